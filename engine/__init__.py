@@ -1,0 +1,39 @@
+"""Wearcast from Python. These three functions, and the `InputError` that they raise, are all that is public.
+
+>>> study = engine.load("study.toml")
+>>> engine.run(study)["schedule"]
+"""
+
+import os
+from typing import TYPE_CHECKING
+
+from engine.core.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from engine.core.fit import Fit
+    from engine.core.study import Study
+
+__all__ = ["InputError", "fit", "load", "run"]
+
+
+def load(path: str | os.PathLike[str]) -> "Study":
+    """Read a study file, or the `study.toml` in a folder."""
+    from engine.workflow import studies
+
+    return studies.load(path)
+
+
+def fit(study: "Study", cache: bool = True) -> "Fit":
+    """Fit the model that plans. With `cache`, a fit made before is loaded and a new one is kept."""
+    from engine.workflow import results
+
+    return results.analyse(study, cache=cache).choice.fit
+
+
+def run(study: "Study") -> "dict[str, pd.DataFrame]":
+    """Every result table, by name."""
+    from engine.workflow import results
+
+    return results.analyse(study).tables()

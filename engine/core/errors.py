@@ -1,0 +1,40 @@
+"""Input that cannot be used, said so that a planner can mend it."""
+
+import difflib
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+
+MOST_PROBLEMS = 20
+
+
+@dataclass(frozen=True)
+class Question:
+    """Two readings of a table fit. The answer is the value of `key` in that table's section of the study."""
+
+    key: str
+    prompt: str
+    options: Mapping[str, str]
+    """Each possible value, and how to describe it."""
+    several: bool = False
+
+
+class InputError(Exception):
+    """One or more problems, each naming its place, its cause and its remedy."""
+
+    def __init__(self, *problems: str, total: int = 0, question: Question | None = None) -> None:
+        shown = problems[:MOST_PROBLEMS]
+        hidden = max(total, len(problems)) - len(shown)
+        self.problems = (*shown, f"There are {hidden:,} more problems like these.") if hidden else shown
+        self.question = question
+        super().__init__("\n".join(self.problems))
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, or else lists them."""
+    choices = list(known)
+    lowered = {choice.casefold(): choice for choice in choices}
+    if near := difflib.get_close_matches(word.casefold(), lowered, n=1):
+        return f'Did you mean "{lowered[near[0]]}"?'
+    if not choices:
+        return "There are none to choose from."
+    return "Choose from: " + ", ".join(choices[:25]) + (", ..." if len(choices) > 25 else ".")

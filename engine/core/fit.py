@@ -1,0 +1,79 @@
+"""A fitted model: its draws, how far to trust them, and its headline numbers."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from engine.core.arrays import Floats
+from engine.core.notes import Note
+
+if TYPE_CHECKING:
+    from xarray import DataTree
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A row of the summary table. `low` and `high` bound a 90% interval."""
+
+    name: str
+    label: str
+    estimate: float
+    sd: float = np.nan
+    low: float = np.nan
+    high: float = np.nan
+
+
+@dataclass(frozen=True)
+class Diagnostics:
+    """How the draws were made, and the checks on them. NaN where a check does not apply."""
+
+    route: Literal["importance", "nuts", "optimum", "bound", "given"]
+    converged: bool = True
+    effective_draws: float = np.nan
+    pareto_k: float = np.nan
+    r_hat: float = np.nan
+    divergences: float = np.nan
+
+
+@dataclass(frozen=True)
+class Scores:
+    """How well a model predicts its own data. Higher is better for LOO and LPML, lower for DIC and AIC."""
+
+    log_likelihood: float = np.nan
+    p_value: float = np.nan
+    loo: float = np.nan
+    dic: float = np.nan
+    lpml: float = np.nan
+    aic: float = np.nan
+
+    @property
+    def contradicted(self) -> bool:
+        """Whether the data reject the model."""
+        return self.p_value < 0.05 or self.p_value > 0.95
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The result of fitting one model. It holds nothing that depends on the plan, and loads without PyMC."""
+
+    trace: "DataTree"
+    """ArviZ's layout: `posterior`, and where they exist `prior`, `sample_stats` and `pointwise` scores."""
+    estimates: tuple[Estimate, ...]
+    diagnostics: Diagnostics
+    scores: Scores = field(default_factory=Scores)
+    notes: tuple[Note, ...] = ()
+
+    @property
+    def has_uncertainty(self) -> bool:
+        """Whether there are posterior draws, and not just one set of parameters."""
+        return self.diagnostics.route in ("importance", "nuts")
+
+    def draws(self, name: str, group: str = "posterior") -> Floats:
+        """A variable's draws along the first axis, chain after chain."""
+        values = self.trace[group][name].to_numpy()
+        return values.reshape(values.shape[0] * values.shape[1], *values.shape[2:])
+
+    def estimate(self, name: str) -> Estimate:
+        """The summary row with this name."""
+        return {row.name: row for row in self.estimates}[name]

@@ -1,0 +1,55 @@
+"""What the rest of the product needs from a method."""
+
+from collections.abc import Mapping
+from typing import Protocol
+
+import pandas as pd
+
+from engine.core.fit import Fit
+from engine.core.forecast import Forecast
+from engine.core.form import Form
+from engine.core.progress import Progress
+from engine.core.report import Chart, Report
+from engine.core.study import Plan, Settings
+from engine.core.tables import Dataset, TableSpec
+
+
+class Method[S: Settings](Protocol):
+    """One way from records to a forecast. Pages and planning know a method only through this."""
+
+    title: str
+    version: int
+    """Part of the cache key: raise it whenever the same input would give a different fit."""
+    settings: type[S]
+    tables: tuple[TableSpec, ...]
+    """The tables that it takes, the main one first."""
+
+    def evidence(self, data: Dataset) -> Dataset:
+        """The tables that a fit learns from. A change to any other needs no new fit."""
+
+    def describe(self, data: Dataset) -> Report:
+        """What was understood of the tables, before any fit."""
+
+    def label(self, settings: S) -> str:
+        """A model's name in plain words."""
+
+    def edit(self, form: Form, settings: S, data: Dataset) -> S:
+        """Ask for every setting."""
+
+    def rivals(self, form: Form, settings: S, data: Dataset) -> list[S]:
+        """The models worth comparing, with controls to narrow them down."""
+
+    def fit(self, data: Dataset, settings: S, seed: int, progress: Progress) -> Fit:
+        """Learn from the evidence."""
+
+    def explain(self, fit: Fit, data: Dataset, settings: S) -> Report:
+        """The verdict on a fit in plain words, and the pictures behind it."""
+
+    def details(self, fit: Fit, data: Dataset, settings: S) -> tuple[Chart, ...]:
+        """Pictures for the statistically minded, such as prior against posterior."""
+
+    def forecast(self, fit: Fit, data: Dataset, settings: S, plan: Plan) -> Forecast:
+        """Each asset's curves, conditioned on all that is known of it."""
+
+    def own_tables(self, fit: Fit, data: Dataset, settings: S, plan: Plan) -> Mapping[str, pd.DataFrame]:
+        """Result tables that only this method has."""

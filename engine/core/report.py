@@ -1,0 +1,77 @@
+"""What a method has to show, described without any drawing library. All text here is plain text."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from numpy.typing import NDArray
+
+type Values = NDArray[Any]
+
+
+@dataclass(frozen=True)
+class Axis:
+    """One axis of a chart. Its title carries the unit."""
+
+    title: str
+    scale: Literal["linear", "log", "percent", "date", "category", "whole"] = "linear"
+    ticks: Mapping[float, str] = field(default_factory=dict)
+    limits: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True)
+class Series:
+    """One thing drawn. `low` and `high` give a line its band, and points or bars their whiskers."""
+
+    kind: Literal["line", "dashed", "steps", "points", "open_points", "bars", "row_bars", "contours"]
+    name: str
+    x: Values
+    y: Values
+    colour: int = 0
+    """A place in the palette; -1 is neutral grey."""
+    low: Values | None = None
+    high: Values | None = None
+    z: Values | None = None
+    """For contours: a row per y and a column per x."""
+    labels: Values | None = None
+    """What to say of each point under the pointer."""
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A labelled line across a chart."""
+
+    axis: Literal["x", "y"]
+    at: Any
+    label: str
+
+
+@dataclass(frozen=True)
+class Chart:
+    """A figure, with a sentence on how to read it."""
+
+    title: str
+    caption: str
+    x: Axis
+    y: Axis
+    series: tuple[Series, ...]
+    marks: tuple[Mark, ...] = ()
+
+
+@dataclass(frozen=True)
+class Headline:
+    """A figure large enough to read from across the room."""
+
+    label: str
+    value: str
+    detail: str = ""
+
+
+@dataclass(frozen=True)
+class Report:
+    """The answer in a sentence, then its figures, its reasons and its charts."""
+
+    answer: str
+    headlines: tuple[Headline, ...] = ()
+    points: tuple[str, ...] = ()
+    charts: tuple[Chart, ...] = ()

@@ -1,0 +1,169 @@
+"""What a method asks of a table, and the checked table that it gets."""
+
+import hashlib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Literal, Self
+
+import numpy as np
+import pandas as pd
+
+from engine.core.arrays import Flags, Floats, Ints, Texts
+from engine.core.errors import MOST_PROBLEMS, InputError, suggestion
+from engine.core.notes import Note
+from engine.core.units import words_of
+
+type Fault = tuple[Flags, str, Callable[[int], str]]
+"""Which rows are bad, the role or heading at fault, and what to say of a row given its position."""
+
+
+@dataclass(frozen=True)
+class Role:
+    """What one column means."""
+
+    name: str
+    label: str
+    kind: Literal["age", "number", "text", "status", "date"]
+    help: str
+    headings: str = ""
+    """Comma-separated headings that name this role. With none, it is never guessed."""
+    by_unit: bool = False
+    """Whether a heading that names a unit of age has this role."""
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column with no role: a stress or covariate, if a model names it."""
+
+    text: Texts
+    numbers: Floats
+    """NaN where a cell is empty or not a number."""
+    unsettled: InputError | None = None
+    """Set where the numbers can be read in two ways. It matters only once they are used."""
+
+    @property
+    def is_numeric(self) -> bool:
+        """Whether most filled cells hold numbers."""
+        return bool(np.isfinite(self.numbers).sum() > (self.text != "").sum() / 2)
+
+
+@dataclass(frozen=True)
+class Table:
+    """Typed columns by role, the other columns by heading, and where each row came from."""
+
+    file: str
+    unit: str
+    lines: Ints
+    frame: pd.DataFrame
+    headings: Mapping[str, str]
+    others: Mapping[str, Column]
+    notes: tuple[Note, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def floats(self, role: str, default: float = np.nan) -> Floats:
+        """A role's numbers, with `default` where the cell is empty or the column absent."""
+        if role not in self.frame:
+            return np.full(len(self), default)
+        return self.frame[role].fillna(default).to_numpy(dtype=float)
+
+    def texts(self, role: str) -> Texts:
+        """A role's cells, empty where the column is absent."""
+        return self.frame[role].to_numpy(dtype=object) if role in self.frame else np.full(len(self), "", dtype=object)
+
+    def find(self, heading: str) -> Column | None:
+        """The other column with this heading, whatever its case, spacing and punctuation."""
+        alike = [column for name, column in self.others.items() if words_of(name) == words_of(heading)]
+        return self.others.get(heading, alike[0] if len(alike) == 1 else None)
+
+    def column(self, heading: str) -> Column:
+        """As `find`, for a column that must be there."""
+        if (column := self.find(heading)) is None:
+            raise InputError(
+                f'{self.file}: the model uses "{heading}", but no spare column has that heading. '
+                f"{suggestion(heading, self.others)}"
+            )
+        return column
+
+    def numbers(self, heading: str) -> Floats:
+        """Another column as numbers, NaN where empty."""
+        column = self.column(heading)
+        if column.unsettled:
+            raise InputError(*column.unsettled.problems, question=column.unsettled.question)
+        self.refuse(not_numbers(heading, column))
+        return column.numbers
+
+    def refuse(self, *faults: Fault) -> None:
+        """Raise one error that lists the bad rows in file order, if there are any."""
+        found = [(int(row), role, say) for bad, role, say in faults for row in np.flatnonzero(bad)[:MOST_PROBLEMS]]
+        if found:
+            found.sort(key=lambda fault: fault[0])
+            problems = (
+                f'{self.file}, line {self.lines[row]}, column "{self.headings.get(role, role)}": {say(row)}'
+                for row, role, say in found
+            )
+            raise InputError(*problems, total=sum(int(bad.sum()) for bad, _, _ in faults))
+
+    def keeping(self, rows: Flags) -> Self:
+        """Only some of the rows."""
+        others = {
+            heading: replace(column, text=column.text[rows], numbers=column.numbers[rows])
+            for heading, column in self.others.items()
+        }
+        return replace(self, lines=self.lines[rows], frame=self.frame[rows].reset_index(drop=True), others=others)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A digest of the content: the same however the file was named or saved."""
+        digest = hashlib.sha256(repr([list(self.frame), list(self.others)]).encode())
+        digest.update(pd.util.hash_pandas_object(self.frame, index=False).to_numpy().tobytes())
+        for column in self.others.values():
+            digest.update(pd.util.hash_array(column.text).tobytes() + column.numbers.tobytes())
+        return digest.hexdigest()
+
+
+def not_numbers(name: str, column: Column) -> Fault:
+    """The cells that are filled with something other than a number."""
+    bad = (column.text != "") & np.isnan(column.numbers)
+    return bad, name, lambda row: f'"{column.text[row]}" is not a number. Type the number alone.'
+
+
+@dataclass(frozen=True)
+class TableSpec:
+    """A kind of table that a method takes."""
+
+    name: str
+    label: str
+    help: str
+    roles: tuple[Role, ...]
+    needs: tuple[tuple[str, ...], ...]
+    """At least one role from each of these sets must have a column."""
+    template: str
+    """A small example, as CSV."""
+    check: Callable[[Table], Table]
+    """Applies the rules that span columns, and returns the table in its standard form."""
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """A study's checked tables."""
+
+    unit: str
+    tables: Mapping[str, Table] = field(default_factory=dict)
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """What reading the tables had to assume or leave out."""
+        return tuple(note for table in self.tables.values() for note in table.notes)
+
+    @property
+    def fingerprint(self) -> str:
+        """A digest of every table's content."""
+        parts = [self.unit, *(f"{name}:{self.tables[name].fingerprint}" for name in sorted(self.tables))]
+        return hashlib.sha256("\n".join(parts).encode()).hexdigest()
+
+    def only(self, *names: str) -> "Dataset":
+        """The named tables, where present."""
+        return Dataset(self.unit, {name: table for name, table in self.tables.items() if name in names})

@@ -1,0 +1,59 @@
+"""Numbers, dates and lists as a planner would write them."""
+
+import datetime as dt
+import math
+from collections.abc import Iterable
+
+
+def number(value: float, digits: int = 3) -> str:
+    """Rounded to significant digits, with thousands marks."""
+    if math.isnan(value):
+        return "unknown"
+    if math.isinf(value):
+        return "no limit"
+    rounded = float(f"{value:.{digits}g}")
+    if abs(rounded) >= 1e15 or 0 < abs(rounded) < 1e-6:
+        return f"{rounded:.{digits}g}"
+    return f"{rounded + 0.0:,.12f}".rstrip("0").rstrip(".") if abs(rounded) < 1000 else exact(rounded)
+
+
+def exact(value: float) -> str:
+    """A number that the user gave, in full."""
+    return f"{value:,.0f}" if value == round(value) else f"{value:,.10g}"
+
+
+def percent(share: float) -> str:
+    """A chance, never rounded to a certainty that it is not."""
+    if 0 < share < 0.001:
+        return "under 0.1%"
+    if 0.999 < share < 1:
+        return "over 99.9%"
+    return f"{100 * share:.1f}".removesuffix(".0") + "%" if share < 0.1 or share > 0.9 else f"{share:.0%}"
+
+
+def count(amount: float, one: str, many: str = "") -> str:
+    """An amount with its noun: "1 failure", "2 failures"."""
+    return f"{exact(amount)} {one if amount == 1 else many or one + 's'}"
+
+
+def listing(words: Iterable[str], most: int = 6) -> str:
+    """The words as a phrase: "a, b and c"."""
+    items = list(words)
+    if len(items) > most:
+        items = [*items[: most - 1], f"{len(items) - most + 1:,} more"]
+    return " and ".join([", ".join(items[:-1]), items[-1]]) if len(items) > 1 else "".join(items)
+
+
+def quoted(words: Iterable[str]) -> str:
+    """A listing of the user's own words."""
+    return listing(f'"{word}"' for word in words)
+
+
+def day(date: dt.date) -> str:
+    """A date that reads the same in every country."""
+    return f"{date.day} {date:%b %Y}"
+
+
+def capital(text: str) -> str:
+    """With a capital first letter, and the rest as it was."""
+    return text[:1].upper() + text[1:]

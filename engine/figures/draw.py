@@ -1,0 +1,135 @@
+"""A chart's description as a plotly figure, in one palette that suits colour-blind readers on light and dark."""
+
+import html
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from engine.core.report import Axis, Chart, Mark, Series, Values
+
+# After Okabe and Ito, with the blue lightened to show on a dark page.
+PALETTE = ((31, 132, 200), (213, 94, 0), (0, 158, 115), (204, 121, 167), (230, 159, 0), (86, 180, 233))
+GREY = (133, 144, 155)
+_HEIGHT, _ROW_HEIGHT = 330, 19
+
+
+def draw(chart: Chart) -> go.Figure:
+    """The title and caption are left to the page."""
+    traces = [trace for series in chart.series for trace in _traces(series, chart)]
+    rows = len({name for series in chart.series for name in series.y}) if chart.y.scale == "category" else 0
+    layout = {
+        "height": max(_HEIGHT, 90 + _ROW_HEIGHT * rows),
+        "margin": {"l": 8, "r": 12, "t": 30, "b": 8},
+        "barmode": "stack",
+        "bargap": 0.15,
+        "showlegend": len(chart.series) > 1,
+        "legend": {"orientation": "h", "x": 0, "y": 1.0, "yanchor": "bottom", "traceorder": "normal"},
+        "hoverlabel": {"namelength": -1},
+        "xaxis": _axis(chart.x),
+        "yaxis": _axis(chart.y) | ({"autorange": "reversed", "dtick": 1} if rows else {}),
+        "shapes": [_line(mark) for mark in chart.marks],
+        "annotations": [_label(mark, getattr(chart, mark.axis)) for mark in chart.marks],
+    }
+    for name, axis in (("x", chart.x), ("y", chart.y)):
+        if axis.scale == "log" and (ticks := _log_ticks([getattr(series, name) for series in chart.series])):
+            layout[f"{name}axis"] |= ticks  # type: ignore[operator]
+    return go.Figure(traces, layout)
+
+
+def _text(text: str) -> str:
+    """Plotly reads tags and entities in every label."""
+    return html.escape(text, quote=False).replace("$", "&#36;").replace("%{", "%&#123;")
+
+
+def _values(values: Values) -> Any:
+    return [_text(str(value)) for value in values] if values.dtype.kind in "OUT" else values
+
+
+def _colour(place: int, opacity: float = 1.0) -> str:
+    red, green, blue = GREY if place < 0 else PALETTE[place % len(PALETTE)]
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def _axis(axis: Axis) -> dict[str, Any]:
+    kinds = {"log": "log", "date": "date", "category": "category"}
+    shown: dict[str, Any] = {"title": {"text": _text(axis.title)}, "type": kinds.get(axis.scale, "linear")}
+    shown |= {"automargin": True, "zeroline": False, "separatethousands": True}
+    shown |= {
+        "percent": {"tickformat": ".1~%", "hoverformat": ".1%"},
+        "date": {"hoverformat": "%-d %b %Y", "showgrid": True},
+        "category": {},
+        "whole": {"tickformat": ",~g", "hoverformat": ",.3~r", "rangemode": "tozero"},
+    }.get(axis.scale, {"tickformat": ",~g" if axis.scale == "log" else ",~r", "hoverformat": ",.3~r"})
+    if axis.ticks:
+        shown |= {"tickvals": list(axis.ticks), "ticktext": [_text(label) for label in axis.ticks.values()]}
+    return shown | ({"range": axis.limits} if axis.limits else {})
+
+
+def _log_ticks(values: list[Values]) -> dict[str, Any]:
+    """Plotly labels every digit of a decade, which crowds a narrow chart."""
+    shown = np.concatenate(values).astype(float)
+    low, high = np.log10(np.clip([np.nanmin(shown), np.nanmax(shown)], 1e-300, 1e300))
+    if high - low < 0.8:
+        return {"nticks": 6}
+    steps = (1, 2, 5) if high - low < 2.2 else (1,)
+    decades = range(int(low) - 3, int(high) + 4, 1 + int((high - low) / 6))
+    return {"tickvals": [step * 10.0**decade for decade in decades for step in steps]}
+
+
+def _traces(series: Series, chart: Chart) -> list[Any]:
+    x, y, colour = _values(series.x), _values(series.y), _colour(series.colour)
+    common: dict[str, Any] = {"x": x, "y": y, "name": _text(series.name), "legendgroup": series.name}
+    if series.labels is not None:
+        across = "" if series.kind == "row_bars" else "%{x}: "
+        common |= {"text": _values(series.labels), "hovertemplate": across + "%{text}"}
+    if series.kind == "contours":
+        lines = {"coloring": "none", "showlabels": True, "labelformat": ",.3~r", "labelfont": {"color": colour}}
+        return [go.Contour(**common, z=series.z, contours=lines, ncontours=8, line={"color": colour}, showlegend=False)]
+    if series.kind in ("line", "dashed", "steps"):
+        style = {"color": colour, "width": 2.2, "dash": "dash" if series.kind == "dashed" else "solid"}
+        line = go.Scatter(**common, mode="lines", line=style | {"shape": "hvh" if series.kind == "steps" else "linear"})
+        return [*_band(series), line]
+    if series.low is not None and series.high is not None:
+        up, down = np.maximum(series.high - series.y, 0), np.maximum(series.y - series.low, 0)
+        common["error_y"] = {"array": up, "arrayminus": down, "color": colour, "thickness": 1.4, "width": 4}
+    if series.kind in ("bars", "row_bars"):
+        orientation = "h" if series.kind == "row_bars" else "v"
+        return [go.Bar(**common, marker={"color": colour}, orientation=orientation, textposition="none")]
+    small = len(series.x) > 100 and chart.y.scale != "category"
+    marker = {
+        "color": colour,
+        "size": 5 if small else 8,
+        "symbol": "circle" if series.kind == "points" else "circle-open",
+    }
+    return [go.Scatter(**common, mode="markers", marker=marker)]
+
+
+def _band(series: Series) -> list[Any]:
+    if series.low is None or series.high is None:
+        return []
+    return [
+        go.Scatter(
+            x=np.concatenate([series.x, series.x[::-1]]),
+            y=np.concatenate([series.low, series.high[::-1]]),
+            mode="none",
+            fill="toself",
+            fillcolor=_colour(series.colour, 0.2),
+            legendgroup=series.name,
+            showlegend=False,
+            hoverinfo="skip",
+        )
+    ]
+
+
+def _line(mark: Mark) -> dict[str, Any]:
+    other = "y" if mark.axis == "x" else "x"
+    place = {f"{mark.axis}0": mark.at, f"{mark.axis}1": mark.at, f"{other}0": 0, f"{other}1": 1, f"{other}ref": "paper"}
+    return {"type": "line", "line": {"color": _colour(-1), "width": 1.5, "dash": "dot"}, **place}
+
+
+def _label(mark: Mark, axis: Axis) -> dict[str, Any]:
+    at = np.log10(mark.at) if axis.scale == "log" else mark.at
+    upright = {"x": at, "y": 0, "yref": "paper", "xanchor": "left", "yanchor": "bottom"}
+    level = {"y": at, "x": 1, "xref": "paper", "xanchor": "right", "yanchor": "top"}
+    return {"text": _text(mark.label), "showarrow": False, **(upright if mark.axis == "x" else level)}

@@ -1,0 +1,169 @@
+"""Charts of the plan's result tables."""
+
+import datetime as dt
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from engine.core import wording
+from engine.core.arrays import Texts
+from engine.core.report import Axis, Chart, Mark, Series
+from engine.core.study import Plan
+
+_RANKED, _SCHEDULED, _MOST_JOBS = 12, 30, 3000
+
+
+def timeline_chart(paths: Mapping[str, pd.DataFrame], plan: Plan, unit: str, marked: bool, banded: bool) -> Chart:
+    """Each asset's reliability on the calendar, or against age where none has dates."""
+    along = "date" if any("date" in path for path in paths.values()) else "age"
+    series = tuple(
+        Series(
+            "line",
+            name,
+            path[along].to_numpy(),
+            path["reliability"].to_numpy(),
+            colour,
+            *((path["low"].to_numpy(), path["high"].to_numpy()) if banded else ()),
+        )
+        for colour, (name, path) in enumerate(paths.items())
+        if along in path
+    )
+    caption = "Reliability is the chance that a part lasts this long from new."
+    caption += " Each jump is a planned replacement." if marked and along == "date" else ""
+    return Chart(
+        f"Reliability of {wording.listing((each.name for each in series), 3)}",
+        caption + (" Bands are 90% ranges." if banded else ""),
+        Axis("", "date") if along == "date" else Axis(f"Age ({unit})"),
+        Axis("Reliability", "percent"),
+        series,
+        (Mark("y", plan.threshold, f"Threshold {wording.percent(plan.threshold)}"),) if marked else (),
+    )
+
+
+def risk_chart(assets: pd.DataFrame, plan: Plan) -> Chart:
+    """The assets most likely to fail."""
+    dated = assets["risk"].notna().any()
+    top = (assets.dropna(subset="risk") if dated else assets).head(_RANKED)
+    risk = top["risk"].to_numpy() if dated else 1 - top["reliability"].to_numpy()
+    labels = np.array([wording.percent(share) for share in risk])
+    return Chart(
+        "Assets most at risk",
+        f"The {len(top)} riskiest of {len(assets):,}, if nothing is done."
+        if len(top) < len(assets)
+        else "If nothing is done.",
+        Axis(
+            f"Chance of failing within {wording.count(plan.horizon_days, 'day')}"
+            if dated
+            else "Share failed by this age",
+            "percent",
+        ),
+        Axis("", "category"),
+        (Series("row_bars", "Risk", risk, top["asset"].to_numpy(dtype=object), labels=labels),),
+    )
+
+
+def schedule_chart(schedule: pd.DataFrame, plan: Plan, unit: str) -> Chart:
+    """A row per asset and a dot per job."""
+    dated = schedule.dropna(subset="date")
+    names = dated["asset"].unique()
+    shown = dated[dated["asset"].isin(names[:_SCHEDULED])].head(_MOST_JOBS)
+    overdue = shown["reason"].str.startswith("Overdue")
+    series = tuple(
+        Series(
+            kind,  # type: ignore[arg-type]
+            name,
+            jobs["date"].to_numpy(),
+            jobs["asset"].to_numpy(dtype=object),
+            colour,
+            labels=np.array([f"{job.asset}, at {wording.number(job.age)} {unit}" for job in jobs.itertuples()]),
+        )
+        for kind, name, jobs, colour in (
+            ("points", "Overdue", shown[overdue], 1),
+            ("points", "Due", shown[~overdue], 0),
+        )
+        if len(jobs)
+    )
+    arrival = plan.today + dt.timedelta(plan.lead_time_days)
+    return Chart(
+        "Jobs by date",
+        f"The first {_SCHEDULED} of {len(names):,} assets to fall due." if len(names) > _SCHEDULED else "",
+        Axis("", "date"),
+        Axis("", "category"),
+        series,
+        (Mark("x", arrival, "Parts ordered today arrive"),) if 0 < plan.lead_time_days < plan.horizon_days else (),
+    )
+
+
+def _period_names(spares: pd.DataFrame, plan: Plan) -> Texts:
+    return period_names(spares, plan).to_numpy(dtype=object)
+
+
+def period_names(spares: pd.DataFrame, plan: Plan) -> pd.Series:
+    """Each period as people say it, with its length where the horizon cuts it short."""
+    start = spares["start"].dt
+    names = {
+        "week": "Week " + start.strftime("%V, %G"),
+        "month": start.strftime("%b %Y"),
+        "quarter": "Q" + start.quarter.astype(str) + start.strftime(" %Y"),
+    }[plan.period]
+    whole = {"week": 7, "month": start.days_in_month, "quarter": 90}[plan.period]
+    return names.where(spares["days"] >= whole, names + " (" + spares["days"].astype(str) + " d)")
+
+
+def demand_chart(spares: pd.DataFrame, plan: Plan) -> Chart:
+    """Planned on unplanned, with the range of their total."""
+    periods, column = _period_names(spares, plan), lambda name: spares[name].to_numpy()
+    return Chart(
+        f"Parts needed per {plan.period}",
+        "Averages over simulated futures. A failure renews the part, which moves its planned job.",
+        Axis("", "category"),
+        Axis("Parts", "whole"),
+        (
+            Series("bars", "Failures", periods, column("unplanned"), 1),
+            Series("bars", "Planned jobs", periods, column("planned"), 0),
+            Series(
+                "open_points",
+                "Total, with 90% range",
+                periods,
+                column("total"),
+                -1,
+                column("total_p05"),
+                column("total_p95"),
+            ),
+        ),
+    )
+
+
+def need_chart(spares: pd.DataFrame, plan: Plan, level: int) -> Chart:
+    """The stock that each period needs, beside the stock for the whole horizon."""
+    return Chart(
+        f"Stock needed per {plan.period}",
+        f"Enough for the failures of any lead time that starts in that {plan.period}.",
+        Axis("", "category"),
+        Axis("Spares", "whole", limits=(0, level * 1.25 + 0.5)),
+        (Series("steps", "Stock needed", _period_names(spares, plan), spares["stock_needed"].to_numpy(), 2),),
+    )
+
+
+def models_chart(curves: Mapping[str, pd.DataFrame], chosen: str, plan: Plan, unit: str) -> Chart:
+    """Several models' curves for a new part."""
+    return Chart(
+        "Reliability of a new part under each model",
+        "At the usual conditions. The solid line is the model that plans.",
+        Axis(f"Age ({unit})"),
+        Axis("Reliability", "percent"),
+        tuple(
+            Series(
+                "line" if name == chosen else "dashed",
+                name,
+                each["age"].to_numpy(),
+                each["reliability"].to_numpy(),
+                colour,
+            )
+            for colour, (name, each) in enumerate(curves.items())
+        ),
+        (Mark("y", plan.threshold, f"Threshold {wording.percent(plan.threshold)}"),)
+        if plan.rule == "reliability"
+        else (),
+    )

@@ -1,0 +1,85 @@
+"""The Bayesian estimators, and the trace that they give."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from engine.core.arrays import Flags, Floats
+from engine.core.fit import Diagnostics
+from engine.core.notes import Note
+from engine.core.progress import Progress
+from engine.inference.density import Density
+from engine.inference.importance import importance_draws
+from engine.inference.nuts import nuts_draws
+from engine.inference.optimum import Peak
+
+if TYPE_CHECKING:
+    from xarray import DataTree
+
+MOST_PARAMETERS_BY_IMPORTANCE = 40
+
+type Variables = Mapping[str, tuple[tuple[str, ...], Floats]]
+"""By name: the dimensions after the draws, and the values with a row per draw."""
+
+
+@dataclass(frozen=True)
+class Posterior:
+    """Draws of the unconstrained parameters, chain after chain. A single row stands for a point estimate."""
+
+    theta: Floats
+    diagnostics: Diagnostics
+    diverging: Flags | None = None
+    notes: tuple[Note, ...] = ()
+
+
+def sample(density: Density, peak: Peak, estimator: str, seed: int, progress: Progress) -> Posterior:
+    """`bayes` tries importance sampling and goes on to NUTS if the draws are poor; `nuts` goes there at once."""
+    notes = []
+    if estimator == "bayes":
+        why = "The model has too many parameters for the quick sampler"
+        if len(peak.point) <= MOST_PARAMETERS_BY_IMPORTANCE:
+            theta, quick = importance_draws(density.log_posterior, peak, np.random.default_rng(seed), progress)
+            if quick.converged:
+                return Posterior(theta, quick)
+            why = (
+                f"The quick sampler's draws were poor (Pareto k {quick.pareto_k:.2f}, "
+                f"{quick.effective_draws:,.0f} effective draws)"
+            )
+        notes.append(Note("used_nuts", "info", f"{why}, so the fit used NUTS."))
+    theta, diverging, diagnostics = nuts_draws(density, peak, seed, progress)
+    if not diagnostics.converged:
+        text = "The sampler did not converge, so the ranges cannot be trusted. Try a simpler model, or firmer priors."
+        notes.append(Note("not_converged", "warning", text))
+    return Posterior(theta.reshape(-1, theta.shape[-1]), diagnostics, diverging, tuple(notes))
+
+
+def build_trace(
+    posterior: Posterior,
+    variables: Variables,
+    coords: Mapping[str, Sequence[str]],
+    prior: Variables,
+    pointwise: Mapping[str, Floats],
+) -> "DataTree":
+    """Named draws in ArviZ's layout. `pointwise` holds a value per row of the data."""
+    import xarray as xr
+
+    def group(named: Variables, chains: int) -> Any:
+        shaped = {
+            name: (("chain", "draw", *dims), values.reshape(chains, -1, *values.shape[1:]))
+            for name, (dims, values) in named.items()
+        }
+        data = xr.Dataset(shaped)
+        labels = {dim: list(coords[str(dim)]) if dim in coords else np.arange(n) for dim, n in data.sizes.items()}
+        return data.assign_coords(labels)
+
+    chains = 1 if posterior.diverging is None else len(posterior.diverging)
+    groups = {"posterior": group(variables, chains)}
+    if prior:
+        groups["prior"] = group(prior, 1)
+    if posterior.diverging is not None:
+        groups["sample_stats"] = xr.Dataset({"diverging": (("chain", "draw"), posterior.diverging)})
+    if pointwise:
+        groups["pointwise"] = xr.Dataset({name: ("row", values) for name, values in pointwise.items()})
+    return xr.DataTree.from_dict(groups)

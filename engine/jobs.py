@@ -1,0 +1,73 @@
+"""Long work in the background. A job belongs to the server, so it outlives a page, a reload and a closed tab."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from typing import Any
+
+from engine.core.progress import Cancelled, Progress
+
+_KEPT = 32
+
+
+class Job[T]:
+    """One piece of work, and how far it is."""
+
+    def __init__(self, work: Callable[[Progress], T]) -> None:
+        self.share, self.text = 0.0, "Starting"
+        self._stop = threading.Event()
+        self._outcome: Future[T] = Future()
+        threading.Thread(target=self._run, args=(work,), daemon=True).start()
+
+    def _run(self, work: Callable[[Progress], T]) -> None:
+        try:
+            self._outcome.set_result(work(self._report))
+        except Exception as error:
+            self._outcome.set_exception(error)
+
+    def _report(self, share: float, text: str) -> None:
+        if self._stop.is_set():
+            raise Cancelled
+        self.share, self.text = min(max(share, self.share), 1.0), text
+
+    def finished(self, within: float = 0.0) -> bool:
+        """Whether it has ended, waiting up to some seconds for that."""
+        return bool(wait([self._outcome], timeout=within).done)
+
+    def result(self) -> T:
+        """What the work returned, or its error raised."""
+        return self._outcome.result()
+
+    def stop(self) -> None:
+        """Make the work end at its next report."""
+        self._stop.set()
+
+
+_JOBS: OrderedDict[str, Job[Any]] = OrderedDict()
+_LOCK = threading.Lock()
+
+
+def start[T](key: str, work: Callable[[Progress], T]) -> Job[T]:
+    """The job with this key, started only if there is none yet."""
+    with _LOCK:
+        if key not in _JOBS:
+            _JOBS[key] = Job(work)
+        _JOBS.move_to_end(key)
+        for old in [old for old, job in _JOBS.items() if job.finished()][:-_KEPT]:
+            del _JOBS[old]
+        return _JOBS[key]
+
+
+def cancel(key: str) -> None:
+    """Stop a job if it runs, and forget it, so that the next `start` begins afresh."""
+    with _LOCK:
+        if job := _JOBS.pop(key, None):
+            job.stop()
+
+
+def forget_finished(key: str) -> None:
+    """Forget a job that has ended, so that one which failed can be tried again."""
+    with _LOCK:
+        if key in _JOBS and _JOBS[key].finished():
+            del _JOBS[key]

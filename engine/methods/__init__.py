@@ -1,0 +1,10 @@
+"""The methods, by the name that a study file gives."""
+
+from typing import Any
+
+from engine.core.method import Method
+from engine.methods.life.method import LifeMethod
+
+METHODS: dict[str, Method[Any]] = {
+    "life": LifeMethod(),
+}

@@ -1,0 +1,219 @@
+"""The controls for a life model's settings, and the models worth comparing with it."""
+
+import itertools
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from engine.core import wording
+from engine.core.errors import InputError
+from engine.core.form import Form
+from engine.core.tables import Dataset, Table
+from engine.methods.life.families import FAMILIES
+from engine.methods.life.lives import Lives
+from engine.methods.life.settings import EngineersPrior, LifeSettings, Stress
+from engine.methods.life.stresses import MOST_LEVELS, build_design
+
+_DISTRIBUTIONS = {name: family.title for name, family in FAMILIES.items()}
+_ESTIMATORS = {
+    "bayes": "Bayesian (recommended)",
+    "nuts": "Bayesian by NUTS (slower)",
+    "mle": "Maximum likelihood",
+    "given": "Known parameters",
+}
+_LAWS = {
+    "linear": "Linear",
+    "quadratic": "Curved (quadratic)",
+    "power": "Power law",
+    "arrhenius": "Arrhenius (temperature)",
+    "category": "Category",
+}
+_PRIORS = {"default": "None: let the records decide", "engineer": "An engineer's ranges", "paper": "The paper's priors"}
+
+
+def label(settings: LifeSettings) -> str:
+    """Such as "Weibull with pressure and medium"."""
+    laws = {"quadratic": " (curved)", "power": " (power law)", "arrhenius": " (Arrhenius)"}
+    terms = [name + laws.get(stress.law, "") for name, stress in settings.stresses.items()]
+    terms += [f"{first} × {second}" for first, second in settings.interactions]
+    text = FAMILIES[settings.distribution].title + (f" with {wording.listing(terms)}" if terms else "")
+    extras = {"nuts": ["NUTS"], "mle": ["maximum likelihood"], "given": ["known parameters"]}.get(
+        settings.estimator, []
+    )
+    if settings.estimator != "given" and settings.parameters:
+        extras.append(f"{wording.listing(settings.parameters)} fixed")
+    if settings.estimator in ("bayes", "nuts") and settings.priors != "default":
+        extras.append("the paper's priors" if settings.priors == "paper" else "engineer's ranges")
+    return ", ".join([text, *extras])
+
+
+def edit(form: Form, settings: LifeSettings, data: Dataset) -> LifeSettings:
+    """Ask for every setting, the usual ones first."""
+    table = data.tables.get("lives") or data.tables.get("assets")
+    left, middle, right = form.columns(3)
+    distribution = left.choice(
+        "distribution",
+        "Distribution of life",
+        _DISTRIBUTIONS,
+        settings.distribution,
+        "Weibull suits most mechanical wear. The comparison page tries them all.",
+    )
+    offered = {name: name for name in (table.others if table else ())}
+    named = middle.choices(
+        "stresses",
+        "Conditions that change life",
+        offered | {name: name for name in settings.stresses if table is None or table.find(name)},
+        [name for name in settings.stresses if table is None or table.find(name)],
+        "Further columns of your records, such as pressure, temperature or medium.",
+    )
+    estimator = right.choice(
+        "estimator",
+        "How to estimate",
+        _ESTIMATORS if "lives" in data.tables else {"given": _ESTIMATORS["given"]},
+        settings.estimator if "lives" in data.tables else "given",
+        "Only the Bayesian estimators carry the doubt of thin data into the schedule and the stock.",
+    )
+    stresses = {name: _stress(form, name, settings.stresses.get(name), data, table) for name in named}
+    pairs = {f"{a} × {b}": (a, b) for a, b in itertools.combinations(stresses, 2)}
+    ticked = [
+        key for key, pair in pairs.items() if pair in settings.interactions or pair[::-1] in settings.interactions
+    ]
+    if pairs:
+        why = "Choose a pair if one condition makes the other matter more, or less."
+        ticked = form.choices("interactions", "Conditions that act together", {key: key for key in pairs}, ticked, why)
+    interactions = [next((p for p in settings.interactions if set(p) == set(pairs[key])), pairs[key]) for key in ticked]
+    draft = settings.changed(
+        distribution=distribution, estimator=estimator, stresses=stresses, interactions=interactions
+    )
+    if estimator in ("bayes", "nuts"):
+        known = form.section("What you already know", opened=settings.priors != "default")
+        draft = draft.changed(priors=_priors(known, settings, data.unit))
+    if estimator != "given":
+        form = form.section("Hold parameters fixed", opened=bool(settings.parameters))
+    return draft.changed(parameters=_parameters(form, draft, data))
+
+
+def _stress(form: Form, name: str, stress: Stress | None, data: Dataset, table: Table | None) -> dict[str, Any]:
+    column = table.find(name) if table else None
+    is_new = stress is None
+    stress = stress or Stress(law="linear" if column is None or column.is_numeric else "category")
+    left, middle, right = form.columns(3)
+    laws = _LAWS if column is None or column.is_numeric else {"category": _LAWS["category"]}
+    why = "Arrhenius suits temperature; the power law suits voltage, load and pressure."
+    law = left.choice(f"law:{name}", f"How {name} acts", laws, stress.law if stress.law in laws else "category", why)
+    why = "Headline figures are for this value, and so is any asset that gives none of its own."
+    if law == "category":
+        levels = sorted(set(column.text) - {""})[:MOST_LEVELS] if column else []
+        stated = f"{stress.use:.15g}" if isinstance(stress.use, float) else stress.use or ""
+        options = {"": "The most common"} | {level: level for level in (*levels, stated) if level}
+        return {"law": law, "use": middle.choice(f"level:{name}", f"Usual {name}", options, stated, why) or None}
+    value = stress.use if isinstance(stress.use, float) else None
+    if is_new and (fleet := data.tables.get("assets")) and (own := fleet.find(name)) and own.is_numeric:
+        value = float(np.nanmedian(own.numbers))
+    use = middle.number(f"use:{name}", f"Usual {name} in service", value, why, "The middle of the records")
+    unit = stress.unit if stress.law != "arrhenius" else None
+    if law == "arrhenius":
+        units = {"": "Choose a unit", "C": "°C", "K": "Kelvin", "F": "°F"}
+        said = re.search(r"(?:°|deg|[ _(\[])([CKF])\b|(celsius|kelvin|fahrenheit)", name, re.IGNORECASE)
+        shown = stress.unit if stress.unit in units else (said[1] or said[2][0]).upper() if said else ""
+        if not (unit := right.choice(f"unit:{name}", f"Unit of {name}", units, shown or "")):
+            raise InputError(f'The Arrhenius law needs the unit of "{name}". Choose °C, kelvin or °F.')
+    return {"law": law, "use": use, "unit": unit}
+
+
+def _priors(form: Form, settings: LifeSettings, unit: str) -> Any:
+    ranges = settings.priors if isinstance(settings.priors, EngineersPrior) else EngineersPrior()
+    now = settings.priors if isinstance(settings.priors, str) else "engineer"
+    why = "With few failures, a range from the maker or from similar parts steadies the answer."
+    if (kind := form.choice("priors", "Prior knowledge", _PRIORS, now, why)) != "engineer":
+        return kind
+    form.text("Give ranges that you are 90% sure of. Leave a pair empty if you do not know.")
+    cells = form.columns(5)
+
+    def pair(key: str, title: str, forms: Sequence[Form], ends: tuple[float, float] | None, why: str) -> Any:
+        values = [
+            each.number(f"{key}:{word}", f"{title}, {word}", end, why)
+            for each, word, end in zip(forms, ("from", "to"), ends or (None, None), strict=True)
+        ]
+        return None if values == [None, None] else values
+
+    shape = pair("shape", "Weibull shape", cells[:2], ranges.shape, "1 is random failure; 2 to 4 is ordinary wear.")
+    life = pair("life", f"B-life ({unit})", cells[2:4], ranges.b_life, "At the usual conditions.")
+    percent = cells[4].number("percent", "Share failed by then (%)", ranges.b_percent, "10 for the B10 life.")
+    if None in (shape or ()) or None in (life or ()):
+        raise InputError("A range needs both of its ends. Fill in the other one, or empty both.")
+    return {"shape": shape, "b_life": life, "b_percent": percent or 10}
+
+
+def _parameters(form: Form, draft: LifeSettings, data: Dataset) -> dict[str, float]:
+    family = FAMILIES[draft.distribution]
+    titles = {family.spread: wording.capital(family.spread)} if family.spread else {}
+    titles["scale"] = f"{'Scale' if family.in_logs else 'Mean life'} at usual conditions ({data.unit})"
+    if draft.stresses or "intercept" in draft.parameters:
+        titles["intercept"] = "Intercept (instead of the scale)"
+    table = data.tables.get("lives") or data.tables.get("assets")
+    titles |= {name: f"Coefficient of {name}" for name in build_design(draft, table)[0].names}
+    cells, empty = form.columns(3), "" if draft.estimator == "given" else "Estimated"
+    values = {
+        name: cells[index % 3].number(
+            f"fixed:{draft.distribution}:{name}", title, draft.parameters.get(name), "", empty
+        )
+        for index, (name, title) in enumerate(titles.items())
+    }
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def rivals(form: Form, settings: LifeSettings, data: Dataset) -> list[LifeSettings]:
+    """Every chosen distribution with every sensible set of the chosen conditions."""
+    table = data.tables.get("lives")
+    if table is None:
+        raise InputError("Models are compared on failure records, and this study has none. Add them on the data page.")
+    known = _usable_columns(table, data.tables.get("assets")) | settings.stresses
+    left, right = form.columns(2)
+    distributions = left.choices("distributions", "Distributions to try", _DISTRIBUTIONS, list(_DISTRIBUTIONS))
+    why = "Each distribution is tried with all of these, with each one left out, and with none."
+    first = list(dict.fromkeys([*settings.stresses, *known]))[: max(3, len(settings.stresses))]
+    tried = right.choices("conditions", "Conditions to try", {name: name for name in known}, first, why)
+
+    own = [name for name in tried if name in settings.stresses]
+    sets = [own, tried, *([name for name in tried if name != out] for out in tried), []]
+    given = settings.estimator == "given"
+    models = []
+    for names, distribution in itertools.product(dict.fromkeys(map(tuple, sets)), distributions):
+        same = distribution == settings.distribution and set(names) == set(settings.stresses)
+        knowledge = settings.priors
+        if isinstance(knowledge, EngineersPrior) and set(names) != set(settings.stresses):
+            knowledge = knowledge.changed(b_life=knowledge.b_life if names else None)
+        models.append(
+            settings.changed(
+                estimator="bayes",
+                distribution=distribution,
+                priors=knowledge if knowledge != "paper" or distribution == "normal" else "default",
+                stresses={name: known[name] for name in names},
+                interactions=[pair for pair in settings.interactions if set(pair) <= set(names)],
+                parameters=settings.parameters if same and not given else {},
+            )
+        )
+    return models
+
+
+def _usable_columns(table: Table, fleet: Table | None) -> dict[str, Stress]:
+    """Complete columns that vary, are known for the fleet too, and do not merely record how a life ended."""
+    failed, usable = Lives.of(table).failed, {}
+    for name, column in table.others.items():
+        theirs = fleet.find(name) if fleet else column
+        if theirs is None or column.unsettled or "" in column.text or "" in theirs.text:
+            continue
+        levels = len(set(column.text))
+        gives_away = 0 < failed.sum() < len(failed) and pd.Series(failed).groupby(column.text).nunique().max() == 1
+        if levels < 2 or (gives_away and levels <= len(failed) / 2):
+            continue
+        if np.isfinite(column.numbers).all() and np.isfinite(theirs.numbers).all():
+            is_row_number = levels == len(table) and bool((np.diff(column.numbers) == 1).all())
+            usable |= {} if is_row_number else {name: Stress(law="linear")}
+        elif levels <= min(8, len(table) / 3) and set(theirs.text) <= set(column.text):
+            usable[name] = Stress(law="category")
+    return usable

@@ -1,0 +1,210 @@
+"""The four estimators of a life model."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from scipy import optimize
+
+from engine.core import wording
+from engine.core.arrays import Floats
+from engine.core.errors import InputError
+from engine.core.fit import Diagnostics, Estimate, Fit, Scores
+from engine.core.notes import Note
+from engine.core.progress import Progress, step
+from engine.core.tables import Dataset, Table
+from engine.inference.optimum import Objective, Peak, find_peak
+from engine.inference.posterior import Posterior, build_trace, sample
+from engine.inference.scores import p_value, predictive_scores
+from engine.inference.summaries import from_draws, from_peak
+from engine.methods.life import cautions, groups
+from engine.methods.life.families import FAMILIES
+from engine.methods.life.lives import Lives
+from engine.methods.life.parameters import Fixed, Parameters
+from engine.methods.life.priors import prior_draws
+from engine.methods.life.problem import Problem, pose
+from engine.methods.life.settings import LifeSettings
+from engine.methods.life.stresses import build_design
+
+_TRY_BAYES = "Use the Bayesian estimator, which gives an answer with an honest range"
+
+
+def fit(data: Dataset, settings: LifeSettings, seed: int, progress: Progress) -> Fit:
+    """Fit with the estimator that the settings name."""
+    table = data.tables.get("lives")
+    if settings.estimator == "given":
+        return _given(table, settings, data.unit, seed)
+    if table is None:
+        raise InputError(
+            "There are no failure records to learn from. Add them (in a study file: `[tables.lives]`), "
+            'or enter known parameters (`estimator = "given"`).'
+        )
+    progress(0.0, "Finding the best fit")
+    problem = pose(table, settings)
+    if problem.model.shared == 0 and not problem.groups:
+        return _given(table, settings, data.unit, seed)
+    if settings.estimator == "mle":
+        found = _maximum_likelihood(problem, table, seed, progress)
+    else:
+        found = _bayesian(problem, table, settings, seed, progress)
+    dropped = set(problem.design.names) - set(problem.scaling.free) - set(settings.parameters)
+    estimates = (*_counts(problem.lives), *(row for row in found.estimates if row.name not in dropped))
+    estimates += _least_squares_cost(problem, Parameters.of(found, problem.family))
+    notes = (*cautions.on_records(problem, settings), *problem.scaling.notes, *found.notes)
+    return replace(found, estimates=estimates, notes=notes)
+
+
+def _counts(lives: Lives) -> tuple[Estimate, ...]:
+    return (
+        Estimate("units", "Lives in the records", float(lives.count.sum())),
+        Estimate("failures", "Failures", lives.failures),
+        Estimate("running", "Still running", lives.units("running")),
+    )
+
+
+def _least_squares_cost(problem: Problem, parameters: Parameters) -> tuple[Estimate, ...]:
+    lives = problem.lives
+    if problem.family.in_logs or (lives.start != lives.end).any():
+        return ()
+    predicted = parameters.intercept.mean() + problem.terms @ parameters.coefficients.mean(axis=0)
+    if parameters.group_effects.size:
+        predicted = predicted + parameters.group_effects.mean(axis=0)[problem.group_of_row]
+    cost = np.average((predicted - lives.end) ** 2, weights=lives.count) / 2
+    return (Estimate("least_squares_cost", "Least-squares cost", float(cost)),)
+
+
+def _p_value(problem: Problem, theta: Floats, seed: int) -> float:
+    counts = problem.lives.count * problem.lives.telling
+    return p_value(problem.probability_ranges, theta, counts, np.random.default_rng(seed))
+
+
+def _watched(objective: Objective, progress: Progress) -> Objective:
+    def reporting(theta: Floats) -> Floats:
+        progress(0.0, "Finding the best fit")
+        return objective(theta)
+
+    return reporting
+
+
+def _bayesian(problem: Problem, table: Table, settings: LifeSettings, seed: int, progress: Progress) -> Fit:
+    if problem.model.paper_prior and problem.lives.failures <= problem.model.shared:
+        raise InputError(
+            f"The paper's priors are too vague for {wording.count(problem.lives.failures, 'failure')}. "
+            "Use the default priors, or an engineer's ranges."
+        )
+    if problem.groups:
+        problem = groups.separate(problem)
+    density, family = problem.density, problem.family
+    peak = find_peak(_watched(density.log_posterior, progress), density.start)
+    posterior = sample(density, peak, settings.estimator, seed, lambda share, text: progress(0.8 * share, text))
+    predictive = predictive_scores(density, posterior.theta, step(progress, 4, 5, "Last step"))
+    scores = Scores(
+        log_likelihood=float(density.log_likelihood(posterior.theta.mean(axis=0, keepdims=True))[0]),
+        p_value=_p_value(problem, posterior.theta, seed),
+        loo=float(predictive.loo @ density.counts),
+        dic=predictive.dic,
+        lpml=predictive.lpml,
+    )
+    after = problem.parameters(posterior.theta)
+    before = problem.parameters(prior_draws(problem.model, density.constants, np.random.default_rng(seed)))
+    pointwise = {"loo": predictive.loo[problem.place_of_row], "count": problem.lives.count[problem.lives.telling]}
+    coords = {"term": problem.design.names, "group": problem.groups}
+    trace = build_trace(posterior, after.variables(family), coords, before.variables(family), pointwise)
+    estimates = tuple(map(from_draws, after.quantities(family, problem.design, table.unit)))
+    notes = (
+        *posterior.notes,
+        *cautions.on_priors(problem, table, settings, before, after),
+        *cautions.on_influence(predictive.doubtful),
+    )
+    return Fit(trace, estimates, posterior.diagnostics, scores, notes)
+
+
+def _maximum_likelihood(problem: Problem, table: Table, seed: int, progress: Progress) -> Fit:
+    if not problem.lives.failures:
+        return _lower_bound(problem, table)
+    if unfailed := cautions.levels_without_failures(problem):
+        raise InputError(
+            f"{table.file} has no failures for {wording.listing(unfailed)}, so maximum likelihood would give such "
+            f"parts an endless life. {_TRY_BAYES}, or leave that column out."
+        )
+    peak = find_peak(_watched(problem.density.log_likelihood, progress), problem.density.start)
+    notes: list[Note] = []
+    whole: Objective = np.asarray
+    if problem.groups:
+        apart = groups.separate(problem)
+        start = apart.density.start[: apart.model.shared + 1]
+        marginal = find_peak(_watched(partial(groups.marginal_log_likelihood, apart), progress), start)
+        if marginal.value > peak.value + 1e-3:
+            problem, peak, whole = apart, marginal, partial(groups.with_expected_effects, apart)
+        else:
+            notes.append(Note("groups_alike", "info", "The groups differ no more than chance, so they were pooled."))
+    if not peak.found:
+        raise InputError(
+            f"{table.file}: maximum likelihood has no answer for these records, which hold too little to pin this "
+            f"model down ({wording.count(problem.lives.failures, 'failure')}). {_TRY_BAYES}, or hold the shape fixed."
+        )
+    estimates = from_peak(
+        lambda common: problem.parameters(whole(common)).quantities(problem.family, problem.design, table.unit), peak
+    )
+    scores = Scores(peak.value, _plug_in_p_value(problem, peak, seed), aic=2 * (len(peak.point) - peak.value))
+    return _point_fit(problem, whole(peak.point[None]), Diagnostics("optimum"), estimates, scores, notes)
+
+
+def _plug_in_p_value(problem: Problem, peak: Peak, seed: int) -> float:
+    """On draws from the normal approximation, since at the optimum itself the data fit better than chance."""
+    rng = np.random.default_rng(seed)
+    common = peak.draws(rng, 1000)
+    return _p_value(problem, np.hstack([common, rng.standard_normal((1000, problem.model.groups))]), seed)
+
+
+def _lower_bound(problem: Problem, table: Table) -> Fit:
+    """With no failures, the shortest life under which that had a 5% chance."""
+    if problem.model.shared != 1 or not problem.model.free_anchor:
+        raise InputError(
+            f"{table.file} has no failures, so maximum likelihood has no answer. Hold the shape fixed and leave out "
+            f"the stresses to get a lower bound on life. Or: {_TRY_BAYES.lower()}."
+        )
+
+    def excess(anchor: float) -> float:
+        return float(problem.density.log_likelihood(np.array([[anchor]]))[0] - np.log(0.05))
+
+    theta = np.array([[optimize.brentq(excess, -500, 500, xtol=1e-12, maxiter=2000)]])
+    estimates = [
+        Estimate(each.name, each.label, np.nan, low=float(each.values[0]))
+        if each.name in ("b10", "b50", "scale", "intercept")
+        else from_draws(each)
+        for each in problem.parameters(theta).quantities(problem.family, problem.design, table.unit)
+    ]
+    text = "With no failures there is no best estimate of life. The plan uses the 95% lower bound, so it is cautious."
+    return _point_fit(problem, theta, Diagnostics("bound"), estimates, Scores(), [Note("lower_bound", "warning", text)])
+
+
+def _point_fit(
+    problem: Problem,
+    theta: Floats,
+    diagnostics: Diagnostics,
+    estimates: Iterable[Estimate],
+    scores: Scores,
+    notes: Iterable[Note],
+) -> Fit:
+    coords = {"term": problem.design.names, "group": problem.groups}
+    trace = build_trace(
+        Posterior(theta, diagnostics), problem.parameters(theta).variables(problem.family), coords, {}, {}
+    )
+    return Fit(trace, tuple(estimates), diagnostics, scores, tuple(notes))
+
+
+def _given(table: Table | None, settings: LifeSettings, unit: str, seed: int) -> Fit:
+    family, (design, _) = FAMILIES[settings.distribution], build_design(settings, table)
+    parameters = Fixed.of(settings.parameters, family, design).complete(family, design)
+    posterior = Posterior(np.empty((1, 0)), Diagnostics("given"))
+    trace = build_trace(posterior, parameters.variables(family), {"term": design.names}, {}, {})
+    estimates, scores = tuple(map(from_draws, parameters.quantities(family, design, unit))), Scores()
+    if table and Lives.of(table).telling.any():
+        problem = pose(table, settings)
+        value = float(problem.density.log_likelihood(posterior.theta)[0])
+        # Parameters that were not fitted to these records can match them closely by luck, which is no fault.
+        scores = Scores(value, min(_p_value(problem, posterior.theta, seed), 0.95), aic=-2 * value)
+        estimates = (*_counts(problem.lives), *estimates, *_least_squares_cost(problem, parameters))
+    return Fit(trace, estimates, posterior.diagnostics, scores)

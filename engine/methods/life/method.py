@@ -1,0 +1,75 @@
+"""Life regression as a `Method`."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from engine.core.fit import Fit
+from engine.core.fleet import ASSETS
+from engine.core.report import Chart, Report
+from engine.core.study import Plan
+from engine.core.tables import Dataset, TableSpec
+from engine.inference.summaries import prior_and_posterior
+from engine.methods.life import controls, fitting, forecast, verdict
+from engine.methods.life.charts import Fitted, cost_contours
+from engine.methods.life.families import FAMILIES
+from engine.methods.life.lives import LIVES, Lives
+from engine.methods.life.parameters import Parameters
+from engine.methods.life.problem import groups_of
+from engine.methods.life.settings import LifeSettings
+from engine.methods.life.stresses import build_design
+
+
+class LifeMethod:
+    """Ages at failure, and of parts still running."""
+
+    title = "Failure records"
+    version = 1
+    settings = LifeSettings
+    tables: tuple[TableSpec, ...] = (LIVES, ASSETS)
+
+    describe = staticmethod(verdict.describe)
+    label = staticmethod(controls.label)
+    edit = staticmethod(controls.edit)
+    rivals = staticmethod(controls.rivals)
+    fit = staticmethod(fitting.fit)
+    forecast = staticmethod(forecast.forecast)
+
+    def evidence(self, data: Dataset) -> Dataset:
+        return data.only("lives")
+
+    def explain(self, fit: Fit, data: Dataset, settings: LifeSettings) -> Report:
+        return verdict.explain(fit, _fitted(fit, data, settings))
+
+    def details(self, fit: Fit, data: Dataset, settings: LifeSettings) -> tuple[Chart, ...]:
+        fitted = _fitted(fit, data, settings)
+        pictures = []
+        if fit.has_uncertainty:
+            before, after = (
+                Parameters.of(fit, fitted.family, group).quantities(fitted.family, fitted.design, data.unit)
+                for group in ("prior", "posterior")
+            )
+            pictures = [
+                prior_and_posterior(prior, posterior)
+                for prior, posterior in zip(before, after, strict=False)
+                if prior.name not in ("b50", "scale", "intercept")
+                and np.ptp(posterior.values) > 1e-9 * abs(posterior.values[0])
+            ]
+        return (*pictures, *filter(None, [cost_contours(fitted)]))
+
+    def own_tables(self, fit: Fit, data: Dataset, settings: LifeSettings, plan: Plan) -> Mapping[str, pd.DataFrame]:
+        effects = Parameters.of(fit, FAMILIES[settings.distribution]).group_effects
+        if not effects.size:
+            return {}
+        low, high = np.quantile(effects, [0.05, 0.95], axis=0) if fit.has_uncertainty else (np.nan, np.nan)
+        names = fit.trace["posterior"]["group"].to_numpy().astype(object)
+        return {"groups": pd.DataFrame({"group": names, "effect": effects.mean(axis=0), "low": low, "high": high})}
+
+
+def _fitted(fit: Fit, data: Dataset, settings: LifeSettings) -> Fitted:
+    family, table = FAMILIES[settings.distribution], data.tables.get("lives")
+    design, conditions = build_design(settings, table)
+    parameters = forecast.representative(Parameters.of(fit, family), family, design)
+    lives, groups = (Lives.of(table), groups_of(table)[1]) if table else (None, np.empty(0, dtype=int))
+    return Fitted(family, design, parameters, data.unit, lives, conditions, groups)

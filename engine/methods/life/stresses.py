@@ -1,0 +1,189 @@
+"""From stress columns to the terms of the regression."""
+
+import itertools
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from engine.core import wording
+from engine.core.arrays import Flags, Floats
+from engine.core.errors import InputError, suggestion
+from engine.core.tables import Table
+from engine.methods.life.settings import Law, LifeSettings, Stress
+
+KELVIN_PER_EV = 11604.5
+MOST_LEVELS = 30
+
+type Conditions = Mapping[str, NDArray[Any]]
+"""Each stress's values, one per row."""
+
+
+@dataclass(frozen=True)
+class Factor:
+    """A stress, with what the data add to its settings."""
+
+    name: str
+    law: Law
+    unit: str
+    use: Any
+    use_is_stated: bool
+    levels: tuple[str, ...] = ()
+    """Of a category: the one in use first, against which the others are measured."""
+    tested: tuple[float, float] | None = None
+
+    @property
+    def title(self) -> str:
+        """The name with its unit."""
+        return f"{self.name} ({self._symbol})" if self.unit else self.name
+
+    @property
+    def _symbol(self) -> str:
+        return f"°{self.unit}" if self.unit in ("C", "F") else self.unit
+
+    def said(self, value: Any) -> str:
+        """One of its values in words."""
+        return str(value) if self.law == "category" else f"{wording.number(value, 4)} {self._symbol}".strip()
+
+    def terms(self, values: NDArray[Any]) -> dict[str, Floats]:
+        """Its columns of the regression, by name."""
+        match self.law:
+            case "category":
+                return {f"{self.name}[{level}]": (values == level).astype(float) for level in self.levels[1:]}
+            case "quadratic":
+                return {self.name: values, f"{self.name}^2": values**2}
+            case "power":
+                return {self.name: np.log(values)}
+            case "arrhenius":
+                return {self.name: KELVIN_PER_EV / _kelvin(values, self.unit)}
+        return {self.name: values}
+
+
+@dataclass(frozen=True)
+class Design:
+    """Every stress and interaction of a model."""
+
+    factors: tuple[Factor, ...]
+    interactions: tuple[tuple[str, str], ...]
+
+    def terms(self, conditions: Conditions) -> dict[str, Floats]:
+        """Every column of the regression, by name."""
+        own = {factor.name: factor.terms(conditions[factor.name]) for factor in self.factors}
+        terms = {name: column for each in own.values() for name, column in each.items()}
+        for first, second in self.interactions:
+            for (a, left), (b, right) in itertools.product(own[first].items(), own[second].items()):
+                if a != f"{first}^2" and b != f"{second}^2":
+                    terms[f"{a}*{b}"] = left * right
+        return terms
+
+    def matrix(self, conditions: Conditions, rows: int) -> Floats:
+        """The terms side by side."""
+        return np.column_stack([np.empty((rows, 0)), *self.terms(conditions).values()])
+
+    def at_use(self, rows: int = 1) -> dict[str, NDArray[Any]]:
+        """The usual conditions."""
+        return {f.name: np.full(rows, f.use, dtype=object if f.law == "category" else float) for f in self.factors}
+
+    @property
+    def names(self) -> list[str]:
+        """The terms' names, in order."""
+        return list(self.terms(self.at_use()))
+
+    @property
+    def use_terms(self) -> Floats:
+        """The terms at the usual conditions."""
+        return self.matrix(self.at_use(), 1)[0]
+
+    @property
+    def use_in_words(self) -> str:
+        """A phrase to follow a figure; empty with no stresses."""
+        said = wording.listing(f"{factor.name} {factor.said(factor.use)}" for factor in self.factors)
+        return f" at {said}" if said else ""
+
+
+def _kelvin(values: Floats, unit: str) -> Floats:
+    return {"C": values + 273.15, "F": (values + 459.67) * 5 / 9}.get(unit, values)
+
+
+def _impossible(values: Floats, law: Law, unit: str) -> tuple[Flags, str]:
+    if law == "arrhenius":
+        return _kelvin(values, unit) <= 0, "is at or below absolute zero. Check the temperature's unit."
+    return (values <= 0) & (law == "power"), "is not above zero, as the power law needs. Choose the linear law."
+
+
+def read_stress(table: Table, name: str, law: Law, unit: str) -> NDArray[Any]:
+    """A column's values, with NaN or an empty text where a cell is empty."""
+    if law == "category":
+        return _one_spelling(table.column(name).text)
+    values = table.numbers(name)
+    bad, why = _impossible(values, law, unit)
+    table.refuse((bad, name, lambda row: f"{wording.exact(values[row])} {why}"))
+    return values
+
+
+def _one_spelling(text: NDArray[Any]) -> NDArray[Any]:
+    """Water, water and WATER are one category, spelt as it most often is."""
+    spelling: dict[str, str] = {}
+    for word in pd.Series(text, dtype=object).value_counts().index:
+        spelling.setdefault(word.casefold(), word)
+    return np.array([spelling[word.casefold()] for word in text], dtype=object)
+
+
+def build_design(settings: LifeSettings, table: Table | None) -> tuple[Design, Conditions]:
+    """The model's terms, and the conditions of each life in the table."""
+    factors, conditions = [], {}
+    for name, stress in settings.stresses.items():
+        values = None
+        if table and not (settings.estimator == "given" and table.find(name) is None):
+            values = conditions[name] = read_stress(table, name, stress.law, stress.unit or "")
+            empty = values == "" if stress.law == "category" else np.isnan(values)
+            table.refuse(
+                (empty, name, lambda row: "the cell is empty. Fill it in, or leave this column out of the model.")
+            )
+        elif stress.use is None:
+            raise InputError(f'The stress "{name}" has no usual value, and no records give one. Set its `use`.')
+        counts = table.floats("count") if table else np.empty(0)
+        if stress.law == "category":
+            factors.append(_category(name, stress, values, counts, settings))
+        else:
+            factors.append(_measured(name, stress, values, counts))
+    pairs = {frozenset(pair): pair for pair in reversed(settings.interactions)}
+    design = Design(tuple(factors), tuple(reversed(pairs.values())))
+    return design, design.at_use(len(table) if table else 0) | conditions
+
+
+def _measured(name: str, stress: Stress, values: Floats | None, counts: Floats) -> Factor:
+    use, tested = stress.use, None
+    if values is not None:
+        tested = float(values.min()), float(values.max())
+        use = float(np.quantile(values, 0.5, weights=counts, method="inverted_cdf")) if use is None else use
+    bad, why = _impossible(np.array([use], dtype=float), stress.law, stress.unit or "")
+    if bad.any():
+        raise InputError(f'The usual value of "{name}", {use:g}, {why}')
+    return Factor(name, stress.law, stress.unit or "", use, stress.use is not None, tested=tested)
+
+
+def _category(name: str, stress: Stress, values: NDArray[Any] | None, counts: Floats, settings: LifeSettings) -> Factor:
+    use = f"{stress.use:.15g}" if isinstance(stress.use, float) else stress.use
+    levels = [] if values is None else list(pd.Series(counts).groupby(values).sum().sort_values(kind="stable").index)
+    if len(levels) > MOST_LEVELS:
+        raise InputError(
+            f'"{name}" has {len(levels):,} different values, and a category may have {MOST_LEVELS}. If it is a '
+            "measurement, choose another law; if it names sites or lots, make it the group column."
+        )
+    if settings.estimator == "given":
+        stated = [
+            key[len(name) + 1 : -1] for key in settings.parameters if key.startswith(f"{name}[") and "*" not in key
+        ]
+        known = {level.casefold() for level in levels}
+        levels = [level for level in (*stated, use) if level and level.casefold() not in known] + levels
+    spelt = {level.casefold(): level for level in levels}
+    if use is not None and use.casefold() not in spelt:
+        raise InputError(
+            f'The usual value of "{name}" is "{use}", which is not in the records. {suggestion(use, levels)}'
+        )
+    base = levels[-1] if use is None else spelt[use.casefold()]
+    return Factor(name, "category", "", base, use is not None, (base, *sorted(set(levels) - {base})))

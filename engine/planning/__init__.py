@@ -1,0 +1,1 @@
+"""From a forecast to dates, demand and stock. Nothing here knows which method made the forecast."""

@@ -1,0 +1,50 @@
+"""Days from the start of the plan, as dates and as periods."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from engine.core.arrays import Floats, Ints
+from engine.core.study import Plan
+
+_FURTHEST_DAY = 200 * 365
+
+
+def whole_days(days: Floats) -> Floats:
+    """Rounded down, forgiving the last digits of arithmetic."""
+    return np.floor(days + 1e-7)
+
+
+def days_until(use: Floats, usage_per_day: Floats) -> Floats:
+    """How long further use takes: no time if there is none left, for ever if idle, NaN if the pace is unknown."""
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        return np.where(use == 0, 0.0, use / usage_per_day)
+
+
+def dates(plan: Plan, days: Floats) -> pd.Series:
+    """The dates on which days fall; blank where unknown or centuries away."""
+    offsets = np.where(days < _FURTHEST_DAY, whole_days(days), np.nan)
+    return pd.Series(pd.Timestamp(plan.today) + pd.to_timedelta(offsets, unit="D"), dtype="datetime64[s]")
+
+
+@dataclass(frozen=True)
+class Periods:
+    """The weeks, months or quarters of the horizon. The first and last may be cut short."""
+
+    names: list[str]
+    first_day: Ints
+    days: Ints
+
+    @classmethod
+    def of(cls, plan: Plan) -> "Periods":
+        """The periods that a plan asks for."""
+        each = pd.date_range(plan.today, periods=plan.horizon_days, freq="D")
+        pattern = {"week": "%G-W%V", "month": "%Y-%m", "quarter": "%Y-Q"}[plan.period]
+        labels = each.strftime(pattern) + (each.quarter.astype(str) if plan.period == "quarter" else "")
+        names, first_day, days = np.unique(labels.to_numpy(dtype=str), return_index=True, return_counts=True)
+        return cls([str(name) for name in names], first_day, days)
+
+    def totals(self, per_day: Ints) -> Ints:
+        """Sums over each period, along the last axis."""
+        return np.add.reduceat(per_day, self.first_day, axis=-1)

@@ -1,0 +1,163 @@
+"""From a file's bytes to rows of text, whatever saved it."""
+
+import codecs
+import csv
+import datetime as dt
+import io
+import re
+from collections import Counter
+from dataclasses import dataclass
+from typing import Any
+
+import charset_normalizer
+from python_calamine import CalamineError, CalamineWorkbook
+
+from engine.core.errors import InputError, Question, suggestion
+
+FILE_TYPES = ("csv", "tsv", "txt", "xlsx", "xlsm", "xls", "ods")
+_WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF8: "utf-8-sig",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+}
+_SEPARATORS = "\t;|,"
+
+
+class TypedNumber(str):
+    """A workbook cell that held a number, so that its decimal mark is not in doubt."""
+
+    __slots__ = ()
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Every row of a file or sheet as trimmed text, with the line on which it starts."""
+
+    file: str
+    rows: list[list[str]]
+    lines: list[int]
+    separator: str = ""
+
+
+def read_grid(file: str, content: bytes, sheet: str | None = None) -> Grid:
+    """Read by content, since exports often carry the wrong extension."""
+    if content.startswith(_WORKBOOK_STARTS):
+        return _workbook_grid(file, content, sheet)
+    return _text_grid(file, _decode(file, content))
+
+
+def sheet_names(file: str, content: bytes) -> list[str]:
+    """A workbook's sheets that hold anything; none for a text file."""
+    return list(_sheets(file, content)) if content.startswith(_WORKBOOK_STARTS) else []
+
+
+def _sheets(file: str, content: bytes) -> dict[str, Any]:
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        sheets = {name: book.get_sheet_by_name(name) for name in book.sheet_names}
+    except (CalamineError, OSError, ValueError):
+        raise InputError(
+            f"{file} cannot be opened as a workbook: it is damaged, protected by a password, or another kind of "
+            "file. Open it in your spreadsheet program and save it again as .xlsx or CSV."
+        ) from None
+    return {name: sheet for name, sheet in sheets.items() if sheet.height}
+
+
+def _workbook_grid(file: str, content: bytes, wanted: str | None) -> Grid:
+    sheets = _sheets(file, content)
+    if not sheets:
+        return Grid(file, [], [])
+    question = Question("sheet", "Which sheet holds this table?", {name: name for name in sheets})
+    if wanted is None and len(sheets) > 1:
+        raise InputError(
+            f"{file} has several sheets: {', '.join(sheets)}. Say which to read with the table's `sheet` key.",
+            question=question,
+        )
+    name = next(iter(sheets)) if wanted is None else wanted
+    if name not in sheets:
+        raise InputError(f'{file} has no sheet "{name}". {suggestion(name, sheets)}', question=question)
+    rows = [[_cell_text(cell) for cell in row] for row in sheets[name].to_python(skip_empty_area=False)]
+    return Grid(file, rows, list(range(1, len(rows) + 1)))
+
+
+def _cell_text(cell: object) -> str:
+    if isinstance(cell, bool):
+        return str(cell).lower()
+    if isinstance(cell, dt.timedelta):
+        return TypedNumber(f"{cell.total_seconds() / 3600:.15g}")
+    if isinstance(cell, int | float):
+        return TypedNumber(f"{cell:.15g}")
+    if isinstance(cell, dt.date):
+        return cell.isoformat()
+    return _trimmed(str(cell))
+
+
+def _trimmed(cell: str) -> str:
+    return cell.strip().strip("\ufeff\u200b\x1a").strip()
+
+
+def _decode(file: str, content: bytes) -> str:
+    text = content.decode(_encoding(content), errors="replace")
+    if "\x00" in text or text.startswith("%PDF"):
+        raise InputError(f"{file} is not a table that can be read. Save it as CSV or as an .xlsx workbook.")
+    return text
+
+
+def _encoding(content: bytes) -> str:
+    for mark, encoding in _MARKS.items():
+        if content.startswith(mark):
+            return encoding
+    start = content[:2000]
+    if start.count(0) > len(start) / 4:
+        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+    try:
+        content.decode("utf-8")
+    except UnicodeDecodeError:
+        # Detectors misjudge a few accents in a table of numbers; whole words of high bytes mean another script.
+        if re.search(rb"[\x80-\xff]{4}", content) and (found := charset_normalizer.from_bytes(content).best()):
+            return found.encoding
+        return "cp1252"
+    return "utf-8"
+
+
+def _text_grid(file: str, text: str) -> Grid:
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    if declared := re.match(r'"?sep=(.)"?\n', text):
+        separator, text = declared[1], text[declared.end() - 1 :]
+    else:
+        separator = _separator(text.split("\n", 200)[:200])
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    rows, lines, line = [], [], 1
+    try:
+        for row in reader:
+            rows.append([_trimmed(cell) for cell in row])
+            lines.append(line)
+            line = reader.line_num + 1
+    except csv.Error:
+        raise _open_quote(file, line) from None
+    if rows and text.count('"') % 2 and rows[-1] and "\n" in rows[-1][-1]:
+        raise _open_quote(file, lines[-1])
+    return Grid(file, rows, lines, separator)
+
+
+def _open_quote(file: str, line: int) -> InputError:
+    return InputError(f'{file}, line {line}: a quotation mark (") is opened and never closed. Remove or close it.')
+
+
+def _separator(lines: list[str]) -> str:
+    """The one that cuts the most lines into equal parts. A single column gets one that it does not hold."""
+    filled = [re.sub(r'"[^"]*"', "x", line) for line in lines if line.strip()]
+
+    def agreeing(separator: str) -> int:
+        # A comma that parts only digits, on every line, is a decimal or thousands mark: a heading has none.
+        if not any(separator in line and re.search(r"[^\W\d]", line) for line in filled):
+            return 0
+        parts = Counter(line.count(separator) for line in filled if separator in line)
+        most = parts.most_common(1)[0][1]
+        return parts.total() + most if parts.total() >= len(filled) / 3 else 0
+
+    best = max(_SEPARATORS, key=agreeing)
+    return best if agreeing(best) else "\x1f"

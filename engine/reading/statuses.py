@@ -1,0 +1,101 @@
+"""Status words: failed, running, removed while sound, or failed at an age not known exactly."""
+
+from collections import Counter
+
+import numpy as np
+
+from engine.core import wording
+from engine.core.arrays import Texts
+from engine.core.errors import InputError, Question
+from engine.core.notes import Note
+from engine.core.study import TableSource
+from engine.core.units import words_of
+from engine.reading.layout import Cells
+from engine.reading.numbers import parse
+
+_WORDS = {
+    "failed": "f, fail, failed, failure, fails, broken, breakdown, exact, ausfall, ausgefallen, defekt",
+    "running": "s, c, r, rc, running, still running, suspended, suspension, censored, right, right censored, "
+    "unfailed, not failed, survived, survivor, in service, operating, working, ok, in betrieb, intakt, lauft",
+    "removed": "removed, retired, preventive, planned, planned removal, pm, ausgebaut, vorbeugend",
+    "left": "l, lc, left, left censored",
+    "interval": "i, ic, interval, interval censored",
+}
+_MEANING = {word: meaning for meaning, words in _WORDS.items() for word in words.split(", ")}
+_YES, _NO = {"1", "yes", "y", "true", "ja", "wahr"}, {"0", "no", "n", "false", "nein", "falsch"}
+_YES_MEANS_FAILED = {"failed", "is failed", "has failed", "failure", "ausgefallen", "ausfall"}
+_YES_MEANS_RUNNING = {"censored", "is censored", "suspended", "running", "still running", "survived", "in service"}
+
+
+def _key(cell: str) -> str:
+    """The same for 1, 1.0 and 1,0, and for any letter case."""
+    for mark in ".,":
+        if np.isfinite(value := parse(cell, mark)):
+            return f"{value:g}"
+    return " ".join(words_of(cell)) or cell
+
+
+def looks_like_status(cells: Texts) -> bool:
+    """Whether a column holds nothing but plain status words, failures among them."""
+    meanings = {_MEANING.get(_key(cell)) for cell in set(cells) if cell}
+    return None not in meanings and bool(meanings & {"failed", "interval"})
+
+
+def _plain_meanings(heading: str) -> dict[str, str]:
+    said = " ".join(words_of(heading.split("(")[0]))
+    if said in _YES_MEANS_FAILED | _YES_MEANS_RUNNING:
+        yes, no = ("failed", "running") if said in _YES_MEANS_FAILED else ("running", "failed")
+        return _MEANING | dict.fromkeys(_YES, yes) | dict.fromkeys(_NO, no)
+    return _MEANING
+
+
+def status_words(cells: Cells, heading: str, source: TableSource) -> dict[str, str | None]:
+    """Each distinct filled cell and what it means; None where the user has to say."""
+    plain, removed = _plain_meanings(heading), {_key(word) for word in source.removed}
+    failed = None if source.failed is None else {_key(word) for word in source.failed}
+
+    def meaning(key: str) -> str | None:
+        if key in removed:
+            return "removed"
+        if failed is None or plain.get(key) in ("left", "interval"):
+            return plain.get(key)
+        if key in failed:
+            return "failed"
+        # A failure of a kind that the user left out ends the life without being this failure.
+        return "removed" if _MEANING.get(key) in ("failed", "removed") else "running"
+
+    return {cell: meaning(_key(cell)) for cell in dict.fromkeys(cells.columns[heading]) if cell}
+
+
+def status_column(cells: Cells, heading: str, source: TableSource) -> tuple[Texts, tuple[Note, ...]]:
+    """A column's meanings, empty where the cell is."""
+    text, words = cells.columns[heading], status_words(cells, heading, source)
+    if None in words.values():
+        raise _ask(cells, heading, words)
+    notes = []
+    assumed = [word for word, meaning in words.items() if meaning == "running" and _key(word) not in _MEANING]
+    if source.failed is not None and assumed:
+        said = f'{cells.file}: {wording.quoted(assumed)} in the column "{heading}" is taken to mean still running.'
+        notes.append(Note("status_words", "info" if len(assumed) == 1 else "warning", said))
+    if absent := [word for word in source.failed or () if _key(word) not in map(_key, words)]:
+        said = f'{cells.file}: {wording.quoted(absent)} is said to mean failed, but is not in the column "{heading}".'
+        notes.append(Note("status_words", "warning", said))
+    return np.array([words.get(cell, "") for cell in text], dtype=object), tuple(notes)
+
+
+def _ask(cells: Cells, heading: str, words: dict[str, str | None]) -> InputError:
+    text = cells.columns[heading]
+    rows, unclear = Counter(text), [word for word, meaning in words.items() if meaning is None]
+    line = cells.lines[text == unclear[0]][0]
+    example = next((word for word, meaning in words.items() if meaning == "failed"), "...")
+    return InputError(
+        f'{cells.file}, line {line}, column "{heading}": nothing says whether the status '
+        f"{wording.quoted(unclear).replace(' and ', ' or ')} means failed or running. Correct it, or list every "
+        f'status that means failed with the table\'s key `failed = ["{example}"]`.',
+        question=Question(
+            "failed",
+            f'In the column "{heading}", which values mean that the part failed?',
+            {word: f"{word} ({wording.count(rows[word], 'row')})" for word in words},
+            several=True,
+        ),
+    )

@@ -1,0 +1,102 @@
+"""From a file to a checked table: the one way in for every method's data."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from engine.core.arrays import Texts
+from engine.core.errors import InputError
+from engine.core.notes import Note
+from engine.core.study import TableSource
+from engine.core.tables import Column, Fault, Table, TableSpec, not_numbers
+from engine.core.units import unit_named
+from engine.reading.dates import date_column
+from engine.reading.formats import read_grid
+from engine.reading.headings import match, settle_roles
+from engine.reading.layout import Cells, find_table
+from engine.reading.numbers import BLANKS, number_columns
+from engine.reading.statuses import status_column
+
+
+def read_file(path: Path) -> bytes:
+    """A file's bytes, or an error that says why not."""
+    try:
+        return path.read_bytes()
+    except FileNotFoundError:
+        raise InputError(f"{path.name} was not found in {path.parent}. Check its name and folder.") from None
+    except (OSError, ValueError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise InputError(f"{path} cannot be read ({cause}). Check its name, and close it in other programs.") from None
+
+
+def read_cells(content: bytes, spec: TableSpec, source: TableSource) -> Cells:
+    """The table as text, before any column has a role."""
+
+    def is_known(heading: str) -> bool:
+        if not heading or heading[0].isdigit():
+            return False
+        return heading in source.columns.values() or any(match(role, heading) for role in spec.roles)
+
+    return find_table(read_grid(Path(source.file).name, content, source.sheet), is_known)
+
+
+def read_table(content: bytes, spec: TableSpec, source: TableSource, unit: str) -> Table:
+    """The table typed and checked."""
+    cells = read_cells(content, spec, source)
+    headings = settle_roles(cells, spec, source, unit)
+    roles = {headings[role.name]: role for role in spec.roles if role.name in headings}
+    numeric = [heading for heading in cells.columns if heading not in roles or roles[heading].kind in ("age", "number")]
+    numbers = number_columns(cells, numeric, source.decimal)
+
+    frame, notes = {}, list(cells.notes)
+    faults: list[Fault] = []
+    for heading, role in roles.items():
+        text = cells.columns[heading]
+        if role.kind == "text":
+            frame[role.name] = pd.Series([str(cell) for cell in text], dtype=object)
+        elif role.kind == "status":
+            meanings, said = status_column(cells, heading, source)
+            frame[role.name] = pd.Series(meanings, dtype=object)
+            notes += said
+        elif role.kind == "date":
+            frame[role.name] = date_column(cells, heading, source.date_order)
+            faults.append(_not_dates(role.name, text, frame[role.name]))
+        else:
+            if unsettled := numbers[heading].unsettled:
+                raise unsettled
+            frame[role.name] = pd.Series(numbers[heading].numbers)
+            faults.append(not_numbers(role.name, numbers[heading]))
+        if role.kind == "age":
+            notes += _unit_notes(cells.file, heading, unit)
+
+    others = {heading: _plain(column) for heading, column in numbers.items() if heading not in roles}
+    table = Table(cells.file, unit, cells.lines, pd.DataFrame(frame), headings, others, tuple(notes))
+    table.refuse(*faults)
+    return spec.check(table)
+
+
+def _plain(column: Column) -> Column:
+    """With each number spelt one way, so that 8, 8.0 and 8,0 are one category and one fingerprint."""
+    text = [
+        f"{value:.15g}" if np.isfinite(value) and not (cell[0] == "0" and cell[1:2].isdigit()) else str(cell)
+        for cell, value in zip(column.text, column.numbers, strict=True)
+    ]
+    return replace(column, text=np.array(text, dtype=object))
+
+
+def _not_dates(role: str, text: Texts, dates: pd.Series) -> Fault:
+    bad = dates.isna().to_numpy() & np.array([cell.casefold() not in BLANKS for cell in text])
+    return bad, role, lambda row: f'"{text[row]}" is not a date like the others. Write it as year-month-day.'
+
+
+def _unit_notes(file: str, heading: str, unit: str) -> list[Note]:
+    named, stated = unit_named(heading), unit_named(unit)
+    if named and stated and named != stated:
+        text = (
+            f'{file}: the column "{heading}" seems to be in {named}, but the study is in {unit}, and its numbers '
+            f"are taken as {unit}. If that is wrong, change the study's unit of age."
+        )
+        return [Note("unit_mismatch", "warning", text)]
+    return []

@@ -1,0 +1,1 @@
+"""What is kept on disk: studies, the workspace, cached traces and exports."""

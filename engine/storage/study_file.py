@@ -1,0 +1,61 @@
+"""`study.toml`, read and written."""
+
+import tomllib
+from collections.abc import Mapping
+from typing import Any
+
+import tomli_w
+
+from engine.core.errors import InputError, suggestion
+from engine.core.method import Method
+from engine.core.study import STUDY_FORMAT, Study
+
+STUDY_FILE = "study.toml"
+
+
+def parse_study(content: bytes, file: str, methods: Mapping[str, Method[Any]]) -> Study:
+    """A checked study, or an error that names the file and the key."""
+    try:
+        values = tomllib.loads(_text(content))
+    except tomllib.TOMLDecodeError as error:
+        raise InputError(
+            f"{file} is not a valid study file: {error}. Put text in quotation marks, and write paths with /."
+        ) from None
+    if isinstance(version := values.get("format"), int) and version > STUDY_FORMAT:
+        raise InputError(
+            f"{file} is in format {version}, and this Wearcast reads up to format {STUDY_FORMAT}. Update Wearcast."
+        )
+    name = values.get("method")
+    if not isinstance(name, str) or name not in methods:
+        cause = "names no `method`" if name is None else f'asks for the method "{name}", which does not exist'
+        raise InputError(f"{file} {cause}. {suggestion(str(name or ''), methods)}")
+    method = methods[name]
+    tables = [spec.name for spec in method.tables]
+    for table in values["tables"] if isinstance(values.get("tables"), dict) else ():
+        if table not in tables:
+            raise InputError(f'{file}: the {name} method takes no table "{table}". {suggestion(table, tables)}')
+    study = Study.checked(
+        {**values, "model": method.settings.checked(values.get("model", {}), f"{file}, [model]")}, file
+    )
+    for candidate in study.candidates:
+        candidate.applied_to(study.model, file)
+    return study
+
+
+def _text(content: bytes) -> str:
+    """Notepad and PowerShell save with a byte-order mark, in UTF-16, or in the Windows code page."""
+    if content.startswith((b"\xff\xfe", b"\xfe\xff")):
+        return content.decode("utf-16", errors="replace")
+    try:
+        return content.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return content.decode("cp1252", errors="replace")
+
+
+def study_bytes(study: Study) -> bytes:
+    """With every default written out, so that the record of a decision does not change if a default does."""
+    values = study.model_dump(exclude_none=True)
+    for section in (values, values["model"], values["plan"], *values["tables"].values()):
+        for key in [key for key, value in section.items() if value in ({}, ()) and key != "failed"]:
+            del section[key]
+    return tomli_w.dumps(values).encode()

@@ -1,0 +1,161 @@
+"""The dashboard's studies: a folder each, holding `study.toml` and its tables as they were uploaded."""
+
+import datetime as dt
+import hashlib
+import json
+import re
+import shutil
+import uuid
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+from filelock import FileLock
+
+from engine.core.errors import InputError
+from engine.core.method import Method
+from engine.core.study import Study, TableSource
+from engine.storage.archive import pack, unpack
+from engine.storage.files import safe_name, write_whole
+from engine.storage.study_file import STUDY_FILE, parse_study, study_bytes
+
+WORKSPACE_FORMAT = 1
+_ID = re.compile(r"[0-9a-f]{12}")
+_FIT_WANTED = "fit-wanted.txt"
+
+
+@dataclass(frozen=True)
+class Listing:
+    """A study in the list of studies."""
+
+    id: str
+    name: str
+    changed: dt.datetime
+
+
+@dataclass(frozen=True)
+class Workspace:
+    """Every change is on disk before its method returns."""
+
+    root: Path
+    methods: Mapping[str, Method[Any]]
+
+    def __post_init__(self) -> None:
+        marker = self.root / "workspace.json"
+        if not marker.exists():
+            write_whole(marker, json.dumps({"format": WORKSPACE_FORMAT}).encode())
+        elif (found := re.search(rb"\d+", marker.read_bytes())) and int(found[0]) > WORKSPACE_FORMAT:
+            raise InputError(
+                f"The studies in {self.root} were saved by a newer Wearcast. Update Wearcast to open them."
+            )
+
+    def _folder(self, study_id: str, shelf: str = "studies") -> Path:
+        if not _ID.fullmatch(study_id) or not (self.root / shelf / study_id / STUDY_FILE).exists():
+            raise InputError("That study is not in this workspace: it may have been deleted. Open another.")
+        return self.root / shelf / study_id
+
+    def listings(self, shelf: str = "studies") -> list[Listing]:
+        """The studies, or with `shelf="deleted"` the deleted ones, last changed first."""
+        found = []
+        for path in (self.root / shelf).glob(f"*/{STUDY_FILE}"):
+            try:
+                name = parse_study(path.read_bytes(), STUDY_FILE, self.methods).name
+            except InputError:
+                name = "A study that cannot be read"
+            found.append(Listing(path.parent.name, name, dt.datetime.fromtimestamp(path.stat().st_mtime)))
+        return sorted(found, key=lambda listing: listing.changed, reverse=True)
+
+    def open(self, study_id: str) -> Study:
+        """The study as last saved."""
+        folder = self._folder(study_id)
+        return parse_study((folder / STUDY_FILE).read_bytes(), STUDY_FILE, self.methods).located(folder)
+
+    def edit(self, study_id: str, change: Callable[[Study], Study]) -> Study:
+        """Apply a change to the study as it is on disk, so that another tab's changes are kept."""
+        with FileLock(self.root / "studies.lock"):
+            study = change(self.open(study_id))
+            write_whole(study.folder / STUDY_FILE, study_bytes(study))
+        return study
+
+    def add(self, study: Study, contents: Mapping[str, bytes]) -> str:
+        """Keep a new study, given each table's bytes. A name already in use gets a number."""
+        study_id = uuid.uuid4().hex[:12]
+        folder = self.root / "studies" / study_id
+        for name, source in study.tables.items():
+            study = study.with_table(name, file=_store(folder, source.file, contents[name]))
+        taken, name, copy = {listing.name for listing in self.listings()}, study.name, 1
+        while name in taken:
+            copy += 1
+            name = f"{study.name[:190]} ({copy})"
+        write_whole(folder / STUDY_FILE, study_bytes(study.changed(name=name)))
+        return study_id
+
+    def put_table(self, study_id: str, table: str, file: str, content: bytes, keep_answers: bool = False) -> None:
+        """Add a table or replace it. The file that it replaces stays in the study's folder."""
+        path = _store(self._folder(study_id), file, content)
+
+        def change(study: Study) -> Study:
+            source = study.tables[table].changed(file=path) if keep_answers else TableSource(file=path)
+            return study.changed(tables={**study.tables, table: source})
+
+        self.edit(study_id, change)
+
+    def copy(self, study_id: str) -> str:
+        """A new study with the same tables and settings."""
+        study = self.open(study_id)
+        new_id = self.add(study.changed(name=f"{study.name[:190]} (copy)"), _contents(study))
+        self.want_fit(new_id, self.wanted_fit(study_id))
+        return new_id
+
+    def delete(self, study_id: str) -> None:
+        """Move a study to the deleted ones."""
+        (self.root / "deleted").mkdir(exist_ok=True)
+        shutil.move(self._folder(study_id), self.root / "deleted")
+
+    def restore(self, study_id: str) -> None:
+        """Bring a deleted study back."""
+        shutil.move(self._folder(study_id, "deleted"), self.root / "studies")
+
+    def erase(self, study_id: str) -> None:
+        """Remove a deleted study for good."""
+        shutil.rmtree(self._folder(study_id, "deleted"))
+
+    def as_zip(self, study_id: str) -> bytes:
+        """The study and the tables that it uses."""
+        study = self.open(study_id)
+        tables = {study.tables[name].file: content for name, content in _contents(study).items()}
+        return pack({STUDY_FILE: study_bytes(study), **tables})
+
+    def add_zip(self, content: bytes, file: str) -> str:
+        """Keep the study in a zip. Its tables come from the zip alone, whatever paths it gives."""
+        files = unpack(content, file)
+        study = parse_study(files[STUDY_FILE], f"{file}: {STUDY_FILE}", self.methods)
+        paths = {name: str(PurePosixPath(source.file.replace("\\", "/"))) for name, source in study.tables.items()}
+        if missing := [path for path in paths.values() if path not in files]:
+            raise InputError(f"{file} does not hold {missing[0]}, which its study needs. Add that file to the zip.")
+        return self.add(study, {name: files[path] for name, path in paths.items()})
+
+    def wanted_fit(self, study_id: str) -> str:
+        """The key of the fit that the user last asked for, or an empty text."""
+        path = self._folder(study_id) / _FIT_WANTED
+        return path.read_text("ascii", errors="replace") if path.exists() else ""
+
+    def want_fit(self, study_id: str, key: str) -> None:
+        """Remember that the user asked for a fit, so that a reload or a restart carries on with it."""
+        write_whole(self._folder(study_id) / _FIT_WANTED, key.encode())
+
+
+def _store(folder: Path, file: str, content: bytes) -> str:
+    """Each content has its own folder, so a new upload never overwrites an old one of the same name."""
+    name = safe_name(PurePosixPath(file.replace("\\", "/")).name, "table.csv")
+    path = f"tables/{hashlib.sha256(content).hexdigest()[:8]}/{name}"
+    write_whole(folder / path, content)
+    return path
+
+
+def _contents(study: Study) -> dict[str, bytes]:
+    try:
+        return {name: (study.folder / source.file).read_bytes() for name, source in study.tables.items()}
+    except OSError as error:
+        raise InputError(f"A table of this study cannot be read ({error.strerror}). Upload it again.") from None

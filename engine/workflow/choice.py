@@ -1,0 +1,110 @@
+"""From a study to the one fitted model that plans."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from engine.core.errors import InputError
+from engine.core.fit import Fit
+from engine.core.notes import Note
+from engine.core.progress import Progress, silent, step
+from engine.core.study import Candidate, Settings, Study
+from engine.core.tables import Dataset
+from engine.workflow.fitting import fit_key, fit_model
+from engine.workflow.memory import key_of
+from engine.workflow.ranking import Ranking, Trial
+from engine.workflow.studies import method_of
+
+
+@dataclass(frozen=True)
+class Choice:
+    """The model that plans, and the ranking that it came from."""
+
+    name: str
+    settings: Any
+    fit: Fit
+    ranking: Ranking
+
+    @property
+    def notes(self) -> Iterator[Note]:
+        """The fit's own notes, and what follows from choosing it."""
+        yield from self.fit.notes
+        trials, best = self.ranking.trials, self.ranking.best
+        if len(trials) > 1 and best.status != "ok":
+            yield Note("all_rejected", "warning", self.ranking.verdict)
+        elif self.fit.scores.contradicted:
+            fault = Trial(self.name, self.settings, self.fit).fault
+            text = f"{self.name} is a poor model here. {fault}. Compare other models before you rely on its dates."
+            yield Note("poor_fit", "warning", text)
+        if self.name != best.name:
+            yield Note("overruled", "info", f"The plan uses {self.name} by your choice; {best.name} ranks first.")
+        elif any(self.ranking.is_close(trial) for trial in trials[1:]):
+            yield Note("close_models", "info", self.ranking.verdict)
+        if not self.fit.has_uncertainty:
+            text = "The plan uses one set of parameters, so its ranges leave out the error in those parameters."
+            yield Note("no_parameter_error", "info", text)
+
+
+def _models(study: Study) -> dict[str, Settings]:
+    return dict(study.models) or {method_of(study).label(study.model): study.model}
+
+
+def ranking_key(study: Study, data: Dataset) -> str:
+    """Changes exactly when some model of the study needs another fit."""
+    return key_of([(name, fit_key(study, data, settings)) for name, settings in _models(study).items()])
+
+
+def try_models(study: Study, data: Dataset, progress: Progress = silent, cache: bool = True) -> tuple[Trial, ...]:
+    """Fit every candidate, or the study's one model. A candidate that cannot be fitted does not stop the rest."""
+    models, trials, errors = _models(study), [], []
+    for index, (name, settings) in enumerate(models.items()):
+        watch = (
+            step(progress, index, len(models), f"Model {index + 1} of {len(models)}") if len(models) > 1 else progress
+        )
+        watch(0.0, "Starting")
+        try:
+            trials.append(Trial(name, settings, fit_model(study, data, settings, watch, cache)))
+        except InputError as error:
+            trials.append(Trial(name, settings, None, error.problems[0]))
+            errors.append(error)
+    if len(errors) == len(models):
+        raise errors[0]
+    return tuple(trials)
+
+
+def choose(study: Study, trials: Sequence[Trial]) -> Choice:
+    """The user's pick if there is one, else the best."""
+    ranking = Ranking.of(trials, study.rank_by)
+    trial = next((trial for trial in trials if trial.name == study.chosen), ranking.best)
+    if trial.fit is None:
+        raise InputError(f'The chosen model, "{trial.name}", cannot be fitted. {trial.error}')
+    return Choice(trial.name, trial.settings, trial.fit, ranking)
+
+
+def with_model(study: Study, settings: Settings) -> Study:
+    """The study planning with these settings. After a comparison they join the candidates, so it is not lost."""
+    if not study.candidates:
+        return study.changed(model=settings)
+    models = _named(study, [*study.models.values(), settings], study.models)
+    chosen = next(name for name, each in models.items() if each == settings)
+    candidates = [Candidate.of(name, each, settings) for name, each in models.items()]
+    return study.changed(model=settings, candidates=candidates, chosen=chosen)
+
+
+def with_rivals(study: Study, rivals: Sequence[Settings]) -> Study:
+    """The study comparing these models, with the best to plan."""
+    candidates = [Candidate.of(name, each, study.model) for name, each in _named(study, rivals, {}).items()]
+    return study.changed(candidates=candidates, chosen=None)
+
+
+def _named(study: Study, models: Sequence[Settings], known: Mapping[str, Settings]) -> dict[str, Settings]:
+    named: dict[str, Settings] = dict(known)
+    for settings in models:
+        if settings not in named.values():
+            label = name = method_of(study).label(settings)
+            copy = 1
+            while name in named:
+                copy += 1
+                name = f"{label} ({copy})"
+            named[name] = settings
+    return named

@@ -1,0 +1,131 @@
+"""Which candidate plans: reject those that cannot be trusted, and rank the rest."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from engine.core import wording
+from engine.core.fit import Fit
+from engine.core.study import Settings
+
+CRITERIA = {"loo": "LOO", "dic": "DIC", "lpml": "LPML", "aic": "AIC"}
+_CLEAR_GAP = 2.0
+"""In log predictive density. A lead is real only if it passes this, and twice its own standard error."""
+
+
+@dataclass(frozen=True)
+class Trial:
+    """One candidate and what came of fitting it."""
+
+    name: str
+    settings: Settings
+    fit: Fit | None
+    error: str = ""
+
+    @property
+    def status(self) -> str:
+        """`ok`, `rejected` or `failed`."""
+        return "failed" if self.fit is None else "rejected" if self.fault else "ok"
+
+    @property
+    def fault(self) -> str:
+        """Why it should not plan, if there is a reason."""
+        if self.fit is None:
+            return self.error
+        if not self.fit.diagnostics.converged:
+            return "The sampler did not converge"
+        if self.fit.scores.contradicted:
+            p_value = self.fit.scores.p_value
+            cause = "The records contradict it" if p_value < 0.5 else "It fits the records too well to be believed"
+            return f"{cause} (p-value {p_value:.3f})"
+        return ""
+
+    def merit(self, criterion: str) -> float:
+        """On the scale of a log predictive density, where higher is better. NaN if it has no such score."""
+        score = getattr(self.fit.scores, criterion) if self.fit else np.nan
+        return -score / 2 if criterion in ("dic", "aic") else score
+
+
+@dataclass(frozen=True)
+class Ranking:
+    """The candidates, best first: those that pass, then the rejected, then those that could not be fitted."""
+
+    trials: tuple[Trial, ...]
+    criterion: str
+
+    @classmethod
+    def of(cls, trials: Sequence[Trial], criterion: str) -> "Ranking":
+        """Where no candidate has a posterior, AIC stands in for the criterion."""
+        if all(np.isnan(trial.merit(criterion)) for trial in trials):
+            criterion = "aic"
+
+        def order(trial: Trial) -> tuple[int, float]:
+            return ("ok", "rejected", "failed").index(trial.status), np.nan_to_num(-trial.merit(criterion), nan=np.inf)
+
+        return cls(tuple(sorted(trials, key=order)), criterion)
+
+    @property
+    def best(self) -> Trial:
+        """The one that plans unless the user overrules it."""
+        return self.trials[0]
+
+    def gap(self, trial: Trial) -> tuple[float, float]:
+        """How far a candidate is behind the best, and the standard error of that from the records' own scatter."""
+        behind = self.best.merit(self.criterion) - trial.merit(self.criterion)
+        fits = [each.fit for each in (self.best, trial) if each.fit and "pointwise" in each.fit.trace.children]
+        if len(fits) < 2:
+            return behind, np.nan
+        first, second = (fit.trace["pointwise"] for fit in fits)
+        difference, count = first["loo"].to_numpy() - second["loo"].to_numpy(), first["count"].to_numpy()
+        return behind, float(np.sqrt(count @ (difference - np.average(difference, weights=count)) ** 2))
+
+    def is_close(self, trial: Trial) -> bool:
+        """Whether it passes and the records cannot tell it from the best."""
+        behind, error = self.gap(trial)
+        return trial.status == "ok" and bool(behind <= np.fmax(_CLEAR_GAP, 2 * error))
+
+    def reason(self, trial: Trial) -> str:
+        """A candidate's standing in words."""
+        if trial.fault:
+            return trial.fault
+        if trial is self.best:
+            return "Predicts the records best"
+        if np.isnan(trial.merit(self.criterion)):
+            return f"Not ranked: this estimator gives no {CRITERIA[self.criterion]}"
+        return "As good as the best, within error" if self.is_close(trial) else "Clearly behind the best"
+
+    @property
+    def verdict(self) -> str:
+        """Who won, and whether the lead is real."""
+        if self.best.status != "ok":
+            return f"Every model was rejected. {self.best.name} is the least bad, so treat its dates with caution."
+        if close := [trial for trial in self.trials[1:] if self.is_close(trial)]:
+            others = close[0].name if len(close) == 1 else wording.count(len(close), "other model")
+            return f"{self.best.name} predicts best, but its lead over {others} is within the error of the comparison."
+        if len(self.trials) == 1:
+            return f"{self.best.name} is the only model tried, and the records do not contradict it."
+        return f"{self.best.name} predicts best, and its lead is real."
+
+
+def decision_spread(comparison: pd.DataFrame, unit: str) -> list[str]:
+    """How far the plan moves among the models that the records cannot tell apart."""
+    close = comparison[comparison["close"]]
+
+    def span(column: str, suffix: str) -> str:
+        low, high = (wording.number(end) for end in (close[column].min(), close[column].max()))
+        return f"is {low} {suffix}" if low == high else f"runs from {low} to {high} {suffix}"
+
+    figures = {"due_age": ("the due age", unit), "stock": ("the stock", "spares")}
+    said = [
+        f"{name} {span(column, suffix)}" for column, (name, suffix) in figures.items() if close[column].notna().any()
+    ]
+    if len(close) < 2 or not said:
+        return []
+    ages = close["due_age"]
+    settled = ages.isna().all() or (ages.notna().all() and ages.max() <= 1.25 * ages.min())
+    advice = (
+        "The choice among them hardly moves the dates." if settled else "The choice matters: prefer the earlier dates."
+    )
+    return [f"Among the {len(close)} models that fit equally well, {' and '.join(said)}. {advice}"]

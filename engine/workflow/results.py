@@ -1,0 +1,154 @@
+"""The result tables. Pages draw these, downloads export them, and the command writes them."""
+
+from dataclasses import asdict, dataclass
+from functools import cache, partial
+
+import numpy as np
+import pandas as pd
+
+from engine.core.errors import InputError
+from engine.core.fit import Estimate, Fit, Scores
+from engine.core.forecast import Forecast
+from engine.core.notes import Note, notes_table
+from engine.core.progress import Progress, silent
+from engine.core.study import Settings, Study
+from engine.core.tables import Dataset
+from engine.planning.assets import remaining_life, typical_curve
+from engine.planning.outlook import Outlook
+from engine.planning.predictive import Predictive
+from engine.workflow.choice import Choice, choose, try_models
+from engine.workflow.fitting import fit_key
+from engine.workflow.memory import Recent, key_of
+from engine.workflow.studies import method_of, read
+
+_SCORE_LABELS = {
+    "log_likelihood": "Log-likelihood",
+    "p_value": "Bayesian p-value",
+    "loo": "LOO (higher is better)",
+    "dic": "DIC (lower is better)",
+    "lpml": "LPML (higher is better)",
+    "aic": "AIC (lower is better)",
+}
+_FORECASTS = Recent[partial[Outlook]](32)
+_OUTLOOKS = Recent[Outlook](64)
+
+
+def outlook_of(study: Study, data: Dataset, settings: Settings, fit: Fit) -> Outlook:
+    """The plan under one fitted model. A change of rule, threshold or service level reuses the forecast."""
+    plan = study.plan
+    names = [(table.file, table.lines.tobytes()) for table in data.tables.values()]
+    key = key_of(fit_key(study, data, settings), fit.estimates, data.fingerprint, names, plan.now, plan.usage_per_day)
+
+    def forecast() -> partial[Outlook]:
+        made = method_of(study).forecast(fit, data, settings, plan)
+        return partial(
+            Outlook, made, unit=study.unit, seed=study.seed, remaining_life=cache(partial(remaining_life, made))
+        )
+
+    return _OUTLOOKS.get(key_of(key, plan), lambda: _FORECASTS.get(key, forecast)(plan=plan))
+
+
+@dataclass(frozen=True)
+class Results:
+    """A study with its models fitted."""
+
+    study: Study
+    data: Dataset
+    choice: Choice
+
+    @property
+    def outlook(self) -> Outlook:
+        """The plan under the chosen model."""
+        return outlook_of(self.study, self.data, self.choice.settings, self.choice.fit)
+
+    @property
+    def forecast(self) -> Forecast:
+        """The fleet's future under the chosen model, if nothing is done."""
+        return self.outlook.forecast
+
+    @property
+    def model_notes(self) -> tuple[Note, ...]:
+        """On the tables, the model, and how far it is stretched. A fleet that cannot be forecast hides no fit."""
+        try:
+            stretched = [note for note in self.forecast.notes if note.code == "extrapolation"]
+        except InputError:
+            stretched = []
+        return *self.data.notes, *self.choice.notes, *stretched
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """On the tables, the model and the plan."""
+        return *self.data.notes, *self.choice.notes, *self.outlook.notes
+
+    @property
+    def fit_estimates(self) -> tuple[Estimate, ...]:
+        """The model's rows of the summary."""
+        scores = asdict(self.choice.fit.scores)
+        known = (Estimate(name, _SCORE_LABELS[name], value) for name, value in scores.items() if not np.isnan(value))
+        return *self.choice.fit.estimates, *known
+
+    def comparison(self, progress: Progress = silent) -> pd.DataFrame:
+        """A row per model: its standing, and what the plan would be under it."""
+        ranking, rows = self.choice.ranking, []
+        for index, trial in enumerate(ranking.trials):
+            progress(index / len(ranking.trials), f"Planning under model {index + 1} of {len(ranking.trials)}")
+            scores = trial.fit.scores if trial.fit else Scores()
+            ranked = trial.status == ranking.best.status and not np.isnan(trial.merit(ranking.criterion))
+            behind, error = ranking.gap(trial)
+            row = {"model": trial.name, "status": trial.status, "rank": index + 1 if ranked else np.nan}
+            row |= {name: getattr(scores, name) for name in ("loo", "dic", "lpml", "p_value", "aic")}
+            row |= {"reason": ranking.reason(trial), "behind": behind, "behind_se": error}
+            row |= {"close": trial is ranking.best or ranking.is_close(trial), "chosen": trial.name == self.choice.name}
+            rows.append(row | self._decision(trial.settings, trial.fit))
+        return pd.DataFrame(rows)
+
+    def _decision(self, settings: Settings, fit: Fit | None) -> dict[str, float]:
+        figures = dict.fromkeys(("due_age", "planned_jobs", "expected_failures", "stock"), np.nan)
+        try:
+            outlook = outlook_of(self.study, self.data, settings, fit) if fit else None
+            return {name: outlook.estimate(name).estimate for name in figures} if outlook else figures
+        except InputError:
+            return figures  # A model that cannot plan still has its scores.
+
+    def curves(self, names: list[str]) -> dict[str, pd.DataFrame]:
+        """A new part's reliability against age under several models, on one range of ages."""
+        forecasts = {}
+        for trial in self.choice.ranking.trials:
+            if trial.fit and trial.name in names:
+                try:
+                    forecasts[trial.name] = outlook_of(self.study, self.data, trial.settings, trial.fit).forecast
+                except InputError:
+                    continue
+        reach = [Predictive(each.typical, each.draws).remaining(0.8)[0] for each in forecasts.values()]
+        oldest = min(float(np.median(reach)), 1e30) if reach else 1.0
+        return {name: typical_curve(forecast, oldest) for name, forecast in forecasts.items()}
+
+    def tables(self, progress: Progress = silent) -> dict[str, pd.DataFrame]:
+        """Every table, by name."""
+        outlook, choice = self.outlook, self.choice
+        rows = (*self.fit_estimates, *outlook.estimates)
+        if len({row.name for row in rows}) < len(rows):
+            clash = next(row.name for row in rows if sum(other.name == row.name for other in rows) > 1)
+            raise InputError(f'A column in the model is called "{clash}", as a result is. Rename the column.')
+        return {
+            "summary": summary_table(rows),
+            "comparison": self.comparison(progress),
+            "assets": outlook.assets.copy(),
+            "schedule": outlook.schedule.copy(),
+            "spares": outlook.spares.table.copy(),
+            "kits": outlook.kits,
+            **method_of(self.study).own_tables(choice.fit, self.data, choice.settings, self.study.plan),
+            "notes": notes_table(self.notes),
+        }
+
+
+def summary_table(rows: tuple[Estimate, ...]) -> pd.DataFrame:
+    """The `summary` result table."""
+    table = pd.DataFrame(map(asdict, rows))[["name", "estimate", "sd", "low", "high", "label"]]
+    return table.astype(dict.fromkeys(("estimate", "sd", "low", "high"), float))
+
+
+def analyse(study: Study, progress: Progress = silent, cache: bool = True) -> Results:
+    """Read the tables, fit the models and choose one."""
+    data = read(study)
+    return Results(study, data, choose(study, try_models(study, data, progress, cache)))

@@ -1,0 +1,123 @@
+"""Model comparison: which model to believe, and whether it matters to the decision."""
+
+import pandas as pd
+import streamlit as st
+
+from engine.core.errors import InputError
+from engine.core.study import Study
+from engine.core.tables import Dataset
+from engine.figures.plan import models_chart
+from engine.workflow.choice import with_rivals
+from engine.workflow.memory import key_of
+from engine.workflow.ranking import CRITERIA, decision_spread
+from engine.workflow.results import Results
+from engine.workflow.studies import method_of
+from pages.widgets import frame, gates, routes, session, show
+from pages.widgets.form import WidgetForm
+
+CURVES_SHOWN = 5
+
+
+def rivals_form(study: Study, data: Dataset) -> None:
+    form = WidgetForm(st.container(), key_of(session.study_id(), study.model, data.fingerprint, "rivals"))
+    rivals = method_of(study).rivals(form, study.model, data)
+    st.button(
+        f"Compare {len(set(map(repr, rivals)))} models",
+        type="primary",
+        disabled=len(rivals) < 2,
+        on_click=session.attempt,
+        args=(lambda: gates.request_fit(lambda now: with_rivals(now, rivals)),),
+    )
+
+
+def overrule(results: Results) -> None:
+    study, ranking = results.study, results.choice.ranking
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        session.bound(
+            st.selectbox,
+            "Plan with",
+            "chosen",
+            study.chosen or "",
+            lambda now, name: now.changed(chosen=name or None),
+            options=["", *(trial.name for trial in ranking.trials if trial.fit)],
+            format_func=lambda name: name or "The best-ranked model",
+            help="Overrule the ranking if you know something that the records do not show.",
+        )
+        session.bound(
+            st.selectbox,
+            "Rank by",
+            "rank_by",
+            study.rank_by,
+            lambda now, criterion: now.changed(rank_by=criterion),
+            options=["loo", "dic", "lpml"],
+            format_func={**CRITERIA, "loo": "LOO (recommended)"}.__getitem__,
+            help="Three measures of how well a model predicts a record that it has not seen.",
+            width=220,
+        )
+        routes.button("timeline", "See what falls due")
+
+
+def ranking_table(results: Results, table: pd.DataFrame) -> None:
+    shown = table.assign(
+        model=table["model"].where(~table["chosen"], "✓ " + table["model"]),
+        reason=table["reason"].where(
+            table["status"] == "ok", table["status"].str.capitalize() + ". " + table["reason"]
+        ),
+    )
+    columns = {"rank": ("Rank", "whole"), "model": ("Model", "text"), "reason": ("Verdict", "text")}
+    columns |= {"due_age": (f"Due age ({results.study.unit})", "age"), "planned_jobs": ("Jobs", "whole")}
+    show.table(shown, columns | {"expected_failures": ("Failures", "tenths"), "stock": ("Stock", "whole")}, rows=7)
+
+
+def scores(results: Results, table: pd.DataFrame) -> None:
+    with st.expander("The scores", icon=":material/functions:"):
+        st.caption(
+            "A model is rejected if its sampler did not converge, or if its p-value is outside 0.05 to 0.95. The rest "
+            "are ranked: higher is better for LOO and LPML, lower for DIC and AIC. A lead is real if it is over 2 "
+            "and over twice its standard error."
+        )
+        columns = {"model": ("Model", "text"), "p_value": ("p-value", "thousandths")}
+        columns |= {name: (title, "tenths") for name, title in CRITERIA.items() if table[name].notna().any()}
+        show.table(
+            table, columns | {"behind": ("Behind the best", "tenths"), "behind_se": ("Standard error", "tenths")}
+        )
+        show.download("Download the comparison (CSV)", table, results.study.name, "comparison")
+
+
+def comparison(results: Results) -> None:
+    study, choice = results.study, results.choice
+    show.answer(choice.ranking.verdict)
+    key = key_of("decisions", study, results.data.fingerprint)
+    table = None
+    if st.session_state.get("skipped") != key:
+        table = gates.wait_for(key, results.comparison, lambda: st.session_state.update(skipped=key))
+    elif st.button("Show how the decision changes under each model"):
+        del st.session_state["skipped"]
+        st.rerun()
+    if table is None:
+        return
+    show.points(decision_spread(table, study.unit))
+    show.warnings(choice.notes)
+    ranking_table(results, table)
+    overrule(results)
+    names = list(dict.fromkeys([choice.name, *table["model"]]))[:CURVES_SHOWN]
+    show.chart(models_chart(results.curves(names), choice.name, study.plan, study.unit))
+    scores(results, table)
+    with st.expander("Try other models", icon=":material/tune:"):
+        rivals_form(study, results.data)
+
+
+frame.ensure()
+study, data = gates.readable()
+found, busy = None, False
+try:
+    if study.candidates:
+        found, busy = gates.results(study, data), gates.is_busy(study, data)
+except InputError as problem:
+    show.error(problem)
+if found:
+    comparison(found)
+elif not busy:
+    show.answer("Would another model give other dates? One click tries the sensible ones and ranks them.")
+    with st.container(border=True):
+        rivals_form(study, data)

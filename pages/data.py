@@ -1,0 +1,61 @@
+"""Data upload: bring records in, and see what was understood."""
+
+import streamlit as st
+
+from engine.core.study import Study
+from engine.core.units import UNITS
+from engine.workflow.preview import preview
+from engine.workflow.studies import method_of, read
+from pages.widgets import frame, library, routes, session, show, tables
+
+
+def this_study(study: Study) -> None:
+    method = method_of(study)
+    seen = {spec.name: preview(study, spec) for spec in method.tables if spec.name in study.tables}
+    unusable = [name for name, each in seen.items() if each.error]
+    with st.container():
+        if not seen:
+            show.answer("Add your records, or just the assets in service if you already know their life.")
+        elif unusable:
+            show.answer("One thing needs settling before these records can be used.")
+        else:
+            understood(study)
+    for spec in sorted(method.tables, key=lambda spec: spec.name not in unusable):
+        tables.card(study, spec, seen.get(spec.name))
+
+
+def understood(study: Study) -> None:
+    data = read(study)
+    report = method_of(study).describe(data)
+    show.answer(report.answer)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        routes.button("fit", "Next: fit a model")
+        st.space("stretch")
+        session.bound(
+            st.selectbox,
+            "Ages are in",
+            "unit",
+            study.unit,
+            lambda now, unit: now.changed(unit=unit or now.unit),
+            options=list(dict.fromkeys([*UNITS, study.unit])),
+            accept_new_options=True,
+            help="The unit of the ages in your tables. Changing it converts nothing. You can type your own.",
+            width=180,
+        )
+    show.warnings(data.notes)
+    show.charts(report.charts)
+    show.assumptions(data.notes)
+
+
+frame.ensure()
+if session.study_id():
+    current, new, saved = st.tabs(["This study", "New study", "All studies"], key=f"tabs_{session.study_id()}")
+    with current:
+        this_study(session.study())
+else:
+    new, saved = st.container(), st.container()
+    saved.subheader("Your studies", anchor=False)
+with new:
+    library.start()
+with saved:
+    library.studies()

@@ -1,0 +1,95 @@
+"""Model fitting: how long the parts last, and what changes that."""
+
+import streamlit as st
+
+from engine.core.errors import InputError
+from engine.core.study import Settings, Study
+from engine.core.tables import Dataset
+from engine.figures.sampling import how_made, trace_charts
+from engine.storage.files import safe_name
+from engine.storage.traces import trace_bytes
+from engine.workflow.choice import with_model
+from engine.workflow.memory import key_of
+from engine.workflow.results import Results, summary_table
+from engine.workflow.studies import method_of
+from pages.widgets import frame, gates, routes, session, show
+from pages.widgets.form import WidgetForm
+
+
+def settings_form(study: Study, data: Dataset, settings: Settings, is_fitted: bool) -> None:
+    form = WidgetForm(st.container(), key_of(session.study_id(), settings, data.fingerprint))
+    try:
+        draft = method_of(study).edit(form, settings, data)
+    except InputError as error:
+        show.error(error)
+        return
+    st.button(
+        "Fit again with these settings" if is_fitted else "Fit the model",
+        type="primary",
+        disabled=is_fitted and draft == settings,
+        on_click=session.attempt,
+        args=(lambda: gates.request_fit(lambda now: with_model(now, draft)),),
+    )
+
+
+def verdict(results: Results) -> None:
+    study, choice = results.study, results.choice
+    report = method_of(study).explain(choice.fit, results.data, choice.settings)
+    show.answer(report.answer)
+    show.points(report.points)
+    show.headlines(report.headlines)
+    show.warnings(results.model_notes)
+    with st.container(horizontal=True):
+        routes.button("timeline", "See what falls due")
+        routes.button("compare", "Compare other models", primary=False)
+    with st.expander(f"Change the model: {show.plain(choice.name)}", icon=":material/tune:"):
+        settings_form(study, results.data, choice.settings, is_fitted=True)
+    show.charts(report.charts)
+    show.assumptions(results.model_notes)
+    deeper = st.expander("The statistics behind this", icon=":material/functions:", key="statistics", on_change="rerun")
+    if deeper.open:
+        with deeper:
+            statistics(results)
+
+
+def statistics(results: Results) -> None:
+    study, fit = results.study, results.choice.fit
+    st.write(how_made(fit.diagnostics))
+    columns = {
+        "label": ("Quantity", "text"),
+        "estimate": ("Estimate", "number"),
+        "sd": ("Standard deviation", "number"),
+    }
+    columns |= {"low": ("90% range from", "number"), "high": ("to", "number")}
+    show.table(summary_table(results.fit_estimates), columns, rows=30)
+    st.download_button(
+        "Download the trace (netCDF)",
+        lambda: trace_bytes(fit),
+        f"{safe_name(study.name, 'study')} - trace.nc",
+        "application/x-netcdf",
+        on_click="ignore",
+        icon=":material/download:",
+    )
+    if details := method_of(study).details(fit, results.data, results.choice.settings):
+        st.markdown("**What the records changed.** Dashed is the prior, before the records; solid is the posterior.")
+        show.charts(details, "details", per_row=3)
+    if traces := trace_charts(fit):
+        st.markdown("**Trace plots.** Healthy draws look like an even band, with no drift.")
+        show.charts(traces, "traces", per_row=3)
+
+
+frame.ensure()
+study, data = gates.readable()
+try:
+    found = gates.results(study, data)
+except InputError as problem:
+    show.error(problem)
+    with st.container(border=True):
+        settings_form(study, data, study.model, is_fitted=False)
+    st.stop()
+if found:
+    verdict(found)
+elif not gates.is_busy(study, data):
+    show.answer("Fit a model to learn how long these parts last. The settings below suit most records.")
+    with st.container(border=True):
+        settings_form(study, data, study.model, is_fitted=False)

@@ -1,0 +1,56 @@
+"""A method's settings as Streamlit widgets."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from streamlit import session_state
+from streamlit.delta_generator import DeltaGenerator
+
+from pages.widgets.show import plain
+
+
+@dataclass(frozen=True)
+class WidgetForm:
+    """Its widgets start afresh whenever `prefix` changes."""
+
+    place: DeltaGenerator
+    prefix: str
+
+    def choice(self, key: str, label: str, options: Mapping[str, str], value: str, help: str = "") -> str:
+        values = list(options)
+        index = values.index(value) if value in options else 0
+        return self.place.selectbox(
+            plain(label), values, index, options.__getitem__, key=f"{self.prefix}:{key}", help=help or None
+        )
+
+    def choices(
+        self, key: str, label: str, options: Mapping[str, str], value: Sequence[str], help: str = ""
+    ) -> list[str]:
+        return self.place.multiselect(
+            plain(label),
+            list(options),
+            list(value),
+            options.__getitem__,
+            key=f"{self.prefix}:{key}",
+            help=help or None,
+            placeholder="None" if options else "None available",
+            disabled=not options,
+        )
+
+    def number(self, key: str, label: str, value: float | None, help: str = "", empty: str = "") -> float | None:
+        # Starting the widget empty and filling it through its key lets the user empty it again.
+        key = f"{self.prefix}:{key}"
+        if key not in session_state:
+            session_state[key] = None if value is None else float(value)
+        return self.place.number_input(
+            plain(label), value=None, step=1.0, format="%g", key=key, help=help or None, placeholder=empty
+        )
+
+    def text(self, text: str) -> None:
+        self.place.caption(plain(text))
+
+    def columns(self, count: int) -> Sequence["WidgetForm"]:
+        return [WidgetForm(column, self.prefix) for column in self.place.columns(count)]
+
+    def section(self, title: str, opened: bool = False) -> "WidgetForm":
+        return WidgetForm(self.place.expander(plain(title), expanded=opened), self.prefix)

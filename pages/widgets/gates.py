@@ -1,0 +1,126 @@
+"""What a page needs before it can answer, and waiting for long work."""
+
+from collections.abc import Callable
+from typing import NoReturn
+
+import streamlit as st
+
+from engine import jobs
+from engine.core.errors import InputError
+from engine.core.progress import Cancelled, Progress
+from engine.core.study import Study
+from engine.core.tables import Dataset
+from engine.workflow.choice import choose, ranking_key, try_models
+from engine.workflow.library import workspace
+from engine.workflow.results import Results
+from engine.workflow.studies import read
+from pages.widgets import routes, session, show
+
+
+def too_early(text: str, page: str, label: str) -> NoReturn:
+    """Say what to do first, and lead there."""
+    st.info(text, icon=":material/info:")
+    routes.button(page, label)
+    st.stop()
+
+
+def readable() -> tuple[Study, Dataset]:
+    """The open study and its tables."""
+    if not session.study_id():
+        too_early("No study is open yet. Upload your records or open a sample first.", "data", "Go to data upload")
+    study = session.study()
+    try:
+        data = read(study)
+    except InputError:
+        too_early("A table of this study needs your attention first.", "data", "Go to data upload")
+    if not data.tables:
+        too_early("This study has no data yet. Add a table first.", "data", "Go to data upload")
+    return study, data
+
+
+def request_fit(change: Callable[[Study], Study]) -> None:
+    """Save a change of model, and have the study fitted from now on."""
+    study = workspace().edit(session.study_id(), change)
+    key = ranking_key(study, read(study))
+    jobs.forget_finished(key)
+    workspace().want_fit(session.study_id(), key)
+
+
+def results(study: Study, data: Dataset) -> Results | None:
+    """The fitted study; None if no fit has been asked for since its data or model last changed."""
+    key, study_id = ranking_key(study, data), session.study_id()
+    if workspace().wanted_fit(study_id) != key:
+        return None
+
+    def give_up() -> None:
+        # Stopping a comparison goes back to the one model, which is as the user left it.
+        before = workspace().edit(study_id, lambda now: now.changed(candidates=(), chosen=None))
+        workspace().want_fit(study_id, "")
+        if study.candidates:
+            st.toast(f"The comparison was cancelled. {show.plain(before.name)} keeps its own model.")
+
+    trials = wait_for(key, lambda progress: try_models(study, data, progress), give_up)
+    if trials is None:
+        return None
+    found = Results(study, data, choose(study, trials))
+    with st.sidebar.container(gap=None):
+        st.caption("Model in use")
+        st.markdown(show.plain(found.choice.name))
+    return found
+
+
+def fitted() -> Results:
+    """As `results`, for a page that has nothing to show without them."""
+    study, data = readable()
+    try:
+        found = results(study, data)
+    except InputError as error:
+        show.error(error)
+        too_early("The model could not be fitted. Change its settings first.", "fit", "Go to model fitting")
+    if found is None and is_busy(study, data):
+        st.stop()
+    if found is None:
+        too_early("There is no fitted model for these records yet. It takes one click.", "fit", "Go to model fitting")
+    return found
+
+
+def with_fleet() -> Results:
+    """As `fitted`, for a page that plans for assets in service."""
+    found = fitted()
+    if not len(found.forecast.fleet):
+        text = "Nothing in these records is still running, so there is no fleet to plan for. Add the assets in service."
+        too_early(text, "data", "Go to data upload")
+    return found
+
+
+def is_busy(study: Study, data: Dataset) -> bool:
+    """For a study with no results: whether they are on their way."""
+    return workspace().wanted_fit(session.study_id()) == ranking_key(study, data)
+
+
+def wait_for[T](key: str, work: Callable[[Progress], T], on_cancel: Callable[[], None]) -> T | None:
+    """The result of background work. Until it is there: None, with a progress bar that redraws the page when done."""
+    job = jobs.start(key, work)
+    if job.finished(within=1.5):
+        try:
+            return job.result()
+        except Cancelled:
+            return None
+
+    def cancel() -> None:
+        jobs.cancel(key)
+        on_cancel()
+
+    @st.fragment(run_every=0.4)
+    def watch() -> None:
+        if job.finished():
+            st.rerun()
+        with st.container(border=True):
+            st.progress(job.share, show.plain(job.text))
+            st.caption("You can leave this page: the work goes on.")
+            if st.button("Cancel", key=f"cancel:{key}"):
+                cancel()
+                st.rerun()
+
+    watch()
+    return None

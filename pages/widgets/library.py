@@ -1,0 +1,109 @@
+"""Starting a study, and the list of those already made."""
+
+from collections.abc import Callable
+from functools import partial
+
+import streamlit as st
+
+from engine.core import wording
+from engine.reading.formats import FILE_TYPES
+from engine.storage.files import safe_name
+from engine.storage.workspace import Listing
+from engine.workflow import library
+from pages.widgets import session, show
+from pages.widgets.tables import template_button, uploader
+
+
+def _open(make: Callable[[], str]) -> None:
+    session.attempt(lambda: session.select(make()))
+
+
+def start() -> None:
+    """From the user's own file, from a sample, or from nothing."""
+    show.answer("Start from your own records, or from a sample.")
+    titles = library.method_titles()
+    method = next(iter(titles))
+    if len(titles) > 1:
+        method = st.selectbox("What kind of records do you have?", list(titles), format_func=titles.__getitem__)
+    spec = library.main_table(method)
+
+    def take(file: str, content: bytes) -> None:
+        is_study = file.lower().endswith(".zip")
+        _open(
+            lambda: (
+                library.workspace().add_zip(content, file) if is_study else library.start_study(method, file, content)
+            )
+        )
+
+    with st.container(border=True):
+        st.markdown(f"**{spec.label}.** {spec.help}")
+        uploader("Drop a CSV file, a workbook, or a study saved as a zip", "new", (*FILE_TYPES, "zip"), take)
+        with st.container(horizontal=True):
+            template_button(spec, "new")
+            st.button(
+                "Start without records",
+                icon=":material/edit_note:",
+                help="For a part whose life you already know, from its maker or an earlier analysis.",
+                on_click=_open,
+                args=(partial(library.start_study, method),),
+            )
+    samples = library.samples()
+    for first in range(0, len(samples), 3):
+        for column, sample in zip(st.columns(min(3, len(samples))), samples[first : first + 3], strict=False):
+            with column.container(border=True, height="stretch", vertical_alignment="distribute"):
+                st.markdown(f"**{sample.name}**  \n{sample.about}")
+                opening = partial(library.open_sample, sample)
+                st.button("Open this sample", key=f"sample_{sample.folder.name}", on_click=_open, args=(opening,))
+
+
+def studies() -> None:
+    """Every saved study, and the deleted ones."""
+    workspace = library.workspace()
+    listings = workspace.listings()
+    if not listings:
+        st.caption("No studies yet. Each one that you start is saved as you work.")
+    for listing in listings:
+        _row(listing)
+    if deleted := workspace.listings("deleted"):
+        with st.expander(f"Deleted studies ({len(deleted)})", icon=":material/delete:"):
+            for listing in deleted:
+                with st.container(horizontal=True, vertical_alignment="center"):
+                    st.markdown(show.plain(listing.name), width="stretch")
+                    restore, erase = (partial(action, listing.id) for action in (workspace.restore, workspace.erase))
+                    st.button("Restore", key=f"restore_{listing.id}", on_click=session.attempt, args=(restore,))
+                    with st.popover("Erase for good", key=f"erasing_{listing.id}"):
+                        st.write("This cannot be undone.")
+                        st.button("Erase", key=f"erase_{listing.id}", on_click=session.attempt, args=(erase,))
+
+
+def _row(listing: Listing) -> None:
+    workspace, name_key = library.workspace(), f"name_{listing.id}"
+
+    def rename() -> None:
+        name = st.session_state[name_key].strip() or listing.name
+        session.attempt(lambda: workspace.edit(listing.id, lambda study: study.changed(name=name)))
+
+    def delete() -> None:
+        session.attempt(lambda: workspace.delete(listing.id))
+        st.toast("Deleted. You can restore it from the deleted studies.")
+        if session.study_id() == listing.id:
+            session.select("")
+
+    with st.container(border=True, horizontal=True, vertical_alignment="center"):
+        changed = f"{wording.day(listing.changed)}, {listing.changed:%H:%M}"
+        st.markdown(f"**{show.plain(listing.name)}**  \n:gray[Changed {changed}]", width="stretch")
+        is_open = session.study_id() == listing.id
+        st.button("Open", key=f"open_{listing.id}", disabled=is_open, on_click=session.select, args=(listing.id,))
+        with st.popover("Rename", key=f"renaming_{listing.id}"):
+            st.text_input("Name", listing.name, max_chars=200, key=name_key, on_change=rename)
+        copy = partial(workspace.copy, listing.id)
+        st.button("Copy", key=f"copy_{listing.id}", on_click=session.attempt, args=(copy,))
+        st.download_button(
+            "Save as zip",
+            partial(workspace.as_zip, listing.id),
+            f"{safe_name(listing.name, 'study')}.zip",
+            "application/zip",
+            key=f"zip_{listing.id}",
+            on_click="ignore",
+        )
+        st.button("Delete", key=f"delete_{listing.id}", on_click=delete)

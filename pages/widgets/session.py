@@ -1,0 +1,57 @@
+"""Which study this tab has open. The study itself lives on disk, and its id in the address."""
+
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from engine.core.errors import InputError
+from engine.core.study import Study
+from engine.workflow.library import workspace
+
+
+def study_id() -> str:
+    """Empty where no study is open."""
+    return st.session_state.get("study", "")
+
+
+def select(new_id: str) -> None:
+    """Open a study, or with an empty id, none."""
+    st.session_state["study"] = new_id
+    if not new_id:
+        st.query_params.pop("study", None)
+    elif st.query_params.get("study") != new_id:
+        st.query_params["study"] = new_id
+
+
+def follow_address() -> None:
+    """A reload keeps only the address, and a change of page keeps only the session."""
+    select(st.query_params.get("study") or study_id())
+
+
+def study() -> Study:
+    """The open study, as last saved."""
+    return workspace().open(study_id())
+
+
+def attempt(action: Callable[[], object]) -> None:
+    """Do something from a widget's callback, keeping any error to show at the top of the page."""
+    try:
+        action()
+    except InputError as error:
+        st.session_state["problem"] = error
+
+
+def edit(change: Callable[[Study], Study]) -> None:
+    """Change the open study and save it."""
+    attempt(lambda: workspace().edit(study_id(), change))
+
+
+def bound(
+    widget: Callable[..., Any], label: str, key: str, value: Any, save: Callable[[Study, Any], Study], **options: Any
+) -> Any:
+    """A widget that shows a value of the study, and saves each change at once."""
+    key = f"{study_id()}:{key}"
+    if key not in st.session_state or st.session_state[key] != value:
+        st.session_state[key] = value
+    return widget(label, key=key, on_change=lambda: edit(lambda now: save(now, st.session_state[key])), **options)

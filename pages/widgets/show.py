@@ -1,0 +1,131 @@
+"""Answers, figures, notes, charts and tables, drawn the same way on every page."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from engine.core import wording
+from engine.core.errors import InputError
+from engine.core.notes import Note
+from engine.core.report import Chart, Headline
+from engine.figures.draw import draw
+from engine.storage.export import csv_bytes
+from engine.storage.files import safe_name
+
+
+def plain(text: str) -> str:
+    """Text that Markdown shows as it is. A word joiner stops it making links, icons and colours of it too."""
+    text = re.sub(r"(:(?=[^\s\d])|@|(?<=www)(?=\.))", "\\1\u2060", " ".join(text.split()), flags=re.IGNORECASE)
+    return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text)
+
+
+def _bullets(texts: Sequence[str]) -> str:
+    return plain(texts[0]) if len(texts) == 1 else "\n".join(f"- {plain(text)}" for text in texts)
+
+
+def answer(text: str) -> None:
+    """The page's answer, before anything else."""
+    st.subheader(plain(text), anchor=False)
+
+
+def points(texts: Sequence[str]) -> None:
+    """The reasons behind an answer."""
+    if texts:
+        st.markdown(_bullets(texts))
+
+
+def error(problem: InputError) -> None:
+    """What is wrong, where, and what to do."""
+    st.error(_bullets([_without_study_keys(text) for text in problem.problems]), icon=":material/error:")
+
+
+def _without_study_keys(text: str) -> str:
+    """On a page there is a widget for every key of the study file."""
+    text = re.sub(r" \(in a study file[^`]*`[^`]*`\)", "", text)
+    return re.sub(r" with the table's (key `.*|`sheet` key\.)", " below.", text)
+
+
+def headlines(figures: Sequence[Headline]) -> None:
+    """A row of large figures."""
+    for column, figure in zip(st.columns(len(figures) or 1), figures, strict=False):
+        column.metric(
+            plain(figure.label),
+            plain(figure.value),
+            delta_description=plain(figure.detail) or None,
+            border=True,
+            height="stretch",
+        )
+
+
+def warnings(notes: Iterable[Note]) -> None:
+    """The notes that could change the decision."""
+    if texts := [note.text for note in dict.fromkeys(notes) if note.level == "warning"]:
+        st.warning(_bullets(texts), icon=":material/warning:")
+
+
+def assumptions(notes: Iterable[Note]) -> None:
+    """The other notes, one click deeper."""
+    if texts := [note.text for note in dict.fromkeys(notes) if note.level == "info"]:
+        with st.expander(f"Good to know ({len(texts)})", icon=":material/info:"):
+            st.markdown(_bullets(texts))
+
+
+def chart(figure: Chart, key: str = "") -> None:
+    """A chart under its title, with its caption."""
+    with st.container(border=True, gap="xsmall", height="stretch"):
+        st.markdown(f"**{plain(figure.title)}**")
+        st.plotly_chart(draw(figure), key=f"{key}:{figure.title}", config={"displayModeBar": False}, alt=figure.title)
+        if figure.caption:
+            st.caption(plain(figure.caption))
+
+
+def charts(figures: Sequence[Chart], key: str = "", per_row: int = 2) -> None:
+    """Charts side by side."""
+    for start in range(0, len(figures), per_row):
+        for index, column in enumerate(st.columns(min(per_row, len(figures)))):
+            if start + index < len(figures):
+                with column:
+                    chart(figures[start + index], f"{key}{start + index}")
+
+
+def table(frame: pd.DataFrame, columns: Mapping[str, tuple[str, str]], rows: int = 10) -> None:
+    """Some columns of a result table. Each has a title and a kind: text, date, whole, tenths, number or percent."""
+    shown, config = frame[list(columns)].copy(), {}
+    for name, (title, kind) in columns.items():
+        shown[name], config[name] = _column(shown[name], title, kind)
+    height: Any = "auto" if rows == 10 else 35 * (min(len(shown), rows) + 1) + 3
+    st.dataframe(shown, hide_index=True, column_config=config, placeholder="", height=height)
+
+
+def _column(values: pd.Series, title: str, kind: str) -> tuple[pd.Series, Any]:
+    match kind:
+        case "text":
+            return values, st.column_config.TextColumn(title)
+        case "date":
+            return values, st.column_config.DateColumn(title, format="D MMM YYYY")
+        case "percent":
+            return 100 * values, st.column_config.NumberColumn(title, format="%.1f%%")
+        case "number":
+            said = values.map(lambda value: wording.number(value, 4), na_action="ignore")
+            return said, st.column_config.TextColumn(title, alignment="right")
+    typical = values.abs().median()
+    decimals = {"whole": 0, "tenths": 1, "thousandths": 3}.get(
+        kind, 0 if not typical < 100 else 1 if typical >= 1 else 4
+    )
+    return values, st.column_config.NumberColumn(title, format=f"%,.{decimals}f")
+
+
+def download(label: str, frame: pd.DataFrame, study_name: str, table_name: str, primary: bool = False) -> None:
+    """A result table as the CSV that the command would write."""
+    st.download_button(
+        label,
+        lambda: csv_bytes(frame),
+        f"{safe_name(study_name, 'study')} - {table_name}.csv",
+        "text/csv",
+        on_click="ignore",
+        icon=":material/download:",
+        type="primary" if primary else "secondary",
+    )
