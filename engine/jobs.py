@@ -1,5 +1,7 @@
 """Long work in the background. A job belongs to the server, so it outlives a page, a reload and a closed tab."""
 
+import functools
+import importlib
 import threading
 from collections import OrderedDict
 from collections.abc import Callable
@@ -71,3 +73,20 @@ def forget_finished(key: str) -> None:
     with _LOCK:
         if key in _JOBS and _JOBS[key].finished():
             del _JOBS[key]
+
+
+@functools.cache
+def warm_up() -> None:
+    """Load in the background what the first fit and the first chart will need, while the user reads."""
+
+    def load() -> None:
+        for module in (
+            "plotly.graph_objs._scatter",
+            "plotly.graph_objs._layout",
+            "xarray",
+            "arviz_stats.base",
+            "h5netcdf",
+        ):
+            importlib.import_module(module)
+
+    threading.Thread(target=load, daemon=True).start()

@@ -73,7 +73,7 @@ def scores(results: Results, table: pd.DataFrame) -> None:
     with st.expander("The scores", icon=":material/functions:"):
         st.caption(
             "A model is rejected if its sampler did not converge, or if its p-value is outside 0.05 to 0.95. The rest "
-            "are ranked: higher is better for LOO and LPML, lower for DIC and AIC. A lead is real if it is over 2 "
+            "are ranked: higher is better for LOO and LPML, lower for DIC and AIC. A lead is real if it is over 4 "
             "and over twice its standard error."
         )
         columns = {"model": ("Model", "text"), "p_value": ("p-value", "thousandths")}

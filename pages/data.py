@@ -1,6 +1,7 @@
 """Data upload: bring records in, and see what was understood."""
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from engine.core.study import Study
 from engine.core.units import UNITS
@@ -48,6 +49,8 @@ def understood(study: Study) -> None:
 
 
 frame.ensure()
+new: DeltaGenerator
+saved: DeltaGenerator
 if session.study_id():
     current, new, saved = st.tabs(["This study", "New study", "All studies"], key=f"tabs_{session.study_id()}")
     with current:

@@ -72,10 +72,10 @@ def statistics(results: Results) -> None:
     )
     if details := method_of(study).details(fit, results.data, results.choice.settings):
         st.markdown("**What the records changed.** Dashed is the prior, before the records; solid is the posterior.")
-        show.charts(details, "details", per_row=3)
+        show.charts(details, "details", per_row=4)
     if traces := trace_charts(fit):
         st.markdown("**Trace plots.** Healthy draws look like an even band, with no drift.")
-        show.charts(traces, "traces", per_row=3)
+        show.charts(traces, "traces", per_row=4)
 
 
 frame.ensure()

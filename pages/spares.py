@@ -29,7 +29,10 @@ def demand(results: Results) -> None:
     study, table = results.study, results.outlook.spares.table
 
     def ranged(name: str) -> list[str]:
-        return [f"{low:,} to {high:,}" for low, high in zip(table[f"{name}_p05"], table[f"{name}_p95"], strict=True)]
+        return [
+            f"{low:,} to {high:,}" if low < high else f"{low:,}"
+            for low, high in zip(table[f"{name}_p05"], table[f"{name}_p95"], strict=True)
+        ]
 
     shown = table.assign(period=period_names(table, study.plan))
     columns = {"period": (PERIODS[study.plan.period], "text")}

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-type Floats = NDArray[np.floating[Any]]
+type Floats = NDArray[np.float64]
 type Ints = NDArray[np.integer[Any]]
 type Flags = NDArray[np.bool_]
 type Texts = NDArray[np.object_]

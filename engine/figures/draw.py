@@ -11,14 +11,14 @@ from engine.core.report import Axis, Chart, Mark, Series, Values
 # After Okabe and Ito, with the blue lightened to show on a dark page.
 PALETTE = ((31, 132, 200), (213, 94, 0), (0, 158, 115), (204, 121, 167), (230, 159, 0), (86, 180, 233))
 GREY = (133, 144, 155)
-_HEIGHT, _ROW_HEIGHT = 330, 19
+_HEIGHT, _ROW_HEIGHT = 300, 17
 
 
 def draw(chart: Chart) -> go.Figure:
     """The title and caption are left to the page."""
     traces = [trace for series in chart.series for trace in _traces(series, chart)]
     rows = len({name for series in chart.series for name in series.y}) if chart.y.scale == "category" else 0
-    layout = {
+    layout: dict[str, Any] = {
         "height": max(_HEIGHT, 90 + _ROW_HEIGHT * rows),
         "margin": {"l": 8, "r": 12, "t": 30, "b": 8},
         "barmode": "stack",
@@ -33,7 +33,13 @@ def draw(chart: Chart) -> go.Figure:
     }
     for name, axis in (("x", chart.x), ("y", chart.y)):
         if axis.scale == "log" and (ticks := _log_ticks([getattr(series, name) for series in chart.series])):
-            layout[f"{name}axis"] |= ticks  # type: ignore[operator]
+            layout[f"{name}axis"] |= ticks
+    if chart.x.scale == "category":
+        layout["xaxis"] |= {"range": (-0.5, len(chart.series[0].x) - 0.5)}
+    elif chart.x.scale == "date" and {series.kind for series in chart.series} <= {"line", "dashed"} and traces:
+        # A margin keeps a job on the first day clear of the axis.
+        ends = np.concatenate([series.x[[0, -1]] for series in chart.series]).astype("datetime64[s]")
+        layout["xaxis"] |= {"range": [str(ends.min() - np.ptp(ends) // 40), str(ends.max() + np.ptp(ends) // 40)]}
     return go.Figure(traces, layout)
 
 
@@ -53,14 +59,16 @@ def _colour(place: int, opacity: float = 1.0) -> str:
 
 def _axis(axis: Axis) -> dict[str, Any]:
     kinds = {"log": "log", "date": "date", "category": "category"}
-    shown: dict[str, Any] = {"title": {"text": _text(axis.title)}, "type": kinds.get(axis.scale, "linear")}
+    shown: dict[str, Any] = {"title": {"text": _text(axis.title)} if axis.title else None}
+    shown |= {"type": kinds.get(axis.scale, "linear")}
     shown |= {"automargin": True, "zeroline": False, "separatethousands": True}
-    shown |= {
+    formats: dict[str, dict[str, Any]] = {
         "percent": {"tickformat": ".1~%", "hoverformat": ".1%"},
         "date": {"hoverformat": "%-d %b %Y", "showgrid": True},
         "category": {},
         "whole": {"tickformat": ",~g", "hoverformat": ",.3~r", "rangemode": "tozero"},
-    }.get(axis.scale, {"tickformat": ",~g" if axis.scale == "log" else ",~r", "hoverformat": ",.3~r"})
+    }
+    shown |= formats.get(axis.scale, {"tickformat": ",~g" if axis.scale == "log" else ",~r", "hoverformat": ",.3~r"})
     if axis.ticks:
         shown |= {"tickvals": list(axis.ticks), "ticktext": [_text(label) for label in axis.ticks.values()]}
     return shown | ({"range": axis.limits} if axis.limits else {})
@@ -71,7 +79,7 @@ def _log_ticks(values: list[Values]) -> dict[str, Any]:
     shown = np.concatenate(values).astype(float)
     low, high = np.log10(np.clip([np.nanmin(shown), np.nanmax(shown)], 1e-300, 1e300))
     if high - low < 0.8:
-        return {"nticks": 6}
+        return {"nticks": 4}
     steps = (1, 2, 5) if high - low < 2.2 else (1,)
     decades = range(int(low) - 3, int(high) + 4, 1 + int((high - low) / 6))
     return {"tickvals": [step * 10.0**decade for decade in decades for step in steps]}

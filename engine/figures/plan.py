@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
-from engine.core.arrays import Texts
-from engine.core.report import Axis, Chart, Mark, Series
+from engine.core.report import Axis, Chart, Mark, Series, Values
 from engine.core.study import Plan
 
 _RANKED, _SCHEDULED, _MOST_JOBS = 12, 30, 3000
@@ -29,10 +28,12 @@ def timeline_chart(paths: Mapping[str, pd.DataFrame], plan: Plan, unit: str, mar
         for colour, (name, path) in enumerate(paths.items())
         if along in path
     )
+    if len(series) == 1 and "if_left" in (path := paths[series[0].name]) and marked:
+        series += (Series("dashed", "If nothing is done", series[0].x, path["if_left"].to_numpy(), -1),)
     caption = "Reliability is the chance that a part lasts this long from new."
     caption += " Each jump is a planned replacement." if marked and along == "date" else ""
     return Chart(
-        f"Reliability of {wording.listing((each.name for each in series), 3)}",
+        f"Reliability of {wording.listing(paths, 3)}",
         caption + (" Bands are 90% ranges." if banded else ""),
         Axis("", "date") if along == "date" else Axis(f"Age ({unit})"),
         Axis("Reliability", "percent"),
@@ -95,8 +96,9 @@ def schedule_chart(schedule: pd.DataFrame, plan: Plan, unit: str) -> Chart:
     )
 
 
-def _period_names(spares: pd.DataFrame, plan: Plan) -> Texts:
-    return period_names(spares, plan).to_numpy(dtype=object)
+def _period_starts(spares: pd.DataFrame, plan: Plan) -> Values:
+    """Evenly spaced, even where the first period is cut short."""
+    return spares["start"].dt.to_period(plan.period[0].upper()).dt.start_time.to_numpy()
 
 
 def period_names(spares: pd.DataFrame, plan: Plan) -> pd.Series:
@@ -113,11 +115,11 @@ def period_names(spares: pd.DataFrame, plan: Plan) -> pd.Series:
 
 def demand_chart(spares: pd.DataFrame, plan: Plan) -> Chart:
     """Planned on unplanned, with the range of their total."""
-    periods, column = _period_names(spares, plan), lambda name: spares[name].to_numpy()
+    periods, column = _period_starts(spares, plan), lambda name: spares[name].to_numpy()
     return Chart(
         f"Parts needed per {plan.period}",
-        "Averages over simulated futures. A failure renews the part, which moves its planned job.",
-        Axis("", "category"),
+        f"Averages over simulated futures. The first and last {plan.period} may be partial.",
+        Axis("", "date"),
         Axis("Parts", "whole"),
         (
             Series("bars", "Failures", periods, column("unplanned"), 1),
@@ -140,9 +142,9 @@ def need_chart(spares: pd.DataFrame, plan: Plan, level: int) -> Chart:
     return Chart(
         f"Stock needed per {plan.period}",
         f"Enough for the failures of any lead time that starts in that {plan.period}.",
-        Axis("", "category"),
+        Axis("", "date"),
         Axis("Spares", "whole", limits=(0, level * 1.25 + 0.5)),
-        (Series("steps", "Stock needed", _period_names(spares, plan), spares["stock_needed"].to_numpy(), 2),),
+        (Series("steps", "Stock needed", _period_starts(spares, plan), spares["stock_needed"].to_numpy(), 2),),
     )
 
 

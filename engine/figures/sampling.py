@@ -12,8 +12,8 @@ def how_made(diagnostics: Diagnostics) -> str:
     """The route and its checks, with the limits that they must meet."""
     d, outcome = diagnostics, "passed" if diagnostics.converged else "did not pass"
     return {
-        "importance": f"Importance sampling, which {outcome} its checks: Pareto k is {max(d.pareto_k, -9):.2f} (must be "
-        f"under 0.7), with {d.effective_draws:,.0f} effective draws (at least 1,000).",
+        "importance": f"Importance sampling, which {outcome} its checks: Pareto k is {max(d.pareto_k, -9):.2f} "
+        f"(must be under 0.7), with {d.effective_draws:,.0f} effective draws (at least 1,000).",
         "nuts": f"NUTS in PyMC, which {outcome} its checks: R-hat is {d.r_hat:.3f} (at most 1.01), with "
         f"{d.effective_draws:,.0f} effective draws (at least 400) and {d.divergences:.0f} divergences (at most 1%).",
         "optimum": "Maximum likelihood, with ranges from the curvature at the optimum. Nothing was sampled.",

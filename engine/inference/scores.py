@@ -30,7 +30,8 @@ def predictive_scores(density: Density, theta: Floats, progress: Progress) -> Pr
     """All from one pass over the likelihood. DIC uses the deviance at the mean of the unconstrained draws."""
     counts = density.counts
     draws = theta[:: 4 if len(counts) > 2000 else 1]
-    loo, lpml, mean_fit, doubtful, done = [np.empty(0)], 0.0, 0.0, 0, 0
+    loo: list[Floats] = [np.empty(0)]
+    lpml, mean_fit, doubtful, done = 0.0, 0.0, 0, 0
     for piece, values in density.pointwise(draws):
         progress(done / len(counts), "Scoring the model")
         count, lowest = piece.rows["count"], values.min(axis=0)

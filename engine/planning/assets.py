@@ -56,7 +56,8 @@ def reliability_path(forecast: Forecast, jobs: Jobs, plan: Plan, asset: int) -> 
         pieces.append(np.column_stack([days, *band]))
     days, low, mean, high = np.vstack(pieces).T
     when = pd.Timestamp(plan.today) + pd.to_timedelta(np.round(days * 86400), unit="s")
-    return pd.DataFrame({"date": when, "reliability": mean, "low": low, "high": high})
+    if_left = now.band(asset, days * usage)[1]
+    return pd.DataFrame({"date": when, "reliability": mean, "low": low, "high": high, "if_left": if_left})
 
 
 def typical_curve(forecast: Forecast, oldest: float) -> pd.DataFrame:

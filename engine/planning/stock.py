@@ -79,7 +79,7 @@ def choose_stock(demand: Demand, plan: Plan) -> Stock:
 
 def whole_range(counts: Ints) -> Ints:
     """The 5th and 95th percentiles over the futures, as whole numbers."""
-    return np.quantile(counts, [0.05, 0.95], axis=0, method="inverted_cdf")
+    return np.quantile(counts, [0.05, 0.95], axis=0, method="inverted_cdf").astype(int)
 
 
 def spares_table(demand: Demand, stock: Stock, plan: Plan) -> pd.DataFrame:
@@ -93,7 +93,7 @@ def spares_table(demand: Demand, stock: Stock, plan: Plan) -> pd.DataFrame:
     for name, counts in (("total", planned + unplanned), ("planned", planned), ("unplanned", unplanned)):
         table[f"{name}_p05"], table[f"{name}_p95"] = whole_range(counts)
     return table.assign(
-        stock_needed=stock.need_per_period, start=dates(plan, 1.0 * periods.first_day), days=periods.days
+        stock_needed=stock.need_per_period, start=dates(plan, periods.first_day.astype(float)), days=periods.days
     )
 
 

@@ -1,7 +1,9 @@
 """Which candidate plans: reject those that cannot be trusted, and rank the rest."""
 
+import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -11,7 +13,7 @@ from engine.core.fit import Fit
 from engine.core.study import Settings
 
 CRITERIA = {"loo": "LOO", "dic": "DIC", "lpml": "LPML", "aic": "AIC"}
-_CLEAR_GAP = 2.0
+_CLEAR_GAP = 4.0
 """In log predictive density. A lead is real only if it passes this, and twice its own standard error."""
 
 
@@ -81,10 +83,17 @@ class Ranking:
         difference, count = first["loo"].to_numpy() - second["loo"].to_numpy(), first["count"].to_numpy()
         return behind, float(np.sqrt(count @ (difference - np.average(difference, weights=count)) ** 2))
 
+    @cached_property
+    def _close(self) -> set[str]:
+        def within_error(trial: Trial) -> bool:
+            behind, error = self.gap(trial)
+            return trial.status == "ok" and bool(behind <= np.fmax(_CLEAR_GAP, 2 * error))
+
+        return {trial.name for trial in itertools.takewhile(within_error, self.trials)}
+
     def is_close(self, trial: Trial) -> bool:
-        """Whether it passes and the records cannot tell it from the best."""
-        behind, error = self.gap(trial)
-        return trial.status == "ok" and bool(behind <= np.fmax(_CLEAR_GAP, 2 * error))
+        """Whether it passes, and the records can tell neither it nor any model above it from the best."""
+        return trial.name in self._close
 
     def reason(self, trial: Trial) -> str:
         """A candidate's standing in words."""

@@ -5,33 +5,38 @@ from pathlib import Path
 
 import streamlit as st
 
+from engine import jobs
 from engine.core.errors import InputError
 from pages.widgets import routes, session, show
 
 _HERE = Path(__file__).parent
+_STYLE = """<style>
+@media (min-width: 736px) { .stMainBlockContainer { padding-left: 2.5rem; padding-right: 2.5rem; max-width: 1500px; } }
+</style>"""
 _THIS_RUN = threading.local()
 
 
 def run() -> None:
     """Draw the frame and the page that the address names."""
-    st.set_page_config(page_icon=str(_HERE / "icon.svg"), layout="wide", initial_sidebar_state=240)
-    st.logo(str(_HERE / "logo.svg"), size="large", icon_image=str(_HERE / "icon.svg"))
     page = st.navigation(routes.pages())
-    st.set_page_config(page_title=f"{page.title} · Wearcast")
+    st.set_page_config(f"{page.title} · Wearcast", str(_HERE / "icon.svg"), "wide", initial_sidebar_state=240)
+    st.logo(str(_HERE / "logo.svg"), size="large", icon_image=str(_HERE / "icon.svg"))
+    st.html(_STYLE)
     st.title(page.title, anchor=False)
     session.follow_address()
     _THIS_RUN.framed = True
     try:
         _name_the_study()
-        notice = st.container()
-        if problem := st.session_state.pop("problem", None):
-            with notice:
+        # The place is kept even when empty, so that the page's own elements do not move and lose their state.
+        with st.empty():
+            if problem := st.session_state.pop("problem", None):
                 show.error(problem)
         page.run()
     except InputError as error:
         show.error(error)
     finally:
         _THIS_RUN.framed = False
+        jobs.warm_up()
 
 
 def ensure() -> None:

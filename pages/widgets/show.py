@@ -15,6 +15,8 @@ from engine.figures.draw import draw
 from engine.storage.export import csv_bytes
 from engine.storage.files import safe_name
 
+_ROW = 33
+
 
 def plain(text: str) -> str:
     """Text that Markdown shows as it is. A word joiner stops it making links, icons and colours of it too."""
@@ -96,8 +98,12 @@ def table(frame: pd.DataFrame, columns: Mapping[str, tuple[str, str]], rows: int
     shown, config = frame[list(columns)].copy(), {}
     for name, (title, kind) in columns.items():
         shown[name], config[name] = _column(shown[name], title, kind)
-    height: Any = "auto" if rows == 10 else 35 * (min(len(shown), rows) + 1) + 3
-    st.dataframe(shown, hide_index=True, column_config=config, placeholder="", height=height)
+    st.dataframe(shown, hide_index=True, column_config=config, placeholder="", **sized(len(shown), rows))
+
+
+def sized(rows: int, most: int) -> dict[str, Any]:
+    """The size of a table that shows whole rows, and scrolls beyond `most`."""
+    return {"row_height": _ROW, "height": "content" if rows <= most else _ROW * (most + 1) + 2}
 
 
 def _column(values: pd.Series, title: str, kind: str) -> tuple[pd.Series, Any]:

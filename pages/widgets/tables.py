@@ -64,7 +64,7 @@ def card(study: Study, spec: TableSpec, seen: Preview | None) -> None:
             _roles(study, spec, seen)
         _reading(study, spec, seen)
         if seen.rows:
-            st.dataframe(seen.cells, height=35 * (min(seen.rows, 5) + 1) + 3)
+            st.dataframe(seen.cells, **show.sized(seen.rows, 5))
         with st.container(horizontal=True):
             with st.popover("Replace the file", icon=":material/upload_file:", key=f"replace_{spec.name}"):
                 uploader("Drop a CSV file or a workbook", spec.name, FILE_TYPES, take)

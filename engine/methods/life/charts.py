@@ -44,7 +44,8 @@ class Fitted:
             inside = (ages > 0) & np.isfinite(ages)
             return np.where(inside, np.maximum(self.family.age(self.family.y(ages) + shift), 1e-300), ages)
 
-        return replace(self.lives, **{name: moved(getattr(self.lives, name)) for name in ("start", "end", "entry")})
+        lives = self.lives
+        return replace(lives, start=moved(lives.start), end=moved(lives.end), entry=moved(lives.entry))
 
 
 def _some(count: int) -> Ints:
@@ -96,7 +97,7 @@ def probability_plot(fitted: Fitted) -> Chart:
             points = (Series("points", "Records", ages, family.standard.quantile(failed), 1, labels=labels),)
             b10 = float(family.life(0.1, middle, sigma))
             reach = np.array([min(ages[0], b10 or ages[0]) * 0.85, max(ages[-1], b10) * 1.15])
-    grid = family.age(np.linspace(*family.y(reach), 60))
+    grid = family.age(np.linspace(family.y(reach[0]), family.y(reach[1]), 60))
     line = _banded("Model", grid, (family.y(grid) - location) / p.sigma[:, None])
     shares = -np.expm1(family.log_reliability(grid, middle, sigma))
     line = replace(line, labels=np.array([f"{wording.percent(share)} failed" for share in shares]))

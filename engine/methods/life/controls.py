@@ -202,7 +202,8 @@ def rivals(form: Form, settings: LifeSettings, data: Dataset) -> list[LifeSettin
 
 def _usable_columns(table: Table, fleet: Table | None) -> dict[str, Stress]:
     """Complete columns that vary, are known for the fleet too, and do not merely record how a life ended."""
-    failed, usable = Lives.of(table).failed, {}
+    failed = Lives.of(table).failed
+    usable: dict[str, Stress] = {}
     for name, column in table.others.items():
         theirs = fleet.find(name) if fleet else column
         if theirs is None or column.unsettled or "" in column.text or "" in theirs.text:

@@ -110,6 +110,7 @@ def _wear(fit: Fit, fitted: Fitted) -> tuple[str, str]:
 def _effects(fit: Fit, fitted: Fitted, factor: Factor) -> Iterator[str]:
     design, p = fitted.design, fitted.parameters
     rows = {row.name: row for row in fit.estimates}
+    moves: list[tuple[object, object, str]]
     if factor.law == "category":
         moves = [(factor.use, level, f"{factor.name} {level}, against {factor.use},") for level in factor.levels[1:]]
     else:
