@@ -87,7 +87,7 @@ def _log_ticks(values: list[Values]) -> dict[str, Any]:
 
 def _traces(series: Series, chart: Chart) -> list[Any]:
     x, y, colour = _values(series.x), _values(series.y), _colour(series.colour)
-    common: dict[str, Any] = {"x": x, "y": y, "name": _text(series.name), "legendgroup": series.name}
+    common: dict[str, Any] = {"x": x, "y": y, "name": _text(series.name), "legendgroup": _text(series.name)}
     if series.labels is not None:
         across = "" if series.kind == "row_bars" else "%{x}: "
         common |= {"text": _values(series.labels), "hovertemplate": across + "%{text}"}
@@ -123,7 +123,7 @@ def _band(series: Series) -> list[Any]:
             mode="none",
             fill="toself",
             fillcolor=_colour(series.colour, 0.2),
-            legendgroup=series.name,
+            legendgroup=_text(series.name),
             showlegend=False,
             hoverinfo="skip",
         )

@@ -43,25 +43,22 @@ def timeline_chart(paths: Mapping[str, pd.DataFrame], plan: Plan, unit: str, mar
 
 
 def risk_chart(assets: pd.DataFrame, plan: Plan) -> Chart:
-    """The assets most likely to fail."""
+    """The assets most likely to fail. Where all of them will, by how soon."""
     dated = assets["risk"].notna().any()
     top = (assets.dropna(subset="risk") if dated else assets).head(_RANKED)
-    risk = top["risk"].to_numpy() if dated else 1 - top["reliability"].to_numpy()
-    labels = np.array([wording.percent(share) for share in risk])
-    return Chart(
-        "Assets most at risk",
-        f"The {len(top)} riskiest of {len(assets):,}, if nothing is done."
-        if len(top) < len(assets)
-        else "If nothing is done.",
-        Axis(
-            f"Chance of failing within {wording.count(plan.horizon_days, 'day')}"
-            if dated
-            else "Share failed by this age",
-            "percent",
-        ),
-        Axis("", "category"),
-        (Series("row_bars", "Risk", risk, top["asset"].to_numpy(dtype=object), labels=labels),),
-    )
+    if dated and top["risk"].median() > 0.99:
+        values, axis = top["remaining_p50"] / top["usage_per_day"], Axis("Days until failure is an even chance")
+    elif dated:
+        values, axis = (
+            top["risk"],
+            Axis(f"Chance of failing within {wording.count(plan.horizon_days, 'day')}", "percent"),
+        )
+    else:
+        values, axis = 1 - top["reliability"], Axis("Share of parts that fail by this age", "percent")
+    labels = values.map(wording.percent if axis.scale == "percent" else wording.number).to_numpy(dtype=object)
+    caption = f"The {len(top)} riskiest of {len(assets):,}, if" if len(top) < len(assets) else "If"
+    bars = Series("row_bars", "", values.to_numpy(), top["asset"].to_numpy(dtype=object), labels=labels)
+    return Chart("Assets most at risk", f"{caption} nothing is done.", axis, Axis("", "category"), (bars,))
 
 
 def schedule_chart(schedule: pd.DataFrame, plan: Plan, unit: str) -> Chart:

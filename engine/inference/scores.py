@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.core.arrays import Floats, Ints
+from engine.core.arrays import Flags, Floats, Ints
 from engine.core.progress import Progress
 from engine.inference.density import Density
 from engine.inference.importance import WORST_PARETO_K, smoothed
@@ -50,12 +50,17 @@ def predictive_scores(density: Density, theta: Floats, progress: Progress) -> Pr
 
 
 def p_value(
-    ranges: Callable[[Floats, Ints], tuple[Floats, Floats]], theta: Floats, counts: Floats, rng: np.random.Generator
+    ranges: Callable[[Floats, Ints], tuple[Floats, Floats]],
+    theta: Floats,
+    counts: Floats,
+    rng: np.random.Generator,
+    among: Flags | None = None,
 ) -> float:
     """The chance that data from the model stray further from it than the real data do (Cramér-von Mises).
 
     `ranges(theta, rows)` gives, per draw and row, the ends of the range in which the observation's cumulative
     probability lies. They are equal for an exact observation; otherwise a point is drawn between them.
+    With `among`, only the probabilities up to the highest of those rows are checked.
     """
     units = int(counts.sum())
     if units > _MOST_UNITS_CHECKED:
@@ -65,7 +70,13 @@ def p_value(
     draws = int(np.clip(1_000_000 // len(rows), 100, 1000))
     distinct, which = np.unique(rows, return_inverse=True)
     low, high = (end[:, which] for end in ranges(theta[np.linspace(0, len(theta) - 1, draws).astype(int)], distinct))
-    seen = _cramer_von_mises(low + rng.random(low.shape) * (high - low))
+    uniforms = low + rng.random(low.shape) * (high - low)
+    if among is None or not among[rows].any():
+        seen = _cramer_von_mises(uniforms)
+    else:
+        tops = uniforms[:, among[rows]].max(axis=1)
+        below = [each[each <= top] / max(top, 1e-300) for each, top in zip(uniforms, tops, strict=True)]
+        seen = np.concatenate([_cramer_von_mises(each[None]) for each in below])
     # The statistic's distribution no longer depends on the sample size beyond a hundred or so.
     expected = np.sort(_cramer_von_mises(rng.random((4000, min(len(rows), 100)))))
     return float(1 - np.searchsorted(expected, seen).mean() / len(expected))

@@ -37,7 +37,9 @@ def assets_table(forecast: Forecast, remaining: pd.DataFrame, policy: Policy, pl
             "usage_per_day": fleet.usage_per_day,
         }
     )
-    return table.sort_values(["risk", "reliability"], ascending=[False, True], kind="stable", ignore_index=True)
+    # Among assets that are all but certain to fail, the soonest comes first.
+    soon = days_until(table["remaining_p50"].to_numpy(), fleet.usage_per_day)
+    return table.iloc[np.lexsort((table["reliability"], soon, -table["risk"].round(4)))].reset_index(drop=True)
 
 
 def reliability_path(forecast: Forecast, jobs: Jobs, plan: Plan, asset: int) -> pd.DataFrame:

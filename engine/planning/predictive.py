@@ -92,8 +92,8 @@ class Predictive:
         """Where the mean of exp(log reliability - start) equals a level. It lies between the draws' own answers."""
         own = np.minimum(self.curves.use_at(self._draw, at, start + np.log(levels)), _NEVER)
         low, high = own.min(axis=0), own.max(axis=0)
-        unit = np.maximum(np.quantile(own, 0.5, axis=0, method="lower"), 1e-6 * np.minimum(high, own.mean(axis=0)))
-        unit = np.where((unit > 0) & (unit < _NEVER), unit, 1.0)
+        # The search runs in logs above the least positive answer, since draws can differ by hundreds of decades.
+        unit = np.clip(np.where(own > 0, own, _NEVER).min(axis=0), 1e-100, 1e100)
 
         def excess(stretched: Floats, column: Ints) -> Floats:
             use = unit[column] * np.expm1(stretched)

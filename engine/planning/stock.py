@@ -55,10 +55,12 @@ def fill_rate(unplanned: Ints, outstanding: Ints, lead_time_days: int, level: in
         return 1.0
     future, day = np.nonzero(unplanned)
     today, after = unplanned[future, day], outstanding[future, day]
-    # Deliveries come during the day: take the mean of their coming before that day's failures and after them.
-    late = np.where(day >= lead_time_days, unplanned[future, np.maximum(day - lead_time_days, 0)], 0)
-    met = [np.clip(level - (after - today + extra), 0, today).sum() for extra in (0, late)]
-    return float(np.mean(met) / today.sum())
+    # At a random moment of its day, a failure follows some of that day's others and some of its deliveries.
+    rng = np.random.default_rng(0)
+    moment = rng.random(len(day))
+    arriving = np.where(day >= lead_time_days, unplanned[future, np.maximum(day - lead_time_days, 0)], 0)
+    waiting = after - today + rng.binomial(today - 1, moment) + rng.binomial(arriving, 1 - moment)
+    return float(np.average(waiting < level, weights=today))
 
 
 def choose_stock(demand: Demand, plan: Plan) -> Stock:

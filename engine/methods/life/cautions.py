@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from engine.core import wording
 from engine.core.arrays import Floats
@@ -10,6 +11,7 @@ from engine.core.notes import Note
 from engine.core.tables import Table
 from engine.inference.density import NUMPY
 from engine.inference.optimum import find_peak
+from engine.inference.scores import p_value
 from engine.inference.summaries import narrowing
 from engine.methods.life.density import PAPER_COEFFICIENT_SD
 from engine.methods.life.parameters import Parameters
@@ -22,19 +24,25 @@ _CONFLICT_ABOVE_SDS = 2.5
 
 
 def levels_without_failures(problem: Problem) -> list[str]:
-    """The categories in which nothing failed."""
-    return [
-        f'{factor.name} "{level}"'
-        for factor in problem.design.factors
-        if any(name.startswith(f"{factor.name}[") for name in problem.scaling.free)
-        for level in factor.levels
-        if not problem.lives.failed[problem.conditions[factor.name] == level].any()
-    ]
+    """The categories, and the pairs of interacting categories, in which nothing failed."""
+    free = problem.scaling.free
+    names = [f.name for f in problem.design.factors if f.levels and any(t.startswith(f"{f.name}[") for t in free)]
+    found = []
+    for columns in [*((name,) for name in names), *(p for p in problem.design.interactions if set(p) <= set(names))]:
+        failed = pd.Series(problem.lives.failed).groupby([problem.conditions[name] for name in columns]).any()
+        for levels in failed.index[~failed]:
+            cell = zip(columns, levels if len(columns) > 1 else [levels], strict=True)
+            found.append(" with ".join(f'{name} "{level}"' for name, level in cell))
+    return found
 
 
 def on_records(problem: Problem, settings: LifeSettings) -> Iterator[Note]:
     """Too few failures, overall or somewhere that matters."""
     failures = problem.lives.failures
+    if settings.priors != "default" and settings.estimator == "mle":
+        yield Note("priors_unused", "info", "Maximum likelihood uses no priors, so those given have no effect.")
+    elif getattr(settings.priors, "b_life", None) and not problem.model.free_anchor:
+        yield Note("priors_unused", "info", "The scale is held fixed, so the range for the B-life has no effect.")
     if not failures:
         text = "The records hold no failures. They show only that life is not short; the rest is assumption."
         yield Note("no_failures", "warning", text)
@@ -51,6 +59,19 @@ def on_records(problem: Problem, settings: LifeSettings) -> Iterator[Note]:
         if factor.law == "arrhenius" and factor.unit == "K" and factor.tested and factor.tested[1] < 200:
             text = f'"{factor.name}" is read as kelvin, yet never passes 200. Check whether it is in °C or °F.'
             yield Note("unit_mismatch", "warning", text)
+
+
+def on_early_life(problem: Problem, theta: Floats) -> Iterator[Note]:
+    """Among many survivors the p-value hardly sees the failures, so they get a check of their own."""
+    lives = problem.lives
+    if lives.failures >= FEW_FAILURES and lives.failures < lives.count.sum() / 2:
+        counts, rng = lives.count * lives.telling, np.random.default_rng(0)
+        if p_value(problem.probability_ranges, theta, counts, rng, among=lives.failed) < 0.01:
+            text = (
+                f"The ages of the failures do not follow the {problem.family.title} model. "
+                "Compare other models before you rely on its dates."
+            )
+            yield Note("poor_fit", "warning", text)
 
 
 def on_influence(doubtful: int) -> Iterator[Note]:

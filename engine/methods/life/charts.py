@@ -1,51 +1,19 @@
 """The pictures of life data and of a fitted life model."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from engine.core import wording
 from engine.core.arrays import Floats, Ints
 from engine.core.report import Axis, Chart, Mark, Series
-from engine.methods.life.families import Family
-from engine.methods.life.lives import Lives
+from engine.methods.life.fitted import Fitted
 from engine.methods.life.nonparametric import failed_by_age
-from engine.methods.life.parameters import Parameters
-from engine.methods.life.stresses import Conditions, Design, Factor
+from engine.methods.life.stresses import Factor
 
 _MOST_POINTS = 1500
-_SHARES = (1e-5, 1e-4, 0.001, 0.01, 0.02, 0.05, 0.1, 0.2, 0.5, 0.9, 0.99, 0.999)
-
-
-@dataclass(frozen=True)
-class Fitted:
-    """A fit beside its records, if it has any."""
-
-    family: Family
-    design: Design
-    parameters: Parameters
-    unit: str
-    lives: Lives | None
-    conditions: Conditions
-    group_of_row: Ints
-
-    def converted(self, kept: Factor | None = None) -> Lives | None:
-        """The lives as they would have been at the usual conditions, in every stress but `kept`."""
-        if self.lives is None:
-            return None
-        rows, p = len(self.lives.count), self.parameters
-        target = self.design.at_use(rows) | ({kept.name: self.conditions[kept.name]} if kept else {})
-        change = self.design.matrix(target, rows) - self.design.matrix(self.conditions, rows)
-        shift = change @ p.coefficients.mean(axis=0)
-        if p.group_effects.size:
-            shift = shift - p.group_effects.mean(axis=0)[self.group_of_row]
-
-        def moved(ages: Floats) -> Floats:
-            inside = (ages > 0) & np.isfinite(ages)
-            return np.where(inside, np.maximum(self.family.age(self.family.y(ages) + shift), 1e-300), ages)
-
-        lives = self.lives
-        return replace(lives, start=moved(lives.start), end=moved(lives.end), entry=moved(lives.entry))
+_SHARES = (0.1, 0.5, 0.9, 0.01, 0.001, 1e-4, 1e-5, 0.99, 0.02, 0.05, 0.2, 0.999)
+"""The ticks of probability paper. Where they would crowd, the earlier ones stay."""
 
 
 def _some(count: int) -> Ints:
@@ -96,14 +64,20 @@ def probability_plot(fitted: Fitted) -> Chart:
             labels = np.array([f"{wording.percent(share)} failed" for share in failed])
             points = (Series("points", "Records", ages, family.standard.quantile(failed), 1, labels=labels),)
             b10 = float(family.life(0.1, middle, sigma))
-            reach = np.array([min(ages[0], b10 or ages[0]) * 0.85, max(ages[-1], b10) * 1.15])
+            reach = family.age(
+                family.y(np.array([min(ages[0], b10), max(ages[-1], b10)])) + np.array([-0.3, 0.3]) * sigma
+            )
     grid = family.age(np.linspace(family.y(reach[0]), family.y(reach[1]), 60))
     line = _banded("Model", grid, (family.y(grid) - location) / p.sigma[:, None])
     shares = -np.expm1(family.log_reliability(grid, middle, sigma))
     line = replace(line, labels=np.array([f"{wording.percent(share)} failed" for share in shares]))
     heights = np.concatenate([line.y, *(each.y for each in points)])
     limits = max(heights.min(), family.standard.quantile(1e-6)), min(heights.max(), family.standard.quantile(0.9995))
-    ticks = {float(family.standard.quantile(share)): f"{100 * share:g}%" for share in _SHARES}
+    ticks: dict[float, str] = {}
+    for share in _SHARES:
+        height = float(family.standard.quantile(share))
+        if all(abs(height - other) > (limits[1] - limits[0]) / 13 for other in ticks):
+            ticks[height] = f"{100 * share:g}%"
     caption = "If the model suits the records, the points follow the line." if points else "The model alone."
     if points and (fitted.design.factors or p.group_effects.size):
         caption += (

@@ -80,12 +80,6 @@ class Family:
         """The age by which a share has failed."""
         return self.age(location + sigma * self.standard.quantile(failed))
 
-    def wears_out(self, sigma: Tensor) -> Tensor:
-        """Whether the failure rate is higher at the median life than at B10. For a Weibull: a shape above 1."""
-        z = self.standard.quantile(np.array([0.1, 0.5]))
-        log_hazard = self.standard.log_density(NUMPY, z) - self.standard.log_survival(NUMPY, z)
-        return sigma < (np.diff(log_hazard)[0] / np.diff(z)[0] - 1e-9 if self.in_logs else np.inf)
-
 
 FAMILIES = {
     "weibull": Family("Weibull", EXTREME_VALUE, "shape"),

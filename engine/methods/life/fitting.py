@@ -14,7 +14,7 @@ from engine.core.fit import Diagnostics, Estimate, Fit, Scores
 from engine.core.notes import Note
 from engine.core.progress import Progress, step
 from engine.core.tables import Dataset, Table
-from engine.inference.optimum import Objective, Peak, find_peak
+from engine.inference.optimum import Objective, find_peak
 from engine.inference.posterior import Posterior, build_trace, sample
 from engine.inference.scores import p_value, predictive_scores
 from engine.inference.summaries import from_draws, from_peak
@@ -115,6 +115,7 @@ def _bayesian(problem: Problem, table: Table, settings: LifeSettings, seed: int,
     notes = (
         *posterior.notes,
         *cautions.on_priors(problem, table, settings, before, after),
+        *cautions.on_early_life(problem, posterior.theta),
         *cautions.on_influence(predictive.doubtful),
     )
     return Fit(trace, estimates, posterior.diagnostics, scores, notes)
@@ -147,15 +148,12 @@ def _maximum_likelihood(problem: Problem, table: Table, seed: int, progress: Pro
     estimates = from_peak(
         lambda common: problem.parameters(whole(common)).quantities(problem.family, problem.design, table.unit), peak
     )
-    scores = Scores(peak.value, _plug_in_p_value(problem, peak, seed), aic=2 * (len(peak.point) - peak.value))
-    return _point_fit(problem, whole(peak.point[None]), Diagnostics("optimum"), estimates, scores, notes)
-
-
-def _plug_in_p_value(problem: Problem, peak: Peak, seed: int) -> float:
-    """On draws from the normal approximation, since at the optimum itself the data fit better than chance."""
+    # Checked on draws from the normal approximation, since at the optimum itself the data fit better than chance.
     rng = np.random.default_rng(seed)
-    common = peak.draws(rng, 1000)
-    return _p_value(problem, np.hstack([common, rng.standard_normal((1000, problem.model.groups))]), seed)
+    near = np.hstack([peak.draws(rng, 1000), rng.standard_normal((1000, problem.model.groups))])
+    scores = Scores(peak.value, _p_value(problem, near, seed), aic=2 * (len(peak.point) - peak.value))
+    notes += cautions.on_early_life(problem, near)
+    return _point_fit(problem, whole(peak.point[None]), Diagnostics("optimum"), estimates, scores, notes)
 
 
 def _lower_bound(problem: Problem, table: Table) -> Fit:

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import special
 
 from engine.core import wording
 from engine.core.arrays import Floats, Ints, Texts, distinct_rows
@@ -17,12 +18,11 @@ from engine.core.forecast import Forecast
 from engine.core.notes import Note
 from engine.core.study import Plan
 from engine.core.tables import Dataset, Table
-from engine.methods.life.families import FAMILIES, Family
+from engine.methods.life.families import Family
+from engine.methods.life.fitted import DRAWS, Fitted
 from engine.methods.life.parameters import Parameters
 from engine.methods.life.settings import LifeSettings
-from engine.methods.life.stresses import Conditions, Design, Factor, build_design, read_stress
-
-DRAWS = 500
+from engine.methods.life.stresses import Conditions, Design, Factor, read_stress
 
 
 @dataclass(frozen=True)
@@ -52,22 +52,10 @@ class LifeCurves:
         return np.maximum(age - self.age[asset], 0.0)
 
 
-def representative(parameters: Parameters, family: Family, design: Design) -> Parameters:
-    """Fewer draws, spread evenly over the range of B10 so that thinning hardly moves a due date."""
-    if len(parameters) <= DRAWS:
-        return parameters
-    b10 = parameters.location(design.use_terms)[:, 0] + parameters.sigma * family.standard.quantile(0.1)
-    # Within each band of B10, the draws go in order of sigma, so that its range is covered evenly too.
-    band = np.argsort(np.argsort(b10)) * 25 // len(parameters)
-    order = np.lexsort((parameters.sigma, band))
-    return parameters.take(order[((np.arange(DRAWS) + 0.5) * len(parameters) / DRAWS).astype(int)])
-
-
 def forecast(fit: Fit, data: Dataset, settings: LifeSettings, plan: Plan) -> Forecast:
     """The fleet is the `assets` table, or else the parts still running in the records."""
-    family, lives = FAMILIES[settings.distribution], data.tables.get("lives")
-    design, _ = build_design(settings, lives)
-    parameters = representative(Parameters.of(fit, family), family, design)
+    fitted, lives = Fitted.of(fit, data, settings), data.tables.get("lives")
+    family, design, parameters, known = fitted.family, fitted.design, fitted.parameters, fitted.groups
 
     table, fleet = data.tables.get("assets"), NO_FLEET
     if table:
@@ -83,26 +71,28 @@ def forecast(fit: Fit, data: Dataset, settings: LifeSettings, plan: Plan) -> For
         conditions[factor.name], said = _fleet_values(factor, table, fleet)
         notes += said
     labels = _fleet_groups(table, lives)[fleet.rows] if table else np.empty(0, dtype=object)
-    known = list(fit.trace["posterior"]["group"].to_numpy()) if parameters.group_effects.size else []
+    if known and len(parameters) == 1 and not set(labels) <= set(known):
+        parameters = parameters.take(np.zeros(DRAWS, dtype=int))  # A new group's effect is unknown even so.
     names, group = np.unique(labels.astype(str) if known else np.zeros(len(fleet)), return_inverse=True)
     terms = design.matrix(conditions, len(fleet))
     first, which = distinct_rows(group, terms)
     location = parameters.location(terms[first])
     if known:
         location = location + _group_effects(parameters, known, list(names))[:, group[first]]
-        notes += _on_groups(labels, known, len(parameters) > 1)
+        notes += _on_groups(labels, known)
 
     at_use = parameters.location(design.use_terms)
     _refuse_no_life(family, np.hstack([at_use, location]), ["the usual conditions", *fleet.names[first]])
-    notes += _on_extrapolation(design, conditions, fleet, lives)
-    notes += _on_model(family, parameters, np.hstack([at_use, location]))
+    notes += _on_extrapolation(design, conditions)
+    notes += _on_old_age(fitted, (family.y(fleet.age) - location.mean(axis=0)[which]) / np.median(parameters.sigma))
+    notes += _on_model(fitted, parameters, np.hstack([at_use, location]))
     return Forecast(
         fleet=fleet,
         draws=len(parameters),
         current=LifeCurves(family, location, parameters.sigma, which, fleet.age),
         replacement=LifeCurves(family, location, parameters.sigma, which, np.zeros(len(fleet))),
         typical=LifeCurves(family, at_use, parameters.sigma, np.zeros(1, dtype=int), np.zeros(1)),
-        ages=bool(family.wears_out(np.median(parameters.sigma))),
+        ages=fitted.wear.wears_out,
         notes=(*fleet.notes, *notes),
     )
 
@@ -148,17 +138,17 @@ def _fleet_groups(table: Table, lives: Table | None) -> Texts:
 def _group_effects(parameters: Parameters, known: list[str], wanted: list[str]) -> Floats:
     """A known group keeps its effect. Any other is a new draw from the common normal."""
     rng = np.random.default_rng(0)
-    effects = parameters.group_sd[:, None] * rng.standard_normal((len(parameters), len(wanted))) * (len(parameters) > 1)
+    spread = np.tile(special.ndtri((np.arange(len(parameters)) + 0.5) / len(parameters))[:, None], len(wanted))
+    effects = parameters.group_sd[:, None] * rng.permuted(spread, axis=0)
     for index, name in enumerate(wanted):
         if name in known:
             effects[:, index] = parameters.group_effects[:, known.index(name)]
     return effects
 
 
-def _on_groups(labels: Texts, known: list[str], drawn: bool) -> Iterator[Note]:
+def _on_groups(labels: Texts, known: list[str]) -> Iterator[Note]:
     if strangers := int((~np.isin(labels.astype(str), known)).sum()):
-        treated = "a new group, with the doubt that brings" if drawn else "an average group"
-        text = f"The records hold no group for {wording.count(strangers, 'asset')}, so the plan assumes {treated}."
+        text = f"The records hold no group for {wording.count(strangers, 'asset')}, so the plan allows for any group."
         yield Note("new_group", "info", text)
 
 
@@ -170,7 +160,7 @@ def _refuse_no_life(family: Family, location: Floats, names: list[str]) -> None:
         )
 
 
-def _on_extrapolation(design: Design, conditions: Conditions, fleet: Fleet, lives: Table | None) -> Iterator[Note]:
+def _on_extrapolation(design: Design, conditions: Conditions) -> Iterator[Note]:
     for factor in design.factors:
         if factor.tested is None:
             continue
@@ -185,24 +175,21 @@ def _on_extrapolation(design: Design, conditions: Conditions, fleet: Fleet, live
                 "holding, which the records cannot check."
             )
             yield Note("extrapolation", "warning", text)
-    if lives and not design.factors:
-        ends = lives.floats("end")
-        oldest = np.where(np.isfinite(ends), ends, lives.floats("start")).max()
-        if older := int((fleet.age > oldest).sum()):
-            text = (
-                f"No part in the records ran past {wording.number(oldest)} {lives.unit}. For the "
-                f"{wording.count(older, 'asset')} older than that, the risk rests on the distribution's form alone."
-            )
-            yield Note("extrapolation", "warning", text)
 
 
-def _on_model(family: Family, parameters: Parameters, location: Floats) -> Iterator[Note]:
-    chance = float(family.wears_out(parameters.sigma).mean())
-    if 0.5 <= chance < 0.95:
+def _on_old_age(fitted: Fitted, z: Floats) -> Iterator[Note]:
+    if (furthest := fitted.furthest) is not None and (older := int((z > furthest + 1e-6).sum())):
         text = (
-            f"It is only {wording.percent(chance)} certain that these parts wear out. If they do not, replacing them "
-            "early gains nothing."
+            f"No part in the records got as far into its life as {wording.count(older, 'asset')} in service. "
+            "The risk there rests on the form of the distribution alone."
         )
+        yield Note("extrapolation", "warning", text)
+
+
+def _on_model(fitted: Fitted, parameters: Parameters, location: Floats) -> Iterator[Note]:
+    family = fitted.family
+    if fitted.wear.wears_out and not fitted.wear.settled:
+        text = "The records do not settle whether these parts wear out. If they do not, replacing early gains nothing."
         yield Note("wear_out_unsure", "warning", text)
     below = -np.expm1(family.log_reliability(0.0, location, parameters.sigma[:, None])).mean(axis=0).max()
     if below > 0.01:

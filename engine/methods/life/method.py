@@ -12,13 +12,12 @@ from engine.core.study import Plan
 from engine.core.tables import Dataset, TableSpec
 from engine.inference.summaries import prior_and_posterior
 from engine.methods.life import controls, fitting, forecast, verdict
-from engine.methods.life.charts import Fitted, cost_contours
+from engine.methods.life.charts import cost_contours
 from engine.methods.life.families import FAMILIES
-from engine.methods.life.lives import LIVES, Lives
+from engine.methods.life.fitted import Fitted
+from engine.methods.life.lives import LIVES
 from engine.methods.life.parameters import Parameters
-from engine.methods.life.problem import groups_of
 from engine.methods.life.settings import LifeSettings
-from engine.methods.life.stresses import build_design
 
 
 class LifeMethod:
@@ -40,10 +39,10 @@ class LifeMethod:
         return data.only("lives")
 
     def explain(self, fit: Fit, data: Dataset, settings: LifeSettings) -> Report:
-        return verdict.explain(fit, _fitted(fit, data, settings))
+        return verdict.explain(fit, Fitted.of(fit, data, settings))
 
     def details(self, fit: Fit, data: Dataset, settings: LifeSettings) -> tuple[Chart, ...]:
-        fitted = _fitted(fit, data, settings)
+        fitted = Fitted.of(fit, data, settings)
         pictures = []
         if fit.has_uncertainty:
             before, after = (
@@ -65,11 +64,3 @@ class LifeMethod:
         low, high = np.quantile(effects, [0.05, 0.95], axis=0) if fit.has_uncertainty else (np.nan, np.nan)
         names = fit.trace["posterior"]["group"].to_numpy().astype(object)
         return {"groups": pd.DataFrame({"group": names, "effect": effects.mean(axis=0), "low": low, "high": high})}
-
-
-def _fitted(fit: Fit, data: Dataset, settings: LifeSettings) -> Fitted:
-    family, table = FAMILIES[settings.distribution], data.tables.get("lives")
-    design, conditions = build_design(settings, table)
-    parameters = forecast.representative(Parameters.of(fit, family), family, design)
-    lives, groups = (Lives.of(table), groups_of(table)[1]) if table else (None, np.empty(0, dtype=int))
-    return Fitted(family, design, parameters, data.unit, lives, conditions, groups)

@@ -7,6 +7,7 @@ from engine.inference.density import Arrays
 from engine.inference.summaries import Z_90
 from engine.methods.life.density import PAPER_COEFFICIENT_SD, PAPER_PRECISION_GAMMA, LifeModel
 from engine.methods.life.families import EXTREME_VALUE, Family
+from engine.methods.life.lives import Lives
 from engine.methods.life.scaling import Scaling
 from engine.methods.life.settings import EngineersPrior
 from engine.methods.life.stresses import Design
@@ -20,20 +21,22 @@ _GROUP_SPREAD_SD = 1.0
 
 
 def prior_constants(
-    ranges: EngineersPrior, family: Family, design: Design, scaling: Scaling, anchor_z: float
+    ranges: EngineersPrior, lives: Lives, family: Family, design: Design, scaling: Scaling, anchor_z: float
 ) -> dict[str, Floats | float]:
     """The weak default, with whatever the engineer knows in its place."""
+    usual_shape = _USUAL_SHAPE if family.in_logs else 2 * _USUAL_SHAPE
+    typical = 1.0 if family.in_logs else _typical_life(ranges, lives, usual_shape) / scaling.y_scale
 
     def log_sigma(shape: Floats | float) -> Floats:
-        # The sigma that gives the scatter of a Weibull with this shape; for the normal, as a share of typical life.
-        return np.log(EXTREME_VALUE.sd / family.standard.sd / shape)
+        # The sigma that gives the scatter of a Weibull with this shape.
+        return np.log(typical * EXTREME_VALUE.sd / family.standard.sd / shape)
 
     # Normal life is in units of a typical life, where an effect of 1 is already enormous.
     width = 1.0 if family.in_logs else 0.4
     categories = tuple(f"{factor.name}[" for factor in design.factors if factor.law == "category")
     is_category = np.array([name.startswith(categories) and "*" not in name for name in scaling.free], dtype=bool)
     constants: dict[str, Floats | float] = {
-        "log_sigma": log_sigma(_USUAL_SHAPE if family.in_logs else 2 * _USUAL_SHAPE),
+        "log_sigma": log_sigma(usual_shape),
         "log_sigma_sd": _LOG_SHAPE_SD,
         "slope_sd": width * np.where(is_category, _CATEGORY_SD * scaling.raw_sd, _SLOPE_SD),
         "group_spread_sd": width * _GROUP_SPREAD_SD,
@@ -54,6 +57,17 @@ def prior_constants(
             "life_terms": scaling.standard_terms(design.use_terms),
         }
     return constants
+
+
+def _typical_life(ranges: EngineersPrior, lives: Lives, usual_shape: float) -> float:
+    """Roughly the mean life, from the engineer's B-life or else the records: what a normal's scatter is a share of."""
+    shape = float(np.sqrt(np.prod(ranges.shape))) if ranges.shape else usual_shape
+    if ranges.b_life:
+        scale = np.sqrt(np.prod(ranges.b_life)) / (-np.log1p(-ranges.b_percent / 100)) ** (1 / shape)
+    else:
+        oldest = lives.typical_age.max()
+        scale = oldest * (lives.count @ (lives.typical_age / oldest) ** shape / max(lives.failures, 1)) ** (1 / shape)
+    return float(0.85 * scale)
 
 
 def paper_constants(scaling: Scaling) -> dict[str, Floats | float]:

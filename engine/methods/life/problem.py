@@ -86,9 +86,12 @@ def pose(table: Table, settings: LifeSettings) -> Problem:
     scaling = choose_scaling(lives, terms, design, family, fixed)
     groups, group_of_row = groups_of(table)
 
-    anchor_z = family.standard.quantile((lives.failures + 1) / (2 * lives.count[lives.telling].sum() + 2))
+    # A survivor counts by how much of the anchor's age it ran, so that a batch of new parts moves nothing.
+    watched = np.minimum(lives.start / np.average(lives.typical_age, weights=scaling.focus), 1) ** 2
+    units = np.where(lives.failed, 1, watched) @ (lives.count * lives.telling)
+    anchor_z = family.standard.quantile((lives.failures + 1) / (2 * units + 2))
     ranges = settings.priors if isinstance(settings.priors, EngineersPrior) else EngineersPrior()
-    constants = prior_constants(ranges, family, design, scaling, anchor_z) | paper_constants(scaling)
+    constants = prior_constants(ranges, lives, family, design, scaling, anchor_z) | paper_constants(scaling)
     constants["anchor_z"] = anchor_z
     if fixed.sigma is not None:
         constants["log_sigma"] = np.log(fixed.sigma / scaling.y_scale)

@@ -22,6 +22,8 @@ class Scaling:
 
     y_centre: float
     y_scale: float
+    focus: Floats
+    """The weight of each row in the centre: the failures, or with none, the oldest survivors."""
     origin: Floats
     held: Floats
     """The coefficients that the user fixed, and zero for the rest."""
@@ -53,7 +55,7 @@ class Scaling:
 def choose_scaling(lives: Lives, terms: Floats, design: Design, family: Family, fixed: Fixed) -> Scaling:
     """Centre on the failures, where the information is, and drop terms that the data cannot tell apart."""
     seen = lives.count * lives.telling
-    focus = lives.count * lives.failed if lives.failures else seen
+    focus = lives.count * lives.failed if lives.failures else seen * (lives.start / lives.start.max()) ** 2
     ages = lives.typical_age[focus > 0]
     y_centre = float(np.average(family.y(ages), weights=focus[focus > 0]))
     y_scale = 1.0 if family.in_logs else y_centre
@@ -88,7 +90,9 @@ def choose_scaling(lives: Lives, terms: Floats, design: Design, family: Family, 
             sizes.append(size)
             columns.append(combination[:, None] / size)
     held = np.array([fixed.coefficients.get(name, 0.0) for name in names])
-    return Scaling(y_centre, y_scale, origin, held, np.hstack(columns), np.array(sizes), tuple(free), tuple(notes))
+    return Scaling(
+        y_centre, y_scale, focus, origin, held, np.hstack(columns), np.array(sizes), tuple(free), tuple(notes)
+    )
 
 
 def _dropped(name: str, why: str) -> Note:

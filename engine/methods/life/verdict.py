@@ -10,7 +10,7 @@ from engine.core.fit import Estimate, Fit
 from engine.core.report import Headline, Report
 from engine.core.tables import Dataset
 from engine.methods.life import charts
-from engine.methods.life.charts import Fitted
+from engine.methods.life.fitted import Fitted
 from engine.methods.life.lives import Lives
 from engine.methods.life.stresses import Design, Factor
 
@@ -95,14 +95,13 @@ def _wear(fit: Fit, fitted: Fitted) -> tuple[str, str]:
         return "Random failures", "This model assumes that age makes no difference, so replacing early gains nothing."
     if not family.in_logs:
         return "Wears out", "Under this model the parts wear out."
-    row = fit.estimate(family.spread)
-    ends = np.array([row.low, row.high] if _range(row) else [row.estimate])
-    verdicts = family.wears_out(1 / ends if family.spread == "shape" else ends)
-    if verdicts.all():
-        return "Wears out", "These parts wear out." if _range(row) else "With the shape as given, these parts wear out."
-    if not verdicts.any():
+    wear = fitted.wear
+    if wear.wears_out and wear.settled:
+        estimated = _range(fit.estimate(family.spread))
+        return "Wears out", "These parts wear out." if estimated else "With the shape as given, these parts wear out."
+    if wear.settled:
         return "No wear-out", "These parts do not wear out, so replacing them early gains nothing."
-    if family.wears_out(np.median(fitted.parameters.sigma)):
+    if wear.wears_out:
         return "May wear out", "These parts may wear out, but the records cannot settle it."
     return "No sign of wear-out", "The records show no sign of wear-out, though they cannot rule it out."
 

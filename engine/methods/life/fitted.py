@@ -1,0 +1,94 @@
+"""A fit beside the records that it came from."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.core.arrays import Floats, Ints
+from engine.core.fit import Fit
+from engine.core.tables import Dataset
+from engine.methods.life.families import FAMILIES, Family
+from engine.methods.life.lives import Lives
+from engine.methods.life.parameters import Parameters
+from engine.methods.life.problem import groups_of
+from engine.methods.life.settings import LifeSettings
+from engine.methods.life.stresses import Conditions, Design, Factor, build_design
+from engine.methods.life.wear import Wear, furthest_z, judge_wear
+
+DRAWS = 500
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """What forecasts, verdicts and charts all start from."""
+
+    fit: Fit
+    family: Family
+    design: Design
+    parameters: Parameters
+    """At most `DRAWS` draws."""
+    unit: str
+    lives: Lives | None
+    conditions: Conditions
+    group_of_row: Ints
+
+    @classmethod
+    def of(cls, fit: Fit, data: Dataset, settings: LifeSettings) -> "Fitted":
+        """From the study's tables and settings."""
+        family, table = FAMILIES[settings.distribution], data.tables.get("lives")
+        design, conditions = build_design(settings, table)
+        parameters = _representative(Parameters.of(fit, family), family, design)
+        lives, groups = (Lives.of(table), groups_of(table)[1]) if table else (None, np.empty(0, dtype=int))
+        return cls(fit, family, design, parameters, data.unit, lives, conditions, groups)
+
+    @property
+    def groups(self) -> list[str]:
+        """The names of the groups that have their own effect."""
+        return list(map(str, self.fit.trace["posterior"]["group"].values)) if self.parameters.group_effects.size else []
+
+    @property
+    def furthest(self) -> float | None:
+        """How far into life any record got, as a standard z; None where the parameters owe nothing to records."""
+        if self.lives is None or self.fit.diagnostics.route == "given":
+            return None
+        p = self.parameters
+        location = p.intercept.mean() + self.design.matrix(self.conditions, len(self.lives.end)) @ p.coefficients.mean(
+            axis=0
+        )
+        if self.groups:
+            location = location + p.group_effects.mean(axis=0)[self.group_of_row]
+        return furthest_z(self.family, p, self.lives, location)
+
+    @property
+    def wear(self) -> Wear:
+        """Whether the parts wear out."""
+        return judge_wear(self.fit, self.family, self.furthest)
+
+    def converted(self, kept: Factor | None = None) -> Lives | None:
+        """The lives as they would have been at the usual conditions, in every stress but `kept`."""
+        if self.lives is None:
+            return None
+        rows, p = len(self.lives.count), self.parameters
+        target = self.design.at_use(rows) | ({kept.name: self.conditions[kept.name]} if kept else {})
+        change = self.design.matrix(target, rows) - self.design.matrix(self.conditions, rows)
+        shift = change @ p.coefficients.mean(axis=0)
+        if p.group_effects.size:
+            shift = shift - p.group_effects.mean(axis=0)[self.group_of_row]
+
+        def moved(ages: Floats) -> Floats:
+            inside = (ages > 0) & np.isfinite(ages)
+            return np.where(inside, np.maximum(self.family.age(self.family.y(ages) + shift), 1e-300), ages)
+
+        lives = self.lives
+        return replace(lives, start=moved(lives.start), end=moved(lives.end), entry=moved(lives.entry))
+
+
+def _representative(parameters: Parameters, family: Family, design: Design) -> Parameters:
+    """Fewer draws, spread evenly over the range of B10 so that thinning hardly moves a due date."""
+    if len(parameters) <= DRAWS:
+        return parameters
+    b10 = parameters.location(design.use_terms)[:, 0] + parameters.sigma * family.standard.quantile(0.1)
+    # Within each band of B10, the draws go in order of sigma, so that its range is covered evenly too.
+    band = np.argsort(np.argsort(b10)) * 25 // len(parameters)
+    order = np.lexsort((parameters.sigma, band))
+    return parameters.take(order[((np.arange(DRAWS) + 0.5) * len(parameters) / DRAWS).astype(int)])

@@ -1,0 +1,102 @@
+"""A planner's way through the dashboard, in a real browser."""
+
+import re
+from pathlib import Path
+
+from click.testing import CliRunner
+from playwright.sync_api import expect
+
+from benchmarks.dashboard import Server
+from engine.cli import main
+from tests.helpers import censored_lives
+
+expect.set_options(timeout=90_000)
+
+
+def press(page, label):
+    page.get_by_role("button", name=label).first.click()
+
+
+def visit(page, title):
+    page.get_by_role("link", name=title).click()
+    expect(page.get_by_role("heading", name=title)).to_be_visible()
+
+
+def settle(page):
+    expect(page.locator('[data-test-script-state="notRunning"]')).to_be_attached()
+
+
+def download(page, label):
+    settle(page)
+    with page.expect_download() as saved:
+        press(page, label)
+    return Path(saved.value.path()).read_bytes()
+
+
+def command_tables(home, out):
+    assert (
+        CliRunner().invoke(main, ["run", str(next(home.glob("studies/*/study.toml"))), "--out", str(out)]).exit_code
+        == 0
+    )
+    return {path.stem: path.read_bytes() for path in out.iterdir()}
+
+
+def raise_threshold(page, shown):
+    """One step of the slider, waiting until the page has answered."""
+    page.get_by_role("slider", name="Reliability threshold").press("ArrowRight")
+    expect(page.get_by_text(f"Threshold {shown}").first).to_be_visible()
+
+
+def test_from_an_upload_to_the_schedule_that_the_command_gives_and_back_after_a_restart(page, home, tmp_path):
+    lives = censored_lives(50, scale=9000.0).round().assign(asset=[f"<i>P{i}</i>" for i in range(50)])
+    lives.replace({"failed": 1, "running": 0}).to_csv(tmp_path / "seals.csv", index=False)
+    with Server(home) as server:
+        page.goto(server.url)
+        page.locator("input[type=file]").set_input_files(tmp_path / "seals.csv")
+        page.get_by_role("combobox", name="Your answer").click()
+        page.get_by_role("option", name=re.compile(r"^1 \(")).click()
+        page.keyboard.press("Escape")
+        press(page, "Confirm")
+        expect(page.get_by_text(f"{(lives['status'] == 'failed').sum()} failures")).to_be_visible()
+        press(page, "Next: fit a model")
+        press(page, "Fit the model")
+        expect(page.get_by_text("These parts wear out.")).to_be_visible()
+        press(page, "Compare other models")
+        press(page, "Compare 5 models")
+        expect(page.get_by_text("predicts best")).to_be_visible()
+        press(page, "See what falls due")
+        expect(page.get_by_text("Threshold 90%").first).to_be_visible()
+        before, traces = download(page, "Download the schedule"), sorted(home.rglob("*.nc"))
+
+        raise_threshold(page, "91%")
+        schedule = download(page, "Download the schedule")
+        expect(page.get_by_text("Reliability of <i>P")).to_be_visible()
+        visit(page, "Spare-parts forecast")
+        spares, address = download(page, "Download the forecast"), page.url.removeprefix(server.url)
+
+    tables = command_tables(home, tmp_path / "out")
+    assert schedule.count(b"\n") > 10
+    assert before != schedule == tables["schedule"]
+    assert spares == tables["spares"]
+
+    with Server(home) as server:
+        page.goto(server.url + address)
+        assert download(page, "Download the forecast") == spares
+        expect(page.get_by_role("link", name="Reliability timeline")).to_be_visible()
+    assert sorted(home.rglob("*.nc")) == traces
+
+
+def test_a_long_fit_goes_on_across_pages_and_can_be_cancelled(page, home):
+    with Server(home) as server:
+        page.goto(server.url)
+        press(page, "Open this sample")
+        press(page, "Next: fit a model")
+        page.get_by_role("combobox", name="How to estimate").click()
+        page.get_by_role("option", name="NUTS").click()
+        settle(page)
+        press(page, "Fit the model")
+        expect(page.get_by_text("the work goes on")).to_be_visible()
+        visit(page, "Reliability timeline")
+        press(page, "Cancel")
+        expect(page.get_by_text("There is no fitted model")).to_be_visible()
+    assert not list(home.rglob("*.nc"))

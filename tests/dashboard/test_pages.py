@@ -1,0 +1,131 @@
+"""Each page's logic, without a browser."""
+
+import numpy as np
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from engine.core.fleet import ASSETS
+from engine.core.report import Axis, Chart, Series
+from engine.figures.draw import draw
+from engine.workflow import library
+from tests.helpers import LEONI, TOP, censored_lives
+
+PAGES = ["data", "fit", "compare", "timeline", "spares"]
+
+
+class Tab:
+    """One browser tab on a study."""
+
+    def __init__(self, study_id=""):
+        self.id, self.app = study_id, AppTest.from_file(TOP / "app.py", default_timeout=120)
+        self.app.query_params["study"] = study_id
+        self.settle()
+
+    def settle(self):
+        self.app.run()
+        while self.app.get("progress"):
+            self.app.run()
+        assert not self.app.exception
+        return self
+
+    def go(self, page):
+        self.app.switch_page(f"pages/{page}.py")
+        return self.settle()
+
+    def widget(self, kind, label):
+        return next(each for each in getattr(self.app, kind) if label in each.label.replace("\\", ""))
+
+    def press(self, label):
+        self.widget("button", label).click()
+        return self.settle()
+
+    def set(self, kind, label, value):
+        self.widget(kind, label).set_value(value)
+        return self.settle()
+
+    def text(self, kind="subheader"):
+        return " ".join(each.value for each in getattr(self.app, kind)).replace("\\", "").replace("\u2060", "")
+
+    @property
+    def study(self):
+        return library.workspace().open(self.id)
+
+
+def uploaded(text):
+    return Tab(library.start_study("life", "lives.csv", text.encode()))
+
+
+@pytest.mark.parametrize("page", PAGES[1:])
+def test_a_page_opened_too_early_says_what_to_do_first(page):
+    tab = Tab().go(page)
+    assert "No study is open" in tab.text("info")
+    assert "Start from your own records" in tab.press("Go to data upload").text()
+
+
+@pytest.mark.parametrize("sample", library.samples(), ids=lambda sample: sample.folder.name)
+def test_every_page_answers_for_every_sample(sample):
+    tab = Tab(library.open_sample(sample))
+    if tab.study.model.estimator != "given":
+        assert "no fitted model" in tab.go("timeline").text("info")
+    tab.go("fit").press("Fit the model")
+    for page in PAGES:
+        assert tab.go(page).text()
+        assert not tab.app.error
+
+
+def test_a_bad_row_is_shown_on_the_page_and_the_file_is_kept():
+    tab = uploaded("hours\n10\n-240\n")
+    assert 'line 3, column "hours": the age is -240 hours' in tab.text("error")
+    assert "needs your attention" in tab.go("fit").text("info")
+
+
+def test_a_column_role_can_be_corrected():
+    tab = uploaded("a,b\n5,10\n6,20\n")
+    assert "`" not in tab.text("error")
+    assert "2 failures, 0 running, ages 10 to 20 hours" in tab.set("selectbox", "Age", "b").text()
+
+
+def test_conditions_priors_and_a_comparison_are_all_set_with_widgets():
+    tab = uploaded(LEONI).go("fit").set("multiselect", "Conditions that change life", ["pressure"])
+    tab.set("selectbox", "How pressure acts", "power").set("number_input", "Usual pressure", 9.0)
+    tab.set("selectbox", "Prior knowledge", "engineer").set("number_input", "Weibull shape, from", 4.0)
+    assert "both of its ends" in tab.text("error")
+    tab.set("number_input", "Weibull shape, to", 15.0).press("Fit the model")
+    assert "at pressure 9" in tab.text()
+    assert (tab.study.model.priors.shape, tab.study.model.stresses["pressure"].law) == ((4, 15), "power")
+    assert "no fleet" in tab.go("timeline").text("info")
+    tab.go("compare").press("Compare").set("selectbox", "Plan with", "Exponential, engineer's ranges")
+    assert "age makes no difference" in tab.go("fit").text()
+
+
+def test_known_parameters_need_no_records():
+    study_id = library.start_study("life")
+    library.upload_table(study_id, ASSETS, "assets.csv", b"asset,age\nA,0\n")
+    tab = Tab(study_id).go("fit").set("number_input", "Shape", 2.5).set("number_input", "Scale", 1000.0)
+    assert "One in ten fails by 407 hours" in tab.press("Fit the model").text()
+    assert "1 of 1 asset falls due" in tab.go("timeline").text()
+
+
+def test_plan_widgets_save_their_own_key_and_keep_another_tabs_change():
+    first = uploaded(censored_lives().to_csv(index=False)).go("fit").press("Fit the model").go("spares")
+    second, before = Tab(first.id).go("timeline"), first.text()
+    second.set("selectbox", "Replace a part", "run_to_failure")
+    first.set("number_input", "Lead time", 70)
+    assert (first.study.plan.rule, first.study.plan.lead_time_days) == ("run_to_failure", 70)
+    assert first.text() != before
+
+
+def test_studies_can_be_renamed_copied_deleted_and_restored():
+    tab = uploaded(LEONI).set("text_input", "Name", "**Seals**").press("Copy")
+    assert sorted(listing.name for listing in library.workspace().listings()) == ["**Seals**", "**Seals** (copy)"]
+    assert r"\*\*Seals\*\*" in tab.app.sidebar.markdown[0].value
+    tab.press("Delete")
+    assert len(library.workspace().listings()) == 1
+    tab.press("Restore")
+    assert len(library.workspace().listings()) == 2
+
+
+def test_markup_stays_text_in_a_chart():
+    names = np.array(["<b>A</b>"], dtype=object)
+    chart = Chart("", "", Axis("<i>x</i>"), Axis("", "category"), (Series("row_bars", "<a>", np.ones(1), names),))
+    assert "<" not in str(draw(chart).to_plotly_json()["data"]) + draw(chart).layout.xaxis.title.text
