@@ -34,6 +34,6 @@ def fit(study: "Study", cache: bool = True) -> "Fit":
 
 def run(study: "Study") -> "dict[str, pd.DataFrame]":
     """Every result table, by name."""
-    from engine.workflow import results
+    from engine.workflow import results, tables
 
-    return results.analyse(study).tables()
+    return tables.result_tables(results.analyse(study))

@@ -40,13 +40,14 @@ def run(study: Path, out: Path) -> None:
     from engine.storage.export import write_tables
     from engine.workflow.results import analyse
     from engine.workflow.studies import load
+    from engine.workflow.tables import result_tables
 
     def progress(share: float, text: str) -> None:
         if sys.stderr.isatty():
             click.echo(f"\r{text[:76]:<78}\r", err=True, nl=False)
 
     try:
-        tables = analyse(load(study), progress).tables(progress)
+        tables = result_tables(analyse(load(study), progress), progress)
         write_tables(tables, out)
     except InputError as error:
         raise _Unusable(str(error)) from None

@@ -21,13 +21,8 @@ CURVES_SHOWN = 5
 def rivals_form(study: Study, data: Dataset) -> None:
     form = WidgetForm(st.container(), key_of(session.study_id(), study.model, data.fingerprint, "rivals"))
     rivals = method_of(study).rivals(form, study.model, data)
-    st.button(
-        f"Compare {len(set(map(repr, rivals)))} models",
-        type="primary",
-        disabled=len(rivals) < 2,
-        on_click=session.attempt,
-        args=(lambda: gates.request_fit(lambda now: with_rivals(now, rivals)),),
-    )
+    if st.button(f"Compare {len(set(map(repr, rivals)))} models", type="primary", disabled=len(rivals) < 2):
+        gates.request_fit(lambda now: with_rivals(now, rivals))
 
 
 def overrule(results: Results) -> None:
@@ -97,6 +92,7 @@ def comparison(results: Results) -> None:
     if table is None:
         return
     show.points(decision_spread(table, study.unit))
+    show.points([note.text for note in choice.notes if note.code == "overruled"])
     show.warnings(choice.notes)
     ranking_table(results, table)
     overrule(results)

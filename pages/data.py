@@ -4,7 +4,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from engine.core.study import Study
-from engine.core.units import UNITS
+from engine.core.units import UNITS, UNKNOWN_UNIT
 from engine.workflow.preview import preview
 from engine.workflow.studies import method_of, read
 from pages.widgets import frame, library, routes, session, show, tables
@@ -28,18 +28,21 @@ def this_study(study: Study) -> None:
 def understood(study: Study) -> None:
     data = read(study)
     report = method_of(study).describe(data)
-    show.answer(report.answer)
+    known = study.unit != UNKNOWN_UNIT
+    show.answer(report.answer if known else "What are the ages measured in? The headings do not say.")
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        routes.button("fit", "Next: fit a model")
-        st.space("stretch")
+        if known:
+            routes.button("fit", "Next: fit a model")
+            st.space("stretch")
         session.bound(
             st.selectbox,
             "Ages are in",
             "unit",
-            study.unit,
+            study.unit if known else None,
             lambda now, unit: now.changed(unit=unit or now.unit),
-            options=list(dict.fromkeys([*UNITS, study.unit])),
+            options=list(dict.fromkeys([*UNITS, *[study.unit] * known])),
             accept_new_options=True,
+            placeholder="Choose a unit",
             help="The unit of the ages in your tables. Changing it converts nothing. You can type your own.",
             width=180,
         )

@@ -23,13 +23,8 @@ def settings_form(study: Study, data: Dataset, settings: Settings, is_fitted: bo
     except InputError as error:
         show.error(error)
         return
-    st.button(
-        "Fit again with these settings" if is_fitted else "Fit the model",
-        type="primary",
-        disabled=is_fitted and draft == settings,
-        on_click=session.attempt,
-        args=(lambda: gates.request_fit(lambda now: with_model(now, draft)),),
-    )
+    if st.button("Fit again with these settings" if is_fitted else "Fit the model", type="primary"):
+        gates.request_fit(lambda now: with_model(now, draft))
 
 
 def verdict(results: Results) -> None:

@@ -13,5 +13,10 @@ type Texts = NDArray[np.object_]
 
 def distinct_rows(*columns: NDArray[Any]) -> tuple[Ints, Ints]:
     """The position of each distinct row's first appearance, and for every row which of those it equals."""
-    _, first, which = np.unique(np.column_stack(columns), axis=0, return_index=True, return_inverse=True)
-    return first, which.ravel()
+    table = np.column_stack(columns)
+    order = np.lexsort(table.T[::-1])
+    new = np.ones(len(table), dtype=bool)
+    new[1:] = (table[order[1:]] != table[order[:-1]]).any(axis=1)
+    which = np.empty(len(table), dtype=int)
+    which[order] = np.cumsum(new) - 1
+    return order[new], which

@@ -1,5 +1,6 @@
 """A fitted model: its draws, how far to trust them, and its headline numbers."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Literal
 
@@ -22,6 +23,11 @@ class Estimate:
     sd: float = np.nan
     low: float = np.nan
     high: float = np.nan
+
+
+def named(rows: Iterable[Estimate], name: str) -> Estimate:
+    """The row with this name; NaN where there is none."""
+    return next((row for row in rows if row.name == name), Estimate(name, "", np.nan))
 
 
 @dataclass(frozen=True)

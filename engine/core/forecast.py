@@ -1,11 +1,18 @@
 """What a method hands to planning, and all that planning reads."""
 
-from dataclasses import dataclass
-from typing import Protocol
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Protocol
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
 
 from engine.core.arrays import Floats, Ints
 from engine.core.fleet import Fleet
 from engine.core.notes import Note
+from engine.core.plan import Plan
+from engine.core.report import Exhibit
 
 
 class Curves(Protocol):
@@ -27,6 +34,31 @@ class Curves(Protocol):
 
 
 @dataclass(frozen=True)
+class Lever:
+    """A condition that a plan may change, such as a pressure."""
+
+    name: str
+    title: str
+    levels: tuple[str, ...]
+    """Empty for a measured quantity."""
+    now: NDArray[Any]
+    """Each asset's value if the plan changes nothing."""
+    tested: tuple[float, float] | None
+
+
+@dataclass(frozen=True)
+class Past:
+    """What one asset has been through. `day` counts from today, so it is negative; with no pace it is use instead."""
+
+    reliability: pd.DataFrame
+    """Columns: day, reliability, low, high."""
+    conditions: Mapping[str, pd.DataFrame]
+    """By lever. Columns: day, value."""
+    events: pd.DataFrame
+    """Columns: day, label."""
+
+
+@dataclass(frozen=True)
 class Forecast:
     """The fleet's future if nothing is done. One draw means the same parameters for every asset."""
 
@@ -35,9 +67,21 @@ class Forecast:
     current: Curves
     """The part now in each asset."""
     replacement: Curves
-    """A new part in each asset."""
+    """A new part in each asset, era after era: `fitted` gives its place."""
     typical: Curves
     """A new part at the usual conditions, as the only asset."""
     ages: bool
     """Whether a new part is any safer than an old one. If not, no rule orders a planned job."""
     notes: tuple[Note, ...] = ()
+    eras: Floats = field(default_factory=lambda: np.zeros(1))
+    """Where conditions are to change, a new part's curve depends on when it is fitted. The first day of each era."""
+    levers: tuple[Lever, ...] = ()
+    past: Callable[[int], Past | None] = lambda asset: None
+    exhibits: Callable[[Plan], tuple[Exhibit, ...]] = lambda plan: ()
+    """The method's own result tables, which may follow the plan's rule."""
+
+    def fitted(self, asset: Ints, day: Floats) -> Ints:
+        """The place in `replacement` of a part fitted to an asset on a day."""
+        if len(self.eras) == 1:
+            return asset
+        return asset + len(self.fleet) * (np.searchsorted(self.eras, day, side="right") - 1)

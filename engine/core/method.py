@@ -1,16 +1,14 @@
 """What the rest of the product needs from a method."""
 
-from collections.abc import Mapping
 from typing import Protocol
-
-import pandas as pd
 
 from engine.core.fit import Fit
 from engine.core.forecast import Forecast
 from engine.core.form import Form
+from engine.core.plan import Plan
 from engine.core.progress import Progress
 from engine.core.report import Chart, Report
-from engine.core.study import Plan, Settings
+from engine.core.study import Settings
 from engine.core.tables import Dataset, TableSpec
 
 
@@ -50,6 +48,3 @@ class Method[S: Settings](Protocol):
 
     def forecast(self, fit: Fit, data: Dataset, settings: S, plan: Plan) -> Forecast:
         """Each asset's curves, conditioned on all that is known of it."""
-
-    def own_tables(self, fit: Fit, data: Dataset, settings: S, plan: Plan) -> Mapping[str, pd.DataFrame]:
-        """Result tables that only this method has."""

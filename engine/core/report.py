@@ -1,9 +1,10 @@
 """What a method has to show, described without any drawing library. All text here is plain text."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+import pandas as pd
 from numpy.typing import NDArray
 
 type Values = NDArray[Any]
@@ -56,6 +57,8 @@ class Chart:
     y: Axis
     series: tuple[Series, ...]
     marks: tuple[Mark, ...] = ()
+    above: tuple["Chart", ...] = ()
+    """Small panels stacked on top, which share this chart's x axis and its upright marks."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +68,7 @@ class Headline:
     label: str
     value: str
     detail: str = ""
+    help: str = ""
 
 
 @dataclass(frozen=True)
@@ -75,3 +79,19 @@ class Report:
     headlines: tuple[Headline, ...] = ()
     points: tuple[str, ...] = ()
     charts: tuple[Chart, ...] = ()
+
+
+type Columns = Mapping[str, tuple[str, str]]
+"""The columns of a table to show, each with its title and kind: text, date, time, whole, tenths, age, percent..."""
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    """A result table that only one method has, and how to present it."""
+
+    name: str
+    title: str
+    page: Literal["fit", "timeline"]
+    columns: Columns
+    table: Callable[[], pd.DataFrame]
+    report: Callable[[pd.DataFrame], Report]

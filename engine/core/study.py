@@ -6,71 +6,25 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import (
-    BaseModel,
-    BeforeValidator,
     ConfigDict,
     Field,
     PrivateAttr,
     SerializeAsAny,
-    ValidationError,
     model_validator,
 )
-from pydantic_core import ErrorDetails
 
-from engine.core.errors import InputError, suggestion
+from engine.core.errors import suggestion
+from engine.core.plan import Plan
+from engine.core.section import Day, Moment, Section, Word
 
 STUDY_FORMAT = 1
 
-Word = Annotated[str, BeforeValidator(lambda value: str(value) if isinstance(value, int | float) else value)]
-"""A cell's text. A study may write it as a number."""
-Chance = Annotated[float, Field(gt=0, lt=1)]
 
+class Addition(Section):
+    """A later file of the same table."""
 
-class Section(BaseModel):
-    """A part of the study file: frozen, and strict about its keys."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
-
-    @model_validator(mode="before")
-    @classmethod
-    def _known_keys(cls, values: Any) -> Any:
-        if isinstance(values, dict) and cls.model_config["extra"] == "forbid":
-            unknown = [key for key in values if key not in cls.model_fields]
-            if unknown:
-                raise ValueError(
-                    " ".join(f'"{key}" is not a key. {suggestion(key, cls.model_fields)}' for key in unknown)
-                )
-        return values
-
-    @classmethod
-    def checked(cls, values: Any, place: str = "") -> Self:
-        """The section from plain values, or an `InputError` that names each bad key after `place`."""
-        try:
-            return cls.model_validate(values)
-        except ValidationError as error:
-            raise InputError(*dict.fromkeys(_problem(place, detail) for detail in error.errors())) from None
-
-    def changed(self, **changes: Any) -> Self:
-        """A checked copy with other values for some keys."""
-        return self.checked({**dict(self), **changes})
-
-
-def _problem(place: str, detail: ErrorDetails) -> str:
-    # Pydantic puts the names of a union's members in the path; they mean nothing to the user.
-    keys = [str(key) for key in detail["loc"] if isinstance(key, str) and not _is_type_name(key)]
-    where = ", ".join(filter(None, [place, ".".join(keys)]))
-    if detail["type"] == "value_error":
-        cause = detail["msg"].removeprefix("Value error, ")
-    elif detail["type"] == "missing":
-        cause = "this is required. Add it."
-    else:
-        wanted = detail["msg"].replace("Input should", "It should").split(" or instance of")[0]
-        cause = f"{detail['input']!r} cannot be used. {wanted.replace('tuple', 'list').replace('dictionary', 'table')}."
-    return f"{where}: {cause}" if where else cause
-
-
-def _is_type_name(key: str) -> bool:
-    return key in {"float", "str", "date", "datetime"} or key.startswith(("<", "function-", "constrained-"))
+    file: Annotated[str, Field(min_length=1)]
+    as_of: Moment | None = None
 
 
 class TableSource(Section):
@@ -84,6 +38,18 @@ class TableSource(Section):
     removed: tuple[Word, ...] = ()
     decimal: Literal[".", ","] | None = None
     date_order: Literal["day_first", "month_first"] | None = None
+    as_of: Moment | None = None
+    """When its ages were read. By default, when the plan starts."""
+    added: tuple[Addition, ...] = ()
+    standby: dict[str, float | str] = Field(default_factory=dict)
+    recent: Annotated[float, Field(gt=0)] | None = None
+    ignore: tuple[Word, ...] | dict[str, Word] = ()
+    repairs: dict[str, Annotated[float, Field(ge=0, le=1)]] = Field(default_factory=dict)
+
+    @property
+    def files(self) -> tuple[str, ...]:
+        """The first file, and each later one."""
+        return self.file, *(each.file for each in self.added)
 
 
 class Settings(Section):
@@ -108,36 +74,30 @@ class Candidate(Section):
         return base.checked({**dict(base), **(self.model_extra or {})}, where)
 
 
-class Plan(Section):
-    """How the fleet is to be maintained and stocked. Nothing here changes a fit."""
+class Scenario(Section):
+    """A named plan: every other key overrides that key of `[plan]`."""
 
-    as_of: dt.date | dt.datetime | None = None
-    horizon_days: Annotated[int, Field(ge=1, le=18_300)] = 365
-    usage_per_day: Annotated[float, Field(gt=0)] | None = None
-    rule: Literal["reliability", "run_to_failure"] = "reliability"
-    threshold: Chance = 0.9
-    threshold_on: Literal["mean", "lower"] = "mean"
-    lead_time_days: Annotated[int, Field(ge=0, le=3_660)] = 30
-    service_level: Chance = 0.95
-    period: Literal["week", "month", "quarter"] = "month"
+    model_config = ConfigDict(extra="allow")
+    name: Annotated[Word, Field(min_length=1, max_length=200)]
 
-    @model_validator(mode="after")
-    def _in_this_era(self) -> Self:
-        if self.as_of and not 1900 <= self.as_of.year <= 2200:
-            raise ValueError(f"as_of is in the year {self.as_of.year}. Give a date from 1900 to 2200.")
-        return self
+    @classmethod
+    def of(cls, name: str, plan: Plan) -> Self:
+        """Without the span and layout of the plan, which all scenarios share so that they can be compared."""
+        shared = {"as_of", "horizon_days", "period", "budget_period", "currency"}
+        return cls.checked({"name": name, **plan.model_dump(exclude=shared, exclude_none=True)})
 
-    @property
-    def now(self) -> dt.datetime:
-        """The moment that ages refer to."""
-        if isinstance(self.as_of, dt.datetime):
-            return self.as_of.replace(tzinfo=None)
-        return dt.datetime.combine(self.as_of or dt.date.today(), dt.time())
+    def applied_to(self, plan: Plan, place: str = "") -> Plan:
+        """The plan that this scenario stands for."""
+        where = ", ".join(filter(None, [place, f'scenario "{self.name}"']))
+        return plan.checked({**dict(plan), **(self.model_extra or {})}, where)
 
-    @property
-    def today(self) -> dt.date:
-        """The first day of the plan."""
-        return self.now.date()
+
+class Event(Section):
+    """A part renewed since the tables were exported."""
+
+    asset: Word
+    date: Day
+    what: Literal["replaced", "failed"]
 
 
 class Study(Section):
@@ -155,13 +115,16 @@ class Study(Section):
     model: SerializeAsAny[Settings]
     candidates: tuple[Candidate, ...] = ()
     plan: Plan = Plan()
+    scenarios: tuple[Scenario, ...] = ()
+    events: tuple[Event, ...] = ()
     _folder: Path = PrivateAttr(default_factory=Path)
 
     @model_validator(mode="after")
     def _candidates_are_named(self) -> Self:
         names = [candidate.name for candidate in self.candidates]
-        if twice := [name for name in names if names.count(name) > 1]:
-            raise ValueError(f'two candidates are named "{twice[0]}". Give each its own name.')
+        for kind, named in (("candidates", names), ("scenarios", [each.name for each in self.scenarios])):
+            if twice := [name for name in named if named.count(name) > 1]:
+                raise ValueError(f'two {kind} are named "{twice[0]}". Give each its own name.')
         if self.chosen is not None and self.chosen not in names:
             raise ValueError(f'chosen is "{self.chosen}", which is not a candidate. {suggestion(self.chosen, names)}')
         return self
@@ -188,6 +151,12 @@ class Study(Section):
     def with_plan(self, **changes: Any) -> Self:
         """A copy with other plan settings."""
         return self.changed(plan=self.plan.changed(**changes))
+
+    def starting(self, when: dt.date) -> Self:
+        """A copy whose plan starts on another day. Its tables keep the day on which their ages were read."""
+        read_on = self.plan.as_of or self.plan.today
+        tables = {name: source.changed(as_of=source.as_of or read_on) for name, source in self.tables.items()}
+        return self.changed(tables=tables).with_plan(as_of=when)
 
     def with_table(self, name: str, **changes: Any) -> Self:
         """A copy with other settings for one table."""

@@ -1,17 +1,22 @@
 """What a method asks of a table, and the checked table that it gets."""
 
+import datetime as dt
 import hashlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
 
 from engine.core.arrays import Flags, Floats, Ints, Texts
+from engine.core.columns import Column
 from engine.core.errors import MOST_PROBLEMS, InputError, suggestion
+from engine.core.form import Form
 from engine.core.notes import Note
+from engine.core.section import moment
+from engine.core.study import Event, TableSource
 from engine.core.units import words_of
 
 type Fault = tuple[Flags, str, Callable[[int], str]]
@@ -24,7 +29,8 @@ class Role:
 
     name: str
     label: str
-    kind: Literal["age", "number", "text", "status", "date"]
+    kind: Literal["age", "number", "text", "status", "date", "moment", "reading"]
+    """A moment is a timestamp or a number. A reading is a number, or a word that marks a gap."""
     help: str
     headings: str = ""
     """Comma-separated headings that name this role. With none, it is never guessed."""
@@ -33,27 +39,12 @@ class Role:
 
 
 @dataclass(frozen=True)
-class Column:
-    """A column with no role: a stress or covariate, if a model names it."""
-
-    text: Texts
-    numbers: Floats
-    """NaN where a cell is empty or not a number."""
-    unsettled: InputError | None = None
-    """Set where the numbers can be read in two ways. It matters only once they are used."""
-
-    @property
-    def is_numeric(self) -> bool:
-        """Whether most filled cells hold numbers."""
-        return bool(np.isfinite(self.numbers).sum() > (self.text != "").sum() / 2)
-
-
-@dataclass(frozen=True)
 class Table:
     """Typed columns by role, the other columns by heading, and where each row came from."""
 
     file: str
     unit: str
+    source: TableSource
     lines: Ints
     frame: pd.DataFrame
     headings: Mapping[str, str]
@@ -72,6 +63,16 @@ class Table:
     def texts(self, role: str) -> Texts:
         """A role's cells, empty where the column is absent."""
         return self.frame[role].to_numpy(dtype=object) if role in self.frame else np.full(len(self), "", dtype=object)
+
+    @property
+    def is_dated(self) -> bool:
+        """Whether its `time` holds timestamps, and not numbers."""
+        return "time" in self.frame and self.frame["time"].dtype.kind == "M"
+
+    def read_on(self, otherwise: dt.datetime) -> dt.datetime:
+        """When its latest ages were read."""
+        when = self.source.added[-1].as_of if self.source.added else self.source.as_of
+        return moment(when) if when else otherwise
 
     def find(self, heading: str) -> Column | None:
         """The other column with this heading, whatever its case, spacing and punctuation."""
@@ -106,13 +107,10 @@ class Table:
             )
             raise InputError(*problems, total=sum(int(bad.sum()) for bad, _, _ in faults))
 
-    def keeping(self, rows: Flags) -> Self:
+    def keeping(self, rows: Flags | Ints) -> Self:
         """Only some of the rows."""
-        others = {
-            heading: replace(column, text=column.text[rows], numbers=column.numbers[rows])
-            for heading, column in self.others.items()
-        }
-        return replace(self, lines=self.lines[rows], frame=self.frame[rows].reset_index(drop=True), others=others)
+        others = {heading: column.keeping(rows) for heading, column in self.others.items()}
+        return replace(self, lines=self.lines[rows], frame=self.frame.iloc[rows].reset_index(drop=True), others=others)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -120,14 +118,14 @@ class Table:
         digest = hashlib.sha256(repr([list(self.frame), list(self.others)]).encode())
         digest.update(pd.util.hash_pandas_object(self.frame, index=False).to_numpy().tobytes())
         for column in self.others.values():
-            digest.update(pd.util.hash_array(column.text).tobytes() + column.numbers.tobytes())
+            digest.update(column.digest)
         return digest.hexdigest()
 
 
 def not_numbers(name: str, column: Column) -> Fault:
     """The cells that are filled with something other than a number."""
-    bad = (column.text != "") & np.isnan(column.numbers)
-    return bad, name, lambda row: f'"{column.text[row]}" is not a number. Type the number alone.'
+    bad = column.words.filled & np.isnan(column.numbers)
+    return bad, name, lambda row: f'"{column.words[row]}" is not a number. Type the number alone.'
 
 
 @dataclass(frozen=True)
@@ -144,6 +142,12 @@ class TableSpec:
     """A small example, as CSV."""
     check: Callable[[Table], Table]
     """Applies the rules that span columns, and returns the table in its standard form."""
+    keys: tuple[str, ...] = ()
+    """The keys of the study file that only this kind of table takes."""
+    edit: Callable[[Form, Table], dict[str, Any]] | None = None
+    """Asks for those keys."""
+    join: Callable[[list[Table]], Table] | None = None
+    """For a table that grows: puts its files together, the latest last."""
 
 
 @dataclass(frozen=True)
@@ -152,6 +156,13 @@ class Dataset:
 
     unit: str
     tables: Mapping[str, Table] = field(default_factory=dict)
+    events: tuple[Event, ...] = ()
+
+    @property
+    def ends(self) -> dt.datetime | None:
+        """The last timestamp in any table."""
+        last = [table.frame["time"].max() for table in self.tables.values() if table.is_dated and len(table)]
+        return max(last).to_pydatetime() if last else None
 
     @property
     def notes(self) -> tuple[Note, ...]:

@@ -22,6 +22,8 @@ _WORDS = {
     "demands": "demands",
 }
 UNITS = tuple(_WORDS)
+UNKNOWN_UNIT = "units of age"
+"""A new study's unit until a heading or the user names one."""
 _UNIT_OF = {word: unit for unit, words in _WORDS.items() for word in words.split()}
 
 

@@ -3,6 +3,7 @@
 import datetime as dt
 import math
 from collections.abc import Iterable
+from typing import SupportsFloat
 
 
 def number(value: float, digits: int = 3) -> str:
@@ -31,9 +32,9 @@ def percent(share: float) -> str:
     return f"{100 * share:.1f}".removesuffix(".0") + "%" if share < 0.1 or share > 0.9 else f"{share:.0%}"
 
 
-def count(amount: float, one: str, many: str = "") -> str:
+def count(amount: SupportsFloat, one: str, many: str = "") -> str:
     """An amount with its noun: "1 failure", "2 failures"."""
-    return f"{exact(amount)} {one if amount == 1 else many or one + 's'}"
+    return f"{exact(float(amount))} {one if float(amount) == 1 else many or one + 's'}"
 
 
 def listing(words: Iterable[str], most: int = 6) -> str:

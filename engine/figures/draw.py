@@ -34,6 +34,11 @@ def draw(chart: Chart) -> go.Figure:
     for name, axis in (("x", chart.x), ("y", chart.y)):
         if axis.scale == "log" and (ticks := _log_ticks([getattr(series, name) for series in chart.series])):
             layout[f"{name}axis"] |= ticks
+    if (
+        chart.y.scale == "whole"
+        and max((np.max(s.y if s.high is None else s.high) for s in chart.series), default=9) < 4
+    ):
+        layout["yaxis"] |= {"dtick": 1}
     if chart.x.scale == "category":
         layout["xaxis"] |= {"range": (-0.5, len(chart.series[0].x) - 0.5)}
     elif chart.x.scale == "date" and {series.kind for series in chart.series} <= {"line", "dashed"} and traces:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.core import wording
-from engine.core.fit import Estimate
+from engine.core.fit import Estimate, named
 from engine.core.report import Headline, Report
 from engine.planning.outlook import Outlook
 
@@ -51,7 +51,8 @@ def schedule_headlines(outlook: Outlook) -> tuple[Headline, ...]:
         ),
         Headline("Planned jobs", f"{len(outlook.jobs.asset):,}", f"In {_span(outlook)}"),
         _expected(
-            "Failures all the same" if len(outlook.jobs.asset) else "Failures", outlook.estimate("expected_failures")
+            "Failures all the same" if len(outlook.jobs.asset) else "Failures",
+            named(outlook.decision, "expected_failures"),
         ),
         Headline("Spares to hold", f"{stock.level:,}" if stock else "Unknown", "Besides parts for planned jobs"),
     )
@@ -74,6 +75,6 @@ def stock_report(outlook: Outlook) -> Report:
                 f"In the worst {wording.count(plan.lead_time_days, 'day')}",
             ),
             Headline("Failures met from the shelf", wording.percent(min(stock.fill_rate, 0.9995)), "The fill rate"),
-            _expected(f"Parts used in {_span(outlook)}", outlook.estimate("expected_parts")),
+            _expected(f"Parts used in {_span(outlook)}", named(outlook.decision, "expected_parts")),
         ),
     )

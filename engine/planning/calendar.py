@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from engine.core.arrays import Floats, Ints
-from engine.core.study import Plan
+from engine.core.plan import Plan
 
 _FURTHEST_DAY = 200 * 365
 
@@ -30,18 +30,18 @@ def dates(plan: Plan, days: Floats) -> pd.Series:
 
 @dataclass(frozen=True)
 class Periods:
-    """The weeks, months or quarters of the horizon. The first and last may be cut short."""
+    """The weeks, months, quarters or years of the horizon. The first and last may be cut short."""
 
     names: list[str]
     first_day: Ints
     days: Ints
 
     @classmethod
-    def of(cls, plan: Plan) -> "Periods":
-        """The periods that a plan asks for."""
+    def of(cls, plan: Plan, period: str) -> "Periods":
+        """Of one length."""
         each = pd.date_range(plan.today, periods=plan.horizon_days, freq="D")
-        pattern = {"week": "%G-W%V", "month": "%Y-%m", "quarter": "%Y-Q"}[plan.period]
-        labels = each.strftime(pattern) + (each.quarter.astype(str) if plan.period == "quarter" else "")
+        pattern = {"week": "%G-W%V", "month": "%Y-%m", "quarter": "%Y-Q", "year": "%Y"}[period]
+        labels = each.strftime(pattern) + (each.quarter.astype(str) if period == "quarter" else "")
         names, first_day, days = np.unique(labels.to_numpy(dtype=str), return_index=True, return_counts=True)
         return cls([str(name) for name in names], first_day, days)
 

@@ -5,19 +5,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.core import wording
-from engine.core.arrays import Floats, Ints
+from engine.core.arrays import Flags, Floats, Ints
 from engine.core.errors import InputError
-from engine.core.forecast import Curves, Forecast
-from engine.core.progress import Progress, silent
-from engine.core.study import Plan
-from engine.planning.calendar import days_until, whole_days
-from engine.planning.rules import Policy, job_day
+from engine.core.forecast import Curves
+from engine.planning.calendar import Periods, days_until
+from engine.planning.jobs import Jobs, Timing
+from engine.planning.rules import Costs, job_day
 
 FEWEST_FUTURES, MOST_FUTURES = 500, 10_000
 _AIMED_LIVES = 3_000_000
 _MOST_LIVES_PER_FUTURE = 2_000_000
 _MOST_CELLS = 5_000_000
-_CHUNK = 200_000
+_CHUNK = 100_000
 _SHORTEST_LIFE_DAYS = 1 / 48
 
 
@@ -27,56 +26,91 @@ class Demand:
 
     planned: Ints
     unplanned: Ints
+    spent: Floats
+    """On planned jobs and on failures, per future and month of the horizon. Zero without costs."""
 
 
-def simulate(forecast: Forecast, policy: Policy, plan: Plan, seed: int, progress: Progress = silent) -> Demand:
+class _Calendar:
+    """Each asset's next job, as the schedule has it and after a failure has upset that."""
+
+    def __init__(self, timing: Timing, jobs: Jobs) -> None:
+        self.timing, horizon = timing, timing.plan.horizon_days
+        # A last entry, of no asset and never due, stands for "no more jobs".
+        self.asset, self.day = np.r_[jobs.asset, -1], np.r_[jobs.day, np.inf]
+        self.following = np.r_[jobs.following(horizon), np.inf]
+        self.free = ~timing.needs_shutdown & ~timing.left_alone
+        self.first = self._own(np.searchsorted(jobs.asset, np.arange(len(self.free))), np.arange(len(self.free)))
+        beyond = np.where(self.free, np.maximum(timing.first_due, horizon), np.inf)
+        self.first_day = np.where(self.first < len(jobs), self.day[self.first], beyond)
+
+    def _own(self, entry: Ints, asset: Ints) -> Ints:
+        entry = np.minimum(entry, len(self.asset) - 1)
+        return np.where(self.asset[entry] == asset, entry, len(self.asset) - 1)
+
+    def after(self, asset: Ints, entry: Ints, now: Floats, failed: Flags) -> tuple[Ints, Floats]:
+        """A failed part's successor follows the rule. If it needs a shutdown, it skips slots that it can outlast."""
+        none, free, allowed = len(self.asset) - 1, self.free[asset], self.timing.life_allowed(asset, now)
+        entry = np.where(failed, np.where(free, none, entry), self._own(entry + 1, asset))
+        if not free.all():
+            while (skips := failed & (entry < none) & (self.following[entry] < now + allowed)).any():
+                entry = np.where(skips, self._own(entry + 1, asset), entry)
+        return entry, np.where(free & (entry == none), job_day(now, allowed), self.day[entry])
+
+
+def simulate(timing: Timing, jobs: Jobs, costs: Costs | None, seed: int) -> Demand:
     """A failure renews the part and moves its later jobs."""
+    forecast, plan, calendar = timing.forecast, timing.plan, _Calendar(timing, jobs)
     days, usage = max(plan.horizon_days, plan.lead_time_days), forecast.fleet.usage_per_day
     assets = np.flatnonzero(~np.isnan(usage))
-    first_job = whole_days(days_until(policy.first, usage))
-    interval = days_until(policy.interval, usage)
-    futures = _futures(forecast, assets, interval, days)
-    demand = Demand(*np.zeros((2, futures, days), dtype=np.int32))
-    rng = np.random.default_rng(seed)
-    draw_of = np.arange(futures) % forecast.draws
-
-    def life_in_days(curves: Curves, draw: Ints, asset: Ints, start: Floats, log_luck: Floats) -> Floats:
-        return days_until(curves.use_at(draw, asset, start + log_luck), usage[asset])
+    futures, months = _futures(timing, assets, days), Periods.of(plan, "month")
+    month_of = np.r_[
+        np.repeat(np.arange(len(months.days)), months.days), np.full(days - plan.horizon_days, len(months.days))
+    ]
+    used, spent = np.zeros((2, futures, days), dtype=np.int32), np.zeros((2, futures, len(months.days) + 1))
+    rng, draw_of = np.random.default_rng(seed), np.arange(futures) % forecast.draws
+    new_start = _starts(forecast.replacement, forecast.draws)
 
     for chunk in np.array_split(assets, max(1, len(assets) * futures // _CHUNK)):
-        progress(float(np.searchsorted(assets, chunk[:1]).sum()) / max(len(assets), 1), "Simulating the fleet")
-        starts = [
-            curves.log_reliability(np.arange(forecast.draws), chunk[:, None], np.zeros(1))
-            for curves in (forecast.current, forecast.replacement)
-        ]
         # Over the futures, each asset's first life takes every quantile once, which steadies the averages.
         strata = rng.permuted(np.broadcast_to(np.arange(futures), (len(chunk), futures)), axis=1)
         log_luck = np.log1p(-(strata + rng.random(strata.shape)) / futures)
-        fails = life_in_days(forecast.current, draw_of, chunk[:, None], starts[0][:, draw_of], log_luck)
+        start = forecast.current.log_reliability(np.arange(forecast.draws), chunk[:, None], np.zeros(1))
+        fails = days_until(
+            forecast.current.use_at(draw_of, chunk[:, None], start[:, draw_of] + log_luck), usage[chunk, None]
+        )
         fails[usage[chunk] == 0] = np.inf
-        place, future = np.nonzero(np.minimum(fails, first_job[chunk, None]) < days)
-        fails, job = fails[place, future], first_job[chunk[place]]
-        while len(place):
+        place, future = np.nonzero(np.minimum(fails, calendar.first_day[chunk, None]) < days)
+        asset, fails = chunk[place], fails[place, future]
+        entry, job = calendar.first[asset], calendar.first_day[asset]
+        while len(asset):
             failed = fails < job
-            now = np.where(failed, fails, job)
-            cell = future * days + now.astype(int)
-            np.add.at(demand.unplanned.ravel(), cell[failed], np.int32(1))
-            np.add.at(demand.planned.ravel(), cell[~failed], np.int32(1))
-            asset, draw = chunk[place], draw_of[future]
-            log_luck = -rng.standard_exponential(len(place))
-            life = life_in_days(forecast.replacement, draw, asset, starts[1][place, draw], log_luck)
-            fails, job = now + np.maximum(life, _SHORTEST_LIFE_DAYS), job_day(now, interval[asset])
-            going = np.minimum(fails, job) < days
-            place, future, fails, job = place[going], future[going], fails[going], job[going]
-    return demand
+            now = np.minimum(fails, job)
+            row, day = failed * futures + future, now.astype(int)
+            np.add.at(used.ravel(), row * days + day, np.int32(1))
+            if costs:
+                price = np.where(failed, costs.failure[asset], costs.planned[asset])
+                np.add.at(spent.ravel(), row * spent.shape[2] + month_of[day], price)
+            draw, new = draw_of[future], forecast.fitted(asset, now)
+            level = new_start[draw, forecast.replacement.kind[new]] - rng.standard_exponential(len(asset))
+            life = days_until(forecast.replacement.use_at(draw, new, level), usage[asset])
+            fails, (entry, job) = now + np.maximum(life, _SHORTEST_LIFE_DAYS), calendar.after(asset, entry, now, failed)
+            going = np.flatnonzero(np.minimum(fails, job) < days)
+            asset, future, fails, entry, job = asset[going], future[going], fails[going], entry[going], job[going]
+    return Demand(used[0], used[1], spent[:, :, :-1])
 
 
-def _futures(forecast: Forecast, assets: Ints, interval: Floats, days: int) -> int:
+def _starts(curves: Curves, draws: int) -> Floats:
+    """Per draw and kind."""
+    return curves.log_reliability(np.arange(draws)[:, None], np.unique(curves.kind, return_index=True)[1], np.zeros(1))
+
+
+def _futures(timing: Timing, assets: Ints, days: int) -> int:
     """As many as a fixed amount of work allows, and the same number for every draw."""
+    forecast = timing.forecast
     some = np.linspace(0, forecast.draws - 1, min(forecast.draws, 9)).astype(int)[:, None]
     start = forecast.replacement.log_reliability(some, assets, np.zeros(1))
     median = np.median(forecast.replacement.use_at(some, assets, start + np.log(0.5)), axis=0)
-    cycle = np.minimum(days_until(median, forecast.fleet.usage_per_day[assets]), interval[assets])
+    cycle = days_until(np.minimum(median, timing.policy.interval[assets]), forecast.fleet.usage_per_day[assets])
     lives = float((1 + days / np.maximum(cycle, 1e-9)).sum())
     if lives > _MOST_LIVES_PER_FUTURE or (cycle < 2 * _SHORTEST_LIFE_DAYS).any():
         raise InputError(

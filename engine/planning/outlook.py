@@ -1,8 +1,7 @@
 """A forecast under a plan. Each result is worked out when first asked for."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
 
 import numpy as np
 import pandas as pd
@@ -11,82 +10,110 @@ from engine.core import wording
 from engine.core.fit import Estimate
 from engine.core.forecast import Forecast
 from engine.core.notes import Note
-from engine.core.study import Plan
-from engine.planning import assets, demand, rules, schedule, stock
-
-
-@dataclass(frozen=True)
-class Spares:
-    """What is kept of a simulation."""
-
-    table: pd.DataFrame
-    stock: stock.Stock | None
-    """None where no asset has a known pace."""
-    estimates: tuple[Estimate, ...]
+from engine.core.plan import Plan
+from engine.core.report import Exhibit
+from engine.planning import assets, rules, schedule, shutdowns, stock
+from engine.planning.any_day import plan_any_day
+from engine.planning.demand import simulate
+from engine.planning.economics import Economics
+from engine.planning.groundwork import Groundwork
+from engine.planning.jobs import Jobs, Timing
+from engine.planning.spares import Spares
+from engine.planning.worth import Worth
 
 
 @dataclass(frozen=True)
 class Outlook:
-    """Dates, jobs and spares for one fleet."""
+    """Dates, jobs, costs and spares for one fleet."""
 
-    forecast: Forecast
+    work: Groundwork
     plan: Plan
     unit: str
     seed: int
-    remaining_life: Callable[[], pd.DataFrame]
-    """Shared between plans, so that moving a threshold does not work it out again."""
+
+    @property
+    def forecast(self) -> Forecast:
+        """The fleet's future if nothing is done."""
+        return self.work.forecast
+
+    @cached_property
+    def costs(self) -> rules.Costs | None:
+        """Each asset's, if all are known."""
+        return rules.Costs.of(self.forecast.fleet, self.plan)
 
     @cached_property
     def policy(self) -> rules.Policy:
         """When each part is due."""
-        return rules.policy(self.forecast, self.plan)
+        return rules.policy(self.work, self.plan)
 
     @cached_property
-    def jobs(self) -> schedule.Jobs:
+    def timing(self) -> Timing:
+        """The same in days, with the user's limits."""
+        return Timing(self.forecast, self.policy, self.plan)
+
+    @cached_property
+    def jobs(self) -> Jobs:
         """The planned jobs."""
-        return schedule.plan_jobs(self.forecast, self.policy, self.plan)
+        return Jobs.of(
+            [plan_any_day(self.timing, self.work.reliability), shutdowns.plan_shutdowns(self.work, self.timing)]
+        )
 
     @cached_property
     def assets(self) -> pd.DataFrame:
         """The `assets` result table."""
-        return assets.assets_table(self.forecast, self.remaining_life(), self.policy, self.plan)
+        return assets.assets_table(self.work, self.timing)
 
     @cached_property
     def schedule(self) -> pd.DataFrame:
         """The `schedule` result table."""
-        return schedule.schedule_table(self.forecast, self.policy, self.jobs, self.plan)
+        return schedule.schedule_table(self.work, self.timing, self.jobs)
 
     @property
     def kits(self) -> pd.DataFrame:
         """The `kits` result table."""
         return stock.kits_table(self.schedule)
 
+    @property
+    def shutdowns(self) -> pd.DataFrame:
+        """The `shutdowns` result table."""
+        return shutdowns.shutdowns_table(self.forecast.fleet, self.timing, self.jobs)
+
+    @cached_property
+    def economics(self) -> Economics:
+        """The rule in the long run."""
+        return Economics(self.work, self.policy, self.plan, self.costs, self.unit)
+
     @cached_property
     def spares(self) -> Spares:
-        """Simulated demand, and the stock that covers it."""
-        simulated = demand.simulate(self.forecast, self.policy, self.plan, self.seed)
-        chosen = stock.choose_stock(simulated, self.plan)
-        table = stock.spares_table(simulated, chosen, self.plan)
-        if np.isnan(self.forecast.fleet.usage_per_day).all():
-            return Spares(table.iloc[:0], None, ())
-        failures, planned = (
-            each[:, : self.plan.horizon_days].sum(axis=1) for each in (simulated.unplanned, simulated.planned)
-        )
-        totals = (
-            Estimate(name, label, float(counts.mean()), float(counts.std()), *map(float, stock.whole_range(counts)))
-            for name, label, counts in (
-                ("expected_failures", "Failures in the horizon", failures),
-                ("expected_jobs", "Planned jobs carried out", planned),
-                ("expected_parts", "Parts used in the horizon", failures + planned),
+        """Simulated demand and cost, and the stock that covers them."""
+        dated = not np.isnan(self.forecast.fleet.usage_per_day).all()
+        return Spares.of(simulate(self.timing, self.jobs, self.costs, self.seed), self.plan, dated, bool(self.costs))
+
+    @cached_property
+    def exhibits(self) -> tuple[Exhibit, ...]:
+        """The method's own tables, each made at most once."""
+        return tuple(replace(each, table=cache(each.table)) for each in self.forecast.exhibits(self.plan))
+
+    @cached_property
+    def overrides(self) -> tuple[Estimate, ...]:
+        """What the user's forced and barred jobs add to the failures to expect, and to the cost."""
+        if not self.plan.forced and not self.plan.barred:
+            return ()
+        free = replace(self, plan=self.plan.changed(forced=(), barred=()))
+        count = len(self.forecast.fleet)
+        counting = Worth(self.work, rules.Costs(np.zeros(count), np.ones(count)), self.plan)
+        rows = [
+            Estimate(
+                "override_failures",
+                "Failures added by forced and barred jobs",
+                float((counting.within(self.jobs) - counting.within(free.jobs)).sum()),
             )
-        )
-        estimates = (
-            *totals,
-            Estimate("stock", "Spares to hold against failures", chosen.level),
-            Estimate("stock_cover", "Chance that they last the worst lead time", chosen.cover),
-            Estimate("fill_rate", "Share of failures met from the shelf", chosen.fill_rate),
-        )
-        return Spares(table, chosen, estimates)
+        ]
+        if self.costs and self.costs.planned.all():
+            worth = Worth(self.work, self.costs, self.plan)
+            added = float((worth.of(self.jobs) - worth.of(free.jobs)).sum())
+            rows.append(Estimate("override_cost", "Cost added by forced and barred jobs", added))
+        return tuple(rows)
 
     @property
     def overdue(self) -> int:
@@ -94,25 +121,27 @@ class Outlook:
         return int((self.policy.first == 0).sum())
 
     @property
-    def estimates(self) -> tuple[Estimate, ...]:
-        """The plan's rows of the summary."""
+    def decision(self) -> tuple[Estimate, ...]:
+        """The rows of the summary by which plans and models are compared."""
         interval = self.policy.typical_interval
         return (
             Estimate("assets", "Assets in service", len(self.forecast.fleet)),
             Estimate("due_age", f"Due age of a new part ({self.unit})", interval if np.isfinite(interval) else np.nan),
             Estimate("overdue", "Assets overdue", self.overdue),
-            Estimate("planned_jobs", "Jobs in the schedule", len(self.jobs.asset)),
+            Estimate("planned_jobs", "Jobs in the schedule", len(self.jobs)),
             *self.spares.estimates,
         )
 
-    def estimate(self, name: str) -> Estimate:
-        """The summary row with this name; NaN where the plan has none."""
-        return next((row for row in self.estimates if row.name == name), Estimate(name, "", np.nan))
-
     @property
+    def estimates(self) -> tuple[Estimate, ...]:
+        """All of the plan's rows of the summary."""
+        return *self.decision, *self.economics.estimates, *self.overrides
+
+    @cached_property
     def notes(self) -> tuple[Note, ...]:
         """What the plan assumes or cannot do."""
-        notes = [*self.forecast.notes, *self.policy.notes]
+        notes = [*self.forecast.notes, *self.policy.notes, *self.jobs.notes]
+        notes += schedule.exposed(self.work, self.timing, self.jobs)
         if not len(self.forecast.fleet):
             text = "No assets are in service, so there is nothing to schedule or stock. Add a table of assets."
             notes.append(Note("no_fleet", "info", text))
@@ -122,9 +151,11 @@ class Outlook:
                 f"{wording.count(rushed, 'planned job')}. Those need parts that are already on the shelf or on order."
             )
             notes.append(Note("inside_lead_time", "info", text))
+        if missed := [job.asset for job in self.plan.forced if job.date < self.plan.today]:
+            text = f"The forced job on {wording.listing(missed)} is in the past. Mark it done, or force another day."
+            notes.append(Note("forced_in_the_past", "warning", text))
         return tuple(notes)
 
     def path(self, asset: str) -> pd.DataFrame:
         """One asset's reliability over the horizon."""
-        index = int(np.flatnonzero(self.forecast.fleet.names == asset)[0])
-        return assets.reliability_path(self.forecast, self.jobs, self.plan, index)
+        return assets.reliability_path(self.work, self.jobs, self.plan, self.forecast.fleet.places[asset])

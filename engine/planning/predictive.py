@@ -10,9 +10,17 @@ from engine.core.arrays import Floats, Ints, distinct_rows
 from engine.core.forecast import Curves
 
 LOWER_BAND, UPPER_BAND = 0.05, 0.95
-_CHUNK = 100_000
+_CHUNK = 60_000
 _NEVER = 1e200
+_HAZARD_STEP = 1e-5
+_LIVES_SEARCHED = (0.0, 0.25, 0.5, 0.75, 1.0, 1.25, 1.6, 2.0, 3.0, 5.0, 10.0, 30.0, 100.0)
 _LOG_HAZARDS = np.arange(-11.0, 3.6, 0.6)
+
+
+def in_chunks(work: Callable[[Ints], Floats], items: Ints, cost: int) -> Floats:
+    """`work` on a few items at a time, each needing `cost` numbers, joined along the last axis."""
+    pieces = int(np.clip(len(items) * cost // _CHUNK, 1, max(len(items), 1)))
+    return np.concatenate([work(chunk) for chunk in np.array_split(items, pieces)], axis=-1)
 
 
 @dataclass(frozen=True)
@@ -20,90 +28,130 @@ class Predictive:
     """The curves of a fleet, with the doubt about the parameters averaged out."""
 
     curves: Curves
-    draws: int
-
-    @property
-    def _draw(self) -> Ints:
-        return np.arange(self.draws)[:, None]
+    draw: Ints
+    """The draws to average over, as a column."""
 
     def _each(
-        self, work: Callable[[Ints, Floats], Floats], values: Floats | float, assets: Ints | None = None
+        self, work: Callable[..., Floats], assets: Ints | None, *values: Floats | float, outputs: tuple[int, ...] = ()
     ) -> Floats:
-        """`work(assets, values)` for every asset, with equal cases done once. A NaN value gives NaN."""
+        """`work(assets, *values)` for every asset, with equal cases done once. A NaN value gives NaN."""
         assets = np.arange(len(self.curves.kind)) if assets is None else assets
-        values = np.broadcast_to(values, assets.shape)
-        known, result = np.flatnonzero(~np.isnan(values)), np.full(len(assets), np.nan)
+        given = [np.broadcast_to(each, assets.shape) for each in values]
+        known = np.flatnonzero(~np.isnan(sum(given, np.zeros(len(assets)))))
+        result = np.full((*outputs, len(assets)), np.nan)
         if len(known):
-            first, which = distinct_rows(self.curves.kind[assets[known]], values[known])
-            chunks = np.array_split(known[first], -(-len(first) * self.draws // _CHUNK))
-            result[known] = np.concatenate([work(assets[at], values[at]) for at in chunks if len(at)])[which]
+            first, which = distinct_rows(self.curves.kind[assets[known]], *(each[known] for each in given))
+            cost = len(self.draw) * int(np.prod(outputs))
+            done = in_chunks(lambda at: work(assets[at], *(each[at] for each in given)), known[first], cost)
+            result[..., known] = done[..., which]
         return result
 
     def _start(self, assets: Ints) -> Floats:
-        return self.curves.log_reliability(self._draw, assets, np.zeros(1))
+        return self.curves.log_reliability(self.draw, assets, np.zeros(1))
+
+    def reliability_and_risk(self, use: Floats | float, assets: Ints | None = None) -> Floats:
+        """The mean reliability after further use, and the chance that a part which runs now fails before that."""
+
+        def work(at: Ints, x: Floats) -> Floats:
+            then = self.curves.log_reliability(self.draw, at, x)
+            return np.array([np.exp(then).mean(axis=0), 0.0 - np.expm1(then - self._start(at)).mean(axis=0)])
+
+        return self._each(work, assets, use, outputs=(2,))
 
     def reliability(self, use: Floats | float, assets: Ints | None = None) -> Floats:
-        """The mean reliability after further use."""
-        return self._each(
-            lambda at, x: np.exp(self.curves.log_reliability(self._draw, at, x)).mean(axis=0), use, assets
-        )
+        """The first of those."""
+        return self.reliability_and_risk(use, assets)[0]
+
+    def risk(self, use: Floats | float, assets: Ints | None = None) -> Floats:
+        """The second of those."""
+        return self.reliability_and_risk(use, assets)[1]
+
+    def risks(self, days: Floats, usage_per_day: Floats) -> Floats:
+        """The risk per day and asset."""
+
+        def work(at: Ints, usage: Floats) -> Floats:
+            then = self.curves.log_reliability(self.draw[:, :, None], at, days[:, None] * usage)
+            return -np.expm1(then - self._start(at)[:, None]).mean(axis=0)
+
+        return self._each(work, None, usage_per_day, outputs=(len(days),))
 
     def band(self, asset: int, use: Floats) -> tuple[Floats, Floats, Floats]:
         """One asset's lower band, mean and upper band."""
-        values = np.exp(self.curves.log_reliability(self._draw, np.array([asset]), use))
+        values = np.exp(self.curves.log_reliability(self.draw, np.array([asset]), use))
         low, high = np.quantile(values, [LOWER_BAND, UPPER_BAND], axis=0)
         return low, values.mean(axis=0), high
-
-    def risk(self, use: Floats | float, assets: Ints | None = None) -> Floats:
-        """The chance that a part which runs now fails within further use."""
-
-        def work(at: Ints, x: Floats) -> Floats:
-            return -np.expm1(self.curves.log_reliability(self._draw, at, x) - self._start(at)).mean(axis=0) + 0.0
-
-        return self._each(work, use, assets)
 
     def use_until(self, level: Floats | float, lower_band: bool = False) -> Floats:
         """The further use at which the mean reliability, or its lower band, falls to a level."""
 
         def work(at: Ints, levels: Floats) -> Floats:
             if lower_band:
-                crossings = self.curves.use_at(self._draw, at, np.log(levels))
+                crossings = self.curves.use_at(self.draw, at, np.log(levels))
                 return np.quantile(crossings, LOWER_BAND, axis=0, method="lower")
             return self._solve(at, levels, np.zeros((1, len(at))))
 
-        return self._each(work, level)
+        return self._each(work, None, level)
 
     def remaining(self, failed: float) -> Floats:
         """The further use by which a part that runs now has failed with the given chance."""
-        return self._each(lambda at, levels: self._solve(at, levels, self._start(at)), 1 - failed)
+        return self._each(lambda at, levels: self._solve(at, levels, self._start(at)), None, 1 - failed)
+
+    def mean_lives(self, assets: Ints) -> Floats:
+        """Per draw, the mean further use of a part that runs now: over its cumulative hazard, which is exponential."""
+        start, hazards = self._start(assets), np.exp(_LOG_HAZARDS)
+        weights = hazards * np.exp(-hazards)
+        lives = (np.minimum(self.curves.use_at(self.draw, assets, start - hazard), _NEVER) for hazard in hazards)
+        return sum(map(np.multiply, lives, weights / weights.sum()), np.zeros(start.shape))
 
     def mean_remaining(self) -> Floats:
-        """The mean further use of a part that runs now: its life at each cumulative hazard, which is exponential."""
+        """The mean of those."""
+        return self._each(lambda at: self.mean_lives(at).mean(axis=0), None)
 
-        def work(at: Ints, _: Floats) -> Floats:
-            start, hazards = self._start(at), np.exp(_LOG_HAZARDS)
-            weights = hazards * np.exp(-hazards)
-            lives = [np.minimum(self.curves.use_at(self._draw, at, start - h), _NEVER).mean(axis=0) for h in hazards]
-            return weights @ np.array(lives) / weights.sum()
+    def _hazard(self, at: Ints, use: Floats, step: Floats) -> Floats:
+        before, after = (self.curves.log_reliability(self.draw, at, x) for x in (use, use + step))
+        return np.clip(before - after, 0.0, _NEVER).mean(axis=0) / step
 
-        return self._each(work, 0.0)
+    def hazard(self, use: Floats, assets: Ints) -> Floats:
+        """The mean of the draws' failure rates after further use."""
+        return self._each(lambda at, x: self._hazard(at, x, _HAZARD_STEP * x), assets, use)
+
+    def use_until_hazard(self, level: Floats, life: Floats) -> Floats:
+        """The further use at which that rate first reaches a level. `life` says roughly where to look."""
+
+        def work(at: Ints, levels: Floats, lives: Floats) -> Floats:
+            def excess(share: Floats, column: Ints) -> Floats:
+                rate = self._hazard(at[column], share * lives[column], _HAZARD_STEP * lives[column])
+                return np.log(np.maximum(rate / levels[column], 1e-6))
+
+            low, high = np.zeros(len(at)), np.full(len(at), np.inf)
+            for share in _LIVES_SEARCHED:
+                if len(waiting := np.flatnonzero(np.isinf(high))):
+                    reached = excess(np.array(share), waiting) >= 0
+                    high[waiting[reached]], low[waiting[~reached]] = share, share
+            if len(columns := np.flatnonzero(np.isfinite(high) & (high > 0))):
+                ends = low[columns], high[columns]
+                high[columns] = elementwise.find_root(excess, ends, args=(columns,), tolerances={"xatol": 1e-7}).x
+            return high * lives
+
+        return self._each(work, None, level, life)
 
     def _solve(self, at: Ints, levels: Floats, start: Floats) -> Floats:
         """Where the mean of exp(log reliability - start) equals a level. It lies between the draws' own answers."""
-        own = np.minimum(self.curves.use_at(self._draw, at, start + np.log(levels)), _NEVER)
+        own = np.minimum(self.curves.use_at(self.draw, at, start + np.log(levels)), _NEVER)
         low, high = own.min(axis=0), own.max(axis=0)
         # The search runs in logs above the least positive answer, since draws can differ by hundreds of decades.
         unit = np.clip(np.where(own > 0, own, _NEVER).min(axis=0), 1e-100, 1e100)
 
         def excess(stretched: Floats, column: Ints) -> Floats:
             use = unit[column] * np.expm1(stretched)
-            log_values = self.curves.log_reliability(self._draw, at[column], use) - start[:, column]
-            return np.exp(log_values).mean(axis=0) - levels[column]
+            log_values = self.curves.log_reliability(self.draw, at[column], use) - start[:, column]
+            # On Weibull paper the curve is nearly straight, so few steps are needed.
+            return np.log(np.log(levels[column]) / np.log(np.clip(np.exp(log_values).mean(axis=0), 1e-300, 1 - 1e-16)))
 
         result, columns = low.copy(), np.flatnonzero(high > low)
         columns = columns[excess(np.log1p(low / unit)[columns], columns) > 0]
         if len(columns):
             ends = np.log1p(low / unit)[columns], np.log1p(high[columns] / unit[columns])
-            found = elementwise.find_root(excess, ends, args=(columns,), tolerances={"xatol": 1e-9, "xrtol": 1e-7})
+            found = elementwise.find_root(excess, ends, args=(columns,), tolerances={"xatol": 1e-8, "fatol": 1e-6})
             result[columns] = np.where(found.success, unit[columns] * np.expm1(found.x), high[columns])
         return np.where(result < _NEVER / 2, result, np.inf)

@@ -1,55 +1,112 @@
 """When the plan's rule calls for a part to be replaced."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from engine.core import wording
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
-from engine.core.forecast import Curves, Forecast
+from engine.core.fleet import Fleet
 from engine.core.notes import Note
-from engine.core.study import Plan
+from engine.core.plan import Plan
 from engine.planning.calendar import whole_days
-from engine.planning.predictive import Predictive
+from engine.planning.groundwork import Groundwork
 
 
 @dataclass(frozen=True)
 class Policy:
-    """Per asset, in units of age. Infinite where no job is ever planned."""
+    """In units of age. Infinite where no job is ever planned."""
 
     first: Floats
-    """The further use after which the present part is due."""
+    """Per asset: the further use after which the present part is due."""
     interval: Floats
-    """The age at which each later part is due."""
+    """Per place in the forecast's replacements: the age at which a later part is due."""
     typical_interval: float
     """The same for a part at the usual conditions."""
     notes: tuple[Note, ...] = ()
 
 
-def policy(forecast: Forecast, plan: Plan) -> Policy:
+@dataclass(frozen=True)
+class Costs:
+    """Per asset."""
+
+    planned: Floats
+    failure: Floats
+
+    @classmethod
+    def of(cls, fleet: Fleet, plan: Plan) -> "Costs | None":
+        """None unless every asset has both."""
+        planned, failure = fleet.setting("planned_cost", plan), fleet.setting("failure_cost", plan)
+        stated = len(fleet) or None not in (plan.planned_cost, plan.failure_cost)
+        return cls(planned, failure) if stated and not np.isnan(planned + failure).any() else None
+
+
+def policy(work: Groundwork, plan: Plan) -> Policy:
     """Apply the plan's rule to every asset."""
-    never = np.full(len(forecast.fleet), np.inf)
+    forecast = work.forecast
+    never = Policy(
+        np.full(len(forecast.fleet), np.inf), np.full(len(forecast.fleet) * len(forecast.eras), np.inf), np.inf
+    )
     if not forecast.ages:
         text = (
             "Under this model a new part is no safer than an old one, so replacing early gains nothing. "
             "No jobs are planned: run the parts to failure and hold spares."
         )
-        return Policy(never, never, np.inf, (Note("no_wear_out", "warning", text),))
+        return replace(never, notes=(Note("no_wear_out", "warning", text),))
     if plan.rule == "run_to_failure":
-        return Policy(never, never, np.inf)
+        return never
+    return _least_cost(work, plan) if plan.rule == "cost" else _threshold(work, plan)
 
-    def due(curves: Curves) -> Floats:
-        return Predictive(curves, forecast.draws).use_until(plan.threshold, plan.threshold_on == "lower")
 
-    interval = due(forecast.replacement)
-    if (interval == 0).any():
+def _threshold(work: Groundwork, plan: Plan) -> Policy:
+    fleet, lower, eras = work.forecast.fleet, plan.threshold_on == "lower", len(work.forecast.eras)
+    levels = fleet.setting("threshold", plan)
+    interval = work.new.use_until(np.tile(levels, eras), lower)
+    if (spent := (interval == 0).reshape(eras, -1).any(axis=0)).any():
         raise InputError(
-            f"Under this model even a new part is below {wording.percent(plan.threshold)} reliability in "
-            f"{wording.listing(forecast.fleet.names[interval == 0])}. Lower the threshold, or choose a distribution "
-            "that has no lives below zero, such as the Weibull."
+            f"Under this model even a new part is below the threshold in {wording.listing(fleet.names[spent])}. "
+            "Lower the threshold, or choose a distribution that has no lives below zero, such as the Weibull."
         )
-    return Policy(due(forecast.current), interval, float(due(forecast.typical)[0]))
+    return Policy(
+        work.current.use_until(levels, lower), interval, float(work.typical.use_until(plan.threshold, lower)[0])
+    )
+
+
+def typical_costs(costs: Costs, plan: Plan) -> tuple[Floats, Floats]:
+    """The plan's own costs, or where it has none, the middle of the assets'."""
+    pairs = (plan.planned_cost, costs.planned), (plan.failure_cost, costs.failure)
+    planned, failure = (np.array([np.median(own) if stated is None else stated]) for stated, own in pairs)
+    return planned, failure
+
+
+def _least_cost(work: Groundwork, plan: Plan) -> Policy:
+    """A part is due when its own hazard reaches that of a new part at the best age.
+
+    With known parameters, that is where hazard × (failure cost − planned cost) equals the least cost rate. With
+    draws, it also keeps a part in ordinary condition due at exactly the best age.
+    """
+    fleet, eras = work.forecast.fleet, len(work.forecast.eras)
+    if (costs := Costs.of(fleet, plan)) is None:
+        raise InputError(
+            "The least-cost rule needs the cost of a planned job and of a failure, for every asset. Give both "
+            "(in a study file: `planned_cost` and `failure_cost`)."
+        )
+    if not costs.planned.all():
+        raise InputError(
+            "If a planned job cost nothing, the cheapest plan would never stop. Give it a cost above zero."
+        )
+    interval = work.long_run.best_age(np.tile(costs.planned, eras), np.tile(costs.failure, eras))
+    settled = np.arange(len(fleet)) + len(fleet) * (eras - 1)
+    best = np.where(np.isfinite(interval[settled]), interval[settled], np.nan)
+    first = work.current.use_until_hazard(work.new.hazard(best, settled), best)
+    notes = []
+    if left := int(np.isnan(best).sum()):
+        who = "any asset" if left == len(fleet) else wording.count(left, "asset")
+        text = f"At these costs, replacing early gains nothing for {who}: running to failure is as cheap."
+        notes.append(Note("no_wear_out", "warning" if left == len(fleet) else "info", text))
+    typical = float(work.typical_long_run.best_age(*typical_costs(costs, plan))[0])
+    return Policy(np.nan_to_num(first, nan=np.inf, posinf=np.inf), interval, typical, tuple(notes))
 
 
 def job_day(renewed: Floats, days_to_due: Floats) -> Floats:

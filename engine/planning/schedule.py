@@ -1,75 +1,90 @@
-"""The planned jobs of the horizon, as they fall if nothing fails first."""
-
-from dataclasses import dataclass
+"""The schedule as a table: each job with its reason, its risk and the risk of putting it off."""
 
 import numpy as np
 import pandas as pd
 
 from engine.core import wording
-from engine.core.arrays import Flags, Floats, Ints
-from engine.core.errors import InputError
-from engine.core.forecast import Forecast
-from engine.core.study import Plan
-from engine.planning.calendar import dates, days_until, whole_days
-from engine.planning.predictive import Predictive
-from engine.planning.rules import Policy, job_day
+from engine.core.arrays import Floats, Texts
+from engine.core.notes import Note
+from engine.planning.calendar import dates, whole_days
+from engine.planning.groundwork import Groundwork
+from engine.planning.jobs import Jobs, Timing
+from engine.planning.rules import job_day
 
-MOST_JOBS = 1_000_000
-
-
-@dataclass(frozen=True)
-class Jobs:
-    """One entry per job, asset after asset."""
-
-    asset: Ints
-    day: Floats
-    """NaN for an asset whose use per day is unknown."""
-    use: Floats
-    """How far the part runs before the job, from today or from the job before."""
-    is_first: Flags
+LIKELY = 0.25
+"""An asset that must wait for a shutdown is flagged from this chance of failing first."""
+DEFERRAL_DAYS = 30
 
 
-def plan_jobs(forecast: Forecast, policy: Policy, plan: Plan) -> Jobs:
-    """An asset with no known pace gets its first job only, with no day."""
-    usage = forecast.fleet.usage_per_day
-    first = whole_days(days_until(policy.first, usage))
-    gap = job_day(np.zeros(1), days_until(policy.interval, usage))
-    repeats = np.isfinite(gap) & (first < plan.horizon_days)
-    counts = ((first < plan.horizon_days) | (np.isnan(first) & np.isfinite(policy.first))).astype(float)
-    counts[repeats] = np.ceil((plan.horizon_days - first[repeats]) / gap[repeats])
-    if counts.sum() > MOST_JOBS:
-        raise InputError(
-            f"This plan would hold {wording.number(counts.sum())} jobs, and a schedule holds at most {MOST_JOBS:,}. "
-            "Lower the threshold, shorten the horizon, or check the use per day."
-        )
-    asset = np.repeat(np.arange(len(usage)), counts.astype(int))
-    number = np.arange(len(asset)) - (np.cumsum(counts) - counts)[asset]
-    gap = np.where(repeats, gap, 0.0)[asset]
-    use = np.where(number == 0, first[asset], gap) * usage[asset]
-    return Jobs(asset, first[asset] + number * gap, np.where(np.isnan(use), policy.first[asset], use), number == 0)
-
-
-def schedule_table(forecast: Forecast, policy: Policy, jobs: Jobs, plan: Plan) -> pd.DataFrame:
+def schedule_table(work: Groundwork, timing: Timing, jobs: Jobs) -> pd.DataFrame:
     """A row per job, by date and then with the least reliable part first."""
-    risk, reliability = np.empty((2, len(jobs.asset)))
-    for curves, which in ((forecast.current, jobs.is_first), (forecast.replacement, ~jobs.is_first)):
-        predictive = Predictive(curves, forecast.draws)
-        risk[which] = predictive.risk(jobs.use[which], jobs.asset[which])
-        reliability[which] = predictive.reliability(jobs.use[which], jobs.asset[which])
-    measure = "reliability" if plan.threshold_on == "mean" else "lower band of reliability"
-    limit = wording.percent(plan.threshold)
-    overdue = jobs.is_first & (policy.first[jobs.asset] == 0)
-    reasons = np.where(overdue, f"Overdue: {measure} is below {limit}", wording.capital(f"{measure} falls to {limit}"))
+    forecast, plan, fleet = work.forecast, timing.plan, work.forecast.fleet
+    since, usage = np.maximum(jobs.fitted, 0.0), fleet.usage_per_day[jobs.asset]
+    use = np.where(np.isnan(usage), timing.policy.first[jobs.asset], (jobs.day - since) * usage)
+    waits = timing.needs_shutdown[jobs.asset]
+    chances = np.array([*sorted(plan.day_of(each.date) for each in plan.shutdowns), np.inf])
+    next_chance = chances[np.minimum(np.searchsorted(chances, jobs.day, side="right"), len(chances) - 1)]
+    deferred = np.where(
+        waits, np.where(np.isinf(next_chance), plan.horizon_days, next_chance), jobs.day + DEFERRAL_DAYS
+    )
+
+    reliability, risk, later = np.empty((3, len(jobs)))
+    for curves, rows, at in (
+        (work.current, jobs.is_first, jobs.asset),
+        (work.new, ~jobs.is_first, forecast.fitted(jobs.asset, since)),
+    ):
+        reliability[rows], risk[rows] = curves.reliability_and_risk(use[rows], at[rows])
+        later[rows] = curves.risk((use + (deferred - jobs.day) * usage)[rows], at[rows])
     table = pd.DataFrame(
         {
-            "asset": forecast.fleet.names[jobs.asset],
+            "asset": fleet.names[jobs.asset],
             "date": dates(plan, jobs.day),
-            "age": jobs.use + forecast.fleet.age[jobs.asset] * jobs.is_first,
+            "age": use + fleet.age[jobs.asset] * jobs.is_first,
             "action": "replace",
-            "reason": reasons,
+            "reason": _reasons(timing, jobs, since),
             "risk": risk,
             "reliability": reliability,
             "order_by": dates(plan, np.maximum(jobs.day - plan.lead_time_days, 0)),
+            "risk_if_deferred": np.clip((later - risk) / np.maximum(1 - risk, 1e-12), 0, 1),
+            "deferred_to": dates(plan, deferred),
+            "cost": fleet.setting("planned_cost", plan)[jobs.asset],
+            "flag": np.where(waits & (risk >= LIKELY), "May fail first", ""),
         }
     )
     return table.iloc[np.lexsort((jobs.asset, reliability.round(9), whole_days(jobs.day)))].reset_index(drop=True)
+
+
+def _reasons(timing: Timing, jobs: Jobs, since: Floats) -> Texts:
+    plan, asset = timing.plan, jobs.asset
+    due = np.where(jobs.is_first, timing.first_due[asset], job_day(since, timing.life_allowed(asset, since)))
+    overdue = jobs.is_first & (timing.policy.first[asset] == 0)
+    if plan.rule == "cost":
+        reasons = np.where(overdue, "Overdue: past its cheapest age", "Reaches its cheapest age").astype(object)
+    else:
+        levels, which = np.unique(timing.forecast.fleet.setting("threshold", plan)[asset], return_inverse=True)
+        limit = np.array([wording.percent(level) for level in levels], dtype=object)[which]
+        measure = "reliability" if plan.threshold_on == "mean" else "lower band"
+        reasons = np.where(
+            overdue, f"Overdue: {measure} is below " + limit, f"{wording.capital(measure)} falls to " + limit
+        )
+    waits = timing.needs_shutdown[asset]
+    early = "Cheaper now than to wait" if plan.rule == "cost" else "Would fall due before its next slot"
+    reasons[waits & (jobs.day < due)] = early
+    reasons[waits & (jobs.day > due) & ~overdue] = "Fell due before this shutdown"
+    reasons[~waits & (np.abs(jobs.day - due) >= 1)] += "; moved to a free day"
+    for place, days in timing.forced.items():
+        reasons[(asset == place) & np.isin(jobs.day, days)] = "Forced"
+    return reasons
+
+
+def exposed(work: Groundwork, timing: Timing, jobs: Jobs) -> tuple[Note, ...]:
+    """Assets that must wait for a shutdown, and are likely to fail before their slot or with none."""
+    fleet, waits = work.forecast.fleet, np.flatnonzero(timing.needs_shutdown & np.isfinite(timing.policy.first))
+    slot = np.full(len(fleet), float(timing.plan.horizon_days))
+    slot[jobs.asset[jobs.is_first]] = jobs.day[jobs.is_first]
+    risk = work.current.risk((slot * fleet.usage_per_day)[waits], waits)
+    likely = [at for at in np.argsort(-risk) if risk[at] >= LIKELY]
+    remark = np.where(slot[waits] == timing.plan.horizon_days, ", no slot", "")
+    named = wording.listing(f"{fleet.names[waits[at]]} ({wording.percent(risk[at])}{remark[at]})" for at in likely)
+    text = f"{wording.count(len(likely), 'asset')} may well fail before a planned job: {named}."
+    return (Note("fails_before_slot", "warning", text),) if likely else ()

@@ -1,12 +1,14 @@
 """From simulated demand to a stock level, and demand per period."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from engine.core.arrays import Floats, Ints
-from engine.core.study import Plan
+from engine.core.plan import Plan
 from engine.planning.calendar import Periods, dates
 from engine.planning.demand import Demand
 
@@ -72,21 +74,21 @@ def choose_stock(demand: Demand, plan: Plan) -> Stock:
     def least(windows: Floats) -> int:
         return int(np.argmax(worst_cover(windows, futures) >= plan.service_level - 1e-12))
 
-    level, periods = least(cover), Periods.of(plan)
+    level, periods = least(cover), Periods.of(plan, plan.period)
     starts = np.minimum(periods.first_day, len(cover) - 1)
     need = np.array([least(cover[start : start + days]) for start, days in zip(starts, periods.days, strict=True)])
     achieved = float(worst_cover(cover, futures)[level])
     return Stock(level, achieved, fill_rate(demand.unplanned, outstanding, lead, level), np.minimum(need, level))
 
 
-def whole_range(counts: Ints) -> Ints:
-    """The 5th and 95th percentiles over the futures, as whole numbers."""
-    return np.quantile(counts, [0.05, 0.95], axis=0, method="inverted_cdf").astype(int)
+def whole_range(counts: NDArray[Any]) -> NDArray[Any]:
+    """The 5th and 95th percentiles over the futures, each a value that occurred."""
+    return np.quantile(counts, [0.05, 0.95], axis=0, method="inverted_cdf").astype(counts.dtype)
 
 
 def spares_table(demand: Demand, stock: Stock, plan: Plan) -> pd.DataFrame:
     """A row per period."""
-    periods = Periods.of(plan)
+    periods = Periods.of(plan, plan.period)
     planned, unplanned = (periods.totals(each[:, : plan.horizon_days]) for each in (demand.planned, demand.unplanned))
     table = pd.DataFrame(
         {"period": periods.names, "planned": planned.mean(axis=0), "unplanned": unplanned.mean(axis=0)}

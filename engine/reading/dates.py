@@ -3,13 +3,14 @@
 import datetime as dt
 import re
 
+import numpy as np
 import pandas as pd
 
 from engine.core import wording
+from engine.core.columns import Words
 from engine.core.errors import InputError, Question
 from engine.core.units import words_of
 from engine.reading.layout import Cells
-from engine.reading.numbers import BLANKS
 
 _MONTH_NAMES = (
     "jan january januar janner",
@@ -26,28 +27,32 @@ _MONTH_NAMES = (
     "dec december dez dezember",
 )
 _MONTHS = {name: index + 1 for index, names in enumerate(_MONTH_NAMES) for name in names.split()}
-_CLOCK = re.compile(
-    r"[T,\s]+(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*([AP]M)?\s*(?:Z|UTC|[-+]\d\d(?::?\d\d)?)?$", re.IGNORECASE
-)
+_CLOCK = r"[T,\s]+([0-9]{1,2}):([0-9]{2})(?::([0-9]{2})(?:[.,][0-9]+)?)?\s*([AaPp][Mm])?\s*(?:Z|UTC|[-+][0-9:]{2,5})?$"
+_BEFORE_CLOCK = r"^.*?([T,\s]+[0-9]{1,2}:)"
 _SPREADSHEET_EPOCH = dt.datetime(1899, 12, 30)
 
 
+def _seconds(clock: str) -> float:
+    """The time of day as the clock showed it; NaN if there is no such time."""
+    if not (found := re.match(_CLOCK, clock)):
+        return 0.0
+    hour, minute, second = int(found[1]), int(found[2]), int(found[3] or 0)
+    if found[4]:
+        hour = hour % 12 + 12 * (found[4].upper() == "PM")
+    return 3600 * hour + 60 * minute + second if hour <= 24 and minute < 60 and second <= 60 else np.nan
+
+
 def parse(cell: str, day_first: bool) -> dt.datetime | None:
-    """A cell's date and time as the clock showed it; None if it holds none."""
+    """The date in a cell that holds no time of day; None if it holds none."""
     if re.fullmatch(r"\d{5}(?:[.,]\d+)?", cell):
         return _SPREADSHEET_EPOCH + dt.timedelta(seconds=round(float(cell.replace(",", ".")) * 86400))
-    hour = minute = second = 0
-    if clock := _CLOCK.search(cell):
-        cell, hour, minute, second = cell[: clock.start()], int(clock[1]), int(clock[2]), int(clock[3] or 0)
-        if clock[4]:
-            hour = hour % 12 + 12 * (clock[4].upper() == "PM")
     if (found := _year_month_day(cell, day_first)) is None:
         return None
     year, month, day = found
     if year < 100:
         year += 2000 if year <= dt.date.today().year % 100 + 10 else 1900
     try:
-        return dt.datetime(year, month, day, hour, minute, second) if year >= 1800 else None
+        return dt.datetime(year, month, day) if year >= 1800 else None
     except (ValueError, OverflowError):
         return None
 
@@ -71,8 +76,11 @@ def _year_month_day(cell: str, day_first: bool) -> tuple[int, int, int] | None:
 
 def date_column(cells: Cells, heading: str, order: str | None) -> pd.Series:
     """A column's dates, NaT where a cell is empty or holds no date."""
-    text = cells.columns[heading]
-    distinct = [cell for cell in pd.unique(text) if cell.casefold() not in BLANKS]
+    words = cells.columns[heading]
+    timed = words.distinct.str.contains(re.sub(r"\((?!\?)", "(?:", _CLOCK))
+    calendar = Words.of(words.distinct.str.replace(_CLOCK, "", regex=True))
+    clocks = Words.of(words.distinct.str.replace(_BEFORE_CLOCK, r"\1", regex=True).where(timed, ""))
+    distinct = list(calendar.distinct)
     by_day, by_month = ({cell: parse(cell, first) for cell in distinct} for first in (True, False))
     if order is None:
         days, months = (sum(date is not None for date in each.values()) for each in (by_day, by_month))
@@ -82,13 +90,16 @@ def date_column(cells: Cells, heading: str, order: str | None) -> pd.Series:
             raise _ask(cells, heading, doubtful[0])
         order = "day_first" if days >= months else "month_first"
     dates = by_day if order == "day_first" else by_month
-    return pd.Series([dates.get(cell) for cell in text], dtype="datetime64[s]")
+    midnight = calendar.spread(np.array([dates[cell] for cell in distinct], dtype="datetime64[s]"))
+    seconds = clocks.spread(pd.to_timedelta([_seconds(clock) for clock in clocks.distinct], unit="s").as_unit("s"))
+    return pd.Series(words.spread(midnight + seconds))
 
 
 def _ask(cells: Cells, heading: str, cell: str) -> InputError:
     readings = {"day_first": parse(cell, True), "month_first": parse(cell, False)}
     meanings = {order: wording.day(date) for order, date in readings.items() if date}
-    line = cells.lines[cells.columns[heading] == cell][0]
+    words = cells.columns[heading]
+    line = cells.lines[words.spread(words.distinct.str.startswith(cell))][0]
     return InputError(
         f'{cells.file}, line {line}, column "{heading}": "{cell}" could be {" or ".join(meanings.values())}. '
         'Say which with the table\'s key `date_order = "day_first"` or `date_order = "month_first"`.',

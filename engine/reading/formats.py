@@ -4,14 +4,19 @@ import codecs
 import csv
 import datetime as dt
 import io
+import itertools
 import re
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import charset_normalizer
+import numpy as np
+import pandas as pd
 from python_calamine import CalamineError, CalamineWorkbook
 
+from engine.core.arrays import Flags, Ints
+from engine.core.columns import Words
 from engine.core.errors import InputError, Question, suggestion
 
 FILE_TYPES = ("csv", "tsv", "txt", "xlsx", "xlsm", "xls", "ods")
@@ -24,22 +29,38 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _SEPARATORS = "\t;|,"
-
-
-class TypedNumber(str):
-    """A workbook cell that held a number, so that its decimal mark is not in doubt."""
-
-    __slots__ = ()
+_MOST_COLUMNS = 5000
+LARGE_TEXT = 500_000
+"""From this many characters, a regular file is read in bulk."""
 
 
 @dataclass(frozen=True)
 class Grid:
-    """Every row of a file or sheet as trimmed text, with the line on which it starts."""
+    """Every cell of a file or sheet as trimmed text."""
 
     file: str
-    rows: list[list[str]]
-    lines: list[int]
+    columns: list[Words]
+    lines: Ints
+    """The line on which each row starts."""
+    widths: Ints
+    """How many cells each row had, before short rows were filled out."""
     separator: str = ""
+    typed: Flags | None = None
+    """For a workbook, per row and column: whether the cell held a number."""
+
+    @classmethod
+    def of(cls, file: str, rows: list[list[str]], lines: list[int], separator: str = "") -> "Grid":
+        """From rows of any length."""
+        widths = np.array([len(row) for row in rows], dtype=int)
+        if widths.max(initial=0) > _MOST_COLUMNS:
+            raise InputError(f"{file} has over {_MOST_COLUMNS:,} columns. Save only the columns that you need.")
+        columns = [Words.of(cells) for cells in itertools.zip_longest(*rows, fillvalue="")]
+        return cls(file, columns, np.array(lines, dtype=int), widths, separator)
+
+    def rows(self, at: Ints) -> list[list[str]]:
+        """Some rows' cells."""
+        picked = (column.distinct.iloc[column.codes[at]].tolist() for column in self.columns)
+        return [list(row) for row in zip(*picked, strict=True)]
 
 
 def read_grid(file: str, content: bytes, sheet: str | None = None) -> Grid:
@@ -69,7 +90,7 @@ def _sheets(file: str, content: bytes) -> dict[str, Any]:
 def _workbook_grid(file: str, content: bytes, wanted: str | None) -> Grid:
     sheets = _sheets(file, content)
     if not sheets:
-        return Grid(file, [], [])
+        return Grid.of(file, [], [])
     question = Question("sheet", "Which sheet holds this table?", {name: name for name in sheets})
     if wanted is None and len(sheets) > 1:
         raise InputError(
@@ -79,17 +100,18 @@ def _workbook_grid(file: str, content: bytes, wanted: str | None) -> Grid:
     name = next(iter(sheets)) if wanted is None else wanted
     if name not in sheets:
         raise InputError(f'{file} has no sheet "{name}". {suggestion(name, sheets)}', question=question)
-    rows = [[_cell_text(cell) for cell in row] for row in sheets[name].to_python(skip_empty_area=False)]
-    return Grid(file, rows, list(range(1, len(rows) + 1)))
+    rows = sheets[name].to_python(skip_empty_area=False)
+    grid = Grid.of(file, [[_cell_text(cell) for cell in row] for row in rows], list(range(1, len(rows) + 1)))
+    return replace(grid, typed=np.array([[not isinstance(cell, str) for cell in row] for row in rows]))
 
 
 def _cell_text(cell: object) -> str:
     if isinstance(cell, bool):
         return str(cell).lower()
     if isinstance(cell, dt.timedelta):
-        return TypedNumber(f"{cell.total_seconds() / 3600:.15g}")
+        return f"{cell.total_seconds() / 3600:.15g}"
     if isinstance(cell, int | float):
-        return TypedNumber(f"{cell:.15g}")
+        return f"{cell:.15g}"
     if isinstance(cell, dt.date):
         return cell.isoformat()
     return _trimmed(str(cell))
@@ -128,7 +150,9 @@ def _text_grid(file: str, text: str) -> Grid:
     if declared := re.match(r'"?sep=(.)"?\n', text):
         separator, text = declared[1], text[declared.end() - 1 :]
     else:
-        separator = _separator(text.split("\n", 200)[:200])
+        separator = _separator(text[:100_000].split("\n")[:200])
+    if len(text) >= LARGE_TEXT and (grid := _bulk_grid(file, text, separator)):
+        return grid
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     rows, lines, line = [], [], 1
     try:
@@ -140,7 +164,28 @@ def _text_grid(file: str, text: str) -> Grid:
         raise _open_quote(file, line) from None
     if rows and text.count('"') % 2 and rows[-1] and "\n" in rows[-1][-1]:
         raise _open_quote(file, lines[-1])
-    return Grid(file, rows, lines, separator)
+    return Grid.of(file, rows, lines, separator)
+
+
+def _bulk_grid(file: str, text: str, separator: str) -> Grid | None:
+    """None where a row is longer than the first ones or spans lines: that needs reading row by row."""
+    first = [len(row) for row in csv.reader(text[:100_000].split("\n")[:200], delimiter=separator)]
+    width, count = max(first), text.count("\n") + (not text.endswith("\n"))
+    pieces: list[list[pd.Series]] = [[] for _ in range(width)]
+    options = {"dtype": object, "na_filter": False, "skip_blank_lines": False, "skipinitialspace": True}
+    try:
+        with pd.read_csv(
+            io.BytesIO(text.encode()), sep=separator, names=range(width), chunksize=200_000, **options
+        ) as chunks:
+            for chunk in chunks:
+                for index, column in enumerate(pieces):
+                    column.append(chunk[index].astype("str").str.strip())
+    except ValueError:
+        return None
+    if sum(map(len, pieces[0])) != count:
+        return None
+    columns = [Words.of(pd.concat(pieces.pop(0), ignore_index=True)) for _ in range(width)]
+    return Grid(file, columns, np.arange(1, count + 1), np.r_[first, np.full(count, width)][:count], separator)
 
 
 def _open_quote(file: str, line: int) -> InputError:

@@ -19,7 +19,7 @@ def match(role: Role, heading: str) -> int:
     words = words_of(re.sub(r"\s*[(\[].*?[)\]]", "", heading) or heading)
     if "".join(words) in names or "".join(words_of(heading)) in names:
         return _BY_NAME
-    if role.kind == "age" and unit_named(heading):
+    if role.kind in ("age", "moment") and unit_named(heading):
         if "".join(word for word in words if not unit_named(word) and word != "in") in names:
             return _BY_NAME_AND_UNIT
         # "Year" or "Install month" heads a date, not an age.

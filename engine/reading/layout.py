@@ -2,23 +2,24 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from engine.core import wording
-from engine.core.arrays import Ints, Texts
-from engine.core.errors import InputError
+from engine.core.arrays import Flags, Ints
+from engine.core.columns import Words
+from engine.core.errors import MOST_PROBLEMS, InputError
 from engine.core.notes import Note
 from engine.core.units import unit_named
 from engine.reading.formats import Grid
 
-_NUMERIC = re.compile(r"[-+−]?[\d.,' /:-]*\d[\d.,' /:-]*(?:[eE][-+]?\d+)?")
-_TOTAL = re.compile(
-    r"(?:grand |sub ?)?(?:totals?|sum|summe|gesamt(?:summe|ergebnis)?|ergebnis|average|mean|mittelwert)\s*(?:[:(].*)?",
-    re.IGNORECASE,
+_NUMERIC = r"[-+−]?[0-9.,' /:T-]*[0-9][0-9.,' /:-]*(?:[eE][-+]?[0-9]+)?"
+_TOTAL = (
+    r"(?:grand |sub ?)?(?:totals?|sum|summe|gesamt(?:summe|ergebnis)?|ergebnis|average|mean|mittelwert)\s*(?:[:(].*)?"
 )
+_UNIT = r"[\[(].*[\])]|°[CF]|bar|psi|[kM]Pa|rpm|mm|kg|%|-+|\w+/\w+"
 _SEARCHED_ROWS = 60
 
 
@@ -27,7 +28,9 @@ class Cells:
     """A table as text: a column per heading."""
 
     file: str
-    columns: dict[str, Texts]
+    columns: dict[str, Words]
+    typed: dict[str, Flags]
+    """For a workbook: the cells that held numbers, whose decimal mark is not in doubt."""
     lines: Ints
     separator: str
     notes: tuple[Note, ...]
@@ -35,29 +38,39 @@ class Cells:
 
 def find_table(grid: Grid, is_known: Callable[[str], bool]) -> Cells:
     """Leave out titles, empty rows, repeated headings, totals and footers. `is_known` recognises a heading."""
-    filled = [(line, row) for line, row in zip(grid.lines, grid.rows, strict=True) if any(row)]
-    if not filled:
+    filled = np.zeros(len(grid.lines), dtype=np.int32)
+    for column in grid.columns:
+        filled += column.filled
+    first = np.flatnonzero(filled)[:_SEARCHED_ROWS]
+    if not len(first):
         raise InputError(f"{grid.file} is empty. Fill in the template, or choose another file.")
-    top = _heading_row(grid.file, [row for _, row in filled[:_SEARCHED_ROWS]], is_known)
-    header, body = filled[top][1], filled[top + 1 :]
-    if body and _is_units_row(body[0][1]):
-        body = body[1:]
-    body = [(line, row) for line, row in body if _filled(row) != _filled(header)]
-    aside = {line for line, row in body if _is_total_or_comment(row)} | _footer(body, header)
-    body = [(line, row) for line, row in body if line not in aside]
-    if not body:
-        raise InputError(f"{grid.file} has headings but no rows. Add the records below the headings.")
-    _refuse_long_rows(grid, header, body)
+    rows = grid.rows(first)
+    top = _heading_row(grid.file, rows, is_known)
+    header = rows[top][: grid.widths[first[top]]]
+    skipped = top + (top + 1 < len(rows) and _is_units_row(rows[top + 1]))
+    body = (filled > 0) & (np.arange(len(filled)) > first[skipped])
+    named = [(column, heading) for column, heading in zip(grid.columns, header, strict=False) if heading]
+    body &= ~np.logical_and.reduce([column.spread(column.distinct == heading) for column, heading in named])
 
-    width = len(header)
-    matrix = np.empty((len(body), width), dtype=object)
-    matrix[:] = [row[:width] + [""] * (width - len(row)) for _, row in body]
-    columns: dict[str, Texts] = {}
+    aside = _totals_and_comments(grid, body, filled)
+    body[aside] = False
+    footer = _footer(grid, body) if len(named) > 1 else []
+    body[footer] = False
+    if not body.any():
+        raise InputError(f"{grid.file} has headings but no rows. Add the records below the headings.")
+    _refuse_long_rows(grid, len(header), body)
+
+    columns: dict[str, Words] = {}
+    typed = {}
     for index, heading in enumerate(header):
-        if heading or (matrix[:, index] != "").any():
-            columns[_unused(" ".join(heading.split()) or f"Column {index + 1}", columns)] = matrix[:, index]
-    notes = (_aside_note(grid.file, sorted(aside)),) if aside else ()
-    return Cells(grid.file, columns, np.array([line for line, _ in body]), grid.separator, notes)
+        if heading or grid.columns[index].filled[body].any():
+            name = _unused(" ".join(heading.split()) or f"Column {index + 1}", columns)
+            columns[name] = grid.columns[index].keeping(body)
+            if grid.typed is not None:
+                typed[name] = grid.typed[body, index]
+    left_out = sorted(grid.lines[[*aside, *footer]])
+    notes = (_aside_note(grid.file, left_out),) if left_out else ()
+    return Cells(grid.file, columns, typed, grid.lines[body], grid.separator, notes)
 
 
 def _filled(row: list[str]) -> list[str]:
@@ -65,7 +78,7 @@ def _filled(row: list[str]) -> list[str]:
 
 
 def _has_number(row: list[str]) -> bool:
-    return any(_NUMERIC.fullmatch(cell) for cell in row)
+    return any(re.fullmatch(_NUMERIC, cell[:80]) for cell in row)
 
 
 def _heading_row(file: str, rows: list[list[str]], is_known: Callable[[str], bool]) -> int:
@@ -84,47 +97,48 @@ def _heading_row(file: str, rows: list[list[str]], is_known: Callable[[str], boo
 
 
 def _is_units_row(row: list[str]) -> bool:
-    cells = _filled(row)
-    return (
-        not _has_number(row)
-        and any(unit_named(cell) for cell in cells)
-        and all(
-            unit_named(cell) or re.fullmatch(r"[\[(].*[\])]|-+|°?[CFK]|bar|psi|[kM]Pa|V|rpm|%", cell) for cell in cells
-        )
-    )
+    """Mostly units, or bracketed words, and no number."""
+    units = [cell for cell in _filled(row) if unit_named(cell) or re.fullmatch(_UNIT, cell)]
+    return not _has_number(row) and len(units) >= len(_filled(row)) / 2
 
 
-def _is_total_or_comment(row: list[str]) -> bool:
-    cells = _filled(row)
-    if len(cells) == 1 and cells[0].startswith(("# ", "---")):
-        return True
-    words = [cell for cell in cells if not _NUMERIC.fullmatch(cell)]
-    return len(words) == 1 and _TOTAL.fullmatch(words[0]) is not None
+def _totals_and_comments(grid: Grid, body: Flags, filled: Ints) -> list[int]:
+    def anywhere(pattern: str) -> Flags:
+        return np.logical_or.reduce([c.spread(c.distinct.str.fullmatch(pattern, case=False)) for c in grid.columns])
+
+    comments = np.flatnonzero(body & (filled == 1) & anywhere(r"(?:# |---|```).*"))
+    named = np.flatnonzero(body & anywhere(_TOTAL))
+    totals = [
+        at
+        for at, row in zip(named, grid.rows(named), strict=True)
+        if sum(not _has_number([cell]) for cell in _filled(row)) == 1
+    ]
+    return list(map(int, [*comments, *totals]))
 
 
-def _footer(body: list[tuple[int, list[str]]], header: list[str]) -> set[int]:
-    """Closing lines that are one phrase, under a table of several columns."""
-    lines = set()
-    for line, row in reversed(body):
+def _footer(grid: Grid, body: Flags) -> list[int]:
+    """Closing lines that are one phrase."""
+    last, found = np.flatnonzero(body)[::-1][:_SEARCHED_ROWS], []
+    for at, row in zip(last, grid.rows(last), strict=True):
         cells = _filled(row)
-        if len(_filled(header)) < 2 or len(cells) > 1 or len(re.findall(r"[^\W\d_]{2,}", cells[0])) < 2:
+        if len(cells) > 1 or len(re.findall(r"[^\W\d_]{2,}", cells[0])) < 2:
             break
-        lines.add(line)
-    return lines
+        found.append(at)
+    return found
 
 
-def _refuse_long_rows(grid: Grid, header: list[str], body: list[tuple[int, list[str]]]) -> None:
-    if long := [(line, row) for line, row in body if any(row[len(header) :])]:
-        raise InputError(
-            *(
-                f"{grid.file}, line {line}: it has {len(row)} cells under {wording.count(len(header), 'heading')}. "
-                f'Put quotation marks around a value that holds "{grid.separator}", or add the missing heading.'
-                for line, row in long
-            )
+def _refuse_long_rows(grid: Grid, width: int, body: Flags) -> None:
+    beyond = [column.filled for column in grid.columns[width:]]
+    if beyond and len(long := np.flatnonzero(body & np.logical_or.reduce(beyond))):
+        problems = (
+            f"{grid.file}, line {grid.lines[at]}: it has {grid.widths[at]} cells, more than there are headings. "
+            f'Put quotation marks around a value that holds "{grid.separator}", or add the missing heading.'
+            for at in long[:MOST_PROBLEMS]
         )
+        raise InputError(*problems, total=len(long))
 
 
-def _unused(heading: str, taken: dict[str, Texts]) -> str:
+def _unused(heading: str, taken: Iterable[str]) -> str:
     name, copy = heading, 1
     while name in taken:
         copy += 1

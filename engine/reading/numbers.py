@@ -1,69 +1,73 @@
 """Numbers as people write them: either decimal mark, and any usual thousands mark."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from engine.core.arrays import Floats, Texts
+from engine.core.arrays import Floats
+from engine.core.columns import Column, Words
 from engine.core.errors import InputError, Question
-from engine.core.tables import Column
-from engine.reading.formats import TypedNumber
 from engine.reading.layout import Cells
 
-BLANKS = frozenset({"", "*", "-", "–", "na", "n/a", "#n/a", "nan", "null", "none", "inf", "infinity"})
+BLANKS = ("", "*", "-", "–", "na", "n/a", "#n/a", "nan", "null", "none", "inf", "infinity")
 _OTHER_MARK = {".": ",", ",": "."}
-_SPACES = " '’\u00a0\u202f\u2009"
 _FORMS = {
-    mark: re.compile(
-        rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:,\d\d)*(?:[{other}{_SPACES}]\d{{3}})+)(?:[{mark}]\d*)?|[{mark}]\d+)"
-        r"(?:[eE][-+]?\d+)?",
-        re.ASCII,
-    )
-    for mark, other in _OTHER_MARK.items()
+    mark: rf"[-+]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}{lakhs}(?:[{other} '’][0-9]{{3}})+)(?:[{mark}][0-9]*)?|[{mark}][0-9]+)"
+    r"(?:[eE](?:-[0-9]{1,3}|[+]?[0-9]{1,2}))?"
+    for mark, other, lakhs in ((".", ",", "(?:,[0-9]{2})*"), (",", ".", ""))
 }
-_PLAIN = {mark: str.maketrans(mark, ".", other + _SPACES) for mark, other in _OTHER_MARK.items()}
 
 
 def parse(cell: str, mark: str) -> float:
     """A cell's number under one decimal mark; NaN if it holds none."""
-    if isinstance(cell, TypedNumber):
-        return float(cell)
-    cell = cell.replace("−", "-")
-    if not _FORMS[mark].fullmatch(cell) or (mark == "," and cell.count(",") > 1):
+    cell = unicodedata.normalize("NFKC", cell).replace("−", "-")
+    if len(cell) > 60 or not re.fullmatch(_FORMS[mark], cell):
         return np.nan
-    value = float(cell.translate(_PLAIN[mark]))
-    return value if abs(value) < 1e100 else np.nan
+    return float(re.sub(f"[{_OTHER_MARK[mark]} '’]", "", cell).replace(",", "."))
 
 
-def _parse_all(cells: Texts, mark: str) -> Floats:
-    if any(isinstance(cell, TypedNumber) for cell in cells):
-        return np.array([parse(cell, mark) for cell in cells])
-    codes, distinct = pd.factorize(cells)
-    return np.array([parse(cell, mark) for cell in distinct])[codes]
+def _parse_words(words: pd.Series, mark: str) -> Floats:
+    """`parse` for many words at once."""
+    values = np.full(len(words), np.nan)
+    plain = (words.str.fullmatch(_FORMS[mark]) & (words.str.len() <= 60)).to_numpy()
+    bare = words[plain]
+    for old, new in ((_OTHER_MARK[mark], ""), (" ", ""), ("'", ""), ("’", ""), (",", ".")):
+        bare = bare.str.replace(old, new, regex=False)
+    values[plain] = bare.astype("float64[pyarrow]").to_numpy(dtype=float)
+    foreign = np.flatnonzero(~plain & ~words.str.isascii().to_numpy())
+    values[foreign] = [parse(word, mark) for word in words.iloc[foreign]]
+    return values
+
+
+def _readings(cells: Cells, heading: str) -> dict[str, Floats]:
+    words = cells.columns[heading]
+    both = {mark: words.spread(_parse_words(words.distinct, mark)) for mark in _OTHER_MARK}
+    if heading in cells.typed:
+        both[","] = np.where(cells.typed[heading], both["."], both[","])
+    return both
 
 
 def number_columns(cells: Cells, headings: Iterable[str], decimal: str | None) -> dict[str, Column]:
     """Read columns as numbers. A column settles its own decimal mark, or else takes the one that the others show."""
-    readings = {name: {mark: _parse_all(cells.columns[name], mark) for mark in _OTHER_MARK} for name in headings}
+    readings = {name: _readings(cells, name) for name in headings}
     shown = {name: _mark_shown(both) for name, both in readings.items()}
     elsewhere = {mark for name, mark in shown.items() if mark and np.isfinite(readings[name][mark]).mean() > 0.5}
     columns = {}
     for name, both in readings.items():
-        text = cells.columns[name]
+        words, unsettled = cells.columns[name], None
         mark = decimal or shown[name] or (next(iter(elsewhere)) if len(elsewhere) == 1 else None)
-        doubtful = np.flatnonzero(np.isfinite(both["."]) & (both["."] != both[","]))
+        doubtful = np.flatnonzero(np.isfinite(both["."]) & (both["."] != both[","])) if mark is None else np.empty(0)
         # Where commas part the cells, a point is a decimal point: nobody pairs them the other way round.
-        if mark is None and len(doubtful) and not (cells.separator == "," and "," not in "".join(text[doubtful])):
+        if len(doubtful) and (cells.separator != "," or words.distinct.str.contains(",").any()):
             unsettled = _ask(cells, name, int(doubtful[0]))
-        else:
-            unsettled = None
-        numbers = both[mark or "."]
-        column = Column(text, numbers, unsettled)
-        if column.is_numeric or all(cell.casefold() in BLANKS for cell in text):
-            blank = np.array([cell.casefold() in BLANKS for cell in text])
-            column = Column(np.where(blank, "", text), numbers, unsettled)
+        column = Column(words, both[mark or "."], unsettled)
+        blank = words.distinct.str.lower().isin(BLANKS)
+        if np.isfinite(column.numbers).sum() >= (~words.spread(blank)).sum() / 2:
+            column = replace(column, words=Words(words.codes, words.distinct.mask(blank, "")))
         columns[name] = column
     return columns
 

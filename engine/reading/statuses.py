@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.core import wording
 from engine.core.arrays import Texts
+from engine.core.columns import Words
 from engine.core.errors import InputError, Question
 from engine.core.notes import Note
 from engine.core.study import TableSource
@@ -35,9 +36,9 @@ def _key(cell: str) -> str:
     return " ".join(words_of(cell)) or cell
 
 
-def looks_like_status(cells: Texts) -> bool:
+def looks_like_status(cells: Words) -> bool:
     """Whether a column holds nothing but plain status words, failures among them."""
-    meanings = {_MEANING.get(_key(cell)) for cell in set(cells) if cell}
+    meanings = {_MEANING.get(_key(cell)) for cell in cells.distinct[:100] if cell}
     return None not in meanings and bool(meanings & {"failed", "interval"})
 
 
@@ -64,7 +65,7 @@ def status_words(cells: Cells, heading: str, source: TableSource) -> dict[str, s
         # A failure of a kind that the user left out ends the life without being this failure.
         return "removed" if _MEANING.get(key) in ("failed", "removed") else "running"
 
-    return {cell: meaning(_key(cell)) for cell in dict.fromkeys(cells.columns[heading]) if cell}
+    return {cell: meaning(_key(cell)) for cell in cells.columns[heading].distinct if cell}
 
 
 def status_column(cells: Cells, heading: str, source: TableSource) -> tuple[Texts, tuple[Note, ...]]:
@@ -80,11 +81,11 @@ def status_column(cells: Cells, heading: str, source: TableSource) -> tuple[Text
     if absent := [word for word in source.failed or () if _key(word) not in map(_key, words)]:
         said = f'{cells.file}: {wording.quoted(absent)} is said to mean failed, but is not in the column "{heading}".'
         notes.append(Note("status_words", "warning", said))
-    return np.array([words.get(cell, "") for cell in text], dtype=object), tuple(notes)
+    return text.spread(np.array([words.get(cell, "") for cell in text.distinct], dtype=object)), tuple(notes)
 
 
 def _ask(cells: Cells, heading: str, words: dict[str, str | None]) -> InputError:
-    text = cells.columns[heading]
+    text = cells.columns[heading].text
     rows, unclear = Counter(text), [word for word, meaning in words.items() if meaning is None]
     line = cells.lines[text == unclear[0]][0]
     example = next((word for word, meaning in words.items() if meaning == "failed"), "...")

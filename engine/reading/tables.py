@@ -1,17 +1,16 @@
 """From a file to a checked table: the one way in for every method's data."""
 
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from engine.core.arrays import Texts
+from engine.core.columns import Column, Words
 from engine.core.errors import InputError
 from engine.core.notes import Note
 from engine.core.study import TableSource
-from engine.core.tables import Column, Fault, Table, TableSpec, not_numbers
-from engine.core.units import unit_named
+from engine.core.tables import Fault, Table, TableSpec, not_numbers
+from engine.core.units import unit_named, words_of
 from engine.reading.dates import date_column
 from engine.reading.formats import read_grid
 from engine.reading.headings import match, settle_roles
@@ -47,7 +46,11 @@ def read_table(content: bytes, spec: TableSpec, source: TableSource, unit: str) 
     cells = read_cells(content, spec, source)
     headings = settle_roles(cells, spec, source, unit)
     roles = {headings[role.name]: role for role in spec.roles if role.name in headings}
-    numeric = [heading for heading in cells.columns if heading not in roles or roles[heading].kind in ("age", "number")]
+    numeric = [
+        heading
+        for heading in cells.columns
+        if heading not in roles or roles[heading].kind not in ("text", "status", "date")
+    ]
     numbers = number_columns(cells, numeric, source.decimal)
 
     frame, notes = {}, list(cells.notes)
@@ -55,39 +58,38 @@ def read_table(content: bytes, spec: TableSpec, source: TableSource, unit: str) 
     for heading, role in roles.items():
         text = cells.columns[heading]
         if role.kind == "text":
-            frame[role.name] = pd.Series([str(cell) for cell in text], dtype=object)
+            frame[role.name] = pd.Series(pd.Categorical.from_codes(text.codes, text.distinct))
         elif role.kind == "status":
             meanings, said = status_column(cells, heading, source)
             frame[role.name] = pd.Series(meanings, dtype=object)
             notes += said
-        elif role.kind == "date":
+        elif role.kind == "date" or (role.kind == "moment" and _holds_dates(heading, numbers[heading])):
             frame[role.name] = date_column(cells, heading, source.date_order)
             faults.append(_not_dates(role.name, text, frame[role.name]))
         else:
             if unsettled := numbers[heading].unsettled:
                 raise unsettled
             frame[role.name] = pd.Series(numbers[heading].numbers)
-            faults.append(not_numbers(role.name, numbers[heading]))
-        if role.kind == "age":
+            faults += [not_numbers(role.name, numbers[heading])] * (role.kind != "reading")
+        if role.kind in ("age", "moment"):
             notes += _unit_notes(cells.file, heading, unit)
 
-    others = {heading: _plain(column) for heading, column in numbers.items() if heading not in roles}
-    table = Table(cells.file, unit, cells.lines, pd.DataFrame(frame), headings, others, tuple(notes))
+    others = {heading: column for heading, column in numbers.items() if heading not in roles}
+    table = Table(cells.file, unit, source, cells.lines, pd.DataFrame(frame), headings, others, tuple(notes))
     table.refuse(*faults)
     return spec.check(table)
 
 
-def _plain(column: Column) -> Column:
-    """With each number spelt one way, so that 8, 8.0 and 8,0 are one category and one fingerprint."""
-    text = [
-        f"{value:.15g}" if np.isfinite(value) and not (cell[0] == "0" and cell[1:2].isdigit()) else str(cell)
-        for cell, value in zip(column.text, column.numbers, strict=True)
-    ]
-    return replace(column, text=np.array(text, dtype=object))
+def _holds_dates(heading: str, column: Column) -> bool:
+    """Timestamps, or a spreadsheet's day numbers under a heading that says so; else running time."""
+    if not column.is_numeric:
+        return True
+    says_date = {"date", "datetime", "timestamp", "datum", "zeitstempel"} & set(words_of(heading))
+    return bool(says_date) and bool(np.nanmin(column.numbers) > 10_000)
 
 
-def _not_dates(role: str, text: Texts, dates: pd.Series) -> Fault:
-    bad = dates.isna().to_numpy() & np.array([cell.casefold() not in BLANKS for cell in text])
+def _not_dates(role: str, text: Words, dates: pd.Series) -> Fault:
+    bad = dates.isna().to_numpy() & ~text.spread(text.distinct.str.lower().isin(BLANKS))
     return bad, role, lambda row: f'"{text[row]}" is not a date like the others. Write it as year-month-day.'
 
 

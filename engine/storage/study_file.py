@@ -37,6 +37,12 @@ def parse_study(content: bytes, file: str, methods: Mapping[str, Method[Any]]) -
     study = Study.checked(
         {**values, "model": method.settings.checked(values.get("model", {}), f"{file}, [model]")}, file
     )
+    for spec in method.tables:
+        special = {key for each in methods.values() for other in each.tables for key in other.keys} - set(spec.keys)
+        if spec.name in study.tables and (foreign := [key for key in special if getattr(study.tables[spec.name], key)]):
+            raise InputError(f'{file}, tables.{spec.name}: "{foreign[0]}" does not apply to this table. Remove it.')
+    for scenario in study.scenarios:
+        scenario.applied_to(study.plan, file)
     for candidate in study.candidates:
         candidate.applied_to(study.model, file)
     return study

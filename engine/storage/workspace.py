@@ -15,14 +15,14 @@ from filelock import FileLock
 
 from engine.core.errors import InputError
 from engine.core.method import Method
-from engine.core.study import Study, TableSource
+from engine.core.study import Study
 from engine.storage.archive import pack, unpack
 from engine.storage.files import safe_name, write_whole
 from engine.storage.study_file import STUDY_FILE, parse_study, study_bytes
 
 WORKSPACE_FORMAT = 1
 _ID = re.compile(r"[0-9a-f]{12}")
-_FIT_WANTED = "fit-wanted.txt"
+_FIT_WANTED, _LAST_WORKING = "fit-wanted.txt", "last-working.toml"
 
 
 @dataclass(frozen=True)
@@ -79,11 +79,12 @@ class Workspace:
         return study
 
     def add(self, study: Study, contents: Mapping[str, bytes]) -> str:
-        """Keep a new study, given each table's bytes. A name already in use gets a number."""
+        """Keep a new study, given the bytes of each of its files. A name already in use gets a number."""
         study_id = uuid.uuid4().hex[:12]
         folder = self.root / "studies" / study_id
         for name, source in study.tables.items():
-            study = study.with_table(name, file=_store(folder, source.file, contents[name]))
+            added = [each.changed(file=_store(folder, each.file, contents[each.file])) for each in source.added]
+            study = study.with_table(name, file=_store(folder, source.file, contents[source.file]), added=added)
         taken, name, copy = {listing.name for listing in self.listings()}, study.name, 1
         while name in taken:
             copy += 1
@@ -91,20 +92,14 @@ class Workspace:
         write_whole(folder / STUDY_FILE, study_bytes(study.changed(name=name)))
         return study_id
 
-    def put_table(self, study_id: str, table: str, file: str, content: bytes, keep_answers: bool = False) -> None:
-        """Add a table or replace it. The file that it replaces stays in the study's folder."""
-        path = _store(self._folder(study_id), file, content)
-
-        def change(study: Study) -> Study:
-            source = study.tables[table].changed(file=path) if keep_answers else TableSource(file=path)
-            return study.changed(tables={**study.tables, table: source})
-
-        self.edit(study_id, change)
+    def keep_file(self, study_id: str, file: str, content: bytes) -> str:
+        """Put an uploaded file in a study's folder, and return its path there."""
+        return _store(self._folder(study_id), file, content)
 
     def copy(self, study_id: str) -> str:
         """A new study with the same tables and settings."""
         study = self.open(study_id)
-        new_id = self.add(study.changed(name=f"{study.name[:190]} (copy)"), _contents(study))
+        new_id = self.add(study.changed(name=f"{study.name[:190]} (copy)"), contents_of(study))
         self.want_fit(new_id, self.wanted_fit(study_id))
         return new_id
 
@@ -124,14 +119,14 @@ class Workspace:
     def as_zip(self, study_id: str) -> bytes:
         """The study and the tables that it uses."""
         study = self.open(study_id)
-        tables = {study.tables[name].file: content for name, content in _contents(study).items()}
-        return pack({STUDY_FILE: study_bytes(study), **tables})
+        return pack({STUDY_FILE: study_bytes(study), **contents_of(study)})
 
     def add_zip(self, content: bytes, file: str) -> str:
         """Keep the study in a zip. Its tables come from the zip alone, whatever paths it gives."""
         files = unpack(content, file)
         study = parse_study(files[STUDY_FILE], f"{file}: {STUDY_FILE}", self.methods)
-        paths = {name: str(PurePosixPath(source.file.replace("\\", "/"))) for name, source in study.tables.items()}
+        used = [file for source in study.tables.values() for file in source.files]
+        paths = {file: str(PurePosixPath(file.replace("\\", "/"))) for file in used}
         if missing := [path for path in paths.values() if path not in files]:
             raise InputError(f"{file} does not hold {missing[0]}, which its study needs. Add that file to the zip.")
         return self.add(study, {name: files[path] for name, path in paths.items()})
@@ -145,6 +140,20 @@ class Workspace:
         """Remember that the user asked for a fit, so that a reload or a restart carries on with it."""
         write_whole(self._folder(study_id) / _FIT_WANTED, key.encode())
 
+    def last_working(self, study_id: str) -> Study | None:
+        """The study as it was when its models were last fitted with success."""
+        path = self._folder(study_id) / _LAST_WORKING
+        return parse_study(path.read_bytes(), _LAST_WORKING, self.methods) if path.exists() else None
+
+    def it_worked(self, study_id: str, study: Study) -> None:
+        """Remember a study's models as ones to go back to."""
+        path, content = (
+            self._folder(study_id) / _LAST_WORKING,
+            study_bytes(study.changed(tables={}, plan={}, scenarios=(), events=())),
+        )
+        if not path.exists() or path.read_bytes() != content:
+            write_whole(path, content)
+
 
 def _store(folder: Path, file: str, content: bytes) -> str:
     """Each content has its own folder, so a new upload never overwrites an old one of the same name."""
@@ -154,8 +163,9 @@ def _store(folder: Path, file: str, content: bytes) -> str:
     return path
 
 
-def _contents(study: Study) -> dict[str, bytes]:
+def contents_of(study: Study) -> dict[str, bytes]:
+    """The bytes of each file that a study uses."""
     try:
-        return {name: (study.folder / source.file).read_bytes() for name, source in study.tables.items()}
+        return {file: (study.folder / file).read_bytes() for source in study.tables.values() for file in source.files}
     except OSError as error:
         raise InputError(f"A table of this study cannot be read ({error.strerror}). Upload it again.") from None

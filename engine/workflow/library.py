@@ -1,21 +1,24 @@
 """Starting a study in the workspace: from a sample, from an uploaded file, or empty."""
 
+import contextlib
 import datetime as dt
 import tomllib
 from dataclasses import dataclass
 from pathlib import Path, PurePath
 
 from engine.core.errors import InputError
-from engine.core.study import Plan, Study, TableSource
+from engine.core.plan import Plan
+from engine.core.section import moment
+from engine.core.study import Addition, Event, Study, TableSource
 from engine.core.tables import TableSpec
-from engine.core.units import unit_named
+from engine.core.units import UNKNOWN_UNIT, unit_named
 from engine.methods import METHODS
 from engine.reading.headings import guess_roles
 from engine.reading.tables import read_cells
 from engine.storage.files import dashboard_folder, home
 from engine.storage.study_file import STUDY_FILE
-from engine.storage.workspace import Workspace
-from engine.workflow.studies import content_of, load, method_of
+from engine.storage.workspace import Workspace, contents_of
+from engine.workflow.studies import content_of, dated, load, method_of, read, table_of
 
 
 @dataclass(frozen=True)
@@ -45,7 +48,7 @@ def open_sample(sample: Sample) -> str:
     """A copy in the workspace, to change at will."""
     study = load(sample.folder)
     return workspace().add(
-        study.with_plan(as_of=study.plan.today), {name: content_of(study, name) for name in study.tables}
+        study.with_plan(as_of=dated(study, read(study)).plan.as_of or dt.date.today()), contents_of(study)
     )
 
 
@@ -60,14 +63,15 @@ def main_table(method: str) -> TableSpec:
 
 
 def start_study(method: str, file: str = "", content: bytes | None = None) -> str:
-    """A new study whose ages are as of today, with the file as its main table and its unit read off the headings."""
+    """A new study whose ages are as of today, with the file as its main table."""
     name = PurePath(file).stem.replace("_", " ").strip()[:200] or "New study"
-    study = Study(name=name, method=method, model=METHODS[method].settings(), plan=Plan(as_of=dt.date.today()))
-    if content is None:
-        return workspace().add(study, {})
-    spec, source = main_table(method), TableSource(file=file)
-    study = study.changed(tables={spec.name: source}, unit=_unit_shown(spec, source, content) or study.unit)
-    return workspace().add(study, {spec.name: content})
+    study = Study(
+        name=name, method=method, unit=UNKNOWN_UNIT, model=METHODS[method].settings(), plan=Plan(as_of=dt.date.today())
+    )
+    study_id = workspace().add(study, {})
+    if content is not None:
+        upload_table(study_id, main_table(method), file, content)
+    return study_id
 
 
 def _unit_shown(spec: TableSpec, source: TableSource, content: bytes) -> str | None:
@@ -75,20 +79,64 @@ def _unit_shown(spec: TableSpec, source: TableSource, content: bytes) -> str | N
         found = guess_roles(read_cells(content, spec, source), spec, source, "")
     except InputError:
         return None
-    units = {unit_named(heading) for role in spec.roles if role.kind == "age" for heading in found.get(role.name, ())}
+    units = {
+        unit_named(heading)
+        for role in spec.roles
+        if role.kind in ("age", "moment")
+        for heading in found.get(role.name, ())
+    }
     return units.pop() if len(units) == 1 else None
+
+
+def _caught_up(study: Study) -> Study:
+    """New records bring the start of the plan up to today, and to their own last timestamp."""
+    latest: dt.date = dt.date.today()
+    with contextlib.suppress(InputError):
+        latest = ends if (ends := read(study).ends) and ends.date() >= latest else latest
+    return study.starting(latest) if moment(latest) > study.plan.now else study
 
 
 def upload_table(study_id: str, spec: TableSpec, file: str, content: bytes) -> None:
     """Add or replace a table. A new file with the same headings keeps the answers given for the old one."""
-    study = workspace().open(study_id)
-    same = False
-    if source := study.tables.get(spec.name):
-        try:
-            old, new = (read_cells(each, spec, source) for each in (content_of(study, spec.name), content))
-            same = list(old.columns) == list(new.columns)
-        except InputError:
-            same = False
-    workspace().put_table(study_id, spec.name, file, content, keep_answers=same)
-    if source and not same and spec is method_of(study).tables[0]:
-        workspace().edit(study_id, lambda now: now.changed(candidates=(), chosen=None))
+    path = workspace().keep_file(study_id, file, content)
+
+    def change(study: Study) -> Study:
+        source, old = TableSource(file=path, as_of=dt.date.today()), study.tables.get(spec.name)
+        if old and _same_headings(study, spec, content):
+            source = old.changed(file=path, as_of=source.as_of, added=())
+        elif old and spec is method_of(study).tables[0]:
+            study = study.changed(candidates=(), chosen=None)
+        unit = _unit_shown(spec, source, content) if study.unit == UNKNOWN_UNIT else None
+        return _caught_up(study.changed(tables={**study.tables, spec.name: source}, unit=unit or study.unit))
+
+    workspace().edit(study_id, change)
+
+
+def _same_headings(study: Study, spec: TableSpec, content: bytes) -> bool:
+    source = study.tables[spec.name]
+    try:
+        old, new = (read_cells(each, spec, source) for each in (content_of(study, source.file), content))
+    except InputError:
+        return False
+    return list(old.columns) == list(new.columns)
+
+
+def add_to_table(study_id: str, spec: TableSpec, file: str, content: bytes) -> None:
+    """Add newer rows to a table that grows. A file that cannot be joined to it changes nothing."""
+    addition = Addition(file=workspace().keep_file(study_id, file, content), as_of=dt.date.today())
+
+    def change(study: Study) -> Study:
+        study = study.with_table(spec.name, added=(*study.tables[spec.name].added, addition))
+        table_of(study, spec)
+        return _caught_up(study)
+
+    workspace().edit(study_id, change)
+
+
+def mark(study: Study, asset: str, date: dt.date, what: str) -> Study:
+    """The study with a part renewed on a day. The plan moves up to that day, and a forced job is then done."""
+    study = study.starting(date) if date > study.plan.today else study
+    mine = sorted((job for job in study.plan.forced if job.asset == asset), key=lambda job: job.date)
+    done = [job for job in mine if job.date <= date] or mine[:1]
+    events = dict.fromkeys([*study.events, Event.checked({"asset": asset, "date": date, "what": what})])
+    return study.changed(events=list(events)).with_plan(forced=[job for job in study.plan.forced if job not in done])

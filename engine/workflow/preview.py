@@ -36,20 +36,20 @@ _PREVIEWS = Recent[Preview](16)
 def preview(study: Study, spec: TableSpec) -> Preview:
     """Never raises: what went wrong is in the result."""
     try:
-        content = content_of(study, spec.name)
+        return _PREVIEWS.get(table_key(study, spec), lambda: _preview(study, spec))
     except InputError as error:
         return Preview([], pd.DataFrame(), 0, {}, {}, error)
-    return _PREVIEWS.get(table_key(study, spec, content), lambda: _preview(study, spec, content))
 
 
-def _preview(study: Study, spec: TableSpec, content: bytes) -> Preview:
+def _preview(study: Study, spec: TableSpec) -> Preview:
     source = study.tables[spec.name]
+    content = content_of(study, source.file)
     sheets: list[str] = []
     frame, rows, roles, statuses = pd.DataFrame(), 0, {}, {}
     try:
         sheets = sheet_names(source.file.rpartition("/")[2], content)
         cells = read_cells(content, spec, source)
-        first = {heading: [str(cell) for cell in text[:_ROWS_SHOWN]] for heading, text in cells.columns.items()}
+        first = {name: words.distinct.iloc[words.codes[:_ROWS_SHOWN]].tolist() for name, words in cells.columns.items()}
         frame, rows = pd.DataFrame(first, index=pd.Index(cells.lines[:_ROWS_SHOWN], name="Line")), len(cells.lines)
         roles = {role: fits[0] for role, fits in guess_roles(cells, spec, source, study.unit).items() if len(fits) == 1}
         for role in spec.roles:

@@ -1,25 +1,26 @@
-"""The result tables. Pages draw these, downloads export them, and the command writes them."""
+"""A study with its model chosen, and the plan that follows."""
 
-from dataclasses import asdict, dataclass
-from functools import cache, partial
+import contextlib
+from dataclasses import asdict, dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from engine.core.errors import InputError
-from engine.core.fit import Estimate, Fit, Scores
+from engine.core.fit import Estimate, Fit, Scores, named
 from engine.core.forecast import Forecast
-from engine.core.notes import Note, notes_table
+from engine.core.notes import Note
+from engine.core.plan import Plan
 from engine.core.progress import Progress, silent
 from engine.core.study import Settings, Study
 from engine.core.tables import Dataset
-from engine.planning.assets import remaining_life, typical_curve
+from engine.planning.assets import typical_curve
+from engine.planning.groundwork import Groundwork
 from engine.planning.outlook import Outlook
-from engine.planning.predictive import Predictive
 from engine.workflow.choice import Choice, choose, try_models
 from engine.workflow.fitting import fit_key
 from engine.workflow.memory import Recent, key_of
-from engine.workflow.studies import method_of, read
+from engine.workflow.studies import dated, method_of, read
 
 _SCORE_LABELS = {
     "log_likelihood": "Log-likelihood",
@@ -29,28 +30,27 @@ _SCORE_LABELS = {
     "lpml": "LPML (higher is better)",
     "aic": "AIC (lower is better)",
 }
-_FORECASTS = Recent[partial[Outlook]](32)
+_GROUNDWORK = Recent[Groundwork](32)
 _OUTLOOKS = Recent[Outlook](64)
 
 
 def outlook_of(study: Study, data: Dataset, settings: Settings, fit: Fit) -> Outlook:
-    """The plan under one fitted model. A change of rule, threshold or service level reuses the forecast."""
-    plan = study.plan
-    names = [(table.file, table.lines.tobytes()) for table in data.tables.values()]
-    key = key_of(fit_key(study, data, settings), fit.estimates, data.fingerprint, names, plan.now, plan.usage_per_day)
+    """The plan under one fitted model. A change of rule, threshold, cost or shutdown reuses the forecast."""
+    plan, lines = study.plan, [(table.source, table.lines[[0, -1]].tolist()) for table in data.tables.values()]
+    state = data.fingerprint, lines, data.events, plan.now, plan.usage_per_day, plan.loads
+    key = key_of(fit_key(study, data, settings), fit.estimates, state)
 
-    def forecast() -> partial[Outlook]:
-        made = method_of(study).forecast(fit, data, settings, plan)
-        return partial(
-            Outlook, made, unit=study.unit, seed=study.seed, remaining_life=cache(partial(remaining_life, made))
-        )
+    def groundwork() -> Groundwork:
+        return Groundwork(method_of(study).forecast(fit, data, settings, plan))
 
-    return _OUTLOOKS.get(key_of(key, plan), lambda: _FORECASTS.get(key, forecast)(plan=plan))
+    return _OUTLOOKS.get(
+        key_of(key, plan), lambda: Outlook(_GROUNDWORK.get(key, groundwork), plan, study.unit, study.seed)
+    )
 
 
 @dataclass(frozen=True)
 class Results:
-    """A study with its models fitted."""
+    """A study with its models fitted, and the start of its plan settled."""
 
     study: Study
     data: Dataset
@@ -103,43 +103,26 @@ class Results:
         return pd.DataFrame(rows)
 
     def _decision(self, settings: Settings, fit: Fit | None) -> dict[str, float]:
-        figures = dict.fromkeys(("due_age", "planned_jobs", "expected_failures", "stock"), np.nan)
         try:
-            outlook = outlook_of(self.study, self.data, settings, fit) if fit else None
-            return {name: outlook.estimate(name).estimate for name in figures} if outlook else figures
+            rows = outlook_of(self.study, self.data, settings, fit).decision if fit else ()
         except InputError:
-            return figures  # A model that cannot plan still has its scores.
+            rows = ()  # A model that cannot plan still has its scores.
+        return {name: named(rows, name).estimate for name in ("due_age", "planned_jobs", "expected_failures", "stock")}
 
     def curves(self, names: list[str]) -> dict[str, pd.DataFrame]:
         """A new part's reliability against age under several models, on one range of ages."""
-        forecasts = {}
+        works = {}
         for trial in self.choice.ranking.trials:
             if trial.fit and trial.name in names:
-                try:
-                    forecasts[trial.name] = outlook_of(self.study, self.data, trial.settings, trial.fit).forecast
-                except InputError:
-                    continue
-        reach = [Predictive(each.typical, each.draws).remaining(0.8)[0] for each in forecasts.values()]
+                with contextlib.suppress(InputError):
+                    works[trial.name] = outlook_of(self.study, self.data, trial.settings, trial.fit).work
+        reach = [work.typical.remaining(0.8)[0] for work in works.values()]
         oldest = min(float(np.median(reach)), 1e30) if reach else 1.0
-        return {name: typical_curve(forecast, oldest) for name, forecast in forecasts.items()}
+        return {name: typical_curve(work, oldest) for name, work in works.items()}
 
-    def tables(self, progress: Progress = silent) -> dict[str, pd.DataFrame]:
-        """Every table, by name."""
-        outlook, choice = self.outlook, self.choice
-        rows = (*self.fit_estimates, *outlook.estimates)
-        if len({row.name for row in rows}) < len(rows):
-            clash = next(row.name for row in rows if sum(other.name == row.name for other in rows) > 1)
-            raise InputError(f'A column in the model is called "{clash}", as a result is. Rename the column.')
-        return {
-            "summary": summary_table(rows),
-            "comparison": self.comparison(progress),
-            "assets": outlook.assets.copy(),
-            "schedule": outlook.schedule.copy(),
-            "spares": outlook.spares.table.copy(),
-            "kits": outlook.kits,
-            **method_of(self.study).own_tables(choice.fit, self.data, choice.settings, self.study.plan),
-            "notes": notes_table(self.notes),
-        }
+    def under(self, plan: Plan) -> Outlook:
+        """The chosen model under another plan."""
+        return replace(self, study=self.study.changed(plan=plan)).outlook
 
 
 def summary_table(rows: tuple[Estimate, ...]) -> pd.DataFrame:
@@ -151,4 +134,4 @@ def summary_table(rows: tuple[Estimate, ...]) -> pd.DataFrame:
 def analyse(study: Study, progress: Progress = silent, cache: bool = True) -> Results:
     """Read the tables, fit the models and choose one."""
     data = read(study)
-    return Results(study, data, choose(study, try_models(study, data, progress, cache)))
+    return Results(dated(study, data), data, choose(study, try_models(study, data, progress, cache)))

@@ -1,5 +1,6 @@
 """Opening a study and reading its tables."""
 
+import contextlib
 import hashlib
 import os
 from pathlib import Path
@@ -13,7 +14,8 @@ from engine.reading.tables import read_file, read_table
 from engine.storage.study_file import STUDY_FILE, parse_study
 from engine.workflow.memory import Recent, key_of
 
-_TABLES = Recent[Table](32)
+_TABLES = Recent[Table](16)
+_HASHED_UP_TO = 2_000_000
 
 
 def load(path: str | os.PathLike[str]) -> Study:
@@ -28,23 +30,44 @@ def method_of(study: Study) -> Method[Any]:
     return METHODS[study.method]
 
 
-def content_of(study: Study, table: str) -> bytes:
-    """The bytes of one table's file."""
-    return read_file(study.folder / study.tables[table].file)
+def content_of(study: Study, file: str) -> bytes:
+    """The bytes of one of a study's files."""
+    return read_file(study.folder / file)
 
 
-def table_key(study: Study, spec: TableSpec, content: bytes) -> str:
+def table_key(study: Study, spec: TableSpec) -> str:
     """Everything that reading a table depends on."""
-    return key_of(study.method, spec.name, study.unit, study.tables[spec.name], hashlib.sha256(content).digest())
+    source = study.tables[spec.name]
+    return key_of(study.method, spec.name, study.unit, source, [_digest(study.folder / file) for file in source.files])
+
+
+def _digest(path: Path) -> object:
+    """Of a small file's content; a large one is told by its size and time, so that a page need not read it again."""
+    with contextlib.suppress(OSError, ValueError):
+        if (about := path.stat()).st_size > _HASHED_UP_TO:
+            return path, about.st_size, about.st_mtime_ns
+    return hashlib.sha256(read_file(path)).digest()
 
 
 def table_of(study: Study, spec: TableSpec) -> Table:
-    """One table, checked."""
-    source, content = study.tables[spec.name], content_of(study, spec.name)
-    return _TABLES.get(table_key(study, spec, content), lambda: read_table(content, spec, source, study.unit))
+    """One table, checked, with any later files joined to it."""
+    source = study.tables[spec.name]
+
+    def make() -> Table:
+        parts = [
+            read_table(content_of(study, file), spec, source.changed(file=file), study.unit) for file in source.files
+        ]
+        return spec.join(parts) if spec.join and len(parts) > 1 else parts[0]
+
+    return _TABLES.get(table_key(study, spec), make)
 
 
 def read(study: Study) -> Dataset:
     """Every table, checked."""
     specs = [spec for spec in method_of(study).tables if spec.name in study.tables]
-    return Dataset(study.unit, {spec.name: table_of(study, spec) for spec in specs})
+    return Dataset(study.unit, {spec.name: table_of(study, spec) for spec in specs}, study.events)
+
+
+def dated(study: Study, data: Dataset) -> Study:
+    """With the start of its plan settled: as stated, else at the end of the records, else today."""
+    return study if study.plan.as_of or not data.ends else study.with_plan(as_of=data.ends)

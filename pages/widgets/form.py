@@ -11,7 +11,7 @@ from pages.widgets.show import plain
 
 @dataclass(frozen=True)
 class WidgetForm:
-    """Its widgets start afresh whenever `prefix` changes."""
+    """Its widgets keep their values across pages, and start afresh when `prefix` changes."""
 
     place: DeltaGenerator
     prefix: str
@@ -20,7 +20,13 @@ class WidgetForm:
         values = list(options)
         index = values.index(value) if value in options else 0
         return self.place.selectbox(
-            plain(label), values, index, options.__getitem__, key=f"{self.prefix}:{key}", help=help or None
+            plain(label),
+            values,
+            index,
+            options.__getitem__,
+            key=f"{self.prefix}:{key}",
+            help=help or None,
+            persist_state="session",
         )
 
     def choices(
@@ -33,6 +39,7 @@ class WidgetForm:
             options.__getitem__,
             key=f"{self.prefix}:{key}",
             help=help or None,
+            persist_state="session",
             placeholder="None" if options else "None available",
             disabled=not options,
         )
@@ -43,7 +50,14 @@ class WidgetForm:
         if key not in session_state:
             session_state[key] = None if value is None else float(value)
         return self.place.number_input(
-            plain(label), value=None, step=1.0, format="%g", key=key, help=help or None, placeholder=empty
+            plain(label),
+            value=None,
+            step=1.0,
+            format="%g",
+            key=key,
+            help=help or None,
+            persist_state="session",
+            placeholder=empty,
         )
 
     def text(self, text: str) -> None:

@@ -1,6 +1,7 @@
 """What a page needs before it can answer, and waiting for long work."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import NoReturn
 
 import streamlit as st
@@ -10,10 +11,12 @@ from engine.core.errors import InputError
 from engine.core.progress import Cancelled, Progress
 from engine.core.study import Study
 from engine.core.tables import Dataset
+from engine.core.units import UNKNOWN_UNIT
+from engine.workflow import requests
 from engine.workflow.choice import choose, ranking_key, try_models
 from engine.workflow.library import workspace
 from engine.workflow.results import Results
-from engine.workflow.studies import read
+from engine.workflow.studies import dated, read
 from pages.widgets import routes, session, show
 
 
@@ -33,36 +36,40 @@ def readable() -> tuple[Study, Dataset]:
         data = read(study)
     except InputError:
         too_early("A table of this study needs your attention first.", "data", "Go to data upload")
+    if study.unit == UNKNOWN_UNIT and data.tables:
+        too_early("Say what the ages are measured in first.", "data", "Go to data upload")
     if not data.tables:
         too_early("This study has no data yet. Add a table first.", "data", "Go to data upload")
     return study, data
 
 
 def request_fit(change: Callable[[Study], Study]) -> None:
-    """Save a change of model, and have the study fitted from now on."""
-    study = workspace().edit(session.study_id(), change)
-    key = ranking_key(study, read(study))
-    jobs.forget_finished(key)
-    workspace().want_fit(session.study_id(), key)
+    """Save a change of model, and draw the page again with its fit under way."""
+    jobs.forget_finished(requests.request_fit(session.study_id(), change))
+    st.rerun()
+
+
+def is_busy(study: Study, data: Dataset) -> bool:
+    """For a study with no results: whether they are on their way."""
+    return requests.is_requested(session.study_id(), study, data)
 
 
 def results(study: Study, data: Dataset) -> Results | None:
     """The fitted study; None if no fit has been asked for since its data or model last changed."""
-    key, study_id = ranking_key(study, data), session.study_id()
-    if workspace().wanted_fit(study_id) != key:
+    study_id = session.study_id()
+    if not requests.is_requested(study_id, study, data):
         return None
-
-    def give_up() -> None:
-        # Stopping a comparison goes back to the one model, which is as the user left it.
-        before = workspace().edit(study_id, lambda now: now.changed(candidates=(), chosen=None))
-        workspace().want_fit(study_id, "")
-        if study.candidates:
-            st.toast(f"The comparison was cancelled. {show.plain(before.name)} keeps its own model.")
-
-    trials = wait_for(key, lambda progress: try_models(study, data, progress), give_up)
-    if trials is None:
-        return None
-    found = Results(study, data, choose(study, trials))
+    try:
+        work, give_up = partial(try_models, study, data), partial(requests.give_up, study_id)
+        if (trials := wait_for(ranking_key(study, data), work, give_up)) is None:
+            return None
+        found = Results(dated(study, data), data, choose(study, trials))
+    except InputError as error:
+        if not requests.go_back(study_id):
+            raise
+        st.session_state["problem"] = InputError(*error.problems, "The model that you had before is still in use.")
+        st.rerun()
+    workspace().it_worked(study_id, study)
     with st.sidebar.container(gap=None):
         st.caption("Model in use")
         st.markdown(show.plain(found.choice.name))
@@ -91,11 +98,6 @@ def with_fleet() -> Results:
         text = "Nothing in these records is still running, so there is no fleet to plan for. Add the assets in service."
         too_early(text, "data", "Go to data upload")
     return found
-
-
-def is_busy(study: Study, data: Dataset) -> bool:
-    """For a study with no results: whether they are on their way."""
-    return workspace().wanted_fit(session.study_id()) == ranking_key(study, data)
 
 
 def wait_for[T](key: str, work: Callable[[Progress], T], on_cancel: Callable[[], None]) -> T | None:

@@ -10,6 +10,7 @@ from engine.reading.formats import FILE_TYPES
 from engine.storage.files import safe_name
 from engine.storage.workspace import Listing
 from engine.workflow import library
+from engine.workflow.requests import load_zip
 from pages.widgets import session, show
 from pages.widgets.tables import template_button, uploader
 
@@ -29,11 +30,7 @@ def start() -> None:
 
     def take(file: str, content: bytes) -> None:
         is_study = file.lower().endswith(".zip")
-        _open(
-            lambda: (
-                library.workspace().add_zip(content, file) if is_study else library.start_study(method, file, content)
-            )
-        )
+        _open(lambda: load_zip(content, file) if is_study else library.start_study(method, file, content))
 
     with st.container(border=True):
         st.markdown(f"**{spec.label}.** {spec.help}")

@@ -46,6 +46,8 @@ def error(problem: InputError) -> None:
 
 def _without_study_keys(text: str) -> str:
     """On a page there is a widget for every key of the study file."""
+    if key := re.match(r"(model\.parameters|priors|stresses|shutdowns|loads)(\.\w+)*: ", text):
+        text = wording.capital(text[key.end() :])
     text = re.sub(r" \(in a study file[^`]*`[^`]*`\)", "", text)
     return re.sub(r" with the table's (key `.*|`sheet` key\.)", " below.", text)
 

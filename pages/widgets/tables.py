@@ -69,7 +69,10 @@ def card(study: Study, spec: TableSpec, seen: Preview | None) -> None:
             with st.popover("Replace the file", icon=":material/upload_file:", key=f"replace_{spec.name}"):
                 uploader("Drop a CSV file or a workbook", spec.name, FILE_TYPES, take)
             template_button(spec, spec.name)
-            st.button("Remove", key=f"remove_{spec.name}", on_click=session.edit, args=(partial(_without, spec.name),))
+            with st.popover("Remove", icon=":material/delete:", key=f"removing_{spec.name}"):
+                st.write("The study will no longer use this table. To use it again, upload it again.")
+                removal = partial(_without, spec.name)
+                st.button("Remove the table", key=f"remove_{spec.name}", on_click=session.edit, args=(removal,))
 
 
 def _without(table: str, study: Study) -> Study:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from engine.core.fleet import ASSETS
+from engine.core.assets import ASSETS
 from engine.core.report import Axis, Chart, Series
 from engine.figures.draw import draw
 from engine.workflow import library
@@ -82,7 +82,8 @@ def test_a_bad_row_is_shown_on_the_page_and_the_file_is_kept():
 def test_a_column_role_can_be_corrected():
     tab = uploaded("a,b\n5,10\n6,20\n")
     assert "`" not in tab.text("error")
-    assert "2 failures, 0 running, ages 10 to 20 hours" in tab.set("selectbox", "Age", "b").text()
+    assert "What are the ages measured in" in tab.set("selectbox", "Age", "b").text()
+    assert "2 failures, 0 running, ages 10 to 20 years" in tab.set("selectbox", "Ages are in", "years").text()
 
 
 def test_conditions_priors_and_a_comparison_are_all_set_with_widgets():
@@ -100,7 +101,7 @@ def test_conditions_priors_and_a_comparison_are_all_set_with_widgets():
 
 def test_known_parameters_need_no_records():
     study_id = library.start_study("life")
-    library.upload_table(study_id, ASSETS, "assets.csv", b"asset,age\nA,0\n")
+    library.upload_table(study_id, ASSETS, "assets.csv", b"asset,hours\nA,0\n")
     tab = Tab(study_id).go("fit").set("number_input", "Shape", 2.5).set("number_input", "Scale", 1000.0)
     assert "One in ten fails by 407 hours" in tab.press("Fit the model").text()
     assert "1 of 1 asset falls due" in tab.go("timeline").text()
@@ -129,3 +130,11 @@ def test_markup_stays_text_in_a_chart():
     names = np.array(["<b>A</b>"], dtype=object)
     chart = Chart("", "", Axis("<i>x</i>"), Axis("", "category"), (Series("row_bars", "<a>", np.ones(1), names),))
     assert "<" not in str(draw(chart).to_plotly_json()["data"]) + draw(chart).layout.xaxis.title.text
+
+
+def test_a_model_that_cannot_be_fitted_leaves_the_one_before_in_use():
+    tab = uploaded(censored_lives().to_csv(index=False)).go("compare").press("Compare")
+    before = tab.study
+    tab.go("fit").set("selectbox", "Distribution", "weibull").set("number_input", "Shape", -1.0).press("Fit again")
+    assert "The shape is -1" in tab.text("error")
+    assert (tab.study, "wear out" in tab.text()) == (before, True)

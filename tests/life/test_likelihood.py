@@ -177,3 +177,8 @@ def test_repeated_and_constant_columns_are_dropped_with_a_note(fit):
     found = fit(lives, estimator="mle", stresses={"c": {}, "f": {}, "rpm": {}})
     assert found.estimate("c").estimate == pytest.approx(alone.estimate("c").estimate)
     assert sum(note.code == "dropped_column" for note in found.notes) == 2
+
+
+def test_a_makers_b10_life_can_stand_for_the_scale(fit):
+    found = fit(MIXED, estimator="given", parameters={"shape": 2, "b10": 500})
+    assert stats.weibull_min(2, scale=found.estimate("scale").estimate).cdf(500) == pytest.approx(0.1)

@@ -7,12 +7,11 @@ from scipy import stats
 from engine import InputError
 from engine.core.fleet import Fleet
 from engine.core.forecast import Forecast
-from engine.core.study import Plan
+from engine.core.plan import Plan
+from engine.methods.life.curves import LifeCurves
 from engine.methods.life.families import FAMILIES
-from engine.methods.life.forecast import LifeCurves
-from engine.planning.demand import simulate
-from engine.planning.rules import policy
-from engine.planning.stock import choose_stock
+from engine.planning.groundwork import Groundwork
+from engine.planning.outlook import Outlook
 from tests.helpers import MONDAY, TRUE_WEIBULL, WEIBULL, fleet, value
 
 NEW = {"assets": fleet(*[0] * 100)}
@@ -66,9 +65,7 @@ def test_doubt_shared_by_the_fleet_raises_the_stock_as_the_beta_binomial_says():
     lasting = LifeCurves(FAMILIES["exponential"], 50 * one[:, None], one, zeros.astype(int), zeros)
     forecast = Forecast(Fleet(zeros.astype(str), zeros, zeros + 1, zeros), 500, now, lasting, lasting, False)
     plan = Plan(horizon_days=1, lead_time_days=1)
-    assert choose_stock(simulate(forecast, policy(forecast, plan), plan, 1), plan).level == stats.betabinom(
-        100, 2, 18
-    ).ppf(0.95)
+    assert Outlook(Groundwork(forecast), plan, "days", 1).spares.stock.level == stats.betabinom(100, 2, 18).ppf(0.95)
 
 
 def test_a_lead_time_longer_than_the_horizon_is_still_covered(run):

@@ -9,9 +9,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from engine import InputError
-from engine.core.fleet import ASSETS
+from engine.core.assets import ASSETS
 from engine.core.study import TableSource
 from engine.methods.life.lives import LIVES
+from engine.reading import formats
 from engine.reading.tables import read_table
 
 CLEAN = "asset,hours,status,Öl\n007,1250.5,failed,3.5\n008,800,running,4\n009,12000,failed,5\n"
@@ -120,7 +121,7 @@ def test_open_ends_without_a_status():
 @pytest.mark.parametrize(
     ("content", "said"),
     [
-        ("Report\n\nhours,status\n10,F\n-240,F\n", r'lives.csv, line 5, column "hours": the age is -240 hours. Check'),
+        ("Report\n\nhours,status\n10,F\n-240,F\n", r'lives.csv, line 5, column "hours": the age is -240 hours. If'),
         ("hours,status\n10,F\nabout 20,F\n", 'line 3.*"about 20" is not a number'),
         ("hours,status\n10,F\n,F\n", "line 3.*age is empty"),
         ("hours,status\n10,F\n20,\n", "line 3.*status is empty"),
@@ -167,3 +168,11 @@ def test_a_damaged_table_gives_a_table_or_an_input_error(damage):
         assert "lives.csv" in str(error)
     else:
         assert (table.floats("start") <= table.floats("end")).all()
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_the_bulk_reader_for_large_files_gives_the_same_table(form, monkeypatch):
+    slow = read(FORMS[form])
+    monkeypatch.setattr(formats, "LARGE_TEXT", 1)
+    quick = read(FORMS[form])
+    assert (quick.fingerprint, list(quick.lines), quick.notes) == (slow.fingerprint, list(slow.lines), slow.notes)

@@ -7,6 +7,7 @@ import numpy as np
 from engine.core import wording
 from engine.core.arrays import Floats, Ints
 from engine.core.report import Axis, Chart, Mark, Series
+from engine.core.tables import Table
 from engine.methods.life.fitted import Fitted
 from engine.methods.life.nonparametric import failed_by_age
 from engine.methods.life.stresses import Factor
@@ -42,6 +43,22 @@ def ages_chart(title: str, ages: dict[str, tuple[Floats, Floats]], unit: str) ->
         if len(values)
     )
     return Chart(title, "", Axis(f"Age ({unit})"), Axis("Parts", "whole"), bars)
+
+
+def readings_chart(table: Table) -> list[Chart]:
+    """The first measured variable of a sensor log, for its first few assets."""
+    assets = table.frame["asset"]
+    for heading, column in table.others.items():
+        if column.is_numeric:
+            series = []
+            for colour, name in enumerate(assets.unique()[:6]):
+                rows = np.flatnonzero(assets == name)
+                rows = rows[_some(len(rows))]
+                series.append(Series("steps", name, table.frame["time"].to_numpy()[rows], column.numbers[rows], colour))
+            time = Axis("", "date") if table.is_dated else Axis(f"Time on the log ({table.unit})")
+            caption = "The first six assets." if assets.nunique() > 6 else ""
+            return [Chart(f"Readings of {heading}", caption, time, Axis(heading), tuple(series))]
+    return []
 
 
 def probability_plot(fitted: Fitted) -> Chart:

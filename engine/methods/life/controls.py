@@ -31,7 +31,15 @@ _LAWS = {
     "arrhenius": "Arrhenius (temperature)",
     "category": "Category",
 }
+_EXPOSURES = {"cumulative": "Cumulative exposure (recommended)", "paper": "The paper's formula"}
 _PRIORS = {"default": "None: let the records decide", "engineer": "An engineer's ranges", "paper": "The paper's priors"}
+_PARAMETER_HELP = {
+    "shape": "1 is random failure; 2 to 4 is ordinary wear; higher means that lives are more alike.",
+    "sigma": "The standard deviation of life; for the lognormal, of its logarithm.",
+    "scale": "Weibull: the age by which 63% have failed. Lognormal and log-logistic: half. Exponential: the MTBF.",
+    "b10": "The age by which 10% have failed, as makers often state it.",
+    "intercept": "The scale, or its logarithm, when every condition's term is zero.",
+}
 
 
 def label(settings: LifeSettings) -> str:
@@ -47,12 +55,12 @@ def label(settings: LifeSettings) -> str:
         extras.append(f"{wording.listing(settings.parameters)} fixed")
     if settings.estimator in ("bayes", "nuts") and settings.priors != "default":
         extras.append("the paper's priors" if settings.priors == "paper" else "engineer's ranges")
-    return ", ".join([text, *extras])
+    return ", ".join([text, *extras, *["the paper's exposure"] * (settings.exposure == "paper")])
 
 
 def edit(form: Form, settings: LifeSettings, data: Dataset) -> LifeSettings:
     """Ask for every setting, the usual ones first."""
-    table = data.tables.get("lives") or data.tables.get("assets")
+    table = _table_of_conditions(data)
     left, middle, right = form.columns(3)
     distribution = left.choice(
         "distribution",
@@ -88,12 +96,26 @@ def edit(form: Form, settings: LifeSettings, data: Dataset) -> LifeSettings:
     draft = settings.changed(
         distribution=distribution, estimator=estimator, stresses=stresses, interactions=interactions
     )
+    if "sensors" in data.tables:
+        why = "The paper's formula is there to reproduce it. It can miss an overloaded part."
+        draft = draft.changed(
+            exposure=form.choice("exposure", "How changing conditions add up", _EXPOSURES, settings.exposure, why)
+        )
     if estimator in ("bayes", "nuts"):
         known = form.section("What you already know", opened=settings.priors != "default")
         draft = draft.changed(priors=_priors(known, settings, data.unit))
     if estimator != "given":
         form = form.section("Hold parameters fixed", opened=bool(settings.parameters))
     return draft.changed(parameters=_parameters(form, draft, data))
+
+
+def _table_of_conditions(data: Dataset) -> Table | None:
+    return data.tables.get("lives") or data.tables.get("sensors") or data.tables.get("assets")
+
+
+def _with_levels(data: Dataset, settings: LifeSettings) -> Table | None:
+    """With no records, the assets say which levels a category has, and so which coefficients to ask for."""
+    return data.tables.get("assets") if any(stress.law == "category" for stress in settings.stresses.values()) else None
 
 
 def _stress(form: Form, name: str, stress: Stress | None, data: Dataset, table: Table | None) -> dict[str, Any]:
@@ -152,14 +174,21 @@ def _parameters(form: Form, draft: LifeSettings, data: Dataset) -> dict[str, flo
     family = FAMILIES[draft.distribution]
     titles = {family.spread: wording.capital(family.spread)} if family.spread else {}
     titles["scale"] = f"{'Scale' if family.in_logs else 'Mean life'} at usual conditions ({data.unit})"
+    titles["b10"] = f"Or the B10 life ({data.unit})"
     if draft.stresses or "intercept" in draft.parameters:
-        titles["intercept"] = "Intercept (instead of the scale)"
-    table = data.tables.get("lives") or data.tables.get("assets")
-    titles |= {name: f"Coefficient of {name}" for name in build_design(draft, table)[0].names}
+        titles["intercept"] = "Or the intercept"
+    titles |= {
+        name: f"Coefficient of {name}"
+        for name in build_design(draft, data.tables.get("lives") or _with_levels(data, draft))[0].names
+    }
     cells, empty = form.columns(3), "" if draft.estimator == "given" else "Estimated"
     values = {
         name: cells[index % 3].number(
-            f"fixed:{draft.distribution}:{name}", title, draft.parameters.get(name), "", empty
+            f"fixed:{draft.distribution}:{name}",
+            title,
+            draft.parameters.get(name),
+            _PARAMETER_HELP.get(name, ""),
+            empty,
         )
         for index, (name, title) in enumerate(titles.items())
     }

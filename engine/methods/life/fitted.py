@@ -44,7 +44,11 @@ class Fitted:
     @property
     def groups(self) -> list[str]:
         """The names of the groups that have their own effect."""
-        return list(map(str, self.fit.trace["posterior"]["group"].values)) if self.parameters.group_effects.size else []
+        return (
+            list(map(str, self.fit.trace["posterior"]["group"].to_numpy()))
+            if self.parameters.group_effects.size
+            else []
+        )
 
     @property
     def furthest(self) -> float | None:

@@ -1,200 +1,115 @@
 """From a fitted life model to each asset's curves."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy import special
 
 from engine.core import wording
-from engine.core.arrays import Floats, Ints, Texts, distinct_rows
-from engine.core.errors import InputError
+from engine.core.arrays import Floats, Ints, distinct_rows
 from engine.core.fit import Fit
-from engine.core.fleet import NO_FLEET, Fleet, fleet_of
-from engine.core.forecast import Forecast
-from engine.core.notes import Note
-from engine.core.study import Plan
-from engine.core.tables import Dataset, Table
-from engine.methods.life.families import Family
-from engine.methods.life.fitted import DRAWS, Fitted
-from engine.methods.life.parameters import Parameters
+from engine.core.forecast import Curves, Forecast, Lever, Past
+from engine.core.plan import Plan
+from engine.core.tables import Dataset
+from engine.methods.life import limits
+from engine.methods.life.curves import ExposedCurves, LifeCurves
+from engine.methods.life.damage import no_life
+from engine.methods.life.exhibits import exhibits
+from engine.methods.life.exposure import Exposure, State, exposure_rule
+from engine.methods.life.fitted import Fitted
+from engine.methods.life.futures import Futures
+from engine.methods.life.service import InService
 from engine.methods.life.settings import LifeSettings
-from engine.methods.life.stresses import Conditions, Design, Factor, read_stress
-
-
-@dataclass(frozen=True)
-class LifeCurves:
-    """Parts of given ages, each under constant conditions."""
-
-    family: Family
-    location: Floats
-    """Per draw and set of conditions."""
-    sigma: Floats
-    conditions: Ints
-    """Each asset's column of `location`."""
-    age: Floats
-
-    @cached_property
-    def kind(self) -> Ints:
-        return distinct_rows(self.conditions, self.age)[1]
-
-    def log_reliability(self, draw: Ints, asset: Ints, use: Floats) -> Floats:
-        location = self.location[draw, self.conditions[asset]]
-        return self.family.log_reliability(self.age[asset] + use, location, self.sigma[draw])
-
-    def use_at(self, draw: Ints, asset: Ints, log_reliability: Floats) -> Floats:
-        with np.errstate(divide="ignore"):
-            z = self.family.standard.z_at(log_reliability)
-        age = self.family.age(self.location[draw, self.conditions[asset]] + self.sigma[draw] * z)
-        return np.maximum(age - self.age[asset], 0.0)
 
 
 def forecast(fit: Fit, data: Dataset, settings: LifeSettings, plan: Plan) -> Forecast:
-    """The fleet is the `assets` table, or else the parts still running in the records."""
-    fitted, lives = Fitted.of(fit, data, settings), data.tables.get("lives")
-    family, design, parameters, known = fitted.family, fitted.design, fitted.parameters, fitted.groups
+    """Each part starts from what it has been through, and goes on under its recent load or the plan's."""
+    fitted = Fitted.of(fit, data, settings)
+    service, family, design = InService.of(fitted, data, plan), fitted.family, fitted.design
+    fleet, sigma, futures = service.fleet, service.parameters.sigma, Futures.of(plan, service.fleet, design)
+    rule = exposure_rule(family, settings.exposure == "paper")
+    at_use = service.parameters.location(design.use_terms)
+    location, columns = _locations(fitted, service, futures)
+    _refuse_no_life(fitted, service, at_use, location, columns)
 
-    table, fleet = data.tables.get("assets"), NO_FLEET
-    if table:
-        fleet = fleet_of(table, table.floats("age"), plan)
-    elif lives and (running := lives.texts("status") == "running").any():
-        table = lives.keeping(running)
-        fleet = fleet_of(table, table.floats("start"), plan)
+    current: Curves = LifeCurves(family, location, sigma, columns[0], service.worn_age)
+    replacement: Curves = LifeCurves(family, location, sigma, columns[0], np.zeros(len(fleet)))
+    if service.logged or plan.loads:
+        current, replacement = _exposed(rule, np.maximum(family.age(location), 1e-100), columns, service, futures)
 
-    notes: list[Note] = []
-    conditions = design.at_use(len(fleet))
-    for factor in design.factors if table else ():
-        assert table
-        conditions[factor.name], said = _fleet_values(factor, table, fleet)
-        notes += said
-    labels = _fleet_groups(table, lives)[fleet.rows] if table else np.empty(0, dtype=object)
-    if known and len(parameters) == 1 and not set(labels) <= set(known):
-        parameters = parameters.take(np.zeros(DRAWS, dtype=int))  # A new group's effect is unknown even so.
-    names, group = np.unique(labels.astype(str) if known else np.zeros(len(fleet)), return_inverse=True)
-    terms = design.matrix(conditions, len(fleet))
-    first, which = distinct_rows(group, terms)
-    location = parameters.location(terms[first])
-    if known:
-        location = location + _group_effects(parameters, known, list(names))[:, group[first]]
-        notes += _on_groups(labels, known)
+    sensors = data.tables.get("sensors")
+    watched = [factor.name for factor in design.factors if sensors and sensors.find(factor.name)]
 
-    at_use = parameters.location(design.use_terms)
-    _refuse_no_life(family, np.hstack([at_use, location]), ["the usual conditions", *fleet.names[first]])
-    notes += _on_extrapolation(design, conditions)
-    notes += _on_old_age(fitted, (family.y(fleet.age) - location.mean(axis=0)[which]) / np.median(parameters.sigma))
-    notes += _on_model(fitted, parameters, np.hstack([at_use, location]))
+    def past(asset: int) -> Past | None:
+        return service.logged[asset].past(rule, watched) if asset in service.logged else None
+
+    notes = (
+        *fleet.notes,
+        *service.notes,
+        *limits.on_stresses(design, service, futures),
+        *limits.on_old_age(fitted, current, len(sigma)),
+        *limits.on_model(fitted, sigma, np.hstack([at_use, location])),
+        *(limits.on_published_exposure(fitted, service) if settings.exposure == "paper" else ()),
+    )
     return Forecast(
         fleet=fleet,
-        draws=len(parameters),
-        current=LifeCurves(family, location, parameters.sigma, which, fleet.age),
-        replacement=LifeCurves(family, location, parameters.sigma, which, np.zeros(len(fleet))),
-        typical=LifeCurves(family, at_use, parameters.sigma, np.zeros(1, dtype=int), np.zeros(1)),
+        draws=len(sigma),
+        current=current,
+        replacement=replacement,
+        typical=LifeCurves(family, at_use, sigma, np.zeros(1, dtype=int), np.zeros(1)),
         ages=fitted.wear.wears_out,
-        notes=(*fleet.notes, *notes),
+        notes=notes,
+        eras=futures.eras,
+        levers=tuple(Lever(f.name, f.title, f.levels, service.conditions[f.name], f.tested) for f in design.factors),
+        past=past,
+        exhibits=lambda plan: tuple(exhibits(fitted, service, rule, plan)),
     )
 
 
-def _fleet_values(factor: Factor, table: Table, fleet: Fleet) -> tuple[NDArray[Any], list[Note]]:
-    """Each asset's own value of a stress, or the usual one where it has none."""
-    blank: Any = "" if factor.law == "category" else np.nan
-    values = np.full(len(table), blank, dtype=object if factor.law == "category" else float)
-    if table.find(factor.name):
-        values = read_stress(table, factor.name, factor.law, factor.unit)
-    if factor.law == "category":
-        given, spelt = values, {level.casefold(): level for level in factor.levels}
-        values = np.array([spelt.get(word.casefold(), "") for word in given], dtype=object)
-        table.refuse(
-            (
-                (values == "") & (given != ""),
-                factor.name,
-                lambda row: (
-                    f'the model knows nothing of "{given[row]}". Use one of {wording.quoted(factor.levels)}, '
-                    "or leave this column out of the model."
-                ),
-            )
-        )
-    values = values[fleet.rows]
-    missing = values == "" if factor.law == "category" else np.isnan(values)
-    if not missing.any():
-        return values, []
-    who = wording.count(missing.sum(), "asset")
-    if not factor.use_is_stated:
-        raise InputError(
-            f'{table.file} gives no "{factor.name}" for {who}, and the model has no usual value for it. '
-            "Add the column to that table, or set the usual value (in a study file: `use`)."
-        )
-    text = f'{table.file} gives no "{factor.name}" for {who}, so the usual {factor.said(factor.use)} is assumed.'
-    return np.where(missing, factor.use, values), [Note("usual_conditions", "info", text)]
+def _locations(fitted: Fitted, service: InService, futures: Futures) -> tuple[Floats, Ints]:
+    """The location per draw and set of conditions; and each asset's set so far, then in each stretch to come."""
+    assets = len(service.fleet)
+    which = np.vstack([np.zeros(assets, dtype=int), futures.which])
+    conditions = {name: np.tile(values, len(which)) for name, values in service.conditions.items()}
+    for index, changes in enumerate(futures.changes):
+        for name, value in changes.items():
+            conditions[name][which.ravel() == index] = value
+    terms, group = fitted.design.matrix(conditions, which.size), np.tile(service.group, len(which))
+    own_log = np.where(np.isin(np.arange(assets), list(service.logged)), np.arange(assets), -1)
+    first, columns = distinct_rows(group, terms, np.tile(own_log, len(which)), (which * (own_log >= 0)).ravel())
+    location = service.intercepts[:, group[first]] + service.parameters.coefficients @ terms[first].T
+    for column, at in enumerate(first):
+        if asset := service.logged.get(int(at % assets)):
+            location[:, column] = fitted.family.y(asset.future_scale(futures.changes[which.ravel()[at]]))
+    return location, columns.reshape(which.shape)
 
 
-def _fleet_groups(table: Table, lives: Table | None) -> Texts:
-    column = table.find(lives.headings["group"]) if lives and "group" in lives.headings else None
-    return column.text if column else table.texts("group")
+def _exposed(
+    rule: Exposure, scale: Floats, columns: Ints, service: InService, futures: Futures
+) -> tuple[Curves, Curves]:
+    sigma, usage, assets = service.parameters.sigma, service.fleet.usage_per_day, len(service.fleet)
+    first, past = distinct_rows(columns[0], service.worn_age)
+    worn = rule.step(State(), scale[:, columns[0, first]], sigma[:, None], service.worn_age[first])
+    states = State(*(np.broadcast_to(values, (len(sigma), len(first))).copy() for values in worn))
+    for place, asset in service.logged.items():
+        for values, own in zip(states, asset.state(rule), strict=True):
+            values[:, past[place]] = own
+    current = ExposedCurves(rule, sigma, states, past, scale, columns[1:], futures.starts(usage))
+
+    eras = futures.eras
+    middles = (eras + np.r_[eras[1:] - 1, eras[-1]]) / 2
+    conditions, starts = np.tile(columns[1:], len(eras)), np.hstack([futures.starts(usage, day) for day in middles])
+    starts[:, (conditions == conditions[0]).all(axis=0)] = 0.0  # Where nothing changes, every era is of one kind.
+    new = State(*(np.full((len(sigma), 1), value) for value in State()))
+    return current, replace(
+        current, states=new, past=np.zeros(assets * len(eras), dtype=int), conditions=conditions, starts=starts
+    )
 
 
-def _group_effects(parameters: Parameters, known: list[str], wanted: list[str]) -> Floats:
-    """A known group keeps its effect. Any other is a new draw from the common normal."""
-    rng = np.random.default_rng(0)
-    spread = np.tile(special.ndtri((np.arange(len(parameters)) + 0.5) / len(parameters))[:, None], len(wanted))
-    effects = parameters.group_sd[:, None] * rng.permuted(spread, axis=0)
-    for index, name in enumerate(wanted):
-        if name in known:
-            effects[:, index] = parameters.group_effects[:, known.index(name)]
-    return effects
+def _refuse_no_life(fitted: Fitted, service: InService, at_use: Floats, location: Floats, columns: Ints) -> None:
+    def spent() -> Iterator[str]:
+        yield from ["the usual conditions"] * bool(np.median(at_use) <= 0)
+        yield from service.fleet.names[(np.median(location, axis=0) <= 0)[columns].any(axis=0)]
 
-
-def _on_groups(labels: Texts, known: list[str]) -> Iterator[Note]:
-    if strangers := int((~np.isin(labels.astype(str), known)).sum()):
-        text = f"The records hold no group for {wording.count(strangers, 'asset')}, so the plan allows for any group."
-        yield Note("new_group", "info", text)
-
-
-def _refuse_no_life(family: Family, location: Floats, names: list[str]) -> None:
-    if not family.in_logs and (spent := np.flatnonzero(np.median(location, axis=0) <= 0)).size:
-        raise InputError(
-            f"The normal model gives a mean life of zero or less for {wording.listing(names[i] for i in spent)}: "
-            "the stress is beyond its range. Check the values, or choose the Weibull or lognormal distribution."
-        )
-
-
-def _on_extrapolation(design: Design, conditions: Conditions) -> Iterator[Note]:
-    for factor in design.factors:
-        if factor.tested is None:
-            continue
-        (low, high), values = factor.tested, conditions[factor.name]
-        outside = [f"the usual value, {factor.said(factor.use)}"] * (not low <= factor.use <= high)
-        if assets := int(((values < low) | (values > high)).sum()):
-            outside.append(f"that of {wording.count(assets, 'asset')}")
-        if outside:
-            text = (
-                f"The records cover {factor.name} from {wording.number(low, 4)} to {factor.said(high)}. Outside that "
-                f"range: {', and '.join(outside)}. Life there rests on the {factor.law.replace('arr', 'Arr')} law "
-                "holding, which the records cannot check."
-            )
-            yield Note("extrapolation", "warning", text)
-
-
-def _on_old_age(fitted: Fitted, z: Floats) -> Iterator[Note]:
-    if (furthest := fitted.furthest) is not None and (older := int((z > furthest + 1e-6).sum())):
-        text = (
-            f"No part in the records got as far into its life as {wording.count(older, 'asset')} in service. "
-            "The risk there rests on the form of the distribution alone."
-        )
-        yield Note("extrapolation", "warning", text)
-
-
-def _on_model(fitted: Fitted, parameters: Parameters, location: Floats) -> Iterator[Note]:
-    family = fitted.family
-    if fitted.wear.wears_out and not fitted.wear.settled:
-        text = "The records do not settle whether these parts wear out. If they do not, replacing early gains nothing."
-        yield Note("wear_out_unsure", "warning", text)
-    below = -np.expm1(family.log_reliability(0.0, location, parameters.sigma[:, None])).mean(axis=0).max()
-    if below > 0.01:
-        text = (
-            f"The normal distribution gives up to {wording.percent(below)} of parts a life below zero, so its early "
-            "reliability is too low. A Weibull or lognormal suits lives as scattered as these."
-        )
-        yield Note("negative_lives", "warning", text)
+    if not fitted.family.in_logs and (names := list(spent())):
+        raise no_life(wording.listing(names))

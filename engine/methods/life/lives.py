@@ -7,8 +7,8 @@ import pandas as pd
 
 from engine.core import wording
 from engine.core.arrays import Flags, Floats, Texts
+from engine.core.assets import AGE_HEADINGS, ASSET, COUNT, USAGE, bad_counts, bad_usage, negative
 from engine.core.errors import InputError
-from engine.core.fleet import AGE_HEADINGS, ASSET, COUNT, USAGE, bad_counts, bad_usage, negative
 from engine.core.notes import Note
 from engine.core.tables import Role, Table, TableSpec
 
@@ -203,4 +203,5 @@ LIVES = TableSpec(
     template="asset,age,status,pressure\nP-101,8200,failed,6.0\nP-101,5200,running,6.0\nP-102,4100,failed,9.5\n"
     "P-102,6000,removed,9.5\nP-102,800,running,9.5\nP-103,11400,failed,4.0\nP-103,300,running,4.0\n",
     check=_check,
+    keys=("removed",),
 )

@@ -1,22 +1,19 @@
 """Life regression as a `Method`."""
 
-from collections.abc import Mapping
-
 import numpy as np
-import pandas as pd
 
+from engine.core.assets import ASSETS
 from engine.core.fit import Fit
-from engine.core.fleet import ASSETS
+from engine.core.history import HISTORY
 from engine.core.report import Chart, Report
-from engine.core.study import Plan
 from engine.core.tables import Dataset, TableSpec
 from engine.inference.summaries import prior_and_posterior
 from engine.methods.life import controls, fitting, forecast, verdict
 from engine.methods.life.charts import cost_contours
-from engine.methods.life.families import FAMILIES
 from engine.methods.life.fitted import Fitted
 from engine.methods.life.lives import LIVES
 from engine.methods.life.parameters import Parameters
+from engine.methods.life.sensors import SENSORS
 from engine.methods.life.settings import LifeSettings
 
 
@@ -26,7 +23,7 @@ class LifeMethod:
     title = "Failure records"
     version = 1
     settings = LifeSettings
-    tables: tuple[TableSpec, ...] = (LIVES, ASSETS)
+    tables: tuple[TableSpec, ...] = (LIVES, ASSETS, SENSORS, HISTORY)
 
     describe = staticmethod(verdict.describe)
     label = staticmethod(controls.label)
@@ -56,11 +53,3 @@ class LifeMethod:
                 and np.ptp(posterior.values) > 1e-9 * abs(posterior.values[0])
             ]
         return (*pictures, *filter(None, [cost_contours(fitted)]))
-
-    def own_tables(self, fit: Fit, data: Dataset, settings: LifeSettings, plan: Plan) -> Mapping[str, pd.DataFrame]:
-        effects = Parameters.of(fit, FAMILIES[settings.distribution]).group_effects
-        if not effects.size:
-            return {}
-        low, high = np.quantile(effects, [0.05, 0.95], axis=0) if fit.has_uncertainty else (np.nan, np.nan)
-        names = fit.trace["posterior"]["group"].to_numpy().astype(object)
-        return {"groups": pd.DataFrame({"group": names, "effect": effects.mean(axis=0), "low": low, "high": high})}

@@ -97,23 +97,25 @@ class Fixed:
         """Checked against what this model has."""
         if clashes := _TAKEN_NAMES & set(design.names):
             raise InputError(f'A stress cannot be called "{clashes.pop()}", as a result is. Rename its column.')
-        known = [*filter(None, [family.spread]), "scale", "intercept", *design.names]
+        known = [*filter(None, [family.spread]), "scale", "b10", "intercept", *design.names]
         for name, value in stated.items():
             if name not in known:
                 raise InputError(
                     f'model.parameters: this {family.title} model has no "{name}". {suggestion(name, known)}'
                 )
-            if name in ("scale", family.spread) and not 1e-30 < value < 1e30:
+            if name in ("scale", "b10", family.spread) and not 1e-30 < value < 1e30:
                 raise InputError(f"model.parameters: the {name} is {value:g}. Give a number above zero.")
-        if {"scale", "intercept"} <= set(stated):
-            raise InputError("model.parameters: the scale and the intercept say the same thing. Give only one.")
+        if len(twins := [name for name in ("scale", "b10", "intercept") if name in stated]) > 1:
+            raise InputError(f"model.parameters: the {twins[0]} and the {twins[1]} say the same thing. Give only one.")
         spread = stated.get(family.spread) if family.spread else 1.0
-        return cls(
-            sigma=1 / spread if spread and family.spread == "shape" else spread,
-            intercept=stated.get("intercept"),
-            location_at_use=float(family.y(stated["scale"])) if "scale" in stated else None,
-            coefficients={name: stated[name] for name in design.names if name in stated},
-        )
+        sigma = 1 / spread if spread and family.spread == "shape" else spread
+        at_use = float(family.y(stated["scale"])) if "scale" in stated else None
+        if "b10" in stated:
+            if sigma is None:
+                raise InputError(f"model.parameters: a known B10 life needs a known {family.spread} too. Give both.")
+            at_use = float(family.y(stated["b10"]) - sigma * family.standard.quantile(0.1))
+        coefficients = {name: stated[name] for name in design.names if name in stated}
+        return cls(sigma, stated.get("intercept"), at_use, coefficients)
 
     @property
     def has_location(self) -> bool:

@@ -5,10 +5,10 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from engine.core.errors import suggestion
-from engine.core.study import Section, Settings, Word
+from engine.core.section import Positive, Section, Word
+from engine.core.study import Settings
 
 type Law = Literal["linear", "quadratic", "power", "arrhenius", "category"]
-Positive = Annotated[float, Field(gt=0)]
 
 
 class Stress(Section):
@@ -58,6 +58,7 @@ class LifeSettings(Settings):
         Annotated[Literal["default", "paper"], Tag("<named>")] | Annotated[EngineersPrior, Tag("<ranges>")],
         Discriminator(_kind_of_prior),
     ] = "default"
+    exposure: Literal["cumulative", "paper"] = "cumulative"
     stresses: dict[str, Stress] = Field(default_factory=dict)
     interactions: tuple[tuple[str, str], ...] = ()
     parameters: dict[str, float] = Field(default_factory=dict)

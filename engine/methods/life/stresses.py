@@ -1,6 +1,7 @@
 """From stress columns to the terms of the regression."""
 
 import itertools
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -11,6 +12,7 @@ from numpy.typing import NDArray
 
 from engine.core import wording
 from engine.core.arrays import Flags, Floats
+from engine.core.columns import Words
 from engine.core.errors import InputError, suggestion
 from engine.core.tables import Table
 from engine.methods.life.settings import Law, LifeSettings, Stress
@@ -47,6 +49,21 @@ class Factor:
     def said(self, value: Any) -> str:
         """One of its values in words."""
         return str(value) if self.law == "category" else f"{wording.number(value, 4)} {self._symbol}".strip()
+
+    def known_levels(self, table: Table) -> NDArray[Any]:
+        """A table's values of this category as the model spells them, or an error for one that it does not know."""
+        column, spelt = table.column(self.name), {level_key(level): level for level in self.levels}
+        given = Words.of(column.text)
+        values = given.spread(np.array([spelt.get(level_key(word), "") for word in given.distinct], dtype=object))
+        remedy = f"Use one of {wording.quoted(self.levels)}, or leave this column out of the model."
+        table.refuse(
+            (
+                (values == "") & given.filled,
+                self.name,
+                lambda row: f'the model knows nothing of "{given[row]}". {remedy}',
+            )
+        )
+        return values
 
     def terms(self, values: NDArray[Any]) -> dict[str, Floats]:
         """Its columns of the regression, by name."""
@@ -108,7 +125,8 @@ def _kelvin(values: Floats, unit: str) -> Floats:
     return {"C": values + 273.15, "F": (values + 459.67) * 5 / 9}.get(unit, values)
 
 
-def _impossible(values: Floats, law: Law, unit: str) -> tuple[Flags, str]:
+def impossible(values: Floats, law: Law, unit: str) -> tuple[Flags, str]:
+    """The values that a law cannot take, and why."""
     if law == "arrhenius":
         return _kelvin(values, unit) <= 0, "is at or below absolute zero. Check the temperature's unit."
     return (values <= 0) & (law == "power"), "is not above zero, as the power law needs. Choose the linear law."
@@ -119,17 +137,22 @@ def read_stress(table: Table, name: str, law: Law, unit: str) -> NDArray[Any]:
     if law == "category":
         return _one_spelling(table.column(name).text)
     values = table.numbers(name)
-    bad, why = _impossible(values, law, unit)
+    bad, why = impossible(values, law, unit)
     table.refuse((bad, name, lambda row: f"{wording.exact(values[row])} {why}"))
     return values
+
+
+def level_key(word: str) -> str:
+    """The same for the ways in which one category gets typed."""
+    return " ".join(unicodedata.normalize("NFKC", word).casefold().split()).rstrip(".")
 
 
 def _one_spelling(text: NDArray[Any]) -> NDArray[Any]:
     """Water, water and WATER are one category, spelt as it most often is."""
     spelling: dict[str, str] = {}
     for word in pd.Series(text, dtype=object).value_counts().index:
-        spelling.setdefault(word.casefold(), word)
-    return np.array([spelling[word.casefold()] for word in text], dtype=object)
+        spelling.setdefault(level_key(word), word)
+    return np.array([spelling[level_key(word)] for word in text], dtype=object)
 
 
 def build_design(settings: LifeSettings, table: Table | None) -> tuple[Design, Conditions]:
@@ -160,7 +183,7 @@ def _measured(name: str, stress: Stress, values: Floats | None, counts: Floats) 
     if values is not None:
         tested = float(values.min()), float(values.max())
         use = float(np.quantile(values, 0.5, weights=counts, method="inverted_cdf")) if use is None else use
-    bad, why = _impossible(np.array([use], dtype=float), stress.law, stress.unit or "")
+    bad, why = impossible(np.array([use], dtype=float), stress.law, stress.unit or "")
     if bad.any():
         raise InputError(f'The usual value of "{name}", {use:g}, {why}')
     return Factor(name, stress.law, stress.unit or "", use, stress.use is not None, tested=tested)
@@ -178,12 +201,12 @@ def _category(name: str, stress: Stress, values: NDArray[Any] | None, counts: Fl
         stated = [
             key[len(name) + 1 : -1] for key in settings.parameters if key.startswith(f"{name}[") and "*" not in key
         ]
-        known = {level.casefold() for level in levels}
-        levels = [level for level in (*stated, use) if level and level.casefold() not in known] + levels
-    spelt = {level.casefold(): level for level in levels}
-    if use is not None and use.casefold() not in spelt:
+        known = {level_key(level) for level in levels}
+        levels = [level for level in (*stated, use) if level and level_key(level) not in known] + levels
+    spelt = {level_key(level): level for level in levels}
+    if use is not None and level_key(use) not in spelt:
         raise InputError(
             f'The usual value of "{name}" is "{use}", which is not in the records. {suggestion(use, levels)}'
         )
-    base = levels[-1] if use is None else spelt[use.casefold()]
+    base = levels[-1] if use is None else spelt[level_key(use)]
     return Factor(name, "category", "", base, use is not None, (base, *sorted(set(levels) - {base})))

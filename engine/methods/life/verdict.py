@@ -41,6 +41,15 @@ def describe(data: Dataset) -> Report:
         sentences.append(f"{sentence}, {_ages(age, data.unit)}." if known.all() else f"{sentence}.")
         if known.all():
             pictures.append(charts.ages_chart("Ages of the assets in service", {"In service": (age, count)}, data.unit))
+    if table := data.tables.get("sensors"):
+        assets, variables = table.frame["asset"].nunique(), wording.listing(table.others)
+        sentences.append(f"{wording.count(len(table), 'reading')} of {variables} on {wording.count(assets, 'asset')}.")
+        pictures += charts.readings_chart(table)
+    if table := data.tables.get("history"):
+        done = table.frame["action"].value_counts()
+        kinds_done = {"failure": "failure", "removal": "other replacement", "repair": "repair"}
+        counted = [wording.count(done[action], noun) for action, noun in kinds_done.items() if action in done]
+        sentences.append(f"The history has {wording.listing(counted) or 'no renewals'}.")
     return Report(" ".join(sentences), charts=tuple(pictures))
 
 

@@ -1,0 +1,91 @@
+"""A column of cells, held as codes into its distinct words so that a log of millions of rows stays small."""
+
+import hashlib
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from engine.core.arrays import Flags, Floats, Ints, Texts
+from engine.core.errors import InputError
+
+
+@dataclass(frozen=True)
+class Words:
+    """Text cells. Work is done once per distinct word, and spread over the rows by `codes`."""
+
+    codes: Ints
+    distinct: pd.Series
+
+    @classmethod
+    def of(cls, cells: Any) -> Self:
+        """From any sequence of text."""
+        codes, distinct = pd.factorize(pd.Series(cells, dtype="str"))
+        return cls(codes.astype(np.int32), pd.Series(distinct, dtype="str"))
+
+    def __len__(self) -> int:
+        return len(self.codes)
+
+    def __getitem__(self, row: int) -> str:
+        return self.distinct.iloc[self.codes[row]]
+
+    def spread(self, per_word: Any) -> NDArray[Any]:
+        """A value per row, from a value per distinct word."""
+        return np.asarray(per_word)[self.codes]
+
+    @property
+    def text(self) -> Texts:
+        """Every cell."""
+        return self.spread(self.distinct.to_numpy(dtype=object))
+
+    @property
+    def filled(self) -> Flags:
+        """Which cells hold anything."""
+        return self.spread(self.distinct != "")
+
+    def keeping(self, rows: Flags | Ints) -> Self:
+        """Some of the rows, and only the words that they use."""
+        codes = self.codes[rows]
+        used = np.bincount(codes, minlength=len(self.distinct)) > 0
+        return type(self)((np.cumsum(used, dtype=np.int32) - 1)[codes], self.distinct[used].reset_index(drop=True))
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column both as typed and as numbers. One with no role is a stress or covariate, if a model names it."""
+
+    words: Words
+    numbers: Floats
+    """NaN where a cell is empty or not a number."""
+    unsettled: InputError | None = None
+    """Set where the numbers can be read in two ways. It matters only once they are used."""
+
+    @cached_property
+    def text(self) -> Texts:
+        """With each number spelt one way, so that 8, 8.0 and 8,0 are one category. 007 stays as it is."""
+        values = np.full(len(self.words.distinct), np.nan)
+        values[self.words.codes] = self.numbers
+        plain = [
+            f"{value:.15g}" if np.isfinite(value) and not (word[0] == "0" and word[1:2].isdigit()) else word
+            for word, value in zip(self.words.distinct, values, strict=True)
+        ]
+        return self.words.spread(np.array(plain, dtype=object))
+
+    @property
+    def is_numeric(self) -> bool:
+        """Whether most filled cells hold numbers."""
+        return bool(np.isfinite(self.numbers).sum() > self.words.filled.sum() / 2)
+
+    @property
+    def digest(self) -> bytes:
+        """The same however the numbers were spelt."""
+        worded = self.words.keeping(np.isnan(self.numbers))
+        hashes = worded.spread(pd.util.hash_array(worded.distinct.to_numpy(dtype=object)))
+        return hashlib.sha256(self.numbers.tobytes() + hashes.tobytes()).digest()
+
+    def keeping(self, rows: Flags | Ints) -> Self:
+        """Some of the rows."""
+        return replace(self, words=self.words.keeping(rows), numbers=self.numbers[rows])

@@ -1,0 +1,103 @@
+"""The `[plan]` section: how the fleet is to be maintained and stocked. Nothing here changes a fit."""
+
+import datetime as dt
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from engine.core.section import Amount, Chance, Day, Moment, Positive, Section, Word, moment
+
+
+class Shutdown(Section):
+    """A day on which jobs can be done, with any caps on them."""
+
+    date: Day
+    jobs: Annotated[int, Field(ge=0)] | None = None
+    hours: Amount | None = None
+    money: Amount | None = None
+
+
+class Forced(Section):
+    """A job that the user insists on."""
+
+    asset: Word
+    date: Day
+
+
+class Barred(Section):
+    """A job that the user rules out: on one day, or with no date, ever."""
+
+    asset: Word
+    date: Day | None = None
+
+
+class Load(Section):
+    """Other conditions from some day on: for one asset, or with none named, for all."""
+
+    asset: Word | None = None
+    start: Day | None = None
+    values: Annotated[dict[str, float | str], Field(min_length=1)]
+
+
+class Plan(Section):
+    """The rule, the costs, and what limits the work."""
+
+    as_of: Moment | None = None
+    horizon_days: Annotated[int, Field(ge=1, le=18_300)] = 365
+    usage_per_day: Positive | None = None
+    rule: Literal["reliability", "cost", "run_to_failure"] = "reliability"
+    threshold: Chance = 0.9
+    threshold_on: Literal["mean", "lower"] = "mean"
+    planned_cost: Amount | None = None
+    failure_cost: Amount | None = None
+    currency: Annotated[str, Field(max_length=8)] = ""
+    current_interval: Positive | None = None
+    job_hours: Amount | None = None
+    lead_time_days: Annotated[int, Field(ge=0, le=3_660)] = 30
+    service_level: Chance = 0.95
+    period: Literal["week", "month", "quarter"] = "month"
+    budget_period: Literal["month", "year"] = "month"
+    shutdowns: Annotated[tuple[Shutdown, ...], Field(max_length=110)] = ()
+    forced: tuple[Forced, ...] = ()
+    barred: tuple[Barred, ...] = ()
+    loads: Annotated[tuple[Load, ...], Field(max_length=200)] = ()
+
+    @model_validator(mode="after")
+    def _agrees_with_itself(self) -> Self:
+        dates = [shutdown.date for shutdown in self.shutdowns]
+        if twice := [date for date in dates if dates.count(date) > 1]:
+            raise ValueError(f"There are two shutdowns on {twice[0]}. Keep one, with their caps added up.")
+        for job in self.forced:
+            if any(bar.asset == job.asset and bar.date in (None, job.date) for bar in self.barred):
+                raise ValueError(f'The job on "{job.asset}" on {job.date} is both forced and barred. Remove one.')
+        return self
+
+    @property
+    def now(self) -> dt.datetime:
+        """The moment at which the plan starts."""
+        return moment(self.as_of or dt.date.today())
+
+    @property
+    def today(self) -> dt.date:
+        """The first day of the plan."""
+        return self.now.date()
+
+    def day_of(self, date: dt.date) -> int:
+        """How many days into the plan a date is."""
+        return (date - self.today).days
+
+    @property
+    def open_shutdowns(self) -> list[Shutdown]:
+        """Those within the horizon, in order."""
+        within = (each for each in self.shutdowns if 0 <= self.day_of(each.date) < self.horizon_days)
+        return sorted(within, key=lambda each: each.date)
+
+    def forcing(self, asset: str, date: dt.date) -> Self:
+        """A copy in which this job is done, whatever was said of it before."""
+        barred = [bar for bar in self.barred if bar.asset != asset or bar.date not in (None, date)]
+        return self.changed(barred=barred, forced=list(dict.fromkeys([*self.forced, Forced(asset=asset, date=date)])))
+
+    def barring(self, asset: str, date: dt.date | None) -> Self:
+        """A copy in which this job, or with no date every job on the asset, is not done."""
+        forced = [job for job in self.forced if job.asset != asset or date not in (None, job.date)]
+        return self.changed(forced=forced, barred=list(dict.fromkeys([*self.barred, Barred(asset=asset, date=date)])))

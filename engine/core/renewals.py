@@ -1,0 +1,115 @@
+"""When each part was last renewed, from whatever the study knows, and so how old it is today."""
+
+import datetime as dt
+from collections import defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from engine.core import wording
+from engine.core.arrays import Flags, Floats
+from engine.core.errors import InputError
+from engine.core.fleet import Fleet
+from engine.core.plan import Plan
+from engine.core.tables import Dataset, Table
+
+_DAY = pd.Timedelta(days=1)
+
+
+@dataclass(frozen=True)
+class Renewal:
+    """A failure, a removal or a repair."""
+
+    at: float
+    """Days from the start of the plan, or if it is not dated, the time on the asset's own log."""
+    dated: bool
+    action: str
+    share: float = 1.0
+    """How much of the damage it removes."""
+    marked: bool = False
+    """Entered in the study, and not read from a table."""
+
+
+def days_from_start(when: pd.Series | dt.datetime, plan: Plan) -> Floats:
+    """Negative before the plan starts."""
+    return np.asarray((when - pd.Timestamp(plan.now)) / _DAY, dtype=float)
+
+
+def renewals_of(data: Dataset, plan: Plan) -> dict[str, list[Renewal]]:
+    """By asset, up to the start of the plan. Rows at one time are one renewal, and a failure if any of them is."""
+    found: dict[str, list[Renewal]] = defaultdict(list)
+    if table := data.tables.get("history"):
+        rows = table.frame[table.frame["action"] != "ignored"].sort_values("action").drop_duplicates(["asset", "time"])
+        at = days_from_start(rows["time"], plan) if table.is_dated else rows["time"]
+        for asset, when, action, share in zip(rows["asset"], at, rows["action"], rows["share"], strict=True):
+            if not table.is_dated or when < 1:
+                found[asset].append(Renewal(min(when, 0) if table.is_dated else when, table.is_dated, action, share))
+    for event in data.events:
+        if (day := plan.day_of(event.date)) <= 0:
+            found[event.asset].append(
+                Renewal(day, True, "failure" if event.what == "failed" else "removal", marked=True)
+            )
+    return dict(found)
+
+
+def installed_days(fleet: Fleet, table: Table | None, plan: Plan) -> Floats:
+    """When each asset's part was installed, in days from the start of the plan; NaN where not given."""
+    if table is None or "installed" not in table.frame:
+        return np.full(len(fleet), np.nan)
+    installed = table.frame["installed"]
+    days = days_from_start(installed, plan)
+    table.refuse(
+        (
+            days >= 1,
+            "installed",
+            lambda row: (
+                f"{wording.day(installed[row])} is after the plan starts, on {wording.day(plan.today)}. "
+                "Correct the date, or start the plan later."
+            ),
+        )
+    )
+    return fleet.spread(np.minimum(days, 0), np.nan)
+
+
+def read_day(table: Table | None, plan: Plan) -> float:
+    """When a table's ages were read, in days from the start of the plan. Ages are never wound back."""
+    return min(float(days_from_start(table.read_on(plan.now), plan)), 0.0) if table else 0.0
+
+
+def ages_today(
+    fleet: Fleet, table: Table | None, renewals: dict[str, list[Renewal]], plan: Plan, wanted: Flags
+) -> tuple[Floats, Floats]:
+    """Each wanted part's age, and that age less what repairs have taken off.
+
+    A stated age counts unless the part was renewed since it was read. Otherwise the latest renewal does.
+    """
+    usage, read = fleet.usage_per_day, read_day(table, plan)
+    age = fleet.age - read * np.nan_to_num(usage)
+    age = np.where(np.isnan(age), -installed_days(fleet, table, plan) * usage, age)
+    repaired = age.copy()
+    for name, events in renewals.items():
+        if (place := fleet.places.get(name)) is None or not wanted[place]:
+            continue
+        events = sorted((event for event in events if event.dated), key=lambda event: event.at)
+        for event in events:
+            is_news = np.isnan(fleet.age[place]) or event.at > read or (event.marked and event.at > read - 1)
+            if event.action != "repair" and is_news:
+                since = -event.at * (np.nan_to_num(usage[place]) if event.marked else usage[place])
+                age[place] = repaired[place] = np.fmin(age[place], since)
+        for event in events:
+            if event.action == "repair" and (since := -event.at * usage[place]) < age[place]:
+                repaired[place] = (repaired[place] - since) * (1 - event.share) + since
+    if (unknown := wanted & np.isnan(age)).any():
+        raise InputError(
+            *(_no_age(fleet, table, int(place)) for place in np.flatnonzero(unknown)[:20]), total=int(unknown.sum())
+        )
+    return age + 0.0, repaired + 0.0
+
+
+def _no_age(fleet: Fleet, table: Table | None, place: int) -> str:
+    where = f"{table.file}, line {table.lines[fleet.rows[place]]}: " if table and fleet.rows[place] >= 0 else ""
+    remedy = "Give its age (0 if it is new) or the date it was installed, and check which column is the age."
+    if np.isnan(fleet.usage_per_day[place]):
+        remedy = "Give its age, or a date installed and a use per day."
+    return f'{where}{"the" if where else "The"} age of the part in "{fleet.names[place]}" is not known. {remedy}'

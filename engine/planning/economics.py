@@ -1,0 +1,110 @@
+"""What the rule costs in a year of the long run, beside today's interval and running to failure."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from engine.core.arrays import Floats, Ints
+from engine.core.fit import Estimate
+from engine.core.plan import Plan
+from engine.planning.groundwork import Groundwork
+from engine.planning.rules import Costs, Policy, typical_costs
+
+_YEAR = 365.25
+_THRESHOLDS = np.r_[np.arange(10, 100), 99.5] / 100
+
+
+@dataclass(frozen=True)
+class Economics:
+    """Every job is taken to be done when it falls due, so shutdowns and today's backlog play no part."""
+
+    work: Groundwork
+    policy: Policy
+    plan: Plan
+    costs: Costs | None
+    unit: str
+
+    @cached_property
+    def _assets(self) -> Ints:
+        return np.flatnonzero(self.work.forecast.fleet.usage_per_day > 0)
+
+    @cached_property
+    def _settled(self) -> Ints:
+        return self.work.forecast.fitted(self._assets, np.full(len(self._assets), np.inf))
+
+    def _yearly(self, jobs: Floats, failures: Floats) -> Floats:
+        """The fleet's jobs, failures and cost in a year, from each asset's rates per unit of use."""
+        use = _YEAR * self.work.forecast.fleet.usage_per_day[self._assets]
+        cost = np.full(jobs.shape[:-1], np.nan)
+        if self.costs:
+            cost = (jobs * self.costs.planned[self._assets] + failures * self.costs.failure[self._assets]) @ use
+        return np.array([jobs @ use, failures @ use, cost])
+
+    def _at(self, ages: Floats | float) -> Floats:
+        """Per draw."""
+        return self._yearly(*self.work.long_run.rates(np.broadcast_to(ages, self._assets.shape), self._settled))
+
+    @cached_property
+    def practice(self) -> Floats | None:
+        """Per draw: jobs, failures and cost in a year under today's interval."""
+        return self._at(self.plan.current_interval) if self.plan.current_interval and len(self._assets) else None
+
+    @cached_property
+    def estimates(self) -> tuple[Estimate, ...]:
+        """Rows of the summary; none without costs."""
+        if self.costs is None:
+            return ()
+        typical, (planned, failure) = self.work.typical_long_run, typical_costs(self.costs, self.plan)
+        best = float(typical.best_age(planned, failure)[0]) if self.work.forecast.ages and planned[0] else np.inf
+
+        def rate(name: str, label: str, age: float) -> Estimate:
+            jobs, failures = typical.rates(np.array([age]), np.zeros(1, dtype=int))
+            return _over_draws(name, f"{label}, per unit of age", (planned * jobs + failure * failures)[:, 0])
+
+        rows = [
+            Estimate("best_age", f"Cheapest age for a new part ({self.unit})", best if np.isfinite(best) else np.nan),
+            rate("cost_rate", "Cost at the cheapest age", best),
+            rate("cost_rate_run_to_failure", "Cost of running to failure", np.inf),
+        ]
+        if self.plan.current_interval:
+            rows.append(rate("cost_rate_current", "Cost at today's interval", self.plan.current_interval))
+        if len(self._assets):
+            cost = self._at(self.policy.interval[self._settled])[2]
+            rows.append(_over_draws("yearly_cost", "Long-run cost a year under the rule", cost))
+            rows.append(
+                _over_draws(
+                    "saving_over_run_to_failure", "Saved a year over running to failure", self._at(np.inf)[2] - cost
+                )
+            )
+            if self.practice is not None:
+                rows.append(
+                    _over_draws("saving_over_current", "Saved a year over today's interval", self.practice[2] - cost)
+                )
+        return tuple(rows)
+
+    @cached_property
+    def trade_off(self) -> pd.DataFrame:
+        """Jobs, failures and cost in a year at each threshold. Assets with their own threshold keep it."""
+        columns = ["threshold", "jobs", "failures", "cost"]
+        if not self.work.forecast.ages or not len(self._assets):
+            return pd.DataFrame(columns=columns, dtype=float)
+        own = self.work.forecast.fleet.own.get("threshold", np.full(len(self.work.forecast.fleet), np.nan))[
+            self._assets
+        ]
+        levels = np.union1d(_THRESHOLDS, self.plan.threshold)[:, None]
+        rates = self.work.long_run.at_threshold(
+            np.where(np.isnan(own), levels, own), self._settled, self.plan.threshold_on == "lower"
+        )
+        return pd.DataFrame(np.column_stack([levels, *self._yearly(*rates)]), columns=columns)
+
+    @property
+    def practice_threshold(self) -> float:
+        """The threshold that today's interval amounts to, on average over the fleet."""
+        return float(self.work.new.reliability(self.plan.current_interval or np.nan, self._settled).mean())
+
+
+def _over_draws(name: str, label: str, values: Floats) -> Estimate:
+    spread = (values.std(), *np.quantile(values, [0.05, 0.95])) if len(values) > 1 else ()
+    return Estimate(name, label, float(values.mean()), *map(float, spread))

@@ -1,0 +1,87 @@
+"""The work on a forecast that no rule, cost or threshold changes, done once and shared by every plan."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from engine.core.arrays import Floats
+from engine.core.forecast import Curves, Forecast
+from engine.planning.long_run import LongRun
+from engine.planning.predictive import Predictive
+from engine.planning.renewal import Renewals
+
+_DRAWS_BY_FLEET = ((300, 1), (1500, 2), (np.inf, 5))
+"""Up to so many distinct assets, dates and risks average over every so-manyth draw. The simulation uses them all."""
+_FEWEST_DRAWS = 100
+
+
+@dataclass(frozen=True)
+class Groundwork:
+    """Each piece is worked out when first asked for."""
+
+    forecast: Forecast
+    _risks: dict[int, Floats] = field(default_factory=dict)
+    _renewals: dict[int, Renewals] = field(default_factory=dict)
+
+    def _predictive(self, curves: Curves, rough: bool = False) -> Predictive:
+        kinds, draws = int(self.forecast.current.kind.max(initial=0)) + 1, self.forecast.draws
+        stride = next(stride for most, stride in _DRAWS_BY_FLEET if kinds <= most)
+        stride = min(draws if rough else stride, max(1, draws // _FEWEST_DRAWS))
+        return Predictive(curves, np.arange(stride // 2, draws, stride)[:, None])
+
+    @cached_property
+    def current(self) -> Predictive:
+        """The parts now in service."""
+        return self._predictive(self.forecast.current)
+
+    @cached_property
+    def new(self) -> Predictive:
+        """Their replacements."""
+        return self._predictive(self.forecast.replacement)
+
+    @cached_property
+    def typical(self) -> Predictive:
+        """A new part at the usual conditions."""
+        return self._predictive(self.forecast.typical)
+
+    @cached_property
+    def long_run(self) -> LongRun:
+        """For the replacements."""
+        return LongRun(self.new)
+
+    @cached_property
+    def typical_long_run(self) -> LongRun:
+        """For a new part at the usual conditions."""
+        return LongRun(self.typical)
+
+    @cached_property
+    def reliability(self) -> Floats:
+        """Today's."""
+        return self.current.reliability(0.0)
+
+    @cached_property
+    def remaining_life(self) -> pd.DataFrame:
+        """What is left of each part if nothing is done."""
+        table = pd.DataFrame({f"remaining_p{share:02}": self.current.remaining(share / 100) for share in (5, 50, 95)})
+        # A mean beyond the 95th percentile is made by a few far-fetched draws, and may not even exist.
+        mean = self.current.mean_remaining()
+        return table.assign(remaining_mean=np.where(mean <= table["remaining_p95"], mean, np.nan)).replace(
+            np.inf, np.nan
+        )
+
+    def risk(self, days: int) -> Floats:
+        """Each part's chance of failing within some days, if nothing is done."""
+        if days not in self._risks:
+            self._risks[days] = self.current.risk(self.forecast.fleet.usage_per_day * days)
+        return self._risks[days]
+
+    def renewals(self, days: int) -> Renewals:
+        """The failures to expect over any stretch of a horizon."""
+        if days not in self._renewals:
+            current, new = (
+                self._predictive(each, rough=True) for each in (self.forecast.current, self.forecast.replacement)
+            )
+            self._renewals[days] = Renewals.of(self.forecast, current, new, days)
+        return self._renewals[days]

@@ -1,0 +1,112 @@
+"""The planned jobs of the horizon, as they fall if nothing fails first, and the user's say in them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from engine.core import wording
+from engine.core.arrays import Flags, Floats, Ints
+from engine.core.errors import InputError
+from engine.core.fleet import Fleet
+from engine.core.forecast import Forecast
+from engine.core.notes import Note
+from engine.core.plan import Plan
+from engine.planning.calendar import days_until, whole_days
+from engine.planning.renewal import IN_SERVICE
+from engine.planning.rules import Policy
+
+
+@dataclass(frozen=True)
+class Jobs:
+    """One entry per job, asset after asset and day after day."""
+
+    asset: Ints
+    day: Floats
+    """NaN for an asset whose use per day is unknown."""
+    notes: tuple[Note, ...] = ()
+
+    @classmethod
+    def of(cls, parts: Iterable["Jobs"]) -> "Jobs":
+        """Several lists as one."""
+        each = [cls(np.empty(0, dtype=int), np.empty(0)), *parts]
+        asset, day = np.concatenate([part.asset for part in each]), np.concatenate([part.day for part in each])
+        order = np.lexsort((day, asset))
+        return cls(asset[order].astype(int), day[order], sum((part.notes for part in each), ()))
+
+    def __len__(self) -> int:
+        return len(self.asset)
+
+    @cached_property
+    def is_first(self) -> Flags:
+        """Whether a job replaces the part now in service."""
+        return np.diff(self.asset, prepend=-1) != 0
+
+    @cached_property
+    def fitted(self) -> Floats:
+        """The day on which the part that a job replaces was fitted."""
+        return np.where(self.is_first, IN_SERVICE, np.roll(self.day, 1))
+
+    def following(self, otherwise: float) -> Floats:
+        """The day of the same asset's next job."""
+        return np.where(np.roll(self.is_first, -1), otherwise, np.roll(self.day, -1))
+
+
+@dataclass(frozen=True)
+class Timing:
+    """A policy in days, with the limits on when each asset may be worked on."""
+
+    forecast: Forecast
+    policy: Policy
+    plan: Plan
+
+    @cached_property
+    def forced(self) -> dict[int, list[int]]:
+        """By asset, the days of the jobs that the user insists on."""
+        found: dict[int, list[int]] = {}
+        fleet, shutdowns = self.forecast.fleet, [each.date for each in self.plan.shutdowns]
+        for job in sorted(set(self.plan.forced), key=lambda job: job.date):
+            place, day = fleet.place(job.asset, "A forced job"), self.plan.day_of(job.date)
+            if not 0 <= day < self.plan.horizon_days:
+                continue
+            if np.isnan(fleet.usage_per_day[place]):
+                raise InputError(f'A job is forced on "{job.asset}", whose use per day is not known. Give it.')
+            if self.needs_shutdown[place] and job.date not in shutdowns:
+                raise InputError(
+                    f'A job is forced on "{job.asset}" on {wording.day(job.date)}, when there is no shutdown. '
+                    "Undo it, add a shutdown that day, or mark the asset as serviceable while running."
+                )
+            found.setdefault(place, []).append(day)
+        return found
+
+    @cached_property
+    def barred(self) -> set[tuple[int, int | None]]:
+        """Pairs of an asset and a day, or None for every day."""
+        place, day_of = self.forecast.fleet.place, self.plan.day_of
+        return {(place(bar.asset, "A barred job"), day_of(bar.date) if bar.date else None) for bar in self.plan.barred}
+
+    @cached_property
+    def left_alone(self) -> Flags:
+        """The assets on which no job is ever planned."""
+        return np.isin(np.arange(len(self.forecast.fleet)), [asset for asset, day in self.barred if day is None])
+
+    @cached_property
+    def needs_shutdown(self) -> Flags:
+        """With shutdowns given, work happens only at them, unless an asset is serviceable while running."""
+        return ~_own(self.forecast.fleet, "while_running") & bool(self.plan.shutdowns)
+
+    @cached_property
+    def first_due(self) -> Floats:
+        """The day on which each present part falls due."""
+        return whole_days(days_until(self.policy.first, self.forecast.fleet.usage_per_day))
+
+    def life_allowed(self, asset: Ints, fitted: Floats) -> Floats:
+        """The days for which a part fitted on some day may run."""
+        return days_until(
+            self.policy.interval[self.forecast.fitted(asset, fitted)], self.forecast.fleet.usage_per_day[asset]
+        )
+
+
+def _own(fleet: Fleet, role: str) -> Flags:
+    return fleet.own.get(role, np.zeros(len(fleet), dtype=bool))

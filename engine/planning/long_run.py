@@ -1,0 +1,114 @@
+"""Replacing at a fixed age, in the long run: jobs and failures per unit of use, averaged over the draws."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from engine.core.arrays import Floats, Ints, distinct_rows
+from engine.planning.predictive import LOWER_BAND, Predictive, in_chunks
+
+_LOG_HAZARDS = np.arange(-11.0, 2.6, 0.25)
+_NODES, _WEIGHTS = special.roots_sh_legendre(10)
+_WORTHWHILE = 1e-3
+"""Replacing early must save at least this share of the cost of running to failure."""
+
+
+@dataclass(frozen=True)
+class LongRun:
+    """For new parts. A table over ages is made once, so that other costs and thresholds need no new work."""
+
+    new: Predictive
+
+    @cached_property
+    def _kinds(self) -> tuple[Ints, Ints]:
+        return distinct_rows(self.new.curves.kind)
+
+    @cached_property
+    def _table(self) -> Floats:
+        """Per age and kind: the age, its mean reliability, renewals per unit of use, and failures per unit of use."""
+        curves, draw = self.new.curves, self.new.draw[:, :, None]
+
+        def work(at: Ints) -> Floats:
+            start = curves.log_reliability(draw, at, np.zeros(1))
+            few = slice(None, None, max(1, len(draw) // 7))
+            levels = start[few] - np.exp(_LOG_HAZARDS)[:, None]
+            age = np.clip(np.median(curves.use_at(draw[few], at, levels), axis=0), 1e-100, 1e100)
+            lasting = np.exp(curves.log_reliability(draw, at, age) - start)
+            middle = (lasting + np.concatenate([np.ones_like(start), lasting[:, :-1]], axis=1)) / 2
+            served = np.cumsum(middle * np.diff(age, axis=0, prepend=0), axis=1)
+            return np.array(
+                [age, lasting.mean(axis=0), (1 / served).mean(axis=0), ((1 - lasting) / served).mean(axis=0)]
+            )
+
+        return in_chunks(work, self._kinds[0], len(draw) * len(_LOG_HAZARDS))
+
+    @cached_property
+    def _lower_band(self) -> Floats:
+        draw, (age, *_), first = self.new.draw[:, :, None], self._table, self._kinds[0]
+
+        def work(at: Ints) -> Floats:
+            return np.exp(np.quantile(self.new.curves.log_reliability(draw, first[at], age[:, at]), LOWER_BAND, axis=0))
+
+        return in_chunks(work, np.arange(len(first)), len(draw) * len(age))
+
+    @cached_property
+    def _to_failure(self) -> Floats:
+        """Per draw and kind: failures per unit of use, with no planned jobs."""
+        return 1 / np.maximum(in_chunks(self.new.mean_lives, self._kinds[0], len(self.new.draw)), 1e-100)
+
+    def rates(self, ages: Floats, assets: Ints) -> tuple[Floats, Floats]:
+        """Per draw and asset: planned jobs and failures per unit of use, when parts are replaced at these ages."""
+        kind, draw = self._kinds[1][assets], self.new.draw
+        first, which = distinct_rows(kind, ages)
+
+        def work(rows: Ints) -> Floats:
+            at, age = assets[rows], np.where(np.isinf(ages[rows]), 1.0, ages[rows])
+            start = self.new.curves.log_reliability(draw, at, np.zeros(1))
+            # Integrate only as far as a part can last, and in the square root of age, where the curve is smoother.
+            reach = np.minimum(age, np.maximum(self.new.curves.use_at(draw, at, start - 12), 1e-100))
+            served = sum(
+                2 * node * weight * reach * np.exp(self.new.curves.log_reliability(draw, at, reach * node**2) - start)
+                for node, weight in zip(_NODES, _WEIGHTS, strict=True)
+            )
+            lasting = np.exp(self.new.curves.log_reliability(draw, at, age) - start)
+            return np.array([lasting / served, (1 - lasting) / served])
+
+        rates = np.zeros((2, len(draw), len(first)))
+        planned = np.isfinite(ages[first])
+        rates[:, :, planned] = in_chunks(work, first[planned], len(draw)) if planned.any() else 0.0
+        if not planned.all():
+            rates[1][:, ~planned] = self._to_failure[:, kind[first[~planned]]]
+        return rates[0][:, which], rates[1][:, which]
+
+    def best_age(self, planned_cost: Floats, failure_cost: Floats) -> Floats:
+        """Per asset, the age with the least mean cost per unit of use. Infinite where running to failure wins."""
+        kind = self._kinds[1]
+        age, _, renewals, failures = self._table[:, :, kind]
+        cost = planned_cost * renewals + (failure_cost - planned_cost) * failures
+        at, each = np.clip(cost.argmin(axis=0), 1, len(age) - 2), np.arange(len(kind))
+        (x0, x1, x2), (y0, y1, y2) = (
+            np.array([values[at + i, each] for i in (-1, 0, 1)]) for values in (np.log(age), cost)
+        )
+        with np.errstate(divide="ignore", invalid="ignore"):
+            left, right = (x1 - x0) * (y1 - y2), (x1 - x2) * (y1 - y0)
+            lowest = x1 - ((x1 - x0) * left - (x1 - x2) * right) / (2 * (left - right))
+        best = np.exp(np.clip(np.where(np.isfinite(lowest), lowest, x1), x0, x2))
+        pays = cost.min(axis=0) < (1 - _WORTHWHILE) * failure_cost * self._to_failure.mean(axis=0)[kind]
+        return np.where(pays & (failure_cost > planned_cost), best, np.inf)
+
+    def at_threshold(self, levels: Floats, assets: Ints, lower_band: bool) -> tuple[Floats, Floats]:
+        """Per row of thresholds and asset: planned jobs and failures per unit of use, read off the table."""
+        kind, each = self._kinds[1][assets], np.arange(len(assets))
+        _, mean, renewals, failures = self._table
+        height = np.log(-np.log(np.clip(self._lower_band if lower_band else mean, 1e-300, 1 - 1e-15)))[:, kind]
+        wanted = np.log(-np.log(levels))
+        at = np.clip(sum(row < wanted for row in height), 1, len(height) - 1)
+        share = np.clip(
+            (wanted - height[at - 1, each]) / np.maximum(height[at, each] - height[at - 1, each], 1e-12), 0, 1
+        )
+        total, failed = (
+            values[at - 1, kind] ** (1 - share) * values[at, kind] ** share for values in (renewals, failures)
+        )
+        return total - failed, failed

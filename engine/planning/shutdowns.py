@@ -1,0 +1,128 @@
+"""Jobs on assets that can be worked on only at a shutdown."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from engine.core import wording
+from engine.core.arrays import Flags, Floats, Ints, Texts
+from engine.core.errors import InputError
+from engine.core.fleet import Fleet
+from engine.core.notes import Note
+from engine.core.plan import Plan
+from engine.planning.calendar import dates
+from engine.planning.groundwork import Groundwork
+from engine.planning.jobs import Jobs, Timing
+from engine.planning.renewal import IN_SERVICE
+from engine.planning.rules import Costs, job_day
+from engine.planning.scope import choose_scope
+from engine.planning.worth import Worth
+
+CAPS = {"jobs": "jobs", "hours": "crew hours", "money": "in money"}
+_NUISANCE = 1e-5
+"""Under a threshold, what a job counts for beside a failure while overdue: enough to avoid needless ones."""
+_MOST_ARCS = 30_000_000
+
+
+def _needs(fleet: Fleet, plan: Plan) -> Floats:
+    """Per kind of cap and asset, what one job uses. NaN where that is not known."""
+    return np.array([np.ones(len(fleet)), fleet.setting("job_hours", plan), fleet.setting("planned_cost", plan)])
+
+
+def _caps(plan: Plan) -> Floats:
+    caps = [[getattr(each, kind) for each in plan.open_shutdowns] for kind in CAPS]
+    return np.nan_to_num(np.array(caps, dtype=float), nan=np.inf, posinf=np.inf)
+
+
+def plan_shutdowns(work: Groundwork, timing: Timing) -> Jobs:
+    """Fill each shutdown with the jobs that do most good."""
+    fleet, plan = work.forecast.fleet, timing.plan
+    assets = np.flatnonzero(timing.needs_shutdown & ~timing.left_alone & ~np.isnan(fleet.usage_per_day))
+    days = np.array([plan.day_of(each.date) for each in plan.open_shutdowns], dtype=float)
+    forced = np.array([[day in timing.forced.get(asset, ()) for day in days] for asset in assets.tolist()], dtype=bool)
+    if not len(assets) or not len(days):
+        text = "No shutdown falls within the horizon, so assets that need one get no planned jobs."
+        return Jobs.of([Jobs(assets[:0], days[:0], (Note("no_shutdown", "warning", text),) * bool(len(assets)))])
+    if len(assets) * (len(days) + 2) ** 2 > _MOST_ARCS:
+        raise InputError(f"{len(days)} shutdowns are too many for {len(assets):,} assets. Shorten the horizon.")
+    use, caps = _needs(fleet, plan)[:, assets], _caps(plan)
+    for kind, key, label in ((1, "job_hours", "crew hours of a job"), (2, "planned_cost", "cost of a planned job")):
+        if np.isfinite(caps[kind]).any() and np.isnan(use[kind]).any():
+            raise InputError(
+                f"A shutdown's cap needs the {label}, for every asset. Give it (in a study file: `{key}`)."
+            )
+    use = np.nan_to_num(use)
+
+    cost = _arc_costs(work, timing, assets, days)
+    for place, asset in enumerate(assets.tolist()):
+        wanted = np.isfinite(timing.policy.first[asset]) or np.isfinite(timing.policy.interval[asset])
+        if timing.barred or not wanted:
+            closed = [(asset, day) in timing.barred or not wanted for day in days] & ~forced[place]
+            cost[place, :, 1:-1][:, closed] = np.inf
+    chosen, proven = choose_scope(cost, forced, use, np.maximum(caps, use @ forced))
+    wished, _ = choose_scope(cost, forced, use, np.full_like(caps, np.inf))
+    notes = tuple(_notes(plan, fleet.names[assets], use, caps, forced, chosen, wished, proven))
+    row, shutdown = np.nonzero(chosen)
+    return Jobs(assets[row], days[shutdown], notes)
+
+
+def _arc_costs(work: Groundwork, timing: Timing, assets: Ints, days: Floats) -> Floats:
+    """Under the cost rule, expected cost. Under a threshold, the failures to expect while overdue, by their cost."""
+    plan, costs = timing.plan, Costs.of(work.forecast.fleet, timing.plan)
+    asset, end = assets[:, None, None], np.r_[0, days, plan.horizon_days]
+    fitted = np.r_[IN_SERVICE, days, plan.horizon_days][:, None]
+    is_job = np.r_[False, np.ones(len(days), dtype=bool), False]
+    if plan.rule == "cost" and costs and work.forecast.ages:
+        worth = Worth(work, costs, plan)
+        cost = worth.failing(asset, fitted, end) + costs.planned[asset] * is_job
+        cost[:, :, -1] += worth.wear_left(np.repeat(assets, len(end)), np.tile(fitted[:, 0], len(assets))).reshape(
+            -1, len(end)
+        )
+        return cost
+    since, renewals = np.maximum(fitted, 0.0), work.renewals(plan.horizon_days)
+    due = np.where(fitted == IN_SERVICE, timing.first_due[asset], job_day(since, timing.life_allowed(asset, since)))
+    overdue = renewals.failures(asset, fitted, end) - renewals.failures(asset, fitted, np.minimum(due, end))
+    weight = costs.failure[asset] / costs.failure.mean() if costs and costs.failure.all() else 1.0
+    return weight * overdue + _NUISANCE * is_job * (2 - end / plan.horizon_days)
+
+
+def _notes(
+    plan: Plan, names: Texts, use: Floats, caps: Floats, forced: Flags, chosen: Flags, wished: Flags, proven: bool
+) -> Iterator[Note]:
+    for index, shutdown in enumerate(plan.open_shutdowns):
+        when = f"The shutdown on {wording.day(shutdown.date)}"
+        for kind, unit in enumerate(CAPS.values()):
+            cap, needed = caps[kind, index], use[kind] @ forced[:, index]
+            limit = f"its cap of {wording.exact(cap)} {unit}" if np.isfinite(cap) else ""
+            if needed > cap + 1e-9:
+                text = (
+                    f"{when} cannot keep to {limit}: the forced jobs alone need {wording.exact(needed)}. Undo one, "
+                    "or raise the cap."
+                )
+                yield Note("cap_exceeded", "warning", text)
+            elif (wished[:, index] & ~chosen[:, index]).any() and (asked := use[kind] @ wished[:, index]) > cap + 1e-9:
+                lost = names[wished[:, index] & ~chosen[:, index]]
+                text = (
+                    f"{when} would need {wording.exact(asked)} to do all that the rule asks, over {limit}. Left out "
+                    f"of it: {wording.listing(lost)}."
+                )
+                yield Note("cap_reached", "warning", text)
+    if not proven:
+        text = (
+            "The search for the best scope was stopped after 20 seconds. The scope keeps to the caps, but may not "
+            "be the best."
+        )
+        yield Note("scope_not_proven", "info", text)
+
+
+def shutdowns_table(fleet: Fleet, timing: Timing, jobs: Jobs) -> pd.DataFrame:
+    """A row per shutdown of the horizon: what it holds, beside its caps."""
+    plan, counted = timing.plan, timing.needs_shutdown[jobs.asset]
+    days = np.array([plan.day_of(each.date) for each in plan.open_shutdowns], dtype=float)
+    needs, caps = _needs(fleet, plan), _caps(plan)
+    table = pd.DataFrame({"date": dates(plan, days)})
+    for kind, name in enumerate(CAPS):
+        table[name] = [needs[kind, jobs.asset[counted & (jobs.day == day)]].sum() for day in days]
+        table[f"{name}_cap"] = np.where(np.isfinite(caps[kind]), caps[kind], np.nan)
+    return table

@@ -1,0 +1,49 @@
+"""Which fit the user has asked for, and the way back if it fails or is cancelled."""
+
+import contextlib
+from collections.abc import Callable
+
+from engine.core.errors import InputError
+from engine.core.study import Study
+from engine.core.tables import Dataset
+from engine.workflow.choice import ranking_key
+from engine.workflow.library import workspace
+from engine.workflow.studies import read
+
+
+def request_fit(study_id: str, change: Callable[[Study], Study]) -> str:
+    """Save a change of model and have the study fitted from now on. Returns the key of that work."""
+    study = workspace().edit(study_id, change)
+    key = ranking_key(study, read(study))
+    workspace().want_fit(study_id, key)
+    return key
+
+
+def is_requested(study_id: str, study: Study, data: Dataset) -> bool:
+    """Whether a fit has been asked for since the records or the model last changed."""
+    return workspace().wanted_fit(study_id) == ranking_key(study, data)
+
+
+def go_back(study_id: str) -> bool:
+    """Return to the models that last worked. False if there are none other than those in use."""
+    before, now = workspace().last_working(study_id), workspace().open(study_id)
+    if before is None or (before.model, before.candidates, before.chosen) == (now.model, now.candidates, now.chosen):
+        return False
+    request_fit(
+        study_id, lambda study: study.changed(model=before.model, candidates=before.candidates, chosen=before.chosen)
+    )
+    return True
+
+
+def give_up(study_id: str) -> None:
+    """After a cancel: back to what worked, or else to no fit."""
+    if not go_back(study_id):
+        workspace().want_fit(study_id, "")
+
+
+def load_zip(content: bytes, file: str) -> str:
+    """Add a saved study, ready to show its results."""
+    study_id = workspace().add_zip(content, file)
+    with contextlib.suppress(InputError):  # The upload page says what is wrong with its tables.
+        request_fit(study_id, lambda study: study)
+    return study_id

@@ -1,0 +1,85 @@
+"""The result tables. Pages draw these, downloads export them, and the command writes them."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from engine.core.errors import InputError
+from engine.core.fit import named
+from engine.core.notes import notes_table
+from engine.core.progress import Progress, silent
+from engine.workflow.results import Results, summary_table
+from engine.workflow.studies import read
+
+THIS_PLAN = "This plan"
+
+
+def result_tables(results: Results, progress: Progress = silent) -> dict[str, pd.DataFrame]:
+    """Every table, by name. Those after `kits` are there only when the study has what they need."""
+    outlook = results.outlook
+    rows = (*results.fit_estimates, *outlook.estimates)
+    if twice := [row.name for row in rows if sum(other.name == row.name for other in rows) > 1]:
+        raise InputError(f'A column in the model is called "{twice[0]}", as a result is. Rename the column.')
+    always = {
+        "summary": summary_table(rows),
+        "comparison": results.comparison(progress),
+        "assets": outlook.assets,
+        "schedule": outlook.schedule,
+        "spares": outlook.spares.table,
+        "notes": notes_table(results.notes),
+        "kits": outlook.kits,
+    }
+    sometimes = {
+        "budget": outlook.spares.budget,
+        "trade_off": outlook.economics.trade_off,
+        "shutdowns": outlook.shutdowns,
+        "scenarios": scenarios_table(results, progress),
+        "moved": moved_table(results),
+    }
+    tables = always | {name: table for name, table in sometimes.items() if len(table)}
+    return {
+        name: table.copy() for name, table in (tables | {each.name: each.table() for each in outlook.exhibits}).items()
+    }
+
+
+def scenarios_table(results: Results, progress: Progress = silent) -> pd.DataFrame:
+    """The plan and each named scenario, side by side."""
+    study, rows = results.study, []
+    plans = [(THIS_PLAN, study.plan), *((each.name, each.applied_to(study.plan)) for each in study.scenarios)]
+    for index, (name, plan) in enumerate(plans if study.scenarios else ()):
+        progress(index / len(plans), f"Working out {name}")
+        try:
+            outlook = results.under(plan)
+            figures, problem = (*outlook.decision, *outlook.economics.estimates), ""
+        except InputError as error:
+            figures, problem = (), error.problems[0]
+        row = {
+            "scenario": name,
+            "rule": plan.rule,
+            "threshold": plan.threshold if plan.rule == "reliability" else np.nan,
+        }
+        row |= {key: named(figures, key).estimate for key in ("due_age", "planned_jobs", "expected_failures", "stock")}
+        cost = named(figures, "expected_cost")
+        row |= {"cost": cost.estimate, "cost_p05": cost.low, "cost_p95": cost.high}
+        rows.append(row | {"yearly_cost": named(figures, "yearly_cost").estimate, "problem": problem})
+    return pd.DataFrame(rows)
+
+
+def moved_table(results: Results) -> pd.DataFrame:
+    """The due dates that the latest added readings changed, the most brought forward first."""
+    earlier = results.study
+    for name, source in earlier.tables.items():
+        earlier = earlier.with_table(name, added=source.added[:-1])
+    if earlier == results.study:
+        return pd.DataFrame()
+    data = read(earlier)
+    try:
+        before = replace(results, study=earlier, data=data).outlook.assets
+    except InputError:
+        return pd.DataFrame()
+    table = before[["asset", "due_date"]].merge(results.outlook.assets[["asset", "due_date"]], on="asset")
+    table.columns = ["asset", "before", "after"]
+    table["days"] = (table["after"] - table["before"]).dt.days
+    moved = (table["days"].fillna(0) != 0) | (table["before"].isna() != table["after"].isna())
+    return table[moved].sort_values("days", kind="stable", ignore_index=True)
