@@ -8,7 +8,7 @@ import click
 
 from engine.core.errors import InputError
 from engine.core.version import VERSION
-from engine.storage.files import dashboard_folder
+from engine.storage.files import dashboard_folder, write_whole
 
 _ADDRESS = "127.0.0.1"
 _USUAL_PORT = 8501
@@ -35,9 +35,11 @@ def main(context: click.Context, port: int | None, no_browser: bool) -> None:
 @main.command()
 @click.argument("study", type=click.Path(path_type=Path))
 @click.option("--out", required=True, type=click.Path(path_type=Path, file_okay=False), help="Folder for the tables.")
-def run(study: Path, out: Path) -> None:
+@click.option("--workbook", is_flag=True, help="Also write every table to plan.xlsx.")
+@click.option("--report", is_flag=True, help="Also write report.html, to read or print.")
+def run(study: Path, out: Path, workbook: bool, report: bool) -> None:
     """Run STUDY and write each result table as CSV."""
-    from engine.storage.export import write_tables
+    from engine.storage.export import workbook_bytes, write_tables
     from engine.workflow.results import analyse
     from engine.workflow.studies import load
     from engine.workflow.tables import result_tables
@@ -47,8 +49,15 @@ def run(study: Path, out: Path) -> None:
             click.echo(f"\r{text[:76]:<78}\r", err=True, nl=False)
 
     try:
-        tables = result_tables(analyse(load(study), progress), progress)
+        results = analyse(load(study), progress)
+        tables = result_tables(results, progress)
         write_tables(tables, out)
+        if workbook:
+            write_whole(out / "plan.xlsx", workbook_bytes(tables))
+        if report:
+            from engine.workflow.report import report_html
+
+            write_whole(out / "report.html", report_html(results))
     except InputError as error:
         raise _Unusable(str(error)) from None
     finally:

@@ -13,13 +13,13 @@ from engine.workflow.ranking import CRITERIA, decision_spread
 from engine.workflow.results import Results
 from engine.workflow.studies import method_of
 from pages.widgets import frame, gates, routes, session, show
-from pages.widgets.form import WidgetForm
+from pages.widgets.form import fresh_form
 
 CURVES_SHOWN = 5
 
 
 def rivals_form(study: Study, data: Dataset) -> None:
-    form = WidgetForm(st.container(), key_of(session.study_id(), study.model, data.fingerprint, "rivals"))
+    form = fresh_form("rivals", study.model, data.fingerprint)
     rivals = method_of(study).rivals(form, study.model, data)
     if st.button(f"Compare {len(set(map(repr, rivals)))} models", type="primary", disabled=len(rivals) < 2):
         gates.request_fit(lambda now: with_rivals(now, rivals))

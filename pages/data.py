@@ -21,7 +21,7 @@ def this_study(study: Study) -> None:
             show.answer("One thing needs settling before these records can be used.")
         else:
             understood(study)
-    for spec in sorted(method.tables, key=lambda spec: spec.name not in unusable):
+    for spec in sorted(method.tables, key=lambda spec: (spec.name not in unusable, spec.name not in seen)):
         tables.card(study, spec, seen.get(spec.name))
 
 

@@ -6,18 +6,16 @@ from engine.core.errors import InputError
 from engine.core.study import Settings, Study
 from engine.core.tables import Dataset
 from engine.figures.sampling import how_made, trace_charts
-from engine.storage.files import safe_name
 from engine.storage.traces import trace_bytes
 from engine.workflow.choice import with_model
-from engine.workflow.memory import key_of
 from engine.workflow.results import Results, summary_table
 from engine.workflow.studies import method_of
-from pages.widgets import frame, gates, routes, session, show
-from pages.widgets.form import WidgetForm
+from pages.widgets import frame, gates, routes, show
+from pages.widgets.form import fresh_form
 
 
 def settings_form(study: Study, data: Dataset, settings: Settings, is_fitted: bool) -> None:
-    form = WidgetForm(st.container(), key_of(session.study_id(), settings, data.fingerprint))
+    form = fresh_form("model", settings, data.fingerprint)
     try:
         draft = method_of(study).edit(form, settings, data)
     except InputError as error:
@@ -40,6 +38,9 @@ def verdict(results: Results) -> None:
     with st.expander(f"Change the model: {show.plain(choice.name)}", icon=":material/tune:"):
         settings_form(study, results.data, choice.settings, is_fitted=True)
     show.charts(report.charts)
+    for own in results.fit_exhibits:
+        with st.expander(own.title):
+            show.exhibit(own, results)
     show.assumptions(results.model_notes)
     deeper = st.expander("The statistics behind this", icon=":material/functions:", key="statistics", on_change="rerun")
     if deeper.open:
@@ -57,14 +58,7 @@ def statistics(results: Results) -> None:
     }
     columns |= {"low": ("90% range from", "number"), "high": ("to", "number")}
     show.table(summary_table(results.fit_estimates), columns, rows=30)
-    st.download_button(
-        "Download the trace (netCDF)",
-        lambda: trace_bytes(fit),
-        f"{safe_name(study.name, 'study')} - trace.nc",
-        "application/x-netcdf",
-        on_click="ignore",
-        icon=":material/download:",
-    )
+    show.file("Download the trace (netCDF)", lambda: trace_bytes(fit), study.name, "trace.nc")
     if details := method_of(study).details(fit, results.data, results.choice.settings):
         st.markdown("**What the records changed.** Dashed is the prior, before the records; solid is the posterior.")
         show.charts(details, "details", per_row=4)

@@ -3,7 +3,8 @@
 import streamlit as st
 
 from engine.core.study import Study
-from engine.figures.plan import demand_chart, need_chart, period_names
+from engine.figures.plan import demand_chart, need_chart
+from engine.figures.tables import spares_view
 from engine.planning.answers import stock_report
 from engine.workflow.results import Results
 from pages.widgets import frame, gates, plan, show
@@ -11,8 +12,8 @@ from pages.widgets import frame, gates, plan, show
 PERIODS = {"week": "Week", "month": "Month", "quarter": "Quarter"}
 
 
-def controls(study: Study) -> None:
-    service, lead, period, more = st.columns([5, 3, 2, 2], gap="medium", vertical_alignment="center")
+def controls(study: Study, needs_usage: bool) -> None:
+    service, lead, period, more = st.columns([5, 3, 2, 2], gap="medium", vertical_alignment="bottom")
     with service:
         why = "How sure you want to be that the spares on the shelf last until an order arrives."
         plan.chance("Service level", study, "service_level", 50, why)
@@ -22,24 +23,10 @@ def controls(study: Study) -> None:
         plan.choice("Show by", study, "period", PERIODS)
     with more.popover("More", icon=":material/tune:", width="stretch"):
         plan.horizon(study)
-        plan.usage(study)
-
-
-def demand(results: Results) -> None:
-    study, table = results.study, results.outlook.spares.table
-
-    def ranged(name: str) -> list[str]:
-        return [
-            f"{low:,} to {high:,}" if low < high else f"{low:,}"
-            for low, high in zip(table[f"{name}_p05"], table[f"{name}_p95"], strict=True)
-        ]
-
-    shown = table.assign(period=period_names(table, study.plan))
-    columns = {"period": (PERIODS[study.plan.period], "text")}
-    for name, title in (("planned", "Planned jobs"), ("unplanned", "Failures"), ("total", "Total")):
-        shown[f"{name}_range"] = ranged(name)
-        columns |= {name: (title, "tenths"), f"{name}_range": ("90% range", "text")}
-    show.table(shown, columns | {"stock_needed": ("Stock needed", "whole")}, rows=13)
+        if not needs_usage:
+            plan.usage(study)
+    if needs_usage:
+        plan.usage(study, width=260)
 
 
 def kits(results: Results) -> None:
@@ -54,7 +41,7 @@ def kits(results: Results) -> None:
 frame.ensure()
 results = gates.with_fleet()
 top = st.container()
-controls(results.study)
+controls(results.study, gates.needs_usage(results))
 report, spares = stock_report(results.outlook), results.outlook.spares
 with top:
     show.answer(report.answer)
@@ -69,7 +56,7 @@ if spares.stock:
         show.chart(need_chart(spares.table, results.study.plan, spares.stock.level))
     demand_tab, kits_tab = st.tabs(["Demand", "Kits for planned jobs"])
     with demand_tab:
-        demand(results)
+        show.table(*spares_view(spares.table, results.study.plan), rows=13)
     with kits_tab:
         kits(results)
 show.assumptions(results.notes)

@@ -1,90 +1,112 @@
-"""Reliability timeline: what to replace, and when."""
+"""Reliability timeline: what to replace and when, and what happens if that moves."""
+
+from collections.abc import Callable
+from functools import partial
 
 import streamlit as st
 
+from engine.core.errors import InputError
 from engine.core.study import Study
-from engine.figures.plan import risk_chart, schedule_chart, timeline_chart
-from engine.planning.answers import schedule_answer, schedule_headlines
+from engine.planning.answers import savings, schedule_answer, schedule_headlines
+from engine.storage.export import workbook_bytes
+from engine.workflow.report import report_html
 from engine.workflow.results import Results
+from engine.workflow.tables import result_tables
+from pages.timeline_tabs import asset, jobs, money, overview, shutdowns
 from pages.widgets import frame, gates, plan, routes, session, show
 
-RULES = {"reliability": "At a reliability threshold", "run_to_failure": "Only when it fails"}
+RULES = {
+    "reliability": "At a reliability threshold",
+    "cost": "When it costs least",
+    "run_to_failure": "Only when it fails",
+}
 MEASURES = {"mean": "The best estimate", "lower": "The lower band (cautious)"}
+TABS: dict[str, Callable[[Results], None]] = {
+    "Overview": overview.overview,
+    "Schedule": jobs.schedule,
+    "Shutdowns": shutdowns.shutdowns,
+    "Fleet by risk": overview.fleet,
+    "One asset": asset.one_asset,
+    "Budget": money.budget,
+    "Scenarios": money.scenarios,
+}
 
 
-def controls(study: Study) -> None:
-    rule, threshold, more = st.columns([3, 7, 2], gap="medium", vertical_alignment="center")
+def controls(study: Study, needs_usage: bool) -> None:
+    rule, middle, buttons = st.columns([3, 6, 3], gap="medium", vertical_alignment="bottom")
     with rule:
         plan.choice("Replace a part", study, "rule", RULES)
-    with threshold:
-        why = "A part is due when its chance of having lasted this long falls to this. Higher means earlier jobs."
-        plan.chance("Reliability threshold", study, "threshold", 10, why, disabled=study.plan.rule != "reliability")
-    with more.popover("More", icon=":material/tune:", width="stretch"):
-        plan.start(study)
-        plan.horizon(study)
-        plan.usage(study)
-        plan.lead_time(study)
-        why = "The lower band allows for thin data by replacing earlier."
-        plan.choice("Apply the threshold to", study, "threshold_on", MEASURES, why)
+    with middle.container(horizontal=True):
+        if study.plan.rule == "cost":
+            plan.two_costs(study)
+        else:
+            why = "A part is due when its chance of having lasted this long falls to this. Higher means earlier jobs."
+            plan.chance("Reliability threshold", study, "threshold", 10, why, disabled=study.plan.rule != "reliability")
+    with buttons.container(horizontal=True):
+        with st.popover("Costs", icon=":material/payments:", width="stretch", key="costs"):
+            if study.plan.rule != "cost":
+                plan.two_costs(study)
+            why = "The age at which you replace these parts now, to compare with."
+            plan.amount(f"Today's interval ({show.plain(study.unit)})", study, "current_interval", why)
+            plan.setting(st.text_input, "Currency", study, "currency", max_chars=8, placeholder="Such as € or USD")
+        with st.popover("More", icon=":material/tune:", width="stretch", key="more"):
+            plan.start(study)
+            plan.horizon(study)
+            if not needs_usage:
+                plan.usage(study)
+            plan.lead_time(study)
+            why = "The lower band allows for thin data by replacing earlier."
+            plan.choice("Apply the threshold to", study, "threshold_on", MEASURES, help=why)
+    if needs_usage:
+        plan.usage(study, width=260)
 
 
-def curves(results: Results) -> None:
-    study, outlook = results.study, results.outlook
-    left, right = st.columns([3, 2])
-    key, names = f"shown_{session.study_id()}", list(outlook.assets["asset"])
-    shown = [name for name in st.session_state.get(key, []) if name in names] or names[:1]
-    with left:
-        marked = study.plan.rule == "reliability" and outlook.forecast.ages
-        paths = {name: outlook.path(name) for name in shown}
-        show.chart(timeline_chart(paths, study.plan, study.unit, marked, results.choice.fit.has_uncertainty))
-    with right:
-        show.chart(risk_chart(outlook.assets, study.plan))
-    st.multiselect("Assets to draw", names, key=key, max_selections=6, placeholder="The riskiest. Choose others here.")
+def exports(results: Results) -> None:
+    name = results.study.name
+    st.caption("Take it with you")
+    show.download("Download the schedule", results.outlook.schedule, name, "schedule", primary=True)
+    show.file("All tables (Excel)", lambda: workbook_bytes(result_tables(results)), name, "plan.xlsx")
+    show.file("Report to print", lambda: report_html(results), name, "report.html")
+    routes.button("spares", "See the spares", primary=False)
 
 
-def schedule(results: Results) -> None:
-    study, jobs = results.study, results.outlook.schedule
-    if jobs.empty:
-        st.caption("The schedule is empty.")
-        return
-    columns = {"asset": ("Asset", "text"), "date": ("Replace on", "date"), "order_by": ("Order by", "date")}
-    columns |= {"age": (f"Age then ({study.unit})", "age"), "reliability": ("Reliability then", "percent")}
-    if jobs["date"].notna().any():
-        show.chart(schedule_chart(jobs, study.plan, study.unit))
-    show.table(jobs, columns | {"risk": ("Chance it fails first", "percent"), "reason": ("Reason", "text")})
-
-
-def fleet(results: Results) -> None:
-    study, unit = results.study, results.study.unit
-    st.caption(
-        f"Riskiest first. Risk is the chance of failing within {study.plan.horizon_days:,} days if nothing is done."
-    )
-    columns = {
-        "asset": ("Asset", "text"),
-        "age": (f"Age ({unit})", "age"),
-        "reliability": ("Reliability now", "percent"),
-    }
-    columns |= {"risk": ("Risk", "percent"), "due_date": ("Due on", "date"), "due_age": (f"Due age ({unit})", "age")}
-    columns |= {"remaining_p50": (f"Life left ({unit})", "age"), "remaining_p05": ("90% range from", "age")}
-    show.table(results.outlook.assets, columns | {"remaining_p95": ("to", "age")})
-    show.download("Download the fleet (CSV)", results.outlook.assets, study.name, "assets")
+def answer(results: Results) -> None:
+    """Dates come first; the simulated figures follow into the place kept for them."""
+    outlook = results.outlook
+    with top:
+        show.answer(schedule_answer(outlook))
+    figures = st.container()
+    with st.container():
+        show.warnings(results.notes)
+        plan.stale_start(results.study)
+        overview.moved(results)
+    own = {each.title: partial(show.exhibit, each) for each in outlook.exhibits if each.page == "timeline"}
+    views = TABS | own
+    for tab, view in zip(
+        st.tabs(list(views), key=f"timeline_{session.study_id()}", on_change="rerun"), views.values(), strict=True
+    ):
+        if tab.open:
+            with tab:
+                view(results)
+    show.assumptions(results.notes)
+    with figures:
+        show.headlines(schedule_headlines(outlook))
+        show.points([savings(outlook)] if savings(outlook) else [])
+    with st.sidebar, st.container(gap="xsmall"):
+        exports(results)
 
 
 frame.ensure()
-results = gates.with_fleet()
+found = gates.with_fleet()
 top = st.container()
-controls(results.study)
-with top:
-    show.answer(schedule_answer(results.outlook))
-show.headlines(schedule_headlines(results.outlook))
-show.warnings(results.notes)
-with st.container(horizontal=True):
-    show.download("Download the schedule (CSV)", results.outlook.schedule, results.study.name, "schedule", primary=True)
-    routes.button("spares", "See the spares", primary=False)
-curves(results)
-jobs_tab, fleet_tab = st.tabs(["Schedule", "Fleet by risk"])
-with jobs_tab:
-    schedule(results)
-with fleet_tab:
-    fleet(results)
-show.assumptions(results.notes)
+controls(found.study, gates.needs_usage(found))
+try:
+    found.outlook.check()
+except InputError as problem:
+    with top:
+        show.error(problem)
+    jobs.decisions(found.study, "forced", "barred", "loads")
+    if found.study.plan.shutdowns:
+        shutdowns.editor(found.study)
+else:
+    answer(found)

@@ -24,7 +24,7 @@ class Axis:
 class Series:
     """One thing drawn. `low` and `high` give a line its band, and points or bars their whiskers."""
 
-    kind: Literal["line", "dashed", "steps", "points", "open_points", "bars", "row_bars", "contours"]
+    kind: Literal["line", "dashed", "steps", "points", "open_points", "diamonds", "bars", "row_bars", "contours"]
     name: str
     x: Values
     y: Values
@@ -82,7 +82,7 @@ class Report:
 
 
 type Columns = Mapping[str, tuple[str, str]]
-"""The columns of a table to show, each with its title and kind: text, date, time, whole, tenths, age, percent..."""
+"""The columns of a table to show, each with its title and kind: text, date, whole, tenths, age, percent, money..."""
 
 
 @dataclass(frozen=True)

@@ -32,6 +32,11 @@ def percent(share: float) -> str:
     return f"{100 * share:.1f}".removesuffix(".0") + "%" if share < 0.1 or share > 0.9 else f"{share:.0%}"
 
 
+def money(amount: float, currency: str, digits: int = 3) -> str:
+    """A symbol goes before the amount, and a code after it."""
+    return f"{currency}{number(amount, digits)}" if len(currency) < 2 else f"{number(amount, digits)} {currency}"
+
+
 def count(amount: SupportsFloat, one: str, many: str = "") -> str:
     """An amount with its noun: "1 failure", "2 failures"."""
     return f"{exact(float(amount))} {one if float(amount) == 1 else many or one + 's'}"

@@ -11,41 +11,52 @@ from engine.core.report import Axis, Chart, Mark, Series, Values
 # After Okabe and Ito, with the blue lightened to show on a dark page.
 PALETTE = ((31, 132, 200), (213, 94, 0), (0, 158, 115), (204, 121, 167), (230, 159, 0), (86, 180, 233))
 GREY = (133, 144, 155)
-_HEIGHT, _ROW_HEIGHT = 300, 17
+_HEIGHT, _ROW_HEIGHT, _PANEL_HEIGHT = 300, 15, 100
 
 
 def draw(chart: Chart) -> go.Figure:
     """The title and caption are left to the page."""
-    traces = [trace for series in chart.series for trace in _traces(series, chart)]
     rows = len({name for series in chart.series for name in series.y}) if chart.y.scale == "category" else 0
+    panels, named = (chart, *chart.above), {series.name for panel in (chart, *chart.above) for series in panel.series}
+    height = max(_HEIGHT, 90 + _ROW_HEIGHT * rows) + _PANEL_HEIGHT * max(
+        len(panels) - 1 - (chart.x.scale == "percent"), 0
+    )
     layout: dict[str, Any] = {
-        "height": max(_HEIGHT, 90 + _ROW_HEIGHT * rows),
+        "height": height,
         "margin": {"l": 8, "r": 12, "t": 30, "b": 8},
         "barmode": "stack",
         "bargap": 0.15,
-        "showlegend": len(chart.series) > 1,
+        "showlegend": len(named) > 1,
         "legend": {"orientation": "h", "x": 0, "y": 1.0, "yanchor": "bottom", "traceorder": "normal"},
         "hoverlabel": {"namelength": -1},
-        "xaxis": _axis(chart.x),
-        "yaxis": _axis(chart.y) | ({"autorange": "reversed", "dtick": 1} if rows else {}),
-        "shapes": [_line(mark) for mark in chart.marks],
-        "annotations": [_label(mark, getattr(chart, mark.axis)) for mark in chart.marks],
+        "xaxis": _axis(chart.x, [series.x for series in chart.series]) | _margins(chart),
+        "shapes": [],
+        "annotations": [_label(mark, getattr(chart, mark.axis)) for mark in chart.marks if mark.label],
     }
-    for name, axis in (("x", chart.x), ("y", chart.y)):
-        if axis.scale == "log" and (ticks := _log_ticks([getattr(series, name) for series in chart.series])):
-            layout[f"{name}axis"] |= ticks
-    if (
-        chart.y.scale == "whole"
-        and max((np.max(s.y if s.high is None else s.high) for s in chart.series), default=9) < 4
-    ):
-        layout["yaxis"] |= {"dtick": 1}
-    if chart.x.scale == "category":
-        layout["xaxis"] |= {"range": (-0.5, len(chart.series[0].x) - 0.5)}
-    elif chart.x.scale == "date" and {series.kind for series in chart.series} <= {"line", "dashed"} and traces:
-        # A margin keeps a job on the first day clear of the axis.
-        ends = np.concatenate([series.x[[0, -1]] for series in chart.series]).astype("datetime64[s]")
-        layout["xaxis"] |= {"range": [str(ends.min() - np.ptp(ends) // 40), str(ends.max() + np.ptp(ends) // 40)]}
+    traces, listed = [], {""}
+    share = min(0.36, _PANEL_HEIGHT / (height - 100))
+    for index, panel in enumerate(panels):
+        number, top = str(index + 1) if index else "", 1 - share * (len(panels) - 1 - index)
+        heights = [series.y if series.high is None else series.high for series in panel.series]
+        axis = _axis(panel.y, heights) | {"domain": (top - share + 0.07 if index else 0, top)}
+        layout[f"yaxis{number}"] = axis | ({"autorange": "reversed", "dtick": 1} if rows else {})
+        layout["shapes"] += [_line(mark, f"y{number}") for mark in panel.marks]
+        for series in panel.series:
+            *bands, main = _traces(series, panel)
+            main.update(showlegend=series.name not in listed and series.kind != "contours")
+            traces += [trace.update(yaxis=f"y{number}") for trace in (*bands, main)]
+            listed.add(series.name)
     return go.Figure(traces, layout)
+
+
+def _margins(chart: Chart) -> dict[str, Any]:
+    """Room at the ends, so that the first category or a job on the first day is clear of the axis."""
+    if chart.x.scale == "category":
+        return {"range": (-0.5, len(chart.series[0].x) - 0.5)}
+    if chart.x.scale == "date" and chart.series and {series.kind for series in chart.series} <= {"line", "dashed"}:
+        ends = np.concatenate([series.x[[0, -1]] for series in chart.series]).astype("datetime64[s]")
+        return {"range": [str(ends.min() - np.ptp(ends) // 40), str(ends.max() + np.ptp(ends) // 40)]}
+    return {}
 
 
 def _text(text: str) -> str:
@@ -62,7 +73,7 @@ def _colour(place: int, opacity: float = 1.0) -> str:
     return f"rgba({red},{green},{blue},{opacity})"
 
 
-def _axis(axis: Axis) -> dict[str, Any]:
+def _axis(axis: Axis, values: list[Values]) -> dict[str, Any]:
     kinds = {"log": "log", "date": "date", "category": "category"}
     shown: dict[str, Any] = {"title": {"text": _text(axis.title)} if axis.title else None}
     shown |= {"type": kinds.get(axis.scale, "linear")}
@@ -74,6 +85,10 @@ def _axis(axis: Axis) -> dict[str, Any]:
         "whole": {"tickformat": ",~g", "hoverformat": ",.3~r", "rangemode": "tozero"},
     }
     shown |= formats.get(axis.scale, {"tickformat": ",~g" if axis.scale == "log" else ",~r", "hoverformat": ",.3~r"})
+    if axis.scale == "log":
+        shown |= _log_ticks(values)
+    elif axis.scale == "whole" and max((np.max(each, initial=0) for each in values), default=9) < 4:
+        shown |= {"dtick": 1}
     if axis.ticks:
         shown |= {"tickvals": list(axis.ticks), "ticktext": [_text(label) for label in axis.ticks.values()]}
     return shown | ({"range": axis.limits} if axis.limits else {})
@@ -101,19 +116,26 @@ def _traces(series: Series, chart: Chart) -> list[Any]:
         return [go.Contour(**common, z=series.z, contours=lines, ncontours=8, line={"color": colour}, showlegend=False)]
     if series.kind in ("line", "dashed", "steps"):
         style = {"color": colour, "width": 2.2, "dash": "dash" if series.kind == "dashed" else "solid"}
-        line = go.Scatter(**common, mode="lines", line=style | {"shape": "hvh" if series.kind == "steps" else "linear"})
+        line = go.Scatter(**common, mode="lines", line=style | {"shape": "hv" if series.kind == "steps" else "linear"})
         return [*_band(series), line]
     if series.low is not None and series.high is not None:
         up, down = np.maximum(series.high - series.y, 0), np.maximum(series.y - series.low, 0)
-        common["error_y"] = {"array": up, "arrayminus": down, "color": colour, "thickness": 1.4, "width": 4}
+        common["error_y"] = {
+            "array": up,
+            "arrayminus": down,
+            "color": _colour(-1) if series.kind == "bars" else colour,
+            "thickness": 1.4,
+            "width": 4,
+        }
     if series.kind in ("bars", "row_bars"):
         orientation = "h" if series.kind == "row_bars" else "v"
         return [go.Bar(**common, marker={"color": colour}, orientation=orientation, textposition="none")]
     small = len(series.x) > 100 and chart.y.scale != "category"
+    symbol = {"points": "circle", "open_points": "circle-open", "diamonds": "diamond"}[series.kind]
     marker = {
         "color": colour,
-        "size": 5 if small else 8,
-        "symbol": "circle" if series.kind == "points" else "circle-open",
+        "size": 5 if small else 10 if series.kind == "diamonds" or len(series.x) == 1 else 8,
+        "symbol": symbol,
     }
     return [go.Scatter(**common, mode="markers", marker=marker)]
 
@@ -135,10 +157,10 @@ def _band(series: Series) -> list[Any]:
     ]
 
 
-def _line(mark: Mark) -> dict[str, Any]:
+def _line(mark: Mark, panel: str) -> dict[str, Any]:
     other = "y" if mark.axis == "x" else "x"
     place = {f"{mark.axis}0": mark.at, f"{mark.axis}1": mark.at, f"{other}0": 0, f"{other}1": 1, f"{other}ref": "paper"}
-    return {"type": "line", "line": {"color": _colour(-1), "width": 1.5, "dash": "dot"}, **place}
+    return {"type": "line", "line": {"color": _colour(-1), "width": 1.5, "dash": "dot"}, "yref": panel, **place}
 
 
 def _label(mark: Mark, axis: Axis) -> dict[str, Any]:

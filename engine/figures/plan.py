@@ -9,11 +9,12 @@ import pandas as pd
 from engine.core import wording
 from engine.core.plan import Plan
 from engine.core.report import Axis, Chart, Mark, Series, Values
+from engine.figures.tables import period_names
 
-_RANKED, _SCHEDULED, _MOST_JOBS = 12, 30, 3000
+_RANKED, _SCHEDULED, _MOST_JOBS = 24, 24, 3000
 
 
-def timeline_chart(paths: Mapping[str, pd.DataFrame], plan: Plan, unit: str, marked: bool, banded: bool) -> Chart:
+def timeline_chart(paths: Mapping[str, pd.DataFrame], unit: str, threshold: float | None, banded: bool) -> Chart:
     """Each asset's reliability on the calendar, or against age where none has dates."""
     along = "date" if any("date" in path for path in paths.values()) else "age"
     series = tuple(
@@ -28,17 +29,17 @@ def timeline_chart(paths: Mapping[str, pd.DataFrame], plan: Plan, unit: str, mar
         for colour, (name, path) in enumerate(paths.items())
         if along in path
     )
-    if len(series) == 1 and "if_left" in (path := paths[series[0].name]) and marked:
+    if len(series) == 1 and "if_left" in (path := paths[series[0].name]):
         series += (Series("dashed", "If nothing is done", series[0].x, path["if_left"].to_numpy(), -1),)
     caption = "Reliability is the chance that a part lasts this long from new."
-    caption += " Each jump is a planned replacement." if marked and along == "date" else ""
+    caption += " Each jump is a planned replacement." if along == "date" else ""
     return Chart(
         f"Reliability of {wording.listing(paths, 3)}",
         caption + (" Bands are 90% ranges." if banded else ""),
         Axis("", "date") if along == "date" else Axis(f"Age ({unit})"),
         Axis("Reliability", "percent"),
         series,
-        (Mark("y", plan.threshold, f"Threshold {wording.percent(plan.threshold)}"),) if marked else (),
+        (Mark("y", threshold, f"Threshold {wording.percent(threshold)}"),) if threshold else (),
     )
 
 
@@ -83,55 +84,42 @@ def schedule_chart(schedule: pd.DataFrame, plan: Plan, unit: str) -> Chart:
         if len(jobs)
     )
     arrival = plan.today + dt.timedelta(plan.lead_time_days)
+    first_delivery = (Mark("x", arrival, "Parts ordered today arrive"),) * (0 < plan.lead_time_days < plan.horizon_days)
     return Chart(
         "Jobs by date",
         f"The first {_SCHEDULED} of {len(names):,} assets to fall due." if len(names) > _SCHEDULED else "",
         Axis("", "date"),
         Axis("", "category"),
         series,
-        (Mark("x", arrival, "Parts ordered today arrive"),) if 0 < plan.lead_time_days < plan.horizon_days else (),
+        (*(Mark("x", each.date, "Shutdown" * (len(plan.open_shutdowns) < 5)) for each in plan.open_shutdowns),)
+        or first_delivery,
     )
 
 
-def _period_starts(spares: pd.DataFrame, plan: Plan) -> Values:
+def _period_starts(table: pd.DataFrame, period: str) -> Values:
     """Evenly spaced, even where the first period is cut short."""
-    return spares["start"].dt.to_period(plan.period[0].upper()).dt.start_time.to_numpy()
+    return table["start"].dt.to_period(period[0].upper()).dt.start_time.to_numpy()
 
 
-def period_names(spares: pd.DataFrame, plan: Plan) -> pd.Series:
-    """Each period as people say it, with its length where the horizon cuts it short."""
-    start = spares["start"].dt
-    names = {
-        "week": "Week " + start.strftime("%V, %G"),
-        "month": start.strftime("%b %Y"),
-        "quarter": "Q" + start.quarter.astype(str) + start.strftime(" %Y"),
-    }[plan.period]
-    whole = {"week": 7, "month": start.days_in_month, "quarter": 90}[plan.period]
-    return names.where(spares["days"] >= whole, names + " (" + spares["days"].astype(str) + " d)")
+def period_bars(table: pd.DataFrame, period: str) -> tuple[Axis, tuple[Series, ...]]:
+    """Planned on unplanned per period, with the range of their total."""
+    few = len(table) <= 6
+    x = period_names(table, period).to_numpy(dtype=object) if few else _period_starts(table, period)
+    unplanned, planned, total, low, high = (
+        table[["unplanned", "planned", "total", "total_p05", "total_p95"]].to_numpy().T
+    )
+    return Axis("", "category" if few else "date"), (
+        Series("bars", "Failures", x, unplanned, 1),
+        Series("bars", "Planned jobs", x, planned, 0),
+        Series("open_points", "Total, with 90% range", x, total, -1, low, high),
+    )
 
 
 def demand_chart(spares: pd.DataFrame, plan: Plan) -> Chart:
-    """Planned on unplanned, with the range of their total."""
-    periods, column = _period_starts(spares, plan), lambda name: spares[name].to_numpy()
-    return Chart(
-        f"Parts needed per {plan.period}",
-        f"Averages over simulated futures. The first and last {plan.period} may be partial.",
-        Axis("", "date"),
-        Axis("Parts", "whole"),
-        (
-            Series("bars", "Failures", periods, column("unplanned"), 1),
-            Series("bars", "Planned jobs", periods, column("planned"), 0),
-            Series(
-                "open_points",
-                "Total, with 90% range",
-                periods,
-                column("total"),
-                -1,
-                column("total_p05"),
-                column("total_p95"),
-            ),
-        ),
-    )
+    """The parts used per period."""
+    across, series = period_bars(spares, plan.period)
+    caption = f"Averages over simulated futures. The first and last {plan.period} may be partial."
+    return Chart(f"Parts needed per {plan.period}", caption, across, Axis("Parts", "whole"), series)
 
 
 def need_chart(spares: pd.DataFrame, plan: Plan, level: int) -> Chart:
@@ -141,7 +129,7 @@ def need_chart(spares: pd.DataFrame, plan: Plan, level: int) -> Chart:
         f"Enough for the failures of any lead time that starts in that {plan.period}.",
         Axis("", "date"),
         Axis("Spares", "whole", limits=(0, level * 1.25 + 0.5)),
-        (Series("steps", "Stock needed", _period_starts(spares, plan), spares["stock_needed"].to_numpy(), 2),),
+        (Series("steps", "Stock needed", _period_starts(spares, plan.period), spares["stock_needed"].to_numpy(), 2),),
     )
 
 

@@ -4,12 +4,14 @@ import numpy as np
 
 from engine.core import wording
 from engine.core.fit import Estimate, named
+from engine.core.plan import Plan
 from engine.core.report import Headline, Report
 from engine.planning.outlook import Outlook
 
 
-def _span(outlook: Outlook) -> str:
-    days = outlook.plan.horizon_days
+def span(plan: Plan) -> str:
+    """The horizon in words."""
+    days = plan.horizon_days
     return {365: "the next year", 730: "the next two years"}.get(days, f"the next {wording.count(days, 'day')}")
 
 
@@ -17,45 +19,104 @@ def _expected(label: str, row: Estimate) -> Headline:
     if np.isnan(row.estimate):
         return Headline(label, "Unknown", "Needs the use per day")
     value = f"{row.estimate:,.0f}" if row.estimate >= 10 else wording.number(row.estimate, 2)
-    return Headline(label, value, f"90% range {row.low:,.0f} to {row.high:,.0f}")
+    return Headline(label, value, f"90% range {row.low:,.0f} to {row.high:,.0f}" if row.low < row.high else "")
+
+
+def _money_range(row: Estimate) -> str:
+    return f"{wording.number(row.low)} to {wording.number(row.high)}" if row.low < row.high else ""
 
 
 def schedule_answer(outlook: Outlook) -> str:
     """What falls due, and when."""
-    fleet, jobs, span = len(outlook.forecast.fleet), outlook.jobs, _span(outlook)
-    if not outlook.forecast.ages:
+    fleet, jobs, plan = len(outlook.forecast.fleet), outlook.jobs, outlook.plan
+    if not len(jobs) and not outlook.forecast.ages:
         return "Replace nothing early: under this model a new part is no safer than an old one."
-    if outlook.plan.rule == "run_to_failure":
-        return f"No jobs are planned: all {wording.count(fleet, 'asset')} run until they fail."
-    due, overdue = int((jobs.is_first & ~np.isnan(jobs.day)).sum()), outlook.overdue
+    if plan.rule == "run_to_failure":
+        others = f"apart from {wording.count(len(jobs), 'forced job')}" if len(jobs) else "and no jobs are planned"
+        return f"Every part runs until it fails, {others}."
+    if not len(jobs) and np.isinf(outlook.policy.first).all():
+        return "Replace nothing early: running these parts to failure is as cheap."
+    due, overdue = int((outlook.timing.first_due < plan.horizon_days).sum()), outlook.overdue
     if np.isnan(outlook.forecast.fleet.usage_per_day).all():
         return f"{overdue:,} of {wording.count(fleet, 'asset')} overdue. The rest have a due age but no date yet."
-    upcoming = outlook.assets.dropna(subset="due_date").sort_values("due_date", kind="stable")
-    first = f"{upcoming['asset'].iloc[0]}, on {wording.day(upcoming['due_date'].iloc[0])}" if len(upcoming) else ""
-    if not due:
-        return f"Nothing falls due in {span}." + (f" The first will be {first}." if first else "")
-    said = f"{due:,} of {wording.count(fleet, 'asset')} {'falls' if due == 1 else 'fall'} due in {span}"
+    said = f"{due:,} of {wording.count(fleet, 'asset')} {'falls' if due == 1 else 'fall'} due in {span(plan)}"
+    late = f"{overdue:,} {'is' if overdue == 1 else 'are'} overdue"
+    if plan.open_shutdowns:
+        first = outlook.shutdowns.iloc[0]
+        held = f"The shutdown on {wording.day(first['date'])} holds {wording.count(first['jobs'], 'job')}."
+        return f"{said}{f', and {late}' if overdue else ''}. {held}"
     if overdue:
-        return f"{said}; {overdue:,} {'is' if overdue == 1 else 'are'} overdue and should be replaced now."
-    return f"{said}. The first is {first}."
+        return f"{said}; {late}{'' if plan.shutdowns else ' and should be replaced now'}."
+    upcoming = outlook.assets.dropna(subset="due_date").sort_values("due_date", kind="stable")
+    soonest = f"{upcoming['asset'].iloc[0]}, on {wording.day(upcoming['due_date'].iloc[0])}" if len(upcoming) else ""
+    if not due:
+        return f"Nothing falls due in {span(plan)}." + (f" The first will be {soonest}." if soonest else "")
+    return f"{said}. The first is {soonest}."
 
 
 def schedule_headlines(outlook: Outlook) -> tuple[Headline, ...]:
-    """What the plan costs in jobs, failures and spares."""
-    age, stock = outlook.policy.typical_interval, outlook.spares.stock
+    """What the plan comes to in jobs, failures, money and spares."""
+    age, stock, plan = outlook.policy.typical_interval, outlook.spares.stock, outlook.plan
+    why = "For a new part at the usual conditions. It allows for the doubt in the fit, so with few failures it is "
+    why += "earlier than the fit's best estimate alone would say."
+    jobs, cost = int((~np.isnan(outlook.jobs.day)).sum()), named(outlook.decision, "expected_cost")
     return (
-        Headline(
-            "Replace a part after",
-            f"{wording.number(age)} {outlook.unit}" if np.isfinite(age) else "It fails",
-            "At the usual conditions" if np.isfinite(age) else "",
-        ),
-        Headline("Planned jobs", f"{len(outlook.jobs.asset):,}", f"In {_span(outlook)}"),
-        _expected(
-            "Failures all the same" if len(outlook.jobs.asset) else "Failures",
-            named(outlook.decision, "expected_failures"),
-        ),
-        Headline("Spares to hold", f"{stock.level:,}" if stock else "Unknown", "Besides parts for planned jobs"),
+        Headline("Due age", f"{wording.number(age)} {outlook.unit}", "At the usual conditions", why)
+        if np.isfinite(age)
+        else Headline("Due age", "None", "Parts run to failure"),
+        Headline("Planned jobs", f"{jobs:,}", f"In {span(plan)}"),
+        _expected("Failures to expect", named(outlook.decision, "expected_failures")),
+        *[
+            Headline(
+                "Cost",
+                wording.money(cost.estimate, plan.currency),
+                _money_range(cost),
+                "Of jobs and failures, with its 90% range.",
+            )
+        ]
+        * bool(np.isfinite(cost.estimate)),
+        Headline("Spares to hold", f"{stock.level:,}" if stock else "Unknown", "Against failures"),
     )
+
+
+def savings(outlook: Outlook) -> str:
+    """What the rule saves in a year of the long run; empty without costs."""
+    plan, phrases = outlook.plan, []
+    rivals = {"saving_over_current": f"replacing every {wording.number(plan.current_interval or 0, 5)} {outlook.unit}"}
+    rivals |= {"saving_over_run_to_failure": "running to failure"} if plan.rule != "run_to_failure" else {}
+    for name, rival in rivals.items():
+        row = named(outlook.economics.estimates, name)
+        if abs(row.estimate) > 0:
+            low, high = (row.low, row.high) if row.estimate > 0 else (-row.high, -row.low)
+            doubt = f" ({wording.number(low, 2)} to {wording.number(high, 2)})" if low < high else ""
+            amount = wording.money(abs(row.estimate), plan.currency)
+            phrases.append(f"{amount} a year {'less' if row.estimate > 0 else 'more'}{doubt} than {rival}")
+    if not phrases:
+        return ""
+    return (
+        f"In the long run{', with each job done when due,' * bool(plan.shutdowns)} this rule costs "
+        f"{', and '.join(phrases)}."
+    )
+
+
+def overrides_answer(outlook: Outlook) -> str:
+    """What the user's forced and barred jobs cost."""
+    failures, cost = (named(outlook.overrides, name).estimate for name in ("override_failures", "override_cost"))
+    if np.isnan(failures):
+        return ""
+    said = f"Against the plan without them, your choices mean {wording.number(abs(failures), 2)} "
+    said += f"{'more' if failures >= 0 else 'fewer'} failures on average"
+    if np.isnan(cost):
+        return f"{said}."
+    amount = wording.money(abs(cost), outlook.plan.currency)
+    return f"{said}, and {'cost' if cost >= 0 else 'save'} {amount}, counting the life left in the parts."
+
+
+def budget_answer(outlook: Outlook) -> str:
+    """What to set aside."""
+    cost, plan = named(outlook.decision, "expected_cost"), outlook.plan
+    middle, high = (wording.money(amount, plan.currency) for amount in (cost.estimate, cost.high))
+    return f"Expect to spend {middle} in {span(plan)}. A budget of {high} is enough 19 times in 20."
 
 
 def stock_report(outlook: Outlook) -> Report:
@@ -64,17 +125,21 @@ def stock_report(outlook: Outlook) -> Report:
     if stock is None:
         return Report(f"Demand has no dates until the use per day is known. Give the {outlook.unit} per day below.")
     answer = f"Hold {wording.count(stock.level, 'spare') if stock.level else 'no spares'} against failures"
-    answer += f", and order {wording.count(kits, 'kit')} for the jobs planned in {_span(outlook)}." if kits else "."
-    return Report(
-        answer,
-        (
-            Headline("Spares to hold", f"{stock.level:,}", "Reorder each one used"),
-            Headline(
-                "Chance they last a lead time",
-                wording.percent(min(stock.cover, 0.9995) if plan.lead_time_days else 1.0),
-                f"In the worst {wording.count(plan.lead_time_days, 'day')}",
-            ),
-            Headline("Failures met from the shelf", wording.percent(min(stock.fill_rate, 0.9995)), "The fill rate"),
-            _expected(f"Parts used in {_span(outlook)}", named(outlook.decision, "expected_parts")),
-        ),
+    answer += f", and order {wording.count(kits, 'kit')} for the jobs planned in {span(plan)}." if kits else "."
+    lead = wording.count(plan.lead_time_days, "day")
+    # A simulation that saw no shortage does not show that there can be none.
+    cover, fill = (
+        wording.percent(min(share, 0.9995) if plan.lead_time_days else 1.0) for share in (stock.cover, stock.fill_rate)
     )
+    held = (
+        Headline("Spares to hold", f"{stock.level:,}", "Reorder each one used"),
+        Headline("Chance they last a lead time", cover, f"In the worst {lead}"),
+        Headline("Failures met from the shelf", fill, "The fill rate"),
+    )
+    none = (
+        Headline("Spares to hold", "0", "Order a part when one fails"),
+        Headline("Chance of no failure in a lead time", cover, f"In the worst {lead}"),
+        Headline("Wait after a failure", lead, "One spare would avoid most waits" * bool(plan.lead_time_days)),
+    )
+    used = _expected(f"Parts used in {span(plan)}", named(outlook.decision, "expected_parts"))
+    return Report(answer, (*(held if stock.level else none), used))

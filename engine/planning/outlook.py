@@ -58,6 +58,10 @@ class Outlook:
             [plan_any_day(self.timing, self.work.reliability), shutdowns.plan_shutdowns(self.work, self.timing)]
         )
 
+    def check(self) -> None:
+        """Raise now whatever would stop the jobs from being planned."""
+        _ = self.jobs
+
     @cached_property
     def assets(self) -> pd.DataFrame:
         """The `assets` result table."""

@@ -94,17 +94,19 @@ def _notes(
         when = f"The shutdown on {wording.day(shutdown.date)}"
         for kind, unit in enumerate(CAPS.values()):
             cap, needed = caps[kind, index], use[kind] @ forced[:, index]
-            limit = f"its cap of {wording.exact(cap)} {unit}" if np.isfinite(cap) else ""
+            limit = f"its cap of {wording.exact(cap)}" if np.isfinite(cap) else ""
             if needed > cap + 1e-9:
                 text = (
-                    f"{when} cannot keep to {limit}: the forced jobs alone need {wording.exact(needed)}. Undo one, "
+                    f"{when} cannot keep to {limit}: the forced jobs alone need {wording.exact(needed)} {unit}. Undo "
+                    "one, "
                     "or raise the cap."
                 )
                 yield Note("cap_exceeded", "warning", text)
             elif (wished[:, index] & ~chosen[:, index]).any() and (asked := use[kind] @ wished[:, index]) > cap + 1e-9:
                 lost = names[wished[:, index] & ~chosen[:, index]]
                 text = (
-                    f"{when} would need {wording.exact(asked)} to do all that the rule asks, over {limit}. Left out "
+                    f"{when} would need {wording.exact(asked)} {unit} to do all that the rule asks, over {limit}. "
+                    "Left out "
                     f"of it: {wording.listing(lost)}."
                 )
                 yield Note("cap_reached", "warning", text)

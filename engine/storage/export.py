@@ -1,9 +1,12 @@
 """Result tables as files."""
 
+import io
 from collections.abc import Mapping
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
+import xlsxwriter
 
 from engine.storage.files import write_whole
 
@@ -23,3 +26,34 @@ def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
     """A CSV file per table."""
     for name, table in tables.items():
         write_whole(folder / f"{name}.csv", csv_bytes(table))
+
+
+def workbook_bytes(tables: Mapping[str, pd.DataFrame]) -> bytes:
+    """A sheet per table. Text stays text, so 007 keeps its zeros and =1+1 is never run."""
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
+        bold = book.add_format({"bold": True})
+        for name, table in tables.items():
+            sheet = book.add_worksheet(name)
+            for index, (heading, values) in enumerate(table.items()):
+                style = book.add_format({"num_format": _number_format(values)})
+                sheet.write_string(0, index, heading, bold)
+                for row, value in enumerate(values.tolist(), 1):
+                    if isinstance(value, str):
+                        sheet.write_string(row, index, value)
+                    elif pd.notna(value) and value not in (np.inf, -np.inf):
+                        sheet.write(row, index, value, style)
+            sheet.freeze_panes(1, 1)
+            sheet.autofit(450)
+            for index, kind in enumerate(table.dtypes):
+                if kind.kind in "fM":
+                    sheet.set_column(index, index, max(len(table.columns[index]) + 2, 12 if kind.kind == "f" else 16))
+    return buffer.getvalue()
+
+
+def _number_format(values: pd.Series) -> str:
+    if values.dtype.kind == "M":
+        return "yyyy-mm-dd" if (values.dropna() == values.dropna().dt.normalize()).all() else "yyyy-mm-dd hh:mm"
+    if values.dtype.kind != "f" or values.name in ("estimate", "sd", "low", "high"):
+        return "General"
+    return "#,##0" if values.abs().median() >= 100 or (values.dropna() % 1 == 0).all() else "0.000"

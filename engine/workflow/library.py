@@ -9,7 +9,7 @@ from pathlib import Path, PurePath
 from engine.core.errors import InputError
 from engine.core.plan import Plan
 from engine.core.section import moment
-from engine.core.study import Addition, Event, Study, TableSource
+from engine.core.study import Addition, Study, TableSource
 from engine.core.tables import TableSpec
 from engine.core.units import UNKNOWN_UNIT, unit_named
 from engine.methods import METHODS
@@ -131,12 +131,3 @@ def add_to_table(study_id: str, spec: TableSpec, file: str, content: bytes) -> N
         return _caught_up(study)
 
     workspace().edit(study_id, change)
-
-
-def mark(study: Study, asset: str, date: dt.date, what: str) -> Study:
-    """The study with a part renewed on a day. The plan moves up to that day, and a forced job is then done."""
-    study = study.starting(date) if date > study.plan.today else study
-    mine = sorted((job for job in study.plan.forced if job.asset == asset), key=lambda job: job.date)
-    done = [job for job in mine if job.date <= date] or mine[:1]
-    events = dict.fromkeys([*study.events, Event.checked({"asset": asset, "date": date, "what": what})])
-    return study.changed(events=list(events)).with_plan(forced=[job for job in study.plan.forced if job not in done])

@@ -12,6 +12,7 @@ from engine.core.forecast import Forecast
 from engine.core.notes import Note
 from engine.core.plan import Plan
 from engine.core.progress import Progress, silent
+from engine.core.report import Exhibit
 from engine.core.study import Settings, Study
 from engine.core.tables import Dataset
 from engine.planning.assets import typical_curve
@@ -74,6 +75,14 @@ class Results:
         except InputError:
             stretched = []
         return *self.data.notes, *self.choice.notes, *stretched
+
+    @property
+    def fit_exhibits(self) -> list[Exhibit]:
+        """The method's own tables about the fit."""
+        try:
+            return [each for each in self.outlook.exhibits if each.page == "fit"]
+        except InputError:
+            return []
 
     @property
     def notes(self) -> tuple[Note, ...]:

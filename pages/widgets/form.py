@@ -3,9 +3,11 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from streamlit import session_state
+from streamlit import container, session_state
 from streamlit.delta_generator import DeltaGenerator
 
+from engine.workflow.memory import key_of
+from pages.widgets import session
 from pages.widgets.show import plain
 
 
@@ -68,3 +70,11 @@ class WidgetForm:
 
     def section(self, title: str, opened: bool = False) -> "WidgetForm":
         return WidgetForm(self.place.expander(plain(title), expanded=opened), self.prefix)
+
+
+def fresh_form(name: str, *basis: object) -> WidgetForm:
+    """A form that keeps what was typed into it until `basis`, the saved values that it shows, changes."""
+    key, shown = f"form_{session.study_id()}_{name}", key_of(*basis)
+    before, round_ = session_state.get(key, (shown, 0))
+    session_state[key] = shown, round_ + (before != shown)
+    return WidgetForm(container(), f"{key}_{session_state[key][1]}")

@@ -1,5 +1,6 @@
 """What a page needs before it can answer, and waiting for long work."""
 
+import contextlib
 from collections.abc import Callable
 from functools import partial
 from typing import NoReturn
@@ -94,10 +95,22 @@ def fitted() -> Results:
 def with_fleet() -> Results:
     """As `fitted`, for a page that plans for assets in service."""
     found = fitted()
-    if not len(found.forecast.fleet):
-        text = "Nothing in these records is still running, so there is no fleet to plan for. Add the assets in service."
-        too_early(text, "data", "Go to data upload")
+    with contextlib.suppress(InputError):  # The page shows it, beside the controls that can mend it.
+        if not len(found.forecast.fleet):
+            text = (
+                "Nothing in these records is still running, so there is no fleet to plan for. Add the assets in "
+                "service."
+            )
+            too_early(text, "data", "Go to data upload")
     return found
+
+
+def needs_usage(found: Results) -> bool:
+    """Whether some asset has no dates for want of a use per day."""
+    try:
+        return any(note.code == "no_usage" for note in found.forecast.notes)
+    except InputError:
+        return False
 
 
 def wait_for[T](key: str, work: Callable[[Progress], T], on_cancel: Callable[[], None]) -> T | None:

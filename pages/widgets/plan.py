@@ -6,8 +6,11 @@ from typing import Any
 
 import streamlit as st
 
+from engine.core import wording
 from engine.core.study import Study
 from pages.widgets import session, show
+
+ANY_DAY = {"min_value": dt.date(1900, 1, 1), "max_value": dt.date(2200, 12, 31)}
 
 
 def setting(widget: Callable[..., Any], label: str, study: Study, key: str, **options: Any) -> None:
@@ -16,9 +19,33 @@ def setting(widget: Callable[..., Any], label: str, study: Study, key: str, **op
     session.bound(widget, label, key, value, lambda now, value: now.with_plan(**{key: value}), **options)
 
 
-def choice(label: str, study: Study, key: str, options: Mapping[str, str], help: str | None = None) -> None:
+def choice(label: str, study: Study, key: str, names: Mapping[str, str], **options: Any) -> None:
     """One of a few named values."""
-    setting(st.selectbox, label, study, key, options=list(options), format_func=options.__getitem__, help=help)
+    setting(st.selectbox, label, study, key, options=list(names), format_func=names.__getitem__, **options)
+
+
+def optional_number(label: str, **options: Any) -> None:
+    """A number input that can be emptied."""
+    st.number_input(label, value=None, **options)
+
+
+def amount(label: str, study: Study, key: str, help: str, **options: Any) -> None:
+    """A number above zero, or none."""
+    options |= {"min_value": 0.0, "step": 1.0, "format": "%.10g", "placeholder": "Not set", "help": help}
+    session.bound(
+        optional_number,
+        label,
+        key,
+        getattr(study.plan, key),
+        lambda now, value: now.with_plan(**{key: value or None}),
+        **options,
+    )
+
+
+def two_costs(study: Study) -> None:
+    """For assets whose table gives none."""
+    amount("Cost of a planned job", study, "planned_cost", "Parts and labour.")
+    amount("Cost of a failure", study, "failure_cost", "Parts, labour, damage and lost production.")
 
 
 def chance(label: str, study: Study, key: str, lowest: int, help: str, disabled: bool = False) -> None:
@@ -49,31 +76,29 @@ def horizon(study: Study) -> None:
     setting(st.number_input, "Plan ahead (days)", study, "horizon_days", min_value=1, max_value=18300, step=30)
 
 
-def usage(study: Study) -> None:
+def usage(study: Study, **options: Any) -> None:
     """The pace of assets that give none."""
-    session.bound(
-        lambda label, **options: st.number_input(label, value=None, **options),
-        f"Use per day ({show.plain(study.unit)})",
-        "usage_per_day",
-        study.plan.usage_per_day,
-        lambda now, value: now.with_plan(usage_per_day=value or None),
-        min_value=0.0,
-        step=1.0,
-        format="%g",
-        placeholder="Not set",
-        help="For assets whose table gives none. It turns ages into dates.",
-    )
+    why = "For assets whose table gives none. It turns ages into dates."
+    amount(f"Use per day ({show.plain(study.unit)})", study, "usage_per_day", why, **options)
 
 
 def start(study: Study) -> None:
-    """The day that the ages refer to."""
+    """The first day of the plan."""
+    why = "Parts go on ageing from the day on which their ages were read until this day."
     session.bound(
         st.date_input,
-        "Ages are as of",
+        "Plan from",
         "as_of",
         study.plan.today,
-        lambda now, date: now.with_plan(as_of=date or now.plan.today),
-        min_value=dt.date(1900, 1, 1),
-        max_value=dt.date(2200, 12, 31),
-        help="The day on which the ages in your tables were read. The plan starts then.",
+        lambda now, date: now.starting(date or now.plan.today),
+        help=why,
+        **ANY_DAY,
     )
+
+
+def stale_start(study: Study) -> None:
+    """Offer to bring an old plan up to date."""
+    if study.plan.today < (today := dt.date.today()):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.caption(f"This plan starts on {wording.day(study.plan.today)}, which is past.", width="content")
+            st.button("Plan from today", on_click=session.edit, args=(lambda now: now.starting(today),), size="small")

@@ -1,19 +1,20 @@
 """Answers, figures, notes, charts and tables, drawn the same way on every page."""
 
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
-from engine.core import wording
 from engine.core.errors import InputError
 from engine.core.notes import Note
-from engine.core.report import Chart, Headline
+from engine.core.report import Chart, Columns, Exhibit, Headline
 from engine.figures.draw import draw
+from engine.figures.tables import in_words
 from engine.storage.export import csv_bytes
 from engine.storage.files import safe_name
+from engine.workflow.results import Results
 
 _ROW = 33
 
@@ -46,9 +47,9 @@ def error(problem: InputError) -> None:
 
 def _without_study_keys(text: str) -> str:
     """On a page there is a widget for every key of the study file."""
-    if key := re.match(r"(model\.parameters|priors|stresses|shutdowns|loads)(\.\w+)*: ", text):
-        text = wording.capital(text[key.end() :])
-    text = re.sub(r" \(in a study file[^`]*`[^`]*`\)", "", text)
+    key = r"(^|(?<=\. ))(model\.parameters|priors|stresses|shutdowns|loads|repairs)(\.\w+)*: (.)"
+    text = re.sub(key, lambda found: found[4].upper(), text)
+    text = re.sub(r" \(in a study file[^`]*(`[^`]*`( and )?)+\)", "", text)
     return re.sub(r" with the table's (key `.*|`sheet` key\.)", " below.", text)
 
 
@@ -59,6 +60,7 @@ def headlines(figures: Sequence[Headline]) -> None:
             plain(figure.label),
             plain(figure.value),
             delta_description=plain(figure.detail) or None,
+            help=figure.help or None,
             border=True,
             height="stretch",
         )
@@ -95,12 +97,28 @@ def charts(figures: Sequence[Chart], key: str = "", per_row: int = 2) -> None:
                     chart(figures[start + index], f"{key}{start + index}")
 
 
-def table(frame: pd.DataFrame, columns: Mapping[str, tuple[str, str]], rows: int = 10) -> None:
-    """Some columns of a result table. Each has a title and a kind: text, date, whole, tenths, number or percent."""
+def table(frame: pd.DataFrame, columns: Columns, rows: int = 10, pick: str = "") -> int | None:
+    """Some columns of a result table. With `pick` as its key, a row can be ticked, and its place is returned."""
     shown, config = frame[list(columns)].copy(), {}
     for name, (title, kind) in columns.items():
         shown[name], config[name] = _column(shown[name], title, kind)
-    st.dataframe(shown, hide_index=True, column_config=config, placeholder="", **sized(len(shown), rows))
+    options = {"hide_index": True, "column_config": config, "placeholder": "", **sized(len(shown), rows)}
+    if not pick:
+        st.dataframe(shown, **options)
+        return None
+    ticked = st.dataframe(shown, key=pick, on_select="rerun", selection_mode="single-row", **options)
+    return next(iter(ticked["selection"]["rows"]), None)
+
+
+def exhibit(own: Exhibit, results: Results) -> None:
+    """A table that only one method has, with its answer and charts."""
+    frame = own.table()
+    report = own.report(frame)
+    st.markdown(f"**{plain(report.answer)}**")
+    charts(report.charts, own.name)
+    if len(frame):
+        table(frame, own.columns)
+        download("Download this table (CSV)", frame, results.study.name, own.name)
 
 
 def sized(rows: int, most: int) -> dict[str, Any]:
@@ -116,9 +134,12 @@ def _column(values: pd.Series, title: str, kind: str) -> tuple[pd.Series, Any]:
             return values, st.column_config.DateColumn(title, format="D MMM YYYY")
         case "percent":
             return 100 * values, st.column_config.NumberColumn(title, format="%.1f%%")
-        case "number":
-            said = values.map(lambda value: wording.number(value, 4), na_action="ignore")
-            return said, st.column_config.TextColumn(title, alignment="right")
+        case "time":
+            return values, st.column_config.DatetimeColumn(title, format="D MMM YYYY, HH:mm")
+        case "number" | "range":
+            return in_words(values, kind), st.column_config.TextColumn(title, alignment="right")
+        case "money":
+            values = values.map(lambda amount: float(f"{amount:.3g}"))
     typical = values.abs().median()
     decimals = {"whole": 0, "tenths": 1, "thousandths": 3}.get(
         kind, 0 if not typical < 100 else 1 if typical >= 1 else 4
@@ -126,14 +147,19 @@ def _column(values: pd.Series, title: str, kind: str) -> tuple[pd.Series, Any]:
     return values, st.column_config.NumberColumn(title, format=f"%,.{decimals}f")
 
 
-def download(label: str, frame: pd.DataFrame, study_name: str, table_name: str, primary: bool = False) -> None:
-    """A result table as the CSV that the command would write."""
+def file(label: str, make: Callable[[], bytes], study_name: str, ending: str, primary: bool = False) -> None:
+    """A download, made only when asked for."""
     st.download_button(
         label,
-        lambda: csv_bytes(frame),
-        f"{safe_name(study_name, 'study')} - {table_name}.csv",
-        "text/csv",
+        make,
+        f"{safe_name(study_name, 'study')} - {ending}",
+        key=f"file_{ending}",
         on_click="ignore",
         icon=":material/download:",
         type="primary" if primary else "secondary",
     )
+
+
+def download(label: str, frame: pd.DataFrame, study_name: str, table_name: str, primary: bool = False) -> None:
+    """A result table as the CSV that the command would write."""
+    file(label, lambda: csv_bytes(frame), study_name, f"{table_name}.csv", primary)

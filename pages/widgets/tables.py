@@ -8,12 +8,15 @@ import streamlit as st
 
 from engine.core import wording
 from engine.core.errors import Question
+from engine.core.section import moment
 from engine.core.study import Study
 from engine.core.tables import Role, TableSpec
 from engine.reading.formats import FILE_TYPES
-from engine.workflow.library import upload_table
+from engine.workflow.library import add_to_table, upload_table
 from engine.workflow.preview import Preview
-from pages.widgets import session, show
+from engine.workflow.studies import table_of
+from pages.widgets import plan, session, show
+from pages.widgets.form import fresh_form
 
 _NONE = ""
 _MOST_STATUSES = 50
@@ -47,14 +50,15 @@ def template_button(spec: TableSpec, key: str) -> None:
 def card(study: Study, spec: TableSpec, seen: Preview | None) -> None:
     """Everything about one table."""
     take = partial(upload_table, session.study_id(), spec)
-    with st.container(border=True):
-        if seen is None:
-            st.markdown(f"**{spec.label}.** {spec.help}")
-            uploader("Drop a CSV file or a workbook", spec.name, FILE_TYPES, take)
+    if seen is None:
+        with st.expander(f"Add {spec.label.lower()}", expanded=not study.tables, icon=":material/add:"):
+            uploader(spec.help, spec.name, FILE_TYPES, take)
             template_button(spec, spec.name)
-            return
+        return
+    with st.container(border=True):
         source = study.tables[spec.name]
         size = f", {wording.count(seen.rows, 'row')}" if seen.rows else ""
+        size += f", and {wording.count(len(source.added), 'later file')}" * bool(source.added)
         st.markdown(f"**{spec.label}** from {show.plain(source.file.rpartition('/')[2])}{size}")
         if seen.error and seen.error.question:
             _ask(spec, seen.error.question, seen)
@@ -62,17 +66,36 @@ def card(study: Study, spec: TableSpec, seen: Preview | None) -> None:
             show.error(seen.error)
         if seen.rows:
             _roles(study, spec, seen)
+        if spec.edit and not seen.error:
+            _own_keys(study, spec)
         _reading(study, spec, seen)
         if seen.rows:
             st.dataframe(seen.cells, **show.sized(seen.rows, 5))
         with st.container(horizontal=True):
             with st.popover("Replace the file", icon=":material/upload_file:", key=f"replace_{spec.name}"):
                 uploader("Drop a CSV file or a workbook", spec.name, FILE_TYPES, take)
+            if spec.join and not seen.error:
+                with st.popover("Add newer readings", icon=":material/add:", key=f"add_{spec.name}"):
+                    more = partial(add_to_table, session.study_id(), spec)
+                    uploader(
+                        "A file with the same headings. No new fit is needed.", f"{spec.name}_more", FILE_TYPES, more
+                    )
+            if source.added:
+                undo = partial(Study.with_table, name=spec.name, added=source.added[:-1])
+                st.button("Take back the last added file", on_click=session.edit, args=(undo,))
             template_button(spec, spec.name)
             with st.popover("Remove", icon=":material/delete:", key=f"removing_{spec.name}"):
                 st.write("The study will no longer use this table. To use it again, upload it again.")
                 removal = partial(_without, spec.name)
                 st.button("Remove the table", key=f"remove_{spec.name}", on_click=session.edit, args=(removal,))
+
+
+def _own_keys(study: Study, spec: TableSpec) -> None:
+    assert spec.edit
+    changes = spec.edit(fresh_form(spec.name, study.tables[spec.name]), table_of(study, spec))
+    if st.button("Apply", key=f"apply_{spec.name}"):
+        session.edit(lambda now: now.with_table(spec.name, **changes))
+        st.rerun()
 
 
 def _without(table: str, study: Study) -> Study:
@@ -136,7 +159,7 @@ def _reading(study: Study, spec: TableSpec, seen: Preview) -> None:
         "sheet": ("Sheet", {name: name for name in seen.sheets} if len(seen.sheets) > 1 else {}),
         "decimal": ("Decimal mark", {None: "As the file shows", ".": "Point: 1,234.5", ",": "Comma: 1.234,5"}),
     }
-    if any(role.kind == "date" for role in spec.roles):
+    if any(role.kind in ("date", "moment") for role in spec.roles):
         orders = {None: "As the file shows", "day_first": "Day first", "month_first": "Month first"}
         choices["date_order"] = "Order of dates", orders
 
@@ -144,11 +167,16 @@ def _reading(study: Study, spec: TableSpec, seen: Preview) -> None:
         return now.with_table(spec.name, **{key: value}, **({"columns": {}} if key == "sheet" else {}))
 
     with st.expander("How values are read"):
+        if not source.added and any(role.kind == "age" or spec.join for role in spec.roles):
+            read_on = moment(source.as_of or study.plan.today).date()
+            why = "The day of the export. Parts go on ageing from then until the plan starts."
+            options = {"help": why, "width": 200, **plan.ANY_DAY}
+            session.bound(
+                st.date_input, "Ages were read on", f"as_of_{spec.name}", read_on, partial(save, "as_of"), **options
+            )
         if 0 < len(seen.statuses) <= _MOST_STATUSES and asking != "failed":
             _statuses(spec, seen)
-        for column, (key, (label, options)) in zip(
-            st.columns(3), [c for c in choices.items() if c[1][1]], strict=False
-        ):
+        for column, (key, (label, names)) in zip(st.columns(3), [c for c in choices.items() if c[1][1]], strict=False):
             if asking != key:
                 session.bound(
                     column.selectbox,
@@ -156,8 +184,8 @@ def _reading(study: Study, spec: TableSpec, seen: Preview) -> None:
                     f"{key}_{spec.name}",
                     getattr(source, key),
                     partial(save, key),
-                    options=list(options),
-                    format_func=options.__getitem__,
+                    options=list(names),
+                    format_func=names.__getitem__,
                     placeholder="As the file shows",
                 )
 

@@ -1,0 +1,64 @@
+"""Charts of cost: the trade-off, the budget and the scenarios."""
+
+import numpy as np
+import pandas as pd
+
+from engine.core import wording
+from engine.core.arrays import Floats
+from engine.core.plan import Plan
+from engine.core.report import Axis, Chart, Mark, Series
+from engine.figures.plan import period_bars
+
+
+def money_axis(what: str, plan: Plan, limits: tuple[float, float] | None = None) -> Axis:
+    """An axis of amounts, with the currency where there is one."""
+    return Axis(f"{what} ({plan.currency})" if plan.currency else what, limits=limits)
+
+
+def trade_off_chart(table: pd.DataFrame, plan: Plan, practice: tuple[float, Floats] | None) -> Chart:
+    """Cost (or else jobs) under the failures. `practice` is today's threshold, with its jobs, failures and cost."""
+    costed, levels = table["cost"].notna().all(), table["threshold"].to_numpy()
+    name = "cost" if costed else "jobs"
+    values, failures = table[name].to_numpy(), table["failures"].to_numpy()
+    lower, upper = (
+        [Series("line", "", levels, values)],
+        [Series("line", "", levels, failures, 1)],
+    )
+    reach = [values[0], *values[levels <= max(plan.threshold, 0.9)][-1:]]
+    if costed:
+        best = [int(values.argmin())]
+        lower.append(Series("points", f"Cheapest: {wording.percent(levels[best[0]])}", levels[best], values[best], 2))
+    if practice:
+        at, (jobs, failed, cost) = np.array([practice[0]]), practice[1]
+        reach.append(cost if costed else jobs)
+        lower.append(Series("diamonds", "Today's interval", at, np.array(reach[-1:]), 3))
+        upper.append(Series("diamonds", "Today's interval", at, np.array([failed]), 3))
+    limits, across = (0.8 * values.min(), 1.15 * max(reach)), Axis("Reliability threshold", "percent")
+    return Chart(
+        "The trade-off, per year",
+        "In the long run, with each job done when due." + " Give the two costs to find the cheapest." * (not costed),
+        across,
+        money_axis("Cost", plan, limits) if costed else Axis("Jobs", limits=(0, limits[1])),
+        tuple(lower),
+        (Mark("x", plan.threshold, ""),) if plan.rule == "reliability" else (),
+        (Chart("", "", across, Axis("Failures"), tuple(upper)),),
+    )
+
+
+def budget_chart(budget: pd.DataFrame, plan: Plan) -> Chart:
+    """Planned on unplanned spending, with the range of their total."""
+    across, series = period_bars(budget, plan.budget_period)
+    caption = f"Averages over simulated futures. The first and last {plan.budget_period} may be partial."
+    return Chart(f"Spending per {plan.budget_period}", caption, across, money_axis("Cost", plan), series)
+
+
+def scenarios_chart(table: pd.DataFrame, plan: Plan) -> Chart:
+    """Each scenario's cost with its range, or without costs its failures."""
+    names = table["scenario"].to_numpy(dtype=object)
+    if table["cost"].notna().any():
+        ends = table["cost_p05"].to_numpy(), table["cost_p95"].to_numpy()
+        bars, axis = Series("bars", "Cost", names, table["cost"].to_numpy(), 0, *ends), money_axis("Cost", plan)
+    else:
+        bars, axis = Series("bars", "Failures", names, table["expected_failures"].to_numpy(), 1), Axis("Failures")
+    caption = "Whiskers are 90% ranges." if bars.low is not None else ""
+    return Chart(f"Over {wording.count(plan.horizon_days, 'day')}", caption, Axis("", "category"), axis, (bars,))

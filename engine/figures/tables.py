@@ -1,0 +1,121 @@
+"""How each result table is shown, on a page and in the report: which columns, under which titles."""
+
+import pandas as pd
+
+from engine.core import wording
+from engine.core.plan import Plan
+from engine.core.report import Columns
+
+
+def _cost(title: str, plan: Plan) -> tuple[str, str]:
+    return f"{title} ({plan.currency})" if plan.currency else title, "money"
+
+
+def schedule_view(schedule: pd.DataFrame, unit: str) -> tuple[pd.DataFrame, Columns]:
+    """A job done today has no time to fail first, so that cell is left empty."""
+    shown = schedule.assign(
+        risk=schedule["risk"].where(schedule["risk"] > 0),
+        reason=schedule["reason"] + schedule["flag"].map(lambda flag: flag and f". {flag}"),
+    )
+    return shown, {
+        "asset": ("Asset", "text"),
+        "date": ("Replace on", "date"),
+        "order_by": ("Order by", "date"),
+        "age": (f"Age ({unit})", "age"),
+        "reliability": ("Reliability", "percent"),
+        "risk": ("Fails first", "percent"),
+        "risk_if_deferred": ("Risk if put off", "percent"),
+        "deferred_to": ("Put off to", "date"),
+        "reason": ("Reason", "text"),
+    }
+
+
+def assets_columns(unit: str) -> Columns:
+    """The fleet by risk."""
+    return {
+        "asset": ("Asset", "text"),
+        "age": (f"Age ({unit})", "age"),
+        "reliability": ("Reliability now", "percent"),
+        "risk": ("Risk", "percent"),
+        "due_date": ("Due on", "date"),
+        "due_age": (f"Due age ({unit})", "age"),
+        "remaining_p50": (f"Life left ({unit})", "age"),
+        "remaining_p05": ("90% range from", "age"),
+        "remaining_p95": ("to", "age"),
+    }
+
+
+def period_names(table: pd.DataFrame, period: str) -> pd.Series:
+    """Each period as people say it, with its length where the horizon cuts it short."""
+    start = table["start"].dt
+    names, whole = {
+        "week": ("Week " + start.strftime("%V, %G"), 7),
+        "month": (start.strftime("%b %Y"), start.days_in_month),
+        "quarter": ("Q" + start.quarter.astype(str) + start.strftime(" %Y"), 90),
+        "year": (start.strftime("%Y"), 365),
+    }[period]
+    return names.where(
+        table["days"] >= whole, names + " (" + table["days"].map(lambda days: wording.count(days, "day")) + ")"
+    )
+
+
+def spares_view(spares: pd.DataFrame, plan: Plan) -> tuple[pd.DataFrame, Columns]:
+    """Each range as one cell beside its mean."""
+    shown, columns = (
+        spares.assign(period=period_names(spares, plan.period)),
+        {"period": (plan.period.capitalize(), "text")},
+    )
+    for name, title in (("planned", "Planned jobs"), ("unplanned", "Failures"), ("total", "Total")):
+        ends = zip(spares[f"{name}_p05"], spares[f"{name}_p95"], strict=True)
+        shown[f"{name}_range"] = [f"{low:,} to {high:,}" if low < high else f"{low:,}" for low, high in ends]
+        columns |= {name: (title, "tenths"), f"{name}_range": ("90% range", "range")}
+    return shown, columns | {"stock_needed": ("Stock needed", "whole")}
+
+
+def budget_view(budget: pd.DataFrame, plan: Plan) -> tuple[pd.DataFrame, Columns]:
+    """Spending per period."""
+    return budget.assign(period=period_names(budget, plan.budget_period)), {
+        "period": (plan.budget_period.capitalize(), "text"),
+        "planned": _cost("Planned jobs", plan),
+        "unplanned": _cost("Failures", plan),
+        "total": _cost("Total", plan),
+        "total_p05": ("90% range from", "money"),
+        "total_p95": ("to", "money"),
+    }
+
+
+def shutdowns_columns(plan: Plan) -> Columns:
+    """What each shutdown holds."""
+    columns = {"date": ("Shutdown", "date"), "jobs": ("Jobs", "whole"), "jobs_cap": ("Cap", "whole")}
+    columns |= {"hours": ("Crew hours", "tenths"), "hours_cap": ("Cap", "tenths")}
+    return columns | {"money": _cost("Cost", plan), "money_cap": ("Cap", "whole")}
+
+
+def scenarios_view(table: pd.DataFrame, plan: Plan, unit: str) -> tuple[pd.DataFrame, Columns]:
+    """The scenarios side by side."""
+    rules = table["rule"].map({"cost": "Least cost", "run_to_failure": "Run to failure"})
+    rules = rules.fillna("Threshold " + table["threshold"].fillna(0).map(wording.percent))
+    columns = {"scenario": ("Scenario", "text"), "rule": ("Rule", "text"), "due_age": (f"Due age ({unit})", "age")}
+    columns |= {
+        "planned_jobs": ("Jobs", "whole"),
+        "expected_failures": ("Failures", "tenths"),
+        "stock": ("Stock", "whole"),
+    }
+    if table["cost"].notna().any():
+        columns |= {"cost": _cost("Cost", plan), "yearly_cost": _cost("Long run, a year", plan)}
+    return table.assign(rule=rules), columns | ({"problem": ("Problem", "text")} if table["problem"].any() else {})
+
+
+def in_words(values: pd.Series, kind: str) -> pd.Series:
+    """A column as rounded text, empty where there is no value."""
+    say = {
+        "date": wording.day,
+        "time": lambda when: f"{wording.day(when)}, {when:%H:%M}",
+        "percent": wording.percent,
+        "whole": lambda value: f"{value:,.0f}",
+        "tenths": lambda value: f"{value:,.1f}",
+        "money": wording.number,
+        "text": str,
+        "range": str,
+    }.get(kind, lambda value: wording.number(value, 4))
+    return values.astype(object).map(say, na_action="ignore").fillna("")

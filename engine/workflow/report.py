@@ -1,0 +1,117 @@
+"""The plan as one HTML file for a budget meeting. It opens offline and prints on A4 or Letter."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import jinja2
+import pandas as pd
+from plotly.offline import get_plotlyjs
+
+from engine.core import wording
+from engine.core.report import Chart, Columns, Report
+from engine.core.version import VERSION
+from engine.figures import money, plan, tables
+from engine.figures.draw import draw
+from engine.planning import answers
+from engine.planning.outlook import Outlook
+from engine.workflow.decisions import describe_decisions
+from engine.workflow.results import Results
+from engine.workflow.studies import method_of
+from engine.workflow.tables import scenarios_table
+
+_MOST_ROWS = 200
+_RULES = {"cost": "at the age that costs least in the long run", "run_to_failure": "only when they fail"}
+
+
+@dataclass(frozen=True)
+class _Section:
+    title: str
+    report: Report
+    columns: list[tuple[str, str]] = field(default_factory=list)
+    rows: list[tuple[str, ...]] = field(default_factory=list)
+    more: int = 0
+
+
+def _with_table(title: str, report: Report, table: pd.DataFrame, columns: Columns) -> _Section:
+    shown = {name: each for name, each in columns.items() if table[name].notna().any()}
+    cells = [tables.in_words(table[name].head(_MOST_ROWS), kind) for name, (_, kind) in shown.items()]
+    return _Section(
+        title, report, list(shown.values()), list(zip(*cells, strict=True)), max(len(table) - _MOST_ROWS, 0)
+    )
+
+
+def trade_off(outlook: Outlook) -> tuple[Chart, ...]:
+    """The chart of cost and failures against the threshold, where there is a trade-off."""
+    economics = outlook.economics
+    if economics.trade_off.empty:
+        return ()
+    practice = None if economics.practice is None else (economics.practice_threshold, economics.practice.mean(axis=1))
+    return (money.trade_off_chart(economics.trade_off, outlook.plan, practice),)
+
+
+def _sections(results: Results) -> Iterator[_Section]:
+    outlook, study, unit = results.outlook, results.study, results.study.unit
+    points = tuple(filter(None, [answers.savings(outlook), answers.overrides_answer(outlook)]))
+    yield _Section(
+        "", Report(answers.schedule_answer(outlook), answers.schedule_headlines(outlook), points, trade_off(outlook))
+    )
+    if len(budget := outlook.spares.budget):
+        report = Report(answers.budget_answer(outlook), charts=(money.budget_chart(budget, study.plan),))
+        yield _with_table("Budget", report, *tables.budget_view(budget, study.plan))
+    if len(scenarios := scenarios_table(results)):
+        yield _with_table("Scenarios", Report(""), *tables.scenarios_view(scenarios, study.plan, unit))
+    if outlook.spares.stock:
+        report = answers.stock_report(outlook)
+        yield _Section(
+            "Spares",
+            Report(report.answer, report.headlines, charts=(plan.demand_chart(outlook.spares.table, study.plan),)),
+        )
+    fitted = method_of(study).explain(results.choice.fit, results.data, results.choice.settings)
+    yield _Section(f"The model: {results.choice.name}", Report(fitted.answer, (), fitted.points, fitted.charts[:1]))
+    yield _Section("Assumptions", Report("", points=tuple(_assumptions(results))))
+    if len(outlook.shutdowns):
+        yield _with_table("Shutdowns", Report(""), outlook.shutdowns, tables.shutdowns_columns(study.plan))
+    if len(outlook.schedule):
+        report = Report("", charts=(plan.risk_chart(outlook.assets, study.plan),))
+        yield _with_table("Schedule", report, *tables.schedule_view(outlook.schedule, unit))
+
+
+def _assumptions(results: Results) -> Iterator[str]:
+    study, settings = results.study, results.study.plan
+    yield method_of(study).describe(results.data).answer
+    measure = "reliability" if settings.threshold_on == "mean" else "lower band of reliability"
+    threshold = f"when their {measure} falls to {wording.percent(settings.threshold)}"
+    yield f"Parts are replaced {_RULES.get(settings.rule, threshold)}."
+    if settings.planned_cost is not None and settings.failure_cost is not None:
+        planned, failure = (
+            wording.money(cost, settings.currency, 12) for cost in (settings.planned_cost, settings.failure_cost)
+        )
+        yield f"A planned job costs {planned} and a failure {failure}, unless an asset has its own costs."
+    lead = wording.count(settings.lead_time_days, "day")
+    yield f"Parts take {lead} to come. The stock is for a service level of {wording.percent(settings.service_level)}."
+    for decisions in describe_decisions(results.study).values():
+        yield from decisions
+    yield from dict.fromkeys(note.text for note in results.notes if note.level == "info")
+
+
+def report_html(results: Results) -> bytes:
+    """With the charts' script inside it."""
+
+    def drawn(chart: Chart) -> str:
+        figure = draw(chart).update_layout(template="plotly_white", width=680)
+        return figure.to_html(full_html=False, include_plotlyjs=False, config={"staticPlot": True})
+
+    study = results.study
+    days = wording.count(study.plan.horizon_days, "day")
+    template = jinja2.Template(Path(__file__).with_suffix(".html").read_text("utf-8"), autoescape=True)
+    return template.render(
+        name=study.name,
+        subtitle=f"Maintenance plan for {days} from {wording.day(study.plan.today)}",
+        sections=list(_sections(results)),
+        warnings=list(dict.fromkeys(note.text for note in results.notes if note.level == "warning")),
+        drawn=drawn,
+        plotly=get_plotlyjs(),
+        version=VERSION,
+        fingerprint=results.data.fingerprint,
+    ).encode()

@@ -1,0 +1,76 @@
+"""One asset: what it has been through, and what other conditions would do."""
+
+from functools import partial
+
+import pandas as pd
+import streamlit as st
+
+from engine.core import wording
+from engine.core.errors import InputError
+from engine.figures.story import story_chart
+from engine.workflow.decisions import with_load
+from engine.workflow.results import Results
+from pages.timeline_tabs.jobs import decisions
+from pages.widgets import plan, session, show
+
+
+def one_asset(results: Results) -> None:
+    """Its answer, its chart, then the what-if."""
+    study, outlook, forecast = results.study, results.outlook, results.forecast
+    table = outlook.assets.set_index("asset")
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        key = f"asset_{session.study_id()}"
+        if st.session_state.get(key) not in table.index:
+            st.session_state[key] = table.index[0]
+        name = st.selectbox("Asset", sorted(table.index), key=key, width=220, persist_state="session")
+        st.markdown(f"**{show.plain(_answer(results, name, table.loc[name]))}**", width="stretch")
+    place = forecast.fleet.places[name]
+    threshold = forecast.fleet.setting("threshold", study.plan)[place]
+    show.chart(
+        story_chart(
+            name, place, forecast.past(place), outlook.path(name), forecast.levers, study.plan, study.unit, threshold
+        )
+    )
+    if forecast.levers:
+        _what_if(results, name)
+    decisions(study, "loads")
+
+
+def _answer(results: Results, name: str, row: pd.Series) -> str:
+    said = (
+        f"{name} has run {wording.number(row['age'])} {results.study.unit}, and its reliability is "
+        f"{wording.percent(row['reliability'])}."
+    )
+    if pd.isna(row["due_date"]):
+        return said
+    said += f" It is due on {wording.day(row['due_date'])}"
+    if results.study.plan.loads:
+        try:
+            unchanged = (
+                results.under(results.study.plan.changed(loads=())).assets.set_index("asset").loc[name, "due_date"]
+            )
+        except InputError:
+            return f"{said}."
+        if pd.notna(unchanged) and (days := (row["due_date"] - unchanged).days):
+            said += (
+                f", {wording.count(abs(days), 'day')} {'later' if days > 0 else 'earlier'} than under its present "
+                "conditions"
+            )
+    return f"{said}."
+
+
+def _what_if(results: Results, name: str) -> None:
+    levers, today = {lever.name: lever for lever in results.forecast.levers}, results.study.plan.today
+    with st.container(border=True, horizontal=True, vertical_alignment="bottom"):
+        whom = st.selectbox("What if", [name, ""], format_func=lambda each: each or "Every asset", width=180)
+        lever = levers[st.selectbox("runs with", list(levers), format_func=lambda each: levers[each].title, width=180)]
+        now, key = lever.now[results.forecast.fleet.places[name]], f"load_{name}_{lever.name}"
+        value: float | str
+        if lever.levels:
+            value = st.selectbox("at", lever.levels, lever.levels.index(now), key=key, width=150)
+        else:
+            value = st.number_input("at", value=float(f"{now:.3g}"), step=1.0, format="%g", key=key, width=150)
+        start = st.date_input("from", today, today, plan.ANY_DAY["max_value"], width=150)
+        if st.button("Try it", type="primary"):
+            session.edit(partial(with_load, asset=whom or None, start=start, name=lever.name, value=value))
+            st.rerun()

@@ -1,0 +1,69 @@
+"""The budget, and named scenarios side by side."""
+
+from functools import partial
+
+import streamlit as st
+
+from engine.core.study import Scenario, Study
+from engine.figures.money import budget_chart, scenarios_chart
+from engine.figures.tables import budget_view, scenarios_view
+from engine.planning.answers import budget_answer
+from engine.workflow.results import Results
+from engine.workflow.tables import scenarios_table
+from pages.widgets import plan, session, show
+
+
+def budget(results: Results) -> None:
+    """Spending by month or year."""
+    study, table = results.study, results.outlook.spares.budget
+    if table.empty:
+        st.info(
+            "A budget needs the cost of a planned job and of a failure, and a use per day. Give them under Costs "
+            "and More, above."
+        )
+        return
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        st.markdown(f"**{show.plain(budget_answer(results.outlook))}**", width="stretch")
+        plan.choice("Show by", study, "budget_period", {"month": "Month", "year": "Year"}, width=140)
+    show.chart(budget_chart(table, study.plan))
+    show.table(*budget_view(table, study.plan), rows=13)
+    show.download("Download the budget (CSV)", table, study.name, "budget")
+
+
+def scenarios(results: Results) -> None:
+    """Keep the plan under a name, and compare what has been kept."""
+    study = results.study
+    with (
+        st.form("scenario", clear_on_submit=True, border=False),
+        st.container(horizontal=True, vertical_alignment="bottom"),
+    ):
+        name = st.text_input("Keep this plan as a scenario named", max_chars=100, width=340).strip()
+        if st.form_submit_button("Keep", type="primary"):
+            session.edit(partial(_keep, name or f"Scenario {len(study.scenarios) + 1}"))
+            st.rerun()
+    if not study.scenarios:
+        st.caption("Keep this plan, change the rule, costs, shutdowns or conditions, and see the two side by side.")
+        return
+    with st.spinner("Working out each scenario"):
+        table = scenarios_table(results)
+    show.table(*scenarios_view(table, study.plan, study.unit))
+    show.chart(scenarios_chart(table, study.plan))
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        picked = st.selectbox("Scenario", [each.name for each in study.scenarios], width=340)
+        st.button("Make it the plan", on_click=session.edit, args=(partial(_adopt, picked),))
+        st.button("Delete it", on_click=session.edit, args=(partial(_drop, picked),))
+        show.download("Download the scenarios (CSV)", table, study.name, "scenarios")
+
+
+def _drop(name: str, study: Study) -> Study:
+    return study.changed(scenarios=[each for each in study.scenarios if each.name != name])
+
+
+def _keep(name: str, study: Study) -> Study:
+    return study.changed(scenarios=[*_drop(name, study).scenarios, Scenario.of(name, study.plan)])
+
+
+def _adopt(name: str, study: Study) -> Study:
+    return study.changed(
+        plan=next((each.applied_to(study.plan) for each in study.scenarios if each.name == name), study.plan)
+    )
