@@ -92,6 +92,12 @@ class Plan(Section):
         within = (each for each in self.shutdowns if 0 <= self.day_of(each.date) < self.horizon_days)
         return sorted(within, key=lambda each: each.date)
 
+    @property
+    def reach_days(self) -> int:
+        """How long a part that gets no slot must last: to the first shutdown past the horizon, if one is known."""
+        later = [day for each in self.shutdowns if (day := self.day_of(each.date)) >= self.horizon_days]
+        return min(*later, 18_300) if later else self.horizon_days
+
     def forcing(self, asset: str, date: dt.date) -> Self:
         """A copy in which this job is done, whatever was said of it before."""
         barred = [bar for bar in self.barred if bar.asset != asset or bar.date not in (None, date)]

@@ -11,6 +11,7 @@ from engine.core import wording
 from engine.core.arrays import Flags, Floats
 from engine.core.errors import InputError
 from engine.core.fleet import Fleet
+from engine.core.notes import Note
 from engine.core.plan import Plan
 from engine.core.tables import Dataset, Table
 
@@ -53,6 +54,19 @@ def renewals_of(data: Dataset, plan: Plan) -> dict[str, list[Renewal]]:
     return dict(found)
 
 
+def not_yet(data: Dataset, plan: Plan) -> list[Note]:
+    """Rows and marks dated after the plan starts, which it cannot know of."""
+    later = sum(plan.day_of(event.date) > 0 for event in data.events)
+    later += sum(
+        int((days_from_start(table.frame["time"], plan) >= 1).sum()) for table in data.tables.values() if table.is_dated
+    )
+    text = (
+        f"The plan starts on {wording.day(plan.today)}, so it leaves out {wording.count(later, 'later record')}. "
+        "Start the plan later to use them."
+    )
+    return [Note("after_the_start", "warning", text)] if later else []
+
+
 def installed_days(fleet: Fleet, table: Table | None, plan: Plan) -> Floats:
     """When each asset's part was installed, in days from the start of the plan; NaN where not given."""
     if table is None or "installed" not in table.frame:
@@ -87,13 +101,13 @@ def ages_today(
     usage, read = fleet.usage_per_day, read_day(table, plan)
     age = fleet.age - read * np.nan_to_num(usage)
     age = np.where(np.isnan(age), -installed_days(fleet, table, plan) * usage, age)
-    repaired = age.copy()
+    repaired, marked_from = age.copy(), read - 1 if table and table.source.as_of else -np.inf
     for name, events in renewals.items():
         if (place := fleet.places.get(name)) is None or not wanted[place]:
             continue
         events = sorted((event for event in events if event.dated), key=lambda event: event.at)
         for event in events:
-            is_news = np.isnan(fleet.age[place]) or event.at > read or (event.marked and event.at > read - 1)
+            is_news = np.isnan(fleet.age[place]) or event.at > read or (event.marked and event.at > marked_from)
             if event.action != "repair" and is_news:
                 since = -event.at * (np.nan_to_num(usage[place]) if event.marked else usage[place])
                 age[place] = repaired[place] = np.fmin(age[place], since)

@@ -18,6 +18,7 @@ from engine.core.plan import Plan
 from engine.core.section import Day, Moment, Section, Word
 
 STUDY_FORMAT = 1
+_FACTS = ("as_of", "usage_per_day")
 
 
 class Addition(Section):
@@ -83,8 +84,16 @@ class Scenario(Section):
     @classmethod
     def of(cls, name: str, plan: Plan) -> Self:
         """Without the span and layout of the plan, which all scenarios share so that they can be compared."""
-        shared = {"as_of", "horizon_days", "period", "budget_period", "currency"}
+        shared = {*_FACTS, "horizon_days", "period", "budget_period", "currency"}
         return cls.checked({"name": name, **plan.model_dump(exclude=shared, exclude_none=True)})
+
+    @model_validator(mode="after")
+    def _keeps_the_past(self) -> Self:
+        if facts := [key for key in _FACTS if key in (self.model_extra or {})]:
+            raise ValueError(
+                f"{facts[0]} also decides how old each part is, so no scenario can change it. Set it in [plan]."
+            )
+        return self
 
     def applied_to(self, plan: Plan, place: str = "") -> Plan:
         """The plan that this scenario stands for."""

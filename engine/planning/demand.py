@@ -38,6 +38,7 @@ class _Calendar:
         # A last entry, of no asset and never due, stands for "no more jobs".
         self.asset, self.day = np.r_[jobs.asset, -1], np.r_[jobs.day, np.inf]
         self.following = np.r_[jobs.following(horizon), np.inf]
+        self.movable = np.r_[~timing.is_forced(jobs), False]
         self.free = ~timing.needs_shutdown & ~timing.left_alone
         self.first = self._own(np.searchsorted(jobs.asset, np.arange(len(self.free))), np.arange(len(self.free)))
         beyond = np.where(self.free, np.maximum(timing.first_due, horizon), np.inf)
@@ -48,11 +49,14 @@ class _Calendar:
         return np.where(self.asset[entry] == asset, entry, len(self.asset) - 1)
 
     def after(self, asset: Ints, entry: Ints, now: Floats, failed: Flags) -> tuple[Ints, Floats]:
-        """A failed part's successor follows the rule. If it needs a shutdown, it skips slots that it can outlast."""
+        """A failed part's successor follows the rule, or skips the shutdown slots that it can outlast.
+
+        A forced job is done whatever has failed.
+        """
         none, free, allowed = len(self.asset) - 1, self.free[asset], self.timing.life_allowed(asset, now)
-        entry = np.where(failed, np.where(free, none, entry), self._own(entry + 1, asset))
+        entry = np.where(failed, np.where(free & self.movable[entry], none, entry), self._own(entry + 1, asset))
         if not free.all():
-            while (skips := failed & (entry < none) & (self.following[entry] < now + allowed)).any():
+            while (skips := failed & self.movable[entry] & (self.following[entry] < now + allowed)).any():
                 entry = np.where(skips, self._own(entry + 1, asset), entry)
         return entry, np.where(free & (entry == none), job_day(now, allowed), self.day[entry])
 

@@ -97,6 +97,18 @@ class Timing:
         return ~_own(self.forecast.fleet, "while_running") & bool(self.plan.shutdowns)
 
     @cached_property
+    def constrained(self) -> Flags:
+        """The assets whose jobs do not simply fall on their due days."""
+        return self.needs_shutdown | self.left_alone | np.isin(np.arange(len(self.forecast.fleet)), list(self.forced))
+
+    def is_forced(self, jobs: Jobs) -> Flags:
+        """Which jobs the user insists on."""
+        forced = np.zeros(len(jobs), dtype=bool)
+        for place, days in self.forced.items():
+            forced |= (jobs.asset == place) & np.isin(jobs.day, days)
+        return forced
+
+    @cached_property
     def first_due(self) -> Floats:
         """The day on which each present part falls due."""
         return whole_days(days_until(self.policy.first, self.forecast.fleet.usage_per_day))

@@ -9,7 +9,7 @@ from scipy import special
 from engine.core.arrays import Floats, Ints, distinct_rows
 from engine.planning.predictive import LOWER_BAND, Predictive, in_chunks
 
-_LOG_HAZARDS = np.arange(-11.0, 2.6, 0.25)
+_LOG_HAZARDS = np.r_[np.arange(-19.0, -6.0, 0.6), np.arange(-6.0, 2.6, 0.25)]
 _NODES, _WEIGHTS = special.roots_sh_legendre(10)
 _WORTHWHILE = 1e-3
 """Replacing early must save at least this share of the cost of running to failure."""

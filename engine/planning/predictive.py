@@ -115,12 +115,12 @@ class Predictive:
         """The mean of the draws' failure rates after further use."""
         return self._each(lambda at, x: self._hazard(at, x, _HAZARD_STEP * x), assets, use)
 
-    def use_until_hazard(self, level: Floats, life: Floats) -> Floats:
+    def use_until_hazard(self, level: Floats, life: Floats, after: Floats | float = 0.0) -> Floats:
         """The further use at which that rate first reaches a level. `life` says roughly where to look."""
 
-        def work(at: Ints, levels: Floats, lives: Floats) -> Floats:
+        def work(at: Ints, levels: Floats, lives: Floats, earliest: Floats) -> Floats:
             def excess(share: Floats, column: Ints) -> Floats:
-                rate = self._hazard(at[column], share * lives[column], _HAZARD_STEP * lives[column])
+                rate = self._hazard(at[column], earliest[column] + share * lives[column], _HAZARD_STEP * lives[column])
                 return np.log(np.maximum(rate / levels[column], 1e-6))
 
             low, high = np.zeros(len(at)), np.full(len(at), np.inf)
@@ -131,9 +131,9 @@ class Predictive:
             if len(columns := np.flatnonzero(np.isfinite(high) & (high > 0))):
                 ends = low[columns], high[columns]
                 high[columns] = elementwise.find_root(excess, ends, args=(columns,), tolerances={"xatol": 1e-7}).x
-            return high * lives
+            return earliest + high * lives
 
-        return self._each(work, None, level, life)
+        return self._each(work, None, level, life, after)
 
     def _solve(self, at: Ints, levels: Floats, start: Floats) -> Floats:
         """Where the mean of exp(log reliability - start) equals a level. It lies between the draws' own answers."""

@@ -99,7 +99,7 @@ def _least_cost(work: Groundwork, plan: Plan) -> Policy:
     interval = work.long_run.best_age(np.tile(costs.planned, eras), np.tile(costs.failure, eras))
     settled = np.arange(len(fleet)) + len(fleet) * (eras - 1)
     best = np.where(np.isfinite(interval[settled]), interval[settled], np.nan)
-    first = work.current.use_until_hazard(work.new.hazard(best, settled), best)
+    first = _hazard_reached(work, costs, interval, best, work.new.hazard(best, settled))
     notes = []
     if left := int(np.isnan(best).sum()):
         who = "any asset" if left == len(fleet) else wording.count(left, "asset")
@@ -107,6 +107,22 @@ def _least_cost(work: Groundwork, plan: Plan) -> Policy:
         notes.append(Note("no_wear_out", "warning" if left == len(fleet) else "info", text))
     typical = float(work.typical_long_run.best_age(*typical_costs(costs, plan))[0])
     return Policy(np.nan_to_num(first, nan=np.inf, posinf=np.inf), interval, typical, tuple(notes))
+
+
+def _hazard_reached(work: Groundwork, costs: Costs, interval: Floats, life: Floats, level: Floats) -> Floats:
+    """Where conditions are to change, the level follows what a successor fitted in each era would cost."""
+    eras, usage = work.forecast.eras, np.nan_to_num(work.forecast.fleet.usage_per_day)
+    if len(eras) == 1:
+        return work.current.use_until_hazard(level, life)
+    jobs, failures = (
+        each.mean(axis=0).reshape(len(eras), -1) for each in work.long_run.rates(interval, np.arange(len(interval)))
+    )
+    rates, first = costs.planned * jobs + costs.failure * failures, np.full(len(usage), np.nan)
+    for era, start in enumerate(eras):
+        waiting = np.where(np.isnan(first), level * rates[era] / rates[-1], np.nan)
+        use = work.current.use_until_hazard(waiting, life, start * usage)
+        first = np.where(np.isnan(first) & (era + 1 == len(eras) or use < eras[era + 1] * usage), use, first)
+    return first
 
 
 def job_day(renewed: Floats, days_to_due: Floats) -> Floats:

@@ -12,7 +12,7 @@ from engine.planning.jobs import Jobs, Timing
 from engine.planning.rules import job_day
 
 LIKELY = 0.25
-"""An asset that must wait for a shutdown is flagged from this chance of failing first."""
+"""An asset that must wait for its slot is flagged from this chance of failing first."""
 DEFERRAL_DAYS = 30
 
 
@@ -48,7 +48,7 @@ def schedule_table(work: Groundwork, timing: Timing, jobs: Jobs) -> pd.DataFrame
             "risk_if_deferred": np.clip((later - risk) / np.maximum(1 - risk, 1e-12), 0, 1),
             "deferred_to": dates(plan, deferred),
             "cost": fleet.setting("planned_cost", plan)[jobs.asset],
-            "flag": np.where(waits & (risk >= LIKELY), "May fail first", ""),
+            "flag": np.where(timing.constrained[jobs.asset] & (risk >= LIKELY), "May fail first", ""),
         }
     )
     return table.iloc[np.lexsort((jobs.asset, reliability.round(9), whole_days(jobs.day)))].reset_index(drop=True)
@@ -72,19 +72,21 @@ def _reasons(timing: Timing, jobs: Jobs, since: Floats) -> Texts:
     reasons[waits & (jobs.day < due)] = early
     reasons[waits & (jobs.day > due) & ~overdue] = "Fell due before this shutdown"
     reasons[~waits & (np.abs(jobs.day - due) >= 1)] += "; moved to a free day"
-    for place, days in timing.forced.items():
-        reasons[(asset == place) & np.isin(jobs.day, days)] = "Forced"
+    reasons[timing.is_forced(jobs)] = "Forced"
     return reasons
 
 
 def exposed(work: Groundwork, timing: Timing, jobs: Jobs) -> tuple[Note, ...]:
-    """Assets that must wait for a shutdown, and are likely to fail before their slot or with none."""
-    fleet, waits = work.forecast.fleet, np.flatnonzero(timing.needs_shutdown & np.isfinite(timing.policy.first))
-    slot = np.full(len(fleet), float(timing.plan.horizon_days))
+    """Assets that must wait, for a shutdown or by the user's choice, and are likely to fail before their slot."""
+    fleet, reach = work.forecast.fleet, timing.plan.reach_days
+    waits, slot = (
+        np.flatnonzero(timing.constrained & np.isfinite(timing.policy.first)),
+        np.full(len(fleet), float(reach)),
+    )
     slot[jobs.asset[jobs.is_first]] = jobs.day[jobs.is_first]
     risk = work.current.risk((slot * fleet.usage_per_day)[waits], waits)
     likely = [at for at in np.argsort(-risk) if risk[at] >= LIKELY]
-    remark = np.where(slot[waits] == timing.plan.horizon_days, ", no slot", "")
+    remark = np.where(slot[waits] == reach, ", no slot", "")
     named = wording.listing(f"{fleet.names[waits[at]]} ({wording.percent(risk[at])}{remark[at]})" for at in likely)
     text = f"{wording.count(len(likely), 'asset')} may well fail before a planned job: {named}."
     return (Note("fails_before_slot", "warning", text),) if likely else ()

@@ -69,7 +69,8 @@ def plan_shutdowns(work: Groundwork, timing: Timing) -> Jobs:
 
 def _arc_costs(work: Groundwork, timing: Timing, assets: Ints, days: Floats) -> Floats:
     """Under the cost rule, expected cost. Under a threshold, the failures to expect while overdue, by their cost."""
-    plan, costs = timing.plan, Costs.of(work.forecast.fleet, timing.plan)
+    plan = timing.plan.changed(horizon_days=timing.plan.reach_days)
+    costs = Costs.of(work.forecast.fleet, plan)
     asset, end = assets[:, None, None], np.r_[0, days, plan.horizon_days]
     fitted = np.r_[IN_SERVICE, days, plan.horizon_days][:, None]
     is_job = np.r_[False, np.ones(len(days), dtype=bool), False]
@@ -110,6 +111,12 @@ def _notes(
                     f"of it: {wording.listing(lost)}."
                 )
                 yield Note("cap_reached", "warning", text)
+    if plan.day_of(max(each.date for each in plan.shutdowns)) < plan.horizon_days:
+        text = (
+            "No shutdown is given past the horizon, so parts left in place are assumed to be replaceable when it "
+            "ends. If they are not, add the next shutdown, however far off."
+        )
+        yield Note("last_shutdown", "info", text)
     if not proven:
         text = (
             "The search for the best scope was stopped after 20 seconds. The scope keeps to the caps, but may not "

@@ -31,7 +31,7 @@ class Worth:
     def _least_rate(self) -> Floats:
         """Per asset, the cost per unit of use under the cheapest rule."""
         assets = np.arange(len(self.costs.planned))
-        settled = self.work.forecast.fitted(assets, np.full(len(assets), np.inf))
+        settled = self.work.forecast.fitted(assets, np.full(len(assets), float(self.plan.horizon_days)))
         jobs, failures = self.work.long_run.rates(self._cheapest.interval[settled], settled)
         return self.costs.planned * jobs.mean(axis=0) + self.costs.failure * failures.mean(axis=0)
 

@@ -23,6 +23,7 @@ def visit(page, title):
 
 
 def settle(page):
+    expect(page.locator('[data-stale="true"]')).to_have_count(0)
     expect(page.locator('[data-test-script-state="notRunning"]')).to_be_attached()
 
 
@@ -100,3 +101,26 @@ def test_a_long_fit_goes_on_across_pages_and_can_be_cancelled(page, home):
         press(page, "Cancel")
         expect(page.get_by_text("There is no fitted model")).to_be_visible()
     assert not list(home.rglob("*.nc"))
+
+
+def test_a_threshold_and_a_shutdown_cap_reach_the_download_and_the_report_opens_offline(page, home, tmp_path):
+    with Server(home) as server:
+        page.goto(server.url)
+        for label in ("Open this sample", "Next: fit a model", "Fit the model", "See what falls due"):
+            press(page, label)
+        expect(page.get_by_text("Threshold 80%").first).to_be_visible()
+        raise_threshold(page, "81%")
+        page.get_by_role("tab", name="Shutdowns").click()
+        press(page, "Add a shutdown")
+        page.get_by_label("Most jobs").fill("7")
+        page.get_by_label("Most jobs").press("Enter")
+        expect(page.get_by_text("holds 7 jobs")).to_be_visible()
+        schedule = download(page, "Download the schedule")
+        (tmp_path / "report.html").write_bytes(download(page, "Report to print"))
+
+    assert schedule == command_tables(home, tmp_path / "out")["schedule"]
+    assert (schedule.count(b"replace"), b"81%" in schedule) == (7, True)
+    page.context.set_offline(True)
+    page.goto((tmp_path / "report.html").as_uri())
+    expect(page.get_by_text("holds 7 jobs")).to_be_visible()
+    expect(page.locator(".cartesianlayer").first).to_be_attached()

@@ -7,6 +7,7 @@ from streamlit.testing.v1 import AppTest
 from engine.core.assets import ASSETS
 from engine.core.report import Axis, Chart, Series
 from engine.figures.draw import draw
+from engine.methods.life.sensors import SENSORS
 from engine.workflow import library
 from tests.helpers import LEONI, TOP, censored_lives
 
@@ -21,7 +22,11 @@ class Tab:
         self.app.query_params["study"] = study_id
         self.settle()
 
+    showing = None
+
     def settle(self):
+        if self.showing:
+            self.app.session_state[f"timeline_{self.id}"] = self.showing
         self.app.run()
         while self.app.get("progress"):
             self.app.run()
@@ -30,6 +35,10 @@ class Tab:
 
     def go(self, page):
         self.app.switch_page(f"pages/{page}.py")
+        return self.settle()
+
+    def tab(self, title):
+        self.app.session_state[f"timeline_{self.id}"] = self.showing = title
         return self.settle()
 
     def widget(self, kind, label):
@@ -71,6 +80,8 @@ def test_every_page_answers_for_every_sample(sample):
     for page in PAGES:
         assert tab.go(page).text()
         assert not tab.app.error
+    for title in [each.label for each in tab.go("timeline").app.tabs]:
+        assert not tab.tab(title).app.error
 
 
 def test_a_bad_row_is_shown_on_the_page_and_the_file_is_kept():
@@ -138,3 +149,47 @@ def test_a_model_that_cannot_be_fitted_leaves_the_one_before_in_use():
     tab.go("fit").set("selectbox", "Distribution", "weibull").set("number_input", "Shape", -1.0).press("Fit again")
     assert "The shape is -1" in tab.text("error")
     assert (tab.study, "wear out" in tab.text()) == (before, True)
+
+
+def timeline(name):
+    sample = next(sample for sample in library.samples() if sample.folder.name == name)
+    return Tab(library.open_sample(sample)).go("fit").press("Fit the model").go("timeline")
+
+
+def test_a_job_can_be_barred_undone_and_marked_done():
+    tab = timeline("feed_pumps").tab("Schedule")
+    before = tab.text()
+    assert "more failures" in tab.press("Bar all its jobs").text("info")
+    assert tab.press("Undo").study.plan.barred == ()
+    assert tab.press("The job is done").text() == before.replace("16 are", "15 are")
+    assert [event.what for event in tab.study.events] == ["replaced"]
+
+
+def test_scenarios_are_kept_compared_and_adopted():
+    tab = timeline("feed_pumps").tab("Scenarios").set("text_input", "Keep this plan", "Now").press("Keep")
+    tab.set("selectbox", "Replace a part", "cost")
+    assert list(tab.app.dataframe[0].value["rule"]) == ["Least cost", "Threshold 80%"]
+    assert tab.press("Make it the plan").study.plan.rule == "reliability"
+
+
+def test_another_load_moves_the_due_date():
+    tab = timeline("pressure_log").tab("One asset").set("selectbox", "Asset", "V-11")
+    next(each for each in tab.app.number_input if each.label == "at").set_value(10.0)
+    assert "earlier than under its present conditions" in tab.press("Try it").text("markdown")
+
+
+def test_a_plan_that_cannot_be_made_leaves_the_controls_that_mend_it():
+    tab = timeline("leoni_pressure_test").set("selectbox", "Replace a part", "cost")
+    assert "`" not in tab.text("error")
+    tab.set("number_input", "Cost of a planned job", 100.0).set("number_input", "Cost of a failure", 900.0)
+    assert not tab.app.error
+    assert "fall due" in tab.text()
+
+
+def test_newer_readings_need_no_new_fit(home):
+    tab = timeline("pressure_log")
+    library.add_to_table(tab.id, SENSORS, "later.csv", b"asset,hour,pressure\nV-11,601,11\nV-11,620,11\n")
+    assert "moved 1 due date, 1 of them earlier" in " ".join(
+        each.label for each in (*tab.settle().app.expander, *tab.app.status)
+    )
+    assert len(list(home.rglob("*.nc"))) == 1

@@ -99,7 +99,7 @@ class Damage:
         keys, weight, rate = scales.binned(scales.design.matrix(log.conditions, len(run)), run)
         recent = scales.steady(log.conditions, log.recent)
         average = run.sum() / (rate @ np.bincount(keys, weight)) if run.any() else recent
-        before = max(log.times[0] - born, 0.0) * average_running_share(log)
+        before = max(log.times[0] - born, 0.0) * log.average_running_share
         since = (log.now - log.times[-1]) * log.running_share
         ends = np.column_stack([average, recent])
         typical = np.median(ends, axis=0)
@@ -163,8 +163,3 @@ def detail(rule: Exposure) -> float:
 def last(states: State) -> State:
     """The end of a path, as a column."""
     return State(*(values[..., -1:] if np.ndim(values) else values for values in states))
-
-
-def average_running_share(log: Log) -> float:
-    """Over the whole log."""
-    return float(log.run.sum() / np.ptp(log.times)) if log.run.any() else 1.0

@@ -12,7 +12,7 @@ from engine.core.arrays import Floats, Ints
 from engine.core.errors import InputError
 from engine.core.forecast import Past
 from engine.core.renewals import Renewal
-from engine.methods.life.damage import Damage, Scales, Timed, average_running_share, detail, last
+from engine.methods.life.damage import Damage, Scales, Timed, detail, last
 from engine.methods.life.exposure import Exposure, State
 from engine.methods.life.logs import Log
 
@@ -34,13 +34,13 @@ class Logged:
     def of(
         cls, log: Log, scales: Scales, sigma: Floats, renewals: list[Renewal], age: float, read: float, installed: float
     ) -> "Logged":
-        """The part is new at its first reading, unless the history or else its age or date installed says otherwise."""
+        """The part is new at its first reading, unless the history, its age or its date installed says otherwise."""
         events = [(log.time_of(event), event) for event in renewals]
-        if not any(event.action != "repair" and not event.marked for event in renewals):
-            if not np.isnan(age):
-                events.append((_when_new(log, age, read), Renewal(0, False, "removal")))
-            elif not np.isnan(installed):
-                events.append((log.time_of(Renewal(installed, True, "removal")), Renewal(0, False, "removal")))
+        renewed = max((at for at, event in events if event.action != "repair"), default=-np.inf)
+        stated = log.time_of(Renewal(installed, True, "")) if np.isnan(age) else _when_new(log, age, read)
+        # A stated age or date that merely repeats the last recorded renewal, give or take, adds nothing.
+        if not np.isnan(np.fmax(age, installed)) and log.now - stated < 0.98 * (log.now - renewed):
+            events.append((stated, Renewal(0, False, "removal")))
         return cls(log, scales, sigma, sorted(((min(at, log.now), event) for at, event in events), key=lambda e: e[0]))
 
     def _last_new(self, by: float) -> float:
@@ -152,9 +152,9 @@ def _thinned(count: int) -> Ints:
 
 def _when_new(log: Log, age: float, read_day: float) -> float:
     """The time on the log from which the asset had run for `age` by the day on which that age was read."""
-    reach = age / max(average_running_share(log), 1e-9) + 1.0
+    reach = age / max(log.average_running_share, 1e-9) + 1.0
     times = np.r_[log.times[0] - reach, log.times, log.now]
-    runs = np.r_[0, reach * average_running_share(log), log.run[:-1], (log.now - log.times[-1]) * log.running_share]
+    runs = np.r_[0, reach * log.average_running_share, log.run[:-1], (log.now - log.times[-1]) * log.running_share]
     total = runs.cumsum()
     then = np.interp(log.time_of(Renewal(read_day, True, "")), times, total)
     return float(np.interp(then - age, total, times))

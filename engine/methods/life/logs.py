@@ -19,10 +19,9 @@ from engine.core.plan import Plan
 from engine.core.renewals import Renewal, days_from_start, read_day
 from engine.core.tables import Table
 from engine.core.units import around_the_clock
+from engine.methods.life.sensors import GAP_IS
 from engine.methods.life.stresses import Conditions, Factor, impossible, level_key
 
-_GAP_IS = 5
-"""A silence is a gap when it is this many times the usual time between an asset's readings."""
 _RECENT_SHARE = 0.1
 
 
@@ -56,13 +55,22 @@ class Log:
 
     @property
     def running_share(self) -> float:
-        """The share of the time that the asset has run, since its recent load began."""
-        run = self.run
-        if not run.any():
+        """The share of the time that the asset is expected to run.
+
+        It is that of the whole log, since a short stretch may catch one turn of a duty cycle; or, where the user
+        says how long "recent" is, that of the recent load.
+        """
+        if not self.run.any():
             return float(self.running[-1])
+        if self.recent_span is None:
+            return self.average_running_share
         first = int(np.argmax(self.recent > 0))
-        ran = self.recent.sum()
-        return float(ran / (self.times[-1] - self.times[first + 1] + self.recent[first]))
+        return float(self.recent.sum() / (self.times[-1] - self.times[first + 1] + self.recent[first]))
+
+    @property
+    def average_running_share(self) -> float:
+        """Over the whole log."""
+        return float(self.run.sum() / np.ptp(self.times)) if self.run.any() else 1.0
 
     def time_of(self, event: Renewal) -> float:
         """Where an event falls on the axis."""
@@ -82,6 +90,7 @@ def read_logs(
     times = days_from_start(table.frame["time"], plan) if table.is_dated else table.floats("time")
     codes, names = table.frame["asset"].cat.codes.to_numpy(), table.frame["asset"].cat.categories
     bounds = np.flatnonzero(np.diff(codes, prepend=-1, append=-1))
+    silent = table.frame["silent"].to_numpy()
     logs, gaps, strangers = {}, _Gaps(), []
     for first, end in itertools.pairwise(bounds):
         name = names[codes[first]]
@@ -102,7 +111,7 @@ def read_logs(
         now = 0.0 if table.is_dated else axis[-1] - read_day(table, plan) * np.nan_to_num(pace)
         running = _held(standby[rows], 0.0) == 0
         conditions = {factor: np.full(len(axis), values[place]) for factor, values in usual.items()}
-        blank = np.zeros(len(axis), dtype=bool)
+        blank = silent[rows].copy()
         for factor, values in readings.items():
             conditions[factor] = _held(values[rows], usual[factor][place])
             blank |= pd.isna(values[rows]) & running
@@ -170,11 +179,11 @@ class _Gaps:
 
     def add(self, name: str, log: Log, blank: Flags) -> None:
         spans = np.diff(log.times)
-        usual = float(np.median(spans)) if len(spans) else 0.0
-        if lost := float(spans[(spans > _GAP_IS * usual) | blank[:-1]].sum()):
+        usual = float(np.quantile(spans, 0.9)) if len(spans) else 0.0
+        if lost := float(spans[blank[:-1]].sum()):
             self.filled[name] = lost
             self.worst_share = max(self.worst_share, lost / spans.sum())
-        if log.now - log.times[-1] > _GAP_IS * usual:
+        if log.now - log.times[-1] > GAP_IS * usual:
             self.stale[name] = -float(log.days(log.times[-1]))
 
     def notes(self, table: Table) -> Iterator[Note]:

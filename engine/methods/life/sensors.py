@@ -1,5 +1,6 @@
 """The `sensors` table: what each asset has been through, a row per reading."""
 
+import itertools
 from dataclasses import replace
 from typing import Any
 
@@ -15,6 +16,9 @@ from engine.core.form import Form
 from engine.core.history import TIME, unplaced
 from engine.core.tables import Role, Table, TableSpec
 
+GAP_IS = 5
+"""A silence is a gap when it is this many times the usual time between readings."""
+
 
 def _check(table: Table) -> Table:
     """In order of asset and time, with a column per variable. Of two readings at one time, the later row counts."""
@@ -26,7 +30,7 @@ def _check(table: Table) -> Table:
             "needs both a tag and a value. Choose the other column, or give this one no role."
         )
     table = _in_order(table, keep_repeats="tag" in table.frame)
-    table = _one_column_per_tag(table) if "tag" in table.frame else table
+    table = _one_column_per_tag(table) if "tag" in table.frame else _with_silences(table)
     if not table.others:
         raise InputError(f"{table.file} has no column of readings. Add one for each variable, such as pressure.")
     for heading in table.source.standby:
@@ -46,6 +50,22 @@ def _in_order(table: Table, keep_repeats: bool = False) -> Table:
     return table if keep_repeats or last.all() else table.keeping(last)
 
 
+def _silences(table: Table, rows: Flags) -> Flags:
+    """Per row: whether the time after it lies in a gap between the given rows, or after the last of them."""
+    asset, time = table.frame["asset"].cat.codes.to_numpy(), table.frame["time"].to_numpy().astype(float)
+    silent = np.zeros(len(table), dtype=bool)
+    for start, end in itertools.pairwise(np.flatnonzero(np.diff(asset, prepend=-1, append=-1))):
+        own = time[start:end][rows[start:end]]
+        if len(own) > 1:
+            long = np.diff(own, append=time[end - 1]) > GAP_IS * np.median(np.diff(own))
+            silent[start:end] = long[np.maximum(np.searchsorted(own, time[start:end], side="right") - 1, 0)]
+    return silent
+
+
+def _with_silences(table: Table) -> Table:
+    return replace(table, frame=table.frame.assign(silent=_silences(table, np.ones(len(table), dtype=bool))))
+
+
 def _one_column_per_tag(table: Table) -> Table:
     """Each tag's value holds until its next reading, so the other tags' rows are no gaps in it."""
     tags, values = table.frame["tag"], table.floats("value")
@@ -61,7 +81,8 @@ def _one_column_per_tag(table: Table) -> Table:
         codes, distinct = pd.factorize(held, use_na_sentinel=False)
         words = Words(codes, pd.Series(distinct).astype("str").fillna(""))
         others[tag] = Column(words, held)
-    wide = replace(table, frame=table.frame[["asset", "time"]], others=others)
+    silent = np.logical_or.reduce([_silences(table, (tags == tag).to_numpy()) for tag in tags.cat.categories])
+    wide = replace(table, frame=table.frame[["asset", "time"]].assign(silent=silent), others=others)
     return wide.keeping(_last_of_its_time(wide))
 
 
@@ -72,7 +93,7 @@ def _join(tables: list[Table]) -> Table:
             raise InputError(
                 f"{table.file} and {first.file} tell time differently. Use dates in both, or numbers in both."
             )
-    frame = pd.concat([table.frame[["time"]] for table in tables], ignore_index=True)
+    frame = pd.concat([table.frame[["time", "silent"]] for table in tables], ignore_index=True)
     frame["asset"] = pd.api.types.union_categoricals([table.frame["asset"] for table in tables])
     others = {}
     for heading in first.others:
@@ -86,7 +107,8 @@ def _join(tables: list[Table]) -> Table:
     if lacking := [name for name, column in first.others.items() if name not in others and column.is_numeric]:
         raise InputError(f"{last.file} lacks {wording.quoted(lacking)}, which {first.file} has. Use the same headings.")
     lines, notes = np.concatenate([table.lines for table in tables]), sum((table.notes for table in tables), ())
-    return _in_order(replace(first, file="The sensor log", lines=lines, frame=frame, others=others, notes=notes))
+    joined = _in_order(replace(first, file="The sensor log", lines=lines, frame=frame, others=others, notes=notes))
+    return joined if "tag" in first.headings else _with_silences(joined)
 
 
 def _edit(form: Form, table: Table) -> dict[str, Any]:

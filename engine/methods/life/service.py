@@ -13,7 +13,7 @@ from engine.core.errors import InputError
 from engine.core.fleet import Fleet, list_fleet, with_pace
 from engine.core.notes import Note
 from engine.core.plan import Plan
-from engine.core.renewals import Renewal, ages_today, installed_days, read_day, renewals_of
+from engine.core.renewals import Renewal, ages_today, installed_days, not_yet, read_day, renewals_of
 from engine.core.tables import Dataset, Table
 from engine.methods.life.damage import Scales
 from engine.methods.life.fitted import DRAWS, Fitted
@@ -59,8 +59,10 @@ class InService:
             logs, said = read_logs(sensors, fitted.design.factors, fleet, conditions, plan)
             notes += said
         usage = fleet.usage_per_day.copy()
-        for place, log in logs.items():
-            usage[place] = log.pace * log.running_share if np.isnan(usage[place]) else usage[place]
+        if inferred := [place for place, log in logs.items() if np.isnan(usage[place]) and log.pace > 0]:
+            usage[inferred] = [logs[place].pace * logs[place].running_share for place in inferred]
+            text = f"For {wording.count(len(inferred), 'asset')}, the use per day is taken from the sensor log."
+            notes.append(Note("usage_from_log", "info", text))
         fleet = with_pace(replace(fleet, usage_per_day=usage), data.unit)
         age, worn_age = ages_today(fleet, table, renewals, plan, ~np.isin(np.arange(len(fleet)), list(logs)))
 
@@ -78,7 +80,7 @@ class InService:
             age[place], worn_age[place] = asset.age, 0.0
             for stress, values in conditions.items():
                 values[place] = asset.recent_value(stress)
-        notes += _unused_history(renewals, fleet, logs)
+        notes += [*_unused_history(renewals, fleet, logs), *not_yet(data, plan)]
         return cls(replace(fleet, age=age), parameters, conditions, group, intercepts, worn_age, logged, notes)
 
 
@@ -107,6 +109,14 @@ def _unused_history(renewals: dict[str, list[Renewal]], fleet: Fleet, logs: dict
         text = (
             f"The replacements of {wording.quoted(unplaced)} have no dates and no sensor log to place them, so are "
             "unused."
+        )
+        notes.append(Note("unused_history", "warning", text))
+    names = {fleet.names[place]: log.now for place, log in logs.items()}
+    if beyond := [
+        name for name, now in names.items() if any(not e.dated and e.at > now for e in renewals.get(name, ()))
+    ]:
+        text = (
+            f"The history of {wording.quoted(beyond)} goes on after the sensor log ends. Those events count as today's."
         )
         notes.append(Note("unused_history", "warning", text))
     return notes
