@@ -81,9 +81,13 @@ def run_one(path: str) -> None:
     engine.fit(study.changed(tables={"lives": study.tables["lives"]}))
     began = time.perf_counter()
     engine.run(study)
+    print(f"{time.perf_counter() - began:.1f} s, {peak_memory():.2f} GB at the peak")
+
+
+def peak_memory() -> float:
+    """Of this process, in GB. Only Linux tells."""
     status = Path("/proc/self/status")
-    peak = int(status.read_text().split("VmHWM:")[1].split()[0]) / 1e6 if status.exists() else np.nan
-    print(f"{time.perf_counter() - began:.1f} s, {peak:.2f} GB at the peak")
+    return int(status.read_text().split("VmHWM:")[1].split()[0]) / 1e6 if status.exists() else np.nan
 
 
 def main() -> None:

@@ -60,6 +60,10 @@ def ranking_table(results: Results, table: pd.DataFrame) -> None:
         ),
     )
     columns = {"rank": ("Rank", "whole"), "model": ("Model", "text"), "reason": ("Verdict", "text")}
+    columns |= method_of(results.study).compared_by
+    if gates.has_programme(results):
+        show.table(shown, columns | {"stock": ("Stock", "whole")}, rows=7)
+        return
     columns |= {"due_age": (f"Due age ({results.study.unit})", "age"), "planned_jobs": ("Jobs", "whole")}
     show.table(shown, columns | {"expected_failures": ("Failures", "tenths"), "stock": ("Stock", "whole")}, rows=7)
 
@@ -97,7 +101,10 @@ def comparison(results: Results) -> None:
     ranking_table(results, table)
     overrule(results)
     names = list(dict.fromkeys([choice.name, *table["model"]]))[:CURVES_SHOWN]
-    show.chart(models_chart(results.curves(names), choice.name, study.plan, study.unit))
+    fits = {trial.name: trial.fit for trial in choice.ranking.trials if trial.fit and trial.name in names}
+    marked = study.plan.rule == "reliability" and not gates.has_programme(results)
+    curves = models_chart(results.curves(names), choice.name, study.plan.threshold * marked, study.unit)
+    show.charts([*method_of(study).contrast(fits, results.data, choice.settings), curves])
     scores(results, table)
     with st.expander("Try other models", icon=":material/tune:"):
         rivals_form(study, results.data)

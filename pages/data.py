@@ -18,7 +18,7 @@ def this_study(study: Study) -> None:
         if not seen:
             show.answer("Add your records, or just the assets in service if you already know their life.")
         elif unusable:
-            show.answer("One thing needs settling before these records can be used.")
+            show.answer("These records cannot be used until what is marked below is settled.")
         else:
             understood(study)
     for spec in sorted(method.tables, key=lambda spec: (spec.name not in unusable, spec.name not in seen)):

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from engine.core.errors import InputError
 from engine.core.study import Study
@@ -12,7 +13,7 @@ from engine.storage.export import workbook_bytes
 from engine.workflow.report import report_html
 from engine.workflow.results import Results
 from engine.workflow.tables import result_tables
-from pages.timeline_tabs import asset, jobs, money, overview, shutdowns
+from pages.timeline_tabs import asset, jobs, money, overview, programme, shutdowns
 from pages.widgets import frame, gates, plan, routes, session, show
 
 RULES = {
@@ -30,11 +31,11 @@ TABS: dict[str, Callable[[Results], None]] = {
     "Budget": money.budget,
     "Scenarios": money.scenarios,
 }
+PROGRAMME_TABS = ("Schedule", "Shutdowns", "Budget", "Scenarios")
 
 
-def controls(study: Study, needs_usage: bool) -> None:
-    rule, middle, buttons = st.columns([3, 6, 3], gap="medium", vertical_alignment="bottom")
-    with rule:
+def rule_controls(study: Study, left: DeltaGenerator, middle: DeltaGenerator) -> None:
+    with left:
         plan.choice("Replace a part", study, "rule", RULES)
     with middle.container(horizontal=True):
         if study.plan.rule == "cost":
@@ -42,21 +43,31 @@ def controls(study: Study, needs_usage: bool) -> None:
         else:
             why = "A part is due when its chance of having lasted this long falls to this. Higher means earlier jobs."
             plan.chance("Reliability threshold", study, "threshold", 10, why, disabled=study.plan.rule != "reliability")
+
+
+def rule_costs(study: Study) -> None:
+    if study.plan.rule != "cost":
+        plan.two_costs(study)
+    why = "The age at which you replace these parts now, to compare with."
+    plan.amount(f"Today's interval ({show.plain(study.unit)})", study, "current_interval", why)
+
+
+def controls(study: Study, needs_usage: bool, by_rule: bool) -> None:
+    left, middle, buttons = st.columns([3, 6, 3], gap="medium", vertical_alignment="bottom")
+    (rule_controls if by_rule else programme.controls)(study, left, middle)
     with buttons.container(horizontal=True):
         with st.popover("Costs", icon=":material/payments:", width="stretch", key="costs"):
-            if study.plan.rule != "cost":
-                plan.two_costs(study)
-            why = "The age at which you replace these parts now, to compare with."
-            plan.amount(f"Today's interval ({show.plain(study.unit)})", study, "current_interval", why)
-            plan.setting(st.text_input, "Currency", study, "currency", max_chars=8, placeholder="Such as € or USD")
+            (rule_costs if by_rule else programme.costs)(study)
+            plan.currency(study)
         with st.popover("More", icon=":material/tune:", width="stretch", key="more"):
             plan.start(study)
             plan.horizon(study)
             if not needs_usage:
                 plan.usage(study)
             plan.lead_time(study)
-            why = "The lower band allows for thin data by replacing earlier."
-            plan.choice("Apply the threshold to", study, "threshold_on", MEASURES, help=why)
+            if by_rule:
+                why = "The lower band allows for thin data by replacing earlier."
+                plan.choice("Apply the threshold to", study, "threshold_on", MEASURES, help=why)
     if needs_usage:
         plan.usage(study, width=260)
 
@@ -81,13 +92,8 @@ def answer(results: Results) -> None:
         plan.stale_start(results.study)
         overview.moved(results)
     own = {each.title: partial(show.exhibit, each) for each in outlook.exhibits if each.page == "timeline"}
-    views = TABS | own
-    for tab, view in zip(
-        st.tabs(list(views), key=f"timeline_{session.study_id()}", on_change="rerun"), views.values(), strict=True
-    ):
-        if tab.open:
-            with tab:
-                view(results)
+    views = own | {title: TABS[title] for title in PROGRAMME_TABS} if outlook.forecast.programme else TABS | own
+    show.tabs(views, f"timeline_{session.study_id()}", results)
     show.assumptions(results.notes)
     with figures:
         show.headlines(schedule_headlines(outlook))
@@ -97,9 +103,9 @@ def answer(results: Results) -> None:
 
 
 frame.ensure()
-found = gates.with_fleet()
+found = gates.with_fleet(own_results_will_do=True)
 top = st.container()
-controls(found.study, gates.needs_usage(found))
+controls(found.study, gates.needs_usage(found), not gates.has_programme(found))
 try:
     found.outlook.check()
 except InputError as problem:

@@ -34,7 +34,7 @@ def named(rows: Iterable[Estimate], name: str) -> Estimate:
 class Diagnostics:
     """How the draws were made, and the checks on them. NaN where a check does not apply."""
 
-    route: Literal["importance", "nuts", "optimum", "bound", "given"]
+    route: Literal["importance", "nuts", "optimum", "bound", "formula", "given"]
     converged: bool = True
     effective_draws: float = np.nan
     pareto_k: float = np.nan

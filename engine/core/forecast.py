@@ -33,6 +33,30 @@ class Curves(Protocol):
         """The further use at which the curve falls to a level: 0 if it is there already, infinite if never."""
 
 
+class Programme(Protocol):
+    """Work at set ages that finds a varying number of parts wanting. It stands in for the rule and for failures."""
+
+    @property
+    def action(self) -> str:
+        """What the schedule calls a job."""
+
+    @property
+    def first(self) -> Floats:
+        """Per asset, the further use until its next job."""
+
+    def gap_after(self, age: Floats) -> Floats:
+        """The use from a job at an age until the next."""
+
+    def size(self, asset: int) -> float:
+        """How many parts an asset holds."""
+
+    def expected(self, asset: int, ages: Floats) -> Floats:
+        """The mean number of parts used by jobs at these ages."""
+
+    def simulated(self, asset: int, ages: Floats, draws: Ints, rng: np.random.Generator) -> Ints:
+        """The same per future, each with the draw that is named."""
+
+
 @dataclass(frozen=True)
 class Lever:
     """A condition that a plan may change, such as a pressure."""
@@ -75,6 +99,7 @@ class Forecast:
     notes: tuple[Note, ...] = ()
     eras: Floats = field(default_factory=lambda: np.zeros(1))
     """Where conditions are to change, a new part's curve depends on when it is fitted. The first day of each era."""
+    programme: Callable[[Plan], Programme] | None = None
     levers: tuple[Lever, ...] = ()
     past: Callable[[int], Past | None] = lambda asset: None
     exhibits: Callable[[Plan], tuple[Exhibit, ...]] = lambda plan: ()

@@ -65,6 +65,9 @@ def _check(table: Table) -> Table:
             f"{table.file}: rows with the reason {wording.quoted(removals)} are taken as a new part, with no failure."
         )
         notes.append(Note("removals", "info", text))
+    if unsure := [word for word in removals if re.search(r"repair|repar|clean|inspect", word, re.IGNORECASE)]:
+        text = f"{table.file}: {wording.quoted(unsure)} counts as a new part. If the part stayed in, say what it means."
+        notes += [Note("removals", "warning", text)] * (source.failed is None)
     if ignored.any():
         text = f"{table.file}: as you chose, {wording.count(ignored.sum(), 'row')} renewed nothing."
         notes.append(Note("rows_set_aside", "info", text))

@@ -1,5 +1,6 @@
 """What the rest of the product needs from a method."""
 
+from collections.abc import Mapping
 from typing import Protocol
 
 from engine.core.fit import Fit
@@ -7,7 +8,7 @@ from engine.core.forecast import Forecast
 from engine.core.form import Form
 from engine.core.plan import Plan
 from engine.core.progress import Progress
-from engine.core.report import Chart, Report
+from engine.core.report import Chart, Columns, Report
 from engine.core.study import Settings
 from engine.core.tables import Dataset, TableSpec
 
@@ -21,6 +22,8 @@ class Method[S: Settings](Protocol):
     settings: type[S]
     tables: tuple[TableSpec, ...]
     """The tables that it takes, the main one first."""
+    compared_by: Columns
+    """Rows of a fit's summary that the comparison sets side by side."""
 
     def evidence(self, data: Dataset) -> Dataset:
         """The tables that a fit learns from. A change to any other needs no new fit."""
@@ -42,6 +45,9 @@ class Method[S: Settings](Protocol):
 
     def explain(self, fit: Fit, data: Dataset, settings: S) -> Report:
         """The verdict on a fit in plain words, and the pictures behind it."""
+
+    def contrast(self, fits: Mapping[str, Fit], data: Dataset, settings: S) -> tuple[Chart, ...]:
+        """Any pictures of its own that set several fits against the records."""
 
     def details(self, fit: Fit, data: Dataset, settings: S) -> tuple[Chart, ...]:
         """Pictures for the statistically minded, such as prior against posterior."""

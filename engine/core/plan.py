@@ -1,11 +1,14 @@
 """The `[plan]` section: how the fleet is to be maintained and stocked. Nothing here changes a fit."""
 
 import datetime as dt
+import itertools
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from engine.core.section import Amount, Chance, Day, Moment, Positive, Section, Word, moment
+
+Count = Annotated[int, Field(ge=0, le=10**9)]
 
 
 class Shutdown(Section):
@@ -39,6 +42,13 @@ class Load(Section):
     values: Annotated[dict[str, float | str], Field(min_length=1)]
 
 
+class OpenOrder(Section):
+    """Parts already ordered, and the day on which they are due."""
+
+    date: Day
+    quantity: Count
+
+
 class Plan(Section):
     """The rule, the costs, and what limits the work."""
 
@@ -61,12 +71,28 @@ class Plan(Section):
     forced: tuple[Forced, ...] = ()
     barred: tuple[Barred, ...] = ()
     loads: Annotated[tuple[Load, ...], Field(max_length=200)] = ()
+    overhauls: Annotated[tuple[Positive, ...], Field(max_length=200)] = ()
+    overhaul_interval: Positive | None = None
+    set_cost: Amount | None = None
+    set_share: Annotated[float, Field(gt=0, le=1)] = 0.5
+    on_hand: Count = 0
+    open_orders: tuple[OpenOrder, ...] = ()
+    pack_size: Annotated[Count, Field(ge=1)] = 1
+    parts_per_job: Annotated[int, Field(ge=1, le=10_000)] = 1
+    part_cost: Amount | None = None
+    holding_cost: Amount | None = None
+    shortage_cost: Amount | None = None
+    repair_days: Annotated[int, Field(ge=1, le=3_660)] | None = None
+    repair_yield: Annotated[float, Field(ge=0, le=1)] = 1.0
+    end_of_service: Day | None = None
 
     @model_validator(mode="after")
     def _agrees_with_itself(self) -> Self:
         dates = [shutdown.date for shutdown in self.shutdowns]
         if twice := [date for date in dates if dates.count(date) > 1]:
             raise ValueError(f"There are two shutdowns on {twice[0]}. Keep one, with their caps added up.")
+        if any(later <= earlier for earlier, later in itertools.pairwise(self.overhauls)):
+            raise ValueError("The ages of a new assembly's overhauls must rise. Give its total age at each, in order.")
         for job in self.forced:
             if any(bar.asset == job.asset and bar.date in (None, job.date) for bar in self.barred):
                 raise ValueError(f'The job on "{job.asset}" on {job.date} is both forced and barred. Remove one.')
@@ -81,6 +107,11 @@ class Plan(Section):
     def today(self) -> dt.date:
         """The first day of the plan."""
         return self.now.date()
+
+    @property
+    def days_simulated(self) -> int:
+        """The horizon, and at least one lead time or repair."""
+        return max(self.horizon_days, self.lead_time_days, self.repair_days or 0)
 
     def day_of(self, date: dt.date) -> int:
         """How many days into the plan a date is."""

@@ -95,3 +95,5 @@ class Exhibit:
     columns: Columns
     table: Callable[[], pd.DataFrame]
     report: Callable[[pd.DataFrame], Report]
+    pick: str = ""
+    """A column of which the user picks one value at a time."""

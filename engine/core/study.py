@@ -84,7 +84,7 @@ class Scenario(Section):
     @classmethod
     def of(cls, name: str, plan: Plan) -> Self:
         """Without the span and layout of the plan, which all scenarios share so that they can be compared."""
-        shared = {*_FACTS, "horizon_days", "period", "budget_period", "currency"}
+        shared = {*_FACTS, "horizon_days", "period", "budget_period", "currency", "on_hand", "open_orders"}
         return cls.checked({"name": name, **plan.model_dump(exclude=shared, exclude_none=True)})
 
     @model_validator(mode="after")

@@ -2,6 +2,7 @@
 
 import datetime as dt
 import hashlib
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -75,8 +76,11 @@ class Table:
         return moment(when) if when else otherwise
 
     def find(self, heading: str) -> Column | None:
-        """The other column with this heading, whatever its case, spacing and punctuation."""
+        """The other column with this heading, whatever its case and punctuation, and any unit in brackets after it."""
         alike = [column for name, column in self.others.items() if words_of(name) == words_of(heading)]
+        alike = alike or [
+            column for name, column in self.others.items() if _bare(name) == _bare(heading) and "(" not in heading
+        ]
         return self.others.get(heading, alike[0] if len(alike) == 1 else None)
 
     def column(self, heading: str) -> Column:
@@ -120,6 +124,10 @@ class Table:
         for column in self.others.values():
             digest.update(column.digest)
         return digest.hexdigest()
+
+
+def _bare(heading: str) -> list[str]:
+    return words_of(re.split(r"[(\[]", heading)[0])
 
 
 def not_numbers(name: str, column: Column) -> Fault:

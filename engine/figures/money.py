@@ -53,12 +53,12 @@ def budget_chart(budget: pd.DataFrame, plan: Plan) -> Chart:
 
 
 def scenarios_chart(table: pd.DataFrame, plan: Plan) -> Chart:
-    """Each scenario's cost with its range, or without costs its failures."""
+    """Each scenario's cost with its range, or without costs the parts that it uses."""
     names = table["scenario"].to_numpy(dtype=object)
     if table["cost"].notna().any():
         ends = table["cost_p05"].to_numpy(), table["cost_p95"].to_numpy()
         bars, axis = Series("bars", "Cost", names, table["cost"].to_numpy(), 0, *ends), money_axis("Cost", plan)
     else:
-        bars, axis = Series("bars", "Failures", names, table["expected_failures"].to_numpy(), 1), Axis("Failures")
+        bars, axis = Series("bars", "Parts", names, table["expected_parts"].to_numpy(), 1), Axis("Parts used")
     caption = "Whiskers are 90% ranges." if bars.low is not None else ""
     return Chart(f"Over {wording.count(plan.horizon_days, 'day')}", caption, Axis("", "category"), axis, (bars,))

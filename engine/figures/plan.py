@@ -96,7 +96,7 @@ def schedule_chart(schedule: pd.DataFrame, plan: Plan, unit: str) -> Chart:
     )
 
 
-def _period_starts(table: pd.DataFrame, period: str) -> Values:
+def period_starts(table: pd.DataFrame, period: str) -> Values:
     """Evenly spaced, even where the first period is cut short."""
     return table["start"].dt.to_period(period[0].upper()).dt.start_time.to_numpy()
 
@@ -104,12 +104,12 @@ def _period_starts(table: pd.DataFrame, period: str) -> Values:
 def period_bars(table: pd.DataFrame, period: str) -> tuple[Axis, tuple[Series, ...]]:
     """Planned on unplanned per period, with the range of their total."""
     few = len(table) <= 6
-    x = period_names(table, period).to_numpy(dtype=object) if few else _period_starts(table, period)
+    x = period_names(table, period).to_numpy(dtype=object) if few else period_starts(table, period)
     unplanned, planned, total, low, high = (
         table[["unplanned", "planned", "total", "total_p05", "total_p95"]].to_numpy().T
     )
     return Axis("", "category" if few else "date"), (
-        Series("bars", "Failures", x, unplanned, 1),
+        *[Series("bars", "Failures", x, unplanned, 1)] * bool(unplanned.any()),
         Series("bars", "Planned jobs", x, planned, 0),
         Series("open_points", "Total, with 90% range", x, total, -1, low, high),
     )
@@ -126,14 +126,14 @@ def need_chart(spares: pd.DataFrame, plan: Plan, level: int) -> Chart:
     """The stock that each period needs, beside the stock for the whole horizon."""
     return Chart(
         f"Stock needed per {plan.period}",
-        f"Enough for the failures of any lead time that starts in that {plan.period}.",
+        f"Enough for any lead time that starts in that {plan.period}.",
         Axis("", "date"),
         Axis("Spares", "whole", limits=(0, level * 1.25 + 0.5)),
-        (Series("steps", "Stock needed", _period_starts(spares, plan.period), spares["stock_needed"].to_numpy(), 2),),
+        (Series("steps", "Stock needed", period_starts(spares, plan.period), spares["stock_needed"].to_numpy(), 2),),
     )
 
 
-def models_chart(curves: Mapping[str, pd.DataFrame], chosen: str, plan: Plan, unit: str) -> Chart:
+def models_chart(curves: Mapping[str, pd.DataFrame], chosen: str, threshold: float, unit: str) -> Chart:
     """Several models' curves for a new part."""
     return Chart(
         "Reliability of a new part under each model",
@@ -150,7 +150,5 @@ def models_chart(curves: Mapping[str, pd.DataFrame], chosen: str, plan: Plan, un
             )
             for colour, (name, each) in enumerate(curves.items())
         ),
-        (Mark("y", plan.threshold, f"Threshold {wording.percent(plan.threshold)}"),)
-        if plan.rule == "reliability"
-        else (),
+        (Mark("y", threshold, f"Threshold {wording.percent(threshold)}"),) if threshold else (),
     )

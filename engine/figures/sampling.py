@@ -18,6 +18,7 @@ def how_made(diagnostics: Diagnostics) -> str:
         f"{d.effective_draws:,.0f} effective draws (at least 400) and {d.divergences:.0f} divergences (at most 1%).",
         "optimum": "Maximum likelihood, with ranges from the curvature at the optimum. Nothing was sampled.",
         "bound": "A one-sided 95% bound on life, from the chance of seeing no failures. Nothing was sampled.",
+        "formula": "A formula from the paper, with no measure of its error.",
         "given": "The parameters were given, so nothing was estimated.",
     }[d.route]
 

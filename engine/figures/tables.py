@@ -11,19 +11,21 @@ def _cost(title: str, plan: Plan) -> tuple[str, str]:
     return f"{title} ({plan.currency})" if plan.currency else title, "money"
 
 
-def schedule_view(schedule: pd.DataFrame, unit: str) -> tuple[pd.DataFrame, Columns]:
-    """A job done today has no time to fail first, so that cell is left empty."""
+def schedule_view(schedule: pd.DataFrame, plan: Plan, unit: str) -> tuple[pd.DataFrame, Columns]:
+    """A job too soon for an order to arrive needs a part from the shelf, and says so."""
+    too_soon = schedule["date"] < pd.Timestamp(plan.today) + pd.Timedelta(days=plan.lead_time_days)
     shown = schedule.assign(
-        risk=schedule["risk"].where(schedule["risk"] > 0),
+        risk=schedule["risk"].where((schedule["risk"] > 0) & (schedule["action"] == "replace")),
+        order_by=in_words(schedule["order_by"], "date").mask(too_soon, "From stock"),
         reason=schedule["reason"] + schedule["flag"].map(lambda flag: flag and f". {flag}"),
     )
     return shown, {
         "asset": ("Asset", "text"),
-        "date": ("Replace on", "date"),
-        "order_by": ("Order by", "date"),
+        "date": ("Date", "date"),
+        "order_by": ("Order by", "text"),
         "age": (f"Age ({unit})", "age"),
         "reliability": ("Reliability", "percent"),
-        "risk": ("Fails first", "percent"),
+        "risk": ("Risk until then", "percent"),
         "risk_if_deferred": ("Risk if put off", "percent"),
         "deferred_to": ("Put off to", "date"),
         "reason": ("Reason", "text"),
@@ -65,11 +67,19 @@ def spares_view(spares: pd.DataFrame, plan: Plan) -> tuple[pd.DataFrame, Columns
         spares.assign(period=period_names(spares, plan.period)),
         {"period": (plan.period.capitalize(), "text")},
     )
-    for name, title in (("planned", "Planned jobs"), ("unplanned", "Failures"), ("total", "Total")):
+    kinds = {"planned": "Planned jobs", "unplanned": "Failures"} if spares["unplanned"].any() else {}
+    for name, title in (kinds | {"total": "Total"}).items():
         ends = zip(spares[f"{name}_p05"], spares[f"{name}_p95"], strict=True)
         shown[f"{name}_range"] = [f"{low:,} to {high:,}" if low < high else f"{low:,}" for low, high in ends]
         columns |= {name: (title, "tenths"), f"{name}_range": ("90% range", "range")}
     return shown, columns | {"stock_needed": ("Stock needed", "whole")}
+
+
+def orders_columns(plan: Plan) -> Columns:
+    """The order list."""
+    columns = {"order_date": ("Order on", "date"), "arrives": ("Arrives", "date"), "quantity": ("Parts", "whole")}
+    packs = {"packs": (f"Packs of {plan.pack_size:,}", "whole")} if plan.pack_size > 1 else {}
+    return columns | packs | {"cost": (_cost("Cost", plan)[0], "whole")}
 
 
 def budget_view(budget: pd.DataFrame, plan: Plan) -> tuple[pd.DataFrame, Columns]:
@@ -86,20 +96,26 @@ def budget_view(budget: pd.DataFrame, plan: Plan) -> tuple[pd.DataFrame, Columns
 
 def shutdowns_columns(plan: Plan) -> Columns:
     """What each shutdown holds."""
-    columns = {"date": ("Shutdown", "date"), "jobs": ("Jobs", "whole"), "jobs_cap": ("Cap", "whole")}
-    columns |= {"hours": ("Crew hours", "tenths"), "hours_cap": ("Cap", "tenths")}
-    return columns | {"money": _cost("Cost", plan), "money_cap": ("Cap", "whole")}
+    columns = {"date": ("Shutdown", "date"), "jobs": ("Jobs", "whole"), "jobs_cap": ("Most jobs", "whole")}
+    columns |= {"hours": ("Crew hours", "tenths"), "hours_cap": ("Most hours", "tenths")}
+    return columns | {"money": _cost("Cost", plan), "money_cap": ("Most money", "whole")}
 
 
 def scenarios_view(table: pd.DataFrame, plan: Plan, unit: str) -> tuple[pd.DataFrame, Columns]:
     """The scenarios side by side."""
-    rules = table["rule"].map({"cost": "Least cost", "run_to_failure": "Run to failure"})
+    rules = table["rule"].map({"cost": "Least cost", "run_to_failure": "Run to failure", "overhaul": "Overhauls"})
     rules = rules.fillna("Threshold " + table["threshold"].fillna(0).map(wording.percent))
     columns = {"scenario": ("Scenario", "text"), "rule": ("Rule", "text"), "due_age": (f"Due age ({unit})", "age")}
     columns |= {
         "planned_jobs": ("Jobs", "whole"),
         "expected_failures": ("Failures", "tenths"),
         "stock": ("Stock", "whole"),
+    }
+    columns |= {"expected_parts": ("Parts", "whole")}
+    columns |= {
+        name: (title, "whole")
+        for name, title in (("shutdowns", "Shutdowns"), ("choices", "Own choices"))
+        if table[name].any()
     }
     if table["cost"].notna().any():
         columns |= {"cost": _cost("Cost", plan), "yearly_cost": _cost("Long run, a year", plan)}

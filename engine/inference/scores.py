@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.core.arrays import Flags, Floats, Ints
+from engine.core.fit import Scores
 from engine.core.progress import Progress
 from engine.inference.density import Density
 from engine.inference.importance import WORST_PARETO_K, smoothed
@@ -24,6 +25,11 @@ class Predictive:
     dic: float
     doubtful: int
     """How many units sway the fit so much that their LOO value is unreliable."""
+
+    def scores(self, density: Density, theta: Floats, p_value: float) -> Scores:
+        """With the log-likelihood at the mean of the draws."""
+        at_mean = float(density.log_likelihood(theta.mean(axis=0, keepdims=True))[0])
+        return Scores(at_mean, p_value, loo=float(self.loo @ density.counts), dic=self.dic, lpml=self.lpml)
 
 
 def predictive_scores(density: Density, theta: Floats, progress: Progress) -> Predictive:

@@ -5,7 +5,7 @@ import numpy as np
 from engine.core import wording
 from engine.core.fit import Estimate, named
 from engine.core.plan import Plan
-from engine.core.report import Headline, Report
+from engine.core.report import Headline
 from engine.planning.outlook import Outlook
 
 
@@ -15,7 +15,8 @@ def span(plan: Plan) -> str:
     return {365: "the next year", 730: "the next two years"}.get(days, f"the next {wording.count(days, 'day')}")
 
 
-def _expected(label: str, row: Estimate) -> Headline:
+def expected(label: str, row: Estimate) -> Headline:
+    """A simulated count with its range."""
     if np.isnan(row.estimate):
         return Headline(label, "Unknown", "Needs the use per day")
     value = f"{row.estimate:,.0f}" if row.estimate >= 10 else wording.number(row.estimate, 2)
@@ -26,9 +27,23 @@ def _money_range(row: Estimate) -> str:
     return f"{wording.number(row.low)} to {wording.number(row.high)}" if row.low < row.high else ""
 
 
+def _programme_answer(outlook: Outlook) -> str:
+    dated = outlook.schedule.dropna(subset="date")
+    if dated.empty:
+        return (
+            f"No {outlook.timing.programme.action if outlook.timing.programme else 'job'} has a date in "
+            f"{span(outlook.plan)}."
+        )
+    first = dated.iloc[0]
+    said = f"{wording.count(len(dated), first['action'])} in {span(outlook.plan)}."
+    return f"{said} The first is {first['asset']}, on {wording.day(first['date'])}."
+
+
 def schedule_answer(outlook: Outlook) -> str:
     """What falls due, and when."""
     fleet, jobs, plan = len(outlook.forecast.fleet), outlook.jobs, outlook.plan
+    if outlook.forecast.programme:
+        return _programme_answer(outlook)
     if not len(jobs) and not outlook.forecast.ages:
         return "Replace nothing early: under this model a new part is no safer than an old one."
     if plan.rule == "run_to_failure":
@@ -60,22 +75,28 @@ def schedule_headlines(outlook: Outlook) -> tuple[Headline, ...]:
     why = "For a new part at the usual conditions. It allows for the doubt in the fit, so with few failures it is "
     why += "earlier than the fit's best estimate alone would say."
     jobs, cost = int((~np.isnan(outlook.jobs.day)).sum()), named(outlook.decision, "expected_cost")
+    price = [Headline("Cost", wording.money(cost.estimate, plan.currency), _money_range(cost), "With its 90% range.")]
+    if outlook.forecast.programme:
+        first = Headline(
+            "Overhaul interval",
+            f"{wording.number(age, 4)} {outlook.unit}",
+            "Once past the listed ages" * bool(plan.overhauls and not plan.overhaul_interval),
+        )
+        third = expected("Parts rejected", named(outlook.decision, "expected_parts"))
+    else:
+        first = Headline("Due age", f"{wording.number(age)} {outlook.unit}", "At the usual conditions", why)
+        first = first if np.isfinite(age) else Headline("Due age", "None", "Parts run to failure")
+        third = expected("Failures to expect", named(outlook.decision, "expected_failures"))
     return (
-        Headline("Due age", f"{wording.number(age)} {outlook.unit}", "At the usual conditions", why)
-        if np.isfinite(age)
-        else Headline("Due age", "None", "Parts run to failure"),
+        first,
         Headline("Planned jobs", f"{jobs:,}", f"In {span(plan)}"),
-        _expected("Failures to expect", named(outlook.decision, "expected_failures")),
-        *[
-            Headline(
-                "Cost",
-                wording.money(cost.estimate, plan.currency),
-                _money_range(cost),
-                "Of jobs and failures, with its 90% range.",
-            )
-        ]
-        * bool(np.isfinite(cost.estimate)),
-        Headline("Spares to hold", f"{stock.level:,}" if stock else "Unknown", "Against failures"),
+        third,
+        *price * bool(np.isfinite(cost.estimate)),
+        Headline(
+            "Spares to hold",
+            f"{stock.level:,}" if stock else "Unknown",
+            f"{wording.percent(plan.service_level)} service level",
+        ),
     )
 
 
@@ -104,11 +125,16 @@ def overrides_answer(outlook: Outlook) -> str:
     failures, cost = (named(outlook.overrides, name).estimate for name in ("override_failures", "override_cost"))
     if np.isnan(failures):
         return ""
-    said = f"Against the plan without them, your choices mean {wording.number(abs(failures), 2)} "
-    said += f"{'more' if failures >= 0 else 'fewer'} failures on average"
-    if np.isnan(cost):
+    change = f"{abs(failures):,.2f} {'more' if failures > 0 else 'fewer'} failures on average"
+    said = (
+        "Against the plan without them, your choices mean "
+        f"{change if abs(failures) >= 0.005 else 'about the same failures'}"
+    )
+    if np.isnan(cost) or not outlook.costs:
         return f"{said}."
-    amount = wording.money(abs(cost), outlook.plan.currency)
+    if abs(cost) < 0.01 * outlook.costs.planned.mean():
+        return f"{said}, and cost about the same."
+    amount = wording.money(abs(cost), outlook.plan.currency, 2)
     return f"{said}, and {'cost' if cost >= 0 else 'save'} {amount}, counting the life left in the parts."
 
 
@@ -117,29 +143,3 @@ def budget_answer(outlook: Outlook) -> str:
     cost, plan = named(outlook.decision, "expected_cost"), outlook.plan
     middle, high = (wording.money(amount, plan.currency) for amount in (cost.estimate, cost.high))
     return f"Expect to spend {middle} in {span(plan)}. A budget of {high} is enough 19 times in 20."
-
-
-def stock_report(outlook: Outlook) -> Report:
-    """How many to hold, and how well that does by both meanings of a service level."""
-    stock, plan, kits = outlook.spares.stock, outlook.plan, int(outlook.kits["kits"].sum())
-    if stock is None:
-        return Report(f"Demand has no dates until the use per day is known. Give the {outlook.unit} per day below.")
-    answer = f"Hold {wording.count(stock.level, 'spare') if stock.level else 'no spares'} against failures"
-    answer += f", and order {wording.count(kits, 'kit')} for the jobs planned in {span(plan)}." if kits else "."
-    lead = wording.count(plan.lead_time_days, "day")
-    # A simulation that saw no shortage does not show that there can be none.
-    cover, fill = (
-        wording.percent(min(share, 0.9995) if plan.lead_time_days else 1.0) for share in (stock.cover, stock.fill_rate)
-    )
-    held = (
-        Headline("Spares to hold", f"{stock.level:,}", "Reorder each one used"),
-        Headline("Chance they last a lead time", cover, f"In the worst {lead}"),
-        Headline("Failures met from the shelf", fill, "The fill rate"),
-    )
-    none = (
-        Headline("Spares to hold", "0", "Order a part when one fails"),
-        Headline("Chance of no failure in a lead time", cover, f"In the worst {lead}"),
-        Headline("Wait after a failure", lead, "One spare would avoid most waits" * bool(plan.lead_time_days)),
-    )
-    used = _expected(f"Parts used in {span(plan)}", named(outlook.decision, "expected_parts"))
-    return Report(answer, (*(held if stock.level else none), used))

@@ -1,9 +1,11 @@
 """Days from the start of the plan, as dates and as periods."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from engine.core.arrays import Floats, Ints
 from engine.core.plan import Plan
@@ -45,6 +47,6 @@ class Periods:
         names, first_day, days = np.unique(labels.to_numpy(dtype=str), return_index=True, return_counts=True)
         return cls([str(name) for name in names], first_day, days)
 
-    def totals(self, per_day: Ints) -> Ints:
+    def totals(self, per_day: NDArray[Any]) -> NDArray[Any]:
         """Sums over each period, along the last axis."""
         return np.add.reduceat(per_day, self.first_day, axis=-1)

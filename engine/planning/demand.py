@@ -22,12 +22,16 @@ _SHORTEST_LIFE_DAYS = 1 / 48
 
 @dataclass(frozen=True)
 class Demand:
-    """Parts used, per future and day. The days cover the horizon, and at least one lead time."""
+    """Jobs done, per future and day. The days cover the horizon, and at least one lead time."""
 
     planned: Ints
     unplanned: Ints
-    spent: Floats
-    """On planned jobs and on failures, per future and month of the horizon. Zero without costs."""
+    spent: Floats | None
+    """On planned jobs and on failures, per future and month of the horizon. None without costs."""
+    draws: int
+    """The futures take this many draws of the parameters in turn."""
+    counts_parts: bool = False
+    """Whether `planned` counts the parts that jobs turn out to need, so that the stock is held against those."""
 
 
 class _Calendar:
@@ -64,14 +68,15 @@ class _Calendar:
 def simulate(timing: Timing, jobs: Jobs, costs: Costs | None, seed: int) -> Demand:
     """A failure renews the part and moves its later jobs."""
     forecast, plan, calendar = timing.forecast, timing.plan, _Calendar(timing, jobs)
-    days, usage = max(plan.horizon_days, plan.lead_time_days), forecast.fleet.usage_per_day
+    days, usage = plan.days_simulated, forecast.fleet.usage_per_day
     assets = np.flatnonzero(~np.isnan(usage))
-    futures, months = _futures(timing, assets, days), Periods.of(plan, "month")
+    draw_of, draws = count_futures(_lives(timing, assets, days), days, forecast.draws)
+    futures, months = len(draw_of), Periods.of(plan, "month")
     month_of = np.r_[
         np.repeat(np.arange(len(months.days)), months.days), np.full(days - plan.horizon_days, len(months.days))
     ]
     used, spent = np.zeros((2, futures, days), dtype=np.int32), np.zeros((2, futures, len(months.days) + 1))
-    rng, draw_of = np.random.default_rng(seed), np.arange(futures) % forecast.draws
+    rng = np.random.default_rng(seed)
     new_start = _starts(forecast.replacement, forecast.draws)
 
     for chunk in np.array_split(assets, max(1, len(assets) * futures // _CHUNK)):
@@ -100,7 +105,7 @@ def simulate(timing: Timing, jobs: Jobs, costs: Costs | None, seed: int) -> Dema
             fails, (entry, job) = now + np.maximum(life, _SHORTEST_LIFE_DAYS), calendar.after(asset, entry, now, failed)
             going = np.flatnonzero(np.minimum(fails, job) < days)
             asset, future, fails, entry, job = asset[going], future[going], fails[going], entry[going], job[going]
-    return Demand(used[0], used[1], spent[:, :, :-1])
+    return Demand(used[0], used[1], spent[:, :, :-1] if costs else None, draws)
 
 
 def _starts(curves: Curves, draws: int) -> Floats:
@@ -108,8 +113,8 @@ def _starts(curves: Curves, draws: int) -> Floats:
     return curves.log_reliability(np.arange(draws)[:, None], np.unique(curves.kind, return_index=True)[1], np.zeros(1))
 
 
-def _futures(timing: Timing, assets: Ints, days: int) -> int:
-    """As many as a fixed amount of work allows, and the same number for every draw."""
+def _lives(timing: Timing, assets: Ints, days: int) -> float:
+    """Roughly how many parts one future goes through."""
     forecast = timing.forecast
     some = np.linspace(0, forecast.draws - 1, min(forecast.draws, 9)).astype(int)[:, None]
     start = forecast.replacement.log_reliability(some, assets, np.zeros(1))
@@ -122,5 +127,11 @@ def _futures(timing: Timing, assets: Ints, days: int) -> int:
             f"{wording.number(float(cycle.min()), 2)} days, which is too many to simulate. Check the use per day and "
             "the unit of age, or lower the threshold or the horizon."
         )
-    futures = int(np.clip(min(_AIMED_LIVES / max(lives, 1), _MOST_CELLS / days), FEWEST_FUTURES, MOST_FUTURES))
-    return futures - futures % forecast.draws if futures >= forecast.draws else futures
+    return lives
+
+
+def count_futures(work: float, days: int, draws: int) -> tuple[Ints, int]:
+    """Each future's draw, and how many draws are used: as many futures as a fixed effort allows, two or more a draw."""
+    futures = int(np.clip(min(_AIMED_LIVES / max(work, 1), _MOST_CELLS / days), FEWEST_FUTURES, MOST_FUTURES))
+    used = np.arange(draws)[:: -(-2 * draws // futures)]
+    return np.tile(used, futures // len(used)), len(used)

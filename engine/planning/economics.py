@@ -28,7 +28,7 @@ class Economics:
 
     @cached_property
     def _assets(self) -> Ints:
-        return np.flatnonzero(self.work.forecast.fleet.usage_per_day > 0)
+        return np.flatnonzero((self.work.forecast.fleet.usage_per_day > 0) & (self.work.forecast.programme is None))
 
     @cached_property
     def _settled(self) -> Ints:

@@ -10,7 +10,7 @@ from engine.core import wording
 from engine.core.arrays import Flags, Floats, Ints
 from engine.core.errors import InputError
 from engine.core.fleet import Fleet
-from engine.core.forecast import Forecast
+from engine.core.forecast import Forecast, Programme
 from engine.core.notes import Note
 from engine.core.plan import Plan
 from engine.planning.calendar import days_until, whole_days
@@ -60,6 +60,11 @@ class Timing:
     forecast: Forecast
     policy: Policy
     plan: Plan
+
+    @cached_property
+    def programme(self) -> Programme | None:
+        """The forecast's own work, if it has any."""
+        return self.forecast.programme(self.plan) if self.forecast.programme else None
 
     @cached_property
     def forced(self) -> dict[int, list[int]]:
@@ -115,9 +120,10 @@ class Timing:
 
     def life_allowed(self, asset: Ints, fitted: Floats) -> Floats:
         """The days for which a part fitted on some day may run."""
-        return days_until(
-            self.policy.interval[self.forecast.fitted(asset, fitted)], self.forecast.fleet.usage_per_day[asset]
-        )
+        fleet, usage = self.forecast.fleet, self.forecast.fleet.usage_per_day[asset]
+        if self.programme:
+            return days_until(self.programme.gap_after(fleet.age[asset] + np.minimum(fitted, 1e9) * usage), usage)
+        return days_until(self.policy.interval[self.forecast.fitted(asset, fitted)], usage)
 
 
 def _own(fleet: Fleet, role: str) -> Flags:

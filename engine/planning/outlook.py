@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
+from engine.core.errors import InputError
 from engine.core.fit import Estimate
 from engine.core.forecast import Forecast
 from engine.core.notes import Note
@@ -18,6 +19,7 @@ from engine.planning.demand import simulate
 from engine.planning.economics import Economics
 from engine.planning.groundwork import Groundwork
 from engine.planning.jobs import Jobs, Timing
+from engine.planning.programme import programme_demand, programme_schedule
 from engine.planning.spares import Spares
 from engine.planning.worth import Worth
 
@@ -38,8 +40,8 @@ class Outlook:
 
     @cached_property
     def costs(self) -> rules.Costs | None:
-        """Each asset's, if all are known."""
-        return rules.Costs.of(self.forecast.fleet, self.plan)
+        """Each asset's, if all are known. Under a programme nothing fails, so there are none to weigh."""
+        return None if self.forecast.programme else rules.Costs.of(self.forecast.fleet, self.plan)
 
     @cached_property
     def policy(self) -> rules.Policy:
@@ -70,12 +72,14 @@ class Outlook:
     @cached_property
     def schedule(self) -> pd.DataFrame:
         """The `schedule` result table."""
+        if programme := self.timing.programme:
+            return programme_schedule(programme, self.timing, self.jobs)
         return schedule.schedule_table(self.work, self.timing, self.jobs)
 
     @property
     def kits(self) -> pd.DataFrame:
         """The `kits` result table."""
-        return stock.kits_table(self.schedule)
+        return stock.kits_table(self.schedule.iloc[: 0 if self.forecast.programme else None])
 
     @property
     def shutdowns(self) -> pd.DataFrame:
@@ -91,7 +95,19 @@ class Outlook:
     def spares(self) -> Spares:
         """Simulated demand and cost, and the stock that covers them."""
         dated = not np.isnan(self.forecast.fleet.usage_per_day).all()
-        return Spares.of(simulate(self.timing, self.jobs, self.costs, self.seed), self.plan, dated, bool(self.costs))
+        if programme := self.timing.programme:
+            return Spares.of(programme_demand(programme, self.timing, self.jobs, self.seed), self.plan, dated)
+        return Spares.of(simulate(self.timing, self.jobs, self.costs, self.seed), self.plan, dated)
+
+    @cached_property
+    def last_time_buy(self) -> tuple[Estimate, ...]:
+        """One purchase to last until the end of service, if the plan has one."""
+        if self.plan.end_of_service is None:
+            return ()
+        if not 0 < (days := self.plan.day_of(self.plan.end_of_service)) <= 18_300:
+            raise InputError("The end of service must be after the plan starts, and within 50 years. Correct it.")
+        orders = replace(self, plan=self.plan.changed(horizon_days=days)).spares.orders
+        return orders.last_time_buy(self.plan) if orders else ()
 
     @cached_property
     def exhibits(self) -> tuple[Exhibit, ...]:
@@ -101,7 +117,7 @@ class Outlook:
     @cached_property
     def overrides(self) -> tuple[Estimate, ...]:
         """What the user's forced and barred jobs add to the failures to expect, and to the cost."""
-        if not self.plan.forced and not self.plan.barred:
+        if not (self.plan.forced or self.plan.barred) or self.forecast.programme:
             return ()
         free = replace(self, plan=self.plan.changed(forced=(), barred=()))
         count = len(self.forecast.fleet)
@@ -139,13 +155,13 @@ class Outlook:
     @property
     def estimates(self) -> tuple[Estimate, ...]:
         """All of the plan's rows of the summary."""
-        return *self.decision, *self.economics.estimates, *self.overrides
+        return *self.decision, *self.economics.estimates, *self.overrides, *self.last_time_buy
 
     @cached_property
     def notes(self) -> tuple[Note, ...]:
         """What the plan assumes or cannot do."""
         notes = [*self.forecast.notes, *self.policy.notes, *self.jobs.notes]
-        notes += schedule.exposed(self.work, self.timing, self.jobs)
+        notes += () if self.forecast.programme else schedule.exposed(self.work, self.timing, self.jobs)
         if not len(self.forecast.fleet):
             text = "No assets are in service, so there is nothing to schedule or stock. Add a table of assets."
             notes.append(Note("no_fleet", "info", text))
@@ -155,6 +171,11 @@ class Outlook:
                 f"{wording.count(rushed, 'planned job')}. Those need parts that are already on the shelf or on order."
             )
             notes.append(Note("inside_lead_time", "info", text))
+        if late := sum(order.quantity for order in self.plan.open_orders if order.date < self.plan.today):
+            text = (
+                f"Open orders for {wording.count(late, 'part')} were due before the plan starts, and count as on hand."
+            )
+            notes.append(Note("orders_overdue", "warning", f"{text} Remove them if the stock on hand includes them."))
         if missed := [job.asset for job in self.plan.forced if job.date < self.plan.today]:
             text = f"The forced job on {wording.listing(missed)} is in the past. Mark it done, or force another day."
             notes.append(Note("forced_in_the_past", "warning", text))

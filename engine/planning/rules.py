@@ -48,6 +48,11 @@ def policy(work: Groundwork, plan: Plan) -> Policy:
     never = Policy(
         np.full(len(forecast.fleet), np.inf), np.full(len(forecast.fleet) * len(forecast.eras), np.inf), np.inf
     )
+    if forecast.programme:
+        programme = forecast.programme(plan)
+        return Policy(
+            programme.first, programme.gap_after(forecast.fleet.age), float(programme.gap_after(np.array(np.inf)))
+        )
     if not forecast.ages:
         text = (
             "Under this model a new part is no safer than an old one, so replacing early gains nothing. "

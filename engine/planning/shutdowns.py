@@ -1,6 +1,7 @@
 """Jobs on assets that can be worked on only at a shutdown."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -19,7 +20,7 @@ from engine.planning.rules import Costs, job_day
 from engine.planning.scope import choose_scope
 from engine.planning.worth import Worth
 
-CAPS = {"jobs": "jobs", "hours": "crew hours", "money": "in money"}
+CAPS = ("jobs", "hours", "money")
 _NUISANCE = 1e-5
 """Under a threshold, what a job counts for beside a failure while overdue: enough to avoid needless ones."""
 _MOST_ARCS = 30_000_000
@@ -74,7 +75,7 @@ def _arc_costs(work: Groundwork, timing: Timing, assets: Ints, days: Floats) -> 
     asset, end = assets[:, None, None], np.r_[0, days, plan.horizon_days]
     fitted = np.r_[IN_SERVICE, days, plan.horizon_days][:, None]
     is_job = np.r_[False, np.ones(len(days), dtype=bool), False]
-    if plan.rule == "cost" and costs and work.forecast.ages:
+    if plan.rule == "cost" and costs and work.forecast.ages and not timing.programme:
         worth = Worth(work, costs, plan)
         cost = worth.failing(asset, fitted, end) + costs.planned[asset] * is_job
         cost[:, :, -1] += worth.wear_left(np.repeat(assets, len(end)), np.tile(fitted[:, 0], len(assets))).reshape(
@@ -91,14 +92,19 @@ def _arc_costs(work: Groundwork, timing: Timing, assets: Ints, days: Floats) -> 
 def _notes(
     plan: Plan, names: Texts, use: Floats, caps: Floats, forced: Flags, chosen: Flags, wished: Flags, proven: bool
 ) -> Iterator[Note]:
+    amounts = (
+        partial(wording.count, one="job"),
+        partial(wording.count, one="crew hour"),
+        partial(wording.money, currency=plan.currency),
+    )
     for index, shutdown in enumerate(plan.open_shutdowns):
         when = f"The shutdown on {wording.day(shutdown.date)}"
-        for kind, unit in enumerate(CAPS.values()):
+        for kind, unit in enumerate(amounts):
             cap, needed = caps[kind, index], use[kind] @ forced[:, index]
             limit = f"its cap of {wording.exact(cap)}" if np.isfinite(cap) else ""
             if needed > cap + 1e-9:
                 text = (
-                    f"{when} cannot keep to {limit}: the forced jobs alone need {wording.exact(needed)} {unit}. Undo "
+                    f"{when} cannot keep to {limit}: the forced jobs alone need {unit(needed)}. Undo "
                     "one, "
                     "or raise the cap."
                 )
@@ -106,11 +112,12 @@ def _notes(
             elif (wished[:, index] & ~chosen[:, index]).any() and (asked := use[kind] @ wished[:, index]) > cap + 1e-9:
                 lost = names[wished[:, index] & ~chosen[:, index]]
                 text = (
-                    f"{when} would need {wording.exact(asked)} {unit} to do all that the rule asks, over {limit}. "
+                    f"{when} would need {unit(asked)} to do all that the rule asks, over {limit}. "
                     "Left out "
                     f"of it: {wording.listing(lost)}."
                 )
                 yield Note("cap_reached", "warning", text)
+                break
     if plan.day_of(max(each.date for each in plan.shutdowns)) < plan.horizon_days:
         text = (
             "No shutdown is given past the horizon, so parts left in place are assumed to be replaceable when it "

@@ -1,58 +1,107 @@
-"""What is kept of a simulation: demand, stock and budget."""
+"""What is kept of a simulation: demand, stock, orders and budget."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from engine.core.arrays import Floats
 from engine.core.fit import Estimate
 from engine.core.plan import Plan
 from engine.planning.calendar import Periods, dates
 from engine.planning.demand import Demand
-from engine.planning.stock import Stock, choose_stock, spares_table, whole_range
+from engine.planning.orders import Orders
+from engine.planning.stock import Stock, choose_stock
 
 
 @dataclass(frozen=True)
 class Spares:
-    """The tables are empty, and there is no stock, where no asset has a known pace."""
+    """The tables are empty, and there is no stock or order list, where no asset has a known pace."""
 
     table: pd.DataFrame
     budget: pd.DataFrame
     stock: Stock | None
+    orders: Orders | None
     estimates: tuple[Estimate, ...]
 
     @classmethod
-    def of(cls, demand: Demand, plan: Plan, dated: bool, costed: bool) -> "Spares":
+    def of(cls, demand: Demand, plan: Plan, dated: bool) -> "Spares":
         """From the simulated futures."""
-        stock = choose_stock(demand, plan)
-        table, budget = spares_table(demand, stock, plan), _budget(demand.spent, plan)
+        each = 1 if demand.counts_parts else plan.parts_per_job
+        stock = choose_stock(
+            demand.planned if demand.counts_parts else demand.unplanned, plan, each, demand.counts_parts
+        )
+        table, budget = _spares_table(demand, stock, plan, each), _budget(demand.spent, plan)
         if not dated:
-            return cls(table.iloc[:0], budget.iloc[:0], None, ())
-        failures, planned = (each[:, : plan.horizon_days].sum(axis=1) for each in (demand.unplanned, demand.planned))
-        totals = {
-            "expected_failures": ("Failures in the horizon", failures),
-            "expected_jobs": ("Planned jobs carried out", planned),
-            "expected_parts": ("Parts used in the horizon", failures + planned),
-        } | ({"expected_cost": ("Cost of the horizon", demand.spent.sum(axis=(0, 2)))} if costed else {})
+            return cls(table.iloc[:0], budget.iloc[:0], None, None, ())
+        orders = Orders.of(demand.planned + demand.unplanned, plan, each)
+        failures, planned = (
+            counts[:, : plan.horizon_days].sum(axis=1) for counts in (demand.unplanned, demand.planned)
+        )
+        totals = {"expected_parts": ("Parts used in the horizon", each * (failures + planned))}
+        if not demand.counts_parts:
+            totals["expected_failures"] = "Failures in the horizon", failures
+            totals["expected_jobs"] = "Planned jobs carried out", planned
+        if demand.spent is not None:
+            totals["expected_cost"] = "Cost of the horizon", demand.spent.sum(axis=(0, 2))
         estimates = (
             *(
-                Estimate(name, label, float(values.mean()), float(values.std()), *map(float, whole_range(values)))
+                Estimate(name, label, float(values.mean()), float(values.std()), *map(float, _range(values)))
                 for name, (label, values) in totals.items()
             ),
-            Estimate("stock", "Spares to hold against failures", stock.level),
+            Estimate(
+                "data_share",
+                "Share of the demand's variance due to thin data",
+                float(_data_share(failures + planned, demand.draws)),
+            ),
+            Estimate("stock", "Spares to hold", stock.level),
             Estimate("stock_cover", "Chance that they last the worst lead time", stock.cover),
-            Estimate("fill_rate", "Share of failures met from the shelf", stock.fill_rate),
+            Estimate("fill_rate", "Share of demand met from the shelf", stock.fill_rate),
+            Estimate("reorder_point", "Order when the free stock falls below", stock.level),
+            Estimate("cheapest_stock", "Stock with the least cost of holding and shortage", stock.cheapest),
+            *orders.estimates(plan),
         )
-        return cls(table, budget if costed else budget.iloc[:0], stock, estimates)
+        return cls(table, budget, stock, orders, estimates)
 
 
-def _budget(spent: Floats, plan: Plan) -> pd.DataFrame:
-    months, periods = Periods.of(plan, "month"), Periods.of(plan, plan.budget_period)
-    planned, unplanned = np.add.reduceat(spent, np.searchsorted(months.first_day, periods.first_day), axis=2)
+def _range(values: NDArray[Any]) -> NDArray[Any]:
+    """The 5th and 95th percentiles over the futures, each a value that occurred."""
+    return np.quantile(values, [0.05, 0.95], axis=0, method="inverted_cdf")
+
+
+def _data_share(counts: NDArray[Any], draws: int) -> Floats:
+    """The share of the variance that lies between draws of the parameters. The rest, within a draw, is chance."""
+    total = counts.var(axis=0, ddof=1)
+    chance = counts.reshape(-1, draws, *counts.shape[1:]).var(axis=0, ddof=1).mean(axis=0)
+    return np.clip(1 - chance / np.maximum(total, 1e-12), 0, 1) * (total > 0) * (draws > 1)
+
+
+def _by_period(periods: Periods, planned: NDArray[Any], unplanned: NDArray[Any]) -> pd.DataFrame:
     table = pd.DataFrame(
         {"period": periods.names, "planned": planned.mean(axis=0), "unplanned": unplanned.mean(axis=0)}
     )
     table["total"] = table["planned"] + table["unplanned"]
-    table["total_p05"], table["total_p95"] = whole_range(planned + unplanned)
+    table["total_p05"], table["total_p95"] = _range(planned + unplanned)
+    return table
+
+
+def _spares_table(demand: Demand, stock: Stock, plan: Plan, parts_each: int) -> pd.DataFrame:
+    periods = Periods.of(plan, plan.period)
+    planned, unplanned = (
+        parts_each * periods.totals(each[:, : plan.horizon_days]) for each in (demand.planned, demand.unplanned)
+    )
+    table = _by_period(periods, planned, unplanned)
+    for name, counts in (("planned", planned), ("unplanned", unplanned)):
+        table[f"{name}_p05"], table[f"{name}_p95"] = _range(counts)
+    table = table.assign(stock_needed=stock.need_per_period, data_share=_data_share(planned + unplanned, demand.draws))
+    return table.assign(start=dates(plan, periods.first_day.astype(float)), days=periods.days)
+
+
+def _budget(spent: Floats | None, plan: Plan) -> pd.DataFrame:
+    if spent is None:
+        return pd.DataFrame()
+    months, periods = Periods.of(plan, "month"), Periods.of(plan, plan.budget_period)
+    table = _by_period(periods, *np.add.reduceat(spent, np.searchsorted(months.first_day, periods.first_day), axis=2))
     return table.assign(start=dates(plan, periods.first_day.astype(float)), days=periods.days)

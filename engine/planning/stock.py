@@ -1,46 +1,64 @@
-"""From simulated demand to a stock level, and demand per period."""
+"""From simulated demand to a stock level, by both meanings of a service level, and its cost."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from engine.core.arrays import Floats, Ints
 from engine.core.plan import Plan
-from engine.planning.calendar import Periods, dates
-from engine.planning.demand import Demand
+from engine.planning.calendar import Periods
+
+type Streams = list[tuple[Ints, int]]
+"""Demand per future and day, split by how many days its replacement takes to reach the shelf."""
 
 
 @dataclass(frozen=True)
 class Stock:
-    """Spares to hold against failures, with each one used reordered at once."""
+    """Spares to hold against demand that cannot be foreseen, with each one used reordered or repaired at once."""
 
     level: int
     cover: float
     """The chance that they last through the worst lead time of the horizon."""
     fill_rate: float
-    """The share of failures that find a spare on the shelf."""
+    """The share of that demand which finds a spare on the shelf."""
     need_per_period: Ints
+    curve: pd.DataFrame
+    """The `stock` result table."""
+
+    @property
+    def cheapest(self) -> float:
+        """The level with the least cost of holding and shortage; NaN without those costs."""
+        return float(self.curve["stock"][self.curve["cost"].idxmin()]) if self.curve["cost"].notna().all() else np.nan
 
 
-def lead_time_demand(unplanned: Ints, lead_time_days: int) -> Ints:
-    """Per future and day: the failures in the lead time that ends with that day."""
-    total = np.cumsum(unplanned, axis=1, dtype=np.int32)
-    if lead_time_days == 0:
+def repaired(demand: Ints, plan: Plan, rng: np.random.Generator) -> Ints:
+    """Of the parts taken out, those that will come back from repair."""
+    back = np.zeros_like(demand)
+    if plan.repair_days is not None:
+        cells = np.nonzero(demand)
+        back[cells] = rng.binomial(demand[cells], plan.repair_yield)
+    return back
+
+
+def _outstanding(demand: Ints, days: int) -> Ints:
+    """Per future and day: the demand of the `days` that end with that day."""
+    total = np.cumsum(demand, axis=1, dtype=np.int32)
+    if days == 0:
         return np.zeros_like(total)
-    total[:, lead_time_days:] -= total[:, :-lead_time_days].copy()
+    total[:, days:] -= total[:, :-days].copy()
     return total
 
 
-def cover_by_window(windows: Ints) -> Floats:
-    """Per window and stock level from zero: the share of futures in which that stock is enough."""
-    levels = int(windows.max()) + 1
-    return np.array([np.bincount(column, minlength=levels) for column in windows.T]).cumsum(axis=1) / len(windows)
+def _cover_by_day(outstanding: Ints) -> Floats:
+    """Per day and stock level from zero: the share of futures in which that stock is enough."""
+    levels = int(outstanding.max()) + 2
+    return np.array([np.bincount(column, minlength=levels) for column in outstanding.T]).cumsum(axis=1) / len(
+        outstanding
+    )
 
 
-def worst_cover(cover: Floats, futures: int) -> Floats:
+def _worst_cover(cover: Floats, futures: int) -> Floats:
     """Per stock level: its cover in the worst window.
 
     The lowest of hundreds of noisy shares is too low, and would often buy a spare too many. So the windows that
@@ -51,53 +69,49 @@ def worst_cover(cover: Floats, futures: int) -> Floats:
     return np.maximum.accumulate((cover * alike).sum(axis=0) / alike.sum(axis=0))
 
 
-def fill_rate(unplanned: Ints, outstanding: Ints, lead_time_days: int, level: int) -> float:
-    """The share of failures met from the shelf, starting with a full one."""
-    if not lead_time_days or not unplanned.any():
-        return 1.0
-    future, day = np.nonzero(unplanned)
-    today, after = unplanned[future, day], outstanding[future, day]
-    # At a random moment of its day, a failure follows some of that day's others and some of its deliveries.
-    rng = np.random.default_rng(0)
+def _fill_rates(demand: Ints, streams: Streams, outstanding: Ints, levels: int, in_batches: bool) -> Floats:
+    """Per stock level: the share of the demand met from the shelf, starting with a full one."""
+    future, day = np.nonzero(demand)
+    if not len(day) or not outstanding.any():
+        return np.ones(levels)
+    # At a random moment of its day, a demand follows some of that day's others and some of its deliveries.
+    rng, today = np.random.default_rng(0), demand[future, day]
     moment = rng.random(len(day))
-    arriving = np.where(day >= lead_time_days, unplanned[future, np.maximum(day - lead_time_days, 0)], 0)
-    waiting = after - today + rng.binomial(today - 1, moment) + rng.binomial(arriving, 1 - moment)
-    return float(np.average(waiting < level, weights=today))
+    arriving = sum(np.where(day >= days, each[future, np.maximum(day - days, 0)], 0) for each, days in streams if days)
+    earlier = (moment * today).astype(int) if in_batches else rng.binomial(today - 1, moment)
+    waiting = np.maximum(outstanding[future, day] - today + earlier, 0) + rng.binomial(arriving, 1 - moment)
+    return np.r_[0, np.bincount(waiting, today, levels).cumsum()][:levels] / today.sum()
 
 
-def choose_stock(demand: Demand, plan: Plan) -> Stock:
-    """The least stock that lasts through every lead time of the horizon with the chosen probability."""
-    lead, futures = plan.lead_time_days, len(demand.unplanned)
-    outstanding = lead_time_demand(demand.unplanned, lead)
-    cover = cover_by_window(outstanding[:, max(lead - 1, 0) :])
+def choose_stock(demand: Ints, plan: Plan, parts_each: int, in_batches: bool) -> Stock:
+    """The least stock that lasts through every lead time of the horizon with the chosen probability.
 
-    def least(windows: Floats) -> int:
-        return int(np.argmax(worst_cover(windows, futures) >= plan.service_level - 1e-12))
+    `demand` counts jobs, each of which takes `parts_each` parts.
+    """
+    back, futures = repaired(demand, plan, np.random.default_rng(0)), len(demand)
+    streams = [
+        (each, days)
+        for each, days in ((demand - back, plan.lead_time_days), (back, plan.repair_days or 0))
+        if each.any()
+    ]
+    outstanding = sum((_outstanding(*stream) for stream in streams), np.zeros_like(demand))
+    daily = _cover_by_day(outstanding)
+    windows = daily[max([1, *(days for _, days in streams)]) - 1 :]
 
-    level, periods = least(cover), Periods.of(plan, plan.period)
-    starts = np.minimum(periods.first_day, len(cover) - 1)
-    need = np.array([least(cover[start : start + days]) for start, days in zip(starts, periods.days, strict=True)])
-    achieved = float(worst_cover(cover, futures)[level])
-    return Stock(level, achieved, fill_rate(demand.unplanned, outstanding, lead, level), np.minimum(need, level))
+    def least(cover: Floats) -> int:
+        return int(np.argmax(_worst_cover(cover, futures) >= plan.service_level - 1e-12))
 
-
-def whole_range(counts: NDArray[Any]) -> NDArray[Any]:
-    """The 5th and 95th percentiles over the futures, each a value that occurred."""
-    return np.quantile(counts, [0.05, 0.95], axis=0, method="inverted_cdf").astype(counts.dtype)
-
-
-def spares_table(demand: Demand, stock: Stock, plan: Plan) -> pd.DataFrame:
-    """A row per period."""
-    periods = Periods.of(plan, plan.period)
-    planned, unplanned = (periods.totals(each[:, : plan.horizon_days]) for each in (demand.planned, demand.unplanned))
-    table = pd.DataFrame(
-        {"period": periods.names, "planned": planned.mean(axis=0), "unplanned": unplanned.mean(axis=0)}
-    )
-    table["total"] = table["planned"] + table["unplanned"]
-    for name, counts in (("total", planned + unplanned), ("planned", planned), ("unplanned", unplanned)):
-        table[f"{name}_p05"], table[f"{name}_p95"] = whole_range(counts)
-    return table.assign(
-        stock_needed=stock.need_per_period, start=dates(plan, periods.first_day.astype(float)), days=periods.days
+    level, periods = least(windows), Periods.of(plan, plan.period)
+    starts = np.minimum(periods.first_day, len(windows) - 1)
+    need = np.array([least(windows[start : start + days]) for start, days in zip(starts, periods.days, strict=True)])
+    cover, fill = _worst_cover(windows, futures), _fill_rates(demand, streams, outstanding, daily.shape[1], in_batches)
+    on_shelf = parts_each * np.r_[0, windows.mean(axis=0).cumsum()[:-1]]
+    short = (1 - fill) * demand.mean(axis=0).mean() * 365.25
+    priced = plan.holding_cost is not None and plan.shortage_cost is not None
+    cost = (plan.holding_cost or 0) * on_shelf + (plan.shortage_cost or 0) * short if priced else np.nan
+    curve = pd.DataFrame({"stock": parts_each * np.arange(len(cover)), "cover": cover, "fill_rate": fill, "cost": cost})
+    return Stock(
+        parts_each * level, float(cover[level]), float(fill[level]), parts_each * np.minimum(need, level), curve
     )
 
 

@@ -45,7 +45,8 @@ def _parse_words(words: pd.Series, mark: str) -> Floats:
 
 def _readings(cells: Cells, heading: str) -> dict[str, Floats]:
     words = cells.columns[heading]
-    both = {mark: words.spread(_parse_words(words.distinct, mark)) for mark in _OTHER_MARK}
+    bare = words.distinct.str.replace(r"^[€$£] ?| ?[€$£%]$", "", regex=True)
+    both = {mark: words.spread(_parse_words(bare, mark)) for mark in _OTHER_MARK}
     if heading in cells.typed:
         both[","] = np.where(cells.typed[heading], both["."], both[","])
     return both

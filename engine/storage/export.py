@@ -1,6 +1,7 @@
 """Result tables as files."""
 
 import io
+import re
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -9,6 +10,9 @@ import pandas as pd
 import xlsxwriter
 
 from engine.storage.files import write_whole
+
+_FIRST_SHEETS = ("schedule", "orders", "budget")
+_CHANCES = re.compile(r"risk.*|reliability|threshold|cover|fill_rate|.*_share|.*_chance|with.*_orders")
 
 
 def _inert(cell: object) -> object:
@@ -33,7 +37,7 @@ def workbook_bytes(tables: Mapping[str, pd.DataFrame]) -> bytes:
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         bold = book.add_format({"bold": True})
-        for name, table in tables.items():
+        for name, table in sorted(tables.items(), key=lambda each: each[0] not in _FIRST_SHEETS):
             sheet = book.add_worksheet(name)
             for index, (heading, values) in enumerate(table.items()):
                 style = book.add_format({"num_format": _number_format(values)})
@@ -54,6 +58,8 @@ def workbook_bytes(tables: Mapping[str, pd.DataFrame]) -> bytes:
 def _number_format(values: pd.Series) -> str:
     if values.dtype.kind == "M":
         return "yyyy-mm-dd" if (values.dropna() == values.dropna().dt.normalize()).all() else "yyyy-mm-dd hh:mm"
-    if values.dtype.kind != "f" or values.name in ("estimate", "sd", "low", "high"):
+    if _CHANCES.fullmatch(str(values.name)):
+        return "0.0%"
+    if values.dtype.kind != "f":
         return "General"
-    return "#,##0" if values.abs().median() >= 100 or (values.dropna() % 1 == 0).all() else "0.000"
+    return "#,##0" if (values.dropna() % 1 == 0).all() else "[>=100]#,##0;[>=1]0.00;0.0000"

@@ -118,7 +118,7 @@ def _same_headings(study: Study, spec: TableSpec, content: bytes) -> bool:
         old, new = (read_cells(each, spec, source) for each in (content_of(study, source.file), content))
     except InputError:
         return False
-    return list(old.columns) == list(new.columns)
+    return set(old.columns) == set(new.columns)
 
 
 def add_to_table(study_id: str, spec: TableSpec, file: str, content: bytes) -> None:
@@ -127,6 +127,10 @@ def add_to_table(study_id: str, spec: TableSpec, file: str, content: bytes) -> N
 
     def change(study: Study) -> Study:
         study = study.with_table(spec.name, added=(*study.tables[spec.name].added, addition))
+        if not _same_headings(study, spec, content):
+            raise InputError(
+                f"{file} does not have the same headings as the first file. Give it those, and add it again."
+            )
         table_of(study, spec)
         return _caught_up(study)
 

@@ -100,7 +100,8 @@ class Ranking:
         if trial.fault:
             return trial.fault
         if trial is self.best:
-            return "Predicts the records best"
+            alone = all(np.isnan(other.merit(self.criterion)) for other in self.trials[1:])
+            return "Passes its checks" if alone else "Predicts the records best"
         if np.isnan(trial.merit(self.criterion)):
             return f"Not ranked: this estimator gives no {CRITERIA[self.criterion]}"
         return "As good as the best, within error" if self.is_close(trial) else "Clearly behind the best"
@@ -115,6 +116,8 @@ class Ranking:
             return f"{self.best.name} predicts best, but its lead over {others} is within the error of the comparison."
         if len(self.trials) == 1:
             return f"{self.best.name} is the only model tried, and the records do not contradict it."
+        if any(trial.status == "ok" for trial in self.trials[1:]) and np.isnan(self.trials[1].merit(self.criterion)):
+            return f"The plan uses {self.best.name}: of the models that pass, only it carries the doubt of thin data."
         return f"{self.best.name} predicts best, and its lead is real."
 
 

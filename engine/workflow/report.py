@@ -14,6 +14,7 @@ from engine.core.version import VERSION
 from engine.figures import money, plan, tables
 from engine.figures.draw import draw
 from engine.planning import answers
+from engine.planning import spares_answers as spares
 from engine.planning.outlook import Outlook
 from engine.workflow.decisions import describe_decisions
 from engine.workflow.results import Results
@@ -62,10 +63,14 @@ def _sections(results: Results) -> Iterator[_Section]:
     if len(scenarios := scenarios_table(results)):
         yield _with_table("Scenarios", Report(""), *tables.scenarios_view(scenarios, study.plan, unit))
     if outlook.spares.stock:
-        report = answers.stock_report(outlook)
+        report = spares.stock_report(outlook)
         yield _Section(
             "Spares",
             Report(report.answer, report.headlines, charts=(plan.demand_chart(outlook.spares.table, study.plan),)),
+        )
+    if (orders := outlook.spares.orders) and len(orders.table):
+        yield _with_table(
+            "Order list", Report(spares.orders_answer(outlook)), orders.table, tables.orders_columns(study.plan)
         )
     fitted = method_of(study).explain(results.choice.fit, results.data, results.choice.settings)
     yield _Section(f"The model: {results.choice.name}", Report(fitted.answer, (), fitted.points, fitted.charts[:1]))
@@ -73,8 +78,8 @@ def _sections(results: Results) -> Iterator[_Section]:
     if len(outlook.shutdowns):
         yield _with_table("Shutdowns", Report(""), outlook.shutdowns, tables.shutdowns_columns(study.plan))
     if len(outlook.schedule):
-        report = Report("", charts=(plan.risk_chart(outlook.assets, study.plan),))
-        yield _with_table("Schedule", report, *tables.schedule_view(outlook.schedule, unit))
+        report = Report("", charts=() if results.forecast.programme else (plan.risk_chart(outlook.assets, study.plan),))
+        yield _with_table("Schedule", report, *tables.schedule_view(outlook.schedule, study.plan, unit))
 
 
 def _assumptions(results: Results) -> Iterator[str]:
@@ -82,7 +87,8 @@ def _assumptions(results: Results) -> Iterator[str]:
     yield method_of(study).describe(results.data).answer
     measure = "reliability" if settings.threshold_on == "mean" else "lower band of reliability"
     threshold = f"when their {measure} falls to {wording.percent(settings.threshold)}"
-    yield f"Parts are replaced {_RULES.get(settings.rule, threshold)}."
+    if not results.forecast.programme:
+        yield f"Parts are replaced {_RULES.get(settings.rule, threshold)}."
     if settings.planned_cost is not None and settings.failure_cost is not None:
         planned, failure = (
             wording.money(cost, settings.currency, 12) for cost in (settings.planned_cost, settings.failure_cost)

@@ -108,6 +108,8 @@ class Results:
             row |= {name: getattr(scores, name) for name in ("loo", "dic", "lpml", "p_value", "aic")}
             row |= {"reason": ranking.reason(trial), "behind": behind, "behind_se": error}
             row |= {"close": trial is ranking.best or ranking.is_close(trial), "chosen": trial.name == self.choice.name}
+            own = trial.fit.estimates if trial.fit else ()
+            row |= {name: named(own, name).estimate for name in method_of(self.study).compared_by}
             rows.append(row | self._decision(trial.settings, trial.fit))
         return pd.DataFrame(rows)
 

@@ -9,6 +9,7 @@ from engine.core.errors import InputError
 from engine.core.fit import named
 from engine.core.notes import notes_table
 from engine.core.progress import Progress, silent
+from engine.planning.orders import ORDER_COLUMNS
 from engine.workflow.results import Results, summary_table
 from engine.workflow.studies import read
 
@@ -16,7 +17,7 @@ THIS_PLAN = "This plan"
 
 
 def result_tables(results: Results, progress: Progress = silent) -> dict[str, pd.DataFrame]:
-    """Every table, by name. Those after `kits` are there only when the study has what they need."""
+    """Every table, by name. Those after `orders` are there only when the study has what they need."""
     outlook = results.outlook
     rows = (*results.fit_estimates, *outlook.estimates)
     if twice := [row.name for row in rows if sum(other.name == row.name for other in rows) > 1]:
@@ -29,9 +30,12 @@ def result_tables(results: Results, progress: Progress = silent) -> dict[str, pd
         "spares": outlook.spares.table,
         "notes": notes_table(results.notes),
         "kits": outlook.kits,
+        "orders": outlook.spares.orders.table if outlook.spares.orders else pd.DataFrame(columns=ORDER_COLUMNS),
     }
     sometimes = {
         "budget": outlook.spares.budget,
+        "stock": stock.curve if (stock := outlook.spares.stock) else pd.DataFrame(),
+        "runout": orders.runout if (orders := outlook.spares.orders) else pd.DataFrame(),
         "trade_off": outlook.economics.trade_off,
         "shutdowns": outlook.shutdowns,
         "scenarios": scenarios_table(results, progress),
@@ -54,12 +58,13 @@ def scenarios_table(results: Results, progress: Progress = silent) -> pd.DataFra
             figures, problem = (*outlook.decision, *outlook.economics.estimates), ""
         except InputError as error:
             figures, problem = (), error.problems[0]
-        row = {
-            "scenario": name,
-            "rule": plan.rule,
-            "threshold": plan.threshold if plan.rule == "reliability" else np.nan,
+        rule = "overhaul" if results.forecast.programme else plan.rule
+        row = {"scenario": name, "rule": rule, "threshold": plan.threshold if rule == "reliability" else np.nan}
+        row |= {"shutdowns": len(plan.open_shutdowns), "choices": len(plan.forced + plan.barred + plan.loads)}
+        row |= {
+            key: named(figures, key).estimate
+            for key in ("due_age", "planned_jobs", "expected_failures", "expected_parts", "stock")
         }
-        row |= {key: named(figures, key).estimate for key in ("due_age", "planned_jobs", "expected_failures", "stock")}
         cost = named(figures, "expected_cost")
         row |= {"cost": cost.estimate, "cost_p05": cost.low, "cost_p95": cost.high}
         rows.append(row | {"yearly_cost": named(figures, "yearly_cost").estimate, "problem": problem})

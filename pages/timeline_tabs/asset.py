@@ -44,18 +44,20 @@ def _answer(results: Results, name: str, row: pd.Series) -> str:
     if pd.isna(row["due_date"]):
         return said
     said += f" It is due on {wording.day(row['due_date'])}"
-    if results.study.plan.loads:
-        try:
-            unchanged = (
-                results.under(results.study.plan.changed(loads=())).assets.set_index("asset").loc[name, "due_date"]
-            )
-        except InputError:
-            return f"{said}."
-        if pd.notna(unchanged) and (days := (row["due_date"] - unchanged).days):
-            said += (
-                f", {wording.count(abs(days), 'day')} {'later' if days > 0 else 'earlier'} than under its present "
-                "conditions"
-            )
+    try:
+        outlooks = results.outlook, results.under(results.study.plan.changed(loads=()))
+        now, unchanged = (each.assets.set_index("asset").loc[name, "due_date"] for each in outlooks)
+        jobs = [list(each.schedule.loc[each.schedule["asset"] == name, "date"]) for each in outlooks]
+    except InputError:
+        return f"{said}."
+    if pd.notna(unchanged) and (days := (now - unchanged).days):
+        return (
+            f"{said}, {wording.count(abs(days), 'day')} {'later' if days > 0 else 'earlier'} than under its present "
+            "conditions."
+        )
+    if jobs[0] != jobs[1]:
+        later, before = (wording.listing(map(wording.day, each[1:]), 3) or "none" for each in jobs)
+        return f"{said}. Its later jobs: {later}; under its present conditions, {before}."
     return f"{said}."
 
 

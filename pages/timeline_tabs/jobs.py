@@ -1,68 +1,103 @@
 """The schedule as a table, and the user's say in each job."""
 
 import datetime as dt
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from engine.core import wording
+from engine.core.errors import InputError
 from engine.core.study import Study
 from engine.figures.tables import schedule_view
 from engine.planning.answers import overrides_answer
 from engine.workflow.decisions import describe_decisions, mark, undo
+from engine.workflow.memory import key_of
 from engine.workflow.results import Results
 from pages.widgets import session, show
+from pages.widgets.plan import ANY_DAY
+
+
+@dataclass(frozen=True)
+class _Chosen:
+    """The asset and day that the controls act on. They stay as they are until the user changes them."""
+
+    study: str
+
+    def key(self, what: str) -> str:
+        return f"job_{what}_{self.study}"
+
+    def __getitem__(self, what: str) -> Any:
+        return st.session_state.get(self.key(what))
+
+    def tick(self, table: pd.DataFrame, rows: list[int]) -> None:
+        for row in rows:
+            date = table["date"].iloc[row].date() if table["date"].notna().iloc[row] else None
+            for what, value in (("asset", table["asset"].iloc[row]), ("day", date), ("ticked", date)):
+                st.session_state[self.key(what)] = value
 
 
 def schedule(results: Results) -> None:
-    """Choosing a row fills in the controls below it."""
-    study, table = results.study, results.outlook.schedule
-    asset, date = results.outlook.assets["asset"].iloc[0], study.plan.today
+    """Ticking a row fills in the controls below it."""
+    study, table, chosen = results.study, results.outlook.schedule, _Chosen(session.study_id())
     if table.empty:
         st.caption("The schedule is empty.")
     else:
-        st.caption("Tick a job to force, move, bar or close it.")
-        job = table.iloc[show.table(*schedule_view(table, study.unit), rows=8, pick=f"jobs_{hash(repr(study))}") or 0]
-        asset, date = job["asset"], job["date"].date() if job.notna()["date"] else date
-    with st.container(border=True):
-        _actions(results, asset, date)
+        st.caption("Tick a job, or choose an asset below. To move a job, force it on another day.")
+        view = schedule_view(table, study.plan, study.unit)
+        show.table(*view, rows=8, pick=(f"jobs_{key_of(study)}", partial(chosen.tick, table)))
+    with st.container(border=True, horizontal=True, vertical_alignment="bottom"):
+        _actions(results, chosen)
     if answer := overrides_answer(results.outlook):
         st.info(show.plain(answer), icon=":material/balance:")
     decisions(study, "forced", "barred", "events")
 
 
-def _actions(results: Results, asset: str, date: dt.date) -> None:
-    study, outlook = results.study, results.outlook
-    names, shutdowns = sorted(outlook.assets["asset"]), [each.date for each in study.plan.open_shutdowns]
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        name = st.selectbox("Asset", names, names.index(asset), key=f"job_asset_{asset}_{date}", width=170)
-        key, end = f"job_date_{asset}_{date}", study.plan.today + dt.timedelta(study.plan.horizon_days - 1)
-        if shutdowns and outlook.timing.needs_shutdown[outlook.forecast.fleet.places[name]]:
-            at = shutdowns.index(date) if date in shutdowns else 0
-            day = st.selectbox("Shutdown", shutdowns, at, wording.day, key=f"{key}_shutdown", width=150)
-        else:
-            day = st.date_input("Day", date, study.plan.today, end, key=key, width=150)
-        mine = outlook.schedule.loc[outlook.schedule["asset"] == name, "date"].dropna().dt.date
-        before = list(mine[mine < date]) if name == asset and not shutdowns else []
+def _actions(results: Results, chosen: _Chosen) -> None:
+    plan, outlook = results.study.plan, results.outlook
+    names, shutdowns = sorted(outlook.assets["asset"]), [each.date for each in plan.open_shutdowns]
+    st.session_state[chosen.key("asset")] = chosen["asset"] if chosen["asset"] in names else None
+    name = st.selectbox("Asset", names, None, key=chosen.key("asset"), placeholder="Choose", width=150)
+    at_shutdown = bool(name and shutdowns and outlook.timing.needs_shutdown[outlook.forecast.fleet.places[name]])
+    if at_shutdown:
+        st.session_state[chosen.key("day")] = chosen["day"] if chosen["day"] in shutdowns else shutdowns[0]
+        st.selectbox("Shutdown", shutdowns, format_func=wording.day, key=chosen.key("day"), width=150)
+    else:
+        st.session_state[chosen.key("day")] = chosen["day"] or plan.today
+        st.date_input("Day", key=chosen.key("day"), width=150, **ANY_DAY)
 
-        def force(now: Study) -> Study:
-            # Forced jobs are an asset's next ones, so those before the chosen job are kept where they are.
-            plan = now.plan.changed(forced=[job for job in now.plan.forced if (job.asset, job.date) != (name, date)])
-            for each in [*before, day]:
-                plan = plan.forcing(name, each)
-            return now.changed(plan=plan)
+    def force(now: Study) -> Study:
+        asset, day, ticked = chosen["asset"], chosen["day"], chosen["ticked"]
+        if not 0 <= plan.day_of(day) < plan.horizon_days:
+            raise InputError(f"{wording.day(day)} is outside the plan. Choose a day within it, or plan further ahead.")
+        # Outside shutdowns, forced jobs are an asset's next ones, so those before the ticked job are kept as they are.
+        mine = list(outlook.schedule.loc[outlook.schedule["asset"] == asset, "date"].dropna().dt.date)
+        before = [each for each in mine if each < min(ticked, day)] if ticked in mine and not at_shutdown else []
+        changed = now.plan.changed(forced=[job for job in now.plan.forced if (job.asset, job.date) != (asset, ticked)])
+        for each in [*before, day]:
+            changed = changed.forcing(asset, each)
+        st.session_state[chosen.key("ticked")] = day
+        return now.changed(plan=changed)
 
-        def bar(when: dt.date | None, now: Study) -> Study:
-            return now.changed(plan=now.plan.barring(name, when))
+    def marking(what: str, now: Study) -> Study:
+        # A job cannot have been done on a day still to come.
+        return mark(now, chosen["asset"], min(chosen["day"], max(dt.date.today(), plan.today)), what)
 
-        st.button("Force on this day", on_click=session.edit, args=(force,))
-        st.button("Bar on this day", on_click=session.edit, args=(partial(bar, day),))
-        st.button("Bar all its jobs", on_click=session.edit, args=(partial(bar, None),))
-        with st.popover("Mark done or failed"):
-            st.write(f"The part in {show.plain(name)} is new from this day.")
-            when = st.date_input("Replaced on", max(dt.date.today(), study.plan.today), key="marked_on")
-            for what, label in (("replaced", "The job is done"), ("failed", "It failed and was replaced")):
-                st.button(label, on_click=session.edit, args=(partial(mark, asset=name, date=when, what=what),))
+    actions: dict[str, tuple[Callable[[Study], Study], str]] = {
+        "Force": (force, "Do the job on this day, whatever the rule says."),
+        "Bar": (lambda now: now.changed(plan=now.plan.barring(chosen["asset"], chosen["day"])), "No job on this day."),
+        "Bar all": (lambda now: now.changed(plan=now.plan.barring(chosen["asset"], None)), "No planned job, ever."),
+        "Mark done": (partial(marking, "replaced"), "It was done on this day, or today if that is still to come."),
+        "Mark failed": (
+            partial(marking, "failed"),
+            "It failed and was renewed on this day, or today if still to come.",
+        ),
+    }
+    for label, (change, why) in actions.items():
+        st.button(label, help=why, disabled=name is None, on_click=session.edit, args=(change,))
 
 
 def decisions(study: Study, *kinds: str) -> None:

@@ -17,10 +17,7 @@ def budget(results: Results) -> None:
     """Spending by month or year."""
     study, table = results.study, results.outlook.spares.budget
     if table.empty:
-        st.info(
-            "A budget needs the cost of a planned job and of a failure, and a use per day. Give them under Costs "
-            "and More, above."
-        )
+        st.info("A budget needs the costs and a use per day. Give them under Costs and More, above.")
         return
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.markdown(f"**{show.plain(budget_answer(results.outlook))}**", width="stretch")
@@ -64,6 +61,7 @@ def _keep(name: str, study: Study) -> Study:
 
 
 def _adopt(name: str, study: Study) -> Study:
-    return study.changed(
-        plan=next((each.applied_to(study.plan) for each in study.scenarios if each.name == name), study.plan)
-    )
+    """A plan that no scenario holds is kept as one, so that nothing is lost."""
+    plans = {each.name: each.applied_to(study.plan) for each in study.scenarios}
+    kept = study if study.plan in plans.values() else _keep(f"Before {name}"[:200], study)
+    return kept.changed(plan=plans.get(name, study.plan))

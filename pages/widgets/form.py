@@ -49,13 +49,12 @@ class WidgetForm:
     def number(self, key: str, label: str, value: float | None, help: str = "", empty: str = "") -> float | None:
         # Starting the widget empty and filling it through its key lets the user empty it again.
         key = f"{self.prefix}:{key}"
-        if key not in session_state:
-            session_state[key] = None if value is None else float(value)
+        session_state[key] = session_state.get(key, None if value is None else float(value))
         return self.place.number_input(
             plain(label),
             value=None,
             step=1.0,
-            format="%g",
+            format="%.10g",
             key=key,
             help=help or None,
             persist_state="session",

@@ -92,11 +92,11 @@ def fitted() -> Results:
     return found
 
 
-def with_fleet() -> Results:
+def with_fleet(own_results_will_do: bool = False) -> Results:
     """As `fitted`, for a page that plans for assets in service."""
     found = fitted()
     with contextlib.suppress(InputError):  # The page shows it, beside the controls that can mend it.
-        if not len(found.forecast.fleet):
+        if not len(found.forecast.fleet) and not (own_results_will_do and found.forecast.programme):
             text = (
                 "Nothing in these records is still running, so there is no fleet to plan for. Add the assets in "
                 "service."
@@ -109,6 +109,14 @@ def needs_usage(found: Results) -> bool:
     """Whether some asset has no dates for want of a use per day."""
     try:
         return any(note.code == "no_usage" for note in found.forecast.notes)
+    except InputError:
+        return False
+
+
+def has_programme(found: Results) -> bool:
+    """Whether the work is at set ages, and not by a rule."""
+    try:
+        return found.forecast.programme is not None
     except InputError:
         return False
 

@@ -10,7 +10,7 @@ from engine.core import wording
 from engine.core.study import Study
 from pages.widgets import session, show
 
-ANY_DAY = {"min_value": dt.date(1900, 1, 1), "max_value": dt.date(2200, 12, 31)}
+ANY_DAY: dict[str, Any] = {"min_value": dt.date(1900, 1, 1), "max_value": dt.date(2200, 12, 31)}
 
 
 def setting(widget: Callable[..., Any], label: str, study: Study, key: str, **options: Any) -> None:
@@ -80,6 +80,16 @@ def usage(study: Study, **options: Any) -> None:
     """The pace of assets that give none."""
     why = "For assets whose table gives none. It turns ages into dates."
     amount(f"Use per day ({show.plain(study.unit)})", study, "usage_per_day", why, **options)
+
+
+def currency(study: Study) -> None:
+    """The label on every amount."""
+    setting(st.text_input, "Currency", study, "currency", max_chars=8, placeholder="Such as € or USD")
+
+
+def whole(label: str, study: Study, key: str, least: int, help: str | None = None, **options: Any) -> None:
+    """A count."""
+    setting(st.number_input, label, study, key, min_value=least, step=1, help=help, **options)
 
 
 def start(study: Study) -> None:

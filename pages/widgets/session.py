@@ -52,6 +52,6 @@ def bound(
 ) -> Any:
     """A widget that shows a value of the study, and saves each change at once."""
     key = f"{study_id()}:{key}"
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
+    # Always: a widget in a closed popover, or one that has moved, is drawn afresh and would start from its default.
+    st.session_state[key] = value
     return widget(label, key=key, on_change=lambda: edit(lambda now: save(now, st.session_state[key])), **options)

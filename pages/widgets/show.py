@@ -1,12 +1,13 @@
 """Answers, figures, notes, charts and tables, drawn the same way on every page."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 import streamlit as st
 
+from engine.core import wording
 from engine.core.errors import InputError
 from engine.core.notes import Note
 from engine.core.report import Chart, Columns, Exhibit, Headline
@@ -16,7 +17,7 @@ from engine.storage.export import csv_bytes
 from engine.storage.files import safe_name
 from engine.workflow.results import Results
 
-_ROW = 33
+_ROW, _WARNINGS_SHOWN = 33, 2
 
 
 def plain(text: str) -> str:
@@ -69,7 +70,10 @@ def headlines(figures: Sequence[Headline]) -> None:
 def warnings(notes: Iterable[Note]) -> None:
     """The notes that could change the decision."""
     if texts := [note.text for note in dict.fromkeys(notes) if note.level == "warning"]:
-        st.warning(_bullets(texts), icon=":material/warning:")
+        st.warning(_bullets(texts[:_WARNINGS_SHOWN]), icon=":material/warning:")
+        if rest := texts[_WARNINGS_SHOWN:]:
+            with st.expander(wording.count(len(rest), "more warning"), icon=":material/warning:"):
+                st.markdown(_bullets(rest))
 
 
 def assumptions(notes: Iterable[Note]) -> None:
@@ -97,28 +101,41 @@ def charts(figures: Sequence[Chart], key: str = "", per_row: int = 2) -> None:
                     chart(figures[start + index], f"{key}{start + index}")
 
 
-def table(frame: pd.DataFrame, columns: Columns, rows: int = 10, pick: str = "") -> int | None:
-    """Some columns of a result table. With `pick` as its key, a row can be ticked, and its place is returned."""
-    shown, config = frame[list(columns)].copy(), {}
-    for name, (title, kind) in columns.items():
-        shown[name], config[name] = _column(shown[name], title, kind)
+def table(
+    frame: pd.DataFrame, columns: Columns, rows: int = 10, pick: tuple[str, Callable[[list[int]], None]] | None = None
+) -> None:
+    """Those of the columns that hold anything. With `pick`, a key and what to tell, a row can be ticked."""
+    shown, config = frame[[name for name in columns if frame[name].notna().any() or frame.empty]].copy(), {}
+    for name in shown:
+        shown[name], config[name] = _column(shown[name], *columns[name])
     options = {"hide_index": True, "column_config": config, "placeholder": "", **sized(len(shown), rows)}
-    if not pick:
-        st.dataframe(shown, **options)
-        return None
-    ticked = st.dataframe(shown, key=pick, on_select="rerun", selection_mode="single-row", **options)
-    return next(iter(ticked["selection"]["rows"]), None)
+    if pick:
+        key, tell = pick
+        options |= {"key": key, "selection_mode": "single-row"}
+        options["on_select"] = lambda: tell(st.session_state[key]["selection"]["rows"])
+    st.dataframe(shown, **options)
+
+
+def tabs(views: Mapping[str, Callable[[Results], None]], key: str, results: Results) -> None:
+    """Only the open tab is worked out."""
+    for tab, view in zip(st.tabs(list(views), key=key, on_change="rerun"), views.values(), strict=True):
+        if tab.open:
+            with tab:
+                view(results)
 
 
 def exhibit(own: Exhibit, results: Results) -> None:
     """A table that only one method has, with its answer and charts."""
-    frame = own.table()
+    whole = frame = own.table()
+    if own.pick:
+        value = st.selectbox(own.pick.capitalize(), frame[own.pick].unique(), key=f"pick_{own.name}", width=220)
+        frame = frame[frame[own.pick] == value]
     report = own.report(frame)
     st.markdown(f"**{plain(report.answer)}**")
     charts(report.charts, own.name)
     if len(frame):
         table(frame, own.columns)
-        download("Download this table (CSV)", frame, results.study.name, own.name)
+        download("Download this table (CSV)", whole, results.study.name, own.name)
 
 
 def sized(rows: int, most: int) -> dict[str, Any]:
@@ -140,9 +157,9 @@ def _column(values: pd.Series, title: str, kind: str) -> tuple[pd.Series, Any]:
             return in_words(values, kind), st.column_config.TextColumn(title, alignment="right")
         case "money":
             values = values.map(lambda amount: float(f"{amount:.3g}"))
-    typical = values.abs().median()
+    typical = values.abs().max() / 10 if kind == "money" else values.abs().median()
     decimals = {"whole": 0, "tenths": 1, "thousandths": 3}.get(
-        kind, 0 if not typical < 100 else 1 if typical >= 1 else 4
+        kind, 0 if not typical < 100 else 1 if typical >= 1 or not typical else 4
     )
     return values, st.column_config.NumberColumn(title, format=f"%,.{decimals}f")
 

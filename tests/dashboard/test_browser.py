@@ -6,6 +6,7 @@ from pathlib import Path
 from click.testing import CliRunner
 from playwright.sync_api import expect
 
+import engine
 from benchmarks.dashboard import Server
 from engine.cli import main
 from tests.helpers import censored_lives
@@ -110,6 +111,9 @@ def test_a_threshold_and_a_shutdown_cap_reach_the_download_and_the_report_opens_
             press(page, label)
         expect(page.get_by_text("Threshold 80%").first).to_be_visible()
         raise_threshold(page, "81%")
+        press(page, "Costs")
+        expect(page.get_by_role("spinbutton", name="Cost of a failure")).to_have_value("14000")
+        page.keyboard.press("Escape")
         page.get_by_role("tab", name="Shutdowns").click()
         press(page, "Add a shutdown")
         page.get_by_label("Most jobs").fill("7")
@@ -119,6 +123,7 @@ def test_a_threshold_and_a_shutdown_cap_reach_the_download_and_the_report_opens_
         (tmp_path / "report.html").write_bytes(download(page, "Report to print"))
 
     assert schedule == command_tables(home, tmp_path / "out")["schedule"]
+    assert engine.load(next(home.glob("studies/*"))).plan.failure_cost == 14000
     assert (schedule.count(b"replace"), b"81%" in schedule) == (7, True)
     page.context.set_offline(True)
     page.goto((tmp_path / "report.html").as_uri())

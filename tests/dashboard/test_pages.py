@@ -1,5 +1,7 @@
 """Each page's logic, without a browser."""
 
+import datetime as dt
+
 import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
@@ -22,11 +24,11 @@ class Tab:
         self.app.query_params["study"] = study_id
         self.settle()
 
-    showing = None
+    page = showing = None
 
     def settle(self):
         if self.showing:
-            self.app.session_state[f"timeline_{self.id}"] = self.showing
+            self.app.session_state[f"{self.page}_{self.id}"] = self.showing
         self.app.run()
         while self.app.get("progress"):
             self.app.run()
@@ -34,11 +36,12 @@ class Tab:
         return self
 
     def go(self, page):
+        self.page, self.showing = page, None
         self.app.switch_page(f"pages/{page}.py")
         return self.settle()
 
     def tab(self, title):
-        self.app.session_state[f"timeline_{self.id}"] = self.showing = title
+        self.showing = title
         return self.settle()
 
     def widget(self, kind, label):
@@ -80,8 +83,9 @@ def test_every_page_answers_for_every_sample(sample):
     for page in PAGES:
         assert tab.go(page).text()
         assert not tab.app.error
-    for title in [each.label for each in tab.go("timeline").app.tabs]:
-        assert not tab.tab(title).app.error
+    for page in ("timeline", "spares"):
+        for title in [each.label for each in tab.go(page).app.tabs]:
+            assert not tab.tab(title).app.error
 
 
 def test_a_bad_row_is_shown_on_the_page_and_the_file_is_kept():
@@ -159,17 +163,20 @@ def timeline(name):
 def test_a_job_can_be_barred_undone_and_marked_done():
     tab = timeline("feed_pumps").tab("Schedule")
     before = tab.text()
-    assert "more failures" in tab.press("Bar all its jobs").text("info")
+    assert tab.widget("button", "Bar all").disabled
+    assert "more failures" in tab.set("selectbox", "Asset", "P-149").press("Bar all").text("info")
     assert tab.press("Undo").study.plan.barred == ()
-    assert tab.press("The job is done").text() == before.replace("16 are", "15 are")
-    assert [event.what for event in tab.study.events] == ["replaced"]
+    assert tab.press("Mark done").text() == before.replace("16 are", "15 are")
+    assert [(event.asset, event.what) for event in tab.study.events] == [("P-149", "replaced")]
 
 
 def test_scenarios_are_kept_compared_and_adopted():
-    tab = timeline("feed_pumps").tab("Scenarios").set("text_input", "Keep this plan", "Now").press("Keep")
-    tab.set("selectbox", "Replace a part", "cost")
+    tab = timeline("feed_pumps").tab("Scenarios")
+    tab.widget("text_input", "Keep this plan").set_value("Now")
+    tab.press("Keep").set("selectbox", "Replace a part", "cost")
     assert list(tab.app.dataframe[0].value["rule"]) == ["Least cost", "Threshold 80%"]
     assert tab.press("Make it the plan").study.plan.rule == "reliability"
+    assert [each.name for each in tab.study.scenarios] == ["Now", "Before Now"]
 
 
 def test_another_load_moves_the_due_date():
@@ -193,3 +200,21 @@ def test_newer_readings_need_no_new_fit(home):
         each.label for each in (*tab.settle().app.expander, *tab.app.status)
     )
     assert len(list(home.rglob("*.nc"))) == 1
+
+
+def test_the_order_list_follows_the_stock_an_open_order_and_the_end_of_service():
+    tab = timeline("feed_pumps").go("spares").tab("Order list")
+    assert "is enough for the next year" in tab.set("number_input", "Parts on hand", 500).text()
+    assert "parts today" in tab.set("number_input", "Parts on hand", 0).text()
+    assert "expedite or borrow" in tab.text("markdown")
+    assert len(tab.press("Add an order already placed").study.plan.open_orders) == 1
+    tab.tab("Last-time buy").set("date_input", "in service until", dt.date.today() + dt.timedelta(900))
+    assert "to last until" in tab.text("markdown")
+
+
+def test_overhaul_estimators_are_set_side_by_side_and_the_interval_moves_the_jobs():
+    tab = timeline("okoh_overhauls")
+    before = tab.text()
+    assert tab.set("number_input", "Overhaul every", 500.0).text() != before
+    table = tab.go("compare").press("Compare 4 models").app.dataframe[0].value
+    assert (len(table), table["mean_absolute_error"].notna().all()) == (4, True)

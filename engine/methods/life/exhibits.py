@@ -34,7 +34,9 @@ def exhibits(fitted: Fitted, service: InService, rule: Exposure, plan: Plan) -> 
             "timeline",
             columns | {"label": ("What", "text")},
             lambda: _replay(fitted, service, rule, plan),
-            lambda table: _replay_report(table, plan, fitted.unit),
+            lambda table: _replay_report(
+                table, plan, fitted.unit, bool(np.isfinite(service.fleet.own["threshold"]).any())
+            ),
         )
 
 
@@ -57,9 +59,10 @@ def _replay(fitted: Fitted, service: InService, rule: Exposure, plan: Plan) -> p
     return pd.DataFrame(rows, columns=["asset", "time", "action", "label"])
 
 
-def _replay_report(table: pd.DataFrame, plan: Plan, unit: str) -> Report:
+def _replay_report(table: pd.DataFrame, plan: Plan, unit: str, own: bool) -> Report:
     orders, failures = (int((table["action"] == action).sum()) for action in ("replace", "failure"))
-    answer = f"Over the log, a threshold of {wording.percent(plan.threshold)} would have ordered "
+    others = " (or an asset's own)" if own else ""
+    answer = f"Over the log, a threshold of {wording.percent(plan.threshold)}{others} would have ordered "
     answer += f"{wording.count(orders, 'replacement')}, beside {wording.count(failures, 'recorded failure')}."
     shown = table[table["asset"].isin(table["asset"].unique()[:_ASSETS_DRAWN])].head(_MOST_POINTS)
     series = tuple(

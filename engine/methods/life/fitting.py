@@ -99,13 +99,7 @@ def _bayesian(problem: Problem, table: Table, settings: LifeSettings, seed: int,
     peak = find_peak(_watched(density.log_posterior, progress), density.start)
     posterior = sample(density, peak, settings.estimator, seed, lambda share, text: progress(0.8 * share, text))
     predictive = predictive_scores(density, posterior.theta, step(progress, 4, 5, "Last step"))
-    scores = Scores(
-        log_likelihood=float(density.log_likelihood(posterior.theta.mean(axis=0, keepdims=True))[0]),
-        p_value=_p_value(problem, posterior.theta, seed),
-        loo=float(predictive.loo @ density.counts),
-        dic=predictive.dic,
-        lpml=predictive.lpml,
-    )
+    scores = predictive.scores(density, posterior.theta, _p_value(problem, posterior.theta, seed))
     after = problem.parameters(posterior.theta)
     before = problem.parameters(prior_draws(problem.model, density.constants, np.random.default_rng(seed)))
     pointwise = {"loo": predictive.loo[problem.place_of_row], "count": problem.lives.count[problem.lives.telling]}

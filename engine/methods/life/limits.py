@@ -31,12 +31,11 @@ def on_stresses(design: Design, service: InService, futures: Futures) -> Iterato
         outside = [f"the usual {factor.said(factor.use)}"] * (not low <= factor.use <= high)
         planned = dict.fromkeys(changes[factor.name] for changes in futures.changes if factor.name in changes)
         outside += [f"the planned {factor.said(value)}" for value in planned if not low <= value <= high]
-        outside += [wording.count(beyond.sum(), "asset")] * bool(beyond.any())
+        outside += [wording.listing(service.fleet.names[beyond], 3)] * bool(beyond.any())
         if outside:
             text = (
                 f"The records cover {factor.name} from {wording.number(low, 4)} to {factor.said(high)}, which leaves "
-                f"out {wording.listing(outside)}. Life there rests on the {factor.law.replace('arr', 'Arr')} law "
-                "holding, and the records cannot check that."
+                f"out {'; '.join(outside)}. Dates there assume that the trend goes on, which the records cannot check."
             )
             yield Note("extrapolation", "warning", text)
 

@@ -123,6 +123,7 @@ def read_logs(
         notes.append(Note("unlisted_assets", "warning", text))
     if factors and not readings:
         text = f"{table.file} has none of the model's conditions, so it tells only how long each asset has run."
+        text += f" Head its columns as the model does: {wording.quoted(factor.name for factor in factors)}."
         notes.append(Note("unused_readings", "warning", text))
     elif not factors:
         text = "The model has no conditions, so the sensor readings tell only how long each asset has run."

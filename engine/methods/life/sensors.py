@@ -14,6 +14,7 @@ from engine.core.columns import Column, Words
 from engine.core.errors import InputError
 from engine.core.form import Form
 from engine.core.history import TIME, unplaced
+from engine.core.notes import Note
 from engine.core.tables import Role, Table, TableSpec
 
 GAP_IS = 5
@@ -35,6 +36,13 @@ def _check(table: Table) -> Table:
         raise InputError(f"{table.file} has no column of readings. Add one for each variable, such as pressure.")
     for heading in table.source.standby:
         table.column(heading)
+    idle = [name for name, column in table.others.items() if 0.02 < (column.numbers == 0).mean() < 0.9]
+    if idle and not table.source.standby and len(table) > 50:
+        text = (
+            f'"{idle[0]}" often reads 0, and those hours count as running. If the asset was idle then, mark that as '
+            "standby."
+        )
+        return replace(table, notes=(*table.notes, Note("standby_unset", "warning", text)))
     return table
 
 
@@ -134,7 +142,7 @@ SENSORS = TableSpec(
     label="Sensor readings",
     help="Each asset's pressure, temperature or load over time, so that a hard-worked one falls due sooner.",
     roles=(
-        replace(ASSET, headings=ASSET.headings.replace(" tag, tag no,", "")),
+        ASSET,
         TIME,
         Role("tag", "Variable", "text", "Only for a log with a row per variable: its name.", "tag, tag name, variable"),
         Role("value", "Value", "reading", "Only for a log with a row per variable: its reading.", "value, tag val"),

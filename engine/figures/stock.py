@@ -1,0 +1,60 @@
+"""Charts of the stock: its level against service and cost, running out, and where the doubt comes from."""
+
+import numpy as np
+import pandas as pd
+
+from engine.core import wording
+from engine.core.plan import Plan
+from engine.core.report import Axis, Chart, Mark, Series
+from engine.figures.money import money_axis
+from engine.figures.plan import period_starts
+
+
+def level_charts(curve: pd.DataFrame, plan: Plan, level: int) -> list[Chart]:
+    """Both meanings of the service level against the stock; and its cost, where that is known."""
+    best = curve["cost"].idxmin() if curve["cost"].notna().all() else None
+    enough = int((curve["cover"] < max(0.999, plan.service_level)).sum())
+    shown = curve[: max(enough, best or 0) + 3]
+    stock, across, held = shown["stock"].to_numpy(), Axis("Spares held", "whole"), Mark("x", level, f"Hold {level:,}")
+    service = (
+        Series("line", "Chance of lasting a lead time", stock, shown["cover"].to_numpy()),
+        Series("dashed", "Share met from the shelf", stock, shown["fill_rate"].to_numpy(), 1),
+    )
+    target = Mark("y", plan.service_level, wording.percent(plan.service_level))
+    caption = f'"{target.label}" can mean either. The stock is chosen by the first.'
+    charts = [Chart("Service against stock", caption, across, Axis("Service", "percent"), service, (held, target))]
+    if best is not None:
+        cost = shown["cost"].to_numpy()
+        series = Series("line", "", stock, cost), Series("points", "Cheapest", stock[[best]], cost[[best]], 2)
+        axis = money_axis("Cost a year", plan, (0, min(cost.max(), 6 * max(cost[best], cost[-1])) * 1.05 or 1))
+        charts.append(Chart("Cost of holding and shortage", "", across, axis, series, (held,)))
+    return charts
+
+
+def runout_chart(runout: pd.DataFrame, plan: Plan) -> Chart:
+    """The chance of having no part when one is needed, with and without the order list."""
+    days = runout["date"].to_numpy()
+    return Chart(
+        "Chance of running out",
+        "Dashed: of having run out by then. Solid: of being short on that day.",
+        Axis("", "date"),
+        Axis("Chance", "percent", limits=(-0.02, 1.02)),
+        (
+            Series("dashed", "With no new order", days, runout["without_orders"].to_numpy(), 1),
+            Series("line", "With the order list", days, runout["with_orders"].to_numpy()),
+        ),
+        (Mark("y", 1 - plan.service_level, ""),),
+    )
+
+
+def doubt_chart(spares: pd.DataFrame, plan: Plan) -> Chart:
+    """Each period's range, split by the shares of its variance."""
+    width, share = (spares["total_p95"] - spares["total_p05"]).to_numpy(dtype=float), spares["data_share"].to_numpy()
+    x, labels = period_starts(spares, plan.period), np.array([f"{each:.0%} from thin data" for each in share])
+    series = (
+        Series("bars", "Chance", x, width * (1 - share), -1, labels=labels),
+        Series("bars", "Thin data", x, width * share, 4, labels=labels),
+    )
+    return Chart(
+        "Where the range comes from", "", Axis("", "date"), Axis("Width of the 90% range (parts)", "whole"), series
+    )

@@ -1,0 +1,1 @@
+"""Parts rejected at overhaul, after Okoh, Roy and Mehnen (2017)."""

@@ -1,0 +1,125 @@
+"""The log-density of the counts: each overhaul is binomial, with the chance that a place in the assembly is renewed."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from engine.core.arrays import Flags, Floats, Ints
+from engine.inference.density import NUMPY, Arrays, Block, Density, Ops, Tensor
+from engine.methods.overhaul.records import Assembly
+
+USUAL_SHAPE, LOG_SHAPE_SD, ANCHOR_SD = 2.0, 0.8, 3.0
+_TINY = 1e-300
+
+
+@dataclass(frozen=True)
+class CountsModel:
+    """The free parameters are the log cumulative hazard at a typical age, which the counts pin down, and log shape."""
+
+    free_scale: bool
+    free_shape: bool
+    most_overhauls: int
+
+    def anchor_and_shape(self, xp: Ops, theta: Tensor, c: Arrays) -> tuple[Tensor, Tensor]:
+        """A value per draw. With the scale fixed, the typical age is the scale."""
+        zero = 0 * theta.sum(axis=1)
+        return theta[:, 0] if self.free_scale else zero, xp.exp(
+            theta[:, -1] if self.free_shape else zero + c["log_shape"]
+        )
+
+    def log_prior(self, xp: Ops, theta: Tensor, constants: Arrays) -> Tensor:
+        anchor, shape = self.anchor_and_shape(xp, theta, constants)
+        return -(((anchor + 1) / ANCHOR_SD) ** 2 + ((xp.log(shape) - constants["log_shape"]) / LOG_SHAPE_SD) ** 2) / 2
+
+    def chances(self, xp: Ops, theta: Tensor, c: Arrays, rows: Arrays) -> Iterator[tuple[Tensor, Tensor]]:
+        """Overhaul after overhaul, per draw and assembly: the chance that a part is rejected, and that it is reused."""
+        anchor, shape = (each[:, None, None] for each in self.anchor_and_shape(xp, theta, c))
+        cohort = np.eye(self.most_overhauls + 1)[:, :-1]
+        shares, before = cohort[0], 0.0
+        for step in range(self.most_overhauls):
+            hazard = rows["fitted_by"][:, step] * xp.exp(anchor + shape * rows["log_age"][:, step])
+            lost = xp.exp(xp.log1mexp(-rows["fitted_by"][:, step] * (hazard - before) - _TINY))
+            rejected, shares = (
+                (shares * lost).sum(axis=2),
+                shares * xp.exp(-rows["fitted_by"][:, step] * (hazard - before)),
+            )
+            yield rejected, shares.sum(axis=2)
+            shares, before = shares + cohort[step + 1] * rejected[:, :, None], hazard
+
+    def terms(self, xp: Ops, theta: Tensor, c: Arrays, rows: Arrays) -> Iterator[Tensor]:
+        """The log-likelihood of each overhaul. It is zero past an assembly's last, where the counts are zero."""
+        for step, (rejected, reused) in enumerate(self.chances(xp, theta, c, rows)):
+            of_rejected = rows["rejected"][:, step] * xp.log(rejected + _TINY)
+            yield rows["log_ways"][:, step] + of_rejected + rows["reused"][:, step] * xp.log(reused + _TINY)
+
+    def log_likelihood(self, xp: Ops, theta: Tensor, constants: Arrays, kind: str, rows: Arrays) -> Tensor:
+        return sum(self.terms(xp, theta, constants, rows))
+
+
+@dataclass(frozen=True)
+class Counts(Density):
+    """A block's rows are assemblies, whose overhauls hang together; but each overhaul is one observation."""
+
+    model: CountsModel
+
+    @property
+    def counts(self) -> Floats:
+        return np.ones(int(_recorded(self.blocks[0]).sum()))
+
+    def pointwise(self, theta: Floats) -> Iterator[tuple[Block, Floats]]:
+        for piece in self.blocks[0].pieces(max(1, 250_000 // (len(theta) * self.model.most_overhauls))):
+            with np.errstate(all="ignore"):
+                values = np.stack(list(self.model.terms(NUMPY, theta, self.constants, piece.rows)), axis=2)[
+                    :, _recorded(piece)
+                ]
+            yield Block(piece.kind, {"count": np.ones(values.shape[1])}), np.where(np.isfinite(values), values, -1e250)
+
+    def probability_ranges(self, theta: Floats, at: Ints) -> tuple[Floats, Floats]:
+        """Per draw and overhaul: the chance of fewer rejections than were seen, and of no more."""
+        rows, recorded = self.blocks[0].rows, _recorded(self.blocks[0])
+        with np.errstate(all="ignore"):
+            chances = np.stack([each for each, _ in self.model.chances(NUMPY, theta, self.constants, rows)], axis=2)
+        chance, count = (
+            np.clip(np.nan_to_num(chances[:, recorded][:, at], nan=1.0), 0, 1),
+            rows["rejected"][recorded][at],
+        )
+        size = (count + rows["reused"][recorded][at]).astype(int)
+        return special.bdtr(np.maximum(count - 1, 0), size, chance) * (count > 0), special.bdtr(count, size, chance)
+
+
+def _recorded(block: Block) -> Flags:
+    return block.rows["rejected"] + block.rows["reused"] > 0
+
+
+def pose(assemblies: Sequence[Assembly], fixed: Mapping[str, float]) -> Counts:
+    """Per assembly, overhaul and cohort: that cohort's age at that overhaul."""
+    width = max(len(each.times) for each in assemblies)
+    typical = fixed.get("scale") or float(np.exp(np.log(np.concatenate([each.times for each in assemblies])).mean()))
+
+    def padded(values: Iterable[Floats]) -> Floats:
+        return np.array([np.pad(each, (0, width - len(each))) for each in values])
+
+    times, rejected = padded(each.times for each in assemblies), padded(each.rejected for each in assemblies)
+    reused = padded(each.fitted - each.rejected for each in assemblies)
+    fitted_by = np.tri(width, dtype=bool) & (times > 0)[:, :, None]
+    ages = times[:, :, None] - np.pad(times[:, None, :-1], ((0, 0), (0, 0), (1, 0)))
+    rows = {
+        "fitted_by": fitted_by.astype(float),
+        "log_age": np.log(np.where(fitted_by, ages, typical) / typical),
+        "rejected": rejected,
+        "reused": reused,
+        "log_ways": -np.log(rejected + reused + 1) - special.betaln(rejected + 1, reused + 1),
+        "count": np.ones(len(assemblies)),
+    }
+    model = CountsModel("scale" not in fixed, "shape" not in fixed, width)
+    constants = {"log_shape": np.log(fixed.get("shape", USUAL_SHAPE)), "typical": typical}
+    start = np.array([-1.0] * model.free_scale + [np.log(USUAL_SHAPE)] * model.free_shape)
+    return Counts(model, constants, (Block("assemblies", rows),), start)
+
+
+def scale_and_shape(density: Counts, theta: Floats) -> tuple[Floats, Floats]:
+    """A value per draw."""
+    anchor, shape = density.model.anchor_and_shape(NUMPY, theta, density.constants)
+    return density.constants["typical"] * np.exp(np.clip(-anchor / shape, -200, 200)), shape

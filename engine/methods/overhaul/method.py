@@ -1,0 +1,176 @@
+"""Overhaul counts as a `Method`: what is asked for, said and drawn."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from engine.core import wording
+from engine.core.assets import ASSETS
+from engine.core.errors import InputError
+from engine.core.fit import Estimate, Fit
+from engine.core.form import Form
+from engine.core.report import Axis, Chart, Columns, Headline, Report, Series
+from engine.core.tables import Dataset, TableSpec
+from engine.inference.summaries import prior_and_posterior
+from engine.methods.overhaul import fitting, forecast
+from engine.methods.overhaul.records import FITTED, OVERHAULS, assemblies
+from engine.methods.overhaul.settings import OverhaulSettings
+
+_ESTIMATORS = {
+    "bayes": "Bayesian, on the counts",
+    "nuts": "Bayesian by NUTS, on the counts",
+    "mle": "Maximum likelihood, on the counts",
+    "times_lsm": "The paper's least squares",
+    "times_mle": "The paper's maximum likelihood",
+    "given": "Known parameters",
+}
+_NOT_FOR_ASSEMBLIES = ("failure_cost", "threshold")
+_ASSEMBLIES = replace(
+    ASSETS,
+    label="Assemblies in service",
+    help="Each assembly's total age today and its use per day, which turn its overhauls into dates.",
+    roles=(*(role for role in ASSETS.roles if role.name not in _NOT_FOR_ASSEMBLIES), FITTED),
+    template="asset,age,usage_per_day,fitted\nE-1,2600,3,40\nE-2,2150,2,36\nE-3,0,3,40\n",
+)
+_MOST_DRAWN = 24
+
+
+class OverhaulMethod:
+    """How many parts each overhaul rejected."""
+
+    title = "Parts rejected at overhaul"
+    version = 1
+    settings = OverhaulSettings
+    tables: tuple[TableSpec, ...] = (OVERHAULS, _ASSEMBLIES)
+    compared_by: Columns = {  # noqa: RUF012
+        "mean_absolute_error": ("Mean absolute error", "tenths"),
+        "total_replacements": ("Total replacements", "tenths"),
+    }
+
+    fit = staticmethod(fitting.fit)
+    forecast = staticmethod(forecast.forecast)
+
+    def evidence(self, data: Dataset) -> Dataset:
+        return data.only("overhauls")
+
+    def describe(self, data: Dataset) -> Report:
+        sentences, charts = [], []
+        if table := data.tables.get("overhauls"):
+            time, rejected, names = table.floats("time"), table.floats("rejected"), table.texts("asset")
+            sentences.append(
+                f"{wording.count(len(table), 'overhaul')} of "
+                f"{wording.count(len(set(names)), 'assembly', 'assemblies')}, with "
+                f"{wording.count(rejected.sum(), 'part')} rejected, at ages up to {wording.number(time.max(), 4)} "
+                f"{data.unit}."
+            )
+            points = Series("points", "", time, rejected, 1, labels=names)
+            charts.append(
+                Chart(
+                    "Parts rejected", "", Axis(f"Age of the assembly ({data.unit})"), Axis("Parts", "whole"), (points,)
+                )
+            )
+        if table := data.tables.get("assets"):
+            sentences.append(f"{wording.count(table.floats('count').sum(), 'assembly', 'assemblies')} in service.")
+        return Report(" ".join(sentences), charts=tuple(charts))
+
+    def label(self, settings: OverhaulSettings) -> str:
+        extras = [f"{wording.listing(settings.parameters)} fixed"] * bool(
+            settings.parameters and settings.estimator != "given"
+        )
+        extras += ["with forgetting"] * (settings.estimator.startswith("times") and settings.forgetting != 1)
+        return ", ".join([_ESTIMATORS[settings.estimator], *extras])
+
+    def edit(self, form: Form, settings: OverhaulSettings, data: Dataset) -> OverhaulSettings:
+        left, middle, right = form.columns(3)
+        options = _ESTIMATORS if "overhauls" in data.tables else {"given": _ESTIMATORS["given"]}
+        why = "The paper's two are there to reproduce it: they ignore the counts."
+        draft = {"estimator": left.choice("estimator", "How to estimate", options, settings.estimator, why)}
+        fitted = middle.number(
+            "fitted", "Parts in an assembly", settings.fitted or None, "Where the tables do not say."
+        )
+        if fitted is not None and (fitted < 1 or fitted % 1):
+            raise InputError("The parts in an assembly must be a whole number, 1 or more.")
+        if draft["estimator"].startswith("times"):
+            why = "What each overhaul counts for beside the next: 1 weighs all alike, and 0.5 favours the latest."
+            factor = settings.forgetting if isinstance(settings.forgetting, float) else None
+            forgetting = right.number("forgetting", "Forgetting factor", factor, why, "As in the study")
+            return settings.changed(
+                **draft, fitted=fitted or 0, forgetting=forgetting or settings.forgetting, parameters={}
+            )
+        if draft["estimator"] != "given":
+            form = form.section("Hold parameters fixed", opened=bool(settings.parameters))
+        left, right = form.columns(2)
+        scale = left.number(
+            "scale", f"Scale ({data.unit})", settings.parameters.get("scale"), "By this age, 63% are rejected."
+        )
+        shape = right.number(
+            "shape", "Shape", settings.parameters.get("shape"), "1 is random damage; 2 to 4 is ordinary wear."
+        )
+        stated = {name: value for name, value in (("scale", scale), ("shape", shape)) if value is not None}
+        return settings.changed(**draft, fitted=fitted or 0, parameters=stated)
+
+    def rivals(self, form: Form, settings: OverhaulSettings, data: Dataset) -> list[OverhaulSettings]:
+        if "overhauls" not in data.tables:
+            raise InputError(
+                "Estimators are compared on overhaul records, and this study has none. Add them on the data page."
+            )
+        offered = {name: _ESTIMATORS[name] for name in ("bayes", "mle", "times_lsm", "times_mle")}
+        tried = form.choices("estimators", "Estimators to try", offered, list(offered))
+        return [settings.changed(estimator=name, parameters={}) for name in tried]
+
+    def explain(self, fit: Fit, data: Dataset, settings: OverhaulSettings) -> Report:
+        b10, b50, shape = (fit.estimate(name) for name in ("b10", "b50", "shape"))
+        if shape.low < 1 < shape.high:
+            pattern, wear = "Unsettled", "The records do not settle whether older parts are rejected more often."
+        elif shape.estimate > 1:
+            pattern, wear = "Wears out", "Older parts are rejected more often."
+        else:
+            pattern, wear = "No wear-out", "Older parts are rejected no more often than new ones."
+
+        def ranged(row: Estimate) -> str:
+            return f"90% range {wording.number(row.low)} to {wording.number(row.high)}" if np.isfinite(row.high) else ""
+
+        return Report(
+            f"{wear} Half of new parts reach the point of rejection by {wording.number(b50.estimate)} {data.unit}.",
+            (
+                Headline("Rejection pattern", pattern, f"Weibull shape {wording.number(shape.estimate)}"),
+                Headline("B10 life: 10% would be rejected", f"{wording.number(b10.estimate)} {data.unit}", ranged(b10)),
+                Headline("Median life: half would be", f"{wording.number(b50.estimate)} {data.unit}", ranged(b50)),
+            ),
+            charts=self.contrast({"The model": fit}, data, settings),
+        )
+
+    def contrast(self, fits: Mapping[str, Fit], data: Dataset, settings: OverhaulSettings) -> tuple[Chart, ...]:
+        if (table := data.tables.get("overhauls")) is None:
+            return ()
+        records = assemblies(table, settings.fitted)[:_MOST_DRAWN]
+        names = [
+            f"{each.name + ', ' if len(records) > 1 else ''}{wording.exact(at)}"
+            for each in records
+            for at in each.times
+        ]
+        x, seen = np.array(names[:_MOST_DRAWN], dtype=object), np.concatenate([each.rejected for each in records])
+        series = [Series("bars", "Seen", x, seen[: len(x)], -1)]
+        for colour, (name, fit) in enumerate(fits.items()):
+            series.append(
+                Series("diamonds", name, x, fitting.forecast_from_new(records, fitting.life_of(fit))[: len(x)], colour)
+            )
+        caption = "Each forecast starts from a new assembly." + f" The first {len(x)} overhauls." * (
+            len(x) < len(table)
+        )
+        across = Axis(f"Overhaul at ({data.unit})", "category")
+        return (Chart("Rejections expected and seen", caption, across, Axis("Parts", "whole"), tuple(series)),)
+
+    def details(self, fit: Fit, data: Dataset, settings: OverhaulSettings) -> tuple[Chart, ...]:
+        if not fit.has_uncertainty:
+            return ()
+        before, after = (
+            fitting.quantities(fit.draws("scale", group), fit.draws("shape", group), data.unit)
+            for group in ("prior", "posterior")
+        )
+        return tuple(
+            prior_and_posterior(*pair)
+            for pair in zip(before, after, strict=True)
+            if pair[0].name not in settings.parameters
+        )

@@ -1,0 +1,108 @@
+"""From the stock on hand to an order list, the chance of running out, and a last-time buy."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from engine.core.arrays import Floats, Ints
+from engine.core.fit import Estimate
+from engine.core.plan import Plan
+from engine.planning.calendar import Periods, dates
+from engine.planning.stock import repaired
+
+ORDER_COLUMNS = ["order_date", "arrives", "quantity", "packs", "cost"]
+
+
+@dataclass(frozen=True)
+class Orders:
+    """What to buy so that, on every day that an order can still reach, the parts suffice at the service level."""
+
+    table: pd.DataFrame
+    runout: pd.DataFrame
+    """Per day: the chance of having run out if nothing more is ordered, and of being short with the list."""
+    peak: Ints
+    """Per future: the most parts ever lacking if nothing more is ordered. Negative where some are left over."""
+
+    @classmethod
+    def of(cls, demand: Ints, plan: Plan, parts_each: int) -> "Orders":
+        """`demand` is every job per future and day, planned or not."""
+        lacking = _lacking(demand[:, : plan.horizon_days], plan, parts_each)
+        needed = np.maximum.accumulate(np.quantile(lacking, plan.service_level, axis=0, method="inverted_cdf"))
+        arrivals, quantities = _order_list(needed, plan)
+        delivered = np.bincount(arrivals, quantities, plan.horizon_days).cumsum()[: plan.horizon_days]
+        worst = np.maximum.accumulate(lacking, axis=1)
+        table = {
+            "order_date": dates(plan, (arrivals - plan.lead_time_days).astype(float)),
+            "arrives": dates(plan, arrivals.astype(float)),
+            "quantity": quantities,
+            "packs": quantities // plan.pack_size,
+            "cost": quantities * (np.nan if plan.part_cost is None else plan.part_cost),
+        }
+        runout = {
+            "date": dates(plan, np.arange(plan.horizon_days, dtype=float)),
+            "without_orders": (worst > 0).mean(axis=0),
+            "with_orders": (lacking > delivered).mean(axis=0),
+        }
+        return cls(pd.DataFrame(table, columns=ORDER_COLUMNS), pd.DataFrame(runout), worst[:, -1].copy())
+
+    def estimates(self, plan: Plan) -> tuple[Estimate, ...]:
+        """Rows of the summary."""
+        chance: Floats = self.runout["without_orders"].to_numpy()
+        early = chance[min(plan.lead_time_days, len(chance)) - 1] if plan.lead_time_days else 0.0
+        likely = np.argmax(chance >= 0.5) if chance[-1] >= 0.5 else np.nan
+        return (
+            Estimate("runout_chance", "Chance of running out with no new order", float(chance[-1])),
+            Estimate("runout_chance_in_lead_time", "Chance of running out before an order can come", float(early)),
+            Estimate("runout_days", "Days until running out is an even chance", float(likely)),
+            Estimate("order_quantity", "Parts to order", float(self.table["quantity"].sum())),
+            Estimate("order_cost", "Cost of those parts", float(self.table["cost"].sum(skipna=False))),
+        )
+
+    def last_time_buy(self, plan: Plan) -> tuple[Estimate, ...]:
+        """One purchase for the whole horizon, which is to end with the service."""
+        needed = max(int(np.quantile(self.peak, plan.service_level, method="inverted_cdf")), 0)
+        quantity = -(-needed // plan.pack_size) * plan.pack_size
+        return (
+            Estimate("last_time_buy", "Parts to last to the end of service", quantity),
+            Estimate(
+                "last_time_buy_cost",
+                "Cost of those parts",
+                quantity * (np.nan if plan.part_cost is None else plan.part_cost),
+            ),
+            Estimate("last_time_buy_cover", "Chance that they last", float((self.peak <= quantity).mean())),
+            Estimate(
+                "last_time_buy_unused",
+                "Parts never needed, on average",
+                float(np.maximum(quantity - self.peak, 0).mean()),
+            ),
+        )
+
+
+def _lacking(demand: Ints, plan: Plan, parts_each: int) -> Ints:
+    """Per future and day: the parts used so far, less those on hand, delivered and back from repair."""
+    days = demand.shape[1]
+    if plan.end_of_service:
+        demand = demand * (np.arange(days) < plan.day_of(plan.end_of_service))
+    net = demand.copy()
+    if plan.repair_days is not None and plan.repair_days < days:
+        net[:, plan.repair_days :] -= repaired(demand, plan, np.random.default_rng(0))[:, : days - plan.repair_days]
+    supply = np.full(days, plan.on_hand)
+    for order in plan.open_orders:
+        supply[max(plan.day_of(order.date), 0) :] += order.quantity
+    return parts_each * net.cumsum(axis=1) - supply
+
+
+def _order_list(needed: Ints, plan: Plan) -> tuple[Ints, Ints]:
+    """At most one delivery a period, on the first day that it is needed, in whole packs."""
+    periods, bought, rows = Periods.of(plan, plan.period), 0, []
+    for end in periods.first_day + periods.days:
+        if end <= plan.lead_time_days and end < len(needed):
+            continue
+        if (more := needed[end - 1] - bought) > 0:
+            rows.append(
+                (max(int(np.argmax(needed > bought)), plan.lead_time_days), -(-more // plan.pack_size) * plan.pack_size)
+            )
+            bought += rows[-1][1]
+    arrivals, quantities = np.array(rows, dtype=int).reshape(-1, 2).T
+    return arrivals, quantities

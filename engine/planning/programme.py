@@ -1,0 +1,71 @@
+"""Planning for a forecast that brings its own programme of work, such as overhauls."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from engine.core import wording
+from engine.core.arrays import Floats, Ints
+from engine.core.forecast import Programme
+from engine.planning.calendar import Periods, dates
+from engine.planning.demand import Demand, count_futures
+from engine.planning.jobs import Jobs, Timing
+
+
+def _ages(timing: Timing, jobs: Jobs) -> Floats:
+    fleet = timing.forecast.fleet
+    use = jobs.day * fleet.usage_per_day[jobs.asset]
+    return fleet.age[jobs.asset] + np.where(np.isnan(use), timing.policy.first[jobs.asset], use)
+
+
+def _by_asset(jobs: Jobs) -> Iterator[tuple[int, Ints]]:
+    for rows in np.split(np.arange(len(jobs)), np.flatnonzero(jobs.is_first))[1:]:
+        yield int(jobs.asset[rows[0]]), rows
+
+
+def programme_schedule(programme: Programme, timing: Timing, jobs: Jobs) -> pd.DataFrame:
+    """The schedule, where a job's risk is the share of its parts that it is expected to reject."""
+    fleet, plan, ages = timing.forecast.fleet, timing.plan, _ages(timing, jobs)
+    parts, size = np.zeros((2, len(jobs)))
+    for asset, rows in _by_asset(jobs):
+        parts[rows], size[rows] = programme.expected(asset, ages[rows]), programme.size(asset)
+    overdue = jobs.is_first & (timing.policy.first[jobs.asset] == 0)
+    why = np.where(timing.is_forced(jobs), "Forced", np.where(overdue, "Overdue", "Due"))
+    table = {
+        "asset": fleet.names[jobs.asset],
+        "date": dates(plan, jobs.day),
+        "age": ages,
+        "action": programme.action,
+        "reason": pd.Series(
+            [
+                f"{a}: expect {wording.number(b, 2)} of {c:,.0f} parts rejected"
+                for a, b, c in zip(why, parts, size, strict=True)
+            ],
+            dtype="str",
+        ),
+        "risk": parts / size,
+        "reliability": 1 - parts / size,
+        "order_by": dates(plan, np.maximum(jobs.day - plan.lead_time_days, 0)),
+        "risk_if_deferred": np.nan,
+        "deferred_to": dates(plan, np.full(len(jobs), np.nan)),
+        "cost": fleet.setting("planned_cost", plan)[jobs.asset],
+        "flag": "",
+    }
+    return pd.DataFrame(table).sort_values("date", kind="stable", ignore_index=True)
+
+
+def programme_demand(programme: Programme, timing: Timing, jobs: Jobs, seed: int) -> Demand:
+    """The parts that each job finds wanting, on its day. They are priced on top of the job itself."""
+    plan, fleet, ages, rng = timing.plan, timing.forecast.fleet, _ages(timing, jobs), np.random.default_rng(seed)
+    draw_of, draws = count_futures(10 * len(jobs), plan.days_simulated, timing.forecast.draws)
+    parts, dated = np.zeros((len(draw_of), plan.days_simulated), dtype=np.int32), ~np.isnan(jobs.day)
+    for asset, rows in _by_asset(jobs):
+        if dated[rows[0]]:
+            np.add.at(parts.T, jobs.day[rows].astype(int), programme.simulated(asset, ages[rows], draw_of, rng).T)
+    labour, spent = fleet.setting("planned_cost", plan)[jobs.asset[dated]], None
+    if plan.part_cost is not None:
+        daily = np.bincount(jobs.day[dated].astype(int), np.nan_to_num(labour), plan.horizon_days)
+        monthly = Periods.of(plan, "month").totals(plan.part_cost * parts[:, : plan.horizon_days] + daily)
+        spent = np.array([monthly, 0 * monthly])
+    return Demand(parts, np.zeros_like(parts), spent, draws, counts_parts=True)

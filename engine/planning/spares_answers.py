@@ -1,0 +1,124 @@
+"""The stock and the orders in a sentence and a few figures."""
+
+import datetime as dt
+
+import numpy as np
+
+from engine.core import wording
+from engine.core.fit import named
+from engine.core.report import Headline, Report
+from engine.planning.answers import expected, span
+from engine.planning.outlook import Outlook
+
+
+def stock_report(outlook: Outlook) -> Report:
+    """How many to hold, and how well that does by both meanings of a service level."""
+    stock, plan = outlook.spares.stock, outlook.plan
+    if stock is None:
+        return Report(f"Demand has no dates until the use per day is known. Give the {outlook.unit} per day below.")
+    against = "for the busiest lead time" if outlook.forecast.programme else "against failures"
+    answer = (
+        f"Hold {wording.count(stock.level, 'spare') if stock.level else 'no spares'} {against}. {_next_order(outlook)}"
+    )
+    lead = wording.count(plan.lead_time_days if plan.repair_days is None else plan.repair_days, "day")
+    # A simulation that saw no shortage does not show that there can be none.
+    cover, fill = (
+        wording.percent(min(share, 0.9995) if plan.lead_time_days else 1.0) for share in (stock.cover, stock.fill_rate)
+    )
+    held = (
+        Headline("Spares to hold", f"{stock.level:,}", "Replace each one used"),
+        Headline("Chance they last a lead time", cover, f"In the worst {lead}"),
+        Headline("Demand met from the shelf", fill, "The fill rate"),
+    )
+    none = (
+        Headline("Spares to hold", "0", "Order a part when one fails"),
+        Headline("Chance of no failure in a lead time", cover, f"In the worst {lead}"),
+        Headline("Wait after a failure", lead, "One spare would avoid most waits" * bool(plan.lead_time_days)),
+    )
+    used = expected(f"Parts used in {span(plan)}", named(outlook.decision, "expected_parts"))
+    return Report(answer, (*(held if stock.level else none), used))
+
+
+def _next_order(outlook: Outlook) -> str:
+    orders, plan = outlook.spares.orders, outlook.plan
+    if orders is None or orders.table.empty:
+        return f"What you have is enough for {span(plan)}."
+    first = orders.table.iloc[0]
+    when = "today" if first["order_date"].date() <= plan.today else f"on {wording.day(first['order_date'])}"
+    return f"Order {wording.count(first['quantity'], 'part')} {when}."
+
+
+def doubt_answer(outlook: Outlook) -> str:
+    """How much of the range of demand more data could remove."""
+    share = named(outlook.decision, "data_share").estimate
+    if outlook.forecast.draws == 1:
+        return "The ranges show chance alone: with one set of parameters, the doubt in the model is left out."
+    share = round(20 * share) / 20
+    said = (
+        f"About {share:.0%} of the uncertainty in total demand comes from thin data"
+        if share
+        else "Thin data add little"
+    )
+    return f"{said}, and {1 - share:.0%} of the uncertainty is chance. More records can narrow only the first."
+
+
+def orders_answer(outlook: Outlook) -> str:
+    """What to buy in all, and what happens with no order."""
+    plan, rows = outlook.plan, outlook.decision
+    chance, early, days, quantity, cost = (
+        named(rows, name).estimate
+        for name in ("runout_chance", "runout_chance_in_lead_time", "runout_days", "order_quantity", "order_cost")
+    )
+    if np.isnan(days):
+        said = f"With no new order, the chance of running out in {span(plan)} is {wording.percent(chance)}."
+    else:
+        said = (
+            "With no new order, you will more likely than not run out by "
+            f"{wording.day(plan.today + dt.timedelta(days))}."
+        )
+    if quantity:
+        price = f" for {wording.money(cost, plan.currency)}" if cost > 0 else ""
+        said += f" The list buys {wording.count(quantity, 'part')}{price}."
+    if early > 1 - plan.service_level:
+        said += (
+            f" The chance of running out before any order can arrive is {wording.percent(early)}: expedite or borrow."
+        )
+    return said
+
+
+def level_answer(outlook: Outlook) -> str:
+    """The reorder point, and the cheapest level."""
+    stock, plan = outlook.spares.stock, outlook.plan
+    assert stock
+    said = (
+        "Reorder when the parts on hand and on order, less those set aside for planned jobs, fall below "
+        f"{stock.level:,}."
+    )
+    if outlook.forecast.programme:
+        said = (
+            f"The busiest lead time needs {wording.count(stock.level, 'part')}; the order list times them to each job."
+        )
+    elif not stock.level:
+        said = "At this service level, order a part only when one fails."
+    if np.isnan(stock.cheapest):
+        return f"{said} Give both costs below to find the cheapest level."
+    costs = stock.curve.set_index("stock")["cost"]
+    least, mine = (wording.money(costs[level], plan.currency) for level in (int(stock.cheapest), stock.level))
+    if stock.cheapest == stock.level:
+        return f"{said} That is also the cheapest level, at {least} a year."
+    return f"{said} The cheapest level is {stock.cheapest:,.0f}, at {least} a year against {mine}."
+
+
+def last_buy_answer(outlook: Outlook) -> str:
+    """One purchase to the end of service."""
+    quantity, cost, cover, unused = (row.estimate for row in outlook.last_time_buy)
+    end = wording.day(outlook.plan.end_of_service or outlook.plan.today)
+    if not quantity:
+        return (
+            f"What you have and have ordered lasts until {end} with a chance of {wording.percent(min(cover, 0.9995))}."
+        )
+    price = f" for {wording.money(cost, outlook.plan.currency)}" if cost > 0 else ""
+    return (
+        f"Buy {wording.count(quantity, 'part')}{price} to last until {end}, on top of what you have and have ordered. "
+        f"The chance that they last is {wording.percent(min(cover, 0.9995))}; about {unused:,.0f} will never be needed."
+    )

@@ -1,0 +1,32 @@
+"""What will be used, and the kits for planned jobs."""
+
+import streamlit as st
+
+from engine.figures.plan import demand_chart, need_chart
+from engine.figures.stock import doubt_chart
+from engine.figures.tables import spares_view
+from engine.planning.spares_answers import doubt_answer
+from engine.workflow.results import Results
+from pages.widgets import show
+
+
+def demand(results: Results) -> None:
+    """Per period, with where its range comes from."""
+    plan, spares = results.study.plan, results.outlook.spares
+    assert spares.stock
+    show.charts([demand_chart(spares.table, plan), need_chart(spares.table, plan, spares.stock.level)])
+    show.table(*spares_view(spares.table, plan), rows=13)
+    show.points([doubt_answer(results.outlook)])
+    if results.forecast.draws > 1:
+        show.chart(doubt_chart(spares.table, plan))
+
+
+def kits(results: Results) -> None:
+    """By the date that they are needed."""
+    table = results.outlook.kits
+    if table.empty:
+        st.caption("No jobs are planned, so no kits are needed.")
+        return
+    st.caption("One kit for each job in the schedule. The order list includes them.")
+    show.table(table, {"order_by": ("Order by", "date"), "needed": ("Needed on", "date"), "kits": ("Kits", "whole")})
+    show.download("Download the kits (CSV)", table, results.study.name, "kits")
