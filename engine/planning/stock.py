@@ -70,8 +70,11 @@ def _worst_cover(cover: Floats, futures: int) -> Floats:
 
 
 def _fill_rates(demand: Ints, streams: Streams, outstanding: Ints, levels: int, in_batches: bool) -> Floats:
-    """Per stock level: the share of the demand met from the shelf, starting with a full one."""
+    """Per stock level: the share of the demand met from the shelf, once the first orders are due back."""
     future, day = np.nonzero(demand)
+    settled = day >= max([0, *(days for _, days in streams)])
+    if not in_batches and settled.sum() > len(day) / 2:
+        future, day = future[settled], day[settled]
     if not len(day) or not outstanding.any():
         return np.ones(levels)
     # At a random moment of its day, a demand follows some of that day's others and some of its deliveries.

@@ -103,7 +103,7 @@ class Ranking:
             alone = all(np.isnan(other.merit(self.criterion)) for other in self.trials[1:])
             return "Passes its checks" if alone else "Predicts the records best"
         if np.isnan(trial.merit(self.criterion)):
-            return f"Not ranked: this estimator gives no {CRITERIA[self.criterion]}"
+            return "Not ranked: it gives one answer with no range"
         return "As good as the best, within error" if self.is_close(trial) else "Clearly behind the best"
 
     @property

@@ -96,13 +96,14 @@ def _report(name: str, mix: Mix, life: Life, unit: str, table: pd.DataFrame) -> 
     )
     rejected, low, high, reused = table[["rejected", "rejected_p05", "rejected_p95", "reused"]].to_numpy(dtype=float).T
     outcome = (
-        Series("bars", "Rejected and replaced", labels, rejected, 1, low, high),
-        Series("bars", "Reused", labels, reused, 0),
+        Series("bars", "Rejected and replaced", labels, rejected, 4),
+        Series("bars", "Reused", labels, reused, 5),
+        Series("points", "90% range", labels, rejected, 1, low, high),
     )
     return Report(
         answer,
         charts=(
-            Chart("What each overhaul finds", "Whiskers are 90% ranges.", across, Axis("Parts", "whole"), outcome),
+            Chart("What each overhaul finds", "", across, Axis("Parts", "whole"), outcome),
             _cohorts_chart(mix, life, ages, labels, unit),
         ),
     )
