@@ -190,3 +190,31 @@ def test_thin_records_get_an_honest_note_from_bayes_and_a_refusal_from_mle(overh
 def test_a_bad_row_is_named(overhaul, records, said):
     with pytest.raises(InputError, match=said):
         overhaul(records)
+
+
+def test_a_slow_repair_does_not_hide_an_early_peak(overhaul):
+    plan = {"usage_per_day": 1, "repair_days": 90, "repair_yield": 0.2}
+    tables = overhaul(None, KNOWN, plan, assets="asset,age,count\nE,990,10\n")
+    assert value(tables, "stock") == pytest.approx(
+        stats.binom(400, stats.weibull_min(2.8, scale=2600).cdf(1000)).ppf(0.95), abs=1
+    )
+
+
+def test_a_last_time_buy_does_not_stop_at_the_last_known_shutdown(overhaul):
+    plan, assets = {"usage_per_day": 4, "end_of_service": MONDAY + dt.timedelta(3650)}, "asset,age\nE,0\n"
+    free, shut = (
+        overhaul(None, KNOWN, plan | each, assets=assets)
+        for each in ({}, {"shutdowns": [{"date": MONDAY + dt.timedelta(200)}]})
+    )
+    assert value(shut, "last_time_buy") == value(free, "last_time_buy") > 150
+
+
+def test_missing_overhauls_and_a_size_that_disagrees_are_not_passed_over(overhaul):
+    assert "overhauls_missing" in codes(overhaul(assets="asset,age\nOld,5200\n"))
+    with pytest.raises(InputError, match="holds 80 parts among the assets"):
+        overhaul(assets="asset,age,fitted\n10010,3000,80\n")
+
+
+def test_a_scenario_with_its_own_ages_does_not_inherit_the_interval(overhaul):
+    tables = overhaul(plan={"overhaul_interval": 900}, scenarios=[{"name": "Long", "overhauls": [2000, 4000]}])
+    assert list(tables["scenarios"]["due_age"]) == [900, 2000]

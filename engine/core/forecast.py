@@ -44,6 +44,10 @@ class Programme(Protocol):
     def first(self) -> Floats:
         """Per asset, the further use until its next job."""
 
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """What it has to assume."""
+
     def gap_after(self, age: Floats) -> Floats:
         """The use from a job at an age until the next."""
 

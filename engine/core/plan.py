@@ -129,6 +129,16 @@ class Plan(Section):
         later = [day for each in self.shutdowns if (day := self.day_of(each.date)) >= self.horizon_days]
         return min(*later, 18_300) if later else self.horizon_days
 
+    def until_end_of_service(self) -> Self:
+        """A copy that looks no further than the assets stay in service."""
+        if self.end_of_service is None or (days := self.day_of(self.end_of_service)) <= 0:
+            return self
+        shutdowns = [each for each in self.shutdowns if each.date <= self.end_of_service]
+        # Work still needs a shutdown, and a part left in place need last only to the end.
+        last = [Shutdown(date=self.end_of_service)] * (len(shutdowns) < len(self.shutdowns))
+        last *= all(each.date != self.end_of_service for each in shutdowns)
+        return self.changed(horizon_days=min(self.horizon_days, days), shutdowns=shutdowns + last)
+
     def forcing(self, asset: str, date: dt.date) -> Self:
         """A copy in which this job is done, whatever was said of it before."""
         barred = [bar for bar in self.barred if bar.asset != asset or bar.date not in (None, date)]

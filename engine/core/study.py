@@ -98,7 +98,9 @@ class Scenario(Section):
     def applied_to(self, plan: Plan, place: str = "") -> Plan:
         """The plan that this scenario stands for."""
         where = ", ".join(filter(None, [place, f'scenario "{self.name}"']))
-        return plan.checked({**dict(plan), **(self.model_extra or {})}, where)
+        own = self.model_extra or {}
+        # An interval outranks a list of ages, so a scenario with its own list does not inherit one.
+        return plan.checked({**dict(plan), **({"overhaul_interval": None} if "overhauls" in own else {}), **own}, where)
 
 
 class Event(Section):

@@ -27,6 +27,7 @@ class Orders:
     @classmethod
     def of(cls, demand: Ints, plan: Plan, parts_each: int) -> "Orders":
         """`demand` is every job per future and day, planned or not."""
+        plan = plan.changed(horizon_days=max(plan.horizon_days, plan.lead_time_days))
         lacking = _lacking(demand[:, : plan.horizon_days], plan, parts_each)
         needed = np.maximum.accumulate(np.quantile(lacking, plan.service_level, axis=0, method="inverted_cdf"))
         arrivals, quantities = _order_list(needed, plan)
@@ -82,8 +83,6 @@ class Orders:
 def _lacking(demand: Ints, plan: Plan, parts_each: int) -> Ints:
     """Per future and day: the parts used so far, less those on hand, delivered and back from repair."""
     days = demand.shape[1]
-    if plan.end_of_service:
-        demand = demand * (np.arange(days) < plan.day_of(plan.end_of_service))
     net = demand.copy()
     if plan.repair_days is not None and plan.repair_days < days:
         net[:, plan.repair_days :] -= repaired(demand, plan, np.random.default_rng(0))[:, : days - plan.repair_days]
@@ -104,5 +103,6 @@ def _order_list(needed: Ints, plan: Plan) -> tuple[Ints, Ints]:
                 (max(int(np.argmax(needed > bought)), plan.lead_time_days), -(-more // plan.pack_size) * plan.pack_size)
             )
             bought += rows[-1][1]
+    rows = [row for row in rows if not plan.end_of_service or row[0] < plan.day_of(plan.end_of_service)]
     arrivals, quantities = np.array(rows, dtype=int).reshape(-1, 2).T
     return arrivals, quantities

@@ -106,8 +106,12 @@ class Outlook:
             return ()
         if not 0 < (days := self.plan.day_of(self.plan.end_of_service)) <= 18_300:
             raise InputError("The end of service must be after the plan starts, and within 50 years. Correct it.")
-        orders = replace(self, plan=self.plan.changed(horizon_days=days)).spares.orders
-        return orders.last_time_buy(self.plan) if orders else ()
+        plans = [self.plan.changed(horizon_days=days)]
+        if self.plan.shutdowns and max(each.date for each in self.plan.shutdowns) < self.plan.end_of_service:
+            # Work will not stop with the last shutdown known today, so allow for every job being done when due.
+            plans.append(plans[0].changed(shutdowns=()))
+        buys = [orders.last_time_buy(plan) for plan in plans if (orders := replace(self, plan=plan).spares.orders)]
+        return max(buys, key=lambda rows: rows[0].estimate, default=())
 
     @cached_property
     def exhibits(self) -> tuple[Exhibit, ...]:
@@ -161,7 +165,8 @@ class Outlook:
     def notes(self) -> tuple[Note, ...]:
         """What the plan assumes or cannot do."""
         notes = [*self.forecast.notes, *self.policy.notes, *self.jobs.notes]
-        notes += () if self.forecast.programme else schedule.exposed(self.work, self.timing, self.jobs)
+        programme = self.timing.programme
+        notes += programme.notes if programme else schedule.exposed(self.work, self.timing, self.jobs)
         if not len(self.forecast.fleet):
             text = "No assets are in service, so there is nothing to schedule or stock. Add a table of assets."
             notes.append(Note("no_fleet", "info", text))
@@ -171,6 +176,7 @@ class Outlook:
                 f"{wording.count(rushed, 'planned job')}. Those need parts that are already on the shelf or on order."
             )
             notes.append(Note("inside_lead_time", "info", text))
+        notes += self._past_the_horizon()
         if late := sum(order.quantity for order in self.plan.open_orders if order.date < self.plan.today):
             text = (
                 f"Open orders for {wording.count(late, 'part')} were due before the plan starts, and count as on hand."
@@ -180,6 +186,23 @@ class Outlook:
             text = f"The forced job on {wording.listing(missed)} is in the past. Mark it done, or force another day."
             notes.append(Note("forced_in_the_past", "warning", text))
         return tuple(notes)
+
+    def _past_the_horizon(self) -> list[Note]:
+        plan, due = self.plan, self.timing.first_due
+        end = plan.day_of(plan.end_of_service) if plan.end_of_service else np.inf
+        unordered = (due >= plan.horizon_days) & (due < min(plan.horizon_days + plan.lead_time_days, end))
+        if plan.horizon_days < plan.lead_time_days < end:
+            text = (
+                "The lead time is longer than the horizon, so the stock and the orders miss later jobs. Plan "
+                "further ahead."
+            )
+            return [Note("short_horizon", "warning", text)]
+        text = (
+            f"The order list leaves out {wording.count(unordered.sum(), 'job')} due just after the horizon, whose "
+            "parts must be ordered within it. Plan further ahead to include them."
+        )
+        soon = (due[unordered] - plan.lead_time_days < plan.horizon_days / 2).any()
+        return [Note("short_horizon", "warning" if soon else "info", text)] * bool(unordered.any())
 
     def path(self, asset: str) -> pd.DataFrame:
         """One asset's reliability over the horizon."""

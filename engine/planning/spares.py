@@ -29,6 +29,8 @@ class Spares:
     @classmethod
     def of(cls, demand: Demand, plan: Plan, dated: bool) -> "Spares":
         """From the simulated futures."""
+        if plan.end_of_service and (end := plan.day_of(plan.end_of_service)) > 0:
+            demand.planned[:, end:] = demand.unplanned[:, end:] = 0
         each = 1 if demand.counts_parts else plan.parts_per_job
         stock = choose_stock(
             demand.planned if demand.counts_parts else demand.unplanned, plan, each, demand.counts_parts

@@ -42,6 +42,8 @@ def stock_report(outlook: Outlook) -> Report:
 def _next_order(outlook: Outlook) -> str:
     orders, plan = outlook.spares.orders, outlook.plan
     if orders is None or orders.table.empty:
+        if (chance := named(outlook.decision, "runout_chance").estimate) > 1 - plan.service_level:
+            return f"No order is listed, though the chance of a shortage at some point is {wording.percent(chance)}."
         return f"What you have is enough for {span(plan)}."
     first = orders.table.iloc[0]
     when = "today" if first["order_date"].date() <= plan.today else f"on {wording.day(first['order_date'])}"

@@ -72,9 +72,10 @@ def _worst_cover(cover: Floats, futures: int) -> Floats:
 def _fill_rates(demand: Ints, streams: Streams, outstanding: Ints, levels: int, in_batches: bool) -> Floats:
     """Per stock level: the share of the demand met from the shelf, once the first orders are due back."""
     future, day = np.nonzero(demand)
-    settled = day >= max([0, *(days for _, days in streams)])
-    if not in_batches and settled.sum() > len(day) / 2:
-        future, day = future[settled], day[settled]
+    # The first days, with a full shelf, would flatter it; but they stay in if that is when the demand comes.
+    per_day, start = demand.sum(axis=0), max([1, *(days for _, days in streams)]) - 1
+    if not in_batches and per_day.mean() < 1.25 * per_day[start:].mean():
+        future, day = future[day >= start], day[day >= start]
     if not len(day) or not outstanding.any():
         return np.ones(levels)
     # At a random moment of its day, a demand follows some of that day's others and some of its deliveries.
@@ -99,7 +100,8 @@ def choose_stock(demand: Ints, plan: Plan, parts_each: int, in_batches: bool) ->
     ]
     outstanding = sum((_outstanding(*stream) for stream in streams), np.zeros_like(demand))
     daily = _cover_by_day(outstanding)
-    windows = daily[max([1, *(days for _, days in streams)]) - 1 :]
+    delays = [max(days, 1) for _, days in streams] or [1]
+    windows = daily[min(delays) - 1 :]
 
     def least(cover: Floats) -> int:
         return int(np.argmax(_worst_cover(cover, futures) >= plan.service_level - 1e-12))
@@ -108,7 +110,7 @@ def choose_stock(demand: Ints, plan: Plan, parts_each: int, in_batches: bool) ->
     starts = np.minimum(periods.first_day, len(windows) - 1)
     need = np.array([least(windows[start : start + days]) for start, days in zip(starts, periods.days, strict=True)])
     cover, fill = _worst_cover(windows, futures), _fill_rates(demand, streams, outstanding, daily.shape[1], in_batches)
-    on_shelf = parts_each * np.r_[0, windows.mean(axis=0).cumsum()[:-1]]
+    on_shelf = parts_each * np.r_[0, daily[max(delays) - 1 :].mean(axis=0).cumsum()[:-1]]
     short = (1 - fill) * demand.mean(axis=0).mean() * 365.25
     priced = plan.holding_cost is not None and plan.shortage_cost is not None
     cost = (plan.holding_cost or 0) * on_shelf + (plan.shortage_cost or 0) * short if priced else np.nan

@@ -37,7 +37,8 @@ _OUTLOOKS = Recent[Outlook](64)
 
 def outlook_of(study: Study, data: Dataset, settings: Settings, fit: Fit) -> Outlook:
     """The plan under one fitted model. A change of rule, threshold, cost or shutdown reuses the forecast."""
-    plan, lines = study.plan, [(table.source, table.lines[[0, -1]].tolist()) for table in data.tables.values()]
+    plan = study.plan.until_end_of_service()
+    lines = [(table.source, table.lines[[0, -1]].tolist()) for table in data.tables.values()]
     state = data.fingerprint, lines, data.events, plan.now, plan.usage_per_day, plan.loads
     key = key_of(fit_key(study, data, settings), fit.estimates, state)
 

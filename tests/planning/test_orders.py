@@ -8,7 +8,7 @@ import pytest
 from scipy import stats
 
 import engine
-from tests.helpers import MONDAY, WEIBULL, censored_lives, fleet, value
+from tests.helpers import MONDAY, WEIBULL, censored_lives, codes, fleet, value
 
 NEW = {"assets": fleet(*[0] * 100)}
 RANDOM = {"estimator": "given", "distribution": "exponential", "parameters": {"scale": 12_000}}
@@ -119,3 +119,22 @@ def test_the_same_seed_gives_the_same_order_list(run):
     other = run(tables, {}, PLAN | {"usage_per_day": 2}, seed=2)["orders"]
     assert first.equals(again)
     assert not first.equals(other)
+
+
+def test_the_cheapest_level_holds_for_a_lead_time_as_long_as_the_horizon(run):
+    tables = run(NEW, RANDOM, PLAN | {"lead_time_days": 365, "holding_cost": 100, "shortage_cost": 300})
+    levels, demand = np.arange(150), stats.poisson(73)
+    cost = 100 * np.r_[0, demand.cdf(levels[:-1]).cumsum()] + 300 * 73 * demand.sf(levels - 1)
+    assert value(tables, "cheapest_stock") == pytest.approx(cost.argmin(), abs=2)
+
+
+def test_a_lead_time_past_the_horizon_is_ordered_for_and_warned_of(run):
+    tables = run(NEW, RANDOM, PLAN | {"lead_time_days": 500})
+    assert value(tables, "order_quantity") == pytest.approx(stats.poisson(100).ppf(0.95), abs=1)
+    assert "short_horizon" in codes(tables)
+
+
+def test_nothing_is_used_held_or_ordered_after_the_end_of_service(run):
+    tables = run(NEW, RANDOM, PLAN | {"lead_time_days": 60, "end_of_service": MONDAY + dt.timedelta(10)})
+    assert value(tables, "expected_parts") == pytest.approx(2, abs=0.05)
+    assert (value(tables, "stock"), len(tables["orders"])) == (stats.poisson(2).ppf(0.95), 0)

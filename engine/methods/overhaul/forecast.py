@@ -122,10 +122,16 @@ def _in_service(data: Dataset, records: list[Assembly], usual_size: int, plan: P
                 for at in young
             )
         )
-    sizes = fleet.spread(table.floats("fitted", usual_size) if table else np.empty(0), usual_size)
+    stated = fleet.spread(table.floats("fitted") if table else np.empty(0), np.nan)
+    sizes = np.nan_to_num(stated, nan=usual_size)
     marks, found = renewals_of(data, plan), []
     for place, name in enumerate(fleet.names):
         each = known.get(name) or Assembly(name, int(sizes[place]), np.empty(0), np.empty(0))
+        if stated[place] != each.fitted and not np.isnan(stated[place]):
+            raise InputError(
+                f'"{name}" holds {wording.exact(stated[place])} parts among the assets, but {each.fitted:,} in the '
+                "overhaul records. Give its size in a column of those records too."
+            )
         if each.fitted < 1:
             raise InputError(
                 f'Nothing says how many parts "{name}" holds. Give the number (in a study file: `fitted`).'

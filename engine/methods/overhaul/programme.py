@@ -4,9 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.core import wording
 from engine.core.arrays import Floats, Ints
 from engine.core.errors import InputError
 from engine.core.fleet import Fleet
+from engine.core.notes import Note
 from engine.core.plan import Plan
 from engine.methods.overhaul.cohorts import Life, Mix
 from engine.methods.overhaul.records import MOST_OVERHAULS
@@ -45,6 +47,20 @@ class Overhauls:
     def first(self) -> Floats:
         last = np.array([mix.born[-1] for mix in self.mixes])
         return np.maximum(last + self.gap_after(last) - self.fleet.age, 0.0)
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        names = [
+            name
+            for name, mix, age in zip(self.fleet.names, self.mixes, self.fleet.age, strict=True)
+            if age > mix.born[-1] + 1.5 * self.gap_after(mix.born[-1])
+        ]
+        text = (
+            f"No overhaul is recorded for {wording.listing(names)} in much more than an interval, so the parts are "
+            "taken "
+            "to have run all that time. If there were overhauls, add them to the records."
+        )
+        return (Note("overhauls_missing", "warning", text),) if names else ()
 
     def next_ages(self, asset: int, count: int) -> Floats:
         """An assembly's next overhauls, each done when due."""
