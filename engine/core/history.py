@@ -13,6 +13,7 @@ from engine.core.assets import ASSET
 from engine.core.form import Form
 from engine.core.notes import Note
 from engine.core.tables import Fault, Role, Table, TableSpec
+from engine.core.units import words_of
 
 TIME = Role(
     "time",
@@ -38,10 +39,15 @@ def unplaced(table: Table) -> tuple[Fault, Fault]:
     )
 
 
+def _key(reason: str) -> str:
+    """The same for the ways in which one reason gets typed."""
+    return " ".join(words_of(reason)) or reason
+
+
 def _ignored(table: Table, reasons: pd.Series) -> Flags:
     ignore = table.source.ignore
     if not isinstance(ignore, dict):
-        return reasons.str.lower().isin([word.lower() for word in ignore]).to_numpy()
+        return reasons.map(_key).isin([_key(word) for word in ignore]).to_numpy()
     roles, found = {heading: role for role, heading in table.headings.items()}, np.zeros(len(table), dtype=bool)
     for heading, word in ignore.items():
         cells = table.texts(roles[heading]) if heading in roles else table.column(heading).text
@@ -52,12 +58,12 @@ def _ignored(table: Table, reasons: pd.Series) -> Flags:
 def _check(table: Table) -> Table:
     """Adds `action`, and `share`: how much of the damage the event removes."""
     source, reasons = table.source, pd.Series(table.texts("reason"), dtype="str")
-    ignored, words = _ignored(table, reasons), reasons.str.lower()
+    ignored, words = _ignored(table, reasons), reasons.map(_key)
     table.refuse(*((bad & ~ignored, role, say) for bad, role, say in unplaced(table)))
-    failed = reasons.map(lambda word: bool(_PLAIN_FAILURE.fullmatch(word)))
+    failed = words.map(lambda word: bool(_PLAIN_FAILURE.fullmatch(word)))
     if source.failed is not None:
-        failed = words.isin([word.lower() for word in source.failed])
-    share = words.map({reason.lower(): share for reason, share in source.repairs.items()}).astype(float)
+        failed = words.isin([_key(word) for word in source.failed])
+    share = words.map({_key(reason): share for reason, share in source.repairs.items()}).astype(float)
     action = np.select([ignored, share.notna(), failed], ["ignored", "repair", "failure"], "removal")
     notes = []
     if removals := list(reasons[action == "removal"].replace("", "(no reason)").unique()):

@@ -37,6 +37,8 @@ class Role:
     """Comma-separated headings that name this role. With none, it is never guessed."""
     by_unit: bool = False
     """Whether a heading that names a unit of age has this role."""
+    by_word: tuple[str, ...] = ()
+    """Words that give a heading this role, wherever in it they stand."""
 
 
 @dataclass(frozen=True)

@@ -118,7 +118,10 @@ def period_bars(table: pd.DataFrame, period: str) -> tuple[Axis, tuple[Series, .
 def demand_chart(spares: pd.DataFrame, plan: Plan) -> Chart:
     """The parts used per period."""
     across, series = period_bars(spares, plan.period)
-    caption = f"Averages over simulated futures. The first and last {plan.period} may be partial."
+    caption = "A failure renews the part, so it often takes the place of a planned job. " * bool(
+        spares["unplanned"].any()
+    )
+    caption += f"The first and last {plan.period} may be partial."
     return Chart(f"Parts needed per {plan.period}", caption, across, Axis("Parts", "whole"), series)
 
 

@@ -36,14 +36,14 @@ def runout_chart(runout: pd.DataFrame, plan: Plan) -> Chart:
     days = runout["date"].to_numpy()
     return Chart(
         "Chance of running out",
-        "Dashed: of having run out by then. Solid: of being short on that day.",
+        "With no order: of having run out by then. With the list: of being short on that day.",
         Axis("", "date"),
         Axis("Chance", "percent", limits=(-0.02, 1.02)),
         (
             Series("dashed", "With no new order", days, runout["without_orders"].to_numpy(), 1),
             Series("line", "With the order list", days, runout["with_orders"].to_numpy()),
         ),
-        (Mark("y", 1 - plan.service_level, ""),),
+        (Mark("y", 1 - plan.service_level, "Accepted risk"),),
     )
 
 

@@ -71,7 +71,7 @@ def spares_view(spares: pd.DataFrame, plan: Plan) -> tuple[pd.DataFrame, Columns
     for name, title in (kinds | {"total": "Total"}).items():
         ends = zip(spares[f"{name}_p05"], spares[f"{name}_p95"], strict=True)
         shown[f"{name}_range"] = [f"{low:,} to {high:,}" if low < high else f"{low:,}" for low, high in ends]
-        columns |= {name: (title, "tenths"), f"{name}_range": ("90% range", "range")}
+        columns |= {name: (title, "tenths"), f"{name}_range": (f"{title}, 90% range", "range")}
     return shown, columns | {"stock_needed": ("Stock needed", "whole")}
 
 

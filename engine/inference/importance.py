@@ -12,7 +12,7 @@ DRAWS = 4000
 WORST_PARETO_K = 0.7
 LEAST_EFFECTIVE_DRAWS = 1000
 
-_DEGREES_OF_FREEDOM = 7
+_DEGREES_OF_FREEDOM = (7, 3)
 _BATCH = 1000
 _ADAPTING_ROUNDS = 4
 _MOST_BATCHES = 24
@@ -37,11 +37,24 @@ def smoothed(log_weights: Floats) -> tuple[Floats, float]:
 def importance_draws(
     log_posterior: Objective, peak: Peak, rng: np.random.Generator, progress: Progress
 ) -> tuple[Floats, Diagnostics]:
-    """Equally weighted draws, from a Student-t proposal that starts at the mode and adapts to the posterior."""
+    """Equally weighted draws, from a Student-t proposal that starts at the mode and adapts to the posterior.
+
+    If they are poor, a proposal with heavier tails gets a try: a model with a few groups needs one.
+    """
+    for nu in _DEGREES_OF_FREEDOM:
+        theta, diagnostics = _attempt(log_posterior, peak, nu, rng, progress)
+        if diagnostics.converged:
+            break
+    return theta, diagnostics
+
+
+def _attempt(
+    log_posterior: Objective, peak: Peak, nu: int, rng: np.random.Generator, progress: Progress
+) -> tuple[Floats, Diagnostics]:
     centre, root = peak.point, peak.root
 
     def batches(count: int, done: float) -> tuple[Floats, Floats]:
-        points, log_proposal = _student_t(centre, root, count * _BATCH, rng)
+        points, log_proposal = _student_t(centre, root, nu, count * _BATCH, rng)
         values = []
         for part in np.split(points, count):
             progress(done, "Drawing from the posterior")
@@ -74,9 +87,9 @@ def _effective(weights: Floats) -> float:
     return float(1 / (weights @ weights))
 
 
-def _student_t(centre: Floats, root: Floats, count: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
+def _student_t(centre: Floats, root: Floats, nu: int, count: int, rng: np.random.Generator) -> tuple[Floats, Floats]:
     """Draws in mirrored pairs, and their log-density up to a constant."""
-    nu, size = _DEGREES_OF_FREEDOM, len(centre)
+    size = len(centre)
     half = rng.standard_normal((count // 2, size)) / np.sqrt(rng.chisquare(nu, (count // 2, 1)) / nu)
     standard = np.vstack([half, -half])
     return centre + standard @ root.T, -(nu + size) / 2 * np.log1p((standard**2).sum(axis=1) / nu)

@@ -16,19 +16,21 @@ def stock_report(outlook: Outlook) -> Report:
     stock, plan = outlook.spares.stock, outlook.plan
     if stock is None:
         return Report(f"Demand has no dates until the use per day is known. Give the {outlook.unit} per day below.")
-    against = "for the busiest lead time" if outlook.forecast.programme else "against failures"
-    answer = (
-        f"Hold {wording.count(stock.level, 'spare') if stock.level else 'no spares'} {against}. {_next_order(outlook)}"
-    )
+    answer = f"Hold {wording.count(stock.level, 'spare') if stock.level else 'no spares'} against failures."
+    answer = " ".join([*[answer] * (not outlook.forecast.programme), _next_order(outlook), *_shortage(outlook)])
     lead = wording.count(plan.lead_time_days if plan.repair_days is None else plan.repair_days, "day")
     # A simulation that saw no shortage does not show that there can be none.
     cover, fill = (
         wording.percent(min(share, 0.9995) if plan.lead_time_days else 1.0) for share in (stock.cover, stock.fill_rate)
     )
     held = (
-        Headline("Spares to hold", f"{stock.level:,}", "Replace each one used"),
-        Headline("Chance they last a lead time", cover, f"In the worst {lead}"),
-        Headline("Demand met from the shelf", fill, "The fill rate"),
+        Headline("Needed for the busiest lead time", f"{stock.level:,}", "The order list times them")
+        if outlook.forecast.programme
+        else Headline("Spares to hold", f"{stock.level:,}", "On top of parts for planned jobs"),
+        Headline(
+            f"Chance that {stock.level:,} {'lasts' if stock.level == 1 else 'last'}", cover, f"In the worst {lead}"
+        ),
+        Headline("Demand met from the shelf", fill, f"If you hold {stock.level:,}"),
     )
     none = (
         Headline("Spares to hold", "0", "Order a part when one fails"),
@@ -37,6 +39,14 @@ def stock_report(outlook: Outlook) -> Report:
     )
     used = expected(f"Parts used in {span(plan)}", named(outlook.decision, "expected_parts"))
     return Report(answer, (*(held if stock.level else none), used))
+
+
+def _shortage(outlook: Outlook) -> list[str]:
+    """Trouble that no order can prevent."""
+    early, plan = named(outlook.decision, "runout_chance_in_lead_time").estimate, outlook.plan
+    how = "will run out" if early > 0.995 else f"have a {wording.percent(early)} chance of running out"
+    said = f"With {plan.on_hand:,} on hand, you {how} before any order can arrive: expedite or borrow."
+    return [said] * (early > 1 - plan.service_level)
 
 
 def _next_order(outlook: Outlook) -> str:
@@ -67,24 +77,17 @@ def doubt_answer(outlook: Outlook) -> str:
 def orders_answer(outlook: Outlook) -> str:
     """What to buy in all, and what happens with no order."""
     plan, rows = outlook.plan, outlook.decision
-    chance, early, days, quantity, cost = (
-        named(rows, name).estimate
-        for name in ("runout_chance", "runout_chance_in_lead_time", "runout_days", "order_quantity", "order_cost")
+    chance, days, quantity, cost = (
+        named(rows, name).estimate for name in ("runout_chance", "runout_days", "order_quantity", "order_cost")
     )
     if np.isnan(days):
         said = f"With no new order, the chance of running out in {span(plan)} is {wording.percent(chance)}."
     else:
-        said = (
-            "With no new order, you will more likely than not run out by "
-            f"{wording.day(plan.today + dt.timedelta(days))}."
-        )
+        when = f"by {wording.day(plan.today + dt.timedelta(days))}" if days else "today"
+        said = f"With no new order, expect to run out {when}."
     if quantity:
         price = f" for {wording.money(cost, plan.currency)}" if cost > 0 else ""
         said += f" The list buys {wording.count(quantity, 'part')}{price}."
-    if early > 1 - plan.service_level:
-        said += (
-            f" The chance of running out before any order can arrive is {wording.percent(early)}: expedite or borrow."
-        )
     return said
 
 
@@ -108,7 +111,9 @@ def level_answer(outlook: Outlook) -> str:
     least, mine = (wording.money(costs[level], plan.currency) for level in (int(stock.cheapest), stock.level))
     if stock.cheapest == stock.level:
         return f"{said} That is also the cheapest level, at {least} a year."
-    return f"{said} The cheapest level is {stock.cheapest:,.0f}, at {least} a year against {mine}."
+    return (
+        f"{said} The cheapest level is {stock.cheapest:,.0f}, at {least} a year; holding {stock.level:,} costs {mine}."
+    )
 
 
 def last_buy_answer(outlook: Outlook) -> str:

@@ -10,7 +10,7 @@ from engine.core.units import unit_named, words_of
 from engine.reading.layout import Cells
 from engine.reading.statuses import looks_like_status
 
-_BY_NAME, _BY_NAME_AND_UNIT, _BY_UNIT = 3, 2, 1
+_BY_NAME, _BY_NAME_AND_UNIT, _BY_HINT = 3, 2, 1
 
 
 def match(role: Role, heading: str) -> int:
@@ -24,8 +24,8 @@ def match(role: Role, heading: str) -> int:
             return _BY_NAME_AND_UNIT
         # "Year" or "Install month" heads a date, not an age.
         if role.by_unit and not {"year", "month", "week", "day", "d"} & set(words):
-            return _BY_UNIT
-    return 0
+            return _BY_HINT
+    return _BY_HINT if set(role.by_word) & set(words) else 0
 
 
 def guess_roles(cells: Cells, spec: TableSpec, source: TableSource, unit: str) -> dict[str, list[str]]:
@@ -37,7 +37,7 @@ def guess_roles(cells: Cells, spec: TableSpec, source: TableSource, unit: str) -
             raise InputError(f'tables.{spec.name}.columns: "{name}" is not a role. {suggestion(name, roles)}')
         found[name] = [_heading(cells, heading, roles[name])] if heading else []
     free = [heading for heading in cells.columns if [heading] not in found.values()]
-    for strength in (_BY_NAME, _BY_NAME_AND_UNIT, _BY_UNIT):
+    for strength in (_BY_NAME, _BY_NAME_AND_UNIT, _BY_HINT):
         for role in spec.roles:
             if role.name not in found and (fits := [h for h in free if match(role, h) == strength]):
                 found[role.name] = _narrowed(role, fits, cells, unit)

@@ -117,7 +117,7 @@ class Ranking:
         if len(self.trials) == 1:
             return f"{self.best.name} is the only model tried, and the records do not contradict it."
         if any(trial.status == "ok" for trial in self.trials[1:]) and np.isnan(self.trials[1].merit(self.criterion)):
-            return f"The plan uses {self.best.name}: of the models that pass, only it carries the doubt of thin data."
+            return f"The plan uses {self.best.name}: only it allows for how few the records are."
         return f"{self.best.name} predicts best, and its lead is real."
 
 

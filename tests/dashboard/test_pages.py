@@ -206,7 +206,7 @@ def test_the_order_list_follows_the_stock_an_open_order_and_the_end_of_service()
     tab = timeline("feed_pumps").go("spares").tab("Order list")
     assert "is enough for the next year" in tab.set("number_input", "Parts on hand", 500).text()
     assert "parts today" in tab.set("number_input", "Parts on hand", 0).text()
-    assert "expedite or borrow" in tab.text("markdown")
+    assert "will run out before any order can arrive" in tab.text()
     assert len(tab.press("Add an order already placed").study.plan.open_orders) == 1
     tab.tab("Last-time buy").set("date_input", "in service until", dt.date.today() + dt.timedelta(900))
     assert "to last until" in tab.text("markdown")

@@ -72,7 +72,8 @@ class Normal:
 
     def step(self, state: State, scale: Tensor, sigma: Tensor, use: Tensor) -> State:
         damage, run = state.damage + use / scale, state.run + use
-        return State(damage, run, np.maximum(state.peak, np.where(damage > 0, self._past_mean(damage, run), -scale)))
+        unused = np.where(np.isinf(state.peak), -scale, state.peak)
+        return State(damage, run, np.maximum(state.peak, np.where(damage > 0, self._past_mean(damage, run), unused)))
 
     def path(self, state: State, damage: Tensor, run: Tensor, sigma: Tensor) -> State:
         damage, run = state.damage + damage.cumsum(axis=-1), state.run + run.cumsum()

@@ -49,7 +49,7 @@ def exhibits(work: Overhauls, size: int, plan: Plan, unit: str) -> Iterator[Exhi
         partial(_report, "A new assembly", new, work.life, unit),
     )
     columns = {"interval": (f"Interval ({unit})", "age"), "rejected": ("Rejected per overhaul", "tenths")}
-    columns |= {"parts": (f"Parts per 1,000 {unit}", "number"), "worn_share": ("Time run past the limit", "percent")}
+    columns |= {"parts": (f"Parts per 1,000 {unit}", "number"), "worn_share": ("Time run worn out", "percent")}
     columns |= {"cost": (f"Cost per 1,000 {unit}", "money")}
     gap = float(work.gap_after(np.array(np.inf)))
     table = partial(_intervals, work.life, size, gap, plan)
@@ -121,7 +121,11 @@ def _cohorts_chart(mix: Mix, life: Life, ages: Floats, labels: Texts, unit: str)
     ]
     across = Axis(f"After the overhaul at ({unit})", "category")
     return Chart(
-        "Cohorts", "The parts in the assembly, by when they were fitted.", across, Axis("Parts", "whole"), tuple(series)
+        "The mix of ages",
+        "The cohorts of parts in the assembly, by when they were fitted.",
+        across,
+        Axis("Parts", "whole"),
+        tuple(series),
     )
 
 
@@ -150,7 +154,8 @@ def _intervals_report(gap: float, unit: str, table: pd.DataFrame) -> Report:
         "rejections per "
         f"overhaul from {wording.number(now['rejected'])} to {wording.number(longer['rejected'])}, and the time that "
         "parts run "
-        f"past their limit from {wording.percent(now['worn_share'])} to {wording.percent(longer['worn_share'])}."
+        f"while worn enough to be rejected from {wording.percent(now['worn_share'])} to "
+        f"{wording.percent(longer['worn_share'])}."
     )
     x, across, mark = table["interval"].to_numpy(), Axis(f"Overhaul interval ({unit})"), (Mark("x", gap, "This plan"),)
     name, title = ("cost", "Cost") if table["cost"].notna().all() else ("parts", "Parts")
@@ -161,6 +166,6 @@ def _intervals_report(gap: float, unit: str, table: pd.DataFrame) -> Report:
         answer,
         charts=(
             Chart(f"{title} in the long run", "", across, *used, mark),
-            Chart("Parts run past their limit", caption, across, *worn, mark),
+            Chart("Running on parts that would be rejected", caption, across, *worn, mark),
         ),
     )

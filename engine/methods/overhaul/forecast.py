@@ -154,10 +154,10 @@ def _in_service(data: Dataset, records: list[Assembly], usual_size: int, plan: P
 def _notes(data: Dataset, fleet: Fleet, records: list[Assembly]) -> Iterator[Note]:
     if "assets" not in data.tables and records:
         text = (
-            "Each assembly is taken to have just left its last recorded overhaul. For true dates, add their ages as "
-            "assets."
+            "The dates assume that each assembly has just left its last recorded overhaul, and, where no use per day "
+            "is given, that it runs around the clock. Add the assemblies in service, with their ages and use."
         )
-        yield Note("ages_assumed", "info", text)
+        yield Note("ages_assumed", "warning", text)
     elif absent := [each.name for each in records if each.name not in fleet.places]:
         yield Note(
             "unlisted_assets", "info", f"The overhauls of {wording.quoted(absent)} inform the fit only: not in service."

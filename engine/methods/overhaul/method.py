@@ -21,8 +21,8 @@ _ESTIMATORS = {
     "bayes": "Bayesian, on the counts",
     "nuts": "Bayesian by NUTS, on the counts",
     "mle": "Maximum likelihood, on the counts",
-    "times_lsm": "The paper's least squares",
-    "times_mle": "The paper's maximum likelihood",
+    "times_lsm": "Okoh et al., least squares",
+    "times_mle": "Okoh et al., maximum likelihood",
     "given": "Known parameters",
 }
 _NOT_FOR_ASSEMBLIES = ("failure_cost", "threshold")
@@ -44,7 +44,7 @@ class OverhaulMethod:
     settings = OverhaulSettings
     tables: tuple[TableSpec, ...] = (OVERHAULS, _ASSEMBLIES)
     compared_by: Columns = {  # noqa: RUF012
-        "mean_absolute_error": ("Mean absolute error", "tenths"),
+        "mean_absolute_error": ("Mean error (parts)", "tenths"),
         "total_replacements": ("Total replacements", "tenths"),
     }
 
@@ -84,7 +84,7 @@ class OverhaulMethod:
     def edit(self, form: Form, settings: OverhaulSettings, data: Dataset) -> OverhaulSettings:
         left, middle, right = form.columns(3)
         options = _ESTIMATORS if "overhauls" in data.tables else {"given": _ESTIMATORS["given"]}
-        why = "The paper's two are there to reproduce it: they ignore the counts."
+        why = "The two from Okoh et al. are there to reproduce that paper: they ignore the counts."
         draft = {"estimator": left.choice("estimator", "How to estimate", options, settings.estimator, why)}
         fitted = middle.number(
             "fitted", "Parts in an assembly", settings.fitted or None, "Where the tables do not say."
@@ -131,8 +131,12 @@ class OverhaulMethod:
         def ranged(row: Estimate) -> str:
             return f"90% range {wording.number(row.low)} to {wording.number(row.high)}" if np.isfinite(row.high) else ""
 
+        life = f"Half of new parts reach the point of rejection by {wording.number(b50.estimate)} {data.unit}."
+        if any(note.code == "no_failures" for note in fit.notes):
+            wear = "No part has been rejected yet."
+            life = f"Half of new parts probably last over {wording.number(b50.low)} {data.unit}."
         return Report(
-            f"{wear} Half of new parts reach the point of rejection by {wording.number(b50.estimate)} {data.unit}.",
+            f"{wear} {life}",
             (
                 Headline("Rejection pattern", pattern, f"Weibull shape {wording.number(shape.estimate)}"),
                 Headline("B10 life: 10% would be rejected", f"{wording.number(b10.estimate)} {data.unit}", ranged(b10)),
@@ -154,10 +158,17 @@ class OverhaulMethod:
         series = [Series("bars", "Seen", x, seen[: len(x)], -1)]
         for colour, (name, fit) in enumerate(fits.items()):
             series.append(
-                Series("diamonds", name, x, fitting.forecast_from_new(records, fitting.life_of(fit))[: len(x)], colour)
+                Series(
+                    "open_points" if colour else "diamonds",
+                    name,
+                    x,
+                    fitting.forecast_from_new(records, fitting.life_of(fit))[: len(x)],
+                    colour,
+                )
             )
-        caption = "Each forecast starts from a new assembly." + f" The first {len(x)} overhauls." * (
-            len(x) < len(table)
+        caption = (
+            f"Each forecast starts from a new assembly. In all, {table.floats('rejected').sum():,.0f} were rejected."
+            + f" The first {len(x)} overhauls." * (len(x) < len(table))
         )
         across = Axis(f"Overhaul at ({data.unit})", "category")
         return (Chart("Rejections expected and seen", caption, across, Axis("Parts", "whole"), tuple(series)),)

@@ -54,6 +54,7 @@ def _check(table: Table) -> Table:
         names
     )
     time, before, fitted = table.floats("time"), rows.shift(), rows["fitted"].transform("first").to_numpy(dtype=float)
+    several = " If these are several assemblies, choose the column that names them." * ("asset" not in table.frame)
     table.refuse(
         (names == "", "asset", lambda row: "the cell is empty. Name the assembly."),
         negative(table, "time"),
@@ -72,7 +73,7 @@ def _check(table: Table) -> Table:
                 f"{wording.exact(time[row])} {table.unit} is not after the overhaul on line "
                 f"{before['line'][row]:.0f}, at {wording.exact(before['time'][row])}. Give the assembly's total age "
                 "at each "
-                "overhaul, not the time since the last, and list its overhauls in order."
+                "overhaul, not the time since the last, and list its overhauls in order." + several
             ),
         ),
         (
@@ -106,14 +107,19 @@ def assemblies(table: Table, usual_size: int) -> list[Assembly]:
 
 
 FITTED = Role(
-    "fitted", "Parts fitted", "number", "How many parts the assembly holds.", "fitted, parts fitted, parts, size"
+    "fitted",
+    "Parts fitted",
+    "number",
+    "How many parts the assembly holds.",
+    "fitted, parts fitted, parts, size",
+    by_word=("fitted",),
 )
 OVERHAULS = TableSpec(
     name="overhauls",
     label="Overhaul records",
     help="A row per overhaul since the assembly was new: its total age then, and how many parts were rejected.",
     roles=(
-        replace(ASSET, label="Assembly", headings=f"assembly, system, engine, {ASSET.headings}"),
+        replace(ASSET, label="Assembly", headings=f"assembly, system, engine, turbine, {ASSET.headings}"),
         Role("time", "Age at the overhaul", "age", "The assembly's total age since new.", AGE_HEADINGS, by_unit=True),
         Role(
             "rejected",
@@ -121,6 +127,7 @@ OVERHAULS = TableSpec(
             "number",
             "How many parts were scrapped and replaced.",
             "rejected, parts rejected, rejections, rejects, scrapped, scrap, replaced, ausschuss",
+            by_word=("rejected", "scrapped"),
         ),
         FITTED,
     ),

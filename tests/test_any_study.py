@@ -1,0 +1,90 @@
+"""Random mixes of tables, models and plans give sane results and exports, or an `InputError`: never a crash."""
+
+import datetime as dt
+import random
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from engine import InputError
+from engine.figures.draw import draw
+from engine.figures.story import story_chart
+from engine.planning import spares_answers
+from engine.storage.export import workbook_bytes
+from engine.workflow.report import report_html
+from engine.workflow.results import analyse
+from engine.workflow.tables import result_tables
+from tests.helpers import DISTRIBUTIONS, MONDAY, censored_lives, fleet
+
+
+def random_study(seed):
+    pick = random.Random(seed).choice
+
+    def some(**options):
+        return {key: value for key, values in options.items() if (value := pick([None, None, *values])) is not None}
+
+    def on(day):
+        return MONDAY + dt.timedelta(day)
+
+    plan = {"as_of": MONDAY, "horizon_days": pick([1, 40, 400]), "planned_cost": 1} | some(
+        rule=["cost", "run_to_failure"],
+        failure_cost=[0.5, 9, 9, 9],
+        threshold=[0.2, 0.99],
+        threshold_on=["lower"],
+        usage_per_day=[0.1, 10, 10],
+        current_interval=[1, 5000],
+        lead_time_days=[0, 500],
+        shutdowns=[[{"date": on(0), "jobs": 0}], [{"date": on(20), "money": 1}, {"date": on(900)}], [{"date": on(-5)}]],
+        barred=[[{"asset": "A1"}]],
+        repair_days=[5],
+        end_of_service=[on(25)],
+        part_cost=[3],
+        holding_cost=[1],
+        shortage_cost=[0, 50],
+        period=["week"],
+    )
+    assets = fleet(0, 300, 2500, standby_for=["", "A0", ""], **some(usage_per_day=[[0, 3, None]]))
+    top = {"unit": pick(["hours", "cycles"]), **some(events=[[{"asset": "A2", "date": on(-1), "what": "failed"}]])}
+    top |= some(scenarios=[[{"name": "Other", "threshold": 0.5}]])
+    if seed % 3 == 0:
+        records = "asset,time,rejected\nA2,1000,{}\nA2,1900,{}\n".format(*pick([(4, 8), (0, 0), (12, 12)]))
+        model = {"fitted": 12, "estimator": pick(["bayes", "mle", "times_lsm"])}
+        return {"overhauls": records, **some(assets=[assets] * 4)}, model, plan, top | {"method": "overhaul"}
+    times = pick([np.arange(0, 500, 50), pd.date_range("2026-12-20", periods=10)])
+    sensors = pd.DataFrame({"asset": "A1", "time": times, "load": [1, 2, 0, 0, 3, 1, 2, None, 1, pick([0, 2])]})
+    tables = {"lives": censored_lives(25, seed, shape=pick([0.7, 3, 3]), load=np.arange(25) % 3 + 1), "assets": assets}
+    tables |= some(
+        sensors=[sensors, (sensors, {"standby": {"load": 0}})], history=["asset,date,reason\nA1,2026-12-24,failure\n"]
+    )
+    model = {"distribution": pick(DISTRIBUTIONS), "estimator": pick(["bayes", "mle"]), "stresses": {"load": {"use": 2}}}
+    plan |= some(loads=[[{"start": on(15), "values": {"load": 3}}]])
+    return tables, model | some(exposure=["paper"]), plan, top
+
+
+@pytest.mark.parametrize("seed", range(36))
+def test_a_random_study(study, seed):
+    *sections, top = random_study(seed)
+    try:
+        results = analyse(study(*sections, **top))
+        tables = result_tables(results)
+    except InputError as error:
+        assert len(str(error).split(". ")) > 1  # A cause, then a remedy.
+        return
+    assert tables["assets"][["reliability", "risk"]].fillna(0).stack().between(0, 1).all()
+    assert tables["schedule"]["risk"].between(0, 1).all()
+    assert (tables["spares"]["total_p05"] <= tables["spares"]["total_p95"]).all()
+    assert workbook_bytes(tables).startswith(b"PK")
+    text = report_html(results).decode()
+    assert " nan" not in text[text.rindex("<body>") :]
+    outlook, forecast = results.outlook, results.forecast
+    if outlook.spares.stock:
+        assert spares_answers.level_answer(outlook)
+    for exhibit in outlook.exhibits:
+        table = exhibit.table()
+        shown = table[table[exhibit.pick] == table[exhibit.pick][0]] if exhibit.pick else table
+        assert all(draw(chart).data for chart in exhibit.report(shown).charts)
+    if not forecast.programme:
+        assert draw(
+            story_chart("A1", 1, forecast.past(1), outlook.path("A1"), forecast.levers, outlook.plan, "hours", 0.9)
+        ).data
