@@ -45,8 +45,8 @@ def start() -> None:
                 args=(partial(library.start_study, method),),
             )
     samples = library.samples()
-    for first in range(0, len(samples), 3):
-        for column, sample in zip(st.columns(min(3, len(samples))), samples[first : first + 3], strict=False):
+    for first in range(0, len(samples), 4):
+        for column, sample in zip(st.columns(min(4, len(samples))), samples[first : first + 4], strict=False):
             with column.container(border=True, height="stretch", vertical_alignment="distribute"):
                 st.markdown(f"**{sample.name}**  \n{sample.about}")
                 opening = partial(library.open_sample, sample)
