@@ -22,7 +22,7 @@ def main() -> None:
                 button.click()
                 for label in CLICKS:
                     page.get_by_role("button", name=label).click()
-                page.get_by_role("button", name="Download the schedule").wait_for()
+                page.get_by_text("Jobs by date").wait_for()
                 print(f"{sample}: {1 + len(CLICKS)} clicks, {time.perf_counter() - began:.1f} s")
 
 

@@ -23,6 +23,7 @@ class Job[T]:
         threading.Thread(target=self._run, args=(work,), daemon=True).start()
 
     def _run(self, work: Callable[[Progress], T]) -> None:
+        warm_up().join()  # Two threads that import the same libraries can each meet a half-loaded one.
         try:
             self._outcome.set_result(work(self._report))
         except Exception as error:
@@ -76,17 +77,13 @@ def forget_finished(key: str) -> None:
 
 
 @functools.cache
-def warm_up() -> None:
-    """Load in the background what the first fit and the first chart will need, while the user reads."""
+def warm_up() -> threading.Thread:
+    """Load in the background what the first fit will need, while the user reads."""
 
     def load() -> None:
-        for module in (
-            "plotly.graph_objs._scatter",
-            "plotly.graph_objs._layout",
-            "xarray",
-            "arviz_stats.base",
-            "h5netcdf",
-        ):
+        for module in ("xarray", "arviz_stats.base", "h5netcdf"):
             importlib.import_module(module)
 
-    threading.Thread(target=load, daemon=True).start()
+    thread = threading.Thread(target=load, daemon=True)
+    thread.start()
+    return thread

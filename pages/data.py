@@ -65,3 +65,5 @@ with new:
     library.start()
 with saved:
     library.studies()
+if not session.study_id():
+    show.load_chart_library()

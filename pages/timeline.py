@@ -86,6 +86,8 @@ def answer(results: Results) -> None:
     outlook = results.outlook
     with top:
         show.answer(schedule_answer(outlook))
+    with st.sidebar, st.container(gap="xsmall"):
+        exports(results)
     figures = st.container()
     with st.container():
         show.warnings(results.notes)
@@ -98,8 +100,6 @@ def answer(results: Results) -> None:
     with figures:
         show.headlines(schedule_headlines(outlook))
         show.points([savings(outlook)] if savings(outlook) else [])
-    with st.sidebar, st.container(gap="xsmall"):
-        exports(results)
 
 
 frame.ensure()

@@ -13,6 +13,7 @@ _HERE = Path(__file__).parent
 _STYLE = """<style>
 @media (min-width: 736px) { .stMainBlockContainer { padding-left: 2.5rem; padding-right: 2.5rem; max-width: 1500px; } }
 .stSidebar :is(.stButton, .stDownloadButton), .stSidebar :is(.stButton, .stDownloadButton) button { width: 190px; }
+.st-key-unseen { display: none; }
 </style>"""
 _THIS_RUN = threading.local()
 

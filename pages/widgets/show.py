@@ -92,6 +92,12 @@ def chart(figure: Chart, key: str = "") -> None:
             st.caption(plain(figure.caption))
 
 
+def load_chart_library() -> None:
+    """An unseen chart, so that the browser fetches plotly while the user reads and not after their first click."""
+    with st.container(key="unseen"):
+        st.plotly_chart({"data": [{"type": "scatter"}]})
+
+
 def charts(figures: Sequence[Chart], key: str = "", per_row: int = 2) -> None:
     """Charts side by side."""
     for start in range(0, len(figures), per_row):
