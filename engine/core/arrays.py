@@ -1,5 +1,7 @@
-"""Names for the array types used throughout, and grouping of equal rows."""
+"""Names for the array types used throughout, and ways to group and pick rows."""
 
+import itertools
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -20,3 +22,13 @@ def distinct_rows(*columns: NDArray[Any]) -> tuple[Ints, Ints]:
     which = np.empty(len(table), dtype=int)
     which[order] = np.cumsum(new) - 1
     return order[new], which
+
+
+def evenly(count: int, most: int) -> Ints:
+    """At most `most` of the positions below `count`, spread evenly from the first to the last."""
+    return np.unique(np.linspace(0, count - 1, min(count, most)).astype(int))
+
+
+def runs(codes: Ints) -> Iterator[tuple[int, int]]:
+    """The start and end of each stretch of equal codes."""
+    return itertools.pairwise(np.flatnonzero(np.diff(codes, prepend=-1, append=-1)).tolist())

@@ -1,8 +1,9 @@
 """Numbers, dates and lists as a planner would write them."""
 
 import datetime as dt
+import itertools
 import math
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from typing import SupportsFloat
 
 
@@ -63,3 +64,9 @@ def day(date: dt.date) -> str:
 def capital(text: str) -> str:
     """With a capital first letter, and the rest as it was."""
     return text[:1].upper() + text[1:]
+
+
+def unused(name: str, taken: Container[str], stem: str = "") -> str:
+    """The name, or if that is taken, its stem with the first free number: "Seals (2)"."""
+    numbered = (f"{stem or name} ({copy})" for copy in itertools.count(2))
+    return next(each for each in itertools.chain([name], numbered) if each not in taken)

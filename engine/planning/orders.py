@@ -63,7 +63,7 @@ class Orders:
     def last_time_buy(self, plan: Plan) -> tuple[Estimate, ...]:
         """One purchase for the whole horizon, which is to end with the service."""
         needed = max(int(np.quantile(self.peak, plan.service_level, method="inverted_cdf")), 0)
-        quantity = -(-needed // plan.pack_size) * plan.pack_size
+        quantity = _in_packs(needed, plan)
         return (
             Estimate("last_time_buy", "Parts to last to the end of service", quantity),
             Estimate(
@@ -78,6 +78,11 @@ class Orders:
                 float(np.maximum(quantity - self.peak, 0).mean()),
             ),
         )
+
+
+def _in_packs(parts: int, plan: Plan) -> int:
+    """Rounded up to whole packs."""
+    return -(-parts // plan.pack_size) * plan.pack_size
 
 
 def _lacking(demand: Ints, plan: Plan, parts_each: int) -> Ints:
@@ -99,9 +104,7 @@ def _order_list(needed: Ints, plan: Plan) -> tuple[Ints, Ints]:
         if end <= plan.lead_time_days and end < len(needed):
             continue
         if (more := needed[end - 1] - bought) > 0:
-            rows.append(
-                (max(int(np.argmax(needed > bought)), plan.lead_time_days), -(-more // plan.pack_size) * plan.pack_size)
-            )
+            rows.append((max(int(np.argmax(needed > bought)), plan.lead_time_days), _in_packs(more, plan)))
             bought += rows[-1][1]
     rows = [row for row in rows if not plan.end_of_service or row[0] < plan.day_of(plan.end_of_service)]
     arrivals, quantities = np.array(rows, dtype=int).reshape(-1, 2).T

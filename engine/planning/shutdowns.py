@@ -31,6 +31,10 @@ def _needs(fleet: Fleet, plan: Plan) -> Floats:
     return np.array([np.ones(len(fleet)), fleet.setting("job_hours", plan), fleet.setting("planned_cost", plan)])
 
 
+def _days(plan: Plan) -> Floats:
+    return np.array([plan.day_of(each.date) for each in plan.open_shutdowns], dtype=float)
+
+
 def _caps(plan: Plan) -> Floats:
     caps = [[getattr(each, kind) for each in plan.open_shutdowns] for kind in CAPS]
     return np.nan_to_num(np.array(caps, dtype=float), nan=np.inf, posinf=np.inf)
@@ -40,11 +44,11 @@ def plan_shutdowns(work: Groundwork, timing: Timing) -> Jobs:
     """Fill each shutdown with the jobs that do most good."""
     fleet, plan = work.forecast.fleet, timing.plan
     assets = np.flatnonzero(timing.needs_shutdown & ~timing.left_alone & ~np.isnan(fleet.usage_per_day))
-    days = np.array([plan.day_of(each.date) for each in plan.open_shutdowns], dtype=float)
+    days = _days(plan)
     forced = np.array([[day in timing.forced.get(asset, ()) for day in days] for asset in assets.tolist()], dtype=bool)
     if not len(assets) or not len(days):
         text = "No shutdown falls within the horizon, so assets that need one get no planned jobs."
-        return Jobs.of([Jobs(assets[:0], days[:0], (Note("no_shutdown", "warning", text),) * bool(len(assets)))])
+        return Jobs(assets[:0], days[:0], (Note("no_shutdown", "warning", text),) * bool(len(assets)))
     if len(assets) * (len(days) + 2) ** 2 > _MOST_ARCS:
         raise InputError(f"{len(days)} shutdowns are too many for {len(assets):,} assets. Shorten the horizon.")
     use, caps = _needs(fleet, plan)[:, assets], _caps(plan)
@@ -104,17 +108,15 @@ def _notes(
             limit = f"its cap of {wording.exact(cap)}" if np.isfinite(cap) else ""
             if needed > cap + 1e-9:
                 text = (
-                    f"{when} cannot keep to {limit}: the forced jobs alone need {unit(needed)}. Undo "
-                    "one, "
-                    "or raise the cap."
+                    f"{when} cannot keep to {limit}: the forced jobs alone need {unit(needed)}. "
+                    "Undo one, or raise the cap."
                 )
                 yield Note("cap_exceeded", "warning", text)
             elif (wished[:, index] & ~chosen[:, index]).any() and (asked := use[kind] @ wished[:, index]) > cap + 1e-9:
                 lost = names[wished[:, index] & ~chosen[:, index]]
                 text = (
                     f"{when} would need {unit(asked)} to do all that the rule asks, over {limit}. "
-                    "Left out "
-                    f"of it: {wording.listing(lost)}."
+                    f"Left out of it: {wording.listing(lost)}."
                 )
                 yield Note("cap_reached", "warning", text)
                 break
@@ -135,7 +137,7 @@ def _notes(
 def shutdowns_table(fleet: Fleet, timing: Timing, jobs: Jobs) -> pd.DataFrame:
     """A row per shutdown of the horizon: what it holds, beside its caps."""
     plan, counted = timing.plan, timing.needs_shutdown[jobs.asset]
-    days = np.array([plan.day_of(each.date) for each in plan.open_shutdowns], dtype=float)
+    days = _days(plan)
     needs, caps = _needs(fleet, plan), _caps(plan)
     table = pd.DataFrame({"date": dates(plan, days)})
     for kind, name in enumerate(CAPS):

@@ -11,6 +11,11 @@ from engine.planning.answers import expected, span
 from engine.planning.outlook import Outlook
 
 
+def _simulated(share: float) -> str:
+    """A simulation that saw no shortage does not show that there can be none."""
+    return wording.percent(min(share, 0.9995))
+
+
 def stock_report(outlook: Outlook) -> Report:
     """How many to hold, and how well that does by both meanings of a service level."""
     stock, plan = outlook.spares.stock, outlook.plan
@@ -19,9 +24,8 @@ def stock_report(outlook: Outlook) -> Report:
     answer = f"Hold {wording.count(stock.level, 'spare') if stock.level else 'no spares'} against failures."
     answer = " ".join([*[answer] * (not outlook.forecast.programme), _next_order(outlook), *_shortage(outlook)])
     lead = wording.count(plan.lead_time_days if plan.repair_days is None else plan.repair_days, "day")
-    # A simulation that saw no shortage does not show that there can be none.
     cover, fill = (
-        wording.percent(min(share, 0.9995) if plan.lead_time_days else 1.0) for share in (stock.cover, stock.fill_rate)
+        _simulated(share) if plan.lead_time_days else wording.percent(1.0) for share in (stock.cover, stock.fill_rate)
     )
     held = (
         Headline("Needed for the busiest lead time", f"{stock.level:,}", "The order list times them")
@@ -121,11 +125,9 @@ def last_buy_answer(outlook: Outlook) -> str:
     quantity, cost, cover, unused = (row.estimate for row in outlook.last_time_buy)
     end = wording.day(outlook.plan.end_of_service or outlook.plan.today)
     if not quantity:
-        return (
-            f"What you have and have ordered lasts until {end} with a chance of {wording.percent(min(cover, 0.9995))}."
-        )
+        return f"What you have and have ordered lasts until {end} with a chance of {_simulated(cover)}."
     price = f" for {wording.money(cost, outlook.plan.currency)}" if cost > 0 else ""
     return (
         f"Buy {wording.count(quantity, 'part')}{price} to last until {end}, on top of what you have and have ordered. "
-        f"The chance that they last is {wording.percent(min(cover, 0.9995))}; about {unused:,.0f} will never be needed."
+        f"The chance that they last is {_simulated(cover)}; about {unused:,.0f} will never be needed."
     )

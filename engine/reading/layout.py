@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -64,7 +64,7 @@ def find_table(grid: Grid, is_known: Callable[[str], bool]) -> Cells:
     typed = {}
     for index, heading in enumerate(header):
         if heading or grid.columns[index].filled[body].any():
-            name = _unused(" ".join(heading.split()) or f"Column {index + 1}", columns)
+            name = wording.unused(" ".join(heading.split()) or f"Column {index + 1}", columns)
             columns[name] = grid.columns[index].keeping(body)
             if grid.typed is not None:
                 typed[name] = grid.typed[body, index]
@@ -136,14 +136,6 @@ def _refuse_long_rows(grid: Grid, width: int, body: Flags) -> None:
             for at in long[:MOST_PROBLEMS]
         )
         raise InputError(*problems, total=len(long))
-
-
-def _unused(heading: str, taken: Iterable[str]) -> str:
-    name, copy = heading, 1
-    while name in taken:
-        copy += 1
-        name = f"{heading} ({copy})"
-    return name
 
 
 def _aside_note(file: str, lines: list[int]) -> Note:

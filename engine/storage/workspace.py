@@ -13,6 +13,7 @@ from typing import Any
 
 from filelock import FileLock
 
+from engine.core import wording
 from engine.core.errors import InputError
 from engine.core.method import Method
 from engine.core.study import Study
@@ -85,10 +86,7 @@ class Workspace:
         for name, source in study.tables.items():
             added = [each.changed(file=_store(folder, each.file, contents[each.file])) for each in source.added]
             study = study.with_table(name, file=_store(folder, source.file, contents[source.file]), added=added)
-        taken, name, copy = {listing.name for listing in self.listings()}, study.name, 1
-        while name in taken:
-            copy += 1
-            name = f"{study.name[:190]} ({copy})"
+        name = wording.unused(study.name, {listing.name for listing in self.listings()}, study.name[:190])
         write_whole(folder / STUDY_FILE, study_bytes(study.changed(name=name)))
         return study_id
 

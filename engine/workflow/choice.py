@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from engine.core import wording
 from engine.core.errors import InputError
 from engine.core.fit import Fit
 from engine.core.notes import Note
@@ -101,10 +102,5 @@ def _named(study: Study, models: Sequence[Settings], known: Mapping[str, Setting
     named: dict[str, Settings] = dict(known)
     for settings in models:
         if settings not in named.values():
-            label = name = method_of(study).label(settings)
-            copy = 1
-            while name in named:
-                copy += 1
-                name = f"{label} ({copy})"
-            named[name] = settings
+            named[wording.unused(method_of(study).label(settings), named)] = settings
     return named

@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.core import wording
-from engine.core.arrays import Floats, Ints
+from engine.core.arrays import Floats, evenly
 from engine.core.report import Axis, Chart, Mark, Series
 from engine.core.tables import Table
 from engine.methods.life.fitted import Fitted
@@ -15,10 +15,6 @@ from engine.methods.life.stresses import Factor
 _MOST_POINTS = 1500
 _SHARES = (0.1, 0.5, 0.9, 0.01, 0.001, 1e-4, 1e-5, 0.99, 0.02, 0.05, 0.2, 0.999)
 """The ticks of probability paper. Where they would crowd, the earlier ones stay."""
-
-
-def _some(count: int) -> Ints:
-    return np.unique(np.linspace(0, count - 1, min(count, _MOST_POINTS)).astype(int))
 
 
 def _banded(name: str, x: Floats, draws: Floats, colour: int = 0) -> Series:
@@ -53,7 +49,7 @@ def readings_chart(table: Table) -> list[Chart]:
             series = []
             for colour, name in enumerate(assets.unique()[:6]):
                 rows = np.flatnonzero(assets == name)
-                rows = rows[_some(len(rows))]
+                rows = rows[evenly(len(rows), _MOST_POINTS)]
                 series.append(Series("steps", name, table.frame["time"].to_numpy()[rows], column.numbers[rows], colour))
             time = Axis("", "date") if table.is_dated else Axis(f"Time on the log ({table.unit})")
             caption = "The first six assets." if assets.nunique() > 6 else ""
@@ -76,7 +72,7 @@ def probability_plot(fitted: Fitted) -> Chart:
             failed = 1 - (1 - failed) * np.exp(family.log_reliability(earliest, middle, sigma))
         shown = np.flatnonzero((failed > 1e-9) & (failed < 1 - 1e-6) & (ages > 1e-200))
         if len(shown):
-            shown = shown[_some(len(shown))]
+            shown = shown[evenly(len(shown), _MOST_POINTS)]
             ages, failed = ages[shown], failed[shown]
             labels = np.array([f"{wording.percent(share)} failed" for share in failed])
             points = (Series("points", "Records", ages, family.standard.quantile(failed), 1, labels=labels),)
@@ -134,7 +130,7 @@ def stress_chart(fitted: Fitted, factor: Factor) -> Chart:
             ("open_points", "Not failed", ~lives.failed, -1),
         ):
             at = np.flatnonzero(rows & lives.telling)
-            if len(at := at[_some(len(at))]):
+            if len(at := at[evenly(len(at), _MOST_POINTS)]):
                 series.append(Series(kind, name, fitted.conditions[factor.name][at], lives.typical_age[at], colour))  # type: ignore[arg-type]
     caption = f"Bands are 90% ranges. {caption}" if len(p) > 1 else caption
     mark = Mark("x", factor.use, f"In use: {factor.said(factor.use)}")

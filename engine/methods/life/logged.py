@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from engine.core.arrays import Floats, Ints
+from engine.core.arrays import Floats, evenly
 from engine.core.errors import InputError
 from engine.core.forecast import Past
 from engine.core.renewals import Renewal
@@ -85,10 +85,10 @@ class Logged:
         log, (times, values) = self.log, self.history(rule, 400)
         shown = np.flatnonzero(times >= log.times[0])
         jumps = np.flatnonzero(np.diff(times[shown]) == 0)
-        shown = shown[np.union1d(_thinned(len(shown)), np.r_[jumps, jumps + 1][:_POINTS_DRAWN])]
+        shown = shown[np.union1d(evenly(len(shown), _POINTS_DRAWN), np.r_[jumps, jumps + 1][:_POINTS_DRAWN])]
         low, high = np.quantile(values[:, shown], [0.05, 0.95], axis=0)
         curve = {"day": log.days(times[shown]), "reliability": values[:, shown].mean(axis=0), "low": low, "high": high}
-        rows = _thinned(len(log.times))
+        rows = evenly(len(log.times), _POINTS_DRAWN)
         conditions = {
             name: pd.DataFrame({"day": log.days(log.times[rows]), "value": log.conditions[name][rows]}).assign(
                 value=lambda frame: frame["value"].where(log.running[rows])
@@ -144,10 +144,6 @@ class Logged:
                 state = state.repaired(event.share)
                 if stop_time >= first:
                     yield stop_time, event.action
-
-
-def _thinned(count: int) -> Ints:
-    return np.unique(np.linspace(0, count - 1, min(count, _POINTS_DRAWN)).astype(int))
 
 
 def _when_new(log: Log, age: float, read_day: float) -> float:

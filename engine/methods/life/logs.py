@@ -1,6 +1,5 @@
 """From the `sensors` table to each asset's log: stretches of time, each under the reading that began it."""
 
-import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -11,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from engine.core import wording
-from engine.core.arrays import Flags, Floats
+from engine.core.arrays import Flags, Floats, runs
 from engine.core.errors import InputError
 from engine.core.fleet import Fleet
 from engine.core.notes import Note
@@ -89,10 +88,9 @@ def read_logs(
     readings = {factor.name: _readings(table, factor, standby) for factor in factors if table.find(factor.name)}
     times = days_from_start(table.frame["time"], plan) if table.is_dated else table.floats("time")
     codes, names = table.frame["asset"].cat.codes.to_numpy(), table.frame["asset"].cat.categories
-    bounds = np.flatnonzero(np.diff(codes, prepend=-1, append=-1))
     silent = table.frame["silent"].to_numpy()
     logs, gaps, strangers = {}, _Gaps(), []
-    for first, end in itertools.pairwise(bounds):
+    for first, end in runs(codes):
         name = names[codes[first]]
         if (place := fleet.places.get(name)) is None:
             strangers.append(name)

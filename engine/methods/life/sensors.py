@@ -1,6 +1,5 @@
 """The `sensors` table: what each asset has been through, a row per reading."""
 
-import itertools
 from dataclasses import replace
 from typing import Any
 
@@ -8,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
-from engine.core.arrays import Flags
+from engine.core.arrays import Flags, runs
 from engine.core.assets import ASSET
 from engine.core.columns import Column, Words
 from engine.core.errors import InputError
@@ -62,7 +61,7 @@ def _silences(table: Table, rows: Flags) -> Flags:
     """Per row: whether the time after it lies in a gap between the given rows, or after the last of them."""
     asset, time = table.frame["asset"].cat.codes.to_numpy(), table.frame["time"].to_numpy().astype(float)
     silent = np.zeros(len(table), dtype=bool)
-    for start, end in itertools.pairwise(np.flatnonzero(np.diff(asset, prepend=-1, append=-1))):
+    for start, end in runs(asset):
         own = time[start:end][rows[start:end]]
         if len(own) > 1:
             long = np.diff(own, append=time[end - 1]) > GAP_IS * np.median(np.diff(own))
