@@ -1,5 +1,7 @@
 """Model comparison: which model to believe, and whether it matters to the decision."""
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
@@ -12,7 +14,7 @@ from engine.workflow.memory import key_of
 from engine.workflow.ranking import CRITERIA, decision_spread
 from engine.workflow.results import Results
 from engine.workflow.studies import method_of
-from pages.widgets import frame, gates, routes, session, show
+from pages.widgets import frame, gates, panels, routes, session, show
 from pages.widgets.form import fresh_form
 
 CURVES_SHOWN = 5
@@ -87,12 +89,7 @@ def comparison(results: Results) -> None:
     study, choice = results.study, results.choice
     show.answer(choice.ranking.verdict)
     key = key_of("decisions", study, results.data.fingerprint)
-    table = None
-    if st.session_state.get("skipped") != key:
-        table = gates.wait_for(key, results.comparison, lambda: st.session_state.update(skipped=key))
-    elif st.button("Show how the decision changes under each model"):
-        del st.session_state["skipped"]
-        st.rerun()
+    table = gates.wait_or_skip(key, results.comparison, "Show how the decision changes under each model")
     if table is None:
         return
     show.points(decision_spread(table, study.unit))
@@ -110,17 +107,27 @@ def comparison(results: Results) -> None:
         rivals_form(study, results.data)
 
 
-frame.ensure()
-study, data = gates.readable()
-found, busy = None, False
-try:
-    if study.candidates:
-        found, busy = gates.results(study, data), gates.is_busy(study, data)
-except InputError as problem:
-    show.error(problem)
-if found:
-    comparison(found)
-elif not busy:
+def ranking(study: Study, data: Dataset, results: Results | None) -> None:
+    if results and len(results.choice.ranking.trials) + len(study.candidates) > 1:
+        comparison(results)
+        return
     show.answer("Would another model give other dates? One click tries the sensible ones and ranks them.")
     with st.container(border=True):
         rivals_form(study, data)
+
+
+frame.ensure()
+study, data = gates.readable()
+found = None
+try:
+    found = gates.results(study, data)
+    if found is None and gates.is_busy(study, data):
+        st.stop()
+except InputError as problem:
+    show.error(problem)
+usual = {"Models": partial(ranking, study, data, found)} if method_of(study).is_ranked else {}
+views = panels.among(usual, panels.of("compare", study, data, found))
+if len(views) == 1:
+    views.popitem()[1]()
+else:
+    show.tabs(views, f"compare_{session.study_id()}")

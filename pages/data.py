@@ -7,7 +7,7 @@ from engine.core.study import Study
 from engine.core.units import UNITS, UNKNOWN_UNIT
 from engine.workflow.preview import preview
 from engine.workflow.studies import method_of, read
-from pages.widgets import frame, library, routes, session, show, tables
+from pages.widgets import frame, library, panels, routes, session, show, tables
 
 
 def this_study(study: Study) -> None:
@@ -48,6 +48,7 @@ def understood(study: Study) -> None:
         )
     show.warnings(data.notes)
     show.charts(report.charts)
+    panels.sections(panels.of("data", study, data))
     show.assumptions(data.notes)
 
 

@@ -10,7 +10,7 @@ from engine.storage.traces import trace_bytes
 from engine.workflow.choice import with_model
 from engine.workflow.results import Results, summary_table
 from engine.workflow.studies import method_of
-from pages.widgets import frame, gates, routes, show
+from pages.widgets import frame, gates, panels, routes, show
 from pages.widgets.form import fresh_form
 
 
@@ -38,6 +38,7 @@ def verdict(results: Results) -> None:
     with st.expander(f"Change the model: {show.plain(choice.name)}", icon=":material/tune:"):
         settings_form(study, results.data, choice.settings, is_fitted=True)
     show.charts(report.charts)
+    panels.sections(panels.of("fit", study, results.data, results))
     for own in results.fit_exhibits:
         with st.expander(own.title):
             show.exhibit(own, results)

@@ -79,7 +79,7 @@ def answer(results: Results) -> None:
         show.warnings(results.notes)
     if spares.orders:
         kits = {} if results.forecast.programme else {"Kits for planned jobs": demand.kits}
-        show.tabs(TABS | kits, f"spares_{session.study_id()}", results)
+        show.tabs(show.of_results(TABS | kits, results), f"spares_{session.study_id()}")
         with st.sidebar, st.container(gap="xsmall"):
             st.caption("Take it with you")
             show.download("Download the orders", spares.orders.table, name, "orders", primary=True)

@@ -14,7 +14,7 @@ from engine.workflow.report import report_html
 from engine.workflow.results import Results
 from engine.workflow.tables import result_tables
 from pages.timeline_tabs import asset, jobs, money, overview, programme, shutdowns
-from pages.widgets import frame, gates, plan, routes, session, show
+from pages.widgets import frame, gates, panels, plan, routes, session, show
 
 RULES = {
     "reliability": "At a reliability threshold",
@@ -95,7 +95,8 @@ def answer(results: Results) -> None:
         overview.moved(results)
     own = {each.title: partial(show.exhibit, each) for each in outlook.exhibits if each.page == "timeline"}
     views = own | {title: TABS[title] for title in PROGRAMME_TABS} if outlook.forecast.programme else TABS | own
-    show.tabs(views, f"timeline_{session.study_id()}", results)
+    added = panels.of("timeline", results.study, results.data, results)
+    show.tabs(panels.among(show.of_results(views, results), added), f"timeline_{session.study_id()}")
     show.assumptions(results.notes)
     with figures:
         show.headlines(schedule_headlines(outlook))

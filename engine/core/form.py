@@ -3,6 +3,8 @@
 from collections.abc import Mapping, Sequence
 from typing import Protocol
 
+from engine.core.report import Chart
+
 
 class Form(Protocol):
     """Each call shows one control, starting at `value`, and returns what the user has made of it."""
@@ -17,6 +19,15 @@ class Form(Protocol):
 
     def number(self, key: str, label: str, value: float | None, help: str = "", empty: str = "") -> float | None:
         """A number, or None if left empty. `empty` says what that means."""
+
+    def slider(self, key: str, label: str, value: int, low: int, high: int, help: str = "") -> int:
+        """A whole number within a range."""
+
+    def words(self, key: str, label: str, value: str, help: str = "") -> str:
+        """A line of text."""
+
+    def charts(self, *figures: Chart) -> None:
+        """Pictures of what the values so far imply."""
 
     def text(self, text: str) -> None:
         """A line of guidance."""

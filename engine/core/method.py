@@ -6,6 +6,7 @@ from typing import Protocol
 from engine.core.fit import Fit
 from engine.core.forecast import Forecast
 from engine.core.form import Form
+from engine.core.panel import Page, Panel, Scene
 from engine.core.plan import Plan
 from engine.core.progress import Progress
 from engine.core.report import Chart, Columns, Report
@@ -14,7 +15,10 @@ from engine.core.tables import Dataset, TableSpec
 
 
 class Method[S: Settings](Protocol):
-    """One way from records to a forecast. Pages and planning know a method only through this."""
+    """One way from records to a forecast. Pages and planning know a method only through this.
+
+    A method inherits from it, and so may leave out what has a default.
+    """
 
     title: str
     version: int
@@ -22,8 +26,10 @@ class Method[S: Settings](Protocol):
     settings: type[S]
     tables: tuple[TableSpec, ...]
     """The tables that it takes, the main one first."""
-    compared_by: Columns
+    compared_by: Columns = {}  # noqa: RUF012
     """Rows of a fit's summary that the comparison sets side by side."""
+    is_ranked: bool = True
+    """Whether its models are fitted as rivals and ranked. If not, its panels are the comparison page."""
 
     def evidence(self, data: Dataset) -> Dataset:
         """The tables that a fit learns from. A change to any other needs no new fit."""
@@ -39,6 +45,7 @@ class Method[S: Settings](Protocol):
 
     def rivals(self, form: Form, settings: S, data: Dataset) -> list[S]:
         """The models worth comparing, with controls to narrow them down."""
+        return [settings]
 
     def fit(self, data: Dataset, settings: S, seed: int, progress: Progress) -> Fit:
         """Learn from the evidence."""
@@ -48,9 +55,14 @@ class Method[S: Settings](Protocol):
 
     def contrast(self, fits: Mapping[str, Fit], data: Dataset, settings: S) -> tuple[Chart, ...]:
         """Any pictures of its own that set several fits against the records."""
+        return ()
 
     def details(self, fit: Fit, data: Dataset, settings: S) -> tuple[Chart, ...]:
         """Pictures for the statistically minded, such as prior against posterior."""
 
     def forecast(self, fit: Fit, data: Dataset, settings: S, plan: Plan) -> Forecast:
         """Each asset's curves, conditioned on all that is known of it."""
+
+    def panels(self, page: Page, scene: Scene[S]) -> tuple[Panel, ...]:
+        """What it adds to a page."""
+        return ()

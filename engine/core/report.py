@@ -91,7 +91,8 @@ class Exhibit:
 
     name: str
     title: str
-    page: Literal["fit", "timeline"]
+    page: Literal["fit", "timeline", "panel"]
+    """With "panel", one of the method's panels shows it."""
     columns: Columns
     table: Callable[[], pd.DataFrame]
     report: Callable[[pd.DataFrame], Report]

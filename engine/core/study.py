@@ -46,6 +46,8 @@ class TableSource(Section):
     recent: Annotated[float, Field(gt=0)] | None = None
     ignore: tuple[Word, ...] | dict[str, Word] = ()
     repairs: dict[str, Annotated[float, Field(ge=0, le=1)]] = Field(default_factory=dict)
+    states: dict[Literal["sound", "degraded", "failed"], tuple[Word, ...]] = Field(default_factory=dict)
+    """The grades that each state stands for."""
 
     @property
     def files(self) -> tuple[str, ...]:

@@ -158,6 +158,8 @@ class TableSpec:
     """Asks for those keys."""
     join: Callable[[list[Table]], Table] | None = None
     """For a table that grows: puts its files together, the latest last."""
+    typed: bool = False
+    """Whether it is small enough to be typed on the page."""
 
 
 @dataclass(frozen=True)

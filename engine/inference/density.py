@@ -26,6 +26,7 @@ class Ops:
     log1mexp: Callable[[Tensor], Tensor]
     """log(1 - exp(x)), for x below zero."""
     log_ndtr: Callable[[Tensor], Tensor]
+    gammaln: Callable[[Tensor], Tensor]
 
 
 NUMPY = Ops(
@@ -34,6 +35,7 @@ NUMPY = Ops(
     softplus=lambda x: np.logaddexp(0, x),
     log1mexp=lambda x: np.log(-np.expm1(x)),
     log_ndtr=special.log_ndtr,
+    gammaln=special.gammaln,
 )
 
 

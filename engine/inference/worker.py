@@ -84,7 +84,9 @@ def _pymc_model(header: dict[str, Any], arrays: dict[str, Any]) -> Any:
     import pytensor.tensor as pt
     from pymc.distributions.dist_math import normal_lcdf
 
-    xp = Ops(pt.exp, pt.log, pt.softplus, pt.log1mexp, lambda x: normal_lcdf(np.float64(0), np.float64(1), x))
+    xp = Ops(
+        pt.exp, pt.log, pt.softplus, pt.log1mexp, lambda x: normal_lcdf(np.float64(0), np.float64(1), x), pt.gammaln
+    )
     module, name, fields = header["model"]
     form: Model = getattr(importlib.import_module(module), name)(**fields)
     with pm.Model() as model:

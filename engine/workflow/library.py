@@ -28,6 +28,7 @@ class Sample:
     folder: Path
     name: str
     about: str
+    method: str
 
 
 def workspace() -> Workspace:
@@ -36,12 +37,13 @@ def workspace() -> Workspace:
 
 
 def samples() -> list[Sample]:
-    """Each with the first paragraph of its origin note."""
+    """In the order of the methods, each with the first paragraph of its origin note."""
     found = []
     for path in sorted((dashboard_folder() / "sample_data").glob(f"*/{STUDY_FILE}")):
         about = " ".join((path.parent / "README.md").read_text("utf-8").split("\n\n")[1].split())
-        found.append(Sample(path.parent, tomllib.loads(path.read_text("utf-8"))["name"], about))
-    return found
+        keys = tomllib.loads(path.read_text("utf-8"))
+        found.append(Sample(path.parent, keys["name"], about, keys["method"]))
+    return sorted(found, key=lambda sample: list(METHODS).index(sample.method))
 
 
 def open_sample(sample: Sample) -> str:

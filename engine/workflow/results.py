@@ -2,6 +2,7 @@
 
 import contextlib
 from dataclasses import asdict, dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from engine.core.errors import InputError
 from engine.core.fit import Estimate, Fit, Scores, named
 from engine.core.forecast import Forecast
 from engine.core.notes import Note
+from engine.core.panel import Scene
 from engine.core.plan import Plan
 from engine.core.progress import Progress, silent
 from engine.core.report import Exhibit
@@ -67,6 +69,12 @@ class Results:
     def forecast(self) -> Forecast:
         """The fleet's future under the chosen model, if nothing is done."""
         return self.outlook.forecast
+
+    @property
+    def scene(self) -> Scene[Any]:
+        """What the method's panels draw on."""
+        rivals = {trial.name: (trial.settings, trial.fit) for trial in self.choice.ranking.trials if trial.fit}
+        return Scene(self.data, self.choice.settings, self.study.plan, self.study.seed, self.choice.fit, rivals)
 
     @property
     def model_notes(self) -> tuple[Note, ...]:

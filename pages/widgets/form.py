@@ -1,14 +1,16 @@
 """A method's settings as Streamlit widgets."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 from streamlit import container, session_state
 from streamlit.delta_generator import DeltaGenerator
 
+from engine.core.report import Chart
 from engine.workflow.memory import key_of
 from pages.widgets import session
-from pages.widgets.show import plain
+from pages.widgets.show import charts, plain
 
 
 @dataclass(frozen=True)
@@ -61,14 +63,26 @@ class WidgetForm:
             placeholder=empty,
         )
 
+    def slider(self, key: str, label: str, value: int, low: int, high: int, help: str = "") -> int:
+        key = f"{self.prefix}:{key}"
+        return self.place.slider(plain(label), low, high, value, key=key, help=help or None, persist_state="session")
+
+    def words(self, key: str, label: str, value: str, help: str = "") -> str:
+        key = f"{self.prefix}:{key}"
+        return self.place.text_input(plain(label), value, key=key, help=help or None, persist_state="session") or ""
+
+    def charts(self, *figures: Chart) -> None:
+        with self.place:
+            charts(figures, self.prefix)
+
     def text(self, text: str) -> None:
         self.place.caption(plain(text))
 
-    def columns(self, count: int) -> Sequence["WidgetForm"]:
-        return [WidgetForm(column, self.prefix) for column in self.place.columns(count)]
+    def columns(self, count: int) -> Sequence[Self]:
+        return [replace(self, place=column) for column in self.place.columns(count)]
 
-    def section(self, title: str, opened: bool = False) -> "WidgetForm":
-        return WidgetForm(self.place.expander(plain(title), expanded=opened), self.prefix)
+    def section(self, title: str, opened: bool = False) -> Self:
+        return replace(self, place=self.place.expander(plain(title), expanded=opened))
 
 
 def fresh_form(name: str, *basis: object) -> WidgetForm:

@@ -147,3 +147,14 @@ def wait_for[T](key: str, work: Callable[[Progress], T], on_cancel: Callable[[],
 
     watch()
     return None
+
+
+def wait_or_skip[T](key: str, work: Callable[[Progress], T], again: str) -> T | None:
+    """As `wait_for`. Once cancelled, the work waits for a press of the button labelled `again`."""
+    skipped = f"skipped:{key}"
+    if not st.session_state.get(skipped):
+        return wait_for(key, work, lambda: st.session_state.update({skipped: True}))
+    if st.button(again, key=f"again:{key}"):
+        del st.session_state[skipped]
+        st.rerun()
+    return None

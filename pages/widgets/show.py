@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -122,12 +123,17 @@ def table(
     st.dataframe(shown, **options)
 
 
-def tabs(views: Mapping[str, Callable[[Results], None]], key: str, results: Results) -> None:
+def tabs(views: Mapping[str, Callable[[], None]], key: str) -> None:
     """Only the open tab is worked out."""
     for tab, view in zip(st.tabs(list(views), key=key, on_change="rerun"), views.values(), strict=True):
         if tab.open:
             with tab:
-                view(results)
+                view()
+
+
+def of_results(views: Mapping[str, Callable[[Results], None]], results: Results) -> dict[str, Callable[[], None]]:
+    """Views ready for `tabs`."""
+    return {title: partial(view, results) for title, view in views.items()}
 
 
 def exhibit(own: Exhibit, results: Results) -> None:

@@ -15,7 +15,7 @@ from engine.reading.formats import FILE_TYPES
 from engine.workflow.library import add_to_table, upload_table
 from engine.workflow.preview import Preview
 from engine.workflow.studies import table_of
-from pages.widgets import plan, session, show
+from pages.widgets import plan, session, show, typed
 from pages.widgets.form import fresh_form
 
 _NONE = ""
@@ -52,6 +52,8 @@ def card(study: Study, spec: TableSpec, seen: Preview | None) -> None:
     take = partial(upload_table, session.study_id(), spec)
     if seen is None:
         with st.expander(f"Add {spec.label.lower()}", expanded=not study.tables, icon=":material/add:"):
+            if spec.typed:
+                typed.editor(spec, None)
             uploader(spec.help, spec.name, FILE_TYPES, take)
             template_button(spec, spec.name)
         return
@@ -69,7 +71,9 @@ def card(study: Study, spec: TableSpec, seen: Preview | None) -> None:
         if spec.edit and not seen.error:
             _own_keys(study, spec)
         _reading(study, spec, seen)
-        if seen.rows:
+        if spec.typed and 0 < seen.rows == len(seen.cells):
+            typed.editor(spec, seen.cells)
+        elif seen.rows:
             st.dataframe(seen.cells, **show.sized(seen.rows, 5))
         with st.container(horizontal=True):
             with st.popover("Replace the file", icon=":material/upload_file:", key=f"replace_{spec.name}"):

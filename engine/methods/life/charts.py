@@ -7,10 +7,10 @@ import numpy as np
 from engine.core import wording
 from engine.core.arrays import Floats, evenly
 from engine.core.report import Axis, Chart, Mark, Series
+from engine.core.stresses import Factor
 from engine.core.tables import Table
 from engine.methods.life.fitted import Fitted
 from engine.methods.life.nonparametric import failed_by_age
-from engine.methods.life.stresses import Factor
 
 _MOST_POINTS = 1500
 _SHARES = (0.1, 0.5, 0.9, 0.01, 0.001, 1e-4, 1e-5, 0.99, 0.02, 0.05, 0.2, 0.999)

@@ -1,7 +1,6 @@
 """The controls for a life model's settings, and the models worth comparing with it."""
 
 import itertools
-import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,11 +10,12 @@ import pandas as pd
 from engine.core import wording
 from engine.core.errors import InputError
 from engine.core.form import Form
+from engine.core.stress_form import ask_stresses
+from engine.core.stresses import Stress, build_design
 from engine.core.tables import Dataset, Table
 from engine.methods.life.families import FAMILIES
 from engine.methods.life.lives import Lives
-from engine.methods.life.settings import EngineersPrior, LifeSettings, Stress
-from engine.methods.life.stresses import MOST_LEVELS, build_design
+from engine.methods.life.settings import EngineersPrior, LifeSettings
 
 _DISTRIBUTIONS = {name: family.title for name, family in FAMILIES.items()}
 _ESTIMATORS = {
@@ -23,13 +23,6 @@ _ESTIMATORS = {
     "nuts": "Bayesian by NUTS (slower)",
     "mle": "Maximum likelihood",
     "given": "Known parameters",
-}
-_LAWS = {
-    "linear": "Linear",
-    "quadratic": "Curved (quadratic)",
-    "power": "Power law",
-    "arrhenius": "Arrhenius (temperature)",
-    "category": "Category",
 }
 _EXPOSURES = {"cumulative": "Cumulative exposure (recommended)", "paper": "The paper's formula"}
 _PRIORS = {"default": "None: let the records decide", "engineer": "An engineer's ranges", "paper": "The paper's priors"}
@@ -84,15 +77,7 @@ def edit(form: Form, settings: LifeSettings, data: Dataset) -> LifeSettings:
         settings.estimator if "lives" in data.tables else "given",
         "Only the Bayesian estimators carry the doubt of thin data into the schedule and the stock.",
     )
-    stresses = {name: _stress(form, name, settings.stresses.get(name), data, table) for name in named}
-    pairs = {f"{a} × {b}": (a, b) for a, b in itertools.combinations(stresses, 2)}
-    ticked = [
-        key for key, pair in pairs.items() if pair in settings.interactions or pair[::-1] in settings.interactions
-    ]
-    if pairs:
-        why = "Choose a pair if one condition makes the other matter more, or less."
-        ticked = form.choices("interactions", "Conditions that act together", {key: key for key in pairs}, ticked, why)
-    interactions = [next((p for p in settings.interactions if set(p) == set(pairs[key])), pairs[key]) for key in ticked]
+    stresses, interactions = ask_stresses(form, named, settings, data, table)
     draft = settings.changed(
         distribution=distribution, estimator=estimator, stresses=stresses, interactions=interactions
     )
@@ -116,34 +101,6 @@ def _table_of_conditions(data: Dataset) -> Table | None:
 def _with_levels(data: Dataset, settings: LifeSettings) -> Table | None:
     """With no records, the assets say which levels a category has, and so which coefficients to ask for."""
     return data.tables.get("assets") if any(stress.law == "category" for stress in settings.stresses.values()) else None
-
-
-def _stress(form: Form, name: str, stress: Stress | None, data: Dataset, table: Table | None) -> dict[str, Any]:
-    column = table.find(name) if table else None
-    is_new = stress is None
-    stress = stress or Stress(law="linear" if column is None or column.is_numeric else "category")
-    left, middle, right = form.columns(3)
-    laws = _LAWS if column is None or column.is_numeric else {"category": _LAWS["category"]}
-    why = "Arrhenius suits temperature; the power law suits voltage, load and pressure."
-    law = left.choice(f"law:{name}", f"How {name} acts", laws, stress.law if stress.law in laws else "category", why)
-    why = "Headline figures are for this value, and so is any asset that gives none of its own."
-    if law == "category":
-        levels = sorted(set(column.text) - {""})[:MOST_LEVELS] if column else []
-        stated = f"{stress.use:.15g}" if isinstance(stress.use, float) else stress.use or ""
-        options = {"": "The most common"} | {level: level for level in (*levels, stated) if level}
-        return {"law": law, "use": middle.choice(f"level:{name}", f"Usual {name}", options, stated, why) or None}
-    value = stress.use if isinstance(stress.use, float) else None
-    if is_new and (fleet := data.tables.get("assets")) and (own := fleet.find(name)) and own.is_numeric:
-        value = float(np.nanmedian(own.numbers))
-    use = middle.number(f"use:{name}", f"Usual {name} in service", value, why, "The middle of the records")
-    unit = stress.unit if stress.law != "arrhenius" else None
-    if law == "arrhenius":
-        units = {"": "Choose a unit", "C": "°C", "K": "Kelvin", "F": "°F"}
-        said = re.search(r"(?:°|deg|[ _(\[])([CKF])\b|(celsius|kelvin|fahrenheit)", name, re.IGNORECASE)
-        shown = stress.unit if stress.unit in units else (said[1] or said[2][0]).upper() if said else ""
-        if not (unit := right.choice(f"unit:{name}", f"Unit of {name}", units, shown or "")):
-            raise InputError(f'The Arrhenius law needs the unit of "{name}". Choose °C, kelvin or °F.')
-    return {"law": law, "use": use, "unit": unit}
 
 
 def _priors(form: Form, settings: LifeSettings, unit: str) -> Any:

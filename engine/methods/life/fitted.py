@@ -6,13 +6,13 @@ import numpy as np
 
 from engine.core.arrays import Floats, Ints
 from engine.core.fit import Fit
+from engine.core.stresses import Conditions, Design, Factor, build_design
 from engine.core.tables import Dataset
 from engine.methods.life.families import FAMILIES, Family
 from engine.methods.life.lives import Lives
 from engine.methods.life.parameters import Parameters
 from engine.methods.life.problem import groups_of
 from engine.methods.life.settings import LifeSettings
-from engine.methods.life.stresses import Conditions, Design, Factor, build_design
 from engine.methods.life.wear import Wear, furthest_z, judge_wear
 
 DRAWS = 500

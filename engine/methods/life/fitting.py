@@ -13,6 +13,7 @@ from engine.core.errors import InputError
 from engine.core.fit import Diagnostics, Estimate, Fit, Scores
 from engine.core.notes import Note
 from engine.core.progress import Progress, step
+from engine.core.stresses import build_design
 from engine.core.tables import Dataset, Table
 from engine.inference.optimum import Objective, find_peak
 from engine.inference.posterior import Posterior, build_trace, sample
@@ -25,7 +26,6 @@ from engine.methods.life.parameters import Fixed, Parameters
 from engine.methods.life.priors import prior_draws
 from engine.methods.life.problem import Problem, pose
 from engine.methods.life.settings import LifeSettings
-from engine.methods.life.stresses import build_design
 
 _TRY_BAYES = "Use the Bayesian estimator, which gives an answer with an honest range"
 

@@ -10,7 +10,7 @@ from engine.core.arrays import Floats, Ints
 from engine.core.errors import InputError, suggestion
 from engine.core.fleet import Fleet
 from engine.core.plan import Plan
-from engine.methods.life.stresses import Design, Factor, impossible, level_key
+from engine.core.stresses import Design, Factor, impossible, level_key
 
 _MOST_ERAS = 24
 _MOST_CHANGE_DAYS = 12

@@ -8,12 +8,12 @@ from engine.core import wording
 from engine.core.arrays import Floats
 from engine.core.forecast import Curves
 from engine.core.notes import Note
+from engine.core.stresses import Design
 from engine.inference.density import NUMPY
 from engine.methods.life.exposure import exposure_rule
 from engine.methods.life.fitted import Fitted
 from engine.methods.life.futures import Futures
 from engine.methods.life.service import InService
-from engine.methods.life.stresses import Design
 
 _DISAGREE_BY = 0.05
 

@@ -16,10 +16,10 @@ from engine.core.fleet import Fleet
 from engine.core.notes import Note
 from engine.core.plan import Plan
 from engine.core.renewals import Renewal, days_from_start, read_day
+from engine.core.stresses import Conditions, Factor, impossible, level_key
 from engine.core.tables import Table
 from engine.core.units import around_the_clock
 from engine.methods.life.sensors import GAP_IS
-from engine.methods.life.stresses import Conditions, Factor, impossible, level_key
 
 _RECENT_SHARE = 0.1
 

@@ -1,13 +1,12 @@
 """Life regression as a `Method`."""
 
-from collections.abc import Mapping
-
 import numpy as np
 
 from engine.core.assets import ASSETS
 from engine.core.fit import Fit
 from engine.core.history import HISTORY
-from engine.core.report import Chart, Columns, Report
+from engine.core.method import Method
+from engine.core.report import Chart, Report
 from engine.core.tables import Dataset, TableSpec
 from engine.inference.summaries import prior_and_posterior
 from engine.methods.life import controls, fitting, forecast, verdict
@@ -19,14 +18,13 @@ from engine.methods.life.sensors import SENSORS
 from engine.methods.life.settings import LifeSettings
 
 
-class LifeMethod:
+class LifeMethod(Method[LifeSettings]):
     """Ages at failure, and of parts still running."""
 
     title = "Failure records"
     version = 1
     settings = LifeSettings
     tables: tuple[TableSpec, ...] = (LIVES, ASSETS, SENSORS, HISTORY)
-    compared_by: Columns = {}  # noqa: RUF012
 
     describe = staticmethod(verdict.describe)
     label = staticmethod(controls.label)
@@ -40,9 +38,6 @@ class LifeMethod:
 
     def explain(self, fit: Fit, data: Dataset, settings: LifeSettings) -> Report:
         return verdict.explain(fit, Fitted.of(fit, data, settings))
-
-    def contrast(self, fits: Mapping[str, Fit], data: Dataset, settings: LifeSettings) -> tuple[Chart, ...]:
-        return ()  # The reliability curves that the comparison page overlays say it all.
 
     def details(self, fit: Fit, data: Dataset, settings: LifeSettings) -> tuple[Chart, ...]:
         fitted = Fitted.of(fit, data, settings)

@@ -7,10 +7,10 @@ import numpy as np
 from engine.core.arrays import Floats, Ints
 from engine.core.errors import InputError, suggestion
 from engine.core.fit import Fit
+from engine.core.stresses import Design
 from engine.inference.posterior import Variables
 from engine.inference.summaries import Quantity
 from engine.methods.life.families import Family
-from engine.methods.life.stresses import Design
 
 _TAKEN_NAMES = {"intercept", "scale", "shape", "sigma", "b10", "b50", "group_sd", "units", "failures", "running"}
 

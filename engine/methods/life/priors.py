@@ -3,6 +3,7 @@
 import numpy as np
 
 from engine.core.arrays import Floats
+from engine.core.stresses import Design
 from engine.inference.density import Arrays
 from engine.inference.summaries import Z_90
 from engine.methods.life.density import PAPER_COEFFICIENT_SD, PAPER_PRECISION_GAMMA, LifeModel
@@ -10,7 +11,6 @@ from engine.methods.life.families import EXTREME_VALUE, Family
 from engine.methods.life.lives import Lives
 from engine.methods.life.scaling import Scaling
 from engine.methods.life.settings import EngineersPrior
-from engine.methods.life.stresses import Design
 
 _USUAL_SHAPE, _LOG_SHAPE_SD = 1.5, 1.0
 """A Weibull shape is between 0.3 and 7.8 with 90% probability."""

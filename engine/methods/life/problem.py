@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.core.arrays import Floats, Ints, distinct_rows
 from engine.core.errors import InputError
+from engine.core.stresses import Conditions, Design, build_design
 from engine.core.tables import Table
 from engine.inference.density import NUMPY, Block, Density
 from engine.methods.life.density import LifeModel
@@ -15,7 +16,6 @@ from engine.methods.life.parameters import Fixed, Parameters
 from engine.methods.life.priors import paper_constants, prior_constants
 from engine.methods.life.scaling import Scaling, choose_scaling
 from engine.methods.life.settings import EngineersPrior, LifeSettings
-from engine.methods.life.stresses import Conditions, Design, build_design
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ import numpy as np
 from engine.core import wording
 from engine.core.arrays import Floats
 from engine.core.notes import Note
+from engine.core.stresses import Design
 from engine.methods.life.families import Family
 from engine.methods.life.lives import Lives
 from engine.methods.life.parameters import Fixed
-from engine.methods.life.stresses import Design
 
 _REPEATS_BELOW = 5e-3
 """A term is a repeat when the earlier ones leave less than this share of its standard deviation unexplained."""

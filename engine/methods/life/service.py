@@ -14,13 +14,13 @@ from engine.core.fleet import Fleet, list_fleet, with_pace
 from engine.core.notes import Note
 from engine.core.plan import Plan
 from engine.core.renewals import Renewal, ages_today, installed_days, not_yet, read_day, renewals_of
+from engine.core.stresses import Factor, read_stress
 from engine.core.tables import Dataset, Table
 from engine.methods.life.damage import Scales
 from engine.methods.life.fitted import DRAWS, Fitted
 from engine.methods.life.logged import Logged
 from engine.methods.life.logs import Log, read_logs
 from engine.methods.life.parameters import Parameters
-from engine.methods.life.stresses import Factor, read_stress
 
 
 @dataclass(frozen=True)

@@ -4,28 +4,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from engine.core.errors import suggestion
-from engine.core.section import Positive, Section, Word
+from engine.core.section import Positive, Section
+from engine.core.stresses import Stress, check_interactions
 from engine.core.study import Settings
-
-type Law = Literal["linear", "quadratic", "power", "arrhenius", "category"]
-
-
-class Stress(Section):
-    """How one column changes life."""
-
-    law: Law = "linear"
-    use: str | float | None = None
-    """Its usual value in service."""
-    unit: Word | None = None
-
-    @model_validator(mode="after")
-    def _fits_its_law(self) -> Self:
-        if self.law == "arrhenius" and self.unit not in ("C", "K", "F"):
-            raise ValueError('the Arrhenius law needs the unit of the temperature. Set `unit` to "C", "K" or "F".')
-        if self.law != "category" and isinstance(self.use, str):
-            raise ValueError(f'`use` is "{self.use}", which is not a number. Give a number, or use law = "category".')
-        return self
 
 
 class EngineersPrior(Section):
@@ -66,12 +47,5 @@ class LifeSettings(Settings):
 
     @model_validator(mode="after")
     def _interactions_pair_stresses(self) -> Self:
-        for pair in self.interactions:
-            if pair[0] == pair[1]:
-                raise ValueError(f'an interaction pairs "{pair[0]}" with itself. Use law = "quadratic" instead.')
-            for name in pair:
-                if name not in self.stresses:
-                    raise ValueError(
-                        f'an interaction names "{name}", which is not a stress. {suggestion(name, self.stresses)}'
-                    )
+        check_interactions(self.stresses, self.interactions)
         return self

@@ -8,11 +8,11 @@ from engine.core import wording
 from engine.core.arrays import Floats
 from engine.core.fit import Estimate, Fit
 from engine.core.report import Headline, Report
+from engine.core.stresses import Design, Factor
 from engine.core.tables import Dataset
 from engine.methods.life import charts
 from engine.methods.life.fitted import Fitted
 from engine.methods.life.lives import Lives
-from engine.methods.life.stresses import Design, Factor
 
 
 def describe(data: Dataset) -> Report:

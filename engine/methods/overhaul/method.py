@@ -10,6 +10,7 @@ from engine.core.assets import ASSETS
 from engine.core.errors import InputError
 from engine.core.fit import Estimate, Fit
 from engine.core.form import Form
+from engine.core.method import Method
 from engine.core.report import Axis, Chart, Columns, Headline, Report, Series
 from engine.core.tables import Dataset, TableSpec
 from engine.inference.summaries import prior_and_posterior
@@ -36,7 +37,7 @@ _ASSEMBLIES = replace(
 _MOST_DRAWN = 24
 
 
-class OverhaulMethod:
+class OverhaulMethod(Method[OverhaulSettings]):
     """How many parts each overhaul rejected."""
 
     title = "Parts rejected at overhaul"

@@ -4,24 +4,68 @@ import itertools
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal, Protocol, Self
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from pydantic import model_validator
 
 from engine.core import wording
 from engine.core.arrays import Flags, Floats
 from engine.core.columns import Words
 from engine.core.errors import InputError, suggestion
+from engine.core.section import Section, Word
 from engine.core.tables import Table
-from engine.methods.life.settings import Law, LifeSettings, Stress
 
 KELVIN_PER_EV = 11604.5
 MOST_LEVELS = 30
 
 type Conditions = Mapping[str, NDArray[Any]]
 """Each stress's values, one per row."""
+
+
+type Law = Literal["linear", "quadratic", "power", "arrhenius", "category"]
+
+
+class Stress(Section):
+    """How one column changes life."""
+
+    law: Law = "linear"
+    use: str | float | None = None
+    """Its usual value in service."""
+    unit: Word | None = None
+
+    @model_validator(mode="after")
+    def _fits_its_law(self) -> Self:
+        if self.law == "arrhenius" and self.unit not in ("C", "K", "F"):
+            raise ValueError('the Arrhenius law needs the unit of the temperature. Set `unit` to "C", "K" or "F".')
+        if self.law != "category" and isinstance(self.use, str):
+            raise ValueError(f'`use` is "{self.use}", which is not a number. Give a number, or use law = "category".')
+        return self
+
+
+class Stressed(Protocol):
+    """The settings of a model that has stresses."""
+
+    @property
+    def estimator(self) -> str: ...
+    @property
+    def stresses(self) -> Mapping[str, Stress]: ...
+    @property
+    def interactions(self) -> tuple[tuple[str, str], ...]: ...
+    @property
+    def parameters(self) -> Mapping[str, float]: ...
+
+
+def check_interactions(stresses: Mapping[str, Stress], pairs: tuple[tuple[str, str], ...]) -> None:
+    """For a validator: each pair must be of two different stresses."""
+    for pair in pairs:
+        if pair[0] == pair[1]:
+            raise ValueError(f'an interaction pairs "{pair[0]}" with itself. Use law = "quadratic" instead.')
+        for name in pair:
+            if name not in stresses:
+                raise ValueError(f'an interaction names "{name}", which is not a stress. {suggestion(name, stresses)}')
 
 
 @dataclass(frozen=True)
@@ -155,8 +199,8 @@ def _one_spelling(text: NDArray[Any]) -> NDArray[Any]:
     return np.array([spelling[level_key(word)] for word in text], dtype=object)
 
 
-def build_design(settings: LifeSettings, table: Table | None) -> tuple[Design, Conditions]:
-    """The model's terms, and the conditions of each life in the table."""
+def build_design(settings: Stressed, table: Table | None) -> tuple[Design, Conditions]:
+    """The model's terms, and the conditions of each row of the table."""
     factors, conditions = [], {}
     for name, stress in settings.stresses.items():
         values = None
@@ -168,7 +212,7 @@ def build_design(settings: LifeSettings, table: Table | None) -> tuple[Design, C
             )
         elif stress.use is None:
             raise InputError(f'The stress "{name}" has no usual value, and no records give one. Set its `use`.')
-        counts = table.floats("count") if table else np.empty(0)
+        counts = table.floats("count", 1) if table else np.empty(0)
         if stress.law == "category":
             factors.append(_category(name, stress, values, counts, settings))
         else:
@@ -189,7 +233,7 @@ def _measured(name: str, stress: Stress, values: Floats | None, counts: Floats) 
     return Factor(name, stress.law, stress.unit or "", use, stress.use is not None, tested=tested)
 
 
-def _category(name: str, stress: Stress, values: NDArray[Any] | None, counts: Floats, settings: LifeSettings) -> Factor:
+def _category(name: str, stress: Stress, values: NDArray[Any] | None, counts: Floats, settings: Stressed) -> Factor:
     use = f"{stress.use:.15g}" if isinstance(stress.use, float) else stress.use
     levels = [] if values is None else list(pd.Series(counts).groupby(values).sum().sort_values(kind="stable").index)
     if len(levels) > MOST_LEVELS:

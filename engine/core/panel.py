@@ -1,0 +1,74 @@
+"""A part of a page that only one method has, described without knowing what draws it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, Protocol
+
+import pandas as pd
+
+from engine.core.fit import Fit
+from engine.core.form import Form
+from engine.core.plan import Plan
+from engine.core.progress import Progress
+from engine.core.report import Columns, Report
+from engine.core.study import Settings
+from engine.core.tables import Dataset
+
+type Page = Literal["data", "fit", "compare", "timeline"]
+
+
+class Desk(Form, Protocol):
+    """A form that can also show results, start long work and change the study."""
+
+    def columns(self, count: int) -> Sequence["Desk"]:
+        """Desks side by side."""
+
+    def section(self, title: str, opened: bool = False) -> "Desk":
+        """A desk that is one click deeper."""
+
+    def button(self, key: str, label: str, primary: bool = False, disabled: bool = False) -> bool:
+        """Whether it has just been pressed."""
+
+    def report(self, report: Report) -> None:
+        """An answer, with its figures and charts."""
+
+    def table(self, name: str, frame: pd.DataFrame, columns: Columns) -> None:
+        """A table, which downloads under `name`."""
+
+    def wait[T](self, key: str, work: Callable[[Progress], T]) -> T | None:
+        """The result of work that `key` identifies. Until it is there: None, with progress and a way to cancel."""
+
+    def use(self, settings: Settings) -> None:
+        """Plan with these settings from now on, and draw the page again."""
+
+    def compare(self, rivals: Sequence[Settings]) -> None:
+        """Fit and rank these models, and draw the page again."""
+
+    def set_plan(self, **changes: Any) -> None:
+        """Save other values for keys of the plan, and draw the page again."""
+
+    def set_table(self, name: str, **changes: Any) -> None:
+        """The same for the keys of a table."""
+
+
+@dataclass(frozen=True)
+class Scene[S: Settings]:
+    """What a panel may draw on. Before a fit, and always on the data page, `fit` is None."""
+
+    data: Dataset
+    settings: S
+    plan: Plan
+    seed: int
+    fit: Fit | None = None
+    rivals: Mapping[str, tuple[S, Fit]] = field(default_factory=dict)
+    """Every fitted candidate by name, the best first."""
+
+
+@dataclass(frozen=True)
+class Panel:
+    """A tab on the comparison and timeline pages, and a section on the others."""
+
+    title: str
+    draw: Callable[[Desk], None]
+    leads: bool = False
+    """Whether it comes before the page's usual tabs, or as a section starts open."""
