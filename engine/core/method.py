@@ -1,6 +1,6 @@
 """What the rest of the product needs from a method."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Protocol
 
 from engine.core.fit import Fit
@@ -46,6 +46,10 @@ class Method[S: Settings](Protocol):
     def rivals(self, form: Form, settings: S, data: Dataset) -> list[S]:
         """The models worth comparing, with controls to narrow them down."""
         return [settings]
+
+    def expand(self, data: Dataset, settings: S, progress: Progress) -> Sequence[S]:
+        """Where the settings ask for a search, the models that it tries. They become candidates, ranked by LPML."""
+        return ()
 
     def fit(self, data: Dataset, settings: S, seed: int, progress: Progress) -> Fit:
         """Learn from the evidence."""

@@ -22,9 +22,14 @@ class Axis:
 
 @dataclass(frozen=True)
 class Series:
-    """One thing drawn. `low` and `high` give a line its band, and points or bars their whiskers."""
+    """One thing drawn. `low` and `high` give a line its band, and points or bars their whiskers.
 
-    kind: Literal["line", "dashed", "steps", "points", "open_points", "diamonds", "bars", "row_bars", "contours"]
+    Areas stack. Spans run along a date axis from `low` to `x`.
+    """
+
+    kind: Literal[
+        "line", "dashed", "steps", "points", "open_points", "diamonds", "bars", "row_bars", "contours", "area", "spans"
+    ]
     name: str
     x: Values
     y: Values

@@ -111,9 +111,19 @@ def _traces(series: Series, chart: Chart) -> list[Any]:
     if series.labels is not None:
         across = "" if series.kind == "row_bars" else "%{x}: "
         common |= {"text": _values(series.labels), "hovertemplate": across + "%{text}"}
+    if series.kind == "spans":
+        assert series.low is not None
+        common |= {"x": (series.x - series.low) / np.timedelta64(1, "ms"), "hovertemplate": "%{text}<extra></extra>"}
+        edged = {"color": colour, "line": {"color": "white", "width": 1}}
+        return [go.Bar(**common, base=series.low.astype(str), orientation="h", marker=edged, textposition="none")]
     if series.kind == "contours":
         lines = {"coloring": "none", "showlabels": True, "labelformat": ",.3~r", "labelfont": {"color": colour}}
         return [go.Contour(**common, z=series.z, contours=lines, ncontours=8, line={"color": colour}, showlegend=False)]
+    if series.kind == "area":
+        fill = _colour(series.colour, 0.6)
+        return [
+            go.Scatter(**common, mode="lines", stackgroup="all", fillcolor=fill, line={"color": colour, "width": 1})
+        ]
     if series.kind in ("line", "dashed", "steps"):
         style = {"color": colour, "width": 2.2, "dash": "dash" if series.kind == "dashed" else "solid"}
         line = go.Scatter(**common, mode="lines", line=style | {"shape": "hv" if series.kind == "steps" else "linear"})

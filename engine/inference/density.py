@@ -27,6 +27,8 @@ class Ops:
     """log(1 - exp(x)), for x below zero."""
     log_ndtr: Callable[[Tensor], Tensor]
     gammaln: Callable[[Tensor], Tensor]
+    log1p: Callable[[Tensor], Tensor]
+    expm1: Callable[[Tensor], Tensor]
 
 
 NUMPY = Ops(
@@ -36,6 +38,8 @@ NUMPY = Ops(
     log1mexp=lambda x: np.log(-np.expm1(x)),
     log_ndtr=special.log_ndtr,
     gammaln=special.gammaln,
+    log1p=np.log1p,
+    expm1=np.expm1,
 )
 
 
@@ -82,10 +86,14 @@ class Density:
         """The units in each row, block after block."""
         return np.concatenate([np.empty(0), *(block.rows["count"] for block in self.blocks)])
 
+    def effort(self, kind: str) -> int:
+        """How many numbers the model works through for one draw and one row of a kind."""
+        return 1
+
     def pointwise(self, theta: Floats) -> Iterator[tuple[Block, Floats]]:
         """The log-likelihood per draw and row, a few rows at a time so that the whole matrix is never held."""
         for block in self.blocks:
-            for piece in block.pieces(max(1, _CHUNK // len(theta))):
+            for piece in block.pieces(max(1, _CHUNK // (len(theta) * self.effort(block.kind)))):
                 with np.errstate(all="ignore"):
                     values = self.model.log_likelihood(NUMPY, theta, self.constants, piece.kind, piece.rows)
                 yield piece, np.where(np.isfinite(values), values, -1e250)

@@ -25,6 +25,13 @@ class Predictive:
     dic: float
     doubtful: int
     """How many units sway the fit so much that their LOO value is unreliable."""
+    lpml_sway: float = np.nan
+    """The Monte Carlo error of LPML, times the square root of the number of independent draws."""
+    draws: int = 0
+
+    def lpml_error(self, effective_draws: float) -> float:
+        """How much LPML would change with another seed, by the delta method."""
+        return self.lpml_sway / float(np.sqrt(min(effective_draws, self.draws)))
 
     def scores(self, density: Density, theta: Floats, p_value: float) -> Scores:
         """With the log-likelihood at the mean of the draws."""
@@ -37,11 +44,14 @@ def predictive_scores(density: Density, theta: Floats, progress: Progress) -> Pr
     counts = density.counts
     draws = theta[:: 4 if len(counts) > 2000 else 1]
     loo: list[Floats] = [np.empty(0)]
+    sway = np.zeros(len(draws))
     lpml, mean_fit, doubtful, done = 0.0, 0.0, 0, 0
     for piece, values in density.pointwise(draws):
         progress(done / len(counts), "Scoring the model")
         count, lowest = piece.rows["count"], values.min(axis=0)
-        left_out = lowest - np.log(np.exp(lowest - values).mean(axis=0))
+        weights = np.exp(lowest - values)
+        left_out = lowest - np.log(weights.mean(axis=0))
+        sway += weights @ (count / weights.mean(axis=0))
         lpml += left_out @ count
         mean_fit += values.mean(axis=0) @ count
         # Where the weights hardly vary, smoothing them changes nothing and LOO is the harmonic mean.
@@ -52,7 +62,8 @@ def predictive_scores(density: Density, theta: Floats, progress: Progress) -> Pr
         loo.append(left_out)
         done += len(piece)
     at_mean = density.log_likelihood(draws.mean(axis=0, keepdims=True))[0]
-    return Predictive(np.concatenate(loo), float(lpml), float(2 * at_mean - 4 * mean_fit), doubtful)
+    dic = float(2 * at_mean - 4 * mean_fit)
+    return Predictive(np.concatenate(loo), float(lpml), dic, doubtful, float(sway.std()), len(draws))
 
 
 def p_value(

@@ -85,7 +85,14 @@ def _pymc_model(header: dict[str, Any], arrays: dict[str, Any]) -> Any:
     from pymc.distributions.dist_math import normal_lcdf
 
     xp = Ops(
-        pt.exp, pt.log, pt.softplus, pt.log1mexp, lambda x: normal_lcdf(np.float64(0), np.float64(1), x), pt.gammaln
+        exp=pt.exp,
+        log=pt.log,
+        softplus=pt.softplus,
+        log1mexp=pt.log1mexp,
+        log_ndtr=lambda x: normal_lcdf(np.float64(0), np.float64(1), x),
+        gammaln=pt.gammaln,
+        log1p=pt.log1p,
+        expm1=pt.expm1,
     )
     module, name, fields = header["model"]
     form: Model = getattr(importlib.import_module(module), name)(**fields)

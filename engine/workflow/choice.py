@@ -14,7 +14,7 @@ from engine.core.tables import Dataset
 from engine.workflow.fitting import fit_key, fit_model
 from engine.workflow.memory import key_of
 from engine.workflow.ranking import Ranking, Trial
-from engine.workflow.studies import method_of
+from engine.workflow.studies import method_of, read
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,12 @@ class Choice:
             fault = Trial(self.name, self.settings, self.fit).fault
             text = f"{self.name} is a poor model here. {fault}. Compare other models before you rely on its dates."
             yield Note("poor_fit", "warning", text)
+        if passed_over := self.ranking.passed_over:
+            text = (
+                f"{passed_over.name} predicts the records clearly better than {best.name}, but was rejected. "
+                f"{passed_over.fault}. Compare their dates, and prefer the earlier."
+            )
+            yield Note("better_model_rejected", "warning", text)
         if self.name != best.name:
             yield Note("overruled", "info", f"The plan uses {self.name} by your choice; {best.name} ranks first.")
         elif any(self.ranking.is_close(trial) for trial in trials[1:]):
@@ -82,10 +88,17 @@ def choose(study: Study, trials: Sequence[Trial]) -> Choice:
     return Choice(trial.name, trial.settings, trial.fit, ranking)
 
 
+def expanded(study: Study, progress: Progress = silent) -> Study:
+    """Where the model asks for a search and no candidates are listed yet, the study with those of the search."""
+    models = () if study.candidates else method_of(study).expand(read(study), study.model, progress)
+    return with_rivals(study, models).changed(rank_by="lpml") if models else study
+
+
 def with_model(study: Study, settings: Settings) -> Study:
     """The study planning with these settings. After a comparison they join the candidates, so it is not lost."""
-    if not study.candidates:
-        return study.changed(model=settings)
+    alone = expanded(study.changed(model=settings, candidates=(), chosen=None))
+    if alone.candidates or not study.candidates:
+        return alone
     models = _named(study, [*study.models.values(), settings], study.models)
     chosen = next(name for name, each in models.items() if each == settings)
     candidates = [Candidate.of(name, each, settings) for name, each in models.items()]

@@ -91,6 +91,15 @@ class Ranking:
 
         return {trial.name for trial in itertools.takewhile(within_error, self.trials)}
 
+    @property
+    def passed_over(self) -> Trial | None:
+        """A model that the records contradict, and that yet has a real lead over the best of those that pass."""
+        for trial in self.trials if self.best.status == "ok" else ():
+            if trial.fit and trial.status == "rejected" and trial.fit.diagnostics.converged:
+                behind, error = self.gap(trial)
+                return trial if -behind > np.fmax(_CLEAR_GAP, 2 * error) else None
+        return None
+
     def is_close(self, trial: Trial) -> bool:
         """Whether it passes, and the records can tell neither it nor any model above it from the best."""
         return trial.name in self._close

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from engine.core.errors import InputError
 from engine.core.study import Study
 from engine.core.tables import Dataset
-from engine.workflow.choice import ranking_key
+from engine.workflow.choice import expanded, ranking_key
 from engine.workflow.library import workspace
 from engine.workflow.studies import read
 
@@ -45,5 +45,5 @@ def load_zip(content: bytes, file: str) -> str:
     """Add a saved study, ready to show its results."""
     study_id = workspace().add_zip(content, file)
     with contextlib.suppress(InputError):  # The upload page says what is wrong with its tables.
-        request_fit(study_id, lambda study: study)
+        request_fit(study_id, expanded)
     return study_id

@@ -20,7 +20,7 @@ from engine.core.tables import Dataset
 from engine.planning.assets import typical_curve
 from engine.planning.groundwork import Groundwork
 from engine.planning.outlook import Outlook
-from engine.workflow.choice import Choice, choose, try_models
+from engine.workflow.choice import Choice, choose, expanded, try_models
 from engine.workflow.fitting import fit_key
 from engine.workflow.memory import Recent, key_of
 from engine.workflow.studies import dated, method_of, read
@@ -119,6 +119,7 @@ class Results:
             row |= {"close": trial is ranking.best or ranking.is_close(trial), "chosen": trial.name == self.choice.name}
             own = trial.fit.estimates if trial.fit else ()
             row |= {name: named(own, name).estimate for name in method_of(self.study).compared_by}
+            row |= {each.name: each.estimate for each in own if each.name == "lpml_error"}
             rows.append(row | self._decision(trial.settings, trial.fit))
         return pd.DataFrame(rows)
 
@@ -153,5 +154,5 @@ def summary_table(rows: tuple[Estimate, ...]) -> pd.DataFrame:
 
 def analyse(study: Study, progress: Progress = silent, cache: bool = True) -> Results:
     """Read the tables, fit the models and choose one."""
-    data = read(study)
+    study, data = expanded(study, progress), read(study)
     return Results(dated(study, data), data, choose(study, try_models(study, data, progress, cache)))
