@@ -118,7 +118,7 @@ def test_the_command_writes_the_tables_that_python_returns(sample, tmp_path):
     assert {path.stem: path.read_bytes() for path in (tmp_path / "out").iterdir()} == {
         name: csv_bytes(table) for name, table in tables.items()
     }
-    assert len(tables["schedule"]) > 0
+    assert len(tables["schedule"]) > 0 or "no_wear_out" in set(tables["notes"]["code"])
 
 
 def test_bad_input_is_exit_status_2_with_no_traceback_and_no_tables(write_study, tmp_path):

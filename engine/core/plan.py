@@ -58,6 +58,7 @@ class Plan(Section):
     rule: Literal["reliability", "cost", "run_to_failure"] = "reliability"
     threshold: Chance = 0.9
     threshold_on: Literal["mean", "lower"] = "mean"
+    unseen_risk: Chance = 0.05
     planned_cost: Amount | None = None
     failure_cost: Amount | None = None
     currency: Annotated[str, Field(max_length=8)] = ""

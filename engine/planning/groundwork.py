@@ -8,8 +8,8 @@ import pandas as pd
 
 from engine.core.arrays import Floats
 from engine.core.forecast import Curves, Forecast
+from engine.core.predictive import Predictive
 from engine.planning.long_run import LongRun
-from engine.planning.predictive import Predictive
 from engine.planning.renewal import Renewals
 
 _DRAWS_BY_FLEET = ((300, 1), (1500, 2), (np.inf, 5))

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from engine.core.arrays import Floats, Ints, distinct_rows
-from engine.planning.predictive import LOWER_BAND, Predictive, in_chunks
+from engine.core.predictive import LOWER_BAND, Predictive, in_chunks
 
 _LOG_HAZARDS = np.r_[np.arange(-19.0, -6.0, 0.6), np.arange(-6.0, 2.6, 0.25)]
 _NODES, _WEIGHTS = special.roots_sh_legendre(10)

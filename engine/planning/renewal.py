@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.core.arrays import Floats, Ints
 from engine.core.forecast import Forecast
-from engine.planning.predictive import Predictive
+from engine.core.predictive import Predictive
 
 _FEWEST_STEPS, _MOST_STEPS, _STEPS_PER_LIFE, _MOST_WORK = 96, 2000, 8, 3e8
 IN_SERVICE = -1.0
