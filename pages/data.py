@@ -4,6 +4,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from engine.core.study import Study
+from engine.core.tables import TableSpec
 from engine.core.units import UNITS, UNKNOWN_UNIT
 from engine.workflow.preview import preview
 from engine.workflow.studies import method_of, read
@@ -15,41 +16,66 @@ def this_study(study: Study) -> None:
     seen = {spec.name: preview(study, spec) for spec in method.tables if spec.name in study.tables}
     unusable = [name for name, each in seen.items() if each.error]
     with st.container():
-        if not seen:
+        if not seen and method.tables[0].typed:
+            show.answer("Type your records below, or upload them.")
+        elif not seen:
             show.answer("Add your records, or just the assets in service if you already know their life.")
         elif unusable:
             show.answer("These records cannot be used until what is marked below is settled.")
         else:
             understood(study)
     for spec in sorted(method.tables, key=lambda spec: (spec.name not in unusable, spec.name not in seen)):
-        tables.card(study, spec, seen.get(spec.name))
+        if spec.name in seen or unusable or spec is not companion(study):
+            tables.card(study, spec, seen.get(spec.name), wanted=not seen and spec is method.tables[0])
+
+
+def companion(study: Study) -> TableSpec | None:
+    """The table to ask for next, where a study began with one that needs it."""
+    specs = method_of(study).tables
+    names = [spec.goes_with for spec in specs if spec.name in study.tables and specs[0].name not in study.tables]
+    return next((spec for spec in specs if spec.name in names and spec.name not in study.tables), None)
 
 
 def understood(study: Study) -> None:
-    data = read(study)
-    report = method_of(study).describe(data)
-    known = study.unit != UNKNOWN_UNIT
-    show.answer(report.answer if known else "What are the ages measured in? The headings do not say.")
+    data, method = read(study), method_of(study)
+    report = method.describe(data)
+    known, wanted = study.unit != UNKNOWN_UNIT, companion(study)
+    if known:
+        show.answer(report.answer)
+    elif wanted:
+        show.answer(f"Next, add the {wanted.label.lower()}. If you have no such list, choose what ages are counted in.")
+    else:
+        show.answer("What are the ages measured in? The headings do not say.")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         if known:
             routes.button("fit", "Next: fit a model")
             st.space("stretch")
-        session.bound(
-            st.selectbox,
-            "Ages are in",
-            "unit",
-            study.unit if known else None,
-            lambda now, unit: now.changed(unit=unit or now.unit),
-            options=list(dict.fromkeys([*UNITS, *[study.unit] * known])),
-            accept_new_options=True,
-            placeholder="Choose a unit",
-            help="The unit of the ages in your tables. Changing it converts nothing. You can type your own.",
-            width=180,
-        )
+        if any(spec.has_ages for spec in method.tables):
+            unit_box(study, known)
+    if known and data.obstacle:
+        show.error(data.obstacle)
     show.warnings(data.notes)
+    if wanted:
+        tables.card(study, wanted, None, wanted=True)
     show.charts(report.charts)
-    panels.sections(panels.of("data", study, data))
+    if known:
+        panels.sections(panels.of("data", study, data))
     show.assumptions(data.notes)
+
+
+def unit_box(study: Study, known: bool) -> None:
+    session.bound(
+        st.selectbox,
+        "Ages are in",
+        "unit",
+        study.unit if known else None,
+        lambda now, unit: now.changed(unit=unit or now.unit),
+        options=list(dict.fromkeys([*UNITS, *[study.unit] * known])),
+        accept_new_options=True,
+        placeholder="Choose a unit",
+        help="The unit of the ages in your tables. Changing it converts nothing. You can type your own.",
+        width=180,
+    )
 
 
 frame.ensure()

@@ -16,6 +16,8 @@ ASSET = Role(
     "asset, asset id, asset no, asset name, assetnum, unit, unit id, id, tag, tag no, equipment, equipment id, "
     "equipment no, machine, machine id, pump, pump id, serial, serial no, serial number, name, anlage, "
     "functional loc, functional location, techn platz, technischer platz",
+    exported="asset number, equipment number, equipmentnummer, equi, equnr, tplnr, func loc, floc, "
+    "location, maschine, pumpe",
 )
 COUNT = Role(
     "count",
@@ -31,6 +33,22 @@ USAGE = Role(
     "How much the asset runs in a day, in the unit of age.",
     "usage per day, use per day, usage, daily usage, hours per day, hours day, h day, h d, running hours per day, "
     "cycles per day, km per day, miles per day, starts per day, demands per day, stunden pro tag",
+    exported="operating hours per day, betriebsstunden pro tag, laufstunden pro tag, std tag, zyklen pro tag",
+)
+INSTALLED = Role(
+    "installed",
+    "Date installed",
+    "date",
+    "When the present part was fitted. Used where no age is given.",
+    "installed, install date, installdate, installation date, date installed, installed on, einbaudatum",
+    exported="date fitted, fitted on, einbau, eingebaut am, start up date, inbetriebnahme, in betrieb ab, commissioned",
+)
+METER = Role(
+    "meter",
+    "Meter reading",
+    "number",
+    "The asset's hour meter or counter, if the work orders are timed by it.",
+    "meter, meter reading, hour meter, odometer, counter, counter reading, zahlerstand, zaehlerstand",
 )
 AGE_HEADINGS = "time, age, life, lifetime, ttf, time to failure, runtime, run time, running time, operating time, alter"
 
@@ -113,18 +131,12 @@ def _check(table: Table) -> Table:
 ASSETS = TableSpec(
     name="assets",
     label="Assets in service",
-    help="The assets to plan for, with the age of the part in each. "
-    "Not needed if your other tables show which parts are still running.",
+    help="The assets to plan for, with the age of the part in each. Beside work orders, this is the asset register: "
+    "every asset, with its use per day and the date installed. Not needed if your other tables show all that is running.",
     roles=(
         ASSET,
         Role("age", "Age", "age", "How long the present part has run.", AGE_HEADINGS, by_unit=True),
-        Role(
-            "installed",
-            "Date installed",
-            "date",
-            "When the present part was fitted. Used where no age is given.",
-            "installed, install date, installdate, installation date, date installed, installed on, einbaudatum",
-        ),
+        INSTALLED,
         USAGE,
         COUNT,
         Role(
@@ -155,6 +167,7 @@ ASSETS = TableSpec(
             "Yes if its part can be replaced outside a shutdown.",
             "while running, serviceable while running",
         ),
+        replace(METER, headings="", exported="meter, meter reading, current meter, last reading, zahlerstand"),
     ),
     needs=(("age", "installed", "asset"),),
     template="asset,age,usage_per_day,planned_cost,failure_cost,standby_for,while_running\n"

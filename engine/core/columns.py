@@ -1,6 +1,7 @@
 """A column of cells, held as codes into its distinct words so that a log of millions of rows stays small."""
 
 import hashlib
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
@@ -63,6 +64,22 @@ class Column:
     unsettled: InputError | None = None
     """Set where the numbers can be read in two ways. It matters only once they are used."""
 
+    @classmethod
+    def joined(cls, columns: Sequence["Column"]) -> Self:
+        """One below the other."""
+        shifts = np.cumsum([0, *(len(column.words.distinct) for column in columns)])
+        codes = np.concatenate([column.words.codes + shift for column, shift in zip(columns, shifts, strict=False)])
+        merged = Words.of(pd.concat([column.words.distinct for column in columns], ignore_index=True))
+        unsettled = next((column.unsettled for column in columns if column.unsettled), None)
+        numbers = np.concatenate([column.numbers for column in columns])
+        return cls(Words(merged.codes[codes], merged.distinct), numbers, unsettled)
+
+    @classmethod
+    def of_numbers(cls, numbers: Floats) -> Self:
+        """Empty where a number is NaN."""
+        codes, distinct = pd.factorize(numbers, use_na_sentinel=False)
+        return cls(Words(codes, pd.Series(distinct).astype("str").fillna("")), numbers)
+
     @cached_property
     def text(self) -> Texts:
         """With each number spelt one way, so that 8, 8.0 and 8,0 are one category. 007 stays as it is."""
@@ -89,3 +106,7 @@ class Column:
     def keeping(self, rows: Flags | Ints) -> Self:
         """Some of the rows."""
         return replace(self, words=self.words.keeping(rows), numbers=self.numbers[rows])
+
+    def at(self, rows: Ints) -> "Column":
+        """Some of the rows, with an empty cell for each -1."""
+        return Column.joined([self, Column.of_numbers(np.array([np.nan]))]).keeping(rows)

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 MOST_PROBLEMS = 20
+MOST_BAD_ROWS = 500
+"""More than this is a misread column, and not rows to set aside."""
 
 
 @dataclass(frozen=True)
@@ -18,14 +20,26 @@ class Question:
     several: bool = False
 
 
+@dataclass(frozen=True)
+class BadRows:
+    """The rows of one file that an error is about."""
+
+    file: str
+    """As the study names it."""
+    lines: tuple[int, ...]
+
+
 class InputError(Exception):
     """One or more problems, each naming its place, its cause and its remedy."""
 
-    def __init__(self, *problems: str, total: int = 0, question: Question | None = None) -> None:
+    def __init__(
+        self, *problems: str, total: int = 0, question: Question | None = None, rows: BadRows | None = None
+    ) -> None:
         shown = problems[:MOST_PROBLEMS]
         hidden = max(total, len(problems)) - len(shown)
         self.problems = (*shown, f"There are {hidden:,} more problems like these.") if hidden else shown
         self.question = question
+        self.rows = rows
         super().__init__("\n".join(self.problems))
 
 

@@ -1,19 +1,19 @@
 """The `history` table: when each asset's part failed, was replaced or was repaired."""
 
-import re
+from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from engine.core import wording
-from engine.core.arrays import Flags
-from engine.core.assets import ASSET
-from engine.core.form import Form
+from engine.core.assets import ASSET, INSTALLED, METER
+from engine.core.columns import Column
+from engine.core.errors import InputError
 from engine.core.notes import Note
+from engine.core.reasons import cancelled, meanings, signs_of_cancelling, suggestions, unsettled
+from engine.core.spells import has_spans
 from engine.core.tables import Fault, Role, Table, TableSpec
-from engine.core.units import words_of
 
 TIME = Role(
     "time",
@@ -23,8 +23,6 @@ TIME = Role(
     "time, timestamp, date, datetime, date time, datum, zeit, zeitstempel, meter",
     by_unit=True,
 )
-_PLAIN_FAILURE = re.compile(r"f|fail(ed|ure)?|breakdown|ausfall|defekt", re.IGNORECASE)
-_MOST_REASONS_ASKED = 60
 
 
 def unplaced(table: Table) -> tuple[Fault, Fault]:
@@ -39,65 +37,115 @@ def unplaced(table: Table) -> tuple[Fault, Fault]:
     )
 
 
-def _key(reason: str) -> str:
-    """The same for the ways in which one reason gets typed."""
-    return " ".join(words_of(reason)) or reason
-
-
-def _ignored(table: Table, reasons: pd.Series) -> Flags:
-    ignore = table.source.ignore
-    if not isinstance(ignore, dict):
-        return reasons.map(_key).isin([_key(word) for word in ignore]).to_numpy()
-    roles, found = {heading: role for role, heading in table.headings.items()}, np.zeros(len(table), dtype=bool)
-    for heading, word in ignore.items():
-        cells = table.texts(roles[heading]) if heading in roles else table.column(heading).text
-        found |= pd.Series(cells, dtype="str").str.contains(word, case=False, regex=False).to_numpy()
-    return found
+def _one_time(table: Table) -> Table:
+    """With the date removed as `time`. A lone date, or a lone meter reading, is the time of a renewal."""
+    frame, headings = table.frame, dict(table.headings)
+    if role := next((role for role in ("removed", "time", "installed", "meter") if role in frame), None):
+        frame = frame.drop(columns=["time"] * (role != "time"), errors="ignore").rename(columns={role: "time"})
+        headings["time"] = headings[role]
+    table = replace(table, frame=frame, headings=headings)
+    if "installed" not in frame or not table.is_dated:
+        return replace(table, frame=frame.drop(columns="installed", errors="ignore"))
+    if role == "removed" or frame.groupby("asset")["installed"].nunique().max() > 1:
+        return table
+    # One date for all of an asset's orders was joined in from the register: it is when its first part was fitted.
+    return replace(table, frame=frame.rename(columns={"installed": "since"}))
 
 
 def _check(table: Table) -> Table:
-    """Adds `action`, and `share`: how much of the damage the event removes."""
-    source, reasons = table.source, pd.Series(table.texts("reason"), dtype="str")
-    ignored, words = _ignored(table, reasons), reasons.map(_key)
-    table.refuse(*((bad & ~ignored, role, say) for bad, role, say in unplaced(table)))
-    failed = words.map(lambda word: bool(_PLAIN_FAILURE.fullmatch(word)))
-    if source.failed is not None:
-        failed = words.isin([_key(word) for word in source.failed])
-    share = words.map({_key(reason): share for reason, share in source.repairs.items()}).astype(float)
-    action = np.select([ignored, share.notna(), failed], ["ignored", "repair", "failure"], "removal")
-    notes = []
-    if removals := list(reasons[action == "removal"].replace("", "(no reason)").unique()):
-        text = (
-            f"{table.file}: rows with the reason {wording.quoted(removals)} are taken as a new part, with no failure."
+    """Adds `action`, and `share`: how much of the damage the event removes. Each row is judged by itself."""
+    table = _one_time(table)
+    reasons, frame = pd.Series(table.texts("reason"), dtype="str"), table.frame
+    meant = meanings(table)
+    action = reasons.map({reason: each.action for reason, each in meant.items()}).to_numpy(dtype=object)
+    undated = frame["time"].isna().to_numpy()
+    if has_spans(table):
+        still_in = undated & frame["installed"].notna().to_numpy()
+        action = np.where(still_in & ((action == "removal") | (reasons == "")), "running", action)
+        undated = undated & ~still_in
+    action = np.select([cancelled(table), undated & (action != "ignored")], ["cancelled", "undated"], action)
+    share = reasons.map({reason: each.share for reason, each in meant.items()}).astype(float)
+    table = replace(table, frame=frame.assign(action=action, share=share))
+    if asked := unsettled(table):
+        return replace(table, unsettled=asked)
+    table.refuse(*_faults(table))
+    return replace(table, notes=(*table.notes, *_notes(table)))
+
+
+def _faults(table: Table) -> Iterator[Fault]:
+    action, time = table.texts("action"), table.frame["time"]
+    counted = ~np.isin(action, ("ignored", "cancelled", "undated"))
+    nameless, timeless = unplaced(table)
+    yield nameless[0] & counted, *nameless[1:]
+    yield (action == "undated") & ~counted.any(), *timeless[1:]
+    if has_spans(table):
+        installed = table.frame["installed"]
+        yield (
+            counted & (time < installed).to_numpy(),
+            "time",
+            lambda row: (
+                f"the part was removed on {wording.day(time[row])}, before it was installed on "
+                f"{wording.day(installed[row])}. Check whether the two dates are swapped."
+            ),
         )
-        notes.append(Note("removals", "info", text))
-    if unsure := [word for word in removals if re.search(r"repair|repar|clean|inspect", word, re.IGNORECASE)]:
-        text = f"{table.file}: {wording.quoted(unsure)} counts as a new part. If the part stayed in, say what it means."
-        notes += [Note("removals", "warning", text)] * (source.failed is None)
-    if ignored.any():
-        text = f"{table.file}: as you chose, {wording.count(ignored.sum(), 'row')} renewed nothing."
-        notes.append(Note("rows_set_aside", "info", text))
-    frame = table.frame.assign(action=action, share=share.fillna(1.0))
-    return replace(table, frame=frame, notes=(*table.notes, *notes))
+        yield (
+            counted & (action != "running") & time.isna().to_numpy(),
+            "time",
+            lambda row: (
+                f'the reason is "{table.texts("reason")[row]}", but there is no date. Fill it in, or set the row aside.'
+            ),
+        )
 
 
-def _edit(form: Form, table: Table) -> dict[str, Any]:
-    kinds = {"failure": "A failure", "removal": "A new part", "repair": "A repair", "ignored": "Nothing renewed"}
-    seen = table.frame.assign(reason=table.texts("reason")).query("reason != ''")
-    by_column = isinstance(table.source.ignore, dict)
-    seen = seen[seen["action"] != "ignored"] if by_column else seen
-    chosen, repairs = {}, {}
-    for row in seen.drop_duplicates("reason").head(_MOST_REASONS_ASKED).itertuples():
-        left, right = form.columns(2)
-        options = {kind: label for kind, label in kinds.items() if kind != "ignored" or not by_column}
-        chosen[row.reason] = left.choice(f"kind:{row.reason}", f'"{row.reason}" means', options, row.action)
-        if chosen[row.reason] == "repair":
-            percent = 100 * row.share if row.action == "repair" else 50
-            repairs[row.reason] = (
-                right.number(f"share:{row.reason}", "Damage that it removes (%)", percent) or 0
-            ) / 100
-    failed, ignored = ([reason for reason, its in chosen.items() if its == kind] for kind in ("failure", "ignored"))
-    return {"failed": failed, "repairs": repairs} | ({} if by_column else {"ignore": ignored})
+def _notes(table: Table) -> Iterator[Note]:
+    action, source = table.texts("action"), table.source
+    reasons = [word or "(no reason)" for word in dict.fromkeys(table.texts("reason")[action == "removal"])]
+    if reasons:
+        text = f"{table.file}: rows with the reason {wording.quoted(reasons)} are taken as a new part, with no failure."
+        yield Note("removals", "info", text)
+    suggested = {} if source.failed is not None else suggestions(table)
+    for kinds, doubt in (
+        (("repair", "ignored"), "counts as a new part. If the part stayed in, say what it means."),
+        (("failure",), "counts as a removal, and not as a failure. If the part failed, say so."),
+    ):
+        if unsure := [word for word in reasons if word in suggested and suggested[word].action in kinds]:
+            yield Note("removals", "warning", f"{table.file}: {wording.quoted(unsure)} {doubt}")
+    if ignored := int(np.isin(action, ("ignored", "cancelled")).sum()):
+        text = f"{table.file}: as you chose, {wording.count(ignored, 'row')} renewed nothing."
+        yield Note("rows_set_aside", "info", text)
+    if (action == "undated").any():
+        where = wording.lines(table.lines[action == "undated"])
+        text = f"{table.file}: an order with no date is taken as not yet done ({where}). If it was done, give its date."
+        yield Note("rows_set_aside", "warning", text)
+    if not source.new_reasons and (signs := signs_of_cancelling(table)):
+        heading, words = next(iter(signs.items()))
+        text = (
+            f'{table.file}: orders with {wording.quoted(words)} in the column "{heading}" count as done, though they '
+            f'look cancelled. If so, mark them (in a study file: `cancelled = {{ "{heading}" = ["{words[0]}"] }}`).'
+        )
+        yield Note("cancelled_orders", "warning", text)
+
+
+def _join(tables: list[Table]) -> Table:
+    """Exports may overlap. An order that a later one lists again counts as that one has it."""
+    first = tables[0]
+    for table in tables[1:]:
+        if table.is_dated != first.is_dated or set(table.frame) != set(first.frame):
+            raise InputError(f"{table.file} is not laid out as {first.file} is. Export the same columns in both.")
+    frame = pd.concat([table.frame.assign(file=index) for index, table in enumerate(tables)], ignore_index=True)
+    if "order" in frame:
+        order = frame["order"].astype("str").str.lstrip("0")
+        frame.loc[(order != "") & (frame["file"] < frame["file"].groupby(order).transform("max")), "action"] = "updated"
+    columns = {heading: [table.find(heading) for table in tables] for heading in first.others}
+    joined = replace(
+        first,
+        lines=np.concatenate([table.lines for table in tables]),
+        frame=frame,
+        others={heading: Column.joined(list(filter(None, each))) for heading, each in columns.items() if all(each)},
+        notes=sum((table.notes for table in tables), ()),
+        left_out=sum((table.left_out for table in tables), ()),
+    )
+    return replace(joined, unsettled=unsettled(joined))
 
 
 HISTORY = TableSpec(
@@ -106,14 +154,51 @@ HISTORY = TableSpec(
     help="When each asset's part failed, was replaced or was repaired. It tells how worn each part is today.",
     roles=(
         ASSET,
-        TIME,
         Role(
-            "reason", "Reason", "text", "What was done, or why.", "reason, event, action, kind, type, work type, grund"
+            "reason",
+            "Reason",
+            "text",
+            "What was done, or why.",
+            "reason, event, action, kind, type, work type, grund",
+            exported="removal reason, reason for removal, reason code, ausbaugrund, damage code, damage, damage text, "
+            "schadensbild, schadenscode, problem code, failure code, failure mode, cause, cause code, ursache, "
+            "order type, auftragsart, notification type, notifictn type, meldungsart, short text, kurztext, "
+            "description, beschreibung",
         ),
+        replace(
+            TIME,
+            label="Date of the work",
+            help="For a row per order: its date, or the reading of an hour meter that is never reset.",
+            headings=TIME.headings.removesuffix(", meter"),
+            exported="fail date, failure date, malfunct start, malfunction start, storungsbeginn, stoerungsbeginn, "
+            "actual finish, act finish, actual finish date, istende, ist ende, date completed, completion date, "
+            "event date, work date, actual start, act start, iststart, notif date, notification date, meldungsdatum, "
+            "report date, reported date, bas start date, basic start date, eckstarttermin, eckstart, basic fin date, "
+            "eckendtermin, created on, angelegt am",
+        ),
+        replace(INSTALLED, help="For a row per part: when it was fitted."),
+        Role(
+            "removed",
+            "Date removed",
+            "date",
+            "For a row per part: when it came out. Empty while it is still in.",
+            exported="removed, removal date, date removed, removed on, remove date, ausbaudatum, ausbau, ausgebaut am",
+        ),
+        Role(
+            "order",
+            "Order number",
+            "text",
+            "Tells which orders a later export lists again.",
+            exported="order, order no, order number, work order, work order no, wo, wonum, aufnr, auftrag, "
+            "auftragsnummer, notification, meldung, qmnum",
+        ),
+        replace(METER, help="The asset's hour meter or counter on that date."),
     ),
-    needs=(("asset",), ("time",)),
-    template="asset,date,reason\nP-101,2026-02-17,failure\nP-102,2026-05-30,failure\n",
+    needs=(("asset",), ("time", "removed", "installed", "meter")),
+    template="asset,date,reason\nP-101,2024-03-14,planned\nP-101,2026-02-17,failure\nP-102,2025-01-20,failure\n"
+    "P-102,2026-05-30,failure\n",
     check=_check,
-    keys=("ignore", "repairs"),
-    edit=_edit,
+    keys=("removed", "ignore", "repairs", "cancelled", "new_reasons", "records_from", "unknown_start", "added"),
+    join=_join,
+    adding="a later export",
 )

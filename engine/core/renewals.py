@@ -2,6 +2,7 @@
 
 import datetime as dt
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,7 @@ from engine.core.errors import InputError
 from engine.core.fleet import Fleet
 from engine.core.notes import Note
 from engine.core.plan import Plan
+from engine.core.spells import LIVED, fitted_on, has_spans
 from engine.core.tables import Dataset, Table
 
 _DAY = pd.Timedelta(days=1)
@@ -32,6 +34,15 @@ class Renewal:
     """Entered in the study, and not read from a table."""
 
 
+@dataclass(frozen=True)
+class Measured:
+    """Parts' ages by their assets' meters."""
+
+    ages: Mapping[str, float]
+    day: float
+    """When, in days from the start of the plan."""
+
+
 def days_from_start(when: pd.Series | dt.datetime, plan: Plan) -> Floats:
     """Negative before the plan starts."""
     return np.asarray((when - pd.Timestamp(plan.now)) / _DAY, dtype=float)
@@ -41,7 +52,11 @@ def renewals_of(data: Dataset, plan: Plan) -> dict[str, list[Renewal]]:
     """By asset, up to the start of the plan. Rows at one time are one renewal, and a failure if any of them is."""
     found: dict[str, list[Renewal]] = defaultdict(list)
     if table := data.tables.get("history"):
-        rows = table.frame[table.frame["action"] != "ignored"].sort_values("action").drop_duplicates(["asset", "time"])
+        rows = table.frame[table.frame["action"].isin(("failure", "removal", "repair"))]
+        if has_spans(table):
+            fitted = table.frame.assign(time=fitted_on(table), action="removal", share=1.0)
+            rows = pd.concat([rows, fitted[table.frame["action"].isin(LIVED) & fitted["time"].notna()]])
+        rows = rows.sort_values("action").drop_duplicates(["asset", "time"])
         at = days_from_start(rows["time"], plan) if table.is_dated else rows["time"]
         for asset, when, action, share in zip(rows["asset"], at, rows["action"], rows["share"], strict=True):
             if not table.is_dated or when < 1:
@@ -92,15 +107,24 @@ def read_day(table: Table | None, plan: Plan) -> float:
 
 
 def ages_today(
-    fleet: Fleet, table: Table | None, renewals: dict[str, list[Renewal]], plan: Plan, wanted: Flags
+    fleet: Fleet,
+    table: Table | None,
+    renewals: dict[str, list[Renewal]],
+    plan: Plan,
+    wanted: Flags,
+    measured: Measured | None = None,
 ) -> tuple[Floats, Floats]:
     """Each wanted part's age, and that age less what repairs have taken off.
 
     A stated age counts unless the part was renewed since it was read. Otherwise the latest renewal does.
+    A measured age outranks both, unless the part has been marked as renewed since.
     """
     usage, read = fleet.usage_per_day, read_day(table, plan)
     age = fleet.age - read * np.nan_to_num(usage)
     age = np.where(np.isnan(age), -installed_days(fleet, table, plan) * usage, age)
+    known = np.array([measured.ages.get(name, np.nan) if measured else np.nan for name in fleet.names], dtype=float)
+    known_on = measured.day if measured else 0.0
+    age = np.where(np.isnan(known), age, known - known_on * np.nan_to_num(usage))
     repaired, marked_from = age.copy(), read - 1 if table and table.source.as_of else -np.inf
     for name, events in renewals.items():
         if (place := fleet.places.get(name)) is None or not wanted[place]:
@@ -108,6 +132,8 @@ def ages_today(
         events = sorted((event for event in events if event.dated), key=lambda event: event.at)
         for event in events:
             is_news = np.isnan(fleet.age[place]) or event.at > read or (event.marked and event.at > marked_from)
+            if not np.isnan(known[place]):
+                is_news = event.marked and event.at > known_on - 1
             if event.action != "repair" and is_news:
                 since = -event.at * (np.nan_to_num(usage[place]) if event.marked else usage[place])
                 age[place] = repaired[place] = np.fmin(age[place], since)

@@ -1,6 +1,7 @@
 """The study: everything the user decided."""
 
 import datetime as dt
+import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
@@ -28,6 +29,21 @@ class Addition(Section):
     as_of: Moment | None = None
 
 
+class RowAt(Section):
+    """A row of a table's file."""
+
+    line: Annotated[int, Field(ge=1, le=10**9)]
+    row: tuple[Word, ...] | None = None
+    """Its cells, by which it is found again on another line or in a later export."""
+
+
+class Correction(RowAt):
+    """Another value for one cell. The file stays as it is."""
+
+    column: Word
+    value: Word
+
+
 class TableSource(Section):
     """Where a table is, and the answers to whatever its file leaves open."""
 
@@ -46,6 +62,18 @@ class TableSource(Section):
     recent: Annotated[float, Field(gt=0)] | None = None
     ignore: tuple[Word, ...] | dict[str, Word] = ()
     repairs: dict[str, Annotated[float, Field(ge=0, le=1)]] = Field(default_factory=dict)
+    cancelled: dict[str, tuple[Word, ...]] = Field(default_factory=dict)
+    """Heading to the words that mark an order which was never carried out."""
+    new_reasons: Literal["ask"] | None = None
+    """Without it, a reason that no key lists is a removal."""
+    records_from: Moment | None = None
+    unknown_start: Literal["leave_out", "new"] | None = None
+    counts: Literal["totals", "deltas"] | None = None
+    meter: Word | None = None
+    set_aside: tuple[RowAt, ...] = ()
+    corrections: tuple[Correction, ...] = ()
+    replaced: bool | tuple[Word, ...] = ()
+    """Of wear readings: the assets whose jumps back to new are replacements, or true for all."""
     states: dict[Literal["sound", "degraded", "failed"], tuple[Word, ...]] = Field(default_factory=dict)
     """The grades that each state stands for."""
 
@@ -113,6 +141,26 @@ class Event(Section):
     what: Literal["replaced", "failed"]
 
 
+class Export(Section):
+    """How result tables are written, to suit the program that will read them."""
+
+    separator: Literal[",", ";", "\t", "|"] = ","
+    decimal: Literal[".", ","] = "."
+    date_format: str = "YYYY-MM-DD"
+    headings: dict[str, Annotated[Word, Field(min_length=1, max_length=200)]] = Field(default_factory=dict)
+    """A result's column to the heading that it gets, in every table that has it."""
+
+    @model_validator(mode="after")
+    def _can_be_read_back(self) -> Self:
+        parts = re.fullmatch(r"(YYYY|YY|MMM|MM|DD)[-./ ]?(MMM|MM|DD)[-./ ]?(YYYY|YY|MMM|MM|DD)", self.date_format)
+        if not parts or sorted(part[0] for part in parts.groups()) != ["D", "M", "Y"]:
+            raise ValueError(
+                f'"{self.date_format}" is not a date format. Write it with DD, MM or MMM, and YYYY or YY, as in '
+                "DD.MM.YYYY."
+            )
+        return self
+
+
 class Study(Section):
     """Tables, model and plan. The dashboard edits it, the command runs it, and it is the record of a decision."""
 
@@ -130,6 +178,7 @@ class Study(Section):
     plan: Plan = Plan()
     scenarios: tuple[Scenario, ...] = ()
     events: tuple[Event, ...] = ()
+    export: Export = Export()
     _folder: Path = PrivateAttr(default_factory=Path)
 
     @model_validator(mode="after")

@@ -3,7 +3,7 @@
 import datetime as dt
 import hashlib
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, Literal, Self
@@ -13,11 +13,12 @@ import pandas as pd
 
 from engine.core.arrays import Flags, Floats, Ints, Texts
 from engine.core.columns import Column
-from engine.core.errors import MOST_PROBLEMS, InputError, suggestion
+from engine.core.errors import MOST_BAD_ROWS, MOST_PROBLEMS, BadRows, InputError, suggestion
 from engine.core.form import Form
 from engine.core.notes import Note
+from engine.core.plan import Plan
 from engine.core.section import moment
-from engine.core.study import Event, TableSource
+from engine.core.study import Event, Settings, TableSource
 from engine.core.units import words_of
 
 type Fault = tuple[Flags, str, Callable[[int], str]]
@@ -39,6 +40,19 @@ class Role:
     """Whether a heading that names a unit of age has this role."""
     by_word: tuple[str, ...] = ()
     """Words that give a heading this role, wherever in it they stand."""
+    by_answers: tuple[str, ...] = ()
+    """Headings that name this role only where their cells hold words, such as yes and no, and no numbers."""
+    exported: str = ""
+    """Headings that maintenance systems give it, the best first. Of several, the best filled is taken."""
+
+
+@dataclass(frozen=True)
+class LeftOut:
+    """A line of a file that is not among its table's rows."""
+
+    file: str
+    line: int
+    why: str
 
 
 @dataclass(frozen=True)
@@ -53,6 +67,9 @@ class Table:
     headings: Mapping[str, str]
     others: Mapping[str, Column]
     notes: tuple[Note, ...] = ()
+    left_out: tuple[LeftOut, ...] = ()
+    unsettled: InputError | None = None
+    """A question that its rows raise. The page can show the table, but nothing is worked out from it."""
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -71,6 +88,12 @@ class Table:
     def is_dated(self) -> bool:
         """Whether its `time` holds timestamps, and not numbers."""
         return "time" in self.frame and self.frame["time"].dtype.kind == "M"
+
+    @property
+    def ends(self) -> dt.datetime | None:
+        """The last timestamp of a dated table."""
+        last = self.frame[[role for role in ("time", "installed") if role in self.frame]].max() if self.is_dated else []
+        return max((each.to_pydatetime() for each in last if pd.notna(each)), default=None)
 
     def read_on(self, otherwise: dt.datetime) -> dt.datetime:
         """When its latest ages were read."""
@@ -111,7 +134,9 @@ class Table:
                 f'{self.file}, line {self.lines[row]}, column "{self.headings.get(role, role)}": {say(row)}'
                 for row, role, say in found
             )
-            raise InputError(*problems, total=sum(int(bad.sum()) for bad, _, _ in faults))
+            lines = self.lines[np.logical_or.reduce([bad for bad, _, _ in faults])]
+            rows = BadRows(self.source.file, tuple(map(int, lines))) if len(lines) <= MOST_BAD_ROWS else None
+            raise InputError(*problems, total=sum(int(bad.sum()) for bad, _, _ in faults), rows=rows)
 
     def keeping(self, rows: Flags | Ints) -> Self:
         """Only some of the rows."""
@@ -160,6 +185,20 @@ class TableSpec:
     """For a table that grows: puts its files together, the latest last."""
     typed: bool = False
     """Whether it is small enough to be typed on the page."""
+    adding: str = "newer readings"
+    """What a later file of a table that grows is called."""
+    starts: bool = False
+    """Whether a new study can start from it, as it can from its method's first table."""
+    goes_with: str = ""
+    """The table that such a study should be given next."""
+    derive: Callable[["Dataset", Plan, Sequence[Settings]], "Dataset"] | None = None
+    """Adds the tables that follow from this one and the rest, for these models. Of the plan it may use only the
+    start and the use per day."""
+
+    @property
+    def has_ages(self) -> bool:
+        """Whether any column is in the study's unit of age."""
+        return any(role.kind in ("age", "moment") for role in self.roles)
 
 
 @dataclass(frozen=True)
@@ -169,12 +208,13 @@ class Dataset:
     unit: str
     tables: Mapping[str, Table] = field(default_factory=dict)
     events: tuple[Event, ...] = ()
+    obstacle: InputError | None = None
+    """Why a table could not be derived. It matters only to a fit that needs that table."""
 
     @property
     def ends(self) -> dt.datetime | None:
         """The last timestamp in any table."""
-        last = [table.frame["time"].max() for table in self.tables.values() if table.is_dated and len(table)]
-        return max(last).to_pydatetime() if last else None
+        return max(filter(None, (table.ends for table in self.tables.values())), default=None)
 
     @property
     def notes(self) -> tuple[Note, ...]:
@@ -189,4 +229,5 @@ class Dataset:
 
     def only(self, *names: str) -> "Dataset":
         """The named tables, where present."""
-        return Dataset(self.unit, {name: table for name, table in self.tables.items() if name in names})
+        kept = {name: table for name, table in self.tables.items() if name in names}
+        return Dataset(self.unit, kept, obstacle=self.obstacle)

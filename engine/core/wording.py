@@ -51,6 +51,12 @@ def listing(words: Iterable[str], most: int = 6) -> str:
     return " and ".join([", ".join(items[:-1]), items[-1]]) if len(items) > 1 else "".join(items)
 
 
+def lines(numbers: Iterable[object]) -> str:
+    """Lines of a file: "line 4", "lines 4 and 9"."""
+    items = list(map(str, numbers))
+    return f"line{'s' * (len(items) > 1)} {listing(items)}"
+
+
 def quoted(words: Iterable[str]) -> str:
     """A listing of the user's own words."""
     return listing(f'"{word}"' for word in words)

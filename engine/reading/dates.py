@@ -2,15 +2,19 @@
 
 import datetime as dt
 import re
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from engine.core import wording
+from engine.core.arrays import Flags
 from engine.core.columns import Words
 from engine.core.errors import InputError, Question
 from engine.core.units import words_of
 from engine.reading.layout import Cells
+from engine.reading.numbers import BLANKS
 
 _MONTH_NAMES = (
     "jan january januar janner",
@@ -29,6 +33,13 @@ _MONTH_NAMES = (
 _MONTHS = {name: index + 1 for index, names in enumerate(_MONTH_NAMES) for name in names.split()}
 _CLOCK = r"[T,\s]+([0-9]{1,2}):([0-9]{2})(?::([0-9]{2})(?:[.,][0-9]+)?)?\s*([AaPp][Mm])?\s*(?:Z|UTC|[-+][0-9:]{2,5})?$"
 _BEFORE_CLOCK = r"^.*?([T,\s]+[0-9]{1,2}:)"
+_TIME_OF_DAY = r"[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:[.,][0-9]+)?)?\s*(?:[AaPp][Mm])?"
+_OPEN = (
+    r"(?:[^:]*[-./ ])?(?:9999|2999|2099)(?:[-./ T].*)?|99991231|2958465|0+[-./]0+[-./]0+(?: .*)?|0{8}|#"
+    r"|open|offen|running|in service|in betrieb"
+)
+"""What maintenance systems write for a date that has not come."""
+_ORDERS = ("day_first", "month_first")
 _SPREADSHEET_EPOCH = dt.datetime(1899, 12, 30)
 
 
@@ -52,7 +63,7 @@ def parse(cell: str, day_first: bool) -> dt.datetime | None:
     if year < 100:
         year += 2000 if year <= dt.date.today().year % 100 + 10 else 1900
     try:
-        return dt.datetime(year, month, day) if year >= 1800 else None
+        return dt.datetime(year, month, day) if 1800 <= year <= 2200 else None
     except (ValueError, OverflowError):
         return None
 
@@ -74,25 +85,51 @@ def _year_month_day(cell: str, day_first: bool) -> tuple[int, int, int] | None:
     return (third, second, first) if day_first else (third, first, second)
 
 
-def date_column(cells: Cells, heading: str, order: str | None) -> pd.Series:
-    """A column's dates, NaT where a cell is empty or holds no date."""
-    words = cells.columns[heading]
-    timed = words.distinct.str.contains(re.sub(r"\((?!\?)", "(?:", _CLOCK))
-    calendar = Words.of(words.distinct.str.replace(_CLOCK, "", regex=True))
-    clocks = Words.of(words.distinct.str.replace(_BEFORE_CLOCK, r"\1", regex=True).where(timed, ""))
-    distinct = list(calendar.distinct)
-    by_day, by_month = ({cell: parse(cell, first) for cell in distinct} for first in (True, False))
-    if order is None:
-        days, months = (sum(date is not None for date in each.values()) for each in (by_day, by_month))
-        differing = [cell for cell in distinct if by_day[cell] and by_month[cell] and by_day[cell] != by_month[cell]]
-        # Dates written with points are day first wherever they are used.
-        if days == months and (doubtful := [cell for cell in differing if not re.match(r"\d+\.\s?\d+\.", cell)]):
-            raise _ask(cells, heading, doubtful[0])
-        order = "day_first" if days >= months else "month_first"
-    dates = by_day if order == "day_first" else by_month
-    midnight = calendar.spread(np.array([dates[cell] for cell in distinct], dtype="datetime64[s]"))
-    seconds = clocks.spread(pd.to_timedelta([_seconds(clock) for clock in clocks.distinct], unit="s").as_unit("s"))
-    return pd.Series(words.spread(midnight + seconds))
+def holds_clocks(words: Words) -> bool:
+    """Whether a column holds nothing but times of day."""
+    return bool((words.distinct.str.fullmatch(_TIME_OF_DAY) | (words.distinct == "")).all() and words.filled.any())
+
+
+def time_of_day(words: Words) -> NDArray[np.timedelta64]:
+    """Of a column that holds nothing else."""
+    return words.spread(pd.to_timedelta([_seconds(f" {clock}") for clock in words.distinct], unit="s").as_unit("s"))
+
+
+def no_date(words: Words) -> Flags:
+    """The cells that are empty, or say that there is no date yet."""
+    return words.spread(words.distinct.str.lower().isin(BLANKS) | words.distinct.str.fullmatch(_OPEN, case=False))
+
+
+def _readings(words: Words) -> tuple[Words, dict[str, list[dt.datetime | None]]]:
+    """The distinct cells without their time of day, and the dates of those in each order."""
+    dated = words.distinct.mask(words.distinct.str.fullmatch(_OPEN, case=False), "")
+    calendar = Words.of(dated.str.replace(_CLOCK, "", regex=True))
+    return calendar, {order: [parse(cell, order == "day_first") for cell in calendar.distinct] for order in _ORDERS}
+
+
+def _order_shown(calendar: Words, readings: dict[str, list[dt.datetime | None]]) -> str | None:
+    days, months = (sum(date is not None for date in readings[order]) for order in _ORDERS)
+    return None if days == months else _ORDERS[days < months]
+
+
+def date_columns(cells: Cells, headings: Sequence[str], order: str | None) -> dict[str, pd.Series]:
+    """Dates, NaT where a cell holds none. A column settles its own order, or else takes that of the others."""
+    read = {heading: _readings(cells.columns[heading]) for heading in headings}
+    shown = {heading: _order_shown(*each) for heading, each in read.items()}
+    elsewhere, columns = set(filter(None, shown.values())), {}
+    for heading, (calendar, readings) in read.items():
+        own = order or shown[heading] or (next(iter(elsewhere)) if len(elsewhere) == 1 else None)
+        for cell, first, second in zip(calendar.distinct, *readings.values(), strict=True) if own is None else ():
+            # Dates written with points are day first wherever they are used.
+            if first and second and first != second and not re.match(r"\d+\.\s?\d+\.", cell):
+                raise _ask(cells, heading, cell)
+        words = cells.columns[heading]
+        timed = words.distinct.str.contains(re.sub(r"\((?!\?)", "(?:", _CLOCK))
+        clocks = Words.of(words.distinct.str.replace(_BEFORE_CLOCK, r"\1", regex=True).where(timed, ""))
+        midnight = calendar.spread(np.array(readings[own or "day_first"], dtype="datetime64[s]"))
+        seconds = clocks.spread(pd.to_timedelta([_seconds(clock) for clock in clocks.distinct], unit="s").as_unit("s"))
+        columns[heading] = pd.Series(words.spread(midnight + seconds))
+    return columns
 
 
 def _ask(cells: Cells, heading: str, cell: str) -> InputError:

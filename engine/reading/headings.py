@@ -1,24 +1,34 @@
 """Which column has which role."""
 
 import re
+from functools import cache
 
 from engine.core import wording
+from engine.core.columns import Words
 from engine.core.errors import InputError, suggestion
 from engine.core.study import TableSource
 from engine.core.tables import Role, TableSpec
 from engine.core.units import unit_named, words_of
+from engine.reading.dates import holds_clocks
 from engine.reading.layout import Cells
 from engine.reading.statuses import looks_like_status
 
-_BY_NAME, _BY_NAME_AND_UNIT, _BY_HINT = 3, 2, 1
+_BY_NAME, _BY_NAME_AND_UNIT, _AS_EXPORTED, _BY_HINT = 4, 3, 2, 1
+
+
+@cache
+def _names(headings: str) -> tuple[str, ...]:
+    return tuple("".join(words_of(name)) for name in headings.split(",") if name)
 
 
 def match(role: Role, heading: str) -> int:
     """How well a heading names a role; 0 if it does not."""
-    names = {"".join(words_of(name)) for name in role.headings.split(",") if name}
+    names = _names(role.headings)
     words = words_of(re.sub(r"\s*[(\[].*?[)\]]", "", heading) or heading)
     if "".join(words) in names or "".join(words_of(heading)) in names:
         return _BY_NAME
+    if "".join(words) in _names(role.exported):
+        return _AS_EXPORTED
     if role.kind in ("age", "moment") and unit_named(heading):
         if "".join(word for word in words if not unit_named(word) and word != "in") in names:
             return _BY_NAME_AND_UNIT
@@ -26,6 +36,11 @@ def match(role: Role, heading: str) -> int:
         if role.by_unit and not {"year", "month", "week", "day", "d"} & set(words):
             return _BY_HINT
     return _BY_HINT if set(role.by_word) & set(words) else 0
+
+
+def is_exported(role: Role, heading: str) -> bool:
+    """Whether a maintenance system's export gives a role this heading."""
+    return match(role, heading) == _AS_EXPORTED
 
 
 def guess_roles(cells: Cells, spec: TableSpec, source: TableSource, unit: str) -> dict[str, list[str]]:
@@ -37,10 +52,21 @@ def guess_roles(cells: Cells, spec: TableSpec, source: TableSource, unit: str) -
             raise InputError(f'tables.{spec.name}.columns: "{name}" is not a role. {suggestion(name, roles)}')
         found[name] = [_heading(cells, heading, roles[name])] if heading else []
     free = [heading for heading in cells.columns if [heading] not in found.values()]
-    for strength in (_BY_NAME, _BY_NAME_AND_UNIT, _BY_HINT):
+    # Several headings such as "500 h" are the times of a wide table.
+    if len(times := [heading for heading in free if heading[0].isdigit()]) > 1:
+        free = [heading for heading in free if heading not in times]
+    for role in spec.roles:
+        asked = [heading for heading in free if " ".join(words_of(heading)) in role.by_answers]
+        if (worded := [heading for heading in asked if _holds_answers(cells.columns[heading])]) and role.name not in found:
+            found[role.name], free = worded[:1], [heading for heading in free if heading != worded[0]]
+    for strength in (_BY_NAME, _BY_NAME_AND_UNIT, _AS_EXPORTED, _BY_HINT):
         for role in spec.roles:
             if role.name not in found and (fits := [h for h in free if match(role, h) == strength]):
-                found[role.name] = _narrowed(role, fits, cells, unit)
+                found[role.name] = (
+                    _best_exported(role, fits, cells)
+                    if strength == _AS_EXPORTED
+                    else _narrowed(role, fits, cells, unit)
+                )
                 free = [heading for heading in free if heading not in found[role.name]]
     for role in spec.roles:
         if role.kind == "status" and role.name not in found:
@@ -48,9 +74,28 @@ def guess_roles(cells: Cells, spec: TableSpec, source: TableSource, unit: str) -
     return {name: headings for name, headings in found.items() if headings}
 
 
+def _holds_answers(words: Words) -> bool:
+    return bool(words.distinct.str.fullmatch(r"[^\W\d]{1,12}").any() and not words.distinct.str.contains(r"\d").any())
+
+
+def _best_exported(role: Role, fits: list[str], cells: Cells) -> list[str]:
+    """A failure date or a damage code is often empty on planned work, which renews the part too."""
+    order = {name: place for place, name in enumerate(_names(role.exported))}
+    filled = {heading: cells.columns[heading].filled.sum() for heading in fits}
+    full = [heading for heading in fits if filled[heading] >= 0.9 * max(filled.values())]
+    return [min(full, key=lambda heading: order.get("".join(words_of(heading)), len(order)))]
+
+
+def clock_column(cells: Cells, role: Role) -> str | None:
+    """The column with the time of day, where a moment is spread over two."""
+    return next((h for h, words in cells.columns.items() if match(role, h) == _BY_NAME and holds_clocks(words)), None)
+
+
 def _narrowed(role: Role, fits: list[str], cells: Cells, unit: str) -> list[str]:
+    if role.kind == "moment" and len(fits) > 1:
+        fits = [heading for heading in fits if not holds_clocks(cells.columns[heading])] or fits
     if role.kind == "text":
-        names = ["".join(words_of(name)) for name in role.headings.split(",")]
+        names = _names(role.headings)
         return [next((h for name in names for h in fits if "".join(words_of(h)) == name), fits[0])]
     if role.kind == "status":
         return [heading for heading in fits if looks_like_status(cells.columns[heading])] or fits

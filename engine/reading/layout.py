@@ -12,6 +12,7 @@ from engine.core.arrays import Flags, Ints
 from engine.core.columns import Words
 from engine.core.errors import MOST_PROBLEMS, InputError
 from engine.core.notes import Note
+from engine.core.tables import LeftOut
 from engine.core.units import unit_named
 from engine.reading.formats import Grid
 
@@ -34,6 +35,7 @@ class Cells:
     lines: Ints
     separator: str
     notes: tuple[Note, ...]
+    left_out: tuple[LeftOut, ...]
 
 
 def find_table(grid: Grid, is_known: Callable[[str], bool]) -> Cells:
@@ -70,7 +72,15 @@ def find_table(grid: Grid, is_known: Callable[[str], bool]) -> Cells:
                 typed[name] = grid.typed[body, index]
     left_out = sorted(grid.lines[[*aside, *footer]])
     notes = (_aside_note(grid.file, left_out),) if left_out else ()
-    return Cells(grid.file, columns, typed, grid.lines[body], grid.separator, notes)
+    return Cells(
+        grid.file,
+        columns,
+        typed,
+        grid.lines[body],
+        grid.separator,
+        notes,
+        tuple(LeftOut(grid.file, int(line), "A total or a remark") for line in left_out),
+    )
 
 
 def _filled(row: list[str]) -> list[str]:
@@ -91,6 +101,10 @@ def _heading_row(file: str, rows: list[list[str]], is_known: Callable[[str], boo
     first_data = next((i for i, row in enumerate(rows) if len(_filled(row)) >= usual and _has_number(row)), len(rows))
     worded = [i for i, row in enumerate(rows) if not _has_number(row) and i < first_data]
     worded += [i for i, row in enumerate(rows) if i >= first_data and sum(map(is_known, row)) >= min(2, usual)]
+    # A wide table has a time, or a numbered unit, at the head of each column but the first.
+    wide = next((i for i, row in enumerate(rows) if len(_filled(row)) >= usual), 0)
+    if not any(merit(i)[0] for i in worded) and is_known(_filled(rows[wide])[0]):
+        worded.append(wide)
     if not worded:
         raise InputError(f"{file} has no row of headings above its numbers. Add one that names each column.")
     return max(worded, key=merit)

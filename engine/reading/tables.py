@@ -9,13 +9,14 @@ from engine.core.columns import Column, Words
 from engine.core.errors import InputError
 from engine.core.notes import Note
 from engine.core.study import TableSource
-from engine.core.tables import Fault, Table, TableSpec, not_numbers
+from engine.core.tables import Fault, Role, Table, TableSpec, not_numbers
 from engine.core.units import unit_named, words_of
-from engine.reading.dates import date_column
+from engine.reading.dates import date_columns, no_date, time_of_day
+from engine.reading.edits import edited
 from engine.reading.formats import read_grid
-from engine.reading.headings import match, settle_roles
+from engine.reading.headings import clock_column, is_exported, match, settle_roles
 from engine.reading.layout import Cells, find_table
-from engine.reading.numbers import BLANKS, number_columns
+from engine.reading.numbers import number_columns
 from engine.reading.statuses import status_column
 
 
@@ -43,7 +44,7 @@ def read_cells(content: bytes, spec: TableSpec, source: TableSource) -> Cells:
 
 def read_table(content: bytes, spec: TableSpec, source: TableSource, unit: str) -> Table:
     """The table typed and checked."""
-    cells = read_cells(content, spec, source)
+    cells = edited(read_cells(content, spec, source), source)
     headings = settle_roles(cells, spec, source, unit)
     roles = {headings[role.name]: role for role in spec.roles if role.name in headings}
     numeric = [
@@ -52,6 +53,13 @@ def read_table(content: bytes, spec: TableSpec, source: TableSource, unit: str) 
         if heading not in roles or roles[heading].kind not in ("text", "status", "date")
     ]
     numbers = number_columns(cells, numeric, source.decimal)
+
+    dated = [
+        heading
+        for heading, role in roles.items()
+        if role.kind == "date" or (role.kind == "moment" and _holds_dates(heading, numbers[heading], role))
+    ]
+    dates = date_columns(cells, dated, source.date_order)
 
     frame, notes = {}, list(cells.notes)
     faults: list[Fault] = []
@@ -63,9 +71,11 @@ def read_table(content: bytes, spec: TableSpec, source: TableSource, unit: str) 
             meanings, said = status_column(cells, heading, source)
             frame[role.name] = pd.Series(meanings, dtype=object)
             notes += said
-        elif role.kind == "date" or (role.kind == "moment" and _holds_dates(heading, numbers[heading])):
-            frame[role.name] = date_column(cells, heading, source.date_order)
-            faults.append(_not_dates(role.name, text, frame[role.name]))
+        elif heading in dates:
+            frame[role.name] = dates[heading]
+            faults.append(_not_dates(role.name, text, dates[heading]))
+            if role.name not in source.columns and (clock := clock_column(cells, role)) in numbers.keys() - {heading}:
+                frame[role.name] = dates[heading].dt.normalize() + time_of_day(numbers.pop(clock).words)
         else:
             if unsettled := numbers[heading].unsettled:
                 raise unsettled
@@ -75,21 +85,22 @@ def read_table(content: bytes, spec: TableSpec, source: TableSource, unit: str) 
             notes += _unit_notes(cells.file, heading, unit)
 
     others = {heading: column for heading, column in numbers.items() if heading not in roles}
-    table = Table(cells.file, unit, source, cells.lines, pd.DataFrame(frame), headings, others, tuple(notes))
+    columns = pd.DataFrame(frame)
+    table = Table(cells.file, unit, source, cells.lines, columns, headings, others, tuple(notes), cells.left_out)
     table.refuse(*faults)
     return spec.check(table)
 
 
-def _holds_dates(heading: str, column: Column) -> bool:
+def _holds_dates(heading: str, column: Column, role: Role) -> bool:
     """Timestamps, or a spreadsheet's day numbers under a heading that says so; else running time."""
     if not column.is_numeric:
         return True
     says_date = {"date", "datetime", "timestamp", "datum", "zeitstempel"} & set(words_of(heading))
-    return bool(says_date) and bool(np.nanmin(column.numbers) > 10_000)
+    return bool(says_date or is_exported(role, heading)) and bool(np.nanmin(column.numbers) > 10_000)
 
 
 def _not_dates(role: str, text: Words, dates: pd.Series) -> Fault:
-    bad = dates.isna().to_numpy() & ~text.spread(text.distinct.str.lower().isin(BLANKS))
+    bad = dates.isna().to_numpy() & ~no_date(text)
     return bad, role, lambda row: f'"{text[row]}" is not a date like the others. Write it as year-month-day.'
 
 

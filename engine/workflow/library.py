@@ -2,11 +2,13 @@
 
 import contextlib
 import datetime as dt
+import re
 import tomllib
 from dataclasses import dataclass
 from pathlib import Path, PurePath
 
 from engine.core.errors import InputError
+from engine.core.history import HISTORY
 from engine.core.plan import Plan
 from engine.core.section import moment
 from engine.core.study import Addition, Study, TableSource
@@ -14,7 +16,7 @@ from engine.core.tables import TableSpec
 from engine.core.units import UNKNOWN_UNIT, unit_named
 from engine.methods import METHODS
 from engine.reading.headings import guess_roles
-from engine.reading.tables import read_cells
+from engine.reading.tables import read_cells, read_table
 from engine.storage.files import dashboard_folder, home
 from engine.storage.study_file import STUDY_FILE
 from engine.storage.workspace import Workspace, contents_of
@@ -54,26 +56,49 @@ def open_sample(sample: Sample) -> str:
     )
 
 
-def method_titles() -> dict[str, str]:
-    """The kinds of data that a study can start from."""
-    return {name: method.title for name, method in METHODS.items()}
+@dataclass(frozen=True)
+class Start:
+    """A kind of records that a new study can start from."""
+
+    title: str
+    method: str
+    spec: TableSpec
 
 
-def main_table(method: str) -> TableSpec:
-    """The table that a new study starts from."""
-    return METHODS[method].tables[0]
+def starts() -> list[Start]:
+    """Each method's main table, and any other that will do in its place."""
+    return [
+        Start(spec.label if index else method.title, name, spec)
+        for name, method in METHODS.items()
+        for index, spec in enumerate(method.tables)
+        if spec.starts or not index
+    ]
 
 
-def start_study(method: str, file: str = "", content: bytes | None = None) -> str:
-    """A new study whose ages are as of today, with the file as its main table."""
-    name = PurePath(file).stem.replace("_", " ").strip()[:200] or "New study"
-    study = Study(
-        name=name, method=method, unit=UNKNOWN_UNIT, model=METHODS[method].settings(), plan=Plan(as_of=dt.date.today())
-    )
+def start_study(method: str, file: str = "", content: bytes | None = None, table: str = "") -> str:
+    """A new study whose ages are as of today. The file is the named table, or else the one that it looks like."""
+    name, specs = PurePath(file).stem.replace("_", " ").strip()[:200] or "New study", METHODS[method].tables
+    unit = UNKNOWN_UNIT if any(spec.has_ages for spec in specs) else "demands"
+    study = Study(name=name, method=method, unit=unit, model=METHODS[method].settings(), plan=Plan(as_of=dt.date.today()))
     study_id = workspace().add(study, {})
     if content is not None:
-        upload_table(study_id, main_table(method), file, content)
+        offered = [each.spec for each in starts() if each.method == method]
+        spec = next((spec for spec in offered[1:] if spec.name == table), None) or _likeliest(offered, file, content)
+        upload_table(study_id, spec, file, content)
     return study_id
+
+
+def _likeliest(specs: list[TableSpec], file: str, content: bytes) -> TableSpec:
+    """The first, unless it cannot be read as that, and is plainly a dated table of another kind."""
+    source = TableSource(file=file)
+    for spec in specs if len(specs) > 1 else ():
+        try:
+            if read_table(content, spec, source, UNKNOWN_UNIT).is_dated or spec is specs[0]:
+                return spec
+        except InputError as error:
+            if error.question and error.question.key == "date_order":
+                return spec
+    return specs[0]
 
 
 def _unit_shown(spec: TableSpec, source: TableSource, content: bytes) -> str | None:
@@ -87,6 +112,9 @@ def _unit_shown(spec: TableSpec, source: TableSource, content: bytes) -> str | N
         if role.kind in ("age", "moment")
         for heading in found.get(role.name, ())
     }
+    # "Hours per day" says what the ages are in, too.
+    paces = [re.split(r"/| per | pro ", each, flags=re.IGNORECASE)[0] for each in found.get("usage_per_day", ())]
+    units = units - {None} or set(map(unit_named, paces))
     return units.pop() if len(units) == 1 else None
 
 
@@ -94,7 +122,10 @@ def _caught_up(study: Study) -> Study:
     """New records bring the start of the plan up to today, and to their own last timestamp."""
     latest: dt.date = dt.date.today()
     with contextlib.suppress(InputError):
-        latest = ends if (ends := read(study).ends) and ends.date() >= latest else latest
+        data = read(study)
+        # A work order with a date still to come is planned, not done.
+        ends = data.only(*data.tables.keys() - {HISTORY.name}).ends
+        latest = ends if ends and ends.date() >= latest else latest
     return study.starting(latest) if moment(latest) > study.plan.now else study
 
 
@@ -104,8 +135,10 @@ def upload_table(study_id: str, spec: TableSpec, file: str, content: bytes) -> N
 
     def change(study: Study) -> Study:
         source, old = TableSource(file=path, as_of=dt.date.today()), study.tables.get(spec.name)
+        source = source.changed(new_reasons="ask" if "new_reasons" in spec.keys else None)
         if old and _same_headings(study, spec, content):
-            source = old.changed(file=path, as_of=source.as_of, added=())
+            edits = {key: [each for each in getattr(old, key) if each.row] for key in ("set_aside", "corrections")}
+            source = old.changed(file=path, as_of=source.as_of, added=(), **edits)
         elif old and spec is method_of(study).tables[0]:
             study = study.changed(candidates=(), chosen=None)
         unit = _unit_shown(spec, source, content) if study.unit == UNKNOWN_UNIT else None
@@ -133,7 +166,11 @@ def add_to_table(study_id: str, spec: TableSpec, file: str, content: bytes) -> N
             raise InputError(
                 f"{file} does not have the same headings as the first file. Give it those, and add it again."
             )
-        table_of(study, spec)
+        try:
+            table_of(study, spec)
+        except InputError as error:
+            if not (error.rows or error.question):  # Those the page can settle.
+                raise
         return _caught_up(study)
 
     workspace().edit(study_id, change)

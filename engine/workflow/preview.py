@@ -1,18 +1,23 @@
 """A table as the upload page shows it, whether or not it can be used yet."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
+from engine.core.arrays import Ints
 from engine.core.errors import InputError
-from engine.core.study import Study
-from engine.core.tables import TableSpec
+from engine.core.study import Study, TableSource
+from engine.core.tables import Table, TableSpec
+from engine.reading.edits import edited
+from engine.reading.layout import Cells
 from engine.reading.formats import sheet_names
 from engine.reading.headings import guess_roles
 from engine.reading.statuses import status_words
 from engine.reading.tables import read_cells
 from engine.workflow.memory import Recent
-from engine.workflow.studies import content_of, table_key, table_of
+from engine.workflow.studies import content_of, sources_of, table_key, table_of
 
 _ROWS_SHOWN = 500
 
@@ -28,9 +33,36 @@ class Preview:
     roles: dict[str, str]
     statuses: dict[str, str | None]
     error: InputError | None
+    table: Table | None = None
+    """Where it could be read, even if it raises a question."""
 
 
-_PREVIEWS = Recent[Preview](16)
+_PREVIEWS, _CELLS = Recent[Preview](16), Recent[Cells](6)
+
+
+def cells_of(study: Study, spec: TableSpec, file: str) -> Cells:
+    """One of a table's files as text, as it was uploaded."""
+    source = study.tables[spec.name]
+    source = TableSource(file=file, sheet=source.sheet, columns=source.columns)
+    key = table_key(study.changed(tables={spec.name: source}), spec)
+    return _CELLS.get(key, lambda: read_cells(content_of(study, file), spec, source))
+
+
+def rows_found(study: Study, spec: TableSpec, file: str, wanted: str, first: Sequence[int] = ()) -> pd.DataFrame:
+    """Some rows as they are read, by line: those that hold a text or are on a line, with the lines `first` on top."""
+    source = next(each for each in sources_of(study.tables[spec.name]) if each.file == file)
+    cells = edited(cells_of(study, spec, file), source)
+    found = np.ones(len(cells.lines), dtype=bool)
+    if wanted:
+        holding = (w.spread(w.distinct.str.contains(wanted, case=False, regex=False)) for w in cells.columns.values())
+        found = np.logical_or.reduce(list(holding))
+    on_top = np.isin(cells.lines, [int(wanted)] if wanted.isdecimal() and len(wanted) < 10 else [] if wanted else first)
+    return _as_frame(cells, np.r_[np.flatnonzero(on_top), np.flatnonzero(found & ~on_top)][:_ROWS_SHOWN])
+
+
+def _as_frame(cells: Cells, rows: Ints) -> pd.DataFrame:
+    columns = {name: words.distinct.iloc[words.codes[rows]].tolist() for name, words in cells.columns.items()}
+    return pd.DataFrame(columns, index=pd.Index(cells.lines[rows], name="Line"))
 
 
 def preview(study: Study, spec: TableSpec) -> Preview:
@@ -48,14 +80,14 @@ def _preview(study: Study, spec: TableSpec) -> Preview:
     frame, rows, roles, statuses = pd.DataFrame(), 0, {}, {}
     try:
         sheets = sheet_names(source.file.rpartition("/")[2], content)
-        cells = read_cells(content, spec, source)
-        first = {name: words.distinct.iloc[words.codes[:_ROWS_SHOWN]].tolist() for name, words in cells.columns.items()}
-        frame, rows = pd.DataFrame(first, index=pd.Index(cells.lines[:_ROWS_SHOWN], name="Line")), len(cells.lines)
+        cells = cells_of(study, spec, source.file)
+        frame, rows = _as_frame(cells, np.arange(min(len(cells.lines), _ROWS_SHOWN))), len(cells.lines)
+        cells = edited(cells, source)
         roles = {role: fits[0] for role, fits in guess_roles(cells, spec, source, study.unit).items() if len(fits) == 1}
         for role in spec.roles:
             if role.kind == "status" and role.name in roles:
                 statuses = status_words(cells, roles[role.name], source)
-        table_of(study, spec)
+        table = table_of(study, spec)
     except InputError as error:
         return Preview(sheets, frame, rows, roles, statuses, error)
-    return Preview(sheets, frame, rows, roles, statuses, None)
+    return Preview(sheets, frame, rows, roles, statuses, table.unsettled, table)

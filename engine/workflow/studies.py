@@ -3,11 +3,14 @@
 import contextlib
 import hashlib
 import os
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from engine.core.errors import InputError
 from engine.core.method import Method
-from engine.core.study import Study
+from engine.core.study import Study, TableSource
 from engine.core.tables import Dataset, Table, TableSpec
 from engine.methods import METHODS
 from engine.reading.tables import read_file, read_table
@@ -15,6 +18,7 @@ from engine.storage.study_file import STUDY_FILE, parse_study
 from engine.workflow.memory import Recent, key_of
 
 _TABLES = Recent[Table](16)
+_DERIVED = Recent[Dataset](8)
 _HASHED_UP_TO = 2_000_000
 
 
@@ -49,23 +53,40 @@ def _digest(path: Path) -> object:
     return hashlib.sha256(read_file(path)).digest()
 
 
+def sources_of(source: TableSource) -> list[TableSource]:
+    """A source for each of a table's files. A row that is named by its line alone is in the first."""
+    found_again = {
+        key: tuple(each for each in getattr(source, key) if each.row is not None)
+        for key in ("set_aside", "corrections")
+    }
+    return [source, *(source.changed(file=each.file, **found_again) for each in source.added)]
+
+
 def table_of(study: Study, spec: TableSpec) -> Table:
     """One table, checked, with any later files joined to it."""
     source = study.tables[spec.name]
 
     def make() -> Table:
-        parts = [
-            read_table(content_of(study, file), spec, source.changed(file=file), study.unit) for file in source.files
-        ]
+        parts = [read_table(content_of(study, each.file), spec, each, study.unit) for each in sources_of(source)]
         return spec.join(parts) if spec.join and len(parts) > 1 else parts[0]
 
     return _TABLES.get(table_key(study, spec), make)
 
 
 def read(study: Study) -> Dataset:
-    """Every table, checked."""
+    """Every table, checked, and those that follow from them."""
     specs = [spec for spec in method_of(study).tables if spec.name in study.tables]
-    return Dataset(study.unit, {spec.name: table_of(study, spec) for spec in specs}, study.events)
+    data = Dataset(study.unit, {spec.name: table_of(study, spec) for spec in specs}, study.events)
+    for table in data.tables.values():
+        if asked := table.unsettled:
+            raise InputError(*asked.problems, question=asked.question)
+    for derive in (spec.derive for spec in specs if spec.derive):
+        plan, models = dated(study, data).plan, list(study.models.values()) or [study.model]
+        key = key_of(
+            [table_key(study, spec) for spec in specs], list(data.tables), plan.now, plan.usage_per_day, models
+        )
+        data = replace(_DERIVED.get(key, partial(derive, data, plan, models)), events=study.events)
+    return data
 
 
 def dated(study: Study, data: Dataset) -> Study:

@@ -10,6 +10,7 @@ from engine.core.fit import named
 from engine.core.notes import notes_table
 from engine.core.progress import Progress, silent
 from engine.planning.orders import ORDER_COLUMNS
+from engine.workflow.fitting import fit_key, fit_model
 from engine.workflow.results import Results, summary_table
 from engine.workflow.studies import read
 
@@ -72,15 +73,18 @@ def scenarios_table(results: Results, progress: Progress = silent) -> pd.DataFra
 
 
 def moved_table(results: Results) -> pd.DataFrame:
-    """The due dates that the latest added readings changed, the most brought forward first."""
+    """The due dates that the latest added files changed, the most brought forward first."""
     earlier = results.study
     for name, source in earlier.tables.items():
         earlier = earlier.with_table(name, added=source.added[:-1])
     if earlier == results.study:
         return pd.DataFrame()
-    data = read(earlier)
     try:
-        before = replace(results, study=earlier, data=data).outlook.assets
+        data = read(earlier)
+        choice = results.choice
+        if fit_key(earlier, data, choice.settings) != fit_key(results.study, results.data, choice.settings):
+            choice = replace(choice, fit=fit_model(earlier, data, choice.settings, silent))
+        before = replace(results, study=earlier, data=data, choice=choice).outlook.assets
     except InputError:
         return pd.DataFrame()
     table = before[["asset", "due_date"]].merge(results.outlook.assets[["asset", "due_date"]], on="asset")

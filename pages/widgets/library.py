@@ -22,15 +22,13 @@ def _open(make: Callable[[], str]) -> None:
 def start() -> None:
     """From the user's own file, from a sample, or from nothing."""
     show.answer("Start from your own records, or from a sample.")
-    titles = library.method_titles()
-    method = next(iter(titles))
-    if len(titles) > 1:
-        method = st.selectbox("What kind of records do you have?", list(titles), format_func=titles.__getitem__)
-    spec = library.main_table(method)
+    kinds = {each.title: each for each in library.starts()}
+    kind = kinds[st.pills("What kind of records do you have?", list(kinds), default=next(iter(kinds)), required=True) or ""]
+    method, spec = kind.method, kind.spec
 
     def take(file: str, content: bytes) -> None:
         is_study = file.lower().endswith(".zip")
-        _open(lambda: load_zip(content, file) if is_study else library.start_study(method, file, content))
+        _open(lambda: load_zip(content, file) if is_study else library.start_study(method, file, content, spec.name))
 
     with st.container(border=True):
         st.markdown(f"**{spec.label}.** {spec.help}")
@@ -38,9 +36,9 @@ def start() -> None:
         with st.container(horizontal=True):
             template_button(spec, "new")
             st.button(
-                "Start without records",
+                "Type them in" if spec.typed else "Start without records",
                 icon=":material/edit_note:",
-                help="For a part whose life you already know, from its maker or an earlier analysis.",
+                help="Start with an empty table on the page." if spec.typed else "For a part whose life you already know, from its maker or an earlier analysis.",
                 on_click=_open,
                 args=(partial(library.start_study, method),),
             )

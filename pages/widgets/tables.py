@@ -15,7 +15,7 @@ from engine.reading.formats import FILE_TYPES
 from engine.workflow.library import add_to_table, upload_table
 from engine.workflow.preview import Preview
 from engine.workflow.studies import table_of
-from pages.widgets import plan, session, show, typed
+from pages.widgets import plan, reasons, rows, session, show, typed
 from pages.widgets.form import fresh_form
 
 _NONE = ""
@@ -23,15 +23,25 @@ _MOST_STATUSES = 50
 
 
 def uploader(label: str, key: str, types: Sequence[str], take: Callable[[str, bytes], None]) -> None:
-    """A drop zone that hands over each file once, and is then empty again."""
+    """A drop zone that hands over each file once, and is then empty again; and a place to paste a table."""
     key = f"upload_{key}_{st.session_state.get('uploads', 0)}"
+
+    def hand_over(name: str, content: bytes) -> None:
+        st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1
+        session.attempt(lambda: take(name, content))
 
     def taken() -> None:
         if file := st.session_state[key]:
-            st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1
-            session.attempt(lambda: take(file.name, file.getvalue()))
+            hand_over(file.name, file.getvalue())
+
+    def pasted() -> None:
+        if (text := st.session_state[f"{key}_text"]).strip():
+            hand_over("Pasted table.tsv", text.encode(errors="replace"))
 
     st.file_uploader(label, list(types), key=key, on_change=taken)
+    with st.expander("Or paste a table", type="compact"), st.form(f"{key}_form", border=False):
+        st.text_area("Copy the cells in your spreadsheet, headings included, and paste them here", key=f"{key}_text")
+        st.form_submit_button("Use the pasted table", on_click=pasted, key=f"{key}_paste")
 
 
 def template_button(spec: TableSpec, key: str) -> None:
@@ -47,11 +57,11 @@ def template_button(spec: TableSpec, key: str) -> None:
     )
 
 
-def card(study: Study, spec: TableSpec, seen: Preview | None) -> None:
-    """Everything about one table."""
+def card(study: Study, spec: TableSpec, seen: Preview | None, wanted: bool = False) -> None:
+    """Everything about one table. One that is `wanted` and not there yet is shown ready to take its file."""
     take = partial(upload_table, session.study_id(), spec)
     if seen is None:
-        with st.expander(f"Add {spec.label.lower()}", expanded=not study.tables, icon=":material/add:"):
+        with st.expander(f"Add {spec.label.lower()}", expanded=wanted, icon=":material/add:"):
             if spec.typed:
                 typed.editor(spec, None)
             uploader(spec.help, spec.name, FILE_TYPES, take)
@@ -62,27 +72,36 @@ def card(study: Study, spec: TableSpec, seen: Preview | None) -> None:
         size = f", {wording.count(seen.rows, 'row')}" if seen.rows else ""
         size += f", and {wording.count(len(source.added), 'later file')}" * bool(source.added)
         st.markdown(f"**{spec.label}** from {show.plain(source.file.rpartition('/')[2])}{size}")
-        if seen.error and seen.error.question:
+        has_reasons = "new_reasons" in spec.keys
+        if seen.table and has_reasons and seen.error:
+            reasons.ask(spec, seen.table)
+        elif seen.error and seen.error.question:
             _ask(spec, seen.error.question, seen)
         elif seen.error:
             show.error(seen.error)
+            rows.offer_to_set_aside(spec, seen.error)
         if seen.rows:
             _roles(study, spec, seen)
+        if seen.table and has_reasons and not seen.error:
+            reasons.review(spec, seen.table)
         if spec.edit and not seen.error:
             _own_keys(study, spec)
+        if seen.table and seen.table.is_dated and "records_from" in spec.keys and not seen.error:
+            reasons.period(study, spec)
         _reading(study, spec, seen)
         if spec.typed and 0 < seen.rows == len(seen.cells):
             typed.editor(spec, seen.cells)
         elif seen.rows:
-            st.dataframe(seen.cells, **show.sized(seen.rows, 5))
+            rows.browser(study, spec, seen.error)
+        rows.edits(study, spec)
         with st.container(horizontal=True):
             with st.popover("Replace the file", icon=":material/upload_file:", key=f"replace_{spec.name}"):
                 uploader("Drop a CSV file or a workbook", spec.name, FILE_TYPES, take)
             if spec.join and not seen.error:
-                with st.popover("Add newer readings", icon=":material/add:", key=f"add_{spec.name}"):
+                with st.popover(f"Add {spec.adding}", icon=":material/add:", key=f"add_{spec.name}"):
                     more = partial(add_to_table, session.study_id(), spec)
                     uploader(
-                        "A file with the same headings. No new fit is needed.", f"{spec.name}_more", FILE_TYPES, more
+                        "A file with the same headings. It may overlap the earlier ones, and your choices carry over.", f"{spec.name}_more", FILE_TYPES, more
                     )
             if source.added:
                 undo = partial(Study.with_table, name=spec.name, added=source.added[:-1])
@@ -170,8 +189,13 @@ def _reading(study: Study, spec: TableSpec, seen: Preview) -> None:
     def save(key: str, now: Study, value: Any) -> Study:
         return now.with_table(spec.name, **{key: value}, **({"columns": {}} if key == "sheet" else {}))
 
+    if "counts" in spec.keys:
+        choices["counts"] = "Readings are", {None: "As the file shows", "totals": "Totals", "deltas": "Use since the last"}
+    if "meter" in spec.keys and source.meter and "name" in seen.roles:
+        choices["meter"] = "Meter", {source.meter: source.meter, None: "Choose another"}
+
     with st.expander("How values are read"):
-        if not source.added and any(role.kind == "age" or spec.join for role in spec.roles):
+        if not source.added and "records_from" not in spec.keys and any(role.kind == "age" or spec.join for role in spec.roles):
             read_on = moment(source.as_of or study.plan.today).date()
             why = "The day of the export. Parts go on ageing from then until the plan starts."
             options = {"help": why, "width": 200, **plan.ANY_DAY}
@@ -180,7 +204,7 @@ def _reading(study: Study, spec: TableSpec, seen: Preview) -> None:
             )
         if 0 < len(seen.statuses) <= _MOST_STATUSES and asking != "failed":
             _statuses(spec, seen)
-        for column, (key, (label, names)) in zip(st.columns(3), [c for c in choices.items() if c[1][1]], strict=False):
+        for column, (key, (label, names)) in zip(st.columns(5), [c for c in choices.items() if c[1][1]], strict=False):
             if asking != key:
                 session.bound(
                     column.selectbox,

@@ -70,11 +70,12 @@ def edit(form: Form, settings: LifeSettings, data: Dataset) -> LifeSettings:
         [name for name in settings.stresses if table is None or table.find(name)],
         "Further columns of your records, such as pressure, temperature or medium.",
     )
+    can_learn = "lives" in data.tables or ("history" in data.tables and not data.obstacle)
     estimator = right.choice(
         "estimator",
         "How to estimate",
-        _ESTIMATORS if "lives" in data.tables else {"given": _ESTIMATORS["given"]},
-        settings.estimator if "lives" in data.tables else "given",
+        _ESTIMATORS if can_learn else {"given": _ESTIMATORS["given"]},
+        settings.estimator if can_learn else "given",
         "Only the Bayesian estimators carry the doubt of thin data into the schedule and the stock.",
     )
     stresses, interactions = ask_stresses(form, named, settings, data, table)

@@ -35,9 +35,11 @@ def fit(data: Dataset, settings: LifeSettings, seed: int, progress: Progress) ->
     table = data.tables.get("lives")
     if settings.estimator == "given":
         return _given(table, settings, data.unit, seed)
+    if table is None and data.obstacle:
+        raise InputError(*data.obstacle.problems)
     if table is None:
         raise InputError(
-            "There are no failure records to learn from. Add them (in a study file: `[tables.lives]`), "
+            "There are no failure records or work orders to learn from. Add them (in a study file: `[tables.lives]`), "
             'or enter known parameters (`estimator = "given"`).'
         )
     progress(0.0, "Finding the best fit")

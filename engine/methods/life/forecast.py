@@ -11,7 +11,7 @@ from engine.core.fit import Fit
 from engine.core.forecast import Curves, Forecast, Lever, Past
 from engine.core.plan import Plan
 from engine.core.tables import Dataset
-from engine.methods.life import limits
+from engine.methods.life import calendar, limits
 from engine.methods.life.curves import ExposedCurves, LifeCurves
 from engine.methods.life.damage import no_life
 from engine.methods.life.exhibits import exhibits
@@ -62,7 +62,7 @@ def forecast(fit: Fit, data: Dataset, settings: LifeSettings, plan: Plan) -> For
         eras=futures.eras,
         levers=tuple(Lever(f.name, f.title, f.levels, service.conditions[f.name], f.tested) for f in design.factors),
         past=past,
-        exhibits=lambda plan: tuple(exhibits(fitted, service, rule, plan)),
+        exhibits=lambda plan: (*exhibits(fitted, service, rule, plan), *calendar.exhibits(data)),
     )
 
 

@@ -84,7 +84,7 @@ def read_logs(
     table: Table, factors: tuple[Factor, ...], fleet: Fleet, usual: Conditions, plan: Plan
 ) -> tuple[dict[int, Log], list[Note]]:
     """By place in the fleet. A stress that the log lacks keeps the asset's usual value."""
-    clock, standby = around_the_clock(table.unit), _standby(table)
+    clock, standby = around_the_clock(table.unit), on_standby(table)
     readings = {factor.name: _readings(table, factor, standby) for factor in factors if table.find(factor.name)}
     times = days_from_start(table.frame["time"], plan) if table.is_dated else table.floats("time")
     codes, names = table.frame["asset"].cat.codes.to_numpy(), table.frame["asset"].cat.categories
@@ -107,11 +107,11 @@ def read_logs(
             )
         axis = times[rows] * pace if table.is_dated else times[rows]
         now = 0.0 if table.is_dated else axis[-1] - read_day(table, plan) * np.nan_to_num(pace)
-        running = _held(standby[rows], 0.0) == 0
+        running = held(standby[rows], 0.0) == 0
         conditions = {factor: np.full(len(axis), values[place]) for factor, values in usual.items()}
         blank = silent[rows].copy()
         for factor, values in readings.items():
-            conditions[factor] = _held(values[rows], usual[factor][place])
+            conditions[factor] = held(values[rows], usual[factor][place])
             blank |= pd.isna(values[rows]) & running
         logs[place] = Log(axis, running, conditions, now, pace, table.is_dated, table.source.recent)
         gaps.add(name, logs[place], blank)
@@ -129,7 +129,7 @@ def read_logs(
     return logs, notes
 
 
-def _held(values: NDArray[Any], otherwise: Any) -> NDArray[Any]:
+def held(values: NDArray[Any], otherwise: Any) -> NDArray[Any]:
     """A missing reading takes the one before it, or at the very start, the one after."""
     return pd.Series(values).ffill().bfill().fillna(otherwise).to_numpy() if pd.isna(values).any() else values
 
@@ -142,7 +142,7 @@ def _numbers(table: Table, heading: str) -> Floats:
     return column.numbers
 
 
-def _standby(table: Table) -> Floats:
+def on_standby(table: Table) -> Floats:
     """1 on standby, 0 while running, and NaN where the reading that would tell is missing."""
     signs = [np.zeros(len(table))]
     for heading, level in table.source.standby.items():

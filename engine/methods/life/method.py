@@ -4,18 +4,20 @@ import numpy as np
 
 from engine.core.assets import ASSETS
 from engine.core.fit import Fit
-from engine.core.history import HISTORY
 from engine.core.method import Method
+from engine.core.panel import Page, Panel, Scene
 from engine.core.report import Chart, Report
 from engine.core.tables import Dataset, TableSpec
 from engine.inference.summaries import prior_and_posterior
-from engine.methods.life import controls, fitting, forecast, verdict
+from engine.methods.life import calendar, controls, fitting, forecast, verdict
 from engine.methods.life.charts import cost_contours
 from engine.methods.life.fitted import Fitted
 from engine.methods.life.lives import LIVES
+from engine.methods.life.meters import METERS
 from engine.methods.life.parameters import Parameters
 from engine.methods.life.sensors import SENSORS
 from engine.methods.life.settings import LifeSettings
+from engine.methods.life.work_orders import WORK_ORDERS
 
 
 class LifeMethod(Method[LifeSettings]):
@@ -24,7 +26,7 @@ class LifeMethod(Method[LifeSettings]):
     title = "Failure records"
     version = 1
     settings = LifeSettings
-    tables: tuple[TableSpec, ...] = (LIVES, ASSETS, SENSORS, HISTORY)
+    tables: tuple[TableSpec, ...] = (LIVES, WORK_ORDERS, ASSETS, SENSORS, METERS)
 
     describe = staticmethod(verdict.describe)
     label = staticmethod(controls.label)
@@ -35,6 +37,9 @@ class LifeMethod(Method[LifeSettings]):
 
     def evidence(self, data: Dataset) -> Dataset:
         return data.only("lives")
+
+    def panels(self, page: Page, scene: Scene[LifeSettings]) -> tuple[Panel, ...]:
+        return calendar.panels(scene.data, scene.plan) if page == "data" else ()
 
     def explain(self, fit: Fit, data: Dataset, settings: LifeSettings) -> Report:
         return verdict.explain(fit, Fitted.of(fit, data, settings))

@@ -9,7 +9,7 @@ import pandas as pd
 from engine.core import wording
 from engine.core.arrays import Flags, runs
 from engine.core.assets import ASSET
-from engine.core.columns import Column, Words
+from engine.core.columns import Column
 from engine.core.errors import InputError
 from engine.core.form import Form
 from engine.core.history import TIME, unplaced
@@ -85,9 +85,7 @@ def _one_column_per_tag(table: Table) -> Table:
     for tag in tags.cat.categories:
         source = pd.Series(np.where(tags == tag, np.arange(len(table)), np.nan)).groupby(asset).ffill().to_numpy()
         held = np.append(values, np.nan)[np.nan_to_num(source, nan=-1).astype(int)]
-        codes, distinct = pd.factorize(held, use_na_sentinel=False)
-        words = Words(codes, pd.Series(distinct).astype("str").fillna(""))
-        others[tag] = Column(words, held)
+        others[tag] = Column.of_numbers(held)
     silent = np.logical_or.reduce([_silences(table, (tags == tag).to_numpy()) for tag in tags.cat.categories])
     wide = replace(table, frame=table.frame[["asset", "time"]].assign(silent=silent), others=others)
     return wide.keeping(_last_of_its_time(wide))
@@ -106,11 +104,7 @@ def _join(tables: list[Table]) -> Table:
     for heading in first.others:
         columns = [column for table in tables if (column := table.find(heading))]
         if len(columns) == len(tables):
-            shifts = np.cumsum([0, *(len(column.words.distinct) for column in columns)])
-            codes = np.concatenate([column.words.codes + shift for column, shift in zip(columns, shifts, strict=False)])
-            words = Words(codes, pd.concat([column.words.distinct for column in columns], ignore_index=True))
-            unsettled = next((column.unsettled for column in columns if column.unsettled), None)
-            others[heading] = Column(words, np.concatenate([column.numbers for column in columns]), unsettled)
+            others[heading] = Column.joined(columns)
     if lacking := [name for name, column in first.others.items() if name not in others and column.is_numeric]:
         raise InputError(f"{last.file} lacks {wording.quoted(lacking)}, which {first.file} has. Use the same headings.")
     lines, notes = np.concatenate([table.lines for table in tables]), sum((table.notes for table in tables), ())

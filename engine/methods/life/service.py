@@ -21,6 +21,7 @@ from engine.methods.life.fitted import DRAWS, Fitted
 from engine.methods.life.logged import Logged
 from engine.methods.life.logs import Log, read_logs
 from engine.methods.life.parameters import Parameters
+from engine.methods.life.work_orders import WorkedLives, metered
 
 
 @dataclass(frozen=True)
@@ -58,13 +59,20 @@ class InService:
         if sensors:
             logs, said = read_logs(sensors, fitted.design.factors, fleet, conditions, plan)
             notes += said
-        usage = fleet.usage_per_day.copy()
+        usage, measured = fleet.usage_per_day.copy(), None
+        if worked := lives if isinstance(lives, WorkedLives) else metered(data, plan):
+            measured = worked.measured
+            if paced := [name for name in worked.pace if name in fleet.places and np.isnan(usage[fleet.places[name]])]:
+                usage[[fleet.places[name] for name in paced]] = [worked.pace[name] for name in paced]
+                text = f"For {wording.count(len(paced), 'asset')}, the use per day is that of its meter's last year."
+                notes.append(Note("usage_from_meter", "info", text))
         if inferred := [place for place, log in logs.items() if np.isnan(usage[place]) and log.pace > 0]:
             usage[inferred] = [logs[place].pace * logs[place].running_share for place in inferred]
             text = f"For {wording.count(len(inferred), 'asset')}, the use per day is taken from the sensor log."
             notes.append(Note("usage_from_log", "info", text))
         fleet = with_pace(replace(fleet, usage_per_day=usage), data.unit)
-        age, worn_age = ages_today(fleet, table, renewals, plan, ~np.isin(np.arange(len(fleet)), list(logs)))
+        unlogged = ~np.isin(np.arange(len(fleet)), list(logs))
+        age, worn_age = ages_today(fleet, table, renewals, plan, unlogged, measured)
 
         logged, installed = {}, installed_days(fleet, table, plan)
         for place, log in logs.items():
@@ -80,19 +88,21 @@ class InService:
             age[place], worn_age[place] = asset.age, 0.0
             for stress, values in conditions.items():
                 values[place] = asset.recent_value(stress)
-        notes += [*_unused_history(renewals, fleet, logs), *not_yet(data, plan)]
+        # The making of lives has already told of the assets that it could not place.
+        unplaced = {name: events for name, events in renewals.items() if not (worked and name in worked.assets)}
+        notes += [*_unused_history(unplaced, fleet, logs), *not_yet(data, plan)]
         return cls(replace(fleet, age=age), parameters, conditions, group, intercepts, worn_age, logged, notes)
 
 
 def _listed(data: Dataset, plan: Plan, renewals: dict[str, list[Renewal]]) -> tuple[Table | None, Fleet]:
-    if table := data.tables.get("assets"):
-        return table, list_fleet(table, "age", plan)
     lives, sensors = data.tables.get("lives"), data.tables.get("sensors")
+    if table := data.tables.get("assets"):
+        return lives.lent_to(table) if isinstance(lives, WorkedLives) else table, list_fleet(table, "age", plan)
     others = list(sensors.frame["asset"].unique()) if sensors else []
     others += [
         name
         for name, events in renewals.items()
-        if any(e.dated and not e.marked and e.action != "repair" for e in events)
+        if any(e.dated and not e.marked and e.action != "repair" for e in events) and not isinstance(lives, WorkedLives)
     ]
     if lives and (running := lives.texts("status") == "running").any():
         table = lives.keeping(running)

@@ -13,6 +13,7 @@ from engine.core.tables import Dataset
 from engine.methods.life import charts
 from engine.methods.life.fitted import Fitted
 from engine.methods.life.lives import Lives
+from engine.methods.life.work_orders import WorkedLives
 
 
 def describe(data: Dataset) -> Report:
@@ -34,7 +35,10 @@ def describe(data: Dataset) -> Report:
             "Removed unfailed": lives.status == "removed",
         }
         ages = {name: (lives.typical_age[rows], lives.count[rows]) for name, rows in kinds.items()}
-        pictures.append(charts.ages_chart("Ages in the records", ages, data.unit))
+        if isinstance(table, WorkedLives):
+            sentences = [f"The work orders give {wording.count(lives.count.sum(), 'life', 'lives')}: {sentences[0]}"]
+        else:
+            pictures.append(charts.ages_chart("Ages in the records", ages, data.unit))
     if table := data.tables.get("assets"):
         age, count = table.floats("age"), table.floats("count")
         sentence, known = f"{wording.count(count.sum(), 'asset')} in service", np.isfinite(age)
@@ -45,7 +49,9 @@ def describe(data: Dataset) -> Report:
         assets, variables = table.frame["asset"].nunique(), wording.listing(table.others)
         sentences.append(f"{wording.count(len(table), 'reading')} of {variables} on {wording.count(assets, 'asset')}.")
         pictures += charts.readings_chart(table)
-    if table := data.tables.get("history"):
+    if table := data.tables.get("meters"):
+        sentences.append(f"{wording.count(len(table), 'meter reading')}.")
+    if (table := data.tables.get("history")) and not isinstance(data.tables.get("lives"), WorkedLives):
         done = table.frame["action"].value_counts()
         kinds_done = {"failure": "failure", "removal": "other replacement", "repair": "repair"}
         counted = [wording.count(done[action], noun) for action, noun in kinds_done.items() if action in done]

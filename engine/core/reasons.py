@@ -1,0 +1,219 @@
+"""What the reasons and statuses of work orders mean: as the study says, or as their words suggest."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from engine.core import wording
+from engine.core.arrays import Flags
+from engine.core.columns import Words
+from engine.core.errors import InputError, Question
+from engine.core.study import TableSource
+from engine.core.tables import Table
+from engine.core.units import words_of
+
+ACTIONS = {"failure": "This failure", "removal": "Another removal", "ignored": "Not a renewal", "repair": "A repair"}
+_PLAIN_FAILURE = re.compile(r"f|fail(ed|ure)?|breakdown|ausfall|defekt")
+_CANCELLED = {
+    "dlfl",
+    "dlt",
+    "lovm",
+    "loevm",
+    "lokz",
+    "can",
+    "canceled",
+    "cancelled",
+    "deleted",
+    "storniert",
+    "geloscht",
+}
+_MOST_STATUSES = 60
+_SIGNS = (
+    ("ignored", r"cancel|storn|duplicate|no fault|kein fehler|\bnff\b", "no work seems to have been done"),
+    (
+        "removal",
+        r"prevent|vorbeug|pravent|\bplan|\bgeplant|\bschedul|overhaul|revision|turnus|upgrade|umbau|\bpm\b"
+        r"|(?<!corrective )(?<!breakdown )(?<!emergency )(?<!unplanned )(?<!unscheduled )maintenance|wartung",
+        "it sounds planned",
+    ),
+    (
+        "ignored",
+        r"inspe[ck]|\binsp\b|check|pruf|kontroll|lubric|greas|schmier|oil change|olwechsel|adjust|justier|align|calib"
+        r"|kalib|paint",
+        "the part seems to have stayed in",
+    ),
+    ("repair", r"clean|reinig|repair|repar|tighten|nachzieh", "the part seems to have stayed in"),
+    (
+        "failure",
+        r"^f$|fail|break|broke|bruch|ausf[ae]|ausgef|defe[ck]t|leak|leck|undicht|worn|wear|verschleiss|crack|riss|burst"
+        r"|seiz|fault|damage|schaden|stor|corros|korros|noise|vibrat|trip|unplanned|ungeplant|unscheduled|corrective"
+        r"|emergency|\b[ce]m\b",
+        "it sounds like a failure",
+    ),
+    ("removal", r"replac|renew|remov|install|tausch|wechsel|erneuer|ersetz|einbau|ausbau", "a new part went in"),
+)
+_PARTS = (
+    r"seal|dicht|glrd|leak|leck|gland|packing",
+    r"bearing|lager",
+    r"motor|winding|wicklung",
+    r"impeller|laufrad",
+    r"coupling|kupplung",
+    r"shaft|welle",
+    r"gear|getriebe",
+    r"belt|riemen",
+)
+
+
+@dataclass(frozen=True)
+class Meaning:
+    """One of `ACTIONS`, and for a repair, how much of the damage it removes."""
+
+    action: str
+    share: float = 1.0
+    why: str = ""
+    """For a suggestion."""
+
+
+def _key(reason: str) -> str:
+    """The same for the ways in which one reason gets typed."""
+    return " ".join(words_of(reason)) or reason
+
+
+def stated(source: TableSource) -> dict[str, Meaning]:
+    """What the study says, by reason as the study spells it."""
+    found = dict.fromkeys(source.removed, Meaning("removal")) | dict.fromkeys(source.failed or (), Meaning("failure"))
+    found |= {reason: Meaning("repair", share) for reason, share in source.repairs.items()}
+    return found | dict.fromkeys(() if isinstance(source.ignore, dict) else source.ignore, Meaning("ignored"))
+
+
+def meanings(table: Table) -> dict[str, Meaning]:
+    """For each reason in a table. One that the study does not list is a removal, unless it plainly says failed."""
+    known = {_key(reason): meaning for reason, meaning in stated(table.source).items()}
+
+    def otherwise(key: str) -> Meaning:
+        return Meaning("failure" if table.source.failed is None and _PLAIN_FAILURE.fullmatch(key) else "removal")
+
+    return {reason: known.get(key := _key(reason), otherwise(key)) for reason in set(table.texts("reason"))}
+
+
+def counts(table: Table) -> dict[str, int]:
+    """How many orders give each reason, the commonest first. Spellings of one reason are counted together."""
+    spelling: dict[str, str] = {}
+    found: Counter[str] = Counter()
+    done = ~np.isin(table.texts("action"), ("running", "cancelled", "undated", "updated"))
+    for reason, rows in Counter(table.texts("reason")[done]).most_common():
+        found[spelling.setdefault(_key(reason), reason)] += rows
+    return dict(found.most_common())
+
+
+def undecided(table: Table) -> list[str]:
+    """The reasons that the study does not list, the commonest first."""
+    known = set(map(_key, stated(table.source)))
+    return [reason for reason in counts(table) if _key(reason) not in known]
+
+
+def suggestions(table: Table) -> dict[str, Meaning]:
+    """What each reason's words suggest. Where several parts are named, the study is taken to be of the commonest."""
+    rows, found, parts = counts(table), {}, {}
+    for reason in rows:
+        if sign := next((sign for sign in _SIGNS if re.search(sign[1], _key(reason))), None):
+            found[reason] = Meaning(sign[0], 0.5 if sign[0] == "repair" else 1.0, sign[2])
+            parts[reason] = next((part for part in _PARTS if re.search(part, _key(reason))), "")
+    known, meant = set(rows) - set(undecided(table)), meanings(table)
+    failures: Counter[str] = Counter()
+    for reason, part in parts.items():
+        if part and (meant[reason] if reason in known else found[reason]).action == "failure":
+            failures[part] += rows[reason]
+    for reason, part in parts.items():
+        if found[reason].action == "failure" and failures and part not in ("", failures.most_common(1)[0][0]):
+            found[reason] = Meaning("removal", why="it sounds like the failure of another part")
+    return found
+
+
+def _cells(table: Table, heading: str) -> Words:
+    roles = {name: role for role, name in table.headings.items() if role in table.frame}
+    return Words.of(table.texts(roles[heading]).astype(str)) if heading in roles else table.column(heading).words
+
+
+def _holding(cells: Words, words: tuple[str, ...]) -> Flags:
+    wanted = [f" {_key(word)} " for word in words]
+    return cells.spread([any(word in f" {_key(cell)} " for word in wanted) for cell in cells.distinct]).astype(bool)
+
+
+def cancelled(table: Table) -> Flags:
+    """The rows that the study says were never carried out."""
+    source, found = table.source, np.zeros(len(table), dtype=bool)
+    for heading, text in source.ignore.items() if isinstance(source.ignore, dict) else ():
+        cells = _cells(table, heading)
+        found |= cells.spread(cells.distinct.str.contains(text, case=False, regex=False))
+    for heading, words in source.cancelled.items():
+        found |= _holding(_cells(table, heading), words)
+    return found
+
+
+def statuses(table: Table) -> dict[str, dict[str, int]]:
+    """For each column that could be an order's status: its words, and how many rows hold each."""
+    found = {}
+    for heading, column in table.others.items():
+        says_so = re.search(r"stat|zustand|cancel|delet|losch|storn", _key(heading))
+        if says_so or heading in table.source.cancelled:
+            rows = Counter(word for cell in column.words.text for word in set(cell.split()))
+            found[heading] = dict(rows.most_common(_MOST_STATUSES))
+    return found
+
+
+def signs_of_cancelling(table: Table) -> dict[str, tuple[str, ...]]:
+    """By heading, the words that look like those of a cancelled order, on rows that still count."""
+    counted = table.texts("action") != "cancelled"
+    found = {
+        heading: tuple(
+            word
+            for word in words
+            if _key(word) in _CANCELLED and (_holding(_cells(table, heading), (word,)) & counted).any()
+        )
+        for heading, words in statuses(table).items()
+    }
+    return {heading: words for heading, words in found.items() if words}
+
+
+def unsettled(table: Table) -> InputError | None:
+    """The question to ask of a table whose study wants every reason decided."""
+    if not table.source.new_reasons or not (new := undecided(table)):
+        return None
+    rows = counts(table)
+    return InputError(
+        f"{table.file}: nothing says what the reason {wording.quoted(new)} means. List each with the table's key "
+        "`failed`, `removed` or `ignore`.",
+        question=Question("new_reasons", "What does each reason mean?", {each: str(rows[each]) for each in new}),
+    )
+
+
+def cancelling_words(table: Table) -> dict[str, tuple[str, ...]]:
+    """What marks a cancelled order, whichever key the study says it with."""
+    found, ignore = dict(table.source.cancelled), table.source.ignore
+    for heading, text in ignore.items() if isinstance(ignore, dict) else ():
+        cells = _cells(table, heading)
+        contain = cells.distinct.str.contains(text, case=False, regex=False)
+        is_word = (_holding(cells, (text,)) == cells.spread(contain)).all()
+        found[heading] = (*found.get(heading, ()), *([text] if is_word else cells.distinct[contain]))
+    return found
+
+
+def as_keys(table: Table, chosen: Mapping[str, Meaning], cancelling: Mapping[str, tuple[str, ...]]) -> dict[str, Any]:
+    """The table's keys with these choices made. Choices for reasons that this export lacks are kept."""
+    anew, meant = set(map(_key, chosen)), meanings(table)
+    plain = {reason: meant[reason] for reason in undecided(table) if meant[reason].action == "failure"}
+    kept = ({} if table.source.new_reasons else plain) | stated(table.source)
+    every = {reason: meaning for reason, meaning in kept.items() if _key(reason) not in anew} | dict(chosen)
+    lists = {action: [reason for reason, each in every.items() if each.action == action] for action in ACTIONS}
+    return {
+        "failed": lists["failure"],
+        "removed": lists["removal"],
+        "ignore": lists["ignored"],
+        "repairs": {reason: every[reason].share for reason in lists["repair"]},
+        "cancelled": {heading: words for heading, words in cancelling.items() if words},
+    }

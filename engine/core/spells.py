@@ -1,0 +1,187 @@
+"""From work orders to spells: each part's stay in its asset, on the calendar, as known at some moment.
+
+Nothing here looks beyond the rows that it is given, so some of a history's rows give the spells of those alone.
+"""
+
+import datetime as dt
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from engine.core.arrays import Floats
+from engine.core.tables import Table
+
+LIVED = ("failure", "removal", "running")
+"""The actions of rows that stand for a part's life, or for its end."""
+_EPOCH, _DAY = pd.Timestamp(1970, 1, 1), pd.Timedelta(days=1)
+_ENDINGS = {"failure": "A failure", "removal": "Removed without this failure", "running": "Still running"}
+_UNUSED = {
+    "ignored": "Its reason is not a renewal",
+    "cancelled": "A cancelled order",
+    "undated": "It has no date, so is not yet done",
+}
+
+
+def on_axis(when: pd.Series | dt.datetime) -> Any:
+    """Dates as days from a fixed day, so that no age depends on when the plan starts."""
+    return (when - _EPOCH) / _DAY
+
+
+def as_dates(days: Floats) -> Any:
+    """The reverse of `on_axis`."""
+    return (_EPOCH + pd.to_timedelta(np.round(days * 86400), unit="s")).as_unit("s").to_numpy()
+
+
+def has_spans(table: Table) -> bool:
+    """Whether a history has a row per part with both its dates, and not a row per renewal."""
+    return "installed" in table.frame
+
+
+def fitted_on(table: Table) -> pd.Series:
+    """Each row's date installed. Where that is the end of a row that renewed nothing, it is that row's."""
+    frame = table.frame
+    lived = frame[frame["action"].isin(LIVED)]
+    renewed = set(zip(lived["asset"], lived["time"], strict=True))
+    earlier: dict[tuple[str, Any], Any] = {}
+    for row in (
+        frame[frame["action"].isin(("ignored", "repair"))].dropna(subset="time").sort_values("time").itertuples()
+    ):
+        if (row.asset, row.time) not in renewed and row.installed < row.time:
+            earlier[row.asset, row.time] = earlier.get((row.asset, row.installed), row.installed)
+    if not earlier:
+        return frame["installed"]
+    dates = [earlier.get(key, key[1]) for key in zip(frame["asset"], frame["installed"], strict=True)]
+    return pd.Series(dates, dtype=frame["installed"].dtype)
+
+
+@dataclass(frozen=True)
+class Spell:
+    """One part's stay."""
+
+    asset: str
+    begin: float
+    """NaN if it is not known."""
+    end: float
+    outcome: str
+    """One of `LIVED`."""
+    row: int
+    """The row that tells of it: for a part still running, perhaps the one that put it in. -1 if there is none."""
+
+
+@dataclass(frozen=True)
+class Fate:
+    """What became of a row."""
+
+    use: Literal["used", "merged", "set aside"]
+    why: str
+    other: int = -1
+    """The row that it was merged into, or that it overlaps."""
+    doubtful: bool = False
+
+
+@dataclass(frozen=True)
+class Extent:
+    """What else is known of one asset."""
+
+    until: float
+    """Where its records end. NaN if that is not known, and then neither is the age of its present part."""
+    fitted: float = math.nan
+    """When one of its parts was new: its first, or else its present one."""
+    in_service: bool | None = None
+
+
+@dataclass
+class Reckoning:
+    """Every spell, and the fate of every row."""
+
+    spells: list[Spell] = field(default_factory=list)
+    fates: dict[int, Fate] = field(default_factory=dict)
+
+
+def reckon(table: Table, extents: Mapping[str, Extent], before: float = math.inf) -> Reckoning:
+    """The spells of the assets in `extents`, from the rows dated before `before`."""
+    frame, found, spans = table.frame, Reckoning(), has_spans(table)
+    ends = (on_axis(frame["time"]) if table.is_dated else frame["time"]).tolist()
+    begins = on_axis(fitted_on(table)).tolist() if spans else [math.nan] * len(table)
+    by_asset: dict[str, list[Spell]] = defaultdict(list)
+    rows = zip(table.texts("asset"), begins, ends, table.texts("action"), strict=True)
+    for row, (asset, begin, end, action) in enumerate(rows):
+        if action in _UNUSED:
+            found.fates[row] = Fate("set aside", _UNUSED[action])
+        elif action == "updated":
+            found.fates[row] = Fate("merged", "A later export lists the order again")
+        elif begin >= before or (end >= before and (math.isnan(begin) or action == "repair")):
+            found.fates[row] = Fate("set aside", "Dated after the plan starts")
+        elif action == "repair":
+            found.fates[row] = Fate("used", "A repair: the part's life goes on")
+        else:
+            is_over = end < before
+            by_asset[asset].append(
+                Spell(asset, begin, end if is_over else math.inf, action if is_over else "running", row)
+            )
+    # An export of parts that lists none as still in was cut to the removals, and each of those fitted a new part.
+    lists_running = spans and bool((frame["action"] == "running").any())
+    for asset, extent in extents.items():
+        own = _in_turn(_merged(by_asset[asset], found.fates), extent.fitted, found.fates)
+        goes_on = not spans or (not lists_running if extent.in_service is None else extent.in_service)
+        found.spells += _with_present(asset, own, extent, goes_on)
+    return found
+
+
+def _merged(spells: Iterable[Spell], fates: dict[int, Fate]) -> list[Spell]:
+    """One spell per time of renewal, a failure if any of its rows is. An open row yields to one that ends it."""
+    kept: dict[tuple[float, float], Spell] = {}
+    ended: dict[float, Spell] = {}
+    for spell in sorted(spells, key=lambda each: (each.end, each.outcome, -np.nan_to_num(each.begin), each.row)):
+        key = spell.end, spell.begin if spell.outcome == "running" else 0.0
+        same = kept.get(key) or (ended.get(spell.begin) if spell.outcome == "running" else None)
+        if same is None and spell.begin != spell.end:
+            kept[key] = ended[spell.begin] = spell
+        elif same is None:
+            fates[spell.row] = Fate(
+                "set aside", "Installed and removed at the same time", doubtful=spell.outcome == "failure"
+            )
+        else:
+            if math.isnan(same.begin) and spell.begin < spell.end:
+                kept[key] = replace(same, begin=spell.begin)
+            fates[spell.row] = Fate("merged", "The same part as", same.row)
+    return sorted(kept.values(), key=lambda each: (each.end if math.isnan(each.begin) else each.begin, each.end))
+
+
+def _in_turn(spells: list[Spell], fitted: float, fates: dict[int, Fate]) -> list[Spell]:
+    """Each begins where the one before ended, unless its row says when."""
+    found: list[Spell] = []
+    for spell in spells:
+        last, fate = found[-1] if found else None, Fate("used", _ENDINGS[spell.outcome])
+        if last and last.outcome == "running":
+            if math.isnan(spell.begin):
+                found[-1] = replace(spell, begin=last.begin)
+                fates[last.row], fates[spell.row] = Fate("merged", "The same part as", spell.row), fate
+                continue
+            last = found[-1] = replace(last, end=spell.begin, outcome="removal")
+            fates[last.row] = Fate("used", "Never removed, so taken as removed unfailed by", spell.row, True)
+        if math.isnan(spell.begin):
+            spell = replace(spell, begin=last.end if last else fitted if fitted < spell.end else math.nan)
+        elif last and spell.begin < last.end - 1:
+            fate = Fate("used", "Installed before the removal on", last.row, True)
+        fates[spell.row] = fate
+        found.append(spell)
+    return found
+
+
+def _with_present(asset: str, spells: list[Spell], extent: Extent, goes_on: bool) -> list[Spell]:
+    """With the part that is in the asset now."""
+    if spells and spells[-1].outcome == "running":
+        return [*spells[:-1], replace(spells[-1], end=max(extent.until, spells[-1].begin))]
+    if math.isnan(extent.until) or (spells and not goes_on):
+        return spells
+    if not spells:
+        exists = extent.in_service and not extent.fitted > extent.until + 1
+        return [Spell(asset, extent.fitted, max(extent.until, extent.fitted), "running", -1)] if exists else []
+    last = max(spells, key=lambda spell: spell.end)
+    return [*spells, Spell(asset, last.end, max(extent.until, last.end), "running", last.row)]

@@ -1,0 +1,182 @@
+"""The lives that came from work orders, shown so that a mistake can be seen: on a calendar, and row by row."""
+
+import datetime as dt
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from engine.core import wording
+from engine.core.panel import Desk, Panel
+from engine.core.plan import Plan
+from engine.core.report import Axis, Chart, Columns, Exhibit, Mark, Report, Series
+from engine.core.section import moment
+from engine.core.spells import as_dates
+from engine.core.tables import Dataset, Table
+from engine.core.units import around_the_clock
+from engine.methods.life.account import likely_opening
+from engine.methods.life.work_orders import WorkedLives
+
+_ASSETS_DRAWN = 30
+_OUTCOMES = {"failure": "failed", "removal": "removed", "running": "running"}
+_BARS = {
+    "failed": ("Failed", 1),
+    "removed": ("Removed unfailed", 0),
+    "running": ("Running", 2),
+    "": ("Tells nothing", -1),
+}
+
+
+def lives_table(lives: WorkedLives, history: Table) -> pd.DataFrame:
+    """Every spell: a result table."""
+    spells = lives.spells
+    edges = {"from": spells["begin"].to_numpy(), "to": spells["end"].to_numpy()}
+    known = spells["begin"].notna()
+    return pd.DataFrame(
+        {"asset": spells["asset"]}
+        | {name: as_dates(values) if history.is_dated else values for name, values in edges.items()}
+        | {"age": spells["age"].where(known), "entry": spells["entry"].where(known)}
+        | {"status": spells["outcome"].map(_OUTCOMES), "line": np.append(history.lines, np.nan)[spells["row"]]}
+        | {"left_out": spells["left_out"].mask(~known, "Its start is not known")}
+    )
+
+
+def _lives_columns(history: Table) -> Columns:
+    kind = "date" if history.is_dated else "age"
+    return {
+        "asset": ("Asset", "text"),
+        "from": ("From", kind),
+        "to": ("To", kind),
+        "age": (f"Age ({history.unit})", "age"),
+        "entry": (f"Age when the records begin ({history.unit})", "age"),
+        "status": ("Status", "text"),
+        "line": ("Line", "whole"),
+        "left_out": ("Left out because", "text"),
+    }
+
+
+def _rows_columns(history: Table) -> Columns:
+    spans = {"installed": ("Installed", "date"), "time": ("Removed", "date")}
+    return {
+        **({"file": ("File", "text")} if history.source.added else {}),
+        "line": ("Line", "whole"),
+        "asset": ("Asset", "text"),
+        **(spans if "installed" in history.frame else {"time": ("When", "date" if history.is_dated else "age")}),
+        "reason": ("Reason", "text"),
+        "use": ("Use", "text"),
+        "why": ("Why", "text"),
+    }
+
+
+def calendar_chart(table: pd.DataFrame, history: Table) -> Chart:
+    """A row per asset and a bar per part. One whose start is not known reaches back to the first date."""
+    first = pd.concat([table["from"], table["to"]]).min()
+    begin, kind = table["from"].fillna(first).to_numpy(), table["status"].where(table["left_out"] == "", "").to_numpy()
+    said = [
+        f"{row.asset}: {'unknown' if pd.isna(start) else wording.day(start)} to {wording.day(row.to)}, "
+        + (row.left_out.lower() or f"{row.status} at {wording.number(row.age)} {history.unit}")
+        + ("" if np.isnan(row.line) else f" (line {row.line:.0f})")
+        for row, start in zip(table.itertuples(), table["from"], strict=True)
+    ]
+    end, assets, labels = table["to"].to_numpy(), table["asset"].to_numpy(dtype=object), np.array(said, dtype=object)
+    # Bars of no length come first, so that the assets keep their order.
+    order = Series("spans", "", begin, assets, -1, low=begin, labels=labels)
+    bars = [
+        Series("spans", name, end[rows], assets[rows], colour, low=begin[rows], labels=labels[rows])
+        for status, (name, colour) in _BARS.items()
+        if (rows := kind == status).any()
+    ]
+    opening = history.source.records_from
+    return Chart(
+        "Each part's life",
+        "A bar per part; point at one for its age and its line in the file. A gap, an overlap, a sliver or a very long "
+        "bar is often a missing, doubled or misdated order.",
+        Axis("", "date"),
+        Axis("", "category"),
+        (order, *bars),
+        (Mark("x", moment(opening), "Records begin"),) if opening else (),
+    )
+
+
+def _calendar(lives: WorkedLives, history: Table, desk: Desk) -> None:
+    table = lives_table(lives, history)
+    names = sorted(set(table["asset"]))
+    pages = [names[first : first + _ASSETS_DRAWN] for first in range(0, len(names), _ASSETS_DRAWN)]
+    options = {str(index): f"{page[0]} to {page[-1]}" for index, page in enumerate(pages)}
+    page = int(desk.columns(3)[0].choice("page", "Assets shown", options, "0")) if len(pages) > 1 else 0
+    shown = table[table["asset"].isin(pages[page])].sort_values("asset", kind="stable")
+    desk.charts(calendar_chart(shown, history))
+
+
+def rows_answer(rows: pd.DataFrame) -> str:
+    """The account in a sentence."""
+    uses = rows["use"].value_counts()
+    parts = [f"{uses[use]:,} {use}" for use in ("used", "merged", "set aside") if use in uses]
+    return f"{wording.count(len(rows), 'row')}: {wording.listing(parts)}"
+
+
+def _rows(lives: WorkedLives, history: Table, desk: Desk) -> None:
+    desk.text("Those merged or set aside come first. To set another aside or correct it, tick it in its table below.")
+    rows = lives.rows.sort_values("use", key=lambda use: use == "used", kind="stable")
+    desk.table("history_rows", rows, _rows_columns(history))
+
+
+def _usage(data: Dataset, plan: Plan, desk: Desk) -> None:
+    why = "For the assets that have no use per day or meter of their own."
+    usage = desk.columns(3)[0].number("usage", f"Use per day ({data.unit})", plan.usage_per_day, why)
+    if desk.button("set_usage", "Use this", disabled=not usage):
+        desk.set_plan(usage_per_day=usage)
+
+
+def _opening(likely: dt.date, desk: Desk) -> None:
+    desk.text(
+        "An export holds only the orders from some date on. A part fitted before then is in it only because it lasted "
+        "that long, and must count from that date. Set the exact one under the work orders below."
+    )
+    if desk.button("opening", f"The records begin on {wording.day(likely)}", primary=True):
+        desk.set_table("history", records_from=likely)
+
+
+def panels(data: Dataset, plan: Plan) -> tuple[Panel, ...]:
+    """For the data page."""
+    lives, history, found = data.tables.get("lives"), data.tables.get("history"), []
+    if history is None:
+        return ()
+    assumed = any(note.code == "around_the_clock" for note in data.notes)
+    if assumed or (data.obstacle and history.is_dated and not around_the_clock(data.unit)):
+        found.append(Panel("How much do the assets run?", partial(_usage, data, plan), leads=True))
+    if isinstance(lives, WorkedLives):
+        if history.is_dated and not history.source.records_from and (likely := likely_opening(lives.spells)):
+            found.append(Panel("When do the records begin?", partial(_opening, likely), leads=True))
+        found += [Panel("Lives on the calendar", partial(_calendar, lives, history), leads=True)] * history.is_dated
+        found.append(Panel(f"What became of the {rows_answer(lives.rows)}", partial(_rows, lives, history)))
+        table = partial(lives_table, lives, history)
+        found.append(
+            Panel("The lives as a table", lambda desk: desk.table("history_lives", table(), _lives_columns(history)))
+        )
+    return tuple(found)
+
+
+def exhibits(data: Dataset) -> tuple[Exhibit, ...]:
+    """The lives and the account of the rows, among the result tables."""
+    lives, history = data.tables.get("lives"), data.tables.get("history")
+    if not isinstance(lives, WorkedLives) or history is None:
+        return ()
+    return (
+        Exhibit(
+            "history_lives",
+            "Lives",
+            "panel",
+            _lives_columns(history),
+            partial(lives_table, lives, history),
+            lambda table: Report(f"{wording.count(len(table), 'part')} in the work orders."),
+        ),
+        Exhibit(
+            "history_rows",
+            "Rows",
+            "panel",
+            _rows_columns(history),
+            lambda: lives.rows,
+            lambda rows: Report(rows_answer(rows)),
+        ),
+    )

@@ -1,0 +1,247 @@
+"""Lives from work orders: the spells of a history, joined to the register and turned into ages."""
+
+import contextlib
+import datetime as dt
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from engine.core import wording
+from engine.core.columns import Column
+from engine.core.errors import InputError
+from engine.core.fleet import Fleet, list_fleet
+from engine.core.history import HISTORY
+from engine.core.notes import Note
+from engine.core.plan import Plan
+from engine.core.renewals import Measured
+from engine.core.section import moment
+from engine.core.spells import Extent, on_axis, reckon
+from engine.core.study import TableSource
+from engine.core.tables import Dataset, Table
+from engine.core.units import around_the_clock
+from engine.methods.life import account
+from engine.methods.life.meters import Clock, clocks_of, logs_of, mean_readings
+
+_STATUSES = {"failure": "failed", "removal": "removed", "running": "running"}
+
+
+@dataclass(frozen=True, kw_only=True)
+class WorkedLives(Table):
+    """A `lives` table that was worked out from a history, with the working."""
+
+    spells: pd.DataFrame
+    """Every spell, with its `age` and `entry`, and in `left_out` why it is not among the lives, if it is not."""
+    rows: pd.DataFrame
+    """What became of each row of the history."""
+    measured: Measured
+    """The present parts' ages that no date and use per day would give."""
+    pace: Mapping[str, float]
+    """The recent use per day of each asset with a meter."""
+    assets: frozenset[str]
+
+    def lent_to(self, register: Table) -> Table:
+        """The register, with the conditions that only the work orders give."""
+        running = {name: row for row, name in enumerate(self.texts("asset"))}
+        rows = np.array([running.get(name, -1) for name in register.texts("asset")])
+        lacking = {name: column.at(rows) for name, column in self.others.items() if register.find(name) is None}
+        return replace(register, others={**register.others, **lacking})
+
+
+def lives_of(data: Dataset, plan: Plan) -> WorkedLives:
+    """The lives as known when the plan starts. Nothing dated later has any part in them."""
+    history, register = data.tables["history"], data.tables.get("assets")
+    until = records_end(history, plan)
+    # A date stands for the whole of its day.
+    before = on_axis(until) + (1 if until == moment(until.date()) else 1e-6) if history.is_dated else math.inf
+    named = history.texts("asset")[history.frame["action"].isin(("failure", "removal", "running"))]
+    fleet = list_fleet(register, "age", plan, named.tolist())
+    read_on = on_axis(register.read_on(plan.now) if register else plan.now)
+    clocks, notes = _clocks(data, fleet, read_on, before)
+    reckoning = reckon(history, _extents(data, fleet, clocks, on_axis(until), read_on, before), before)
+    spells = _aged(
+        pd.DataFrame(map(vars, reckoning.spells), columns=["asset", "begin", "end", "outcome", "row"]), history, clocks
+    )
+    spells["register_row"] = fleet.rows[[fleet.places[name] for name in spells["asset"]]]
+    used = spells[spells["left_out"] == ""]
+    if not ((used["age"] > used["entry"]) | (used["outcome"] == "failure")).any():
+        raise InputError(
+            f"{history.file}: no part is known from its start to its end or to today, so there is no life to learn "
+            "from. Add the assets in service with the dates on which they were installed, and check the reasons and "
+            "the dates that the records cover."
+        )
+
+    running = used[used["outcome"] == "running"]
+    counted = np.array([clocks[name].is_measured or not history.is_dated for name in running["asset"]], dtype=bool)
+    counted |= running["begin"].isna().to_numpy()
+    frame = {
+        "asset": used["asset"].to_numpy(dtype=object),
+        "count": 1.0,
+        "end": np.where(used["outcome"] == "failure", used["age"], np.inf),
+        "entry": used["entry"].to_numpy(),
+        "start": used["age"].to_numpy(),
+        "status": used["outcome"].map(_STATUSES).to_numpy(dtype=object),
+    }
+    rows = account.rows_of(history, reckoning.fates, spells)
+    return WorkedLives(
+        history.file,
+        data.unit,
+        TableSource(file=history.source.file, as_of=until),
+        np.append(history.lines, 0)[used["row"]],
+        pd.DataFrame(frame),
+        {},
+        _conditions(data, used, before),
+        (*notes, *account.notes_on(data, fleet, spells, reckoning.fates, on_axis(until))),
+        spells=spells,
+        rows=rows,
+        measured=Measured(
+            dict(zip(running["asset"][counted], running["age"][counted], strict=True)),
+            on_axis(until) - on_axis(plan.now),
+        ),
+        pace={name: clock.recent_rate for name, clock in clocks.items() if clock.is_measured and history.is_dated},
+        assets=frozenset(used["asset"]),
+    )
+
+
+def records_end(history: Table, plan: Plan) -> dt.datetime:
+    """The day of the export, or the start of the plan if that is earlier. Nobody knows what has failed since."""
+    return min(plan.now, max(history.read_on(plan.now), history.ends or dt.datetime.min))
+
+
+def _clocks(data: Dataset, fleet: Fleet, read_on: float, before: float) -> tuple[dict[str, Clock], list[Note]]:
+    clocks, notes = clocks_of(data, dict(zip(fleet.names, fleet.usage_per_day, strict=True)), read_on, before)
+    if not (unknown := [name for name, clock in clocks.items() if math.isnan(clock.rate)]):
+        return clocks, notes
+    who = f"{wording.count(len(unknown), 'asset')} ({wording.listing(unknown, 4)})"
+    if (rate := around_the_clock(data.unit)) is None:
+        raise InputError(
+            f"{data.tables['history'].file}: its dates cannot be turned into {data.unit} for {who}. Give the use per "
+            "day, for each asset or for all (in a study file: `usage_per_day`), or add meter readings."
+        )
+    text = (
+        f"No use per day is given for {who}, so their lives count every hour of the day. If they run less, give the "
+        "use per day."
+    )
+    notes += [Note("around_the_clock", "warning", text)] * (rate > 1)
+    return clocks | dict.fromkeys(unknown, Clock(rate)), notes
+
+
+def _extents(
+    data: Dataset, fleet: Fleet, clocks: Mapping[str, Clock], until: float, read_on: float, before: float
+) -> dict[str, Extent]:
+    """A part was new when the register says, or else the orders, or else at its first sensor reading."""
+    history, register, sensors = (data.tables.get(name) for name in ("history", "assets", "sensors"))
+    assert history
+    logs = logs_of(sensors, before) if sensors and sensors.is_dated == history.is_dated else ()
+    logged = {name: times[[0, -1]] for name, times, _, _ in logs}
+    first, last = np.array([logged.get(name, (np.nan, np.nan)) for name in fleet.names]).reshape(-1, 2).T
+    if history.is_dated:
+        ends, rates = np.full(len(fleet), until), np.array([clocks[name].rate or np.nan for name in fleet.names])
+        known = [read_on - fleet.age / rates]
+        if register and "installed" in register.frame:
+            known.insert(0, fleet.spread(on_axis(register.frame["installed"]).to_numpy(), np.nan))
+        if "since" in history.frame:
+            since = on_axis(history.frame.groupby(history.texts("asset"))["since"].min())
+            known.append(since.reindex(fleet.names).to_numpy())
+    else:
+        ends = np.fmax(last, fleet.spread(register.floats("meter"), np.nan)) if register else last
+        known = [ends - fleet.age]
+    fitted = pd.DataFrame(np.column_stack([*known, first])).bfill(axis=1)[0]
+    in_service = [bool(row >= 0) if register else None for row in fleet.rows]
+    return dict(zip(fleet.names, map(Extent, ends, fitted, in_service), strict=True))
+
+
+def _aged(spells: pd.DataFrame, history: Table, clocks: Mapping[str, Clock]) -> pd.DataFrame:
+    """With each spell's age at its end and when the records begin, and why it is left out if it is."""
+    source, begin, end = history.source, spells["begin"], spells["end"]
+    stated = on_axis(moment(source.records_from)) if source.records_from and history.is_dated else math.nan
+    opening = np.nan_to_num(stated, nan=end.min()) if history.is_dated else 0.0
+    if source.unknown_start == "new":
+        begin = begin.fillna(opening)
+    unknown, is_running = begin.isna(), spells["outcome"] == "running"
+    since, watched = begin.fillna(opening), np.fmax(begin, stated).where(~unknown, end)
+
+    def run(stop: pd.Series) -> Any:
+        spans = zip(spells["asset"], since, stop, strict=True)
+        return np.round(np.maximum([clocks[name].between(*ends) for name, *ends in spans], 0.0), 9)
+
+    age = run(end)
+    entry = np.minimum(run(watched), age)
+    why = {
+        "Over before the records begin": (end <= stated) & ~is_running,
+        "Its start is not known": unknown & ~is_running,
+        "The asset did not run": (age <= entry) & ~is_running,
+    }
+    return spells.assign(begin=begin, age=age, entry=entry, left_out=np.select(list(why.values()), list(why), ""))
+
+
+def _conditions(data: Dataset, used: pd.DataFrame, before: float) -> dict[str, Column]:
+    """The further columns of the register, the sensor log and the orders. Of two with one heading, the first counts."""
+    history, register, sensors = data.tables["history"], data.tables.get("assets"), data.tables.get("sensors")
+    found = {
+        name: each.at(used["register_row"].to_numpy()) for name, each in (register.others if register else {}).items()
+    }
+    if sensors and sensors.is_dated == history.is_dated:
+        for name, means in mean_readings(sensors, used.assign(begin=used["begin"].fillna(used["end"])), before).items():
+            found[name] = Column.of_numbers(
+                np.where(np.isnan(means), found[name].numbers, means) if name in found else means
+            )
+    own = {name: each for name, each in history.others.items() if not (register and register.find(name))}
+    return found | {name: each.at(used["row"].to_numpy()) for name, each in own.items() if name not in found}
+
+
+def _same_names(data: Dataset) -> Dataset:
+    """Exports of one system differ in leading zeros and letter case. The register's spelling counts."""
+    if (register := data.tables.get("assets")) is None:
+        return data
+
+    def bare(name: str) -> str:
+        return "".join(name.casefold().split()).lstrip("0")
+
+    listed = pd.Series(register.texts("asset"), dtype=object)
+    spelling = listed.groupby(listed.map(bare)).agg(lambda names: names.iloc[0] if len(names) == 1 else "").to_dict()
+    tables = dict(data.tables)
+    for name in tables.keys() & {"history", "meters"}:
+        table, names = tables[name], pd.Series(tables[name].texts("asset"), dtype=object)
+        if other := {each: spelt for each in names.unique() if (spelt := spelling.get(bare(each))) and spelt != each}:
+            was, now = next(iter(other.items()))
+            text = (
+                f'{table.file} spells {wording.count(len(other), "asset")} otherwise than {register.file}: "{was}" '
+                f'is taken as "{now}".'
+            )
+            frame = table.frame.assign(
+                asset=names.map(lambda each, other=other: other.get(each, each)).astype("category")
+            )
+            tables[name] = replace(table, frame=frame, notes=(*table.notes, Note("names_matched", "info", text)))
+    return replace(data, tables=tables)
+
+
+def metered(data: Dataset, plan: Plan) -> WorkedLives | None:
+    """For a study that learns from other records, what its meters say of the present parts."""
+    with contextlib.suppress(InputError):  # Their ages then come from the use per day.
+        return lives_of(data, plan) if {"history", "meters"} <= data.tables.keys() else None
+    return None
+
+
+def _derive(data: Dataset, plan: Plan, models: Sequence[Any]) -> Dataset:
+    if "lives" in data.tables or all(model.estimator == "given" for model in models):
+        return data
+    data = _same_names(data)
+    try:
+        return replace(data, tables={**data.tables, "lives": lives_of(data, plan)})
+    except InputError as error:
+        return replace(data, obstacle=error)
+
+
+WORK_ORDERS = replace(
+    HISTORY,
+    label="Work orders",
+    help="An export from SAP PM, Maximo or any maintenance system: a row per order with its asset, date and reason, or "
+    "a row per part with the dates on which it went in and came out. The ages are worked out for you.",
+    starts=True,
+    goes_with="assets",
+    derive=_derive,
+)
