@@ -132,7 +132,8 @@ ASSETS = TableSpec(
     name="assets",
     label="Assets in service",
     help="The assets to plan for, with the age of the part in each. Beside work orders, this is the asset register: "
-    "every asset, with its use per day and the date installed. Not needed if your other tables show all that is running.",
+    "every asset, with its use per day and the date installed. Not needed if your other tables show all that is "
+    "running.",
     roles=(
         ASSET,
         Role("age", "Age", "age", "How long the present part has run.", AGE_HEADINGS, by_unit=True),

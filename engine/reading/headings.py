@@ -57,7 +57,9 @@ def guess_roles(cells: Cells, spec: TableSpec, source: TableSource, unit: str) -
         free = [heading for heading in free if heading not in times]
     for role in spec.roles:
         asked = [heading for heading in free if " ".join(words_of(heading)) in role.by_answers]
-        if (worded := [heading for heading in asked if _holds_answers(cells.columns[heading])]) and role.name not in found:
+        if (
+            worded := [heading for heading in asked if _holds_answers(cells.columns[heading])]
+        ) and role.name not in found:
             found[role.name], free = worded[:1], [heading for heading in free if heading != worded[0]]
     for strength in (_BY_NAME, _BY_NAME_AND_UNIT, _AS_EXPORTED, _BY_HINT):
         for role in spec.roles:

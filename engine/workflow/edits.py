@@ -10,7 +10,9 @@ from engine.workflow.preview import cells_of
 def set_aside(study: Study, spec: TableSpec, rows: BadRows) -> Study:
     """The study without some rows of a table."""
     cells = cells_of(study, spec, rows.file)
-    return study.with_table(spec.name, set_aside=[*study.tables[spec.name].set_aside, *(row_at(cells, line) for line in rows.lines)])
+    return study.with_table(
+        spec.name, set_aside=[*study.tables[spec.name].set_aside, *(row_at(cells, line) for line in rows.lines)]
+    )
 
 
 def correct(study: Study, spec: TableSpec, file: str, line: int, column: str, value: str) -> Study:
@@ -24,7 +26,9 @@ def describe_edits(study: Study, table: str) -> dict[str, list[str]]:
     """A sentence for each entry of `set_aside` and `corrections`."""
     source = study.tables[table]
     return {
-        "set_aside": [f"Line {each.line} is set aside. {' | '.join(each.row or ())[:120]}" for each in source.set_aside],
+        "set_aside": [
+            f"Line {each.line} is set aside. {' | '.join(each.row or ())[:120]}" for each in source.set_aside
+        ],
         "corrections": [f'Line {each.line}: "{each.column}" is read as "{each.value}".' for each in source.corrections],
     }
 

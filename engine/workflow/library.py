@@ -79,7 +79,9 @@ def start_study(method: str, file: str = "", content: bytes | None = None, table
     """A new study whose ages are as of today. The file is the named table, or else the one that it looks like."""
     name, specs = PurePath(file).stem.replace("_", " ").strip()[:200] or "New study", METHODS[method].tables
     unit = UNKNOWN_UNIT if any(spec.has_ages for spec in specs) else "demands"
-    study = Study(name=name, method=method, unit=unit, model=METHODS[method].settings(), plan=Plan(as_of=dt.date.today()))
+    study = Study(
+        name=name, method=method, unit=unit, model=METHODS[method].settings(), plan=Plan(as_of=dt.date.today())
+    )
     study_id = workspace().add(study, {})
     if content is not None:
         offered = [each.spec for each in starts() if each.method == method]

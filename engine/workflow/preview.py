@@ -11,9 +11,9 @@ from engine.core.errors import InputError
 from engine.core.study import Study, TableSource
 from engine.core.tables import Table, TableSpec
 from engine.reading.edits import edited
-from engine.reading.layout import Cells
 from engine.reading.formats import sheet_names
 from engine.reading.headings import guess_roles
+from engine.reading.layout import Cells
 from engine.reading.statuses import status_words
 from engine.reading.tables import read_cells
 from engine.workflow.memory import Recent

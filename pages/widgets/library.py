@@ -23,7 +23,9 @@ def start() -> None:
     """From the user's own file, from a sample, or from nothing."""
     show.answer("Start from your own records, or from a sample.")
     kinds = {each.title: each for each in library.starts()}
-    kind = kinds[st.pills("What kind of records do you have?", list(kinds), default=next(iter(kinds)), required=True) or ""]
+    kind = kinds[
+        st.pills("What kind of records do you have?", list(kinds), default=next(iter(kinds)), required=True) or ""
+    ]
     method, spec = kind.method, kind.spec
 
     def take(file: str, content: bytes) -> None:
@@ -38,7 +40,9 @@ def start() -> None:
             st.button(
                 "Type them in" if spec.typed else "Start without records",
                 icon=":material/edit_note:",
-                help="Start with an empty table on the page." if spec.typed else "For a part whose life you already know, from its maker or an earlier analysis.",
+                help="Start with an empty table on the page."
+                if spec.typed
+                else "For a part whose life you already know, from its maker or an earlier analysis.",
                 on_click=_open,
                 args=(partial(library.start_study, method),),
             )

@@ -42,9 +42,13 @@ def _form(spec: TableSpec, table: Table, asked: list[str], button: str) -> None:
     wanted = st.text_input("Find a reason", key=f"{key}_find", width=300).casefold() if len(asked) > _LISTED else ""
     matching = [reason for reason in asked if wanted in reason.casefold()]
     with st.container(gap="xsmall"):
-        chosen = {reason: _mark(f"{key}_{reason}", reason, rows[reason], meant.get(reason)) for reason in matching[:_LISTED]}
+        chosen = {
+            reason: _mark(f"{key}_{reason}", reason, rows[reason], meant.get(reason)) for reason in matching[:_LISTED]
+        }
     if rest := matching[_LISTED:]:
-        options = {"": "Ask me next" if is_new else "Leave them"} | {"suggested": "As suggested, where there is a suggestion"}
+        options = {"": "Ask me next" if is_new else "Leave them"} | {
+            "suggested": "As suggested, where there is a suggestion"
+        }
         options |= {action: label for action, label in ACTIONS.items() if action != "repair"}
         label = f"The {wording.count(len(rest), 'rarer reason')} not shown"
         if action := st.selectbox(label, options, 0, options.__getitem__, key=f"{key}_rest", width=360):
@@ -59,7 +63,14 @@ def _form(spec: TableSpec, table: Table, asked: list[str], button: str) -> None:
             key=f"apply_{spec.name}",
             disabled=is_new and not marked,
             on_click=session.edit,
-            args=(partial(Study.with_table, name=spec.name, new_reasons="ask" if is_new or not rest else table.source.new_reasons, **keys),),
+            args=(
+                partial(
+                    Study.with_table,
+                    name=spec.name,
+                    new_reasons="ask" if is_new or not rest else table.source.new_reasons,
+                    **keys,
+                ),
+            ),
         )
         if unmarked := len(chosen) - len(marked):
             st.caption(f"{wording.count(unmarked, 'reason')} still to mark.")
@@ -81,7 +92,9 @@ def _mark(key: str, reason: str, rows: int, meaning: Meaning | None) -> Meaning 
         if action == "repair":
             percent = 100 * meaning.share if meaning and meaning.action == "repair" else 50.0
             label = "Damage that it removes (%)"
-            return Meaning(action, st.number_input(label, 0.0, 100.0, percent, 10.0, "%g", f"{key}_share", width=190) / 100)
+            return Meaning(
+                action, st.number_input(label, 0.0, 100.0, percent, 10.0, "%g", f"{key}_share", width=190) / 100
+            )
         if meaning and meaning.why and action == meaning.action:
             st.caption(f"Suggested: {meaning.why}", width="content")
     return Meaning(action) if action else None
@@ -124,7 +137,9 @@ def period(study: Study, spec: TableSpec) -> None:
         why = "Every renewal from this day on is in the export. A part fitted earlier counts only from this day."
         day("The records begin on", "records_from", source.records_from, why)
         why = "The day of the export. The parts then in service are known to have lasted until that day."
-        day("The records end on", "as_of", (source.added[-1] if source.added else source).as_of or study.plan.today, why)
+        day(
+            "The records end on", "as_of", (source.added[-1] if source.added else source).as_of or study.plan.today, why
+        )
         session.bound(
             st.selectbox,
             "A first part with no date installed",
@@ -134,7 +149,7 @@ def period(study: Study, spec: TableSpec) -> None:
             options=list(_STARTS),
             format_func=_STARTS.__getitem__,
             placeholder=_STARTS[None],
-            help="Taking an old part as new makes lives look shorter than they are. Do so only for a plant that was new.",
+            help="Taking an old part as new makes lives look too short. Do so only for a plant that was new.",
             width=300,
         )
 

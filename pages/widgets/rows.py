@@ -35,9 +35,16 @@ def browser(study: Study, spec: TableSpec, error: InputError | None) -> None:
         file = bad.file if bad and bad.file in files else files[-1]
         if len(files) > 1:
             names = {each: each.rpartition("/")[2] for each in files}
-            file = st.selectbox("File", files, files.index(file), names.__getitem__, label_visibility="collapsed", width=260)
+            file = st.selectbox(
+                "File", files, files.index(file), names.__getitem__, label_visibility="collapsed", width=260
+            )
         wanted = st.text_input(
-            "Find rows", key=f"{key}_find", placeholder="Find a text or a line", icon=":material/search:", label_visibility="collapsed", width=260
+            "Find rows",
+            key=f"{key}_find",
+            placeholder="Find a text or a line",
+            icon=":material/search:",
+            label_visibility="collapsed",
+            width=260,
         ).strip()
         st.caption("Tick a row to set it aside or to correct it.")
     try:

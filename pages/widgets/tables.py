@@ -101,7 +101,10 @@ def card(study: Study, spec: TableSpec, seen: Preview | None, wanted: bool = Fal
                 with st.popover(f"Add {spec.adding}", icon=":material/add:", key=f"add_{spec.name}"):
                     more = partial(add_to_table, session.study_id(), spec)
                     uploader(
-                        "A file with the same headings. It may overlap the earlier ones, and your choices carry over.", f"{spec.name}_more", FILE_TYPES, more
+                        "A file with the same headings. It may overlap the earlier ones, and your choices carry over.",
+                        f"{spec.name}_more",
+                        FILE_TYPES,
+                        more,
                     )
             if source.added:
                 undo = partial(Study.with_table, name=spec.name, added=source.added[:-1])
@@ -190,12 +193,19 @@ def _reading(study: Study, spec: TableSpec, seen: Preview) -> None:
         return now.with_table(spec.name, **{key: value}, **({"columns": {}} if key == "sheet" else {}))
 
     if "counts" in spec.keys:
-        choices["counts"] = "Readings are", {None: "As the file shows", "totals": "Totals", "deltas": "Use since the last"}
+        choices["counts"] = (
+            "Readings are",
+            {None: "As the file shows", "totals": "Totals", "deltas": "Use since the last"},
+        )
     if "meter" in spec.keys and source.meter and "name" in seen.roles:
         choices["meter"] = "Meter", {source.meter: source.meter, None: "Choose another"}
 
     with st.expander("How values are read"):
-        if not source.added and "records_from" not in spec.keys and any(role.kind == "age" or spec.join for role in spec.roles):
+        if (
+            not source.added
+            and "records_from" not in spec.keys
+            and any(role.kind == "age" or spec.join for role in spec.roles)
+        ):
             read_on = moment(source.as_of or study.plan.today).date()
             why = "The day of the export. Parts go on ageing from then until the plan starts."
             options = {"help": why, "width": 200, **plan.ANY_DAY}
