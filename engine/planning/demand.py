@@ -84,9 +84,10 @@ def simulate(timing: Timing, jobs: Jobs, costs: Costs | None, seed: int) -> Dema
         strata = rng.permuted(np.broadcast_to(np.arange(futures), (len(chunk), futures)), axis=1)
         log_luck = np.log1p(-(strata + rng.random(strata.shape)) / futures)
         start = forecast.current.log_reliability(np.arange(forecast.draws), chunk[:, None], np.zeros(1))
-        fails = days_until(
-            forecast.current.use_at(draw_of, chunk[:, None], start[:, draw_of] + log_luck), usage[chunk, None]
-        )
+        use = forecast.current.use_at(draw_of, chunk[:, None], start[:, draw_of] + log_luck)
+        if forecast.on_demand:  # Demands come evenly, and nothing says when the next is.
+            use = np.floor(use) + rng.random(use.shape)
+        fails = days_until(use, usage[chunk, None])
         fails[usage[chunk] == 0] = np.inf
         place, future = np.nonzero(np.minimum(fails, calendar.first_day[chunk, None]) < days)
         asset, fails = chunk[place], fails[place, future]
@@ -101,7 +102,8 @@ def simulate(timing: Timing, jobs: Jobs, costs: Costs | None, seed: int) -> Dema
                 np.add.at(spent.ravel(), row * spent.shape[2] + month_of[day], price)
             draw, new = draw_of[future], forecast.fitted(asset, now)
             level = new_start[draw, forecast.replacement.kind[new]] - rng.standard_exponential(len(asset))
-            life = days_until(forecast.replacement.use_at(draw, new, level), usage[asset])
+            use = forecast.replacement.use_at(draw, new, level)
+            life = days_until(np.floor(use) + 1 if forecast.on_demand else use, usage[asset])
             fails, (entry, job) = now + np.maximum(life, _SHORTEST_LIFE_DAYS), calendar.after(asset, entry, now, failed)
             going = np.flatnonzero(np.minimum(fails, job) < days)
             asset, future, fails, entry, job = asset[going], future[going], fails[going], entry[going], job[going]
@@ -119,6 +121,7 @@ def _lives(timing: Timing, assets: Ints, days: int) -> float:
     some = np.linspace(0, forecast.draws - 1, min(forecast.draws, 9)).astype(int)[:, None]
     start = forecast.replacement.log_reliability(some, assets, np.zeros(1))
     median = np.median(forecast.replacement.use_at(some, assets, start + np.log(0.5)), axis=0)
+    median = np.maximum(median, 1) if forecast.on_demand else median
     cycle = days_until(np.minimum(median, timing.policy.interval[assets]), forecast.fleet.usage_per_day[assets])
     lives = float((1 + days / np.maximum(cycle, 1e-9)).sum())
     if lives > _MOST_LIVES_PER_FUTURE or (cycle < 2 * _SHORTEST_LIFE_DAYS).any():
