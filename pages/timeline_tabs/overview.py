@@ -47,13 +47,13 @@ def fleet(results: Results) -> None:
 
 
 def moved(results: Results) -> None:
-    """What the latest readings did to the dates."""
+    """What the latest records did to the dates."""
     if not any(source.added for source in results.study.tables.values()):
         return
     table = moved_table(results)
     earlier = int((table["days"] < 0).sum()) if len(table) else 0
     title = (
-        f"The latest readings moved {wording.count(len(table), 'due date')}"
+        f"The latest records moved {wording.count(len(table), 'due date')}"
         + f", {earlier:,} of them earlier" * bool(earlier)
     )
     with st.expander(title, icon=":material/update:"):
