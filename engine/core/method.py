@@ -30,6 +30,8 @@ class Method[S: Settings](Protocol):
     """Rows of a fit's summary that the comparison sets side by side."""
     is_ranked: bool = True
     """Whether its models are fitted as rivals and ranked. If not, its panels are the comparison page."""
+    unfitted: frozenset[str] = frozenset()
+    """Keys of the model that only the forecast uses. They need no new fit, and all candidates share them."""
 
     def evidence(self, data: Dataset) -> Dataset:
         """The tables that a fit learns from. A change to any other needs no new fit."""

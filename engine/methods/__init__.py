@@ -5,8 +5,10 @@ from typing import Any
 from engine.core.method import Method
 from engine.methods.life.method import LifeMethod
 from engine.methods.overhaul.method import OverhaulMethod
+from engine.methods.three_state.method import ThreeStateMethod
 
 METHODS: dict[str, Method[Any]] = {
     "life": LifeMethod(),
+    "three_state": ThreeStateMethod(),
     "overhaul": OverhaulMethod(),
 }

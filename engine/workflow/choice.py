@@ -57,8 +57,13 @@ def _models(study: Study) -> dict[str, Settings]:
 
 
 def ranking_key(study: Study, data: Dataset) -> str:
-    """Changes exactly when some model of the study needs another fit."""
-    return key_of([(name, fit_key(study, data, settings)) for name, settings in _models(study).items()])
+    """Changes exactly when some model of the study, or its evidence, does."""
+    models = _models(study).items()
+    return key_of([(name, fit_key(study, data, each), *_unfitted(study, each).values()) for name, each in models])
+
+
+def _unfitted(study: Study, settings: Settings) -> dict[str, Any]:
+    return {key: getattr(settings, key) for key in sorted(method_of(study).unfitted)}
 
 
 def try_models(study: Study, data: Dataset, progress: Progress = silent, cache: bool = True) -> tuple[Trial, ...]:
@@ -99,10 +104,21 @@ def with_model(study: Study, settings: Settings) -> Study:
     alone = expanded(study.changed(model=settings, candidates=(), chosen=None))
     if alone.candidates or not study.candidates:
         return alone
-    models = _named(study, [*study.models.values(), settings], study.models)
-    chosen = next(name for name, each in models.items() if each == settings)
+    shared = _unfitted(study, settings)
+    known = {name: each.changed(**shared) for name, each in study.models.items()}
+    models = _named(study, [settings], known)
+    chosen: str | None = next(name for name, each in models.items() if each == settings)
+    if known != study.models and study.chosen is None and chosen == _best_name(study):
+        chosen = None  # Only what the forecast uses has changed, so the ranking still decides.
     candidates = [Candidate.of(name, each, settings) for name, each in models.items()]
     return study.changed(model=settings, candidates=candidates, chosen=chosen)
+
+
+def _best_name(study: Study) -> str:
+    try:
+        return choose(study, try_models(study, read(study))).name
+    except InputError:
+        return ""
 
 
 def with_rivals(study: Study, rivals: Sequence[Settings]) -> Study:

@@ -16,9 +16,8 @@ from engine.workflow.studies import method_of
 def fit_key(study: Study, data: Dataset, settings: Settings) -> str:
     """Everything that a fit depends on. The plan is not among it."""
     method = method_of(study)
-    return key_of(
-        method.evidence(data).fingerprint, study.method, method.version, settings.model_dump_json(), study.seed
-    )
+    model = settings.model_dump_json(exclude=set(method.unfitted))
+    return key_of(method.evidence(data).fingerprint, study.method, method.version, model, study.seed)
 
 
 def fit_model(study: Study, data: Dataset, settings: Settings, progress: Progress, cache: bool = True) -> Fit:

@@ -42,7 +42,7 @@ def outlook_of(study: Study, data: Dataset, settings: Settings, fit: Fit) -> Out
     plan = study.plan.until_end_of_service()
     lines = [(table.source, table.lines[[0, -1]].tolist()) for table in data.tables.values()]
     state = data.fingerprint, lines, data.events, plan.now, plan.usage_per_day, plan.loads
-    key = key_of(fit_key(study, data, settings), fit.estimates, state)
+    key = key_of(fit_key(study, data, settings), settings, fit.estimates, state)
 
     def groundwork() -> Groundwork:
         return Groundwork(method_of(study).forecast(fit, data, settings, plan))

@@ -1,0 +1,96 @@
+"""A fit beside its records, and the figures that are reported of it."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from engine.core.errors import InputError, suggestion
+from engine.core.fit import Fit
+from engine.core.tables import Dataset, Table
+from engine.inference.posterior import Variables
+from engine.inference.summaries import Quantity
+from engine.methods.three_state.covariates import Covariates
+from engine.methods.three_state.inspections import learnt_from
+from engine.methods.three_state.settings import ThreeStateSettings
+from engine.methods.three_state.stays import Stays
+
+_NO_DRAWS = Stays(np.empty(0), np.empty(0), np.empty(0), np.empty(0), np.empty((0, 0)))
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """The looks that a model learns from, its terms, and once it is fitted, its draws."""
+
+    settings: ThreeStateSettings
+    unit: str
+    table: Table | None
+    covariates: Covariates
+    stays: Stays = _NO_DRAWS
+
+    @classmethod
+    def before(cls, data: Dataset, settings: ThreeStateSettings) -> Self:
+        """With no draws yet."""
+        table = learnt_from(data, settings)
+        if table is None and settings.covariates and settings.estimator != "given":
+            raise InputError("There are no inspections to learn from. Add some, or enter known parameters.")
+        for name in (*settings.use, *settings.categories):
+            if name not in settings.covariates and not (table and table.find(name)):
+                known = list(table.others) if table else settings.covariates
+                raise InputError(f'The model describes "{name}", which is not a condition. {suggestion(name, known)}')
+        return cls(settings, data.unit, table, Covariates.of(settings, table))
+
+    def after(self, fit: Fit) -> Self:
+        """With the draws of its fit."""
+        return replace(self, stays=stays_of(fit))
+
+    def thinned(self, count: int) -> Stays:
+        """At most `count` draws, spread evenly over the early risk at the usual conditions."""
+        stays, usual = self.stays, self.covariates.design.use_terms
+        first, second = stays.medians(usual)
+        order = np.argsort(first * 0.4 ** (1 / stays.shape_1) + second * 0.4 ** (1 / stays.shape_2))
+        count = min(count, len(stays))
+        return stays.keeping(order[((np.arange(count) + 0.5) * len(stays) / count).astype(int)])
+
+
+def variables(stays: Stays) -> Variables:
+    """As the trace holds them. A scale at covariates of zero can be beyond any number, so its log is kept too."""
+    named = {
+        "scale_1": np.exp(np.clip(stays.log_scale_1, -300, 300)),
+        "shape_1": stays.shape_1,
+        "scale_2": np.exp(np.clip(stays.log_scale_2, -300, 300)),
+        "shape_2": stays.shape_2,
+        "log_scale_1": stays.log_scale_1,
+        "log_scale_2": stays.log_scale_2,
+    }
+    effects: Variables = {"effect": (("term",), stays.effects)} if stays.effects.shape[1] else {}
+    return {**{name: ((), values) for name, values in named.items()}, **effects}
+
+
+def stays_of(fit: Fit, group: str = "posterior") -> Stays:
+    """The draws of a fit, or of its prior."""
+    draws = [fit.draws(name, group) for name in ("log_scale_1", "shape_1", "log_scale_2", "shape_2")]
+    effects = fit.draws("effect", group) if "effect" in fit.trace[group] else np.empty((len(draws[0]), 0))
+    return Stays(draws[0], draws[1], draws[2], draws[3], effects)
+
+
+def quantities(stays: Stays, records: Fitted) -> list[Quantity]:
+    """What the summary reports. Lives are at the usual conditions, and scales at covariates of zero."""
+    design, unit, named = records.covariates.design, records.unit, variables(stays)
+    sound, degraded = stays.medians(design.use_terms)
+    at_zero = ", at covariates of zero" * bool(design.factors)
+    return [
+        Quantity("b10", f"B10 life ({unit})", stays.life(0.1, design.use_terms), True),
+        Quantity("b50", f"Median life ({unit})", stays.life(0.5, design.use_terms), True),
+        Quantity("median_sound", f"Median time sound ({unit})", sound, True),
+        Quantity("median_degraded", f"Median time degraded ({unit})", degraded, True),
+        Quantity("scale_1", f"Scale of the sound stay{at_zero} ({unit})", named["scale_1"][1], True),
+        Quantity("shape_1", "Shape of the sound stay", stays.shape_1, True),
+        Quantity("scale_2", f"Scale of the degraded stay{at_zero} ({unit})", named["scale_2"][1], True),
+        Quantity("shape_2", "Shape of the degraded stay", stays.shape_2, True),
+        *(
+            Quantity(name, f"Effect of {name} on the log hazard", values)
+            for name, values in zip(design.names, stays.effects.T, strict=True)
+            if values.any() or name in records.settings.parameters
+        ),
+    ]

@@ -1,0 +1,83 @@
+"""From a fitted model and each asset's last look to its curves."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from engine.core import wording
+from engine.core.arrays import distinct_rows
+from engine.core.errors import InputError
+from engine.core.fit import Fit
+from engine.core.forecast import Forecast
+from engine.core.notes import Note
+from engine.core.plan import Plan
+from engine.core.tables import Dataset
+from engine.methods.three_state.curves import POINTS, GradeCurves, Tables
+from engine.methods.three_state.exhibits import exhibits
+from engine.methods.three_state.fitted import Fitted
+from engine.methods.three_state.occupancy import Occupancy
+from engine.methods.three_state.service import InService
+from engine.methods.three_state.settings import ThreeStateSettings
+from engine.methods.three_state.stays import SOUND
+
+_FEWEST_DRAWS, _MOST_DRAWS = 25, 200
+_MOST_NUMBERS = 40_000_000
+
+
+def forecast(fit: Fit, data: Dataset, settings: ThreeStateSettings, plan: Plan) -> Forecast:
+    """A replacement runs under the same conditions as the part that it replaces."""
+    if plan.loads:
+        raise InputError(
+            "Inspection grades say nothing of conditions that change during a part's life. Remove the change of "
+            "conditions from the plan, and give each asset's own in the table of assets."
+        )
+    fitted = Fitted.before(data, settings).after(fit)
+    service, design = InService.of(fitted, data, plan), fitted.covariates.design
+    count = len(service.fleet)
+    own = design.matrix(service.conditions, count)
+    # The present parts, then their replacements, then a new part at the usual conditions.
+    terms = np.vstack([own, own, design.use_terms])
+    state, seen_at = np.r_[service.state, np.full(count + 1, SOUND)], np.r_[service.seen_at, np.zeros(count + 1)]
+    first, case = distinct_rows(state, seen_at, terms)
+    stays = fitted.thinned(int(np.clip(_MOST_NUMBERS // (POINTS * len(first)), _FEWEST_DRAWS, _MOST_DRAWS)))
+    tables = Tables.of(stays, state[first], seen_at[first], terms[first])
+    current = GradeCurves.of(tables, case[:count], service.since, service.state)
+    occupancy = Occupancy(stays, service, own, current)
+    # Failure takes both steps, so the risk starts as age to the power of the two shapes together, less one.
+    total = fitted.stays.shape_1 + fitted.stays.shape_2
+    notes = [*service.notes, *_beyond_the_records(fitted, service)]
+    if np.quantile(total, 0.05) < 1 < np.median(total):
+        text = "The records do not settle whether these parts wear out. If they do not, replacing early gains nothing."
+        notes.append(Note("wear_out_unsure", "warning", text))
+    return Forecast(
+        fleet=service.fleet,
+        draws=len(stays),
+        current=current,
+        replacement=GradeCurves(tables, case[count:-1], np.zeros(count)),
+        typical=GradeCurves(tables, case[-1:], np.zeros(1)),
+        ages=bool(np.median(total) > 1),
+        notes=tuple(notes),
+        exhibits=lambda plan: tuple(exhibits(fitted, data, occupancy, plan)),
+    )
+
+
+def _beyond_the_records(fitted: Fitted, service: InService) -> Iterator[Note]:
+    names = service.fleet.names
+    for factor in fitted.covariates.design.factors:
+        if factor.tested:
+            (low, high), values = factor.tested, service.conditions[factor.name]
+            outside = [f"the usual {factor.said(factor.use)}"] * (not low <= factor.use <= high)
+            if outside := [*outside, *names[(values < low) | (values > high)]]:
+                text = (
+                    f"The inspections cover {factor.name} from {factor.said(low)} to {factor.said(high)}, which leaves "
+                    f"out {wording.listing(outside, 4)}. The records cannot check the dates there."
+                )
+                yield Note("extrapolation", "warning", text)
+    if fitted.table and fitted.settings.estimator != "given":
+        oldest = fitted.table.floats("time").max()
+        if (older := service.fleet.age > 1.25 * oldest).any():
+            text = (
+                f"The oldest part in the fit had run {wording.number(oldest)} {fitted.unit}, far less than "
+                f"{wording.listing(names[older], 3)}. The risk there rests on the form of the model alone."
+            )
+            yield Note("extrapolation", "warning", text)

@@ -1,0 +1,181 @@
+"""The `inspections` table, and which of a part's looks are used."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from engine.core import wording
+from engine.core.arrays import Floats, Ints
+from engine.core.assets import AGE_HEADINGS, ASSET, COUNT, USAGE, bad_counts, bad_usage, negative
+from engine.core.errors import InputError
+from engine.core.notes import Note
+from engine.core.tables import Dataset, Role, Table, TableSpec
+from engine.core.units import UNKNOWN_UNIT, around_the_clock
+from engine.methods.three_state import grades
+from engine.methods.three_state.settings import ThreeStateSettings
+from engine.methods.three_state.stays import SOUND, STATES
+
+GRADE = Role(
+    "state",
+    "Grade",
+    "text",
+    "What the inspection found, on any scale.",
+    "state, grade, condition, condition grade, condition class, condition rating, condition state, condition score, "
+    "rating, zustand, zustandsklasse, zustandsnote, substanzklasse, status, result, finding, score",
+)
+
+
+def _ages(table: Table) -> Floats:
+    """As stated, or else from the two dates."""
+    ages = table.floats("time")
+    if {"installed", "date"} <= set(table.frame) and np.isnan(ages).any():
+        days = ((table.frame["date"] - table.frame["installed"]) / pd.Timedelta(days=1)).to_numpy(dtype=float)
+        # Until the user names the unit, any pace will do to show the table.
+        clock = 1.0 if table.unit == UNKNOWN_UNIT else around_the_clock(table.unit)
+        return np.where(np.isnan(ages), days * table.floats("usage_per_day", clock or np.nan), ages)
+    return ages
+
+
+def _check(table: Table) -> Table:
+    """Adds `code`, the state. A grade that has none yet is kept, so that the upload page can ask about it."""
+    codes, notes = grades.states_of(table), []
+    table = replace(table, frame=table.frame.assign(time=_ages(table), code=codes))
+    if (blank := codes == grades.BLANK).all():
+        raise InputError(
+            f'{table.file}: the column "{table.headings["state"]}" holds no grades. Choose another column.'
+        )
+    if blank.any():
+        lines = wording.listing(map(str, table.lines[blank]))
+        text = f"{table.file}: left out for want of a grade: {wording.count(blank.sum(), 'row')} (line {lines})."
+        notes.append(Note("rows_set_aside", "warning", text))
+    table = table.keeping(~blank & (table.floats("count", 1) != 0))
+    if not len(table):
+        raise InputError(f"{table.file}: every count is 0, so there are no inspections. Check the number of units.")
+    ages, codes = table.floats("time"), states(table)
+    missing = "the age is not known. Give it, or the dates of installation and inspection with the use per day."
+    table.refuse(
+        (np.isnan(ages), "time", lambda row: missing),
+        negative(table, "time"),
+        bad_counts(table),
+        bad_usage(table),
+        (
+            (ages == 0) & (codes > SOUND),
+            "time",
+            lambda row: (
+                f"a part cannot be {STATES[codes[row]]} at age 0. Give its age when inspected, or delete the row."
+            ),
+        ),
+    )
+    if grades.is_numbered_by_default(table) and not grades.unknown_grades(table):
+        text = f"{table.file}: grade 1 is taken as sound, 2 as degraded and 3 as failed."
+        notes.append(Note("grades_assumed", "info", text))
+    return replace(table, notes=(*table.notes, *notes))
+
+
+INSPECTIONS = TableSpec(
+    name="inspections",
+    label="Inspections",
+    help="A row per inspection: the part's age and the grade it was given. Further columns are its conditions.",
+    roles=(
+        replace(ASSET, by_word=("id",)),
+        Role(
+            "time",
+            "Age",
+            "age",
+            "How long the part had run when it was inspected.",
+            f"{AGE_HEADINGS}, age at inspection, inspection age, time in service",
+            by_unit=True,
+            by_word=("age",),
+        ),
+        GRADE,
+        Role(
+            "date",
+            "Date inspected",
+            "date",
+            "The part goes on ageing from then. Without it, every inspection is taken to be recent.",
+            "date, inspected, inspected on, inspection date, date inspected, date of inspection, survey date, datum",
+        ),
+        Role(
+            "installed",
+            "Date installed",
+            "date",
+            "With the date inspected, it stands in for the age.",
+            "installed, install date, installation date, date installed, installed on, einbaudatum",
+        ),
+        COUNT,
+        USAGE,
+    ),
+    needs=(("time", "installed"), ("time", "date"), ("state",)),
+    template="asset,days,grade,inspected on,steam cycles per week,material\nV-1,45,sound,2026-03-02,6,EPDM\n"
+    "V-2,120,degraded,2026-03-02,9,EPDM\nV-3,160,failed,2026-04-11,14,PTFE\nV-4,130,sound,2026-04-11,4,PTFE\n",
+    check=_check,
+    keys=("states",),
+    edit=grades.ask_states,
+)
+
+
+def states(table: Table) -> Ints:
+    """Each row's state."""
+    return table.frame["code"].to_numpy(dtype=int)
+
+
+def totals(table: Table) -> Floats:
+    """How many units were found in each state."""
+    return np.bincount(states(table), table.floats("count", 1), minlength=3)
+
+
+def _looks(table: Table) -> pd.DataFrame:
+    """Each asset's looks in order, indexed by row. Where the dates show its age falling, a new `part` begins."""
+    names, rows = table.texts("asset"), np.arange(len(table))
+    asset = np.where(names == "", -1 - rows, pd.factorize(names)[0])
+    looks = pd.DataFrame({"asset": asset, "age": table.floats("time"), "state": states(table), "date": 0})
+    if "date" in table.frame:
+        dated = table.frame["date"].notna().groupby(asset).transform("all")
+        looks["date"] = table.frame["date"].rank(method="dense").where(dated, 0)
+    looks = looks.sort_values(["asset", "date", "age", "state"], kind="stable")
+    return looks.assign(part=((looks["asset"].diff() != 0) | (looks["age"].diff() < 0)).cumsum())
+
+
+def latest_looks(table: Table) -> Table:
+    """The last inspection of each asset; of two at one age, the worse."""
+    return table.keeping(np.sort(_looks(table).drop_duplicates("asset", keep="last").index.to_numpy()))
+
+
+def learnt_from(data: Dataset, settings: ThreeStateSettings) -> Table | None:
+    """One look per part, leaving out those at age 0, which say nothing. None if there are no such looks."""
+    if (table := data.tables.get("inspections")) is None:
+        return None
+    grades.require_states(table)
+    looks = _looks(table).query("age > 0")
+    if not settings.destructive:
+        looks = looks.drop_duplicates(["part", "age"], keep="last")
+        looks = looks.drop_duplicates("part", keep="first" if settings.look == "first" else "last")
+    return table.keeping(np.sort(looks.index.to_numpy())) if len(looks) else None
+
+
+def on_looks(table: Table, settings: ThreeStateSettings) -> Iterator[Note]:
+    """Which looks were used, and any that contradict each other."""
+    looks = _looks(table)
+    if new := int((looks["age"] == 0).sum()):
+        text = f"The fit leaves out {wording.count(new, 'inspection')} at age 0, when every part is sound."
+        yield Note("rows_set_aside", "info", text)
+    again = looks["part"].duplicated()
+    if settings.destructive or not again.any():
+        return
+    why = {
+        "first": "since whether a part is inspected again tends to depend on what was found",
+        "latest": "as you chose; that overstates wear if parts were watched until they looked bad",
+    }
+    text = (
+        f"{wording.count(looks['part'][again].nunique(), 'part')} had more than one inspection. The model takes one "
+        f"look per part, and the fit uses the {settings.look}, {why[settings.look]}. The forecast uses the latest."
+    )
+    yield Note("repeat_inspections", "info", text)
+    if len(better := looks.index[again & (looks["state"].diff() < 0)]):
+        text = (
+            f"A later inspection gave a better grade to {wording.listing(dict.fromkeys(table.texts('asset')[better]))}"
+            ", and the forecast believes it. If the part was replaced, give the new part's age and the dates inspected."
+        )
+        yield Note("not_monotone", "warning", text)

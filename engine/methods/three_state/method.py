@@ -1,0 +1,98 @@
+"""Inspection grades as a `Method`."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import partial
+
+from engine.core import wording
+from engine.core.assets import ASSETS
+from engine.core.form import Form
+from engine.core.history import HISTORY
+from engine.core.method import Method
+from engine.core.panel import Page, Panel, Scene
+from engine.core.progress import Progress
+from engine.core.report import Report
+from engine.core.tables import Dataset, TableSpec
+from engine.methods.three_state import charts, controls, fitting, forecast, screening, selection, verdict
+from engine.methods.three_state.fitted import Fitted
+from engine.methods.three_state.grades import unknown_grades
+from engine.methods.three_state.inspections import INSPECTIONS, totals
+from engine.methods.three_state.settings import Priors, ThreeStateSettings
+from engine.methods.three_state.stays import STATES
+
+_ASSETS = replace(
+    ASSETS,
+    help="The assets to plan for, with the age of the part in each and its conditions. "
+    "Not needed if the inspected parts are themselves the fleet.",
+)
+
+
+class ThreeStateMethod(Method[ThreeStateSettings]):
+    """What state each part was in when somebody looked."""
+
+    title = "Inspection grades"
+    version = 1
+    settings = ThreeStateSettings
+    tables: tuple[TableSpec, ...] = (INSPECTIONS, _ASSETS, HISTORY)
+
+    edit = staticmethod(controls.edit)
+    fit = staticmethod(fitting.fit)
+    explain = staticmethod(verdict.explain)
+    details = staticmethod(verdict.details)
+    forecast = staticmethod(forecast.forecast)
+
+    def evidence(self, data: Dataset) -> Dataset:
+        return data.only("inspections")
+
+    def describe(self, data: Dataset) -> Report:
+        sentences, pictures = [], []
+        if table := data.tables.get("inspections"):
+            if unknown := unknown_grades(table):
+                return Report(f"Which grades mean sound, degraded and failed? Say below for {wording.quoted(unknown)}.")
+            counts, ages = totals(table), table.floats("time")
+            found = wording.listing(f"{many:,.0f} {name}" for many, name in zip(counts, STATES, strict=True))
+            span = " to ".join(dict.fromkeys(wording.number(age, 4) for age in (ages.min(), ages.max())))
+            sentences.append(f"{wording.count(counts.sum(), 'inspection')} at ages {span} {data.unit}: {found}.")
+            pictures.append(charts.grades_by_age(table, data.unit))
+        if table := data.tables.get("assets"):
+            sentences.append(f"{wording.count(table.floats('count', 1).sum(), 'asset')} in service.")
+        return Report(" ".join(sentences) or "Add the inspections, or the assets in service.", charts=tuple(pictures))
+
+    def label(self, settings: ThreeStateSettings) -> str:
+        if settings.estimator == "given":
+            return controls.ESTIMATORS["given"]
+        priors, sampled = settings.priors, settings.estimator != "mle"
+        parts = [wording.listing(["Age", *settings.covariates], 8) if settings.covariates else "Age alone"]
+        parts += [{"nuts": "by NUTS", "mle": "by maximum likelihood"}.get(settings.estimator, "")]
+        parts += ["expert's view" * bool(sampled and (priors.sound or priors.degraded))]
+        parts += ["rising risk" * (sampled and priors.wears_out)]
+        parts += [f"{wording.listing(settings.parameters)} fixed" * bool(settings.parameters)]
+        return "; ".join(filter(None, parts))
+
+    def rivals(self, form: Form, settings: ThreeStateSettings, data: Dataset) -> list[ThreeStateSettings]:
+        """Other assumptions about the two stays, with the same conditions."""
+        if "inspections" not in data.tables:
+            form.text("Models are compared on inspections, and this study has none. Add them on the data page.")
+            return [settings]
+        estimator = "nuts" if settings.estimator == "nuts" else "bayes"
+        free = settings.changed(estimator=estimator, parameters={}, priors=Priors(), select=False, screened=())
+        offered = {
+            "The records alone": free,
+            "Risk that can only rise": free.changed(priors=Priors(wears_out=True)),
+            "Constant risk in each state": free.changed(parameters={"shape_1": 1.0, "shape_2": 1.0}),
+        }
+        tried = form.choices("assumptions", "Assumptions to try", {name: name for name in offered}, list(offered))
+        mine = settings.changed(select=False)
+        return [mine, *(offered[name] for name in tried if self.label(offered[name]) != self.label(mine))]
+
+    def expand(self, data: Dataset, settings: ThreeStateSettings, progress: Progress) -> Sequence[ThreeStateSettings]:
+        return screening.subsets_to_try(data, settings, progress) if settings.select else ()
+
+    def panels(self, page: Page, scene: Scene[ThreeStateSettings]) -> tuple[Panel, ...]:
+        table = scene.data.tables.get("inspections")
+        if page == "compare" and table and table.others:
+            return (Panel("Which conditions matter", partial(selection.draw, scene), leads=True),)
+        if page == "fit" and scene.fit and scene.settings.covariates:
+            fitted = Fitted.before(scene.data, scene.settings).after(scene.fit)
+            return (Panel("Try other conditions", partial(verdict.other_conditions, fitted)),)
+        return ()

@@ -1,0 +1,154 @@
+"""The first step of the selection: the best ordinal model of each size, and the elbow of their R²."""
+
+import itertools
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from engine.core import wording
+from engine.core.arrays import Floats
+from engine.core.errors import InputError
+from engine.core.notes import Note
+from engine.core.progress import Progress
+from engine.core.tables import Dataset, Table
+from engine.methods.three_state.covariates import usable_columns, with_covariates
+from engine.methods.three_state.inspections import learnt_from, states
+from engine.methods.three_state.ordinal import Ordinal
+from engine.methods.three_state.settings import ThreeStateSettings
+
+MOST_KEPT = 6
+"""Covariates, which is 64 Bayesian models."""
+_EVERY_SUBSET_UP_TO = 13
+_EXCHANGED_UP_TO = 8
+_PLAIN_GAIN = 7.5
+"""In log-likelihood. One useless term in ten thousand gains this much."""
+_REMEMBERED = 8
+_SCREENS: dict[str, "Screen"] = {}
+
+type Subset = tuple[int, ...]
+"""Places among the names, where 0 is age."""
+
+
+@dataclass(frozen=True)
+class Screen:
+    """The best subset of each size, from size 1."""
+
+    names: tuple[str, ...]
+    """Age, then the covariates."""
+    best: tuple[Subset, ...]
+    r2: Floats
+    log_likelihood: Floats
+    models: int
+    notes: tuple[Note, ...]
+
+    def kept(self, elbow: int) -> list[str]:
+        """The covariates in any best subset up to a size."""
+        return [self.names[place] for place in sorted({*itertools.chain(*self.best[:elbow])} - {0})]
+
+    @property
+    def widest(self) -> int:
+        """The largest size that keeps few enough covariates to try every subset of them."""
+        return max(size for size in range(1, len(self.best) + 1) if len(self.kept(size)) <= MOST_KEPT)
+
+    @property
+    def elbow(self) -> int:
+        """The size furthest above the line from the first to the last, or beyond it while a term is plainly real."""
+        above = self.r2 - np.linspace(self.r2[0], self.r2[-1], len(self.r2))
+        size = int(np.flatnonzero(above >= above.max() - 1e-12)[-1]) + 1
+        while size < len(self.r2) and self.log_likelihood[size] - self.log_likelihood[size - 1] > _PLAIN_GAIN:
+            size += 1
+        return min(size, self.widest)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """The `screening` result table."""
+        subsets = [", ".join(self.names[place] for place in subset) for subset in self.best]
+        return pd.DataFrame({"size": np.arange(len(subsets)) + 1, "r2": self.r2, "subset": subsets})
+
+
+def offered(data: Dataset, settings: ThreeStateSettings) -> tuple[str, ...]:
+    """The columns that the selection chooses among."""
+    spare = tuple(data.tables["inspections"].others) if "inspections" in data.tables else ()
+    if settings.select:
+        return settings.covariates or spare
+    return tuple(name for name in settings.screened if data.tables["inspections"].find(name)) or spare
+
+
+def screen_key(data: Dataset, settings: ThreeStateSettings, columns: Sequence[str]) -> str:
+    """Everything that a screen depends on."""
+    records = data.only("inspections").fingerprint
+    return repr((records, tuple(columns), settings.categories, settings.use, settings.destructive, settings.look))
+
+
+def screen(data: Dataset, settings: ThreeStateSettings, columns: Sequence[str], progress: Progress) -> Screen:
+    """The last few are remembered, since the page, the search and the result table each ask for the same one."""
+    key = screen_key(data, settings, columns)
+    if (found := _SCREENS.get(key)) is None:
+        if (table := learnt_from(data, settings)) is None or len(set(states(table))) < 2:
+            raise InputError("Finding which conditions matter needs inspections with at least two different states.")
+        found = _SCREENS[key] = _screen(table, settings, columns, progress)
+        for old in list(_SCREENS)[:-_REMEMBERED]:
+            _SCREENS.pop(old, None)
+    return found
+
+
+def _screen(table: Table, settings: ThreeStateSettings, columns: Sequence[str], progress: Progress) -> Screen:
+    covariates, notes = usable_columns(table, settings, columns)
+    names, ages = [factor.name for factor in covariates.design.factors], table.floats("time")
+    owner = np.array([0, *(1 + names.index(name) for name in covariates.owners)])
+    terms = np.vstack([(ages - ages.mean()) / (ages.std() or 1), covariates.standard.T])
+    model = Ordinal(terms, np.unique(states(table), return_inverse=True)[1], covariates.counts)
+    size = len(names) + 1
+    complete = size <= _EVERY_SUBSET_UP_TO
+    scores: dict[Subset, float] = {(): model.null}
+    planned = 2**size if complete else size * (size + _EXCHANGED_UP_TO**2) // 2
+
+    def best_of(subsets: Iterable[Subset]) -> Subset:
+        tried, by_width = [tuple(sorted(each)) for each in subsets], defaultdict(list)
+        for subset in tried:
+            if subset not in scores:
+                used = [term for term, place in enumerate(owner.tolist()) if place in subset]
+                by_width[len(used)].append((subset, used))
+        for batch in (each for alike in by_width.values() for each in itertools.batched(alike, model.batch)):
+            progress(min(len(scores) / planned, 1), f"Screening: {len(scores):,} combinations tried")
+            found = model.log_likelihoods(np.array([used for _, used in batch]))
+            scores.update(zip((subset for subset, _ in batch), found.tolist(), strict=True))
+        return max(tried, key=lambda subset: round(scores[subset], 4))
+
+    def stepwise(smaller: Subset) -> Subset:
+        """Add the best term, then exchange terms one for one while that gains."""
+        now = best_of((*smaller, new) for new in range(size) if new not in smaller)
+        while len(now) <= _EXCHANGED_UP_TO:
+            others = [new for new in range(size) if new not in now]
+            swapped = [(*rest, new) for rest in itertools.combinations(now, len(now) - 1) for new in others]
+            if (better := best_of([now, *swapped])) == now:
+                break
+            now = better
+        return now
+
+    best: list[Subset] = [()]
+    for count in range(1, size + 1):
+        best.append(best_of(itertools.combinations(range(size), count)) if complete else stepwise(best[-1]))
+    values = np.array([scores[subset] for subset in best[1:]])
+    return Screen(("age", *names), tuple(best[1:]), np.array([*map(model.r2, values)]), values, len(scores), notes)
+
+
+def subsets_to_try(data: Dataset, settings: ThreeStateSettings, progress: Progress) -> list[ThreeStateSettings]:
+    """The second step: a model for every subset of the covariates that the screen keeps."""
+    if not (columns := offered(data, settings)):
+        raise InputError(
+            "There are no conditions to choose among. Add them as further columns of the inspections, or remove "
+            "`select`."
+        )
+    found = screen(data, settings, columns, progress)
+    kept = found.kept(settings.elbow or found.elbow)
+    if len(kept) > MOST_KEPT:
+        raise InputError(
+            f"An elbow of {settings.elbow} keeps {wording.count(len(kept), 'condition')}, which is {2 ** len(kept):,} "
+            f"models. Choose an elbow of at most {found.widest}."
+        )
+    subsets = (each for size in range(len(kept) + 1) for each in itertools.combinations(kept, size))
+    return [with_covariates(settings, subset, columns) for subset in subsets]

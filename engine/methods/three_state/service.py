@@ -1,0 +1,194 @@
+"""The assets in service: each part's age, conditions and last look."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.core import wording
+from engine.core.arrays import Flags, Floats, Ints
+from engine.core.fleet import Fleet, list_fleet, with_pace
+from engine.core.notes import Note
+from engine.core.plan import Plan
+from engine.core.renewals import Renewal, ages_today, days_from_start, installed_days, not_yet, read_day, renewals_of
+from engine.core.stresses import Conditions, Factor
+from engine.core.tables import Dataset, Table
+from engine.methods.three_state.fitted import Fitted
+from engine.methods.three_state.inspections import GRADE, latest_looks, states
+from engine.methods.three_state.stays import FAILED, SOUND
+
+_ROUNDING = 0.98
+"""A part said to be younger than this share of its age at the last look is another part."""
+
+type _Source = tuple[Table | None, Ints]
+"""A table, and each asset's row in it or -1."""
+
+
+@dataclass(frozen=True)
+class InService:
+    """A part that has not been inspected counts as seen sound at age 0."""
+
+    fleet: Fleet
+    inspected: Flags
+    state: Ints
+    seen_at: Floats
+    since: Floats
+    """The use since then."""
+    conditions: Conditions
+    notes: tuple[Note, ...]
+
+    @classmethod
+    def of(cls, fitted: Fitted, data: Dataset, plan: Plan) -> Self:
+        """The fleet is the `assets` table, or else the inspected assets that were not found failed."""
+        assets, renewals, notes = data.tables.get("assets"), renewals_of(data, plan), not_yet(data, plan)
+        looks = None if fitted.settings.destructive else _known_looks(data, plan, notes)
+        if assets is None and looks:
+            looks = _running(looks, renewals, plan, notes)
+        fleet = with_pace(list_fleet(assets or looks, "age", plan), data.unit)
+        row = fleet.rows if assets is None else _matched(fleet, assets, looks, notes)
+        seen = _Looks.of(looks, row, plan)
+
+        installed, events = installed_days(fleet, assets, plan), [renewals.get(name, []) for name in fleet.names]
+        renewed = np.array([_last_renewal(each) for each in events], dtype=float)
+        told = ~np.isnan(fleet.age) | ~np.isnan(installed) | ~np.isnan(renewed) | (row < 0)
+        age, repaired = ages_today(fleet, assets, renewals, plan, told)
+        age = np.where(told, age, seen.age - seen.day * np.nan_to_num(fleet.usage_per_day))
+        stale = (installed > seen.day) | (age < _ROUNDING * seen.age) | seen.superseded(events)
+        inspected = (row >= 0) & ~stale
+        seen_at, state = np.where(inspected, np.minimum(seen.age, age), 0.0), np.where(inspected, seen.state, SOUND)
+
+        factors = fitted.covariates.design.factors
+        conditions = {each.name: _condition(each, fleet, (assets, fleet.rows), (looks, row), notes) for each in factors}
+        mended = np.array([any(event.action == "repair" for event in each) for each in events], dtype=bool)
+        notes += _on_parts(fleet, stale, state == FAILED, inspected & mended)
+        notes += _on_tables(data, fitted, looks, inspected)
+        since = np.where(inspected, age - seen_at, repaired)
+        return cls(replace(fleet, age=age), inspected, state, seen_at, since, conditions, (*fleet.notes, *notes))
+
+
+@dataclass(frozen=True)
+class _Looks:
+    """Some rows of the inspections; NaN for a row of -1."""
+
+    age: Floats
+    state: Ints
+    day: Floats
+    """From the start of the plan: its date, or else the day on which the table was read."""
+    dated: Flags
+    read_on_is_known: bool
+
+    @classmethod
+    def of(cls, table: Table | None, rows: Ints, plan: Plan) -> Self:
+        ages, codes = (table.floats("time"), states(table)) if table else (np.empty(0), np.empty(0, dtype=int))
+        days = days_from_start(table.frame["date"], plan) if table and "date" in table.frame else ages * np.nan
+        day = np.where(np.isnan(days), read_day(table, plan), np.minimum(days, 0))
+        age, day, days = (np.append(each, np.nan)[rows] for each in (ages, day, days))
+        return cls(age, np.append(codes, SOUND)[rows], day, ~np.isnan(days), bool(table and table.source.as_of))
+
+    def superseded(self, events: list[list[Renewal]]) -> Flags:
+        """Whether the dates show that the part was renewed after the look, or on its day and so because of it."""
+        last = np.array([_last_renewal(each) for each in events], dtype=float)
+        marked = np.array([_last_renewal([one for one in each if one.marked]) for each in events], dtype=float)
+        undated = (last > self.day) | (marked > (self.day - 1 if self.read_on_is_known else -np.inf))
+        return np.where(self.dated, last >= np.floor(self.day), undated) & (self.age > 0)
+
+
+def _known_looks(data: Dataset, plan: Plan, notes: list[Note]) -> Table | None:
+    """Each asset's latest, up to the start of the plan."""
+    table = data.tables.get("inspections")
+    if table and "date" in table.frame and (later := days_from_start(table.frame["date"], plan) >= 1).any():
+        text = (
+            f"The plan starts on {wording.day(plan.today)}, so the forecast leaves out "
+            f"{wording.count(later.sum(), 'later inspection')}. Start the plan later to use them."
+        )
+        notes.append(Note("after_the_start", "warning", text))
+        table = table.keeping(~later)
+    return latest_looks(table) if table else None
+
+
+def _last_renewal(events: list[Renewal]) -> float:
+    return max((event.at for event in events if event.dated and event.action != "repair"), default=np.nan)
+
+
+def _running(looks: Table, renewals: dict[str, list[Renewal]], plan: Plan, notes: list[Note]) -> Table | None:
+    """Without those found failed, unless they are known to have been renewed since."""
+    seen, events = (
+        _Looks.of(looks, np.arange(len(looks)), plan),
+        [renewals.get(name, []) for name in looks.texts("asset")],
+    )
+    never = np.isnan(np.array([_last_renewal(each) for each in events], dtype=float))
+    gone = (seen.state == FAILED) & (never | (seen.dated & ~seen.superseded(events)))
+    if gone.any():
+        text = (
+            f"The plan leaves out {wording.count(looks.floats('count', 1)[gone].sum(), 'asset')} last found failed. "
+            "To plan for them or their replacements, add a table of the assets in service."
+        )
+        notes.append(Note("found_failed", "warning", text))
+    return looks.keeping(~gone) if not gone.all() else None
+
+
+def _matched(fleet: Fleet, assets: Table, looks: Table | None, notes: list[Note]) -> Ints:
+    """Each asset's row among the looks, or -1."""
+    rows = {name: row for row, name in enumerate(looks.texts("asset")) if name} if looks else {}
+    found = np.array([rows.get(name, -1) for name in assets.texts("asset")], dtype=int)[fleet.rows]
+    if unlisted := len(rows) - len(set(found) - {-1}):
+        text = (
+            f"The inspections of {wording.count(unlisted, 'asset')} inform the fit only, since {assets.file} does not "
+            "list them under the same name."
+        )
+        notes.append(Note("unlisted_assets", "info", text))
+    return found
+
+
+def _condition(factor: Factor, fleet: Fleet, own: _Source, seen: _Source, notes: list[Note]) -> NDArray[Any]:
+    """Each asset's own value, or else that at its last look, or else the usual one."""
+    is_category = factor.law == "category"
+    values, absent = np.full(len(fleet), factor.use, dtype=object if is_category else float), np.ones(len(fleet), bool)
+    for table, rows in (seen, own):
+        if table and table.find(factor.name):
+            column = factor.known_levels(table) if is_category else table.numbers(factor.name)
+            given = (rows >= 0) & (column != "" if is_category else ~np.isnan(column))[rows]
+            values[given], absent[given] = column[rows[given]], False
+    if absent.any():
+        text = (
+            f"No {factor.name} is given for {wording.listing(fleet.names[absent], 3)}, so the dates assume the usual "
+            f"{factor.said(factor.use)}."
+        )
+        notes.append(Note("usual_conditions", "warning", text))
+    return values
+
+
+def _on_parts(fleet: Fleet, stale: Flags, failed: Flags, repaired: Flags) -> Iterator[Note]:
+    if failed.any():
+        text = f"Last found failed and not renewed since, so due now: {wording.listing(fleet.names[failed])}."
+        yield Note("found_failed", "warning", text)
+    if stale.any():
+        text = (
+            f"The part in {wording.listing(fleet.names[stale])} is newer than the one last inspected, so that grade "
+            "no longer counts."
+        )
+        yield Note("renewed_since_inspection", "info", text)
+    if repaired.any():
+        text = f"A repair does not improve the last grade of {wording.listing(fleet.names[repaired])}. Inspect again."
+        yield Note("repairs_unused", "info", text)
+
+
+def _on_tables(data: Dataset, fitted: Fitted, looks: Table | None, inspected: Flags) -> Iterator[Note]:
+    assets, history = data.tables.get("assets"), data.tables.get("history")
+    if assets is None and fitted.settings.destructive:
+        text = "Inspection destroys these parts, so those inspected are not in service. Add the assets that are."
+        yield Note("no_fleet", "info", text)
+    if assets is None and looks and "date" not in looks.frame and inspected.any():
+        text = (
+            "The inspections have no dates, so each is taken to be as recent as the table. If they are older, add "
+            "their dates or the assets' present ages: the parts have aged since."
+        )
+        yield Note("ages_assumed", "warning", text)
+    if assets and (graded := [name for name in GRADE.headings.split(", ")[:4] if assets.find(name)]):
+        text = f'{assets.file}: the column "{graded[0]}" is not used. Grades count only in the table of inspections.'
+        yield Note("grades_unused", "warning", text)
+    if history and not history.is_dated:
+        text = f"{history.file} has no dates, so its renewals are not used. Give the date of each."
+        yield Note("history_unused", "warning", text)
