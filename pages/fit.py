@@ -1,4 +1,4 @@
-"""Model fitting: how long the parts last, and what changes that."""
+"""Model fitting: how reliable the parts are, and what changes that."""
 
 import streamlit as st
 
@@ -33,7 +33,7 @@ def verdict(results: Results) -> None:
     show.headlines(report.headlines)
     show.warnings(results.model_notes)
     with st.container(horizontal=True):
-        routes.button("timeline", "See what falls due")
+        routes.button("timeline", "See the timeline" if gates.is_on_demand(results) else "See what falls due")
         routes.button("compare", "Compare other models", primary=False)
     with st.expander(f"Change the model: {show.plain(choice.name)}", icon=":material/tune:"):
         settings_form(study, results.data, choice.settings, is_fitted=True)
@@ -76,10 +76,13 @@ except InputError as problem:
     show.error(problem)
     with st.container(border=True):
         settings_form(study, data, study.model, is_fitted=False)
+    panels.sections([panel for panel in panels.of("fit", study, data) if panel.mends])
     st.stop()
 if found:
     verdict(found)
 elif not gates.is_busy(study, data):
-    show.answer("Fit a model to learn how long these parts last. The settings below suit most records.")
+    lasting = any(spec.has_ages for spec in method_of(study).tables)
+    what = "how long these parts last" if lasting else "how reliable these parts are"
+    show.answer(f"Fit a model to learn {what}. The settings below suit most records.")
     with st.container(border=True):
         settings_form(study, data, study.model, is_fitted=False)

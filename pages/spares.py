@@ -2,11 +2,13 @@
 
 import streamlit as st
 
+from engine.core.panel import Panel
 from engine.core.study import Study
 from engine.planning.spares_answers import stock_report
 from engine.workflow.results import Results
 from pages.spares_tabs import buying, demand
-from pages.widgets import frame, gates, plan, session, show
+from pages.timeline_tabs import on_demand
+from pages.widgets import frame, gates, panels, plan, session, show
 
 PERIODS = {"week": "Week", "month": "Month", "quarter": "Quarter"}
 TABS = {
@@ -49,7 +51,8 @@ def the_part(study: Study, by_rule: bool) -> None:
         )
 
 
-def controls(study: Study, needs_usage: bool, by_rule: bool) -> None:
+def controls(study: Study, needs_usage: bool, by_rule: bool, by_demand: bool) -> None:
+    usage = on_demand.rate if by_demand else plan.usage
     service, lead, held, buttons = st.columns([8, 4, 4, 7], gap="medium", vertical_alignment="bottom")
     with service:
         why = "How sure you want to be that the spares on the shelf last until an order arrives."
@@ -65,30 +68,52 @@ def controls(study: Study, needs_usage: bool, by_rule: bool) -> None:
             plan.choice("Show demand and order by", study, "period", PERIODS)
             plan.horizon(study)
             if not needs_usage:
-                plan.usage(study)
+                usage(study)
     if needs_usage:
-        plan.usage(study, width=260)
+        usage(study, width=260)
 
 
-def answer(results: Results) -> None:
-    report, spares, name = stock_report(results.outlook), results.outlook.spares, results.study.name
-    with top:
-        show.answer(report.answer)
-    show.headlines(report.headlines)
-    with st.container():
-        show.warnings(results.notes)
+def one_part(results: Results) -> None:
+    spares, name = results.outlook.spares, results.study.name
     if spares.orders:
-        kits = {} if results.forecast.programme else {"Kits for planned jobs": demand.kits}
+        unplanned = results.forecast.programme or results.forecast.on_demand
+        kits = {} if unplanned else {"Kits for planned jobs": demand.kits}
         show.tabs(show.of_results(TABS | kits, results), f"spares_{session.study_id()}")
         with st.sidebar, st.container(gap="xsmall"):
             st.caption("Take it with you")
             show.download("Download the orders", spares.orders.table, name, "orders", primary=True)
             show.download("Download the forecast", spares.table, name, "spares")
-    show.assumptions(results.notes)
+
+
+def answer(results: Results) -> None:
+    report = stock_report(results.outlook)
+    with top:
+        show.answer(report.answer)
+    show.headlines(report.headlines)
+    with st.container():
+        show.warnings(results.notes)
+    one_part(results)
+
+
+def answer_by(panel: Panel, results: Results) -> None:
+    """Where the assets need different parts, the method gives the stock of each."""
+    panels.draw(panel, top)
+    show.warnings(results.notes)
+    pooled = st.expander("Demand and orders for all of them together", key="pooled", on_change="rerun")
+    if pooled.open:
+        with pooled:
+            report = stock_report(results.outlook)
+            st.markdown(f"**{show.plain(report.answer)}**")
+            show.headlines(report.headlines)
+            one_part(results)
 
 
 frame.ensure()
 found = gates.with_fleet()
 top = st.container()
-controls(found.study, gates.needs_usage(found), not gates.has_programme(found))
-answer(found)
+controls(found.study, gates.needs_usage(found), not gates.has_programme(found), gates.is_on_demand(found))
+if own := panels.of("spares", found.study, found.data, found):
+    answer_by(own[0], found)
+else:
+    answer(found)
+show.assumptions(found.notes)

@@ -13,7 +13,7 @@ from engine.storage.export import workbook_bytes
 from engine.workflow.report import report_html
 from engine.workflow.results import Results
 from engine.workflow.tables import result_tables
-from pages.timeline_tabs import asset, jobs, money, overview, programme, shutdowns
+from pages.timeline_tabs import asset, jobs, money, on_demand, overview, programme, shutdowns
 from pages.widgets import frame, gates, panels, plan, routes, session, show
 
 RULES = {
@@ -52,30 +52,42 @@ def rule_costs(study: Study) -> None:
     plan.amount(f"Today's interval ({show.plain(study.unit)})", study, "current_interval", why)
 
 
-def controls(study: Study, needs_usage: bool, by_rule: bool) -> None:
+def controls(results: Results) -> None:
+    study, needs_usage = results.study, gates.needs_usage(results)
+    by_demand, by_programme = gates.is_on_demand(results), gates.has_programme(results)
+    main, costs = (
+        (on_demand.controls, on_demand.costs)
+        if by_demand
+        else (programme.controls, programme.costs)
+        if by_programme
+        else (rule_controls, rule_costs)
+    )
     left, middle, buttons = st.columns([3, 6, 3], gap="medium", vertical_alignment="bottom")
-    (rule_controls if by_rule else programme.controls)(study, left, middle)
+    main(study, left, middle)
     with buttons.container(horizontal=True):
         with st.popover("Costs", icon=":material/payments:", width="stretch", key="costs"):
-            (rule_costs if by_rule else programme.costs)(study)
+            costs(study)
             plan.currency(study)
         with st.popover("More", icon=":material/tune:", width="stretch", key="more"):
             plan.start(study)
             plan.horizon(study)
-            if not needs_usage:
+            if not needs_usage and not by_demand:
                 plan.usage(study)
             plan.lead_time(study)
-            if by_rule:
-                why = "The lower band allows for thin data by replacing earlier."
+            if not by_programme:
+                why = "The lower band allows for thin data, and so gives earlier dates."
                 plan.choice("Apply the threshold to", study, "threshold_on", MEASURES, help=why)
-    if needs_usage:
+    if needs_usage and not by_demand:
         plan.usage(study, width=260)
 
 
 def exports(results: Results) -> None:
     name = results.study.name
     st.caption("Take it with you")
-    show.download("Download the schedule", results.outlook.schedule, name, "schedule", primary=True)
+    if results.forecast.on_demand:
+        show.download("Download the dates", results.outlook.assets, name, "assets", primary=True)
+    else:
+        show.download("Download the schedule", results.outlook.schedule, name, "schedule", primary=True)
     show.file("All tables (Excel)", lambda: workbook_bytes(result_tables(results)), name, "plan.xlsx")
     show.file("Report to print", lambda: report_html(results), name, "report.html")
     routes.button("spares", "See the spares", primary=False)
@@ -93,8 +105,12 @@ def answer(results: Results) -> None:
         show.warnings(results.notes)
         plan.stale_start(results.study)
         overview.moved(results)
-    own = {each.title: partial(show.exhibit, each) for each in outlook.exhibits if each.page == "timeline"}
+    own: dict[str, Callable[[Results], None]] = {
+        each.title: partial(show.exhibit, each) for each in outlook.exhibits if each.page == "timeline"
+    }
     views = own | {title: TABS[title] for title in PROGRAMME_TABS} if outlook.forecast.programme else TABS | own
+    if outlook.forecast.on_demand:
+        views = {"Overview": on_demand.overview, **own} | ({"Budget": money.budget} if outlook.costs else {})
     added = panels.of("timeline", results.study, results.data, results)
     show.tabs(panels.among(show.of_results(views, results), added), f"timeline_{session.study_id()}")
     show.assumptions(results.notes)
@@ -106,7 +122,7 @@ def answer(results: Results) -> None:
 frame.ensure()
 found = gates.with_fleet(own_results_will_do=True)
 top = st.container()
-controls(found.study, gates.needs_usage(found), not gates.has_programme(found))
+controls(found)
 try:
     found.outlook.check()
 except InputError as problem:

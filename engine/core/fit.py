@@ -34,7 +34,7 @@ def named(rows: Iterable[Estimate], name: str) -> Estimate:
 class Diagnostics:
     """How the draws were made, and the checks on them. NaN where a check does not apply."""
 
-    route: Literal["importance", "nuts", "optimum", "bound", "formula", "given"]
+    route: Literal["importance", "nuts", "exact", "optimum", "bound", "formula", "given"]
     converged: bool = True
     effective_draws: float = np.nan
     pareto_k: float = np.nan
@@ -73,7 +73,7 @@ class Fit:
     @property
     def has_uncertainty(self) -> bool:
         """Whether there are posterior draws, and not just one set of parameters."""
-        return self.diagnostics.route in ("importance", "nuts")
+        return self.diagnostics.route in ("importance", "nuts", "exact")
 
     def draws(self, name: str, group: str = "posterior") -> Floats:
         """A variable's draws along the first axis, chain after chain."""

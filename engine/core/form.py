@@ -23,6 +23,9 @@ class Form(Protocol):
     def slider(self, key: str, label: str, value: int, low: int, high: int, help: str = "") -> int:
         """A whole number within a range."""
 
+    def whole(self, key: str, label: str, value: int, low: int, high: int, help: str = "") -> int:
+        """The same, typed or stepped."""
+
     def words(self, key: str, label: str, value: str, help: str = "") -> str:
         """A line of text."""
 

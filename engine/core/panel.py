@@ -6,6 +6,7 @@ from typing import Any, Literal, Protocol
 
 import pandas as pd
 
+from engine.core.diagram import Diagram
 from engine.core.fit import Fit
 from engine.core.form import Form
 from engine.core.plan import Plan
@@ -14,7 +15,7 @@ from engine.core.report import Columns, Report
 from engine.core.study import Settings
 from engine.core.tables import Dataset
 
-type Page = Literal["data", "fit", "compare", "timeline"]
+type Page = Literal["data", "fit", "compare", "timeline", "spares"]
 
 
 class Desk(Form, Protocol):
@@ -29,11 +30,17 @@ class Desk(Form, Protocol):
     def button(self, key: str, label: str, primary: bool = False, disabled: bool = False) -> bool:
         """Whether it has just been pressed."""
 
+    def answer(self, text: str) -> None:
+        """The page's answer, from a panel that stands in for the page."""
+
     def report(self, report: Report) -> None:
         """An answer, with its figures and charts."""
 
-    def table(self, name: str, frame: pd.DataFrame, columns: Columns) -> None:
-        """A table, which downloads under `name`."""
+    def diagram(self, diagram: Diagram) -> None:
+        """Boxes and lines."""
+
+    def table(self, name: str, frame: pd.DataFrame, columns: Columns, rows: int = 10) -> None:
+        """A table, which downloads under `name`. Columns of the kinds "chance" and "limit" stay exact near 0 and 1."""
 
     def wait[T](self, key: str, work: Callable[[Progress], T]) -> T | None:
         """The result of work that `key` identifies. Until it is there: None, with progress and a way to cancel."""
@@ -66,9 +73,14 @@ class Scene[S: Settings]:
 
 @dataclass(frozen=True)
 class Panel:
-    """A tab on the comparison and timeline pages, and a section on the others."""
+    """A tab on the comparison and timeline pages, and a section on the others.
+
+    On the spares page it gives the answer, and the usual one moves a click deeper.
+    """
 
     title: str
     draw: Callable[[Desk], None]
     leads: bool = False
     """Whether it comes before the page's usual tabs, or as a section starts open."""
+    mends: bool = False
+    """Whether the fitting page also shows it when the fit has failed, since it holds settings that may be the cause."""

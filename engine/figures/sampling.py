@@ -16,6 +16,7 @@ def how_made(diagnostics: Diagnostics) -> str:
         f"(must be under 0.7), with {d.effective_draws:,.0f} effective draws (at least 1,000).",
         "nuts": f"NUTS in PyMC, which {outcome} its checks: R-hat is {d.r_hat:.3f} (at most 1.01), with "
         f"{d.effective_draws:,.0f} effective draws (at least 400) and {d.divergences:.0f} divergences (at most 1%).",
+        "exact": "Worked out directly, with no sampler to check.",
         "optimum": "Maximum likelihood, with ranges from the curvature at the optimum. Nothing was sampled.",
         "bound": "A one-sided 95% bound on life, from the chance of seeing no failures. Nothing was sampled.",
         "formula": "A formula from the paper, with no measure of its error.",
@@ -26,7 +27,8 @@ def how_made(diagnostics: Diagnostics) -> str:
 def trace_charts(fit: Fit) -> tuple[Chart, ...]:
     """A chart per parameter, with a line per chain."""
     charts = []
-    for name, variable in fit.trace["posterior"].data_vars.items() if fit.has_uncertainty else ():
+    sampled = fit.diagnostics.route in ("importance", "nuts")
+    for name, variable in fit.trace["posterior"].data_vars.items() if sampled else ():
         title = str(name).replace("_sd", " spread").replace("_", " ").capitalize()
         labelled = [(title, variable.to_numpy())]
         if variable.ndim == 3:

@@ -10,5 +10,10 @@ from engine.methods.three_state.method import ThreeStateMethod
 METHODS: dict[str, Method[Any]] = {
     "life": LifeMethod(),
     "three_state": ThreeStateMethod(),
+from engine.methods.pass_fail.method import PassFailMethod
+
+METHODS: dict[str, Method[Any]] = {
+    "life": LifeMethod(),
+    "pass_fail": PassFailMethod(),
     "overhaul": OverhaulMethod(),
 }

@@ -1,6 +1,7 @@
 """The plan in a sentence and a few figures."""
 
 import numpy as np
+import pandas as pd
 
 from engine.core import wording
 from engine.core.fit import Estimate, named
@@ -39,11 +40,43 @@ def _programme_answer(outlook: Outlook) -> str:
     return f"{said} The first is {first['asset']}, on {wording.day(first['date'])}."
 
 
+def _first_at_threshold(outlook: Outlook) -> pd.Series:
+    return outlook.assets.sort_values(["threshold_date", "threshold_demands"], kind="stable").iloc[0]
+
+
+def _on_demand_answer(outlook: Outlook) -> str:
+    first, why = _first_at_threshold(outlook), "Replace nothing early: these parts do not age."
+    if np.isnan(demands := first["threshold_demands"]):
+        return f"No asset's chance of meeting every demand falls to the threshold. {why}"
+    level = wording.percent(first["threshold"])
+    if demands < 1:
+        return f"One demand already takes {first['asset']} below a {level} chance of no failure. {why}"
+    when = f"after {wording.number(demands, 2)} demands"
+    when = f"on {wording.day(first['threshold_date'])}" if pd.notna(first["threshold_date"]) else when
+    whose = f"first for {first['asset']}, {when}" if len(outlook.assets) > 1 else when
+    return f"The chance of no failed demand falls to {level} {whose}. {why}"
+
+
+def _on_demand_headlines(outlook: Outlook) -> tuple[Headline, ...]:
+    first, table, plan = _first_at_threshold(outlook), outlook.assets, outlook.plan
+    if table["risk"].isna().all():
+        return ()
+    date = wording.day(first["threshold_date"]) if pd.notna(first["threshold_date"]) else "Never"
+    reached = int((table["threshold_date"] < pd.Timestamp(plan.today) + pd.Timedelta(days=plan.horizon_days)).sum())
+    return (
+        Headline("Threshold reached", date, first["asset"] * (date != "Never")),
+        *[Headline("Assets that reach it", f"{reached:,} of {len(table):,}", f"In {span(plan)}")] * (len(table) > 1),
+        expected(f"Failed demands in {span(plan)}", named(outlook.decision, "expected_failures")),
+    )
+
+
 def schedule_answer(outlook: Outlook) -> str:
     """What falls due, and when."""
     fleet, jobs, plan = len(outlook.forecast.fleet), outlook.jobs, outlook.plan
     if outlook.forecast.programme:
         return _programme_answer(outlook)
+    if outlook.forecast.on_demand and fleet:
+        return _on_demand_answer(outlook)
     if not len(jobs) and not outlook.forecast.ages:
         return "Replace nothing early: under this model a new part is no safer than an old one."
     if plan.rule == "run_to_failure":
@@ -76,6 +109,8 @@ def schedule_headlines(outlook: Outlook) -> tuple[Headline, ...]:
     why += "earlier than the fit's best estimate alone would say."
     jobs, cost = int((~np.isnan(outlook.jobs.day)).sum()), named(outlook.decision, "expected_cost")
     price = [Headline("Cost", wording.money(cost.estimate, plan.currency), _money_range(cost), "With its 90% range.")]
+    if outlook.forecast.on_demand and len(outlook.forecast.fleet):
+        return *_on_demand_headlines(outlook), *price * bool(np.isfinite(cost.estimate))
     if outlook.forecast.programme:
         first = Headline(
             "Overhaul interval",

@@ -13,7 +13,7 @@ from engine.core.forecast import Forecast
 from engine.core.notes import Note
 from engine.core.plan import Plan
 from engine.core.report import Exhibit
-from engine.planning import assets, rules, schedule, shutdowns, stock
+from engine.planning import assets, on_demand, rules, schedule, shutdowns, stock
 from engine.planning.any_day import plan_any_day
 from engine.planning.demand import simulate
 from engine.planning.economics import Economics
@@ -41,7 +41,8 @@ class Outlook:
     @cached_property
     def costs(self) -> rules.Costs | None:
         """Each asset's, if all are known. Under a programme nothing fails, so there are none to weigh."""
-        return None if self.forecast.programme else rules.Costs.of(self.forecast.fleet, self.plan)
+        plan = self.plan.changed(planned_cost=self.plan.planned_cost or 0) if self.forecast.on_demand else self.plan
+        return None if self.forecast.programme else rules.Costs.of(self.forecast.fleet, plan)
 
     @cached_property
     def policy(self) -> rules.Policy:
@@ -67,7 +68,8 @@ class Outlook:
     @cached_property
     def assets(self) -> pd.DataFrame:
         """The `assets` result table."""
-        return assets.assets_table(self.work, self.timing)
+        table = assets.assets_table(self.work, self.timing)
+        return table.merge(on_demand.thresholds(self.work, self.plan), on="asset") if self.forecast.on_demand else table
 
     @cached_property
     def schedule(self) -> pd.DataFrame:
@@ -89,7 +91,7 @@ class Outlook:
     @cached_property
     def economics(self) -> Economics:
         """The rule in the long run."""
-        return Economics(self.work, self.policy, self.plan, self.costs, self.unit)
+        return Economics(self.work, self.policy, self.plan, None if self.forecast.on_demand else self.costs, self.unit)
 
     @cached_property
     def spares(self) -> Spares:
@@ -164,7 +166,8 @@ class Outlook:
     @cached_property
     def notes(self) -> tuple[Note, ...]:
         """What the plan assumes or cannot do."""
-        notes = [*self.forecast.notes, *self.policy.notes, *self.jobs.notes]
+        of_rule = on_demand.notes(self.assets) if self.forecast.on_demand else self.policy.notes
+        notes = [*self.forecast.notes, *of_rule, *self.jobs.notes]
         programme = self.timing.programme
         notes += programme.notes if programme else schedule.exposed(self.work, self.timing, self.jobs)
         if not len(self.forecast.fleet):

@@ -19,9 +19,13 @@ def _simulated(share: float) -> str:
 def stock_report(outlook: Outlook) -> Report:
     """How many to hold, and how well that does by both meanings of a service level."""
     stock, plan = outlook.spares.stock, outlook.plan
+    if stock is None and outlook.forecast.on_demand:
+        return Report("The spares depend on how often the assets are called on. Give the demands per year below.")
     if stock is None:
         return Report(f"Demand has no dates until the use per day is known. Give the {outlook.unit} per day below.")
     answer = f"Hold {wording.count(stock.level, 'spare') if stock.level else 'no spares'} against failures."
+    if outlook.forecast.on_demand and outlook.forecast.current.kind.any():
+        answer = f"If one kind of spare serves every component, {answer[0].lower()}{answer[1:]}"
     answer = " ".join([*[answer] * (not outlook.forecast.programme), _next_order(outlook), *_shortage(outlook)])
     lead = wording.count(plan.lead_time_days if plan.repair_days is None else plan.repair_days, "day")
     cover, fill = (
@@ -30,7 +34,9 @@ def stock_report(outlook: Outlook) -> Report:
     held = (
         Headline("Needed for the busiest lead time", f"{stock.level:,}", "The order list times them")
         if outlook.forecast.programme
-        else Headline("Spares to hold", f"{stock.level:,}", "On top of parts for planned jobs"),
+        else Headline(
+            "Spares to hold", f"{stock.level:,}", "On top of parts for planned jobs" * bool(len(outlook.jobs))
+        ),
         Headline(
             f"Chance that {stock.level:,} {'lasts' if stock.level == 1 else 'last'}", cover, f"In the worst {lead}"
         ),

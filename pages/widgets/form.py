@@ -67,6 +67,12 @@ class WidgetForm:
         key = f"{self.prefix}:{key}"
         return self.place.slider(plain(label), low, high, value, key=key, help=help or None, persist_state="session")
 
+    def whole(self, key: str, label: str, value: int, low: int, high: int, help: str = "") -> int:
+        key = f"{self.prefix}:{key}"
+        return self.place.number_input(
+            plain(label), low, high, value, key=key, help=help or None, persist_state="session"
+        )
+
     def words(self, key: str, label: str, value: str, help: str = "") -> str:
         key = f"{self.prefix}:{key}"
         return self.place.text_input(plain(label), value, key=key, help=help or None, persist_state="session") or ""
@@ -76,7 +82,8 @@ class WidgetForm:
             charts(figures, self.prefix)
 
     def text(self, text: str) -> None:
-        self.place.caption(plain(text))
+        if text:
+            self.place.caption(plain(text))
 
     def columns(self, count: int) -> Sequence[Self]:
         return [replace(self, place=column) for column in self.place.columns(count)]

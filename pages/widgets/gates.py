@@ -17,7 +17,7 @@ from engine.workflow import requests
 from engine.workflow.choice import choose, ranking_key, try_models
 from engine.workflow.library import workspace
 from engine.workflow.results import Results
-from engine.workflow.studies import dated, read
+from engine.workflow.studies import dated, method_of, read
 from pages.widgets import routes, session, show
 
 
@@ -119,6 +119,14 @@ def has_programme(found: Results) -> bool:
         return found.forecast.programme is not None
     except InputError:
         return False
+
+
+def is_on_demand(found: Results) -> bool:
+    """Whether the parts fail on demand, so that nothing has an age."""
+    try:
+        return found.forecast.on_demand
+    except InputError:
+        return not any(spec.has_ages for spec in method_of(found.study).tables)
 
 
 def wait_for[T](key: str, work: Callable[[Progress], T], on_cancel: Callable[[], None]) -> T | None:

@@ -1,18 +1,25 @@
 """A method's own panels as Streamlit widgets."""
 
+import base64
+import html
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
+from engine.core.chances import fine_percent
+from engine.core.diagram import Diagram
 from engine.core.errors import InputError
 from engine.core.panel import Page, Panel, Scene
 from engine.core.progress import Progress
 from engine.core.report import Columns, Report
 from engine.core.study import Settings, Study
 from engine.core.tables import Dataset
+from engine.figures.diagram import svg
 from engine.workflow.choice import with_model, with_rivals
 from engine.workflow.memory import key_of
 from engine.workflow.results import Results
@@ -21,8 +28,27 @@ from pages.widgets import gates, session, show
 from pages.widgets.form import WidgetForm, fresh_form
 
 
+@dataclass(frozen=True)
 class WidgetDesk(WidgetForm):
     """See `Desk` for what each call does."""
+
+    top: DeltaGenerator | None = None
+    """Where the page keeps its answer, if not in the panel."""
+
+    def answer(self, text: str) -> None:
+        with self.top or self.place:
+            show.answer(text)
+
+    def diagram(self, diagram: Diagram) -> None:
+        picture = base64.b64encode(svg(diagram).encode()).decode()
+        style = f"display: block; margin: auto; max-width: max(100%, {0.75 * diagram.size[0]:.0f}px)"
+        with self.place, st.container(border=True, gap="xsmall"):
+            st.markdown(f"**{show.plain(diagram.title)}**")
+            st.html(
+                f'<div style="overflow: auto; max-height: 640px"><img style="{style}" '
+                f'alt="{html.escape(diagram.title)}" src="data:image/svg+xml;base64,{picture}"></div>'
+            )
+            st.caption(show.plain(diagram.caption))
 
     def button(self, key: str, label: str, primary: bool = False, disabled: bool = False) -> bool:
         kind: Any = "primary" if primary else "secondary"
@@ -37,9 +63,14 @@ class WidgetDesk(WidgetForm):
                 show.headlines(report.headlines)
             show.charts(report.charts, self.prefix)
 
-    def table(self, name: str, frame: pd.DataFrame, columns: Columns) -> None:
+    def table(self, name: str, frame: pd.DataFrame, columns: Columns, rows: int = 10) -> None:
+        shown, kinds = frame.copy(), dict(columns)
+        for column, (title, kind) in columns.items():
+            if kind in ("chance", "limit"):
+                shown[column] = frame[column].map(partial(fine_percent, down=kind == "limit"), na_action="ignore")
+                kinds[column] = title, "range"
         with self.place:
-            show.table(frame, columns)
+            show.table(shown, kinds, rows)
             show.download("Download this table (CSV)", frame, session.study().name, name)
 
     def wait[T](self, key: str, work: Callable[[Progress], T]) -> T | None:
@@ -67,12 +98,12 @@ def of(page: Page, study: Study, data: Dataset, results: Results | None = None) 
     return method_of(study).panels(page, scene)
 
 
-def draw(panel: Panel) -> None:
+def draw(panel: Panel, top: DeltaGenerator | None = None) -> None:
     """A fault in one panel leaves the rest of the page standing."""
     study = session.study()
     form = fresh_form(f"panel_{panel.title}", study.model, study.tables)
     try:
-        panel.draw(WidgetDesk(form.place, form.prefix))
+        panel.draw(WidgetDesk(form.place, form.prefix, top))
     except InputError as error:
         show.error(error)
 
@@ -80,7 +111,9 @@ def draw(panel: Panel) -> None:
 def sections(panels: Sequence[Panel]) -> None:
     """Only the open ones are worked out."""
     for panel in panels:
-        section = st.expander(panel.title, panel.leads, key=f"section_{panel.title}", on_change="rerun")
+        section = st.expander(
+            panel.title, panel.leads, key=f"section_{session.study_id()}_{panel.title}", on_change="rerun"
+        )
         if section.open:
             with section:
                 draw(panel)

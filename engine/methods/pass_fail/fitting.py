@@ -1,0 +1,60 @@
+"""The evidence as a `Fit`: the summary's rows, and draws that carry its doubt into the plan."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from engine.core import wording
+from engine.core.arrays import Floats
+from engine.core.fit import Diagnostics, Estimate, Fit
+from engine.core.progress import Progress
+from engine.core.tables import Dataset
+from engine.inference.posterior import Posterior, Variables, build_trace
+from engine.methods.pass_fail.analysis import Analysis, analyse
+from engine.methods.pass_fail.cautions import cautions
+from engine.methods.pass_fail.evidence import ballot, prior_name
+from engine.methods.pass_fail.settings import PassFailSettings
+from engine.methods.pass_fail.system import check_units, combined
+from engine.methods.pass_fail.trials import STATES
+
+STATE_LABELS = {"safe": "Safe", "potential": "Potential failure", "failed": "Failed"}
+
+
+def fit(data: Dataset, settings: PassFailSettings, seed: int, progress: Progress) -> Fit:
+    """Means and limits are exact. Only the ranges of several items together come from the draws."""
+    analysis = analyse(data, settings)
+    names, system = analysis.names, settings.diagram
+    if system:
+        check_units(system, names)
+    progress(0.2, "Weighing the evidence")
+    draws, rows = analysis.draws(seed), list(_counts(analysis))
+    variables: Variables = {"reliability": (("component",), draws.reliability.T)}
+    if len(names) == 1:
+        rows.append(_ranged("reliability", "Reliability", analysis.best.reliability[0, 0], draws.reliability[0]))
+    limit = f"Lower limit at {wording.percent(settings.confidence)} confidence" + ", the lowest" * (len(names) > 1)
+    rows.append(Estimate("lower_limit", limit, float(analysis.on_limits.reliability.min())))
+    if system:
+        drawn, best, low = (combined(system, names, each) for each in (draws, analysis.best, analysis.on_limits))
+        for state, mean, values in zip(STATES, best.states[:, 0], drawn.states, strict=True):
+            rows.append(_ranged(f"system_{state}", f"System: {STATE_LABELS[state].lower()}", mean, values))
+        for state, value in zip(STATES, low.states[:, 0], strict=True):
+            label = f"System, with every item at its lower limit: {STATE_LABELS[state].lower()}"
+            rows.append(Estimate(f"system_{state}_on_limits", label, float(value)))
+        variables = {**variables, "system_reliability": ((), drawn.reliability)}
+    diagnostics = Diagnostics("exact" if len(analysis.tallies) else "given")
+    trace = build_trace(Posterior(draws.reliability.T, diagnostics), variables, {"component": names}, {}, {})
+    return Fit(trace, tuple(rows), diagnostics, notes=tuple(cautions(analysis)))
+
+
+def _ranged(name: str, label: str, mean: float, draws: Floats) -> Estimate:
+    if not np.ptp(draws):
+        return Estimate(name, label, float(mean))
+    return Estimate(name, label, float(mean), float(draws.std()), *map(float, np.quantile(draws, [0.05, 0.95])))
+
+
+def _counts(analysis: Analysis) -> Iterator[Estimate]:
+    yield Estimate("components", "Components", len(analysis.names))
+    yield Estimate("trials", "Field trials", float(analysis.tallies.trials.sum()))
+    yield Estimate("failures", "Failures in them", float(analysis.tallies.failures.sum()))
+    if prior_name(analysis.data, analysis.settings) == "delphi":
+        yield Estimate("panel_trust", "The panel's trust in its choice", ballot(analysis.data, analysis.settings).trust)

@@ -1,0 +1,131 @@
+"""From reliability per demand to each asset's chance of meeting all of its demands."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from engine.core import wording
+from engine.core.arrays import Floats, Ints
+from engine.core.errors import suggestion
+from engine.core.fit import Fit
+from engine.core.fleet import Fleet, list_fleet
+from engine.core.forecast import Forecast
+from engine.core.notes import Note
+from engine.core.plan import Plan
+from engine.core.tables import Dataset
+from engine.methods.pass_fail.analysis import analyse
+from engine.methods.pass_fail.exhibits import exhibits, own_table
+from engine.methods.pass_fail.settings import PassFailSettings
+
+_FUTURES = 2_000_000, 20_000
+"""The most for all components together, and for one."""
+
+
+@dataclass(frozen=True)
+class PerDemand:
+    """The chance of no failed demand: the reliability to the power of the demands."""
+
+    hazard: Floats
+    """Minus the log of the reliability, per draw and kind."""
+    kind: Ints
+
+    def log_reliability(self, draw: Ints, asset: Ints, use: Floats) -> Floats:
+        return -self.hazard[draw, self.kind[asset]] * np.minimum(use, 1e300)
+
+    def use_at(self, draw: Ints, asset: Ints, log_reliability: Floats) -> Floats:
+        hazard = self.hazard[draw, self.kind[asset]]
+        return np.where(hazard > 0, np.maximum(-log_reliability, 0) / np.maximum(hazard, 1e-100), np.inf)
+
+
+def hazards(reliability: Floats) -> Floats:
+    """Finite even for a unit that never works."""
+    return -np.log(np.maximum(reliability, 1e-300))
+
+
+def in_service(data: Dataset, names: list[str], plan: Plan) -> tuple[Fleet, Ints]:
+    """The `assets` table, or else one of each component; and each asset's component."""
+    if (table := data.tables.get("assets")) is None:
+        fleet, component = list_fleet(None, "age", plan, names), np.arange(len(names))
+    else:
+        stated, tags = table.texts("component"), table.texts("asset")
+        wanted = np.where(stated != "", stated, names[0] if len(names) == 1 else tags)
+        found = pd.Index(names).get_indexer(wanted)
+        table.refuse(
+            (
+                found < 0,
+                "component",
+                lambda row: (
+                    (
+                        f'"{stated[row]}" has no trials or known states. '
+                        if stated[row]
+                        else "nothing says which component this asset is. "
+                    )
+                    + suggestion(wanted[row], names)
+                ),
+            )
+        )
+        alone = ~pd.Series(wanted).duplicated(keep=False).to_numpy()
+        named = replace(table, frame=table.frame.assign(asset=np.where((tags == "") & alone, wanted, tags)))
+        fleet = list_fleet(named, "age", plan)
+        component = found[fleet.rows]
+    return replace(fleet, age=np.zeros(len(fleet))), component
+
+
+def forecast(fit: Fit, data: Dataset, settings: PassFailSettings, plan: Plan) -> Forecast:
+    """Assets of one component share its reliability in each draw, so their failures rise and fall together."""
+    analysis, reliability = analyse(data, settings), fit.draws("reliability")
+    fleet, component = in_service(data, analysis.names, plan)
+    used, kind = np.unique(component, return_inverse=True)
+    curves, notes = PerDemand(hazards(reliability[:, used]), kind), []
+    if unknown := int(np.isnan(fleet.usage_per_day).sum()):
+        text = (
+            f"No demand rate is given for {wording.count(unknown, 'asset')}, so there are no dates or spares for "
+            f"{'it' if unknown == 1 else 'them'}. Give the demands per year."
+        )
+        notes.append(Note("no_usage", "warning", text))
+    if "assets" not in data.tables:
+        text = "The plan is for one of each component. If more are installed, add the assets in service."
+        notes.append(Note("one_of_each", "info", text))
+    by_component = len(used) > 1 and unknown < len(fleet)
+    if by_component:
+        text = (
+            f"The stock and the orders count the parts of all {len(used):,} components together. If those are "
+            "different parts, hold the stock by component."
+        )
+        notes.append(Note("pooled_stock", "info", text))
+    return Forecast(
+        fleet=fleet,
+        draws=len(reliability),
+        current=curves,
+        replacement=curves,
+        typical=PerDemand(hazards(reliability[:, [reliability.mean(axis=0).argmin()]]), np.zeros(1, dtype=int)),
+        ages=False,
+        notes=tuple(notes),
+        exhibits=lambda plan: (
+            *exhibits(analysis),
+            *[own_table("component_stock", lambda: component_stock(fit, data, settings, plan))] * by_component,
+        ),
+        on_demand=True,
+    )
+
+
+def component_stock(fit: Fit, data: Dataset, settings: PassFailSettings, plan: Plan) -> pd.DataFrame:
+    """The `component_stock` result table: the spares that cover each component's failures over a lead time."""
+    analysis, reliability, rng = analyse(data, settings), fit.draws("reliability"), np.random.default_rng(0)
+    fleet, component = in_service(data, analysis.names, plan)
+    dated, rows = ~np.isnan(fleet.usage_per_day), []
+    groups = pd.Series(fleet.usage_per_day[dated]).groupby(component[dated])
+    rounds = max(min(_FUTURES[0] // max(groups.ngroups, 1), _FUTURES[1]) // len(reliability), 1)
+    for place, rates in groups:
+        chance = np.tile(1 - reliability[:, place], rounds)
+        # Demands come evenly, so an asset has the whole number below or above its mean.
+        odd, whole = np.modf(np.minimum(rates.to_numpy() * plan.lead_time_days, 1e12))
+        demands = np.full(len(chance), int(whole.sum()))
+        for share, assets in zip(*np.unique(odd[odd > 0], return_counts=True), strict=True):
+            demands += rng.binomial(assets, share, len(chance))
+        stock = np.quantile(rng.binomial(demands, chance), plan.service_level, method="inverted_cdf")
+        failures = rates.sum() * plan.horizon_days * (1 - analysis.best.reliability[place, 0])
+        rows.append((analysis.names[place], len(rates), failures, int(stock) * plan.parts_per_job))
+    table = pd.DataFrame(rows, columns=["component", "assets", "expected_failures", "stock"])
+    return table.sort_values(["stock", "expected_failures"], ascending=False, kind="stable", ignore_index=True)

@@ -1,0 +1,69 @@
+"""Pass/fail evidence as a `Method`."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from engine.core.chances import fine_percent
+from engine.core.fit import Fit
+from engine.core.method import Method
+from engine.core.panel import Page, Panel, Scene
+from engine.core.report import Chart, Columns
+from engine.core.tables import Dataset, TableSpec
+from engine.methods.pass_fail import component_panels, controls, fitting, forecast, prior_panel, system_panels, verdict
+from engine.methods.pass_fail.analysis import EVIDENCE, analyse
+from engine.methods.pass_fail.opinions import EXPERTS, VOTES
+from engine.methods.pass_fail.settings import PRIORS, PassFailSettings
+from engine.methods.pass_fail.tables import IN_SERVICE, KNOWN_STATES
+from engine.methods.pass_fail.trials import TRIALS
+
+
+class PassFailMethod(Method[PassFailSettings]):
+    """How many trials each component passed, and what was known before."""
+
+    title = "Pass/fail trials"
+    version = 1
+    settings = PassFailSettings
+    tables: tuple[TableSpec, ...] = (TRIALS, IN_SERVICE, EXPERTS, VOTES, KNOWN_STATES)
+    compared_by: Columns = {"lower_limit": ("Lower limit", "percent")}  # noqa: RUF012
+    is_ranked = False
+
+    describe = staticmethod(verdict.describe)
+    edit = staticmethod(controls.edit)
+    fit = staticmethod(fitting.fit)
+    explain = staticmethod(verdict.explain)
+    forecast = staticmethod(forecast.forecast)
+
+    def evidence(self, data: Dataset) -> Dataset:
+        return data.only(*EVIDENCE)
+
+    def label(self, settings: PassFailSettings) -> str:
+        prior = f"Prior: {PRIORS[settings.prior]}" if settings.prior in PRIORS else "Prior to suit the evidence"
+        return f"{prior}, at {fine_percent(settings.confidence)} confidence"
+
+    def details(self, fit: Fit, data: Dataset, settings: PassFailSettings) -> tuple[Chart, ...]:
+        return ()
+
+    def panels(self, page: Page, scene: Scene[PassFailSettings]) -> tuple[Panel, ...]:
+        return tuple(_panels(page, scene))
+
+
+def _panels(page: Page, scene: Scene[PassFailSettings]) -> Iterator[Panel]:
+    analysis, settings = analyse(scene.data, scene.settings), scene.settings
+    if page == "compare":
+        yield Panel("Priors", partial(prior_panel.priors, analysis))
+    elif page == "fit":
+        if settings.system or (scene.fit and len(analysis.names) > 1):
+            leads = bool(settings.system) or not len(analysis.tallies)
+            yield Panel("The system", partial(system_panels.system, analysis, scene.fit), leads, mends=True)
+        if scene.fit:
+            yield Panel("Each component", partial(component_panels.components, analysis))
+        if scene.fit and len(analysis.tallies):
+            yield Panel("How many more trials?", partial(component_panels.more_trials, analysis), bool(settings.target))
+    elif page == "timeline" and settings.system:
+        yield Panel("The system", partial(system_panels.demands, scene))
+    elif page == "spares":
+        fleet, component = forecast.in_service(scene.data, analysis.names, scene.plan)
+        if len(set(component)) > 1 and not np.isnan(fleet.usage_per_day).all():
+            yield Panel("By component", partial(component_panels.stock, scene), leads=True)

@@ -1,0 +1,101 @@
+"""Each item's reliability after its trials, by Gauss-Legendre quadrature over the log-odds."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from engine.core.arrays import Floats
+from engine.methods.pass_fail.priors import Odds, Prior
+
+_NODES, _WEIGHTS = special.roots_legendre(5)
+_SLICES = 10
+
+
+@dataclass(frozen=True)
+class _Cells:
+    edges: Floats
+    below: Floats
+    """The share of the posterior below each edge."""
+    log_evidence: Floats
+    mean: Floats
+
+
+@dataclass(frozen=True)
+class Posterior:
+    """Every result has a row per item."""
+
+    prior: Prior
+    successes: Floats
+    failures: Floats
+
+    def _log_joint(self, at: Odds) -> Floats:
+        likelihood = self.successes[:, None] * at.log_pass + self.failures[:, None] * at.log_fail
+        return likelihood + self.prior.density(at, *self.prior.columns)
+
+    @cached_property
+    def _cells(self) -> _Cells:
+        edges = self.prior.edges(self.successes[:, None], self.failures[:, None], *self.prior.columns)
+        half = np.diff(edges)[:, :, None] / 2
+        shape = (*half.shape[:2], len(_NODES))
+        at = Odds.at((edges[:, :-1, None] + half * (_NODES + 1)).reshape(len(edges), shape[1] * shape[2]))
+        joint = self._log_joint(at)
+        top = joint.max(axis=1, keepdims=True)
+        mass = np.exp(np.maximum(joint - top, -600)).reshape(shape) * half * _WEIGHTS
+        below = np.cumsum(np.pad(mass.sum(axis=2), ((0, 0), (1, 0))), axis=1)
+        total = below[:, -1]
+        mean = (mass.reshape(joint.shape) * np.exp(np.maximum(at.log_pass, -100))).sum(axis=1) / total
+        return _Cells(edges, below / total[:, None], top[:, 0] + np.log(total), mean)
+
+    @property
+    def mean(self) -> Floats:
+        """The chance that the next trial succeeds."""
+        return self._cells.mean
+
+    @property
+    def log_evidence(self) -> Floats:
+        """The log of the prior's chance of these outcomes, in the order in which they came."""
+        return self._cells.log_evidence
+
+    def _density(self, x: Floats) -> Floats:
+        return np.exp(self._log_joint(Odds.at(x)) - self.log_evidence[:, None])
+
+    def density(self, reliability: Floats) -> Floats:
+        """At some reliabilities between 0 and 1, the same for every item."""
+        x = np.broadcast_to(special.logit(reliability), (len(self.successes), len(reliability)))
+        return self._density(x) / (reliability * (1 - reliability))
+
+    def quantile(self, share: float) -> Floats:
+        """By Newton's method within the cell that holds it, with bisection where that strays."""
+        edges, below = self._cells.edges, self._cells.below
+        rows, cell = np.arange(len(edges)), (below < share).sum(axis=1) - 1
+        start, high, wanted = edges[rows, cell], edges[rows, cell + 1], share - below[rows, cell]
+        low, x = start, start + (high - start) * wanted / (below[rows, cell + 1] - below[rows, cell])
+        for _ in range(40):
+            half = (x - start)[:, None] / 2
+            density = self._density(np.column_stack([start[:, None] + half * (_NODES + 1), x]))
+            excess = (half * density[:, :-1]) @ _WEIGHTS - wanted
+            if (settled := np.abs(excess) < 1e-11).all():
+                break
+            low, high = np.where(excess < 0, x, low), np.where(excess < 0, high, x)
+            step = x - excess / np.maximum(density[:, -1], 1e-200)
+            x = np.where(settled, x, np.where((low < step) & (step < high), step, (low + high) / 2))
+        return special.expit(x)
+
+    def at_shares(self, scores: Floats) -> Floats:
+        """Many quantiles, less exactly. `scores` are their shares as normal scores, with a row per item."""
+        known = special.ndtri(np.clip(self._cells.below, 1e-9, 1 - 1e-9))
+        found = [np.interp(*each) for each in zip(scores, known, self._cells.edges, strict=True)]
+        return special.expit(np.reshape(found, scores.shape))
+
+    def draws(self, count: int, rng: np.random.Generator) -> Floats:
+        """A row per item. They take each quantile once, and every tenth draw is itself spread over them all."""
+        scores = special.ndtri((np.arange(count) + 0.5) / count).reshape(-1, _SLICES)
+        shuffled = rng.permuted(np.broadcast_to(scores, (len(self.successes), *scores.shape)), axis=1)
+        return self.at_shares(shuffled.reshape(-1, count))
+
+
+def clopper_pearson(successes: Floats, failures: Floats, confidence: float) -> Floats:
+    """The classical lower limit, which uses no prior."""
+    return np.where(successes > 0, special.betaincinv(np.maximum(successes, 1), failures + 1, 1 - confidence), 0.0)

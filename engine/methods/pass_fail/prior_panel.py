@@ -1,0 +1,110 @@
+"""The comparison page: whether the choice of prior matters, and how far each can be trusted."""
+
+import pandas as pd
+
+from engine.core import wording
+from engine.core.chances import fine_percent
+from engine.core.errors import InputError
+from engine.core.panel import Desk
+from engine.core.report import Axis, Chart, Mark, Report, Series
+from engine.methods.pass_fail import comparison
+from engine.methods.pass_fail.analysis import Analysis
+from engine.methods.pass_fail.component_panels import pick
+from engine.methods.pass_fail.controls import percentage
+
+_MATTERS = 1.25
+"""The choice matters where the chance of failure that one prior allows is this many times another's."""
+
+
+def priors(analysis: Analysis, desk: Desk) -> None:
+    """For one component at a time."""
+    if not len(analysis.tallies):
+        desk.answer("Every unit's states are known, so there are no priors to compare. Add trials to compare them.")
+        return
+    answer, controls = desk.columns(1)[0], desk.columns(4)
+    unit = pick(controls[0], analysis)
+    limits = comparison.limits_table(analysis, analysis.tallies[analysis.tallies.owner == unit])
+    answer.answer(_spread(limits))
+    true, size = controls[1:3] if len(analysis.tallies.starts) > 1 else controls[:2]
+    item, confidence = analysis.tracked[unit], analysis.settings.confidence
+    why = "To see how often each prior would claim more than this."
+    reliability = percentage(true, "true", "If the true reliability were", 0.9, why)
+    tried = min(analysis.tallies.trials[item], comparison.MOST_TRIALS) or 20
+    trials = size.number(f"trials_{unit}", "and the trials numbered", tried)
+    if reliability is None or not 0 < reliability < 1:
+        raise InputError("Give a true reliability above 0 and below 100%.")
+    if trials is None or trials % 1 or not 1 <= trials <= comparison.MOST_TRIALS:
+        raise InputError(f"Give a whole number of trials from 1 to {comparison.MOST_TRIALS:,}.")
+    record = comparison.overstatement(analysis, item, reliability, int(trials))
+    case = f"{wording.count(trials, 'trial')} of an item that is {fine_percent(reliability)} reliable"
+    charts = (
+        _bars(
+            limits,
+            "lower_limit",
+            f"Lower limit of {analysis.names[unit]}",
+            f"At {fine_percent(confidence)} confidence. The classical limit uses the field trials alone.",
+            "Lower limit",
+        ),
+        _bars(
+            record,
+            "overstates",
+            "How often the limit would be too high",
+            f"Over every outcome of {case}. The confidence promises at most {fine_percent(1 - confidence)}.",
+            "Share of outcomes",
+            (Mark("x", 1 - confidence, "Promised"),),
+        ),
+    )
+    desk.report(Report("", charts=charts))
+    table = limits.merge(record.drop(columns=["label", "in_use"]), on="prior").assign(
+        true_reliability=reliability, trials=int(trials)
+    )
+    desk.text(f"The last four columns are for {case}: over all outcomes, and over those with a failure.")
+    columns = {"label": ("Prior", "text"), "lower_limit": ("Lower limit", "limit")}
+    columns |= {"mean_limit": ("Mean limit", "chance"), "overstates": ("Too high", "chance")}
+    columns |= {"mean_limit_if_failure": ("Mean limit, with a failure", "chance")}
+    desk.table("priors", table, columns | {"overstates_if_failure": ("Too high, with a failure", "chance")}, rows=20)
+    _switch(analysis, desk)
+
+
+def _spread(limits: pd.DataFrame) -> str:
+    classical, others = limits["lower_limit"].iloc[0], limits["lower_limit"].iloc[1:]
+    low, high, own, plain = (
+        fine_percent(each, down=True)
+        for each in (others.min(), others.max(), limits.loc[limits["in_use"], "lower_limit"].iloc[0], classical)
+    )
+    matters = (
+        "matters"
+        if 1 - others.min() > _MATTERS * (1 - others.max()) or others.max() > _MATTERS * others.min()
+        else "hardly matters"
+    )
+    return (
+        f"The prior {matters} for {limits['component'].iloc[0]}: its lower limit runs from {low} to {high}. "
+        f"Yours gives {own}, and the classical limit is {plain}."
+    )
+
+
+def _bars(table: pd.DataFrame, column: str, title: str, caption: str, axis: str, marks: tuple[Mark, ...] = ()) -> Chart:
+    names, labels = table["label"].to_numpy(dtype=object), table[column].map(fine_percent).to_numpy(dtype=object)
+    classical = table["prior"] == "classical"
+    kinds = (
+        ("Classical", classical, -1),
+        ("In use", table["in_use"], 1),
+        ("Other priors", ~classical & ~table["in_use"], 0),
+    )
+    bars = tuple(
+        Series("row_bars", name, (table[column] * rows).to_numpy(), names, colour, labels=labels)
+        for name, rows, colour in kinds
+    )
+    reach = min(1.1 * max([table[column].max(), 0.01, *(1.5 * mark.at for mark in marks)]), 1)
+    return Chart(title, caption, Axis(axis, "percent", limits=(0, reach)), Axis("", "category"), bars, marks)
+
+
+def _switch(analysis: Analysis, desk: Desk) -> None:
+    rivals = {rival.name: rival for rival in comparison.rivals(analysis) if rival.settings}
+    now, place = next(name for name, rival in rivals.items() if rival.in_use), desk.columns(3)[0]
+    why = "Choose by what you knew before the trials, not by the limit that you like best."
+    chosen = rivals[
+        place.choice("use", "Prior to plan with", {name: each.label for name, each in rivals.items()}, now, why)
+    ]
+    if place.button("switch", "Use this prior", primary=True, disabled=chosen.in_use) and chosen.settings:
+        desk.use(chosen.settings)
