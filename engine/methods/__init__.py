@@ -5,15 +5,12 @@ from typing import Any
 from engine.core.method import Method
 from engine.methods.life.method import LifeMethod
 from engine.methods.overhaul.method import OverhaulMethod
+from engine.methods.pass_fail.method import PassFailMethod
 from engine.methods.three_state.method import ThreeStateMethod
 
 METHODS: dict[str, Method[Any]] = {
     "life": LifeMethod(),
     "three_state": ThreeStateMethod(),
-from engine.methods.pass_fail.method import PassFailMethod
-
-METHODS: dict[str, Method[Any]] = {
-    "life": LifeMethod(),
     "pass_fail": PassFailMethod(),
     "overhaul": OverhaulMethod(),
 }

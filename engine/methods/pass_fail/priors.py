@@ -83,7 +83,8 @@ def is_improper(level: str, successes: Floats, failures: Floats) -> Flags:
 def level_prior(level: str, successes: Floats, failures: Floats) -> Prior:
     """One of the five that need no numbers."""
     bold, cautious = (np.where(is_improper(level, successes, failures), 0.5, each) for each in _HALVES[level])
-    weight: Floats = np.where(bold == cautious, 1.0, 0.5)
+    weight = np.full(len(bold), 0.5)
+    weight[bold == cautious] = 1
     return _two_betas(bold, bold, weight, np.maximum(cautious, 0.5), far_apart=False)
 
 
