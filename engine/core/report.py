@@ -24,11 +24,22 @@ class Axis:
 class Series:
     """One thing drawn. `low` and `high` give a line its band, and points or bars their whiskers.
 
-    Areas stack. Spans run along a date axis from `low` to `x`.
+    Areas stack. Spans run along a date axis from `low` to `x`. Paths are many thin lines, parted by NaN.
     """
 
     kind: Literal[
-        "line", "dashed", "steps", "points", "open_points", "diamonds", "bars", "row_bars", "contours", "area", "spans"
+        "line",
+        "dashed",
+        "steps",
+        "points",
+        "open_points",
+        "diamonds",
+        "bars",
+        "row_bars",
+        "contours",
+        "area",
+        "spans",
+        "paths",
     ]
     name: str
     x: Values

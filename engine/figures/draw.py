@@ -119,6 +119,9 @@ def _traces(series: Series, chart: Chart) -> list[Any]:
     if series.kind == "contours":
         lines = {"coloring": "none", "showlabels": True, "labelformat": ",.3~r", "labelfont": {"color": colour}}
         return [go.Contour(**common, z=series.z, contours=lines, ncontours=8, line={"color": colour}, showlegend=False)]
+    if series.kind == "paths":
+        thin = {"color": _colour(series.colour, 0.55), "width": 1.1}
+        return [go.Scatter(**common, mode="lines+markers", line=thin, marker={"size": 3.5, "color": colour})]
     if series.kind == "area":
         fill = _colour(series.colour, 0.6)
         return [

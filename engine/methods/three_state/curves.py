@@ -7,12 +7,12 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.core.arrays import Floats, Ints, distinct_rows
-from engine.methods.three_state.stays import DEGRADED, FAILED, SOUND, TINY, Stays, rule_of
+from engine.core.arrays import Flags, Floats, Ints, distinct_rows
+from engine.methods.three_state.stays import DEGRADED, FAILED, SOUND, TINY, Stays
 from engine.methods.three_state.tabulation import Tabulator
 
 POINTS = 48
-_FIRST, _LAST = -4.0, 3.0
+_FIRST, _LAST = -4.5, 2.8
 """A table's points are evenly spaced in z between these, where log use = centre + width * sinh(z)."""
 _FAILED_HAZARD = 40.0
 _FAILED_WITHIN = 1e-7
@@ -32,8 +32,8 @@ class Tables:
     def of(cls, stays: Stays, state: Ints, age: Floats, terms: Floats) -> Self:
         """A case is a part seen in a state at an age, under some conditions. A new part is sound at age 0."""
         alone = len(stays) == 1
-        points, rule = (4 * POINTS, rule_of(96)) if alone else (POINTS, rule_of(32))
-        width = np.clip(1.5 / np.maximum(stays.shape_1, stays.shape_2), 0.25, 3.0)
+        points, nodes = (4 * POINTS, 96) if alone else (POINTS, 24)
+        width = np.clip(2.5 / (stays.shape_1 + stays.shape_2), 0.35, 3.0)
         table = np.empty((len(stays), len(state), points), dtype=np.float64 if alone else np.float32)
         centre, spacing = np.empty(table.shape[:2]), np.sinh(np.linspace(_FIRST, _LAST, points))
         groups = ((state == SOUND) & (age == 0), (state == SOUND) & (age > 0), state == DEGRADED)
@@ -41,7 +41,7 @@ class Tables:
             offsets, shift = width[draw] * spacing, terms @ stays.effects[draw]
             first = float(stays.log_scale_1[draw]), float(stays.shape_1[draw])
             second = float(stays.log_scale_2[draw]), float(stays.shape_2[draw])
-            tabulator = Tabulator(*first, *second, offsets, rule)
+            tabulator = Tabulator(*first, *second, offsets, nodes)
             for at, degraded in zip(groups, (False, False, True), strict=True):
                 if at.any():
                     rows = tabulator.rows(degraded, shift[at], age[at])
@@ -62,50 +62,54 @@ class Tables:
         square, cube = (p0 + p2) / 2 - p1, (p3 - p0) / 6 + (p1 - p2) / 2
         return p1, p2 - p1 - square - cube, square, cube
 
-    def _ends(self, row: Ints, width: Floats) -> list[tuple[Floats, Floats, Floats]]:
-        """Where the straight lines beyond each end begin: the offset, the value and the slope."""
-        flat, last, ends = self.log_hazard.ravel(), self.log_hazard.shape[2] - 1, []
-        for inner, outer in ((1, 0), (last - 1, last)):
-            near, far = np.sinh(_FIRST + self._step * np.array([inner, outer]))
-            value = flat.take(row + inner).astype(float)
-            slope = (flat.take(row + outer) - value) / (width * (far - near))
-            ends.append((width * near, value, np.maximum(slope, 0.01)))
-        return ends
+    def _slope(self, row: Ints, width: Floats, low: Flags) -> Floats:
+        """Of the straight line beyond the low or the high end, against log use."""
+        flat, at = self.log_hazard.ravel(), np.where(low, 0, self.log_hazard.shape[2] - 2)
+        run = width * (self._offset(at + 1) - self._offset(at))
+        return np.maximum((flat.take(row + at + 1) - flat.take(row + at)) / run, 0.01)
 
-    def _rows(self, draw: Ints, case: Ints) -> Ints:
-        return (draw * self.log_hazard.shape[1] + case) * self.log_hazard.shape[2]
+    def _offset(self, place: Floats | Ints) -> Floats:
+        return np.sinh(_FIRST + self._step * place)
+
+    def _rows(self, draw: Ints, case: Ints, values: Floats) -> tuple[Ints, Floats, Floats, Floats]:
+        """Where each table starts, its centre, its width and the values, all in one shape."""
+        at = draw * self.log_hazard.shape[1] + case
+        parts = at * self.log_hazard.shape[2], self.centre.ravel().take(at), self.width[draw], values
+        row, centre, width, values = np.broadcast_arrays(*map(np.atleast_1d, parts))
+        return row, centre, width, values
 
     def hazard(self, draw: Ints, case: Ints, use: Floats) -> Floats:
         """The cumulative hazard."""
-        row, width, last = self._rows(draw, case), self.width[draw], self.log_hazard.shape[2] - 2
-        offset = np.log(np.clip(use, TINY, 1e300)) - self.centre[draw, case]
-        place = np.clip((np.arcsinh(offset / width) - _FIRST) / self._step, 1, last)
+        row, centre, width, log_use = self._rows(draw, case, np.log(np.clip(use, TINY, 1e300)))
+        last, offset = self.log_hazard.shape[2] - 2, log_use - centre
+        free = (np.arcsinh(offset / width) - _FIRST) / self._step
+        place = np.fmin(np.maximum(free, 1), last)
         at = np.minimum(place.astype(int), last - 1)
         a, b, c, d = self._around(row, at)
         value = a + (t := place - at) * (b + t * (c + t * d))
-        (low, _, before), (high, _, after) = self._ends(row, width)
-        value += before * np.minimum(offset - low, 0) + after * np.maximum(offset - high, 0)
-        return np.exp(np.minimum(value, 300)) * (use > 0)
+        if (out := free != place).any():
+            beyond = offset[out] - width[out] * self._offset(place[out])
+            value[out] += beyond * self._slope(row[out], width[out], beyond < 0)
+        return (np.exp(np.minimum(value, 300)) * (use > 0)).reshape(np.broadcast(draw, case, use).shape)
 
     def use(self, draw: Ints, case: Ints, hazard: Floats) -> Floats:
         """The inverse."""
-        row, width, last = self._rows(draw, case), self.width[draw], self.log_hazard.shape[2] - 2
-        (_, lowest, before), (_, highest, after) = self._ends(row, width)
-        wanted = np.log(np.clip(hazard, TINY, 1e300))
-        inside, flat = np.clip(wanted, lowest, highest), self.log_hazard.ravel()
-        at = np.ones(inside.shape, dtype=int)
-        for power in reversed(range((last - 2).bit_length())):
-            further = np.minimum(at + 2**power, last - 1)
-            at = np.where(flat.take(row + further) <= inside, further, at)
-        a, b, c, d = self._around(row, at)
+        row, centre, width, wanted = self._rows(draw, case, np.log(np.clip(hazard, TINY, 1e300)))
+        flat, last = self.log_hazard.ravel(), self.log_hazard.shape[2] - 2
+        place, span, rounded = row + 1, last - 1, wanted.astype(flat.dtype)
+        while span > 1:
+            place += (flat.take(place + span // 2) <= rounded) * (span // 2)
+            span -= span // 2
+        a, b, c, d = self._around(row, at := place - row)
         rise = np.maximum(b + c + d, 1e-12)
-        t = np.clip((inside - a) / rise, 0, 1)
+        inside = np.clip(wanted - a, 0, rise)
+        t = inside / rise
         for _ in range(2):
-            slope = np.maximum(b + t * (2 * c + 3 * t * d), rise / 4)
-            t = np.clip(t - (a - inside + t * (b + t * (c + t * d))) / slope, 0, 1)
-        offset = width * np.sinh(_FIRST + self._step * (at + t))
-        offset += np.minimum(wanted - lowest, 0) / before + np.maximum(wanted - highest, 0) / after
-        return np.exp(np.minimum(self.centre[draw, case] + offset, 400)) * (hazard > 0)
+            t -= (t * (b + t * (c + t * d)) - inside) / np.maximum(b + t * (2 * c + 3 * t * d), rise / 4)
+        offset = width * self._offset(at + np.clip(t, 0, 1))
+        if (out := np.abs(beyond := wanted - a - inside) > 1e-4).any():
+            offset[out] += beyond[out] / self._slope(row[out], width[out], beyond[out] < 0)
+        return (np.exp(np.minimum(centre + offset, 400)) * (hazard > 0)).reshape(np.broadcast(draw, case, hazard).shape)
 
 
 def failed_life(stays: Stays, terms: Floats) -> Floats:

@@ -20,8 +20,9 @@ from engine.methods.three_state.service import InService
 from engine.methods.three_state.settings import ThreeStateSettings
 from engine.methods.three_state.stays import SOUND
 
-_FEWEST_DRAWS, _MOST_DRAWS = 25, 200
-_MOST_NUMBERS = 40_000_000
+_FEWEST_DRAWS, _USUAL_DRAWS, _MOST_DRAWS = 25, 100, 200
+_FEW_CASES = 80
+_MOST_NUMBERS = 50_000_000
 
 
 def forecast(fit: Fit, data: Dataset, settings: ThreeStateSettings, plan: Plan) -> Forecast:
@@ -39,7 +40,8 @@ def forecast(fit: Fit, data: Dataset, settings: ThreeStateSettings, plan: Plan) 
     terms = np.vstack([own, own, design.use_terms])
     state, seen_at = np.r_[service.state, np.full(count + 1, SOUND)], np.r_[service.seen_at, np.zeros(count + 1)]
     first, case = distinct_rows(state, seen_at, terms)
-    stays = fitted.thinned(int(np.clip(_MOST_NUMBERS // (POINTS * len(first)), _FEWEST_DRAWS, _MOST_DRAWS)))
+    affordable = int(np.clip(_MOST_NUMBERS // (POINTS * len(first)), _FEWEST_DRAWS, _USUAL_DRAWS))
+    stays = fitted.thinned(_MOST_DRAWS if len(first) <= _FEW_CASES else affordable)
     tables = Tables.of(stays, state[first], seen_at[first], terms[first])
     current = GradeCurves.of(tables, case[:count], service.since, service.state)
     occupancy = Occupancy(stays, service, own, current)

@@ -65,7 +65,9 @@ def _screen(scene: Scene[ThreeStateSettings], subsets: Subsets, desk: Desk) -> N
         f"A quick screen of {screen.models:,} combinations of age and "
         f"{wording.count(len(screen.names) - 1, 'condition')} {found}."
     )
-    top.report(Report(answer, points=tuple(note.text for note in screen.notes)))
+    if not subsets:
+        top.answer(answer)
+    top.report(Report(answer * bool(subsets), points=tuple(note.text for note in screen.notes)))
     left.report(Report("", charts=(_r2_chart(screen, elbow),)))
     middle.text(
         "Next, every subset of those is fitted as a full model and ranked. Fits are saved, so a cancelled run resumes."
@@ -137,12 +139,8 @@ def _ranking(scene: Scene[ThreeStateSettings], subsets: Subsets, desk: Desk) -> 
         every, _ = usable_columns(fitted.table, settings, screening.offered(scene.data, settings))
         points += entangled(every.owners, every.matrix, settings.covariates)
     answer = f"The grades are best predicted by {wording.listing(['age', *settings.covariates], 8)}."
-    desk.report(
-        Report(
-            answer if settings.covariates else "No condition predicts the grades better than age alone.",
-            points=(*points, AFTER_SELECTION),
-        )
-    )
+    desk.answer(answer if settings.covariates else "No condition predicts the grades better than age alone.")
+    desk.report(Report("", points=(*points, AFTER_SELECTION)))
     if leaner != settings:
         fewer = wording.listing(["age", *leaner.covariates], 8)
         desk.text(

@@ -7,7 +7,7 @@ from numpy.polynomial import chebyshev
 
 from engine.core.arrays import Flags, Floats
 from engine.inference.density import NUMPY
-from engine.methods.three_state.stays import TINY, Rule, Span
+from engine.methods.three_state.stays import TINY, Span, rule_of
 
 _CELLS = 30_000
 _MOST_GRID = (24, 40)
@@ -40,7 +40,7 @@ class Tabulator:
     log_scale_2: float
     shape_2: float
     offsets: Floats
-    rule: Rule
+    nodes: int
 
     def rows(self, degraded: bool, shift: Floats, age: Floats) -> Floats:
         """For parts with these log hazard ratios, seen at these ages; either all new, or none.
@@ -58,7 +58,7 @@ class Tabulator:
         return (by_shift[:, :, None] * by_age[:, None]).reshape(len(age), -1) @ grid
 
     def _exact(self, degraded: bool, shift: Floats, age: Floats) -> Floats:
-        step = max(1, _CELLS // (len(self.offsets) * len(self.rule.nodes)))
+        step = max(1, _CELLS // (len(self.offsets) * self.nodes))
         work, rows = self._degraded if degraded else self._sound, []
         for start in range(0, len(age), step):
             at = slice(start, start + step)
@@ -75,34 +75,38 @@ class Tabulator:
         centre = np.logaddexp(_further(age, log_scale_1, self.shape_1), log_scale_2)
         use, before = np.exp(centre + self.offsets), self.shape_1 * (np.log(age) - log_scale_1)
         first, second = _added(before, self.shape_1, use / age), self.shape_2 * (np.log(age + use) - log_scale_2)
-        earlier = np.broadcast_to(np.exp(np.minimum(before, 300)), use.shape)
+        earlier, rule = np.broadcast_to(np.exp(np.minimum(before, 300)), use.shape), rule_of(self.nodes)
 
         def span(at: Flags) -> Span:
             return Span(first[at][None], second[at][None], self.shape_1, self.shape_2, earlier[at][None])
 
         # Whichever of failing and lasting is the less likely is the one to integrate.
         early, hazard = np.broadcast_to(self.offsets < -0.3, use.shape), np.empty(use.shape)
-        hazard[early] = -np.log1p(-np.minimum(span(early).failed(NUMPY, self.rule)[0], 1))
+        hazard[early] = -np.log1p(-np.minimum(span(early).failed(NUMPY, rule)[0], 1))
         late = ~early | (hazard > 3)
-        _, log_values, factor = span(late).onsets(NUMPY, self.rule)
-        log_degraded = np.log(factor) + _log_sum(log_values + np.log(self.rule.weights)[:, None, None])
+        _, log_values, factor = span(late).onsets(NUMPY, rule)
+        log_degraded = np.log(factor) + _log_sum(log_values + np.log(rule.weights)[:, None, None])
         hazard[late] = -np.logaddexp(-first[late], log_degraded[0])
         if (unlikely := late & (hazard < 0.1)).any():
-            hazard[unlikely] = -np.log1p(-span(unlikely).failed(NUMPY, self.rule)[0])
+            hazard[unlikely] = -np.log1p(-span(unlikely).failed(NUMPY, rule)[0])
         return centre, hazard
 
     def _degraded(self, age: Floats, log_scale_1: Floats, log_scale_2: Floats) -> tuple[Floats, Floats]:
         """A mixture over how long it has been degraded, which nobody saw."""
         first = np.exp(np.clip(self.shape_1 * (np.log(age) - log_scale_1), -300, 300))
         second = np.clip(self.shape_2 * (np.log(age) - log_scale_2), -300, 300)
-        log_share, log_weights, _ = Span(first, second, self.shape_1, self.shape_2).onsets(NUMPY, self.rule)
-        log_weights = log_weights + np.log(self.rule.weights)[:, None, None]
+        # A part that has outlived the second stay became degraded within a narrow span, which takes more nodes to find.
+        rule = rule_of(self.nodes * (4 if second.max() > 1 else 1))
+        log_share, log_weights, _ = Span(first, second, self.shape_1, self.shape_2).onsets(NUMPY, rule)
+        log_weights = log_weights + np.log(rule.weights)[:, None, None]
         log_weights -= _log_sum(log_weights)
         weights, so_far = np.exp(log_weights), age * np.exp(log_share)
         centre = _further((weights * so_far).sum(axis=0), log_scale_2, self.shape_2)
         added = _added(second + self.shape_2 * log_share, self.shape_2, np.exp(centre + self.offsets) / so_far)
         failed = -(weights * np.expm1(-added)).sum(axis=0)
-        return centre, np.where(failed < 0.5, -np.log1p(-failed), -_log_sum(log_weights - added))
+        hazard, late = -np.log1p(-failed), failed > 0.999
+        hazard[late] = -_log_sum(log_weights[:, np.nonzero(late)[0], 0] - added[:, late])
+        return centre, hazard
 
 
 def _interpolation(values: Floats, size: int) -> tuple[Floats, Floats]:
