@@ -51,9 +51,9 @@ def run(study: Path, out: Path, workbook: bool, report: bool) -> None:
     try:
         results = analyse(load(study), progress)
         tables = result_tables(results, progress)
-        write_tables(tables, out)
+        write_tables(tables, out, results.study.export)
         if workbook:
-            write_whole(out / "plan.xlsx", workbook_bytes(tables))
+            write_whole(out / "plan.xlsx", workbook_bytes(tables, results.study.export))
         if report:
             from engine.workflow.report import report_html
 

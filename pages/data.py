@@ -20,6 +20,8 @@ def this_study(study: Study) -> None:
             show.answer("Type your records below, or upload them.")
         elif not seen:
             show.answer("Add your records, or just the assets in service if you already know their life.")
+        elif unusable and all(each.error.question for each in seen.values() if each.error):
+            show.answer("There is a question to answer before these records can be used.")
         elif unusable:
             show.answer("These records cannot be used until what is marked below is settled.")
         else:

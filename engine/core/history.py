@@ -117,7 +117,7 @@ def _notes(table: Table) -> Iterator[Note]:
         where = wording.lines(table.lines[action == "undated"])
         text = f"{table.file}: an order with no date is taken as not yet done ({where}). If it was done, give its date."
         yield Note("rows_set_aside", "warning", text)
-    if not source.new_reasons and (signs := signs_of_cancelling(table)):
+    if signs := signs_of_cancelling(table):
         heading, words = next(iter(signs.items()))
         text = (
             f'{table.file}: orders with {wording.quoted(words)} in the column "{heading}" count as done, though they '

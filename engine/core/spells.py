@@ -92,6 +92,8 @@ class Extent:
     """Where its records end. NaN if that is not known, and then neither is the age of its present part."""
     fitted: float = math.nan
     """When one of its parts was new: its first, or else its present one."""
+    present: float = math.nan
+    """When its present part was new, by a stated age. It counts only where no order tells."""
     in_service: bool | None = None
 
 
@@ -181,7 +183,10 @@ def _with_present(asset: str, spells: list[Spell], extent: Extent, goes_on: bool
     if math.isnan(extent.until) or (spells and not goes_on):
         return spells
     if not spells:
-        exists = extent.in_service and not extent.fitted > extent.until + 1
-        return [Spell(asset, extent.fitted, max(extent.until, extent.fitted), "running", -1)] if exists else []
+        begin = extent.present if math.isnan(extent.fitted) else extent.fitted
+        exists = extent.in_service and not begin > extent.until + 1
+        return [Spell(asset, begin, max(extent.until, begin), "running", -1)] if exists else []
     last = max(spells, key=lambda spell: spell.end)
-    return [*spells, Spell(asset, last.end, max(extent.until, last.end), "running", last.row)]
+    # A later date installed tells of a renewal that the orders lack. How the part before it ended is not known.
+    begin = extent.fitted if last.end < extent.fitted <= extent.until else last.end
+    return [*spells, Spell(asset, begin, max(extent.until, begin), "running", last.row)]

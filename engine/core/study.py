@@ -158,6 +158,9 @@ class Export(Section):
                 f'"{self.date_format}" is not a date format. Write it with DD, MM or MMM, and YYYY or YY, as in '
                 "DD.MM.YYYY."
             )
+        names = list(self.headings.values())
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise ValueError(f'two columns would be headed "{twice[0]}". Give each its own heading.')
         return self
 
 

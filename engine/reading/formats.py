@@ -18,8 +18,10 @@ from python_calamine import CalamineError, CalamineWorkbook
 from engine.core.arrays import Flags, Ints
 from engine.core.columns import Words
 from engine.core.errors import InputError, Question, suggestion
+from engine.reading.limits import check_bytes, check_shape, check_workbook
+from engine.reading.parquet import PARQUET_START, parquet_columns
 
-FILE_TYPES = ("csv", "tsv", "txt", "xlsx", "xlsm", "xls", "ods")
+FILE_TYPES = ("csv", "tsv", "txt", "xlsx", "xlsm", "xls", "ods", "parquet")
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -29,7 +31,6 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _SEPARATORS = "\t;|,"
-_MOST_COLUMNS = 5000
 LARGE_TEXT = 500_000
 """From this many characters, a regular file is read in bulk."""
 
@@ -52,8 +53,7 @@ class Grid:
     def of(cls, file: str, rows: list[list[str]], lines: list[int], separator: str = "") -> "Grid":
         """From rows of any length."""
         widths = np.array([len(row) for row in rows], dtype=int)
-        if widths.max(initial=0) > _MOST_COLUMNS:
-            raise InputError(f"{file} has over {_MOST_COLUMNS:,} columns. Save only the columns that you need.")
+        check_shape(file, len(rows), int(widths.max(initial=0)))
         columns = [Words.of(cells) for cells in itertools.zip_longest(*rows, fillvalue="")]
         return cls(file, columns, np.array(lines, dtype=int), widths, separator)
 
@@ -65,9 +65,22 @@ class Grid:
 
 def read_grid(file: str, content: bytes, sheet: str | None = None) -> Grid:
     """Read by content, since exports often carry the wrong extension."""
+    check_bytes(file, len(content))
     if content.startswith(_WORKBOOK_STARTS):
         return _workbook_grid(file, content, sheet)
+    if content.startswith(PARQUET_START):
+        return _parquet_grid(file, content)
+    check_shape(file, max(content.count(b"\n"), content.count(b"\r")), 1)
     return _text_grid(file, _decode(file, content))
+
+
+def _parquet_grid(file: str, content: bytes) -> Grid:
+    """Lines are counted as in a sheet, with the headings on the first."""
+    if not (found := parquet_columns(file, content)):
+        return Grid.of(file, [], [])
+    columns, rows = [words for words, _ in found], len(found[0][0])
+    typed = np.broadcast_to([is_number for _, is_number in found], (rows, len(found)))
+    return Grid(file, columns, np.arange(1, rows + 1), np.full(rows, len(found)), typed=typed)
 
 
 def sheet_names(file: str, content: bytes) -> list[str]:
@@ -76,6 +89,7 @@ def sheet_names(file: str, content: bytes) -> list[str]:
 
 
 def _sheets(file: str, content: bytes) -> dict[str, Any]:
+    check_workbook(file, content)
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = {name: book.get_sheet_by_name(name) for name in book.sheet_names}
@@ -100,6 +114,7 @@ def _workbook_grid(file: str, content: bytes, wanted: str | None) -> Grid:
     name = next(iter(sheets)) if wanted is None else wanted
     if name not in sheets:
         raise InputError(f'{file} has no sheet "{name}". {suggestion(name, sheets)}', question=question)
+    check_shape(file, *(last + 1 for last in sheets[name].end))
     rows = sheets[name].to_python(skip_empty_area=False)
     grid = Grid.of(file, [[_cell_text(cell) for cell in row] for row in rows], list(range(1, len(rows) + 1)))
     return replace(grid, typed=np.array([[not isinstance(cell, str) for cell in row] for row in rows]))
@@ -151,6 +166,8 @@ def _text_grid(file: str, text: str) -> Grid:
         separator, text = declared[1], text[declared.end() - 1 :]
     else:
         separator = _separator(text[:100_000].split("\n")[:200])
+    widths = sorted(line.count(separator) + 1 for line in text[:1_000_000].split("\n", 200)[:200] if line)
+    check_shape(file, text.count("\n"), widths[len(widths) // 2] if widths else 0)
     if len(text) >= LARGE_TEXT and (grid := _bulk_grid(file, text, separator)):
         return grid
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
@@ -171,6 +188,7 @@ def _bulk_grid(file: str, text: str, separator: str) -> Grid | None:
     """None where a row is longer than the first ones or spans lines: that needs reading row by row."""
     first = [len(row) for row in csv.reader(text[:100_000].split("\n")[:200], delimiter=separator)]
     width, count = max(first), text.count("\n") + (not text.endswith("\n"))
+    check_shape(file, count, width)
     pieces: list[list[pd.Series]] = [[] for _ in range(width)]
     options = {"dtype": object, "na_filter": False, "skip_blank_lines": False, "skipinitialspace": True}
     try:

@@ -16,6 +16,7 @@ from engine.reading.edits import edited
 from engine.reading.formats import read_grid
 from engine.reading.headings import clock_column, is_exported, match, settle_roles
 from engine.reading.layout import Cells, find_table
+from engine.reading.limits import check_bytes
 from engine.reading.numbers import number_columns
 from engine.reading.statuses import status_column
 
@@ -23,6 +24,7 @@ from engine.reading.statuses import status_column
 def read_file(path: Path) -> bytes:
     """A file's bytes, or an error that says why not."""
     try:
+        check_bytes(path.name, path.stat().st_size)
         return path.read_bytes()
     except FileNotFoundError:
         raise InputError(f"{path.name} was not found in {path.parent}. Check its name and folder.") from None

@@ -9,8 +9,13 @@ import numpy as np
 import pandas as pd
 import xlsxwriter
 
+from engine.core.errors import InputError
+from engine.core.study import Export
 from engine.storage.files import write_whole
 
+_USUAL = Export()
+_DATE_CODES = {"YYYY": "%Y", "YY": "%y", "MMM": "%b", "MM": "%m", "DD": "%d"}
+_ROWS_IN_A_SHEET = 2**20
 _FIRST_SHEETS = ("schedule", "orders", "budget")
 _CHANCES = re.compile(r"risk.*|reliability|threshold|cover|fill_rate|.*_share|.*_chance|with.*_orders")
 
@@ -20,27 +25,51 @@ def _inert(cell: object) -> object:
     return f"'{cell}" if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r")) else cell
 
 
-def csv_bytes(table: pd.DataFrame) -> bytes:
+def _headings(table: pd.DataFrame, export: Export) -> list[str]:
+    headings = [export.headings.get(name, name) for name in table]
+    if twice := [heading for heading in export.headings.values() if headings.count(heading) > 1]:
+        raise InputError(f'export.headings: two columns of one table would be headed "{twice[0]}". Give each its own.')
+    return headings
+
+
+def _has_clock(values: pd.Series) -> bool:
+    return bool((values.dropna() != values.dropna().dt.normalize()).any())
+
+
+def csv_bytes(table: pd.DataFrame, export: Export = _USUAL) -> bytes:
     """UTF-8 with a mark, which Excel needs to show accents."""
+    day = re.sub("|".join(_DATE_CODES), lambda code: _DATE_CODES[code[0]], export.date_format)
     text = {name: table[name].map(_inert) for name in table if table[name].dtype.kind in "OTU"}
-    return table.assign(**text).to_csv(index=False, float_format="%.10g", lineterminator="\r\n").encode("utf-8-sig")
+    for name in (name for name in table if table[name].dtype.kind == "M"):
+        text[name] = table[name].dt.strftime(day + " %H:%M:%S" * _has_clock(table[name]))
+    written = table.assign(**text).to_csv(
+        index=False,
+        header=list(map(_inert, _headings(table, export))),
+        sep=export.separator,
+        decimal=export.decimal,
+        float_format="%.10g",
+        lineterminator="\r\n",
+    )
+    return written.encode("utf-8-sig")
 
 
-def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path) -> None:
+def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path, export: Export = _USUAL) -> None:
     """A CSV file per table."""
-    for name, table in tables.items():
-        write_whole(folder / f"{name}.csv", csv_bytes(table))
+    for name, content in {name: csv_bytes(table, export) for name, table in tables.items()}.items():
+        write_whole(folder / f"{name}.csv", content)
 
 
-def workbook_bytes(tables: Mapping[str, pd.DataFrame]) -> bytes:
+def workbook_bytes(tables: Mapping[str, pd.DataFrame], export: Export = _USUAL) -> bytes:
     """A sheet per table. Text stays text, so 007 keeps its zeros and =1+1 is never run."""
+    if long := [name for name, table in tables.items() if len(table) >= _ROWS_IN_A_SHEET]:
+        raise InputError(f'The table "{long[0]}" has more rows than a sheet holds. Take the tables as CSV files.')
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         bold = book.add_format({"bold": True})
         for name, table in sorted(tables.items(), key=lambda each: each[0] not in _FIRST_SHEETS):
             sheet = book.add_worksheet(name)
-            for index, (heading, values) in enumerate(table.items()):
-                style = book.add_format({"num_format": _number_format(values)})
+            for index, (heading, (_, values)) in enumerate(zip(_headings(table, export), table.items(), strict=True)):
+                style = book.add_format({"num_format": _number_format(values, export)})
                 sheet.write_string(0, index, heading, bold)
                 for row, value in enumerate(values.tolist(), 1):
                     if isinstance(value, str):
@@ -55,9 +84,9 @@ def workbook_bytes(tables: Mapping[str, pd.DataFrame]) -> bytes:
     return buffer.getvalue()
 
 
-def _number_format(values: pd.Series) -> str:
+def _number_format(values: pd.Series, export: Export) -> str:
     if values.dtype.kind == "M":
-        return "yyyy-mm-dd" if (values.dropna() == values.dropna().dt.normalize()).all() else "yyyy-mm-dd hh:mm"
+        return export.date_format.lower() + " hh:mm" * _has_clock(values)
     if _CHANCES.fullmatch(str(values.name)):
         return "0.0%"
     if values.dtype.kind != "f":

@@ -17,6 +17,7 @@ from engine.figures.tables import in_words
 from engine.storage.export import csv_bytes
 from engine.storage.files import safe_name
 from engine.workflow.results import Results
+from pages.widgets import session
 
 _ROW, _WARNINGS_SHOWN = 33, 2
 
@@ -28,6 +29,7 @@ def plain(text: str) -> str:
 
 
 def _bullets(texts: Sequence[str]) -> str:
+    texts = [_without_study_keys(text) for text in texts]
     return plain(texts[0]) if len(texts) == 1 else "\n".join(f"- {plain(text)}" for text in texts)
 
 
@@ -44,7 +46,7 @@ def points(texts: Sequence[str]) -> None:
 
 def error(problem: InputError) -> None:
     """What is wrong, where, and what to do."""
-    st.error(_bullets([_without_study_keys(text) for text in problem.problems]), icon=":material/error:")
+    st.error(_bullets(problem.problems), icon=":material/error:")
 
 
 def _without_study_keys(text: str) -> str:
@@ -191,4 +193,5 @@ def file(label: str, make: Callable[[], bytes], study_name: str, ending: str, pr
 
 def download(label: str, frame: pd.DataFrame, study_name: str, table_name: str, primary: bool = False) -> None:
     """A result table as the CSV that the command would write."""
-    file(label, lambda: csv_bytes(frame), study_name, f"{table_name}.csv", primary)
+    export = session.study().export
+    file(label, lambda: csv_bytes(frame, export), study_name, f"{table_name}.csv", primary)

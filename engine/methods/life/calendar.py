@@ -90,11 +90,13 @@ def calendar_chart(table: pd.DataFrame, history: Table) -> Chart:
     return Chart(
         "Each part's life",
         "A bar per part; point at one for its age and its line in the file. A gap, an overlap, a sliver or a very long "
-        "bar is often a missing, doubled or misdated order.",
+        "bar is often a missing, doubled or misdated order."
+        + " The dotted line is where the records begin."
+        * bool(opening),
         Axis("", "date"),
         Axis("", "category"),
         (order, *bars),
-        (Mark("x", moment(opening), "Records begin"),) if opening else (),
+        (Mark("x", moment(opening), ""),) if opening else (),
     )
 
 
@@ -131,7 +133,7 @@ def _usage(data: Dataset, plan: Plan, desk: Desk) -> None:
 def _opening(likely: dt.date, desk: Desk) -> None:
     desk.text(
         "An export holds only the orders from some date on. A part fitted before then is in it only because it lasted "
-        "that long, and must count from that date. Set the exact one under the work orders below."
+        "that long, and must count from that date. If you know the exact one, set it under the work orders below."
     )
     if desk.button("opening", f"The records begin on {wording.day(likely)}", primary=True):
         desk.set_table("history", records_from=likely)

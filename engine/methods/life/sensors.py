@@ -15,6 +15,7 @@ from engine.core.form import Form
 from engine.core.history import TIME, unplaced
 from engine.core.notes import Note
 from engine.core.tables import Role, Table, TableSpec
+from engine.methods.life.tags import with_assets, without_bad_readings
 
 GAP_IS = 5
 """A silence is a gap when it is this many times the usual time between readings."""
@@ -22,6 +23,7 @@ GAP_IS = 5
 
 def _check(table: Table) -> Table:
     """In order of asset and time, with a column per variable. Of two readings at one time, the later row counts."""
+    table = without_bad_readings(with_assets(table))
     table.refuse(*unplaced(table))
     if ("tag" in table.frame) != ("value" in table.frame):
         role = "tag" if "tag" in table.frame else "value"
@@ -109,7 +111,7 @@ def _join(tables: list[Table]) -> Table:
         raise InputError(f"{last.file} lacks {wording.quoted(lacking)}, which {first.file} has. Use the same headings.")
     lines, notes = np.concatenate([table.lines for table in tables]), sum((table.notes for table in tables), ())
     joined = _in_order(replace(first, file="The sensor log", lines=lines, frame=frame, others=others, notes=notes))
-    return joined if "tag" in first.headings else _with_silences(joined)
+    return joined if "value" in first.headings else _with_silences(joined)
 
 
 def _edit(form: Form, table: Table) -> dict[str, Any]:
@@ -138,9 +140,23 @@ SENSORS = TableSpec(
         ASSET,
         TIME,
         Role("tag", "Variable", "text", "Only for a log with a row per variable: its name.", "tag, tag name, variable"),
-        Role("value", "Value", "reading", "Only for a log with a row per variable: its reading.", "value, tag val"),
+        Role(
+            "value",
+            "Value",
+            "reading",
+            "Only for a log with a row per variable: its reading.",
+            "value, tag val",
+            exported="tag value, wert, messwert",
+        ),
+        Role(
+            "quality",
+            "Quality",
+            "text",
+            "Only for such a log: bad readings become gaps.",
+            exported="tag quality, opc quality",
+        ),
     ),
-    needs=(("asset",), ("time",)),
+    needs=(("time",),),
     template="asset,timestamp,pressure\nP-101,2026-03-01 06:00,6.1\nP-101,2026-03-01 07:00,6.4\n"
     "P-101,2026-03-01 08:00,0\nP-102,2026-03-01 06:00,9.2\nP-102,2026-03-01 07:00,9.5\n",
     check=_check,

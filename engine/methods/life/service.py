@@ -62,6 +62,7 @@ class InService:
         usage, measured = fleet.usage_per_day.copy(), None
         if worked := lives if isinstance(lives, WorkedLives) else metered(data, plan):
             measured = worked.measured
+            notes += [note for note in worked.notes if note.code == "meter_mended"]
             if paced := [name for name in worked.pace if name in fleet.places and np.isnan(usage[fleet.places[name]])]:
                 usage[[fleet.places[name] for name in paced]] = [worked.pace[name] for name in paced]
                 text = f"For {wording.count(len(paced), 'asset')}, the use per day is that of its meter's last year."
@@ -89,7 +90,15 @@ class InService:
             for stress, values in conditions.items():
                 values[place] = asset.recent_value(stress)
         # The making of lives has already told of the assets that it could not place.
-        unplaced = {name: events for name, events in renewals.items() if not (worked and name in worked.assets)}
+        unplaced = {} if isinstance(lives, WorkedLives) else renewals
+        if "meters" in data.tables and "history" not in data.tables:
+            notes.append(
+                Note(
+                    "unused_meters",
+                    "warning",
+                    "The meter readings are unused: they time work orders, and there are none.",
+                )
+            )
         notes += [*_unused_history(unplaced, fleet, logs), *not_yet(data, plan)]
         return cls(replace(fleet, age=age), parameters, conditions, group, intercepts, worn_age, logged, notes)
 

@@ -3,8 +3,9 @@
 import contextlib
 import datetime as dt
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -19,9 +20,9 @@ from engine.core.notes import Note
 from engine.core.plan import Plan
 from engine.core.renewals import Measured
 from engine.core.section import moment
-from engine.core.spells import Extent, on_axis, reckon
+from engine.core.spells import LIVED, Extent, on_axis, reckon
 from engine.core.study import TableSource
-from engine.core.tables import Dataset, Table
+from engine.core.tables import Dataset, Fault, Table
 from engine.core.units import around_the_clock
 from engine.methods.life import account
 from engine.methods.life.meters import Clock, clocks_of, logs_of, mean_readings
@@ -41,7 +42,23 @@ class WorkedLives(Table):
     """The present parts' ages that no date and use per day would give."""
     pace: Mapping[str, float]
     """The recent use per day of each asset with a meter."""
-    assets: frozenset[str]
+    register: Table | None
+
+    def refuse(self, *faults: Fault) -> None:
+        """A fault in a condition that came from the register is told of there."""
+        if not (register := self.register) or not all(register.find(role) for _, role, _ in faults):
+            return super().refuse(*faults)
+        rows = self.spells["register_row"][self.spells["left_out"] == ""].to_numpy()
+        for bad, role, say in faults:
+            if len(unlisted := self.texts("asset")[bad & (rows < 0)]):
+                raise InputError(
+                    f'{register.file} does not list {wording.quoted(dict.fromkeys(unlisted))}, so "{role}" is not '
+                    "known "
+                    "for them. Add them to it, set their work orders aside, or leave this column out of the model."
+                )
+            life = dict(zip(rows[bad], np.flatnonzero(bad), strict=True))
+            register.refuse((np.isin(np.arange(len(register)), list(life)), role, partial(_said_of, say, life)))
+        return None
 
     def lent_to(self, register: Table) -> Table:
         """The register, with the conditions that only the work orders give."""
@@ -51,14 +68,19 @@ class WorkedLives(Table):
         return replace(register, others={**register.others, **lacking})
 
 
+def _said_of(say: Callable[[int], str], life: Mapping[int, int], row: int) -> str:
+    return say(life[row])
+
+
 def lives_of(data: Dataset, plan: Plan) -> WorkedLives:
     """The lives as known when the plan starts. Nothing dated later has any part in them."""
     history, register = data.tables["history"], data.tables.get("assets")
     until = records_end(history, plan)
     # A date stands for the whole of its day.
     before = on_axis(until) + (1 if until == moment(until.date()) else 1e-6) if history.is_dated else math.inf
-    named = history.texts("asset")[history.frame["action"].isin(("failure", "removal", "running"))]
-    fleet = list_fleet(register, "age", plan, named.tolist())
+    named = history.texts("asset")[history.frame["action"].isin(LIVED)].tolist()
+    named += list(data.tables["sensors"].frame["asset"].unique()) if "sensors" in data.tables and not register else []
+    fleet = list_fleet(register, "age", plan, named)
     read_on = on_axis(register.read_on(plan.now) if register else plan.now)
     clocks, notes = _clocks(data, fleet, read_on, before)
     reckoning = reckon(history, _extents(data, fleet, clocks, on_axis(until), read_on, before), before)
@@ -102,7 +124,7 @@ def lives_of(data: Dataset, plan: Plan) -> WorkedLives:
             on_axis(until) - on_axis(plan.now),
         ),
         pace={name: clock.recent_rate for name, clock in clocks.items() if clock.is_measured and history.is_dated},
-        assets=frozenset(used["asset"]),
+        register=register,
     )
 
 
@@ -138,20 +160,28 @@ def _extents(
     logs = logs_of(sensors, before) if sensors and sensors.is_dated == history.is_dated else ()
     logged = {name: times[[0, -1]] for name, times, _, _ in logs}
     first, last = np.array([logged.get(name, (np.nan, np.nan)) for name in fleet.names]).reshape(-1, 2).T
+    known = []
     if history.is_dated:
         ends, rates = np.full(len(fleet), until), np.array([clocks[name].rate or np.nan for name in fleet.names])
-        known = [read_on - fleet.age / rates]
+        present = read_on - fleet.age / rates
         if register and "installed" in register.frame:
-            known.insert(0, fleet.spread(on_axis(register.frame["installed"]).to_numpy(), np.nan))
+            known.append(fleet.spread(on_axis(register.frame["installed"]).to_numpy(), np.nan))
         if "since" in history.frame:
             since = on_axis(history.frame.groupby(history.texts("asset"))["since"].min())
             known.append(since.reindex(fleet.names).to_numpy())
     else:
         ends = np.fmax(last, fleet.spread(register.floats("meter"), np.nan)) if register else last
-        known = [ends - fleet.age]
+        present = ends - fleet.age
+    # A log that starts after the first renewal says nothing of when a part was new.
+    renewed = pd.Series(np.asarray(on_axis(history.frame["time"]) if history.is_dated else history.frame["time"]))
+    renewed = renewed.where(history.frame["action"].isin(LIVED)).groupby(history.texts("asset")).min()
+    first = np.where((first >= renewed.reindex(fleet.names).to_numpy()) | np.isfinite(fleet.age), np.nan, first)
     fitted = pd.DataFrame(np.column_stack([*known, first])).bfill(axis=1)[0]
-    in_service = [bool(row >= 0) if register else None for row in fleet.rows]
-    return dict(zip(fleet.names, map(Extent, ends, fitted, in_service), strict=True))
+    in_service = [
+        bool(row >= 0) if register else True if name in logged else None
+        for name, row in zip(fleet.names, fleet.rows, strict=True)
+    ]
+    return dict(zip(fleet.names, map(Extent, ends, fitted, present, in_service), strict=True))
 
 
 def _aged(spells: pd.DataFrame, history: Table, clocks: Mapping[str, Clock]) -> pd.DataFrame:
@@ -222,7 +252,7 @@ def _same_names(data: Dataset) -> Dataset:
 def metered(data: Dataset, plan: Plan) -> WorkedLives | None:
     """For a study that learns from other records, what its meters say of the present parts."""
     with contextlib.suppress(InputError):  # Their ages then come from the use per day.
-        return lives_of(data, plan) if {"history", "meters"} <= data.tables.keys() else None
+        return lives_of(_same_names(data), plan) if {"history", "meters"} <= data.tables.keys() else None
     return None
 
 

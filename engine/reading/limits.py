@@ -1,0 +1,60 @@
+"""How large a table may be. Each limit is checked before the file is unpacked or parsed."""
+
+import io
+import re
+import zipfile
+import zlib
+
+from engine.core.errors import InputError
+
+MOST_BYTES = 1_000_000_000
+MOST_UNPACKED_BYTES = 500_000_000
+MOST_ROWS = 20_000_000
+MOST_COLUMNS = 5_000
+MOST_CELLS = 150_000_000
+MOST_SHEET_CELLS = 30_000_000
+"""A workbook's reader holds every cell up to the last one used, empty or not."""
+_LESS = "Export a shorter period, fewer assets, or only the columns that you need."
+
+
+def check_bytes(file: str, size: int) -> None:
+    """Of any file."""
+    if size > MOST_BYTES:
+        raise InputError(f"{file} is {size / 1e6:,.0f} MB, and a file may be {MOST_BYTES / 1e6:,.0f} MB. {_LESS}")
+
+
+def check_shape(file: str, rows: int, columns: int) -> None:
+    """Of any table."""
+    for size, most, what in (
+        (columns, MOST_COLUMNS, "columns"),
+        (rows, MOST_ROWS, "rows"),
+        (rows * columns, MOST_CELLS, "cells"),
+    ):
+        if size > most:
+            raise InputError(f"{file} has {size:,} {what}, and a table may have {most:,}. {_LESS}")
+
+
+def check_workbook(file: str, content: bytes) -> None:
+    """By what a zipped workbook says of its parts and of each sheet's extent."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as book:
+            if (size := sum(part.file_size for part in book.infolist())) > MOST_UNPACKED_BYTES:
+                raise InputError(
+                    f"{file} unpacks to {size / 1e6:,.0f} MB, and a workbook may unpack to "
+                    f"{MOST_UNPACKED_BYTES / 1e6:,.0f} MB. Save the sheet that you need as CSV."
+                )
+            for name in (name for name in book.namelist() if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name)):
+                with book.open(name) as sheet:
+                    _check_extent(file, sheet.read(4000))
+    except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, ValueError, OSError):
+        return  # The reader says what is wrong with it.
+
+
+def _check_extent(file: str, start: bytes) -> None:
+    if found := re.search(rb'dimension ref="\w+:([A-Z]{1,3})([0-9]{1,9})"', start):
+        columns = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(found[1])))
+        if columns * int(found[2]) > MOST_SHEET_CELLS:
+            raise InputError(
+                f"{file} has a sheet that reaches to cell {found[1].decode()}{found[2].decode()}, and a sheet may span "
+                f"{MOST_SHEET_CELLS:,} cells. Copy the table to a new workbook, or save it as CSV."
+            )

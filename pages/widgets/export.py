@@ -1,0 +1,48 @@
+"""How downloads are written, to suit the program that will read them."""
+
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from engine.core.study import Study
+from engine.workflow.results import Results
+from pages.widgets import session
+
+_SEPARATORS = {",": "Comma", ";": "Semicolon", "\t": "Tab", "|": "Bar"}
+_DECIMALS = {".": "Point: 1234.5", ",": "Comma: 1234,5"}
+_DATES = ("YYYY-MM-DD", "DD.MM.YYYY", "DD/MM/YYYY", "MM/DD/YYYY", "DD-MMM-YYYY", "YYYYMMDD")
+
+
+def _save(key: str, study: Study, value: Any) -> Study:
+    return study.changed(export=study.export.changed(**{key: value}))
+
+
+def _rename(column: str, study: Study, heading: str) -> Study:
+    headings = {**study.export.headings, column: heading.strip()}
+    return _save("headings", study, {name: own for name, own in headings.items() if own})
+
+
+def settings(results: Results) -> None:
+    """Kept in the study, so that the command writes the same files."""
+    export = results.study.export
+    with st.popover("Format of downloads", icon=":material/settings:", width=190, key="export"):
+        choices = {
+            "separator": ("Separator", _SEPARATORS),
+            "decimal": ("Decimal mark", _DECIMALS),
+            "date_format": ("Dates", {each: each for each in (*_DATES, export.date_format)}),
+        }
+        for place, (key, (label, names)) in zip(st.columns(3, width=520), choices.items(), strict=True):
+            value, save = getattr(export, key), partial(_save, key)
+            session.bound(
+                place.selectbox, label, f"export_{key}", value, save, options=list(names), format_func=names.get
+            )
+        st.caption("Your own headings, such as ASSETNUM for asset. Each applies in every table that has the column.")
+        places = st.columns(3, width=520)
+        for index, column in enumerate(dict.fromkeys([*results.outlook.schedule, *export.headings])):
+            own, rename = export.headings.get(column, ""), partial(_rename, column)
+            label = column.replace("_", r"\_")
+            session.bound(
+                places[index % 3].text_input, label, f"heading_{column}", own, rename, placeholder=column, max_chars=200
+            )
+        st.caption("Excel opens a CSV file's 007 as 7. The workbook keeps it.")
