@@ -48,3 +48,30 @@ def test_the_report_is_whole_in_itself_and_keeps_markup_as_text(out):
         assert wanted in body
     assert "<b>x</b>" not in body
     assert "<script src" not in body
+
+
+def test_the_export_has_the_users_headings_dates_and_marks(write_study, tmp_path):
+    export = {"separator": ";", "decimal": ",", "date_format": "DD.MM.YYYY"}
+    export["headings"] = {"asset": "ASSETNUM", "date": "=Fällig"}
+    assets = fleet(*[800] * 5).assign(asset=["007", "=1", "+1", "-1", "@Öl;x"])
+    path = write_study({"assets": assets}, WEIBULL, {"as_of": MONDAY, "usage_per_day": 0.5}, export=export)
+    assert CliRunner().invoke(main, ["run", str(path), "--out", str(tmp_path / "out"), "--workbook"]).exit_code == 0
+    assert (tmp_path / "out/schedule.csv").read_bytes().startswith("\ufeffASSETNUM;'=Fällig;".encode())
+    written = pd.read_csv(tmp_path / "out/schedule.csv", sep=";", decimal=",", dtype={"ASSETNUM": str})
+    assert set(written["ASSETNUM"]) == {"007", "'=1", "'+1", "'-1", "'@Öl;x"}
+    assert set(written["'=Fällig"]) == {"04.01.2027"}
+    with (tmp_path / "out/plan.xlsx").open("rb") as file:
+        header, *rows = CalamineWorkbook.from_filelike(file).get_sheet_by_name("schedule").to_python()
+    sheet = pd.DataFrame(rows, columns=header)
+    assert (set(sheet["ASSETNUM"]), set(sheet["=Fällig"])) == (set(assets["asset"]), {MONDAY})
+    assert list(sheet["risk"]) == pytest.approx(list(written["risk"]))
+
+
+@pytest.mark.parametrize(
+    ("export", "said"),
+    [({"date_format": "%d"}, "not a date format"), ({"headings": {"asset": "date"}}, 'headed "date"')],
+)
+def test_an_export_that_could_not_be_read_back_is_refused(write_study, tmp_path, export, said):
+    path = write_study({"assets": fleet(800)}, WEIBULL, export=export)
+    result = CliRunner().invoke(main, ["run", str(path), "--out", str(tmp_path / "out")])
+    assert (result.exit_code, said in result.stderr) == (2, True)

@@ -28,7 +28,8 @@ def plain(text: str) -> str:
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", text)
 
 
-def _bullets(texts: Sequence[str]) -> str:
+def bullets(texts: Sequence[str]) -> str:
+    """Sentences as Markdown: a list, if there are several."""
     texts = [_without_study_keys(text) for text in texts]
     return plain(texts[0]) if len(texts) == 1 else "\n".join(f"- {plain(text)}" for text in texts)
 
@@ -41,12 +42,12 @@ def answer(text: str) -> None:
 def points(texts: Sequence[str]) -> None:
     """The reasons behind an answer."""
     if texts:
-        st.markdown(_bullets(texts))
+        st.markdown(bullets(texts))
 
 
 def error(problem: InputError) -> None:
     """What is wrong, where, and what to do."""
-    st.error(_bullets(problem.problems), icon=":material/error:")
+    st.error(bullets(problem.problems), icon=":material/error:")
 
 
 def _without_study_keys(text: str) -> str:
@@ -73,17 +74,17 @@ def headlines(figures: Sequence[Headline]) -> None:
 def warnings(notes: Iterable[Note]) -> None:
     """The notes that could change the decision."""
     if texts := [note.text for note in dict.fromkeys(notes) if note.level == "warning"]:
-        st.warning(_bullets(texts[:_WARNINGS_SHOWN]), icon=":material/warning:")
+        st.warning(bullets(texts[:_WARNINGS_SHOWN]), icon=":material/warning:")
         if rest := texts[_WARNINGS_SHOWN:]:
             with st.expander(wording.count(len(rest), "more warning"), icon=":material/warning:"):
-                st.markdown(_bullets(rest))
+                st.markdown(bullets(rest))
 
 
 def assumptions(notes: Iterable[Note]) -> None:
     """The other notes, one click deeper."""
     if texts := [note.text for note in dict.fromkeys(notes) if note.level == "info"]:
         with st.expander(f"Good to know ({len(texts)})", icon=":material/info:"):
-            st.markdown(_bullets(texts))
+            st.markdown(bullets(texts))
 
 
 def chart(figure: Chart, key: str = "") -> None:

@@ -75,6 +75,12 @@ def card(study: Study, spec: TableSpec, seen: Preview | None, wanted: bool = Fal
         has_reasons = "new_reasons" in spec.keys
         if seen.table and has_reasons and seen.error:
             reasons.ask(spec, seen.table)
+        elif seen.table and seen.error and spec.edit:
+            st.warning(
+                show.plain(seen.error.question.prompt) if seen.error.question else show.bullets(seen.error.problems),
+                icon=":material/help:",
+            )
+            _own_keys(study, spec)
         elif seen.error and seen.error.question:
             _ask(spec, seen.error.question, seen)
         elif seen.error:
@@ -118,8 +124,9 @@ def card(study: Study, spec: TableSpec, seen: Preview | None, wanted: bool = Fal
 
 def _own_keys(study: Study, spec: TableSpec) -> None:
     assert spec.edit
-    changes = spec.edit(fresh_form(spec.name, study.tables[spec.name]), table_of(study, spec))
-    if st.button("Apply", key=f"apply_{spec.name}"):
+    table = table_of(study, spec)
+    changes = spec.edit(fresh_form(spec.name, study.tables[spec.name]), table)
+    if st.button("Apply", key=f"apply_{spec.name}", type="primary" if table.unsettled else "secondary"):
         session.edit(lambda now: now.with_table(spec.name, **changes))
         st.rerun()
 

@@ -56,7 +56,9 @@ class Lives:
 
 def _check(table: Table) -> Table:
     time, lower, upper = (table.floats(role) for role in ("time", "start", "end"))
-    ranged = "start" in table.frame and "end" in table.frame
+    # Beside a single age, a start could as well be the age at which the records begin, unless its heading says.
+    inspected = "time" in table.frame and "inspected" in table.headings.get("start", "").casefold()
+    ranged = "start" in table.frame and ("end" in table.frame or inspected)
     if "time" not in table.frame and "end" not in table.frame:
         raise InputError(
             f'{table.file} has a start, "{table.headings["start"]}", but no end. Choose the column of ages.'

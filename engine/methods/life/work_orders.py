@@ -56,7 +56,7 @@ class WorkedLives(Table):
                     "known "
                     "for them. Add them to it, set their work orders aside, or leave this column out of the model."
                 )
-            life = dict(zip(rows[bad], np.flatnonzero(bad), strict=True))
+            life = dict(zip(rows[bad], np.flatnonzero(bad).tolist(), strict=True))
             register.refuse((np.isin(np.arange(len(register)), list(life)), role, partial(_said_of, say, life)))
         return None
 
