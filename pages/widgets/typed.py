@@ -61,7 +61,7 @@ def _heading(role: Role) -> str:
 
 
 def _save(spec: TableSpec, typed: pd.DataFrame, before: pd.DataFrame | None) -> None:
-    """Blank rows and columns are left out, and a table that has not changed keeps its file."""
+    """Blank rows and columns are left out. What the user has said of the other columns is kept."""
 
     def content(cells: pd.DataFrame) -> bytes:
         filled = cells.fillna("").astype("str").map(str.strip) != ""
@@ -69,5 +69,10 @@ def _save(spec: TableSpec, typed: pd.DataFrame, before: pd.DataFrame | None) -> 
 
     if not (after := content(typed.drop(columns=_LINE, errors="ignore"))).strip():
         raise InputError("The table is empty. Type a row, press Enter after its last cell, and save again.")
-    if before is None or after != content(before):
-        upload_table(session.study_id(), spec, f"{spec.name}.csv", after)
+    if before is not None and after == content(before):
+        return
+    old, headings = session.study().tables.get(spec.name), pd.read_csv(io.BytesIO(after), nrows=0).columns
+    upload_table(session.study_id(), spec, f"{spec.name}.csv", after)
+    if old:
+        columns = {role: heading for role, heading in old.columns.items() if heading in ("", *headings)}
+        session.edit(lambda now: now.with_table(spec.name, columns=columns, failed=old.failed, sheet=None))

@@ -12,7 +12,7 @@ from engine.methods.pass_fail.analysis import Analysis
 from engine.methods.pass_fail.evidence import ballot, expert_floors, posterior_of, prior_name
 from engine.methods.pass_fail.posterior import Posterior
 from engine.methods.pass_fail.priors import is_improper
-from engine.methods.pass_fail.settings import LEVELS
+from engine.methods.pass_fail.settings import LEVELS, PRIORS
 
 _SURPRISE = 0.025
 _DECIDING = 0.7
@@ -68,7 +68,9 @@ def _prior_against_trials(analysis: Analysis) -> Iterator[Note]:
     if worse.any():
         source, advice = "prior", "The limit is probably too high: choose a prior that claims less."
         if analysis.prior == "history":
-            source, advice = "history", "Check whether the history is of the same equipment and duty."
+            kept = (analysis.items["history_weight"][worse] > 0.5).any()
+            source, advice = "history", "It still decides the limit, which may be too high. " * int(kept)
+            advice += "Check whether the history is of the same equipment and duty."
         text = f"The field trials of {_who(analysis, worse)} went much worse than the {source} allows. {advice}"
         yield Note("prior_conflict", "warning", text)
     if better.any():
@@ -130,6 +132,8 @@ def _unused(analysis: Analysis) -> Iterator[Note]:
         "delphi": ("the panel's votes", "votes" in tables),
     }
     used = prior_name(analysis.data, analysis.settings)
+    if analysis.settings.prior == "auto":
+        yield Note("prior_chosen", "info", f"The prior that suits this study's evidence is used: {PRIORS[used]}.")
     if left := [what for name, (what, is_held) in held.items() if is_held and name != used]:
         yield Note(
             "evidence_unused", "info", f"One prior is used at a time, and this one leaves out {wording.listing(left)}."

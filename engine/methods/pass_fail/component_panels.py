@@ -1,7 +1,5 @@
 """The panels on single components: their limits, the trials that they still need, and their stock."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from engine.core import wording
@@ -14,7 +12,7 @@ from engine.methods.pass_fail.analysis import Analysis
 from engine.methods.pass_fail.controls import percentage
 from engine.methods.pass_fail.demonstration import after, trials_needed
 from engine.methods.pass_fail.fitting import STATE_LABELS
-from engine.methods.pass_fail.forecast import component_stock
+from engine.methods.pass_fail.forecast import component_stock, days_to_cover
 from engine.methods.pass_fail.settings import PassFailSettings
 
 _NAME: Columns = {"component": ("Component", "text")}
@@ -36,16 +34,16 @@ def pick(desk: Desk, analysis: Analysis) -> int:
 def components(analysis: Analysis, desk: Desk) -> None:
     """All of them, then one at a time."""
     table, tallies, columns = analysis.components, analysis.tallies, {**_NAME}
+    said = []
     if len(tallies):
         columns |= {**_LIMITS, **_COUNTS, **_WEIGHT}
     if (table["item_to_track"] != "").any():
         columns["item_to_track"] = ("Item to track", "text")
-        desk.text("The counts and the history's weight are those of the item to track.")
+        said.append("The counts and the history's weight are those of the item to track.")
     if table["potential"].any() or not len(tallies):
         columns |= {state: (label, "chance") for state, label in STATE_LABELS.items()}
-        desk.text(
-            "From trials, the three states are cautious: they put every item at its lower limit." * bool(len(tallies))
-        )
+        said += ["From trials, the three states put every item at its lower limit."] * bool(len(tallies))
+    desk.text(" ".join(said))
     desk.table("components", table, columns)
     if len(tallies) < 2 and not tallies.graded.any():
         return
@@ -91,6 +89,7 @@ def more_trials(analysis: Analysis, desk: Desk) -> None:
         desk.report(Report(said, points=advice, charts=_progress_charts(analysis, unit, needed, target)))
     if len(table) > 1:
         columns = {**_NAME, "lower_limit": ("Lower limit now", "limit"), "trials_needed": ("Successes needed", "whole")}
+        table = table.sort_values("trials_needed", ascending=False, kind="stable", na_position="first")
         desk.table("trials_needed", table, columns | {"chance": ("Chance of getting them", "chance")})
 
 
@@ -99,7 +98,7 @@ def _progress_charts(analysis: Analysis, unit: int, needed: float, target: float
     later, before = [after(analysis, items, each) for each in more], analysis.posterior.log_evidence[items]
     limits = np.array([each.quantile(1 - analysis.settings.confidence).prod() for each in later])
     chances = np.exp([(each.log_evidence - before).sum() for each in later])
-    across, mark = Axis("Further successful trials", "whole"), Mark("x", needed, f"{needed:,.0f} needed")
+    across, mark = Axis("Further successful trials", "whole"), Mark("x", needed, "")
     rising = (Series("line", "Lower limit", more, 100 * limits),)
     falling = (Series("line", "Chance", more, chances, 1),)
     return (
@@ -109,7 +108,7 @@ def _progress_charts(analysis: Analysis, unit: int, needed: float, target: float
             across,
             Axis("Lower limit (%)"),
             rising,
-            (replace(mark, label=""), Mark("y", 100 * target, "Target")),
+            (mark, Mark("y", 100 * target, "Target")),
         ),
         Chart(
             "The chance that they all succeed", "", across, Axis("Chance", "percent", limits=(0, 1)), falling, (mark,)
@@ -129,7 +128,7 @@ def stock(scene: Scene[PassFailSettings], desk: Desk) -> None:
         else "Hold no spares: order a part when one fails."
     )
     desk.text(
-        f"Each stock covers that component's failures over {wording.count(scene.plan.lead_time_days, 'day')} with a "
+        f"Each stock covers that component's failures over {wording.count(days_to_cover(scene.plan), 'day')} with a "
         f"chance of {wording.percent(scene.plan.service_level)}, allowing for the doubt in its reliability."
     )
     failures = f"Failures to expect in {wording.count(scene.plan.horizon_days, 'day')}"

@@ -40,6 +40,8 @@ def fit(data: Dataset, settings: PassFailSettings, seed: int, progress: Progress
         for state, value in zip(STATES, low.states[:, 0], strict=True):
             label = f"System, with every item at its lower limit: {STATE_LABELS[state].lower()}"
             rows.append(Estimate(f"system_{state}_on_limits", label, float(value)))
+        label = "System: meets a demand, with any failed item a failure of its unit"
+        rows.append(_ranged("system_reliability", label, best.reliability[0], drawn.reliability))
         variables = {**variables, "system_reliability": ((), drawn.reliability)}
     diagnostics = Diagnostics("exact" if len(analysis.tallies) else "given")
     trace = build_trace(Posterior(draws.reliability.T, diagnostics), variables, {"component": names}, {}, {})

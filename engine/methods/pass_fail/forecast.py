@@ -110,6 +110,13 @@ def forecast(fit: Fit, data: Dataset, settings: PassFailSettings, plan: Plan) ->
     )
 
 
+def days_to_cover(plan: Plan) -> int:
+    """Until a part is back on the shelf. Where some are repaired and some bought, the longer of the two."""
+    if plan.repair_days is None:
+        return plan.lead_time_days
+    return plan.repair_days if plan.repair_yield == 1 else max(plan.repair_days, plan.lead_time_days)
+
+
 def component_stock(fit: Fit, data: Dataset, settings: PassFailSettings, plan: Plan) -> pd.DataFrame:
     """The `component_stock` result table: the spares that cover each component's failures over a lead time."""
     analysis, reliability, rng = analyse(data, settings), fit.draws("reliability"), np.random.default_rng(0)
@@ -120,7 +127,7 @@ def component_stock(fit: Fit, data: Dataset, settings: PassFailSettings, plan: P
     for place, rates in groups:
         chance = np.tile(1 - reliability[:, place], rounds)
         # Demands come evenly, so an asset has the whole number below or above its mean.
-        odd, whole = np.modf(np.minimum(rates.to_numpy() * plan.lead_time_days, 1e12))
+        odd, whole = np.modf(np.minimum(rates.to_numpy() * days_to_cover(plan), 1e12))
         demands = np.full(len(chance), int(whole.sum()))
         for share, assets in zip(*np.unique(odd[odd > 0], return_counts=True), strict=True):
             demands += rng.binomial(assets, share, len(chance))

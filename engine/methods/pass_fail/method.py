@@ -14,9 +14,17 @@ from engine.core.tables import Dataset, TableSpec
 from engine.methods.pass_fail import component_panels, controls, fitting, forecast, prior_panel, system_panels, verdict
 from engine.methods.pass_fail.analysis import EVIDENCE, analyse
 from engine.methods.pass_fail.opinions import EXPERTS, VOTES
-from engine.methods.pass_fail.settings import PRIORS, PassFailSettings
+from engine.methods.pass_fail.settings import PassFailSettings
 from engine.methods.pass_fail.tables import IN_SERVICE, KNOWN_STATES
 from engine.methods.pass_fail.trials import TRIALS
+
+_SHORT = {
+    "auto": "Automatic",
+    "unknown": "Uniform",
+    "medium": "Jeffreys",
+    "two_level": "Two-level",
+    "experts": "Experts'",
+}
 
 
 class PassFailMethod(Method[PassFailSettings]):
@@ -39,8 +47,8 @@ class PassFailMethod(Method[PassFailSettings]):
         return data.only(*EVIDENCE)
 
     def label(self, settings: PassFailSettings) -> str:
-        prior = f"Prior: {PRIORS[settings.prior]}" if settings.prior in PRIORS else "Prior to suit the evidence"
-        return f"{prior}, at {fine_percent(settings.confidence)} confidence"
+        prior = _SHORT.get(settings.prior, settings.prior.capitalize())
+        return f"{prior} prior, {fine_percent(settings.confidence)} confidence"
 
     def details(self, fit: Fit, data: Dataset, settings: PassFailSettings) -> tuple[Chart, ...]:
         return ()

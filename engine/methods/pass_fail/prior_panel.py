@@ -38,27 +38,32 @@ def priors(analysis: Analysis, desk: Desk) -> None:
     record = comparison.overstatement(analysis, item, reliability, int(trials))
     case = f"{wording.count(trials, 'trial')} of an item that is {fine_percent(reliability)} reliable"
     charts = (
-        _bars(
+        _chart(
             limits,
             "lower_limit",
             f"Lower limit of {analysis.names[unit]}",
-            f"At {fine_percent(confidence)} confidence. The classical limit uses the field trials alone.",
+            f"At {fine_percent(confidence)} confidence. The line is the classical limit, which uses the field trials "
+            "alone.",
             "Lower limit",
+            limits["lower_limit"].iloc[0],
         ),
-        _bars(
+        _chart(
             record,
             "overstates",
             "How often the limit would be too high",
-            f"Over every outcome of {case}. The confidence promises at most {fine_percent(1 - confidence)}.",
-            "Share of outcomes",
-            (Mark("x", 1 - confidence, "Promised"),),
+            f"Over every outcome of {case}. The line is the {fine_percent(1 - confidence)} that the confidence allows.",
+            "Chance of overstating reliability",
+            1 - confidence,
         ),
     )
     desk.report(Report("", charts=charts))
     table = limits.merge(record.drop(columns=["label", "in_use"]), on="prior").assign(
         true_reliability=reliability, trials=int(trials)
     )
-    desk.text(f"The last four columns are for {case}: over all outcomes, and over those with a failure.")
+    desk.text(
+        f"The last four columns are for {case}: over all outcomes, and over those with a failure. With no failure or "
+        "no success, the two boldest priors fall back to Jeffreys."
+    )
     columns = {"label": ("Prior", "text"), "lower_limit": ("Lower limit", "limit")}
     columns |= {"mean_limit": ("Mean limit", "chance"), "overstates": ("Too high", "chance")}
     columns |= {"mean_limit_if_failure": ("Mean limit, with a failure", "chance")}
@@ -83,20 +88,18 @@ def _spread(limits: pd.DataFrame) -> str:
     )
 
 
-def _bars(table: pd.DataFrame, column: str, title: str, caption: str, axis: str, marks: tuple[Mark, ...] = ()) -> Chart:
-    names, labels = table["label"].to_numpy(dtype=object), table[column].map(fine_percent).to_numpy(dtype=object)
-    classical = table["prior"] == "classical"
+def _chart(table: pd.DataFrame, column: str, title: str, caption: str, axis: str, line: float) -> Chart:
+    """A row per prior, with a line to judge them by."""
+    names, classical = table["label"].to_numpy(dtype=object), table["prior"] == "classical"
     kinds = (
         ("Classical", classical, -1),
         ("In use", table["in_use"], 1),
         ("Other priors", ~classical & ~table["in_use"], 0),
     )
-    bars = tuple(
-        Series("row_bars", name, (table[column] * rows).to_numpy(), names, colour, labels=labels)
-        for name, rows, colour in kinds
+    points = tuple(
+        Series("diamonds", name, table[column].where(rows).to_numpy(), names, colour) for name, rows, colour in kinds
     )
-    reach = min(1.1 * max([table[column].max(), 0.01, *(1.5 * mark.at for mark in marks)]), 1)
-    return Chart(title, caption, Axis(axis, "percent", limits=(0, reach)), Axis("", "category"), bars, marks)
+    return Chart(title, caption, Axis(axis, "percent"), Axis("", "category"), points, (Mark("x", line, ""),))
 
 
 def _switch(analysis: Analysis, desk: Desk) -> None:

@@ -83,14 +83,12 @@ def is_improper(level: str, successes: Floats, failures: Floats) -> Flags:
 def level_prior(level: str, successes: Floats, failures: Floats) -> Prior:
     """One of the five that need no numbers."""
     bold, cautious = (np.where(is_improper(level, successes, failures), 0.5, each) for each in _HALVES[level])
-    weight = np.full(len(bold), 0.5)
-    weight[bold == cautious] = 1
-    return _two_betas(bold, bold, weight, np.maximum(cautious, 0.5), far_apart=False)
+    return _two_betas(bold, bold, np.where(bold == cautious, 1.0, 0.5), np.maximum(cautious, 0.5), far_apart=False)
 
 
 def history_prior(successes: Floats, failures: Floats, inheritance: float) -> Prior:
     """From past counts. Where they lack one outcome, both get a half; with none at all, the prior is uniform."""
-    half, weight = 0.5 * (np.minimum(successes, failures) == 0), inheritance * (successes + failures > 0)
+    half, weight = 0.5 * (np.minimum(successes, failures) == 0), np.where(successes + failures > 0, inheritance, 0)
     return _two_betas(successes + half, failures + half, weight, np.ones(len(half)), far_apart=True)
 
 

@@ -51,6 +51,9 @@ def nameless(table: Table) -> Fault:
 
 
 def _check(table: Table) -> Table:
+    unfilled = [role for role in _COUNTS if role in table.frame and table.frame[role].isna().all()]
+    if {"result", "successes", "safe", "failed"} & set(table.frame) - set(unfilled):
+        table = replace(table, frame=table.frame.drop(columns=unfilled))
     source, names = plain(table.texts("source")), table.texts("component")
     itemised = pd.Series(table.texts("item") != "")
     table.refuse(
@@ -141,6 +144,11 @@ def _from_counts(table: Table) -> tuple[Floats, Flags]:
 def _from_results(table: Table) -> tuple[Floats, Flags]:
     cells, heading = table.texts("result"), table.headings["result"]
     table.refuse((cells == "", "result", lambda row: 'the result is missing. Write "pass" or "fail", or drop the row.'))
+    if len(table) > 3 and (np.diff(table.floats("trials")) == 1).all():
+        raise InputError(
+            f'{table.file}: the column "{table.headings["trials"]}" seems to number the rows, and not to count trials. '
+            'Choose no column for the trials (in a study file: `columns = { trials = "" }`).'
+        )
     words, meanings = plain(cells), dict(_STATE_OF)
     if (asked := _STATE_OF.get(" ".join(words_of(heading)))) in ("safe", "failed"):
         meanings |= dict.fromkeys(_YES, asked) | dict.fromkeys(_NO, "failed" if asked == "safe" else "safe")
@@ -172,6 +180,13 @@ def _notes(table: Table) -> Iterator[Note]:
             f"{wording.quoted(unused).replace(' and ', ' or ')} names it, choose that column."
         )
         yield Note("one_component", "warning", text)
+    for heading in unused if "source" not in table.frame else ():
+        if np.isin(plain(table.others[heading].words.distinct.to_numpy(dtype=object)), _HISTORY).any():
+            text = (
+                f'{table.file}: every row counts as a field trial. If "{heading}" marks history, choose it as the '
+                "source."
+            )
+            yield Note("one_source", "warning", text)
     names = pd.Series(pd.unique(table.texts("component")), dtype="str")
     if len(alike := names[names.str.casefold().duplicated(keep=False)]):
         text = f"{table.file}: {wording.quoted(alike)} count as different components. Spell one component one way."
@@ -215,7 +230,13 @@ TRIALS = TableSpec(
             by_word=("failures", "failed"),
         ),
         Role("item", "Test item", "text", "A component passes only if all of its items do.", "item, test item, check"),
-        Role("source", "Source", "text", 'Either "field" (the default) or "history".', "source, origin, quelle"),
+        Role(
+            "source",
+            "Source",
+            "text",
+            'Either "field" (the default) or "history".',
+            "source, data source, origin, quelle",
+        ),
         Role(
             "result",
             "Result",

@@ -75,6 +75,11 @@ def system_report(fit: Fit) -> Report:
         return f"90% range {fine_percent(row.low)} to {fine_percent(row.high)}" if row.low < row.high else ""
 
     why = {"potential": "It still works, with a fault on its way."}
+    strictly = 1 - fit.estimate("system_reliability").estimate
+    caution = (
+        "Here a failure of a unit's weakest test item counts as a potential failure. If it stops the unit, the system "
+        f"fails with {fine_percent(strictly)}."
+    )
     return Report(
         f"The system is safe with a chance of {safe}, in potential failure with {potential}, and failed with {failed}.",
         tuple(
@@ -83,6 +88,7 @@ def system_report(fit: Fit) -> Report:
             )
             for state, row in rows.items()
         ),
+        (caution,) * (fine_percent(strictly) != failed),
     )
 
 
@@ -136,14 +142,15 @@ def explain(fit: Fit, data: Dataset, settings: PassFailSettings) -> Report:
         return Report(report.answer, report.headlines, tuple(points))
     unit, several = weakest(analysis), len(analysis.tallies.starts) > 1
     answer = (
-        limit_sentence(analysis, unit) + f" That is the lowest limit of {len(analysis.tallies.starts):,}." * several
+        limit_sentence(analysis, unit)
+        + f" That is the lowest of {len(analysis.tallies.starts):,} components." * several
     )
     if prior_name(data, settings) == "delphi" and np.isfinite((panel := ballot(data, settings)).trust):
         points.append(panel.said)
     charts = (belief_chart(analysis, analysis.tracked[unit]), *([_limits_chart(analysis)] if several else []))
     if settings.system:
         report = system_report(fit)
-        return Report(report.answer, report.headlines, (answer, *points), charts)
+        return Report(report.answer, report.headlines, (*report.points, answer, *points), charts)
     return Report(answer, component_headlines(analysis, unit), tuple(points), charts)
 
 
