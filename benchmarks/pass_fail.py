@@ -3,7 +3,6 @@
 import os
 import tempfile
 import time
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -15,6 +14,7 @@ import engine
 from engine.core.study import Study
 from engine.methods.pass_fail.settings import PRIORS
 from engine.workflow.results import analyse
+from engine.workflow.tables import result_tables
 
 
 def write_study(folder: Path, components: int, **model: Any) -> Study:
@@ -35,34 +35,28 @@ def write_study(folder: Path, components: int, **model: Any) -> Study:
     return engine.load(folder / "study.toml")
 
 
-def seconds(work: Callable[..., object], *arguments: object) -> float:
-    """Of processor time."""
+def measure(label: str, study: Study) -> None:
+    """From the files to the limits, warnings, draws, and any system's states and ranking. Then all the rest."""
     began = time.process_time()
-    work(*arguments)
-    return time.process_time() - began
-
-
-def answers(study: Study) -> None:
-    """From the files to the limits, the warnings, the draws, and any system's states and ranking."""
-    for exhibit in analyse(study).outlook.exhibits:
+    results = analyse(study)
+    for exhibit in results.outlook.exhibits:
         if exhibit.name in ("components", "gains"):
             exhibit.table()
+    answered = time.process_time() - began
+    result_tables(results)
+    print(f"{label}: {answered:.2f} s; with the plan and every table, {time.process_time() - began:.2f} s")
 
 
 def main(folder: Path) -> None:
     """A first small study loads the libraries."""
     engine.run(write_study(folder, 3))
     for prior in PRIORS:
-        study = write_study(folder, 1000, prior=prior, floor=[0.5, 0.8])
-        print(
-            f"1,000 components, {prior}: {seconds(answers, study):.2f} s; the rest {seconds(engine.run, study):.2f} s"
-        )
+        measure(f"1,000 components, {prior}", write_study(folder, 1000, prior=prior, floor=[0.5, 0.8]))
     units = [f"U{at}" for at in range(200)]
     trains = [{"k": 3, "of": units[at : at + 4]} for at in range(0, 200, 4)]
     nested = {"series": [{"parallel": trains[at : at + 2]} for at in range(0, 50, 2)]}
     for name, system in (("nested", nested), ("100 of 200", {"k": 100, "of": units})):
-        study = write_study(folder, 200, system=system)
-        print(f"200 units, {name}: {seconds(answers, study):.2f} s; the rest {seconds(engine.run, study):.2f} s")
+        measure(f"200 units, {name}", write_study(folder, 200, system=system))
 
 
 if __name__ == "__main__":

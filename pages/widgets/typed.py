@@ -23,7 +23,12 @@ def editor(spec: TableSpec, cells: pd.DataFrame | None) -> None:
     if cells is None:
         shown = pd.DataFrame("", index=range(_BLANK_ROWS), columns=example.columns, dtype="str")
         filled = ", ".join(f"{heading} = {cell}" for heading, cell in example.iloc[0].items() if cell)
-        st.caption(show.plain(f"Type or paste a row such as {filled}. A column that you leave empty is not used."))
+        st.caption(
+            show.plain(
+                f"Type or paste a row such as {filled}. Leave the columns that you do not need empty; point at a "
+                "heading to see what it is for."
+            )
+        )
     else:
         shown = cells.astype("str").rename_axis(_LINE).reset_index()
     roles = {heading: _role(spec, heading) for heading in shown.columns}

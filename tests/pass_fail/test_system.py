@@ -97,6 +97,9 @@ def test_a_units_states_leave_out_its_weakest_item(analysis):
 def test_a_systems_range_matches_simulation(fitted):
     fit = fitted(ITEMS, system={"parallel": ["K", "Z"]})
     a, b, c, z = np.random.default_rng(0).beta([20, 17, 21, 30], [2, 5, 1, 2], (200_000, 4)).T
+    assert fit.estimate("system_reliability").estimate == pytest.approx(
+        1 - ((1 - a * b * c) * (1 - z)).mean(), abs=1e-3
+    )
     for name, draws in (("failed", (1 - a * c) * (1 - z)), ("potential", a * c * (1 - b) * (1 - z))):
         row = fit.estimate(f"system_{name}")
         assert row.estimate == pytest.approx(draws.mean(), rel=0.01)

@@ -44,6 +44,7 @@ def test_results_of_0_and_1_get_a_question(fitted):
     ("tables", "said"),
     [
         ({"trials": counts(9, 8)}, 'trials.csv, line 2, column "successes": 9 successes in 8 trials'),
+        ({"trials": "n,result\n1,pass\n2,pass\n3,fail\n4,pass\n"}, '"n" seems to number the rows'),
         ({"trials": counts(0.75, 8)}, "0.75 is not a count"),
         ({"trials": counts("", 8)}, 'line 2, column "successes": a count is missing'),
         ({"trials": "trials,failures\n8,9\n"}, "add up to 9, against 8 trials"),
@@ -94,6 +95,7 @@ def test_known_states_may_be_in_per_cent_or_leave_one_out(analysis, row):
 
 def test_rows_are_not_pooled_or_parted_in_silence(results):
     assert "one_component" in codes(results("thing,trials,successes\na,8,6\nb,8,8\n"))
+    assert "one_source" in codes(results("component,batch,trials,successes\na,now,8,6\na,History,8,8\n"))
     assert "similar_names" in codes(results("component,trials,successes\nPump,8,6\npump,8,8\n"))
 
 

@@ -1,5 +1,6 @@
 """From reliability per demand to each asset's chance of meeting all of its demands."""
 
+import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -121,18 +122,31 @@ def component_stock(fit: Fit, data: Dataset, settings: PassFailSettings, plan: P
     """The `component_stock` result table: the spares that cover each component's failures over a lead time."""
     analysis, reliability, rng = analyse(data, settings), fit.draws("reliability"), np.random.default_rng(0)
     fleet, component = in_service(data, analysis.names, plan)
-    dated, rows = ~np.isnan(fleet.usage_per_day), []
-    groups = pd.Series(fleet.usage_per_day[dated]).groupby(component[dated])
-    rounds = max(min(_FUTURES[0] // max(groups.ngroups, 1), _FUTURES[1]) // len(reliability), 1)
-    for place, rates in groups:
-        chance = np.tile(1 - reliability[:, place], rounds)
-        # Demands come evenly, so an asset has the whole number below or above its mean.
-        odd, whole = np.modf(np.minimum(rates.to_numpy() * days_to_cover(plan), 1e12))
-        demands = np.full(len(chance), int(whole.sum()))
-        for share, assets in zip(*np.unique(odd[odd > 0], return_counts=True), strict=True):
-            demands += rng.binomial(assets, share, len(chance))
-        stock = np.quantile(rng.binomial(demands, chance), plan.service_level, method="inverted_cdf")
+    rate, rows = fleet.usage_per_day, []
+    dated = np.flatnonzero(~np.isnan(rate))
+    groups = pd.Series(dated).groupby(component[dated]).indices
+    rounds = max(min(_FUTURES[0] // max(len(groups), 1), _FUTURES[1]) // len(reliability), 1)
+    for place, members in groups.items():
+        rates = rate[dated[members]]
+        stock = _stock(1 - reliability[:, place], rates * days_to_cover(plan), plan.service_level, rounds, rng)
         failures = rates.sum() * plan.horizon_days * (1 - analysis.best.reliability[place, 0])
-        rows.append((analysis.names[place], len(rates), failures, int(stock) * plan.parts_per_job))
+        rows.append((analysis.names[place], len(rates), failures, stock * plan.parts_per_job))
     table = pd.DataFrame(rows, columns=["component", "assets", "expected_failures", "stock"])
     return table.sort_values(["stock", "expected_failures"], ascending=False, kind="stable", ignore_index=True)
+
+
+def _stock(failing: Floats, demands: Floats, service_level: float, rounds: int, rng: np.random.Generator) -> int:
+    """From the chance of failing per draw, and the mean demands per asset. Whether any is needed is not simulated.
+
+    Demands come evenly, so an asset has the whole number below or above its mean.
+    """
+    odd, whole = np.modf(np.minimum(demands, 1e12))
+    shares = list(zip(*np.unique(odd[odd > 0], return_counts=True), strict=True))
+    none_fail = math.prod(
+        ((1 - share * failing) ** assets for share, assets in shares), start=(1 - failing) ** whole.sum()
+    )
+    if np.mean(none_fail) >= service_level:
+        return 0
+    chances = np.tile(failing, rounds)
+    made = int(whole.sum()) + sum(rng.binomial(assets, share, len(chances)) for share, assets in shares)
+    return max(int(np.quantile(rng.binomial(made, chances), service_level, method="inverted_cdf")), 1)

@@ -145,9 +145,9 @@ def _check_votes(table: Table) -> Table:
 
 VOTES = TableSpec(
     name="votes",
-    label="Votes of a Delphi panel",
-    help="Each expert's view of the reliability, round by round: high, average, medium, low or unknown. "
-    "In the last round, each also says how sure they are.",
+    label="Panel votes",
+    help="A Delphi panel's views of the reliability, round by round: high, average, medium, low or unknown. "
+    "In the last round, each expert also says how sure they are.",
     roles=(
         _EXPERT,
         Role("round", "Round", "number", "1, 2, 3 and so on.", "round, runde"),

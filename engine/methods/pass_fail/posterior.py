@@ -91,9 +91,8 @@ class Posterior:
 
     def draws(self, count: int, rng: np.random.Generator) -> Floats:
         """A row per item. They take each quantile once, and every tenth draw is itself spread over them all."""
-        scores = special.ndtri((np.arange(count) + 0.5) / count).reshape(-1, _SLICES)
-        shuffled = rng.permuted(np.broadcast_to(scores, (len(self.successes), *scores.shape)), axis=1)
-        return self.at_shares(shuffled.reshape(-1, count))
+        scores = np.broadcast_to(special.ndtri((np.arange(count) + 0.5) / count), (len(self.successes), count))
+        return rng.permuted(self.at_shares(scores).reshape(-1, count // _SLICES, _SLICES), axis=1).reshape(-1, count)
 
 
 def clopper_pearson(successes: Floats, failures: Floats, confidence: float) -> Floats:

@@ -62,7 +62,6 @@ KNOWN_STATES = TableSpec(
     needs=(("component",), ("safe", "failed")),
     template="component,safe,potential,failed\nPower supply,0.99,0,0.01\nControl circuit,0.9,0.095,0.005\n",
     check=_check_states,
-    starts=True,
     typed=True,
 )
 

@@ -255,8 +255,8 @@ TRIALS = TableSpec(
         ),
     ),
     needs=(("successes", "failed", "result", "safe"),),
-    template="component,item,source,trials,successes\nRelief valve,,field,8,8\nRelief valve,,history,100,95\n"
-    "Fire pump,Starts,field,24,23\nFire pump,Reaches pressure,field,23,23\n",
+    template="component,trials,successes,source,item\nRelief valve,8,8,field,\nRelief valve,100,95,history,\n"
+    "Fire pump,24,23,field,Starts\nFire pump,23,23,field,Reaches pressure\n",
     check=_check,
     typed=True,
 )
