@@ -14,7 +14,7 @@ from engine.workflow.report import report_html
 from engine.workflow.results import Results
 from engine.workflow.tables import result_tables
 from pages.timeline_tabs import asset, jobs, money, on_demand, overview, programme, shutdowns
-from pages.widgets import frame, gates, panels, plan, routes, session, show
+from pages.widgets import export, frame, gates, panels, plan, routes, session, show
 
 RULES = {
     "reliability": "At a reliability threshold",
@@ -88,8 +88,11 @@ def exports(results: Results) -> None:
         show.download("Download the dates", results.outlook.assets, name, "assets", primary=True)
     else:
         show.download("Download the schedule", results.outlook.schedule, name, "schedule", primary=True)
-    show.file("All tables (Excel)", lambda: workbook_bytes(result_tables(results)), name, "plan.xlsx")
+    show.file(
+        "All tables (Excel)", lambda: workbook_bytes(result_tables(results), results.study.export), name, "plan.xlsx"
+    )
     show.file("Report to print", lambda: report_html(results), name, "report.html")
+    export.settings(results)
     routes.button("spares", "See the spares", primary=False)
 
 

@@ -30,7 +30,7 @@ def demands_view(assets: pd.DataFrame, plan: Plan) -> tuple[pd.DataFrame, Column
     return shown, {
         "asset": ("Asset", "text"),
         "threshold_date": ("Falls to its threshold on", "date"),
-        "threshold_demands": ("or after demands", "tenths"),
+        "threshold_demands": ("Demands to its threshold", "tenths"),
         "threshold": ("Threshold", "percent"),
         "yearly": ("Demands per year", "number"),
         "risk": (f"Chance of a failed demand in {wording.count(plan.horizon_days, 'day')}", "percent"),

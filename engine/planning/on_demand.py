@@ -27,8 +27,8 @@ def notes(assets: pd.DataFrame) -> Iterator[Note]:
     """Why nothing is planned, and the assets for which any date would flatter."""
     if len(weak := assets.loc[assets["threshold_demands"] < 1, "asset"]):
         text = (
-            f"A single demand already takes {wording.listing(weak, 4)} below the threshold. If that demand comes "
-            "before the date shown, so does the risk."
+            f"A single demand already takes {wording.listing(weak, 4)} below the threshold, so that happens "
+            "at the next demand, whenever it comes."
         )
         yield Note("below_threshold_at_once", "warning", text)
     text = (

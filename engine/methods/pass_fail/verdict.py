@@ -172,10 +172,10 @@ def belief_chart(analysis: Analysis, item: int) -> Chart:
     # A density that has no top at 100% would flatten the others.
     top = 1.15 * max(each.y[grid <= low + 0.985 * (high - low)].max() for each in curves)
     curves.insert(0, Series("dashed", "Prior", grid, prior.heights(grid)[0], -1))
-    limit = analysis.limits[item]
+    limit, flat = analysis.limits[item], ", and so is the same as the trials alone" * (analysis.prior == "unknown")
     return Chart(
         f"What is known of {tally.names[0]}",
-        f"The posterior is the prior ({PRIORS[analysis.prior]}) and the trials together. "
+        f'The posterior joins the trials to the prior "{PRIORS[analysis.prior]}"{flat}. '
         f"{fine_percent(analysis.settings.confidence)} of it lies above the lower limit.",
         Axis("Reliability per demand (%)", limits=(100 * low, 100 * high)),
         Axis("Density (per percentage point)", limits=(0, top / 100)),
