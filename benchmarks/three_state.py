@@ -48,7 +48,9 @@ def study_of(folder: Path, records: pd.DataFrame, **model: object) -> Study:
     """A study of these records."""
     records.to_csv(folder / "inspections.csv", index=False)
     tables = {"inspections": TableSource(file="inspections.csv")}
-    return Study(method="three_state", unit="days", tables=tables, model=ThreeStateSettings.checked(model)).located(folder)
+    return Study(method="three_state", unit="days", tables=tables, model=ThreeStateSettings.checked(model)).located(
+        folder
+    )
 
 
 def timed(label: str, work: Callable[[], object]) -> float:
@@ -85,11 +87,15 @@ def coverage(folder: Path, repeats: int) -> None:
         for i in (1, 2):
             truth[f"scale_{i}"] *= np.exp((truth["x1"] + truth["x2"]) / 3 / truth[f"shape_{i}"])
         count, use = (40, 109, 300)[index % 3], {"x1": 1 / 3, "x2": 1 / 3}
-        found: Fit = engine.fit(study_of(folder, inspections(count, truth, rng), covariates=list(use), use=use), cache=False)
+        found: Fit = engine.fit(
+            study_of(folder, inspections(count, truth, rng), covariates=list(use), use=use), cache=False
+        )
         degrades, fails = lives(truth, np.full(200_000, (truth["x1"] + truth["x2"]) / 3), rng)
         truth |= {"b10": np.quantile(fails, 0.1), "b50": np.median(fails), "median_sound": np.median(degrades)}
         row = {name: found.estimate(name).low <= value <= found.estimate(name).high for name, value in truth.items()}
-        rows.append({"parts": count, **row, "rejected": found.scores.contradicted, "nuts": found.diagnostics.route == "nuts"})
+        rows.append(
+            {"parts": count, **row, "rejected": found.scores.contradicted, "nuts": found.diagnostics.route == "nuts"}
+        )
     table = pd.DataFrame(rows).set_index("parts")
     shares = pd.concat([table.groupby("parts").mean(), table.mean().to_frame("all").T])
     print((100 * shares).round(1).to_string())

@@ -132,8 +132,10 @@ def _traces(series: Series, chart: Chart) -> list[Any]:
         line = go.Scatter(**common, mode="lines", line=style | {"shape": "hv" if series.kind == "steps" else "linear"})
         return [*_band(series), line]
     if series.low is not None and series.high is not None:
-        up, down = np.maximum(series.high - series.y, 0), np.maximum(series.y - series.low, 0)
-        common["error_y"] = {
+        along = "x" if chart.y.scale == "category" else "y"
+        middle = getattr(series, along)
+        up, down = np.maximum(series.high - middle, 0), np.maximum(middle - series.low, 0)
+        common[f"error_{along}"] = {
             "array": up,
             "arrayminus": down,
             "color": _colour(-1) if series.kind == "bars" else colour,

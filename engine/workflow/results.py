@@ -80,7 +80,7 @@ class Results:
     def model_notes(self) -> tuple[Note, ...]:
         """On the tables, the model, and how far it is stretched. A fleet that cannot be forecast hides no fit."""
         try:
-            stretched = [note for note in self.forecast.notes if note.code == "extrapolation"]
+            stretched = [note for note in self.forecast.notes if note.code in ("extrapolation", "prior_conflict")]
         except InputError:
             stretched = []
         return *self.data.notes, *self.choice.notes, *stretched

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 import engine
+from engine.methods.three_state.stays import Stays
 from tests.helpers import MONDAY, SAMPLES
 
 KNOWN = {"scale_1": 150.0, "shape_1": 2.0, "scale_2": 120.0, "shape_2": 2.5}
@@ -11,7 +12,6 @@ DIAPHRAGMS = pd.read_csv(SAMPLES / "diaphragms" / "inspections.csv").rename(colu
 
 
 def stays_with(draws=1, effects=(), **parameters):
-    from engine.methods.three_state.stays import Stays
 
     scale_1, shape_1, scale_2, shape_2 = (np.full(draws, float(value)) for value in (KNOWN | parameters).values())
     return Stays(np.log(scale_1), shape_1, np.log(scale_2), shape_2, np.tile(effects, (draws, 1)))

@@ -8,7 +8,10 @@ from scipy import integrate, linalg, stats
 
 from benchmarks.three_state import lives
 from engine.methods.three_state.curves import Tables
+from engine.methods.three_state.density import pose
+from engine.methods.three_state.fitted import Fitted
 from engine.methods.three_state.stays import DEGRADED, SOUND
+from engine.workflow.studies import read
 from tests.three_state.conftest import KNOWN, stays_with
 
 NO_TERMS, FIRST = np.zeros((1, 0)), np.zeros(1, dtype=int)
@@ -30,9 +33,6 @@ def test_the_reference_rows_hold(row):
 
 @pytest.mark.parametrize("row", REFERENCE)
 def test_the_likelihood_picks_a_rule_fine_enough_for_them(row, graded):
-    from engine.methods.three_state.density import pose
-    from engine.methods.three_state.fitted import Fitted
-    from engine.workflow.studies import read
 
     held = dict(zip(KNOWN, row[1:5], strict=True))
     study = graded("days,state\n" + "".join(f"{row[0]},{state}\n" for state in (1, 2, 3)), {"parameters": held})

@@ -1,12 +1,13 @@
 """The estimators, their priors and their checks."""
 
+from dataclasses import replace
+
 import numpy as np
-import pandas as pd
 import pytest
 from scipy import stats
 
 import engine
-from benchmarks.three_state import TRUTH, inspections
+from benchmarks.three_state import TRUTH, inspections, lives
 from engine import InputError
 from engine.methods.three_state.goodness import Mix
 from engine.methods.three_state.inspections import learnt_from
@@ -23,7 +24,9 @@ EXPERT = {"sound": {"b10": 30, "b50": 100}, "degraded": {"b10": 40, "b50": 110}}
 def test_parameters_are_recovered(fitted, estimator, rows):
     found = fitted(SIMULATED[:rows], estimator=estimator, covariates=FOUR)
     for name, truth in TRUTH.items():
-        assert abs(found.estimate(name).estimate - truth) < 3 * found.estimate(name).sd < 1.9 * max(truth, 1)
+        row, scaled = found.estimate(name), np.log if name in KNOWN else float
+        middle, half = (scaled(row.high) + scaled(row.low)) / 2, (scaled(row.high) - scaled(row.low)) / 2
+        assert abs(middle - scaled(truth)) < 1.8 * half < (0.8 if rows > 1000 else 3)
     assert not found.scores.contradicted
 
 
@@ -32,13 +35,17 @@ def test_the_posterior_agrees_with_a_grid(fitted):
     records, held = DIAPHRAGMS[:40], {name: value for name, value in KNOWN.items() if name != "scale_1"}
     found = fitted(records, parameters=held, priors={"sound": EXPERT["sound"], "strength": 2})
     scales = np.geomspace(50, 300, 300)
-    chances = np.array([stays_with(scale_1=each).chances(records["days"].to_numpy(), np.zeros((1, 0))) for each in scales])
+    chances = np.array(
+        [stays_with(scale_1=each).chances(records["days"].to_numpy(), np.zeros((1, 0))) for each in scales]
+    )
     log_likelihood = np.log(chances[:, records["state"] - 1, 0, range(40)]).sum(axis=1)
     shape = np.log(np.log(0.5) / np.log(0.9)) / np.log(100 / 30)
     pivot = stats.weibull_min(shape, scale=100 / np.log(2) ** (1 / shape)).isf(np.exp(-np.exp(1 - np.euler_gamma)))
     weights = np.exp(log_likelihood) * stats.norm(1 - np.euler_gamma, 2**-0.5).pdf(2 * np.log(pivot / scales))
     assert found.estimate("scale_1").estimate == pytest.approx(np.average(scales, weights=weights), rel=0.01)
-    left_out = [-np.log(np.average(1 / chances[:, s - 1, 0, i], weights=weights)) for i, s in enumerate(records["state"])]
+    left_out = [
+        -np.log(np.average(1 / chances[:, s - 1, 0, i], weights=weights)) for i, s in enumerate(records["state"])
+    ]
     assert abs(found.scores.lpml - sum(left_out)) < 4 * found.estimate("lpml_error").estimate < 0.3
 
 
@@ -55,7 +62,9 @@ def test_holding_any_parameter_at_its_optimum_changes_nothing(fitted):
     free = fitted(SIMULATED[:500], estimator="mle", covariates=["x1"])
     best = {name: free.estimate(name).estimate for name in (*KNOWN, "x1")}
     for held in (["scale_1"], ["shape_1", "scale_2"], ["x1"], list(best)):
-        found = fitted(SIMULATED[:500], estimator="mle", covariates=["x1"], parameters={name: best[name] for name in held})
+        found = fitted(
+            SIMULATED[:500], estimator="mle", covariates=["x1"], parameters={name: best[name] for name in held}
+        )
         assert {name: found.estimate(name).estimate for name in best} == pytest.approx(best, rel=1e-3)
         assert found.scores.log_likelihood == pytest.approx(free.scores.log_likelihood, abs=1e-3)
 
@@ -68,7 +77,9 @@ def test_units_and_origins_do_not_matter(fitted):
 
 
 def test_a_count_stands_for_so_many_rows_and_a_category_for_a_dummy(fitted):
-    rows = SIMULATED[:800].assign(days=SIMULATED["days"].round(-1), x1=(SIMULATED["x1"] > 0.5) * 1)[["days", "state", "x1"]]
+    rows = SIMULATED[:800].assign(days=SIMULATED["days"].round(-1), x1=(SIMULATED["x1"] > 0.5) * 1)[
+        ["days", "state", "x1"]
+    ]
     grouped = rows.assign(x1=rows["x1"].map({0: "Steel", 1: "Clay"})).value_counts().reset_index()
     long, short = (fitted(each, estimator="mle", covariates=["x1"]) for each in (rows, grouped))
     assert short.estimate("x1[Clay]").estimate == pytest.approx(long.estimate("x1").estimate, rel=1e-4)
@@ -92,12 +103,14 @@ def test_an_expert_in_the_wrong_unit_is_noticed(fitted, times, conflict):
 def test_the_p_value_rejects_a_wrong_model_and_seldom_the_true_one(graded, fitted):
     assert fitted(SIMULATED, estimator="mle", parameters={"shape_1": 4, "shape_2": 1}).scores.p_value < 0.01
     assert fitted(DIAPHRAGMS, parameters={"shape_1": 6}).scores.contradicted
-    rng, values = np.random.default_rng(5), []
-    for _ in range(60):
-        study = graded(inspections(100, KNOWN, rng), GIVEN)
-        values.append(Mix.of(learnt_from(read(study), study.model), np.zeros((100, 0)), stays_with()).p_value(rng))
-    assert np.mean(np.array(values) < 0.05) <= 0.1
-    assert 0.4 < np.mean(values) < 0.6
+    rng, values, study = np.random.default_rng(5), [], graded(DIAPHRAGMS[["days", "state"]], GIVEN)
+    table = learnt_from(read(study), study.model)
+    for _ in range(300):
+        found = (table.floats("time") > lives(KNOWN, np.zeros(109), rng)).sum(axis=0)
+        again = replace(table, frame=table.frame.assign(code=found))
+        values.append(Mix.of(again, np.zeros((109, 0)), stays_with()).p_value(rng))
+    assert 0.02 < np.mean(np.array(values) < 0.05) < 0.08
+    assert 0.45 < np.mean(values) < 0.55
     assert max(values) <= 0.95
 
 
@@ -105,7 +118,12 @@ AWKWARD = {
     "no failed unit": (DIAPHRAGMS.query("state < 3"), [], "no_failures", "No part was found failed"),
     "all sound": (DIAPHRAGMS.query("state == 1"), [], "no_failures", "No part was found failed"),
     "all failed": (DIAPHRAGMS[:20].assign(state=3), [], "state_unseen", "no single peak"),
-    "separation": (DIAPHRAGMS.assign(leak=DIAPHRAGMS["state"] + DIAPHRAGMS["x1"] / 2), ["leak"], "separation", '"leak" separates'),
+    "separation": (
+        DIAPHRAGMS.assign(leak=DIAPHRAGMS["state"] + DIAPHRAGMS["x1"] / 2),
+        ["leak"],
+        "separation",
+        '"leak" separates',
+    ),
     "one age": (DIAPHRAGMS.assign(days=50), [], "prior_dominates", "no single peak"),
 }
 
@@ -124,11 +142,17 @@ def test_constant_and_repeated_columns_are_dropped(fitted):
     found = fitted(records, estimator="mle", covariates=["same", "x1", "twice", "site"])
     alone = fitted(records, estimator="mle", covariates=["x1"])
     assert found.estimate("x1").estimate == pytest.approx(alone.estimate("x1").estimate)
-    assert [note.text.split('"')[1] for note in found.notes if note.code == "dropped_column"] == ["same", "twice", "site"]
+    assert [note.text.split('"')[1] for note in found.notes if note.code == "dropped_column"] == [
+        "same",
+        "twice",
+        "site",
+    ]
 
 
 def test_a_reversed_scale_is_noticed(fitted):
-    assert "grades_reversed" in codes(fitted(DIAPHRAGMS.assign(state=4 - DIAPHRAGMS["state"]), parameters={"shape_1": 1}))
+    assert "grades_reversed" in codes(
+        fitted(DIAPHRAGMS.assign(state=4 - DIAPHRAGMS["state"]), parameters={"shape_1": 1})
+    )
 
 
 @pytest.mark.parametrize(
@@ -145,3 +169,11 @@ def test_a_reversed_scale_is_noticed(fitted):
 def test_bad_settings_name_their_cause(graded, model, said):
     with pytest.raises(InputError, match=said):
         engine.fit(graded(DIAPHRAGMS, model))
+
+
+def test_a_mistyped_age_is_noticed(fitted):
+    found = fitted(
+        DIAPHRAGMS.assign(days=DIAPHRAGMS["days"].mask(DIAPHRAGMS.index == 1, 3050)),
+        parameters={"shape_2": 2, "scale_2": 200},
+    )
+    assert any(note.code == "outlying_age" and "line 3 " in note.text for note in found.notes)

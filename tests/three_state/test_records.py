@@ -8,11 +8,14 @@ import pytest
 import engine
 from benchmarks.three_state import lives
 from engine import InputError
+from engine.methods import METHODS
 from engine.methods.three_state.inspections import learnt_from, states
+from engine.workflow import library
 from engine.workflow.results import analyse
 from engine.workflow.studies import read
+from tests.dashboard.test_pages import Tab
 from tests.helpers import MONDAY, codes, value
-from tests.three_state.conftest import GIVEN, KNOWN
+from tests.three_state.conftest import GIVEN, KNOWN, stays_with
 
 DEGRADES, FAILS = lives(KNOWN, np.zeros(1_000_000), np.random.default_rng(2))
 
@@ -51,7 +54,6 @@ def test_any_scale_maps_onto_the_states(graded, grades, scale):
         (graded_as("sound", "degarded"), r'line 3, .* "degarded" stands for'),
         ((graded_as(1, 2), {"states": {"sound": [1, 2], "failed": [2]}}), "both sound and failed"),
         ("days,grade\n5,1\n,2\n", "line 3.*the age is not known"),
-        ("days,grade\n5,1\n0,2\n", "line 3.*cannot be degraded at age 0"),
         ("days,grade\n-5,1\n", "the age is -5 days"),
         ("days,grade,load\n5,1,2\n6,2,\n", 'line 3, column "load": the cell is empty'),
     ],
@@ -61,10 +63,11 @@ def test_bad_records_name_the_place(graded, table, said):
         engine.fit(graded({"inspections": table}, {"covariates": ["load"]}))
 
 
-def test_a_row_with_no_grade_is_set_aside_with_a_note(graded):
-    data = read(graded(graded_as(1, "", 3, "n/a")))
+def test_a_row_with_no_grade_or_worn_when_new_is_set_aside_with_a_note(graded):
+    data = read(graded(graded_as(1, "", 3, "n/a") + "0;2\n"))
     assert list(data.tables["inspections"].lines) == [2, 4]
-    assert "line 3 and 5" in data.notes[0].text
+    assert "lines 3 and 5, since it has no grade" in data.notes[0].text
+    assert "line 6, since a part cannot be worn at age 0" in data.notes[1].text
 
 
 def test_two_dates_stand_in_for_an_age(graded):
@@ -73,7 +76,8 @@ def test_two_dates_stand_in_for_an_age(graded):
 
 
 @pytest.mark.parametrize(
-    ("model", "ages"), [({}, [50, 20, 70]), ({"look": "latest"}, [90, 20, 70]), ({"destructive": True}, [90, 50, 20, 70])]
+    ("model", "ages"),
+    [({}, [50, 20, 70]), ({"look": "latest"}, [90, 20, 70]), ({"destructive": True}, [90, 50, 20, 70])],
 )
 def test_the_fit_takes_one_look_per_part(graded, model, ages):
     rows = [("A", 90, 3, 30), ("A", 0, 1, 120), ("A", 50, 1, 70), ("A", 20, 1, 5), ("B", 70, 2, 9)]
@@ -110,9 +114,15 @@ def test_a_look_is_due_when_the_last_grade_may_no_longer_hold(graded):
 LOOK = f"asset,days,grade,date\nA,100,2,{ago(30)}\n"
 RENEWED = {
     "marked": ({"inspections": LOOK}, [{"asset": "A", "date": ago(10), "what": "replaced"}]),
-    "marked, with no dates": ({"inspections": "asset,days,grade\nA,100,2\n"}, [{"asset": "A", "date": ago(10), "what": "failed"}]),
+    "marked, with no dates": (
+        {"inspections": "asset,days,grade\nA,100,2\n"},
+        [{"asset": "A", "date": ago(10), "what": "failed"}],
+    ),
     "in the history": ({"inspections": LOOK, "history": f"asset,date,reason\nA,{ago(10)},failure\n"}, []),
-    "after failing": ({"inspections": LOOK.replace(",2,", ",3,"), "history": f"asset,date,reason\nA,{ago(10)},failure\n"}, []),
+    "after failing": (
+        {"inspections": LOOK.replace(",2,", ",3,"), "history": f"asset,date,reason\nA,{ago(10)},failure\n"},
+        [],
+    ),
     "younger among the assets": ({"inspections": LOOK, "assets": "asset,age\nA,10\n"}, []),
     "installed since": ({"inspections": LOOK, "assets": f"asset,installed\nA,{ago(10)}\n"}, []),
 }
@@ -121,7 +131,9 @@ RENEWED = {
 @pytest.mark.parametrize(("tables", "events"), RENEWED.values(), ids=RENEWED)
 def test_a_new_part_does_not_inherit_the_grade(outlook, tables, events):
     found, new = outlook(tables, events=events).assets, outlook({"assets": "asset,age\nA,10\n"}).assets
-    assert found[["age", "reliability", "due_age"]].to_numpy() == pytest.approx(new[["age", "reliability", "due_age"]].to_numpy())
+    assert found[["age", "reliability", "due_age"]].to_numpy() == pytest.approx(
+        new[["age", "reliability", "due_age"]].to_numpy()
+    )
 
 
 def test_a_renewal_before_the_look_leaves_it_standing(outlook):
@@ -145,7 +157,10 @@ def test_a_listed_asset_last_found_failed_is_due_now(outlook, rule):
 
 
 def test_an_assets_own_conditions_outrank_those_at_its_look_and_the_usual_ones(outlook):
-    tables = {"inspections": "asset,days,grade,load\nA,0,1,1\nB,0,1,1\n", "assets": "asset,age,load\nA,0,2\nB,0,\nC,0,\n"}
+    tables = {
+        "inspections": "asset,days,grade,load\nA,0,1,1\nB,0,1,1\n",
+        "assets": "asset,age,load\nA,0,2\nB,0,\nC,0,\n",
+    }
     found = outlook(tables, GIVEN | {"covariates": ["load"], "parameters": KNOWN | {"shape_2": 2, "load": 0.8}})
     due = found.assets.set_index("asset")["due_age"]
     assert list(due[["A", "B"]] / due["C"]) == pytest.approx(np.exp([-0.8, -0.4]), rel=1e-4)
@@ -154,8 +169,6 @@ def test_an_assets_own_conditions_outrank_those_at_its_look_and_the_usual_ones(o
 
 @pytest.mark.parametrize("ratio", [10, 80_000])
 def test_the_cheapest_age_agrees_with_a_search(graded, ratio):
-    from tests.three_state.conftest import stays_with
-
     ages = np.linspace(0, 250, 5001)
     failed = stays_with().chances(ages, np.zeros((1, 0)))[2, 0]
     rates = (1 + (ratio - 1) * failed[1:]) / np.cumsum(0.05 * (1 - (failed[1:] + failed[:-1]) / 2))
@@ -168,3 +181,29 @@ def test_the_cheapest_age_agrees_with_a_search(graded, ratio):
 def test_a_change_of_conditions_is_refused_and_not_ignored(outlook):
     with pytest.raises(InputError, match="conditions that change"):
         outlook(LOOK, plan={"loads": [{"values": {"load": 2}}]})
+
+
+@pytest.mark.parametrize(("shape", "planned"), [(0.5, False), (1, True)])
+def test_jobs_are_planned_only_where_a_new_part_is_safer(outlook, shape, planned):
+    model = GIVEN | {"parameters": KNOWN | {"shape_1": shape, "shape_2": shape}}
+    assert outlook({"assets": "asset,age\nA,0\n"}, model).schedule.empty != planned
+
+
+def test_a_score_is_mapped_by_where_the_states_begin():
+    text = "days,score\n" + "".join(f"{day},{100 - day}\n" for day in range(5, 100, 5))
+    tab = Tab(library.start_study("three_state", "scores.csv", text.encode()))
+    assert "which state" in tab.text("warning")
+    tab.set("selectbox", "Direction", "down").set("number_input", "Degraded from", 60.0)
+    assert "7 sound, 8 degraded and 4 failed" in tab.set("number_input", "Failed from", 20.0).press("Apply").text()
+
+
+def test_known_parameters_with_a_category_need_no_inspections():
+    study_id = library.start_study("three_state")
+    library.upload_table(study_id, METHODS["three_state"].tables[1], "a.csv", b"asset,days,lining\nA,0,old\nB,0,new\n")
+    tab = Tab(study_id).go("fit").set("multiselect", "Conditions", ["lining"]).set("selectbox", "Usual lining", "old")
+    labels = ("Scale while sound", "Shape while sound", "Scale while degraded", "Shape while degraded", "lining[new]")
+    for label, number in zip(labels, (*KNOWN.values(), -1.0), strict=True):
+        tab.widget("number_input", label).set_value(number)
+    assert "degraded by 125 days" in tab.press("Fit the model").text()
+    assert "lining new in place of old lengthens life" in tab.text("markdown")
+    assert not tab.go("compare").app.error

@@ -37,10 +37,11 @@ def test_the_ordinal_likelihood_agrees_with_a_general_optimiser(top):
     def loss(theta):
         edges = np.r_[-np.inf, theta[2], [theta[2] + np.exp(theta[3])] * (top - 1), np.inf]
         shift = theta[:2] @ terms[[0, 2]]
-        return -np.log(special.expit(edges[rank + 1] + shift) - special.expit(edges[rank] + shift)) @ counts
+        chances = special.expit(edges[rank + 1] + shift) - special.expit(edges[rank] + shift)
+        return -np.log(chances + 1e-300) @ counts
 
     found = Ordinal(terms, rank, counts).log_likelihoods(np.array([[0, 2]]))
-    assert found[0] == pytest.approx(-optimize.minimize(loss, np.zeros(4)).fun, abs=1e-5)
+    assert found[0] == pytest.approx(-optimize.minimize(loss, np.zeros(4), method="Powell", tol=1e-10).fun, abs=1e-5)
 
 
 def test_the_screen_of_the_sample(screen):

@@ -13,7 +13,7 @@ from engine.methods.three_state.inspections import states, totals
 from engine.methods.three_state.settings import ThreeStateSettings
 from engine.methods.three_state.stays import DEGRADED, FAILED, SOUND
 
-_FEW = 10
+_FEW, _FAR = 10, 8
 AFTER_SELECTION = (
     "The conditions were picked using these same records, so their effects tend to be overstated and every range is "
     "too narrow."
@@ -55,6 +55,17 @@ def on_states(table: Table, settings: ThreeStateSettings) -> Iterator[Note]:
             "wrong way round."
         )
         yield Note("grades_reversed", "warning", text)
+
+
+def on_ages(table: Table) -> Iterator[Note]:
+    """One mistyped age can decide the shapes."""
+    ages = table.floats("time")
+    if len(ages) > _FEW and (far := ages > _FAR * np.quantile(ages, 0.9, method="lower")).any():
+        text = (
+            f"{table.file}: the age on line {wording.listing(map(str, table.lines[far]))} is over {_FAR} times that of "
+            "nine parts in ten, and sways the whole fit. Check it, and its unit."
+        )
+        yield Note("outlying_age", "warning", text)
 
 
 def _correlation(first: Floats, second: Ints, table: Table) -> float:

@@ -8,7 +8,7 @@ from engine.core import wording
 from engine.core.errors import InputError
 from engine.core.form import Form
 from engine.core.report import Axis
-from engine.core.stresses import MOST_LEVELS
+from engine.core.stresses import MOST_LEVELS, level_key
 from engine.core.tables import Dataset, Table
 from engine.methods.three_state import charts
 from engine.methods.three_state.density import anchor_ages
@@ -50,10 +50,25 @@ def edit(form: Form, settings: ThreeStateSettings, data: Dataset) -> ThreeStateS
         section = form.section("What an expert knows", opened=settings.priors != Priors())
         draft["priors"] = _priors(section, settings.priors, learnt_from(data, settings.changed(**draft)), data.unit)
     plain = settings.changed(**draft)
-    terms = Fitted.before(data, plain).covariates.design.names if records or not is_known else covariates
-    terms += [name for name in settings.parameters if name.partition("[")[0] in covariates and name not in terms]
+    if records:
+        terms = Fitted.before(data, plain).covariates.design.names
+    else:
+        terms = [term for name in covariates for term in _known_terms(name, plain, source)]
     place = form if is_known else form.section("Hold parameters fixed", opened=bool(settings.parameters))
     return plain.changed(parameters=_parameters(place, settings, terms, data.unit))
+
+
+def _known_terms(name: str, settings: ThreeStateSettings, assets: Table | None) -> list[str]:
+    """With no inspections, a category's values are those of the assets."""
+    column = assets.find(name) if assets else None
+    if column is None:
+        return [key for key in settings.parameters if key.startswith(f"{name}[")] or [name]
+    if column.is_numeric and name not in settings.categories:
+        return [name]
+    if (usual := settings.use.get(name)) is None:
+        raise InputError(f'Choose the usual "{name}" under the usual conditions: effects are measured against it.')
+    levels = {level_key(level): level for level in sorted(set(column.text) - {""})[:MOST_LEVELS]}
+    return [f"{name}[{level}]" for key, level in levels.items() if key != level_key(str(usual))]
 
 
 def _conditions(form: Form, names: list[str], settings: ThreeStateSettings, table: Table | None) -> dict[str, Any]:
@@ -86,12 +101,13 @@ def _conditions(form: Form, names: list[str], settings: ThreeStateSettings, tabl
     return {"use": use, "categories": categories}
 
 
-def _stay(form: Form, name: str, stay: Stay | None, labels: tuple[str, str]) -> Stay | None:
+def _quantiles(form: Form, name: str, stay: Stay | None, labels: tuple[str, str]) -> list[float | None]:
     before = (stay.b10, stay.b50) if stay else (None, None)
-    b10, b50 = (
-        form.number(f"{name}:{index}", label, value, empty="No view")
-        for index, (label, value) in enumerate(zip(labels, before, strict=True))
-    )
+    asked = enumerate(zip(labels, before, strict=True))
+    return [form.number(f"{name}:{index}", label, value, empty="No view") for index, (label, value) in asked]
+
+
+def _stay(name: str, b10: float | None, b50: float | None) -> Stay | None:
     if (b10 is None) != (b50 is None):
         raise InputError(f"Give both of the expert's figures for how long parts stay {name}, or neither.")
     return None if b10 is None else Stay.checked({"b10": b10, "b50": b50}, f"How long parts stay {name}")
@@ -106,11 +122,12 @@ def _priors(form: Form, priors: Priors, table: Table | None, unit: str) -> Prior
     wears = right.choice(
         "wears_out", "The risk can only rise with time", _NO_YES, "yes" if priors.wears_out else "no", why
     )
-    sound = _stay(
+    first = _quantiles(
         left, "sound", priors.sound, (f"One in ten new parts degrades by ({unit})", f"Half have degraded by ({unit})")
     )
     labels = f"Once degraded, one in ten fails within ({unit})", f"Half fail within ({unit})"
-    degraded = _stay(middle, "degraded", priors.degraded, labels)
+    second = _quantiles(middle, "degraded", priors.degraded, labels)
+    sound, degraded = _stay("sound", *first), _stay("degraded", *second)
     stated = Priors.checked(
         {
             "sound": sound,

@@ -98,8 +98,8 @@ def effects_chart(effects: list[Effect]) -> Chart:
     return Chart(
         "What changes life",
         "Below 100%, life is shorter. Whiskers are 90% ranges.",
-        Axis("", "category"),
         Axis("Median life after the change", "percent"),
-        (Series("points", "", names, ratio, 0, low, high),),
-        (Mark("y", 1.0, "No change"),),
+        Axis("", "category"),
+        (Series("points", "", ratio, names, 0, low, high),),
+        (Mark("x", 1.0, "No change"),),
     )

@@ -28,7 +28,7 @@ def exhibits(fitted: Fitted, data: Dataset, occupancy: Occupancy, plan: Plan) ->
     settings, fleet, unit = fitted.settings, occupancy.service.fleet, fitted.unit
     by_age = partial(charts.states_by_age, occupancy.stays, fitted.covariates.design.use_terms)
     yield Exhibit("states", "States by age", "panel", {}, by_age, lambda table: Report(""))
-    if settings.screened:
+    if settings.screened and fitted.table:
 
         def screen() -> pd.DataFrame:
             return screening.screen(data, settings, screening.offered(data, settings), silent).table
@@ -100,11 +100,11 @@ def _fleet_report(table: pd.DataFrame) -> Report:
 def _asset_report(table: pd.DataFrame) -> Report:
     now, last = table.iloc[0], table.iloc[-1]
     answer = (
-        f"Today the chance that {now['asset']} is degraded is {wording.percent(now['degraded'])}, and that it has "
-        f"failed, {wording.percent(now['failed'])}. Left alone, the second is {wording.percent(last['failed'])} by "
+        f"{now['asset']} is degraded today with a chance of {wording.percent(now['degraded'])}. Its chance of having "
+        f"failed is {wording.percent(now['failed'])} today, and {wording.percent(last['failed'])} by "
         f"{wording.day(last['date'])}."
     )
-    title = "Its chance of each state, given its last inspection"
+    title = "Its chance of each state if left alone"
     return Report(answer, charts=charts.state_charts(table, "date", Axis("", "date"), charts.chance_axis(), title))
 
 
@@ -138,8 +138,9 @@ def _inspect_report(plan: Plan, destructive: bool, table: pd.DataFrame) -> Repor
     first = wording.listing(table["asset"][: min(now, 3) or 1])
     answer = f"Inspect {wording.count(now, 'asset')} now, starting with {first}" if now else f"Inspect {first} first"
     answer += f"; {soon - now:,} {'more ' * bool(now)}will need a look within the horizon." if soon > now else "."
-    rule = (
-        " A look is due when the chance that a part is no worse than last known falls to "
-        f"{wording.percent(plan.threshold)}."
-    )
-    return Report(answer + rule + " Inspection destroys the part, so each one is also a replacement." * destructive)
+    points = [
+        "A look is due when the chance that a part is no worse than last known falls to the threshold, "
+        f"{wording.percent(plan.threshold)}. Of those due now, the likeliest to have failed come first."
+    ]
+    points += ["Inspection destroys the part, so each one is also a replacement."] * destructive
+    return Report(answer, points=tuple(points))

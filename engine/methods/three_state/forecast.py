@@ -22,6 +22,7 @@ from engine.methods.three_state.stays import SOUND
 
 _FEWEST_DRAWS, _USUAL_DRAWS, _MOST_DRAWS = 25, 100, 200
 _FEW_CASES = 80
+_FAILED = np.array([0.01, 0.1, 0.5])
 _MOST_NUMBERS = 50_000_000
 
 
@@ -45,11 +46,15 @@ def forecast(fit: Fit, data: Dataset, settings: ThreeStateSettings, plan: Plan) 
     tables = Tables.of(stays, state[first], seen_at[first], terms[first])
     current = GradeCurves.of(tables, case[:count], service.since, service.state)
     occupancy = Occupancy(stays, service, own, current)
-    # Failure takes both steps, so the risk starts as age to the power of the two shapes together, less one.
-    total = fitted.stays.shape_1 + fitted.stays.shape_2
-    notes = [*service.notes, *_beyond_the_records(fitted, service)]
-    if np.quantile(total, 0.05) < 1 < np.median(total):
-        text = "The records do not settle whether these parts wear out. If they do not, replacing early gains nothing."
+    # The Weibull shape of the whole life, from 1% to 10% failed and from there to half.
+    log_lives = np.log([stays.life(share, design.use_terms) for share in _FAILED])
+    early, late = np.diff(np.log(-np.log1p(-_FAILED)))[:, None] / np.maximum(np.diff(log_lives, axis=0), 1e-9)
+    notes, ages = [*service.notes, *_beyond_the_records(fitted, service)], bool(np.median(early) > 1)
+    if ages and np.quantile(late, 0.05) < 1:
+        text = (
+            "Past their youth, these parts may fail no more often as they age. If so, replacing by age gains little: "
+            "go by the grades found."
+        )
         notes.append(Note("wear_out_unsure", "warning", text))
     return Forecast(
         fleet=service.fleet,
@@ -57,7 +62,7 @@ def forecast(fit: Fit, data: Dataset, settings: ThreeStateSettings, plan: Plan) 
         current=current,
         replacement=GradeCurves(tables, case[count:-1], np.zeros(count)),
         typical=GradeCurves(tables, case[-1:], np.zeros(1)),
-        ages=bool(np.median(total) > 1),
+        ages=ages,
         notes=tuple(notes),
         exhibits=lambda plan: tuple(exhibits(fitted, data, occupancy, plan)),
     )

@@ -8,7 +8,7 @@ import numpy as np
 from engine.core import wording
 from engine.core.arrays import Ints
 from engine.core.columns import Words
-from engine.core.errors import InputError
+from engine.core.errors import InputError, Question
 from engine.core.form import Form
 from engine.core.stresses import level_key
 from engine.core.tables import Table
@@ -63,21 +63,18 @@ def _scale(table: Table) -> dict[str, int]:
     return dict(once[key] for key in order)
 
 
-def unknown_grades(table: Table) -> list[str]:
-    """The grades that stand for no state yet."""
-    return [grade for grade, code in _scale(table).items() if code == UNKNOWN]
-
-
-def require_states(table: Table) -> None:
+def open_question(table: Table) -> InputError | None:
     """Nothing can be fitted or forecast until every grade has its state."""
-    if unknown := unknown_grades(table):
-        line = table.lines[table.frame["code"].to_numpy() == UNKNOWN][0]
-        raise InputError(
-            f'{table.file}, line {line}, column "{table.headings["state"]}": it is not known which state '
-            f"{wording.quoted(unknown)} {'stands' if len(unknown) == 1 else 'stand'} for. Correct any that is "
-            "mistyped, or say on the data page which grades mean sound, degraded and failed (in a study file: "
-            "`states = { sound = [...], degraded = [...], failed = [...] }`)."
-        )
+    if not (unknown := [grade for grade, code in _scale(table).items() if code == UNKNOWN]):
+        return None
+    line = table.lines[table.frame["code"].to_numpy() == UNKNOWN][0]
+    said = f"which state {wording.quoted(unknown)} {'stands' if len(unknown) == 1 else 'stand'} for"
+    return InputError(
+        f'{table.file}, line {line}, column "{table.headings["state"]}": it is not known {said}. Correct any that is '
+        "mistyped, or say which grades mean sound, degraded and failed (in a study file: "
+        "`states = { sound = [...], degraded = [...], failed = [...] }`).",
+        question=Question("states", f"Say below {said}.", {}),
+    )
 
 
 def ask_states(form: Form, table: Table) -> dict[str, Any]:

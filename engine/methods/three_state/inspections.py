@@ -15,7 +15,7 @@ from engine.core.tables import Dataset, Role, Table, TableSpec
 from engine.core.units import UNKNOWN_UNIT, around_the_clock
 from engine.methods.three_state import grades
 from engine.methods.three_state.settings import ThreeStateSettings
-from engine.methods.three_state.stays import SOUND, STATES
+from engine.methods.three_state.stays import SOUND
 
 GRADE = Role(
     "state",
@@ -42,36 +42,32 @@ def _check(table: Table) -> Table:
     """Adds `code`, the state. A grade that has none yet is kept, so that the upload page can ask about it."""
     codes, notes = grades.states_of(table), []
     table = replace(table, frame=table.frame.assign(time=_ages(table), code=codes))
-    if (blank := codes == grades.BLANK).all():
-        raise InputError(
-            f'{table.file}: the column "{table.headings["state"]}" holds no grades. Choose another column.'
-        )
-    if blank.any():
-        lines = wording.listing(map(str, table.lines[blank]))
-        text = f"{table.file}: left out for want of a grade: {wording.count(blank.sum(), 'row')} (line {lines})."
-        notes.append(Note("rows_set_aside", "warning", text))
-    table = table.keeping(~blank & (table.floats("count", 1) != 0))
+    reasons = {
+        "it has no grade": codes == grades.BLANK,
+        "a part cannot be worn at age 0": (table.floats("time") == 0) & (codes > SOUND),
+    }
+    if reasons["it has no grade"].all():
+        heading = table.headings["state"]
+        raise InputError(f'{table.file}: the column "{heading}" holds no grades. Choose another column.')
+    for why, rows in reasons.items():
+        if rows.any():
+            lines = f"line{'s' * int(rows.sum() > 1)} {wording.listing(map(str, table.lines[rows]))}"
+            text = f"{table.file}: the inspection is left out on {lines}, since {why}."
+            notes.append(Note("rows_set_aside", "warning", text))
+    table = table.keeping(~np.logical_or(*reasons.values()) & (table.floats("count", 1) != 0))
     if not len(table):
-        raise InputError(f"{table.file}: every count is 0, so there are no inspections. Check the number of units.")
-    ages, codes = table.floats("time"), states(table)
+        raise InputError(f"{table.file}: no row is a usable inspection. Check the ages and the numbers of units.")
     missing = "the age is not known. Give it, or the dates of installation and inspection with the use per day."
     table.refuse(
-        (np.isnan(ages), "time", lambda row: missing),
+        (np.isnan(table.floats("time")), "time", lambda row: missing),
         negative(table, "time"),
         bad_counts(table),
         bad_usage(table),
-        (
-            (ages == 0) & (codes > SOUND),
-            "time",
-            lambda row: (
-                f"a part cannot be {STATES[codes[row]]} at age 0. Give its age when inspected, or delete the row."
-            ),
-        ),
     )
-    if grades.is_numbered_by_default(table) and not grades.unknown_grades(table):
+    if grades.is_numbered_by_default(table):
         text = f"{table.file}: grade 1 is taken as sound, 2 as degraded and 3 as failed."
         notes.append(Note("grades_assumed", "info", text))
-    return replace(table, notes=(*table.notes, *notes))
+    return replace(table, notes=(*table.notes, *notes), unsettled=grades.open_question(table))
 
 
 INSPECTIONS = TableSpec(
@@ -147,7 +143,6 @@ def learnt_from(data: Dataset, settings: ThreeStateSettings) -> Table | None:
     """One look per part, leaving out those at age 0, which say nothing. None if there are no such looks."""
     if (table := data.tables.get("inspections")) is None:
         return None
-    grades.require_states(table)
     looks = _looks(table).query("age > 0")
     if not settings.destructive:
         looks = looks.drop_duplicates(["part", "age"], keep="last")

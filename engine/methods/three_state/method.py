@@ -15,7 +15,6 @@ from engine.core.report import Report
 from engine.core.tables import Dataset, TableSpec
 from engine.methods.three_state import charts, controls, fitting, forecast, screening, selection, verdict
 from engine.methods.three_state.fitted import Fitted
-from engine.methods.three_state.grades import unknown_grades
 from engine.methods.three_state.inspections import INSPECTIONS, totals
 from engine.methods.three_state.settings import Priors, ThreeStateSettings
 from engine.methods.three_state.stays import STATES
@@ -47,8 +46,6 @@ class ThreeStateMethod(Method[ThreeStateSettings]):
     def describe(self, data: Dataset) -> Report:
         sentences, pictures = [], []
         if table := data.tables.get("inspections"):
-            if unknown := unknown_grades(table):
-                return Report(f"Which grades mean sound, degraded and failed? Say below for {wording.quoted(unknown)}.")
             counts, ages = totals(table), table.floats("time")
             found = wording.listing(f"{many:,.0f} {name}" for many, name in zip(counts, STATES, strict=True))
             span = " to ".join(dict.fromkeys(wording.number(age, 4) for age in (ages.min(), ages.max())))

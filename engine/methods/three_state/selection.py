@@ -111,6 +111,7 @@ def ranked(subsets: Subsets) -> pd.DataFrame:
         for name, (each, fit) in subsets.items()
     ]
     table = pd.DataFrame(rows, columns=["model", "subset", "size", "lpml", "lpml_error", "loo", "passes"])
+    table["subset"] = table["subset"].mask(table["subset"].duplicated(keep=False), table["model"])
     return table.sort_values("lpml", ascending=False, ignore_index=True)
 
 
@@ -145,7 +146,7 @@ def _ranking(scene: Scene[ThreeStateSettings], subsets: Subsets, desk: Desk) -> 
         fewer = wording.listing(["age", *leaner.covariates], 8)
         desk.text(
             f"Fewer things to track: a model of just {fewer} is only {near['lpml'].iloc[0] - lean['lpml']:.1f} "
-            "behind in LPML, which is as good."
+            "behind in LPML, too little to matter."
         )
     offer = leaner if scene.settings == settings else settings
     if offer != scene.settings and desk.button("use", f"Plan with {wording.listing(['age', *offer.covariates], 8)}"):
@@ -155,8 +156,8 @@ def _ranking(scene: Scene[ThreeStateSettings], subsets: Subsets, desk: Desk) -> 
     columns |= {"lpml_error": ("Monte Carlo error", "thousandths"), "loo": ("LOO", "tenths")}
     standing = np.select(
         [table["model"] == near["model"].iloc[0], table["model"].isin(near["model"]), ~table["passes"]],
-        ["Best", "As good as the best", "Fails its checks"],
-        "Behind",
+        ["Best", "Near the best", "Fails its checks"],
+        "Further behind",
     )
     desk.table("subsets", table.drop(columns="passes").assign(standing=standing), columns)
 
@@ -167,10 +168,10 @@ def _lpml_chart(table: pd.DataFrame) -> Chart:
     return Chart(
         "How well each subset predicts",
         "Higher is better. Whiskers are twice the Monte Carlo error. LOO estimates the same thing, more steadily.",
-        Axis("", "category"),
         Axis("Log predictive score"),
+        Axis("", "category"),
         (
-            Series("points", "LPML", names, lpml, 0, lpml - error, lpml + error),
-            Series("open_points", "LOO", names, shown["loo"].to_numpy(), 1),
+            Series("points", "LPML", lpml, names, 0, lpml - error, lpml + error),
+            Series("open_points", "LOO", shown["loo"].to_numpy(), names, 1),
         ),
     )

@@ -60,7 +60,9 @@ class InService:
         seen_at, state = np.where(inspected, np.minimum(seen.age, age), 0.0), np.where(inspected, seen.state, SOUND)
 
         factors = fitted.covariates.design.factors
-        conditions = {each.name: _condition(each, fleet, (assets, fleet.rows), (looks, row), notes) for each in factors}
+        known = {each.name: _condition(each, (looks, row), (assets, fleet.rows)) for each in factors}
+        conditions = {name: values for name, (values, _) in known.items()}
+        notes += _on_absent(fleet, [(each, known[each.name][1]) for each in factors])
         mended = np.array([any(event.action == "repair" for event in each) for each in events], dtype=bool)
         notes += _on_parts(fleet, stale, state == FAILED, inspected & mended)
         notes += _on_tables(data, fitted, looks, inspected)
@@ -142,22 +144,24 @@ def _matched(fleet: Fleet, assets: Table, looks: Table | None, notes: list[Note]
     return found
 
 
-def _condition(factor: Factor, fleet: Fleet, own: _Source, seen: _Source, notes: list[Note]) -> NDArray[Any]:
-    """Each asset's own value, or else that at its last look, or else the usual one."""
-    is_category = factor.law == "category"
-    values, absent = np.full(len(fleet), factor.use, dtype=object if is_category else float), np.ones(len(fleet), bool)
+def _condition(factor: Factor, seen: _Source, own: _Source) -> tuple[NDArray[Any], Flags]:
+    """Each asset's own value, or else that at its last look, or else the usual one; and which have the usual."""
+    is_category, count = factor.law == "category", len(own[1])
+    values, absent = np.full(count, factor.use, dtype=object if is_category else float), np.ones(count, dtype=bool)
     for table, rows in (seen, own):
         if table and table.find(factor.name):
             column = factor.known_levels(table) if is_category else table.numbers(factor.name)
             given = (rows >= 0) & (column != "" if is_category else ~np.isnan(column))[rows]
             values[given], absent[given] = column[rows[given]], False
-    if absent.any():
-        text = (
-            f"No {factor.name} is given for {wording.listing(fleet.names[absent], 3)}, so the dates assume the usual "
-            f"{factor.said(factor.use)}."
-        )
-        notes.append(Note("usual_conditions", "warning", text))
-    return values
+    return values, absent
+
+
+def _on_absent(fleet: Fleet, absent: list[tuple[Factor, Flags]]) -> Iterator[Note]:
+    if absent := [(factor, assets) for factor, assets in absent if assets.any()]:
+        names = fleet.names[np.any([assets for _, assets in absent], axis=0)]
+        usual = wording.listing(f"{factor.name} {factor.said(factor.use)}" for factor, _ in absent)
+        text = f"Some conditions are not given for {wording.listing(names, 3)}, so the dates assume the usual {usual}."
+        yield Note("usual_conditions", "warning", text)
 
 
 def _on_parts(fleet: Fleet, stale: Flags, failed: Flags, repaired: Flags) -> Iterator[Note]:

@@ -8,7 +8,7 @@ from engine.core.fit import Fit
 from engine.core.panel import Desk
 from engine.core.report import Axis, Chart, Headline, Report
 from engine.core.tables import Dataset
-from engine.inference.summaries import prior_and_posterior
+from engine.inference.summaries import Quantity, from_draws, prior_and_posterior
 from engine.methods.three_state import charts
 from engine.methods.three_state.effects import effects_chart, effects_of, entangled
 from engine.methods.three_state.fitted import Fitted, quantities, stays_of
@@ -56,7 +56,7 @@ def explain(fit: Fit, data: Dataset, settings: ThreeStateSettings) -> Report:
             headline("median_sound", "Half stay sound for"),
             headline("median_degraded", "Then half stay degraded for"),
             headline("b10", "B10 life: 10% have failed"),
-            headline("b50", "Median life: half have"),
+            headline("b50", "Median life: half have failed"),
         ),
         tuple(points),
         (
@@ -81,7 +81,8 @@ def other_conditions(fitted: Fitted, desk: Desk) -> None:
             conditions[factor.name] = np.array([value])
             outside += [factor.name] * bool(factor.tested and not factor.tested[0] <= value <= factor.tested[1])
     stays, terms = fitted.thinned(_DRAWS_SHOWN), design.matrix(conditions, 1)[0]
-    b10, b50 = (f"{wording.number(float(np.median(stays.life(share, terms))))} {fitted.unit}" for share in (0.1, 0.5))
+    lives = (from_draws(Quantity("", "", fitted.stays.life(share, terms), True)) for share in (0.1, 0.5))
+    b10, b50 = (f"{wording.number(each.estimate)} {fitted.unit}" for each in lives)
     points = [f"No inspected part ran at such a {wording.listing(outside)}, so the records cannot check this."]
     table = charts.states_by_age(stays, terms)
     pictures = _by_age(table, fitted.unit, "At these conditions")
