@@ -12,7 +12,7 @@ DRAWS = 4000
 WORST_PARETO_K = 0.7
 LEAST_EFFECTIVE_DRAWS = 1000
 
-_DEGREES_OF_FREEDOM = (7, 3)
+_DEGREES_OF_FREEDOM = (7, 3, 2)
 _BATCH = 1000
 _ADAPTING_ROUNDS = 4
 _MOST_BATCHES = 24
@@ -39,7 +39,7 @@ def importance_draws(
 ) -> tuple[Floats, Diagnostics]:
     """Equally weighted draws, from a Student-t proposal that starts at the mode and adapts to the posterior.
 
-    If they are poor, a proposal with heavier tails gets a try: a model with a few groups needs one.
+    If they are poor, proposals with heavier tails get a try: a spread that may be near zero needs one.
     """
     for nu in _DEGREES_OF_FREEDOM:
         theta, diagnostics = _attempt(log_posterior, peak, nu, rng, progress)
