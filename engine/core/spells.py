@@ -139,7 +139,9 @@ def _merged(spells: Iterable[Spell], fates: dict[int, Fate]) -> list[Spell]:
     """One spell per time of renewal, a failure if any of its rows is. An open row yields to one that ends it."""
     kept: dict[tuple[float, float], Spell] = {}
     ended: dict[float, Spell] = {}
-    for spell in sorted(spells, key=lambda each: (each.end, each.outcome, -np.nan_to_num(each.begin), each.row)):
+    for spell in sorted(
+        spells, key=lambda each: (each.end, each.outcome, math.inf if math.isnan(each.begin) else -each.begin, each.row)
+    ):
         key = spell.end, spell.begin if spell.outcome == "running" else 0.0
         same = kept.get(key) or (ended.get(spell.begin) if spell.outcome == "running" else None)
         if same is None and spell.begin != spell.end:

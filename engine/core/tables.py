@@ -84,15 +84,18 @@ class Table:
         """A role's cells, empty where the column is absent."""
         return self.frame[role].to_numpy(dtype=object) if role in self.frame else np.full(len(self), "", dtype=object)
 
-    @property
+    @cached_property
     def is_dated(self) -> bool:
         """Whether its `time` holds timestamps, and not numbers."""
         return "time" in self.frame and self.frame["time"].dtype.kind == "M"
 
     @property
     def ends(self) -> dt.datetime | None:
-        """The last timestamp of a dated table."""
-        last = self.frame[[role for role in ("time", "installed") if role in self.frame]].max() if self.is_dated else []
+        """The last timestamp of a dated table. That of a cancelled order may be still to come."""
+        if not self.is_dated:
+            return None
+        frame = self.frame[self.frame["action"] != "cancelled"] if "action" in self.frame else self.frame
+        last = [frame[role].max() for role in ("time", "installed") if role in frame]
         return max((each.to_pydatetime() for each in last if pd.notna(each)), default=None)
 
     def read_on(self, otherwise: dt.datetime) -> dt.datetime:

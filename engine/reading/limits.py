@@ -45,16 +45,32 @@ def check_workbook(file: str, content: bytes) -> None:
                 )
             for name in (name for name in book.namelist() if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name)):
                 with book.open(name) as sheet:
-                    _check_extent(file, sheet.read(4000))
+                    _check_extent(file, *_xlsx_extent(sheet.read(4000)))
+            for sheet_text in (
+                book.read("content.xml").split(b"</table:table>") if "content.xml" in book.namelist() else ()
+            ):
+                _check_extent(file, *_ods_extent(sheet_text))
     except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, ValueError, OSError):
         return  # The reader says what is wrong with it.
 
 
-def _check_extent(file: str, start: bytes) -> None:
-    if found := re.search(rb'dimension ref="\w+:([A-Z]{1,3})([0-9]{1,9})"', start):
-        columns = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(found[1])))
-        if columns * int(found[2]) > MOST_SHEET_CELLS:
-            raise InputError(
-                f"{file} has a sheet that reaches to cell {found[1].decode()}{found[2].decode()}, and a sheet may span "
-                f"{MOST_SHEET_CELLS:,} cells. Copy the table to a new workbook, or save it as CSV."
-            )
+def _xlsx_extent(start: bytes) -> tuple[int, int]:
+    if not (found := re.search(rb'dimension ref="\w+:([A-Z]{1,3})([0-9]{1,9})"', start)):
+        return 0, 0
+    return int(found[2]), sum((letter - 64) * 26**place for place, letter in enumerate(reversed(found[1])))
+
+
+def _ods_extent(sheet: bytes) -> tuple[int, int]:
+    """At least: empty rows and cells are written once with a count, and those after the last value do not matter."""
+    used = sheet[: sheet.rfind(b"value-type") + 10]
+    rows = used.count(b"<table:table-row") + sum(map(int, re.findall(rb'rows-repeated="([0-9]{1,12})"', used)))
+    gaps = re.findall(rb'columns-repeated="([0-9]{1,12})"(?:[^>]*/><table:table-cell)?[^>]*value-type', used)
+    return rows, 1 + max(map(int, gaps), default=0)
+
+
+def _check_extent(file: str, rows: int, columns: int) -> None:
+    if rows * columns > MOST_SHEET_CELLS:
+        raise InputError(
+            f"{file} has a sheet that reaches to row {rows:,} and column {columns:,}, and a sheet may span "
+            f"{MOST_SHEET_CELLS:,} cells. Copy the table to a new workbook, or save it as CSV."
+        )

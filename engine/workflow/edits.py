@@ -1,10 +1,25 @@
-"""Setting a table's rows aside and correcting its cells. Both are kept in the study, and the file stays as it is."""
+"""Changes to a study in the workspace. Rows set aside and cells corrected are kept in it, and no file is changed."""
 
-from engine.core.errors import BadRows
+import contextlib
+from collections.abc import Callable
+
+from engine.core.errors import BadRows, InputError
 from engine.core.study import Correction, Study
 from engine.core.tables import TableSpec
 from engine.reading.edits import row_at
+from engine.workflow.library import workspace
 from engine.workflow.preview import cells_of
+from engine.workflow.requests import is_requested, request_fit
+from engine.workflow.studies import read
+
+
+def edit_study(study_id: str, change: Callable[[Study], Study]) -> None:
+    """Save a change. Where the plan's start or use per day alters the lives, a fitted study is fitted again unasked."""
+    before, after = workspace().open(study_id), workspace().edit(study_id, change)
+    if (before.plan.as_of, before.plan.usage_per_day) != (after.plan.as_of, after.plan.usage_per_day):
+        with contextlib.suppress(InputError):  # The data page says what is wrong with its tables.
+            if is_requested(study_id, before, read(before)):
+                request_fit(study_id, lambda study: study)
 
 
 def set_aside(study: Study, spec: TableSpec, rows: BadRows) -> Study:

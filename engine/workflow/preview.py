@@ -16,7 +16,7 @@ from engine.reading.headings import guess_roles
 from engine.reading.layout import Cells
 from engine.reading.statuses import status_words
 from engine.reading.tables import read_cells
-from engine.workflow.memory import Recent
+from engine.workflow.memory import Recent, key_of
 from engine.workflow.studies import content_of, sources_of, table_key, table_of
 
 _ROWS_SHOWN = 500
@@ -37,7 +37,7 @@ class Preview:
     """Where it could be read, even if it raises a question."""
 
 
-_PREVIEWS, _CELLS = Recent[Preview](16), Recent[Cells](6)
+_PREVIEWS, _CELLS, _FOUND = Recent[Preview](16), Recent[Cells](3), Recent[pd.DataFrame](16)
 
 
 def cells_of(study: Study, spec: TableSpec, file: str) -> Cells:
@@ -50,6 +50,11 @@ def cells_of(study: Study, spec: TableSpec, file: str) -> Cells:
 
 def rows_found(study: Study, spec: TableSpec, file: str, wanted: str, first: Sequence[int] = ()) -> pd.DataFrame:
     """Some rows as they are read, by line: those that hold a text or are on a line, with the lines `first` on top."""
+    key = key_of(table_key(study, spec), file, wanted, first)
+    return _FOUND.get(key, lambda: _rows_found(study, spec, file, wanted, first))
+
+
+def _rows_found(study: Study, spec: TableSpec, file: str, wanted: str, first: Sequence[int]) -> pd.DataFrame:
     source = next(each for each in sources_of(study.tables[spec.name]) if each.file == file)
     cells = edited(cells_of(study, spec, file), source)
     found = np.ones(len(cells.lines), dtype=bool)

@@ -7,6 +7,7 @@ import streamlit as st
 
 from engine.core.errors import InputError
 from engine.core.study import Study
+from engine.workflow.edits import edit_study
 from engine.workflow.library import workspace
 
 
@@ -44,7 +45,7 @@ def attempt(action: Callable[[], object]) -> None:
 
 def edit(change: Callable[[Study], Study]) -> None:
     """Change the open study and save it."""
-    attempt(lambda: workspace().edit(study_id(), change))
+    attempt(lambda: edit_study(study_id(), change))
 
 
 def bound(

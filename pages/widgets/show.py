@@ -147,6 +147,7 @@ def exhibit(own: Exhibit, results: Results) -> None:
         frame = frame[frame[own.pick] == value]
     report = own.report(frame)
     st.markdown(f"**{plain(report.answer)}**")
+    points(report.points)
     charts(report.charts, own.name)
     if len(frame):
         table(frame, own.columns)

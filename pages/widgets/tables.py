@@ -92,7 +92,7 @@ def card(study: Study, spec: TableSpec, seen: Preview | None, wanted: bool = Fal
             reasons.review(spec, seen.table)
         if spec.edit and not seen.error:
             _own_keys(study, spec)
-        if seen.table and seen.table.is_dated and "records_from" in spec.keys and not seen.error:
+        if seen.table and seen.table.is_dated and "records_from" in spec.keys and spec.derive and not seen.error:
             reasons.period(study, spec)
         _reading(study, spec, seen)
         if spec.typed and 0 < seen.rows == len(seen.cells):
@@ -102,6 +102,8 @@ def card(study: Study, spec: TableSpec, seen: Preview | None, wanted: bool = Fal
         rows.edits(study, spec)
         with st.container(horizontal=True):
             with st.popover("Replace the file", icon=":material/upload_file:", key=f"replace_{spec.name}"):
+                if spec.join:
+                    st.caption(f'To keep these records and see what changes in the plan, use "Add {spec.adding}".')
                 uploader("Drop a CSV file or a workbook", spec.name, FILE_TYPES, take)
             if spec.join and not seen.error:
                 with st.popover(f"Add {spec.adding}", icon=":material/add:", key=f"add_{spec.name}"):

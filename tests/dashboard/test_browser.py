@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 import engine
 from benchmarks.dashboard import Server
 from engine.cli import main
-from tests.helpers import censored_lives
+from tests.helpers import SAMPLES, censored_lives
 
 expect.set_options(timeout=90_000)
 
@@ -129,3 +129,45 @@ def test_a_threshold_and_a_shutdown_cap_reach_the_download_and_the_report_opens_
     page.goto((tmp_path / "report.html").as_uri())
     expect(page.get_by_text("holds 7 jobs")).to_be_visible()
     expect(page.locator(".cartesianlayer").first).to_be_attached()
+
+
+def test_from_work_orders_and_a_register_to_a_schedule_and_on_to_next_months_export(page, home, tmp_path):
+    orders = SAMPLES / "pump_orders" / "pump_orders_de.csv"
+    later = "Auftrag;Techn. Platz;Einbaudatum;Ausbaudatum;Ausbaugrund;Systemstatus\n"
+    later += (
+        "4000107;W1-P101;06.08.2024;02.12.2026;Gleitring gebrochen, Bruch;TABG\n5000001;W1-P101;02.12.2026;;;FREI\n"
+    )
+    (tmp_path / "later.csv").write_text(later)
+    with Server(home) as server:
+        page.goto(server.url)
+        page.get_by_text("Work orders", exact=True).click()
+        expect(page.get_by_text("An export from SAP PM")).to_be_visible()
+        settle(page)
+        page.locator("input[type=file]").set_input_files(orders)
+        expect(page.get_by_text("the failure of another part")).to_be_visible()
+        press(page, "Confirm")
+        expect(page.get_by_text("Next, add the assets in service")).to_be_visible()
+        settle(page)
+        page.locator("input[type=file]").first.set_input_files(orders.with_name("pump_register_de.csv"))
+        press(page, re.compile(r"^The records begin on \d"))
+        expect(page.get_by_text("The dotted line is where the records begin")).to_be_visible()
+        expect(page.get_by_text("226 lives: 127 failures, 60 running")).to_be_visible()
+        expect(page.get_by_text("226 used, 3 merged and 1 set aside")).to_be_visible()
+        for label in ("Next: fit a model", "Fit the model", "See what falls due"):
+            press(page, label)
+        expect(page.get_by_text("Threshold 90%").first).to_be_visible()
+        schedule = download(page, "Download the schedule")
+        assert schedule == command_tables(home, tmp_path / "out")["schedule"]
+        assert b"W1-P1" in schedule
+
+        visit(page, "Data upload")
+        press(page, "Add a later export")
+        settle(page)
+        page.get_by_test_id("stPopoverBody").locator("input[type=file]").set_input_files(tmp_path / "later.csv")
+        expect(page.get_by_text("1 more reason to mark")).to_be_visible()
+        page.keyboard.press("Escape")
+        press(page, "Confirm")
+        expect(page.get_by_text("227 lives: 128 failures, 60 running")).to_be_visible()
+        for label in ("Next: fit a model", "Fit the model", "See what falls due"):
+            press(page, label)
+        expect(page.get_by_text(re.compile(r"moved \d+ due date"))).to_be_visible()

@@ -160,8 +160,14 @@ def test_a_workbook_that_would_fill_the_memory_is_refused_unopened(monkeypatch):
         sheet = book.add_worksheet()
         sheet.write("A1", "hours")
         sheet.write("XFD1048576", "x")
-    with pytest.raises(InputError, match="reaches to cell XFD1048576"):
+    with pytest.raises(InputError, match="row 1,048,576 and column 16,384"):
         read(stray.getvalue())
+    with zipfile.ZipFile(sparse := io.BytesIO(), "w") as book:
+        gaps = '<table:table-row table:number-rows-repeated="999998"/><table:table-row><table:table-cell '
+        gaps += 'table:number-columns-repeated="90"/><table:table-cell office:value-type="float" office:value="1"/>'
+        book.writestr("content.xml", gaps)
+    with pytest.raises(InputError, match="row 1,000,000 and column 91"):
+        read(sparse.getvalue())
     with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as book:
         book.writestr("content.xml", b" " * 3_000_000)
     monkeypatch.setattr(limits, "MOST_UNPACKED_BYTES", 2_000_000)

@@ -157,7 +157,7 @@ def _lower_bound(problem: Problem, table: Table) -> Fit:
     if problem.model.shared != 1 or not problem.model.free_anchor:
         raise InputError(
             f"{table.file} has no failures, so maximum likelihood has no answer. Hold the shape fixed and leave out "
-            f"the stresses to get a lower bound on life. Or: {_TRY_BAYES.lower()}."
+            f"the stresses to get a lower bound on life. Or {_TRY_BAYES.replace('Use', 'use')}."
         )
 
     def excess(anchor: float) -> float:

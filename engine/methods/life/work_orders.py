@@ -3,6 +3,7 @@
 import contextlib
 import datetime as dt
 import math
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -231,8 +232,8 @@ def _same_names(data: Dataset) -> Dataset:
     def bare(name: str) -> str:
         return "".join(name.casefold().split()).lstrip("0")
 
-    listed = pd.Series(register.texts("asset"), dtype=object)
-    spelling = listed.groupby(listed.map(bare)).agg(lambda names: names.iloc[0] if len(names) == 1 else "").to_dict()
+    listed = Counter(map(bare, register.texts("asset")))
+    spelling = {bare(name): name for name in register.texts("asset") if listed[bare(name)] == 1}
     tables = dict(data.tables)
     for name in tables.keys() & {"history", "meters"}:
         table, names = tables[name], pd.Series(tables[name].texts("asset"), dtype=object)
