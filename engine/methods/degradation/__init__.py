@@ -1,0 +1,1 @@
+"""Remaining life from wear readings."""

@@ -1,0 +1,145 @@
+"""When each reading was taken, on a clock of use: from ages, from an hour meter, or from dates."""
+
+import datetime as dt
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from engine.core import wording
+from engine.core.arrays import Floats, Ints
+from engine.core.errors import InputError
+from engine.core.notes import Note
+from engine.core.plan import Plan
+from engine.core.renewals import renewals_of
+from engine.core.tables import Dataset, Table
+from engine.core.units import UNKNOWN_UNIT, around_the_clock
+
+AFTER_EVERY_RECORD = Plan(as_of=dt.date(2200, 1, 1), usage_per_day=1)
+"""For what depends on no plan, such as a fit or the life of a new part."""
+
+
+def day_numbers(when: Any) -> Floats:
+    """Days since 1970; NaN where there is no date."""
+    return np.asarray((when - pd.Timestamp(0)) / pd.Timedelta(days=1), dtype=float)
+
+
+@dataclass(frozen=True)
+class Clock:
+    """A run of one asset's readings, over which its clock is never reset."""
+
+    asset: str
+    rows: Ints
+    time: Floats
+    day: Floats
+    origin: float = 0.0
+    """The time at which its first part was new."""
+    origin_known: bool = True
+    renewals: tuple[float, ...] = ()
+
+    def keeping(self, which: Ints) -> Self:
+        """Some of the readings."""
+        return replace(self, rows=self.rows[which], time=self.time[which], day=self.day[which])
+
+    def between_renewals(self, wear: Floats) -> Iterator[tuple[Self, bool]]:
+        """Each part's readings, and whether it was replaced after them.
+
+        A reading at the time of a renewal is of the new part if it shows less wear than the one before.
+        """
+        if not self.renewals:
+            yield self, False
+            return
+        is_lower = np.diff(wear, prepend=np.inf) < 0
+        earlier, so_far = (np.searchsorted(self.renewals, self.time, side) for side in ("left", "right"))
+        part = np.maximum.accumulate(np.where(is_lower, so_far, earlier))
+        for index in np.unique(part):
+            piece = self.keeping(np.flatnonzero(part == index))
+            fitted = replace(piece, origin=self.renewals[index - 1], origin_known=True) if index else piece
+            yield fitted, bool(index < len(self.renewals))
+
+
+def pace_of_dates(data: Dataset) -> tuple[dict[str, float], float]:
+    """The use per day by which dates become ages: each asset's own, and that of the rest."""
+    assets = data.tables.get("assets")
+    own = pd.Series(assets.floats("usage_per_day"), index=assets.texts("asset")).dropna() if assets else pd.Series()
+    return own[own > 0].to_dict(), around_the_clock(data.unit) or (1.0 if data.unit == UNKNOWN_UNIT else np.nan)
+
+
+def clocks(table: Table, data: Dataset, plan: Plan) -> tuple[list[Clock], list[Note]]:
+    """Asset after asset, and an asset's runs in the order in which they happened."""
+    dates = table.frame.get("time" if table.is_dated else "date")
+    day = np.full(len(table), np.nan) if dates is None else day_numbers(dates)
+    in_field = table is not data.tables.get("tests")
+    events = renewals_of(data, plan) if in_field else {}
+    dated, metered = (
+        {
+            name: np.unique([each.at + shift for each in own if each.dated == is_dated and each.action != "repair"])
+            for name, own in events.items()
+        }
+        for is_dated, shift in ((True, day_numbers(plan.now)), (False, 0))
+    )
+    groups = {str(name): rows for name, rows in table.frame.groupby("asset", sort=False).indices.items()}
+    if table.is_dated:
+        return _from_dates(table, data if in_field else Dataset(data.unit), groups, day, dated)
+
+    time, found, restarted = table.floats("time"), [], []
+    for asset, rows in groups.items():
+        runs = _runs(rows, time, day)
+        restarted += [asset] * (len(runs) > 1)
+        for run in runs:
+            days = dated.get(asset, np.empty(0))
+            days = days[(days > day[run].min()) & (days <= day[run].max())]
+            cuts = np.unique([*metered.get(asset, ()), *np.interp(days, day[run], time[run])])
+            found.append(Clock(asset, run, time[run], day[run], renewals=tuple(cuts)))
+    text = f"{table.file}: the age of {wording.listing(restarted)} starts again, which is taken as a new part."
+    return found, [Note("replacements", "info", text)] * bool(restarted)
+
+
+def _runs(rows: Ints, time: Floats, day: Floats) -> list[Ints]:
+    """Where readings come in order and the age falls back to near its first, a new part began."""
+    dated = not np.isnan(day[rows]).any()
+    rows = rows[np.argsort(day[rows], kind="stable")] if dated else rows
+    ages = time[rows]
+    falls = np.flatnonzero(ages[1:] < ages[:-1] / 2) + 1
+    if len(falls) and not dated:
+        in_order = (np.diff(ages) < 0).sum() == len(falls) and np.diff(falls, prepend=0).min() >= 3
+        # A row for age zero that was added at the end is no new part.
+        falls = falls[in_order & ((ages[falls] >= ages[0]) | (falls + 1 < len(ages)))]
+    runs = [rows[first:end] for first, end in itertools.pairwise([0, *falls, len(rows)])]
+    return [run[np.argsort(time[run], kind="stable")] for run in runs]
+
+
+def _from_dates(
+    table: Table, data: Dataset, groups: dict[str, Ints], day: Floats, renewals: dict[str, Floats]
+) -> tuple[list[Clock], list[Note]]:
+    (own, usual), assets = pace_of_dates(data), data.tables.get("assets")
+    installed: dict[str, float] = {}
+    if assets:
+        names, read_on = assets.texts("asset"), day_numbers(assets.read_on(table.frame["time"].max()))
+        begun = read_on - assets.floats("age") / np.array([own.get(name, usual) for name in names])
+        if "installed" in assets.frame:
+            begun = np.where(assets.frame["installed"].isna(), begun, day_numbers(assets.frame["installed"]))
+        installed = pd.Series(begun, index=names).dropna().to_dict()
+    found = []
+    for asset, rows in groups.items():
+        if np.isnan(pace := own.get(asset, usual)):
+            raise InputError(
+                f'{table.file} has dates, and nothing turns those of "{asset}" into {data.unit}. Give its use per day '
+                "in the table of assets, or measure age in days or years."
+            )
+        rows = rows[np.argsort(day[rows], kind="stable")]
+        fitted, first = installed.get(asset, np.nan), day[rows[0]]
+        # An age is often rounded, and so may seem to begin just after the reading that was taken when new.
+        fitted = first if 0 < fitted - first < 0.05 * (day[rows[-1]] - first) else fitted
+        cuts = np.unique([*renewals.get(asset, ()), *[fitted] * bool(np.isfinite(fitted))])
+        time = (day[rows] - day[rows[0]]) * pace
+        found.append(Clock(asset, rows, time, day[rows], 0.0, False, tuple((cuts - day[rows[0]]) * pace)))
+    unknown = [clock.asset for clock in found if not clock.renewals or clock.renewals[0] > 0]
+    text = (
+        f"{table.file}: nothing says when {wording.listing(unknown)} began service, so age is counted from the first "
+        "reading. If it was not new then, give the date installed, or hold the wear straight."
+    )
+    return found, [Note("age_from_first_reading", "info", text)] * bool(unknown)

@@ -1,0 +1,138 @@
+"""The method's own result tables."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from engine.core import wording
+from engine.core.plan import Plan
+from engine.core.predictive import Predictive
+from engine.core.report import Columns, Exhibit, Report
+from engine.methods.degradation import paper
+from engine.methods.degradation.curves import WearCurves
+from engine.methods.degradation.state import State
+
+_LAST_DAY = 60_000
+UNIT_COLUMNS: Columns = {
+    "unit": ("Test unit", "text"),
+    **{name: (name, "number") for name in paper.NAMES},
+    "alpha_factor": ("Factor for alpha", "number"),
+    "beta_factor": ("Factor for beta", "number"),
+    "alpha_at_use": ("alpha in use", "number"),
+    "beta_at_use": ("beta in use", "number"),
+}
+PRIOR_COLUMNS: Columns = {
+    "parameter": ("Parameter", "text"),
+    "family": ("Family", "text"),
+    "anderson_darling": ("Anderson-Darling", "thousandths"),
+    "mean": ("Mean", "number"),
+    "sd": ("Standard deviation", "number"),
+    "used": ("Used", "text"),
+}
+
+
+def averaged(curves: WearCurves) -> Predictive:
+    """Over every draw."""
+    return Predictive(curves, np.arange(len(curves.c))[:, None])
+
+
+def wear_columns(state: State) -> Columns:
+    """Of `wear_table`."""
+    unit = state.data.unit
+    return {
+        "asset": ("Asset", "text"),
+        "next_reading_date": ("Read again by", "date"),
+        "next_reading_age": (f"Or by age ({unit})", "age"),
+        "unseen_risk": ("Past the limit today", "percent"),
+        "reading": ("Last reading", "number"),
+        "read_at": (f"At age ({unit})", "age"),
+        "limit": ("Limit", "number"),
+        "used": ("Allowance used", "percent"),
+    }
+
+
+def wear_table(state: State, plan: Plan) -> pd.DataFrame:
+    """Each part's last reading, and how long the next can wait before the chance of an unseen crossing is too high."""
+    fleet, curves, limit = state.service.fleet, averaged(state.current), state.limits[0]
+    read_at, reading = (
+        np.array([(life.age[-1], life.value[-1]) if life else (np.nan, np.nan) for life in state.service.present])
+        .reshape(-1, 2)
+        .T
+    )
+    use = curves.use_until(1 - plan.unseen_risk)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        days = np.floor(np.where(use > 0, use / fleet.usage_per_day, 0))
+    table = pd.DataFrame(
+        {
+            "asset": fleet.names,
+            "read_at": read_at,
+            "reading": reading,
+            "limit": limit,
+            "used": (reading - state.starts) / (limit - state.starts),
+            "unseen_risk": 1 - curves.reliability(0.0),
+            "next_reading_age": np.where(np.isfinite(use), fleet.age + use, np.nan),
+            "next_reading_date": pd.Timestamp(plan.today)
+            + pd.to_timedelta(np.where(days < _LAST_DAY, days, np.nan), "D"),
+        }
+    )
+    return table.iloc[np.lexsort((-table["unseen_risk"], use, np.nan_to_num(days, nan=np.inf)))].reset_index(drop=True)
+
+
+def wear_report(table: pd.DataFrame, plan: Plan) -> Report:
+    """Which readings cannot wait."""
+    days = (table["next_reading_date"] - pd.Timestamp(plan.today)).dt.days
+    aim = f"To keep the chance of passing the limit unseen under {wording.percent(plan.unseen_risk)}"
+    waiting = table[~(table["used"] >= 1)]
+    now, soon = waiting["asset"][days == 0], waiting[(days[waiting.index] > 0)]
+    said = [f"read {wording.listing(now)} now"] * bool(len(now))
+    if len(soon):
+        said.append(f"read {soon['asset'].iloc[0]} by {wording.day(soon['next_reading_date'].iloc[0])}")
+    return Report(f"{aim}, {', then '.join(said)}." if said else f"{aim}, read each part by the age below.")
+
+
+def priors_table(state: State) -> pd.DataFrame:
+    """The four candidates for each parameter on the paper's route, the best first."""
+    units, used = paper.units_of(state.fit), {(prior.parameter, prior.family) for prior in state.priors}
+    rows = [
+        (
+            name,
+            p.family,
+            p.anderson_darling,
+            p.distribution.mean(),
+            p.distribution.std(),
+            "yes" * ((name, p.family) in used),
+        )
+        for name in paper.NAMES
+        for p in paper.candidates(name, units[f"{name}_at_use"].to_numpy())
+    ]
+    return pd.DataFrame(rows, columns=list(PRIOR_COLUMNS))
+
+
+def exhibits(state: State, plan: Plan) -> tuple[Exhibit, ...]:
+    """`wear`, and on the paper's route `test_units` and `priors`."""
+    found = [
+        Exhibit(
+            "wear",
+            "Next readings",
+            "panel",
+            wear_columns(state),
+            partial(wear_table, state, plan),
+            partial(wear_report, plan=plan),
+        )
+    ]
+    if state.settings.by_paper:
+        found += [
+            Exhibit(
+                "test_units",
+                "Test units",
+                "panel",
+                UNIT_COLUMNS,
+                partial(paper.units_of, state.fit),
+                lambda _: Report(""),
+            ),
+            Exhibit(
+                "priors", "Candidate priors", "panel", PRIOR_COLUMNS, partial(priors_table, state), lambda _: Report("")
+            ),
+        ]
+    return tuple(found)

@@ -1,0 +1,144 @@
+"""From what is believed of each part to the curves that planning reads, with what limits them."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from functools import lru_cache, partial
+
+import numpy as np
+from scipy import stats
+
+from engine.core import wording
+from engine.core.fit import Fit
+from engine.core.forecast import Forecast
+from engine.core.notes import Note
+from engine.core.plan import Plan
+from engine.core.tables import Dataset
+from engine.methods.degradation import limits
+from engine.methods.degradation.draws import pace_at
+from engine.methods.degradation.exhibits import averaged, exhibits
+from engine.methods.degradation.fitting import dips_note
+from engine.methods.degradation.settings import DegradationSettings, share_of_start
+from engine.methods.degradation.state import State
+
+_FAR_AHEAD, _OUTSIDE = 4.0, 0.002
+
+
+@dataclass(frozen=True)
+class _Keyed:
+    key: str
+    state: State = field(compare=False)
+
+
+@lru_cache(maxsize=8)
+def _kept(keyed: _Keyed) -> State:
+    return keyed.state
+
+
+def state_of(fit: Fit, data: Dataset, settings: DegradationSettings, plan: Plan) -> State:
+    """One for the forecast and every picture of it, since its work is kept."""
+    state = State(fit, data, settings, plan)
+    return _kept(_Keyed(state.identity, state))
+
+
+def forecast(fit: Fit, data: Dataset, settings: DegradationSettings, plan: Plan) -> Forecast:
+    """Each part goes on from its last reading at its own pace; a new one, at the pace of parts in general."""
+    state = state_of(fit, data, settings, plan)
+    return Forecast(
+        fleet=state.service.fleet,
+        draws=state.draws,
+        current=state.current,
+        replacement=state.fleet_curves(state.limits[0], new=True),
+        typical=state.typical,
+        ages=True,
+        notes=(*_on_parts(state), *conflict(state), *_stretched(state), *state.service.notes, *_assumed(state)),
+        exhibits=partial(exhibits, state),
+    )
+
+
+def _on_parts(state: State) -> Iterator[Note]:
+    names, present = state.service.fleet.names, state.service.present
+    now = np.array([life.value[-1] if life else np.nan for life in present])
+    past = state.sign * (now - state.limits[0]) >= 0
+    if past.any():
+        text = f"The last reading of {wording.listing(names[past])} is at or past the limit, so the work is due now."
+        yield Note("past_limit", "warning", text)
+    if len(unseen := names[~past & (averaged(state.current).reliability(0.0) < 0.5)]):
+        text = f"{wording.listing(unseen)} may well have passed the limit unseen. Take a reading before you decide."
+        yield Note("reading_overdue", "warning", text)
+    if len(unread := names[np.isnan(now)]):
+        text = f"The part in {wording.listing(unread)} has no reading, so it gets the forecast of parts in general."
+        yield Note("no_readings", "info", text)
+    if state.service.records and ("tests" in state.data.tables or state.fit.diagnostics.route == "given"):
+        possible = sum(len(life.age) - 1 for life in state.field_lives)
+        yield from dips_note(state.service.records.table.file, state.steps(state.field_lives), possible)
+
+
+def conflict(state: State) -> Iterator[Note]:
+    """Where the field readings are not what the tests, or the given parameters, led one to expect."""
+    lives = [life for life in state.field_lives if len(life.age) > 1]
+    is_given = state.fit.diagnostics.route == "given"
+    if not lives or not ("tests" in state.data.tables or is_given):
+        return
+    outcome = "The forecast now rests mostly on the field readings; check the stresses and their laws."
+    if state.settings.by_paper:
+        pace = state.pace(state.shared.vectors, np.zeros((len(lives[:20]), state.service.terms.shape[1])), lives[:20])
+        own = np.median([np.exp(pace.log_first), np.exp(pace.log_second), pace.c], axis=1)
+        place = np.array([prior.distribution.cdf(each) for prior, each in zip(state.priors, own, strict=True)])
+        strays = (np.abs(place - 0.5) > 0.49).any(axis=0).mean() > 0.5
+    elif state.fit.has_uncertainty:
+        strays = state.shared.conflict > 0.5
+    else:
+        terms = state.service.terms[[state.service.fleet.places[life.asset] for life in lives]]
+        pace, steps = pace_at(state.shared.vectors, terms), state.steps(lives)
+        clock = steps.age[:, -1] ** pace.c - steps.age[:, 0] ** pace.c
+        place = next(state.process.follow(pace, steps)).below(clock, steps.wear[:, -1])
+        strays = stats.binom.sf((np.abs(place - 0.5) > 0.5 - _OUTSIDE / 2).sum() - 1, len(lives), 2 * _OUTSIDE) < 0.005
+        outcome = "The forecast does not follow them. Use the Bayesian estimator, which does."
+    if strays:
+        source = "the given parameters" if is_given else "what the tests implied"
+        yield Note("prior_conflict", "warning", f"The field readings contradict {source}. {outcome}")
+
+
+def _stretched(state: State) -> Iterator[Note]:
+    if state.fit.diagnostics.route == "given":
+        return
+    beyond = []
+    for factor in state.evidence.design.factors:
+        if factor.tested:
+            values, (low, high) = np.r_[factor.use, state.service.conditions[factor.name]], factor.tested
+            if len(outside := values[(values < low) | (values > high)]):
+                beyond.append(
+                    f"{factor.name} {factor.said(outside[0])} (recorded: {wording.number(low, 4)} to "
+                    f"{factor.said(high)})"
+                )
+    if beyond:
+        carried = "Its ranges allow for the error of that, but not for a wrong law."
+        if not state.fit.has_uncertainty or state.settings.by_paper:
+            carried = "The error of that can be large, and this estimator leaves it out."
+        text = f"The forecast is for {wording.listing(beyond)}, outside the records. {carried}"
+        yield Note("extrapolation", "warning", text)
+    lives = (*state.evidence.lives, *state.field_lives)
+    worn, allowed = max(float(np.ptp(life.value)) for life in lives), abs(state.limits[1] - state.usual_start)
+    if allowed > _FAR_AHEAD * worn:
+        text = (
+            f"No part has used more than {wording.percent(worn / allowed)} of the way to its limit, so the forecast "
+            "assumes that wear goes on as it began."
+        )
+        yield Note("extrapolation", "warning", text)
+
+
+def _assumed(state: State) -> Iterator[Note]:
+    names, plan = state.service.fleet.names, state.plan
+    if (state.start_is_assumed & isinstance(state.settings.start, str)).any() and (
+        len(set(state.starts)) > 1 or state.start_is_assumed.all()
+    ):
+        matters = share_of_start(state.settings.limit) is not None
+        text = (
+            f"The value when new of {wording.listing(names[state.start_is_assumed])} is not known, and is taken as "
+            f"about {wording.number(float(np.median(state.starts[state.start_is_assumed])), 4)}. "
+            f"It sets {'the limit and ' * matters}the life of a new part, so give it if you can."
+        )
+        yield Note("start_assumed", "warning" if matters or not state.evidence.lives else "info", text)
+    if limits.tried(plan):
+        text = 'This plan is a what-if with another limit. Undo it under "Wear limit" on the timeline.'
+        yield Note("limit_tried", "warning", text)

@@ -1,0 +1,53 @@
+"""Wear readings as a `Method`."""
+
+import numpy as np
+
+from engine.core.fit import Fit
+from engine.core.history import HISTORY
+from engine.core.method import Method
+from engine.core.report import Chart, Columns, Report
+from engine.core.tables import Dataset, TableSpec
+from engine.inference.summaries import prior_and_posterior
+from engine.methods.degradation import controls, fitting, forecast, panels, verdict
+from engine.methods.degradation.clocks import AFTER_EVERY_RECORD
+from engine.methods.degradation.density import PROCESSES
+from engine.methods.degradation.draws import quantities, vectors_of
+from engine.methods.degradation.evidence import Evidence, learned_from
+from engine.methods.degradation.settings import DegradationSettings
+from engine.methods.degradation.tables import READINGS, TESTS, WATCHED
+
+
+class DegradationMethod(Method[DegradationSettings]):
+    """A measure of wear, read now and then as it runs towards a limit."""
+
+    title = "Wear readings"
+    version = 1
+    settings = DegradationSettings
+    tables: tuple[TableSpec, ...] = (READINGS, TESTS, WATCHED, HISTORY)
+    compared_by: Columns = {"c": ("Curvature", "thousandths")}  # noqa: RUF012
+    unfitted = frozenset({"limit"})
+
+    evidence = staticmethod(learned_from)
+    describe = staticmethod(verdict.describe)
+    label = staticmethod(controls.label)
+    edit = staticmethod(controls.edit)
+    rivals = staticmethod(controls.rivals)
+    fit = staticmethod(fitting.fit)
+    forecast = staticmethod(forecast.forecast)
+    panels = staticmethod(panels.panels)
+
+    def explain(self, fit: Fit, data: Dataset, settings: DegradationSettings) -> Report:
+        return verdict.explain(forecast.state_of(fit, data, settings, AFTER_EVERY_RECORD))
+
+    def details(self, fit: Fit, data: Dataset, settings: DegradationSettings) -> tuple[Chart, ...]:
+        if "prior" not in fit.trace.children:
+            return ()
+        process, terms = PROCESSES[settings.process], Evidence.of(learned_from(data), settings).design.names
+        before, after = (
+            quantities(vectors_of(fit, process, group), process, terms) for group in ("prior", "posterior")
+        )
+        return tuple(
+            prior_and_posterior(prior, posterior)
+            for prior, posterior in zip(before, after, strict=True)
+            if ":" not in prior.name and np.ptp(posterior.values) > 1e-9 * abs(posterior.values[0])
+        )
