@@ -17,6 +17,8 @@ def rows(heading, good, bad):
     "table",
     [
         "Component;Number of tests;Failures\nm;8;2\n",
+        "component,trials,successes\nBy pass é,5,4\nBy\u00a0pass  e\u0301,3,2\n",
+        "component,trials,successes\nm,5,4\nm,3,2\nTotal,8,6\n",
         "passed,failed\n6,2\n",
         "component,trials,successes,failures\nm,5,4,1\nm,3,2,\n",
         "component,trials,potential,failed\nm,8,1,2\n",

@@ -1,5 +1,6 @@
 """A block diagram: how the study file writes it, and the chance that it is down."""
 
+import unicodedata
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
@@ -59,6 +60,11 @@ class Block:
         return np.minimum(down, 1)
 
 
+def tidy(name: str) -> str:
+    """Names that look the same are the same, whatever spaces and accents they were typed with."""
+    return " ".join(unicodedata.normalize("NFC", name).split())
+
+
 def block_name(path: tuple[int, ...]) -> str:
     """Blocks are numbered within the block that holds them."""
     return f"block {'.'.join(map(str, path))}" if path else "the outermost block"
@@ -91,7 +97,7 @@ def _parse(written: Any, path: tuple[int, ...]) -> Block:
     members: list[str | Block] = []
     for member in listed:
         if isinstance(member, str | int):
-            members.append(str(member))
+            members.append(tidy(str(member)))
         else:
             members.append(_parse(member, (*path, 1 + sum(isinstance(each, Block) for each in members))))
     need = written.get("k", len(members) if "series" in written else 1)

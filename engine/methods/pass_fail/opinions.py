@@ -10,7 +10,7 @@ from engine.core.arrays import Floats, Texts
 from engine.core.errors import InputError, suggestion
 from engine.core.tables import Fault, Role, Table, TableSpec
 from engine.methods.pass_fail.settings import LEVELS
-from engine.methods.pass_fail.trials import COMPONENT, plain
+from engine.methods.pass_fail.trials import COMPONENT, plain, tidied
 
 _EXPERT = Role("expert", "Expert", "text", "A name or a number.", "expert, expert no, name, member, person, experte")
 _TRUST = (
@@ -63,7 +63,7 @@ def _trust(table: Table) -> Floats:
 
 
 def _check_experts(table: Table) -> Table:
-    low = table.floats("low")
+    table, low = tidied(table), table.floats("low")
     table.refuse(
         outside(table, "low"),
         outside(table, "high"),

@@ -8,13 +8,14 @@ import pandas as pd
 from engine.core import wording
 from engine.core.assets import ASSET, ASSETS, COUNT, USAGE
 from engine.core.tables import Role, Table, TableSpec
-from engine.methods.pass_fail.trials import COMPONENT, STATES
+from engine.methods.pass_fail.trials import COMPONENT, STATES, tidied
 
 _ROUNDING = 0.011
 
 
 def _check_states(table: Table) -> Table:
     """A row may be in per cent. One value left out is the rest; with only `safe`, the rest has failed."""
+    table = tidied(table)
     names, given = table.texts("component"), np.array([table.floats(state) for state in STATES])
     stated, missing = np.nansum(given, axis=0), np.isnan(given)
     whole = np.where(np.abs(stated / 100 - 1) <= _ROUNDING, 100.0, 1.0)
@@ -69,7 +70,7 @@ KNOWN_STATES = TableSpec(
 def _check_assets(table: Table) -> Table:
     yearly, daily = table.floats("demands_per_year"), table.floats("usage_per_day")
     table.refuse((yearly < 0, "demands_per_year", lambda row: "the demands are below zero. Give 0 or more."))
-    frame = table.frame.assign(usage_per_day=np.where(np.isnan(daily), yearly / 365, daily))
+    frame = tidied(table).frame.assign(usage_per_day=np.where(np.isnan(daily), yearly / 365, daily))
     return ASSETS.check(replace(table, frame=frame))
 
 

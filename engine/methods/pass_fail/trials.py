@@ -13,6 +13,7 @@ from engine.core.errors import InputError, Question
 from engine.core.notes import Note
 from engine.core.tables import Fault, Role, Table, TableSpec
 from engine.core.units import words_of
+from engine.methods.pass_fail.blocks import tidy
 
 STATES = ("safe", "potential", "failed")
 UNNAMED = "Component"
@@ -44,20 +45,27 @@ def plain(cells: Texts) -> Texts:
     return np.array([" ".join(words_of(cell)) for cell in distinct], dtype=object)[codes]
 
 
-def nameless(table: Table) -> Fault:
+def tidied(table: Table) -> Table:
+    """With every name that tables share spelt one way."""
+    shared = [role for role in ("component", "item", "group", "asset") if role in table.frame]
+    return replace(table, frame=table.frame.assign(**{role: table.frame[role].map(tidy) for role in shared}))
+
+
+def _nameless(table: Table) -> Fault:
     """Rows with no component, in a table that names them."""
     empty = table.texts("component") == ""
     return empty & ~empty.all(), "component", lambda row: "the component has no name. Name it on every row."
 
 
 def _check(table: Table) -> Table:
+    table = tidied(table)
     unfilled = [role for role in _COUNTS if role in table.frame and table.frame[role].isna().all()]
     if {"result", "successes", "safe", "failed"} & set(table.frame) - set(unfilled):
         table = replace(table, frame=table.frame.drop(columns=unfilled))
     source, names = plain(table.texts("source")), table.texts("component")
     itemised = pd.Series(table.texts("item") != "")
     table.refuse(
-        nameless(table),
+        _nameless(table),
         (
             ~np.isin(source, _FIELD + _HISTORY),
             "source",
@@ -66,7 +74,9 @@ def _check(table: Table) -> Table:
         (
             (~itemised & itemised.groupby(names).transform("any")).to_numpy(),
             "item",
-            lambda row: f'other rows of "{names[row]}" name a test item, and this one does not. Name its item.',
+            lambda row: (
+                f'other rows of "{names[row] or UNNAMED}" name a test item, and this one does not. Name its item.'
+            ),
         ),
         *(_not_counts(table, role) for role in _COUNTS),
     )
