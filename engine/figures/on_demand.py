@@ -35,3 +35,11 @@ def demands_view(assets: pd.DataFrame, plan: Plan) -> tuple[pd.DataFrame, Column
         "yearly": ("Demands per year", "number"),
         "risk": (f"Chance of a failed demand in {wording.count(plan.horizon_days, 'day')}", "percent"),
     }
+
+
+def failures_only(chart: Chart, columns: Columns, plan: Plan) -> tuple[Chart, Columns]:
+    """The demand for spares, with no word of planned jobs."""
+    caption = f"Each failed demand uses a spare. The first and last {plan.period} may be partial."
+    drawn = tuple(series for series in chart.series if series.kind != "bars" or series.y.any())
+    kept = {name: each for name, each in columns.items() if not name.startswith(("planned", "unplanned"))}
+    return replace(chart, caption=caption, series=drawn), kept

@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from engine.figures.on_demand import failures_only
 from engine.figures.plan import demand_chart, need_chart
 from engine.figures.stock import doubt_chart
 from engine.figures.tables import spares_view
@@ -14,8 +15,11 @@ def demand(results: Results) -> None:
     """Per period, with where its range comes from."""
     plan, spares = results.study.plan, results.outlook.spares
     assert spares.stock
-    show.charts([demand_chart(spares.table, plan), need_chart(spares.table, plan, spares.stock.level)])
-    show.table(*spares_view(spares.table, plan), rows=13)
+    chart, (table, columns) = demand_chart(spares.table, plan), spares_view(spares.table, plan)
+    if results.forecast.on_demand and not spares.table["planned"].any():
+        chart, columns = failures_only(chart, columns, plan)
+    show.charts([chart, need_chart(spares.table, plan, spares.stock.level)])
+    show.table(table, columns, rows=13)
     show.points([doubt_answer(results.outlook)])
     if results.forecast.draws > 1:
         show.chart(doubt_chart(spares.table, plan))

@@ -7,6 +7,7 @@ from scipy import special
 
 from engine.core import wording
 from engine.core.arrays import Flags
+from engine.core.chances import fine_percent
 from engine.core.notes import Note
 from engine.methods.pass_fail.analysis import Analysis
 from engine.methods.pass_fail.evidence import ballot, expert_floors, posterior_of, prior_name
@@ -86,7 +87,7 @@ def _prior_against_trials(analysis: Analysis) -> Iterator[Note]:
     if (decided := ~untried & (lifted | (tallies.trials < _FEWEST_TRIALS))).any():
         text = f"The prior, more than the field trials, decides the limit of {_who(analysis, decided)}."
         if decided.sum() == 1 and lifted[decided][0]:
-            text += f" With nothing known beforehand it would be {wording.percent(alone[decided][0])}."
+            text += f" With nothing known beforehand it would be {fine_percent(alone[decided][0], down=True)}."
         yield Note("prior_dominates", "warning", f"{text} Compare the priors before you rely on it.")
     if (unfailed := ~untried & (tallies.failures == 0)).any():
         text = f"No field trial of {_who(analysis, unfailed)} has failed, so the trials set only a lower limit."

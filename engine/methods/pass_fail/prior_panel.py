@@ -28,7 +28,8 @@ def priors(analysis: Analysis, desk: Desk) -> None:
     true, size = controls[1:3] if len(analysis.tallies.starts) > 1 else controls[:2]
     item, confidence = analysis.tracked[unit], analysis.settings.confidence
     why = "To see how often each prior would claim more than this."
-    reliability = percentage(true, "true", "If the true reliability were", 0.9, why)
+    likely = min(max(1 - float(f"{1 - analysis.posterior.mean[item]:.1g}"), 0.1), 0.999999)
+    reliability = percentage(true, f"true_{unit}", "If the true reliability were", likely, why)
     tried = min(analysis.tallies.trials[item], comparison.MOST_TRIALS) or 20
     trials = size.number(f"trials_{unit}", "and the trials numbered", tried)
     if reliability is None or not 0 < reliability < 1:

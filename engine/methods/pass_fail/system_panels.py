@@ -53,7 +53,7 @@ def _results(analysis: Analysis, fit: Fit, saved: Block, desk: Desk) -> None:
             f"Against outright failure, improve {against['component']}: that would take the chance from "
             f"{fine_percent(failed)} to {fine_percent(failed - against['failed_drop'])}."
         )
-    if fit.has_uncertainty:
+    if np.isfinite(fit.estimate("system_safe").sd):
         cautious = (
             f"{label.lower()} {fine_percent(named(fit.estimates, f'system_{state}_on_limits').estimate)}"
             for state, label in STATE_LABELS.items()
