@@ -38,7 +38,7 @@ _SIGNS = (
         "removal",
         r"prevent|vorbeug|pravent|\bplan|\bgeplant|\bschedul|overhaul|revision|turnus|upgrade|umbau|\bpm\b"
         r"|(?<!corrective )(?<!breakdown )(?<!emergency )(?<!unplanned )(?<!unscheduled )maintenance|wartung",
-        "it sounds planned",
+        "it sounds planned, but did a new part go in?",
     ),
     (
         "ignored",

@@ -35,10 +35,11 @@ _CLOCK = r"[T,\s]+([0-9]{1,2}):([0-9]{2})(?::([0-9]{2})(?:[.,][0-9]+)?)?\s*([AaP
 _BEFORE_CLOCK = r"^.*?([T,\s]+[0-9]{1,2}:)"
 _TIME_OF_DAY = r"[0-9]{1,2}:[0-9]{2}(?::[0-9]{2}(?:[.,][0-9]+)?)?\s*(?:[AaPp][Mm])?"
 _OPEN = (
-    r"(?:[^:]*[-./ ])?(?:9999|2999|2099)(?:[-./ T].*)?|99991231|2958465|0+[-./]0+[-./]0+(?: .*)?|0{8}|#"
+    r"(?:(?:\w{1,9}[-./, ]+){2})?(?:9999|2999|2099)(?:[-./ T].*)?|99991231|2958465|0+[-./]0+[-./]0+(?: .*)?|0{8}|#"
+    r"|(?:1900-01-01|0?1[./]0?1[./]1900)(?:[ T].*)?"
     r"|open|offen|running|in service|in betrieb"
 )
-"""What maintenance systems write for a date that has not come."""
+"""What maintenance systems write for a date that has not come, or is not known."""
 _ORDERS = ("day_first", "month_first")
 _SPREADSHEET_EPOCH = dt.datetime(1899, 12, 30)
 

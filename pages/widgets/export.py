@@ -5,6 +5,7 @@ from typing import Any
 
 import streamlit as st
 
+from engine.core.errors import InputError
 from engine.core.study import Study
 from engine.workflow.results import Results
 from pages.widgets import session
@@ -18,15 +19,20 @@ def _save(key: str, study: Study, value: Any) -> Study:
     return study.changed(export=study.export.changed(**{key: value}))
 
 
-def _rename(column: str, study: Study, heading: str) -> Study:
+def _rename(column: str, taken: list[str], study: Study, heading: str) -> Study:
+    if heading.strip() in set(taken) - {column, *study.export.headings}:
+        raise InputError(f'Another column is headed "{heading.strip()}". Choose a different heading.')
     headings = {**study.export.headings, column: heading.strip()}
     return _save("headings", study, {name: own for name, own in headings.items() if own})
 
 
 def settings(results: Results) -> None:
     """Kept in the study, so that the command writes the same files."""
-    export = results.study.export
-    with st.popover("Format of downloads", icon=":material/settings:", width=190, key="export"):
+    opened = st.popover("Format of downloads", icon=":material/settings:", width=190, key="export", on_change="rerun")
+    if not opened.open:
+        return
+    export, taken = results.study.export, [*results.outlook.schedule, *results.outlook.assets]
+    with opened:
         choices = {
             "separator": ("Separator", _SEPARATORS),
             "decimal": ("Decimal mark", _DECIMALS),
@@ -40,7 +46,7 @@ def settings(results: Results) -> None:
         st.caption("Your own headings, such as ASSETNUM for asset. Each applies in every table that has the column.")
         places = st.columns(3, width=520)
         for index, column in enumerate(dict.fromkeys([*results.outlook.schedule, *export.headings])):
-            own, rename = export.headings.get(column, ""), partial(_rename, column)
+            own, rename = export.headings.get(column, ""), partial(_rename, column, taken)
             label = column.replace("_", r"\_")
             session.bound(
                 places[index % 3].text_input, label, f"heading_{column}", own, rename, placeholder=column, max_chars=200

@@ -159,6 +159,16 @@ def test_from_work_orders_and_a_register_to_a_schedule_and_on_to_next_months_exp
         schedule = download(page, "Download the schedule")
         assert schedule == command_tables(home, tmp_path / "out")["schedule"]
         assert b"W1-P1" in schedule
+        press(page, "Format of downloads")
+        page.get_by_role("combobox", name="Separator").click()
+        page.get_by_role("option", name="Semicolon").click()
+        settle(page)
+        page.get_by_role("textbox", name="asset").fill("ASSETNUM")
+        page.get_by_role("textbox", name="asset").press("Enter")
+        expect(page.get_by_role("combobox", name="Separator")).to_have_value("Semicolon")
+        page.keyboard.press("Escape")
+        expect(page.get_by_role("combobox", name="Separator")).to_have_count(0)
+        assert download(page, "Download the schedule").startswith("\ufeffASSETNUM;date;".encode())
 
         visit(page, "Data upload")
         press(page, "Add a later export")

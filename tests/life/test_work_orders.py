@@ -120,6 +120,7 @@ def test_a_stated_age_is_of_the_present_part_and_a_later_date_installed_starts_i
     [
         (spans(("A", 50, 20, "failure")), "line 2.*two dates are swapped"),
         (spans(("A", 50, "", "failure")), "line 2.*there is no date"),
+        ((events(("A", 50, "failure")), {"unknown_start": "new"}), "Say when that is"),
         (events(("", 50, "failure")), "line 2.*Name the asset"),
         (events(("A", 100, "failure")), "no life to learn from"),
     ],

@@ -2,6 +2,7 @@
 
 import random
 import tomllib
+from dataclasses import replace
 
 import pytest
 import tomli_w
@@ -55,6 +56,14 @@ def test_every_form_reads_as_the_clean_file_or_asks(name):
             assert error.question.key in str(error)
             found = table(content, spec, **ANSWERS[form])
         assert found.fingerprint == wanted, form
+
+
+@pytest.mark.parametrize("name", TABLES)
+def test_headings_in_capitals_read_the_same(name):
+    spec, clean = TABLES[name]
+    headings, rest = clean.split("\n", 1)
+    wanted, found = table(clean, spec), table(f"{headings.upper()}\n{rest}", spec)
+    assert replace(found, others={each: found.column(each) for each in wanted.others}).fingerprint == wanted.fingerprint
 
 
 def damaged_rows(rows, rng):

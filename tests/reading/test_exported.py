@@ -46,6 +46,10 @@ def test_an_open_date_means_still_running(end):
     assert list(read(f"asset;installed;removed\nA;04.03.2025;{end}\n", HISTORY).texts("action")) == ["running"]
 
 
+def test_a_serial_number_whose_time_of_day_ends_in_9999_is_a_date():
+    assert read("asset,date\nA,46095.9999\n", HISTORY).frame["time"][0].date() == dt.date(2026, 3, 14)
+
+
 def test_minitabs_censor_column_gets_a_question():
     with pytest.raises(InputError, match="failed = "):
         read("Time,Censor\n10,1\n20,0\n")

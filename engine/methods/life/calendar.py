@@ -23,7 +23,7 @@ _BARS = {
     "failed": ("Failed", 1),
     "removed": ("Removed unfailed", 0),
     "running": ("Running", 2),
-    "": ("Tells nothing", -1),
+    "": ("Not learnt from", -1),
 }
 
 

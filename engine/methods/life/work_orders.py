@@ -190,6 +190,11 @@ def _aged(spells: pd.DataFrame, history: Table, clocks: Mapping[str, Clock]) -> 
     source, begin, end = history.source, spells["begin"], spells["end"]
     stated = on_axis(moment(source.records_from)) if source.records_from and history.is_dated else math.nan
     opening = np.nan_to_num(stated, nan=end.min()) if history.is_dated else 0.0
+    if source.unknown_start == "new" and history.is_dated and math.isnan(stated):
+        raise InputError(
+            f"{history.file}: parts with no date installed are to count as new when the records begin. Say when that "
+            "is (in a study file: `records_from`)."
+        )
     if source.unknown_start == "new":
         begin = begin.fillna(opening)
     unknown, is_running = begin.isna(), spells["outcome"] == "running"
