@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 import engine
-from engine.core.fit import Fit
+from engine.core.arrays import Floats
 from engine.core.progress import silent
 from engine.core.study import Study, TableSource
 from engine.methods.three_state import screening
@@ -27,7 +27,7 @@ SAMPLE = Path(__file__).parents[1] / "sample_data" / "diaphragms" / "inspections
 TRUTH = {"scale_1": 275.0, "shape_1": 2.0, "scale_2": 245.0, "shape_2": 2.4, "x1": 1.8, "x2": 1.5, "x3": 1.0, "x7": 0.5}
 
 
-def lives(truth: dict[str, float], shift: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+def lives(truth: dict[str, float], shift: Floats, rng: np.random.Generator) -> Floats:
     """The age at which each part degrades, and that at which it fails."""
     stays = [
         truth[f"scale_{i}"] * (rng.standard_exponential(len(shift)) / np.exp(shift)) ** (1 / truth[f"shape_{i}"])
@@ -87,9 +87,7 @@ def coverage(folder: Path, repeats: int) -> None:
         for i in (1, 2):
             truth[f"scale_{i}"] *= np.exp((truth["x1"] + truth["x2"]) / 3 / truth[f"shape_{i}"])
         count, use = (40, 109, 300)[index % 3], {"x1": 1 / 3, "x2": 1 / 3}
-        found: Fit = engine.fit(
-            study_of(folder, inspections(count, truth, rng), covariates=list(use), use=use), cache=False
-        )
+        found = engine.fit(study_of(folder, inspections(count, truth, rng), covariates=list(use), use=use), cache=False)
         degrades, fails = lives(truth, np.full(200_000, (truth["x1"] + truth["x2"]) / 3), rng)
         truth |= {"b10": np.quantile(fails, 0.1), "b50": np.median(fails), "median_sound": np.median(degrades)}
         row = {name: found.estimate(name).low <= value <= found.estimate(name).high for name, value in truth.items()}

@@ -12,7 +12,7 @@ from engine import InputError
 from engine.methods.three_state.goodness import Mix
 from engine.methods.three_state.inspections import learnt_from
 from engine.workflow.studies import read
-from tests.helpers import codes
+from tests.helpers import TOP, codes
 from tests.three_state.conftest import DIAPHRAGMS, GIVEN, KNOWN, stays_with
 
 SIMULATED = inspections(3000, TRUTH, np.random.default_rng(4))
@@ -171,9 +171,23 @@ def test_bad_settings_name_their_cause(graded, model, said):
         engine.fit(graded(DIAPHRAGMS, model))
 
 
-def test_a_mistyped_age_is_noticed(fitted):
+def test_a_mistyped_age_or_category_is_noticed(fitted):
     found = fitted(
         DIAPHRAGMS.assign(days=DIAPHRAGMS["days"].mask(DIAPHRAGMS.index == 1, 3050)),
         parameters={"shape_2": 2, "scale_2": 200},
     )
+    assert "rare_category" in codes(
+        fitted(DIAPHRAGMS[:40].assign(lot=["EPMD", *["EPDM"] * 39]), covariates=["lot"], parameters=KNOWN)
+    )
     assert any(note.code == "outlying_age" and "line 3 " in note.text for note in found.notes)
+
+
+def test_real_sewer_inspections_give_the_values_of_an_independent_fit(graded):
+    if not (path := TOP.parent / "shared" / "data" / "public" / "sewer.csv").exists():
+        pytest.skip("The public data are not here.")
+    scale = {"states": {"sound": [6, 5], "degraded": [4, 3], "failed": [2, 1]}}
+    model = {"estimator": "mle", "covariates": ["clay", "len100"]}
+    found = engine.fit(graded({"inspections": (path.read_bytes(), scale)}, model))
+    assert found.scores.log_likelihood == pytest.approx(-4022.38, abs=0.01)
+    wanted = {"scale_1": 32.963, "shape_1": 1.1955, "shape_2": 1.4747, "len100": 0.5653}
+    assert {name: found.estimate(name).estimate for name in wanted} == pytest.approx(wanted, rel=1e-3)

@@ -13,7 +13,7 @@ from engine.methods.three_state.inspections import states, totals
 from engine.methods.three_state.settings import ThreeStateSettings
 from engine.methods.three_state.stays import DEGRADED, FAILED, SOUND
 
-_FEW, _FAR = 10, 8
+_FEW, _RARE, _FAR = 10, 3, 8
 AFTER_SELECTION = (
     "The conditions were picked using these same records, so their effects tend to be overstated and every range is "
     "too narrow."
@@ -88,6 +88,15 @@ def separating(table: Table, covariates: Covariates, among: Flags) -> list[str]:
             if in_order or highest[1] <= lowest[0]:
                 found.append(covariates.design.names[term])
     return list(dict.fromkeys(found))
+
+
+def on_levels(covariates: Covariates) -> Iterator[Note]:
+    """A value of a category that hardly any part has is often a slip of the pen."""
+    categories = {factor.name for factor in covariates.design.factors if factor.law == "category"}
+    terms = zip(covariates.design.names, covariates.owners, covariates.counts @ covariates.matrix, strict=True)
+    if rare := [name for name, owner, units in terms if owner in categories and units < _RARE]:
+        text = f"Under {_RARE} parts have {wording.listing(rare)}, too few to show an effect. Check the spelling."
+        yield Note("rare_category", "warning", text)
 
 
 def on_separation(names: list[str]) -> Iterator[Note]:

@@ -48,7 +48,7 @@ def fit(data: Dataset, settings: ThreeStateSettings, seed: int, progress: Progre
     if set(STAY_PARAMETERS) <= set(settings.parameters) and not free.any():
         found = _known(records)
     else:
-        notes += [*cautions.on_ages(table), *cautions.on_states(table, settings)]
+        notes += [*cautions.on_ages(table), *cautions.on_states(table, settings), *cautions.on_levels(covariates)]
         density, separating = pose(table, covariates, settings), cautions.separating(table, covariates, free)
         if settings.estimator == "mle":
             found = _maximum_likelihood(density, records, table, separating)

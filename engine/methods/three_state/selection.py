@@ -136,6 +136,8 @@ def _ranking(scene: Scene[ThreeStateSettings], subsets: Subsets, desk: Desk) -> 
             f"Models with and without {wording.listing(unsure)} predict alike, so the records cannot settle "
             f"{'it' if len(unsure) == 1 else 'those'}."
         )
+    if fit.scores.contradicted:
+        points.append("The records contradict even the best of these models, so treat its dates with caution.")
     if fitted.table:
         every, _ = usable_columns(fitted.table, settings, screening.offered(scene.data, settings))
         points += entangled(every.owners, every.matrix, settings.covariates)
