@@ -1,6 +1,7 @@
 """The method's own result tables: states over time, what to inspect next, and the screen."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -94,7 +95,9 @@ def _fleet_report(table: pd.DataFrame) -> Report:
 
     answer = f"Expect about {mix(now)} today. If nothing is replaced, in a year that becomes {mix(then)}."
     title = "Expected numbers if nothing is replaced"
-    return Report(answer, charts=charts.state_charts(table, "date", Axis("", "date"), Axis("Assets", "whole"), title))
+    first, *bands = charts.state_charts(table, "date", Axis("", "date"), Axis("Assets", "whole"), title)
+    caption = "Each band is a 90% range for the expected number. The actual count scatters more."
+    return Report(answer, charts=(first, *(replace(each, caption=caption) for each in bands)))
 
 
 def _asset_report(table: pd.DataFrame) -> Report:
