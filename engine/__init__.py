@@ -29,11 +29,13 @@ def fit(study: "Study", cache: bool = True) -> "Fit":
     """Fit the model that plans. With `cache`, a fit made before is loaded and a new one is kept."""
     from engine.workflow import results
 
+    if study.by or study.include:
+        raise InputError("A plant has a fit for each of its parts. Use `engine.run`, whose summary holds them all.")
     return results.analyse(study, cache=cache).choice.fit
 
 
 def run(study: "Study") -> "dict[str, pd.DataFrame]":
     """Every result table, by name."""
-    from engine.workflow import results, tables
+    from engine.workflow import outputs
 
-    return tables.result_tables(results.analyse(study))
+    return outputs.outputs_of(study).tables

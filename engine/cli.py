@@ -1,7 +1,10 @@
 """The `wearcast` command."""
 
 import socket
+import os
 import sys
+import time
+from engine.workflow.executor import SCHEDULER
 from pathlib import Path
 
 import click
@@ -12,6 +15,14 @@ from engine.storage.files import dashboard_folder, write_whole
 
 _ADDRESS = "127.0.0.1"
 _USUAL_PORT = 8501
+_MOST_WARNINGS, _SECONDS_BETWEEN_LINES = 25, 15
+_scheduler_option = click.option(
+    "--scheduler",
+    metavar="ADDRESS",
+    expose_value=False,
+    callback=lambda context, option, address: os.environ.update({SCHEDULER: address} if address else {}),
+    help=f"Fit on the Dask cluster at this address, as {SCHEDULER} does.",
+)
 
 
 class _Unusable(click.ClickException):
@@ -24,6 +35,7 @@ class _Unusable(click.ClickException):
 @click.group(invoke_without_command=True)
 @click.option("--port", type=click.IntRange(1, 65535), help=f"Default: the first free port from {_USUAL_PORT}.")
 @click.option("--no-browser", is_flag=True, help="Do not open a browser.")
+@_scheduler_option
 @click.version_option(VERSION, prog_name="Wearcast")
 @click.pass_context
 def main(context: click.Context, port: int | None, no_browser: bool) -> None:
@@ -37,33 +49,39 @@ def main(context: click.Context, port: int | None, no_browser: bool) -> None:
 @click.option("--out", required=True, type=click.Path(path_type=Path, file_okay=False), help="Folder for the tables.")
 @click.option("--workbook", is_flag=True, help="Also write every table to plan.xlsx.")
 @click.option("--report", is_flag=True, help="Also write report.html, to read or print.")
+@_scheduler_option
 def run(study: Path, out: Path, workbook: bool, report: bool) -> None:
     """Run STUDY and write each result table as CSV."""
     from engine.storage.export import workbook_bytes, write_tables
-    from engine.workflow.results import analyse
+    from engine.workflow.outputs import outputs_of
     from engine.workflow.studies import load
-    from engine.workflow.tables import result_tables
+
+    began = said = time.monotonic()
 
     def progress(share: float, text: str) -> None:
+        nonlocal said
         if sys.stderr.isatty():
             click.echo(f"\r{text[:76]:<78}\r", err=True, nl=False)
+        elif text and time.monotonic() > said + _SECONDS_BETWEEN_LINES:
+            said = time.monotonic()
+            click.echo(f"{said - began:.0f} s: {text}", err=True)
 
     try:
-        results = analyse(load(study), progress)
-        tables = result_tables(results, progress)
-        write_tables(tables, out, results.study.export)
+        outputs = outputs_of(loaded := load(study), progress)
+        write_tables(tables := outputs.tables, out, loaded.export)
         if workbook:
-            write_whole(out / "plan.xlsx", workbook_bytes(tables, results.study.export))
+            write_whole(out / "plan.xlsx", workbook_bytes(tables, loaded.export))
         if report:
-            from engine.workflow.report import report_html
-
-            write_whole(out / "report.html", report_html(results))
+            write_whole(out / "report.html", outputs.report())
     except InputError as error:
         raise _Unusable(str(error)) from None
     finally:
         progress(1.0, "")
-    for text in tables["notes"].query("level == 'warning'")["text"]:
-        click.echo(f"Warning: {text}", err=True)
+    warnings = tables["notes"].query("level == 'warning'")
+    for row in warnings.head(_MOST_WARNINGS).to_dict("records"):
+        click.echo(f"Warning{', ' + row['part'] if 'part' in row else ''}: {row['text']}", err=True)
+    if len(warnings) > _MOST_WARNINGS:
+        click.echo(f"notes.csv has {len(warnings) - _MOST_WARNINGS:,} more warnings.", err=True)
     click.echo(f"Wrote {', '.join(tables)} to {out}".encode(sys.stdout.encoding or "ascii", "replace"))
 
 

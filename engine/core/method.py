@@ -1,9 +1,10 @@
 """What the rest of the product needs from a method."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 from typing import Protocol
 
-from engine.core.fit import Fit
+from engine.core.fit import Estimate, Fit
 from engine.core.forecast import Forecast
 from engine.core.form import Form
 from engine.core.panel import Page, Panel, Scene
@@ -12,6 +13,15 @@ from engine.core.progress import Progress
 from engine.core.report import Chart, Columns, Report
 from engine.core.study import Settings
 from engine.core.tables import Dataset, TableSpec
+
+
+@dataclass(frozen=True)
+class Loan[S: Settings]:
+    """What a part type with thin records takes from the others."""
+
+    settings: S
+    lent: tuple[Estimate, ...]
+    """What the others alone say of some rows of its summary."""
 
 
 class Method[S: Settings](Protocol):
@@ -72,3 +82,7 @@ class Method[S: Settings](Protocol):
     def panels(self, page: Page, scene: Scene[S]) -> tuple[Panel, ...]:
         """What it adds to a page."""
         return ()
+
+    def borrow(self, types: Mapping[str, tuple[S, Fit, Dataset]]) -> Mapping[str, Loan[S]]:
+        """Given each part type fitted alone, the thin ones with priors from the rest."""
+        return {}

@@ -69,6 +69,8 @@ class Plan(Section):
     period: Literal["week", "month", "quarter"] = "month"
     budget_period: Literal["month", "year"] = "month"
     shutdowns: Annotated[tuple[Shutdown, ...], Field(max_length=110)] = ()
+    budget: Amount | None = None
+    setup_cost: Amount | None = None
     forced: tuple[Forced, ...] = ()
     barred: tuple[Barred, ...] = ()
     loads: Annotated[tuple[Load, ...], Field(max_length=200)] = ()
@@ -76,6 +78,7 @@ class Plan(Section):
     overhaul_interval: Positive | None = None
     set_cost: Amount | None = None
     set_share: Annotated[float, Field(gt=0, le=1)] = 0.5
+    stock_number: Word = ""
     on_hand: Count = 0
     open_orders: tuple[OpenOrder, ...] = ()
     pack_size: Annotated[Count, Field(ge=1)] = 1

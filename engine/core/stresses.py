@@ -179,7 +179,7 @@ def impossible(values: Floats, law: Law, unit: str) -> tuple[Flags, str]:
 def read_stress(table: Table, name: str, law: Law, unit: str) -> NDArray[Any]:
     """A column's values, with NaN or an empty text where a cell is empty."""
     if law == "category":
-        return _one_spelling(table.column(name).text)
+        return one_spelling(table.column(name).text)
     values = table.numbers(name)
     bad, why = impossible(values, law, unit)
     table.refuse((bad, name, lambda row: f"{wording.exact(values[row])} {why}"))
@@ -191,12 +191,13 @@ def level_key(word: str) -> str:
     return " ".join(unicodedata.normalize("NFKC", word).casefold().split()).rstrip(".")
 
 
-def _one_spelling(text: NDArray[Any]) -> NDArray[Any]:
+def one_spelling(text: NDArray[Any]) -> NDArray[Any]:
     """Water, water and WATER are one category, spelt as it most often is."""
     spelling: dict[str, str] = {}
     for word in pd.Series(text, dtype=object).value_counts().index:
         spelling.setdefault(level_key(word), word)
-    return np.array([spelling[level_key(word)] for word in text], dtype=object)
+    words = Words.of(text)
+    return words.spread(np.array([spelling[level_key(word)] for word in words.distinct], dtype=object))
 
 
 def build_design(settings: Stressed, table: Table | None) -> tuple[Design, Conditions]:

@@ -164,12 +164,23 @@ class Export(Section):
         return self
 
 
+class Part(Section):
+    """What holds for one part of a plant alone."""
+
+    model: dict[str, Any] = Field(default_factory=dict)
+    plan: dict[str, Any] = Field(default_factory=dict)
+    """Each overrides keys of that section of the study."""
+    chosen: Word | None = None
+    events: tuple[Event, ...] = ()
+
+
 class Study(Section):
     """Tables, model and plan. The dashboard edits it, the command runs it, and it is the record of a decision."""
 
     format: Literal[1] = 1
     name: Annotated[Word, Field(min_length=1, max_length=200)] = "Untitled study"
     method: str
+    """Empty in a study that only includes others."""
     unit: Annotated[str, Field(min_length=1, max_length=40)] = "hours"
     seed: Annotated[int, Field(ge=0, lt=2**31)] = 1
     rank_by: Literal["loo", "dic", "lpml"] = "loo"
@@ -182,6 +193,11 @@ class Study(Section):
     scenarios: tuple[Scenario, ...] = ()
     events: tuple[Event, ...] = ()
     export: Export = Export()
+    by: Annotated[Word, Field(min_length=1)] | None = None
+    competing: bool = False
+    pooling: bool = False
+    include: Annotated[tuple[Annotated[str, Field(min_length=1)], ...], Field(max_length=500)] = ()
+    parts: dict[str, Part] = Field(default_factory=dict)
     _folder: Path = PrivateAttr(default_factory=Path)
 
     @model_validator(mode="after")
@@ -193,6 +209,17 @@ class Study(Section):
         if self.chosen is not None and self.chosen not in names:
             raise ValueError(f'chosen is "{self.chosen}", which is not a candidate. {suggestion(self.chosen, names)}')
         return self
+
+    @model_validator(mode="after")
+    def _splits_by_something(self) -> Self:
+        if self.by is None and (self.competing or self.pooling):
+            raise ValueError(f"{'competing' if self.competing else 'pooling'} needs `by`: the column to split on. Add it.")
+        return self
+
+    @property
+    def is_plant(self) -> bool:
+        """Whether it plans several parts as one. A budget is shared out as a plant's is, even with one part."""
+        return bool(self.by or self.include or not self.method or self.plan.budget is not None)
 
     @property
     def folder(self) -> Path:
@@ -222,6 +249,10 @@ class Study(Section):
         read_on = self.plan.as_of or self.plan.today
         tables = {name: source.changed(as_of=source.as_of or read_on) for name, source in self.tables.items()}
         return self.changed(tables=tables).with_plan(as_of=when)
+
+    def with_part(self, name: str, **changes: Any) -> Self:
+        """A copy with other settings for one part of a plant."""
+        return self.changed(parts={**self.parts, name: self.parts.get(name, Part()).changed(**changes)})
 
     def with_table(self, name: str, **changes: Any) -> Self:
         """A copy with other settings for one table."""

@@ -197,6 +197,9 @@ class TableSpec:
     derive: Callable[["Dataset", Plan, Sequence[Settings]], "Dataset"] | None = None
     """Adds the tables that follow from this one and the rest, for these models. Of the plan it may use only the
     start and the use per day."""
+    failures: Callable[[Table], Flags] | None = None
+    censor: Callable[[Table, Flags], Table] | None = None
+    """For failure modes that compete: the rows that are failures, and the table with some taken as mere removals."""
 
     @property
     def has_ages(self) -> bool:

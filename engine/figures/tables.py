@@ -7,7 +7,8 @@ from engine.core.plan import Plan
 from engine.core.report import Columns
 
 
-def _cost(title: str, plan: Plan) -> tuple[str, str]:
+def cost_column(title: str, plan: Plan) -> tuple[str, str]:
+    """A column of money, with the currency in its title."""
     return f"{title} ({plan.currency})" if plan.currency else title, "money"
 
 
@@ -79,16 +80,16 @@ def orders_columns(plan: Plan) -> Columns:
     """The order list."""
     columns = {"order_date": ("Order on", "date"), "arrives": ("Arrives", "date"), "quantity": ("Parts", "whole")}
     packs = {"packs": (f"Packs of {plan.pack_size:,}", "whole")} if plan.pack_size > 1 else {}
-    return columns | packs | {"cost": (_cost("Cost", plan)[0], "whole")}
+    return columns | packs | {"cost": (cost_column("Cost", plan)[0], "whole")}
 
 
 def budget_view(budget: pd.DataFrame, plan: Plan) -> tuple[pd.DataFrame, Columns]:
     """Spending per period."""
     return budget.assign(period=period_names(budget, plan.budget_period)), {
         "period": (plan.budget_period.capitalize(), "text"),
-        "planned": _cost("Planned jobs", plan),
-        "unplanned": _cost("Failures", plan),
-        "total": _cost("Total", plan),
+        "planned": cost_column("Planned jobs", plan),
+        "unplanned": cost_column("Failures", plan),
+        "total": cost_column("Total", plan),
         "total_p05": ("90% range from", "money"),
         "total_p95": ("to", "money"),
     }
@@ -98,7 +99,7 @@ def shutdowns_columns(plan: Plan) -> Columns:
     """What each shutdown holds."""
     columns = {"date": ("Shutdown", "date"), "jobs": ("Jobs", "whole"), "jobs_cap": ("Most jobs", "whole")}
     columns |= {"hours": ("Crew hours", "tenths"), "hours_cap": ("Most hours", "tenths")}
-    return columns | {"money": _cost("Cost", plan), "money_cap": ("Most money", "whole")}
+    return columns | {"money": cost_column("Cost", plan), "money_cap": ("Most money", "whole")}
 
 
 def scenarios_view(table: pd.DataFrame, plan: Plan, unit: str) -> tuple[pd.DataFrame, Columns]:
@@ -118,7 +119,7 @@ def scenarios_view(table: pd.DataFrame, plan: Plan, unit: str) -> tuple[pd.DataF
         if table[name].any()
     }
     if table["cost"].notna().any():
-        columns |= {"cost": _cost("Cost", plan), "yearly_cost": _cost("Long run, a year", plan)}
+        columns |= {"cost": cost_column("Cost", plan), "yearly_cost": cost_column("Long run, a year", plan)}
     return table.assign(rule=rules), columns | ({"problem": ("Problem", "text")} if table["problem"].any() else {})
 
 

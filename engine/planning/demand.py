@@ -43,7 +43,7 @@ class _Calendar:
         self.asset, self.day = np.r_[jobs.asset, -1], np.r_[jobs.day, np.inf]
         self.following = np.r_[jobs.following(horizon), np.inf]
         self.movable = np.r_[~timing.is_forced(jobs), False]
-        self.free = ~timing.needs_shutdown & ~timing.left_alone
+        self.free = timing.follows_rule
         self.first = self._own(np.searchsorted(jobs.asset, np.arange(len(self.free))), np.arange(len(self.free)))
         beyond = np.where(self.free, np.maximum(timing.first_due, horizon), np.inf)
         self.first_day = np.where(self.first < len(jobs), self.day[self.first], beyond)
@@ -65,12 +65,12 @@ class _Calendar:
         return entry, np.where(free & (entry == none), job_day(now, allowed), self.day[entry])
 
 
-def simulate(timing: Timing, jobs: Jobs, costs: Costs | None, seed: int) -> Demand:
+def simulate(timing: Timing, jobs: Jobs, costs: Costs | None, seed: int, most: int = MOST_FUTURES) -> Demand:
     """A failure renews the part and moves its later jobs."""
     forecast, plan, calendar = timing.forecast, timing.plan, _Calendar(timing, jobs)
     days, usage = plan.days_simulated, forecast.fleet.usage_per_day
     assets = np.flatnonzero(~np.isnan(usage))
-    draw_of, draws = count_futures(_lives(timing, assets, days), days, forecast.draws)
+    draw_of, draws = count_futures(_lives(timing, assets, days), days, forecast.draws, most)
     futures, months = len(draw_of), Periods.of(plan, "month")
     month_of = np.r_[
         np.repeat(np.arange(len(months.days)), months.days), np.full(days - plan.horizon_days, len(months.days))
@@ -133,8 +133,8 @@ def _lives(timing: Timing, assets: Ints, days: int) -> float:
     return lives
 
 
-def count_futures(work: float, days: int, draws: int) -> tuple[Ints, int]:
+def count_futures(work: float, days: int, draws: int, most: int = MOST_FUTURES) -> tuple[Ints, int]:
     """Each future's draw, and how many draws are used: as many futures as a fixed effort allows, two or more a draw."""
-    futures = int(np.clip(min(_AIMED_LIVES / max(work, 1), _MOST_CELLS / days), FEWEST_FUTURES, MOST_FUTURES))
+    futures = int(np.clip(min(_AIMED_LIVES / max(work, 1), _MOST_CELLS / days), FEWEST_FUTURES, most))
     used = np.arange(draws)[:: -(-2 * draws // futures)]
     return np.tile(used, futures // len(used)), len(used)

@@ -60,6 +60,8 @@ class Timing:
     forecast: Forecast
     policy: Policy
     plan: Plan
+    unfunded: tuple[int, ...] = ()
+    """The assets whose later jobs a budget has cut."""
 
     @cached_property
     def programme(self) -> Programme | None:
@@ -102,9 +104,14 @@ class Timing:
         return ~_own(self.forecast.fleet, "while_running") & bool(self.plan.shutdowns)
 
     @cached_property
+    def follows_rule(self) -> Flags:
+        """The assets that get a job whenever the rule asks, also after a failure has upset the schedule."""
+        return ~(self.needs_shutdown | self.left_alone | np.isin(np.arange(len(self.forecast.fleet)), self.unfunded))
+
+    @cached_property
     def constrained(self) -> Flags:
         """The assets whose jobs do not simply fall on their due days."""
-        return self.needs_shutdown | self.left_alone | np.isin(np.arange(len(self.forecast.fleet)), list(self.forced))
+        return ~self.follows_rule | np.isin(np.arange(len(self.forecast.fleet)), list(self.forced))
 
     def is_forced(self, jobs: Jobs) -> Flags:
         """Which jobs the user insists on."""

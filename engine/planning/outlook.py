@@ -15,7 +15,7 @@ from engine.core.plan import Plan
 from engine.core.report import Exhibit
 from engine.planning import assets, on_demand, rules, schedule, shutdowns, stock
 from engine.planning.any_day import plan_any_day
-from engine.planning.demand import simulate
+from engine.planning.demand import MOST_FUTURES, Demand, simulate
 from engine.planning.economics import Economics
 from engine.planning.groundwork import Groundwork
 from engine.planning.jobs import Jobs, Timing
@@ -97,9 +97,13 @@ class Outlook:
     def spares(self) -> Spares:
         """Simulated demand and cost, and the stock that covers them."""
         dated = not np.isnan(self.forecast.fleet.usage_per_day).all()
+        return Spares.of(self.demand(), self.plan, dated)
+
+    def demand(self, most_futures: int = MOST_FUTURES) -> Demand:
+        """The simulated futures, which are too large to keep."""
         if programme := self.timing.programme:
-            return Spares.of(programme_demand(programme, self.timing, self.jobs, self.seed), self.plan, dated)
-        return Spares.of(simulate(self.timing, self.jobs, self.costs, self.seed), self.plan, dated)
+            return programme_demand(programme, self.timing, self.jobs, self.seed)
+        return simulate(self.timing, self.jobs, self.costs, self.seed, most_futures)
 
     @cached_property
     def last_time_buy(self) -> tuple[Estimate, ...]:
@@ -149,13 +153,17 @@ class Outlook:
     @property
     def decision(self) -> tuple[Estimate, ...]:
         """The rows of the summary by which plans and models are compared."""
+        return *self.counts, *self.spares.estimates
+
+    @property
+    def counts(self) -> tuple[Estimate, ...]:
+        """Those of them that need no simulation."""
         interval = self.policy.typical_interval
         return (
             Estimate("assets", "Assets in service", len(self.forecast.fleet)),
             Estimate("due_age", f"Due age of a new part ({self.unit})", interval if np.isfinite(interval) else np.nan),
             Estimate("overdue", "Assets overdue", self.overdue),
             Estimate("planned_jobs", "Jobs in the schedule", len(self.jobs)),
-            *self.spares.estimates,
         )
 
     @property

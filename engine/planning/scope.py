@@ -12,10 +12,11 @@ from engine.core.arrays import Flags, Floats
 _SECONDS = 20
 _EXACT_UP_TO = 3000
 """Beyond this many arcs, a scope within 0.1% of the best one's regret is accepted."""
+_MOST_SOLVED, _ROUNDS = 1000, 40
 
 
-def choose_scope(cost: Floats, forced: Flags, use: Floats, caps: Floats) -> tuple[Flags, bool]:
-    """Per asset and shutdown, whether its job is done; and whether that scope is proven best.
+def choose_scope(cost: Floats, forced: Flags, use: Floats, caps: Floats) -> tuple[Flags, Flags, bool]:
+    """Per asset and shutdown, whether its job is done, and would be with no caps; and whether that is proven best.
 
     `cost` is per asset and arc, infinite where the arc is not allowed. `use` is per kind of cap and asset, and `caps`
     per kind of cap and shutdown. The forced jobs alone must fit.
@@ -24,15 +25,65 @@ def choose_scope(cost: Floats, forced: Flags, use: Floats, caps: Floats) -> tupl
     passed = np.cumsum(np.pad(forced, ((0, 0), (1, 1))), axis=1)
     skips = np.pad(passed, ((0, 0), (1, 0)))[:, None, :-1] > passed[:, :, None]
     cost = np.where(skips | ~np.triu(np.ones((nodes, nodes), dtype=bool), 1), np.inf, cost)
-    to_here, onward = _cheapest(cost), _cheapest(cost[:, ::-1, ::-1].transpose(0, 2, 1))[:, ::-1]
+    wished = _best_paths(cost)
+    if (use @ wished <= caps + 1e-9).all():
+        return wished, wished, True
+    if assets > _MOST_SOLVED and (priced := _by_prices(cost, use, caps)):
+        chosen, closest = priced
+        core = np.argsort(closest, kind="stable")[:_MOST_SOLVED]
+        rest = use @ chosen - use[:, core] @ chosen[core]
+        chosen[core], proven = _solved(cost[core], forced[core], use[:, core], caps - rest)
+        return chosen, wished, proven
+    chosen, proven = _solved(cost, forced, use, caps)
+    return chosen, wished, proven
 
+
+def _onward(cost: Floats) -> Floats:
+    return _cheapest(cost[:, ::-1, ::-1].transpose(0, 2, 1))[:, ::-1]
+
+
+def _best_paths(cost: Floats) -> Flags:
+    (assets, nodes), onward = cost.shape[:2], _onward(cost)
     chosen, at = np.zeros((assets, nodes), dtype=bool), np.zeros(assets, dtype=int)
     for _ in range(nodes - 1):
         at = np.where(at == nodes - 1, at, (cost[np.arange(assets), at] + onward).argmin(axis=1))
         chosen[np.arange(assets), at] = True
-    if (use @ chosen[:, 1:-1] <= caps + 1e-9).all():
-        return chosen[:, 1:-1], True
+    return chosen[:, 1:-1]
 
+
+def _by_prices(cost: Floats, use: Floats, caps: Floats) -> tuple[Flags, Floats] | None:
+    """A scope within the caps, from a price on each that assets pay for a slot, and how near each came to another.
+
+    With many assets, only those near the margin need the integer program.
+    """
+    cost = cost * (1 + 1e-6 * np.random.default_rng(0).random((len(cost), 1, cost.shape[2])))
+    prices, margins = np.zeros(caps.shape), np.full((caps.shape[1], len(cost)), np.inf)
+
+    def priced() -> Floats:
+        return cost + np.pad(use.T @ prices, ((0, 0), (1, 1)))[:, None, :]
+
+    for round_ in range(_ROUNDS):
+        for kind, shutdown in np.argwhere(np.isfinite(caps)):
+            now, node, paid = priced(), shutdown + 1, prices[kind, shutdown]
+            to_here, onward = _cheapest(now), _onward(now)
+            past = (to_here[:, :node, None] + now[:, :node, node + 1 :] + onward[:, None, node + 1 :]).min(axis=(1, 2))
+            bid = (past - to_here[:, node] - onward[:, node]) / np.maximum(use[kind], 1e-100) + paid
+            order = np.argsort(-bid)
+            outbid = bid[order][np.cumsum(use[kind, order]) > caps[kind, shutdown] + 1e-9]
+            price = max(outbid[0], 0.0) * (1 + 1e-9) if len(outbid) else 0.0
+            # Later rounds only raise prices, and by more each time, so that they come to an end.
+            settling = round_ - _ROUNDS // 2
+            prices[kind, shutdown] = price if settling < 0 else paid + max(price - paid, 0) * (1 + settling)
+            if prices[kind, shutdown] > 0:
+                margins[shutdown] = np.abs(bid - prices[kind, shutdown]).argsort().argsort()
+        chosen = _best_paths(priced())
+        if round_ >= _ROUNDS // 2 and (use @ chosen <= caps + 1e-9).all():
+            return chosen, margins.min(axis=0)
+    return None
+
+
+def _solved(cost: Floats, forced: Flags, use: Floats, caps: Floats) -> tuple[Flags, bool]:
+    (assets, nodes), to_here, onward = cost.shape[:2], _cheapest(cost), _onward(cost)
     # A path dearer than doing only the forced jobs is never needed, since those use no more of any cap.
     stops = np.pad(forced, ((0, 0), (1, 1)), constant_values=True)
     least_work = _cheapest(np.where(stops[:, :, None] & stops[:, None, :], cost, np.inf))[:, -1]

@@ -1,6 +1,7 @@
 """Jobs on assets that can be worked on only at a shutdown."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -26,7 +27,7 @@ _NUISANCE = 1e-5
 _MOST_ARCS = 30_000_000
 
 
-def _needs(fleet: Fleet, plan: Plan) -> Floats:
+def needs(fleet: Fleet, plan: Plan) -> Floats:
     """Per kind of cap and asset, what one job uses. NaN where that is not known."""
     return np.array([np.ones(len(fleet)), fleet.setting("job_hours", plan), fleet.setting("planned_cost", plan)])
 
@@ -35,44 +36,83 @@ def _days(plan: Plan) -> Floats:
     return np.array([plan.day_of(each.date) for each in plan.open_shutdowns], dtype=float)
 
 
-def _caps(plan: Plan) -> Floats:
+def caps_of(plan: Plan) -> Floats:
+    """Per kind of cap and shutdown."""
     caps = [[getattr(each, kind) for each in plan.open_shutdowns] for kind in CAPS]
     return np.nan_to_num(np.array(caps, dtype=float), nan=np.inf, posinf=np.inf)
 
 
-def plan_shutdowns(work: Groundwork, timing: Timing) -> Jobs:
-    """Fill each shutdown with the jobs that do most good."""
-    fleet, plan = work.forecast.fleet, timing.plan
-    assets = np.flatnonzero(timing.needs_shutdown & ~timing.left_alone & ~np.isnan(fleet.usage_per_day))
-    days = _days(plan)
+@dataclass(frozen=True)
+class Bids:
+    """What the assets of one fleet stand to lose by each way through the shutdowns. See `choose_scope`."""
+
+    assets: Ints
+    names: Texts
+    cost: Floats
+    forced: Flags
+    use: Floats
+    worth: float
+    """What one unit of `cost` is in money; NaN if that is not known."""
+
+
+def bids_of(work: Groundwork, timing: Timing) -> Bids | None:
+    """None where no asset waits for a shutdown, or none comes."""
+    fleet, plan, days = work.forecast.fleet, timing.plan, _days(timing.plan)
+    if not len(assets := _waiting(timing)) or not len(days):
+        return None
     forced = np.array([[day in timing.forced.get(asset, ()) for day in days] for asset in assets.tolist()], dtype=bool)
-    if not len(assets) or not len(days):
-        text = "No shutdown falls within the horizon, so assets that need one get no planned jobs."
-        return Jobs(assets[:0], days[:0], (Note("no_shutdown", "warning", text),) * bool(len(assets)))
     if len(assets) * (len(days) + 2) ** 2 > _MOST_ARCS:
         raise InputError(f"{len(days)} shutdowns are too many for {len(assets):,} assets. Shorten the horizon.")
-    use, caps = _needs(fleet, plan)[:, assets], _caps(plan)
+    use, caps = needs(fleet, plan)[:, assets], caps_of(plan)
+    wanted = np.isfinite(timing.policy.first[assets]) | np.isfinite(timing.policy.interval[assets])
     for kind, key, label in ((1, "job_hours", "crew hours of a job"), (2, "planned_cost", "cost of a planned job")):
-        if np.isfinite(caps[kind]).any() and np.isnan(use[kind]).any():
+        if np.isfinite(caps[kind]).any() and np.isnan(use[kind, wanted | forced.any(axis=1)]).any():
             raise InputError(
                 f"A shutdown's cap needs the {label}, for every asset. Give it (in a study file: `{key}`)."
             )
-    use = np.nan_to_num(use)
-
-    cost = _arc_costs(work, timing, assets, days)
+    cost, worth = _arc_costs(work, timing, assets, days)
     for place, asset in enumerate(assets.tolist()):
-        wanted = np.isfinite(timing.policy.first[asset]) or np.isfinite(timing.policy.interval[asset])
-        if timing.barred or not wanted:
-            closed = [(asset, day) in timing.barred or not wanted for day in days] & ~forced[place]
+        if timing.barred or not wanted[place]:
+            closed = [(asset, day) in timing.barred or not wanted[place] for day in days] & ~forced[place]
             cost[place, :, 1:-1][:, closed] = np.inf
-    chosen, proven = choose_scope(cost, forced, use, np.maximum(caps, use @ forced))
-    wished, _ = choose_scope(cost, forced, use, np.full_like(caps, np.inf))
-    notes = tuple(_notes(plan, fleet.names[assets], use, caps, forced, chosen, wished, proven))
-    row, shutdown = np.nonzero(chosen)
-    return Jobs(assets[row], days[shutdown], notes)
+    return Bids(assets, fleet.names[assets], cost, forced, np.nan_to_num(use), worth)
 
 
-def _arc_costs(work: Groundwork, timing: Timing, assets: Ints, days: Floats) -> Floats:
+def _waiting(timing: Timing) -> Ints:
+    return np.flatnonzero(timing.needs_shutdown & ~timing.left_alone & ~np.isnan(timing.forecast.fleet.usage_per_day))
+
+
+def award(fleets: Sequence[Bids], plan: Plan) -> tuple[list[Jobs], tuple[Note, ...]]:
+    """Fill each shutdown with the jobs that do most good. A fleet that leaves service early knows only the first."""
+    days, caps, sizes = _days(plan), caps_of(plan), [len(each.assets) for each in fleets]
+    known = [each.worth for each in fleets if np.isfinite(each.worth) and each.worth != 1]
+    cost, forced = np.full((sum(sizes), len(days) + 2, len(days) + 2), np.inf), np.zeros((sum(sizes), len(days)), bool)
+    for each, rows in zip(fleets, np.split(np.arange(sum(sizes)), np.cumsum(sizes)[:-1]), strict=True):
+        nodes = np.r_[: each.forced.shape[1] + 1, len(days) + 1]
+        cost[np.ix_(rows, nodes, nodes)] = each.cost * np.nan_to_num(each.worth, nan=np.median(known or [1.0]))
+        forced[rows, : each.forced.shape[1]] = each.forced
+    use, names = np.hstack([each.use for each in fleets]), np.concatenate([each.names for each in fleets])
+    chosen, wished, proven = choose_scope(cost, forced, use, np.maximum(caps, use @ forced))
+    picks = (np.nonzero(own) for own in np.split(chosen, np.cumsum(sizes)[:-1]))
+    jobs = [Jobs(each.assets[row], days[shutdown]) for each, (row, shutdown) in zip(fleets, picks, strict=True)]
+    return jobs, tuple(_notes(plan, names, use, caps, forced, chosen, wished, proven))
+
+
+def no_shutdown(timing: Timing) -> tuple[Note, ...]:
+    """For a fleet that has no bids."""
+    text = "No shutdown falls within the horizon, so assets that need one get no planned jobs."
+    return (Note("no_shutdown", "warning", text),) * bool(len(_waiting(timing)))
+
+
+def plan_shutdowns(work: Groundwork, timing: Timing) -> Jobs:
+    """For a fleet that has the shutdowns to itself."""
+    if (bids := bids_of(work, timing)) is None:
+        return replace(Jobs.of([]), notes=no_shutdown(timing))
+    (jobs,), notes = award([bids], timing.plan)
+    return replace(jobs, notes=notes)
+
+
+def _arc_costs(work: Groundwork, timing: Timing, assets: Ints, days: Floats) -> tuple[Floats, float]:
     """Under the cost rule, expected cost. Under a threshold, the failures to expect while overdue, by their cost."""
     plan = timing.plan.changed(horizon_days=timing.plan.reach_days)
     costs = Costs.of(work.forecast.fleet, plan)
@@ -85,12 +125,14 @@ def _arc_costs(work: Groundwork, timing: Timing, assets: Ints, days: Floats) -> 
         cost[:, :, -1] += worth.wear_left(np.repeat(assets, len(end)), np.tile(fitted[:, 0], len(assets))).reshape(
             -1, len(end)
         )
-        return cost
+        return cost, 1.0
     since, renewals = np.maximum(fitted, 0.0), work.renewals(plan.horizon_days)
     due = np.where(fitted == IN_SERVICE, timing.first_due[asset], job_day(since, timing.life_allowed(asset, since)))
     overdue = renewals.failures(asset, fitted, end) - renewals.failures(asset, fitted, np.minimum(due, end))
-    weight = costs.failure[asset] / costs.failure.mean() if costs and costs.failure.all() else 1.0
-    return weight * overdue + _NUISANCE * is_job * (2 - end / plan.horizon_days)
+    failure = work.forecast.fleet.setting("failure_cost", plan)
+    mean = float(failure.mean()) if (failure > 0).all() else np.nan
+    weight = 1.0 if np.isnan(mean) else failure[asset] / mean
+    return weight * overdue + _NUISANCE * is_job * (2 - end / plan.horizon_days), mean
 
 
 def _notes(
@@ -138,9 +180,9 @@ def shutdowns_table(fleet: Fleet, timing: Timing, jobs: Jobs) -> pd.DataFrame:
     """A row per shutdown of the horizon: what it holds, beside its caps."""
     plan, counted = timing.plan, timing.needs_shutdown[jobs.asset]
     days = _days(plan)
-    needs, caps = _needs(fleet, plan), _caps(plan)
+    use, caps = needs(fleet, plan), caps_of(plan)
     table = pd.DataFrame({"date": dates(plan, days)})
     for kind, name in enumerate(CAPS):
-        table[name] = [needs[kind, jobs.asset[counted & (jobs.day == day)]].sum() for day in days]
+        table[name] = [use[kind, jobs.asset[counted & (jobs.day == day)]].sum() for day in days]
         table[f"{name}_cap"] = np.where(np.isfinite(caps[kind]), caps[kind], np.nan)
     return table

@@ -35,7 +35,7 @@ class Spares:
         stock = choose_stock(
             demand.planned if demand.counts_parts else demand.unplanned, plan, each, demand.counts_parts
         )
-        table, budget = _spares_table(demand, stock, plan, each), _budget(demand.spent, plan)
+        table, budget = _spares_table(demand, stock, plan, each), budget_table(demand.spent, plan)
         if not dated:
             return cls(table.iloc[:0], budget.iloc[:0], None, None, ())
         orders = Orders.of(demand.planned + demand.unplanned, plan, each)
@@ -101,7 +101,8 @@ def _spares_table(demand: Demand, stock: Stock, plan: Plan, parts_each: int) -> 
     return table.assign(start=dates(plan, periods.first_day.astype(float)), days=periods.days)
 
 
-def _budget(spent: Floats | None, plan: Plan) -> pd.DataFrame:
+def budget_table(spent: Floats | None, plan: Plan) -> pd.DataFrame:
+    """The `budget` result table."""
     if spent is None:
         return pd.DataFrame()
     months, periods = Periods.of(plan, "month"), Periods.of(plan, plan.budget_period)

@@ -8,7 +8,7 @@ import tomli_w
 
 from engine.core.errors import InputError, suggestion
 from engine.core.method import Method
-from engine.core.study import STUDY_FORMAT, Study
+from engine.core.study import STUDY_FORMAT, Settings, Study
 
 STUDY_FILE = "study.toml"
 
@@ -26,6 +26,8 @@ def parse_study(content: bytes, file: str, methods: Mapping[str, Method[Any]]) -
             f"{file} is in format {version}, and this Wearcast reads up to format {STUDY_FORMAT}. Update Wearcast."
         )
     name = values.get("method")
+    if not name and "include" in values and not values.keys() & {"tables", "by", "model", "candidates"}:
+        return Study.checked({**values, "method": "", "model": Settings()}, file)
     if not isinstance(name, str) or name not in methods:
         cause = "names no `method`" if name is None else f'asks for the method "{name}", which does not exist'
         raise InputError(f"{file} {cause}. {suggestion(str(name or ''), methods)}")
@@ -64,4 +66,6 @@ def study_bytes(study: Study) -> bytes:
     for section in (values, values["model"], values["plan"], values["export"], *values["tables"].values()):
         for key in [key for key, value in section.items() if value in ({}, ()) and key != "failed"]:
             del section[key]
+    if not study.method:
+        values["include"] = study.include
     return tomli_w.dumps(values).encode()

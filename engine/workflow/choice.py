@@ -11,7 +11,7 @@ from engine.core.notes import Note
 from engine.core.progress import Progress, silent, step
 from engine.core.study import Candidate, Settings, Study
 from engine.core.tables import Dataset
-from engine.workflow.fitting import fit_key, fit_model
+from engine.workflow.fitting import fit_key, fit_models
 from engine.workflow.memory import key_of
 from engine.workflow.ranking import Ranking, Trial
 from engine.workflow.studies import method_of, read
@@ -52,13 +52,14 @@ class Choice:
             yield Note("no_parameter_error", "info", text)
 
 
-def _models(study: Study) -> dict[str, Settings]:
+def models_of(study: Study) -> dict[str, Settings]:
+    """The candidates, or else the one model, by name."""
     return dict(study.models) or {method_of(study).label(study.model): study.model}
 
 
 def ranking_key(study: Study, data: Dataset) -> str:
     """Changes exactly when some model of the study, or its evidence, does."""
-    models = _models(study).items()
+    models = models_of(study).items()
     return key_of([(name, fit_key(study, data, each), *_unfitted(study, each).values()) for name, each in models])
 
 
@@ -68,20 +69,18 @@ def _unfitted(study: Study, settings: Settings) -> dict[str, Any]:
 
 def try_models(study: Study, data: Dataset, progress: Progress = silent, cache: bool = True) -> tuple[Trial, ...]:
     """Fit every candidate, or the study's one model. A candidate that cannot be fitted does not stop the rest."""
-    models, trials, errors = _models(study), [], []
-    for index, (name, settings) in enumerate(models.items()):
-        watch = (
-            step(progress, index, len(models), f"Model {index + 1} of {len(models)}") if len(models) > 1 else progress
-        )
-        watch(0.0, "Starting")
-        try:
-            trials.append(Trial(name, settings, fit_model(study, data, settings, watch, cache)))
-        except InputError as error:
-            trials.append(Trial(name, settings, None, error.problems[0]))
-            errors.append(error)
-    if len(errors) == len(models):
-        raise errors[0]
-    return tuple(trials)
+    models = models_of(study)
+    return trials_of(models, fit_models([(study, data, each) for each in models.values()], progress, cache))
+
+
+def trials_of(models: Mapping[str, Settings], fits: Sequence[Fit | InputError]) -> tuple[Trial, ...]:
+    """What came of each model; the first error, if none could be fitted."""
+    if isinstance(fits[0], InputError) and not any(isinstance(fit, Fit) for fit in fits):
+        raise fits[0]
+    return tuple(
+        Trial(name, settings, fit) if isinstance(fit, Fit) else Trial(name, settings, None, fit.problems[0])
+        for (name, settings), fit in zip(models.items(), fits, strict=True)
+    )
 
 
 def choose(study: Study, trials: Sequence[Trial]) -> Choice:
@@ -93,9 +92,9 @@ def choose(study: Study, trials: Sequence[Trial]) -> Choice:
     return Choice(trial.name, trial.settings, trial.fit, ranking)
 
 
-def expanded(study: Study, progress: Progress = silent) -> Study:
+def expanded(study: Study, progress: Progress = silent, data: Dataset | None = None) -> Study:
     """Where the model asks for a search and no candidates are listed yet, the study with those of the search."""
-    models = () if study.candidates else method_of(study).expand(read(study), study.model, progress)
+    models = () if study.candidates else method_of(study).expand(data or read(study), study.model, progress)
     return with_rivals(study, models).changed(rank_by="lpml") if models else study
 
 

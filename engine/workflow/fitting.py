@@ -1,6 +1,9 @@
-"""Fitting one model, through the cache of traces."""
+"""Fitting models, through the cache of traces."""
 
-from dataclasses import replace
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from engine.methods import METHODS
+from engine.workflow import executor
 
 from engine.core.errors import InputError
 from engine.core.fit import Fit
@@ -20,19 +23,53 @@ def fit_key(study: Study, data: Dataset, settings: Settings) -> str:
     return key_of(method.evidence(data).fingerprint, study.method, method.version, model, study.seed)
 
 
-def fit_model(study: Study, data: Dataset, settings: Settings, progress: Progress, cache: bool = True) -> Fit:
-    """Load the fit if it has been made before. Only sampled fits are kept, since the others take no time."""
-    method, key = method_of(study), fit_key(study, data, settings)
-    notes = []
-    try:
-        if cache and (kept := load_trace(key)):
-            return kept
-    except DamagedTrace:
-        notes.append(Note("trace_refitted", "info", "The saved fit was damaged, so the model was fitted again."))
-    fit = method.fit(method.evidence(data), settings, study.seed, progress)
+@dataclass(frozen=True)
+class _Task:
+    method: str
+    evidence: Dataset
+    settings: Settings
+    seed: int
+
+
+def _fit(task: _Task, progress: Progress) -> Fit:
+    return METHODS[task.method].fit(task.evidence, task.settings, task.seed, progress)
+
+
+def fit_models(
+    wanted: Sequence[tuple[Study, Dataset, Settings]], progress: Progress, cache: bool = True
+) -> list[Fit | InputError]:
+    """Those made before are loaded. Only sampled fits are kept, since the others take no time."""
+    keys = [fit_key(*each) for each in wanted]
+    found: dict[str, Fit | InputError] = {}
+    tasks, damaged = {}, set()
+    for key, (study, data, settings) in zip(keys, wanted, strict=True):
+        try:
+            if cache and (kept := load_trace(key)):
+                found[key] = kept
+                progress(0.0, "Loading saved fits")
+                continue
+        except DamagedTrace:
+            damaged.add(key)
+        tasks[key] = _Task(study.method, method_of(study).evidence(data), settings, study.seed)
+    order = list(tasks)
+    for place, fit in executor.each(_fit, list(tasks.values()), progress, "Model"):
+        key = order[place]
+        found[key] = fit if isinstance(fit, InputError) else _kept(key, fit, cache, key in damaged)
+    return [found[key] for key in keys]
+
+
+def _kept(key: str, fit: Fit, cache: bool, was_damaged: bool) -> Fit:
+    notes = [Note("trace_refitted", "info", "The saved fit was damaged, so the model was fitted again.")] * was_damaged
     if cache and fit.has_uncertainty:
         try:
             save_trace(key, fit)
         except InputError as error:
             notes.append(Note("trace_not_saved", "info", f"The fit could not be saved for next time. {error}"))
     return replace(fit, notes=(*fit.notes, *notes))
+
+
+def fit_model(study: Study, data: Dataset, settings: Settings, progress: Progress, cache: bool = True) -> Fit:
+    """One of those, with its error raised."""
+    if isinstance(fit := fit_models([(study, data, settings)], progress, cache)[0], InputError):
+        raise fit
+    return fit

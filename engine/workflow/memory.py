@@ -19,15 +19,21 @@ class Recent[T]:
         self._values: OrderedDict[str, T] = OrderedDict()
         self._lock = threading.Lock()
 
-    def get(self, key: str, make: Callable[[], T]) -> T:
-        """The kept value, or else a new one."""
+    def find(self, key: str) -> T | None:
+        """The kept value, if there is one."""
         with self._lock:
             if key in self._values:
                 self._values.move_to_end(key)
-                return self._values[key]
-        value = make()
+            return self._values.get(key)
+
+    def keep(self, key: str, value: T) -> T:
+        """In place of the oldest, once full."""
         with self._lock:
             self._values[key] = value
             while len(self._values) > self._size:
                 self._values.popitem(last=False)
         return value
+
+    def get(self, key: str, make: Callable[[], T]) -> T:
+        """The kept value, or else a new one."""
+        return self.keep(key, make()) if (value := self.find(key)) is None else value

@@ -10,6 +10,7 @@ from plotly.offline import get_plotlyjs
 
 from engine.core import wording
 from engine.core.report import Chart, Columns, Report
+from engine.core.study import Study
 from engine.core.version import VERSION
 from engine.figures import money, plan, tables
 from engine.figures.draw import draw
@@ -26,7 +27,9 @@ _RULES = {"cost": "at the age that costs least in the long run", "run_to_failure
 
 
 @dataclass(frozen=True)
-class _Section:
+class Section:
+    """A heading, an answer and perhaps a table."""
+
     title: str
     report: Report
     columns: list[tuple[str, str]] = field(default_factory=list)
@@ -34,10 +37,11 @@ class _Section:
     more: int = 0
 
 
-def _with_table(title: str, report: Report, table: pd.DataFrame, columns: Columns) -> _Section:
+def with_table(title: str, report: Report, table: pd.DataFrame, columns: Columns) -> Section:
+    """With the first rows of a table."""
     shown = {name: each for name, each in columns.items() if table[name].notna().any()}
     cells = [tables.in_words(table[name].head(_MOST_ROWS), kind) for name, (_, kind) in shown.items()]
-    return _Section(
+    return Section(
         title, report, list(shown.values()), list(zip(*cells, strict=True)), max(len(table) - _MOST_ROWS, 0)
     )
 
@@ -51,35 +55,35 @@ def trade_off(outlook: Outlook) -> tuple[Chart, ...]:
     return (money.trade_off_chart(economics.trade_off, outlook.plan, practice),)
 
 
-def _sections(results: Results) -> Iterator[_Section]:
+def _sections(results: Results) -> Iterator[Section]:
     outlook, study, unit = results.outlook, results.study, results.study.unit
     points = tuple(filter(None, [answers.savings(outlook), answers.overrides_answer(outlook)]))
-    yield _Section(
+    yield Section(
         "", Report(answers.schedule_answer(outlook), answers.schedule_headlines(outlook), points, trade_off(outlook))
     )
     if len(budget := outlook.spares.budget):
         report = Report(answers.budget_answer(outlook), charts=(money.budget_chart(budget, study.plan),))
-        yield _with_table("Budget", report, *tables.budget_view(budget, study.plan))
+        yield with_table("Budget", report, *tables.budget_view(budget, study.plan))
     if len(scenarios := scenarios_table(results)):
-        yield _with_table("Scenarios", Report(""), *tables.scenarios_view(scenarios, study.plan, unit))
+        yield with_table("Scenarios", Report(""), *tables.scenarios_view(scenarios, study.plan, unit))
     if outlook.spares.stock:
         report = spares.stock_report(outlook)
-        yield _Section(
+        yield Section(
             "Spares",
             Report(report.answer, report.headlines, charts=(plan.demand_chart(outlook.spares.table, study.plan),)),
         )
     if (orders := outlook.spares.orders) and len(orders.table):
-        yield _with_table(
+        yield with_table(
             "Order list", Report(spares.orders_answer(outlook)), orders.table, tables.orders_columns(study.plan)
         )
     fitted = method_of(study).explain(results.choice.fit, results.data, results.choice.settings)
-    yield _Section(f"The model: {results.choice.name}", Report(fitted.answer, (), fitted.points, fitted.charts[:1]))
-    yield _Section("Assumptions", Report("", points=tuple(_assumptions(results))))
+    yield Section(f"The model: {results.choice.name}", Report(fitted.answer, (), fitted.points, fitted.charts[:1]))
+    yield Section("Assumptions", Report("", points=tuple(_assumptions(results))))
     if len(outlook.shutdowns):
-        yield _with_table("Shutdowns", Report(""), outlook.shutdowns, tables.shutdowns_columns(study.plan))
+        yield with_table("Shutdowns", Report(""), outlook.shutdowns, tables.shutdowns_columns(study.plan))
     if len(outlook.schedule):
         report = Report("", charts=() if results.forecast.programme else (plan.risk_chart(outlook.assets, study.plan),))
-        yield _with_table("Schedule", report, *tables.schedule_view(outlook.schedule, study.plan, unit))
+        yield with_table("Schedule", report, *tables.schedule_view(outlook.schedule, study.plan, unit))
 
 
 def _assumptions(results: Results) -> Iterator[str]:
@@ -102,22 +106,27 @@ def _assumptions(results: Results) -> Iterator[str]:
 
 
 def report_html(results: Results) -> bytes:
+    """Of a study of one part."""
+    warnings = [note.text for note in results.notes if note.level == "warning"]
+    return rendered(results.study, list(_sections(results)), warnings, results.data.fingerprint)
+
+
+def rendered(study: Study, sections: list[Section], warnings: list[str], fingerprint: str) -> bytes:
     """With the charts' script inside it."""
 
     def drawn(chart: Chart) -> str:
         figure = draw(chart).update_layout(template="plotly_white", width=680)
         return figure.to_html(full_html=False, include_plotlyjs=False, config={"staticPlot": True})
 
-    study = results.study
     days = wording.count(study.plan.horizon_days, "day")
     template = jinja2.Template(Path(__file__).with_suffix(".html").read_text("utf-8"), autoescape=True)
     return template.render(
         name=study.name,
         subtitle=f"Maintenance plan for {days} from {wording.day(study.plan.today)}",
-        sections=list(_sections(results)),
-        warnings=list(dict.fromkeys(note.text for note in results.notes if note.level == "warning")),
+        sections=sections,
+        warnings=list(dict.fromkeys(warnings)),
         drawn=drawn,
         plotly=get_plotlyjs(),
         version=VERSION,
-        fingerprint=results.data.fingerprint,
+        fingerprint=fingerprint,
     ).encode()

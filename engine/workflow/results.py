@@ -37,12 +37,16 @@ _GROUNDWORK = Recent[Groundwork](32)
 _OUTLOOKS = Recent[Outlook](64)
 
 
-def outlook_of(study: Study, data: Dataset, settings: Settings, fit: Fit) -> Outlook:
-    """The plan under one fitted model. A change of rule, threshold, cost or shutdown reuses the forecast."""
-    plan = study.plan.until_end_of_service()
-    lines = [(table.source, table.lines[[0, -1]].tolist()) for table in data.tables.values()]
+def forecast_key(study: Study, data: Dataset, settings: Settings, fit: Fit) -> str:
+    """Everything that a forecast depends on. No rule, threshold, cost or shutdown is among it."""
+    plan, lines = study.plan, [(table.source, table.lines[[0, -1]].tolist()) for table in data.tables.values()]
     state = data.fingerprint, lines, data.events, plan.now, plan.usage_per_day, plan.loads
-    key = key_of(fit_key(study, data, settings), settings, fit.estimates, state)
+    return key_of(fit_key(study, data, settings), settings, fit.estimates, state)
+
+
+def outlook_of(study: Study, data: Dataset, settings: Settings, fit: Fit) -> Outlook:
+    """The plan under one fitted model."""
+    plan, key = study.plan.until_end_of_service(), forecast_key(study, data, settings, fit)
 
     def groundwork() -> Groundwork:
         return Groundwork(method_of(study).forecast(fit, data, settings, plan))
@@ -105,11 +109,11 @@ class Results:
         known = (Estimate(name, _SCORE_LABELS[name], value) for name, value in scores.items() if not np.isnan(value))
         return *self.choice.fit.estimates, *known
 
-    def comparison(self, progress: Progress = silent) -> pd.DataFrame:
-        """A row per model: its standing, and what the plan would be under it."""
+    @property
+    def standings(self) -> pd.DataFrame:
+        """A row per model, the best first."""
         ranking, rows = self.choice.ranking, []
         for index, trial in enumerate(ranking.trials):
-            progress(index / len(ranking.trials), f"Planning under model {index + 1} of {len(ranking.trials)}")
             scores = trial.fit.scores if trial.fit else Scores()
             ranked = trial.status == ranking.best.status and not np.isnan(trial.merit(ranking.criterion))
             behind, error = ranking.gap(trial)
@@ -120,8 +124,16 @@ class Results:
             own = trial.fit.estimates if trial.fit else ()
             row |= {name: named(own, name).estimate for name in method_of(self.study).compared_by}
             row |= {each.name: each.estimate for each in own if each.name == "lpml_error"}
-            rows.append(row | self._decision(trial.settings, trial.fit))
+            rows.append(row)
         return pd.DataFrame(rows)
+
+    def comparison(self, progress: Progress = silent) -> pd.DataFrame:
+        """Those rows, with what the plan would be under each model."""
+        trials, rows = self.choice.ranking.trials, []
+        for index, trial in enumerate(trials):
+            progress(index / len(trials), f"Planning under model {index + 1} of {len(trials)}")
+            rows.append(self._decision(trial.settings, trial.fit))
+        return self.standings.join(pd.DataFrame(rows))
 
     def _decision(self, settings: Settings, fit: Fit | None) -> dict[str, float]:
         try:

@@ -3,6 +3,8 @@
 import contextlib
 import hashlib
 import os
+from collections.abc import Mapping, Sequence
+from engine.core.parts import told_apart
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -42,7 +44,7 @@ def content_of(study: Study, file: str) -> bytes:
 def table_key(study: Study, spec: TableSpec) -> str:
     """Everything that reading a table depends on."""
     source = study.tables[spec.name]
-    return key_of(study.method, spec.name, study.unit, source, [_digest(study.folder / file) for file in source.files])
+    return key_of(study.method, spec.name, study.unit, study.by, study.competing, source, [_digest(study.folder / file) for file in source.files])
 
 
 def _digest(path: Path) -> object:
@@ -62,31 +64,58 @@ def sources_of(source: TableSource) -> list[TableSource]:
     return [source, *(source.changed(file=each.file, **found_again) for each in source.added)]
 
 
+def unchecked(study: Study, spec: TableSpec) -> list[Table]:
+    """Each of a table's files, typed, before the rules that span columns and rows."""
+    raw, source = replace(spec, check=lambda table: table), study.tables[spec.name]
+    return [read_table(content_of(study, each.file), raw, each, study.unit) for each in sources_of(source)]
+
+
+def checked(spec: TableSpec, files: Sequence[Table]) -> Table:
+    """Those as one table."""
+    parts = [spec.check(each) for each in files]
+    return spec.join(parts) if spec.join and len(parts) > 1 else parts[0]
+
+
 def table_of(study: Study, spec: TableSpec) -> Table:
-    """One table, checked, with any later files joined to it."""
-    source = study.tables[spec.name]
+    """One table, checked, with any later files joined to it. In a study that is split, it holds every part."""
 
     def make() -> Table:
-        parts = [read_table(content_of(study, each.file), spec, each, study.unit) for each in sources_of(source)]
-        return spec.join(parts) if spec.join and len(parts) > 1 else parts[0]
+        files, by = unchecked(study, spec), None if study.competing and spec.censor else study.by
+        return checked(spec, [told_apart(each, by) for each in files] if by else files)
 
     return _TABLES.get(table_key(study, spec), make)
 
 
-def read(study: Study) -> Dataset:
-    """Every table, checked, and those that follow from them."""
-    specs = [spec for spec in method_of(study).tables if spec.name in study.tables]
-    data = Dataset(study.unit, {spec.name: table_of(study, spec) for spec in specs}, study.events)
-    for table in data.tables.values():
+def specs_of(study: Study) -> list[TableSpec]:
+    """Of the tables that a study has."""
+    return [spec for spec in (method_of(study).tables if study.method else ()) if spec.name in study.tables]
+
+
+def gathered(study: Study, tables: Mapping[str, Table]) -> Dataset:
+    """Some tables as a dataset, once no question about them is open."""
+    for table in tables.values():
         if asked := table.unsettled:
             raise InputError(*asked.problems, question=asked.question)
-    for derive in (spec.derive for spec in specs if spec.derive):
-        plan, models = dated(study, data).plan, list(study.models.values()) or [study.model]
-        key = key_of(
-            [table_key(study, spec) for spec in specs], list(data.tables), plan.now, plan.usage_per_day, models
-        )
-        data = replace(_DERIVED.get(key, partial(derive, data, plan, models)), events=study.events)
-    return data
+    return Dataset(study.unit, tables, study.events)
+
+
+def derived(study: Study, data: Dataset) -> Dataset:
+    """With the tables that follow from the others."""
+    for spec in specs_of(study):
+        if spec.derive and spec.name in data.tables:
+            data = spec.derive(data, dated(study, data).plan, list(study.models.values()) or [study.model])
+    return replace(data, events=study.events)
+
+
+def read(study: Study) -> Dataset:
+    """Every table, checked, and those that follow from them. A split study's follow part by part, so not here."""
+    specs = specs_of(study)
+    data = gathered(study, {spec.name: table_of(study, spec) for spec in specs})
+    if study.by or not any(spec.derive for spec in specs):
+        return data
+    plan, models = dated(study, data).plan, (study.models, study.model)
+    key = key_of([table_key(study, spec) for spec in specs], plan.now, plan.usage_per_day, models)
+    return replace(_DERIVED.get(key, partial(derived, study, data)), events=study.events)
 
 
 def dated(study: Study, data: Dataset) -> Study:

@@ -153,6 +153,11 @@ def _notes(table: Table, dead_on_arrival: Flags, ranged: bool) -> tuple[Note, ..
     return tuple(notes)
 
 
+def _censor(table: Table, rows: Flags) -> Table:
+    end, status = np.where(rows, np.inf, table.floats("end")), np.where(rows, "removed", table.texts("status"))
+    return replace(table, frame=table.frame.assign(end=end, status=pd.Series(status, dtype=object)))
+
+
 LIVES = TableSpec(
     name="lives",
     label="Failure records",
@@ -206,4 +211,6 @@ LIVES = TableSpec(
     "P-102,6000,removed,9.5\nP-102,800,running,9.5\nP-103,11400,failed,4.0\nP-103,300,running,4.0\n",
     check=_check,
     keys=("removed",),
+    failures=lambda table: Lives.of(table).failed,
+    censor=_censor,
 )

@@ -1,0 +1,39 @@
+"""The rows of a table that belong to each part type or failure mode."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from engine.core.arrays import Ints, Texts
+from engine.core.stresses import one_spelling
+from engine.core.tables import Table
+from engine.core.units import words_of
+
+UNNAMED_MODE = "(no mode given)"
+
+
+def parts_in(table: Table, by: str) -> Texts | None:
+    """Each row's value in that column, if the table has it."""
+    if column := table.find(by):
+        return one_spelling(column.text)
+    for role, heading in table.headings.items():
+        if words_of(heading) == words_of(by) and isinstance(table.frame.dtypes.get(role), pd.CategoricalDtype):
+            return one_spelling(table.texts(role))
+    return None
+
+
+def only_rows(table: Table, rows: Ints) -> Table:
+    """With no trace of the names in the other rows."""
+    table = table.keeping(rows)
+    named = table.frame.select_dtypes("category")
+    return replace(table, frame=table.frame.assign(**{role: named[role].cat.remove_unused_categories() for role in named}))
+
+
+def told_apart(table: Table, by: str) -> Table:
+    """With each asset named for its part too, so that the whole table passes the checks that each part's does."""
+    parts, names = parts_in(table, by), table.texts("asset")
+    if parts is None or "asset" not in table.frame:
+        return table
+    both = np.where((names != "") & (parts != ""), names + " " + parts, names)
+    return replace(table, frame=table.frame.assign(asset=pd.Categorical(both)))

@@ -1,0 +1,77 @@
+"""Part types with few failures borrow from the rest.
+
+Across types, the logs of the B10 life and of the Weibull shape are each taken to be normal. What the other types say
+of that normal, with its own doubt, becomes a thin type's prior. No type's records count twice.
+"""
+
+from collections.abc import Mapping
+
+import numpy as np
+from scipy import special, stats
+
+from engine.core.arrays import Floats
+from engine.core.fit import Estimate, Fit
+from engine.core.method import Loan
+from engine.core.tables import Dataset
+from engine.methods.life.families import EXTREME_VALUE
+from engine.methods.life.fitted import Fitted
+from engine.methods.life.parameters import Parameters
+from engine.methods.life.settings import EngineersPrior, LifeSettings
+
+THIN, _FEWEST_LENDERS = 10, 3
+_BINS, _SPREADS = 240, np.geomspace(0.03, 4, 24)
+_WIDEST_SPREAD = {"b10": 1.5, "shape": 0.5}
+"""The scale of the half-normal prior on how much the log differs between types."""
+
+
+def loans(types: Mapping[str, tuple[LifeSettings, Fit, Dataset]]) -> dict[str, Loan[LifeSettings]]:
+    """For each type with fewer than `THIN` failures and no priors of the user's own."""
+    usable = {name: each for name, each in types.items() if each[1].has_uncertainty}
+    failures = np.array([fit.estimate("failures").estimate for _, fit, _ in usable.values()])
+    if (failures > 0).sum() < _FEWEST_LENDERS:
+        return {}
+    logs = [[_logs(fit, data, settings, group) for group in ("prior", "posterior")] for settings, fit, data in usable.values()]
+    ranges = {
+        name: _from_the_others([(prior[at], posterior[at]) for prior, posterior in logs], widest)
+        for at, (name, widest) in enumerate(_WIDEST_SPREAD.items())
+    }
+    found = {}
+    for place, (name, (settings, _, data)) in enumerate(usable.items()):
+        if failures[place] < THIN and settings.priors == "default" and not settings.parameters:
+            # Rounded, so that a little more data on one type does not refit all the thin ones.
+            life, shape = ([float(f"{end:.2g}") for end in ranges[key][place]] for key in ("b10", "shape"))
+            prior = EngineersPrior.checked({"b_life": life, "shape": shape})
+            rows = (
+                Estimate(key, label, float(np.sqrt(ends[0] * ends[1])), np.nan, *ends)
+                for key, label, ends in (("b10", f"B10 life ({data.unit})", life), ("shape", "Shape", shape))
+            )
+            found[name] = Loan(settings.changed(priors=prior), tuple(rows))
+    return found
+
+
+def _logs(fit: Fit, data: Dataset, settings: LifeSettings, group: str) -> tuple[Floats, Floats]:
+    """Draws of the log of the B10 life, and of the Weibull shape that has the same scatter."""
+    fitted = Fitted.of(fit, data, settings)
+    family, parameters = fitted.family, Parameters.of(fit, fitted.family, group)
+    location = parameters.location(fitted.design.use_terms)[:, 0]
+    sigma = parameters.sigma / (1.0 if family.in_logs else np.maximum(np.abs(location), 1e-100))
+    life = np.clip(family.life(0.1, location, parameters.sigma), 1e-100, 1e100)
+    return np.log(life), np.log(EXTREME_VALUE.sd / family.standard.sd / sigma)
+
+
+def _from_the_others(draws: list[tuple[Floats, Floats]], widest: float) -> Floats:
+    """Per type, the 90% range that the other types give it. A type's likelihood is its posterior over its prior."""
+    middles = np.array([np.median(posterior) for _, posterior in draws])
+    edges = np.linspace(np.quantile(middles, 0.02) - 3 * widest, np.quantile(middles, 0.98) + 3 * widest, _BINS + 1)
+    grid, likelihood = (edges[1:] + edges[:-1]) / 2, np.ones((len(draws), _BINS))
+    for row, (prior, posterior) in enumerate(draws):
+        if np.ptp(posterior) > 1e-9:  # An exponential says nothing of the shape.
+            low, centre, high = np.quantile(prior, [0.16, 0.5, 0.84])
+            weights = np.exp(np.minimum(((posterior - centre) / ((high - low) / 2)) ** 2 / 2, 4.5))
+            likelihood[row] = np.histogram(posterior, edges, weights=weights)[0] + 1e-6 * weights.sum() / _BINS
+    kernel = stats.norm.pdf(grid, grid[::2, None, None], _SPREADS[:, None])
+    kernel = (kernel / kernel.sum(axis=2, keepdims=True)).reshape(-1, _BINS)
+    each = np.log(likelihood @ kernel.T)
+    before = np.tile(np.log(_SPREADS) - (_SPREADS / widest) ** 2 / 2, len(grid[::2]))
+    below = np.cumsum(special.softmax(before + each.sum(axis=0) - each, axis=1) @ kernel, axis=1)
+    return np.exp([np.interp([0.05, 0.95], row, edges[1:]) for row in below])

@@ -1,0 +1,123 @@
+"""Sharing out one budget: the jobs that take away most risk for their cost come first."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from engine.core import wording
+from engine.core.arrays import Flags, Floats, evenly
+from engine.core.errors import InputError
+from engine.core.notes import Note
+from engine.core.plan import Plan
+from engine.planning.jobs import Jobs
+from engine.planning.outlook import Outlook
+from engine.planning.renewal import IN_SERVICE
+
+_MOST_POINTS = 400
+
+
+@dataclass(frozen=True)
+class Funding:
+    """What a budget pays for."""
+
+    funded: Mapping[str, Flags]
+    """By part, for each of its jobs."""
+    curve: pd.DataFrame
+    """The `buy_down` result table; empty unless every job has a cost."""
+    notes: tuple[Note, ...]
+
+
+def failures_if_left(outlook: Outlook) -> Floats:
+    """Per asset, within the horizon, with no planned job. Under a programme nothing fails."""
+    count, days = len(outlook.forecast.fleet), outlook.plan.horizon_days
+    if outlook.forecast.programme or not count:
+        return np.zeros(count)
+    return outlook.work.renewals(days).failures(np.arange(count), np.full(count, IN_SERVICE), np.full(count, days))
+
+
+def _offers(name: str, outlook: Outlook, jobs: Jobs) -> pd.DataFrame:
+    """Each job's cost, and the failures that it prevents if it is the asset's last."""
+    fleet, plan, day = outlook.forecast.fleet, outlook.plan, np.nan_to_num(jobs.day)
+    prevented = np.zeros(len(jobs))
+    if len(jobs) and not outlook.forecast.programme:
+        failures, end = outlook.work.renewals(plan.horizon_days).failures, np.full(len(jobs), plan.horizon_days)
+        prevented = failures(jobs.asset, jobs.fitted, end) - failures(jobs.asset, jobs.fitted, day)
+        prevented -= failures(jobs.asset, day, end)
+    bound = outlook.timing.is_forced(jobs) | np.isnan(jobs.day) | bool(outlook.forecast.programme)
+    return pd.DataFrame(
+        {
+            "part": name,
+            "asset": jobs.asset,
+            "cost": np.where(np.isnan(jobs.day), 0, fleet.setting("planned_cost", plan)[jobs.asset]),
+            "prevented": prevented,
+            "failure_cost": fleet.setting("failure_cost", plan)[jobs.asset],
+            "bound": bound,
+        }
+    )
+
+
+def fund(outlooks: Mapping[str, Outlook], jobs: Mapping[str, Jobs], plan: Plan) -> Funding:
+    """An asset's jobs are funded in their order. Forced jobs and overhauls are paid for first."""
+    offers = pd.concat([_offers(name, outlooks[name], jobs[name]) for name in outlooks], ignore_index=True)
+    everything = {name: np.ones(len(each), dtype=bool) for name, each in jobs.items()}
+    if len(unpriced := offers["part"][offers["cost"].isna()].unique()) and plan.budget is not None:
+        raise InputError(
+            f"The budget needs the cost of a planned job for {wording.quoted(unpriced)}. Give it, or leave the budget "
+            "empty."
+        )
+    if len(unpriced) or offers.empty:
+        return Funding(everything, pd.DataFrame(), ())
+    prices = np.concatenate([each.forecast.fleet.setting("failure_cost", each.plan) for each in outlooks.values()])
+    left = np.concatenate([failures_if_left(each) for each in outlooks.values()])
+    usual = float(np.nanmedian(prices)) if np.isfinite(prices).any() else np.nan
+    offers["saved"] = offers["prevented"] * offers["failure_cost"].fillna(usual)
+    offers["own"] = own = offers.groupby(["part", "asset"], sort=False).ngroup()
+    offers["bound"] = offers["bound"][::-1].groupby(own).cummax()
+    value = offers["saved"].fillna(offers["prevented"]) / np.maximum(offers["cost"], 1e-9)
+    offers = offers.iloc[np.argsort(-value.mask(offers["bound"], np.inf).groupby(own).cummin(), kind="stable")]
+
+    spare, stopped, funded = np.inf if plan.budget is None else plan.budget, set(), []
+    for asset, cost, bound in zip(offers["own"], offers["cost"], offers["bound"], strict=True):
+        funded.append(fits := bound or (asset not in stopped and cost <= spare + 1e-9))
+        spare -= cost * fits
+        stopped.update([asset] * (not fits))
+    offers = offers.assign(funded=funded).sort_values("funded", ascending=False, kind="stable")
+    total = offers[["cost", "prevented", "saved"]].cumsum(skipna=False)
+    curve = pd.DataFrame(
+        {
+            "jobs": np.arange(len(offers) + 1),
+            "spent": np.r_[0, total["cost"]],
+            "failures": left.sum() - np.r_[0, total["prevented"]],
+            "failure_cost": left @ np.nan_to_num(prices, nan=usual) - np.r_[0, total["saved"]],
+            "funded": np.r_[True, offers["funded"]],
+        }
+    )
+    shown = np.union1d(evenly(len(curve), _MOST_POINTS), [sum(funded)])
+    kept = offers.sort_index().groupby("part")["funded"]
+    return Funding(
+        everything | {str(name): rows.to_numpy(dtype=bool) for name, rows in kept},
+        curve.iloc[shown].reset_index(drop=True),
+        _notes(offers, spare, plan, usual),
+    )
+
+
+def _notes(offers: pd.DataFrame, spare: float, plan: Plan, usual: float) -> tuple[Note, ...]:
+    def money(amount: float) -> str:
+        return wording.money(amount, plan.currency)
+
+    notes, cut = [], offers[~offers["funded"]]
+    if spare < -1e-9:
+        text = f"Forced jobs and overhauls alone are {money(-spare)} over the budget. Raise it, or undo one."
+        notes.append(Note("budget_exceeded", "warning", text))
+    if len(cut):
+        text = (
+            f"The budget leaves out {wording.count(len(cut), 'job')} that the rules ask for. For {money(cut['cost'].sum())} "
+            f"more, they would prevent about {wording.number(cut['prevented'].sum(), 2)} failures within the horizon."
+        )
+        notes.append(Note("budget_reached", "warning", text))
+    if np.isfinite(usual) and len(guessed := offers["part"][offers["failure_cost"].isna() & ~offers["bound"]].unique()):
+        text = f"No cost of a failure is given for {wording.quoted(guessed)}, so their jobs are ranked at {money(usual)} a failure."
+        notes.append(Note("cost_assumed", "info", text))
+    return tuple(notes)

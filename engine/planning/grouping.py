@@ -1,0 +1,93 @@
+"""Bringing a job forward to join another on the same machine, where the set-up saved outweighs the life lost."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.core.arrays import Flags, Floats, Texts
+from engine.core.plan import Plan
+from engine.planning.any_day import teams
+from engine.planning.jobs import Jobs
+from engine.planning.outlook import Outlook
+from engine.planning.shutdowns import caps_of, needs
+
+
+@dataclass(frozen=True)
+class Grouped:
+    """One part's jobs, with a value for each."""
+
+    jobs: Jobs
+    moved: Flags
+    saved: Floats
+    """The set-up that it shares with an earlier job of that day on its machine."""
+
+
+@dataclass(frozen=True)
+class _Part:
+    outlook: Outlook
+    jobs: Jobs
+    """Their days are changed in place."""
+    use: Floats
+    movable: Flags
+    moved: Flags
+    saved: Floats
+
+    @classmethod
+    def of(cls, outlook: Outlook, jobs: Jobs) -> "_Part":
+        timing, fleet = outlook.timing, outlook.forecast.fleet
+        team, decided = teams(fleet), [*timing.forced, *(asset for asset, _ in timing.barred)]
+        movable = (np.bincount(team)[team] == 1) | timing.needs_shutdown
+        movable &= ~np.isin(np.arange(len(fleet)), decided) & (outlook.forecast.programme is None)
+        own = replace(jobs, day=jobs.day.copy())
+        return cls(outlook, own, needs(fleet, outlook.plan), movable, np.zeros(len(jobs), bool), np.zeros(len(jobs)))
+
+    def bring_forward(self, job: int, to: float, setup: float, room: dict[float, Floats]) -> bool:
+        """If that pays, and needs no further job. The risk that it also takes away is not counted."""
+        asset, day, timing = int(self.jobs.asset[job]), self.jobs.day, self.outlook.timing
+        later = np.flatnonzero(self.jobs.asset == asset)
+        earlier, later, early = later[later < job], later[later >= job], day[job] - to
+        life = float(timing.life_allowed(np.array(asset), np.array(to)))
+        cost = self.use[2, asset]
+        if not self.movable[asset] or (day[earlier] >= to).any() or not cost * early / life < min(setup, cost):
+            return False
+        horizon = timing.plan.horizon_days
+        if timing.needs_shutdown[asset]:
+            use = np.nan_to_num(self.use[:, asset])
+            if to not in room or (use > room[to]).any() or to + life < (day[later[1]] if len(later) > 1 else horizon):
+                return False
+            room[to], room[day[job]], later = room[to] - use, room[day[job]] + use, later[:1]
+        elif timing.follows_rule[asset] and day[later[-1]] - early + life < horizon:
+            return False
+        day[later] -= early
+        self.moved[later] = True
+        return True
+
+
+def group(
+    outlooks: Mapping[str, Outlook], jobs: Mapping[str, Jobs], machines: Mapping[str, Texts], plan: Plan
+) -> dict[str, Grouped]:
+    """Machine by machine and day by day, each job joins the one before it if it can."""
+    parts = {name: _Part.of(outlooks[name], jobs[name]) for name in jobs}
+    room = dict(zip((float(plan.day_of(each.date)) for each in plan.open_shutdowns), caps_of(plan).T, strict=False))
+    waiting: dict[str, list[tuple[float, str, int]]] = defaultdict(list)
+    for name, part in parts.items() if plan.setup_cost else ():
+        for job, (asset, day) in enumerate(zip(part.jobs.asset, part.jobs.day, strict=True)):
+            waiting[machines[name][asset]] += [(day, name, job)] * bool(np.isfinite(day))
+            if part.outlook.timing.needs_shutdown[asset] and day in room:
+                room[day] = room[day] - np.nan_to_num(part.use[:, asset])
+    for queue in waiting.values():
+        heapq.heapify(queue)
+        visit, present = -1.0, set[str]()
+        while queue:
+            day, name, job = heapq.heappop(queue)
+            part = parts[name]
+            if present and name not in present and (day == visit or part.bring_forward(job, visit, plan.setup_cost or 0, room)):
+                part.saved[job] = min(plan.setup_cost or 0, np.nan_to_num(part.use[2, part.jobs.asset[job]]))
+                present.add(name)
+                queue[:] = sorted((parts[other].jobs.day[at], other, at) for _, other, at in queue)
+            else:
+                visit, present = day, {name}
+    return {name: Grouped(part.jobs, part.moved, part.saved) for name, part in parts.items()}

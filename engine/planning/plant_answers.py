@@ -1,0 +1,79 @@
+"""A plant's plan in plain words."""
+
+import numpy as np
+import pandas as pd
+
+from engine.core import wording
+from engine.core.fit import Estimate, named
+from engine.core.report import Headline, Report
+from engine.planning.answers import span
+from engine.planning.overview import Overview
+
+
+def _ranged(label: str, row: Estimate, currency: str | None = None) -> tuple[Headline, ...]:
+    if np.isnan(row.estimate):
+        return ()
+    value = wording.number(row.estimate, 3 - (row.estimate < 100)) if currency is None else wording.money(row.estimate, currency)
+    return (Headline(label, value, f"90% range {wording.number(row.low)} to {wording.number(row.high)}"),)
+
+
+def schedule_report(overview: Overview) -> Report:
+    """What is overdue, and what comes next."""
+    plan, rows, schedule = overview.plant.plan, overview.estimates, overview.schedule
+    overdue, dated = named(rows, "overdue").estimate, schedule.dropna(subset="date")
+    answer = f"No job is planned in the next {span(plan)}."
+    if len(dated):
+        first = dated["date"].iloc[0]
+        when = "today" if first.date() == plan.today else f"on {wording.day(first)}"
+        answer = (
+            f"{wording.count(len(dated), 'job')} on {wording.count(dated['machine'].nunique(), 'machine')} in the next "
+            f"{span(plan)}, starting with {(dated['date'] == first).sum():,} {when}."
+        )
+    answer += f" {wording.count(overdue, 'part is', 'parts are')} overdue." * bool(overdue)
+    cost, saved = named(rows, "schedule_cost").estimate, named(rows, "setup_saving").estimate
+    within = "" if plan.budget is None else f"of a budget of {wording.money(plan.budget, plan.currency)}"
+    headlines = (
+        Headline("Overdue", f"{overdue:,.0f}", f"of {len(overview.assets):,} parts in service"),
+        *[Headline("Planned jobs cost", wording.money(cost, plan.currency), within)] * bool(np.isfinite(cost)),
+        *_ranged("Failures to expect", named(rows, "expected_failures")),
+        *_ranged("Cost with failures", named(rows, "expected_cost"), plan.currency),
+    )
+    shared = sum(int((share.given.saved > 0).sum()) for share in overview.plant.shares.values())
+    grouped = f"{wording.count(shared, 'job shares', 'jobs share')} a set-up, which saves {wording.money(saved, plan.currency)}."
+    return Report(answer, headlines, (grouped,) * bool(shared))
+
+
+def buy_down_answer(overview: Overview) -> str:
+    """How much of the risk the money takes away."""
+    curve, plan = overview.plant.buy_down, overview.plant.plan
+    last = curve[curve["funded"]].iloc[-1]
+    said = (
+        f"Spending {wording.money(last['spent'], plan.currency)} on {wording.count(last['jobs'], 'job')} cuts the failures "
+        f"from about {wording.number(curve['failures'].iloc[0])} to {wording.number(last['failures'])}"
+    )
+    if np.isnan(last["failure_cost"]):
+        return f"{said}."
+    before, after = (wording.money(each, plan.currency) for each in (curve["failure_cost"].iloc[0], last["failure_cost"]))
+    return f"{said}, and their cost from {before} to {after}."
+
+
+def orders_report(overview: Overview) -> Report:
+    """What to order first, and what may run out before it comes."""
+    plan, orders, shelves = overview.plant.plan, overview.orders, overview.shelves
+    if shelves["stock"].isna().all():
+        return Report("No asset has a use per day, so there is no forecast of spares. Give it for each part.")
+    answer, cost = f"The parts on hand and on order last the next {span(plan)}.", named(overview.estimates, "order_cost").estimate
+    if len(orders):
+        first = orders[orders["order_date"] == orders["order_date"].iloc[0]]
+        day = first["order_date"].iloc[0]
+        when = "today" if day <= pd.Timestamp(plan.today) else f"on {wording.day(day)}"
+        answer = f"Order {wording.count(first['quantity'].sum(), 'part')} of {wording.count(len(first), 'kind')} {when}."
+    short = shelves["part"][shelves["runout_chance_in_lead_time"] > 0.5]
+    answer += f" {wording.listing(short, 3)} will probably run out before an order can come." * bool(len(short))
+    headlines = (
+        Headline("Kinds of spare", f"{len(shelves):,}"),
+        Headline("Parts to order", f"{orders['quantity'].sum():,}", f"In {span(plan)}"),
+        *[Headline("They cost", wording.money(cost, plan.currency))] * bool(np.isfinite(cost)),
+        Headline("Spares to hold", f"{shelves['stock'].sum():,.0f}", "Against failures, of all kinds"),
+    )
+    return Report(answer, headlines)

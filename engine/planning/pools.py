@@ -1,0 +1,39 @@
+"""Parts with one stock number come off one shelf, so their demand is added up before the stock is chosen."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from engine.core.plan import Plan
+from engine.planning.demand import Demand
+
+
+def shelf(plans: Sequence[Plan]) -> dict[str, Any]:
+    """The keys that several plans must share. Each speaks of the same shelf, so nothing is added up."""
+    largest = ("on_hand", "lead_time_days", "service_level", "pack_size")
+    stated = ("part_cost", "holding_cost", "shortage_cost", "repair_days")
+    return {
+        **{key: max(getattr(plan, key) for plan in plans) for key in largest},
+        **{key: next((getattr(plan, key) for plan in plans if getattr(plan, key) is not None), None) for key in stated},
+        "repair_yield": min(plan.repair_yield for plan in plans),
+        "open_orders": list(dict.fromkeys(order for plan in plans for order in plan.open_orders)),
+    }
+
+
+def shuffled(values: NDArray[Any], futures: int, length: int, rng: np.random.Generator) -> NDArray[Any]:
+    """So many futures in a random order, since each part's run from its worst draw to its best; padded to a length."""
+    taken = values[..., np.resize(rng.permutation(values.shape[-2]), futures), :length]
+    return np.pad(taken, [(0, 0)] * (taken.ndim - 1) + [(0, length - taken.shape[-1])])
+
+
+def added(so_far: Demand | None, demand: Demand, own: Plan, pool: Plan, futures: int, rng: np.random.Generator) -> Demand:
+    """In parts, not jobs. What an overhaul finds wanting cannot be foreseen, so it counts with the failures."""
+    both = np.array([0 * demand.planned, demand.planned] if demand.counts_parts else [demand.planned, demand.unplanned])
+    if own.end_of_service and (end := own.day_of(own.end_of_service)) > 0:
+        both[..., end:] = 0
+    planned, unplanned = shuffled(both, futures, pool.days_simulated, rng) * (1 if demand.counts_parts else own.parts_per_job)
+    if so_far:
+        planned, unplanned = planned + so_far.planned, unplanned + so_far.unplanned
+    return Demand(planned, unplanned, None, 1)

@@ -1,0 +1,163 @@
+"""Several parts under one calendar, one set of caps and one budget."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, fields, replace
+from typing import Any
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from engine.core import wording
+from engine.core.arrays import Floats, Texts
+from engine.core.errors import InputError
+from engine.core.notes import Note
+from engine.core.plan import Plan
+from engine.core.progress import Progress, step
+from engine.planning import budget, grouping, pools, shutdowns
+from engine.planning.any_day import plan_any_day
+from engine.planning.calendar import Periods, dates
+from engine.planning.demand import MOST_FUTURES, Demand
+from engine.planning.jobs import Jobs, Timing
+from engine.planning.outlook import Outlook
+from engine.planning.spares import Spares
+
+_FEWEST_FUTURES, _FUTURES_IN_ALL = 1000, 60_000
+
+
+@dataclass(frozen=True)
+class Share(Outlook):
+    """One part's outlook, with the jobs that the plant has given it."""
+
+    given: grouping.Grouped
+    unfunded: tuple[int, ...]
+    machines: Texts
+
+    @cached_property
+    def timing(self) -> Timing:
+        return Timing(self.forecast, self.policy, self.plan, self.unfunded)
+
+    @cached_property
+    def jobs(self) -> Jobs:
+        return self.given.jobs
+
+    @cached_property
+    def schedule(self) -> pd.DataFrame:
+        """With each job's machine, and its cost less any set-up that it shares."""
+        given, jobs = self.given, self.jobs
+        keys = {"asset": self.forecast.fleet.names[jobs.asset], "date": dates(self.plan, jobs.day)}
+        own = pd.DataFrame(keys | {"machine": self.machines[jobs.asset], "moved": given.moved, "saved": given.saved})
+        table = super().schedule.merge(own.drop_duplicates(["asset", "date"]), "left", ["asset", "date"])
+        joined = table["moved"] & (table["saved"] > 0)
+        table["reason"] = table["reason"].mask(joined, "Brought forward to share a set-up")
+        return table.assign(cost=table["cost"] - table["saved"]).drop(columns=["moved", "saved"])
+
+
+@dataclass(frozen=True)
+class Shelf:
+    """The spares of the parts that share a stock number, or of one part."""
+
+    parts: tuple[str, ...]
+    plan: Plan
+    spares: Spares
+
+
+@dataclass(frozen=True)
+class Together:
+    """The plant's plan. A part that cannot be planned is in `refused`, and in nothing else."""
+
+    plan: Plan
+    shares: Mapping[str, Share]
+    refused: Mapping[str, str]
+    shelves: Mapping[str, Shelf]
+    failures: Mapping[str, Floats]
+    """By part, per simulated future."""
+    cost: Mapping[str, float]
+    """By part, where its costs are known."""
+    spent: Floats | None
+    """As in `Demand`, over the parts whose costs are known."""
+    buy_down: pd.DataFrame
+    notes: tuple[Note, ...]
+
+
+def plan_together(alone: Mapping[str, Outlook], machines: Mapping[str, Texts], plan: Plan, progress: Progress) -> Together:
+    """Each part's plan must have the plant's calendar, and parts with one stock number the same `pools.shelf`."""
+    refused: dict[str, str] = {}
+    jobs, notes = _jobs(alone, plan, refused, step(progress, 0, 2, "Jobs"))
+    outlooks = {name: alone[name] for name in jobs}
+    if not outlooks:
+        raise InputError(*(f"{name}: {why}" for name, why in refused.items()))
+    funding = budget.fund(outlooks, jobs, plan)
+    kept = {name: Jobs(each.asset[funding.funded[name]], each.day[funding.funded[name]], each.notes) for name, each in jobs.items()}
+    shares = {
+        name: Share(**_fields(outlooks[name]), given=given, unfunded=tuple(np.unique(jobs[name].asset[~funding.funded[name]])), machines=machines[name])
+        for name, given in grouping.group(outlooks, kept, machines, plan).items()
+    }
+    together = Together(plan, shares, refused, {}, {}, {}, None, funding.curve, (*notes, *funding.notes))
+    return _simulated(together, step(progress, 1, 2, "Spares"))
+
+
+def _fields(outlook: Outlook) -> dict[str, Any]:
+    return {field.name: getattr(outlook, field.name) for field in fields(outlook)}
+
+
+def _watched[T](items: Mapping[str, T], progress: Progress) -> Iterator[tuple[str, T]]:
+    for index, item in enumerate(items.items()):
+        progress(index / len(items), f"part {index + 1} of {len(items)}")
+        yield item
+
+
+def _jobs(alone: Mapping[str, Outlook], plan: Plan, refused: dict[str, str], progress: Progress) -> tuple[dict[str, Jobs], tuple[Note, ...]]:
+    jobs, bids = {}, {}
+    for name, outlook in _watched(alone, progress):
+        try:
+            own, found = plan_any_day(outlook.timing, outlook.work.reliability), shutdowns.bids_of(outlook.work, outlook.timing)
+            budget.failures_if_left(outlook)
+        except InputError as error:
+            refused[name] = error.problems[0]
+            continue
+        jobs[name] = own if found else replace(own, notes=shutdowns.no_shutdown(outlook.timing))
+        bids |= {name: replace(found, names=found.names + f" ({name})")} if found else {}
+    if not bids:
+        return {name: Jobs.of([each]) for name, each in jobs.items()}, ()
+    progress(1.0, "filling the shutdowns")
+    awarded, notes = shutdowns.award(list(bids.values()), plan)
+    more = dict(zip(bids, awarded, strict=True))
+    return {name: Jobs.of([each, *([more[name]] if name in more else [])]) for name, each in jobs.items()}, notes
+
+
+def _simulated(plant: Together, progress: Progress) -> Together:
+    """Shelf by shelf, so that only one's futures are held at a time."""
+    plan, rng, months = plant.plan, np.random.default_rng(0), Periods.of(plant.plan, "month")
+    futures = int(np.clip(_FUTURES_IN_ALL / len(plant.shares), _FEWEST_FUTURES, MOST_FUTURES))
+    by_shelf: dict[str, list[str]] = defaultdict(list)
+    for name, share in plant.shares.items():
+        by_shelf[share.plan.stock_number or name].append(name)
+    shelves, failures, cost, notes, spent = {}, {}, {}, [], np.zeros((2, futures, len(months.days)))
+    for number, names in _watched(by_shelf, progress):
+        own = plant.shares[names[0]].plan
+        if len(names) > 1:
+            own = own.changed(horizon_days=plan.horizon_days, end_of_service=None, parts_per_job=1)
+        total: Demand | None = None
+        for name in names:
+            share = plant.shares[name]
+            try:
+                demand = share.demand(futures)
+            except InputError as error:
+                notes.append(Note("no_demand", "warning", f"{name} has no forecast of spares or costs. {error.problems[0]}"))
+                continue
+            failures[name] = pools.shuffled(demand.unplanned, futures, share.plan.horizon_days, rng).sum(axis=1)
+            if demand.spent is not None:
+                month = np.searchsorted(months.first_day, np.nan_to_num(share.jobs.day), side="right") - 1
+                spent += pools.shuffled(demand.spent, futures, len(months.days), rng)
+                spent[0] -= np.bincount(month, share.given.saved, len(months.days))
+                cost[name] = float(demand.spent.sum(axis=(0, 2)).mean() - share.given.saved.sum())
+            total = demand if len(names) == 1 else pools.added(total, demand, share.plan, own, futures, rng)
+        if total:
+            dated = not all(np.isnan(plant.shares[name].forecast.fleet.usage_per_day).all() for name in names)
+            shelves[number] = Shelf(tuple(names), own, Spares.of(total, own, dated))
+    if cost and (unpriced := [name for name, share in plant.shares.items() if name not in cost and len(share.forecast.fleet)]):
+        text = f"The plant's costs leave out {wording.quoted(unpriced)}, for which none are given."
+        notes.append(Note("costs_missing", "warning", text))
+    return replace(plant, shelves=shelves, failures=failures, cost=cost, spent=np.maximum(spent, 0) if cost else None, notes=(*plant.notes, *notes))

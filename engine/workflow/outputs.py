@@ -1,0 +1,42 @@
+"""All that comes of running a study, whether it is of one part or a plant."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import pandas as pd
+
+from engine.core.progress import Progress, silent
+from engine.core.study import Study
+from engine.workflow.plant.planning import analyse_plant
+from engine.workflow.plant.tables import plant_tables
+from engine.workflow.results import analyse
+from engine.workflow.tables import result_tables
+
+
+@dataclass(frozen=True)
+class Outputs:
+    """The report is made only when asked for, since it loads the chart library."""
+
+    tables: dict[str, pd.DataFrame]
+    report: Callable[[], bytes]
+
+
+def outputs_of(study: Study, progress: Progress = silent) -> Outputs:
+    """Read, fit and plan."""
+    if study.is_plant:
+        plant = analyse_plant(study, progress)
+
+        def of_plant() -> bytes:
+            from engine.workflow.plant.report import plant_html
+
+            return plant_html(plant)
+
+        return Outputs(plant_tables(plant, progress), of_plant)
+    results = analyse(study, progress)
+
+    def of_one() -> bytes:
+        from engine.workflow.report import report_html
+
+        return report_html(results)
+
+    return Outputs(result_tables(results, progress), of_one)

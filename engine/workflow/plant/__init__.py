@@ -1,0 +1,1 @@
+"""Several part types, or several studies, planned as one."""

@@ -1,0 +1,120 @@
+"""Every member of a plant fitted, each with its own choice of model."""
+
+import itertools
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from engine.core import wording
+from engine.core.errors import InputError
+from engine.core.fit import Fit
+from engine.core.method import Loan
+from engine.core.notes import Note
+from engine.core.progress import Progress, silent
+from engine.core.study import Study
+from engine.workflow.choice import Choice, choose, expanded, models_of, trials_of
+from engine.workflow.fitting import fit_key, fit_models
+from engine.workflow.memory import Recent
+from engine.workflow.plant.members import Member, members_of
+from engine.workflow.results import Results
+from engine.workflow.studies import method_of
+
+_FITS = Recent[Fit | InputError](4096)
+
+
+@dataclass(frozen=True)
+class Borrowing:
+    """A thin part's fit before it borrowed, and what it was lent."""
+
+    alone: Fit
+    loan: Loan[Any]
+
+
+@dataclass(frozen=True)
+class Fitted:
+    """Every member is in `results` or in `failed`."""
+
+    study: Study
+    members: Mapping[str, Member]
+    results: Mapping[str, Results]
+    failed: Mapping[str, str]
+    notes: tuple[Note, ...]
+    borrowed: Mapping[str, Borrowing] = field(default_factory=dict)
+
+
+def _part_of(progress: Progress, start: float, end: float) -> Progress:
+    return lambda share, text: progress(start + share * (end - start), text)
+
+
+def fit_plant(plant: Study, progress: Progress = silent, cache: bool = True) -> Fitted:
+    """Only the members whose records or model have changed are fitted again."""
+    found = members_of(plant, _part_of(progress, 0, 0.2))
+    members = {member.name: member for member in found.each}
+    failed = {name: member.error for name, member in members.items() if member.error}
+    pooled = [source for source in {id(each.source): each.source for each in found.each}.values() if source.pooling]
+    usable = [member for member in found.each if not member.error]
+    results = _chosen(usable, failed, _part_of(progress, 0.2, 0.7 if pooled else 1), cache)
+    if not results:
+        raise InputError(*(f"{name}: {why}" if len(members) > 1 else why for name, why in failed.items()))
+    fitted = Fitted(found.study, members, results, failed, found.notes)
+    for source in pooled:
+        fitted = _pooled(fitted, source, _part_of(progress, 0.7, 1), cache)
+    return fitted
+
+
+def _chosen(members: Sequence[Member], failed: dict[str, str], progress: Progress, cache: bool) -> dict[str, Results]:
+    ready = {}
+    for member in members:
+        try:
+            assert member.data
+            ready[member.name] = expanded(member.study, data=member.data), member.data
+        except InputError as error:
+            failed[member.name] = error.problems[0]
+    wanted = [(study, data, each) for study, data in ready.values() for each in models_of(study).values()]
+    fits, results = iter(_fits(wanted, progress, cache)), {}
+    for name, (study, data) in ready.items():
+        models = models_of(study)
+        try:
+            results[name] = Results(study, data, choose(study, trials_of(models, list(itertools.islice(fits, len(models))))))
+        except InputError as error:
+            failed[name] = error.problems[0]
+    return results
+
+
+def _fits(wanted: Sequence[tuple[Study, Any, Any]], progress: Progress, cache: bool) -> list[Fit | InputError]:
+    """Kept in memory too, since hundreds of traces take seconds to load after every move of a slider."""
+    keys = [fit_key(*each) for each in wanted]
+    known = {key: fit for key in keys if cache and (fit := _FITS.find(key))}
+    new = {key: each for key, each in zip(keys, wanted, strict=True) if key not in known}
+    for key, fit in zip(new, fit_models(list(new.values()), progress, cache), strict=True):
+        known[key] = _FITS.keep(key, fit) if isinstance(fit, Fit) else fit
+    return [known[key] for key in keys]
+
+
+def _pooled(fitted: Fitted, source: Study, progress: Progress, cache: bool) -> Fitted:
+    own = {name: each for name, each in fitted.results.items() if fitted.members[name].source is source}
+    loans = method_of(source).borrow({name: (each.choice.settings, each.choice.fit, each.data) for name, each in own.items()})
+    wanted = [(own[name].study, own[name].data, loan.settings) for name, loan in loans.items()]
+    results, borrowed = dict(fitted.results), dict(fitted.borrowed)
+    for (name, loan), fit in zip(loans.items(), _fits(wanted, progress, cache), strict=True):
+        if isinstance(fit, Fit):
+            before = own[name].choice
+            results[name] = replace(own[name], choice=_borrowing(before, loan, fit))
+            borrowed[name] = Borrowing(before.fit, loan)
+    text = (
+        f'No part of "{source.name}" borrowed from the rest. That needs failure records, a Bayesian estimator with the '
+        "default priors, three parts with failures, and one with fewer than ten."
+    )
+    notes = (Note("nothing_borrowed", "warning", text),) * (not loans)
+    return replace(fitted, results=results, borrowed=borrowed, notes=(*fitted.notes, *notes))
+
+
+def _borrowing(before: Choice, loan: Loan[Any], fit: Fit) -> Choice:
+    lent = wording.listing(f"{row.label} {wording.number(row.low)} to {wording.number(row.high)}" for row in loan.lent)
+    said = [Note("borrowed", "info", f"With few failures of its own, it starts from what the other parts show: {lent}.")]
+    for note in fit.notes:
+        if note.code == "prior_conflict":
+            said.append(replace(note, text="Its records are unlike the other parts', so borrowing may mislead here."))
+        elif note.code != "prior_dominates":
+            said.append(note)
+    return replace(before, settings=loan.settings, fit=replace(fit, notes=tuple(said)))

@@ -1,0 +1,166 @@
+"""A plant as plain studies: one for each included study, part type or failure mode."""
+
+import datetime as dt
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from engine.core import wording
+from engine.core.errors import InputError, suggestion
+from engine.core.notes import Note
+from engine.core.progress import Progress
+from engine.core.study import Part, Study
+from engine.core.tables import Dataset, Table
+from engine.workflow.memory import Recent, key_of
+from engine.workflow.plant.splitting import split
+from engine.workflow.studies import derived, gathered, load, read, specs_of, table_key
+
+CALENDAR = ("horizon_days", "shutdowns", "period", "budget_period", "budget", "setup_cost")
+"""The keys of the plan, beside its start, that are the plant's for every part."""
+WHOLE = "(all)"
+"""The name under which result tables hold the plant as a whole."""
+_DATA = Recent[Dataset](2048)
+
+
+@dataclass(frozen=True)
+class Member:
+    """One analysis. It has either its data or an error."""
+
+    name: str
+    part: str
+    """What is planned: the member itself, or the part whose failure mode it is."""
+    source: Study
+    """The study as saved, that it came from."""
+    study: Study
+    data: Dataset | None = None
+    error: str = ""
+
+
+@dataclass(frozen=True)
+class Members:
+    """With the plant's start settled."""
+
+    study: Study
+    each: tuple[Member, ...]
+    notes: tuple[Note, ...]
+
+
+def sources(plant: Study) -> dict[str, Study]:
+    """The plant's own tables under an empty name, and each study that it includes under that study's."""
+    found = {"": plant} if plant.method else {}
+    for path in dict.fromkeys((plant.folder / each).resolve() for each in plant.include):
+        try:
+            study = load(path)
+        except InputError as error:
+            raise InputError(*(f"An included study cannot be opened. {text}" for text in error.problems)) from None
+        if study.include:
+            raise InputError(f'"{study.name}" itself includes other studies. Include those directly.')
+        found[wording.unused(_name(study, path), {*found, WHOLE})] = study
+    if not found:
+        raise InputError("The plant includes no study yet. Choose the studies to plan together.")
+    return found
+
+
+def _name(study: Study, path: Path) -> str:
+    return study.name if "name" in study.model_fields_set else study.folder.name if path.stem == "study" else path.stem
+
+
+def identity(plant: Study) -> str:
+    """Changes with the plant, with any study that it includes, and with any of their files."""
+    every = sources(plant).values()
+    return key_of(plant, plant.plan.now, [(each, [table_key(each, spec) for spec in specs_of(each)]) for each in every])
+
+
+def members_of(plant: Study, progress: Progress) -> Members:
+    """A member whose tables cannot be used keeps its error, and does not stop the rest."""
+    progress(0.0, "Reading the tables")
+    every, notes = sources(plant), list[Note]()
+    tables = {prefix: dict(_tables(prefix, source, plant, notes)) for prefix, source in every.items()}
+    own_starts = {prefix: _start(source, tables[prefix]) for prefix, source in every.items()}
+    plant = plant.with_plan(as_of=plant.plan.as_of or max(own_starts.values(), key=lambda when: (when.toordinal(), str(when))))
+    found, count = list[Member](), sum(map(len, tables.values()))
+    for prefix, source in every.items():
+        base = _under(plant, source.with_plan(as_of=own_starts[prefix]), source.plan.model_fields_set, notes) if prefix else plant
+        keys = [table_key(source, spec) for spec in specs_of(source)] if not _all_failed(tables[prefix]) else []
+        for value, own in tables[prefix].items():
+            progress(len(found) / count, f"Reading part {len(found) + 1} of {count}")
+            name = ": ".join(filter(None, [prefix, value])) or source.name
+            part = (prefix or source.name) if source.competing else name
+            study = base.changed(by=None, competing=False, pooling=False, include=(), parts={})
+            for each in (source.parts.get(value) if prefix else None, *map(plant.parts.get, dict.fromkeys([part, name]))):
+                study = _with(study, each, name) if each else study
+            found.append(_member(Member(name, part, source, study), own, key_of(keys, value)))
+    known = {name for member in found for name in (member.name, member.part)}
+    for name in plant.parts.keys() - known:
+        text = f'The plant has settings for "{name}", which is none of its parts. {suggestion(name, sorted(known))}'
+        notes.append(Note("unknown_part", "warning", text))
+    return Members(plant, tuple(found), tuple(notes))
+
+
+type _Tables = Mapping[str, Table] | InputError
+
+
+def _all_failed(tables: Mapping[str, _Tables]) -> bool:
+    return all(isinstance(each, InputError) for each in tables.values())
+
+
+def _tables(prefix: str, source: Study, plant: Study, notes: list[Note]) -> Iterator[tuple[str, _Tables]]:
+    try:
+        if source.by:
+            found = split(source)
+            notes += found.notes
+            yield from found.parts.items()
+        else:
+            yield "", {name: table for name, table in read(source).tables.items() if name in source.tables}
+    except InputError as error:
+        if not plant.include:
+            raise
+        yield "", error
+
+
+def _start(source: Study, tables: Mapping[str, _Tables]) -> dt.date:
+    ends = [Dataset("", each).ends for each in tables.values() if not isinstance(each, InputError)]
+    return source.plan.as_of or max(filter(None, ends), default=dt.date.today())
+
+
+def _under(plant: Study, study: Study, stated: set[str], notes: list[Note]) -> Study:
+    """An included study under the plant's calendar. The plant's other keys fill in what it leaves unsaid."""
+    mine, theirs = study.plan, plant.plan
+    if mine.shutdowns and mine.shutdowns != theirs.shutdowns:
+        text = f'"{study.name}" has shutdowns of its own. Only the plant\'s count here.'
+        notes.append(Note("own_shutdowns", "info" if theirs.shutdowns else "warning", text))
+    if mine.currency and theirs.currency and mine.currency != theirs.currency:
+        text = f'"{study.name}" is in {mine.currency}, and the plant in {theirs.currency}. Its costs are added unconverted.'
+        notes.append(Note("mixed_currencies", "warning", text))
+    unsaid = [key for key, value in theirs if key not in stated and key != "as_of" and value != ()]
+    assert theirs.as_of
+    study = study if mine.as_of == theirs.as_of else study.starting(theirs.as_of)
+    return study.with_plan(**{key: getattr(theirs, key) for key in (*unsaid, *CALENDAR)})
+
+
+def _with(study: Study, own: Part, name: str) -> Study:
+    place = f'parts."{name}"'
+    if taken := [key for key in own.plan if key in (*CALENDAR, "as_of")]:
+        raise InputError(f'{place}.plan: "{taken[0]}" is the same for the whole plant. Set it in [plan].')
+    changes: dict[str, Any] = {
+        "plan": study.plan.checked({**dict(study.plan), **own.plan}, f"{place}.plan"),
+        "model": study.model.checked({**dict(study.model), **own.model}, f"{place}.model"),
+        "events": (*study.events, *own.events),
+    }
+    # A choice among candidates that have since been replaced lapses.
+    return study.changed(**changes, chosen=own.chosen if own.chosen in study.models else study.chosen)
+
+
+def _member(member: Member, tables: _Tables, key: str) -> Member:
+    study, plan = member.study, member.study.plan
+    try:
+        if isinstance(tables, InputError):
+            raise tables
+        key = key_of(key, plan.now, plan.usage_per_day, study.tables, study.model, study.candidates, study.events)
+        dated = {name: replace(table, source=table.source.changed(as_of=study.tables[name].as_of)) for name, table in tables.items()}
+        return replace(member, data=_DATA.get(key, lambda: derived(study, gathered(study, dated))))
+    except InputError as error:
+        if error.question:
+            raise
+        return replace(member, error=error.problems[0])
