@@ -1,10 +1,9 @@
 """The `wearcast` command."""
 
-import socket
 import os
+import socket
 import sys
 import time
-from engine.workflow.executor import SCHEDULER
 from pathlib import Path
 
 import click
@@ -12,6 +11,7 @@ import click
 from engine.core.errors import InputError
 from engine.core.version import VERSION
 from engine.storage.files import dashboard_folder, write_whole
+from engine.workflow.executor import SCHEDULER
 
 _ADDRESS = "127.0.0.1"
 _USUAL_PORT = 8501

@@ -201,6 +201,8 @@ HISTORY = TableSpec(
     keys=("removed", "ignore", "repairs", "cancelled", "new_reasons", "records_from", "unknown_start", "added"),
     join=_join,
     failures=lambda table: table.texts("action") == "failure",
-    censor=lambda table, rows: replace(table, frame=table.frame.assign(action=table.frame["action"].mask(rows, "removal"))),
+    censor=lambda table, rows: replace(
+        table, frame=table.frame.assign(action=table.frame["action"].mask(rows, "removal"))
+    ),
     adding="a later export",
 )

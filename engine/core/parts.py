@@ -27,7 +27,9 @@ def only_rows(table: Table, rows: Ints) -> Table:
     """With no trace of the names in the other rows."""
     table = table.keeping(rows)
     named = table.frame.select_dtypes("category")
-    return replace(table, frame=table.frame.assign(**{role: named[role].cat.remove_unused_categories() for role in named}))
+    return replace(
+        table, frame=table.frame.assign(**{role: named[role].cat.remove_unused_categories() for role in named})
+    )
 
 
 def told_apart(table: Table, by: str) -> Table:

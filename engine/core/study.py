@@ -213,7 +213,9 @@ class Study(Section):
     @model_validator(mode="after")
     def _splits_by_something(self) -> Self:
         if self.by is None and (self.competing or self.pooling):
-            raise ValueError(f"{'competing' if self.competing else 'pooling'} needs `by`: the column to split on. Add it.")
+            raise ValueError(
+                f"{'competing' if self.competing else 'pooling'} needs `by`: the column to split on. Add it."
+            )
         return self
 
     @property

@@ -31,7 +31,7 @@ def demands_view(assets: pd.DataFrame, plan: Plan) -> tuple[pd.DataFrame, Column
         "asset": ("Asset", "text"),
         "threshold_date": ("Falls to its threshold on", "date"),
         "threshold_demands": ("Demands to its threshold", "tenths"),
-        "threshold": ("Threshold", "percent"),
+        **({"threshold": ("Threshold", "percent")} if assets["threshold"].nunique() > 1 else {}),
         "yearly": ("Demands per year", "number"),
         "risk": (f"Chance of a failed demand in {wording.count(plan.horizon_days, 'day')}", "percent"),
     }

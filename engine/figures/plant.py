@@ -18,10 +18,15 @@ def _money(title: str, plan: Plan) -> str:
 def buy_down_chart(curve: pd.DataFrame, plan: Plan) -> Chart:
     """The risk that is left against the money spent, with the best buys first."""
     priced = curve["failure_cost"].notna().all()
-    risk, up = curve["failure_cost" if priced else "failures"], _money("Cost of failures", plan) if priced else "Failures"
+    risk, up = (
+        curve["failure_cost" if priced else "failures"],
+        _money("Cost of failures", plan) if priced else "Failures",
+    )
     edge = int(curve["funded"].sum())
     series = [Series("line", "In the plan", curve["spent"][:edge].to_numpy(), risk[:edge].to_numpy())]
-    series += [Series("dashed", "Beyond the budget", curve["spent"][edge - 1 :].to_numpy(), risk[edge - 1 :].to_numpy(), 1)] * (edge < len(curve))
+    series += [
+        Series("dashed", "Beyond the budget", curve["spent"][edge - 1 :].to_numpy(), risk[edge - 1 :].to_numpy(), 1)
+    ] * (edge < len(curve))
     return Chart(
         "Risk bought down",
         "The failures to expect within the horizon. The jobs that take away most risk for their cost come first.",
@@ -65,8 +70,20 @@ def jobs_chart(schedule: pd.DataFrame, plan: Plan) -> Chart:
 def borrowed_chart(rows: pd.DataFrame) -> Chart:
     """One quantity of each thin part: alone, as the others suggest, and both together."""
     series = tuple(
-        Series("points", name, np.arange(len(rows)) + shift, rows[key].to_numpy(), colour, rows[f"{key}_low"].to_numpy(), rows[f"{key}_high"].to_numpy())
-        for key, name, colour, shift in (("alone", "Alone", -1, -0.2), ("others", "The other parts", 4, 0), ("pooled", "Together", 0, 0.2))
+        Series(
+            "points",
+            name,
+            np.arange(len(rows)) + shift,
+            rows[key].to_numpy(),
+            colour,
+            rows[f"{key}_low"].to_numpy(),
+            rows[f"{key}_high"].to_numpy(),
+        )
+        for key, name, colour, shift in (
+            ("alone", "Alone", -1, -0.2),
+            ("others", "The other parts", 4, 0),
+            ("pooled", "Together", 0, 0.2),
+        )
     )
     across = Axis("", ticks=dict(enumerate(rows["part"])), limits=(-0.6, len(rows) - 0.4))
     return Chart(rows["label"].iloc[0], "With 90% ranges.", across, Axis(rows["label"].iloc[0], "log"), series)
@@ -76,7 +93,11 @@ def jobs_view(schedule: pd.DataFrame, plan: Plan) -> tuple[pd.DataFrame, Columns
     """Ages are left to each asset's own view, since the parts' units differ."""
     columns = {"date": ("Date", "date"), "asset": ("Asset", "text"), "part": ("Part", "text")}
     columns |= {"machine": ("Machine", "text")} if (schedule["machine"] != schedule["asset"]).any() else {}
-    columns |= {"risk": ("Risk until then", "percent"), "cost": (_money("Cost", plan), "whole"), "reason": ("Reason", "text")}
+    columns |= {
+        "risk": ("Risk until then", "percent"),
+        "cost": (_money("Cost", plan), "whole"),
+        "reason": ("Reason", "text"),
+    }
     return schedule_view(schedule, plan, "")[0], columns
 
 
@@ -90,7 +111,11 @@ def assets_columns(plan: Plan) -> Columns:
 def machines_columns(plan: Plan) -> Columns:
     """Every machine."""
     columns = {"machine": ("Machine", "text"), "parts": ("Parts", "whole"), "risk": ("Risk", "percent")}
-    return columns | {"cost_if_left": cost_column("Cost if left", plan), "worst_part": ("Worst part", "text"), "next_job": ("Next job", "date")}
+    return columns | {
+        "cost_if_left": cost_column("Cost if left", plan),
+        "worst_part": ("Worst part", "text"),
+        "next_job": ("Next job", "date"),
+    }
 
 
 def parts_columns(plan: Plan) -> Columns:

@@ -113,11 +113,15 @@ def _notes(offers: pd.DataFrame, spare: float, plan: Plan, usual: float) -> tupl
         notes.append(Note("budget_exceeded", "warning", text))
     if len(cut):
         text = (
-            f"The budget leaves out {wording.count(len(cut), 'job')} that the rules ask for. For {money(cut['cost'].sum())} "
+            f"The budget leaves out {wording.count(len(cut), 'job')} that the rules ask for. For "
+            f"{money(cut['cost'].sum())} "
             f"more, they would prevent about {wording.number(cut['prevented'].sum(), 2)} failures within the horizon."
         )
         notes.append(Note("budget_reached", "warning", text))
     if np.isfinite(usual) and len(guessed := offers["part"][offers["failure_cost"].isna() & ~offers["bound"]].unique()):
-        text = f"No cost of a failure is given for {wording.quoted(guessed)}, so their jobs are ranked at {money(usual)} a failure."
+        text = (
+            f"No cost of a failure is given for {wording.quoted(guessed)}, so their jobs are ranked at "
+            f"{money(usual)} a failure."
+        )
         notes.append(Note("cost_assumed", "info", text))
     return tuple(notes)

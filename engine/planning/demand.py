@@ -76,7 +76,7 @@ def simulate(timing: Timing, jobs: Jobs, costs: Costs | None, seed: int, most: i
         np.repeat(np.arange(len(months.days)), months.days), np.full(days - plan.horizon_days, len(months.days))
     ]
     used, spent = np.zeros((2, futures, days), dtype=np.int32), np.zeros((2, futures, len(months.days) + 1))
-    rng = np.random.default_rng(seed)
+    rng, shortest = np.random.default_rng(seed), 1e-9 if forecast.on_demand else _SHORTEST_LIFE_DAYS
     new_start = _starts(forecast.replacement, forecast.draws)
 
     for chunk in np.array_split(assets, max(1, len(assets) * futures // _CHUNK)):
@@ -96,15 +96,20 @@ def simulate(timing: Timing, jobs: Jobs, costs: Costs | None, seed: int, most: i
             failed = fails < job
             now = np.minimum(fails, job)
             row, day = failed * futures + future, now.astype(int)
-            np.add.at(used.ravel(), row * days + day, np.int32(1))
+            draw, new, count = draw_of[future], forecast.fitted(asset, now), np.ones(len(asset), dtype=np.int32)
+            if forecast.on_demand:  # The rest of the day's demands are made at once, however many there are.
+                rest = failed * np.maximum(np.ceil((np.minimum(day + 1, job) - now) * usage[asset]) - 1, 0)
+                failing = -np.expm1(forecast.replacement.log_reliability(draw, new, np.ones(1)))
+                count += rng.binomial(rest.astype(np.int64), failing).astype(np.int32)
+                now = now + days_until(rest, usage[asset])
+            np.add.at(used.ravel(), row * days + day, count)
             if costs:
                 price = np.where(failed, costs.failure[asset], costs.planned[asset])
-                np.add.at(spent.ravel(), row * spent.shape[2] + month_of[day], price)
-            draw, new = draw_of[future], forecast.fitted(asset, now)
+                np.add.at(spent.ravel(), row * spent.shape[2] + month_of[day], count * price)
             level = new_start[draw, forecast.replacement.kind[new]] - rng.standard_exponential(len(asset))
             use = forecast.replacement.use_at(draw, new, level)
             life = days_until(np.floor(use) + 1 if forecast.on_demand else use, usage[asset])
-            fails, (entry, job) = now + np.maximum(life, _SHORTEST_LIFE_DAYS), calendar.after(asset, entry, now, failed)
+            fails, (entry, job) = now + np.maximum(life, shortest), calendar.after(asset, entry, now, failed)
             going = np.flatnonzero(np.minimum(fails, job) < days)
             asset, future, fails, entry, job = asset[going], future[going], fails[going], entry[going], job[going]
     return Demand(used[0], used[1], spent[:, :, :-1] if costs else None, draws)
@@ -124,7 +129,7 @@ def _lives(timing: Timing, assets: Ints, days: int) -> float:
     median = np.maximum(median, 1) if forecast.on_demand else median
     cycle = days_until(np.minimum(median, timing.policy.interval[assets]), forecast.fleet.usage_per_day[assets])
     lives = float((1 + days / np.maximum(cycle, 1e-9)).sum())
-    if lives > _MOST_LIVES_PER_FUTURE or (cycle < 2 * _SHORTEST_LIFE_DAYS).any():
+    if lives > _MOST_LIVES_PER_FUTURE or (not forecast.on_demand and (cycle < 2 * _SHORTEST_LIFE_DAYS).any()):
         raise InputError(
             f"The fleet would use about {wording.number(lives)} parts in {days:,} days, some lasting "
             f"{wording.number(float(cycle.min()), 2)} days, which is too many to simulate. Check the use per day and "

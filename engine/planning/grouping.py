@@ -84,7 +84,11 @@ def group(
         while queue:
             day, name, job = heapq.heappop(queue)
             part = parts[name]
-            if present and name not in present and (day == visit or part.bring_forward(job, visit, plan.setup_cost or 0, room)):
+            if (
+                present
+                and name not in present
+                and (day == visit or part.bring_forward(job, visit, plan.setup_cost or 0, room))
+            ):
                 part.saved[job] = min(plan.setup_cost or 0, np.nan_to_num(part.use[2, part.jobs.asset[job]]))
                 present.add(name)
                 queue[:] = sorted((parts[other].jobs.day[at], other, at) for _, other, at in queue)

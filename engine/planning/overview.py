@@ -54,7 +54,9 @@ class Overview:
     def assets(self) -> pd.DataFrame:
         """The dearest first, by the cost of the failures to expect if nothing is done."""
         table = stacked({name: _assets(share) for name, share in self.plant.shares.items()})
-        return table.sort_values(["cost_if_left", "failures_if_left"], ascending=False, kind="stable", ignore_index=True)
+        return table.sort_values(
+            ["cost_if_left", "failures_if_left"], ascending=False, kind="stable", ignore_index=True
+        )
 
     @cached_property
     def schedule(self) -> pd.DataFrame:
@@ -67,7 +69,9 @@ class Overview:
         """A machine stops when any of its parts fails. What an overhaul rejects has not failed, and does not count."""
         table = self.assets
         with np.errstate(divide="ignore"):
-            table = table.assign(lasting=np.log1p(-table["risk"].where(table["failures_if_left"].notna()).clip(upper=1)).clip(lower=-700))
+            table = table.assign(
+                lasting=np.log1p(-table["risk"].where(table["failures_if_left"].notna()).clip(upper=1)).clip(lower=-700)
+            )
         each = table.groupby("machine", sort=False)
         found = each.agg(parts=("part", "size"), worst_part=("part", "first"), next_job=("next_job", "min"))
         found.insert(1, "risk", 0.0 - np.expm1(each["lasting"].sum(min_count=1)))
@@ -91,7 +95,12 @@ class Overview:
         """A row per stock number, or per part that has none."""
         figures = ("expected_parts", "stock", "runout_chance_in_lead_time", "order_quantity", "order_cost")
         rows = (
-            {"part": number, "used_for": ", ".join(shelf.parts), "on_hand": shelf.plan.on_hand, "lead_time_days": shelf.plan.lead_time_days}
+            {
+                "part": number,
+                "used_for": ", ".join(shelf.parts),
+                "on_hand": shelf.plan.on_hand,
+                "lead_time_days": shelf.plan.lead_time_days,
+            }
             | {name: named(shelf.spares.estimates, name).estimate for name in figures}
             for number, shelf in self.plant.shelves.items()
         )
@@ -101,7 +110,9 @@ class Overview:
     def orders(self) -> pd.DataFrame:
         """The one order list."""
         tables = {
-            shelf.parts[0] if len(shelf.parts) == 1 else number: orders.table.assign(stock_number=shelf.plan.stock_number)
+            shelf.parts[0] if len(shelf.parts) == 1 else number: orders.table.assign(
+                stock_number=shelf.plan.stock_number
+            )
             for number, shelf in self.plant.shelves.items()
             if (orders := shelf.spares.orders)
         }
@@ -118,7 +129,11 @@ class Overview:
         """What each holds, beside its caps. Money is before any saving on set-ups, as the cap counts it."""
         whole = pd.concat([share.shutdowns for share in self.plant.shares.values()], ignore_index=True)
         each = whole.groupby("date")
-        columns = {name: each[name].max() if name.endswith("_cap") else each[name].sum(skipna=False) for kind in CAPS for name in (kind, f"{kind}_cap")}
+        columns = {
+            name: each[name].max() if name.endswith("_cap") else each[name].sum(skipna=False)
+            for kind in CAPS
+            for name in (kind, f"{kind}_cap")
+        }
         return pd.DataFrame(columns).reset_index()
 
     @cached_property
@@ -133,7 +148,21 @@ class Overview:
             Estimate("planned_jobs", "Jobs in the schedule", len(self.schedule)),
             Estimate("schedule_cost", "Cost of those jobs", float(dated["cost"].sum(skipna=False))),
             Estimate("setup_saving", "Saved by sharing set-ups", saved),
-            *([_simulated("expected_failures", "Failures in the horizon", np.sum(list(plant.failures.values()), axis=0))] if plant.failures else []),
-            *([] if plant.spent is None else [_simulated("expected_cost", "Cost of the horizon", plant.spent.sum(axis=(0, 2)))]),
-            Estimate("order_cost", "Cost of the order list", float(self.orders["cost"].astype(float).sum(skipna=False))),
+            *(
+                [
+                    _simulated(
+                        "expected_failures", "Failures in the horizon", np.sum(list(plant.failures.values()), axis=0)
+                    )
+                ]
+                if plant.failures
+                else []
+            ),
+            *(
+                []
+                if plant.spent is None
+                else [_simulated("expected_cost", "Cost of the horizon", plant.spent.sum(axis=(0, 2)))]
+            ),
+            Estimate(
+                "order_cost", "Cost of the order list", float(self.orders["cost"].astype(float).sum(skipna=False))
+            ),
         )

@@ -13,7 +13,11 @@ from engine.planning.overview import Overview
 def _ranged(label: str, row: Estimate, currency: str | None = None) -> tuple[Headline, ...]:
     if np.isnan(row.estimate):
         return ()
-    value = wording.number(row.estimate, 3 - (row.estimate < 100)) if currency is None else wording.money(row.estimate, currency)
+    value = (
+        wording.number(row.estimate, 3 - (row.estimate < 100))
+        if currency is None
+        else wording.money(row.estimate, currency)
+    )
     return (Headline(label, value, f"90% range {wording.number(row.low)} to {wording.number(row.high)}"),)
 
 
@@ -39,7 +43,10 @@ def schedule_report(overview: Overview) -> Report:
         *_ranged("Cost with failures", named(rows, "expected_cost"), plan.currency),
     )
     shared = sum(int((share.given.saved > 0).sum()) for share in overview.plant.shares.values())
-    grouped = f"{wording.count(shared, 'job shares', 'jobs share')} a set-up, which saves {wording.money(saved, plan.currency)}."
+    grouped = (
+        f"{wording.count(shared, 'job shares', 'jobs share')} a set-up, which saves "
+        f"{wording.money(saved, plan.currency)}."
+    )
     return Report(answer, headlines, (grouped,) * bool(shared))
 
 
@@ -48,12 +55,15 @@ def buy_down_answer(overview: Overview) -> str:
     curve, plan = overview.plant.buy_down, overview.plant.plan
     last = curve[curve["funded"]].iloc[-1]
     said = (
-        f"Spending {wording.money(last['spent'], plan.currency)} on {wording.count(last['jobs'], 'job')} cuts the failures "
+        f"Spending {wording.money(last['spent'], plan.currency)} on {wording.count(last['jobs'], 'job')} cuts the "
+        "failures "
         f"from about {wording.number(curve['failures'].iloc[0])} to {wording.number(last['failures'])}"
     )
     if np.isnan(last["failure_cost"]):
         return f"{said}."
-    before, after = (wording.money(each, plan.currency) for each in (curve["failure_cost"].iloc[0], last["failure_cost"]))
+    before, after = (
+        wording.money(each, plan.currency) for each in (curve["failure_cost"].iloc[0], last["failure_cost"])
+    )
     return f"{said}, and their cost from {before} to {after}."
 
 
@@ -62,12 +72,17 @@ def orders_report(overview: Overview) -> Report:
     plan, orders, shelves = overview.plant.plan, overview.orders, overview.shelves
     if shelves["stock"].isna().all():
         return Report("No asset has a use per day, so there is no forecast of spares. Give it for each part.")
-    answer, cost = f"The parts on hand and on order last the next {span(plan)}.", named(overview.estimates, "order_cost").estimate
+    answer, cost = (
+        f"The parts on hand and on order last the next {span(plan)}.",
+        named(overview.estimates, "order_cost").estimate,
+    )
     if len(orders):
         first = orders[orders["order_date"] == orders["order_date"].iloc[0]]
         day = first["order_date"].iloc[0]
         when = "today" if day <= pd.Timestamp(plan.today) else f"on {wording.day(day)}"
-        answer = f"Order {wording.count(first['quantity'].sum(), 'part')} of {wording.count(len(first), 'kind')} {when}."
+        answer = (
+            f"Order {wording.count(first['quantity'].sum(), 'part')} of {wording.count(len(first), 'kind')} {when}."
+        )
     short = shelves["part"][shelves["runout_chance_in_lead_time"] > 0.5]
     answer += f" {wording.listing(short, 3)} will probably run out before an order can come." * bool(len(short))
     headlines = (

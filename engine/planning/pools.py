@@ -28,12 +28,16 @@ def shuffled(values: NDArray[Any], futures: int, length: int, rng: np.random.Gen
     return np.pad(taken, [(0, 0)] * (taken.ndim - 1) + [(0, length - taken.shape[-1])])
 
 
-def added(so_far: Demand | None, demand: Demand, own: Plan, pool: Plan, futures: int, rng: np.random.Generator) -> Demand:
+def added(
+    so_far: Demand | None, demand: Demand, own: Plan, pool: Plan, futures: int, rng: np.random.Generator
+) -> Demand:
     """In parts, not jobs. What an overhaul finds wanting cannot be foreseen, so it counts with the failures."""
     both = np.array([0 * demand.planned, demand.planned] if demand.counts_parts else [demand.planned, demand.unplanned])
     if own.end_of_service and (end := own.day_of(own.end_of_service)) > 0:
         both[..., end:] = 0
-    planned, unplanned = shuffled(both, futures, pool.days_simulated, rng) * (1 if demand.counts_parts else own.parts_per_job)
+    planned, unplanned = shuffled(both, futures, pool.days_simulated, rng) * (
+        1 if demand.counts_parts else own.parts_per_job
+    )
     if so_far:
         planned, unplanned = planned + so_far.planned, unplanned + so_far.unplanned
     return Demand(planned, unplanned, None, 1)

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, fields, replace
-from typing import Any
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -81,7 +81,9 @@ class Together:
     notes: tuple[Note, ...]
 
 
-def plan_together(alone: Mapping[str, Outlook], machines: Mapping[str, Texts], plan: Plan, progress: Progress) -> Together:
+def plan_together(
+    alone: Mapping[str, Outlook], machines: Mapping[str, Texts], plan: Plan, progress: Progress
+) -> Together:
     """Each part's plan must have the plant's calendar, and parts with one stock number the same `pools.shelf`."""
     refused: dict[str, str] = {}
     jobs, notes = _jobs(alone, plan, refused, step(progress, 0, 2, "Jobs"))
@@ -89,9 +91,17 @@ def plan_together(alone: Mapping[str, Outlook], machines: Mapping[str, Texts], p
     if not outlooks:
         raise InputError(*(f"{name}: {why}" for name, why in refused.items()))
     funding = budget.fund(outlooks, jobs, plan)
-    kept = {name: Jobs(each.asset[funding.funded[name]], each.day[funding.funded[name]], each.notes) for name, each in jobs.items()}
+    kept = {
+        name: Jobs(each.asset[funding.funded[name]], each.day[funding.funded[name]], each.notes)
+        for name, each in jobs.items()
+    }
     shares = {
-        name: Share(**_fields(outlooks[name]), given=given, unfunded=tuple(np.unique(jobs[name].asset[~funding.funded[name]])), machines=machines[name])
+        name: Share(
+            **_fields(outlooks[name]),
+            given=given,
+            unfunded=tuple(np.unique(jobs[name].asset[~funding.funded[name]])),
+            machines=machines[name],
+        )
         for name, given in grouping.group(outlooks, kept, machines, plan).items()
     }
     together = Together(plan, shares, refused, {}, {}, {}, None, funding.curve, (*notes, *funding.notes))
@@ -108,11 +118,16 @@ def _watched[T](items: Mapping[str, T], progress: Progress) -> Iterator[tuple[st
         yield item
 
 
-def _jobs(alone: Mapping[str, Outlook], plan: Plan, refused: dict[str, str], progress: Progress) -> tuple[dict[str, Jobs], tuple[Note, ...]]:
-    jobs, bids = {}, {}
+def _jobs(
+    alone: Mapping[str, Outlook], plan: Plan, refused: dict[str, str], progress: Progress
+) -> tuple[dict[str, Jobs], tuple[Note, ...]]:
+    jobs, bids = dict[str, Jobs](), dict[str, shutdowns.Bids]()
     for name, outlook in _watched(alone, progress):
         try:
-            own, found = plan_any_day(outlook.timing, outlook.work.reliability), shutdowns.bids_of(outlook.work, outlook.timing)
+            own, found = (
+                plan_any_day(outlook.timing, outlook.work.reliability),
+                shutdowns.bids_of(outlook.work, outlook.timing),
+            )
             budget.failures_if_left(outlook)
         except InputError as error:
             refused[name] = error.problems[0]
@@ -145,7 +160,9 @@ def _simulated(plant: Together, progress: Progress) -> Together:
             try:
                 demand = share.demand(futures)
             except InputError as error:
-                notes.append(Note("no_demand", "warning", f"{name} has no forecast of spares or costs. {error.problems[0]}"))
+                notes.append(
+                    Note("no_demand", "warning", f"{name} has no forecast of spares or costs. {error.problems[0]}")
+                )
                 continue
             failures[name] = pools.shuffled(demand.unplanned, futures, share.plan.horizon_days, rng).sum(axis=1)
             if demand.spent is not None:
@@ -157,7 +174,16 @@ def _simulated(plant: Together, progress: Progress) -> Together:
         if total:
             dated = not all(np.isnan(plant.shares[name].forecast.fleet.usage_per_day).all() for name in names)
             shelves[number] = Shelf(tuple(names), own, Spares.of(total, own, dated))
-    if cost and (unpriced := [name for name, share in plant.shares.items() if name not in cost and len(share.forecast.fleet)]):
+    if cost and (
+        unpriced := [name for name, share in plant.shares.items() if name not in cost and len(share.forecast.fleet)]
+    ):
         text = f"The plant's costs leave out {wording.quoted(unpriced)}, for which none are given."
         notes.append(Note("costs_missing", "warning", text))
-    return replace(plant, shelves=shelves, failures=failures, cost=cost, spent=np.maximum(spent, 0) if cost else None, notes=(*plant.notes, *notes))
+    return replace(
+        plant,
+        shelves=shelves,
+        failures=failures,
+        cost=cost,
+        spent=np.maximum(spent, 0) if cost else None,
+        notes=(*plant.notes, *notes),
+    )

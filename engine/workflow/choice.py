@@ -8,7 +8,7 @@ from engine.core import wording
 from engine.core.errors import InputError
 from engine.core.fit import Fit
 from engine.core.notes import Note
-from engine.core.progress import Progress, silent, step
+from engine.core.progress import Progress, silent
 from engine.core.study import Candidate, Settings, Study
 from engine.core.tables import Dataset
 from engine.workflow.fitting import fit_key, fit_models

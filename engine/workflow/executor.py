@@ -9,7 +9,6 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, wait
-from dataclasses import dataclass
 
 from engine.core.errors import InputError
 from engine.core.progress import Progress, silent, step
@@ -24,7 +23,9 @@ _MOST_PROCESSES, _IDLE_SECONDS, _CONNECT_SECONDS = 8, 120, 10
 type Work[A, B] = Callable[[A, Progress], B]
 
 
-def each[A, B](work: Work[A, B], items: Sequence[A], progress: Progress, label: str) -> Iterator[tuple[int, B | InputError]]:
+def each[A, B](
+    work: Work[A, B], items: Sequence[A], progress: Progress, label: str
+) -> Iterator[tuple[int, B | InputError]]:
     """Each item's place and result, as they finish. `work` is a module's function; `label` names one item."""
     done, began, slowest = 0, time.monotonic(), 0.0
     while done < len(items) and not os.environ.get(SCHEDULER):
@@ -51,7 +52,9 @@ def each[A, B](work: Work[A, B], items: Sequence[A], progress: Progress, label: 
                 for future in finished:
                     yield waiting.pop(future), future.result()
         except BrokenExecutor:
-            raise InputError("A worker process ended, perhaps for want of memory. Nothing is lost: try again.") from None
+            raise InputError(
+                "A worker process ended, perhaps for want of memory. Nothing is lost: try again."
+            ) from None
         finally:
             for future in waiting:
                 future.cancel()

@@ -2,8 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from engine.methods import METHODS
-from engine.workflow import executor
 
 from engine.core.errors import InputError
 from engine.core.fit import Fit
@@ -11,7 +9,9 @@ from engine.core.notes import Note
 from engine.core.progress import Progress
 from engine.core.study import Settings, Study
 from engine.core.tables import Dataset
+from engine.methods import METHODS
 from engine.storage.traces import DamagedTrace, load_trace, save_trace
+from engine.workflow import executor
 from engine.workflow.memory import key_of
 from engine.workflow.studies import method_of
 

@@ -41,9 +41,7 @@ def with_table(title: str, report: Report, table: pd.DataFrame, columns: Columns
     """With the first rows of a table."""
     shown = {name: each for name, each in columns.items() if table[name].notna().any()}
     cells = [tables.in_words(table[name].head(_MOST_ROWS), kind) for name, (_, kind) in shown.items()]
-    return Section(
-        title, report, list(shown.values()), list(zip(*cells, strict=True)), max(len(table) - _MOST_ROWS, 0)
-    )
+    return Section(title, report, list(shown.values()), list(zip(*cells, strict=True)), max(len(table) - _MOST_ROWS, 0))
 
 
 def trade_off(outlook: Outlook) -> tuple[Chart, ...]:

@@ -4,7 +4,6 @@ import contextlib
 import hashlib
 import os
 from collections.abc import Mapping, Sequence
-from engine.core.parts import told_apart
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,6 +11,7 @@ from typing import Any
 
 from engine.core.errors import InputError
 from engine.core.method import Method
+from engine.core.parts import told_apart
 from engine.core.study import Study, TableSource
 from engine.core.tables import Dataset, Table, TableSpec
 from engine.methods import METHODS
@@ -44,7 +44,15 @@ def content_of(study: Study, file: str) -> bytes:
 def table_key(study: Study, spec: TableSpec) -> str:
     """Everything that reading a table depends on."""
     source = study.tables[spec.name]
-    return key_of(study.method, spec.name, study.unit, study.by, study.competing, source, [_digest(study.folder / file) for file in source.files])
+    return key_of(
+        study.method,
+        spec.name,
+        study.unit,
+        study.by,
+        study.competing,
+        source,
+        [_digest(study.folder / file) for file in source.files],
+    )
 
 
 def _digest(path: Path) -> object:

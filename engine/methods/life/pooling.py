@@ -30,7 +30,10 @@ def loans(types: Mapping[str, tuple[LifeSettings, Fit, Dataset]]) -> dict[str, L
     failures = np.array([fit.estimate("failures").estimate for _, fit, _ in usable.values()])
     if (failures > 0).sum() < _FEWEST_LENDERS:
         return {}
-    logs = [[_logs(fit, data, settings, group) for group in ("prior", "posterior")] for settings, fit, data in usable.values()]
+    logs = [
+        [_logs(fit, data, settings, group) for group in ("prior", "posterior")]
+        for settings, fit, data in usable.values()
+    ]
     ranges = {
         name: _from_the_others([(prior[at], posterior[at]) for prior, posterior in logs], widest)
         for at, (name, widest) in enumerate(_WIDEST_SPREAD.items())

@@ -75,7 +75,9 @@ def _chosen(members: Sequence[Member], failed: dict[str, str], progress: Progres
     for name, (study, data) in ready.items():
         models = models_of(study)
         try:
-            results[name] = Results(study, data, choose(study, trials_of(models, list(itertools.islice(fits, len(models))))))
+            results[name] = Results(
+                study, data, choose(study, trials_of(models, list(itertools.islice(fits, len(models)))))
+            )
         except InputError as error:
             failed[name] = error.problems[0]
     return results
@@ -93,7 +95,9 @@ def _fits(wanted: Sequence[tuple[Study, Any, Any]], progress: Progress, cache: b
 
 def _pooled(fitted: Fitted, source: Study, progress: Progress, cache: bool) -> Fitted:
     own = {name: each for name, each in fitted.results.items() if fitted.members[name].source is source}
-    loans = method_of(source).borrow({name: (each.choice.settings, each.choice.fit, each.data) for name, each in own.items()})
+    loans = method_of(source).borrow(
+        {name: (each.choice.settings, each.choice.fit, each.data) for name, each in own.items()}
+    )
     wanted = [(own[name].study, own[name].data, loan.settings) for name, loan in loans.items()]
     results, borrowed = dict(fitted.results), dict(fitted.borrowed)
     for (name, loan), fit in zip(loans.items(), _fits(wanted, progress, cache), strict=True):
@@ -111,7 +115,9 @@ def _pooled(fitted: Fitted, source: Study, progress: Progress, cache: bool) -> F
 
 def _borrowing(before: Choice, loan: Loan[Any], fit: Fit) -> Choice:
     lent = wording.listing(f"{row.label} {wording.number(row.low)} to {wording.number(row.high)}" for row in loan.lent)
-    said = [Note("borrowed", "info", f"With few failures of its own, it starts from what the other parts show: {lent}.")]
+    said = [
+        Note("borrowed", "info", f"With few failures of its own, it starts from what the other parts show: {lent}.")
+    ]
     for note in fit.notes:
         if note.code == "prior_conflict":
             said.append(replace(note, text="Its records are unlike the other parts', so borrowing may mislead here."))

@@ -78,17 +78,26 @@ def members_of(plant: Study, progress: Progress) -> Members:
     every, notes = sources(plant), list[Note]()
     tables = {prefix: dict(_tables(prefix, source, plant, notes)) for prefix, source in every.items()}
     own_starts = {prefix: _start(source, tables[prefix]) for prefix, source in every.items()}
-    plant = plant.with_plan(as_of=plant.plan.as_of or max(own_starts.values(), key=lambda when: (when.toordinal(), str(when))))
+    plant = plant.with_plan(
+        as_of=plant.plan.as_of or max(own_starts.values(), key=lambda when: (when.toordinal(), str(when)))
+    )
     found, count = list[Member](), sum(map(len, tables.values()))
     for prefix, source in every.items():
-        base = _under(plant, source.with_plan(as_of=own_starts[prefix]), source.plan.model_fields_set, notes) if prefix else plant
+        base = (
+            _under(plant, source.with_plan(as_of=own_starts[prefix]), source.plan.model_fields_set, notes)
+            if prefix
+            else plant
+        )
         keys = [table_key(source, spec) for spec in specs_of(source)] if not _all_failed(tables[prefix]) else []
         for value, own in tables[prefix].items():
             progress(len(found) / count, f"Reading part {len(found) + 1} of {count}")
             name = ": ".join(filter(None, [prefix, value])) or source.name
             part = (prefix or source.name) if source.competing else name
             study = base.changed(by=None, competing=False, pooling=False, include=(), parts={})
-            for each in (source.parts.get(value) if prefix else None, *map(plant.parts.get, dict.fromkeys([part, name]))):
+            for each in (
+                source.parts.get(value) if prefix else None,
+                *map(plant.parts.get, dict.fromkeys([part, name])),
+            ):
                 study = _with(study, each, name) if each else study
             found.append(_member(Member(name, part, source, study), own, key_of(keys, value)))
     known = {name for member in found for name in (member.name, member.part)}
@@ -131,7 +140,10 @@ def _under(plant: Study, study: Study, stated: set[str], notes: list[Note]) -> S
         text = f'"{study.name}" has shutdowns of its own. Only the plant\'s count here.'
         notes.append(Note("own_shutdowns", "info" if theirs.shutdowns else "warning", text))
     if mine.currency and theirs.currency and mine.currency != theirs.currency:
-        text = f'"{study.name}" is in {mine.currency}, and the plant in {theirs.currency}. Its costs are added unconverted.'
+        text = (
+            f'"{study.name}" is in {mine.currency}, and the plant in {theirs.currency}. Its costs are added '
+            "unconverted."
+        )
         notes.append(Note("mixed_currencies", "warning", text))
     unsaid = [key for key, value in theirs if key not in stated and key != "as_of" and value != ()]
     assert theirs.as_of
@@ -158,7 +170,10 @@ def _member(member: Member, tables: _Tables, key: str) -> Member:
         if isinstance(tables, InputError):
             raise tables
         key = key_of(key, plan.now, plan.usage_per_day, study.tables, study.model, study.candidates, study.events)
-        dated = {name: replace(table, source=table.source.changed(as_of=study.tables[name].as_of)) for name, table in tables.items()}
+        dated = {
+            name: replace(table, source=table.source.changed(as_of=study.tables[name].as_of))
+            for name, table in tables.items()
+        }
         return replace(member, data=_DATA.get(key, lambda: derived(study, gathered(study, dated))))
     except InputError as error:
         if error.question:

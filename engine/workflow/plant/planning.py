@@ -66,7 +66,9 @@ class Plant:
         rows = [(WHOLE, note) for note in dict.fromkeys(whole)]
         rows += [(name, note) for name, notes in own.items() for note in dict.fromkeys(notes) if note not in whole]
         rows.sort(key=lambda row: row[1].level != "warning")
-        return pd.DataFrame([(name, *vars(note).values()) for name, note in rows], columns=["part", "code", "level", "text"])
+        return pd.DataFrame(
+            [(name, *vars(note).values()) for name, note in rows], columns=["part", "code", "level", "text"]
+        )
 
     def _missing(self) -> Iterator[Note]:
         for name, why in self.left_out.items():
@@ -102,7 +104,10 @@ def _own_decisions(plan: Plan, fleet: Fleet) -> Plan:
 
 def plan_plant(fitted: Fitted, progress: Progress = silent) -> Plant:
     """A part with a failure mode that could not be fitted is left out whole, since the rest would flatter it."""
-    left_out = {fitted.members[name].part: why if fitted.members[name].part == name else f"{name}: {why}" for name, why in fitted.failed.items()}
+    left_out = {
+        fitted.members[name].part: why if fitted.members[name].part == name else f"{name}: {why}"
+        for name, why in fitted.failed.items()
+    }
     modes: dict[str, dict[str, Results]] = defaultdict(dict)
     for name, results in fitted.results.items():
         if (part := fitted.members[name].part) not in left_out:
@@ -127,10 +132,16 @@ def plan_plant(fitted: Fitted, progress: Progress = silent) -> Plant:
     if not outlooks:
         raise InputError(*(f"{part}: {why}" for part, why in left_out.items()))
     plan = fitted.study.plan
+    decided = {job.asset for job in plan.forced} | {bar.asset for bar in plan.barred}
     known = {name for each in outlooks.values() for name in each.forecast.fleet.names}
-    if not left_out and (strange := [job.asset for job in (*plan.forced, *plan.barred) if job.asset not in known]):
-        raise InputError(f"A job is forced or barred on {wording.quoted(strange)}, which is not in service. {suggestion(strange[0], sorted(known)[:2000])}")
-    plan = plan.changed(currency=plan.currency or next((each.plan.currency for each in outlooks.values() if each.plan.currency), ""))
+    if not left_out and (strange := sorted(decided - known)):
+        raise InputError(
+            f"A job is forced or barred on {wording.quoted(strange)}, which is not in service. "
+            f"{suggestion(strange[0], sorted(known)[:2000])}"
+        )
+    plan = plan.changed(
+        currency=plan.currency or next((each.plan.currency for each in outlooks.values() if each.plan.currency), "")
+    )
     together = plan_together(outlooks, machines, plan, lambda share, text: progress(0.15 + 0.85 * share, text))
     return Plant(fitted, together, left_out | dict(together.refused))
 

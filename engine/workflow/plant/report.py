@@ -37,11 +37,17 @@ def _sections(found: Plant) -> Iterator[Section]:
     yield Section("", replace(plant_answers.schedule_report(overview), charts=charts))
     if len(curve := found.together.buy_down):
         charts = plant.buy_down_chart(curve, plan), money.budget_chart(overview.budget, plan)
-        yield Section("Budget", Report(plant_answers.buy_down_answer(overview), charts=charts[: 1 + bool(len(overview.budget))]))
+        yield Section(
+            "Budget", Report(plant_answers.buy_down_answer(overview), charts=charts[: 1 + bool(len(overview.budget))])
+        )
     columns = {**plant.parts_columns(plan), "model": ("Model", "text")}
     yield with_table("Parts", Report(""), parts_table(found), columns)
-    yield with_table("Order list", plant_answers.orders_report(overview), overview.orders, plant.plant_orders_columns(plan))
-    yield Section("Assumptions", Report("", points=tuple(note.text for note in digest(found.notes) if note.level == "info")))
+    yield with_table(
+        "Order list", plant_answers.orders_report(overview), overview.orders, plant.plant_orders_columns(plan)
+    )
+    yield Section(
+        "Assumptions", Report("", points=tuple(note.text for note in digest(found.notes) if note.level == "info"))
+    )
     if len(overview.shutdowns):
         yield with_table("Shutdowns", Report(""), overview.shutdowns, tables.shutdowns_columns(plan))
     yield with_table("Schedule", Report(""), *plant.jobs_view(overview.schedule, plan))

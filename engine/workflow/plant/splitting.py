@@ -49,7 +49,10 @@ def _split(study: Study) -> Split:
         wholes = {spec: table_of(study, spec) for spec in having}
         modes = {spec.name: _failures_by_mode(spec, table, by, spelling, notes) for spec, table in wholes.items()}
         _refuse_odd_count(spelling, by)
-        own = {name: {spec.name: _one_mode(spec, table, modes[spec.name], name) for spec, table in wholes.items()} for name in sorted(spelling.values())}
+        own = {
+            name: {spec.name: _one_mode(spec, table, modes[spec.name], name) for spec, table in wholes.items()}
+            for name in sorted(spelling.values())
+        }
         return Split({name: shared | tables for name, tables in own.items()}, tuple(notes))
     rows = {spec.name: [_rows_by_part(each, by, spelling, notes) for each in files[spec.name]] for spec in having}
     _refuse_odd_count(spelling, by)
@@ -88,17 +91,25 @@ def _rows_by_part(table: Table, by: str, spelling: dict[str, str], notes: list[N
     values = parts_in(table, by)
     assert values is not None
     if (blank := values == "").any():
-        text = f'{table.file}: rows with nothing under "{by}" belong to no part, and are left out ({wording.lines(table.lines[blank])}).'
+        text = (
+            f'{table.file}: rows with nothing under "{by}" belong to no part, and are left out '
+            f"({wording.lines(table.lines[blank])})."
+        )
         notes.append(Note("rows_set_aside", "warning", text))
     return _grouped(values, np.flatnonzero(~blank), spelling)
 
 
-def _failures_by_mode(spec: TableSpec, table: Table, by: str, spelling: dict[str, str], notes: list[Note]) -> dict[str, Ints]:
+def _failures_by_mode(
+    spec: TableSpec, table: Table, by: str, spelling: dict[str, str], notes: list[Note]
+) -> dict[str, Ints]:
     values = parts_in(table, by)
     assert values is not None and spec.failures
     failed = spec.failures(table)
     if (blank := failed & (values == "")).any():
-        text = f'{table.file}: failures with nothing under "{by}" count as a mode of their own ({wording.lines(table.lines[blank])}).'
+        text = (
+            f'{table.file}: failures with nothing under "{by}" count as a mode of their own '
+            f"({wording.lines(table.lines[blank])})."
+        )
         notes.append(Note("unnamed_mode", "info", text))
     return _grouped(np.where(blank, UNNAMED_MODE, values), np.flatnonzero(failed), spelling)
 

@@ -1,9 +1,7 @@
 """A plant's result tables. Each has a leading `part`."""
 
 from collections import defaultdict
-from dataclasses import asdict, replace
 
-import numpy as np
 import pandas as pd
 
 from engine.core.errors import InputError
@@ -46,8 +44,12 @@ def borrowed_table(fitted: Fitted) -> pd.DataFrame:
     rows = []
     for name, each in fitted.borrowed.items():
         for lent in each.loan.lent:
-            row = {"part": name, "name": lent.name, "label": lent.label}
-            sources = {"alone": each.alone.estimates, "others": (lent,), "pooled": fitted.results[name].choice.fit.estimates}
+            row: dict[str, str | float] = {"part": name, "name": lent.name, "label": lent.label}
+            sources = {
+                "alone": each.alone.estimates,
+                "others": (lent,),
+                "pooled": fitted.results[name].choice.fit.estimates,
+            }
             for source, estimates in sources.items():
                 found = named(estimates, lent.name)
                 row |= {source: found.estimate, f"{source}_low": found.low, f"{source}_high": found.high}
@@ -58,7 +60,10 @@ def borrowed_table(fitted: Fitted) -> pd.DataFrame:
 def scenarios_table(plant: Plant, progress: Progress = silent) -> pd.DataFrame:
     """The plant under each named plan."""
     study, rows = plant.study, []
-    for name, plan in [(THIS_PLAN, study.plan), *((each.name, each.applied_to(study.plan)) for each in study.scenarios)]:
+    for name, plan in [
+        (THIS_PLAN, study.plan),
+        *((each.name, each.applied_to(study.plan)) for each in study.scenarios),
+    ]:
         try:
             other = plant if plan == study.plan else analyse_plant(study.changed(plan=plan), progress)
             figures, problem = other.overview.estimates, ""
@@ -73,7 +78,8 @@ def scenarios_table(plant: Plant, progress: Progress = silent) -> pd.DataFrame:
 def plant_tables(plant: Plant, progress: Progress = silent) -> dict[str, pd.DataFrame]:
     """Spares are by stock number where parts share one, and what holds for the whole plant is under `WHOLE`."""
     together, overview = plant.together, plant.overview
-    rows, own = defaultdict(tuple, {WHOLE: overview.estimates}), defaultdict(dict)
+    rows = defaultdict(tuple, {WHOLE: overview.estimates})
+    own: dict[str, dict[str, pd.DataFrame]] = defaultdict(dict)
     for name, results in plant.fitted.results.items():
         rows[name] += results.fit_estimates
         own["comparison"][name] = results.standings
