@@ -46,7 +46,7 @@ def test_the_scope_equals_brute_force_for_any_costs_caps_and_forced_jobs(seed):
         return sum(cost[asset, path[:-1], path[1:]].sum() for asset, path in enumerate(paths))
 
     allowed = [scope for scope in every_scope(3, 3) if (use @ scope <= caps).all() and (scope >= forced).all()]
-    chosen, proven = choose_scope(cost, forced, use, caps)
+    chosen, _, proven = choose_scope(cost, forced, use, caps)
     assert proven
     assert any((chosen == scope).all() for scope in allowed)
     assert total(chosen) == pytest.approx(min(map(total, allowed)))
