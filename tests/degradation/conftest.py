@@ -1,7 +1,11 @@
 import pytest
 
+import engine
 from engine.methods.degradation.forecast import state_of
 from engine.workflow.results import analyse
+from tests.helpers import MONDAY
+
+KNOWN = {"estimator": "given", "parameters": {"alpha": 20, "beta": 20, "spread": 0.3}}
 
 
 @pytest.fixture
@@ -24,3 +28,22 @@ def state(analysed):
         return state_of(results.choice.fit, results.data, results.choice.settings, results.study.plan)
 
     return make
+
+
+@pytest.fixture
+def tables(wear_study):
+    def run(readings, plan=None, assets=None, history=None, **model):
+        given = {"readings": readings, "assets": assets, "history": history}
+        study = wear_study(
+            {k: v for k, v in given.items() if v is not None},
+            {"as_of": MONDAY, **(plan or {})},
+            **{**KNOWN, "limit": 5, **model},
+        )
+        found = engine.run(study)
+        return (
+            found
+            | {name: found[name].set_index("asset").sort_index() for name in ("assets", "wear")}
+            | {"codes": set(found["notes"]["code"])}
+        )
+
+    return run

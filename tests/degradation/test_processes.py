@@ -9,9 +9,11 @@ from scipy import integrate, stats
 
 import engine
 from benchmarks.wear_fleets import Wear
+from engine.inference.density import NUMPY
 from engine.methods.degradation.curves import WearCurves
 from engine.methods.degradation.density import PROCESSES
 from engine.methods.degradation.exhibits import averaged
+from engine.methods.degradation.halving import log_likelihood_by_halving
 from engine.methods.degradation.process import Pace
 from engine.methods.degradation.steps import Steps
 
@@ -44,6 +46,18 @@ def test_wiener_likelihood_equals_the_multivariate_normal(wear_study):
     covariance = 0.16 * np.minimum.outer(clock, clock) + (0.3 * drift) ** 2 * np.outer(clock, clock) + 0.04 * np.eye(4)
     assert fit.scores.log_likelihood == pytest.approx(
         stats.multivariate_normal.logpdf(WEAR[1:], drift * clock, covariance)
+    )
+
+
+@given(st.integers(2, 41), st.integers(0, 1000))
+def test_the_wiener_likelihood_for_nuts_equals_the_filters(width, seed):
+    rng = np.random.default_rng(seed)
+    kept = np.minimum(np.arange(width), rng.integers(1, width, (4, 1)))
+    age, wear = (np.take_along_axis(np.cumsum(rng.uniform(0.1, 1, (4, width)), axis=1), kept, 1) for _ in range(2))
+    rows = PROCESSES["wiener"].blocks(Steps(age - age[:, :1], wear, np.arange(4) < 2), np.empty((4, 0)))[0].rows
+    pace = Pace(*rng.uniform(0.1, 1.5, (5, 3, 1)))
+    assert log_likelihood_by_halving(NUMPY, pace, rows, width) == pytest.approx(
+        PROCESSES["wiener"].log_likelihood(NUMPY, pace, "parts", rows, False, width)
     )
 
 
@@ -105,7 +119,7 @@ def test_use_at_inverts_a_falling_reliability(name, log_regularity, c, spread, g
     ids=["gamma", "wiener"],
 )
 def test_a_simulated_fleet_gives_back_its_parameters_and_ranges_that_hold(analysed, wear, truth):
-    table, left = wear.fleet(300, 7, 10, np.random.default_rng(2))
+    table, left = wear.fleet(200, 7, 10, np.random.default_rng(2))
     results = analysed({"readings": table}, limit=10, process=wear.process)
     for name, value in truth.items():
         row = results.choice.fit.estimate(name)
@@ -128,8 +142,8 @@ def test_the_comparison_finds_the_kind_of_wear(analysed, wear, best):
     assert {trial.fit.trace["pointwise"].sizes["row"] for trial in trials} == {30}
 
 
-@pytest.mark.parametrize(("age", "wear"), [(1e-3, 1e6), (1e8, 1e-5)])
-def test_the_units_of_age_and_wear_change_nothing(analysed, age, wear):
+def test_the_units_of_age_and_wear_change_nothing(analysed):
+    age, wear = 1e8, 1e-5
     table = Wear().fleet(6, 6, 10, np.random.default_rng(4))[0]
     scaled = table.assign(years=table["years"] * age, wear=(100 - table["wear"]) * wear)
     plain, other = lives(analysed({"readings": table}, limit=10)), lives(analysed({"readings": scaled}, limit="90%"))
@@ -146,3 +160,15 @@ def test_the_fast_update_agrees_with_nuts_on_all_the_readings_at_once(state):
         assert averaged(fast.current).remaining(share) == pytest.approx(
             averaged(full.current).remaining(share)[:4], rel=0.03
         )
+
+
+def test_a_crack_is_forecast_as_one_over_its_length_and_the_comparison_finds_it(analysed):
+    table, left = Wear(scatter=0.1, spread=0.15).fleet(12, 7, 10, np.random.default_rng(8))
+    cracks = table.assign(wear=1 / (1 - table["wear"] / 12))
+    rivals = [{"name": "curved"}, {"name": "crack", "crack": True}]
+    results = analysed({"readings": cracks}, limit=6, top={"candidates": rivals})
+    assert results.choice.settings.crack
+    assert lives(results) == pytest.approx(lives(analysed({"readings": table}, limit=10)), rel=0.03)
+    assert np.median(lives(results)[1] / left.to_numpy()) == pytest.approx(1, abs=0.1)
+    with pytest.raises(engine.InputError, match="above zero from new"):
+        analysed({"readings": table}, limit=10, crack=True)

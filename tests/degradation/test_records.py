@@ -12,34 +12,15 @@ from scipy import stats
 import engine
 from benchmarks.wear_fleets import Wear
 from engine.core.study import Addition
+from engine.methods.degradation.gauge import Gauge
 from engine.methods.degradation.lives import Life
 from engine.methods.degradation.steps import Steps
 from engine.workflow.choice import ranking_key
 from engine.workflow.studies import read
 from tests.helpers import MONDAY
 
-KNOWN = {"estimator": "given", "parameters": {"alpha": 20, "beta": 20, "spread": 0.3}}
 LONG = "asset,years,mm\nA,0,12\nA,1,11.2\nA,2,10.1\nA,4,8.4\nB,0,12\nB,1,11.5\nB,2,11.1\n"
 SAWTOOTH = "asset,years,mm\nA,0,12\nA,2,10\nA,4,8.1\nA,6,6.2\nA,8,11\nA,9,10\nB,0,12\nB,2,10.2\nB,4,8\n"
-
-
-@pytest.fixture
-def tables(wear_study):
-    def run(readings, plan=None, assets=None, history=None, **model):
-        given = {"readings": readings, "assets": assets, "history": history}
-        study = wear_study(
-            {k: v for k, v in given.items() if v is not None},
-            {"as_of": MONDAY, **(plan or {})},
-            **{**KNOWN, "limit": 5, **model},
-        )
-        found = engine.run(study)
-        return (
-            found
-            | {name: found[name].set_index("asset").sort_index() for name in ("assets", "wear")}
-            | {"codes": set(found["notes"]["code"])}
-        )
-
-    return run
 
 
 @pytest.mark.parametrize(
@@ -53,6 +34,7 @@ def tables(wear_study):
         (LONG.replace("A,0,12\n", "").replace("B,0,12\n", "") + "A,0,12\nB,0,12\n", {}),
         (LONG.replace("mm", "thickness") + "A,3,not read\n", {}),
         (LONG + "A,3,93\n", {}),
+        (LONG.replace("asset", "rohr"), {}),
         (LONG, {"limit": f"{500 / 12}%"}),
         ("asset,years,mm\nA,0,0\nA,1,.8\nA,2,1.9\nA,4,3.6\nB,0,0\nB,1,.5\nB,2,.9\n", {"limit": 7}),
     ],
@@ -65,6 +47,7 @@ def tables(wear_study):
         "zero last",
         "gap",
         "slip",
+        "unknown heading",
         "per cent",
         "rising",
     ],
@@ -191,7 +174,7 @@ def test_merging_leaves_a_rising_path_over_the_whole_time(values, exact):
     life = Life(
         "A", np.arange(len(values), dtype=float), np.array(values, dtype=float), np.arange(len(values)), exact=exact
     )
-    steps = Steps.of([life], 1, True, 40)
+    steps = Steps.of([life], Gauge(1), True, 40)
     assert (np.diff(steps.wear)[steps.real] > 0).all()
     assert (steps.age[0, 0], steps.age[0, -1]) == (0, len(values) - 1)
 
@@ -232,3 +215,43 @@ def test_conditions_in_the_table_of_assets_set_the_pace_of_a_new_part(analysed):
     assert results.choice.fit.estimate("medium[wet]").estimate == pytest.approx(np.log(2), abs=0.2)
     wet, dry = results.outlook.work.new.remaining(0.5)[:2]
     assert dry / wet == pytest.approx(2, rel=0.2)
+
+
+def test_a_long_table_with_numbered_units_is_not_read_as_a_column_per_unit(wear_study):
+    rows = [(0.1 * unit * age, unit, 80 + 50 * (unit > 2), age) for unit in (1, 2, 3, 4) for age in (1, 2, 3)]
+    frame = pd.DataFrame(rows, columns=["percent", "resistor", "celsius", "hours"])
+    table = read(wear_study({"tests": frame}, unit="hours", limit=5)).tables["tests"]
+    assert (set(table.texts("asset")), list(table.others)) == ({"1", "2", "3", "4"}, ["celsius"])
+    assert list(table.floats("value")) == pytest.approx(list(frame["percent"]))
+
+
+def test_units_under_an_unknown_heading_are_told_from_who_read_them(wear_study):
+    text = "pipe,years,mm,by\nA,1,11,JS\nB,1.5,8,JS\nA,2,10.5,KL\nB,2.5,7.4,KL\nA,3,10,JS\nB,3.5,7,JS\n"
+    assert list(read(wear_study({"readings": text})).tables["readings"].texts("asset")) == list("ABABAB")
+
+
+def test_calendar_years_are_no_ages(tables):
+    row = tables("asset,year,mm\nA,2019,12\nA,2021,10.1\nA,2023,8.4\n")["assets"].loc["A"]
+    assert row["age"] == pytest.approx(7.5, abs=0.02)
+
+
+@pytest.mark.parametrize("text", [LONG + "A,5,0.74\n", LONG.replace("A,0,12", "A,0,120")], ids=["last", "first"])
+def test_a_slip_at_either_end_of_a_path_is_pointed_out(tables, text):
+    assert "sudden_change" in tables(text + "C,0,12\nC,2,10\nC,3,9\n")["codes"] - tables(LONG)["codes"]
+
+
+def test_a_start_traced_far_back_is_a_warning(tables):
+    notes = tables("asset,years,mm\nA,20,12\nA,21,11\nA,22,10\n", start="")["notes"]
+    assert notes[notes["code"] == "start_assumed"].iloc[0].str.contains("the parts' own").any()
+
+
+@pytest.mark.parametrize(("c", "warned"), [(1, False), (1.6, True)])
+def test_wear_that_speeds_up_beyond_what_was_seen_is_a_warning(analysed, c, warned):
+    table = Wear(c=c, spread=0.1).fleet(10, 6, 10, np.random.default_rng(1))[0]
+    notes = analysed({"readings": table}, limit=12).forecast.notes
+    assert any(note.code == "speeding_up" for note in notes) == warned
+
+
+def test_a_column_named_after_the_studys_unit_is_the_age(wear_study):
+    study = wear_study({"readings": LONG.replace("years", "megacycles")}, unit="megacycles")
+    assert list(read(study).tables["readings"].floats("time")) == [0, 1, 2, 4, 0, 1, 2]

@@ -64,14 +64,14 @@ def reading_axis(label: str, *values: Floats) -> Axis:
 
 def _fan(state: State, belief: Belief, pace: Pace, since: float, ages: Floats, limit: float) -> Floats:
     """The band of the reading at later ages, by bisection; it is cut off a little past the limit."""
-    level, end = float(belief.level.mean()), state.sign * limit
+    level, end = state.sign * float(state.gauge.reading(belief.level).mean()), state.sign * limit
     reach = max(abs(end - level), abs(end - state.sign * state.usual_start))
     clock = (ages**pace.c - since**pace.c)[:, None]
     each = belief.at(np.arange(len(belief.level))[:, None, None], np.zeros((1, 1, 1), dtype=int))
     low, high = np.full((3, len(ages)), level - reach), np.full((3, len(ages)), max(end, level) + reach / 2)
     for _ in range(14):
         middle = (low + high) / 2
-        is_under = each.below(clock, middle).mean(axis=0) < _BAND[:, None]
+        is_under = each.below(clock, state.gauge.wear(state.sign * middle)).mean(axis=0) < _BAND[:, None]
         low, high = np.where(is_under, middle, low), np.where(is_under, high, middle)
     return state.sign * (low + high) / 2
 

@@ -20,6 +20,8 @@ from engine.core.units import UNKNOWN_UNIT, around_the_clock
 
 AFTER_EVERY_RECORD = Plan(as_of=dt.date(2200, 1, 1), usage_per_day=1)
 """For what depends on no plan, such as a fit or the life of a new part."""
+_CLOSE = 0.1
+"""As a share of the usual time between readings."""
 
 
 def day_numbers(when: Any) -> Floats:
@@ -47,17 +49,28 @@ class Clock:
     def between_renewals(self, wear: Floats) -> Iterator[tuple[Self, bool]]:
         """Each part's readings, and whether it was replaced after them.
 
-        A reading at the time of a renewal is of the new part if it shows less wear than the one before.
+        Paperwork is often a few days out. So a reading at or close to a renewal is of the new part if it has lost over
+        half of the wear, and of the old part if not, whichever date comes first.
         """
         if not self.renewals:
             yield self, False
             return
-        is_lower = np.diff(wear, prepend=np.inf) < 0
-        earlier, so_far = (np.searchsorted(self.renewals, self.time, side) for side in ("left", "right"))
+        worn, gaps = wear - wear.min(), np.diff(np.unique(self.time))
+        is_lower = np.r_[True, worn[1:] < worn[:-1] / 2]
+        close, renewals = _CLOSE * np.median(gaps) if len(gaps) else 0.0, []
+        for at in self.renewals:
+            near = np.abs(self.time - at) <= close
+            if (near & is_lower).any():
+                at = min(at, self.time[near & is_lower][0])
+            elif near.any():
+                at = max(at, self.time[near][-1])
+            renewals.append(at)
+        renewals.sort()
+        earlier, so_far = (np.searchsorted(renewals, self.time, side) for side in ("left", "right"))
         part = np.maximum.accumulate(np.where(is_lower, so_far, earlier))
         for index in np.unique(part):
             piece = self.keeping(np.flatnonzero(part == index))
-            fitted = replace(piece, origin=self.renewals[index - 1], origin_known=True) if index else piece
+            fitted = replace(piece, origin=renewals[index - 1], origin_known=True) if index else piece
             yield fitted, bool(index < len(self.renewals))
 
 

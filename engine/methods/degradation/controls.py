@@ -9,7 +9,7 @@ from engine.core import wording
 from engine.core.errors import InputError
 from engine.core.form import Form
 from engine.core.stress_form import ask_stresses
-from engine.core.tables import Dataset
+from engine.core.tables import Dataset, Table
 from engine.methods.degradation import limits, paper
 from engine.methods.degradation.density import PROCESSES, parameter_names
 from engine.methods.degradation.evidence import Evidence, learned_from, main_table
@@ -25,7 +25,7 @@ _ROUTES = {
     "given": "Known parameters",
 }
 _PROCESSES = {"gamma": "Steady wear (gamma process)", "wiener": "A noisy signal (Wiener process)"}
-_SHAPES = {"curved": "May speed up or slow down", "straight": "Straight"}
+_SHAPES = {"curved": "May speed up or slow down", "straight": "Straight", "crack": "As a crack grows"}
 _HELP = {
     "alpha": "The mean wear by age t is alpha × t^c / beta.",
     "drift": "The mean wear by age t is drift × t^c.",
@@ -39,9 +39,13 @@ def label(settings: DegradationSettings) -> str:
     fixed, is_given = dict(settings.parameters), settings.estimator == "given"
     shape = "straight" if fixed.get("c", 1 if is_given else 0) == 1 else "curved"
     terms = [*settings.stresses, *(f"{first} × {second}" for first, second in settings.interactions)]
-    said = [PROCESSES[settings.process].title, shape, *[f"with {wording.listing(terms)}"] * bool(terms)]
+    said = [
+        PROCESSES[settings.process].title,
+        "as a crack" if settings.crack else shape,
+        *[f"with {wording.listing(terms)}"] * bool(terms),
+    ]
     said += {"nuts": ["NUTS"], "mle": ["maximum likelihood"], "given": ["known parameters"]}.get(settings.estimator, [])
-    if not is_given and (rest := [name for name in fixed if name != "c" or shape == "curved"]):
+    if not is_given and (rest := [name for name in fixed if name != "c" or shape == "curved" or settings.crack]):
         said.append(f"{wording.listing(rest)} fixed")
     return ", ".join(said + ["the paper's route"] * settings.by_paper)
 
@@ -100,9 +104,9 @@ def edit(form: Form, settings: DegradationSettings, data: Dataset) -> Degradatio
     if route != "paper":
         why = "Choose the noisy signal if readings often go the wrong way. The comparison page tries both."
         process = cells[0].choice("process", "Kind of wear", _PROCESSES, settings.process, why)
-        shape = cells[1].choice(
-            "shape", "Its pace", _SHAPES, "straight" if settings.parameters.get("c") == 1 else shape
-        )
+        shape = "crack" if settings.crack else "straight" if settings.parameters.get("c") == 1 else "curved"
+        shapes = _SHAPES if settings.crack or table is None else _shapes(table, data)
+        shape = cells[1].choice("shape", "Its pace", shapes, shape, "A crack grows faster the longer it is.")
     assets = data.tables.get("assets") if "tests" not in data.tables else None
     offered = {name: name for each in (table, assets) if each for name in each.others}
     why = "Further columns, such as a test's temperature or a line's medium."
@@ -114,6 +118,7 @@ def edit(form: Form, settings: DegradationSettings, data: Dataset) -> Degradatio
         estimator="bayes" if route == "paper" else route,
         priors="paper" if route == "paper" else "default",
         process=process,
+        crack=shape == "crack",
         stresses=stresses,
         interactions=interactions,
         families=_families(form, settings) if route == "paper" else {},
@@ -128,6 +133,12 @@ def edit(form: Form, settings: DegradationSettings, data: Dataset) -> Degradatio
         draft = draft.changed(parameters=_parameters(place, draft, settings, data, shape == "straight"))
     check_limit(draft, data)
     return draft
+
+
+def _shapes(table: Table, data: Dataset) -> dict[str, str]:
+    """A crack's is offered only for readings that could be a length."""
+    may_crack = table.floats("value").min() > 0 and read_lives(table, data, "").sign > 0
+    return {key: title for key, title in _SHAPES.items() if key != "crack" or may_crack}
 
 
 def _families(form: Form, settings: DegradationSettings) -> dict[str, str]:
@@ -161,12 +172,14 @@ def _parameters(
 
 def rivals(form: Form, settings: DegradationSettings, data: Dataset) -> list[DegradationSettings]:
     """Gamma and Wiener, straight and curved."""
-    if main_table(data) is None:
+    if (table := main_table(data)) is None:
         raise InputError("Models are compared on readings, and this study has none. Add them on the data page.")
     check_limit(settings, data)
     left, right = form.columns(2)
     processes = left.choices("processes", "Kinds of wear to try", _PROCESSES, list(_PROCESSES))
-    shapes = right.choices("shapes", "Paces to try", _SHAPES, list(_SHAPES))
+    offered = _shapes(table, data)
+    usual = [key for key in offered if key != "crack" or isinstance(settings.start, str) or settings.start > 0]
+    shapes = right.choices("shapes", "Paces to try", offered, usual)
     form.text("Each model sees the first half of every part's readings, and is scored on the later ones.")
     return [
         settings.changed(
@@ -174,6 +187,7 @@ def rivals(form: Form, settings: DegradationSettings, data: Dataset) -> list[Deg
             priors="default",
             families={},
             process=process,
+            crack=shape == "crack",
             parameters={"c": 1.0} if shape == "straight" else {},
         )
         for process, shape in itertools.product(processes, shapes)

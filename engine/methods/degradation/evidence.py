@@ -12,6 +12,7 @@ from engine.core.errors import InputError
 from engine.core.stresses import Design, build_design
 from engine.core.tables import Dataset, Table
 from engine.methods.degradation.density import PROCESSES
+from engine.methods.degradation.gauge import Gauge
 from engine.methods.degradation.lives import Life, Records, read_lives
 from engine.methods.degradation.settings import DegradationSettings
 from engine.methods.degradation.steps import MOST_TO_LEARN, Steps
@@ -96,7 +97,12 @@ class Evidence:
         """The direction of wear; 0 if the readings do not show it."""
         return self.records.sign if self.records else 0
 
+    @property
+    def gauge(self) -> Gauge:
+        """Between readings and wear."""
+        return Gauge(self.sign, self.settings.crack)
+
     def steps(self, lives: tuple[Life, ...] | None = None) -> Steps:
         """Of these parts, or of all, as the model's process needs them."""
         rising = PROCESSES[self.settings.process].rising
-        return Steps.of(self.lives if lives is None else lives, self.sign, rising, MOST_TO_LEARN)
+        return Steps.of(self.lives if lives is None else lives, self.gauge, rising, MOST_TO_LEARN)

@@ -88,7 +88,9 @@ def wear_report(table: pd.DataFrame, plan: Plan) -> Report:
     said = [f"read {wording.listing(now)} now"] * bool(len(now))
     if len(soon):
         said.append(f"read {soon['asset'].iloc[0]} by {wording.day(soon['next_reading_date'].iloc[0])}")
-    return Report(f"{aim}, {', then '.join(said)}." if said else f"{aim}, read each part by the age below.")
+    past = table["asset"][table["used"] >= 1]
+    first = f"Already past the limit: {wording.listing(past)}. " if len(past) else ""
+    return Report(f"{first}{aim}, {', then '.join(said) or 'read each part by the age below'}.")
 
 
 def priors_table(state: State) -> pd.DataFrame:

@@ -14,13 +14,14 @@ from engine.core.notes import Note
 from engine.core.plan import Plan
 from engine.core.tables import Dataset
 from engine.methods.degradation import limits
+from engine.methods.degradation.density import C
 from engine.methods.degradation.draws import pace_at
 from engine.methods.degradation.exhibits import averaged, exhibits
 from engine.methods.degradation.fitting import dips_note
 from engine.methods.degradation.settings import DegradationSettings, share_of_start
 from engine.methods.degradation.state import State
 
-_FAR_AHEAD, _OUTSIDE = 4.0, 0.002
+_FAR_AHEAD, _NEARLY_ALL, _SPEEDS_UP, _OUTSIDE = 4.0, 0.9, 1.05, 0.002
 
 
 @dataclass(frozen=True)
@@ -125,6 +126,14 @@ def _stretched(state: State) -> Iterator[Note]:
             "assumes that wear goes on as it began."
         )
         yield Note("extrapolation", "warning", text)
+    speeds_up = np.exp(np.quantile(state.shared.vectors[:, C], 0.05)) > _SPEEDS_UP
+    if speeds_up and worn < _NEARLY_ALL * allowed and not state.settings.crack:
+        text = (
+            "Wear is speeding up, and no part has been followed to its limit. If it feeds on itself, as a crack "
+            "does, parts can get there far sooner than these ranges say. Read them again well before they fall due."
+        )
+        text += ' For a crack, choose the pace "As a crack grows".' * (state.sign > 0)
+        yield Note("speeding_up", "warning", text)
 
 
 def _assumed(state: State) -> Iterator[Note]:
@@ -138,7 +147,11 @@ def _assumed(state: State) -> Iterator[Note]:
             f"about {wording.number(float(np.median(state.starts[state.start_is_assumed])), 4)}. "
             f"It sets {'the limit and ' * matters}the life of a new part, so give it if you can."
         )
-        yield Note("start_assumed", "warning" if matters or not state.evidence.lives else "info", text)
+        firsts = {life.asset: life for life in reversed(state.field_lives) if len(life.age) > 1}.values()
+        back = sum(abs(life.value[0] - state.starts[state.service.fleet.places[life.asset]]) for life in firsts)
+        is_far = bool(back > 2 * sum(np.ptp(life.value) for life in firsts))
+        text += " That is far from any reading: check that the ages are the parts' own, not their machines'." * is_far
+        yield Note("start_assumed", "warning" if matters or is_far or not state.evidence.lives else "info", text)
     if limits.tried(plan):
         text = 'This plan is a what-if with another limit. Undo it under "Wear limit" on the timeline.'
         yield Note("limit_tried", "warning", text)

@@ -14,6 +14,7 @@ from engine.core.notes import Note
 from engine.core.plan import Plan
 from engine.core.tables import Dataset, Table
 from engine.methods.degradation.clocks import AFTER_EVERY_RECORD, Clock, clocks
+from engine.methods.degradation.moves import Scale
 
 
 @dataclass(frozen=True)
@@ -63,46 +64,12 @@ class Records:
     notes: tuple[Note, ...]
 
 
-@dataclass(frozen=True)
-class _Scale:
-    """What counts as a large move in this table."""
-
-    sign: int
-    large: float
-
-    @classmethod
-    def of(cls, paths: list[Floats]) -> Self:
-        moving = [path for path in paths if np.ptp(path) > 0]
-        if not moving:
-            return cls(0, np.inf)
-        # Single steps show the direction even between replacements; a noisy signal shows it only from end to end.
-        steps = np.sign(np.concatenate([np.diff(path) for path in moving]))
-        trend = sum(path[len(path) // 2 :].mean() - path[: len(path) // 2].mean() for path in moving)
-        lean = steps[steps != 0].mean()
-        bends = np.abs(np.concatenate([np.diff(path, 2) for path in moving]))
-        noise = np.quantile(bends, 0.25) if len(bends) > 3 else 0.0
-        large = max(0.3 * float(np.median([np.ptp(path) for path in moving])), 10 * noise)
-        return cls(int(np.sign(lean if abs(lean) > 0.3 else trend or lean)), large)
-
-    def slips(self, value: Floats) -> Ints:
-        """Single readings far outside both of their neighbours, which agree with each other."""
-        before, middle, after = (self.sign * value[at : len(value) - 2 + at] for at in range(3))
-        outside = np.maximum(middle - np.maximum(before, after), np.minimum(before, after) - middle)
-        goes_on = (after >= before - self.large / 3) & (before - self.sign * value[0] > -self.large)
-        return np.flatnonzero((outside > np.maximum(self.large, 2 * np.abs(after - before))) & goes_on) + 1
-
-    def jumps(self, value: Floats) -> Ints:
-        """The first reading after each large fall that undoes over half of the wear."""
-        wear = self.sign * value - np.min(self.sign * value)
-        return np.flatnonzero((-np.diff(wear) > self.large) & (wear[1:] < wear[:-1] / 2)) + 1
-
-
 def read_lives(
     table: Table, data: Dataset, start: float | str, sign: int = 0, plan: Plan = AFTER_EVERY_RECORD
 ) -> Records:
     """`start` is the value when new of a unit that gives none. `sign` is the direction of wear, where it is known."""
     values, timed, notes = table.floats("value"), *clocks(table, data, plan)
-    scale = _Scale.of([values[clock.rows] for clock in timed])
+    scale = Scale.of([values[clock.rows] for clock in timed])
     scale = replace(scale, sign=sign or scale.sign)
     confirmed = table.frame["replaced"].to_numpy()
     lives: list[Life] = []
@@ -110,7 +77,10 @@ def read_lives(
     for clock in timed:
         # Of two readings at one time, the more worn comes first: it may be the last look at the old part.
         clock = clock.keeping(np.lexsort((-scale.sign * values[clock.rows], clock.time)))
-        if len(slips := scale.slips(values[clock.rows]) if len(clock.rows) > 2 else np.empty(0, dtype=int)):
+        slips = scale.slips(values[clock.rows]) if len(clock.rows) > 2 else np.empty(0, dtype=int)
+        # Beside a replacement, a reading is meant to stand out.
+        renewals = np.searchsorted(clock.renewals, clock.time)
+        if len(slips := slips[renewals[slips - 1] == renewals[slips + 1]]):
             slipped += list(table.lines[clock.rows[slips]])
             clock = clock.keeping(np.delete(np.arange(len(clock.rows)), slips))
         for piece, ended in clock.between_renewals(scale.sign * values[clock.rows]):
@@ -125,6 +95,7 @@ def read_lives(
                 for life in _cut(piece, cuts, values, scale.sign)
             ]
     notes += _notes(table, jumps, slipped, renewed, sum(len(life.rows) - len(life.age) for life in lives))
+    notes += _doubts(table, lives, scale)
     return Records(table, _started(lives, table, data, start), scale.sign, tuple(jumps), tuple(notes))
 
 
@@ -197,3 +168,28 @@ def _notes(table: Table, jumps: list[Jump], slipped: list[int], renewed: int, av
         )
         notes.append(Note("readings_averaged", "warning", text))
     return notes
+
+
+def _doubts(table: Table, lives: list[Life], scale: Scale) -> Iterator[Note]:
+    """Readings that are used, although they look wrong."""
+    if rows := [life.rows[end] for life in lives for end in scale.leaps(life.age, life.value)]:
+        text = (
+            f"{table.file}: the reading on line {wording.listing(map(str, table.lines[rows]))} is far from the rest "
+            "of its part's path. It is used, and moves the dates a lot, so check it for a typing error."
+        )
+        yield Note("sudden_change", "warning", text)
+    unmoved = [
+        new.asset
+        for old, new in itertools.pairwise(lives)
+        if old.ended
+        and old.asset == new.asset
+        and new.age[0] < old.age[-1] / 2
+        and scale.sign * (new.value[0] - old.value[-1]) >= 0
+        and np.ptp(old.value) > scale.large
+    ]
+    if unmoved:
+        text = (
+            f"{table.file}: the readings of {wording.listing(dict.fromkeys(unmoved))} do not go back to new after a "
+            "recorded replacement. Check that it was this part that was replaced, and when."
+        )
+        yield Note("replacement_not_seen", "warning", text)

@@ -42,22 +42,31 @@ def panels(page: Page, scene: WearScene) -> tuple[Panel, ...]:
 
 def _paths(scene: WearScene, desk: Desk) -> None:
     data, pictures, (top, middle, bottom) = scene.data, [], (desk.columns(1)[0] for _ in range(3))
-    draft = controls.ask_ends(top, scene.settings, data)
+    draft, lacking = controls.ask_ends(top, scene.settings, data), False
     for name, title in (("readings", "In service"), ("tests", "In the tests")):
         if table := data.tables.get(name):
             records = read_lives(table, data, draft.start)
             lives, names = records.lives, np.array([life.asset for life in records.lives], dtype=object)
             starts = np.array([life.value[0] if np.isnan(life.start) else life.start for life in lives])
             ends = limits.limits_of(names, starts, draft.limit, limits.own_limits(data) if name == "readings" else {})
+            lacking |= bool(np.isnan(ends).any()) and (name == "readings" or "readings" not in data.tables)
             pictures.append(charts.paths_chart(title, lives, ends, signal(table), data.unit))
             if records.jumps:
                 _offer(middle, name, scene, records.jumps)
-            elif table.source.replaced and bottom.button(
-                f"undo_{name}", "Those jumps back to new were not replacements"
-            ):
-                desk.set_table(name, replaced=())
+            elif confirmed := table.source.replaced:
+                who = "every unit" if isinstance(confirmed, bool) else wording.listing(confirmed)
+                middle.text(f"For {who}, a jump back to new counts as a replacement.")
+                if middle.button(f"undo_{name}", "Undo that"):
+                    desk.set_table(name, replaced=())
     bottom.charts(*pictures)
-    controls.check_limit(draft, data)
+    if lacking:
+        top.report(Report("At what reading is a part worn out? Give that as the limit."))
+    else:
+        try:
+            controls.check_limit(draft, data)
+        except InputError as error:  # Said beside its box, and not below the charts.
+            top.report(Report(error.problems[0]))
+            return
     if draft != scene.settings:
         desk.use(draft)
 

@@ -50,13 +50,14 @@ def later_readings(evidence: Evidence, fixed: Floats, seed: int) -> Floats:
     *_, belief = process.follow(pace, steps)
 
     part = np.array([part for part, _ in hidden])
-    age, wear = np.array([(lives[part].age[at], evidence.sign * lives[part].value[at]) for part, at in hidden]).T
+    age, value = np.array([(lives[part].age[at], lives[part].value[at]) for part, at in hidden]).T
     own, clock = belief.at(np.arange(len(theta))[:, None], part), age**pace.c - steps.age[part, -1] ** pace.c
     span = float(np.mean([np.ptp(life.value) for life in lives]))
     moves = np.abs(np.concatenate([np.diff(life.value) for life in lives]))
     # Half of the gauge's own step at least, so that a repeat of a rounded reading is no surprise.
     half = max(_WINDOW * span, min(moves[moves > 0].min() / 2, 0.05 * span))
-    chance = (own.below(clock, wear + half) - own.below(clock, wear - half)).mean(axis=0)
+    more, less = (evidence.gauge.wear(value + side * evidence.sign * half) for side in (1, -1))
+    chance = (own.below(clock, more) - own.below(clock, less)).mean(axis=0)
     scores = np.log((1 - _SURPRISE) * np.nan_to_num(chance) / (2 * half) + _SURPRISE / (4 * span))
     return np.bincount(part, scores)[np.unique(part)]
 

@@ -28,6 +28,8 @@ class DegradationSettings(Settings):
 
     estimator: Literal["bayes", "nuts", "mle", "given"] = "bayes"
     process: Literal["gamma", "wiener"] = "gamma"
+    crack: bool = False
+    """Whether wear feeds on itself. The process is then that of one over the reading, as by Paris's law of power 4."""
     limit: Annotated[float | str, AfterValidator(_is_a_limit)] = ""
     """For the units that have none of their own; empty if not given."""
     start: float | Literal[""] = ""
@@ -42,9 +44,10 @@ class DegradationSettings(Settings):
     @model_validator(mode="after")
     def _agrees_with_itself(self) -> Self:
         check_interactions(self.stresses, self.interactions)
-        if self.by_paper and (self.process != "gamma" or self.parameters):
+        if self.by_paper and (self.process != "gamma" or self.parameters or self.crack):
             raise ValueError(
-                "the paper's route is for the gamma process with no parameter held fixed. Use the default priors."
+                "the paper's route is for the gamma process with no parameter held fixed, and not for cracks. Use "
+                "the default priors."
             )
         return self
 

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import optimize
 
 from engine.core.arrays import Flags, Floats, evenly
+from engine.methods.degradation.gauge import Gauge
 from engine.methods.degradation.lives import Life
 
 MOST_TO_LEARN, MOST_TO_FOLLOW = 40, 200
@@ -25,9 +26,10 @@ class Steps:
     """How many readings were merged with their neighbours to make the wear rise."""
 
     @classmethod
-    def of(cls, lives: Sequence[Life], sign: int, rising: bool, most: int) -> Self:
+    def of(cls, lives: Sequence[Life], gauge: Gauge, rising: bool, most: int) -> Self:
         """With `rising`, every step goes up, as a gamma process needs."""
-        paths = [(life.age, sign * life.value) for life in lives]
+        gauge.check(np.array([life.value.min() for life in lives] if gauge.crack else []))
+        paths = [(life.age, gauge.wear(life.value)) for life in lives]
         if rising:
             moves = np.abs(np.concatenate([[0.0], *(np.diff(wear) for _, wear in paths)]))
             least = moves[moves > 0].min() if moves.any() else 1e-3 * max(abs(paths[0][1][0]) if paths else 0, 1e-6)

@@ -1,6 +1,6 @@
-"""The `readings` and `tests` tables, long or wide, brought to a row per reading."""
+"""The `readings` and `tests` tables: their columns, their checks, and how later files join them."""
 
-import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,10 +12,12 @@ from engine.core.columns import Column
 from engine.core.errors import InputError
 from engine.core.history import unplaced
 from engine.core.notes import Note
-from engine.core.tables import Role, Table, TableSpec, not_numbers
-from engine.core.units import unit_named, words_of
+from engine.core.plan import Plan
+from engine.core.study import Settings
+from engine.core.tables import Dataset, Role, Table, TableSpec
+from engine.core.units import words_of
+from engine.methods.degradation.layouts import long_form
 
-ONLY_UNIT = "Unit"
 _LIMIT = Role(
     "limit",
     "Own limit",
@@ -53,22 +55,10 @@ _ROLES = (
     _LIMIT,
     _START,
 )
-_AGE_HEADING = re.compile(r"(?:t\s*=?\s*)?(\d{1,3}(?:[ ,]\d{3})+|\d+(?:[.,]\d+)?)\s*([^\W\d]*)", re.IGNORECASE)
-_DATE_HEADING = re.compile(r"\d{4}-\d\d(-\d\d)?( 00:00:00)?|\d\d?[./]\d\d?[./]\d{4}|(\d\d?[ -])?[A-Za-z]{3,9}[ -]\d{4}")
 
 
 def _check(table: Table) -> Table:
-    if "time" not in table.frame and "date" in table.frame:
-        headings = {**table.headings, "time": table.headings["date"]}
-        table = replace(table, frame=table.frame.rename(columns={"date": "time"}), headings=headings)
-    if "time" not in table.frame:
-        table = _from_column_per_time(table)
-    elif "asset" not in table.frame and "value" not in table.frame and len(_measured(table)) > 1:
-        table = _from_column_per_unit(table)
-    elif "value" not in table.frame:
-        table = _with_the_only_reading(table)
-    if "asset" not in table.frame:
-        table = replace(table, frame=table.frame.assign(asset=ONLY_UNIT))
+    table = long_form(table)
     gaps, notes = np.isnan(table.floats("value")), table.notes
     if gaps.all():
         raise InputError(f"{table.file} holds no readings. Check which column has them, and that they are numbers.")
@@ -85,82 +75,6 @@ def _check(table: Table) -> Table:
         asset=names, replaced=confirmed if isinstance(confirmed, bool) else np.isin(names, confirmed), batch=0
     )
     return replace(table, frame=frame, notes=notes)
-
-
-def _measured(table: Table) -> list[str]:
-    return [heading for heading, column in table.others.items() if column.is_numeric]
-
-
-def _with_the_only_reading(table: Table) -> Table:
-    """A stress stays the same within a unit, so the one column that does not is the reading."""
-    units = table.texts("asset")
-    fits = _measured(table)
-    fits = [h for h in fits if pd.Series(table.others[h].numbers).groupby(units).nunique().max() > 1] or fits
-    if len(fits) != 1:
-        raise InputError(
-            f"{table.file}: the readings could be in {wording.quoted(fits or table.others) or 'no column'}. Choose "
-            'their column (in a study file: `columns = { value = "..." }`).'
-        )
-    if unsettled := table.others[fits[0]].unsettled:
-        raise unsettled
-    return replace(
-        table,
-        frame=table.frame.assign(value=table.others[fits[0]].numbers),
-        headings={**table.headings, "value": fits[0]},
-        others={heading: column for heading, column in table.others.items() if heading != fits[0]},
-    )
-
-
-def _stacked(table: Table, columns: list[str], role: str, labels: pd.Index) -> Table:
-    """A row for each filled cell of the columns, with its column's label as `role`."""
-    values = np.column_stack([table.numbers(heading) for heading in columns])
-    row, column = np.nonzero(~np.isnan(values))
-    long = table.keeping(row)
-    others = {heading: each for heading, each in long.others.items() if heading not in columns}
-    return replace(long, frame=long.frame.assign(value=values[row, column], **{role: labels[column]}), others=others)
-
-
-def _from_column_per_unit(table: Table) -> Table:
-    units = _measured(table)
-    text = f"{table.file}: each of {wording.quoted(units)} is read as one unit. If not, choose the reading's column."
-    table = replace(table, notes=(*table.notes, Note("wide_table", "info", text)))
-    return _stacked(table, units, "asset", pd.Index(units, dtype=object))
-
-
-def _from_column_per_time(table: Table) -> Table:
-    dates = [heading for heading in table.others if _DATE_HEADING.fullmatch(heading)]
-    found = {heading: _AGE_HEADING.fullmatch(heading) for heading in table.others}
-    ages = {heading: said[1] for heading, said in found.items() if said and (not said[2] or unit_named(said[2]))}
-    if len(dates) + len(ages) < 2 or (dates and ages):
-        raise InputError(
-            f"{table.file}: no column was recognised as the age or the date, and the headings are not all ages or all "
-            'dates. Choose its column (in a study file: `columns = { time = "..." }`).'
-        )
-    table.refuse(*(not_numbers(heading, table.others[heading]) for heading in (*dates, *ages)))
-    if dates:
-        return _stacked(table, dates, "time", _heading_dates(table, dates))
-    numbers = pd.Index([float(re.sub(r"[ ,](?=\d{3}\b)", "", age).replace(",", ".")) for age in ages.values()])
-    if numbers.min() >= 1950 and numbers.max() <= 2100 and unit_named(table.unit) in ("years", None):
-        return _stacked(table, list(ages), "time", pd.to_datetime([f"{year:.0f}-07-01" for year in numbers]))
-    return _stacked(table, list(ages), "time", numbers)
-
-
-def _heading_dates(table: Table, headings: list[str]) -> pd.Index:
-    def read(day_first: bool) -> pd.Index:
-        order = "%d/%m/%Y" if day_first else "%m/%d/%Y"
-        forms = [order if "/" in each else "%d.%m.%Y" if "." in each else "mixed" for each in headings]
-        return pd.DatetimeIndex(
-            [pd.to_datetime(each, format=form, errors="coerce") for each, form in zip(headings, forms, strict=True)]
-        )
-
-    orders = {"day_first": [True], "month_first": [False]}.get(table.source.date_order or "", [True, False])
-    fits = [dates for dates in map(read, orders) if not dates.hasnans]
-    if not fits or not fits[0].equals(fits[-1]):
-        raise InputError(
-            f"{table.file}: the headings {wording.quoted(headings)} cannot be read as dates in just one way. "
-            "Write them as year-month-day."
-        )
-    return fits[0]
 
 
 def _join(parts: list[Table]) -> Table:
@@ -190,6 +104,16 @@ def _join(parts: list[Table]) -> Table:
     return whole.keeping(~(repeated | corrected).to_numpy())
 
 
+def _with_ages_dated(data: Dataset, plan: Plan, models: Sequence[Settings]) -> Dataset:
+    """Beside dated readings, an age says when a part was fitted. One with no date of its own is as of the plan's."""
+    assets = data.tables.get("assets")
+    if not assets or assets.source.as_of or "age" not in assets.frame or not data.tables["readings"].is_dated:
+        return data
+    # The column puts the day into the table's fingerprint, since the fit depends on it.
+    assets = replace(assets, source=assets.source.changed(as_of=plan.now), frame=assets.frame.assign(as_of=plan.now))
+    return replace(data, tables={**data.tables, "assets": assets})
+
+
 def signal(table: Table | None) -> str:
     """What the readings are called."""
     heading = table.headings.get("value", "") if table else ""
@@ -207,6 +131,7 @@ READINGS = TableSpec(
     check=_check,
     keys=("replaced",),
     join=_join,
+    derive=_with_ages_dated,
 )
 TESTS = replace(
     READINGS,
@@ -217,6 +142,7 @@ TESTS = replace(
     template="unit,hours,wear,celsius\nT-1,0,0,120\nT-1,100,0.9,120\nT-1,200,1.6,120\nT-2,0,0,150\nT-2,100,2.4,150\n"
     "T-2,200,4.1,150\n",
     join=None,
+    derive=None,
 )
 WATCHED = replace(
     ASSETS,

@@ -53,6 +53,8 @@ def explain(state: State) -> Report:
             rows = tuple(map(from_draws, quantities(state.shared.vectors, state.process, [])))
     c, spread = named(rows, "c"), named(rows, "spread")
     pattern, sentence = _shape(c)
+    if state.settings.crack:
+        pattern, sentence = "As a crack", "Wear is taken to run faster the further it has gone."
     figures = [
         Headline("Pace of wear", pattern, f"Curvature {wording.number(c.estimate)}", "A curvature of 1 is straight.")
     ]
@@ -64,7 +66,7 @@ def explain(state: State) -> Report:
         )
     elif not state.settings.by_paper:
         points.append("All parts are taken to wear alike: a part that has worn fast is not expected to go on so.")
-    if np.isfinite(noise := named(rows, "noise").estimate):
+    if np.isfinite(noise := named(rows, "noise").estimate) and not state.settings.crack:
         points.append(
             f"A reading is off by about {wording.number(noise, 2)} either way, and the forecast allows for that."
         )

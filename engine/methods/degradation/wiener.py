@@ -9,6 +9,7 @@ from scipy import special
 from engine.core.arrays import Floats, Ints
 from engine.inference.density import NUMPY, Arrays, Block, Ops, Tensor
 from engine.methods.degradation.gamma import log_ages
+from engine.methods.degradation.halving import log_likelihood_by_halving
 from engine.methods.degradation.process import Pace, Process
 from engine.methods.degradation.steps import Steps
 
@@ -18,7 +19,7 @@ _GOLDEN = (5**0.5 - 1) / 2
 
 
 class WienerBelief(NamedTuple):
-    """See `Belief`. While it is filtered, its fields may be PyTensor's."""
+    """See `Belief`."""
 
     level: Tensor
     rate: Tensor
@@ -30,11 +31,11 @@ class WienerBelief(NamedTuple):
     noise_variance: Tensor
 
     @classmethod
-    def first(cls, xp: Ops, pace: Pace, wear: Tensor, exact: Tensor) -> Self:
+    def first(cls, pace: Pace, wear: Tensor, exact: Tensor) -> Self:
         """After a part's first reading."""
-        drift, noise = xp.exp(pace.log_first), pace.noise**2
+        drift, noise = np.exp(pace.log_first), pace.noise**2
         return cls(
-            wear, drift, noise * (1 - exact), 0.0, (pace.spread * drift) ** 2, xp.exp(2 * pace.log_second), noise
+            wear, drift, noise * (1 - exact), 0.0, (pace.spread * drift) ** 2, np.exp(2 * pace.log_second), noise
         )
 
     def ahead(self, clock: Tensor) -> Self:
@@ -118,7 +119,9 @@ class Wiener(Process):
         return (Block("parts", {name: values[steps.moves] for name, values in rows.items()}),)
 
     def log_likelihood(self, xp: Ops, pace: Pace, kind: str, rows: Arrays, pooled: bool, width: int) -> Tensor:
-        belief = WienerBelief.first(xp, pace, rows["wear"][:, 0], rows["exact"])
+        if xp is not NUMPY:
+            return log_likelihood_by_halving(xp, pace, rows, width)
+        belief = WienerBelief.first(pace, rows["wear"][:, 0], rows["exact"])
         total, clock = 0.0, xp.exp(pace.c * rows["log_age"][:, 0])
         for step in range(1, width):
             before, clock = clock, xp.exp(pace.c * rows["log_age"][:, step])
@@ -129,7 +132,7 @@ class Wiener(Process):
         return total
 
     def follow(self, pace: Pace, steps: Steps) -> Iterator[WienerBelief]:
-        belief, real = WienerBelief.first(NUMPY, pace, steps.wear[:, 0], 1.0 * steps.exact), steps.real
+        belief, real = WienerBelief.first(pace, steps.wear[:, 0], 1.0 * steps.exact), steps.real
         yield WienerBelief(*np.broadcast_arrays(*belief))
         for step in range(1, steps.age.shape[1]):
             clock = steps.age[:, step] ** pace.c - steps.age[:, step - 1] ** pace.c
