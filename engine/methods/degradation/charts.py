@@ -94,9 +94,10 @@ def fleet_chart(state: State) -> Chart:
     lives, limit = state.field_lives or state.evidence.lives, state.limits[1]
     is_comparable = bool(state.field_lives) or not state.evidence.design.factors
     pace = state.pace(state.shared.vectors, np.zeros((1, state.service.terms.shape[1])))
+    typical = averaged(state.typical)
     oldest = max(
         [
-            min(float(averaged(state.typical).remaining(0.7)[0]), 1e30),
+            min(float(typical.remaining(0.7)[0]), 2 * float(typical.remaining(0.5)[0]), 1e30),
             *(life.age[-1] for life in lives if is_comparable),
         ]
     )

@@ -51,7 +51,14 @@ def forecast(fit: Fit, data: Dataset, settings: DegradationSettings, plan: Plan)
         replacement=state.fleet_curves(state.limits[0], new=True),
         typical=state.typical,
         ages=True,
-        notes=(*_on_parts(state), *conflict(state), *_stretched(state), *state.service.notes, *_assumed(state)),
+        notes=(
+            *_on_parts(state),
+            *conflict(state),
+            *speeding_up(state),
+            *_stretched(state),
+            *state.service.notes,
+            *_assumed(state),
+        ),
         exhibits=partial(exhibits, state),
     )
 
@@ -100,6 +107,11 @@ def conflict(state: State) -> Iterator[Note]:
         yield Note("prior_conflict", "warning", f"The field readings contradict {source}. {outcome}")
 
 
+def _worn_and_allowed(state: State) -> tuple[float, float]:
+    lives = (*state.evidence.lives, *state.field_lives)
+    return max(float(np.ptp(life.value)) for life in lives), abs(state.limits[1] - state.usual_start)
+
+
 def _stretched(state: State) -> Iterator[Note]:
     if state.fit.diagnostics.route == "given":
         return
@@ -118,16 +130,30 @@ def _stretched(state: State) -> Iterator[Note]:
             carried = "The error of that can be large, and this estimator leaves it out."
         text = f"The forecast is for {wording.listing(beyond)}, outside the records. {carried}"
         yield Note("extrapolation", "warning", text)
-    lives = (*state.evidence.lives, *state.field_lives)
-    worn, allowed = max(float(np.ptp(life.value)) for life in lives), abs(state.limits[1] - state.usual_start)
+    worn, allowed = _worn_and_allowed(state)
     if allowed > _FAR_AHEAD * worn:
         text = (
             f"No part has used more than {wording.percent(worn / allowed)} of the way to its limit, so the forecast "
             "assumes that wear goes on as it began."
         )
         yield Note("extrapolation", "warning", text)
+
+
+def speeding_up(state: State) -> Iterator[Note]:
+    """A power of age does not keep up with wear that feeds on itself."""
+    if state.fit.diagnostics.route == "given":
+        return
+    worn, allowed = _worn_and_allowed(state)
     speeds_up = np.exp(np.quantile(state.shared.vectors[:, C], 0.05)) > _SPEEDS_UP
-    if speeds_up and worn < _NEARLY_ALL * allowed and not state.settings.crack:
+    if worn >= _NEARLY_ALL * allowed:
+        return
+    if state.settings.crack:
+        text = (
+            "No crack has been followed to its limit, and the ranges do not allow for one that speeds up more than "
+            "is usual. Read them again well before they fall due."
+        )
+        yield Note("speeding_up", "warning", text)
+    elif speeds_up:
         text = (
             "Wear is speeding up, and no part has been followed to its limit. If it feeds on itself, as a crack "
             "does, parts can get there far sooner than these ranges say. Read them again well before they fall due."

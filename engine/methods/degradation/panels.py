@@ -227,7 +227,7 @@ def _route(state: State, desk: Desk) -> None:
                 (points, *lines),
             )
         )
-    desk.table("priors", exhibits.priors_table(state), exhibits.PRIOR_COLUMNS)
+    desk.table("priors", exhibits.priors_table(state), exhibits.PRIOR_COLUMNS, rows=12)
     desk.report(
         Report(
             "5 and 6. Each field unit's readings update these priors and give its remaining life: see its own "

@@ -13,6 +13,7 @@ from engine.inference.summaries import from_draws
 from engine.methods.degradation.charts import fleet_chart
 from engine.methods.degradation.draws import quantities
 from engine.methods.degradation.exhibits import averaged
+from engine.methods.degradation.forecast import conflict, speeding_up
 from engine.methods.degradation.lives import read_lives
 from engine.methods.degradation.state import State
 from engine.methods.degradation.tables import signal
@@ -75,6 +76,7 @@ def explain(state: State) -> Report:
         charts = (fleet_chart(state),)
     except InputError as error:
         return Report(sentence, tuple(figures), (*points, *error.problems, *_effects(fit, state)))
+    points += [note.text for note in (*conflict(state), *speeding_up(state))]
     limit = f"limit {wording.number(state.limits[1], 4)}"
     figures += [
         Headline("One new part in ten is worn out by", f"{wording.number(b10)} {unit}", limit),
