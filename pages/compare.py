@@ -14,6 +14,7 @@ from engine.workflow.memory import key_of
 from engine.workflow.ranking import CRITERIA, decision_spread
 from engine.workflow.results import Results
 from engine.workflow.studies import method_of
+from pages.plant import gate, models
 from pages.widgets import frame, gates, panels, routes, session, show
 from pages.widgets.form import fresh_form
 
@@ -117,6 +118,7 @@ def ranking(study: Study, data: Dataset, results: Results | None) -> None:
 
 
 frame.ensure()
+gate.hand_over(models.compare)
 study, data = gates.readable()
 found = None
 try:

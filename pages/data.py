@@ -8,6 +8,7 @@ from engine.core.tables import TableSpec
 from engine.core.units import UNITS, UNKNOWN_UNIT
 from engine.workflow.preview import preview
 from engine.workflow.studies import method_of, read
+from pages.plant import data as plant
 from pages.widgets import frame, library, panels, routes, session, show, tables
 
 
@@ -26,6 +27,8 @@ def this_study(study: Study) -> None:
             show.answer("These records cannot be used until what is marked below is settled.")
         else:
             understood(study)
+        if unusable:
+            plant.splitter(study)
     for spec in sorted(method.tables, key=lambda spec: (spec.name not in unusable, spec.name not in seen)):
         if spec.name in seen or unusable or spec is not companion(study):
             tables.card(study, spec, seen.get(spec.name), wanted=not seen and spec is method.tables[0])
@@ -40,7 +43,7 @@ def companion(study: Study) -> TableSpec | None:
 
 def understood(study: Study) -> None:
     data, method = read(study), method_of(study)
-    report = method.describe(data)
+    report = plant.describe(study) if study.by else method.describe(data)
     known, wanted = study.unit != UNKNOWN_UNIT, companion(study)
     if known:
         show.answer(report.answer)
@@ -54,13 +57,14 @@ def understood(study: Study) -> None:
             st.space("stretch")
         if any(spec.has_ages for spec in method.tables):
             unit_box(study, known)
+    plant.splitter(study)
     if known and data.obstacle:
         show.error(data.obstacle)
     show.warnings(data.notes)
     if wanted:
         tables.card(study, wanted, None, wanted=True)
     show.charts(report.charts)
-    if known:
+    if known and not study.by:
         panels.sections(panels.of("data", study, data))
     show.assumptions(data.notes)
 
@@ -86,13 +90,14 @@ saved: DeltaGenerator
 if session.study_id():
     current, new, saved = st.tabs(["This study", "New study", "All studies"], key=f"tabs_{session.study_id()}")
     with current:
-        this_study(session.study())
+        (this_study if session.study().method else plant.together)(session.study())
 else:
     new, saved = st.container(), st.container()
     saved.subheader("Your studies", anchor=False)
 with new:
     library.start()
 with saved:
+    plant.combine()
     library.studies()
 if not session.study_id():
     show.load_chart_library()

@@ -10,6 +10,7 @@ from engine.storage.traces import trace_bytes
 from engine.workflow.choice import with_model
 from engine.workflow.results import Results, summary_table
 from engine.workflow.studies import method_of
+from pages.plant import gate, models
 from pages.widgets import frame, gates, panels, routes, show
 from pages.widgets.form import fresh_form
 
@@ -69,6 +70,7 @@ def statistics(results: Results) -> None:
 
 
 frame.ensure()
+gate.hand_over(models.fit)
 study, data = gates.readable()
 try:
     found = gates.results(study, data)

@@ -6,6 +6,7 @@ from engine.core.panel import Panel
 from engine.core.study import Study
 from engine.planning.spares_answers import stock_report
 from engine.workflow.results import Results
+from pages.plant import gate, spares
 from pages.spares_tabs import buying, demand
 from pages.timeline_tabs import on_demand
 from pages.widgets import frame, gates, panels, plan, session, show
@@ -109,6 +110,7 @@ def answer_by(panel: Panel, results: Results) -> None:
 
 
 frame.ensure()
+gate.hand_over(spares.page)
 found = gates.with_fleet()
 top = st.container()
 controls(found.study, gates.needs_usage(found), not gates.has_programme(found), gates.is_on_demand(found))

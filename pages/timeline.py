@@ -4,23 +4,17 @@ from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from engine.core.errors import InputError
-from engine.core.study import Study
 from engine.planning.answers import savings, schedule_answer, schedule_headlines
 from engine.storage.export import workbook_bytes
 from engine.workflow.report import report_html
 from engine.workflow.results import Results
 from engine.workflow.tables import result_tables
-from pages.timeline_tabs import asset, jobs, money, on_demand, overview, programme, shutdowns
+from pages.plant import gate, timeline
+from pages.timeline_tabs import asset, jobs, money, on_demand, overview, programme, rule, shutdowns
 from pages.widgets import export, frame, gates, panels, plan, routes, session, show
 
-RULES = {
-    "reliability": "At a reliability threshold",
-    "cost": "When it costs least",
-    "run_to_failure": "Only when it fails",
-}
 MEASURES = {"mean": "The best estimate", "lower": "The lower band (cautious)"}
 TABS: dict[str, Callable[[Results], None]] = {
     "Overview": overview.overview,
@@ -34,24 +28,6 @@ TABS: dict[str, Callable[[Results], None]] = {
 PROGRAMME_TABS = ("Schedule", "Shutdowns", "Budget", "Scenarios")
 
 
-def rule_controls(study: Study, left: DeltaGenerator, middle: DeltaGenerator) -> None:
-    with left:
-        plan.choice("Replace a part", study, "rule", RULES)
-    with middle.container(horizontal=True):
-        if study.plan.rule == "cost":
-            plan.two_costs(study)
-        else:
-            why = "A part is due when its chance of having lasted this long falls to this. Higher means earlier jobs."
-            plan.chance("Reliability threshold", study, "threshold", 10, why, disabled=study.plan.rule != "reliability")
-
-
-def rule_costs(study: Study) -> None:
-    if study.plan.rule != "cost":
-        plan.two_costs(study)
-    why = "The age at which you replace these parts now, to compare with."
-    plan.amount(f"Today's interval ({show.plain(study.unit)})", study, "current_interval", why)
-
-
 def controls(results: Results) -> None:
     study, needs_usage = results.study, gates.needs_usage(results)
     by_demand, by_programme = gates.is_on_demand(results), gates.has_programme(results)
@@ -60,7 +36,7 @@ def controls(results: Results) -> None:
         if by_demand
         else (programme.controls, programme.costs)
         if by_programme
-        else (rule_controls, rule_costs)
+        else (rule.controls, rule.costs)
     )
     left, middle, buttons = st.columns([3, 6, 3], gap="medium", vertical_alignment="bottom")
     main(study, left, middle)
@@ -92,7 +68,7 @@ def exports(results: Results) -> None:
         "All tables (Excel)", lambda: workbook_bytes(result_tables(results), results.study.export), name, "plan.xlsx"
     )
     show.file("Report to print", lambda: report_html(results), name, "report.html")
-    export.settings(results)
+    export.settings(results.study, results.outlook.schedule, results.outlook.assets)
     routes.button("spares", "See the spares", primary=False)
 
 
@@ -123,6 +99,7 @@ def answer(results: Results) -> None:
 
 
 frame.ensure()
+gate.hand_over(timeline.page)
 found = gates.with_fleet(own_results_will_do=True)
 top = st.container()
 controls(found)

@@ -45,7 +45,12 @@ def _offers(name: str, outlook: Outlook, jobs: Jobs) -> pd.DataFrame:
         failures, end = outlook.work.renewals(plan.horizon_days).failures, np.full(len(jobs), plan.horizon_days)
         prevented = failures(jobs.asset, jobs.fitted, end) - failures(jobs.asset, jobs.fitted, day)
         prevented -= failures(jobs.asset, day, end)
-    bound = outlook.timing.is_forced(jobs) | np.isnan(jobs.day) | bool(outlook.forecast.programme)
+    bound = (
+        outlook.timing.is_forced(jobs)
+        | (outlook.work.spent[jobs.asset] & jobs.is_first)
+        | np.isnan(jobs.day)
+        | bool(outlook.forecast.programme)
+    )
     return pd.DataFrame(
         {
             "part": name,
@@ -59,7 +64,7 @@ def _offers(name: str, outlook: Outlook, jobs: Jobs) -> pd.DataFrame:
 
 
 def fund(outlooks: Mapping[str, Outlook], jobs: Mapping[str, Jobs], plan: Plan) -> Funding:
-    """An asset's jobs are funded in their order. Forced jobs and overhauls are paid for first."""
+    """An asset's jobs are funded in their order. Forced jobs, overhauls and parts with no life left come first."""
     offers = pd.concat([_offers(name, outlooks[name], jobs[name]) for name in outlooks], ignore_index=True)
     everything = {name: np.ones(len(each), dtype=bool) for name, each in jobs.items()}
     if len(unpriced := offers["part"][offers["cost"].isna()].unique()) and plan.budget is not None:
@@ -109,7 +114,7 @@ def _notes(offers: pd.DataFrame, spare: float, plan: Plan, usual: float) -> tupl
 
     notes, cut = [], offers[~offers["funded"]]
     if spare < -1e-9:
-        text = f"Forced jobs and overhauls alone are {money(-spare)} over the budget. Raise it, or undo one."
+        text = f"Forced jobs, overhauls and worn-out parts alone are {money(-spare)} over the budget. Raise it."
         notes.append(Note("budget_exceeded", "warning", text))
     if len(cut):
         text = (

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from engine.core.arrays import Floats
+from engine.core.arrays import Flags, Floats
 from engine.core.forecast import Curves, Forecast
 from engine.core.predictive import Predictive
 from engine.planning.long_run import LongRun
@@ -14,7 +14,7 @@ from engine.planning.renewal import Renewals
 
 _DRAWS_BY_FLEET = ((300, 1), (1500, 2), (np.inf, 5))
 """Up to so many distinct assets, dates and risks average over every so-manyth draw. The simulation uses them all."""
-_FEWEST_DRAWS = 100
+_FEWEST_DRAWS, _NO_CHANCE = 100, 1e-9
 
 
 @dataclass(frozen=True)
@@ -60,6 +60,11 @@ class Groundwork:
     def reliability(self) -> Floats:
         """Today's."""
         return self.current.reliability(0.0)
+
+    @cached_property
+    def spent(self) -> Flags:
+        """The parts with no life left, such as those past a wear limit. No job comes in time, but each needs one."""
+        return self.reliability < _NO_CHANCE
 
     @cached_property
     def remaining_life(self) -> pd.DataFrame:

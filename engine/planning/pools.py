@@ -9,14 +9,19 @@ from numpy.typing import NDArray
 from engine.core.plan import Plan
 from engine.planning.demand import Demand
 
+_LARGEST = ("on_hand", "lead_time_days", "service_level", "pack_size")
+_FIRST_STATED = ("part_cost", "holding_cost", "shortage_cost", "repair_days")
+SHELF_KEYS = (*_LARGEST, *_FIRST_STATED)
+
 
 def shelf(plans: Sequence[Plan]) -> dict[str, Any]:
     """The keys that several plans must share. Each speaks of the same shelf, so nothing is added up."""
-    largest = ("on_hand", "lead_time_days", "service_level", "pack_size")
-    stated = ("part_cost", "holding_cost", "shortage_cost", "repair_days")
     return {
-        **{key: max(getattr(plan, key) for plan in plans) for key in largest},
-        **{key: next((getattr(plan, key) for plan in plans if getattr(plan, key) is not None), None) for key in stated},
+        **{key: max(getattr(plan, key) for plan in plans) for key in _LARGEST},
+        **{
+            key: next((getattr(plan, key) for plan in plans if getattr(plan, key) is not None), None)
+            for key in _FIRST_STATED
+        },
         "repair_yield": min(plan.repair_yield for plan in plans),
         "open_orders": list(dict.fromkeys(order for plan in plans for order in plan.open_orders)),
     }

@@ -24,7 +24,7 @@ from engine.planning.worth import Worth
 CAPS = ("jobs", "hours", "money")
 _NUISANCE = 1e-5
 """Under a threshold, what a job counts for beside a failure while overdue: enough to avoid needless ones."""
-_MOST_ARCS = 30_000_000
+_MOST_ARCS, _DAYS_PER_FAILURE = 30_000_000, 30
 
 
 def needs(fleet: Fleet, plan: Plan) -> Floats:
@@ -119,9 +119,11 @@ def _arc_costs(work: Groundwork, timing: Timing, assets: Ints, days: Floats) -> 
     asset, end = assets[:, None, None], np.r_[0, days, plan.horizon_days]
     fitted = np.r_[IN_SERVICE, days, plan.horizon_days][:, None]
     is_job = np.r_[False, np.ones(len(days), dtype=bool), False]
+    # The renewal equation has a spent part fail and be replaced at once. In fact it waits, at about a failure a month.
+    waiting = work.spent[asset] * (fitted == IN_SERVICE) * end / _DAYS_PER_FAILURE
     if plan.rule == "cost" and costs and work.forecast.ages and not timing.programme:
         worth = Worth(work, costs, plan)
-        cost = worth.failing(asset, fitted, end) + costs.planned[asset] * is_job
+        cost = worth.failing(asset, fitted, end) + costs.planned[asset] * is_job + costs.failure[asset] * waiting
         cost[:, :, -1] += worth.wear_left(np.repeat(assets, len(end)), np.tile(fitted[:, 0], len(assets))).reshape(
             -1, len(end)
         )
@@ -132,7 +134,7 @@ def _arc_costs(work: Groundwork, timing: Timing, assets: Ints, days: Floats) -> 
     failure = work.forecast.fleet.setting("failure_cost", plan)
     mean = float(failure.mean()) if (failure > 0).all() else np.nan
     weight = 1.0 if np.isnan(mean) else failure[asset] / mean
-    return weight * overdue + _NUISANCE * is_job * (2 - end / plan.horizon_days), mean
+    return weight * (overdue + waiting) + _NUISANCE * is_job * (2 - end / plan.horizon_days), mean
 
 
 def _notes(

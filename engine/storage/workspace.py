@@ -3,6 +3,7 @@
 import datetime as dt
 import hashlib
 import json
+import posixpath
 import re
 import shutil
 import uuid
@@ -33,6 +34,7 @@ class Listing:
     id: str
     name: str
     changed: dt.datetime
+    can_be_included: bool
 
 
 @dataclass(frozen=True)
@@ -61,10 +63,11 @@ class Workspace:
         found = []
         for path in (self.root / shelf).glob(f"*/{STUDY_FILE}"):
             try:
-                name = parse_study(path.read_bytes(), STUDY_FILE, self.methods).name
+                study = parse_study(path.read_bytes(), STUDY_FILE, self.methods)
+                name, is_plain = study.name, bool(study.tables and not study.include)
             except InputError:
-                name = "A study that cannot be read"
-            found.append(Listing(path.parent.name, name, dt.datetime.fromtimestamp(path.stat().st_mtime)))
+                name, is_plain = "A study that cannot be read", False
+            found.append(Listing(path.parent.name, name, dt.datetime.fromtimestamp(path.stat().st_mtime), is_plain))
         return sorted(found, key=lambda listing: listing.changed, reverse=True)
 
     def open(self, study_id: str) -> Study:
@@ -115,19 +118,49 @@ class Workspace:
         shutil.rmtree(self._folder(study_id, "deleted"))
 
     def as_zip(self, study_id: str) -> bytes:
-        """The study and the tables that it uses."""
-        study = self.open(study_id)
-        return pack({STUDY_FILE: study_bytes(study), **contents_of(study)})
+        """The study and the tables that it uses, and likewise each study that it includes."""
+        study, files = self.open(study_id), dict[str, bytes]()
+        folders = [f"included/{number + 1}" for number in range(len(study.include))]
+        for folder, path in zip(folders, study.include, strict=True):
+            member = self.open(PurePosixPath(path).parent.name)
+            own = {STUDY_FILE: study_bytes(member), **contents_of(member)}
+            files |= {f"{folder}/{name}": content for name, content in own.items()}
+        study = study.changed(include=[f"{folder}/{STUDY_FILE}" for folder in folders])
+        return pack({STUDY_FILE: study_bytes(study), **contents_of(study), **files})
 
     def add_zip(self, content: bytes, file: str) -> str:
-        """Keep the study in a zip. Its tables come from the zip alone, whatever paths it gives."""
+        """Keep the study in a zip. All that it uses comes from the zip alone, whatever paths it gives."""
         files = unpack(content, file)
-        study = parse_study(files[STUDY_FILE], f"{file}: {STUDY_FILE}", self.methods)
-        used = [file for source in study.tables.values() for file in source.files]
-        paths = {file: str(PurePosixPath(file.replace("\\", "/"))) for file in used}
-        if missing := [path for path in paths.values() if path not in files]:
-            raise InputError(f"{file} does not hold {missing[0]}, which its study needs. Add that file to the zip.")
-        return self.add(study, {name: files[path] for name, path in paths.items()})
+
+        def fetch(path: str) -> bytes:
+            if path not in files:
+                raise InputError(f"{file} does not hold {path}, which its study needs. Add that file to the zip.")
+            return files[path]
+
+        return self.add_whole(parse_study(files[STUDY_FILE], f"{file}: {STUDY_FILE}", self.methods), fetch)
+
+    def add_whole(self, study: Study, fetch: Callable[[str], bytes]) -> str:
+        """Keep a study, and as studies of their own those that it includes. `fetch` takes a path from its folder."""
+
+        def beside(folder: str, file: str) -> str:
+            return posixpath.normpath(posixpath.join(folder, file.replace("\\", "/")))
+
+        def contents(each: Study, folder: str) -> dict[str, bytes]:
+            return {file: fetch(beside(folder, file)) for source in each.tables.values() for file in source.files}
+
+        paths = list(dict.fromkeys(beside("", path) for path in study.include))
+        members = [parse_study(fetch(path), path, self.methods) for path in paths]
+        if nested := [each.name for each in members if each.include]:
+            raise InputError(f'"{nested[0]}" itself includes other studies. Include those directly.')
+        own, theirs = contents(study, ""), list(map(contents, members, map(posixpath.dirname, paths)))
+        start = study.plan.as_of
+        ids = [
+            self.add(each.with_plan(as_of=each.plan.as_of or start), files)
+            for each, files in zip(members, theirs, strict=True)
+        ]
+        names = {each.name: self.open(new).name for each, new in zip(members, ids, strict=True)}
+        parts = {_renamed(name, names): part for name, part in study.parts.items()}
+        return self.add(study.changed(include=list(map(include_path, ids)), parts=parts), own)
 
     def wanted_fit(self, study_id: str) -> str:
         """The key of the fit that the user last asked for, or an empty text."""
@@ -151,6 +184,17 @@ class Workspace:
         )
         if not path.exists() or path.read_bytes() != content:
             write_whole(path, content)
+
+
+def include_path(study_id: str) -> str:
+    """How one study in the workspace names another."""
+    return f"../{study_id}/{STUDY_FILE}"
+
+
+def _renamed(part: str, names: Mapping[str, str]) -> str:
+    """A part is named for its study, which gets a number if its name is taken."""
+    old = next((name for name in names if part == name or part.startswith(f"{name}: ")), None)
+    return part if old is None else names[old] + part.removeprefix(old)
 
 
 def _store(folder: Path, file: str, content: bytes) -> str:

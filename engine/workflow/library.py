@@ -19,7 +19,7 @@ from engine.reading.headings import guess_roles
 from engine.reading.tables import read_cells, read_table
 from engine.storage.files import dashboard_folder, home
 from engine.storage.study_file import STUDY_FILE
-from engine.storage.workspace import Workspace, contents_of
+from engine.storage.workspace import Workspace
 from engine.workflow.studies import content_of, dated, load, method_of, read, table_of
 
 
@@ -44,16 +44,15 @@ def samples() -> list[Sample]:
     for path in sorted((dashboard_folder() / "sample_data").glob(f"*/{STUDY_FILE}")):
         about = " ".join((path.parent / "README.md").read_text("utf-8").split("\n\n")[1].split())
         keys = tomllib.loads(path.read_text("utf-8"))
-        found.append(Sample(path.parent, keys["name"], about, keys["method"]))
-    return sorted(found, key=lambda sample: list(METHODS).index(sample.method))
+        found.append(Sample(path.parent, keys["name"], about, keys.get("method", "")))
+    return sorted(found, key=lambda sample: [*METHODS, ""].index(sample.method))
 
 
 def open_sample(sample: Sample) -> str:
     """A copy in the workspace, to change at will."""
     study = load(sample.folder)
-    return workspace().add(
-        study.with_plan(as_of=dated(study, read(study)).plan.as_of or dt.date.today()), contents_of(study)
-    )
+    study = study.with_plan(as_of=dated(study, read(study)).plan.as_of or dt.date.today())
+    return workspace().add_whole(study, lambda path: (sample.folder / path).read_bytes())
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,11 @@
 from functools import partial
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 from engine.core.errors import InputError
 from engine.core.study import Study
-from engine.workflow.results import Results
 from pages.widgets import session
 
 _SEPARATORS = {",": "Comma", ";": "Semicolon", "\t": "Tab", "|": "Bar"}
@@ -26,12 +26,12 @@ def _rename(column: str, taken: list[str], study: Study, heading: str) -> Study:
     return _save("headings", study, {name: own for name, own in headings.items() if own})
 
 
-def settings(results: Results) -> None:
+def settings(study: Study, schedule: pd.DataFrame, assets: pd.DataFrame) -> None:
     """Kept in the study, so that the command writes the same files."""
     opened = st.popover("Format of downloads", icon=":material/settings:", width=190, key="export", on_change="rerun")
     if not opened.open:
         return
-    export, taken = results.study.export, [*results.outlook.schedule, *results.outlook.assets]
+    export, taken = study.export, [*schedule, *assets]
     with opened:
         choices = {
             "separator": ("Separator", _SEPARATORS),
@@ -45,7 +45,7 @@ def settings(results: Results) -> None:
             )
         st.caption("Your own headings, such as ASSETNUM for asset. Each applies in every table that has the column.")
         places = st.columns(3, width=520)
-        for index, column in enumerate(dict.fromkeys([*results.outlook.schedule, *export.headings])):
+        for index, column in enumerate(dict.fromkeys([*schedule, *export.headings])):
             own, rename = export.headings.get(column, ""), partial(_rename, column, taken)
             label = column.replace("_", r"\_")
             session.bound(

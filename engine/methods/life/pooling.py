@@ -77,4 +77,7 @@ def _from_the_others(draws: list[tuple[Floats, Floats]], widest: float) -> Float
     each = np.log(likelihood @ kernel.T)
     before = np.tile(np.log(_SPREADS) - (_SPREADS / widest) ** 2 / 2, len(grid[::2]))
     below = np.cumsum(special.softmax(before + each.sum(axis=0) - each, axis=1) @ kernel, axis=1)
-    return np.exp([np.interp([0.05, 0.95], row, edges[1:]) for row in below])
+    # The prior is normal, and this has heavier tails, so the two are matched far out.
+    low, high = np.array([np.interp([0.01, 0.99], row, edges[1:]) for row in below]).T
+    half = (high - low) / 2 * special.ndtri(0.95) / special.ndtri(0.99)
+    return np.exp(((low + high) / 2)[:, None] + half[:, None] * [-1, 1])

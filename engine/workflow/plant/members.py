@@ -92,7 +92,7 @@ def members_of(plant: Study, progress: Progress) -> Members:
         for value, own in tables[prefix].items():
             progress(len(found) / count, f"Reading part {len(found) + 1} of {count}")
             name = ": ".join(filter(None, [prefix, value])) or source.name
-            part = (prefix or source.name) if source.competing else name
+            part = (prefix or "All modes") if source.competing else name
             study = base.changed(by=None, competing=False, pooling=False, include=(), parts={})
             for each in (
                 source.parts.get(value) if prefix else None,

@@ -25,7 +25,7 @@ from engine.planning.overview import Overview
 from engine.planning.together import Together, plan_together
 from engine.workflow.memory import Recent, key_of
 from engine.workflow.plant.fitting import Fitted, fit_plant
-from engine.workflow.plant.members import WHOLE
+from engine.workflow.plant.members import WHOLE, Member
 from engine.workflow.results import Results, forecast_key
 from engine.workflow.studies import method_of
 
@@ -45,6 +45,14 @@ class Plant:
     def study(self) -> Study:
         """With its start settled."""
         return self.fitted.study
+
+    def member_for(self, part: str) -> Member:
+        """The member whose plan a part follows: with several failure modes, the first."""
+        return self._members[part]
+
+    @cached_property
+    def _members(self) -> dict[str, Member]:
+        return {member.part: member for member in reversed(list(self.fitted.members.values()))}
 
     @cached_property
     def overview(self) -> Overview:

@@ -1,0 +1,127 @@
+"""What the dashboard changes in a plant: its split, its studies, and one part's own settings."""
+
+import datetime as dt
+from collections.abc import Callable, Sequence
+from pathlib import PurePosixPath
+from typing import Any
+
+from engine.core.errors import InputError
+from engine.core.plan import Plan
+from engine.core.study import Part, Settings, Study
+from engine.core.tables import Dataset
+from engine.planning.pools import SHELF_KEYS
+from engine.storage.workspace import Listing, include_path
+from engine.workflow.library import workspace
+from engine.workflow.memory import Recent
+from engine.workflow.plant.members import Member
+from engine.workflow.plant.planning import Plant
+from engine.workflow.plant.splitting import MOST_PARTS, split
+from engine.workflow.studies import derived, gathered, specs_of, table_key, unchecked
+
+_COLUMNS = Recent[list[str]](16)
+
+
+def columns_to_split(study: Study) -> list[str]:
+    """Those of its first table whose few values each come several times, as names of parts or modes do."""
+
+    def find() -> list[str]:
+        table = unchecked(study, specs[0])[0]
+        counts = {
+            name: len(each.words.distinct)
+            for name, each in table.others.items()
+            if not (each.is_numeric and (each.numbers % 1 > 0).any())
+        }
+        named = table.frame.drop(columns="asset", errors="ignore").select_dtypes("category")
+        counts |= {table.headings[role]: named[role].nunique() for role in named}
+        return [name for name, count in counts.items() if 1 < count <= min(MOST_PARTS, len(table) / 2)]
+
+    specs = specs_of(study)
+    try:
+        found = _COLUMNS.get(table_key(study, specs[0]), find) if specs else []
+    except InputError:
+        found = []
+    return list(dict.fromkeys([*found, *filter(None, [study.by])]))
+
+
+def split_by(study: Study, column: str) -> Study:
+    """With no column, as one part again. What was said of each part is kept, in case the split comes back."""
+    return study.changed(by=column) if column else study.changed(by=None, competing=False, pooling=False)
+
+
+def largest_part(study: Study) -> Dataset:
+    """The records by which the settings of all are asked for."""
+    usable = [tables for tables in split(study).parts.values() if not isinstance(tables, InputError)]
+    if not usable:
+        raise InputError("No part's records can be used yet. See the data page.")
+    return derived(study, gathered(study, max(usable, key=lambda tables: sum(map(len, tables.values())))))
+
+
+def includable(plant_id: str) -> list[Listing]:
+    """Every other study that includes none itself."""
+    return [each for each in workspace().listings() if each.id != plant_id and each.can_be_included]
+
+
+def included(study: Study) -> list[str]:
+    """The ids of the studies that a plant in the workspace includes."""
+    return [PurePosixPath(path).parent.name for path in study.include]
+
+
+def ticking(study_id: str, plant: Study, ticked: bool) -> Study:
+    """With a study taken in, or out."""
+    others = [each for each in included(plant) if each != study_id]
+    return plant.changed(include=[include_path(each) for each in others + [study_id] * ticked])
+
+
+def plant_of(study_ids: Sequence[str]) -> Study:
+    """It starts with every study's shutdowns, and the longest horizon."""
+    plans = [workspace().open(each).plan for each in study_ids]
+    plan = Plan.checked(
+        {
+            "as_of": max([dt.date.today(), *(each.today for each in plans)]),
+            "horizon_days": max(each.horizon_days for each in plans),
+            "currency": next((each.currency for each in plans if each.currency), ""),
+            "shutdowns": sorted(
+                {each.date: each for plan in plans for each in plan.shutdowns}.values(), key=lambda each: each.date
+            ),
+        }
+    )
+    return Study(name="Plant", method="", model=Settings(), include=tuple(map(include_path, study_ids)), plan=plan)
+
+
+def decide(plant_id: str, found: Plant, part: str, change: Callable[[Study], Study]) -> None:
+    """Save a change to one part's plan or events, and to the shelf of every part that shares its stock number.
+
+    An included study of one part takes it itself, so that it says the same when opened alone. Only forced and barred
+    jobs stay with the plant, whose shutdowns they may need.
+    """
+    member = found.member_for(part)
+    before, after = member.study, change(member.study)
+    changed = {
+        key: value
+        for key, value in (dict.fromkeys(Plan.model_fields) | after.plan.model_dump(exclude_none=True)).items()
+        if key != "as_of" and getattr(after.plan, key) != getattr(before.plan, key)
+    }
+    _save(plant_id, member, changed, after if after.events != before.events else None)
+    if (number := before.plan.stock_number) and (shared := {key: changed[key] for key in SHELF_KEYS if key in changed}):
+        for other in found.together.shelves[number].parts:
+            _save(plant_id, found.member_for(other), shared, None)
+    if after.plan.now > before.plan.now:
+        workspace().edit(plant_id, lambda plant: plant.starting(after.plan.today))
+
+
+def _save(plant_id: str, member: Member, keys: dict[str, Any], marked: Study | None) -> None:
+    source = member.source
+    if source.folder.name != plant_id and not source.by:
+        own = {key: value for key, value in keys.items() if key not in ("forced", "barred")}
+        events = {"events": marked.events} if marked else {}
+        workspace().edit(source.folder.name, lambda study: study.with_plan(**own).changed(**events))
+        keys, marked = {key: value for key, value in keys.items() if key not in own}, None
+
+    def change(plant: Study) -> Study:
+        was = plant.parts.get(member.part, Part())
+        plan = {key: value for key, value in (was.plan | keys).items() if value is not None}
+        events = [each for each in marked.events if each not in source.events] if marked else was.events
+        return plant.with_part(member.part, plan=plan, events=events)
+
+    if keys or marked:
+        workspace().edit(plant_id, change)

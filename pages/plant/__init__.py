@@ -1,0 +1,1 @@
+"""The five pages as they are for a plant."""

@@ -1,0 +1,294 @@
+"""Several parts as one plant: split by a column, competing, pooled, and included."""
+
+import datetime as dt
+import io
+import itertools
+import zipfile
+
+import numpy as np
+import pandas as pd
+import pytest
+import tomli_w
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
+
+import engine
+from engine.planning import scope
+from engine.workflow import fitting, library
+from engine.workflow.plant.fitting import fit_plant
+from engine.workflow.plant.planning import analyse_plant
+from tests.helpers import MONDAY, SAMPLES, WEIBULL
+
+MLE = {"estimator": "mle"}
+COSTS = {"as_of": MONDAY, "planned_cost": 100, "failure_cost": 1000, "usage_per_day": 1}
+
+
+def lives(seed=1, watched=900, **scales):
+    rng, rows = np.random.default_rng(seed), []
+    for (kind, scale), unit in itertools.product(scales.items(), range(30)):
+        life, end = scale * rng.weibull(2.5), watched * rng.uniform(0.3, 1)
+        rows.append((f"M{unit}", kind, round(min(life, end), 1), "failed" if life < end else "running"))
+    return pd.DataFrame(rows, columns=["asset", "kind", "days", "status"])
+
+
+def value(tables, part, name, column="estimate"):
+    return tables["summary"].set_index(["part", "name"]).loc[(part, name), column]
+
+
+@pytest.fixture
+def plant(tmp_path):
+    """Include studies of known Weibull lives. Each is its assets' ages and its plan's keys."""
+
+    def write(members, **plan):
+        for name, (ages, keys) in members.items():
+            pd.DataFrame(ages.items(), columns=["asset", "age"]).to_csv(tmp_path / f"{name}.csv", index=False)
+            study = {"method": "life", "unit": "days", "model": WEIBULL, "plan": {**COSTS, **keys}}
+            (tmp_path / f"{name}.toml").write_text(
+                tomli_w.dumps(study | {"tables": {"assets": {"file": f"{name}.csv"}}})
+            )
+        keys = {"include": [f"{name}.toml" for name in members], "plan": {"as_of": MONDAY, **plan}}
+        (tmp_path / "plant.toml").write_text(tomli_w.dumps(keys))
+        return engine.load(tmp_path / "plant.toml")
+
+    return write
+
+
+def test_each_part_gets_the_answers_that_it_would_alone(run):
+    table = lives(seal=600, bearing=1000)
+    split = run({"lives": table}, MLE, COSTS, unit="days", by="kind")
+    alone = run({"lives": table[table["kind"] == "seal"]}, MLE, COSTS, unit="days")
+    assert all(each.columns[0] == "part" for each in split.values())
+    assert value(split, "seal", "shape") == alone["summary"].set_index("name").loc["shape", "estimate"]
+    mine = split["schedule"].query("part == 'seal'")
+    assert sorted(zip(mine["asset"], mine["date"], strict=True)) == sorted(
+        zip(alone["schedule"]["asset"], alone["schedule"]["date"], strict=True)
+    )
+
+
+def test_a_part_that_cannot_be_fitted_is_listed_and_stops_no_other(run):
+    table = pd.concat(
+        [
+            lives(seal=600, shaft=1e6),
+            pd.DataFrame(
+                [("M1", "Cam", -5, "failed"), ("M2", "SEAL ", 50, "failed")],
+                columns=["asset", "kind", "days", "status"],
+            ),
+        ]
+    )
+    found = run({"lives": table}, MLE, COSTS, unit="days", by="kind")
+    parts = found["parts"].set_index("part")
+    assert parts["status"].to_dict() == {"seal": "ok", "shaft": "failed", "Cam": "failed"}
+    assert ("no failures" in parts.loc["shaft", "reason"], "line 62" in parts.loc["Cam", "reason"]) == (True, True)
+    assert (set(found["assets"]["part"]), "part_left_out" in set(found["notes"]["code"])) == ({"seal"}, True)
+
+
+def test_each_part_picks_its_own_model(run):
+    table = lives(wears=400, chance=400)
+    table.loc[table["kind"] == "chance", ["days", "status"]] = [
+        (400 * q, "failed") for q in stats.expon.ppf(np.linspace(0.02, 0.98, 30))
+    ]
+    rivals = [{"name": name, "distribution": name} for name in ("weibull", "exponential")]
+    found = run({"lives": table}, MLE, COSTS, unit="days", by="kind", candidates=rivals)["parts"]
+    assert found.set_index("part")["model"].to_dict() == {"wears": "weibull", "chance": "exponential"}
+
+
+def test_a_column_that_is_not_there_is_refused_with_the_nearest(run):
+    with pytest.raises(engine.InputError, match='Did you mean "kind"'):
+        run({"lives": lives(seal=600)}, MLE, by="kinds")
+
+
+def test_competing_modes_censor_each_other_and_the_part_fails_by_the_first(run):
+    rng = np.random.default_rng(2)
+    ends = np.column_stack([900 * rng.weibull(3, 150), 1500 * rng.weibull(1.2, 150), rng.uniform(0, 1200, 150)])
+    table = pd.DataFrame({"days": ends.min(axis=1), "mode": np.array(["wear", "crack", ""])[ends.argmin(axis=1)]})
+    table["status"] = np.where(table["mode"] == "", "running", "failed")
+    found = run({"lives": table}, MLE, COSTS, unit="days", by="mode", competing=True)
+    modes = []
+    for mode in ("wear", "crack"):
+        shape, _, scale = stats.weibull_min.fit(
+            stats.CensoredData.right_censored(table["days"], table["mode"] != mode), floc=0
+        )
+        assert (value(found, mode, "shape"), value(found, mode, "scale")) == pytest.approx((shape, scale), rel=1e-3)
+        modes.append(stats.weibull_min(shape, scale=scale))
+
+    def lasting(age):
+        return modes[0].sf(age) * modes[1].sf(age)
+
+    assets = found["assets"]
+    assert (set(assets["part"]), len(assets)) == ({"All modes"}, (table["mode"] == "").sum())
+    assert list(lasting(assets["age"] + assets["remaining_p50"]) / lasting(assets["age"])) == pytest.approx(
+        [0.5] * len(assets), abs=1e-3
+    )
+    assert lasting(value(found, "All modes", "due_age")) == pytest.approx(0.9, abs=1e-3)
+
+
+def test_in_work_orders_a_renewal_resets_every_competing_mode(study):
+    history = "asset,date,reason\nA,2020-01-01,planned\nA,2021-01-01,leak\nA,2021-07-01,crack\nA,2023-01-01,leak\n"
+    found = fit_plant(
+        study(
+            {"history": (history, {"failed": ["leak", "crack"]})},
+            plan={"as_of": dt.date(2023, 2, 1)},
+            unit="days",
+            by="reason",
+            competing=True,
+        )
+    )
+    own = found.results["leak"].data.tables["lives"].frame
+    assert list(zip(own["start"], own["status"], strict=True)) == [
+        (366, "failed"),
+        (181, "removed"),
+        (549, "failed"),
+        (31, "running"),
+    ]
+
+
+def test_on_thin_types_pooling_predicts_held_out_lives_better(study):
+    rng = np.random.default_rng(3)
+    truth = {
+        f"T{number}": stats.weibull_min(rng.lognormal(np.log(2.5), 0.15), scale=rng.lognormal(7, 0.3))
+        for number in range(12)
+    }
+    drawn = [(name, life) for name, each in truth.items() for life in each.rvs(6, random_state=rng)]
+    table = pd.DataFrame(
+        [(name, min(life, 750), "failed" if life < 750 else "running") for name, life in drawn],
+        columns=["kind", "days", "status"],
+    )
+    found = fit_plant(study({"lives": table}, unit="days", by="kind", pooling=True))
+
+    def score(name, fit):
+        held_out = truth[name].ppf(np.linspace(0.01, 0.99, 99))[:, None]
+        return np.log(
+            stats.weibull_min.pdf(held_out, fit.draws("shape"), scale=np.exp(fit.draws("intercept"))).mean(axis=1)
+        ).mean()
+
+    gains = [
+        score(name, found.results[name].choice.fit) - score(name, each.alone) for name, each in found.borrowed.items()
+    ]
+    assert (len(gains), np.mean(gains) > 0.1) == (12, True)
+
+
+def test_a_new_export_refits_only_the_type_that_changed(study, monkeypatch):
+    table, fitted = lives(seed=7, seal=600, bearing=1000), []
+    fit_plant(study({"lives": table}, unit="days", by="kind"))
+    real = fitting._fit
+    monkeypatch.setattr(
+        fitting,
+        "_fit",
+        lambda task, progress: fitted.append(len(task.evidence.tables["lives"])) or real(task, progress),
+    )
+    later = pd.concat([pd.DataFrame([("M1", "seal", 77, "failed")], columns=table.columns), table])
+    fit_plant(study({"lives": later}, unit="days", by="kind"))
+    assert fitted == [31]
+
+
+def test_a_machines_risk_is_that_of_its_parts_in_series(plant):
+    found = engine.run(plant({"seal": ({"M": 300}, {}), "hose": ({"M": 100}, {"usage_per_day": 2})}))
+    life = stats.weibull_min(2.5, scale=1000)
+    lasting = life.sf(300 + 365) / life.sf(300) * life.sf(100 + 730) / life.sf(100)
+    assert found["machines"].set_index("machine").loc["M", "risk"] == pytest.approx(1 - lasting)
+
+
+def test_one_cap_holds_for_all_parts_and_the_dearest_failures_come_first(plant):
+    ages = {f"M{number}": 900 for number in range(4)}
+    study = plant(
+        {"cheap": (ages, {}), "dear": (ages, {"failure_cost": 50_000})}, shutdowns=[{"date": MONDAY, "jobs": 5}]
+    )
+    assert engine.run(study)["schedule"]["part"].value_counts().to_dict() == {"dear": 4, "cheap": 1}
+
+
+def test_a_budget_keeps_the_best_buys_and_the_simulation_does_no_other_job(plant):
+    members = {"cheap": ({"A": 900, "B": 500}, {}), "dear": ({"A": 900}, {"failure_cost": 50_000})}
+    found = engine.run(plant(members, budget=250))
+    assert list(zip(found["schedule"]["part"], found["schedule"]["asset"], strict=True)) == [
+        ("cheap", "A"),
+        ("dear", "A"),
+    ]
+    assert (found["budget"]["planned"].sum(), "budget_reached" in set(found["notes"]["code"])) == (
+        pytest.approx(200),
+        True,
+    )
+    bought = found["buy_down"].query("funded")["failures"].iloc[-1]
+    assert bought == pytest.approx(value(found, "(all)", "expected_failures"), rel=0.05)
+
+
+@pytest.mark.parametrize(("setup", "apart", "days"), [(30, 10, 1), (30, 200, 2), (1, 10, 2)])
+def test_jobs_on_one_machine_are_grouped_only_where_that_is_cheaper(plant, setup, apart, days):
+    found = engine.run(plant({"seal": ({"M": 350}, {}), "hose": ({"M": 350 - apart, "N": 345}, {})}, setup_cost=setup))
+    mine = found["schedule"].query("asset == 'M'")
+    assert (mine["date"].nunique(), mine["cost"].sum()) == (days, 200 - setup * (days == 1))
+    assert found["schedule"].query("asset == 'N'")["date"].iloc[0].date() == MONDAY + dt.timedelta(61)
+
+
+def test_demand_for_one_stock_number_is_pooled(plant, tmp_path):
+    keys = {"rule": "run_to_failure", "lead_time_days": 365, "stock_number": "X-1"}
+    ages = {f"M{number}": 0 for number in range(60)}
+    found = engine.run(plant({"left": (ages, keys), "right": (ages, keys)}))
+    both = engine.run(plant({"both": ({f"M{number}": 0 for number in range(120)}, keys)}))
+    assert set(found["orders"]["part"]) == {"X-1"}
+    assert (
+        value(found, "X-1", "stock")
+        == value(both, "both", "stock")
+        < 2 * stats.binom.ppf(0.95, 60, stats.weibull_min.cdf(0.365, 2.5))
+    )
+
+
+def test_a_part_past_its_limit_gets_the_first_slot(run):
+    model = {"estimator": "given", "limit": 5, "parameters": {"alpha": 20, "beta": 20}}
+    plan = {"as_of": MONDAY, "shutdowns": [{"date": MONDAY + dt.timedelta(day), "jobs": 1} for day in (30, 200)]}
+    found = run(
+        {"readings": "asset,years,mm\nA,0,0\nA,4,4.6\nB,0,0\nB,5,5.2\n"},
+        model,
+        plan,
+        method="degradation",
+        unit="years",
+    )
+    assert found["schedule"]["asset"].iloc[0] == "B"
+
+
+@given(st.integers(0, 1000))
+def test_a_scope_found_by_prices_keeps_the_caps_and_is_close_to_the_best(seed):
+    rng = np.random.default_rng(seed)
+    days = np.linspace(0, 1, 4)
+    ages = np.where(np.arange(4)[:, None] == 0, rng.uniform(0, 1, (60, 1, 1)), 0)
+    cost = rng.uniform(1, 9, (60, 1, 1)) * ((ages + np.abs(days - days[:, None])) ** 3 - ages**3) + 0.3 * (
+        np.arange(4) % 3 > 0
+    )
+    forced, use = rng.random((60, 2)) < 0.03, np.array([np.ones(60), rng.integers(1, 4, 60)])
+    caps = np.maximum([[14, 9], [24, np.inf]], use @ forced)
+
+    def total(chosen):
+        paths = (np.flatnonzero(np.r_[True, row, True]) for row in chosen)
+        return sum(own[path[:-1], path[1:]].sum() for own, path in zip(cost, paths, strict=True))
+
+    best = scope.choose_scope(cost, forced, use, caps)[0]
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(scope, "_MOST_SOLVED", 25)
+        priced = scope.choose_scope(cost, forced, use, caps)[0]
+    assert (use @ priced <= caps).all()
+    assert (priced >= forced).all()
+    assert total(priced) <= 1.01 * total(best)
+
+
+def test_the_plant_sample_keeps_its_caps_and_survives_a_zip():
+    workspace = library.workspace()
+    study_id = library.open_sample(next(each for each in library.samples() if each.folder == SAMPLES / "whole_plant"))
+    first, again = (
+        analyse_plant(workspace.open(each))
+        for each in (study_id, workspace.add_zip(workspace.as_zip(study_id), "a.zip"))
+    )
+    held, schedule = first.overview.shutdowns, first.overview.schedule
+    assert ((held["jobs"] <= held["jobs_cap"]) & (held["hours"] <= held["hours_cap"])).all()
+    assert (
+        schedule["cost"].sum() <= first.study.plan.budget,
+        len({each.study.method for each in first.fitted.members.values()}),
+    ) == (True, 5)
+    assert list(again.overview.schedule["date"]) == list(schedule["date"])
+
+
+def test_a_zip_cannot_include_a_study_from_outside_itself(plant):
+    outside = plant({"seal": ({"M": 300}, {})}).folder / "seal.toml"
+    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
+        archive.writestr("study.toml", tomli_w.dumps({"include": [str(outside)]}))
+    with pytest.raises(engine.InputError, match="does not hold"):
+        library.workspace().add_zip(content.getvalue(), "a.zip")
