@@ -34,7 +34,7 @@ def models_table(fitted: Fitted) -> pd.DataFrame:
 def parts_table(plant: Plant) -> pd.DataFrame:
     """Those rows, and one for each part that has several modes, with its place in the plan."""
     table = models_table(plant.fitted).merge(plant.overview.parts, "outer", "part", sort=False)
-    why = table["part"].map(plant.left_out)
+    why = table["part"].map(plant.left_out).astype("str")
     table["status"] = table["status"].mask(why.notna(), "failed").fillna("ok")
     return table.assign(reason=why.fillna(table["reason"]).fillna(""))
 
