@@ -255,3 +255,9 @@ def test_wear_that_speeds_up_beyond_what_was_seen_is_a_warning(analysed, c, warn
 def test_a_column_named_after_the_studys_unit_is_the_age(wear_study):
     study = wear_study({"readings": LONG.replace("years", "megacycles")}, unit="megacycles")
     assert list(read(study).tables["readings"].floats("time")) == [0, 1, 2, 4, 0, 1, 2]
+
+
+@pytest.mark.parametrize(("age", "level"), [(3, "info"), (5, "warning")])
+def test_a_latest_reading_that_is_no_number_is_a_warning(wear_study, age, level):
+    notes = read(wear_study({"readings": LONG.replace("mm", "thickness") + f"A,{age},too thin\n"})).notes
+    assert [note.level for note in notes if note.code == "rows_set_aside"] == [level]

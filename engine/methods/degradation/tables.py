@@ -61,13 +61,20 @@ def _check(table: Table) -> Table:
     table = long_form(table)
     gaps, notes = np.isnan(table.floats("value")), table.notes
     if gaps.all():
-        raise InputError(f"{table.file} holds no readings. Check which column has them, and that they are numbers.")
+        raise InputError(
+            f"{table.file} holds no readings. Check which column has them, and that they are numbers with no unit "
+            "typed after them."
+        )
     if gaps.any():
         lines = wording.listing(map(str, table.lines[gaps]))
         text = (
             f"{table.file}: {wording.count(gaps.sum(), 'row')} with no number as the reading left out (line {lines})."
         )
-        notes += (Note("rows_set_aside", "info", text),)
+        times = table.frame["time"]
+        latest = times.where(~gaps).groupby(table.texts("asset")).transform("max")
+        if len(stale := table.texts("asset")[gaps & (times > latest).to_numpy()]):
+            text += f" So {wording.listing(dict.fromkeys(stale))} is forecast from an older reading."
+        notes += (Note("rows_set_aside", "warning" if len(stale) else "info", text),)
     table = table.keeping(~gaps)
     table.refuse(*unplaced(table), *[negative(table, "time")] if not table.is_dated else [])
     confirmed, names = table.source.replaced, table.texts("asset")
