@@ -135,7 +135,7 @@ ASSETS = TableSpec(
     "every asset, with its use per day and the date installed. Not needed if your other tables show all that is "
     "running.",
     roles=(
-        ASSET,
+        replace(ASSET, unique=True),
         Role("age", "Age", "age", "How long the present part has run.", AGE_HEADINGS, by_unit=True),
         INSTALLED,
         USAGE,

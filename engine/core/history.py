@@ -12,7 +12,8 @@ from engine.core.columns import Column
 from engine.core.errors import InputError
 from engine.core.notes import Note
 from engine.core.reasons import cancelled, meanings, signs_of_cancelling, suggestions, unsettled
-from engine.core.spells import has_spans
+from engine.core.section import moment
+from engine.core.spells import LIVED, has_spans
 from engine.core.tables import Fault, Role, Table, TableSpec
 
 TIME = Role(
@@ -28,7 +29,11 @@ TIME = Role(
 def unplaced(table: Table) -> tuple[Fault, Fault]:
     """Rows of a log with no asset or no time."""
     return (
-        ((table.frame["asset"] == "").to_numpy(), "asset", lambda row: "the cell is empty. Name the asset."),
+        (
+            (table.frame["asset"] == "").to_numpy(),
+            "asset",
+            lambda row: "the cell is empty. Name the asset, or choose another column for it.",
+        ),
         (
             table.frame["time"].isna().to_numpy(),
             "time",
@@ -117,11 +122,20 @@ def _notes(table: Table) -> Iterator[Note]:
         where = wording.lines(table.lines[action == "undated"])
         text = f"{table.file}: an order with no date is taken as not yet done ({where}). If it was done, give its date."
         yield Note("rows_set_aside", "warning", text)
+    if source.as_of and table.is_dated and not source.added:
+        later = np.isin(action, LIVED) & (table.frame["time"].dt.normalize() > moment(source.as_of)).to_numpy()
+        if later.any():
+            text = (
+                f"{table.file}: the records end on {wording.day(source.as_of)}, but some orders are dated later "
+                f"({wording.lines(table.lines[later])}). Set aside any that are only planned, or correct the end."
+            )
+            yield Note("records_end", "warning", text)
     if signs := signs_of_cancelling(table):
         heading, words = next(iter(signs.items()))
         text = (
             f'{table.file}: orders with {wording.quoted(words)} in the column "{heading}" count as done, though they '
-            f'look cancelled. If so, mark them (in a study file: `cancelled = {{ "{heading}" = ["{words[0]}"] }}`).'
+            "look cancelled or open. If so, mark them (in a study file: `cancelled = "
+            f'{{ "{heading}" = ["{words[0]}"] }}`).'
         )
         yield Note("cancelled_orders", "warning", text)
 
@@ -175,6 +189,7 @@ HISTORY = TableSpec(
             "event date, work date, actual start, act start, iststart, notif date, notification date, meldungsdatum, "
             "report date, reported date, bas start date, basic start date, eckstarttermin, eckstart, basic fin date, "
             "eckendtermin, created on, angelegt am",
+            when_done="actual finish, act finish, actual finish date, istende, date completed, completion date",
         ),
         replace(INSTALLED, help="For a row per part: when it was fitted."),
         Role(

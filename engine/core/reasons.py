@@ -18,19 +18,9 @@ from engine.core.units import words_of
 
 ACTIONS = {"failure": "This failure", "removal": "Another removal", "ignored": "Not a renewal", "repair": "A repair"}
 _PLAIN_FAILURE = re.compile(r"f|fail(ed|ure)?|breakdown|ausfall|defekt")
-_CANCELLED = {
-    "dlfl",
-    "dlt",
-    "lovm",
-    "loevm",
-    "lokz",
-    "can",
-    "canceled",
-    "cancelled",
-    "deleted",
-    "storniert",
-    "geloscht",
-}
+_CANCELLED = r"dlfl|dlt|loe?vm|lokz|can|cancell?ed|deleted|storniert|geloscht"
+_NOT_BEGUN = r"crtd|erof|w?appr|wsch|wmatl|wpcond"
+"""SAP's statuses for an order that is not released, and Maximo's for one that is not started."""
 _MOST_STATUSES = 60
 _SIGNS = (
     ("ignored", r"cancel|storn|duplicate|no fault|kein fehler|\bnff\b", "no work seems to have been done"),
@@ -167,13 +157,15 @@ def statuses(table: Table) -> dict[str, dict[str, int]]:
 
 
 def signs_of_cancelling(table: Table) -> dict[str, tuple[str, ...]]:
-    """By heading, the words that look like those of a cancelled order, on rows that still count."""
-    counted = table.texts("action") != "cancelled"
+    """By heading, the words that look like those of an order cancelled or not begun, on rows that still count."""
+    action = table.texts("action")
+    signs = {_CANCELLED: action != "cancelled", _NOT_BEGUN: np.isin(action, ("failure", "removal", "repair"))}
     found = {
         heading: tuple(
             word
             for word in words
-            if _key(word) in _CANCELLED and (_holding(_cells(table, heading), (word,)) & counted).any()
+            for sign, counted in signs.items()
+            if re.fullmatch(sign, _key(word)) and (_holding(_cells(table, heading), (word,)) & counted).any()
         )
         for heading, words in statuses(table).items()
     }

@@ -8,12 +8,13 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from engine.core.arrays import Floats
+from engine.core.arrays import Floats, Texts
 from engine.core.tables import Table
 
 LIVED = ("failure", "removal", "running")
@@ -128,8 +129,11 @@ def reckon(table: Table, extents: Mapping[str, Extent], before: float = math.inf
             )
     # An export of parts that lists none as still in was cut to the removals, and each of those fitted a new part.
     lists_running = spans and bool((frame["action"] == "running").any())
+    merged = {asset: _merged(by_asset[asset], found.fates) for asset in extents}
+    if table.is_dated and not spans:
+        merged = _without_second_orders(merged, table.texts("order"), found.fates)
     for asset, extent in extents.items():
-        own = _in_turn(_merged(by_asset[asset], found.fates), extent.fitted, found.fates)
+        own = _in_turn(merged[asset], extent.fitted, found.fates)
         goes_on = not spans or (not lists_running if extent.in_service is None else extent.in_service)
         found.spells += _with_present(asset, own, extent, goes_on)
     return found
@@ -155,6 +159,27 @@ def _merged(spells: Iterable[Spell], fates: dict[int, Fate]) -> list[Spell]:
                 kept[key] = replace(same, begin=spell.begin)
             fates[spell.row] = Fate("merged", "The same part as", same.row)
     return sorted(kept.values(), key=lambda each: (each.end if math.isnan(each.begin) else each.begin, each.end))
+
+
+def _without_second_orders(
+    by_asset: Mapping[str, list[Spell]], orders: Texts, fates: dict[int, Fate]
+) -> dict[str, list[Spell]]:
+    """Rows hours apart, or days apart under one order number, are one job, unless parts last hardly longer."""
+    gaps = [later.end - earlier.end for spells in by_asset.values() for earlier, later in pairwise(spells)]
+    # The upper quartile is still a real life where every job has two or three rows.
+    usual = float(np.quantile(gaps, 0.75)) if gaps else 0.0
+    found: dict[str, list[Spell]] = {asset: [] for asset in by_asset}
+    for asset, spells in by_asset.items():
+        kept = found[asset]
+        for spell in spells:
+            one_order = kept and orders[spell.row] and orders[spell.row] == orders[kept[-1].row]
+            if not kept or spell.end - kept[-1].end >= (usual / 20 if one_order else min(1.0, usual / 100)):
+                kept.append(spell)
+                continue
+            first, second = sorted((kept[-1], spell), key=lambda each: each.outcome != "failure")
+            kept[-1] = replace(first, end=kept[-1].end)
+            fates[second.row] = Fate("merged", "The same job as", first.row)
+    return found
 
 
 def _in_turn(spells: list[Spell], fitted: float, fates: dict[int, Fate]) -> list[Spell]:

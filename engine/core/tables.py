@@ -44,6 +44,12 @@ class Role:
     """Headings that name this role only where their cells hold words, such as yes and no, and no numbers."""
     exported: str = ""
     """Headings that maintenance systems give it, the best first. Of several, the best filled is taken."""
+    when_done: str = ""
+    """Those of them that are rightly empty on an order that is still open."""
+    unique: bool = False
+    """Whether an exported heading has this role only where no cell is there twice."""
+    beside: str = ""
+    """A role without which this one is never guessed."""
 
 
 @dataclass(frozen=True)
@@ -91,12 +97,13 @@ class Table:
 
     @property
     def ends(self) -> dt.datetime | None:
-        """The last timestamp of a dated table. That of a cancelled order may be still to come."""
+        """The last timestamp of a dated table. For work orders, their `as_of` if later; no cancelled one counts."""
         if not self.is_dated:
             return None
         frame = self.frame[self.frame["action"] != "cancelled"] if "action" in self.frame else self.frame
         last = [frame[role].max() for role in ("time", "installed") if role in frame]
-        return max((each.to_pydatetime() for each in last if pd.notna(each)), default=None)
+        found = max((each.to_pydatetime() for each in last if pd.notna(each)), default=None)
+        return max(found, self.read_on(found)) if found and "action" in frame else found
 
     def read_on(self, otherwise: dt.datetime) -> dt.datetime:
         """When its latest ages were read."""

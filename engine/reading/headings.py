@@ -14,6 +14,9 @@ from engine.reading.layout import Cells
 from engine.reading.statuses import looks_like_status
 
 _BY_NAME, _BY_NAME_AND_UNIT, _AS_EXPORTED, _BY_HINT = 4, 3, 2, 1
+_NO_AGE = re.compile(
+    r"\b(?:per|pro|length|lange|chainage|position|location|depth|speed|downtime|(?:km|miles|distance) (?:to|from))\b"
+)
 
 
 @cache
@@ -33,9 +36,17 @@ def match(role: Role, heading: str) -> int:
         if "".join(word for word in words if not unit_named(word) and word != "in") in names:
             return _BY_NAME_AND_UNIT
         # "Year" or "Install month" heads a date, not an age.
-        if role.by_unit and not {"year", "month", "week", "day", "d"} & set(words):
+        if role.by_unit and not {"year", "month", "week", "day", "d"} & set(words) and not _is_no_age(heading):
             return _BY_HINT
     return _BY_HINT if set(role.by_word) & set(words) else 0
+
+
+def _is_no_age(heading: str) -> bool:
+    """A rate, a size or a place may name a unit of age too."""
+    said = " ".join(words_of(heading))
+    return bool(_NO_AGE.search(said)) and not re.search(
+        r"fail|ausfall|life|servi|run|remov|repla|new|date|part|unit", said
+    )
 
 
 def is_exported(role: Role, heading: str) -> bool:
@@ -63,7 +74,10 @@ def guess_roles(cells: Cells, spec: TableSpec, source: TableSource, unit: str) -
             found[role.name], free = worded[:1], [heading for heading in free if heading != worded[0]]
     for strength in (_BY_NAME, _BY_NAME_AND_UNIT, _AS_EXPORTED, _BY_HINT):
         for role in spec.roles:
-            if role.name not in found and (fits := [h for h in free if match(role, h) == strength]):
+            fits = [heading for heading in free if match(role, heading) == strength]
+            if role.unique and strength == _AS_EXPORTED:
+                fits = [heading for heading in fits if len(cells.columns[heading].distinct) == len(cells.lines)]
+            if fits and role.name not in found:
                 found[role.name] = (
                     _best_exported(role, fits, cells)
                     if strength == _AS_EXPORTED
@@ -73,6 +87,8 @@ def guess_roles(cells: Cells, spec: TableSpec, source: TableSource, unit: str) -
     for role in spec.roles:
         if role.kind == "status" and role.name not in found:
             found[role.name] = [heading for heading in free if looks_like_status(cells.columns[heading])][:1]
+        if role.beside and not found.get(role.beside) and role.name not in source.columns:
+            found.pop(role.name, None)
     return {name: headings for name, headings in found.items() if headings}
 
 
@@ -84,7 +100,13 @@ def _best_exported(role: Role, fits: list[str], cells: Cells) -> list[str]:
     """A failure date or a damage code is often empty on planned work, which renews the part too."""
     order = {name: place for place, name in enumerate(_names(role.exported))}
     filled = {heading: cells.columns[heading].filled.sum() for heading in fits}
-    full = [heading for heading in fits if filled[heading] >= 0.9 * max(filled.values())]
+
+    def enough(heading: str) -> float:
+        if "".join(words_of(heading)) in _names(role.when_done):
+            return 2 / 3
+        return 1.0 if role.kind == "moment" else 0.9
+
+    full = [heading for heading in fits if filled[heading] >= enough(heading) * max(filled.values())]
     return [min(full, key=lambda heading: order.get("".join(words_of(heading)), len(order)))]
 
 

@@ -50,3 +50,13 @@ def test_a_constant_and_a_collinear_column_are_dropped_with_a_note(fit):
 def test_a_count_that_would_fill_the_memory_is_refused(run):
     with pytest.raises(InputError, match="at most 200,000"):
         run({"lives": "hours,status,count\n100,F,1\n150,F,1\n50,S,1e11\n"}, {"estimator": "mle"})
+
+
+def test_vast_counts_give_the_same_fit_with_a_narrower_range(fit):
+    few, many = (
+        fit(f"hours,status,count\n100,F,{n}\n150,F,{n}\n170,F,{n}\n220,removed,{n}\n", estimator="mle").estimate(
+            "shape"
+        )
+        for n in (1, 10**12)
+    )
+    assert (many.estimate, many.sd * 1e6) == pytest.approx((few.estimate, few.sd), rel=1e-3)

@@ -140,6 +140,8 @@ def _on_starts(history: Table, spells: pd.DataFrame) -> Iterator[Note]:
     source, used = history.source, spells[spells["left_out"] == ""]
     if late := int(((used["entry"] > 0) & used["begin"].notna()).sum()):
         text = f"{wording.count(late, 'life', 'lives')} began before the records, and count only from when those begin."
+        if "installed" not in history.frame:
+            text += " If the date installed is the machine's, and parts were changed since, give its column no role."
         yield Note("late_entry", "info", text)
     if history.is_dated and source.records_from is None and (opening := likely_opening(spells)):
         text = (

@@ -15,6 +15,7 @@ from engine.core.spells import as_dates
 from engine.core.tables import Dataset, Table
 from engine.core.units import around_the_clock
 from engine.methods.life.account import likely_opening
+from engine.methods.life.register import SharedColumn, shared_column
 from engine.methods.life.work_orders import WorkedLives
 
 _ASSETS_DRAWN = 30
@@ -139,13 +140,23 @@ def _opening(likely: dt.date, desk: Desk) -> None:
         desk.set_table("history", records_from=likely)
 
 
+def _join(shared: SharedColumn, table: Table, desk: Desk) -> None:
+    desk.text(f'The work orders and the register have few names in common, but "{shared.heading}" would join them.')
+    if desk.button("join", "Name the assets by this column", primary=True):
+        desk.set_table(shared.table, columns={**table.source.columns, "asset": shared.heading})
+
+
 def panels(data: Dataset, plan: Plan) -> tuple[Panel, ...]:
     """For the data page."""
     lives, history, found = data.tables.get("lives"), data.tables.get("history"), []
     if history is None:
         return ()
     assumed = any(note.code == "around_the_clock" for note in data.notes)
-    if assumed or (data.obstacle and history.is_dated and not around_the_clock(data.unit)):
+    if data.obstacle and (shared := shared_column(data)):
+        found.append(
+            Panel("Which column names the assets?", partial(_join, shared, data.tables[shared.table]), leads=True)
+        )
+    elif assumed or (data.obstacle and history.is_dated and not around_the_clock(data.unit)):
         found.append(Panel("How much do the assets run?", partial(_usage, data, plan), leads=True))
     if isinstance(lives, WorkedLives):
         if history.is_dated and not history.source.records_from and (likely := likely_opening(lives.spells)):

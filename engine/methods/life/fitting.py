@@ -125,7 +125,10 @@ def _maximum_likelihood(problem: Problem, table: Table, seed: int, progress: Pro
             f"{table.file} has no failures for {wording.listing(unfailed)}, so maximum likelihood would give such "
             f"parts an endless life. {_TRY_BAYES}, or leave that column out."
         )
-    peak = find_peak(_watched(problem.density.log_likelihood, progress), problem.density.start)
+    # With billions of failures, rounding in the log-likelihood would hide its peak.
+    shrink, likelihood = max(1.0, problem.lives.failures / 1e6), _watched(problem.density.log_likelihood, progress)
+    peak = find_peak(lambda theta: likelihood(theta) / shrink, problem.density.start)
+    peak = replace(peak, value=peak.value * shrink, root=peak.root / np.sqrt(shrink))
     notes: list[Note] = []
     whole: Objective = np.asarray
     if problem.groups:

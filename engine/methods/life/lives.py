@@ -164,7 +164,7 @@ LIVES = TableSpec(
     help="A row per part: its age, and whether it failed or is still running. "
     "Further columns, such as pressure or medium, can explain why lives differ.",
     roles=(
-        ASSET,
+        replace(ASSET, exported=ASSET.exported.removesuffix(", location, maschine, pumpe")),
         Role(
             "time",
             "Age",

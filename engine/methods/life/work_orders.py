@@ -3,7 +3,6 @@
 import contextlib
 import datetime as dt
 import math
-from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -21,12 +20,13 @@ from engine.core.notes import Note
 from engine.core.plan import Plan
 from engine.core.renewals import Measured
 from engine.core.section import moment
-from engine.core.spells import LIVED, Extent, on_axis, reckon
+from engine.core.spells import LIVED, Extent, has_spans, on_axis, reckon
 from engine.core.study import TableSource
 from engine.core.tables import Dataset, Fault, Table
 from engine.core.units import around_the_clock
 from engine.methods.life import account
 from engine.methods.life.meters import Clock, clocks_of, logs_of, mean_readings
+from engine.methods.life.register import check_joined, dates_are_the_machines, same_names, without_machine_dates
 
 _STATUSES = {"failure": "failed", "removal": "removed", "running": "running"}
 
@@ -76,6 +76,7 @@ def _said_of(say: Callable[[int], str], life: Mapping[int, int], row: int) -> st
 def lives_of(data: Dataset, plan: Plan) -> WorkedLives:
     """The lives as known when the plan starts. Nothing dated later has any part in them."""
     history, register = data.tables["history"], data.tables.get("assets")
+    check_joined(data)
     until = records_end(history, plan)
     # A date stands for the whole of its day.
     before = on_axis(until) + (1 if until == moment(until.date()) else 1e-6) if history.is_dated else math.inf
@@ -88,6 +89,9 @@ def lives_of(data: Dataset, plan: Plan) -> WorkedLives:
     spells = _aged(
         pd.DataFrame(map(vars, reckoning.spells), columns=["asset", "begin", "end", "outcome", "row"]), history, clocks
     )
+    if history.is_dated and not has_spans(history) and dates_are_the_machines(spells):
+        spells, said = without_machine_dates(spells)
+        spells, notes = _aged(spells, history, clocks), [*notes, said]
     spells["register_row"] = fleet.rows[[fleet.places[name] for name in spells["asset"]]]
     used = spells[spells["left_out"] == ""]
     if not ((used["age"] > used["entry"]) | (used["outcome"] == "failure")).any():
@@ -229,43 +233,17 @@ def _conditions(data: Dataset, used: pd.DataFrame, before: float) -> dict[str, C
     return found | {name: each.at(used["row"].to_numpy()) for name, each in own.items() if name not in found}
 
 
-def _same_names(data: Dataset) -> Dataset:
-    """Exports of one system differ in leading zeros and letter case. The register's spelling counts."""
-    if (register := data.tables.get("assets")) is None:
-        return data
-
-    def bare(name: str) -> str:
-        return "".join(name.casefold().split()).lstrip("0")
-
-    listed = Counter(map(bare, register.texts("asset")))
-    spelling = {bare(name): name for name in register.texts("asset") if listed[bare(name)] == 1}
-    tables = dict(data.tables)
-    for name in tables.keys() & {"history", "meters"}:
-        table, names = tables[name], pd.Series(tables[name].texts("asset"), dtype=object)
-        if other := {each: spelt for each in names.unique() if (spelt := spelling.get(bare(each))) and spelt != each}:
-            was, now = next(iter(other.items()))
-            text = (
-                f'{table.file} spells {wording.count(len(other), "asset")} otherwise than {register.file}: "{was}" '
-                f'is taken as "{now}".'
-            )
-            frame = table.frame.assign(
-                asset=names.map(lambda each, other=other: other.get(each, each)).astype("category")
-            )
-            tables[name] = replace(table, frame=frame, notes=(*table.notes, Note("names_matched", "info", text)))
-    return replace(data, tables=tables)
-
-
 def metered(data: Dataset, plan: Plan) -> WorkedLives | None:
     """For a study that learns from other records, what its meters say of the present parts."""
     with contextlib.suppress(InputError):  # Their ages then come from the use per day.
-        return lives_of(_same_names(data), plan) if {"history", "meters"} <= data.tables.keys() else None
+        return lives_of(same_names(data), plan) if {"history", "meters"} <= data.tables.keys() else None
     return None
 
 
 def _derive(data: Dataset, plan: Plan, models: Sequence[Any]) -> Dataset:
     if "lives" in data.tables or all(model.estimator == "given" for model in models):
         return data
-    data = _same_names(data)
+    data = same_names(data)
     try:
         return replace(data, tables={**data.tables, "lives": lives_of(data, plan)})
     except InputError as error:
