@@ -261,3 +261,8 @@ def test_a_column_named_after_the_studys_unit_is_the_age(wear_study):
 def test_a_latest_reading_that_is_no_number_is_a_warning(wear_study, age, level):
     notes = read(wear_study({"readings": LONG.replace("mm", "thickness") + f"A,{age},too thin\n"})).notes
     assert [note.level for note in notes if note.code == "rows_set_aside"] == [level]
+
+
+def test_a_column_whose_heading_is_nearly_an_age_is_not_dropped_in_silence(wear_study):
+    (note,) = read(wear_study({"readings": "asset,0,2,about 4\nA,12,11,10\nB,12,10,9\n"})).notes
+    assert (note.level, '"about 4"' in note.text) == ("warning", True)

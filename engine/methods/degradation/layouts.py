@@ -153,6 +153,12 @@ def _from_column_per_time(table: Table) -> Table:
             'dates. Choose its column (in a study file: `columns = { time = "..." }`).'
         )
     table.refuse(*(not_numbers(heading, table.others[heading]) for heading in (*dates, *ages)))
+    if odd := [each for each in _measured(table) if re.search(r"\d", each) and each not in (*dates, *ages)]:
+        text = (
+            f"{table.file}: {wording.quoted(odd)} is not read as an age or a date, so its column gives no readings. "
+            "If it should, head it like the others."
+        )
+        table = replace(table, notes=(*table.notes, Note("wide_table", "warning", text)))
     if dates:
         return _stacked(table, dates, "time", _heading_dates(table, dates))
     numbers = pd.Index([float(re.sub(r"[ ,](?=\d{3}\b)", "", age).replace(",", ".")) for age in ages.values()])
