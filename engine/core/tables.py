@@ -31,8 +31,9 @@ class Role:
 
     name: str
     label: str
-    kind: Literal["age", "number", "text", "status", "date", "moment", "reading"]
-    """A moment is a timestamp or a number. A reading is a number, or a word that marks a gap."""
+    kind: Literal["age", "number", "text", "status", "date", "moment", "reading", "share"]
+    """A moment is a timestamp or a number. A reading is a number, or a word that marks a gap. A share is
+    a number that a per cent sign divides by 100."""
     help: str
     headings: str = ""
     """Comma-separated headings that name this role. With none, it is never guessed."""

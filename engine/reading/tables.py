@@ -82,6 +82,8 @@ def read_table(content: bytes, spec: TableSpec, source: TableSource, unit: str) 
             if unsettled := numbers[heading].unsettled:
                 raise unsettled
             frame[role.name] = pd.Series(numbers[heading].numbers)
+            if role.kind == "share":
+                frame[role.name] /= np.where(text.spread(text.distinct.str.endswith("%")), 100, 1)
             faults += [not_numbers(role.name, numbers[heading])] * (role.kind != "reading")
         if role.kind in ("age", "moment"):
             notes += _unit_notes(cells.file, heading, unit)
