@@ -48,6 +48,7 @@ def trade_off_chart(table: pd.DataFrame, plan: Plan, practice: tuple[float, Floa
 def budget_chart(budget: pd.DataFrame, plan: Plan) -> Chart:
     """Planned on unplanned spending, with the range of their total."""
     across, series = period_bars(budget, plan.budget_period)
+    series = tuple(each for each in series if each.kind != "bars" or each.y.any())
     caption = f"Averages over simulated futures. The first and last {plan.budget_period} may be partial."
     return Chart(f"Spending per {plan.budget_period}", caption, across, money_axis("Cost", plan), series)
 

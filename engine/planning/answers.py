@@ -62,6 +62,7 @@ def _on_demand_headlines(outlook: Outlook) -> tuple[Headline, ...]:
     if table["risk"].isna().all():
         return ()
     date = wording.day(first["threshold_date"]) if pd.notna(first["threshold_date"]) else "Never"
+    date = "At the next demand" if first["threshold_demands"] < 1 else date
     reached = int((table["threshold_date"] < pd.Timestamp(plan.today) + pd.Timedelta(days=plan.horizon_days)).sum())
     return (
         Headline("Threshold reached", date, first["asset"] * (date != "Never")),

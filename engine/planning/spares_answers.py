@@ -24,8 +24,11 @@ def stock_report(outlook: Outlook) -> Report:
     if stock is None:
         return Report(f"Demand has no dates until the use per day is known. Give the {outlook.unit} per day below.")
     answer = f"Hold {wording.count(stock.level, 'spare') if stock.level else 'no spares'} against failures."
-    if outlook.forecast.on_demand and outlook.forecast.current.kind.any():
-        answer = f"If one kind of spare serves every component, {answer[0].lower()}{answer[1:]}"
+    if outlook.forecast.on_demand:
+        served = int(np.isfinite(outlook.forecast.fleet.usage_per_day).sum())
+        answer = f"{answer[:-1]} of {wording.count(served, 'asset')} in service."
+        if outlook.forecast.current.kind.any():
+            answer = f"If one kind of spare serves every component, {answer[0].lower()}{answer[1:]}"
     answer = " ".join([*[answer] * (not outlook.forecast.programme), _next_order(outlook), *_shortage(outlook)])
     lead = wording.count(plan.lead_time_days if plan.repair_days is None else plan.repair_days, "day")
     cover, fill = (

@@ -3,6 +3,7 @@
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from engine.core import wording
 from engine.core.study import Study
 from engine.figures.on_demand import demands_chart, demands_view
 from engine.figures.plan import risk_chart
@@ -46,6 +47,7 @@ def overview(results: Results) -> None:
     """The curves, then every asset's date."""
     study, outlook = results.study, results.outlook
     table, columns = demands_view(outlook.assets, study.plan)
+    columns = {**columns, "risk": (f"Risk in {wording.count(study.plan.horizon_days, 'day')}", "percent")}
     key, names = f"shown_{session.study_id()}", list(table["asset"])
     shown = [name for name in st.session_state.get(key, []) if name in names] or names[:1]
     levels = set(table.loc[table["asset"].isin(shown), "threshold"])

@@ -94,7 +94,7 @@ def whole(label: str, study: Study, key: str, least: int, help: str | None = Non
 
 def start(study: Study) -> None:
     """The first day of the plan."""
-    why = "Parts go on ageing from the day on which their ages were read until this day."
+    why = "Dates and forecasts count from this day. Any ages read earlier are brought forward to it."
     session.bound(
         st.date_input,
         "Plan from",

@@ -60,3 +60,19 @@ def test_units_that_never_or_always_fail_can_be_planned_for(results):
     tables = results({"states": "component,safe,failed\nnever,1,0\nalways,0,1\n"}, {"usage_per_day": 1})
     assert tables["assets"].set_index("asset")["risk"].to_dict() == {"always": 1, "never": 0}
     assert value(tables, "expected_failures") == 365
+
+
+@pytest.mark.parametrize(("passed", "tried", "daily"), [(0, 5, 30), (0, 0, 24), (97, 98, 2000)])
+def test_many_demands_a_day_give_the_beta_binomial_stock(results, passed, tried, daily):
+    tables = results(counts(passed, tried), {"usage_per_day": daily, "horizon_days": 30, "lead_time_days": 30})
+    failures = stats.betabinom(30 * daily, tried - passed + 1, passed + 1)
+    assert value(tables, "expected_failures") == pytest.approx(failures.mean(), rel=0.05)
+    assert value(tables, "stock") == pytest.approx(failures.ppf(0.95), rel=0.05)
+
+
+def test_the_assets_that_the_trials_name_are_the_fleet(results):
+    log = "component,tag,source,trials,successes\nPSV,1,,4,4\nPSV,2,,4,3\nPSV,2,,10,10\nPSV,9,history,5,5\nXV,1,,8,8\nFan,,,8,8\n"
+    tables = results(log, {"usage_per_day": 1 / 365}, prior="unknown")
+    risks = {"1 (PSV)": 0.1, "2": 0.1, "1 (XV)": 0.1, "Fan": 0.1}
+    assert tables["assets"].set_index("asset")["risk"].to_dict() == pytest.approx(risks, abs=1e-3)
+    assert tables["component_stock"].set_index("component")["assets"].to_dict() == {"PSV": 2, "XV": 1, "Fan": 1}

@@ -25,6 +25,7 @@ def rows(heading, good, bad):
         "component,safe,potential,failed\nm,5,1,2\n",
         "component,result,count\nm,pass,6\nm,fail,2\n",
         rows("result", "Pass", "FAIL"),
+        rows("As found (bar),Result", "10.1,Pass", "12.5,Fail"),
         rows("success", 1, 0),
         rows("failed", 0, 1),
         rows("passed", "yes", "no"),
@@ -107,3 +108,59 @@ def test_every_launch_vehicle_gets_a_limit(results):
     assert len(table) == 367
     assert table["lower_limit"].between(0, 1, inclusive="neither").all()
     assert table.loc["Soyuz-U", ["trials", "successes"]].tolist() == [633, 615]
+
+
+@pytest.mark.parametrize(
+    ("cells", "chances"),
+    [
+        ("failed\nA,0.5%", [0.995, 0, 0.005]),
+        ("failed\nA,1%", [0.99, 0, 0.01]),
+        ("safe,failed\nA,90%,2%", [0.9, 0.08, 0.02]),
+    ],
+)
+def test_a_per_cent_sign_on_a_known_state_is_heeded(analysis, cells, chances):
+    found = analysis({"states": f"component,{cells}\n"})
+    assert found.best.states[:, 0, 0] == pytest.approx(chances)
+
+
+def test_experts_may_write_per_cent(analysis):
+    found = analysis({"trials": counts(6, 8), "experts": "low,high,trust\n44.26%,76.27 %,70%\n"})
+    assert found.limits == pytest.approx([0.63096], abs=1e-5)
+
+
+@pytest.mark.parametrize("keys", [{}, {"failed": ["Fail"]}])
+def test_a_trial_that_never_took_place_is_no_pass(results, keys):
+    tables = results((rows("result", "Pass", "Fail") + "m,Not tested\nm,Deferred\nm,N/A\n", keys))
+    assert tables["components"].loc[0, ["trials", "successes"]].tolist() == [8, 6]
+    assert "rows_set_aside" in codes(tables)
+
+
+@pytest.mark.parametrize("headings", ["Status,As found result", "As left,As found", "Result,As-found"])
+def test_the_result_is_the_one_before_any_repair(analysis, headings):
+    assert analysis(rows(headings, "OK,Pass", "OK,Fail")).limits == pytest.approx([0.50992], abs=1e-5)
+
+
+def test_a_start_counter_is_not_a_count_of_trials_unless_chosen(analysis):
+    log = "Tag,Starts,Result\nA,101,pass\nB,7,pass\nA,108,pass\nB,9,pass\nA,120,fail\n"
+    with pytest.raises(InputError, match='"Starts" seems to number the rows'):
+        analysis(log)
+    assert list(analysis((log, {"columns": {"trials": ""}})).tallies.trials) == [3, 2]
+    assert list(analysis((log, {"columns": {"trials": "Starts"}})).tallies.trials) == [329, 16]
+    grouped = "Tag,Count,Result\n" + "".join(f"{tag},9,pass\n{tag},1,fail\n" for tag in "ABCD")
+    assert list(analysis(grouped).tallies.trials) == [10] * 4
+
+
+@pytest.mark.parametrize(
+    ("table", "code"),
+    [
+        (rows("Result,First attempt", "Pass,Pass", "Pass,Fail"), "other_result"),
+        ("Item,Tests,Failures\nPump,10,0\nValve,20,1\n", "one_component"),
+        ("Item,Tag,Result\n1,A,pass\n2,A,pass\n3,A,fail\n4,A,pass\n", "numbered_items"),
+        ("Tag,Failures\nA,0\nB,1\n", "one_trial_each"),
+        ("Tag,Valve type,Tests,Failures\nA,PSV,8,0\nB,PSV,8,1\n", "could_be_pooled"),
+        ("Tag,Tests,Failures\n" + "".join(f"V{at},4,0\n" for at in range(10)), "thin_trials"),
+    ],
+)
+def test_a_doubtful_reading_gets_a_warning(results, table, code):
+    assert code in codes(results(table))
+    assert code not in codes(results("Tag,Test type,Item,Result\nA,x,Starts,pass\nA,y,Runs,fail\nB,x,Starts,pass\n"))

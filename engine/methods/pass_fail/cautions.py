@@ -25,6 +25,7 @@ def cautions(analysis: Analysis) -> Iterator[Note]:
     """The most serious first."""
     if len(analysis.tallies):
         yield from _prior_against_trials(analysis)
+        yield from _thinly_spread(analysis)
         yield from _stand_ins(analysis)
         yield from _unused(analysis)
     if (analysis.tallies.owner[1:] == analysis.tallies.owner[:-1]).any():
@@ -92,6 +93,20 @@ def _prior_against_trials(analysis: Analysis) -> Iterator[Note]:
     if (unfailed := ~untried & (tallies.failures == 0)).any():
         text = f"No field trial of {_who(analysis, unfailed)} has failed, so the trials set only a lower limit."
         yield Note("no_failures", "info", text)
+
+
+def _thinly_spread(analysis: Analysis) -> Iterator[Note]:
+    """A vague prior adds about one failure to each item. Over many items that adds up, and inflates the spares."""
+    tallies = analysis.tallies
+    seen, implied = tallies.failures.sum(), float(tallies.trials @ (1 - analysis.posterior.mean))
+    if analysis.prior in LEVELS and implied > 1.5 * seen + 3:
+        text = (
+            f"The estimates are cautious: they would give about {wording.count(round(implied), 'failure')} in trials "
+            f"that had {seen:,.0f}, "
+            "because the prior weighs on each component separately. Dates will be early and spares high. Count "
+            "like equipment as one component, or choose a prior that says what you know."
+        )
+        yield Note("thin_trials", "warning", text)
 
 
 def _stand_ins(analysis: Analysis) -> Iterator[Note]:

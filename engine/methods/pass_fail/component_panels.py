@@ -125,11 +125,15 @@ def stock(scene: Scene[PassFailSettings], desk: Desk) -> None:
     desk.answer(
         f"Hold {wording.count(held['stock'].sum(), 'spare')} against failed demands: {each}."
         if len(held)
-        else "Hold no spares: order a part when one fails."
+        else "No one component needs a spare of its own: order a part when one fails."
     )
     desk.text(
         f"Each stock covers that component's failures over {wording.count(days_to_cover(scene.plan), 'day')} with a "
-        f"chance of {wording.percent(scene.plan.service_level)}, allowing for the doubt in its reliability."
+        f"chance of {wording.percent(scene.plan.service_level)}, allowing for the doubt in its reliability. "
+        f"In all, expect {wording.number(table['expected_failures'].sum(), 2)} failures of "
+        f"{wording.count(table['assets'].sum(), 'asset')} in "
+        f"{wording.count(scene.plan.horizon_days, 'day')}. If they share one kind of spare, see all of them "
+        "together, below."
     )
     failures = f"Failures to expect in {wording.count(scene.plan.horizon_days, 'day')}"
     columns = {**_NAME, "stock": ("Spares to hold", "whole"), "assets": ("In service", "whole")}

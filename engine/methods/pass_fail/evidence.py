@@ -12,8 +12,9 @@ from engine.core.errors import InputError, suggestion
 from engine.core.tables import Dataset
 from engine.methods.pass_fail import opinions, priors
 from engine.methods.pass_fail.posterior import Posterior
+from engine.methods.pass_fail.results import STATES
 from engine.methods.pass_fail.settings import LEVELS, PassFailSettings
-from engine.methods.pass_fail.trials import STATES, UNNAMED
+from engine.methods.pass_fail.trials import UNNAMED
 
 MOST_ITEMS = 10_000
 

@@ -44,10 +44,25 @@ def hazards(reliability: Floats) -> Floats:
     return -np.log(np.maximum(reliability, 1e-300))
 
 
+def _tried(data: Dataset) -> dict[str, str]:
+    """The assets that had field trials, each with its component. A name that is not unique gains the component's."""
+    table = data.tables.get("trials")
+    if table is None or "asset" not in table.frame:
+        return {}
+    rows = table.frame.loc[~table.frame["past"] & (table.frame["asset"] != ""), ["asset", "component"]]
+    tags, components = rows.drop_duplicates().to_numpy(dtype=object).T
+    shared = pd.Index(tags).duplicated(keep=False)
+    shared |= pd.Index(tags).isin(table.frame["component"]) & (tags != components)
+    return dict(zip(np.where(shared, tags + " (" + components + ")", tags), components, strict=True))
+
+
 def in_service(data: Dataset, names: list[str], plan: Plan) -> tuple[Fleet, Ints]:
-    """The `assets` table, or else one of each component; and each asset's component."""
+    """The `assets` table, or else what the trials name; and each asset's component."""
     if (table := data.tables.get("assets")) is None:
-        fleet, component = list_fleet(None, "age", plan, names), np.arange(len(names))
+        tried = _tried(data)
+        whole = list(pd.Index(names).difference(list(tried.values()), sort=False))
+        fleet = list_fleet(None, "age", plan, [*tried, *whole])
+        component = pd.Index(names).get_indexer([*tried.values(), *whole])
     else:
         stated, tags = table.texts("component"), table.texts("asset")
         wanted = np.where(stated != "", stated, names[0] if len(names) == 1 else tags)
@@ -86,7 +101,8 @@ def forecast(fit: Fit, data: Dataset, settings: PassFailSettings, plan: Plan) ->
         )
         notes.append(Note("no_usage", "warning", text))
     if "assets" not in data.tables:
-        text = "The plan is for one of each component. If more are installed, add the assets in service."
+        whom = "the assets that the trials name" if _tried(data) else "one of each component"
+        text = f"The plan is for {whom}. If more or fewer are installed, add the assets in service."
         notes.append(Note("one_of_each", "info", text))
     by_component = len(used) > 1 and unknown < len(fleet)
     if by_component:

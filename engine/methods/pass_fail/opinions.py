@@ -9,23 +9,24 @@ from engine.core import wording
 from engine.core.arrays import Floats, Texts
 from engine.core.errors import InputError, suggestion
 from engine.core.tables import Fault, Role, Table, TableSpec
+from engine.methods.pass_fail.results import plain
 from engine.methods.pass_fail.settings import LEVELS
-from engine.methods.pass_fail.trials import COMPONENT, plain, tidied
+from engine.methods.pass_fail.trials import COMPONENT, tidied
 
 _EXPERT = Role("expert", "Expert", "text", "A name or a number.", "expert, expert no, name, member, person, experte")
 _TRUST = (
-    Role("trust", "Trust", "number", "How sure the expert is, from 0 to 1.", "trust, confidence, weight, vertrauen"),
+    Role("trust", "Trust", "share", "How sure the expert is, from 0 to 1.", "trust, confidence, weight, vertrauen"),
     Role(
         "trust_low",
         "Trust from",
-        "number",
+        "share",
         "Trust as a range: its middle is used.",
         "trust low, trust from, trust lower, trust min",
     ),
     Role(
         "trust_high",
         "Trust to",
-        "number",
+        "share",
         "The upper end of that range.",
         "trust high, trust to, trust upper, trust max",
     ),
@@ -38,7 +39,7 @@ def outside(table: Table, role: str) -> Fault:
     return (
         (values < 0) | (values > 1),
         role,
-        lambda row: f"{wording.exact(values[row])} is outside 0 to 1. Write a share, such as 0.85 for 85%.",
+        lambda row: f"{wording.exact(values[row])} is outside 0 to 1. Write it like 0.85 or 85%.",
     )
 
 
@@ -84,8 +85,8 @@ EXPERTS = TableSpec(
     help="The least that each expert thinks the reliability can be, as a range, and how sure they are of that.",
     roles=(
         _EXPERT,
-        Role("low", "Floor from", "number", "From 0 to 1.", "low, lower, from, min, minimum, floor, floor low, von"),
-        Role("high", "Floor to", "number", "From 0 to 1.", "high, upper, to, max, maximum, floor high, bis"),
+        Role("low", "Floor from", "share", "From 0 to 1.", "low, lower, from, min, minimum, floor, floor low, von"),
+        Role("high", "Floor to", "share", "From 0 to 1.", "high, upper, to, max, maximum, floor high, bis"),
         *_TRUST,
         Role("group", "Group", "text", "To use one group of experts at a time.", "group, set, team, gruppe"),
         replace(

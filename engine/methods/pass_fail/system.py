@@ -7,7 +7,7 @@ from engine.core.arrays import Floats
 from engine.core.errors import InputError, suggestion
 from engine.methods.pass_fail.analysis import Analysis, Chances
 from engine.methods.pass_fail.blocks import Block
-from engine.methods.pass_fail.trials import STATES
+from engine.methods.pass_fail.results import STATES
 
 
 def check_units(system: Block, names: list[str]) -> None:
@@ -29,7 +29,11 @@ def combined(system: Block, names: list[str], units: Chances) -> Chances:
     def down(chances: Floats) -> Floats:
         return system.down(dict(zip(names, chances, strict=True)).__getitem__)
 
-    return Chances(1 - down(1 - units.reliability), down(units.unsafe), down(units.failed))
+    failed = down(units.failed)
+    stopped, unsafe = (
+        failed if np.array_equal(each, units.failed) else down(each) for each in (1 - units.reliability, units.unsafe)
+    )
+    return Chances(1 - stopped, unsafe, failed)
 
 
 def gains(system: Block, analysis: Analysis) -> pd.DataFrame:

@@ -8,7 +8,8 @@ import pandas as pd
 from engine.core import wording
 from engine.core.assets import ASSET, ASSETS, COUNT, USAGE
 from engine.core.tables import Role, Table, TableSpec
-from engine.methods.pass_fail.trials import COMPONENT, STATES, tidied
+from engine.methods.pass_fail.results import STATES
+from engine.methods.pass_fail.trials import COMPONENT, tidied
 
 _ROUNDING = 0.011
 
@@ -29,12 +30,12 @@ def _check_states(table: Table) -> Table:
             lambda row: f'"{names[row]}" is already on line {table.lines[names == names[row]][0]}. Keep one row.',
         ),
         *(
-            ((share < 0) | (share > 1), state, lambda row: "the chance is outside 0 to 1. Write it like 0.85.")
+            ((share < 0) | (share > 1), state, lambda row: "the chance is outside 0 to 1. Write it like 0.85 or 85%.")
             for state, share in zip(STATES, values, strict=True)
         ),
         (missing.sum(axis=0) > 1, "safe", lambda row: "the chance of being safe is missing. Give it."),
         (
-            (np.abs(values.sum(axis=0) - 1) > _ROUNDING) & (missing.sum(axis=0) < 2),
+            (np.abs(values.sum(axis=0) - 1) > _ROUNDING) & (missing.sum(axis=0) < 2) & (values <= 1).all(axis=0),
             "safe",
             lambda row: f"the three chances add up to {wording.number(stated[row], 4)}. Make them add up to 1.",
         ),
@@ -50,15 +51,15 @@ KNOWN_STATES = TableSpec(
     "way) or failed.",
     roles=(
         replace(COMPONENT, help="The unit's name."),
-        Role("safe", "Safe", "number", "A chance from 0 to 1.", "safe, sound, safety, reliability"),
+        Role("safe", "Safe", "share", "A chance from 0 to 1.", "safe, sound, safety, reliability"),
         Role(
             "potential",
             "Potential failure",
-            "number",
+            "share",
             "A chance from 0 to 1.",
             "potential, potential failure, degraded",
         ),
-        Role("failed", "Failed", "number", "A chance from 0 to 1.", "failed, failure, functional failure"),
+        Role("failed", "Failed", "share", "A chance from 0 to 1.", "failed, failure, functional failure"),
     ),
     needs=(("component",), ("safe", "failed")),
     template="component,safe,potential,failed\nPower supply,0.99,0,0.01\nControl circuit,0.9,0.095,0.005\n",
@@ -76,8 +77,8 @@ def _check_assets(table: Table) -> Table:
 
 IN_SERVICE = replace(
     ASSETS,
-    help="How many of each component are installed, and how often each is called on. Without it, the plan is for one "
-    "of each.",
+    help="How many of each component are installed, and how often each is called on. Without it, the plan is for the "
+    "assets that the trials name, or else one of each.",
     roles=(
         replace(COMPONENT, help="Its name in the trials.", headings="component, type, model, module, part", by_word=()),
         ASSET,
@@ -87,7 +88,7 @@ IN_SERVICE = replace(
             "Demands per year",
             "number",
             "Tests included.",
-            "demands per year, tests per year, starts per year",
+            "demands per year, tests per year, starts per year, proof tests per year, operations per year",
         ),
         replace(USAGE, label="Demands per day", help="Instead of the demands per year."),
         *(role for role in ASSETS.roles if role.name in ("failure_cost", "threshold")),

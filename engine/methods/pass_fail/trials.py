@@ -1,21 +1,17 @@
 """The `trials` table: counts in two or three states, or one row per trial."""
 
-from collections import Counter
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from engine.core import wording
-from engine.core.arrays import Flags, Floats, Texts
-from engine.core.errors import InputError, Question
-from engine.core.notes import Note
+from engine.core.arrays import Flags, Floats
 from engine.core.tables import Fault, Role, Table, TableSpec
-from engine.core.units import words_of
 from engine.methods.pass_fail.blocks import tidy
+from engine.methods.pass_fail.misreadings import HISTORY, misreadings
+from engine.methods.pass_fail.results import STATES, carried_out, from_results, plain
 
-STATES = ("safe", "potential", "failed")
 UNNAMED = "Component"
 COMPONENT = Role(
     "component",
@@ -28,21 +24,8 @@ COMPONENT = Role(
 )
 _COUNTS = ("trials", "successes", *STATES)
 _MOST_TRIALS = 1e10
-_RESULTS = {
-    "safe": "p, pass, passed, success, successful, succeeded, ok, good, safe, sound, worked, started, bestanden, io",
-    "potential": "potential, potential failure, degraded, marginal",
-    "failed": "f, fail, failed, failure, functional failure, not ok, nok, bad, no start, nicht bestanden, nio",
-}
-_STATE_OF = {word: state for state, words in _RESULTS.items() for word in words.split(", ")}
-_YES, _NO = ("1", "1 0", "yes", "y", "true", "ja"), ("0", "0 0", "no", "n", "false", "nein")
+_AS_FOUND = ("as found", "as found result", "result as found", "as found status")
 _FIELD = ("", "field", "site", "on site", "current", "new", "test", "feld")
-_HISTORY = ("history", "historical", "historic", "past", "earlier", "previous", "prior", "historie")
-
-
-def plain(cells: Texts) -> Texts:
-    """Without case or punctuation."""
-    codes, distinct = pd.factorize(cells)
-    return np.array([" ".join(words_of(cell)) for cell in distinct], dtype=object)[codes]
 
 
 def tidied(table: Table) -> Table:
@@ -62,12 +45,14 @@ def _check(table: Table) -> Table:
     unfilled = [role for role in _COUNTS if role in table.frame and table.frame[role].isna().all()]
     if {"result", "successes", "safe", "failed"} & set(table.frame) - set(unfilled):
         table = replace(table, frame=table.frame.drop(columns=unfilled))
+    by_result = "result" in table.frame and not {"successes", *STATES} & set(table.frame)
+    table = carried_out(table) if by_result else table
     source, names = plain(table.texts("source")), table.texts("component")
     itemised = pd.Series(table.texts("item") != "")
     table.refuse(
         _nameless(table),
         (
-            ~np.isin(source, _FIELD + _HISTORY),
+            ~np.isin(source, _FIELD + HISTORY),
             "source",
             lambda row: f'"{table.texts("source")[row]}" is not a source. Write "field" or "history".',
         ),
@@ -80,13 +65,13 @@ def _check(table: Table) -> Table:
         ),
         *(_not_counts(table, role) for role in _COUNTS),
     )
-    by_result = "result" in table.frame and not {"successes", *STATES} & set(table.frame)
-    (safe, potential, failed), graded = _from_results(table) if by_result else _from_counts(table)
+    (safe, potential, failed), graded = from_results(table) if by_result else _from_counts(table)
     frame = pd.DataFrame(
         {"component": np.where(names == "", UNNAMED, names), "item": table.texts("item")}
-        | {"past": np.isin(source, _HISTORY), "graded": graded, "safe": safe, "potential": potential, "failed": failed}
+        | {"past": np.isin(source, HISTORY), "graded": graded, "safe": safe, "potential": potential, "failed": failed}
     )
-    return replace(table, frame=frame, notes=(*table.notes, *_notes(table)))
+    frame = frame.assign(asset=table.texts("asset")) if "asset" in table.frame else frame
+    return replace(table, frame=frame, notes=(*table.notes, *misreadings(table, failed)))
 
 
 def _not_counts(table: Table, role: str) -> Fault:
@@ -151,63 +136,6 @@ def _from_counts(table: Table) -> tuple[Floats, Flags]:
     return np.array([worked - potential, potential, np.where(np.isnan(failed), trials - worked, failed)]), graded
 
 
-def _from_results(table: Table) -> tuple[Floats, Flags]:
-    cells, heading = table.texts("result"), table.headings["result"]
-    table.refuse((cells == "", "result", lambda row: 'the result is missing. Write "pass" or "fail", or drop the row.'))
-    if len(table) > 3 and (np.diff(table.floats("trials")) == 1).all():
-        raise InputError(
-            f'{table.file}: the column "{table.headings["trials"]}" seems to number the rows, and not to count trials. '
-            'Choose no column for the trials (in a study file: `columns = { trials = "" }`).'
-        )
-    words, meanings = plain(cells), dict(_STATE_OF)
-    if (asked := _STATE_OF.get(" ".join(words_of(heading)))) in ("safe", "failed"):
-        meanings |= dict.fromkeys(_YES, asked) | dict.fromkeys(_NO, "failed" if asked == "safe" else "safe")
-    if table.source.failed is not None:
-        failing = set(plain(np.array(table.source.failed, dtype=object)))
-        meanings = {word: meanings.get(word, "safe") for word in set(words)} | dict.fromkeys(failing, "failed")
-    if unclear := [row for row, word in enumerate(words) if word not in meanings]:
-        raise InputError(
-            f'{table.file}, line {table.lines[unclear[0]]}, column "{heading}": nothing says whether '
-            f'"{cells[unclear[0]]}" is a pass or a failure. Correct it, or list every result that is a failure with '
-            'the table\'s key `failed = ["..."]`.',
-            question=Question(
-                "failed",
-                f'In the column "{heading}", which values mean that the trial failed?',
-                {cell: f"{cell} ({wording.count(rows, 'row')})" for cell, rows in Counter(cells).items()},
-                several=True,
-            ),
-        )
-    states = np.array([meanings[word] for word in words])
-    return np.array([states == state for state in STATES]) * table.floats("trials", 1), states == "potential"
-
-
-def _notes(table: Table) -> Iterator[Note]:
-    """What could pool trials that do not belong together, or part those that do."""
-    unused = [heading for heading, column in table.others.items() if column.words.filled.any()]
-    if unused and "component" not in table.frame:
-        text = (
-            f"{table.file}: no column was recognised as the component, so all rows count as one. If "
-            f"{wording.quoted(unused).replace(' and ', ' or ')} names it, choose that column."
-        )
-        yield Note("one_component", "warning", text)
-    for heading in unused if "source" not in table.frame else ():
-        if np.isin(plain(table.others[heading].words.distinct.to_numpy(dtype=object)), _HISTORY).any():
-            text = (
-                f'{table.file}: every row counts as a field trial. If "{heading}" marks history, choose it as the '
-                "source."
-            )
-            yield Note("one_source", "warning", text)
-    names = pd.Series(pd.unique(table.texts("component")), dtype="str")
-    if len(alike := names[names.str.casefold().duplicated(keep=False)]):
-        text = f"{table.file}: {wording.quoted(alike)} count as different components. Spell one component one way."
-        yield Note("similar_names", "warning", text)
-    if table.source.failed is not None and "result" in table.frame:
-        seen, failing = plain(table.texts("result")), plain(np.array(table.source.failed, dtype=object))
-        if absent := [word for word, key in zip(table.source.failed, failing, strict=True) if key not in seen]:
-            text = f"{table.file}: {wording.quoted(absent)} is said to mean a failure, but no trial has that result."
-            yield Note("status_words", "warning", text)
-
-
 TRIALS = TableSpec(
     name="trials",
     label="Trials",
@@ -252,8 +180,15 @@ TRIALS = TableSpec(
             "Result",
             "text",
             "With one row per trial: pass or fail.",
-            "result, outcome, status, state, pass fail, test result, ergebnis",
-            by_answers=("passed", "pass", "success", "successful", "ok", "failed", "fail", "failure"),
+            f"result, outcome, test result, pass fail, ergebnis, status, state, {', '.join(_AS_FOUND)}",
+            by_answers=(*_AS_FOUND, "passed", "pass", "success", "successful", "ok", "failed", "fail", "failure"),
+        ),
+        Role(
+            "asset",
+            "Asset",
+            "text",
+            "Which one of that component was tried. Without a table of assets in service, the plan is for these.",
+            "tag, asset, equipment",
         ),
         Role("safe", "Safe", "number", "With three states: the trials that showed no fault.", "safe, sound"),
         Role(
