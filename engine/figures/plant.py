@@ -29,11 +29,12 @@ def buy_down_chart(curve: pd.DataFrame, plan: Plan) -> Chart:
     ] * (edge < len(curve))
     return Chart(
         "Risk bought down",
-        "The failures to expect within the horizon. The jobs that take away most risk for their cost come first.",
+        "The failures to expect within the horizon. Jobs that must be done come first, then those that take away "
+        "most risk for their cost." + " Spending is before any saving on set-ups." * bool(plan.setup_cost),
         Axis(_money("Spent on planned jobs", plan)),
         Axis(up, "whole"),
         tuple(series),
-        (Mark("x", plan.budget, "Budget"),) * (edge < len(curve)),
+        (Mark("x", float(curve["spent"].iloc[edge - 1]), "Budget used up"),) * (edge < len(curve)),
     )
 
 
@@ -132,11 +133,11 @@ def plant_orders_columns(plan: Plan) -> Columns:
 
 SHELF_COLUMNS: Columns = {
     "part": ("Part or stock number", "text"),
-    "used_for": ("Used for", "text"),
     "expected_parts": ("Parts used", "tenths"),
     "stock": ("Spares to hold", "whole"),
     "on_hand": ("On hand", "whole"),
     "lead_time_days": ("Lead time (days)", "whole"),
-    "runout_chance_in_lead_time": ("Runs out before an order comes", "percent"),
+    "runout_chance_in_lead_time": ("Runs out first", "percent"),
     "order_quantity": ("To order", "whole"),
+    "used_for": ("Used for", "text"),
 }

@@ -63,10 +63,15 @@ def _offers(name: str, outlook: Outlook, jobs: Jobs) -> pd.DataFrame:
     )
 
 
-def fund(outlooks: Mapping[str, Outlook], jobs: Mapping[str, Jobs], plan: Plan) -> Funding:
+def offers_of(outlooks: Mapping[str, Outlook], jobs: Mapping[str, Jobs]) -> pd.DataFrame:
+    """A row per job of every part."""
+    return pd.concat([_offers(name, outlooks[name], jobs[name]) for name in outlooks], ignore_index=True)
+
+
+def fund(outlooks: Mapping[str, Outlook], offers: pd.DataFrame, plan: Plan, extra: float) -> Funding:
     """An asset's jobs are funded in their order. Forced jobs, overhauls and parts with no life left come first."""
-    offers = pd.concat([_offers(name, outlooks[name], jobs[name]) for name in outlooks], ignore_index=True)
-    everything = {name: np.ones(len(each), dtype=bool) for name, each in jobs.items()}
+    offers, counts = offers.copy(), offers["part"].value_counts()
+    everything = {name: np.ones(counts.get(name, 0), dtype=bool) for name in outlooks}
     if len(unpriced := offers["part"][offers["cost"].isna()].unique()) and plan.budget is not None:
         raise InputError(
             f"The budget needs the cost of a planned job for {wording.quoted(unpriced)}. Give it, or leave the budget "
@@ -83,7 +88,7 @@ def fund(outlooks: Mapping[str, Outlook], jobs: Mapping[str, Jobs], plan: Plan) 
     value = offers["saved"].fillna(offers["prevented"]) / np.maximum(offers["cost"], 1e-9)
     offers = offers.iloc[np.argsort(-value.mask(offers["bound"], np.inf).groupby(own).cummin(), kind="stable")]
 
-    spare, stopped, funded = np.inf if plan.budget is None else plan.budget, set(), []
+    spare, stopped, funded = np.inf if plan.budget is None else plan.budget + extra, set(), []
     for asset, cost, bound in zip(offers["own"], offers["cost"], offers["bound"], strict=True):
         funded.append(fits := bound or (asset not in stopped and cost <= spare + 1e-9))
         spare -= cost * fits

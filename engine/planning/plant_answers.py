@@ -25,12 +25,12 @@ def schedule_report(overview: Overview) -> Report:
     """What is overdue, and what comes next."""
     plan, rows, schedule = overview.plant.plan, overview.estimates, overview.schedule
     overdue, dated = named(rows, "overdue").estimate, schedule.dropna(subset="date")
-    answer = f"No job is planned in the next {span(plan)}."
+    answer = f"No job is planned in {span(plan)}."
     if len(dated):
         first = dated["date"].iloc[0]
         when = "today" if first.date() == plan.today else f"on {wording.day(first)}"
         answer = (
-            f"{wording.count(len(dated), 'job')} on {wording.count(dated['machine'].nunique(), 'machine')} in the next "
+            f"{wording.count(len(dated), 'job')} on {wording.count(dated['machine'].nunique(), 'machine')} in "
             f"{span(plan)}, starting with {(dated['date'] == first).sum():,} {when}."
         )
     answer += f" {wording.count(overdue, 'part is', 'parts are')} overdue." * bool(overdue)
@@ -55,7 +55,8 @@ def buy_down_answer(overview: Overview) -> str:
     curve, plan = overview.plant.buy_down, overview.plant.plan
     last = curve[curve["funded"]].iloc[-1]
     said = (
-        f"Spending {wording.money(last['spent'], plan.currency)} on {wording.count(last['jobs'], 'job')} cuts the "
+        f"Spending {wording.money(named(overview.estimates, 'schedule_cost').estimate, plan.currency)} on "
+        f"{wording.count(last['jobs'], 'job')} cuts the "
         "failures "
         f"from about {wording.number(curve['failures'].iloc[0])} to {wording.number(last['failures'])}"
     )
@@ -73,7 +74,7 @@ def orders_report(overview: Overview) -> Report:
     if shelves["stock"].isna().all():
         return Report("No asset has a use per day, so there is no forecast of spares. Give it for each part.")
     answer, cost = (
-        f"The parts on hand and on order last the next {span(plan)}.",
+        f"The parts on hand and on order last {span(plan)}.",
         named(overview.estimates, "order_cost").estimate,
     )
     if len(orders):

@@ -2,9 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -21,18 +20,24 @@ from engine.planning.calendar import Periods, dates
 from engine.planning.demand import MOST_FUTURES, Demand
 from engine.planning.jobs import Jobs, Timing
 from engine.planning.outlook import Outlook
+from engine.planning.rules import Policy
 from engine.planning.spares import Spares
 
-_FEWEST_FUTURES, _FUTURES_IN_ALL = 1000, 60_000
+_FEWEST_FUTURES, _FUTURES_IN_ALL, _ROUNDS_OF_SAVING = 1000, 60_000, 3
 
 
 @dataclass(frozen=True)
 class Share(Outlook):
     """One part's outlook, with the jobs that the plant has given it."""
 
+    alone: Outlook
     given: grouping.Grouped
     unfunded: tuple[int, ...]
     machines: Texts
+
+    @cached_property
+    def policy(self) -> Policy:
+        return self.alone.policy
 
     @cached_property
     def timing(self) -> Timing:
@@ -90,26 +95,35 @@ def plan_together(
     outlooks = {name: alone[name] for name in jobs}
     if not outlooks:
         raise InputError(*(f"{name}: {why}" for name, why in refused.items()))
-    funding = budget.fund(outlooks, jobs, plan)
-    kept = {
-        name: Jobs(each.asset[funding.funded[name]], each.day[funding.funded[name]], each.notes)
-        for name, each in jobs.items()
-    }
-    shares = {
-        name: Share(
-            **_fields(outlooks[name]),
-            given=given,
-            unfunded=tuple(np.unique(jobs[name].asset[~funding.funded[name]])),
-            machines=machines[name],
-        )
-        for name, given in grouping.group(outlooks, kept, machines, plan).items()
-    }
+    funding, grouped = _afforded(outlooks, jobs, machines, plan)
+    shares = {}
+    for name, own in outlooks.items():
+        unfunded = tuple(np.unique(jobs[name].asset[~funding.funded[name]]))
+        shares[name] = Share(own.work, own.plan, own.unit, own.seed, own, grouped[name], unfunded, machines[name])
     together = Together(plan, shares, refused, {}, {}, {}, None, funding.curve, (*notes, *funding.notes))
     return _simulated(together, step(progress, 1, 2, "Spares"))
 
 
-def _fields(outlook: Outlook) -> dict[str, Any]:
-    return {field.name: getattr(outlook, field.name) for field in fields(outlook)}
+def _afforded(
+    outlooks: Mapping[str, Outlook], jobs: Mapping[str, Jobs], machines: Mapping[str, Texts], plan: Plan
+) -> tuple[budget.Funding, dict[str, grouping.Grouped]]:
+    """What shared set-ups save pays for more jobs, which may save more again."""
+    offers, saved, found = budget.offers_of(outlooks, jobs), 0.0, None
+    for _ in range(_ROUNDS_OF_SAVING):
+        funding = budget.fund(outlooks, offers, plan, saved)
+        kept = {
+            name: replace(each, asset=each.asset[funding.funded[name]], day=each.day[funding.funded[name]])
+            for name, each in jobs.items()
+        }
+        grouped = grouping.group(outlooks, kept, machines, plan)
+        now = sum(float(each.saved.sum()) for each in grouped.values())
+        if found is None or now >= saved:
+            found = funding, grouped
+        if now <= saved or all(each.all() for each in funding.funded.values()):
+            break
+        saved = now
+    assert found
+    return found
 
 
 def _watched[T](items: Mapping[str, T], progress: Progress) -> Iterator[tuple[str, T]]:

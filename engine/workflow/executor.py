@@ -18,7 +18,7 @@ SCHEDULER = "WEARCAST_SCHEDULER"
 """The environment variable that holds the address of a Dask scheduler."""
 WORTH_A_POOL = 6.0
 """Seconds of work left. Less is done sooner in this process than the pool's can start."""
-_MOST_PROCESSES, _IDLE_SECONDS, _CONNECT_SECONDS = 8, 120, 10
+_FEWEST_FOR_A_POOL, _MOST_PROCESSES, _IDLE_SECONDS, _CONNECT_SECONDS = 4, 8, 120, 10
 
 type Work[A, B] = Callable[[A, Progress], B]
 
@@ -27,17 +27,18 @@ def each[A, B](
     work: Work[A, B], items: Sequence[A], progress: Progress, label: str
 ) -> Iterator[tuple[int, B | InputError]]:
     """Each item's place and result, as they finish. `work` is a module's function; `label` names one item."""
-    done, began, slowest = 0, time.monotonic(), 0.0
+    done, began, slowest = 0, time.thread_time(), 0.0
     while done < len(items) and not os.environ.get(SCHEDULER):
-        # The slowest so far is left out of the estimate, since the first also loads libraries.
-        spent = time.monotonic() - began
+        # The slowest so far is left out of the estimate, since the first also loads libraries. Waiting on
+        # NUTS does not count: it has its own process, and one compile serves every fit.
+        spent = time.thread_time() - began
         usual = (spent - slowest) / (done - 1) if done > 1 else 0.0
-        if len(items) - done > 1 and usual * (len(items) - done) >= WORTH_A_POOL and _processes() > 1:
+        if len(items) - done >= _FEWEST_FOR_A_POOL and usual * (len(items) - done) >= WORTH_A_POOL and _processes() > 1:
             break
         watch = step(progress, done, len(items), f"{label} {done + 1} of {len(items)}") if len(items) > 1 else progress
         watch(0.0, "Starting")
         result = _attempt(work, items[done], VERSION, watch)
-        slowest = max(slowest, time.monotonic() - began - spent)
+        slowest = max(slowest, time.thread_time() - began - spent)
         yield done, result
         done += 1
     if done == len(items):

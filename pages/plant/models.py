@@ -30,7 +30,8 @@ def fit(study: Study) -> None:
         with st.container(horizontal=True):
             routes.button("timeline", "See what falls due")
             routes.button("compare", "Compare other models", primary=False)
-        table = models_table(found).replace({"reason": {"": None}, "warnings": {0: None}})
+        table = models_table(found)
+        table = table.mask(table.isin(["", 0]))
         show.table(table, _COLUMNS | {"warnings": ("Warnings", "whole"), "reason": ("Why not", "text")}, rows=8)
     if study.by:
         _for_all(study)

@@ -65,6 +65,7 @@ def _stock(found: Plant) -> None:
     show.table(
         shelves.assign(used_for=shelves["used_for"].where(shelves["used_for"] != shelves["part"])), SHELF_COLUMNS
     )
+    st.caption("Runs out first is the chance of having none left before an order placed today can come.")
     hint = "Parts with one stock number come off one shelf: their demand is pooled, and they share these settings."
     part.settings(found, list(found.together.shares), _FIELDS, hint)
 
