@@ -40,6 +40,8 @@ _OPEN = (
     r"|open|offen|running|in service|in betrieb"
 )
 """What maintenance systems write for a date that has not come, or is not known."""
+_POINTED_CLOCK = r"^([0-9]+-\w+-[0-9]+)[- ]([0-9]{2})\.([0-9]{2})\.([0-9]{2})"
+"""As Db2 and Oracle write a timestamp."""
 _ORDERS = ("day_first", "month_first")
 _SPREADSHEET_EPOCH = dt.datetime(1899, 12, 30)
 
@@ -101,6 +103,24 @@ def no_date(words: Words) -> Flags:
     return words.spread(words.distinct.str.lower().isin(BLANKS) | words.distinct.str.fullmatch(_OPEN, case=False))
 
 
+def _with_colons(words: Words) -> Words:
+    return Words(words.codes, words.distinct.str.replace(_POINTED_CLOCK, r"\1 \2:\3:\4", regex=True))
+
+
+def _refuse_year_first(cells: Cells, heading: str, calendar: Words, dates: list[dt.datetime | None]) -> None:
+    """24-03-14 may be in 2024. Read day first, such a column has only days from 13 on, in years far apart."""
+    filled = calendar.distinct[calendar.distinct != ""]
+    if not filled.str.fullmatch(r"(?:1[3-9]|2[0-9])[-/][0-9]{2}[-/](?:[0-2][0-9]|3[01])").all():
+        return
+    days, years = [date.day for date in dates if date], [date.year for date in dates if date]
+    if days and max(years) - min(years) > max(max(days) - min(days), 5):
+        raise InputError(
+            f'{cells.file}, column "{heading}": dates such as "{filled.iloc[0]}" seem to begin with the year. If so, '
+            "save them with all four of its digits. If not, say that the day comes first (in a study file: "
+            '`date_order = "day_first"`).'
+        )
+
+
 def _readings(words: Words) -> tuple[Words, dict[str, list[dt.datetime | None]]]:
     """The distinct cells without their time of day, and the dates of those in each order."""
     dated = words.distinct.mask(words.distinct.str.fullmatch(_OPEN, case=False), "")
@@ -115,7 +135,8 @@ def _order_shown(calendar: Words, readings: dict[str, list[dt.datetime | None]])
 
 def date_columns(cells: Cells, headings: Sequence[str], order: str | None) -> dict[str, pd.Series]:
     """Dates, NaT where a cell holds none. A column settles its own order, or else takes that of the others."""
-    read = {heading: _readings(cells.columns[heading]) for heading in headings}
+    texts = {heading: _with_colons(cells.columns[heading]) for heading in headings}
+    read = {heading: _readings(words) for heading, words in texts.items()}
     shown = {heading: _order_shown(*each) for heading, each in read.items()}
     elsewhere, columns = set(filter(None, shown.values())), {}
     for heading, (calendar, readings) in read.items():
@@ -124,7 +145,9 @@ def date_columns(cells: Cells, headings: Sequence[str], order: str | None) -> di
             # Dates written with points are day first wherever they are used.
             if first and second and first != second and not re.match(r"\d+\.\s?\d+\.", cell):
                 raise _ask(cells, heading, cell)
-        words = cells.columns[heading]
+        if order is None:
+            _refuse_year_first(cells, heading, calendar, readings["day_first"])
+        words = texts[heading]
         timed = words.distinct.str.contains(re.sub(r"\((?!\?)", "(?:", _CLOCK))
         clocks = Words.of(words.distinct.str.replace(_BEFORE_CLOCK, r"\1", regex=True).where(timed, ""))
         midnight = calendar.spread(np.array(readings[own or "day_first"], dtype="datetime64[s]"))

@@ -103,11 +103,18 @@ def _heading_row(file: str, rows: list[list[str]], is_known: Callable[[str], boo
     worded += [i for i, row in enumerate(rows) if i >= first_data and sum(map(is_known, row)) >= min(2, usual)]
     # A wide table has a time, or a numbered unit, at the head of each column but the first.
     wide = next((i for i, row in enumerate(rows) if len(_filled(row)) >= usual), 0)
-    if not any(merit(i)[0] for i in worded) and is_known(_filled(rows[wide])[0]):
+    if not any(merit(i)[0] for i in worded) and (is_known(_filled(rows[wide])[0]) or _heads_years(rows[wide])):
         worded.append(wide)
     if not worded:
         raise InputError(f"{file} has no row of headings above its numbers. Add one that names each column.")
     return max(worded, key=merit)
+
+
+def _heads_years(row: list[str]) -> bool:
+    """A word, and then rising years."""
+    word, *years = _filled(row)
+    rising = len(years) > 1 and years == sorted(set(years))
+    return rising and not re.search(r"\d", word) and all(re.fullmatch(r"19[5-9]\d|20[0-4]\d", each) for each in years)
 
 
 def _is_units_row(row: list[str]) -> bool:

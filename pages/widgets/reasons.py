@@ -96,7 +96,7 @@ def _mark(key: str, reason: str, rows: int, meaning: Meaning | None) -> Meaning 
                 action, st.number_input(label, 0.0, 100.0, percent, 10.0, "%g", f"{key}_share", width=190) / 100
             )
         if meaning and meaning.why and action == meaning.action:
-            st.caption(f"Suggested: {meaning.why}", width="content")
+            st.caption(f"Suggested: {meaning.why}", width=280)
     return Meaning(action) if action else None
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from engine import InputError
 from engine.core.assets import ASSETS
 from engine.methods.life.lives import LIVES
 from engine.methods.life.sensors import SENSORS
@@ -121,3 +122,18 @@ def test_a_quality_marks_bad_readings_only_beside_a_value():
     assert np.isnan(long.others["Load"].numbers).tolist() == [False, True]
     wide = read_table("asset,time,quality\nP1,2026-01-01,0.9\nP1,2026-01-02,0.8\n", SENSORS)
     assert wide.numbers("quality").tolist() == [0.9, 0.8]
+
+
+def test_a_mistyped_year_is_pointed_out(exported):
+    mistyped = ORDERS.assign(ACTFINISH=ORDERS["ACTFINISH"].mask(ORDERS.index == 2, pd.Timestamp(2004, 3, 1)))
+    assert "long_lives" in codes(read(exported(mistyped))) - codes(read(exported(ORDERS)))
+
+
+@pytest.mark.parametrize("form", ["%Y-%m-%d-%H.%M.%S.%f", "%d-%b-%y %I.%M.%S.%f %p", "%d-%m-%y", "%m/%d/%y %I:%M %p"])
+def test_a_database_timestamp_reads_as_any_other(exported, form):
+    assert found(exported(ORDERS.assign(ACTFINISH=ORDERS["ACTFINISH"].dt.strftime(form)))) == TRUE
+
+
+def test_a_short_year_in_front_is_never_read_as_the_day(exported):
+    with pytest.raises(InputError, match="seem to begin with the year"):
+        read(exported(ORDERS.assign(ACTFINISH=ORDERS["ACTFINISH"].dt.strftime("%y-%m-%d"))))

@@ -13,7 +13,7 @@ from engine.core.assets import ASSETS
 from engine.core.study import TableSource
 from engine.methods.life.lives import LIVES
 from engine.reading import formats
-from engine.reading.tables import read_table
+from engine.reading.tables import read_cells, read_table
 
 CLEAN = "asset,hours,status,Öl\n007,1250.5,failed,3.5\n008,800,running,4\n009,12000,failed,5\n"
 GERMAN = CLEAN.replace(",", ";").replace(".", ",")
@@ -176,3 +176,10 @@ def test_the_bulk_reader_for_large_files_gives_the_same_table(form, monkeypatch)
     monkeypatch.setattr(formats, "LARGE_TEXT", 1)
     quick = read(FORMS[form])
     assert (quick.fingerprint, list(quick.lines), quick.notes) == (slow.fingerprint, list(slow.lines), slow.notes)
+
+
+def test_years_head_a_wide_table_whatever_its_first_heading():
+    source = TableSource(file="walls.csv")
+    assert list(read_cells(b"Pipe,2019,2021\nA,12,11\nB,12,10\n", LIVES, source).columns) == ["Pipe", "2019", "2021"]
+    with pytest.raises(InputError, match="no row of headings"):
+        read_cells(b"A,11,12\nB,10,12\n", LIVES, source)

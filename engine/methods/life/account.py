@@ -134,6 +134,12 @@ def _on_rows(history: Table, spells: pd.DataFrame, fates: Mapping[int, Fate]) ->
             "If one is a second order for the same job, set it aside: such lives hide wear."
         )
         yield Note("short_lives", "warning", text)
+    if len(long := ended[ended["age"] > 5 * ended["age"].quantile(0.9, interpolation="lower")]) and len(ended) >= 10:
+        text = (
+            f"{history.file}: some parts lasted over five times as long as nine in ten do "
+            f"({places(list(long['row']))}). Check for a mistyped year or a missing order before each."
+        )
+        yield Note("long_lives", "warning", text)
 
 
 def _on_starts(history: Table, spells: pd.DataFrame) -> Iterator[Note]:
