@@ -14,6 +14,7 @@ from engine.workflow.memory import key_of
 from engine.workflow.ranking import CRITERIA, decision_spread
 from engine.workflow.results import Results
 from engine.workflow.studies import method_of
+from pages.compare_tabs import backtest
 from pages.plant import gate, models
 from pages.widgets import frame, gates, panels, routes, session, show
 from pages.widgets.form import fresh_form
@@ -128,7 +129,8 @@ try:
 except InputError as problem:
     show.error(problem)
 usual = {"Models": partial(ranking, study, data, found)} if method_of(study).is_ranked else {}
-views = panels.among(usual, panels.of("compare", study, data, found))
+tested = show.of_results({"Back-test": backtest.draw}, found) if found else {}
+views = panels.among(usual, panels.of("compare", study, data, found)) | tested
 if len(views) == 1:
     views.popitem()[1]()
 else:

@@ -35,6 +35,7 @@ def write_study(tmp_path):
             (tmp_path / f"{name}.csv").write_bytes(content.encode() if isinstance(content, str) else content)
             sources[name] = {"file": f"{name}.csv", **keys}
         values = {"format": 1, "method": "life", "tables": sources, "model": model or {}, "plan": plan or {}, **top}
+        values.setdefault("backtest", {"enabled": False})
         (tmp_path / "study.toml").write_text(tomli_w.dumps(values), "utf-8")
         return tmp_path / "study.toml"
 

@@ -4,7 +4,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
+from engine.core.cutoffs import Backtesting
+from engine.core.errors import InputError
 from engine.core.fit import Estimate, Fit
+from engine.core.folds import Folds
 from engine.core.forecast import Forecast
 from engine.core.form import Form
 from engine.core.panel import Page, Panel, Scene
@@ -78,6 +81,10 @@ class Method[S: Settings](Protocol):
 
     def forecast(self, fit: Fit, data: Dataset, settings: S, plan: Plan) -> Forecast:
         """Each asset's curves, conditioned on all that is known of it."""
+
+    def folds(self, data: Dataset, plan: Plan, asked: Backtesting, seed: int) -> Folds[S]:
+        """For a back-test: the records with some hidden, several times over. An `InputError` says why not."""
+        raise InputError("This kind of study has no back-test.")
 
     def panels(self, page: Page, scene: Scene[S]) -> tuple[Panel, ...]:
         """What it adds to a page."""

@@ -14,6 +14,7 @@ from pydantic import (
     model_validator,
 )
 
+from engine.core.cutoffs import Backtesting
 from engine.core.errors import suggestion
 from engine.core.plan import Plan
 from engine.core.section import Day, Moment, Section, Word
@@ -193,6 +194,7 @@ class Study(Section):
     scenarios: tuple[Scenario, ...] = ()
     events: tuple[Event, ...] = ()
     export: Export = Export()
+    backtest: Backtesting = Backtesting()
     by: Annotated[Word, Field(min_length=1)] | None = None
     competing: bool = False
     pooling: bool = False

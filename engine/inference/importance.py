@@ -35,26 +35,28 @@ def smoothed(log_weights: Floats) -> tuple[Floats, float]:
 
 
 def importance_draws(
-    log_posterior: Objective, peak: Peak, rng: np.random.Generator, progress: Progress
+    log_posterior: Objective, peak: Peak, rng: np.random.Generator, progress: Progress, batch: int = _BATCH
 ) -> tuple[Floats, Diagnostics]:
     """Equally weighted draws, from a Student-t proposal that starts at the mode and adapts to the posterior.
 
     If they are poor, proposals with heavier tails get a try: a spread that may be near zero needs one.
+    The number of draws, and the effective number asked of them, go in proportion to `batch`.
     """
     for nu in _DEGREES_OF_FREEDOM:
-        theta, diagnostics = _attempt(log_posterior, peak, nu, rng, progress)
+        theta, diagnostics = _attempt(log_posterior, peak, nu, rng, progress, batch)
         if diagnostics.converged:
             break
     return theta, diagnostics
 
 
 def _attempt(
-    log_posterior: Objective, peak: Peak, nu: int, rng: np.random.Generator, progress: Progress
+    log_posterior: Objective, peak: Peak, nu: int, rng: np.random.Generator, progress: Progress, batch: int = _BATCH
 ) -> tuple[Floats, Diagnostics]:
-    centre, root = peak.point, peak.root
+    centre, root, effort = peak.point, peak.root, batch / _BATCH
+    draws = round(DRAWS * effort)
 
     def batches(count: int, done: float) -> tuple[Floats, Floats]:
-        points, log_proposal = _student_t(centre, root, nu, count * _BATCH, rng)
+        points, log_proposal = _student_t(centre, root, nu, count * batch, rng)
         values = []
         for part in np.split(points, count):
             progress(done, "Drawing from the posterior")
@@ -72,14 +74,16 @@ def _attempt(
     while True:
         smooth, k = smoothed(log_weights)
         effective = _effective(np.exp(smooth))
-        if (effective >= _AIMED_EFFECTIVE_DRAWS and k < WORST_PARETO_K) or len(points) >= _MOST_BATCHES * _BATCH:
+        if (effective >= _AIMED_EFFECTIVE_DRAWS * effort and k < WORST_PARETO_K) or len(
+            points
+        ) >= _MOST_BATCHES * batch:
             break
-        more, more_weights = batches(4, 0.5 + len(points) / (2 * _MOST_BATCHES * _BATCH))
+        more, more_weights = batches(4, 0.5 + len(points) / (2 * _MOST_BATCHES * batch))
         points, log_weights = np.vstack([points, more]), np.concatenate([log_weights, more_weights])
 
-    chosen = np.searchsorted(np.cumsum(np.exp(smooth)), (rng.random() + np.arange(DRAWS)) / DRAWS)
-    good = k < WORST_PARETO_K and effective >= LEAST_EFFECTIVE_DRAWS
-    diagnostics = Diagnostics("importance", good, effective_draws=min(effective, DRAWS), pareto_k=k)
+    chosen = np.searchsorted(np.cumsum(np.exp(smooth)), (rng.random() + np.arange(draws)) / draws)
+    good = k < WORST_PARETO_K and effective >= LEAST_EFFECTIVE_DRAWS * effort
+    diagnostics = Diagnostics("importance", good, effective_draws=min(effective, draws), pareto_k=k)
     return points[rng.permutation(np.minimum(chosen, len(points) - 1))], diagnostics
 
 

@@ -10,6 +10,7 @@ from engine.core.arrays import Flags, Floats
 from engine.core.fit import Diagnostics
 from engine.core.notes import Note
 from engine.core.progress import Progress
+from engine.inference import light
 from engine.inference.density import Density
 from engine.inference.importance import importance_draws
 from engine.inference.nuts import nuts_draws
@@ -36,6 +37,8 @@ class Posterior:
 
 def sample(density: Density, peak: Peak, estimator: str, seed: int, progress: Progress) -> Posterior:
     """`bayes` tries importance sampling and goes on to NUTS if the draws are poor; `nuts` goes there at once."""
+    if light.is_on():
+        return Posterior(*light.draws(density, peak, seed, progress))
     notes = []
     if estimator == "bayes":
         why = "The model has too many parameters for the quick sampler"

@@ -9,6 +9,7 @@ from engine.core.notes import Note
 from engine.core.progress import Progress
 from engine.core.study import Settings, Study
 from engine.core.tables import Dataset
+from engine.inference.light import light_fits
 from engine.methods import METHODS
 from engine.storage.traces import DamagedTrace, load_trace, save_trace
 from engine.workflow import executor
@@ -29,17 +30,19 @@ class _Task:
     evidence: Dataset
     settings: Settings
     seed: int
+    light: bool
 
 
 def _fit(task: _Task, progress: Progress) -> Fit:
-    return METHODS[task.method].fit(task.evidence, task.settings, task.seed, progress)
+    with light_fits(task.light):
+        return METHODS[task.method].fit(task.evidence, task.settings, task.seed, progress)
 
 
 def fit_models(
-    wanted: Sequence[tuple[Study, Dataset, Settings]], progress: Progress, cache: bool = True
+    wanted: Sequence[tuple[Study, Dataset, Settings]], progress: Progress, cache: bool = True, light: bool = False
 ) -> list[Fit | InputError]:
     """Those made before are loaded. Only sampled fits are kept, since the others take no time."""
-    keys = [fit_key(*each) for each in wanted]
+    keys = [key_of(fit_key(*each), "light") if light else fit_key(*each) for each in wanted]
     found: dict[str, Fit | InputError] = {}
     tasks, damaged = {}, set()
     for key, (study, data, settings) in zip(keys, wanted, strict=True):
@@ -50,7 +53,7 @@ def fit_models(
                 continue
         except DamagedTrace:
             damaged.add(key)
-        tasks[key] = _Task(study.method, method_of(study).evidence(data), settings, study.seed)
+        tasks[key] = _Task(study.method, method_of(study).evidence(data), settings, study.seed, light)
     order = list(tasks)
     for place, fit in executor.each(_fit, list(tasks.values()), progress, "Model"):
         key = order[place]

@@ -10,6 +10,7 @@ from engine.core.fit import named
 from engine.core.notes import notes_table
 from engine.core.progress import Progress, silent
 from engine.planning.orders import ORDER_COLUMNS
+from engine.workflow.backtest import backtest_table
 from engine.workflow.fitting import fit_key, fit_model
 from engine.workflow.results import Results, summary_table
 from engine.workflow.studies import read
@@ -41,6 +42,7 @@ def result_tables(results: Results, progress: Progress = silent) -> dict[str, pd
         "shutdowns": outlook.shutdowns,
         "scenarios": scenarios_table(results, progress),
         "moved": moved_table(results),
+        "backtest": backtest_table(results, progress),
     }
     tables = always | {name: table for name, table in sometimes.items() if len(table)}
     return {

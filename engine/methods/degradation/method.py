@@ -8,7 +8,7 @@ from engine.core.method import Method
 from engine.core.report import Chart, Columns, Report
 from engine.core.tables import Dataset, TableSpec
 from engine.inference.summaries import prior_and_posterior
-from engine.methods.degradation import controls, fitting, forecast, panels, verdict
+from engine.methods.degradation import backtest, controls, fitting, forecast, panels, verdict
 from engine.methods.degradation.clocks import AFTER_EVERY_RECORD
 from engine.methods.degradation.density import PROCESSES
 from engine.methods.degradation.draws import quantities, vectors_of
@@ -34,6 +34,7 @@ class DegradationMethod(Method[DegradationSettings]):
     rivals = staticmethod(controls.rivals)
     fit = staticmethod(fitting.fit)
     forecast = staticmethod(forecast.forecast)
+    folds = staticmethod(backtest.folds)
     panels = staticmethod(panels.panels)
 
     def explain(self, fit: Fit, data: Dataset, settings: DegradationSettings) -> Report:

@@ -9,7 +9,7 @@ from engine.core.panel import Page, Panel, Scene
 from engine.core.report import Chart, Report
 from engine.core.tables import Dataset, TableSpec
 from engine.inference.summaries import prior_and_posterior
-from engine.methods.life import calendar, controls, fitting, forecast, pooling, verdict
+from engine.methods.life import backtest, calendar, controls, fitting, forecast, pooling, verdict
 from engine.methods.life.charts import cost_contours
 from engine.methods.life.fitted import Fitted
 from engine.methods.life.lives import LIVES
@@ -34,6 +34,7 @@ class LifeMethod(Method[LifeSettings]):
     rivals = staticmethod(controls.rivals)
     fit = staticmethod(fitting.fit)
     forecast = staticmethod(forecast.forecast)
+    folds = staticmethod(backtest.folds)
     borrow = staticmethod(pooling.loans)
 
     def evidence(self, data: Dataset) -> Dataset:

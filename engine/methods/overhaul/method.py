@@ -14,7 +14,7 @@ from engine.core.method import Method
 from engine.core.report import Axis, Chart, Columns, Headline, Report, Series
 from engine.core.tables import Dataset, TableSpec
 from engine.inference.summaries import prior_and_posterior
-from engine.methods.overhaul import fitting, forecast
+from engine.methods.overhaul import backtest, fitting, forecast
 from engine.methods.overhaul.records import FITTED, OVERHAULS, assemblies
 from engine.methods.overhaul.settings import OverhaulSettings
 
@@ -51,6 +51,7 @@ class OverhaulMethod(Method[OverhaulSettings]):
 
     fit = staticmethod(fitting.fit)
     forecast = staticmethod(forecast.forecast)
+    folds = staticmethod(backtest.folds)
 
     def evidence(self, data: Dataset) -> Dataset:
         return data.only("overhauls")

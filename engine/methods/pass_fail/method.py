@@ -11,7 +11,16 @@ from engine.core.method import Method
 from engine.core.panel import Page, Panel, Scene
 from engine.core.report import Chart, Columns
 from engine.core.tables import Dataset, TableSpec
-from engine.methods.pass_fail import component_panels, controls, fitting, forecast, prior_panel, system_panels, verdict
+from engine.methods.pass_fail import (
+    backtest,
+    component_panels,
+    controls,
+    fitting,
+    forecast,
+    prior_panel,
+    system_panels,
+    verdict,
+)
 from engine.methods.pass_fail.analysis import EVIDENCE, analyse
 from engine.methods.pass_fail.opinions import EXPERTS, VOTES
 from engine.methods.pass_fail.settings import PassFailSettings
@@ -42,6 +51,7 @@ class PassFailMethod(Method[PassFailSettings]):
     fit = staticmethod(fitting.fit)
     explain = staticmethod(verdict.explain)
     forecast = staticmethod(forecast.forecast)
+    folds = staticmethod(backtest.folds)
 
     def evidence(self, data: Dataset) -> Dataset:
         return data.only(*EVIDENCE)

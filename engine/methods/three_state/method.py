@@ -13,7 +13,7 @@ from engine.core.panel import Page, Panel, Scene
 from engine.core.progress import Progress
 from engine.core.report import Report
 from engine.core.tables import Dataset, TableSpec
-from engine.methods.three_state import charts, controls, fitting, forecast, screening, selection, verdict
+from engine.methods.three_state import backtest, charts, controls, fitting, forecast, screening, selection, verdict
 from engine.methods.three_state.fitted import Fitted
 from engine.methods.three_state.inspections import INSPECTIONS, totals
 from engine.methods.three_state.settings import Priors, ThreeStateSettings
@@ -39,6 +39,7 @@ class ThreeStateMethod(Method[ThreeStateSettings]):
     explain = staticmethod(verdict.explain)
     details = staticmethod(verdict.details)
     forecast = staticmethod(forecast.forecast)
+    folds = staticmethod(backtest.folds)
 
     def evidence(self, data: Dataset) -> Dataset:
         return data.only("inspections")

@@ -1,0 +1,91 @@
+"""What a method hands to a back-test: records as they were known, and a way to hold a fit against the rest."""
+
+import datetime as dt
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+
+from engine.core.arrays import Flags, Floats, Ints
+from engine.core.checks import Check
+from engine.core.fit import Fit
+from engine.core.forecast import Forecast
+from engine.core.report import Columns
+from engine.core.stresses import Conditions, Design, level_key, read_stress
+from engine.core.study import Settings
+from engine.core.tables import Dataset, Table
+
+
+@dataclass(frozen=True)
+class Sequel:
+    """The forecast made at a cutoff, and every renewal in its fleet until the horizon."""
+
+    forecast: Forecast
+    asset: Ints
+    day: Floats
+    failed: Flags
+    is_first: Flags
+    """Whether it ended the part that was in service at the cutoff."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How one fit fared."""
+
+    check: Check
+    figures: Mapping[str, float] = field(default_factory=dict)
+    """The method's own columns of the result table."""
+    sequel: Sequel | None = None
+    """Only where every failure has its day can a stock and a cost be tested."""
+
+
+@dataclass(frozen=True)
+class Fold[S: Settings]:
+    """One cutoff, or one hidden part of the records."""
+
+    cutoff: dt.date | str
+    horizon: float
+    """In days after a date, else in units of age. NaN where each hidden record has its own."""
+    known: Dataset
+    judge: Callable[[Fit, S], Outcome]
+
+
+@dataclass(frozen=True)
+class Folds[S: Settings]:
+    """All of a study's, with the words for them."""
+
+    each: list[Fold[S]]
+    how: str
+    """What was hidden, in a sentence."""
+    hidden: str = "Part hidden"
+    """What to call a cutoff that is no date."""
+    event: str = "failure"
+    columns: Columns = field(default_factory=dict)
+    """Of the outcomes' own figures."""
+    remarks: Callable[[pd.DataFrame], list[str]] = lambda table: []
+    """What those figures show."""
+
+
+def part_name(index: int, parts: int) -> str:
+    """The cutoff of a fold that has none."""
+    return f"part {index + 1} of {parts}"
+
+
+def with_counts(table: Table, counts: Ints) -> Table:
+    """The rows that keep a unit, with these counts."""
+    return replace(table, frame=table.frame.assign(count=counts.astype(float))).keeping(counts > 0)
+
+
+def foreseeable(design: Design, table: Table) -> tuple[Flags, Conditions]:
+    """The rows in categories that a model has met, and their conditions."""
+    met = np.ones(len(table), dtype=bool)
+    for factor in design.factors:
+        if factor.levels:
+            keys = pd.Series(table.column(factor.name).text, dtype=object).map(level_key)
+            met &= keys.isin(set(map(level_key, factor.levels))).to_numpy()
+    rows = table.keeping(met)
+    return met, {
+        each.name: each.known_levels(rows) if each.levels else read_stress(rows, each.name, each.law, each.unit)
+        for each in design.factors
+    }

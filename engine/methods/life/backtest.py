@@ -1,0 +1,66 @@
+"""Folds of life data: past dates of a dated history, or else parts of the failure records."""
+
+from dataclasses import fields
+from functools import partial
+
+import numpy as np
+
+from engine.core import checks
+from engine.core.arrays import Floats
+from engine.core.cutoffs import Backtesting
+from engine.core.errors import InputError
+from engine.core.fit import Fit
+from engine.core.folds import Fold, Folds, Outcome, foreseeable, part_name, with_counts
+from engine.core.plan import Plan
+from engine.core.tables import Dataset, Table
+from engine.methods.life.fitted import Fitted
+from engine.methods.life.hindsight import INSTANT, past_dates, plain_rate
+from engine.methods.life.lives import Lives
+from engine.methods.life.settings import LifeSettings
+from engine.methods.life.work_orders import WorkedLives
+
+
+def folds(data: Dataset, plan: Plan, asked: Backtesting, seed: int) -> Folds[LifeSettings]:
+    """Failure records beside a history have no dates, so there is no telling when they were known."""
+    lives, history = data.tables.get("lives"), data.tables.get("history")
+    if history and history.is_dated and (lives is None or isinstance(lives, WorkedLives)):
+        return past_dates(data, plan, asked)
+    if lives is None:
+        raise InputError("The study has no failure records or dated work orders to test the model on.")
+    table = Table(**{each.name: getattr(lives, each.name) for each in fields(Table)})
+    counts, each = table.floats("count").astype(np.int64), []
+    for index, hidden in enumerate(asked.dealt(table.texts("asset"), counts, seed)):
+        if hidden.any() and (hidden < counts).any():
+            known = Dataset(data.unit, {"lives": with_counts(table, counts - hidden)})
+            judge = partial(_judge, known, with_counts(table, hidden))
+            each.append(Fold(part_name(index, asked.cutoffs), np.nan, known, judge))
+    how = (
+        f"The records have no dates, so they were dealt at random into {asked.cutoffs} parts, and each was forecast "
+        "by a model fitted to the others. A part that was removed or still runs counts only while it ran."
+    )
+    return Folds(each, how)
+
+
+def _judge(known: Dataset, hidden: Table, fit: Fit, settings: LifeSettings) -> Outcome:
+    fitted = Fitted.of(fit, known, settings)
+    met, conditions = foreseeable(fitted.design, hidden)
+    hidden, learnt = hidden.keeping(met), Lives.of(known.tables["lives"])
+    lives, parameters = Lives.of(hidden), fitted.parameters.take(checks.some_draws(len(fitted.parameters), len(hidden)))
+    location = parameters.location(fitted.design.matrix(conditions, len(hidden)))
+    if groups := fitted.groups:
+        names, group = np.unique(hidden.texts("group").astype(str), return_inverse=True)
+        effects = parameters.group_sd[:, None] * np.random.default_rng(0).standard_normal((len(parameters), len(names)))
+        for place in np.flatnonzero(np.isin(names, groups)):
+            effects[:, place] = parameters.group_effects[:, groups.index(names[place])]
+        location = location + effects[:, group]
+
+    def hazard(age: Floats) -> Floats:
+        return np.minimum(-fitted.family.log_reliability(age, location, parameters.sigma[:, None]), 1e100)
+
+    end = np.where(lives.failed, np.maximum(lives.end, lives.start * (1 + INSTANT)), lives.start)
+    plain = plain_rate(learnt) * np.array(
+        [lives.start - lives.entry, np.where(lives.failed, end - lives.start, np.nan)]
+    )
+    usual_age = np.full(len(hidden), np.average(learnt.typical_age, weights=learnt.count))
+    risk, so_far = -np.expm1(-hazard(usual_age)).mean(axis=0), hazard(lives.start)
+    return Outcome(checks.timed(so_far - hazard(lives.entry), hazard(end) - so_far, plain, lives.count, risk))

@@ -1,0 +1,111 @@
+"""Folds of inspections: past dates where they span some, or else parts of the records."""
+
+import datetime as dt
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from engine.core import checks, wording
+from engine.core.arrays import Floats, Ints
+from engine.core.cutoffs import Backtesting
+from engine.core.errors import InputError
+from engine.core.fit import Fit
+from engine.core.folds import Fold, Folds, Outcome, foreseeable, part_name, with_counts
+from engine.core.plan import Plan
+from engine.core.report import Columns
+from engine.core.tables import Dataset, Table
+from engine.methods.three_state.curves import Tables
+from engine.methods.three_state.fitted import Fitted
+from engine.methods.three_state.inspections import latest_looks, learnt_from, states
+from engine.methods.three_state.settings import ThreeStateSettings
+from engine.methods.three_state.stays import FAILED, SOUND
+
+_DRAWS, _NODES, _FEWEST_TO_LEARN = 100, 24, 10
+_COLUMNS: Columns = {"worn_predicted": ("Expected not sound", "tenths"), "worn_observed": ("Found not sound", "whole")}
+
+
+def folds(data: Dataset, plan: Plan, asked: Backtesting, seed: int) -> Folds[ThreeStateSettings]:
+    """One survey, even if it took some weeks, has no past to stand in."""
+    if (table := data.tables.get("inspections")) is None:
+        raise InputError("The study has no inspections to test the model on.")
+    each = _past_dates(table, plan, asked)
+    how = (
+        "At each past date the model was fitted only to the inspections made by then, and forecast each asset's next "
+        "grade from its last. A failure here is a part found failed."
+    )
+    if not each:
+        counts = table.floats("count", 1).astype(np.int64)
+        for index, hidden in enumerate(asked.dealt(table.texts("asset"), counts, seed)):
+            if hidden.any() and (hidden < counts).any():
+                known = Dataset(data.unit, {"inspections": with_counts(table, counts - hidden)})
+                judge = partial(_judge_part, known, with_counts(table, hidden))
+                each.append(Fold(part_name(index, asked.cutoffs), np.nan, known, judge))
+        how = (
+            f"The inspections were dealt at random into {asked.cutoffs} parts, and the grades of each were forecast by "
+            "a model fitted to the others. A failure here is a part found failed."
+        )
+    return Folds(each, how, columns=_COLUMNS, remarks=_remarks)
+
+
+def _past_dates(table: Table, plan: Plan, asked: Backtesting) -> list[Fold[ThreeStateSettings]]:
+    if "date" not in table.frame or table.frame["date"].isna().any():
+        return []
+    dates, each = table.frame["date"].dt.date, []
+    first, last = dates.min(), min(dates.max(), plan.today)
+    if last - first < dt.timedelta(180):
+        return []
+    for cutoff, end in asked.windows(first, last, plan.horizon_days):
+        before, within = (dates <= cutoff).to_numpy(), ((dates > cutoff) & (dates <= end)).to_numpy()
+        if table.floats("count", 1)[before].sum() >= _FEWEST_TO_LEARN and within.any():
+            known = Dataset(table.unit, {"inspections": table.keeping(before)})
+            each.append(Fold(cutoff, (end - cutoff).days, known, partial(_judge_date, known, table.keeping(within))))
+    return each
+
+
+def _judge_part(known: Dataset, hidden: Table, fit: Fit, settings: ThreeStateSettings) -> Outcome:
+    if (looks := learnt_from(Dataset(known.unit, {"inspections": hidden}), settings)) is None:
+        raise InputError("The hidden inspections are all of new parts.")
+    return _judge(Fitted.before(known, settings).after(fit), looks, np.zeros(len(looks)), np.full(len(looks), SOUND))
+
+
+def _judge_date(known: Dataset, hidden: Table, fit: Fit, settings: ThreeStateSettings) -> Outcome:
+    """Each asset's next look. A part younger than at the look before, or that follows a failed one, is a new one."""
+    hidden = hidden.keeping(np.argsort(hidden.frame["date"].to_numpy(), kind="stable"))
+    names, last = hidden.texts("asset"), latest_looks(known.tables["inspections"])
+    looks = hidden.keeping(~pd.Series(names).duplicated().to_numpy() | (names == "") | settings.destructive)
+    rows = {name: row for row, name in enumerate(last.texts("asset")) if name and not settings.destructive}
+    row = np.array([rows.get(name, -1) for name in looks.texts("asset")])
+    age, state = np.append(last.floats("time"), 0)[row], np.append(states(last), SOUND)[row]
+    is_same = age <= looks.floats("time")
+    age, state = age * is_same, np.where(is_same, state, SOUND)
+    tells = (state != FAILED) & (looks.floats("time") > age)
+    return _judge(Fitted.before(known, settings).after(fit), looks.keeping(tells), age[tells], state[tells])
+
+
+def _judge(fitted: Fitted, looks: Table, seen_at: Floats, state: Ints) -> Outcome:
+    design, stays, learnt = fitted.covariates.design, fitted.thinned(_DRAWS), fitted.table
+    met, conditions = foreseeable(design, looks)
+    if learnt is None or not met.any():
+        raise InputError("There is no inspection to learn from, or none to forecast.")
+    looks, seen_at, state = looks.keeping(met), seen_at[met], state[met]
+    age, terms, count = looks.floats("time"), design.matrix(conditions, len(looks)), looks.floats("count", 1)
+    failing = stays.chances(age, terms, _NODES)[FAILED]
+    if (again := seen_at > 0).any():
+        tables = Tables.of(stays, state[again], seen_at[again], terms[again])
+        hazard = tables.hazard(np.arange(len(stays))[:, None], np.arange(again.sum()), (age - seen_at)[again])
+        failing[:, again] = -np.expm1(-hazard)
+    then, now = (np.exp(stays.log_hazards(each, terms)[0]) for each in (seen_at, age))
+    sound = np.exp(then - now).mean(axis=0) * (state == SOUND)
+    units = learnt.floats("count", 1)
+    rate = checks.constant_rate(learnt.floats("time"), units, units * (states(learnt) == FAILED))
+    plain, found = -np.expm1(-rate * (age - seen_at)), states(looks)
+    check = checks.counted(failing, plain, count, count * (found == FAILED), failing.mean(axis=0))
+    return Outcome(check, {"worn_predicted": count @ (1 - sound), "worn_observed": count @ (found != SOUND)})
+
+
+def _remarks(table: pd.DataFrame) -> list[str]:
+    return [
+        f"It expected {wording.number(table['worn_predicted'].sum())} to be found degraded or failed, and "
+        f"{table['worn_observed'].sum():,.0f} were."
+    ]

@@ -1,0 +1,49 @@
+"""What a plan made at a past date would have stocked and spent, beside what happened."""
+
+import contextlib
+
+import numpy as np
+
+from engine.core.errors import InputError
+from engine.core.folds import Sequel
+from engine.core.plan import Plan
+from engine.planning.groundwork import Groundwork
+from engine.planning.outlook import Outlook
+from engine.planning.stock import choose_stock
+
+_FUTURES = 1000
+
+
+def in_hindsight(sequel: Sequel, plan: Plan, unit: str, seed: int) -> dict[str, float]:
+    """Columns of the `backtest` table. Today's shutdowns, choices and orders were no part of a plan made then."""
+    plan = plan.changed(shutdowns=(), forced=(), barred=(), loads=(), open_orders=(), end_of_service=None)
+    work, figures = Groundwork(sequel.forecast), {"removed": float((~sequel.failed).sum())}
+    # The rule was not in force, so the failures that came are those of a fleet without its jobs.
+    left_alone = Outlook(work, plan.changed(rule="run_to_failure", repair_days=None), unit, seed)
+    with contextlib.suppress(InputError):
+        figures |= _stock(sequel, left_alone)
+    with contextlib.suppress(InputError):
+        figures |= _cost(sequel, Outlook(work, plan, unit, seed))
+    return figures
+
+
+def _stock(sequel: Sequel, outlook: Outlook) -> dict[str, float]:
+    """Each spare that is used is ordered again at once, and comes a lead time later."""
+    plan = outlook.plan
+    level = choose_stock(outlook.demand(_FUTURES).unplanned, plan, 1, in_batches=False).level
+    days = np.sort(np.floor(sequel.day[sequel.failed]))
+    out = np.maximum(np.arange(1, len(days) + 1) - np.searchsorted(days, days - plan.lead_time_days, side="right"), 0)
+    each = plan.parts_per_job
+    return {"stock": each * level, "stock_needed": each * out.max(initial=0), "stock_short": (out > level).sum()}
+
+
+def _cost(sequel: Sequel, outlook: Outlook) -> dict[str, float]:
+    first = sequel.failed & sequel.is_first
+    due = outlook.timing.first_due[sequel.asset[first]]
+    figures = {"rule_jobs": len(outlook.jobs), "failures_after_due": float((due < sequel.day[first]).sum())}
+    if (costs := outlook.costs) is None or (spent := outlook.demand(_FUTURES).spent) is None:
+        return figures
+    total = spent.sum(axis=(0, 2))
+    low, high = np.quantile(total, [0.05, 0.95])
+    done = np.where(sequel.failed, costs.failure[sequel.asset], costs.planned[sequel.asset]).sum()
+    return figures | {"cost_done": done, "cost_rule": total.mean(), "cost_rule_p05": low, "cost_rule_p95": high}

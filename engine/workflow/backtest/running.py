@@ -1,0 +1,121 @@
+"""Fitting a study's models to each fold, choosing among them afresh, and checking the choice."""
+
+import contextlib
+import datetime as dt
+import logging
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from engine.core.errors import InputError
+from engine.core.fit import Fit
+from engine.core.folds import Fold, Folds
+from engine.core.progress import Cancelled, Progress, silent, step
+from engine.core.study import Settings, Study
+from engine.planning.hindsight import in_hindsight
+from engine.workflow.backtest import scoring
+from engine.workflow.choice import Choice, choose, models_of, trials_of
+from engine.workflow.fitting import fit_models
+from engine.workflow.results import Results
+from engine.workflow.studies import method_of
+
+
+@dataclass(frozen=True)
+class Backtest:
+    """The `backtest` result table, a row per fold, and what is needed to read it."""
+
+    table: pd.DataFrame
+    verdict: scoring.Verdict
+    folds: Folds[Any]
+    skipped: tuple[str, ...]
+    """Why each fold that has no row has none."""
+
+    @property
+    def is_dated(self) -> bool:
+        """Whether its cutoffs are dates."""
+        return isinstance(self.folds.each[0].cutoff, dt.date)
+
+
+def backtest(results: Results, progress: Progress = silent) -> Backtest:
+    """An `InputError` says why the records allow none."""
+    study = results.study
+    progress(0.0, "Going back through the records")
+    folds = method_of(study).folds(results.data, study.plan, study.backtest, study.seed)
+    choices = _choices(results, folds.each, lambda share, text: progress(0.8 * share, text))
+    rows, checks, skipped = [], [], []
+    for index, (fold, choice) in enumerate(zip(folds.each, choices, strict=True)):
+        progress(0.8 + 0.2 * index / len(choices), f"Checking forecast {index + 1} of {len(choices)}")
+        try:
+            if isinstance(choice, InputError):
+                raise choice
+            outcome = fold.judge(choice.fit, choice.settings)
+        except InputError as error:
+            skipped.append(error.problems[0])
+            continue
+        row = {"cutoff": str(fold.cutoff), "horizon": fold.horizon, **scoring.figures(outcome.check), **outcome.figures}
+        if outcome.sequel:
+            then = study.plan.changed(as_of=fold.cutoff, horizon_days=int(fold.horizon))
+            row |= in_hindsight(outcome.sequel, then, study.unit, study.seed)
+        rows.append(row | {"model": choice.name, "parameter_error": choice.fit.has_uncertainty})
+        checks.append(outcome.check)
+    if not rows:
+        raise InputError(*skipped[:1] or ["The records are too few to hide any."])
+    verdict = scoring.verdict(checks)
+    return Backtest(pd.DataFrame(rows).assign(verdict=verdict), verdict, folds, tuple(skipped))
+
+
+def backtest_table(results: Results, progress: Progress = silent) -> pd.DataFrame:
+    """The result table. It is empty where the study turns it off or allows none, and never costs a run its plan."""
+    try:
+        return backtest(results, progress).table if results.study.backtest.enabled else pd.DataFrame()
+    except Cancelled:
+        raise
+    except InputError:
+        return pd.DataFrame()
+    except Exception as error:
+        logging.getLogger(__name__).warning("The back-test could not be worked out: %r", error)
+        return pd.DataFrame()
+
+
+def _models(results: Results, fold: Fold[Any]) -> dict[str, Settings]:
+    """The ranking and any search saw the hidden records, so they are done again. The user's own pick stands."""
+    study, method = results.study, method_of(results.study)
+    if study.chosen:
+        return {results.choice.name: results.choice.settings}
+    with contextlib.suppress(InputError):
+        if found := method.expand(fold.known, study.model, silent):
+            return {method.label(each): each for each in found}
+    return models_of(study) if study.candidates else {results.choice.name: results.choice.settings}
+
+
+def _choices(results: Results, folds: Sequence[Fold[Any]], progress: Progress) -> list[Choice | InputError]:
+    study, models = results.study, []
+    for index, fold in enumerate(folds):
+        progress(0.0, f"Preparing forecast {index + 1} of {len(folds)}")
+        models.append(_models(results, fold))
+    wanted = [(study, fold.known, each) for fold, own in zip(folds, models, strict=True) for each in own.values()]
+    fits = iter(fit_models(wanted, step(progress, 0, 1, "Fitting without the hidden records"), light=True))
+    return [
+        _choice(study, fold, own, [next(fits) for _ in own], progress) for fold, own in zip(folds, models, strict=True)
+    ]
+
+
+def _choice(
+    study: Study, fold: Fold[Any], models: dict[str, Settings], fits: list[Fit | InputError], progress: Progress
+) -> Choice | InputError:
+    """Where only NUTS would do, maximum likelihood stands in."""
+    try:
+        if not any(isinstance(fit, Fit) for fit in fits):
+            plain = [each.changed(estimator="mle") for each in models.values() if _is_sampled(each)]
+            if plain:
+                models = {method_of(study).label(each): each for each in plain}
+                fits = fit_models([(study, fold.known, each) for each in models.values()], progress, light=True)
+        return choose(study, trials_of(models, fits))
+    except InputError as error:
+        return error
+
+
+def _is_sampled(settings: Settings) -> bool:
+    return getattr(settings, "estimator", "") in ("bayes", "nuts")

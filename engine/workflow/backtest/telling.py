@@ -1,0 +1,186 @@
+"""A back-test in a planner's words and pictures."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from engine.core import wording
+from engine.core.plan import Plan
+from engine.core.report import Axis, Chart, Columns, Report, Series
+from engine.workflow.backtest.running import Backtest
+
+TOO_LITTLE = "There is too little history to tell whether the model beats a constant failure rate."
+SCORING = (
+    "Both forecasts are scored by the chance that they gave to what happened to each hidden part. The lead is the log "
+    "of the ratio of those chances. It is called clear if it passes 3, which is 20 times likelier, and twice its own "
+    "standard error. The totals alone decide nothing: a constant rate often gets them right without knowing which "
+    "parts will fail."
+)
+_ANSWERS = {
+    "better": "On records that it had not seen, the model beat a constant failure rate.",
+    "worse": "On records that it had not seen, the model did worse than a constant failure rate.",
+    "no_difference": "On records that it had not seen, the model did about as well as a constant failure rate.",
+    "too_little": TOO_LITTLE,
+}
+
+
+def report(test: Backtest, plan: Plan) -> Report:
+    """The verdict first."""
+    table = test.table
+    points = (*_counts(test), *_ranking(test), *test.folds.remarks(table), *_stock(table, plan), *_cost(table, plan))
+    return Report(_ANSWERS[test.verdict], points=points, charts=(_counts_chart(test), *_cost_chart(test, plan)))
+
+
+def caveats(test: Backtest) -> Iterator[str]:
+    """What this test could not do."""
+    table = test.table
+    if test.skipped:
+        yield f"{len(test.skipped)} of {len(test.folds.each)} forecasts could not be made. {test.skipped[0]}"
+    if points := int((~table["parameter_error"]).sum()):
+        yield (
+            f"In {points} of {wording.count(len(table), 'forecast')} the model had one set of parameters, so the range "
+            "leaves out their error and may be too narrow."
+        )
+    if table["model"].nunique() > 1:
+        yield "The model was chosen afresh each time from the records known then, and was not always the same."
+    if "stock" not in table and not any(name.endswith("covered") for name in table):
+        yield "Stock and cost can be tested only on dated work orders, which tell the day of each failure."
+
+
+def columns(test: Backtest, plan: Plan) -> Columns:
+    """Those of the table to show."""
+    money = f" ({plan.currency})" * bool(plan.currency)
+    every = {
+        "cutoff": (_across(test), "text"),
+        "predicted": ("Predicted", "tenths"),
+        "predicted_p05": ("90% from", "whole"),
+        "predicted_p95": ("90% to", "whole"),
+        "observed": ("Seen", "whole"),
+        "constant_rate": ("Constant rate", "tenths"),
+        **test.folds.columns,
+        "removed": ("Removed early", "whole"),
+        "stock": ("Stock advised", "whole"),
+        "stock_needed": ("Stock needed", "whole"),
+        "cost_done": (f"Cost as done{money}", "money"),
+        "cost_rule": (f"Rule, estimated{money}", "money"),
+    }
+    return {name: shown for name, shown in every.items() if name in test.table}
+
+
+def labelled(test: Backtest) -> pd.DataFrame:
+    """The table, with its cutoffs as a planner would write them."""
+    cutoffs = test.table["cutoff"]
+    return test.table.assign(
+        cutoff=pd.to_datetime(cutoffs).map(wording.day) if test.is_dated else cutoffs.map(wording.capital)
+    )
+
+
+def _across(test: Backtest) -> str:
+    return "Forecast made on" if test.is_dated else test.folds.hidden
+
+
+def _counts(test: Backtest) -> Iterator[str]:
+    table, event = test.table, test.folds.event
+    inside, seen = (
+        int(table["observed"].between(table["predicted_p05"], table["predicted_p95"]).sum()),
+        table["observed"],
+    )
+    yield (
+        f"The model predicted {_about(table['predicted'].sum())} {event}s, a constant rate "
+        f"{_about(table['constant_rate'].sum())}, and {seen.sum():,} {'was' if seen.sum() == 1 else 'were'} seen. The "
+        f"count fell inside the model's 90% range in {inside} of {wording.count(len(table), 'forecast')}."
+    )
+    over, under = (seen > table["predicted_p95"]).sum(), (seen < table["predicted_p05"]).sum()
+    if over > 1 and over >= len(table) / 2:
+        yield f"More than once, {event}s came faster than the model allowed for. Its dates may be too late."
+    elif under > 1 and under >= len(table) / 2:
+        yield f"More than once, {event}s came more slowly than the model allowed for. Its dates may be too early."
+    if test.verdict == "worse":
+        yield "Do not rely on its dates yet. Try other models, and check whether the plant or the records have changed."
+    elif test.verdict == "no_difference":
+        yield "These records give no proof that the model adds anything to a plain average."
+
+
+def _about(expected: float) -> str:
+    return f"{expected:,.0f}" if expected >= 10 else f"{expected:.1f}"
+
+
+def _ranking(test: Backtest) -> Iterator[str]:
+    if "ranked_failed" in test.table and (ranked := test.table["ranked_failed"].sum()):
+        top, chance = (test.table[name].sum() for name in ("riskiest_failed", "riskiest_by_chance"))
+        among = " among the parts then in service" * ("stock" in test.table)
+        yield (
+            f"The fifth that it ranked riskiest had {top:,.0f} of the "
+            f"{wording.count(ranked, test.folds.event)}{among}. "
+            f"Their running time alone would explain {_about(chance)}."
+        )
+
+
+def _stock(table: pd.DataFrame, plan: Plan) -> Iterator[str]:
+    if "stock" not in table:
+        return
+    table = table.dropna(subset="stock")
+    short, lasted = table["stock_short"].sum(), int((table["stock_short"] == 0).sum())
+    waits = f": {short:,.0f} of {wording.count(table['observed'].sum(), 'failure')} would have waited for a part"
+    yield (
+        f"The stock advised for a lead time of {wording.count(plan.lead_time_days, 'day')} would have lasted through "
+        f"{lasted} of {wording.count(len(table), 'period')}{waits * bool(short)}. It is the stock for a fleet with no "
+        "planned jobs, since your rule was not in force; any early removals eased the demand on it."
+    )
+
+
+def _cost(table: pd.DataFrame, plan: Plan) -> Iterator[str]:
+    if "rule_jobs" not in table:
+        return
+    if table["rule_jobs"].sum():
+        yield (
+            f"Of the failures seen, {table['failures_after_due'].sum():,.0f} came after the day on which your rule "
+            f"would have replaced the part. It would have planned {wording.count(table['rule_jobs'].sum(), 'job')}."
+        )
+    if "cost_rule" not in table:
+        yield "To compare costs, give the cost of a planned job and of a failure on the timeline."
+        return
+    done, rule = (wording.money(table[name].mean(), plan.currency) for name in ("cost_done", "cost_rule"))
+    yield (
+        f"At your costs, what was done came to {done} per {table['horizon'].iloc[0]:,} days; your rule would have cost "
+        f"an estimated {rule}. That cannot be observed: nobody knows how the parts that it would have fitted would "
+        "have fared, nor how long those removed early would have lasted, so it rests on the model. It includes "
+        "catching "
+        "up on overdue parts each time, and leaves out removals for other reasons."
+    )
+
+
+def _counts_chart(test: Backtest) -> Chart:
+    table, event = labelled(test), test.folds.event
+    x = table["cutoff"].to_numpy(dtype=object)
+    seen, predicted, low, high, constant = (
+        table[name].to_numpy(dtype=float)
+        for name in ("observed", "predicted", "predicted_p05", "predicted_p95", "constant_rate")
+    )
+    series = (
+        Series("bars", "Seen", x, seen, -1),
+        Series("diamonds", "Model, with its 90% range", x, predicted, 0, low, high),
+        Series("open_points", "Constant rate", x, constant, 1),
+    )
+    within = f" in the next {table['horizon'].iloc[0]:,} days" if test.is_dated else ""
+    up = Axis(f"{wording.capital(event)}s{within}", "whole")
+    return Chart(
+        f"{wording.capital(event)}s predicted and seen", test.folds.how, Axis(_across(test), "category"), up, series
+    )
+
+
+def _cost_chart(test: Backtest, plan: Plan) -> Iterator[Chart]:
+    if "cost_rule" in test.table:
+        table = labelled(test).dropna(subset="cost_rule")
+        x = table["cutoff"].to_numpy(dtype=object)
+        done, rule, low, high = np.transpose(
+            table[["cost_done", "cost_rule", "cost_rule_p05", "cost_rule_p95"]].to_numpy()
+        )
+        series = (
+            Series("bars", "What was done", x, done, -1),
+            Series("diamonds", "Your rule, estimated, with its 90% range", x, rule, 0, low, high),
+        )
+        caption = "Each failure seen is priced as a failure, and each other removal as a planned job."
+        up = Axis(f"Cost of {table['horizon'].iloc[0]:,} days" + f" ({plan.currency})" * bool(plan.currency), "whole")
+        yield Chart("Cost as done, and under your rule", caption, Axis(_across(test), "category"), up, series)
