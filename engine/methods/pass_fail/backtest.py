@@ -14,8 +14,8 @@ from engine.core.plan import Plan
 from engine.core.tables import Dataset
 from engine.methods.pass_fail.analysis import analyse
 from engine.methods.pass_fail.evidence import Tallies
+from engine.methods.pass_fail.results import STATES
 from engine.methods.pass_fail.settings import PassFailSettings
-from engine.methods.pass_fail.trials import STATES
 
 _DRAWS = 200
 
