@@ -40,7 +40,7 @@ class PassFailMethod(Method[PassFailSettings]):
     """How many trials each component passed, and what was known before."""
 
     title = "Pass/fail trials"
-    version = 1
+    version = 2
     settings = PassFailSettings
     tables: tuple[TableSpec, ...] = (TRIALS, IN_SERVICE, EXPERTS, VOTES, KNOWN_STATES)
     compared_by: Columns = {"lower_limit": ("Lower limit", "percent")}  # noqa: RUF012

@@ -133,7 +133,7 @@ def demands(scene: Scene[PassFailSettings], desk: Desk) -> None:
         said = f"A single demand already takes the system's chance of no failure below {level}"
     elif rate and use / rate < _LONGEST_DAYS:
         said += f", on {wording.day(plan.today + dt.timedelta(int(use / rate)))}"
-    shown = 1.1 * use if rate and use / rate < _LONGEST_DAYS else 0
+    shown = 1.5 * use if rate and use / rate < _LONGEST_DAYS else 0
     along = np.linspace(0, max(rate * plan.horizon_days, shown) if rate else 3 * min(use, 1e9), 100)
     x = np.datetime64(plan.today, "s") + (along / rate * 86400).astype("timedelta64[s]") if rate else along
     mean, low, high = curves(along)
