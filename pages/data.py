@@ -27,11 +27,11 @@ def this_study(study: Study) -> None:
             show.answer("These records cannot be used until what is marked below is settled.")
         else:
             understood(study)
-        if unusable:
-            plant.splitter(study)
     for spec in sorted(method.tables, key=lambda spec: (spec.name not in unusable, spec.name not in seen)):
         if spec.name in seen or unusable or spec is not companion(study):
             tables.card(study, spec, seen.get(spec.name), wanted=not seen and spec is method.tables[0])
+    if unusable:  # An asset that is listed twice may be so once for each part.
+        plant.splitter(study)
 
 
 def companion(study: Study) -> TableSpec | None:

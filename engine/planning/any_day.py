@@ -54,7 +54,8 @@ def _refuse_too_many(timing: Timing, assets: Ints) -> None:
     if counts.sum() > MOST_JOBS or counts.max(initial=0) > _MOST_PER_ASSET:
         raise InputError(
             f"This plan would hold about {wording.number(counts.sum())} jobs, which is too many to list. "
-            "Lower the threshold, shorten the horizon, or check the use per day."
+            "Check the unit of age, and give the use per day if the assets do not run around the clock (in a study "
+            "file: `usage_per_day`). Or lower the threshold or the horizon."
         )
 
 
