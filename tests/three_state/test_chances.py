@@ -80,6 +80,17 @@ def test_both_tails_of_a_new_parts_curve_agree_with_quadrature(age, draws, error
     assert tables.hazard(FIRST, FIRST, np.array([age])) == pytest.approx(wanted, rel=error, abs=0)
 
 
+@pytest.mark.parametrize("shape_1", [0.4, 1, 3])
+def test_a_short_sharp_degraded_stay_in_an_old_part_agrees_with_a_fine_sum(shape_1):
+    first, second = stats.weibull_min(shape_1, scale=100), stats.weibull_min(10, scale=10)
+    age, so_far = first.ppf(0.9), np.linspace(0.001, 19.999, 10_000)
+    stays = stays_with(2, scale_1=100, shape_1=shape_1, scale_2=10, shape_2=10)
+    tables = Tables.of(stays, np.array([DEGRADED]), np.array([age]), NO_TERMS)
+    uses = np.array([0.0, 0.1, 1, 5])
+    lasting = second.sf(so_far + uses[:, None]) @ first.pdf(age - so_far)
+    assert tables.hazard(FIRST, FIRST, uses[1:]) == pytest.approx(-np.log(lasting[1:] / lasting[0]), rel=0.01)
+
+
 @given(shapes, scales, shapes, st.sampled_from([SOUND, DEGRADED]), st.floats(0.01, 400))
 def test_a_curve_only_falls_and_has_an_inverse(shape_1, scale_2, shape_2, state, age):
     stays = stays_with(2, shape_1=shape_1, scale_2=scale_2, shape_2=shape_2)

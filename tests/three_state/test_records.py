@@ -75,6 +75,62 @@ def test_two_dates_stand_in_for_an_age(graded):
     assert data.tables["inspections"].floats("time") == [60]
 
 
+DATED = f"asset,installed,inspected,grade\nA,{ago(100)},{ago(40)},2\n"
+
+
+@pytest.mark.parametrize("unit", ["hours", "cycles"])
+@pytest.mark.parametrize(
+    ("assets", "plan"),
+    [({}, {"usage_per_day": 2}), ({"assets": f"asset,installed,usage_per_day\nA,{ago(100)},2\n"}, {})],
+)
+def test_dates_become_ages_at_the_pace_of_the_plan(graded, outlook, unit, assets, plan):
+    found = analyse(graded({"inspections": DATED, **assets}, GIVEN, plan).changed(unit=unit)).outlook.assets
+    degraded = (DEGRADES <= 120) & (FAILS > 120)
+    assert found["age"][0] == 200
+    assert found["reliability"][0] == pytest.approx(np.mean(FAILS[degraded] > 200), abs=0.003)
+
+
+def test_dates_in_a_unit_that_is_not_time_leave_the_unit_open_to_change():
+    tab = Tab(library.start_study("three_state", "poles.csv", DATED.encode())).set("selectbox", "Ages are in", "km")
+    assert "do not say how many km" in tab.text("error")
+    assert "do not say how many km" in tab.go("fit").text("error")
+    assert "at ages 60 days" in tab.go("data").set("selectbox", "Ages are in", "days").text()
+
+
+@pytest.mark.parametrize(("ages", "warned"), [(np.arange(40) * 11, False), (np.arange(40) * 17 % 40, True)])
+def test_a_column_taken_for_the_age_is_checked_against_the_dates(graded, ages, warned):
+    rows = "".join(f"P{i},{ago(30 * i + 10)},{MONDAY},{age},1\n" for i, age in enumerate(ages))
+    data = read(graded("Pole No,installed,inspected,days,grade\n" + rows))
+    assert ("ages_disagree" in codes(data), "assets_unnamed" in codes(data)) == (warned, True)
+
+
+@pytest.mark.parametrize(
+    ("seen", "years_ago", "listed", "counts"),
+    [
+        (12.6, 0, 12, True),
+        (13, 0, 12.3, True),
+        (12.6, 0, 11, False),
+        (1, 0, 0, False),
+        (3, 7, 5, False),
+        (3, 7, 9, True),
+    ],
+)
+def test_a_grade_outlives_a_rounded_age_but_not_its_part(graded, seen, years_ago, listed, counts):
+    looks = f"asset,years,grade,date\nA,{seen},2,{ago(365 * years_ago)}\n"
+    tables = engine.run(
+        graded({"inspections": looks, "assets": f"asset,age\nA,{listed}\n"}, GIVEN).changed(unit="years")
+    )
+    assert tables["inspect"]["last_grade"][0] == ("degraded" if counts else "not inspected")
+    assert ("worn_grade_dropped" in codes(tables)) != counts
+
+
+@pytest.mark.parametrize(("looks", "linked"), [("asset,days,grade\nv-1,50,2\n", True), ("days,grade\n50,2\n", False)])
+def test_grades_reach_the_listed_assets_or_a_warning_says_so(graded, looks, linked):
+    tables = engine.run(graded({"inspections": looks, "assets": "asset,age\nV-1,60\n"}, GIVEN))
+    assert (tables["inspect"]["last_grade"][0] == "degraded") == linked
+    assert ("unlisted_assets" in set(tables["notes"].query("level == 'warning'")["code"])) != linked
+
+
 @pytest.mark.parametrize(
     ("model", "ages"),
     [({}, [50, 20, 70]), ({"look": "latest"}, [90, 20, 70]), ({"destructive": True}, [90, 50, 20, 70])],

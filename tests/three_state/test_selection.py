@@ -10,7 +10,7 @@ from engine import InputError
 from engine.core.progress import Cancelled, silent
 from engine.methods.three_state import screening
 from engine.methods.three_state.ordinal import Ordinal
-from engine.workflow import library
+from engine.workflow import executor, library
 from engine.workflow.results import analyse
 from engine.workflow.studies import read
 from tests.dashboard.test_pages import Tab
@@ -60,7 +60,15 @@ def test_stepwise_finds_the_real_effects_among_many(screen):
 
 def test_the_elbow_does_not_cut_off_a_plain_effect(screen):
     records = inspections(1000, TRUTH, np.random.default_rng(1)).drop(columns=["x3", "x7"])
-    assert (found := screen(records)).kept(found.elbow) == ["x1", "x2"]
+    found = screen(records)
+    assert (found.bend, found.kept(found.elbow)) == (2, ["x1", "x2"])
+
+
+def test_past_six_conditions_the_strongest_are_in_every_model_and_none_is_lost(screen):
+    effects = {f"x{i}": (-1) ** i * (4.0 if i < 3 else 2.0) for i in range(1, 9)}
+    found = screen(inspections(2000, TRUTH | effects, np.random.default_rng(1)))
+    subsets = found.subsets(found.elbow)
+    assert (len(subsets), subsets[0], set(subsets[-1])) == (64, ["x1", "x2"], set(effects))
 
 
 def test_awkward_columns_are_screened_or_left_out_with_a_note(screen):
@@ -100,10 +108,29 @@ def test_select_ranks_every_subset_by_lpml_and_resumes_after_a_cancel(graded, ho
     assert {"after_selection", "few_failures"} <= codes(tables)
 
 
+def test_a_selection_in_the_pool_reports_progress_stops_and_resumes(graded, home, monkeypatch):
+    monkeypatch.setattr(executor, "WORTH_A_POOL", 0.0)
+    monkeypatch.setattr(executor, "_processes", lambda: 2)
+    study, shares = graded(DIAPHRAGMS[["days", "state", "x1", "x2", "x3"]], {"select": True, "elbow": 4}), []
+
+    def impatient(share, text):
+        shares.append(share)
+        if share >= 0.25 and text.startswith("Model"):
+            raise Cancelled
+
+    with pytest.raises(Cancelled):
+        analyse(study, impatient)
+    before = {path: path.stat().st_mtime_ns for path in home.rglob("*.nc")}
+    assert 2 <= len(before) == 8 * shares[-1] < 8
+    pooled = analyse(study)
+    assert all(path.stat().st_mtime_ns == then for path, then in before.items())
+    alone = engine.fit(study.changed(model=pooled.choice.settings), cache=False)
+    assert (len(pooled.standings), pooled.choice.fit.scores.lpml) == (8, pytest.approx(alone.scores.lpml))
+
+
 @pytest.mark.parametrize(
     ("records", "model", "said"),
     [
-        (DIAPHRAGMS, {"elbow": 12}, "an elbow of at most 7"),
         (DIAPHRAGMS[["days", "state"]], {}, "no conditions to choose among"),
         (SMALL.assign(state=1), {}, "at least two different states"),
     ],

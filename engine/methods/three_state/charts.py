@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from engine.core import wording
 from engine.core.arrays import Floats
 from engine.core.report import Axis, Chart, Series
 from engine.core.tables import Table
@@ -73,7 +74,10 @@ def grades_by_age(table: Table, unit: str) -> Chart:
     """The records alone."""
     group, ages, counts = age_groups(table), table.floats("time"), table.floats("count", 1)
     spans = pd.Series(ages).groupby(group).agg(["min", "max"]).to_numpy()
-    names = np.array([" to ".join(dict.fromkeys(f"{end:,.6g}" for end in span)) for span in spans], dtype=object)
+    for digits in range(3, 9):
+        names = np.array([" to ".join(dict.fromkeys(wording.number(end, digits) for end in span)) for span in spans], dtype=object)
+        if len(set(names)) == len(names):
+            break
     bars = (
         Series("bars", name.capitalize(), names, np.bincount(group, counts * (states(table) == code)), COLOURS[name])
         for code, name in enumerate(STATES)

@@ -14,6 +14,8 @@ from engine.methods.three_state.tabulation import Tabulator
 POINTS = 48
 _FIRST, _LAST = -4.5, 2.8
 """A table's points are evenly spaced in z between these, where log use = centre + width * sinh(z)."""
+_STEEP = 6.0
+"""A degraded stay with a larger shape ends so sharply that it takes twice the nodes."""
 _FAILED_HAZARD = 40.0
 _FAILED_WITHIN = 1e-7
 """A part found failed lasts this share of a degraded part's life."""
@@ -41,7 +43,7 @@ class Tables:
             offsets, shift = width[draw] * spacing, terms @ stays.effects[draw]
             first = float(stays.log_scale_1[draw]), float(stays.shape_1[draw])
             second = float(stays.log_scale_2[draw]), float(stays.shape_2[draw])
-            tabulator = Tabulator(*first, *second, offsets, nodes)
+            tabulator = Tabulator(*first, *second, offsets, nodes * (2 if second[1] > _STEEP else 1))
             for at, degraded in zip(groups, (False, False, True), strict=True):
                 if at.any():
                     rows = tabulator.rows(degraded, shift[at], age[at])

@@ -12,8 +12,7 @@ from engine.core.assets import AGE_HEADINGS, ASSET, COUNT, USAGE, bad_counts, ba
 from engine.core.errors import InputError
 from engine.core.notes import Note
 from engine.core.tables import Dataset, Role, Table, TableSpec
-from engine.core.units import UNKNOWN_UNIT, around_the_clock
-from engine.methods.three_state import grades
+from engine.methods.three_state import ages, grades
 from engine.methods.three_state.settings import ThreeStateSettings
 from engine.methods.three_state.stays import SOUND
 
@@ -27,21 +26,25 @@ GRADE = Role(
 )
 
 
-def _ages(table: Table) -> Floats:
-    """As stated, or else from the two dates."""
-    ages = table.floats("time")
-    if {"installed", "date"} <= set(table.frame) and np.isnan(ages).any():
-        days = ((table.frame["date"] - table.frame["installed"]) / pd.Timedelta(days=1)).to_numpy(dtype=float)
-        # Until the user names the unit, any pace will do to show the table.
-        clock = 1.0 if table.unit == UNKNOWN_UNIT else around_the_clock(table.unit)
-        return np.where(np.isnan(ages), days * table.floats("usage_per_day", clock or np.nan), ages)
-    return ages
+def _on_names(table: Table) -> Iterator[Note]:
+    """With no column of assets, one that looks like it."""
+    if "asset" in table.frame or "asset" in table.source.columns:
+        return
+    for heading, column in table.others.items():
+        if not column.is_numeric and column.words.filled.all() and len(column.words.distinct) > 20 + len(table) / 3:
+            text = (
+                f'{table.file}: if "{heading}" names the assets, choose it as the asset. Until then each row counts '
+                "as another asset, named for its line."
+            )
+            yield Note("assets_unnamed", "warning", text)
+            return
 
 
 def _check(table: Table) -> Table:
     """Adds `code`, the state. A grade that has none yet is kept, so that the upload page can ask about it."""
-    codes, notes = grades.states_of(table), []
-    table = replace(table, frame=table.frame.assign(time=_ages(table), code=codes))
+    codes, notes = grades.states_of(table), [*ages.on_dates(table), *_on_names(table)]
+    table = ages.with_ages(table)
+    table = replace(table, frame=table.frame.assign(code=codes))
     reasons = {
         "it has no grade": codes == grades.BLANK,
         "a part cannot be worn at age 0": (table.floats("time") == 0) & (codes > SOUND),
@@ -57,7 +60,7 @@ def _check(table: Table) -> Table:
     table = table.keeping(~np.logical_or(*reasons.values()) & (table.floats("count", 1) != 0))
     if not len(table):
         raise InputError(f"{table.file}: no row is a usable inspection. Check the ages and the numbers of units.")
-    missing = "the age is not known. Give it, or the dates of installation and inspection with the use per day."
+    missing = "the age is not known. Give it, or the dates of installation and inspection."
     table.refuse(
         (np.isnan(table.floats("time")), "time", lambda row: missing),
         negative(table, "time"),
@@ -107,6 +110,7 @@ INSPECTIONS = TableSpec(
     template="asset,days,grade,inspected on,steam cycles per week,material\nV-1,45,sound,2026-03-02,6,EPDM\n"
     "V-2,120,degraded,2026-03-02,9,EPDM\nV-3,160,failed,2026-04-11,14,PTFE\nV-4,130,sound,2026-04-11,4,PTFE\n",
     check=_check,
+    derive=ages.at_the_plans_pace,
     keys=("states",),
     edit=grades.ask_states,
 )
@@ -143,6 +147,8 @@ def learnt_from(data: Dataset, settings: ThreeStateSettings) -> Table | None:
     """One look per part, leaving out those at age 0, which say nothing. None if there are no such looks."""
     if (table := data.tables.get("inspections")) is None:
         return None
+    if data.obstacle:
+        raise InputError(*data.obstacle.problems)
     looks = _looks(table).query("age > 0")
     if not settings.destructive:
         looks = looks.drop_duplicates(["part", "age"], keep="last")
@@ -172,5 +178,6 @@ def on_looks(table: Table, settings: ThreeStateSettings) -> Iterator[Note]:
         text = (
             f"A later inspection gave a better grade to {wording.listing(dict.fromkeys(table.texts('asset')[better]))}"
             ", and the forecast believes it. If the part was replaced, give the new part's age and the dates inspected."
+            f' Check too that "{table.headings["asset"]}" names single parts, and not groups.'
         )
         yield Note("not_monotone", "warning", text)

@@ -46,6 +46,8 @@ class ThreeStateMethod(Method[ThreeStateSettings]):
 
     def describe(self, data: Dataset) -> Report:
         sentences, pictures = [], []
+        if data.obstacle:
+            return Report("The ages of the inspected parts are not known yet.")
         if table := data.tables.get("inspections"):
             counts, ages = totals(table), table.floats("time")
             found = wording.listing(f"{many:,.0f} {name}" for many, name in zip(counts, STATES, strict=True))

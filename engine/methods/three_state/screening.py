@@ -1,14 +1,13 @@
 """The first step of the selection: the best ordinal model of each size, and the elbow of their R²."""
 
 import itertools
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from engine.core import wording
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
 from engine.core.notes import Note
@@ -19,8 +18,8 @@ from engine.methods.three_state.inspections import learnt_from, states
 from engine.methods.three_state.ordinal import Ordinal
 from engine.methods.three_state.settings import ThreeStateSettings
 
-MOST_KEPT = 6
-"""Covariates, which is 64 Bayesian models."""
+MOST_VARIED = 6
+"""Covariates, which is 64 Bayesian models. Any more that are kept are in every model."""
 _EVERY_SUBSET_UP_TO = 13
 _EXCHANGED_UP_TO = 8
 _PLAIN_GAIN = 7.5
@@ -48,19 +47,31 @@ class Screen:
         """The covariates in any best subset up to a size."""
         return [self.names[place] for place in sorted({*itertools.chain(*self.best[:elbow])} - {0})]
 
+    def held(self, elbow: int) -> list[str]:
+        """Where too many are kept to try every subset, those in the most best subsets, which every model gets."""
+        times = Counter(self.names[place] for subset in self.best[:elbow] for place in subset if place)
+        return [name for name, _ in times.most_common()[:-MOST_VARIED]]
+
+    def subsets(self, elbow: int) -> list[list[str]]:
+        """The covariates of each Bayesian model, the fewest first."""
+        kept, held = self.kept(elbow), self.held(elbow)
+        varied = [name for name in kept if name not in held]
+        chosen = (each for size in range(len(varied) + 1) for each in itertools.combinations(varied, size))
+        return [[name for name in kept if name in held or name in each] for each in chosen]
+
     @property
-    def widest(self) -> int:
-        """The largest size that keeps few enough covariates to try every subset of them."""
-        return max(size for size in range(1, len(self.best) + 1) if len(self.kept(size)) <= MOST_KEPT)
+    def bend(self) -> int:
+        """The size whose R² is furthest above the line from the first to the last."""
+        above = self.r2 - np.linspace(self.r2[0], self.r2[-1], len(self.r2))
+        return int(np.flatnonzero(above >= above.max() - 1e-12)[-1]) + 1
 
     @property
     def elbow(self) -> int:
-        """The size furthest above the line from the first to the last, or beyond it while a term is plainly real."""
-        above = self.r2 - np.linspace(self.r2[0], self.r2[-1], len(self.r2))
-        size = int(np.flatnonzero(above >= above.max() - 1e-12)[-1]) + 1
+        """The bend, or beyond it while the next term is plainly real."""
+        size = self.bend
         while size < len(self.r2) and self.log_likelihood[size] - self.log_likelihood[size - 1] > _PLAIN_GAIN:
             size += 1
-        return min(size, self.widest)
+        return size
 
     @property
     def table(self) -> pd.DataFrame:
@@ -144,11 +155,4 @@ def subsets_to_try(data: Dataset, settings: ThreeStateSettings, progress: Progre
             "`select`."
         )
     found = screen(data, settings, columns, progress)
-    kept = found.kept(settings.elbow or found.elbow)
-    if len(kept) > MOST_KEPT:
-        raise InputError(
-            f"An elbow of {settings.elbow} keeps {wording.count(len(kept), 'condition')}, which is {2 ** len(kept):,} "
-            f"models. Choose an elbow of at most {found.widest}."
-        )
-    subsets = (each for size in range(len(kept) + 1) for each in itertools.combinations(kept, size))
-    return [with_covariates(settings, subset, columns) for subset in subsets]
+    return [with_covariates(settings, subset, columns) for subset in found.subsets(settings.elbow or found.elbow)]

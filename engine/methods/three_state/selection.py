@@ -53,11 +53,11 @@ def _screen(scene: Scene[ThreeStateSettings], subsets: Subsets, desk: Desk) -> N
         )
         return
     tried = {name for each, _ in subsets.values() for name in each.covariates}
-    same = [size for size in range(1, screen.widest + 1) if subsets and set(screen.kept(size)) == tried]
+    same = [size for size in range(1, len(screen.best) + 1) if subsets and set(screen.kept(size)) == tried]
     start = screen.elbow if screen.elbow in same or not same else same[-1]
-    why = f"A condition is kept if it is in any best combination up to this size. At most {screening.MOST_KEPT} can be."
+    why = "A condition is kept if it is in any best combination up to this size."
     elbow = middle.slider(
-        f"elbow:{columns}", "Elbow: how many terms to keep, counting age", start, 1, screen.widest, why
+        f"elbow:{columns}", "Elbow: how many terms to keep, counting age", start, 1, len(screen.best), why
     )
     kept = screen.kept(elbow)
     found = f"keeps {wording.listing(kept)}" if kept else "keeps age alone"
@@ -69,10 +69,14 @@ def _screen(scene: Scene[ThreeStateSettings], subsets: Subsets, desk: Desk) -> N
         top.answer(answer)
     top.report(Report(answer * bool(subsets), points=tuple(note.text for note in screen.notes)))
     left.report(Report("", charts=(_r2_chart(screen, elbow),)))
-    middle.text(
-        "Next, every subset of those is fitted as a full model and ranked. Fits are saved, so a cancelled run resumes."
-    )
-    if middle.button("select", f"Fit and rank {wording.count(2 ** len(kept), 'model')}", primary=not subsets):
+    if elbow == screen.elbow > screen.bend:
+        middle.text(f"The curve bends at {screen.bend}, but the terms up to {elbow} each add far more than chance.")
+    tries = "every subset of those is"
+    if held := screen.held(elbow):
+        tries = f"every subset of the weakest {screening.MOST_VARIED}, always with {wording.listing(held)}, is"
+    middle.text(f"Next, {tries} fitted as a full model and ranked. Fits are saved, so a cancelled run resumes.")
+    models = wording.count(len(screen.subsets(elbow)), "model")
+    if middle.button("select", f"Fit and rank {models}", primary=not subsets):
         estimator = settings.estimator if settings.estimator == "nuts" else "bayes"
         searching = with_covariates(settings, columns, ()).changed(estimator=estimator, select=True, elbow=elbow)
         desk.use(searching)

@@ -13,14 +13,15 @@ from engine.core.fleet import Fleet, list_fleet, with_pace
 from engine.core.notes import Note
 from engine.core.plan import Plan
 from engine.core.renewals import Renewal, ages_today, days_from_start, installed_days, not_yet, read_day, renewals_of
-from engine.core.stresses import Conditions, Factor
+from engine.core.stresses import Conditions, Factor, level_key
 from engine.core.tables import Dataset, Table
+from engine.core.units import around_the_clock
 from engine.methods.three_state.fitted import Fitted
 from engine.methods.three_state.inspections import GRADE, latest_looks, states
 from engine.methods.three_state.stays import FAILED, SOUND
 
-_ROUNDING = 0.98
-"""A part said to be younger than this share of its age at the last look is another part."""
+_ROUNDING = 0.02
+"""Two statements of one age may differ by this share, or by 1 where they are whole numbers."""
 
 type _Source = tuple[Table | None, Ints]
 """A table, and each asset's row in it or -1."""
@@ -55,7 +56,8 @@ class InService:
         told = ~np.isnan(fleet.age) | ~np.isnan(installed) | ~np.isnan(renewed) | (row < 0)
         age, repaired = ages_today(fleet, assets, renewals, plan, told)
         age = np.where(told, age, seen.age - seen.day * np.nan_to_num(fleet.usage_per_day))
-        stale = (installed > seen.day) | (age < _ROUNDING * seen.age) | seen.superseded(events)
+        dated_newer = (installed > seen.day) | seen.superseded(events)
+        stale = dated_newer | (told & seen.outdated_by(age, fleet, data.unit))
         inspected = (row >= 0) & ~stale
         seen_at, state = np.where(inspected, np.minimum(seen.age, age), 0.0), np.where(inspected, seen.state, SOUND)
 
@@ -65,6 +67,7 @@ class InService:
         notes += _on_absent(fleet, [(each, known[each.name][1]) for each in factors])
         mended = np.array([any(event.action == "repair" for event in each) for each in events], dtype=bool)
         notes += _on_parts(fleet, stale, state == FAILED, inspected & mended)
+        notes += _on_cleared(fleet, stale & ~dated_newer & (seen.state != SOUND))
         notes += _on_tables(data, fitted, looks, inspected)
         since = np.where(inspected, age - seen_at, repaired)
         return cls(replace(fleet, age=age), inspected, state, seen_at, since, conditions, (*fleet.notes, *notes))
@@ -88,6 +91,15 @@ class _Looks:
         day = np.where(np.isnan(days), read_day(table, plan), np.minimum(days, 0))
         age, day, days = (np.append(each, np.nan)[rows] for each in (ages, day, days))
         return cls(age, np.append(codes, SOUND)[rows], day, ~np.isnan(days), bool(table and table.source.as_of))
+
+    def outdated_by(self, age: Floats, fleet: Fleet, unit: str) -> Flags:
+        """Whether a part of this age today is too young to be the one that was seen, beyond any rounding."""
+        whole = (self.age % 1 == 0) | (fleet.age % 1 == 0)
+        slack = np.maximum(_ROUNDING * self.age, whole * np.minimum(1.0, self.age / 2))
+        # In calendar units, one fitted since a dated look may by now be older than the last was then.
+        clock = around_the_clock(unit) or np.inf
+        elapsed = np.where(self.dated & (fleet.usage_per_day == clock) & (clock <= 1), -self.day * min(clock, 1), 0.0)
+        return (age < self.age - slack) | (age + whole < (1 - _ROUNDING) * elapsed)
 
     def superseded(self, events: list[list[Renewal]]) -> Flags:
         """Whether the dates show that the part was renewed after the look, or on its day and so because of it."""
@@ -123,8 +135,10 @@ def _running(looks: Table, renewals: dict[str, list[Renewal]], plan: Plan, notes
     never = np.isnan(np.array([_last_renewal(each) for each in events], dtype=float))
     gone = (seen.state == FAILED) & (never | (seen.dated & ~seen.superseded(events)))
     if gone.any():
+        names = wording.listing(filter(None, looks.texts("asset")[gone]), 5) if "asset" in looks.frame else ""
         text = (
-            f"The plan leaves out {wording.count(looks.floats('count', 1)[gone].sum(), 'asset')} last found failed. "
+            f"The plan leaves out {wording.count(looks.floats('count', 1)[gone].sum(), 'asset')} last found failed"
+            f"{f': {names}' * bool(names)}. Check that each has been replaced. "
             "To plan for them or their replacements, add a table of the assets in service."
         )
         notes.append(Note("found_failed", "warning", text))
@@ -132,10 +146,20 @@ def _running(looks: Table, renewals: dict[str, list[Renewal]], plan: Plan, notes
 
 
 def _matched(fleet: Fleet, assets: Table, looks: Table | None, notes: list[Note]) -> Ints:
-    """Each asset's row among the looks, or -1."""
+    """Each asset's row among the looks, or -1. Case counts only where it tells two names apart."""
     rows = {name: row for row, name in enumerate(looks.texts("asset")) if name} if looks else {}
-    found = np.array([rows.get(name, -1) for name in assets.texts("asset")], dtype=int)[fleet.rows]
-    if unlisted := len(rows) - len(set(found) - {-1}):
+    names = assets.texts("asset")
+    listed = set(names)
+    alike = {level_key(name): row for name, row in rows.items() if name not in listed}
+    found = np.array([rows.get(name, alike.get(level_key(name), -1)) for name in names], dtype=int)[fleet.rows]
+    if looks and (found < 0).all():
+        text = (
+            f"No asset in {assets.file} is named in {looks.file}, so each is planned from its age alone, whatever "
+            "grade it was given. If they were inspected, give both tables the same names, in a column chosen as the "
+            "asset."
+        )
+        notes.append(Note("unlisted_assets", "warning", text))
+    elif unlisted := len(rows) - len(set(found) - {-1}):
         text = (
             f"The inspections of {wording.count(unlisted, 'asset')} inform the fit only, since {assets.file} does not "
             "list them under the same name."
@@ -177,6 +201,15 @@ def _on_parts(fleet: Fleet, stale: Flags, failed: Flags, repaired: Flags) -> Ite
     if repaired.any():
         text = f"A repair does not improve the last grade of {wording.listing(fleet.names[repaired])}. Inspect again."
         yield Note("repairs_unused", "info", text)
+
+
+def _on_cleared(fleet: Fleet, cleared: Flags) -> Iterator[Note]:
+    if cleared.any():
+        text = (
+            f"The last grade of {wording.listing(fleet.names[cleared])} was degraded or failed, and is set aside only "
+            "because the part now listed is too young to be the same. If it was not replaced, correct its age."
+        )
+        yield Note("worn_grade_dropped", "warning", text)
 
 
 def _on_tables(data: Dataset, fitted: Fitted, looks: Table | None, inspected: Flags) -> Iterator[Note]:

@@ -11,6 +11,8 @@ from engine.methods.three_state.stays import TINY, Span, rule_of
 
 _CELLS = 30_000
 _MOST_GRID = (24, 40)
+_FAR_OUTLIVED = 8.0
+"""The log of the second stay's cumulative hazard at the age of the look."""
 
 
 def _log_sum(log_values: Floats) -> Floats:
@@ -96,7 +98,7 @@ class Tabulator:
         first = np.exp(np.clip(self.shape_1 * (np.log(age) - log_scale_1), -300, 300))
         second = np.clip(self.shape_2 * (np.log(age) - log_scale_2), -300, 300)
         # A part that has outlived the second stay became degraded within a narrow span, which takes more nodes to find.
-        rule = rule_of(self.nodes * (4 if second.max() > 1 else 1))
+        rule = rule_of(self.nodes * (16 if second.max() > _FAR_OUTLIVED else 4 if second.max() > 1 else 1))
         log_share, log_weights, _ = Span(first, second, self.shape_1, self.shape_2).onsets(NUMPY, rule)
         log_weights = log_weights + np.log(rule.weights)[:, None, None]
         log_weights -= _log_sum(log_weights)
