@@ -191,3 +191,12 @@ def test_real_sewer_inspections_give_the_values_of_an_independent_fit(graded):
     assert found.scores.log_likelihood == pytest.approx(-4022.38, abs=0.01)
     wanted = {"scale_1": 32.963, "shape_1": 1.1955, "shape_2": 1.4747, "len100": 0.5653}
     assert {name: found.estimate(name).estimate for name in wanted} == pytest.approx(wanted, rel=1e-3)
+
+
+def test_a_contradicted_model_says_where_it_misses(fitted):
+    rows = [(50, 1, 895), (50, 2, 104), (50, 3, 1), (100, 1, 641), (100, 2, 159), (100, 3, 200)]
+    found = fitted(
+        "days,grade,count\n" + "".join(f"{t},{s},{n}\n" for t, s, n in rows), estimator="given", parameters=KNOWN
+    )
+    said = next(note.text for note in found.notes if note.code == "widest_gap")
+    assert "about 100 days: 200 of 1,000 parts were found failed, where it expects 30" in said

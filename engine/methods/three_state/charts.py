@@ -75,7 +75,9 @@ def grades_by_age(table: Table, unit: str) -> Chart:
     group, ages, counts = age_groups(table), table.floats("time"), table.floats("count", 1)
     spans = pd.Series(ages).groupby(group).agg(["min", "max"]).to_numpy()
     for digits in range(3, 9):
-        names = np.array([" to ".join(dict.fromkeys(wording.number(end, digits) for end in span)) for span in spans], dtype=object)
+        names = np.array(
+            [" to ".join(dict.fromkeys(wording.number(end, digits) for end in span)) for span in spans], dtype=object
+        )
         if len(set(names)) == len(names):
             break
     bars = (

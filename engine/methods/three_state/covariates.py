@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 
@@ -127,9 +127,15 @@ def usable_columns(
             Covariates.of(with_covariates(settings, [name], ()), table)
             names.append(name)
         except InputError as error:
-            is_text = not table.column(name).is_numeric and len(table.column(name).words.distinct) > 30
-            why = "It has too many different words to be a category." if is_text else error.problems[0]
-            notes.append(Note("dropped_column", "info" if is_text else "warning", f'"{name}" was not screened. {why}'))
+            words, why = table.column(name).words, error.problems[0]
+            level: Literal["info", "warning"] = "info"
+            if not table.column(name).is_numeric and len(words.distinct) > 30:
+                why = "It has too many different words to be a category."
+            elif words.filled.mean() < 0.5:
+                why = "Most of its cells are empty."
+            else:
+                level = "warning"
+            notes.append(Note("dropped_column", level, f'"{name}" was not screened. {why}'))
     every = Covariates.of(with_covariates(settings, names, ()), table)
     terms = np.ones(every.matrix.shape[1], dtype=bool)
     redundant = every.redundant(terms)

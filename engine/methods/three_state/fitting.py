@@ -66,8 +66,10 @@ def fit(data: Dataset, settings: ThreeStateSettings, seed: int, progress: Progre
         Estimate("degraded", "Found degraded", degraded),
         Estimate("failures", "Found failed", failed),
     )
-    p_value = Mix.of(table, covariates.matrix, records.after(found).stays).p_value(rng)
-    scores, notes = replace(found.scores, p_value=p_value), [*notes, *found.notes]
+    mix = Mix.of(table, covariates.matrix, records.after(found).stays)
+    scores, notes = replace(found.scores, p_value=mix.p_value(rng)), [*notes, *found.notes]
+    if scores.contradicted:
+        notes.append(mix.widest_gap(data.unit))
     return replace(found, estimates=(*counted, *found.estimates), scores=scores, notes=tuple(notes))
 
 

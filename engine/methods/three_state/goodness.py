@@ -5,10 +5,12 @@ from typing import Self
 
 import numpy as np
 
+from engine.core import wording
 from engine.core.arrays import Floats, Ints, distinct_rows, evenly
+from engine.core.notes import Note
 from engine.core.tables import Table
 from engine.methods.three_state.inspections import states
-from engine.methods.three_state.stays import Stays
+from engine.methods.three_state.stays import STATES, Stays
 
 _MOST_GROUPS, _UNITS_PER_GROUP = 8, 15
 _REPLICATES, _MOST_CELLS = 2000, 100_000
@@ -46,6 +48,17 @@ class Mix:
         draws = stays.keeping(evenly(len(stays), int(np.clip(_MOST_CELLS // len(first), 20, 200))))
         expected = (draws.chances(ages[first], terms[first], 24) @ weights).transpose(1, 2, 0)
         return cls(ages[first] @ weights, seen, expected / expected.sum(axis=2, keepdims=True))
+
+    def widest_gap(self, unit: str) -> Note:
+        """Where the model and the records differ most, for a model that they contradict."""
+        expected = self.expected.mean(axis=0) * self.seen.sum(axis=1, keepdims=True)
+        group, state = divmod(int(np.abs(np.sqrt(self.seen) - np.sqrt(expected)).argmax()), len(STATES))
+        text = (
+            f"The model misses most at an age of about {wording.number(self.age[group], 2)} {unit}: "
+            f"{self.seen[group, state]:,.0f} of {self.seen[group].sum():,.0f} parts were found {STATES[state]}, where "
+            f"it expects {expected[group, state]:,.0f}. Parts of that age may differ in a way that no column records."
+        )
+        return Note("widest_gap", "info", text)
 
     def p_value(self, rng: np.random.Generator) -> float:
         """The chance that counts from the model stray further from it than the real ones do (Freeman-Tukey).

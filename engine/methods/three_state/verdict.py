@@ -46,6 +46,7 @@ def explain(fit: Fit, data: Dataset, settings: ThreeStateSettings) -> Report:
             else answer
         )
     points = [each.sentence for each in effects[:_MOST_EFFECTS_SAID]]
+    points += [note.text for note in fit.notes if note.code == "widest_gap"]
     points += entangled(fitted.covariates.owners, fitted.covariates.matrix, settings.covariates)
     if fitted.table and fitted.table.others and not settings.covariates and not settings.screened:
         points.append("This fit ignores the other columns. The comparison page can find which of them change life.")
