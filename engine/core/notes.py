@@ -16,6 +16,16 @@ class Note:
     text: str
 
 
+_GRAVE = ("part_left_out", "found_failed", "past_limit", "not_converged", "all_rejected", "poor_fit", "no_failures")
+"""Where only a few warnings can be shown, these must be among them."""
+
+
+def warnings_among(notes: Iterable[Note]) -> list[Note]:
+    """Each once, the gravest first."""
+    found = (note for note in dict.fromkeys(notes) if note.level == "warning")
+    return sorted(found, key=lambda note: note.code not in _GRAVE)
+
+
 def notes_table(notes: Iterable[Note]) -> pd.DataFrame:
     """Each note once, warnings first."""
     ordered = sorted(dict.fromkeys(notes), key=lambda note: note.level != "warning")

@@ -31,7 +31,7 @@ def timeline_chart(paths: Mapping[str, pd.DataFrame], unit: str, threshold: floa
     )
     if len(series) == 1 and "if_left" in (path := paths[series[0].name]):
         series += (Series("dashed", "If nothing is done", series[0].x, path["if_left"].to_numpy(), -1),)
-    caption = "Reliability is the chance that a part lasts this long from new."
+    caption = "Reliability is the chance that a part lasts this long, from new or from the last look at its condition."
     caption += " Each jump is a planned replacement." if along == "date" else ""
     return Chart(
         f"Reliability of {wording.listing(paths, 3)}",

@@ -87,7 +87,7 @@ def budget_view(budget: pd.DataFrame, plan: Plan) -> tuple[pd.DataFrame, Columns
     """Spending per period."""
     return budget.assign(period=period_names(budget, plan.budget_period)), {
         "period": (plan.budget_period.capitalize(), "text"),
-        "planned": cost_column("Planned jobs", plan),
+        **({"planned": cost_column("Planned jobs", plan)} if budget["planned"].any() else {}),
         "unplanned": cost_column("Failures", plan),
         "total": cost_column("Total", plan),
         "total_p05": ("90% range from", "money"),
