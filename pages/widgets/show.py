@@ -10,7 +10,7 @@ import streamlit as st
 
 from engine.core import wording
 from engine.core.errors import InputError
-from engine.core.notes import Note
+from engine.core.notes import Note, warnings_among
 from engine.core.report import Chart, Columns, Exhibit, Headline
 from engine.figures.draw import draw
 from engine.figures.tables import in_words
@@ -73,7 +73,7 @@ def headlines(figures: Sequence[Headline]) -> None:
 
 def warnings(notes: Iterable[Note]) -> None:
     """The notes that could change the decision."""
-    if texts := [note.text for note in dict.fromkeys(notes) if note.level == "warning"]:
+    if texts := [note.text for note in warnings_among(notes)]:
         st.warning(bullets(texts[:_WARNINGS_SHOWN]), icon=":material/warning:")
         if rest := texts[_WARNINGS_SHOWN:]:
             with st.expander(wording.count(len(rest), "more warning"), icon=":material/warning:"):
