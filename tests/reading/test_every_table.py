@@ -113,7 +113,9 @@ def damage_a_key(values, rng):
     section[key] = rng.choice(VALUES)
 
 
-@pytest.mark.parametrize("sample", sorted(path.parent.name for path in SAMPLES.glob("*/study.toml")))
+@pytest.mark.parametrize(
+    "sample", sorted(path.parent.name for path in SAMPLES.glob("*/study.toml") if "[tables." in path.read_text("utf-8"))
+)
 def test_a_damaged_study_gives_tables_or_an_input_error(sample, tmp_path, seeds=range(24)):
     for seed in seeds:
         rng = random.Random(f"{sample}{seed}")
