@@ -1,5 +1,7 @@
 """The `wearcast` command."""
 
+import errno
+import gc
 import os
 import socket
 import sys
@@ -8,9 +10,12 @@ from pathlib import Path
 
 import click
 
+from engine.core import people, wording
 from engine.core.errors import InputError
 from engine.core.version import VERSION
-from engine.storage.files import dashboard_folder, write_whole
+from engine.storage import grants
+from engine.storage.files import dashboard_folder, home, write_whole
+from engine.workflow.admission import PROXY_SIGNS_IN, policy_of
 from engine.workflow.executor import SCHEDULER
 
 _ADDRESS = "127.0.0.1"
@@ -35,13 +40,16 @@ class _Unusable(click.ClickException):
 @click.group(invoke_without_command=True)
 @click.option("--port", type=click.IntRange(1, 65535), help=f"Default: the first free port from {_USUAL_PORT}.")
 @click.option("--no-browser", is_flag=True, help="Do not open a browser.")
+@click.option("--address", default=_ADDRESS, show_default=True, help="Where to listen. Any other needs sign-in.")
+@click.option("--proxy-signs-in", is_flag=True, help=f"A proxy in front signs everyone in, as {PROXY_SIGNS_IN}=1 says.")
 @_scheduler_option
 @click.version_option(VERSION, prog_name="Wearcast")
 @click.pass_context
-def main(context: click.Context, port: int | None, no_browser: bool) -> None:
-    """Start the dashboard, on this computer only."""
+def main(context: click.Context, port: int | None, no_browser: bool, address: str, proxy_signs_in: bool) -> None:
+    """Start the dashboard, by default on this computer only."""
     if context.invoked_subcommand is None:
-        _serve(_free_port(port), no_browser)
+        os.environ.update({PROXY_SIGNS_IN: "1"} if proxy_signs_in else {})
+        _serve(address, _free_port(address, port), no_browser)
 
 
 @main.command()
@@ -85,21 +93,55 @@ def run(study: Path, out: Path, workbook: bool, report: bool) -> None:
     click.echo(f"Wrote {', '.join(tables)} to {out}".encode(sys.stdout.encoding or "ascii", "replace"))
 
 
-def _free_port(wanted: int | None) -> int:
+@main.command("hand-over")
+@click.option(
+    "--from", "old", metavar="EMAIL", help="Their owner. Default: nobody, as for studies made without sign-in."
+)
+@click.option("--to", "new", metavar="EMAIL", help="Their new owner. Default: nobody, for use without sign-in.")
+def hand_over(old: str | None, new: str | None) -> None:
+    """Give all of one owner's studies to another."""
+    if not old and not new:
+        raise _Unusable("Say whose studies with --from, who gets them with --to, or both.")
+    try:
+        giver, taker = (people.address(each) if each else people.NOBODY for each in (old, new))
+        count = grants.hand_over(home(), giver, taker)
+    except InputError as error:
+        raise _Unusable(str(error)) from None
+    if not count:
+        raise _Unusable(f"No study in {home()} belongs to {giver or 'nobody'}. Check the address and WEARCAST_HOME.")
+    click.echo(f"Handed {wording.count(count, 'study', 'studies')} over to {taker or 'nobody'}.")
+
+
+def _free_port(address: str, wanted: int | None) -> int:
     for port in [wanted] if wanted else range(_USUAL_PORT, _USUAL_PORT + 100):
         try:
-            socket.create_server((_ADDRESS, port)).close()
-        except OSError:
+            socket.create_server((address, port), family=socket.AF_INET6 if ":" in address else socket.AF_INET).close()
+        except OSError as error:
+            if isinstance(error, socket.gaierror) or error.errno == errno.EADDRNOTAVAIL:
+                raise _Unusable(
+                    f"{address} is not an address of this computer. Choose another with --address."
+                ) from None
             continue
         return port
     raise _Unusable(f"Port {wanted or _USUAL_PORT} is in use or not allowed. Choose another with --port.")
 
 
-def _serve(port: int, no_browser: bool) -> None:
+def _serve(address: str, port: int, no_browser: bool) -> None:
+    gc.set_threshold(50_000)  # At its usual pace, the collector spends a sixth of the start looking through new modules.
+    import streamlit.config
     import streamlit.web.cli
 
+    def check() -> None:
+        """Every page checks too; this says what is wrong before anything is served."""
+        disconnect()
+        try:
+            policy_of(streamlit.get_option, streamlit.secrets.to_dict)
+        except InputError as error:
+            raise _Unusable(str(error)) from None
+
+    disconnect = streamlit.config.on_config_parsed(check, force_connect=True)
     app = dashboard_folder() / "app.py"
     # The rest of the configuration is in .streamlit/ beside the app. These flags outrank the environment.
-    options = {"server.address": _ADDRESS, "server.port": port, "browser.gatherUsageStats": "false"}
+    options = {"server.address": address, "server.port": port, "browser.gatherUsageStats": "false"}
     options |= {"server.headless": "true"} if no_browser else {}
     streamlit.web.cli.main(["run", str(app), *(f"--{name}={value}" for name, value in options.items())])

@@ -4,11 +4,13 @@ import contextlib
 import datetime as dt
 import re
 import tomllib
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path, PurePath
 
 from engine.core.errors import InputError
 from engine.core.history import HISTORY
+from engine.core.people import NOBODY
 from engine.core.plan import Plan
 from engine.core.section import moment
 from engine.core.study import Addition, Study, TableSource
@@ -18,8 +20,8 @@ from engine.methods import METHODS
 from engine.reading.headings import guess_roles
 from engine.reading.tables import read_cells, read_table
 from engine.storage.files import dashboard_folder, home
+from engine.storage.guarded import GuardedWorkspace
 from engine.storage.study_file import STUDY_FILE
-from engine.storage.workspace import Workspace
 from engine.workflow.studies import content_of, dated, load, method_of, read, table_of
 
 
@@ -33,9 +35,22 @@ class Sample:
     method: str
 
 
-def workspace() -> Workspace:
-    """The user's studies."""
-    return Workspace(home(), METHODS)
+def _nobody() -> str:
+    return NOBODY
+
+
+_asking: Callable[[], str] = _nobody
+
+
+def identify_by(person: Callable[[], str]) -> None:
+    """Say how to tell who is asking. `person` raises for one who may not come in."""
+    global _asking
+    _asking = person
+
+
+def workspace() -> GuardedWorkspace:
+    """The studies of whoever is asking."""
+    return GuardedWorkspace(home(), METHODS, person=_asking())
 
 
 def samples() -> list[Sample]:
@@ -107,6 +122,8 @@ def _unit_shown(spec: TableSpec, source: TableSource, content: bytes) -> str | N
         found = guess_roles(read_cells(content, spec, source), spec, source, "")
     except InputError:
         return None
+    if found.get("date") and not found.get("time") and any(role.kind == "reading" for role in spec.roles):
+        return "years"  # Dated readings hold no ages to ask about.
     units = {
         unit_named(heading)
         for role in spec.roles

@@ -66,11 +66,14 @@ def together(study: Study) -> None:
         routes.button("fit", "Next: fit the models")
     st.caption("Each keeps its own records, model, rule and costs. Assets with the same name are one machine.")
     offered = {each.id: each.name for each in setup.includable(session.study_id())}
+    missing = (
+        "A study that is not shared with you, or was deleted. Ask its owner, or untick it"
+        if workspace().person
+        else "A study that was deleted or cannot be read. Untick it, or restore it"
+    )
     for study_id in dict.fromkeys([*ticked, *offered]):
         with st.container(border=True, horizontal=True, vertical_alignment="center"):
-            name = show.plain(
-                offered.get(study_id, "A study that was deleted or cannot be read. Untick it, or restore it")
-            )
+            name = show.plain(offered.get(study_id, missing))
             save = partial(setup.ticking, study_id)
             session.bound(st.checkbox, name, f"include_{study_id}", study_id in ticked, save, width="stretch")
             if study_id in offered:

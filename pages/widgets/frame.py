@@ -1,4 +1,4 @@
-"""What surrounds every page: navigation, the open study, and errors shown without a traceback."""
+"""What surrounds every page: the check on who may come in, navigation, the open study, and plain errors."""
 
 import threading
 from pathlib import Path
@@ -7,7 +7,9 @@ import streamlit as st
 
 from engine import jobs
 from engine.core.errors import InputError
-from pages.widgets import routes, session, show
+from engine.workflow.admission import Closed, SignedOut
+from engine.workflow.library import workspace
+from pages.widgets import door, routes, session, sharing, show
 
 _HERE = Path(__file__).parent
 _STYLE = """<style>
@@ -20,6 +22,16 @@ _THIS_RUN = threading.local()
 
 def run() -> None:
     """Draw the frame and the page that the address names."""
+    try:
+        person = door.person()
+    except InputError as refusal:
+        st.navigation(routes.pages(), position="hidden")
+        st.set_page_config("Wearcast", str(_HERE / "icon.svg"), "wide")
+        st.logo(str(_HERE / "logo.svg"), size="large")
+        _keep_out(refusal)
+        return
+    if door.policy().kind != "local":
+        st.set_option("client.showErrorDetails", "none")  # A traceback is for the server's log.
     page = st.navigation(routes.pages())
     st.set_page_config(f"{page.title} · Wearcast", str(_HERE / "icon.svg"), "wide", initial_sidebar_state=240)
     st.logo(str(_HERE / "logo.svg"), size="large", icon_image=str(_HERE / "icon.svg"))
@@ -28,11 +40,13 @@ def run() -> None:
     session.follow_address()
     _THIS_RUN.framed = True
     try:
-        _name_the_study()
+        _name_the_study(person)
         # The place is kept even when empty, so that the page's own elements do not move and lose their state.
         with st.empty():
             if problem := st.session_state.pop("problem", None):
                 show.error(problem)
+        if person and session.study_id() and page.title != routes.page("data").title:
+            workspace().open_whole(session.study_id())
         page.run()
     except InputError as error:
         show.error(error)
@@ -48,11 +62,16 @@ def ensure() -> None:
         st.stop()
 
 
-def _name_the_study() -> None:
+def _name_the_study(person: str) -> None:
+    if person:
+        with st.sidebar.popover(show.plain(person), icon=":material/account_circle:", type="tertiary"):
+            st.caption("You see your own studies, and those shared with you.")
+            if door.policy().kind == "oidc":
+                st.button("Sign out", icon=":material/logout:", on_click=st.logout)
     if not session.study_id():
         return
     try:
-        name = session.study().name
+        name, grants = session.study().name, workspace().grants(session.study_id())
     except InputError as error:
         session.select("")
         st.session_state["problem"] = error
@@ -60,3 +79,23 @@ def _name_the_study() -> None:
     with st.sidebar.container(gap=None):
         st.caption("Study")
         st.markdown(f"**{show.plain(name)}**")
+        if person:
+            st.caption(sharing.standing(grants, person))
+    if person and person == grants.owner:
+        with st.sidebar:
+            sharing.button(session.study_id(), grants, "side", width=190)
+
+
+def _keep_out(refusal: InputError) -> None:
+    """The whole page, for a visitor who is not let in."""
+    with st.container(horizontal_alignment="center"), st.container(border=True, width=520):
+        if isinstance(refusal, SignedOut):
+            st.title("Sign in to Wearcast", anchor=False)
+            st.write("You will see your own studies, and those that others have shared with you.")
+            st.button("Sign in", type="primary", icon=":material/login:", on_click=st.login)
+            return
+        is_closed = isinstance(refusal, Closed)
+        st.title("Wearcast is not set up for sharing" if is_closed else "You cannot come in yet", anchor=False)
+        show.error(refusal)
+        if not is_closed and door.policy().kind == "oidc":
+            st.button("Sign out", icon=":material/logout:", on_click=st.logout)

@@ -1,17 +1,21 @@
 """Starting a study, and the list of those already made."""
 
+import contextlib
 from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
 
 from engine.core import wording
+from engine.core.errors import InputError
 from engine.reading.formats import FILE_TYPES
 from engine.storage.files import safe_name
+from engine.storage.guarded import GuardedWorkspace as Studies
 from engine.storage.workspace import Listing
 from engine.workflow import library
-from engine.workflow.requests import load_zip
-from pages.widgets import session, show
+from engine.workflow.requests import is_requested, load_zip, request_fit
+from engine.workflow.studies import read
+from pages.widgets import session, sharing, show
 from pages.widgets.tables import template_button, uploader
 
 
@@ -19,18 +23,33 @@ def _open(make: Callable[[], str]) -> None:
     session.attempt(lambda: session.select(make()))
 
 
+def _act(action: Callable[[Studies, str], object], study_id: str) -> None:
+    """As whoever presses the button, who may have signed out since it was drawn."""
+    action(library.workspace(), study_id)
+
+
+def _copy(study_id: str) -> None:
+    """The copy of a fitted study shows its results unasked, even where it may not use the original's fits."""
+    study, new_id = library.workspace().open(study_id), library.workspace().copy(study_id)
+    with contextlib.suppress(InputError):  # The data page says what is wrong with its tables.
+        if not study.is_plant and is_requested(study_id, study, read(study)):
+            request_fit(new_id, lambda same: same)
+
+
 def start() -> None:
     """From the user's own file, from a sample, or from nothing."""
     show.answer("Start from your own records, or from a sample.")
     kinds = {each.title: each for each in library.starts()}
-    kind = kinds[
-        st.pills("What kind of records do you have?", list(kinds), default=next(iter(kinds)), required=True) or ""
-    ]
+    first_kind = next(iter(kinds))
+    title = st.pills("What kind of records do you have?", list(kinds), default=first_kind, required=True, key="kind")
+    kind = kinds[title or first_kind]
     method, spec = kind.method, kind.spec
 
     def take(file: str, content: bytes) -> None:
-        is_study = file.lower().endswith(".zip")
-        _open(lambda: load_zip(content, file) if is_study else library.start_study(method, file, content, spec.name))
+        # A file can arrive before the page has been drawn again for the kind just chosen.
+        now, is_study = kinds[st.session_state.get("kind") or first_kind], file.lower().endswith(".zip")
+        from_table = partial(library.start_study, now.method, file, content, now.spec.name)
+        _open(partial(load_zip, content, file) if is_study else from_table)
 
     with st.container(border=True):
         st.markdown(f"**{spec.label}.** {spec.help}")
@@ -62,13 +81,14 @@ def studies() -> None:
     if not listings:
         st.caption("No studies yet. Each one that you start is saved as you work.")
     for listing in listings:
-        _row(listing)
+        with contextlib.suppress(InputError):  # Deleted, or no longer shared, since it was listed.
+            _row(listing)
     if deleted := workspace.listings("deleted"):
         with st.expander(f"Deleted studies ({len(deleted)})", icon=":material/delete:"):
             for listing in deleted:
                 with st.container(horizontal=True, vertical_alignment="center"):
                     st.markdown(show.plain(listing.name), width="stretch")
-                    restore, erase = (partial(action, listing.id) for action in (workspace.restore, workspace.erase))
+                    restore, erase = (partial(_act, action, listing.id) for action in (Studies.restore, Studies.erase))
                     st.button("Restore", key=f"restore_{listing.id}", on_click=session.attempt, args=(restore,))
                     with st.popover("Erase for good", key=f"erasing_{listing.id}"):
                         st.write("This cannot be undone.")
@@ -77,25 +97,28 @@ def studies() -> None:
 
 def _row(listing: Listing) -> None:
     workspace, name_key = library.workspace(), f"name_{listing.id}"
+    grants = workspace.grants(listing.id)
+    is_mine = grants.owner == workspace.person
 
     def rename() -> None:
         name = st.session_state[name_key].strip() or listing.name
-        session.attempt(lambda: workspace.edit(listing.id, lambda study: study.changed(name=name)))
+        session.attempt(lambda: library.workspace().edit(listing.id, lambda study: study.changed(name=name)))
 
     def delete() -> None:
-        session.attempt(lambda: workspace.delete(listing.id))
+        library.workspace().delete(listing.id)
         st.toast("Deleted. You can restore it from the deleted studies.")
         if session.study_id() == listing.id:
             session.select("")
 
     with st.container(border=True, horizontal=True, vertical_alignment="center"):
         changed = f"{wording.day(listing.changed)}, {listing.changed:%H:%M}"
-        st.markdown(f"**{show.plain(listing.name)}**  \n:gray[Changed {changed}]", width="stretch")
+        about = " · ".join(filter(None, [f"Changed {changed}", sharing.standing(grants, workspace.person)]))
+        st.markdown(f"**{show.plain(listing.name)}**  \n:gray[{about}]", width="stretch")
         is_open = session.study_id() == listing.id
         st.button("Open", key=f"open_{listing.id}", disabled=is_open, on_click=session.select, args=(listing.id,))
         with st.popover("Rename", key=f"renaming_{listing.id}"):
             st.text_input("Name", listing.name, max_chars=200, key=name_key, on_change=rename)
-        copy = partial(workspace.copy, listing.id)
+        copy = partial(_copy, listing.id)
         st.button("Copy", key=f"copy_{listing.id}", on_click=session.attempt, args=(copy,))
         st.download_button(
             "Save as zip",
@@ -105,4 +128,7 @@ def _row(listing: Listing) -> None:
             key=f"zip_{listing.id}",
             on_click="ignore",
         )
-        st.button("Delete", key=f"delete_{listing.id}", on_click=delete)
+        if is_mine and workspace.person:
+            sharing.button(listing.id, grants, "list")
+        if is_mine:
+            st.button("Delete", key=f"delete_{listing.id}", on_click=session.attempt, args=(delete,))

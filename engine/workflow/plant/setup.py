@@ -1,5 +1,6 @@
 """What the dashboard changes in a plant: its split, its studies, and one part's own settings."""
 
+import contextlib
 import datetime as dt
 from collections.abc import Callable, Sequence
 from pathlib import PurePosixPath
@@ -64,6 +65,17 @@ def includable(plant_id: str) -> list[Listing]:
 def included(study: Study) -> list[str]:
     """The ids of the studies that a plant in the workspace includes."""
     return [PurePosixPath(path).parent.name for path in study.include]
+
+
+def unshared_members(plant_id: str) -> dict[str, str]:
+    """The names, by id, of the studies in a plant that someone whom it is shared with cannot see."""
+    space, found = workspace(), {}
+    with contextlib.suppress(InputError):  # A plant that cannot be read has no results to share.
+        for each in included(space.open(plant_id)):
+            with contextlib.suppress(InputError):
+                if not all(map(space.grants(each).admit, space.grants(plant_id).shared_with)):
+                    found[each] = space.open(each).name
+    return found
 
 
 def ticking(study_id: str, plant: Study, ticked: bool) -> Study:

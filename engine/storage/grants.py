@@ -1,0 +1,66 @@
+"""Who owns a study, and whom it is shared with. Kept beside the study, so that no copy or zip carries it."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+from engine.core.people import NOBODY, is_address, listed
+from engine.storage.files import write_whole
+
+GRANTS_FILE = "access.json"
+GRANTS_FORMAT = 1
+UNKNOWN_OWNER = "?"
+"""Of a study whose record is damaged or newer. No one has this address, so no one is let in."""
+
+
+@dataclass(frozen=True)
+class Grants:
+    """Without a record, a study is nobody's: it was made without signing in."""
+
+    owner: str = NOBODY
+    shared_with: tuple[str, ...] = ()
+
+    def admit(self, person: str) -> bool:
+        """Whether the person may open and change the study."""
+        return person == self.owner or listed(person, self.shared_with)
+
+
+def grants_of(folder: Path) -> Grants:
+    """Those of the study in a folder."""
+    try:
+        record = json.loads((folder / GRANTS_FILE).read_bytes())
+    except FileNotFoundError:
+        return Grants()
+    except (OSError, ValueError):
+        return Grants(UNKNOWN_OWNER)
+    match record:
+        case {"format": version, "owner": owner, "shared_with": list(others)} if version == GRANTS_FORMAT:
+            if is_address(owner):
+                return Grants(owner, tuple(map(str, others)))
+    return Grants(UNKNOWN_OWNER)
+
+
+def save_grants(folder: Path, grants: Grants) -> None:
+    """A study that becomes nobody's is no longer shared either."""
+    if grants.owner == NOBODY:
+        (folder / GRANTS_FILE).unlink(missing_ok=True)
+    else:
+        record = {"format": GRANTS_FORMAT, "owner": grants.owner, "shared_with": grants.shared_with}
+        write_whole(folder / GRANTS_FILE, json.dumps(record, indent=2).encode())
+
+
+def privacy(folder: Path) -> tuple[str, ...]:
+    """What to add to a key, so that the fits and jobs of a study that has an owner serve that study alone.
+
+    Equal records give equal numbers, but a fit's notes and errors name the file that they came from.
+    """
+    return (folder.name,) if (folder / GRANTS_FILE).exists() else ()
+
+
+def hand_over(root: Path, old: str, new: str) -> int:
+    """Give one owner's studies in a workspace, deleted ones too, to another. Returns how many."""
+    folders = [path for shelf in ("studies", "deleted") for path in (root / shelf).glob("*") if path.is_dir()]
+    theirs = {folder: grants for folder in folders if (grants := grants_of(folder)).owner == old}
+    for folder, grants in theirs.items():
+        save_grants(folder, Grants(new, tuple(each for each in grants.shared_with if each != new)))
+    return len(theirs)
