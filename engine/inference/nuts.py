@@ -59,9 +59,13 @@ class _Worker:
                 answer = self._answers.get(timeout=0.2)
             except queue.Empty:
                 continue
-            if answer is None or "error" in answer[0]:
-                logging.getLogger(__name__).info("The sampler failed: %s", answer and answer[0]["error"])
-                cause = answer[0]["error"].strip().splitlines()[-1] if answer else "its process ended"
+            if answer is None:
+                raise InputError(
+                    "The sampler stopped: its process ended, perhaps for want of memory. Nothing is lost: fit again."
+                )
+            if "error" in answer[0]:
+                logging.getLogger(__name__).info("The sampler failed: %s", answer[0]["error"])
+                cause = answer[0]["error"].strip().splitlines()[-1]
                 raise InputError(f"The sampler stopped ({cause}). Fit again; if it recurs, try a simpler model.")
             if answer[1]:
                 return answer[1]

@@ -1,5 +1,6 @@
 """The dashboard's studies: a folder each, holding `study.toml` and its tables as they were uploaded."""
 
+import contextlib
 import datetime as dt
 import hashlib
 import json
@@ -7,24 +8,28 @@ import posixpath
 import re
 import shutil
 import uuid
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
-from typing import Any
-
-from filelock import FileLock
+from typing import Any, Literal
 
 from engine.core import wording
 from engine.core.errors import InputError
 from engine.core.method import Method
 from engine.core.study import Study
+from engine.storage import locks, sight
 from engine.storage.archive import pack, unpack
-from engine.storage.files import safe_name, write_whole
+from engine.storage.files import ASIDE, abandoned, discard, move, patiently, safe_name, write_whole, writing
 from engine.storage.study_file import STUDY_FILE, parse_study, study_bytes
 
 WORKSPACE_FORMAT = 1
 _ID = re.compile(r"[0-9a-f]{12}")
 _FIT_WANTED, _LAST_WORKING = "fit-wanted.txt", "last-working.toml"
+_SCRATCH = "scratch"
+"""Where a study is put together, out of sight."""
+
+type Work = Literal["save", "fit"]
+_WORKS: tuple[Work, ...] = ("save", "fit")
 
 
 @dataclass(frozen=True)
@@ -58,44 +63,91 @@ class Workspace:
             raise InputError("That study is not in this workspace: it may have been deleted. Open another.")
         return self.root / shelf / study_id
 
+    def _ids(self, shelf: str) -> list[str]:
+        return [path.parent.name for path in (self.root / shelf).glob(f"*/{STUDY_FILE}")]
+
+    def _begin(self, folder: Path) -> None:
+        """For a subclass to put its own files in a new study's folder, before anyone can see the study."""
+
+    @contextlib.contextmanager
+    def _alone_with(self, study_id: str, shelf: str = "studies") -> Iterator[Path]:
+        """A study's folder, which no other thread or process changes or moves meanwhile."""
+        self._folder(study_id, shelf)
+        with locks.held(self.root, study_id):
+            yield self._folder(study_id, shelf)
+
+    def _parsed(self, content: bytes) -> Study:
+        return parse_study(content, STUDY_FILE, self.methods)
+
     def listings(self, shelf: str = "studies") -> list[Listing]:
         """The studies, or with `shelf="deleted"` the deleted ones, last changed first."""
         found = []
-        for path in (self.root / shelf).glob(f"*/{STUDY_FILE}"):
-            try:
-                study = parse_study(path.read_bytes(), STUDY_FILE, self.methods)
-                name, is_plain = study.name, bool(study.tables and not study.include)
-            except InputError:
-                name, is_plain = "A study that cannot be read", False
-            found.append(Listing(path.parent.name, name, dt.datetime.fromtimestamp(path.stat().st_mtime), is_plain))
+        for study_id in self._ids(shelf):
+            path = self.root / shelf / study_id / STUDY_FILE
+            with contextlib.suppress(FileNotFoundError):  # Another tab has just moved it.
+                changed = dt.datetime.fromtimestamp(path.stat().st_mtime)
+                try:
+                    study = self._parsed(content := _read(path))
+                    found.append(Listing(study_id, study.name, changed, bool(study.tables and not study.include)))
+                    sight.glance(study_id, content)
+                except InputError:
+                    found.append(Listing(study_id, "A study that cannot be read", changed, False))
         return sorted(found, key=lambda listing: listing.changed, reverse=True)
+
+    def saved(self, study_id: str) -> bytes:
+        """The study's file."""
+        return _read(self._folder(study_id) / STUDY_FILE)
 
     def open(self, study_id: str) -> Study:
         """The study as last saved."""
-        folder = self._folder(study_id)
-        return parse_study((folder / STUDY_FILE).read_bytes(), STUDY_FILE, self.methods).located(folder)
+        return self._parsed(self.saved(study_id)).located(self._folder(study_id))
 
     def edit(self, study_id: str, change: Callable[[Study], Study]) -> Study:
-        """Apply a change to the study as it is on disk, so that another tab's changes are kept."""
-        with FileLock(self.root / "studies.lock"):
-            study = change(self.open(study_id))
-            write_whole(study.folder / STUDY_FILE, study_bytes(study))
+        """Apply a change to the study as it is on disk, unless that would undo what the asking tab has not seen."""
+        with self._alone_with(study_id) as folder, self.underway(study_id, "save"):
+            before, study = self.saved(study_id), change(self.open(study_id))
+            with sight.saving(study_id, before, after := study_bytes(study), self._parsed):
+                write_whole(folder / STUDY_FILE, after)
         return study
 
     def add(self, study: Study, contents: Mapping[str, bytes]) -> str:
-        """Keep a new study, given the bytes of each of its files. A name already in use gets a number."""
+        """Keep a new study, whole or not at all, given the bytes of each of its files. A name in use gets a number."""
+        for left in list(abandoned(self.root / _SCRATCH, "*")):
+            shutil.rmtree(left, ignore_errors=True)
         study_id = uuid.uuid4().hex[:12]
-        folder = self.root / "studies" / study_id
-        for name, source in study.tables.items():
-            added = [each.changed(file=_store(folder, each.file, contents[each.file])) for each in source.added]
-            study = study.with_table(name, file=_store(folder, source.file, contents[source.file]), added=added)
-        name = wording.unused(study.name, {listing.name for listing in self.listings()}, study.name[:190])
-        write_whole(folder / STUDY_FILE, study_bytes(study.changed(name=name)))
+        folder = self.root / _SCRATCH / study_id
+        try:
+            with writing(folder):
+                folder.mkdir(parents=True)
+            self._begin(folder)
+            for name, source in study.tables.items():
+                added = [each.changed(file=_store(folder, each.file, contents[each.file])) for each in source.added]
+                study = study.with_table(name, file=_store(folder, source.file, contents[source.file]), added=added)
+            name = wording.unused(study.name, {listing.name for listing in self.listings()}, study.name[:190])
+            write_whole(folder / STUDY_FILE, study_bytes(study.changed(name=name)))
+            move(folder, self.root / "studies" / study_id)
+        finally:
+            shutil.rmtree(folder, ignore_errors=True)
         return study_id
 
     def keep_file(self, study_id: str, file: str, content: bytes) -> str:
         """Put an uploaded file in a study's folder, and return its path there."""
-        return _store(self._folder(study_id), file, content)
+        with self._alone_with(study_id) as folder, self.underway(study_id, "save"):
+            return _store(folder, file, content)
+
+    def underway(self, study_id: str, work: Work) -> contextlib.AbstractContextManager[None]:
+        """Marks work on a study for as long as it lasts, so that `cut_short` can tell if it never ended."""
+        return locks.marked(self.root, f"{self._folder(study_id).name}.{work}")
+
+    def cut_short(self, study_id: str) -> list[Work]:
+        """What a process was doing to the study when it died. Each is told once, and its remains are cleared."""
+        name = self._folder(study_id).name
+        found = [work for work in _WORKS if locks.take_orphans(self.root, f"{name}.{work}")]
+        if "save" in found:
+            with self._alone_with(study_id) as folder:
+                for path in [*folder.glob(ASIDE), *folder.glob(f"tables/*/{ASIDE}")]:
+                    discard(path)
+        return found
 
     def copy(self, study_id: str) -> str:
         """A new study with the same tables and settings."""
@@ -106,16 +158,20 @@ class Workspace:
 
     def delete(self, study_id: str) -> None:
         """Move a study to the deleted ones."""
-        (self.root / "deleted").mkdir(exist_ok=True)
-        shutil.move(self._folder(study_id), self.root / "deleted")
+        with self._alone_with(study_id) as folder:
+            move(folder, self.root / "deleted" / study_id)
 
     def restore(self, study_id: str) -> None:
         """Bring a deleted study back."""
-        shutil.move(self._folder(study_id, "deleted"), self.root / "studies")
+        with self._alone_with(study_id, "deleted") as folder:
+            move(folder, self.root / "studies" / study_id)
 
     def erase(self, study_id: str) -> None:
         """Remove a deleted study for good."""
-        shutil.rmtree(self._folder(study_id, "deleted"))
+        with self._alone_with(study_id, "deleted") as folder:
+            with writing(folder):  # This file first, so that half a study can never be restored.
+                patiently((folder / STUDY_FILE).unlink)
+            shutil.rmtree(folder, ignore_errors=True)
 
     def as_zip(self, study_id: str) -> bytes:
         """The study and the tables that it uses, and likewise each study that it includes."""
@@ -153,37 +209,52 @@ class Workspace:
         if nested := [each.name for each in members if each.include]:
             raise InputError(f'"{nested[0]}" itself includes other studies. Include those directly.')
         own, theirs = contents(study, ""), list(map(contents, members, map(posixpath.dirname, paths)))
-        start = study.plan.as_of
-        ids = [
-            self.add(each.with_plan(as_of=each.plan.as_of or start), files)
-            for each, files in zip(members, theirs, strict=True)
-        ]
-        names = {each.name: self.open(new).name for each, new in zip(members, ids, strict=True)}
-        parts = {_renamed(name, names): part for name, part in study.parts.items()}
-        return self.add(study.changed(include=list(map(include_path, ids)), parts=parts), own)
+        ids = list[str]()
+        try:
+            for each, files in zip(members, theirs, strict=True):
+                ids.append(self.add(each.with_plan(as_of=each.plan.as_of or study.plan.as_of), files))
+            names = {each.name: self.open(new).name for each, new in zip(members, ids, strict=True)}
+            parts = {_renamed(name, names): part for name, part in study.parts.items()}
+            return self.add(study.changed(include=list(map(include_path, ids)), parts=parts), own)
+        except InputError:
+            for new in ids:
+                shutil.rmtree(self._folder(new), ignore_errors=True)
+            raise
 
     def wanted_fit(self, study_id: str) -> str:
         """The key of the fit that the user last asked for, or an empty text."""
         path = self._folder(study_id) / _FIT_WANTED
-        return path.read_text("ascii", errors="replace") if path.exists() else ""
+        return _read(path).decode("ascii", "replace") if path.exists() else ""
 
     def want_fit(self, study_id: str, key: str) -> None:
         """Remember that the user asked for a fit, so that a reload or a restart carries on with it."""
-        write_whole(self._folder(study_id) / _FIT_WANTED, key.encode())
+        with self._alone_with(study_id) as folder:
+            write_whole(folder / _FIT_WANTED, key.encode())
 
     def last_working(self, study_id: str) -> Study | None:
-        """The study as it was when its models were last fitted with success."""
+        """The study as it was when its models were last fitted with success, if that is known."""
         path = self._folder(study_id) / _LAST_WORKING
-        return parse_study(path.read_bytes(), _LAST_WORKING, self.methods) if path.exists() else None
+        with contextlib.suppress(InputError):
+            return self._parsed(_read(path))
+        return None
 
     def it_worked(self, study_id: str, study: Study) -> None:
-        """Remember a study's models as ones to go back to."""
-        path, content = (
-            self._folder(study_id) / _LAST_WORKING,
-            study_bytes(study.changed(tables={}, plan={}, scenarios=(), events=())),
-        )
-        if not path.exists() or path.read_bytes() != content:
-            write_whole(path, content)
+        """Remember a study's models as ones to go back to. A full disk is no reason to withhold their results."""
+        path = self._folder(study_id) / _LAST_WORKING
+        content = study_bytes(study.changed(tables={}, plan={}, scenarios=(), events=()))
+        with contextlib.suppress(InputError):
+            if not path.exists() or _read(path) != content:
+                with self._alone_with(study_id):
+                    write_whole(path, content)
+
+
+def _read(path: Path) -> bytes:
+    try:
+        return patiently(path.read_bytes)
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be read ({error.strerror}). Close it in other programs, and try again."
+        ) from None
 
 
 def include_path(study_id: str) -> str:

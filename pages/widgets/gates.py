@@ -13,6 +13,7 @@ from engine.core.progress import Cancelled, Progress
 from engine.core.study import Study
 from engine.core.tables import Dataset
 from engine.core.units import UNKNOWN_UNIT
+from engine.storage.sight import Clash
 from engine.workflow import requests
 from engine.workflow.choice import choose, ranking_key, try_models
 from engine.workflow.library import workspace
@@ -46,7 +47,10 @@ def readable() -> tuple[Study, Dataset]:
 
 def request_fit(change: Callable[[Study], Study]) -> None:
     """Save a change of model, and draw the page again with its fit under way."""
-    jobs.forget_finished(requests.request_fit(session.study_id(), change))
+    try:
+        jobs.forget_finished(requests.request_fit(session.study_id(), change))
+    except Clash as clash:
+        st.session_state["problem"] = clash
     st.rerun()
 
 
@@ -131,7 +135,13 @@ def is_on_demand(found: Results) -> bool:
 
 def wait_for[T](key: str, work: Callable[[Progress], T], on_cancel: Callable[[], None]) -> T | None:
     """The result of background work. Until it is there: None, with a progress bar that redraws the page when done."""
-    job = jobs.start(key, work)
+    mark = workspace().underway(session.study_id(), "fit")
+
+    def marked(progress: Progress) -> T:
+        with mark:
+            return work(progress)
+
+    job = jobs.start(key, marked)
     if job.finished(within=1.5):
         try:
             return job.result()
@@ -140,7 +150,7 @@ def wait_for[T](key: str, work: Callable[[Progress], T], on_cancel: Callable[[],
 
     def cancel() -> None:
         jobs.cancel(key)
-        on_cancel()
+        session.attempt(on_cancel)
 
     @st.fragment(run_every=0.4)
     def watch() -> None:

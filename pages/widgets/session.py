@@ -1,12 +1,15 @@
 """Which study this tab has open. The study itself lives on disk, and its id in the address."""
 
-from collections.abc import Callable
+import contextlib
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import streamlit as st
 
 from engine.core.errors import InputError
 from engine.core.study import Study
+from engine.storage.sight import Sight
+from engine.workflow import news
 from engine.workflow.edits import edit_study
 from engine.workflow.library import workspace
 
@@ -35,10 +38,26 @@ def study() -> Study:
     return workspace().open(study_id())
 
 
+def _sight() -> Sight:
+    return st.session_state.setdefault("sight", Sight())
+
+
+@contextlib.contextmanager
+def drawing() -> Iterator[None]:
+    """Surrounds a page. Says what has happened to the study elsewhere, and keeps the page from undoing that."""
+    sight = _sight()
+    with sight.looking(news.catch_up(sight, study_id())):
+        with st.empty():  # The place is kept, so that the page's own elements do not move and lose their state.
+            if told := sight.news():
+                st.warning("\n\n".join(told), icon=":material/sync_problem:")
+        yield
+
+
 def attempt(action: Callable[[], object]) -> None:
     """Do something from a widget's callback, keeping any error to show at the top of the page."""
     try:
-        action()
+        with _sight().looking():
+            action()
     except InputError as error:
         st.session_state["problem"] = error
 

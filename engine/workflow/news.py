@@ -1,0 +1,44 @@
+"""What has happened to a study since a tab last drew it: changes made elsewhere, and work that was cut short."""
+
+import contextlib
+from pathlib import PurePosixPath
+
+from engine.core.errors import InputError
+from engine.core.study import Study
+from engine.methods import METHODS
+from engine.storage.sight import Sight
+from engine.storage.study_file import STUDY_FILE, parse_study
+from engine.workflow.library import workspace
+
+_CUT_SHORT = {
+    "save": "Wearcast was stopped while it was saving a change. The study is as last saved, so check your last change.",
+    "fit": "Wearcast was stopped in the middle of a fit. The study is as last saved, and the fit carries on from the "
+    "last model that was finished.",
+}
+
+
+def catch_up(sight: Sight, study_id: str) -> dict[str, bytes]:
+    """Bring a tab up to date with a study and those in it. Returns the files of changed ones, as the tab knew them."""
+    studies, ids = workspace(), [study_id]
+    with contextlib.suppress(InputError):
+        ids += [PurePosixPath(path).parent.name for path in studies.open(study_id).include]
+    cut_short = []
+    if study_id not in sight.shown:
+        sight.forget_news()
+        with contextlib.suppress(InputError):
+            cut_short = studies.cut_short(study_id)
+    for work in cut_short:
+        sight.tell(_CUT_SHORT[work])
+    with sight.lock:
+        known, sight.shown, earlier = sight.shown, {}, {}
+        for each in ids:
+            with contextlib.suppress(InputError):  # The page says what is wrong with a study that cannot be opened.
+                now = sight.shown[each] = studies.saved(each)
+                if known.get(each, now) != now:
+                    sight.tell_of_changes(_parsed(known[each]), _parsed(now))
+                    earlier[each] = known[each]
+    return earlier
+
+
+def _parsed(content: bytes) -> Study:
+    return parse_study(content, STUDY_FILE, METHODS)
