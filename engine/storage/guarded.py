@@ -38,8 +38,11 @@ class GuardedWorkspace(Workspace):
         grants = grants_of(folder)
         return grants.admit(self.person) if shelf == "studies" else grants.owner == self.person
 
-    def listings(self, shelf: str = "studies") -> list[Listing]:
-        return [each for each in super().listings(shelf) if self._sees(self.root / shelf / each.id, shelf)]
+    def _ids(self, shelf: str) -> list[str]:
+        return [each for each in super()._ids(shelf) if self._sees(self.root / shelf / each, shelf)]
+
+    def _begin(self, folder: Path) -> None:
+        save_grants(folder, Grants(self.person))
 
     def open(self, study_id: str) -> Study:
         """Included studies are loaded by path, so the path of one that the person may not see leads nowhere."""
@@ -56,22 +59,20 @@ class GuardedWorkspace(Workspace):
             )
         return study
 
-    def edit(self, study_id: str, change: Callable[[Study], Study], *args: Any, **keys: Any) -> Study:
+    def edit(self, study_id: str, change: Callable[[Study], Study]) -> Study:
         def checked(before: Study) -> Study:
             after, there = _restored(change(before)), _restored(before).include
             self._check_included(path for path in after.include if path not in there)
             return after
 
-        super().edit(study_id, checked, *args, **keys)
+        super().edit(study_id, checked)
         return self.open(study_id)
 
     def add(self, study: Study, contents: Mapping[str, bytes]) -> str:
         study = _restored(study)
         if self.person != NOBODY:
             self._check_included(study.include)
-        study_id = super().add(study, contents)
-        save_grants(self.root / "studies" / study_id, Grants(self.person))
-        return study_id
+        return super().add(study, contents)
 
     def _check_included(self, paths: Iterable[str]) -> None:
         if not all(self._sees((self.root / "studies" / "plant" / path).resolve().parent) for path in paths):
@@ -94,10 +95,10 @@ class GuardedWorkspace(Workspace):
         self._regrant(study_id, lambda now: (each for each in now if each != entry))
 
     def _regrant(self, study_id: str, change: Callable[[tuple[str, ...]], Iterable[str]]) -> None:
-        with FileLock(self.root / "access.lock"):
+        with self._alone_with(study_id) as folder:
             grants = self._own(study_id, "share")
             others = tuple(sorted(set(change(grants.shared_with)) - {grants.owner}))
-            save_grants(self._folder(study_id), replace(grants, shared_with=others))
+            save_grants(folder, replace(grants, shared_with=others))
 
     def _own(self, study_id: str, verb: str) -> Grants:
         if (grants := self.grants(study_id)).owner != self.person:

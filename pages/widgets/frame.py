@@ -15,6 +15,7 @@ _HERE = Path(__file__).parent
 _STYLE = """<style>
 @media (min-width: 736px) { .stMainBlockContainer { padding-left: 2.5rem; padding-right: 2.5rem; max-width: 1500px; } }
 .stSidebar :is(.stButton, .stDownloadButton), .stSidebar :is(.stButton, .stDownloadButton) button { width: 190px; }
+.stMainBlockContainer { padding-top: 3rem; }
 .st-key-unseen { display: none; }
 </style>"""
 _THIS_RUN = threading.local()
@@ -47,7 +48,8 @@ def run() -> None:
                 show.error(problem)
         if person and session.study_id() and page.title != routes.page("data").title:
             workspace().open_whole(session.study_id())
-        page.run()
+        with session.drawing():
+            page.run()
     except InputError as error:
         show.error(error)
     finally:

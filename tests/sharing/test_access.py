@@ -45,7 +45,7 @@ def test_an_id_grants_nothing_in_any_method_of_the_workspace(be, home, stranger,
     for method in (getattr(theirs, name) for name in BY_ID):
         needed = [name for name, each in inspect.signature(method).parameters.items() if each.default is each.empty]
         with pytest.raises(InputError, match=r"not shared with you|not in this workspace"):
-            method(*(values.get(name, "text") for name in needed if name not in ("args", "keys")))
+            method(*(values.get(name, "text") for name in needed))
     assert ids(theirs) == ids(theirs, "deleted") == set()
     assert on_disk(home) == before
 
