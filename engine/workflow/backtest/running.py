@@ -28,6 +28,7 @@ class Backtest:
 
     table: pd.DataFrame
     verdict: scoring.Verdict
+    bias: scoring.Bias
     folds: Folds[Any]
     skipped: tuple[str, ...]
     """Why each fold that has no row has none."""
@@ -62,8 +63,8 @@ def backtest(results: Results, progress: Progress = silent) -> Backtest:
         checks.append(outcome.check)
     if not rows:
         raise InputError(*skipped[:1] or ["The records are too few to hide any."])
-    verdict = scoring.verdict(checks)
-    return Backtest(pd.DataFrame(rows).assign(verdict=verdict), verdict, folds, tuple(skipped))
+    verdict, bias = scoring.verdict(checks), scoring.bias(checks)
+    return Backtest(pd.DataFrame(rows).assign(verdict=verdict, bias=bias), verdict, bias, folds, tuple(skipped))
 
 
 def backtest_table(results: Results, progress: Progress = silent) -> pd.DataFrame:

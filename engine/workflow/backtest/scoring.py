@@ -8,11 +8,13 @@ import numpy as np
 from engine.core.checks import Check
 
 type Verdict = Literal["better", "worse", "no_difference", "too_little"]
+type Bias = Literal["none", "too_few", "too_many"]
 
 RISKIEST = 0.2
 _CLEAR_LEAD = 3.0
 """In log predictive density: what happened was 20 times likelier. A lead must also pass twice its standard error."""
 _FEWEST_TO_DECIDE, _ENOUGH_TO_TIE = 5, 30
+_RARE, _TOTALS = 0.01, 4000
 
 
 def figures(check: Check) -> dict[str, float]:
@@ -58,3 +60,10 @@ def verdict(checks: Sequence[Check]) -> Verdict:
     if abs(lead) > max(_CLEAR_LEAD, 2 * error):
         return "better" if lead > 0 else "worse"
     return "no_difference" if failures >= _ENOUGH_TO_TIE and error < _CLEAR_LEAD else "too_little"
+
+
+def bias(checks: Sequence[Check]) -> Bias:
+    """Whether the model predicted clearly too few failures in all, or too many. It can do so and still be the better."""
+    rng, seen = np.random.default_rng(0), sum(check.observed for check in checks)
+    totals = np.sum([rng.choice(check.futures, _TOTALS) for check in checks], axis=0)
+    return "too_few" if (totals >= seen).mean() < _RARE else "too_many" if (totals <= seen).mean() < _RARE else "none"

@@ -29,7 +29,11 @@ def report(test: Backtest, plan: Plan) -> Report:
     """The verdict first."""
     table = test.table
     points = (*_counts(test), *_ranking(test), *test.folds.remarks(table), *_stock(table, plan), *_cost(table, plan))
-    return Report(_ANSWERS[test.verdict], points=points, charts=(_counts_chart(test), *_cost_chart(test, plan)))
+    answer = _ANSWERS[test.verdict]
+    if test.bias != "none":
+        joint = "and" if test.verdict == "worse" else "but"
+        answer = f"{answer[:-1]}, {joint} it predicted {test.bias.replace('_', ' ')} {test.folds.event}s."
+    return Report(answer, points=points, charts=(_counts_chart(test), *_cost_chart(test, plan)))
 
 
 def caveats(test: Backtest) -> Iterator[str]:
@@ -87,17 +91,19 @@ def _counts(test: Backtest) -> Iterator[str]:
         table["observed"],
     )
     yield (
-        f"The model predicted {_about(table['predicted'].sum())} {event}s, a constant rate "
-        f"{_about(table['constant_rate'].sum())}, and {seen.sum():,} {'was' if seen.sum() == 1 else 'were'} seen. The "
-        f"count fell inside the model's 90% range in {inside} of {wording.count(len(table), 'forecast')}."
+        f"The model predicted {_about(table['predicted'].sum())} {event}s, and {seen.sum():,} "
+        f"{'was' if seen.sum() == 1 else 'were'} seen; a constant rate predicted {_about(table['constant_rate'].sum())}. "
+        f"The count fell inside the model's 90% range in {inside} of {wording.count(len(table), 'forecast')}."
     )
-    over, under = (seen > table["predicted_p95"]).sum(), (seen < table["predicted_p05"]).sum()
-    if over > 1 and over >= len(table) / 2:
-        yield f"More than once, {event}s came faster than the model allowed for. Its dates may be too late."
-    elif under > 1 and under >= len(table) / 2:
-        yield f"More than once, {event}s came more slowly than the model allowed for. Its dates may be too early."
+    if test.bias != "none":
+        yield (
+            "The model is further from what was seen than chance explains, so its dates may be "
+            + ("too late and its spares too few." if test.bias == "too_few" else "too early and its spares too many.")
+        )
     if test.verdict == "worse":
         yield "Do not rely on its dates yet. Try other models, and check whether the plant or the records have changed."
+    elif test.verdict == "better":
+        yield "Its lead is in telling which parts would go, and when. Totals alone do not show that."
     elif test.verdict == "no_difference":
         yield "These records give no proof that the model adds anything to a plain average."
 
