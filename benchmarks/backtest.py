@@ -25,7 +25,12 @@ failed = ["failure"]
 as_of = {START + dt.timedelta(DAYS)}
 rule = "run_to_failure"
 """
-CASES = {"constant rate": (1.0, 50), "clear wear-out": (3.0, 50), "constant rate, few": (1.0, 8), "wear-out, few": (3.0, 8)}
+CASES = {
+    "constant rate": (1.0, 50),
+    "clear wear-out": (3.0, 50),
+    "constant rate, few": (1.0, 8),
+    "wear-out, few": (3.0, 8),
+}
 
 
 def orders(shape: float, assets: int, seed: int) -> pd.DataFrame:
@@ -54,7 +59,8 @@ def main(histories: int) -> None:
             print(
                 f"{case}: {table['observed'].sum() / histories:.0f} hidden failures each, "
                 f"{table['predicted'].sum() / histories:.0f} predicted, {inside:.0%} of {len(table)} ranges cover, "
-                f"{sum(test.bias != 'none' for test in tests)} called biased, {dict(Counter(test.verdict for test in tests))}",
+                f"{sum(test.bias != 'none' for test in tests)} called biased, "
+                f"{dict(Counter(test.verdict for test in tests))}",
                 flush=True,
             )
 

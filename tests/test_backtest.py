@@ -7,15 +7,17 @@ import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import stats
+from scipy import integrate, stats
 
 import engine
 from engine.core import checks
 from engine.core.cutoffs import Backtesting
 from engine.inference import posterior
+from engine.workflow import library, requests
 from engine.workflow.backtest import backtest, scoring, telling
 from engine.workflow.results import analyse
-from tests.helpers import SAMPLES, TOP, censored_lives
+from tests.dashboard.test_pages import Tab
+from tests.helpers import SAMPLES, TOP, WEIBULL, censored_lives
 
 START, END = dt.date(2020, 1, 1), dt.date(2025, 1, 1)
 TWICE = {"cutoffs": 2, "horizon_days": 365}
@@ -238,3 +240,26 @@ def test_records_too_thin_to_test_still_get_their_plan(run):
     tables = run({"history": (log, {"failed": ["failure"]})}, unit="days", backtest={})
     assert "backtest" not in tables
     assert len(tables["assets"]) == 2
+
+
+def test_undated_lives_cost_the_rule_by_renewal_theory(back):
+    lives, life = censored_lives(), stats.weibull_min(2.5, scale=1000)
+    table = back({"lives": lives}, WEIBULL, {"threshold": 0.8, **COSTS}).table
+    due, failed = life.isf(0.8), lives["status"] == "failed"
+    rate = (0.8 * 100 + 0.2 * 1000) / integrate.quad(life.sf, 0, due)[0]
+    assert table["cost_rule"].sum() == pytest.approx(rate * lives["hours"].sum(), rel=0.01)
+    assert table["cost_done"].sum() == 1000 * failed.sum()
+    assert table["failures_after_due"].sum() == (failed & (lives["hours"] > due)).sum()
+    assert table["predicted"].sum() == pytest.approx(-life.logsf(lives["hours"]).sum(), rel=1e-3)
+
+
+def test_the_comparison_page_answers_first_or_says_why_it_cannot():
+    def opened(study_id):
+        requests.request_fit(study_id, lambda study: study.changed(backtest=TWICE))
+        return Tab(study_id).go("compare").tab("Back-test")
+
+    tab = opened(library.open_sample(next(each for each in library.samples() if each.folder.name == "feed_pumps")))
+    assert "the model beat a constant failure rate" in tab.text()
+    assert "cannot be observed" in tab.text("markdown")
+    tab = opened(library.start_study("life", "lives.csv", b"hours,status\n900,failed\n"))
+    assert "too little history to tell" in tab.text()

@@ -11,7 +11,7 @@ from engine.core.arrays import Flags, Floats, Ints
 from engine.core.checks import Check
 from engine.core.fit import Fit
 from engine.core.forecast import Forecast
-from engine.core.report import Columns
+from engine.core.report import Chart, Columns
 from engine.core.stresses import Conditions, Design, level_key, read_stress
 from engine.core.study import Settings
 from engine.core.tables import Dataset, Table
@@ -30,6 +30,19 @@ class Sequel:
 
 
 @dataclass(frozen=True)
+class Replay:
+    """Hidden lives with no dates, each as a new asset of a forecast."""
+
+    forecast: Forecast
+    count: Floats
+    age: Floats
+    use: Floats
+    """How much of that age was on record."""
+    failed: Flags
+    removed: Flags
+
+
+@dataclass(frozen=True)
 class Outcome:
     """How one fit fared."""
 
@@ -37,7 +50,9 @@ class Outcome:
     figures: Mapping[str, float] = field(default_factory=dict)
     """The method's own columns of the result table."""
     sequel: Sequel | None = None
-    """Only where every failure has its day can a stock and a cost be tested."""
+    """Only where every failure has its day can a stock be tested."""
+    replay: Callable[[], Replay] | None = None
+    """Without days, the rule can still be costed by the age."""
 
 
 @dataclass(frozen=True)
@@ -58,18 +73,19 @@ class Folds[S: Settings]:
     each: list[Fold[S]]
     how: str
     """What was hidden, in a sentence."""
-    hidden: str = "Part hidden"
+    hidden: str = "Batch hidden"
     """What to call a cutoff that is no date."""
     event: str = "failure"
     columns: Columns = field(default_factory=dict)
     """Of the outcomes' own figures."""
     remarks: Callable[[pd.DataFrame], list[str]] = lambda table: []
     """What those figures show."""
+    charts: Callable[[pd.DataFrame], list[Chart]] = lambda table: []
 
 
 def part_name(index: int, parts: int) -> str:
     """The cutoff of a fold that has none."""
-    return f"part {index + 1} of {parts}"
+    return f"batch {index + 1} of {parts}"
 
 
 def with_counts(table: Table, counts: Ints) -> Table:

@@ -5,10 +5,11 @@ import contextlib
 import numpy as np
 
 from engine.core.errors import InputError
-from engine.core.folds import Sequel
+from engine.core.folds import Replay, Sequel
 from engine.core.plan import Plan
 from engine.planning.groundwork import Groundwork
 from engine.planning.outlook import Outlook
+from engine.planning.rules import policy
 from engine.planning.stock import choose_stock
 
 _FUTURES = 1000
@@ -47,3 +48,21 @@ def _cost(sequel: Sequel, outlook: Outlook) -> dict[str, float]:
     low, high = np.quantile(total, [0.05, 0.95])
     done = np.where(sequel.failed, costs.failure[sequel.asset], costs.planned[sequel.asset]).sum()
     return figures | {"cost_done": done, "cost_rule": total.mean(), "cost_rule_p05": low, "cost_rule_p95": high}
+
+
+def replayed(replay: Replay, plan: Plan) -> dict[str, float]:
+    """Where there are no dates: the rule's long-run cost per unit of age, over the running time on record."""
+    assert plan.planned_cost is not None and plan.failure_cost is not None
+    work, count = Groundwork(replay.forecast), replay.count
+    due = policy(work, plan).interval
+    jobs, failures = (
+        rate.mean(axis=0) @ (count * replay.use) for rate in work.long_run.rates(due, np.arange(len(due)))
+    )
+    figures = {
+        "removed": count @ replay.removed,
+        "rule_jobs": np.round(jobs),
+        "failures_after_due": count @ (replay.failed & (replay.age > due)),
+        "cost_done": count @ (plan.failure_cost * replay.failed + plan.planned_cost * replay.removed),
+        "cost_rule": plan.planned_cost * jobs + plan.failure_cost * failures,
+    }
+    return {name: float(value) for name, value in figures.items()}

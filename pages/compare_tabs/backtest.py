@@ -4,8 +4,9 @@ from functools import partial
 
 import streamlit as st
 
+from engine import jobs
 from engine.core.errors import InputError
-from engine.workflow.backtest import backtest, telling
+from engine.workflow.backtest import TooLittle, backtest, telling
 from engine.workflow.memory import key_of
 from engine.workflow.results import Results
 from pages.widgets import gates, show
@@ -17,9 +18,13 @@ def draw(results: Results) -> None:
     key = key_of("backtest", study, results.data.fingerprint, results.choice.settings)
     try:
         test = gates.wait_or_skip(key, partial(backtest, results), "Test the model on your own records")
-    except InputError as problem:
+    except TooLittle as problem:
         show.answer(telling.TOO_LITTLE)
         show.points(problem.problems)
+        return
+    except InputError as problem:
+        jobs.forget_finished(key)
+        show.error(problem)
         return
     if test is None:
         return

@@ -13,7 +13,7 @@ from engine.core.errors import InputError
 from engine.core.fit import Fit
 from engine.core.folds import Fold, Folds, Outcome
 from engine.core.plan import Plan
-from engine.core.report import Columns
+from engine.core.report import Axis, Chart, Columns, Series
 from engine.core.tables import Dataset, Table
 from engine.methods.degradation import limits
 from engine.methods.degradation.clocks import AFTER_EVERY_RECORD
@@ -50,7 +50,7 @@ def folds(data: Dataset, plan: Plan, asked: Backtesting, seed: int) -> Folds[Deg
             stops.append((cutoff, (end - cutoff).days, (days <= cutoff).to_numpy(), (days <= end).to_numpy()))
     else:
         age = table.floats("time")
-        ages = np.unique(np.quantile(age, np.linspace(_FIRST_CUTOFF, 1, asked.cutoffs + 1), method="lower"))
+        ages = np.unique(np.quantile(age, np.linspace(_FIRST_CUTOFF, 1, asked.folds + 1), method="lower"))
         for at, until in zip(ages[ages > 0], ages[ages > 0][1:], strict=False):
             stops.append((f"{at:.6g} {data.unit}", float(until - at), age <= at, age <= until))
     each = [
@@ -62,7 +62,7 @@ def folds(data: Dataset, plan: Plan, asked: Backtesting, seed: int) -> Folds[Deg
         "The later readings were hidden, and each part was forecast from its own earlier ones by a model fitted "
         "without them. A failure here is a reading at or past the limit, and a part counts only while it was read."
     )
-    return Folds(each, how, "Readings known up to", columns=_COLUMNS, remarks=_remarks)
+    return Folds(each, how, "Readings known up to", columns=_COLUMNS, remarks=_remarks, charts=_charts)
 
 
 def _rows(table: Table, rows: Flags) -> Table:
@@ -178,3 +178,11 @@ def _remarks(table: pd.DataFrame) -> list[str]:
             f"through each part's own readings missed by {wording.number(line, 2)}."
         )
     return [text]
+
+
+def _charts(table: pd.DataFrame) -> list[Chart]:
+    x, model, line = (table[name].to_numpy() for name in ("cutoff", "reading_error", "line_error"))
+    series = Series("diamonds", "Model", x, model, 0), Series("open_points", "Straight line", x, line, 1)
+    caption = "Lower is better. The line runs through a part's first and last known readings."
+    axes = Axis("Readings known up to", "category"), Axis("Mean miss (unit of the readings)", "whole")
+    return [Chart("How far the hidden readings were missed", caption, *axes, series)] * bool(np.isfinite(line).any())

@@ -1,6 +1,6 @@
 """Folds of life data: past dates of a dated history, or else parts of the failure records."""
 
-from dataclasses import fields
+from dataclasses import fields, replace
 from functools import partial
 
 import numpy as np
@@ -10,14 +10,17 @@ from engine.core.arrays import Floats
 from engine.core.cutoffs import Backtesting
 from engine.core.errors import InputError
 from engine.core.fit import Fit
-from engine.core.folds import Fold, Folds, Outcome, foreseeable, part_name, with_counts
+from engine.core.folds import Fold, Folds, Outcome, Replay, foreseeable, part_name, with_counts
 from engine.core.plan import Plan
 from engine.core.tables import Dataset, Table
 from engine.methods.life.fitted import Fitted
+from engine.methods.life.forecast import forecast
 from engine.methods.life.hindsight import INSTANT, past_dates, plain_rate
 from engine.methods.life.lives import Lives
 from engine.methods.life.settings import LifeSettings
 from engine.methods.life.work_orders import WorkedLives
+
+_MOST_REPLAYED = 500
 
 
 def folds(data: Dataset, plan: Plan, asked: Backtesting, seed: int) -> Folds[LifeSettings]:
@@ -33,9 +36,9 @@ def folds(data: Dataset, plan: Plan, asked: Backtesting, seed: int) -> Folds[Lif
         if hidden.any() and (hidden < counts).any():
             known = Dataset(data.unit, {"lives": with_counts(table, counts - hidden)})
             judge = partial(_judge, known, with_counts(table, hidden))
-            each.append(Fold(part_name(index, asked.cutoffs), np.nan, known, judge))
+            each.append(Fold(part_name(index, asked.folds), np.nan, known, judge))
     how = (
-        f"The records have no dates, so they were dealt at random into {asked.cutoffs} parts, and each was forecast "
+        f"The records have no dates, so they were dealt at random into {asked.folds} batches, and each was forecast "
         "by a model fitted to the others. A part that was removed or still runs counts only while it ran."
     )
     return Folds(each, how)
@@ -63,4 +66,13 @@ def _judge(known: Dataset, hidden: Table, fit: Fit, settings: LifeSettings) -> O
     )
     usual_age = np.full(len(hidden), np.average(learnt.typical_age, weights=learnt.count))
     risk, so_far = -np.expm1(-hazard(usual_age)).mean(axis=0), hazard(lives.start)
-    return Outcome(checks.timed(so_far - hazard(lives.entry), hazard(end) - so_far, plain, lives.count, risk))
+    check = checks.timed(so_far - hazard(lives.entry), hazard(end) - so_far, plain, lives.count, risk)
+    is_costed = 0 < len(hidden) <= _MOST_REPLAYED and (lives.start == lives.end)[lives.failed].all()
+    return Outcome(check, replay=partial(_replay, known, hidden, fit, settings) if is_costed else None)
+
+
+def _replay(known: Dataset, hidden: Table, fit: Fit, settings: LifeSettings) -> Replay:
+    lives, new = Lives.of(hidden), hidden.frame.filter(["group"]).assign(age=0.0)
+    data = replace(known, tables={**known.tables, "assets": replace(hidden, frame=new, headings={})})
+    made = forecast(fit, data, settings, Plan(usage_per_day=1))
+    return Replay(made, lives.count, lives.start, lives.start - lives.entry, lives.failed, lives.status == "removed")

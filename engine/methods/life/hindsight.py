@@ -54,7 +54,7 @@ def past_dates(data: Dataset, plan: Plan, asked: Backtesting) -> Folds[LifeSetti
                 days = (end - cutoff).days
                 each.append(Fold(cutoff, days, known, partial(_judge, known, then.changed(horizon_days=days), later)))
     if not each:
-        raise InputError(f"Fewer than {_FEWEST_TO_LEARN} failures were on record at every past date that was tried.")
+        raise InputError(f"At no past date that was tried had {_FEWEST_TO_LEARN} parts of known age failed yet.")
     how = (
         "At each past date the model was fitted only to the work orders known then, and forecast the assets whose "
         "parts were of known age. A part removed early counts only while it ran, and then its successor does."

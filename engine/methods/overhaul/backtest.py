@@ -35,7 +35,7 @@ def folds(data: Dataset, plan: Plan, asked: Backtesting, seed: int) -> Folds[Ove
         judge = partial(_judge, table, known, hidden, plan.service_level)
         return Fold(name, np.nan, Dataset(data.unit, {"overhauls": table.keeping(known)}), judge)
 
-    if steps := min(asked.cutoffs, -(-2 * int(later.max()) // 3)):
+    if steps := min(asked.folds, -(-2 * int(later.max()) // 3)):
         each = [
             fold(f"{back} before the last" if back else "last", later > back, (later == back))
             for back in range(steps - 1, -1, -1)

@@ -34,9 +34,9 @@ def folds(data: Dataset, plan: Plan, asked: Backtesting, seed: int) -> Folds[Pas
             for columns in [dict(zip(STATES, rows.T.astype(float), strict=True))]
         )
         if dealt.any():
-            each.append(Fold(part_name(index, asked.cutoffs), np.nan, known, partial(_judge, known, hidden)))
+            each.append(Fold(part_name(index, asked.folds), np.nan, known, partial(_judge, known, hidden)))
     how = (
-        f"The field trials were dealt at random into {asked.cutoffs} parts, and each was forecast from the others. The "
+        f"The field trials were dealt at random into {asked.folds} batches, and each was forecast from the others. The "
         "constant rate is each item's own share of failed trials, so this tests what the prior adds to that. It "
         "cannot show a change over time."
     )

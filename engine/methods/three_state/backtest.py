@@ -40,9 +40,9 @@ def folds(data: Dataset, plan: Plan, asked: Backtesting, seed: int) -> Folds[Thr
             if hidden.any() and (hidden < counts).any():
                 known = Dataset(data.unit, {"inspections": with_counts(table, counts - hidden)})
                 judge = partial(_judge_part, known, with_counts(table, hidden))
-                each.append(Fold(part_name(index, asked.cutoffs), np.nan, known, judge))
+                each.append(Fold(part_name(index, asked.folds), np.nan, known, judge))
         how = (
-            f"The inspections were dealt at random into {asked.cutoffs} parts, and the grades of each were forecast by "
+            f"The inspections were dealt at random into {asked.folds} batches, and the grades of each were forecast by "
             "a model fitted to the others. A failure here is a part found failed."
         )
     return Folds(each, how, columns=_COLUMNS, remarks=_remarks)

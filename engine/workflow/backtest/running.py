@@ -14,12 +14,17 @@ from engine.core.fit import Fit
 from engine.core.folds import Fold, Folds
 from engine.core.progress import Cancelled, Progress, silent, step
 from engine.core.study import Settings, Study
-from engine.planning.hindsight import in_hindsight
+from engine.planning.hindsight import in_hindsight, replayed
 from engine.workflow.backtest import scoring
 from engine.workflow.choice import Choice, choose, models_of, trials_of
 from engine.workflow.fitting import fit_models
 from engine.workflow.results import Results
 from engine.workflow.studies import method_of
+
+
+
+class TooLittle(InputError):
+    """The records allow no back-test."""
 
 
 @dataclass(frozen=True)
@@ -40,10 +45,15 @@ class Backtest:
 
 
 def backtest(results: Results, progress: Progress = silent) -> Backtest:
-    """An `InputError` says why the records allow none."""
+    """`TooLittle` says why the records allow none."""
     study = results.study
     progress(0.0, "Going back through the records")
-    folds = method_of(study).folds(results.data, study.plan, study.backtest, study.seed)
+    method = method_of(study)
+    asked = study.backtest.suited_to(sum(map(len, method.evidence(results.data).tables.values())), len(study.candidates))
+    try:
+        folds = method.folds(results.data, study.plan, asked, study.seed)
+    except InputError as error:
+        raise TooLittle(*error.problems) from None
     choices = _choices(results, folds.each, lambda share, text: progress(0.8 * share, text))
     rows, checks, skipped = [], [], []
     for index, (fold, choice) in enumerate(zip(folds.each, choices, strict=True)):
@@ -59,10 +69,13 @@ def backtest(results: Results, progress: Progress = silent) -> Backtest:
         if outcome.sequel:
             then = study.plan.changed(as_of=fold.cutoff, horizon_days=int(fold.horizon))
             row |= in_hindsight(outcome.sequel, then, study.unit, study.seed)
+        elif outcome.replay and None not in (study.plan.planned_cost, study.plan.failure_cost):
+            with contextlib.suppress(InputError):
+                row |= replayed(outcome.replay(), study.plan)
         rows.append(row | {"model": choice.name, "parameter_error": choice.fit.has_uncertainty})
         checks.append(outcome.check)
     if not rows:
-        raise InputError(*skipped[:1] or ["The records are too few to hide any."])
+        raise TooLittle(*skipped[:1] or ["The records are too few to hide any."])
     verdict, bias = scoring.verdict(checks), scoring.bias(checks)
     return Backtest(pd.DataFrame(rows).assign(verdict=verdict, bias=bias), verdict, bias, folds, tuple(skipped))
 

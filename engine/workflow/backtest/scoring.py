@@ -49,10 +49,15 @@ def _ranking(check: Check) -> dict[str, float]:
     }
 
 
+def _is_thin(checks: Sequence[Check]) -> bool:
+    seen, predicted = np.sum([(check.observed, check.predicted) for check in checks], axis=0)
+    return bool(max(seen, predicted / 2) < _FEWEST_TO_DECIDE)
+
+
 def verdict(checks: Sequence[Check]) -> Verdict:
     """By which of the two made the fate of every hidden unit likelier."""
     failures = sum(check.observed for check in checks)
-    if failures < _FEWEST_TO_DECIDE:
+    if _is_thin(checks):
         return "too_little"
     count, gain = np.concatenate([[check.count, check.gain] for check in checks], axis=1)
     lead = count @ gain
@@ -63,7 +68,9 @@ def verdict(checks: Sequence[Check]) -> Verdict:
 
 
 def bias(checks: Sequence[Check]) -> Bias:
-    """Whether the model predicted clearly too few failures in all, or too many. It can do so and still be the better."""
+    """Whether the model predicted clearly too few failures in all, or too many. It may still be the better."""
     rng, seen = np.random.default_rng(0), sum(check.observed for check in checks)
     totals = np.sum([rng.choice(check.futures, _TOTALS) for check in checks], axis=0)
-    return "too_few" if (totals >= seen).mean() < _RARE else "too_many" if (totals <= seen).mean() < _RARE else "none"
+    if (totals >= seen).mean() < _RARE:
+        return "too_few"
+    return "too_many" if (totals <= seen).mean() < _RARE and not _is_thin(checks) else "none"

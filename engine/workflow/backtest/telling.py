@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
 import pandas as pd
 
 from engine.core import wording
@@ -27,13 +26,13 @@ _ANSWERS = {
 
 def report(test: Backtest, plan: Plan) -> Report:
     """The verdict first."""
-    table = test.table
-    points = (*_counts(test), *_ranking(test), *test.folds.remarks(table), *_stock(table, plan), *_cost(table, plan))
-    answer = _ANSWERS[test.verdict]
+    table, answer = test.table, _ANSWERS[test.verdict]
     if test.bias != "none":
         joint = "and" if test.verdict == "worse" else "but"
         answer = f"{answer[:-1]}, {joint} it predicted {test.bias.replace('_', ' ')} {test.folds.event}s."
-    return Report(answer, points=points, charts=(_counts_chart(test), *_cost_chart(test, plan)))
+    points = (*_counts(test), *_ranking(test), *test.folds.remarks(table), *_stock(table, plan), *_cost(test, plan))
+    charts = (_counts_chart(test), *test.folds.charts(labelled(test)), *_cost_chart(test, plan))
+    return Report(answer, points=points, charts=charts)
 
 
 def caveats(test: Backtest) -> Iterator[str]:
@@ -48,8 +47,14 @@ def caveats(test: Backtest) -> Iterator[str]:
         )
     if table["model"].nunique() > 1:
         yield "The model was chosen afresh each time from the records known then, and was not always the same."
-    if "stock" not in table and not any(name.endswith("covered") for name in table):
-        yield "Stock and cost can be tested only on dated work orders, which tell the day of each failure."
+    if "stock" in table:
+        yield (
+            "The stock tested is that for a fleet with no planned jobs, since your rule was not in force. Any early "
+            "removals eased the demand on it."
+        )
+    elif test.folds.event == "failure":
+        untested = "Stock" if "cost_rule" in table else "Stock and cost"
+        yield f"{untested} could not be tested. Dated work orders, which tell the day of each failure, allow that."
 
 
 def columns(test: Backtest, plan: Plan) -> Columns:
@@ -58,8 +63,8 @@ def columns(test: Backtest, plan: Plan) -> Columns:
     every = {
         "cutoff": (_across(test), "text"),
         "predicted": ("Predicted", "tenths"),
-        "predicted_p05": ("90% from", "whole"),
-        "predicted_p95": ("90% to", "whole"),
+        "predicted_p05": ("90% range from", "whole"),
+        "predicted_p95": ("to", "whole"),
         "observed": ("Seen", "whole"),
         "constant_rate": ("Constant rate", "tenths"),
         **test.folds.columns,
@@ -92,7 +97,8 @@ def _counts(test: Backtest) -> Iterator[str]:
     )
     yield (
         f"The model predicted {_about(table['predicted'].sum())} {event}s, and {seen.sum():,} "
-        f"{'was' if seen.sum() == 1 else 'were'} seen; a constant rate predicted {_about(table['constant_rate'].sum())}. "
+        f"{'was' if seen.sum() == 1 else 'were'} seen; a constant rate predicted "
+        f"{_about(table['constant_rate'].sum())}. "
         f"The count fell inside the model's 90% range in {inside} of {wording.count(len(table), 'forecast')}."
     )
     if test.bias != "none":
@@ -103,7 +109,7 @@ def _counts(test: Backtest) -> Iterator[str]:
     if test.verdict == "worse":
         yield "Do not rely on its dates yet. Try other models, and check whether the plant or the records have changed."
     elif test.verdict == "better":
-        yield "Its lead is in telling which parts would go, and when. Totals alone do not show that."
+        yield "The verdict rests on telling which parts would go and when, which totals do not show."
     elif test.verdict == "no_difference":
         yield "These records give no proof that the model adds anything to a plain average."
 
@@ -131,29 +137,28 @@ def _stock(table: pd.DataFrame, plan: Plan) -> Iterator[str]:
     waits = f": {short:,.0f} of {wording.count(table['observed'].sum(), 'failure')} would have waited for a part"
     yield (
         f"The stock advised for a lead time of {wording.count(plan.lead_time_days, 'day')} would have lasted through "
-        f"{lasted} of {wording.count(len(table), 'period')}{waits * bool(short)}. It is the stock for a fleet with no "
-        "planned jobs, since your rule was not in force; any early removals eased the demand on it."
+        f"{lasted} of {wording.count(len(table), 'period')}{waits * bool(short)}."
     )
 
 
-def _cost(table: pd.DataFrame, plan: Plan) -> Iterator[str]:
-    if "rule_jobs" not in table:
+def _cost(test: Backtest, plan: Plan) -> Iterator[str]:
+    if "rule_jobs" not in (table := test.table):
         return
-    if table["rule_jobs"].sum():
+    if jobs := table["rule_jobs"].sum():
         yield (
-            f"Of the failures seen, {table['failures_after_due'].sum():,.0f} came after the day on which your rule "
-            f"would have replaced the part. It would have planned {wording.count(table['rule_jobs'].sum(), 'job')}."
+            f"Your rule would have planned {wording.count(jobs, 'job')}. Of the failures seen, "
+            f"{table['failures_after_due'].sum():,.0f} came after it would have replaced the part."
         )
     if "cost_rule" not in table:
         yield "To compare costs, give the cost of a planned job and of a failure on the timeline."
         return
-    done, rule = (wording.money(table[name].mean(), plan.currency) for name in ("cost_done", "cost_rule"))
+    costs = table[["cost_done", "cost_rule"]]
+    done, rule = (wording.money(each, plan.currency) for each in (costs.mean() if test.is_dated else costs.sum()))
+    span = f"per {table['horizon'].iloc[0]:,} days" if test.is_dated else "over the running time on record"
     yield (
-        f"At your costs, what was done came to {done} per {table['horizon'].iloc[0]:,} days; your rule would have cost "
-        f"an estimated {rule}. That cannot be observed: nobody knows how the parts that it would have fitted would "
-        "have fared, nor how long those removed early would have lasted, so it rests on the model. It includes "
-        "catching "
-        "up on overdue parts each time, and leaves out removals for other reasons."
+        f"What was done cost {done} {span}; your rule would have cost about {rule}. That second figure is the "
+        "model's estimate and cannot be observed: nobody saw the parts that the rule would have fitted, or how long "
+        "those removed early would have lasted."
     )
 
 
@@ -177,16 +182,18 @@ def _counts_chart(test: Backtest) -> Chart:
 
 
 def _cost_chart(test: Backtest, plan: Plan) -> Iterator[Chart]:
-    if "cost_rule" in test.table:
-        table = labelled(test).dropna(subset="cost_rule")
-        x = table["cutoff"].to_numpy(dtype=object)
-        done, rule, low, high = np.transpose(
-            table[["cost_done", "cost_rule", "cost_rule_p05", "cost_rule_p95"]].to_numpy()
-        )
-        series = (
-            Series("bars", "What was done", x, done, -1),
-            Series("diamonds", "Your rule, estimated, with its 90% range", x, rule, 0, low, high),
-        )
-        caption = "Each failure seen is priced as a failure, and each other removal as a planned job."
-        up = Axis(f"Cost of {table['horizon'].iloc[0]:,} days" + f" ({plan.currency})" * bool(plan.currency), "whole")
-        yield Chart("Cost as done, and under your rule", caption, Axis(_across(test), "category"), up, series)
+    if "cost_rule" not in test.table:
+        return
+    table, money = labelled(test).dropna(subset="cost_rule"), f" ({plan.currency})" * bool(plan.currency)
+    x, done, rule = (table[name].to_numpy() for name in ("cutoff", "cost_done", "cost_rule"))
+    caption = "Each failure seen is priced as a failure, and each other removal as a planned job. The rule's cost "
+    if test.is_dated:
+        low, high = table["cost_rule_p05"].to_numpy(), table["cost_rule_p95"].to_numpy()
+        estimate = Series("diamonds", "Your rule, estimated, with its 90% range", x, rule, 0, low, high)
+        caption += "includes catching up on overdue parts each time, and no removals for other reasons."
+        up = Axis(f"Cost of {table['horizon'].iloc[0]:,} days{money}", "whole")
+    else:
+        estimate, up = Series("diamonds", "Your rule, estimated", x, rule, 0), Axis(f"Cost{money}", "whole")
+        caption += "is its long-run average, with no removals for other reasons."
+    series = Series("bars", "What was done", x, done, -1), estimate
+    yield Chart("Cost as done, and under your rule", caption, Axis(_across(test), "category"), up, series)
