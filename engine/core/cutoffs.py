@@ -31,7 +31,9 @@ class Backtesting(Section):
 
     def suited_to(self, rows: int, models: int) -> Self:
         """Unless the number is stated, large records and long lists of models get two folds, to save time."""
-        return self.changed(cutoffs=2) if self.cutoffs is None and (rows > _MANY_ROWS or models > _MANY_MODELS) else self
+        return (
+            self.changed(cutoffs=2) if self.cutoffs is None and (rows > _MANY_ROWS or models > _MANY_MODELS) else self
+        )
 
     def windows(self, first: dt.date, last: dt.date, planned_days: int) -> list[tuple[dt.date, dt.date]]:
         """Each cutoff with the last day of its forecast. They follow each other to the end, so no day counts twice."""

@@ -22,7 +22,6 @@ from engine.workflow.results import Results
 from engine.workflow.studies import method_of
 
 
-
 class TooLittle(InputError):
     """The records allow no back-test."""
 
@@ -49,7 +48,9 @@ def backtest(results: Results, progress: Progress = silent) -> Backtest:
     study = results.study
     progress(0.0, "Going back through the records")
     method = method_of(study)
-    asked = study.backtest.suited_to(sum(map(len, method.evidence(results.data).tables.values())), len(study.candidates))
+    asked = study.backtest.suited_to(
+        sum(map(len, method.evidence(results.data).tables.values())), len(study.candidates)
+    )
     try:
         folds = method.folds(results.data, study.plan, asked, study.seed)
     except InputError as error:
