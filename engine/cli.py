@@ -127,7 +127,9 @@ def _free_port(address: str, wanted: int | None) -> int:
 
 
 def _serve(address: str, port: int, no_browser: bool) -> None:
-    gc.set_threshold(50_000)  # At its usual pace, the collector spends a sixth of the start looking through new modules.
+    gc.set_threshold(
+        50_000
+    )  # At its usual pace, the collector spends a sixth of the start looking through new modules.
     import streamlit.config
     import streamlit.web.cli
 

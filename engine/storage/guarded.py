@@ -3,15 +3,12 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
-from typing import Any
-
-from filelock import FileLock
 
 from engine.core.errors import InputError
 from engine.core.people import NOBODY
 from engine.core.study import Study
 from engine.storage.grants import Grants, grants_of, save_grants
-from engine.storage.workspace import Listing, Workspace
+from engine.storage.workspace import Workspace
 
 _WITHHELD = ".withheld"
 _NOT_YOURS = "That study is not shared with you, or it has been deleted. Ask its owner to share it, or open another."

@@ -1,6 +1,6 @@
 """Fitting models, through the cache of traces."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from engine.core.errors import InputError
@@ -11,6 +11,7 @@ from engine.core.study import Settings, Study
 from engine.core.tables import Dataset
 from engine.inference.light import light_fits
 from engine.methods import METHODS
+from engine.storage.locks import in_turn
 from engine.storage.traces import DamagedTrace, load_trace, save_trace
 from engine.workflow import executor
 from engine.workflow.memory import key_of
@@ -44,25 +45,39 @@ def fit_models(
     """Those made before are loaded. Only sampled fits are kept, since the others take no time."""
     keys = [key_of(fit_key(*each), "light") if light else fit_key(*each) for each in wanted]
     found: dict[str, Fit | InputError] = {}
-    tasks, damaged = {}, set()
-    for key, (study, data, settings) in zip(keys, wanted, strict=True):
+    asked, damaged = dict(zip(keys, wanted, strict=True)), dict[str, str]()
+
+    def is_kept(key: str) -> bool:
         try:
             if cache and (kept := load_trace(key)):
                 found[key] = kept
                 progress(0.0, "Loading saved fits")
-                continue
-        except DamagedTrace:
-            damaged.add(key)
-        tasks[key] = _Task(study.method, method_of(study).evidence(data), settings, study.seed, light)
-    order = list(tasks)
-    for place, fit in executor.each(_fit, list(tasks.values()), progress, "Model"):
-        key = order[place]
-        found[key] = fit if isinstance(fit, InputError) else _kept(key, fit, cache, key in damaged)
+        except DamagedTrace as fault:
+            damaged[key] = str(fault)
+        return key in found
+
+    def make(claimed: list[str]) -> Iterator[str]:
+        order = [key for key in claimed if not is_kept(key)]  # Another request may have made some meanwhile.
+        tasks = [
+            _Task(study.method, method_of(study).evidence(data), settings, study.seed, light)
+            for study, data, settings in map(asked.__getitem__, order)
+        ]
+        yield from set(claimed) - set(order)
+        for place, fit in executor.each(_fit, tasks, progress, "Model"):
+            key = order[place]
+            found[key] = fit if isinstance(fit, InputError) else _kept(key, fit, cache, damaged.get(key, ""))
+            yield key
+
+    missing = [key for key in asked if not is_kept(key)]
+    if cache:
+        in_turn(missing, make, progress)
+    else:
+        list(make(missing))
     return [found[key] for key in keys]
 
 
-def _kept(key: str, fit: Fit, cache: bool, was_damaged: bool) -> Fit:
-    notes = [Note("trace_refitted", "info", "The saved fit was damaged, so the model was fitted again.")] * was_damaged
+def _kept(key: str, fit: Fit, cache: bool, damage: str) -> Fit:
+    notes = [Note("trace_refitted", "info", damage)] if damage else []
     if cache and fit.has_uncertainty:
         try:
             save_trace(key, fit)

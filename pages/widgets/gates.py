@@ -19,7 +19,7 @@ from engine.workflow.choice import choose, ranking_key, try_models
 from engine.workflow.library import workspace
 from engine.workflow.results import Results
 from engine.workflow.studies import dated, method_of, read
-from pages.widgets import routes, session, show
+from pages.widgets import door, routes, session, show
 
 
 def too_early(text: str, page: str, label: str) -> NoReturn:
@@ -48,7 +48,7 @@ def readable() -> tuple[Study, Dataset]:
 def request_fit(change: Callable[[Study], Study]) -> None:
     """Save a change of model, and draw the page again with its fit under way."""
     try:
-        jobs.forget_finished(requests.request_fit(session.study_id(), change))
+        jobs.forget_finished(door.job_key(requests.request_fit(session.study_id(), change)))
     except Clash as clash:
         st.session_state["problem"] = clash
     st.rerun()
@@ -135,6 +135,7 @@ def is_on_demand(found: Results) -> bool:
 
 def wait_for[T](key: str, work: Callable[[Progress], T], on_cancel: Callable[[], None]) -> T | None:
     """The result of background work. Until it is there: None, with a progress bar that redraws the page when done."""
+    key = door.job_key(key)
     mark = workspace().underway(session.study_id(), "fit")
 
     def marked(progress: Progress) -> T:
@@ -154,6 +155,7 @@ def wait_for[T](key: str, work: Callable[[Progress], T], on_cancel: Callable[[],
 
     @st.fragment(run_every=0.4)
     def watch() -> None:
+        door.still_open()
         if job.finished():
             st.rerun()
         with st.container(border=True):
