@@ -11,7 +11,7 @@ import pytest
 import tomli_w
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import stats
+from scipy import optimize, sparse, stats
 
 import engine
 from engine.planning import scope
@@ -43,7 +43,8 @@ def plant(tmp_path):
     def write(members, **plan):
         for name, (ages, keys) in members.items():
             pd.DataFrame(ages.items(), columns=["asset", "age"]).to_csv(tmp_path / f"{name}.csv", index=False)
-            study = {"method": "life", "unit": "days", "model": WEIBULL, "plan": {**COSTS, **keys}}
+            own = {key: each for key, each in (COSTS | keys).items() if each is not None}
+            study = {"method": "life", "unit": "days", "model": WEIBULL, "plan": own}
             (tmp_path / f"{name}.toml").write_text(
                 tomli_w.dumps(study | {"tables": {"assets": {"file": f"{name}.csv"}}})
             )
@@ -163,7 +164,8 @@ def test_on_thin_types_pooling_predicts_held_out_lives_better(study):
         ).mean()
 
     gains = [
-        score(name, found.results[name].choice.fit) - score(name, each.alone) for name, each in found.borrowed.items()
+        score(name, found.results[name].choice.fit) - score(name, each.alone.fit)
+        for name, each in found.borrowed.items()
     ]
     assert (len(gains), np.mean(gains) > 0.1) == (12, True)
 
@@ -292,3 +294,136 @@ def test_a_zip_cannot_include_a_study_from_outside_itself(plant):
         archive.writestr("study.toml", tomli_w.dumps({"include": [str(outside)]}))
     with pytest.raises(engine.InputError, match="does not hold"):
         library.workspace().add_zip(content.getvalue(), "a.zip")
+
+
+def test_a_large_scope_fills_its_caps_and_is_close_to_the_bound_of_a_linear_program(monkeypatch):
+    monkeypatch.setattr(scope, "_MOST_SOLVED", 60)
+    rng, days = np.random.default_rng(0), np.array([0, 0.1, 0.4, 0.75, 1])
+    for kinds in (600, 3):
+        ages = np.where(np.arange(5)[:, None] == 0, np.resize(rng.uniform(0, 1.5, kinds), 600)[:, None, None], 0)
+        cost = np.resize(rng.lognormal(2, 0.5, kinds), 600)[:, None, None] * (
+            (ages + np.abs(days - days[:, None])) ** 3 - ages**3
+        )
+        paths = list(itertools.product([False, True], repeat=3))
+        stops = [np.flatnonzero([True, *path, True]) for path in paths]
+        each = np.array([cost[:, at[:-1], at[1:]].sum(axis=1) for at in stops]).T
+        one_path = sparse.kron(sparse.eye_array(600), np.ones((1, 8)))
+        bound = optimize.linprog(each.ravel(), np.tile(np.transpose(paths), 600), [80] * 3, one_path, np.ones(600))
+        chosen = scope.choose_scope(cost, np.zeros((600, 3), bool), np.ones((1, 600)), np.full((1, 3), 80.0))[0]
+        assert list(chosen.sum(axis=0)) == [80] * 3
+        assert each[np.arange(600), chosen @ [4, 2, 1]].sum() <= 1.001 * bound.fun
+
+
+@pytest.mark.parametrize("failures", [[44], [9000, 12_000]])
+def test_a_thin_part_unlike_the_rest_does_not_borrow(study, failures):
+    rows = [("X", "odd", days, "failed") for days in failures] + [("Y", "new", 5, "running")]
+    alike = lives(watched=2000, **{f"T{number}": 950 + 20 * number for number in range(6)})
+    table = pd.concat([alike, pd.DataFrame(rows, columns=alike.columns)]).drop(columns="asset")
+    found = fit_plant(study({"lives": table}, unit="days", by="kind", pooling=True))
+    assert list(found.borrowed) == ["new"]
+    assert found.results["odd"].choice.fit.notes[0].code == "unlike_the_rest"
+    assert found.unpooled("new").choice.settings.priors == "default"
+
+
+def day(number):
+    return MONDAY + dt.timedelta(number)
+
+
+def dates_of(found):
+    return {(row.part, row.asset): (row.date.date() - MONDAY).days for row in found.overview.schedule.itertuples()}
+
+
+def test_the_plants_decisions_are_added_to_each_studys_own(plant):
+    own = {"forced": [{"asset": "B", "date": day(20)}, {"asset": "Typo", "date": day(20)}]}
+    members = {"seal": ({"A": 0, "B": 0}, own), "cam": ({"A": 0, "C": 500}, {})}
+    study = plant(members, forced=[{"asset": "A", "date": day(5)}])
+    found = analyse_plant(study.changed(events=[{"asset": "C", "date": MONDAY, "what": "replaced"}]))
+    assert dates_of(found) == {("seal", "A"): 5, ("cam", "A"): 5, ("seal", "B"): 20}
+    assert list(found.notes.query("level == 'warning'")["code"]) == ["unknown_asset"]
+
+
+def test_a_job_forced_at_a_shutdown_that_the_plant_lacks_lapses_and_the_part_is_planned(plant):
+    own = {"shutdowns": [{"date": day(20)}], "forced": [{"asset": "A", "date": day(20)}]}
+    found = analyse_plant(plant({"seal": ({"A": 500}, own)}, shutdowns=[{"date": day(50)}]))
+    assert dates_of(found) == {("seal", "A"): 50}
+    assert "It is not forced here" in found.notes["text"].iloc[0]
+
+
+def test_a_load_concerns_only_the_parts_that_have_its_asset(study):
+    table = lives(seal=600, cam=700).assign(load=np.tile([1.0, 2.0], 30))
+    table.loc[0, ["asset", "days", "status"]] = "Only seal", 10, "running"
+    model = MLE | {"stresses": {"load": {"law": "linear", "use": 1}}}
+    plan = COSTS | {"loads": [{"asset": "Only seal", "values": {"load": 2}}]}
+    found = analyse_plant(study({"lives": table}, model, plan, unit="days", by="kind"))
+    assert {name: len(each.plan.loads) for name, each in found.together.shares.items()} == {"seal": 1, "cam": 0}
+
+
+def test_ages_are_carried_from_each_studys_start_to_the_plants(plant):
+    starts = {"early": day(-100), "unsaid": None, "late": day(50)}
+    found = analyse_plant(plant({name: ({"A": 100}, {"as_of": start}) for name, start in starts.items()}))
+    assert found.overview.assets.set_index("part")["age"].to_dict() == {"early": 200, "unsaid": 100, "late": 100}
+    assert "starts_later" in set(found.notes["code"])
+
+
+def test_a_scenario_outranks_the_keys_of_included_studies(plant):
+    study = plant({"seal": ({"A": 500}, {"threshold": 0.9})}).changed(scenarios=[{"name": "Lax", "threshold": 0.2}])
+    assert list(engine.run(study)["scenarios"]["planned_jobs"]) == [1, 0]
+
+
+def test_a_use_per_day_fills_in_only_for_the_same_unit_and_a_part_without_one_has_no_forecast(plant, tmp_path):
+    study = plant({name: ({"A": 500}, {"usage_per_day": None}) for name in ("seal", "cam")}, usage_per_day=2, budget=0)
+    for name, unit in (("seal", "hours"), ("cam", "cycles")):
+        (tmp_path / f"{name}.toml").write_text((tmp_path / f"{name}.toml").read_text().replace('"days"', f'"{unit}"'))
+    found = engine.run(study)
+    assert found["assets"].set_index("part")["usage_per_day"].fillna(0).to_dict() == {"seal": 2, "cam": 0}
+    assert found["parts"].set_index("part")["expected_failures"].isna().to_dict() == {"seal": False, "cam": True}
+    assert list(found["schedule"]["part"]) == ["cam"]
+    assert {"no_demand", "budget_exceeded"} <= set(found["notes"]["code"])
+
+
+def test_one_stock_number_typed_in_several_ways_is_one_shelf(plant):
+    numbers = {"a": "brg-1 ", "b": "BRG-1", "Brg-1": "", "c": ""}
+    found = analyse_plant(plant({name: ({"A": 500}, {"stock_number": each}) for name, each in numbers.items()}))
+    assert {name: len(shelf.parts) for name, shelf in found.together.shelves.items()} == {"brg-1": 3, "c": 1}
+
+
+def test_an_end_of_service_gives_a_last_time_buy_or_if_past_leaves_the_part_out(plant, tmp_path):
+    ends = {"seal": day(1500), "cam": day(-1)}
+    found = engine.run(plant({name: ({"A": 500}, {"end_of_service": end}) for name, end in ends.items()}))
+    alone = engine.run(engine.load(tmp_path / "seal.toml"))["summary"].set_index("name")
+    assert value(found, "seal", "last_time_buy") == alone.loc["last_time_buy", "estimate"]
+    assert found["parts"].set_index("part")["status"].to_dict() == {"seal": "ok", "cam": "failed"}
+
+
+def test_work_orders_split_by_their_reason_as_separate_parts_get_a_warning(study):
+    history = "asset,date,reason\nA,2020-01-01,leak\nA,2021-01-01,leak\nA,2021-07-01,crack\nA,2023-01-01,crack\n"
+    found = fit_plant(study({"history": (history, {"failed": ["leak", "crack"]})}, unit="days", by="reason"))
+    assert "split_by_reason" in [note.code for note in found.notes]
+
+
+def test_a_small_plant_is_back_tested_part_by_part_and_a_large_one_says_that_it_is_not(run, monkeypatch):
+    table, keys = lives(seal=600, cam=700), {"unit": "days", "backtest": {}}
+    split = run({"lives": table}, MLE, COSTS, by="kind", **keys)["backtest"]
+    alone = run({"lives": table[table["kind"] == "cam"]}, MLE, COSTS, **keys)["backtest"]
+    pd.testing.assert_frame_equal(split.query("part == 'cam'").drop(columns="part"), alone)
+    monkeypatch.setattr("engine.workflow.plant.tables._MOST_BACKTESTED", 1)
+    large = run({"lives": table}, MLE, COSTS, by="kind", **keys)
+    assert ("backtest" in large, "no_backtest" in set(large["notes"]["code"])) == (False, True)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_grouping_keeps_the_caps_the_budget_and_the_users_say(plant, seed):
+    rng = np.random.default_rng(seed)
+    members = {
+        name: ({f"M{at}": int(rng.integers(450)) for at in range(8)}, {"planned_cost": cost, "job_hours": hours})
+        for name, cost, hours in (("a", 100, 2), ("b", 250, 5), ("c", 60, 1))
+    }
+    stops = [{"date": day(at), "jobs": 9, "hours": 22} for at in (10, 100, 200, 300)] * (seed % 3 > 0)
+    keys = {"forced": [{"asset": "M0", "date": day(200)}], "barred": [{"asset": "M1", "date": day(10)}]}
+    found = analyse_plant(plant(members, shutdowns=stops, budget=2000, setup_cost=80, **keys))
+    jobs = found.overview.schedule.assign(hours=lambda table: table["part"].map({"a": 2, "b": 5, "c": 1}))
+    each, visits = jobs.groupby("date"), jobs.groupby(["machine", "date"]).size()
+    assert not stops or (each.size().max() <= 9 and each["hours"].sum().max() <= 22)
+    assert 1700 < jobs["cost"].sum() <= 2000
+    assert (jobs["cost"] < jobs["part"].map({"a": 100, "b": 250, "c": 60})).sum() == (visits - 1).sum() > 0
+    assert (visits["M0", pd.Timestamp(day(200))], ("M1", pd.Timestamp(day(10))) in visits) == (3, False)

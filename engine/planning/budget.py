@@ -25,7 +25,7 @@ class Funding:
     funded: Mapping[str, Flags]
     """By part, for each of its jobs."""
     curve: pd.DataFrame
-    """The `buy_down` result table; empty unless every job has a cost."""
+    """The `buy_down` result table; empty unless every job has a cost, and some failures are to be expected."""
     notes: tuple[Note, ...]
 
 
@@ -45,10 +45,11 @@ def _offers(name: str, outlook: Outlook, jobs: Jobs) -> pd.DataFrame:
         failures, end = outlook.work.renewals(plan.horizon_days).failures, np.full(len(jobs), plan.horizon_days)
         prevented = failures(jobs.asset, jobs.fitted, end) - failures(jobs.asset, jobs.fitted, day)
         prevented -= failures(jobs.asset, day, end)
+    unpaced = np.isnan(fleet.usage_per_day[jobs.asset])
     bound = (
         outlook.timing.is_forced(jobs)
         | (outlook.work.spent[jobs.asset] & jobs.is_first)
-        | np.isnan(jobs.day)
+        | unpaced
         | bool(outlook.forecast.programme)
     )
     return pd.DataFrame(
@@ -69,7 +70,11 @@ def offers_of(outlooks: Mapping[str, Outlook], jobs: Mapping[str, Jobs]) -> pd.D
 
 
 def fund(outlooks: Mapping[str, Outlook], offers: pd.DataFrame, plan: Plan, extra: float) -> Funding:
-    """An asset's jobs are funded in their order. Forced jobs, overhauls and parts with no life left come first."""
+    """An asset's jobs are funded in their order.
+
+    Forced jobs, overhauls and parts with no life left come first. So do overdue parts with no known pace, since what
+    their jobs prevent cannot be weighed.
+    """
     offers, counts = offers.copy(), offers["part"].value_counts()
     everything = {name: np.ones(counts.get(name, 0), dtype=bool) for name in outlooks}
     if len(unpriced := offers["part"][offers["cost"].isna()].unique()) and plan.budget is not None:
@@ -108,7 +113,7 @@ def fund(outlooks: Mapping[str, Outlook], offers: pd.DataFrame, plan: Plan, extr
     kept = offers.sort_index().groupby("part")["funded"]
     return Funding(
         everything | {str(name): rows.to_numpy(dtype=bool) for name, rows in kept},
-        curve.iloc[shown].reset_index(drop=True),
+        curve.iloc[shown if left.any() else []].reset_index(drop=True),
         _notes(offers, spare, plan, usual),
     )
 
@@ -119,7 +124,10 @@ def _notes(offers: pd.DataFrame, spare: float, plan: Plan, usual: float) -> tupl
 
     notes, cut = [], offers[~offers["funded"]]
     if spare < -1e-9:
-        text = f"Forced jobs, overhauls and worn-out parts alone are {money(-spare)} over the budget. Raise it."
+        text = (
+            "Jobs that cannot be put off (forced ones, overhauls, worn-out parts, and overdue parts with no use per "
+            f"day) are {money(-spare)} over the budget. Raise it."
+        )
         notes.append(Note("budget_exceeded", "warning", text))
     if len(cut):
         text = (

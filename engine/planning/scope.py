@@ -12,7 +12,7 @@ from engine.core.arrays import Flags, Floats
 _SECONDS = 20
 _EXACT_UP_TO = 3000
 """Beyond this many arcs, a scope within 0.1% of the best one's regret is accepted."""
-_MOST_SOLVED, _ROUNDS = 1000, 40
+_MOST_SOLVED, _BLOCKS, _ROUNDS = 1000, 100, 100
 
 
 def choose_scope(cost: Floats, forced: Flags, use: Floats, caps: Floats) -> tuple[Flags, Flags, bool]:
@@ -28,14 +28,17 @@ def choose_scope(cost: Floats, forced: Flags, use: Floats, caps: Floats) -> tupl
     wished = _best_paths(cost)
     if (use @ wished <= caps + 1e-9).all():
         return wished, wished, True
-    if assets > _MOST_SOLVED and (priced := _by_prices(cost, use, caps)):
-        chosen, closest = priced
-        core = np.argsort(closest, kind="stable")[:_MOST_SOLVED]
-        rest = use @ chosen - use[:, core] @ chosen[core]
-        chosen[core], proven = _solved(cost[core], forced[core], use[:, core], caps - rest)
+    if assets <= _MOST_SOLVED:
+        chosen, proven = _solved(cost, forced, use, caps, exact=True)
         return chosen, wished, proven
-    chosen, proven = _solved(cost, forced, use, caps)
-    return chosen, wished, proven
+    chosen, prices, settled = _by_prices(cost, forced, use, caps)
+    nearest, size = np.argsort(_margins(_priced(cost, use, prices), prices), kind="stable"), _MOST_SOLVED
+    while True:
+        core, rest = nearest[:size], nearest[size:]
+        room, size = caps - use[:, rest] @ chosen[rest], 2 * size
+        if not len(rest) or (use[:, core] @ forced[core] <= room + 1e-9).all():
+            chosen[core], proven = _solved(cost[core], forced[core], use[:, core], room, exact=False)
+            return chosen, wished, proven and settled
 
 
 def _onward(cost: Floats) -> Floats:
@@ -51,38 +54,60 @@ def _best_paths(cost: Floats) -> Flags:
     return chosen[:, 1:-1]
 
 
-def _by_prices(cost: Floats, use: Floats, caps: Floats) -> tuple[Flags, Floats] | None:
-    """A scope within the caps, from a price on each that assets pay for a slot, and how near each came to another.
+def _priced(cost: Floats, use: Floats, prices: Floats) -> Floats:
+    return cost + np.pad(use.T @ prices, ((0, 0), (1, 1)))[:, None, :]
 
-    With many assets, only those near the margin need the integer program.
+
+def _path_costs(cost: Floats, chosen: Flags) -> Floats:
+    stops = np.pad(chosen, ((0, 0), (1, 1)), constant_values=True)
+    nodes = np.arange(stops.shape[1])
+    before = np.maximum.accumulate(stops * nodes, axis=1)[:, :-1]
+    return np.where(stops[:, 1:], cost[np.arange(len(cost))[:, None], before, nodes[1:]], 0.0).sum(axis=1)
+
+
+def _by_prices(cost: Floats, forced: Flags, use: Floats, caps: Floats) -> tuple[Flags, Floats, bool]:
+    """A scope that about fills the caps, the price of a unit of each cap, and whether those have settled.
+
+    Dantzig and Wolfe's decomposition: blocks of assets offer their best scopes at the last prices, and a small linear
+    program mixes all offers so far within the caps, which sets the next prices.
     """
-    cost = cost * (1 + 1e-6 * np.random.default_rng(0).random((len(cost), 1, cost.shape[2])))
-    prices, margins = np.zeros(caps.shape), np.full((caps.shape[1], len(cost)), np.inf)
+    rng, limited = np.random.default_rng(0), np.isfinite(caps)
+    blocks = min(_BLOCKS, len(cost))
+    block = rng.permutation(len(cost)) % blocks
+    within = sparse.csr_array((np.ones(len(cost)), (block, np.arange(len(cost)))))
+    least = _cheapest(cost)[:, -1]
+    unit = float((_path_costs(cost, forced) - least).mean()) or 1.0
+    offers, regrets, loads = list[Flags](), list[Floats](), list[Floats]()
+    offer, prices, settled = forced, np.zeros(caps.shape), False
+    for _ in range(_ROUNDS):
+        offers.append(offer)
+        regrets.append(within @ (_path_costs(cost, offer) - least) / unit)
+        loads.append(within @ (use.T[:, :, None] * offer[:, None, :])[:, limited])
+        one_each = sparse.hstack([sparse.eye_array(blocks)] * len(offers))
+        mix = optimize.linprog(
+            np.concatenate(regrets), np.vstack(loads).T, caps[limited] + 1e-9, one_each, np.ones(blocks)
+        )
+        prices[limited] = -unit * mix.ineqlin.marginals
+        offer = _best_paths(now := _priced(cost, use, prices))
+        bound = ((_path_costs(now, offer) - least).sum() - prices[limited] @ caps[limited]) / unit
+        if settled := bool(mix.fun - bound <= 1e-4 * mix.fun + 1e-9):
+            break
+    shares = mix.x.reshape(len(offers), blocks).cumsum(axis=0)[:-1, block]
+    return np.array(offers)[(shares < rng.random(len(cost))).sum(axis=0), np.arange(len(cost))], prices, settled
 
-    def priced() -> Floats:
-        return cost + np.pad(use.T @ prices, ((0, 0), (1, 1)))[:, None, :]
 
-    for round_ in range(_ROUNDS):
-        for kind, shutdown in np.argwhere(np.isfinite(caps)):
-            now, node, paid = priced(), shutdown + 1, prices[kind, shutdown]
-            to_here, onward = _cheapest(now), _onward(now)
-            past = (to_here[:, :node, None] + now[:, :node, node + 1 :] + onward[:, None, node + 1 :]).min(axis=(1, 2))
-            bid = (past - to_here[:, node] - onward[:, node]) / np.maximum(use[kind], 1e-100) + paid
-            order = np.argsort(-bid)
-            outbid = bid[order][np.cumsum(use[kind, order]) > caps[kind, shutdown] + 1e-9]
-            price = max(outbid[0], 0.0) * (1 + 1e-9) if len(outbid) else 0.0
-            # Later rounds only raise prices, and by more each time, so that they come to an end.
-            settling = round_ - _ROUNDS // 2
-            prices[kind, shutdown] = price if settling < 0 else paid + max(price - paid, 0) * (1 + settling)
-            if prices[kind, shutdown] > 0:
-                margins[shutdown] = np.abs(bid - prices[kind, shutdown]).argsort().argsort()
-        chosen = _best_paths(priced())
-        if round_ >= _ROUNDS // 2 and (use @ chosen <= caps + 1e-9).all():
-            return chosen, margins.min(axis=0)
-    return None
+def _margins(priced: Floats, prices: Floats) -> Floats:
+    """Per asset, its best rank among those that are nearest to changing their mind about a full shutdown."""
+    to_here, onward, ranks = _cheapest(priced), _onward(priced), [np.full(len(priced), np.inf)]
+    for node in np.flatnonzero(prices.any(axis=0)) + 1:
+        past = (to_here[:, :node, None] + priced[:, :node, node + 1 :] + onward[:, None, node + 1 :]).min(axis=(1, 2))
+        gain = past - to_here[:, node] - onward[:, node]
+        # Ties are broken at random, so that those just in and those just out are both among the nearest.
+        ranks.append(np.lexsort((np.random.default_rng(0).random(len(gain)), np.abs(gain))).argsort())
+    return np.min(ranks, axis=0)
 
 
-def _solved(cost: Floats, forced: Flags, use: Floats, caps: Floats) -> tuple[Flags, bool]:
+def _solved(cost: Floats, forced: Flags, use: Floats, caps: Floats, exact: bool) -> tuple[Flags, bool]:
     (assets, nodes), to_here, onward = cost.shape[:2], _cheapest(cost), _onward(cost)
     # A path dearer than doing only the forced jobs is never needed, since those use no more of any cap.
     stops = np.pad(forced, ((0, 0), (1, 1)), constant_values=True)
@@ -108,7 +133,7 @@ def _solved(cost: Floats, forced: Flags, use: Floats, caps: Floats) -> tuple[Fla
         constraints=constraints,
         integrality=np.ones(len(arcs)),
         bounds=optimize.Bounds(0, 1),
-        options={"time_limit": _SECONDS, "mip_rel_gap": 1e-9 if len(arcs) <= _EXACT_UP_TO else 1e-3},
+        options={"time_limit": _SECONDS, "mip_rel_gap": 1e-9 if exact and len(arcs) <= _EXACT_UP_TO else 1e-3},
     )
     chosen = forced.copy()
     if found.x is not None:

@@ -164,6 +164,7 @@ def _simulated(plant: Together, progress: Progress) -> Together:
     for name, share in plant.shares.items():
         by_shelf[share.plan.stock_number or name].append(name)
     shelves, failures, cost, notes, spent = {}, {}, {}, [], np.zeros((2, futures, len(months.days)))
+    unpaced = [name for name, share in plant.shares.items() if np.isnan(share.forecast.fleet.usage_per_day).all()]
     for number, names in _watched(by_shelf, progress):
         own = plant.shares[names[0]].plan
         if len(names) > 1:
@@ -178,21 +179,27 @@ def _simulated(plant: Together, progress: Progress) -> Together:
                     Note("no_demand", "warning", f"{name} has no forecast of spares or costs. {error.problems[0]}")
                 )
                 continue
-            failures[name] = pools.shuffled(demand.unplanned, futures, share.plan.horizon_days, rng).sum(axis=1)
-            if demand.spent is not None:
+            if name not in unpaced:
+                failures[name] = pools.shuffled(demand.unplanned, futures, share.plan.horizon_days, rng).sum(axis=1)
+            if demand.spent is not None and name not in unpaced:
                 month = np.searchsorted(months.first_day, np.nan_to_num(share.jobs.day), side="right") - 1
                 spent += pools.shuffled(demand.spent, futures, len(months.days), rng)
                 spent[0] -= np.bincount(month, share.given.saved, len(months.days))
                 cost[name] = float(demand.spent.sum(axis=(0, 2)).mean() - share.given.saved.sum())
             total = demand if len(names) == 1 else pools.added(total, demand, share.plan, own, futures, rng)
         if total:
-            dated = not all(np.isnan(plant.shares[name].forecast.fleet.usage_per_day).all() for name in names)
+            dated = not set(names) <= set(unpaced)
             shelves[number] = Shelf(tuple(names), own, Spares.of(total, own, dated))
-    if cost and (
-        unpriced := [name for name, share in plant.shares.items() if name not in cost and len(share.forecast.fleet)]
-    ):
+    in_service = [name for name, share in plant.shares.items() if len(share.forecast.fleet)]
+    if cost and (unpriced := [name for name in in_service if name in failures and name not in cost]):
         text = f"The plant's costs leave out {wording.quoted(unpriced)}, for which none are given."
         notes.append(Note("costs_missing", "warning", text))
+    if unknown := [name for name in in_service if name in unpaced]:
+        text = (
+            f"The plant's failures, costs and orders leave out {wording.quoted(unknown)}, for which no use per day is "
+            "given. Give it."
+        )
+        notes.append(Note("no_demand", "warning", text))
     return replace(
         plant,
         shelves=shelves,

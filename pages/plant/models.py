@@ -13,6 +13,7 @@ from engine.workflow.plant import setup
 from engine.workflow.plant.fitting import Fitted
 from engine.workflow.plant.tables import borrowed_table, models_table
 from engine.workflow.studies import method_of
+from pages.compare_tabs import backtest
 from pages.plant import gate
 from pages.widgets import routes, session, show
 from pages.widgets.form import fresh_form
@@ -136,3 +137,7 @@ def compare(study: Study) -> None:
             format_func=lambda model: model or "The best-ranked model",
             width=360,
         )
+    st.subheader("Would its model have been right?", anchor=False)
+    if name in found.borrowed:
+        st.caption("It is tested without what it borrowed, since the other parts' records run on past each test.")
+    backtest.draw(found.unpooled(name))

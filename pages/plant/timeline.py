@@ -185,7 +185,7 @@ def _budget(found: Plant) -> None:
     if len(curve):
         st.markdown(f"**{show.plain(buy_down_answer(found.overview))}**")
     else:
-        st.info("To see what the money buys, every planned job needs a cost. Give it under Parts.")
+        st.info("To see what the money buys, the plan needs dated jobs, each with a cost. Give costs under Parts.")
     show.charts([figures.buy_down_chart(curve, plan_)] if len(curve) else [])
     if len(table):
         plan.choice("Show by", found.study, "budget_period", {"month": "Month", "year": "Year"}, width=140)

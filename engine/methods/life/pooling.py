@@ -1,18 +1,20 @@
 """Part types with few failures borrow from the rest.
 
 Across types, the logs of the B10 life and of the Weibull shape are each taken to be normal. What the other types say
-of that normal, with its own doubt, becomes a thin type's prior. No type's records count twice.
+of that normal, with its own doubt, becomes a thin type's prior. No type's records count twice. A type whose own
+records speak against that prior does not take it.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from engine.core.arrays import Floats
 from engine.core.fit import Estimate, Fit
 from engine.core.method import Loan
 from engine.core.tables import Dataset
+from engine.inference.summaries import Z_90
 from engine.methods.life.families import EXTREME_VALUE
 from engine.methods.life.fitted import Fitted
 from engine.methods.life.parameters import Parameters
@@ -25,7 +27,7 @@ _WIDEST_SPREAD = {"b10": 1.5, "shape": 0.5}
 
 
 def loans(types: Mapping[str, tuple[LifeSettings, Fit, Dataset]]) -> dict[str, Loan[LifeSettings]]:
-    """For each type with fewer than `THIN` failures and no priors of the user's own."""
+    """For each thin type with no priors of the user's own. One that is unlike the rest keeps its settings."""
     usable = {name: each for name, each in types.items() if each[1].has_uncertainty}
     failures = np.array([fit.estimate("failures").estimate for _, fit, _ in usable.values()])
     if (failures > 0).sum() < _FEWEST_LENDERS:
@@ -48,8 +50,22 @@ def loans(types: Mapping[str, tuple[LifeSettings, Fit, Dataset]]) -> dict[str, L
                 Estimate(key, label, float(np.sqrt(ends[0] * ends[1])), np.nan, *ends)
                 for key, label, ends in (("b10", f"B10 life ({data.unit})", life), ("shape", "Shape", shape))
             )
-            found[name] = Loan(settings.changed(priors=prior), tuple(rows))
+            # Records with no failure may say nothing either way, and those have most need of the loan.
+            alike = _support(logs[place][0], logs[place][1], (life, shape)) >= (1.0 if failures[place] else 0.3)
+            found[name] = Loan(settings.changed(priors=prior) if alike else settings, tuple(rows))
     return found
+
+
+def _support(prior: Sequence[Floats], posterior: Sequence[Floats], lent: Sequence[Sequence[float]]) -> float:
+    """The Bayes factor for the loan: by how much the type's own records have made the lent region more likely."""
+
+    def weight(draws: Sequence[Floats]) -> float:
+        pairs = [(values, np.log(ends)) for values, ends in zip(draws, lent, strict=True) if np.ptp(values) > 1e-9]
+        squares = [((values - ends.mean()) / (np.ptp(ends) / (2 * Z_90))) ** 2 for values, ends in pairs]
+        return float(np.exp(-np.sum(squares, axis=0) / 2).mean())
+
+    # If no draw comes near the loan, this cannot tell, and the fit under the loan shows any conflict.
+    return (weight(posterior) + 1e-6) / (weight(prior) + 1e-6)
 
 
 def _logs(fit: Fit, data: Dataset, settings: LifeSettings, group: str) -> tuple[Floats, Floats]:
@@ -72,7 +88,7 @@ def _from_the_others(draws: list[tuple[Floats, Floats]], widest: float) -> Float
             low, centre, high = np.quantile(prior, [0.16, 0.5, 0.84])
             weights = np.exp(np.minimum(((posterior - centre) / ((high - low) / 2)) ** 2 / 2, 4.5))
             likelihood[row] = np.histogram(posterior, edges, weights=weights)[0] + 1e-6 * weights.sum() / _BINS
-    kernel = stats.norm.pdf(grid, grid[::2, None, None], _SPREADS[:, None])
+    kernel = np.exp(-(((grid - grid[::2, None, None]) / _SPREADS[:, None]) ** 2) / 2)
     kernel = (kernel / kernel.sum(axis=2, keepdims=True)).reshape(-1, _BINS)
     each = np.log(likelihood @ kernel.T)
     before = np.tile(np.log(_SPREADS) - (_SPREADS / widest) ** 2 / 2, len(grid[::2]))

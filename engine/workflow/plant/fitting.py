@@ -24,9 +24,9 @@ _FITS = Recent[Fit | InputError](4096)
 
 @dataclass(frozen=True)
 class Borrowing:
-    """A thin part's fit before it borrowed, and what it was lent."""
+    """A thin part's model before it borrowed, and what it was lent."""
 
-    alone: Fit
+    alone: Choice
     loan: Loan[Any]
 
 
@@ -40,6 +40,11 @@ class Fitted:
     failed: Mapping[str, str]
     notes: tuple[Note, ...]
     borrowed: Mapping[str, Borrowing] = field(default_factory=dict)
+
+    def unpooled(self, name: str) -> Results:
+        """A member on its own records alone, as a back-test needs it: a loan knows what the others did later."""
+        results = self.results[name]
+        return replace(results, choice=self.borrowed[name].alone) if name in self.borrowed else results
 
 
 def _part_of(progress: Progress, start: float, end: float) -> Progress:
@@ -101,10 +106,14 @@ def _pooled(fitted: Fitted, source: Study, progress: Progress, cache: bool) -> F
     wanted = [(own[name].study, own[name].data, loan.settings) for name, loan in loans.items()]
     results, borrowed = dict(fitted.results), dict(fitted.borrowed)
     for (name, loan), fit in zip(loans.items(), _fits(wanted, progress, cache), strict=True):
-        if isinstance(fit, Fit):
-            before = own[name].choice
+        before = own[name].choice
+        if not isinstance(fit, Fit):
+            continue
+        if loan.settings == before.settings or any(note.code == "prior_conflict" for note in fit.notes):
+            results[name] = replace(own[name], choice=_apart(before, loan))
+        else:
             results[name] = replace(own[name], choice=_borrowing(before, loan, fit))
-            borrowed[name] = Borrowing(before.fit, loan)
+            borrowed[name] = Borrowing(before, loan)
     text = (
         f'No part of "{source.name}" borrowed from the rest. That needs failure records, a Bayesian estimator with the '
         "default priors, three parts with failures, and one with fewer than ten."
@@ -113,14 +122,17 @@ def _pooled(fitted: Fitted, source: Study, progress: Progress, cache: bool) -> F
     return replace(fitted, results=results, borrowed=borrowed, notes=(*fitted.notes, *notes))
 
 
+def _lent(loan: Loan[Any]) -> str:
+    return wording.listing(f"{row.label} {wording.number(row.low)} to {wording.number(row.high)}" for row in loan.lent)
+
+
 def _borrowing(before: Choice, loan: Loan[Any], fit: Fit) -> Choice:
-    lent = wording.listing(f"{row.label} {wording.number(row.low)} to {wording.number(row.high)}" for row in loan.lent)
-    said = [
-        Note("borrowed", "info", f"With few failures of its own, it starts from what the other parts show: {lent}.")
-    ]
-    for note in fit.notes:
-        if note.code == "prior_conflict":
-            said.append(replace(note, text="Its records are unlike the other parts', so borrowing may mislead here."))
-        elif note.code != "prior_dominates":
-            said.append(note)
-    return replace(before, settings=loan.settings, fit=replace(fit, notes=tuple(said)))
+    text = f"With few failures of its own, it starts from what the other parts show: {_lent(loan)}."
+    notes = (Note("borrowed", "info", text), *(note for note in fit.notes if note.code != "prior_dominates"))
+    return replace(before, settings=loan.settings, fit=replace(fit, notes=notes))
+
+
+def _apart(before: Choice, loan: Loan[Any]) -> Choice:
+    text = f"It has few failures, but does not borrow: its records are unlike the other parts' ({_lent(loan)})."
+    notes = (Note("unlike_the_rest", "warning", text), *before.fit.notes)
+    return replace(before, fit=replace(before.fit, notes=notes))

@@ -3,21 +3,22 @@
 import datetime as dt
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from pathlib import Path
+from pathlib import PurePath
 from typing import Any
 
 from engine.core import wording
 from engine.core.errors import InputError, suggestion
+from engine.core.included import CALENDAR, filled_in
 from engine.core.notes import Note
 from engine.core.progress import Progress
+from engine.core.stresses import level_key
 from engine.core.study import Part, Study
 from engine.core.tables import Dataset, Table
 from engine.workflow.memory import Recent, key_of
+from engine.workflow.plant.inheriting import Mentions, under
 from engine.workflow.plant.splitting import split
 from engine.workflow.studies import derived, gathered, load, read, specs_of, table_key
 
-CALENDAR = ("horizon_days", "shutdowns", "period", "budget_period", "budget", "setup_cost")
-"""The keys of the plan, beside its start, that are the plant's for every part."""
 WHOLE = "(all)"
 """The name under which result tables hold the plant as a whole."""
 _DATA = Recent[Dataset](2048)
@@ -48,7 +49,7 @@ class Members:
 
 def sources(plant: Study) -> dict[str, Study]:
     """The plant's own tables under an empty name, and each study that it includes under that study's."""
-    found = {"": plant} if plant.method else {}
+    found, files = {"": plant} if plant.method else {}, dict[PurePath, Study]()
     for path in dict.fromkeys((plant.folder / each).resolve() for each in plant.include):
         try:
             study = load(path)
@@ -56,14 +57,12 @@ def sources(plant: Study) -> dict[str, Study]:
             raise InputError(*(f"An included study cannot be opened. {text}" for text in error.problems)) from None
         if study.include:
             raise InputError(f'"{study.name}" itself includes other studies. Include those directly.')
-        found[wording.unused(_name(study, path), {*found, WHOLE})] = study
+        files[path] = study
+    for study in filled_in(plant, files):
+        found[wording.unused(study.name, {*found, WHOLE})] = study
     if not found:
         raise InputError("The plant includes no study yet. Choose the studies to plan together.")
     return found
-
-
-def _name(study: Study, path: Path) -> str:
-    return study.name if "name" in study.model_fields_set else study.folder.name if path.stem == "study" else path.stem
 
 
 def identity(plant: Study) -> str:
@@ -77,23 +76,27 @@ def members_of(plant: Study, progress: Progress) -> Members:
     progress(0.0, "Reading the tables")
     every, notes = sources(plant), list[Note]()
     tables = {prefix: dict(_tables(prefix, source, plant, notes)) for prefix, source in every.items()}
-    own_starts = {prefix: _start(source, tables[prefix]) for prefix, source in every.items()}
+    own_starts = {prefix: _start(source, tables[prefix], plant) for prefix, source in every.items()}
     plant = plant.with_plan(
         as_of=plant.plan.as_of or max(own_starts.values(), key=lambda when: (when.toordinal(), str(when)))
     )
     found, count = list[Member](), sum(map(len, tables.values()))
+    mentions = {
+        (prefix, value): Mentions.of(own)
+        for prefix, each in tables.items()
+        for value, own in each.items()
+        if not isinstance(own, InputError)
+    }
+    anywhere = Mentions.joined(mentions.values())
     for prefix, source in every.items():
-        base = (
-            _under(plant, source.with_plan(as_of=own_starts[prefix]), source.plan.model_fields_set, notes)
-            if prefix
-            else plant
-        )
+        base = under(plant, source.with_plan(as_of=own_starts[prefix]), notes) if prefix else plant
         keys = [table_key(source, spec) for spec in specs_of(source)] if not _all_failed(tables[prefix]) else []
         for value, own in tables[prefix].items():
             progress(len(found) / count, f"Reading part {len(found) + 1} of {count}")
             name = ": ".join(filter(None, [prefix, value])) or source.name
             part = (prefix or "All modes") if source.competing else name
             study = base.changed(by=None, competing=False, pooling=False, include=(), parts={})
+            study = mentions.get((prefix, value), anywhere).concerning(study, anywhere)
             for each in (
                 source.parts.get(value) if prefix else None,
                 *map(plant.parts.get, dict.fromkeys([part, name])),
@@ -104,7 +107,7 @@ def members_of(plant: Study, progress: Progress) -> Members:
     for name in plant.parts.keys() - known:
         text = f'The plant has settings for "{name}", which is none of its parts. {suggestion(name, sorted(known))}'
         notes.append(Note("unknown_part", "warning", text))
-    return Members(plant, tuple(found), tuple(notes))
+    return Members(plant, tuple(_on_shelves(found)), tuple(notes))
 
 
 type _Tables = Mapping[str, Table] | InputError
@@ -128,27 +131,19 @@ def _tables(prefix: str, source: Study, plant: Study, notes: list[Note]) -> Iter
         yield "", error
 
 
-def _start(source: Study, tables: Mapping[str, _Tables]) -> dt.date:
+def _start(source: Study, tables: Mapping[str, _Tables], plant: Study) -> dt.date:
     ends = [Dataset("", each).ends for each in tables.values() if not isinstance(each, InputError)]
-    return source.plan.as_of or max(filter(None, ends), default=dt.date.today())
+    return source.plan.as_of or max(filter(None, ends), default=plant.plan.as_of or dt.date.today())
 
 
-def _under(plant: Study, study: Study, stated: set[str], notes: list[Note]) -> Study:
-    """An included study under the plant's calendar. The plant's other keys fill in what it leaves unsaid."""
-    mine, theirs = study.plan, plant.plan
-    if mine.shutdowns and mine.shutdowns != theirs.shutdowns:
-        text = f'"{study.name}" has shutdowns of its own. Only the plant\'s count here.'
-        notes.append(Note("own_shutdowns", "info" if theirs.shutdowns else "warning", text))
-    if mine.currency and theirs.currency and mine.currency != theirs.currency:
-        text = (
-            f'"{study.name}" is in {mine.currency}, and the plant in {theirs.currency}. Its costs are added '
-            "unconverted."
-        )
-        notes.append(Note("mixed_currencies", "warning", text))
-    unsaid = [key for key, value in theirs if key not in stated and key != "as_of" and value != ()]
-    assert theirs.as_of
-    study = study if mine.as_of == theirs.as_of else study.starting(theirs.as_of)
-    return study.with_plan(**{key: getattr(theirs, key) for key in (*unsaid, *CALENDAR)})
+def _on_shelves(members: list[Member]) -> Iterator[Member]:
+    """A stock number is spelt as it was first met. A part that is named by one, and states none, is that stock."""
+    stated = [number for each in members if (number := each.study.plan.stock_number.strip())]
+    spelling = {level_key(number): number for number in reversed(stated)}
+    for member in members:
+        own = member.study.plan.stock_number
+        number = spelling.get(level_key(own.strip() or member.part), "")
+        yield member if number == own else replace(member, study=member.study.with_plan(stock_number=number))
 
 
 def _with(study: Study, own: Part, name: str) -> Study:

@@ -3,7 +3,7 @@
 import zlib
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,7 +14,7 @@ from engine.core.arrays import Texts
 from engine.core.errors import InputError, suggestion
 from engine.core.fleet import Fleet
 from engine.core.notes import Note
-from engine.core.plan import Plan
+from engine.core.plan import Barred, Forced, Plan
 from engine.core.progress import Progress, silent
 from engine.core.study import Study
 from engine.planning import pools
@@ -110,6 +110,19 @@ def _own_decisions(plan: Plan, fleet: Fleet) -> Plan:
     return plan.changed(**{key: [job for job in getattr(plan, key) if job.asset in fleet.places] for key in keys})
 
 
+def _refuse_if_retired(plan: Plan) -> None:
+    if plan.end_of_service and plan.day_of(plan.end_of_service) <= 0:
+        raise InputError(f"Its end of service, {wording.day(plan.end_of_service)}, is not after the plan starts.")
+
+
+def _strays(decisions: Mapping[str, set[Forced | Barred]], outlooks: Mapping[str, Outlook]) -> Iterator[Note]:
+    """Jobs that are forced or barred for some parts, none of which has the asset."""
+    followed = {job for each in outlooks.values() for job in (*each.plan.forced, *each.plan.barred)}
+    if strays := sorted({job.asset for own in decisions.values() for job in own - followed}):
+        text = f"A job is forced or barred on {wording.quoted(strays)}, which is not in service with that part."
+        yield Note("unknown_asset", "warning", f"{text} Correct the name, or undo it.")
+
+
 def plan_plant(fitted: Fitted, progress: Progress = silent) -> Plant:
     """A part with a failure mode that could not be fitted is left out whole, since the rest would flatter it."""
     left_out = {
@@ -125,10 +138,11 @@ def plan_plant(fitted: Fitted, progress: Progress = silent) -> Plant:
     for results in first.values():
         by_number[results.study.plan.stock_number].append(results.study.plan)
     shelves = {number: pools.shelf(plans) for number, plans in by_number.items() if number}
-    outlooks, machines = {}, {}
+    outlooks, machines, decisions = {}, {}, dict[str, set[Forced | Barred]]()
     for index, (part, results) in enumerate(first.items()):
         progress(0.15 * index / len(first), f"Forecasting part {index + 1} of {len(first)}")
         try:
+            _refuse_if_retired(results.study.plan)
             work = _groundwork(modes[part])
         except InputError as error:
             left_out[part] = error.problems[0]
@@ -137,6 +151,7 @@ def plan_plant(fitted: Fitted, progress: Progress = silent) -> Plant:
         plan = _own_decisions(study.plan.changed(**shelves.get(study.plan.stock_number, {})), fleet)
         outlooks[part] = Outlook(work, plan.until_end_of_service(), study.unit, study.seed + zlib.crc32(part.encode()))
         machines[part] = _machines(results, fleet)
+        decisions[part] = {*study.plan.forced, *study.plan.barred}
     if not outlooks:
         raise InputError(*(f"{part}: {why}" for part, why in left_out.items()))
     plan = fitted.study.plan
@@ -151,6 +166,7 @@ def plan_plant(fitted: Fitted, progress: Progress = silent) -> Plant:
         currency=plan.currency or next((each.plan.currency for each in outlooks.values() if each.plan.currency), "")
     )
     together = plan_together(outlooks, machines, plan, lambda share, text: progress(0.15 + 0.85 * share, text))
+    together = replace(together, notes=(*together.notes, *_strays(decisions, outlooks)))
     return Plant(fitted, together, left_out | dict(together.refused))
 
 

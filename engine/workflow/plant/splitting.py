@@ -14,6 +14,7 @@ from engine.core.parts import UNNAMED_MODE, only_rows, parts_in
 from engine.core.stresses import level_key
 from engine.core.study import Study
 from engine.core.tables import Table, TableSpec
+from engine.core.units import words_of
 from engine.workflow.memory import Recent, key_of
 from engine.workflow.studies import checked, specs_of, table_key, table_of, unchecked
 
@@ -56,6 +57,15 @@ def _split(study: Study) -> Split:
         return Split({name: shared | tables for name, tables in own.items()}, tuple(notes))
     rows = {spec.name: [_rows_by_part(each, by, spelling, notes) for each in files[spec.name]] for spec in having}
     _refuse_odd_count(spelling, by)
+    if not study.competing and any(
+        words_of(files[spec.name][0].headings.get("reason", "")) == words_of(by) for spec in having
+    ):
+        text = (
+            f'"{by}" says why a part was changed, yet each of its values is planned as a separate part, which the '
+            "others "
+            "do not renew. If they are ways in which one part fails, say so (in a study file: `competing = true`)."
+        )
+        notes.append(Note("split_by_reason", "warning", text))
     if "assets" in shared and not study.competing:
         text = f'{shared["assets"].file} has no column "{by}", so every asset in it is taken to have every part.'
         notes.append(Note("shared_register", "info", text))

@@ -1,13 +1,18 @@
 """A plant's result tables. Each has a leading `part`."""
 
+import contextlib
 from collections import defaultdict
 
 import pandas as pd
 
 from engine.core.errors import InputError
 from engine.core.fit import named
-from engine.core.progress import Progress, silent
+from engine.core.included import CALENDAR, DECISIONS
+from engine.core.notes import Note, notes_table
+from engine.core.progress import Progress, silent, step
+from engine.core.study import Part, Scenario, Study
 from engine.planning.overview import stacked
+from engine.workflow.backtest import backtest_table
 from engine.workflow.plant.fitting import Fitted
 from engine.workflow.plant.members import WHOLE
 from engine.workflow.plant.planning import Plant, analyse_plant
@@ -16,6 +21,8 @@ from engine.workflow.studies import method_of
 from engine.workflow.tables import THIS_PLAN
 
 _OF_ONE_PART = ("expected_failures", "expected_jobs", "data_share")
+_MOST_BACKTESTED = 12
+"""Each takes about a second, which is several times what its plan does."""
 
 
 def models_table(fitted: Fitted) -> pd.DataFrame:
@@ -46,7 +53,7 @@ def borrowed_table(fitted: Fitted) -> pd.DataFrame:
         for lent in each.loan.lent:
             row: dict[str, str | float] = {"part": name, "name": lent.name, "label": lent.label}
             sources = {
-                "alone": each.alone.estimates,
+                "alone": each.alone.fit.estimates,
                 "others": (lent,),
                 "pooled": fitted.results[name].choice.fit.estimates,
             }
@@ -57,15 +64,45 @@ def borrowed_table(fitted: Fitted) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
+def _under(scenario: Scenario, plant: Plant) -> Study:
+    """A scenario outranks the keys of included studies, or it would change nothing in those that state them all."""
+    study = plant.study.changed(plan=scenario.applied_to(plant.study.plan))
+    keys = {key: value for key, value in (scenario.model_extra or {}).items() if key not in (*CALENDAR, *DECISIONS)}
+    for member in plant.fitted.members.values():
+        if study.include and not member.source.include:
+            study = study.with_part(member.part, plan=keys | study.parts.get(member.part, Part()).plan)
+    return study
+
+
+def backtests_table(fitted: Fitted, progress: Progress = silent) -> pd.DataFrame:
+    """Each member's, in a plant small enough for that to be quick."""
+    names = list(fitted.results) if fitted.study.backtest.enabled and len(fitted.results) <= _MOST_BACKTESTED else []
+    return stacked(
+        {
+            name: backtest_table(fitted.unpooled(name), step(progress, at, len(names), f"Back-test of {name}"))
+            for at, name in enumerate(names)
+        }
+    )
+
+
+def _notes_table(plant: Plant) -> pd.DataFrame:
+    if not plant.study.backtest.enabled or len(plant.fitted.results) <= _MOST_BACKTESTED:
+        return plant.notes
+    text = (
+        f"A run back-tests a plant of up to {_MOST_BACKTESTED} parts. In this one, pick a part on the dashboard's "
+        "comparison page."
+    )
+    return pd.concat(
+        [plant.notes, stacked({WHOLE: notes_table([Note("no_backtest", "info", text)])})], ignore_index=True
+    )
+
+
 def scenarios_table(plant: Plant, progress: Progress = silent) -> pd.DataFrame:
     """The plant under each named plan."""
-    study, rows = plant.study, []
-    for name, plan in [
-        (THIS_PLAN, study.plan),
-        *((each.name, each.applied_to(study.plan)) for each in study.scenarios),
-    ]:
+    rows = []
+    for name, scenario in {THIS_PLAN: None, **{each.name: each for each in plant.study.scenarios}}.items():
         try:
-            other = plant if plan == study.plan else analyse_plant(study.changed(plan=plan), progress)
+            other = analyse_plant(_under(scenario, plant), progress) if scenario else plant
             figures, problem = other.overview.estimates, ""
         except InputError as error:
             figures, problem = (), error.problems[0]
@@ -92,6 +129,9 @@ def plant_tables(plant: Plant, progress: Progress = silent) -> dict[str, pd.Data
     for number, shelf in together.shelves.items():
         name, spares = shelf.parts[0] if len(shelf.parts) == 1 else number, shelf.spares
         rows[name] += tuple(row for row in spares.estimates if len(shelf.parts) == 1 or row.name not in _OF_ONE_PART)
+        if len(shelf.parts) == 1:
+            with contextlib.suppress(InputError):  # An end too far off to simulate stops no other part.
+                rows[name] += together.shares[name].alone.last_time_buy
         own["spares"][name] = spares.table
         own["stock"][name] = spares.stock.curve if spares.stock else pd.DataFrame()
         own["runout"][name] = spares.orders.runout if spares.orders else pd.DataFrame()
@@ -103,7 +143,7 @@ def plant_tables(plant: Plant, progress: Progress = silent) -> dict[str, pd.Data
         "assets": overview.assets,
         "schedule": overview.schedule,
         "spares": stacked(own.pop("spares", {})),
-        "notes": plant.notes,
+        "notes": _notes_table(plant),
         "kits": stacked(own.pop("kits")),
         "orders": overview.orders,
         "parts": parts_table(plant),
@@ -116,5 +156,6 @@ def plant_tables(plant: Plant, progress: Progress = silent) -> dict[str, pd.Data
         "scenarios": scenarios_table(plant, progress) if plant.study.scenarios else pd.DataFrame(),
     }
     sometimes = {name: stacked({WHOLE: table}) for name, table in of_the_whole.items()}
-    sometimes |= {"borrowed": borrowed_table(plant.fitted)} | {name: stacked(each) for name, each in own.items()}
+    sometimes |= {"borrowed": borrowed_table(plant.fitted), "backtest": backtests_table(plant.fitted, progress)}
+    sometimes |= {name: stacked(each) for name, each in own.items()}
     return {name: table.copy() for name, table in (always | sometimes).items() if name in always or len(table)}
