@@ -4,6 +4,8 @@ A piece takes all that it needs as its argument and returns all that it makes, s
 """
 
 import contextlib
+import functools
+import multiprocessing
 import os
 import threading
 import time
@@ -90,6 +92,18 @@ def _end_with(parent: int) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
+@functools.cache
+def _end_workers_at_exit() -> None:
+    """Else a server that is told to stop would first finish every fit in the queue. `atexit` would run too late."""
+
+    def end() -> None:
+        for process in multiprocessing.active_children():
+            if process.name.startswith("LokyProcess"):
+                process.terminate()
+
+    threading._register_atexit(end)  # type: ignore[attr-defined]
+
+
 @contextlib.contextmanager
 def _executor() -> Iterator[tuple[Executor, Callable[[], None]]]:
     """With a check that raises if waiting for it has become hopeless."""
@@ -99,7 +113,10 @@ def _executor() -> Iterator[tuple[Executor, Callable[[], None]]]:
 
         threads = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"), "1")
         options = {"timeout": _IDLE_SECONDS, "initializer": _end_with, "initargs": (os.getpid(),), "env": threads}
-        yield loky.get_reusable_executor(_processes(), **options), lambda: None
+        pool = loky.get_reusable_executor(_processes(), **options)
+        pool.submit(int)  # On its first piece, loky registers a wait for all work at exit. Ours must come after that.
+        _end_workers_at_exit()
+        yield pool, lambda: None
         return
     try:
         from distributed import Client, KilledWorker
