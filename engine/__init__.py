@@ -5,7 +5,13 @@
 """
 
 import os
+import sys
 from typing import TYPE_CHECKING
+
+if sys.version_info < (3, 12):  # noqa: UP036
+    raise ImportError(
+        f"Wearcast needs Python 3.12 or later, and this is {sys.version.split()[0]}. Run `python launch.py`."
+    )
 
 from engine.core.errors import InputError
 

@@ -5,7 +5,7 @@ import importlib
 import threading
 from collections import OrderedDict
 from collections.abc import Callable
-from concurrent.futures import Future, wait
+from concurrent.futures import BrokenExecutor, Future, wait
 from typing import Any
 
 from engine.core.progress import Cancelled, Progress
@@ -41,6 +41,11 @@ class Job[T]:
     def result(self) -> T:
         """What the work returned, or its error raised."""
         return self._outcome.result()
+
+    def lost_a_worker(self) -> bool:
+        """Whether it failed only because a process died, so that another try may well succeed."""
+        error = self._outcome.exception() if self.finished() else None
+        return error is not None and isinstance(error.__context__, BrokenExecutor)
 
     def stop(self) -> None:
         """Make the work end at its next report."""

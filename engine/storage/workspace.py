@@ -15,6 +15,7 @@ from typing import Any, Literal
 
 from engine.core import wording
 from engine.core.errors import InputError
+from engine.core.included import filled_in
 from engine.core.method import Method
 from engine.core.study import Study
 from engine.storage import locks, sight
@@ -205,7 +206,9 @@ class Workspace:
             return {file: fetch(beside(folder, file)) for source in each.tables.values() for file in source.files}
 
         paths = list(dict.fromkeys(beside("", path) for path in study.include))
-        members = [parse_study(fetch(path), path, self.methods) for path in paths]
+        members = filled_in(
+            study, {PurePosixPath(path): parse_study(fetch(path), path, self.methods) for path in paths}
+        )
         if nested := [each.name for each in members if each.include]:
             raise InputError(f'"{nested[0]}" itself includes other studies. Include those directly.')
         own, theirs = contents(study, ""), list(map(contents, members, map(posixpath.dirname, paths)))

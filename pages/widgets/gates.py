@@ -144,6 +144,8 @@ def wait_for[T](key: str, work: Callable[[Progress], T], on_cancel: Callable[[],
 
     job = jobs.start(key, marked)
     if job.finished(within=1.5):
+        if job.lost_a_worker():
+            jobs.forget_finished(key)
         try:
             return job.result()
         except Cancelled:

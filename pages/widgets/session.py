@@ -8,7 +8,7 @@ import streamlit as st
 
 from engine.core.errors import InputError
 from engine.core.study import Study
-from engine.storage.sight import Sight
+from engine.storage.sight import Clash, Sight
 from engine.workflow import news
 from engine.workflow.edits import edit_study
 from engine.workflow.library import workspace
@@ -60,6 +60,8 @@ def attempt(action: Callable[[], object]) -> None:
             action()
     except InputError as error:
         st.session_state["problem"] = error
+        if isinstance(error, Clash):  # The top of the page may be out of view.
+            st.toast("Not saved: this was changed elsewhere first.", icon=":material/sync_problem:")
 
 
 def edit(change: Callable[[Study], Study]) -> None:
