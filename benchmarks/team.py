@@ -20,6 +20,7 @@ import psutil
 from playwright.sync_api import Browser, Page
 
 from benchmarks.dashboard import Server, browser
+from engine.core.arrays import Floats
 from engine.planning.answers import schedule_answer
 from engine.workflow import library
 from engine.workflow.admission import PROXY_SIGNS_IN
@@ -116,6 +117,15 @@ def megabytes(server: Server) -> tuple[float, float]:
     return process.memory_info().rss / 1e6, workers / 1e6
 
 
+def cpu_seconds(server: Server) -> Floats:
+    """Used so far by the server without its workers, and by the browser."""
+    process, drawing = psutil.Process(server.pid), 0.0
+    for each in set(psutil.Process().children(recursive=True)) - {process, *process.children(recursive=True)}:
+        with contextlib.suppress(psutil.Error):
+            drawing += sum(each.cpu_times()[:2])
+    return np.array([sum(process.cpu_times()[:2]), drawing])
+
+
 def mixing(person: Person, names: list[str], moves: list[tuple[int, float, str]]) -> list[str]:
     """Each answer on the page against the engine's for that study alone, and the study as saved."""
     act_as(person.name)
@@ -138,16 +148,19 @@ def measure(server: Server, chromium: Browser, people: list[Person], seconds: fl
         pages.append(page := tab(chromium, server, person, "timeline"))
         page.locator(".stSlider").wait_for()
         page.locator(IDLE).wait_for()
-    fitter, samples, process = Fitter(chromium, server), [], psutil.Process(server.pid)
+        page.add_style_tag(content=".stApp { content-visibility: hidden; }")  # Built as ever, but never laid out.
+        print(f"{len(pages)} of {len(people)} tabs are open", file=sys.stderr)
+    fitter, samples = Fitter(chromium, server), []
     for place, page in enumerate(pages):
         page.evaluate("given => void moveSlider(...given)", [seconds, pause, pause * place / len(pages)])
-    began, cpu = time.monotonic(), sum(process.cpu_times()[:2])
+    print("Moving the sliders", file=sys.stderr)
+    began, cpu = time.monotonic(), cpu_seconds(server)
     while (now := time.monotonic() - began) < seconds:
         samples.append((now, fitter.is_fitting(), *megabytes(server)))
         fitter.page.wait_for_timeout(1000)
     for page in pages:
         page.wait_for_function("seen.done", polling=500)
-    cpu = sum(process.cpu_times()[:2]) - cpu
+    cpu = cpu_seconds(server) - cpu
     seen = [page.evaluate("({...seen, teams: [...seen.teams]})") for page in pages]
 
     took = np.array([move[1] for each in seen for move in each["moves"]])
@@ -168,7 +181,7 @@ def measure(server: Server, chromium: Browser, people: list[Person], seconds: fl
     print(
         f"Key press to finished page: median {np.median(took):.2f} s, 95th percentile {np.quantile(took, 0.95):.2f} s"
     )
-    print(f"Server's CPU: {1000 * cpu / len(took):.0f} ms a move")
+    print(f"CPU a move: server {1000 * cpu[0] / len(took):.0f} ms, browser {1000 * cpu[1] / len(took):.0f} ms")
     print(f"NUTS: running for {busy:.0%} of the time; {fitter.finished} fits finished")
     print(f"Server's memory in each fifth of the run: {', '.join(f'{each:.0f}' for each in fifths)} MB")
     print(f"Workers' memory: at most {workers.max():.0f} MB")

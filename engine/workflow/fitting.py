@@ -11,6 +11,7 @@ from engine.core.study import Settings, Study
 from engine.core.tables import Dataset
 from engine.inference.light import light_fits
 from engine.methods import METHODS
+from engine.storage.grants import privacy
 from engine.storage.locks import in_turn
 from engine.storage.traces import DamagedTrace, load_trace, save_trace
 from engine.workflow import executor
@@ -22,7 +23,9 @@ def fit_key(study: Study, data: Dataset, settings: Settings) -> str:
     """Everything that a fit depends on. The plan is not among it."""
     method = method_of(study)
     model = settings.model_dump_json(exclude=set(method.unfitted))
-    return key_of(method.evidence(data).fingerprint, study.method, method.version, model, study.seed)
+    return key_of(
+        method.evidence(data).fingerprint, study.method, method.version, model, study.seed, *privacy(study.folder)
+    )
 
 
 @dataclass(frozen=True)
