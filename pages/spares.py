@@ -23,9 +23,16 @@ TABS = {
 def the_part(study: Study, by_rule: bool) -> None:
     plan.amount("Price of one part", study, "part_cost", "For the order list.")
     plan.currency(study)
-    plan.whole("Parts in a pack", study, "pack_size", 1)
+    plan.whole("Parts in a pack", study, "pack_size", 1, "Orders are rounded up to whole packs.")
     if by_rule:
-        plan.whole("Parts per job", study, "parts_per_job", 1, max_value=10_000)
+        plan.whole(
+            "Parts per job",
+            study,
+            "parts_per_job",
+            1,
+            "How many one replacement uses, planned or not.",
+            max_value=10_000,
+        )
     why = "For a repairable part: from taking it out to having it back on the shelf."
     plan.setting(
         plan.optional_number,
@@ -49,6 +56,7 @@ def the_part(study: Study, by_rule: bool) -> None:
             max_value=100.0,
             step=5.0,
             format="%g",
+            help="The rest are scrapped, and must be bought new.",
         )
 
 
@@ -66,7 +74,9 @@ def controls(study: Study, needs_usage: bool, by_rule: bool, by_demand: bool) ->
         with st.popover("The part", icon=":material/settings:", width="stretch", key="part"):
             the_part(study, by_rule)
         with st.popover("More", icon=":material/tune:", width="stretch", key="more"):
-            plan.choice("Show demand and order by", study, "period", PERIODS)
+            plan.choice(
+                "Show demand and order by", study, "period", PERIODS, help="The list has at most one order in each."
+            )
             plan.horizon(study)
             if not needs_usage:
                 usage(study)

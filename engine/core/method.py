@@ -41,6 +41,8 @@ class Method[S: Settings](Protocol):
     """The tables that it takes, the main one first."""
     compared_by: Columns = {}  # noqa: RUF012
     """Rows of a fit's summary that the comparison sets side by side."""
+    own_score: str = ""
+    """Where one score of its own stands in for LOO, DIC and LPML: what that is, in a sentence."""
     is_ranked: bool = True
     """Whether its models are fitted as rivals and ranked. If not, its panels are the comparison page."""
     unfitted: frozenset[str] = frozenset()

@@ -15,7 +15,8 @@ from engine.core.report import Columns, Report
 from engine.core.study import Settings
 from engine.core.tables import Dataset
 
-type Page = Literal["data", "fit", "compare", "timeline", "spares"]
+type Page = Literal["data", "fit", "compare", "timeline", "asset", "spares"]
+"""Or a part of one: "asset" is the timeline's tab for one asset."""
 
 
 class Desk(Form, Protocol):
@@ -69,6 +70,8 @@ class Scene[S: Settings]:
     fit: Fit | None = None
     rivals: Mapping[str, tuple[S, Fit]] = field(default_factory=dict)
     """Every fitted candidate by name, the best first."""
+    asset: str = ""
+    """The one that the user is looking at, for the page "asset"."""
 
 
 @dataclass(frozen=True)

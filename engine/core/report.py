@@ -107,8 +107,8 @@ class Exhibit:
 
     name: str
     title: str
-    page: Literal["fit", "timeline", "panel"]
-    """With "panel", one of the method's panels shows it."""
+    page: Literal["fit", "timeline", "fleet", "asset", "panel"]
+    """With "fleet" and "asset" it joins that tab of the timeline. With "panel", one of the method's panels shows it."""
     columns: Columns
     table: Callable[[], pd.DataFrame]
     report: Callable[[pd.DataFrame], Report]

@@ -12,6 +12,7 @@ from engine.core.form import Form
 from engine.core.stresses import MOST_LEVELS, Stress, Stressed
 from engine.core.tables import Dataset, Table
 
+USUAL_HELP = "Headline figures are for this value, and so is any asset that gives none of its own."
 _LAWS = {
     "linear": "Linear",
     "quadratic": "Curved (quadratic)",
@@ -45,21 +46,21 @@ def _stress(form: Form, name: str, stress: Stress | None, data: Dataset, table: 
     laws = _LAWS if column is None or column.is_numeric else {"category": _LAWS["category"]}
     why = "Arrhenius suits temperature; the power law suits voltage, load and pressure."
     law = left.choice(f"law:{name}", f"How {name} acts", laws, stress.law if stress.law in laws else "category", why)
-    why = "Headline figures are for this value, and so is any asset that gives none of its own."
     if law == "category":
         levels = sorted(set(column.text) - {""})[:MOST_LEVELS] if column else []
         stated = f"{stress.use:.15g}" if isinstance(stress.use, float) else stress.use or ""
         options = {"": "The most common"} | {level: level for level in (*levels, stated) if level}
-        return {"law": law, "use": middle.choice(f"level:{name}", f"Usual {name}", options, stated, why) or None}
+        return {"law": law, "use": middle.choice(f"level:{name}", f"Usual {name}", options, stated, USUAL_HELP) or None}
     value = stress.use if isinstance(stress.use, float) else None
     if is_new and (fleet := data.tables.get("assets")) and (own := fleet.find(name)) and own.is_numeric:
         value = float(np.nanmedian(own.numbers))
-    use = middle.number(f"use:{name}", f"Usual {name} in service", value, why, "The middle of the records")
+    use = middle.number(f"use:{name}", f"Usual {name} in service", value, USUAL_HELP, "The middle of the records")
     unit = stress.unit if stress.law != "arrhenius" else None
     if law == "arrhenius":
         units = {"": "Choose a unit", "C": "°C", "K": "Kelvin", "F": "°F"}
         said = re.search(r"(?:°|deg|[ _(\[])([CKF])\b|(celsius|kelvin|fahrenheit)", name, re.IGNORECASE)
         shown = stress.unit if stress.unit in units else (said[1] or said[2][0]).upper() if said else ""
-        if not (unit := right.choice(f"unit:{name}", f"Unit of {name}", units, shown or "")):
+        why = "The scale on which this temperature was recorded."
+        if not (unit := right.choice(f"unit:{name}", f"Unit of {name}", units, shown or "", why)):
             raise InputError(f'The Arrhenius law needs the unit of "{name}". Choose °C, kelvin or °F.')
     return {"law": law, "use": use, "unit": unit}

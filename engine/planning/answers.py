@@ -5,6 +5,7 @@ import pandas as pd
 
 from engine.core import wording
 from engine.core.fit import Estimate, named
+from engine.core.headlines import range_of
 from engine.core.plan import Plan
 from engine.core.report import Headline
 from engine.planning.outlook import Outlook
@@ -13,7 +14,10 @@ from engine.planning.outlook import Outlook
 def span(plan: Plan) -> str:
     """The horizon in words."""
     days = plan.horizon_days
-    return {365: "the next year", 730: "the next two years"}.get(days, f"the next {wording.count(days, 'day')}")
+    years = round(days / 365.25)
+    if years and 365 * years <= days <= 365 * years + (years + 3) // 4:
+        return {1: "the next year", 2: "the next two years"}.get(years, f"the next {years} years")
+    return f"the next {wording.count(days, 'day')}"
 
 
 def expected(label: str, row: Estimate) -> Headline:
@@ -21,7 +25,12 @@ def expected(label: str, row: Estimate) -> Headline:
     if np.isnan(row.estimate):
         return Headline(label, "Unknown", "Needs the use per day")
     value = f"{row.estimate:,.0f}" if row.estimate >= 10 else wording.number(row.estimate, 2)
-    return Headline(label, value, f"90% range {row.low:,.0f} to {row.high:,.0f}" if row.low < row.high else "")
+    return Headline(
+        label,
+        value,
+        range_of(row.low, row.high, "{:,.0f}".format),
+        "The count falls in its 90% range nine times in ten.",
+    )
 
 
 def _money_range(row: Estimate) -> str:
@@ -105,7 +114,7 @@ def schedule_answer(outlook: Outlook) -> str:
 
 def schedule_headlines(outlook: Outlook) -> tuple[Headline, ...]:
     """What the plan comes to in jobs, failures, money and spares."""
-    age, stock, plan = outlook.policy.typical_interval, outlook.spares.stock, outlook.plan
+    age, plan = outlook.policy.typical_interval, outlook.plan
     why = "For a new part at the usual conditions. It allows for the doubt in the fit, so with few failures it is "
     why += "earlier than the fit's best estimate alone would say."
     jobs, cost = int((~np.isnan(outlook.jobs.day)).sum()), named(outlook.decision, "expected_cost")
@@ -125,14 +134,23 @@ def schedule_headlines(outlook: Outlook) -> tuple[Headline, ...]:
         third = expected("Failures to expect", named(outlook.decision, "expected_failures"))
     return (
         first,
-        Headline("Planned jobs", f"{jobs:,}", f"In {span(plan)}"),
+        Headline("Planned jobs", f"{jobs:,}", f"In {span(plan)}", "An asset that falls due twice counts twice."),
         third,
         *price * bool(np.isfinite(cost.estimate)),
-        Headline(
-            "Spares to hold",
-            f"{stock.level:,}" if stock else "Unknown",
-            f"{wording.percent(plan.service_level)} service level",
-        ),
+        _spares_headline(outlook, jobs),
+    )
+
+
+def _spares_headline(outlook: Outlook, jobs: int) -> Headline:
+    stock, level = outlook.spares.stock, wording.percent(outlook.plan.service_level)
+    if stock is None:
+        return Headline("Spares for failures", "Unknown", "Needs the use per day")
+    if outlook.forecast.programme:
+        why = f"Enough for the busiest lead time, at a service level of {level}."
+        return Headline("Spares to hold", f"{stock.level:,}", "At the busiest time", why)
+    why = f"Kept on the shelf, at a service level of {level}. Parts for planned jobs are ordered for their dates."
+    return Headline(
+        "Spares for failures", f"{stock.level:,}", "Plus parts for the jobs" if jobs else f"{level} service level", why
     )
 
 

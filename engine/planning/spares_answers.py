@@ -34,19 +34,26 @@ def stock_report(outlook: Outlook) -> Report:
     cover, fill = (
         _simulated(share) if plan.lead_time_days else wording.percent(1.0) for share in (stock.cover, stock.fill_rate)
     )
+    on_top = "Plus parts for the planned jobs" * bool(len(outlook.jobs))
     held = (
         Headline("Needed for the busiest lead time", f"{stock.level:,}", "The order list times them")
         if outlook.forecast.programme
-        else Headline(
-            "Spares to hold", f"{stock.level:,}", "On top of parts for planned jobs" * bool(len(outlook.jobs))
+        else Headline("Spares for failures", f"{stock.level:,}", on_top),
+        Headline(
+            f"Chance that {stock.level:,} {'lasts' if stock.level == 1 else 'last'}",
+            cover,
+            f"In the worst {lead}",
+            "That they are enough until an order arrives. The service level is the least that you accept for this.",
         ),
         Headline(
-            f"Chance that {stock.level:,} {'lasts' if stock.level == 1 else 'last'}", cover, f"In the worst {lead}"
+            "Demand met from the shelf",
+            fill,
+            f"If you hold {stock.level:,}",
+            "The share of the parts needed that are there at once, with no wait.",
         ),
-        Headline("Demand met from the shelf", fill, f"If you hold {stock.level:,}"),
     )
     none = (
-        Headline("Spares to hold", "0", "Order a part when one fails"),
+        Headline("Spares for failures", "0", on_top or "Order a part when one fails"),
         Headline("Chance of no failure in a lead time", cover, f"In the worst {lead}"),
         Headline("Wait after a failure", lead, "One spare would avoid most waits" * bool(plan.lead_time_days)),
     )
@@ -70,7 +77,9 @@ def _next_order(outlook: Outlook) -> str:
         return f"What you have is enough for {span(plan)}."
     first = orders.table.iloc[0]
     when = "today" if first["order_date"].date() <= plan.today else f"on {wording.day(first['order_date'])}"
-    return f"Order {wording.count(first['quantity'], 'part')} {when}."
+    stock = outlook.spares.stock
+    for_jobs = stock and not stock.level and len(outlook.jobs) and not outlook.forecast.programme
+    return f"Order {wording.count(first['quantity'], 'part')} {when}{', for planned jobs' if for_jobs else ''}."
 
 
 def doubt_answer(outlook: Outlook) -> str:

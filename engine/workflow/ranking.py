@@ -136,7 +136,11 @@ def decision_spread(comparison: pd.DataFrame, unit: str) -> list[str]:
 
     def span(column: str, suffix: str) -> str:
         low, high = (wording.number(end) for end in (close[column].min(), close[column].max()))
-        return f"is {low} {suffix}" if low == high else f"runs from {low} to {high} {suffix}"
+        return (
+            f"is {low} {suffix.removesuffix('s') if low == '1' else suffix}"
+            if low == high
+            else f"runs from {low} to {high} {suffix}"
+        )
 
     figures = {"due_age": ("the due age", unit), "stock": ("the stock", "spares")}
     said = [

@@ -36,10 +36,24 @@ def order_list(results: Results) -> None:
             with st.container(horizontal=True, vertical_alignment="bottom"):
                 due, quantity = (partial(_change_order, index, key) for key in ("date", "quantity"))
                 session.bound(
-                    st.date_input, "Open order due on", f"order_{index}", order.date, due, width=170, **plan.ANY_DAY
+                    st.date_input,
+                    "Open order due on",
+                    f"order_{index}",
+                    order.date,
+                    due,
+                    width=170,
+                    help="When parts already ordered will be on the shelf.",
+                    **plan.ANY_DAY,
                 )
                 session.bound(
-                    st.number_input, "Parts", f"order_parts_{index}", order.quantity, quantity, min_value=0, width=170
+                    st.number_input,
+                    "Parts",
+                    f"order_parts_{index}",
+                    order.quantity,
+                    quantity,
+                    min_value=0,
+                    width=170,
+                    help="How many that order brings.",
                 )
                 st.button(
                     "Remove", key=f"no_order_{index}", on_click=session.edit, args=(partial(_remove_order, index),)

@@ -11,11 +11,11 @@ from engine.figures.story import story_chart
 from engine.workflow.decisions import with_load
 from engine.workflow.results import Results
 from pages.timeline_tabs.jobs import decisions
-from pages.widgets import plan, session, show
+from pages.widgets import panels, plan, session, show
 
 
 def one_asset(results: Results) -> None:
-    """Its answer, its chart, then the what-if."""
+    """Its answer, what its method knows of it, its chart, then the what-if."""
     study, outlook, forecast = results.study, results.outlook, results.forecast
     table = outlook.assets.set_index("asset")
     with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -24,6 +24,8 @@ def one_asset(results: Results) -> None:
             st.session_state[key] = table.index[0]
         name = st.selectbox("Asset", sorted(table.index), key=key, width=220, persist_state="session")
         st.markdown(f"**{show.plain(_answer(results, name, table.loc[name]))}**", width="stretch")
+    panels.sections(panels.of("asset", study, results.data, results, name))
+    panels.exhibits("asset", results, name)
     place = forecast.fleet.places[name]
     threshold = forecast.fleet.setting("threshold", study.plan)[place]
     show.chart(
@@ -43,7 +45,8 @@ def _answer(results: Results, name: str, row: pd.Series) -> str:
     )
     if pd.isna(row["due_date"]):
         return said
-    said += f" It is due on {wording.day(row['due_date'])}"
+    is_due = row["due_date"].date() <= results.study.plan.today
+    said += " It is due now" if is_due else f" It is due on {wording.day(row['due_date'])}"
     try:
         outlooks = results.outlook, results.under(results.study.plan.changed(loads=()))
         now, unchanged = (each.assets.set_index("asset").loc[name, "due_date"] for each in outlooks)
@@ -64,7 +67,13 @@ def _answer(results: Results, name: str, row: pd.Series) -> str:
 def _what_if(results: Results, name: str) -> None:
     levers, today = {lever.name: lever for lever in results.forecast.levers}, results.study.plan.today
     with st.container(border=True, horizontal=True, vertical_alignment="bottom"):
-        whom = st.selectbox("What if", [name, ""], format_func=lambda each: each or "Every asset", width=180)
+        whom = st.selectbox(
+            "What if",
+            [name, ""],
+            format_func=lambda each: each or "Every asset",
+            width=180,
+            help="See what other running conditions would do to the dates. You can undo it below.",
+        )
         lever = levers[st.selectbox("runs with", list(levers), format_func=lambda each: levers[each].title, width=180)]
         now, key = lever.now[results.forecast.fleet.places[name]], f"load_{name}_{lever.name}"
         value: float | str
@@ -72,7 +81,9 @@ def _what_if(results: Results, name: str) -> None:
             value = st.selectbox("at", lever.levels, lever.levels.index(now), key=key, width=150)
         else:
             value = st.number_input("at", value=float(f"{now:.3g}"), step=1.0, format="%g", key=key, width=150)
-        start = st.date_input("from", today, today, plan.ANY_DAY["max_value"], width=150)
+        start = st.date_input(
+            "from", today, today, plan.ANY_DAY["max_value"], width=150, help="Until then it runs as it does now."
+        )
         if st.button("Try it", type="primary"):
             session.edit(partial(with_load, asset=whom or None, start=start, name=lever.name, value=value))
             st.rerun()

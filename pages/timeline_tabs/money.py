@@ -21,7 +21,14 @@ def budget(results: Results) -> None:
         return
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.markdown(f"**{show.plain(budget_answer(results.outlook))}**", width="stretch")
-        plan.choice("Show by", study, "budget_period", {"month": "Month", "year": "Year"}, width=140)
+        plan.choice(
+            "Show by",
+            study,
+            "budget_period",
+            {"month": "Month", "year": "Year"},
+            width=140,
+            help="The period of each bar and row.",
+        )
     show.chart(budget_chart(table, study.plan))
     show.table(*budget_view(table, study.plan), rows=13)
     show.download("Download the budget (CSV)", table, study.name, "budget")
@@ -34,7 +41,8 @@ def scenarios(results: Results) -> None:
         st.form("scenario", clear_on_submit=True, border=False),
         st.container(horizontal=True, vertical_alignment="bottom"),
     ):
-        name = st.text_input("Keep this plan as a scenario named", max_chars=100, width=340).strip()
+        why = "A scenario keeps the rule, costs, shutdowns and what-ifs as they are now."
+        name = st.text_input("Keep this plan as a scenario named", max_chars=100, width=340, help=why).strip()
         if st.form_submit_button("Keep", type="primary"):
             session.edit(partial(_keep, name or f"Scenario {len(study.scenarios) + 1}"))
             st.rerun()

@@ -22,6 +22,7 @@ def controls(study: Study, left: DeltaGenerator, middle: DeltaGenerator) -> None
         " ".join(f"{age:.10g}" for age in study.plan.overhauls),
         _with_ages,
         placeholder="Such as 1000 1900 2800",
+        help="Ages from new, with spaces between. Empty the interval to use them.",
         disabled=study.plan.overhaul_interval is not None,
     )
 

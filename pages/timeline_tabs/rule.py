@@ -15,7 +15,10 @@ RULES = {
 def controls(study: Study, left: DeltaGenerator, middle: DeltaGenerator) -> None:
     """The rule, and its threshold or costs."""
     with left:
-        plan.choice("Replace a part", study, "rule", RULES)
+        why = (
+            "A threshold holds every part to one level of risk. The least cost weighs a planned job against a failure."
+        )
+        plan.choice("Replace a part", study, "rule", RULES, help=why)
     with middle.container(horizontal=True):
         if study.plan.rule == "cost":
             plan.two_costs(study)

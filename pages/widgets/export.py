@@ -34,14 +34,25 @@ def settings(study: Study, schedule: pd.DataFrame, assets: pd.DataFrame) -> None
     export, taken = study.export, [*schedule, *assets]
     with opened:
         choices = {
-            "separator": ("Separator", _SEPARATORS),
-            "decimal": ("Decimal mark", _DECIMALS),
-            "date_format": ("Dates", {each: each for each in (*_DATES, export.date_format)}),
+            "separator": ("Separator", _SEPARATORS, "Between columns. Excel in most of Europe expects a semicolon."),
+            "decimal": ("Decimal mark", _DECIMALS, "As your spreadsheet writes a fraction."),
+            "date_format": (
+                "Dates",
+                {each: each for each in (*_DATES, export.date_format)},
+                "As the program that reads the file expects them.",
+            ),
         }
-        for place, (key, (label, names)) in zip(st.columns(3, width=520), choices.items(), strict=True):
+        for place, (key, (label, names, why)) in zip(st.columns(3, width=520), choices.items(), strict=True):
             value, save = getattr(export, key), partial(_save, key)
             session.bound(
-                place.selectbox, label, f"export_{key}", value, save, options=list(names), format_func=names.get
+                place.selectbox,
+                label,
+                f"export_{key}",
+                value,
+                save,
+                options=list(names),
+                format_func=names.get,
+                help=why,
             )
         st.caption("Your own headings, such as ASSETNUM for asset. Each applies in every table that has the column.")
         places = st.columns(3, width=520)

@@ -3,7 +3,7 @@
 import base64
 import html
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -14,9 +14,9 @@ from streamlit.delta_generator import DeltaGenerator
 from engine.core.chances import fine_percent
 from engine.core.diagram import Diagram
 from engine.core.errors import InputError
-from engine.core.panel import Page, Panel, Scene
+from engine.core.panel import Desk, Page, Panel, Scene
 from engine.core.progress import Progress
-from engine.core.report import Columns, Report
+from engine.core.report import Columns, Exhibit, Report
 from engine.core.study import Settings, Study
 from engine.core.tables import Dataset
 from engine.figures.diagram import svg
@@ -92,10 +92,10 @@ class WidgetDesk(WidgetForm):
         st.rerun()
 
 
-def of(page: Page, study: Study, data: Dataset, results: Results | None = None) -> tuple[Panel, ...]:
+def of(page: Page, study: Study, data: Dataset, results: Results | None = None, asset: str = "") -> tuple[Panel, ...]:
     """The panels that a study's method adds to a page."""
     scene = results.scene if results else Scene(data, study.model, dated(study, data).plan, study.seed)
-    return method_of(study).panels(page, scene)
+    return method_of(study).panels(page, replace(scene, asset=asset))
 
 
 def draw(panel: Panel, top: DeltaGenerator | None = None) -> None:
@@ -117,6 +117,22 @@ def sections(panels: Sequence[Panel]) -> None:
         if section.open:
             with section:
                 draw(panel)
+
+
+def exhibits(page: str, results: Results, asset: str = "") -> None:
+    """The method's own tables for one tab of the timeline, as sections. With `asset`, only its rows."""
+    for own in results.outlook.exhibits:
+        if own.page == page:
+            sections([Panel(own.title, partial(_exhibit, own, results, asset), leads=bool(asset))])
+
+
+def _exhibit(own: Exhibit, results: Results, asset: str, _: Desk) -> None:
+    whole = own.table()
+    rows = whole[whole[own.pick] == asset] if asset else whole
+    if len(rows):
+        show.exhibit(replace(own, table=lambda: rows, pick=""), results)
+    else:
+        st.caption("There are no dates for this asset until its use per day is known.")
 
 
 def among(views: Mapping[str, Callable[[], None]], panels: Sequence[Panel]) -> dict[str, Callable[[], None]]:

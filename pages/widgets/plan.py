@@ -73,7 +73,16 @@ def lead_time(study: Study) -> None:
 
 def horizon(study: Study) -> None:
     """How far the plan looks."""
-    setting(st.number_input, "Plan ahead (days)", study, "horizon_days", min_value=1, max_value=18300, step=30)
+    setting(
+        st.number_input,
+        "Plan ahead (days)",
+        study,
+        "horizon_days",
+        min_value=1,
+        max_value=18300,
+        step=30,
+        help="Jobs, failures, costs and orders are counted over this many days.",
+    )
 
 
 def usage(study: Study, **options: Any) -> None:
@@ -84,7 +93,15 @@ def usage(study: Study, **options: Any) -> None:
 
 def currency(study: Study) -> None:
     """The label on every amount."""
-    setting(st.text_input, "Currency", study, "currency", max_chars=8, placeholder="Such as € or USD")
+    setting(
+        st.text_input,
+        "Currency",
+        study,
+        "currency",
+        max_chars=8,
+        placeholder="Such as € or USD",
+        help="Only a label: no amount is converted.",
+    )
 
 
 def whole(label: str, study: Study, key: str, least: int, help: str | None = None, **options: Any) -> None:

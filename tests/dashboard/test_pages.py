@@ -24,11 +24,13 @@ class Tab:
         self.app.query_params["study"] = study_id
         self.settle()
 
-    page = showing = None
+    page = showing = opened = None
 
     def settle(self):
         if self.showing:
             self.app.session_state[f"{self.page}_{self.id}"] = self.showing
+        if self.opened:
+            self.app.session_state[f"section_{self.id}_{self.opened}"] = True
         self.app.run()
         while self.app.get("progress"):
             self.app.run()
@@ -42,6 +44,10 @@ class Tab:
 
     def tab(self, title):
         self.showing = title
+        return self.settle()
+
+    def open(self, section):
+        self.opened = section
         return self.settle()
 
     def widget(self, kind, label):

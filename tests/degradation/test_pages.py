@@ -20,9 +20,12 @@ def test_from_an_upload_to_a_what_if():
 
     tab.go("fit").press("Fit the model")
     assert "B has about" in said()
-    tab.go("timeline").tab("Next readings").set("number_input", "Accepted chance", 1.0)
+    tab.go("timeline").tab("Inspect next").set("number_input", "Accepted chance", 1.0)
     assert ("unseen under 1%, read B by" in said(), tab.study.plan.unseen_risk) == (True, 0.01)
-    tab.tab("Wear limit").set("number_input", "the limit were", 7.0)
+    tab.tab("One asset").set("selectbox", "Asset", "A")
+    assert "A has about" in said()
+    assert "B has about" in tab.set("selectbox", "Asset", "B").text("markdown")
+    tab.open("What if the wear limit were different?").set("number_input", "the limit were", 7.0)
     assert "less to run" in said()
     assert tab.press("Plan with this limit").study.plan.loads[0].values == {"limit": 7}
     assert not tab.press("Go back to the study").study.plan.loads

@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.core import wording
 from engine.core.errors import InputError
+from engine.core.estimators import ask_estimator, in_a_name, place_for_parameters
 from engine.core.form import Form
 from engine.core.stress_form import ask_stresses
 from engine.core.tables import Dataset, Table
@@ -17,18 +18,14 @@ from engine.methods.degradation.lives import read_lives
 from engine.methods.degradation.settings import DegradationSettings, share_of_start
 from engine.methods.degradation.tables import signal
 
-_ROUTES = {
-    "bayes": "Bayesian (recommended)",
-    "nuts": "Bayesian by NUTS (slower)",
-    "paper": "The paper's route",
-    "mle": "Maximum likelihood, all parts alike",
-    "given": "Known parameters",
-}
 _PROCESSES = {"gamma": "Steady wear (gamma process)", "wiener": "A noisy signal (Wiener process)"}
 _SHAPES = {"curved": "May speed up or slow down", "straight": "Straight", "crack": "As a crack grows"}
 _HELP = {
     "alpha": "The mean wear by age t is alpha × t^c / beta.",
     "drift": "The mean wear by age t is drift × t^c.",
+    "beta": "The mean wear by age t is alpha × t^c / beta. The larger both are, the more evenly wear runs.",
+    "c": "1 is a steady pace. Above 1 wear speeds up with age, and below 1 it slows down.",
+    "diffusion": "How far the signal wanders about its trend.",
     "spread": "How much parts differ in pace: 0.2 is about 20% either way.",
     "noise": "The standard deviation of a reading's error.",
 }
@@ -44,7 +41,7 @@ def label(settings: DegradationSettings) -> str:
         "as a crack" if settings.crack else shape,
         *[f"with {wording.listing(terms)}"] * bool(terms),
     ]
-    said += {"nuts": ["NUTS"], "mle": ["maximum likelihood"], "given": ["known parameters"]}.get(settings.estimator, [])
+    said += in_a_name(settings.estimator)
     if not is_given and (rest := [name for name in fixed if name != "c" or shape == "curved" or settings.crack]):
         said.append(f"{wording.listing(rest)} fixed")
     return ", ".join(said + ["the paper's route"] * settings.by_paper)
@@ -57,8 +54,9 @@ def ask_limit(form: Form, key: str, title: str, limit: float | str, data: Datase
     why = f"The {name} at which a part is worn out. Assets with a limit of their own keep it."
     shown = limit if not isinstance(limit, str) else None if share is None else 100 * share
     number = left.number(key, title, shown, why)
-    kinds = {"value": "As it is read", "share": "Per cent of the value when new"}
-    kind = right.choice(f"{key}_kind", "Given", kinds, "value" if share is None else "share")
+    kinds = {"value": "A reading", "share": "Per cent of the value when new"}
+    why = "Either the reading itself, such as 6 mm, or the share of the new value that is left, such as 70%."
+    kind = right.choice(f"{key}_kind", "The limit is", kinds, "value" if share is None else "share", why)
     if kind == "share" and number is not None and number < 0:
         raise InputError(
             "A percentage cannot be below zero. Give the share of the new value that is left at the limit."
@@ -96,10 +94,10 @@ def edit(form: Form, settings: DegradationSettings, data: Dataset) -> Degradatio
     """Ask for every setting, the usual ones first."""
     ends, table = ask_ends(form, settings, data), main_table(data)
     cells = form.columns(4)
-    routes = {key: title for key, title in _ROUTES.items() if key != "paper" or "tests" in data.tables}
-    why = "Only the Bayesian model learns each part's own pace and carries all the doubt into the dates."
-    now = "given" if table is None else "paper" if settings.by_paper else settings.estimator
-    route = cells[2].choice("route", "How to estimate", routes if table else {"given": routes["given"]}, now, why)
+    own = {"paper": "The paper's route"} if "tests" in data.tables else {}
+    why = "Maximum likelihood also takes all parts to wear alike."
+    why += " The paper's route is there to reproduce Limon and Yadav." * bool(own)
+    route = ask_estimator(cells[3], "paper" if settings.by_paper else settings.estimator, table is not None, own, why)
     process, shape = "gamma", "curved"
     if route != "paper":
         why = "Choose the noisy signal if readings often go the wrong way. The comparison page tries both."
@@ -111,7 +109,7 @@ def edit(form: Form, settings: DegradationSettings, data: Dataset) -> Degradatio
     offered = {name: name for each in (table, assets) if each for name in each.others}
     why = "Further columns, such as a test's temperature or a line's medium."
     known = [name for name in settings.stresses if any(each.find(name) for each in (table, assets) if each)]
-    named = cells[3].choices("stresses", "Conditions that change wear", offered | {n: n for n in known}, known, why)
+    named = cells[2].choices("stresses", "Conditions that change wear", offered | {n: n for n in known}, known, why)
     source = table if table and any(table.find(name) for name in named) else assets
     stresses, interactions = ask_stresses(form, named, settings, data, source)
     draft = ends.changed(
@@ -125,11 +123,7 @@ def edit(form: Form, settings: DegradationSettings, data: Dataset) -> Degradatio
         parameters={},
     )
     if route != "paper":
-        place = (
-            form
-            if route == "given"
-            else form.section("Hold parameters fixed", opened=bool(set(settings.parameters) - {"c"}))
-        )
+        place = place_for_parameters(form, route, bool(set(settings.parameters) - {"c"}))
         draft = draft.changed(parameters=_parameters(place, draft, settings, data, shape == "straight"))
     check_limit(draft, data)
     return draft
@@ -144,8 +138,9 @@ def _shapes(table: Table, data: Dataset) -> dict[str, str]:
 def _families(form: Form, settings: DegradationSettings) -> dict[str, str]:
     options = {"": "The best by Anderson-Darling"} | {name: wording.capital(name) for name in paper.FAMILIES}
     before: dict[Any, str] = dict(settings.families.items())
+    why = "The curve that describes how this differs between the test units. Leave it to take the best fit."
     picked = {
-        name: cell.choice(f"family:{name}", f"Prior of {name}", options, before.get(name, ""))
+        name: cell.choice(f"family:{name}", f"Prior of {name}", options, before.get(name, ""), why)
         for name, cell in zip(paper.NAMES, form.columns(3), strict=True)
     }
     return {name: family for name, family in picked.items() if family}
@@ -164,7 +159,13 @@ def _parameters(
     stated = {name: value for name, value in before.parameters.items() if (name, value) != ("c", 1)}
     cells, empty = form.columns(4), "" if draft.estimator == "given" else "Estimated"
     values = {
-        name: cells[index % 4].number(f"fixed:{name}", name, stated.get(name), _HELP.get(name, ""), empty)
+        name: cells[index % 4].number(
+            f"fixed:{name}",
+            name,
+            stated.get(name),
+            _HELP.get(name, "What one more unit of it adds to the logarithm of the wear."),
+            empty,
+        )
         for index, name in enumerate(names)
     }
     return {name: value for name, value in values.items() if value is not None} | ({"c": 1.0} if straight else {})
@@ -176,11 +177,11 @@ def rivals(form: Form, settings: DegradationSettings, data: Dataset) -> list[Deg
         raise InputError("Models are compared on readings, and this study has none. Add them on the data page.")
     check_limit(settings, data)
     left, right = form.columns(2)
-    processes = left.choices("processes", "Kinds of wear to try", _PROCESSES, list(_PROCESSES))
+    why = "Steady wear only goes one way. A noisy signal drifts, and may go back for a while."
+    processes = left.choices("processes", "Kinds of wear to try", _PROCESSES, list(_PROCESSES), why)
     offered = _shapes(table, data)
     usual = [key for key in offered if key != "crack" or isinstance(settings.start, str) or settings.start > 0]
-    shapes = right.choices("shapes", "Paces to try", offered, usual)
-    form.text("Each model sees the first half of every part's readings, and is scored on the later ones.")
+    shapes = right.choices("shapes", "Paces to try", offered, usual, "Whether wear keeps its pace as a part ages.")
     return [
         settings.changed(
             estimator="bayes",

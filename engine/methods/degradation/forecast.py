@@ -8,6 +8,7 @@ import numpy as np
 from scipy import stats
 
 from engine.core import wording
+from engine.core.beyond import extrapolation, is_untested
 from engine.core.fit import Fit
 from engine.core.forecast import Forecast
 from engine.core.notes import Note
@@ -115,21 +116,13 @@ def _worn_and_allowed(state: State) -> tuple[float, float]:
 def _stretched(state: State) -> Iterator[Note]:
     if state.fit.diagnostics.route == "given":
         return
-    beyond = []
+    caveat = ""
+    if not state.fit.has_uncertainty or state.settings.by_paper:
+        caveat = "The error of that can be large, and this estimator leaves it out."
     for factor in state.evidence.design.factors:
         if factor.tested:
-            values, (low, high) = np.r_[factor.use, state.service.conditions[factor.name]], factor.tested
-            if len(outside := values[(values < low) | (values > high)]):
-                beyond.append(
-                    f"{factor.name} {factor.said(outside[0])} (recorded: {wording.number(low, 4)} to "
-                    f"{factor.said(high)})"
-                )
-    if beyond:
-        carried = "Its ranges allow for the error of that, but not for a wrong law."
-        if not state.fit.has_uncertainty or state.settings.by_paper:
-            carried = "The error of that can be large, and this estimator leaves it out."
-        text = f"The forecast is for {wording.listing(beyond)}, outside the records. {carried}"
-        yield Note("extrapolation", "warning", text)
+            assets = state.service.fleet.names[is_untested(factor, state.service.conditions[factor.name])]
+            yield from extrapolation(factor, assets, caveat=caveat)
     worn, allowed = _worn_and_allowed(state)
     if allowed > _FAR_AHEAD * worn:
         text = (
@@ -179,5 +172,5 @@ def _assumed(state: State) -> Iterator[Note]:
         text += " That is far from any reading: check that the ages are the parts' own, not their machines'." * is_far
         yield Note("start_assumed", "warning" if matters or is_far or not state.evidence.lives else "info", text)
     if limits.tried(plan):
-        text = 'This plan is a what-if with another limit. Undo it under "Wear limit" on the timeline.'
+        text = 'This plan is a what-if with another limit. Undo it under "One asset" on the timeline.'
         yield Note("limit_tried", "warning", text)

@@ -25,6 +25,9 @@ class DegradationMethod(Method[DegradationSettings]):
     settings = DegradationSettings
     tables: tuple[TableSpec, ...] = (READINGS, TESTS, WATCHED, HISTORY)
     compared_by: Columns = {"c": ("Curvature", "thousandths")}  # noqa: RUF012
+    own_score = (
+        "Each model sees the first half of every part's readings, and is scored on how well it forecasts the rest."
+    )
     unfitted = frozenset({"limit"})
 
     evidence = staticmethod(learned_from)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from engine.core import wording
 from engine.core.errors import InputError
+from engine.core.headlines import aside
 from engine.core.panel import Desk, Page, Panel, Scene
 from engine.core.plan import Load, Plan
 from engine.core.report import Axis, Chart, Report, Series
@@ -26,18 +27,20 @@ def panels(page: Page, scene: WearScene) -> tuple[Panel, ...]:
     """Paths and the limit on the data page; a part's own forecast after the fit; decisions on the timeline."""
     if page == "data":
         return (Panel("The paths and the limit", partial(_paths, scene), leads=True),) * bool(main_table(scene.data))
-    if scene.fit is None or page not in ("fit", "timeline"):
+    if scene.fit is None or page not in ("fit", "timeline", "asset"):
         return ()
     state = state_of(scene.fit, scene.data, scene.settings, scene.plan)
     if page == "timeline":
+        return (Panel("Inspect next", partial(_next_readings, state, scene.plan)),)
+    if page == "asset":
+        is_tried = bool(limits.tried(scene.plan))
         return (
-            Panel("Wear path", partial(_one_part, state)),
-            Panel("Next readings", partial(_next_readings, state, scene.plan)),
-            Panel("Wear limit", partial(_what_if, state, scene.plan)),
+            Panel("Its wear path", partial(_one_part, state, scene.asset), leads=True),
+            Panel("What if the wear limit were different?", partial(_what_if, state, scene.plan), leads=is_tried),
         )
     steps = [Panel("The paper's route, step by step", partial(_route, state))] * scene.settings.by_paper
     has_fleet = "readings" in scene.data.tables or "assets" in scene.data.tables
-    return *steps, *[Panel("One part's own forecast", partial(_one_part, state), leads=True)] * has_fleet
+    return *steps, *[Panel("One part's own forecast", partial(_one_part, state, ""), leads=True)] * has_fleet
 
 
 def _paths(scene: WearScene, desk: Desk) -> None:
@@ -85,20 +88,19 @@ def _offer(desk: Desk, name: str, scene: WearScene, found: tuple[Jump, ...]) -> 
         desk.set_table(name, replaced=[*(() if isinstance(before, bool) else before), *picked])
 
 
-def _one_part(state: State, desk: Desk) -> None:
-    fleet, unit = state.service.fleet, state.data.unit
-    names = fleet.names[np.argsort(state.soonest, kind="stable")]
-    cells = desk.columns(3)
-    place = fleet.places[cells[0].choice("part", "Asset, the soonest first", {name: name for name in names}, names[0])]
-    view = cells[1].choice(
-        "view", "Show", {"forecast": "Its forecast", "learning": "How each reading moved it"}, "forecast"
-    )
+def _one_part(state: State, asset: str, desk: Desk) -> None:
+    """The named asset's forecast; with no name, the user picks one."""
+    fleet, unit, cells = state.service.fleet, state.data.unit, iter(desk.columns(3))
+    if not asset:
+        names = fleet.names[np.argsort(state.soonest, kind="stable")]
+        why = "The first in the list is the soonest to reach the limit."
+        asset = next(cells).choice("part", "Asset", {name: name for name in names}, names[0], why)
+    views = {"forecast": "Its forecast", "learning": "How each reading moved it"}
+    why = "The second shows how the life left changed as the readings came in."
+    place, view = fleet.places[asset], next(cells).choice("view", "Show", views, "forecast", why)
     (low, middle, high), pictures = charts.part_charts(state, place)
     name, life = fleet.names[place], state.service.present[place]
-    answer = (
-        f"{name} has about {wording.number(middle)} {unit} left (90% range {wording.number(low)} to "
-        f"{wording.number(high)})."
-    )
+    answer = f"{name} has about {wording.number(middle)} {unit} left{aside(low, high)}."
     if not middle:
         answer = f"{name} is past its limit, or as good as certain to be. It is due now."
     elif (crossed := 1 - averaged(state.current).reliability(0.0, np.array([place]))[0]) > 0.01:
@@ -129,7 +131,7 @@ def _what_if(state: State, plan: Plan, desk: Desk) -> None:
     own, options = limits.own_limits(state.data), {name: name for name in sorted(fleet.names)}
     if set(options) - set(own):
         options = {"": "Every asset" + " with no limit of its own" * bool(own), **options}
-    whom = left.choice("whom", "What if, for", options, "") or None
+    whom = left.choice("whom", "What if, for", options, "", "Whose limit to change.") or None
     usual = state.limits_under(plan.changed(loads=()))[0][fleet.places[whom]] if whom else state.settings.limit
     limit = controls.ask_limit(
         right, f"limit {whom} {plan.loads}", "the limit were", tried.get(whom, usual), state.data

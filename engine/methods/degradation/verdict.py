@@ -1,12 +1,15 @@
 """What the readings hold and what the fit says, in plain words."""
 
 import contextlib
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from engine.core import wording
 from engine.core.errors import InputError
 from engine.core.fit import Estimate, Fit, named
+from engine.core.headlines import aside, life_headline
 from engine.core.report import Headline, Report
 from engine.core.tables import Dataset
 from engine.inference.summaries import from_draws
@@ -57,7 +60,12 @@ def explain(state: State) -> Report:
     if state.settings.crack:
         pattern, sentence = "As a crack", "Wear is taken to run faster the further it has gone."
     figures = [
-        Headline("Pace of wear", pattern, f"Curvature {wording.number(c.estimate)}", "A curvature of 1 is straight.")
+        Headline(
+            "Pace of wear",
+            pattern,
+            f"Curvature {wording.number(c.estimate)}",
+            "A curvature of 1 is a steady pace. Above 1 wear speeds up, and below 1 it slows down.",
+        )
     ]
     points = []
     if np.isfinite(spread.estimate):
@@ -77,12 +85,10 @@ def explain(state: State) -> Report:
     except InputError as error:
         return Report(sentence, tuple(figures), (*points, *error.problems, *_effects(fit, state)))
     points += [note.text for note in (*conflict(state), *speeding_up(state))]
-    limit = f"limit {wording.number(state.limits[1], 4)}"
-    figures += [
-        Headline("One new part in ten is worn out by", f"{wording.number(b10)} {unit}", limit),
-        Headline("Half are worn out by", f"{wording.number(b50)} {unit}", limit),
-    ]
-    answer = f"{sentence} Half of new parts reach the limit by {wording.number(b50)} {unit}{design.use_in_words}."
+    limit, where = f"At the limit of {wording.number(state.limits[1], 4)}", design.use_in_words
+    lives = Estimate("b10", "", b10), Estimate("b50", "", b50)
+    figures += [replace(life_headline(row, unit, "are worn out", where), detail=limit) for row in lives]
+    answer = f"{sentence} One new part in ten reaches the limit by {wording.number(b10)} {unit}{where}."
     return Report(answer, tuple(figures), (*points, *_effects(fit, state)), charts)
 
 
@@ -109,8 +115,6 @@ def _effects(fit: Fit, state: State) -> list[str]:
         for term, (step, change) in changes.items():
             row = fit.estimate(term)
             middle, *ends = np.exp(np.clip(step * np.array([row.estimate, row.low, row.high]), -200, 200))
-            within = f" (90% range {wording.number(min(ends), 2)} to {wording.number(max(ends), 2)})"
-            said.append(
-                f"{change} multiplies the wear by {wording.number(middle, 2)}{within * bool(np.isfinite(row.low))}."
-            )
+            within = aside(min(ends), max(ends), partial(wording.number, digits=2))
+            said.append(f"{change} multiplies the wear by {wording.number(middle, 2)}{within}.")
     return said

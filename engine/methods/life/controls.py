@@ -9,6 +9,7 @@ import pandas as pd
 
 from engine.core import wording
 from engine.core.errors import InputError
+from engine.core.estimators import ask_estimator, in_a_name, place_for_parameters
 from engine.core.form import Form
 from engine.core.stress_form import ask_stresses
 from engine.core.stresses import Stress, build_design
@@ -18,12 +19,6 @@ from engine.methods.life.lives import Lives
 from engine.methods.life.settings import EngineersPrior, LifeSettings
 
 _DISTRIBUTIONS = {name: family.title for name, family in FAMILIES.items()}
-_ESTIMATORS = {
-    "bayes": "Bayesian (recommended)",
-    "nuts": "Bayesian by NUTS (slower)",
-    "mle": "Maximum likelihood",
-    "given": "Known parameters",
-}
 _EXPOSURES = {"cumulative": "Cumulative exposure (recommended)", "paper": "The paper's formula"}
 _PRIORS = {"default": "None: let the records decide", "engineer": "An engineer's ranges", "paper": "The paper's priors"}
 _PARAMETER_HELP = {
@@ -41,9 +36,7 @@ def label(settings: LifeSettings) -> str:
     terms = [name + laws.get(stress.law, "") for name, stress in settings.stresses.items()]
     terms += [f"{first} × {second}" for first, second in settings.interactions]
     text = FAMILIES[settings.distribution].title + (f" with {wording.listing(terms)}" if terms else "")
-    extras = {"nuts": ["NUTS"], "mle": ["maximum likelihood"], "given": ["known parameters"]}.get(
-        settings.estimator, []
-    )
+    extras = in_a_name(settings.estimator)
     if settings.estimator != "given" and settings.parameters:
         extras.append(f"{wording.listing(settings.parameters)} fixed")
     if settings.estimator in ("bayes", "nuts") and settings.priors != "default":
@@ -71,13 +64,7 @@ def edit(form: Form, settings: LifeSettings, data: Dataset) -> LifeSettings:
         "Further columns of your records, such as pressure, temperature or medium.",
     )
     can_learn = "lives" in data.tables or ("history" in data.tables and not data.obstacle)
-    estimator = right.choice(
-        "estimator",
-        "How to estimate",
-        _ESTIMATORS if can_learn else {"given": _ESTIMATORS["given"]},
-        settings.estimator if can_learn else "given",
-        "Only the Bayesian estimators carry the doubt of thin data into the schedule and the stock.",
-    )
+    estimator = ask_estimator(right, settings.estimator, can_learn)
     stresses, interactions = ask_stresses(form, named, settings, data, table)
     draft = settings.changed(
         distribution=distribution, estimator=estimator, stresses=stresses, interactions=interactions
@@ -90,8 +77,7 @@ def edit(form: Form, settings: LifeSettings, data: Dataset) -> LifeSettings:
     if estimator in ("bayes", "nuts"):
         known = form.section("What you already know", opened=settings.priors != "default")
         draft = draft.changed(priors=_priors(known, settings, data.unit))
-    if estimator != "given":
-        form = form.section("Hold parameters fixed", opened=bool(settings.parameters))
+    form = place_for_parameters(form, estimator, bool(settings.parameters))
     return draft.changed(parameters=_parameters(form, draft, data))
 
 
@@ -145,7 +131,9 @@ def _parameters(form: Form, draft: LifeSettings, data: Dataset) -> dict[str, flo
             f"fixed:{draft.distribution}:{name}",
             title,
             draft.parameters.get(name),
-            _PARAMETER_HELP.get(name, ""),
+            _PARAMETER_HELP.get(
+                name, "What one more unit of it adds to life, or to the logarithm of life. Below 0 shortens it."
+            ),
             empty,
         )
         for index, (name, title) in enumerate(titles.items())
@@ -160,7 +148,8 @@ def rivals(form: Form, settings: LifeSettings, data: Dataset) -> list[LifeSettin
         raise InputError("Models are compared on failure records, and this study has none. Add them on the data page.")
     known = _usable_columns(table, data.tables.get("assets")) | settings.stresses
     left, right = form.columns(2)
-    distributions = left.choices("distributions", "Distributions to try", _DISTRIBUTIONS, list(_DISTRIBUTIONS))
+    why = "Each is another pattern of failures over age. Leave them all in, unless you know that one cannot apply."
+    distributions = left.choices("distributions", "Distributions to try", _DISTRIBUTIONS, list(_DISTRIBUTIONS), why)
     why = "Each distribution is tried with all of these, with each one left out, and with none."
     first = list(dict.fromkeys([*settings.stresses, *known]))[: max(3, len(settings.stresses))]
     tried = right.choices("conditions", "Conditions to try", {name: name for name in known}, first, why)

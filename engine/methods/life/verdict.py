@@ -7,6 +7,7 @@ import numpy as np
 from engine.core import wording
 from engine.core.arrays import Floats
 from engine.core.fit import Estimate, Fit
+from engine.core.headlines import SHAPE_HELP, aside, life_headline
 from engine.core.report import Headline, Report
 from engine.core.stresses import Design, Factor
 from engine.core.tables import Dataset
@@ -73,11 +74,10 @@ def explain(fit: Fit, fitted: Fitted) -> Report:
         life = f"With 95% confidence, nine in ten last at least {wording.number(b10.low)} {unit}{design.use_in_words}."
     else:
         life = f"One in ten fails by {wording.number(b10.estimate)} {unit}{design.use_in_words}"
-        life += f" (90% range: {_range(b10)})." if _range(b10) else "."
+        life += f"{aside(b10.low, b10.high)}."
     headlines = [
-        Headline("Failure pattern", pattern, _shape(fit, fitted)),
-        _life_headline("B10 life: 10% have failed", b10, unit),
-        _life_headline("Median life: half have failed", fit.estimate("b50"), unit),
+        Headline("Failure pattern", pattern, _shape(fit, fitted), SHAPE_HELP * (fitted.family.title == "Weibull")),
+        *(life_headline(fit.estimate(name), unit, where=design.use_in_words) for name in ("b10", "b50")),
     ]
     points = [point for factor in design.factors for point in _effects(fit, fitted, factor)]
     points += _interactions(fit, design)
@@ -88,12 +88,6 @@ def explain(fit: Fit, fitted: Fitted) -> Report:
 
 def _range(row: Estimate) -> str:
     return f"{wording.number(row.low)} to {wording.number(row.high)}" if np.isfinite(row.high) else ""
-
-
-def _life_headline(label: str, row: Estimate, unit: str) -> Headline:
-    if np.isnan(row.estimate):
-        return Headline(label, f"over {wording.number(row.low)} {unit}", "95% lower bound")
-    return Headline(label, f"{wording.number(row.estimate)} {unit}", _range(row) and f"90% range {_range(row)}")
 
 
 def _shape(fit: Fit, fitted: Fitted) -> str:
@@ -156,7 +150,7 @@ def _change(shift: float, ends: Floats, fitted: Fitted) -> str:
         return f"has no clear effect: it may shorten life by {size(ends[0])} or lengthen it by {size(ends[1])}"
     said = f"{'lengthens' if shift > 0 else 'shortens'} life by {size(shift)}"
     near, far = sorted(ends, key=abs)
-    return said if np.isnan(near) or near == far else f"{said} (90% range: {size(near)} to {size(far)})"
+    return said + aside(near, far, size)
 
 
 def _interactions(fit: Fit, design: Design) -> Iterator[str]:

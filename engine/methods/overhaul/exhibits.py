@@ -84,7 +84,7 @@ def _report(name: str, mix: Mix, life: Life, unit: str, table: pd.DataFrame) -> 
     answer = (
         f"{name} should have about {first['rejected']:,.0f} of {size:,.0f} parts rejected at "
         f"{wording.number(ages[0], 4)} "
-        f"{unit} (90% range: {first['rejected_p05']:,.0f} to {first['rejected_p95']:,.0f}). "
+        f"{unit} (90% range {first['rejected_p05']:,.0f} to {first['rejected_p95']:,.0f}). "
     )
     if table["new_set"].any():
         answer += f"At {wording.number(ages[table['new_set'].argmax()], 4)} {unit}, a whole new set is the better buy."

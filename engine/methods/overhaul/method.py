@@ -8,8 +8,10 @@ import numpy as np
 from engine.core import wording
 from engine.core.assets import ASSETS
 from engine.core.errors import InputError
-from engine.core.fit import Estimate, Fit
+from engine.core.estimators import ask_estimator, place_for_parameters, titles
+from engine.core.fit import Fit
 from engine.core.form import Form
+from engine.core.headlines import SHAPE_HELP, aside, life_headline
 from engine.core.method import Method
 from engine.core.report import Axis, Chart, Columns, Headline, Report, Series
 from engine.core.tables import Dataset, TableSpec
@@ -18,13 +20,12 @@ from engine.methods.overhaul import backtest, fitting, forecast
 from engine.methods.overhaul.records import FITTED, OVERHAULS, assemblies
 from engine.methods.overhaul.settings import OverhaulSettings
 
-_ESTIMATORS = {
+_PAPER = {"times_lsm": "Okoh et al., least squares", "times_mle": "Okoh et al., maximum likelihood"}
+_PAPER_HELP = "The two from Okoh et al. are there to reproduce that paper: they ignore the counts."
+_MODEL_NAMES = titles(_PAPER) | {
     "bayes": "Bayesian, on the counts",
     "nuts": "Bayesian by NUTS, on the counts",
     "mle": "Maximum likelihood, on the counts",
-    "times_lsm": "Okoh et al., least squares",
-    "times_mle": "Okoh et al., maximum likelihood",
-    "given": "Known parameters",
 }
 _NOT_FOR_ASSEMBLIES = ("failure_cost", "threshold")
 _ASSEMBLIES = replace(
@@ -81,28 +82,23 @@ class OverhaulMethod(Method[OverhaulSettings]):
             settings.parameters and settings.estimator != "given"
         )
         extras += ["with forgetting"] * (settings.estimator.startswith("times") and settings.forgetting != 1)
-        return ", ".join([_ESTIMATORS[settings.estimator], *extras])
+        return ", ".join([_MODEL_NAMES[settings.estimator], *extras])
 
     def edit(self, form: Form, settings: OverhaulSettings, data: Dataset) -> OverhaulSettings:
         left, middle, right = form.columns(3)
-        options = _ESTIMATORS if "overhauls" in data.tables else {"given": _ESTIMATORS["given"]}
-        why = "The two from Okoh et al. are there to reproduce that paper: they ignore the counts."
-        draft = {"estimator": left.choice("estimator", "How to estimate", options, settings.estimator, why)}
-        fitted = middle.number(
-            "fitted", "Parts in an assembly", settings.fitted or None, "Where the tables do not say."
-        )
+        estimator = ask_estimator(middle, settings.estimator, "overhauls" in data.tables, _PAPER, _PAPER_HELP)
+        why = "How many of these parts one assembly holds. Needed only where the tables do not say."
+        fitted = left.number("fitted", "Parts in an assembly", settings.fitted or None, why, "From the tables")
         if fitted is not None and (fitted < 1 or fitted % 1):
             raise InputError("The parts in an assembly must be a whole number, 1 or more.")
-        if draft["estimator"].startswith("times"):
+        if estimator.startswith("times"):
             why = "What each overhaul counts for beside the next: 1 weighs all alike, and 0.5 favours the latest."
             factor = settings.forgetting if isinstance(settings.forgetting, float) else None
             forgetting = right.number("forgetting", "Forgetting factor", factor, why, "As in the study")
             return settings.changed(
-                **draft, fitted=fitted or 0, forgetting=forgetting or settings.forgetting, parameters={}
+                estimator=estimator, fitted=fitted or 0, forgetting=forgetting or settings.forgetting, parameters={}
             )
-        if draft["estimator"] != "given":
-            form = form.section("Hold parameters fixed", opened=bool(settings.parameters))
-        left, right = form.columns(2)
+        left, right = place_for_parameters(form, estimator, bool(settings.parameters)).columns(2)
         scale = left.number(
             "scale", f"Scale ({data.unit})", settings.parameters.get("scale"), "By this age, 63% are rejected."
         )
@@ -110,15 +106,15 @@ class OverhaulMethod(Method[OverhaulSettings]):
             "shape", "Shape", settings.parameters.get("shape"), "1 is random damage; 2 to 4 is ordinary wear."
         )
         stated = {name: value for name, value in (("scale", scale), ("shape", shape)) if value is not None}
-        return settings.changed(**draft, fitted=fitted or 0, parameters=stated)
+        return settings.changed(estimator=estimator, fitted=fitted or 0, parameters=stated)
 
     def rivals(self, form: Form, settings: OverhaulSettings, data: Dataset) -> list[OverhaulSettings]:
         if "overhauls" not in data.tables:
             raise InputError(
                 "Estimators are compared on overhaul records, and this study has none. Add them on the data page."
             )
-        offered = {name: _ESTIMATORS[name] for name in ("bayes", "mle", "times_lsm", "times_mle")}
-        tried = form.choices("estimators", "Estimators to try", offered, list(offered))
+        offered = {name: titles(_PAPER)[name] for name in ("bayes", "mle", "times_lsm", "times_mle")}
+        tried = form.choices("estimators", "Estimators to try", offered, list(offered), _PAPER_HELP)
         return [settings.changed(estimator=name, parameters={}) for name in tried]
 
     def explain(self, fit: Fit, data: Dataset, settings: OverhaulSettings) -> Report:
@@ -130,19 +126,15 @@ class OverhaulMethod(Method[OverhaulSettings]):
         else:
             pattern, wear = "No wear-out", "Older parts are rejected no more often than new ones."
 
-        def ranged(row: Estimate) -> str:
-            return f"90% range {wording.number(row.low)} to {wording.number(row.high)}" if np.isfinite(row.high) else ""
-
-        life = f"Half of new parts reach the point of rejection by {wording.number(b50.estimate)} {data.unit}."
+        life = f"One in ten would be rejected by {wording.number(b10.estimate)} {data.unit}{aside(b10.low, b10.high)}."
         if any(note.code == "no_failures" for note in fit.notes):
             wear = "No part has been rejected yet."
             life = f"Half of new parts probably last over {wording.number(b50.low)} {data.unit}."
         return Report(
             f"{wear} {life}",
             (
-                Headline("Rejection pattern", pattern, f"Weibull shape {wording.number(shape.estimate)}"),
-                Headline("B10 life: 10% would be rejected", f"{wording.number(b10.estimate)} {data.unit}", ranged(b10)),
-                Headline("Median life: half would be", f"{wording.number(b50.estimate)} {data.unit}", ranged(b50)),
+                Headline("Rejection pattern", pattern, f"Weibull shape {wording.number(shape.estimate)}", SHAPE_HELP),
+                *(life_headline(row, data.unit, "would be rejected") for row in (b10, b50)),
             ),
             charts=self.contrast({"The model": fit}, data, settings),
         )

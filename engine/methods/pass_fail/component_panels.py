@@ -28,7 +28,15 @@ def pick(desk: Desk, analysis: Analysis) -> int:
     if len(names) == 1:
         return 0
     options = {name: name for name in names}
-    return names.index(desk.choice("component", "Component", options, names[verdict.weakest(analysis)]))
+    return names.index(
+        desk.choice(
+            "component",
+            "Component",
+            options,
+            names[verdict.weakest(analysis)],
+            "At first, the one with the lowest limit.",
+        )
+    )
 
 
 def components(analysis: Analysis, desk: Desk) -> None:
@@ -70,7 +78,9 @@ def more_trials(analysis: Analysis, desk: Desk) -> None:
     left, middle, _ = desk.columns(3)
     lowest = analysis.on_limits.reliability[verdict.weakest(analysis), 0]
     usual = analysis.settings.target or next((each for each in _TARGETS if each > lowest), _TARGETS[-1])
-    target = percentage(left, "target", "Reliability to show", usual)
+    target = percentage(
+        left, "target", "Reliability to show", usual, "The share of demands that you must show it to meet."
+    )
     if target is None or not 0 < target < 1:
         raise InputError("Give a reliability above 0 and below 100%.")
     unit, table = pick(middle, analysis), trials_needed(analysis, target)

@@ -78,12 +78,26 @@ def _numbers(form: Form, known: str, now: str, settings: PassFailSettings, data:
     match known:
         case "level":
             levels = {level: PRIORS[level] for level in LEVELS[:4]}
-            return {"prior": left.choice("level", "Its reliability is", levels, now if now in levels else "medium")}
+            why = "Your impression before any trial. A few trials outweigh it."
+            return {
+                "prior": left.choice("level", "Its reliability is", levels, now if now in levels else "medium", why)
+            }
         case "floor":
             stated = (*settings.floor, None, None)
-            low = percentage(left, "floor", "Its reliability is at least", stated[0])
+            low = percentage(
+                left,
+                "floor",
+                "Its reliability is at least",
+                stated[0],
+                "The share of demands that you are sure it meets.",
+            )
             high = percentage(
-                right, "floor_high", "or that floor may be as high as", stated[1], empty="The floor is certain"
+                right,
+                "floor_high",
+                "or that floor may be as high as",
+                stated[1],
+                "Fill this in if you know the floor only as a range.",
+                "The floor is certain",
             )
             if low is None:
                 raise InputError("Give the least that the reliability can be.")
@@ -102,14 +116,24 @@ def _numbers(form: Form, known: str, now: str, settings: PassFailSettings, data:
             return {"inheritance": settings.inheritance if share is None else share}
         case "experts" if "experts" in data.tables:
             forms = {"range": "A range, weighted by trust", "midpoint": "One floor: the plain mean of their midpoints"}
-            floor = left.choice("expert_floor", "Combine them as", forms, settings.expert_floor)
+            floor = left.choice(
+                "expert_floor",
+                "Combine them as",
+                forms,
+                settings.expert_floor,
+                "A range keeps the experts' doubt; one floor leaves it out.",
+            )
             groups = {"": "All experts"} | {group: group for group in groups_of(data.tables["experts"])}
-            group = right.choice("expert_group", "Listen to", groups, settings.expert_group) if len(groups) > 1 else ""
+            why = "Use the ranges of one group of experts only."
+            group = (
+                right.choice("expert_group", "Listen to", groups, settings.expert_group, why) if len(groups) > 1 else ""
+            )
             return {"expert_floor": floor, "expert_group": group}
         case "delphi":
             why = "The share of the panel that must name one level in some round."
             consensus = percentage(left, "consensus", "Agreement needed", settings.consensus, why)
-            least = percentage(right, "trust_floor", "Least trust for a last vote to count", settings.trust_floor)
+            why = "If the panel never agrees, the last votes of experts trusted less than this are left out."
+            least = percentage(right, "trust_floor", "Least trust for a last vote to count", settings.trust_floor, why)
             if consensus is None or consensus <= 0.5:
                 raise InputError("The agreement needed must be over 50%.")
             return {"consensus": consensus, "trust_floor": least or 0}

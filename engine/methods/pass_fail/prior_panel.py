@@ -31,7 +31,7 @@ def priors(analysis: Analysis, desk: Desk) -> None:
     likely = min(max(1 - float(f"{1 - analysis.posterior.mean[item]:.1g}"), 0.1), 0.999999)
     reliability = percentage(true, f"true_{unit}", "If the true reliability were", likely, why)
     tried = min(analysis.tallies.trials[item], comparison.MOST_TRIALS) or 20
-    trials = size.number(f"trials_{unit}", "and the trials numbered", tried)
+    trials = size.number(f"trials_{unit}", "and the trials numbered", tried, "The size of the test to imagine.")
     if reliability is None or not 0 < reliability < 1:
         raise InputError("Give a true reliability above 0 and below 100%.")
     if trials is None or trials % 1 or not 1 <= trials <= comparison.MOST_TRIALS:

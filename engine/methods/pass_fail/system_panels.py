@@ -21,7 +21,7 @@ from engine.methods.pass_fail.layout import block_diagram
 from engine.methods.pass_fail.settings import PassFailSettings
 from engine.methods.pass_fail.system import gains
 
-_KINDS = {"series": "All (series)", "parallel": "Any one (parallel)", "of": "At least k (k of n)"}
+_KINDS = {"series": "All (series)", "parallel": "Any one (parallel)", "of": "Some (k of n)"}
 _MOST_INSIDE, _LONGEST_DAYS = 200, 36_500
 
 
@@ -100,14 +100,23 @@ def _ask(desk: Desk, saved: Block | None, path: tuple[int, ...], units: Mapping[
     key, name = ".".join(map(str, path)), wording.capital(block_name(path)) if path else "The system"
     members, rest = desk.columns(2)
     own = [each for each in saved.members if isinstance(each, str) and each in units] if saved else []
-    chosen: list[Any] = [*members.choices(f"units:{key}", f"{name} holds these units", units, own)]
+    chosen: list[Any] = [
+        *members.choices(
+            f"units:{key}", f"{name} holds these units", units, own, "The components that belong directly to it."
+        )
+    ]
     inside, needs, some = rest.columns(3)
     inner = saved.inner if saved else []
     most = max(_MOST_INSIDE, len(inner)) if len(path) + 1 < DEEPEST else 0
-    count = inside.whole(f"inner:{key}", "and blocks inside", len(inner), 0, most) if most else 0
+    why = "A block is a group with a rule of its own, such as two pumps of which one is enough."
+    count = inside.whole(f"inner:{key}", "and blocks inside", len(inner), 0, most, why) if most else 0
     before = saved.written() if saved else {"parallel" if path else "series": []}
-    kind = needs.choice(f"kind:{key}", "Of those it needs", _KINDS, next(each for each in _KINDS if each in before))
-    need = {"k": some.whole(f"k:{key}", "k", before.get("k", 2), 1, 100_000)} if kind == "of" else {}
+    now, why = (
+        next(each for each in _KINDS if each in before),
+        "How many of its units and blocks must work for it to work.",
+    )
+    kind = needs.choice(f"kind:{key}", "Of those it needs", _KINDS, now, why)
+    need = {"k": some.whole(f"k:{key}", "How many", before.get("k", 2), 1, 100_000, why)} if kind == "of" else {}
     chosen += [_ask(desk, inner[at] if at < len(inner) else None, (*path, at + 1), units) for at in range(count)]
     return need | {kind: chosen}
 

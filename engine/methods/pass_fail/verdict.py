@@ -4,7 +4,8 @@ import numpy as np
 
 from engine.core import wording
 from engine.core.chances import fine_percent
-from engine.core.fit import Estimate, Fit, named
+from engine.core.fit import Fit, named
+from engine.core.headlines import range_of
 from engine.core.report import Axis, Chart, Headline, Mark, Report, Series
 from engine.core.tables import Dataset
 from engine.methods.pass_fail.analysis import Analysis, analyse
@@ -71,9 +72,6 @@ def system_report(fit: Fit) -> Report:
     rows = {state: named(fit.estimates, f"system_{state}") for state in STATE_LABELS}
     safe, potential, failed = (fine_percent(row.estimate) for row in rows.values())
 
-    def spread(row: Estimate) -> str:
-        return f"90% range {fine_percent(row.low)} to {fine_percent(row.high)}" if row.low < row.high else ""
-
     why = {"potential": "It still works, with a fault on its way."}
     strictly = 1 - fit.estimate("system_reliability").estimate
     caution = (
@@ -84,7 +82,10 @@ def system_report(fit: Fit) -> Report:
         f"The system is safe with a chance of {safe}, in potential failure with {potential}, and failed with {failed}.",
         tuple(
             Headline(
-                f"System: {STATE_LABELS[state].lower()}", fine_percent(row.estimate), spread(row), why.get(state, "")
+                f"System: {STATE_LABELS[state].lower()}",
+                fine_percent(row.estimate),
+                range_of(row.low, row.high, fine_percent),
+                why.get(state, ""),
             )
             for state, row in rows.items()
         ),

@@ -6,8 +6,10 @@ import numpy as np
 
 from engine.core import wording
 from engine.core.errors import InputError
+from engine.core.estimators import ask_estimator, place_for_parameters
 from engine.core.form import Form
 from engine.core.report import Axis
+from engine.core.stress_form import USUAL_HELP
 from engine.core.stresses import MOST_LEVELS, level_key
 from engine.core.tables import Dataset, Table
 from engine.methods.three_state import charts
@@ -17,7 +19,6 @@ from engine.methods.three_state.inspections import learnt_from
 from engine.methods.three_state.priors import implied_stays
 from engine.methods.three_state.settings import Priors, Stay, ThreeStateSettings
 
-ESTIMATORS = {"bayes": "Bayesian", "nuts": "Bayesian by NUTS", "mle": "Maximum likelihood", "given": "Known parameters"}
 _NO_YES = {"no": "No", "yes": "Yes"}
 
 
@@ -29,15 +30,14 @@ def edit(form: Form, settings: ThreeStateSettings, data: Dataset) -> ThreeStateS
     columns = {name: name for name in (*(source.others if source else ()), *settings.covariates)}
     why = "Not sure? The comparison page can find them for you."
     covariates = left.choices("covariates", "Conditions that change life", columns, settings.covariates, why)
-    options = ESTIMATORS if records else {"given": ESTIMATORS["given"]}
-    draft: dict[str, Any] = {"estimator": middle.choice("estimator", "How to estimate", options, settings.estimator)}
+    draft: dict[str, Any] = {"estimator": ask_estimator(right, settings.estimator, bool(records))}
     draft |= {"covariates": covariates, "select": False, "elbow": 0, "parameters": {}}
     draft["screened"] = settings.screened if set(covariates) == set(settings.covariates) else ()
     if records:
         why = "If so, inspected parts only inform the fit, and the plan is for the table of assets in service."
         answer = "yes" if settings.destructive else "no"
         draft["destructive"] = (
-            right.choice("destructive", "Inspection destroys the part", _NO_YES, answer, why) == "yes"
+            middle.choice("destructive", "Inspection destroys the part", _NO_YES, answer, why) == "yes"
         )
         names = records.texts("asset")[records.texts("asset") != ""]
         if not draft["destructive"] and len(set(names)) < len(names):
@@ -45,16 +45,15 @@ def edit(form: Form, settings: ThreeStateSettings, data: Dataset) -> ThreeStateS
             looks = {"first": "Its first inspection", "latest": "Its latest inspection"}
             draft["look"] = left.choice("look", "Of a part seen more than once, fit to", looks, settings.look, why)
     draft |= _conditions(form, covariates, settings, source)
-    is_known = draft["estimator"] == "given"
     if draft["estimator"] in ("bayes", "nuts"):
-        section = form.section("What an expert knows", opened=settings.priors != Priors())
+        section = form.section("What you already know", opened=settings.priors != Priors())
         draft["priors"] = _priors(section, settings.priors, learnt_from(data, settings.changed(**draft)), data.unit)
     plain = settings.changed(**draft)
     if records:
         terms = Fitted.before(data, plain).covariates.design.names
     else:
         terms = [term for name in covariates for term in _known_terms(name, plain, source)]
-    place = form if is_known else form.section("Hold parameters fixed", opened=bool(settings.parameters))
+    place = place_for_parameters(form, draft["estimator"], bool(settings.parameters))
     return plain.changed(parameters=_parameters(place, settings, terms, data.unit))
 
 
@@ -89,14 +88,14 @@ def _conditions(form: Form, names: list[str], settings: ThreeStateSettings, tabl
             stated, value = use.pop(name, None), None
             if found[name].is_numeric and name not in categories:
                 number = stated if isinstance(stated, float) else None
-                value = place.number(f"use:{name}", f"Usual {name}", number, empty="The middle of the records")
+                value = place.number(f"use:{name}", f"Usual {name}", number, USUAL_HELP, "The middle of the records")
                 use |= {} if value is None else {name: value}
                 continue
             word = f"{stated:.15g}" if isinstance(stated, float) else stated or ""
             levels = {"": "The most common"} | {
                 each: each for each in sorted({*found[name].text, word} - {""})[:MOST_LEVELS]
             }
-            if level := place.choice(f"level:{name}", f"Usual {name}", levels, word):
+            if level := place.choice(f"level:{name}", f"Usual {name}", levels, word, USUAL_HELP):
                 use[name] = level
     return {"use": use, "categories": categories}
 
@@ -104,7 +103,8 @@ def _conditions(form: Form, names: list[str], settings: ThreeStateSettings, tabl
 def _quantiles(form: Form, name: str, stay: Stay | None, labels: tuple[str, str]) -> list[float | None]:
     before = (stay.b10, stay.b50) if stay else (None, None)
     asked = enumerate(zip(labels, before, strict=True))
-    return [form.number(f"{name}:{index}", label, value, empty="No view") for index, (label, value) in asked]
+    why = "Your best guess, from experience or the maker. Give both figures in this column, or neither."
+    return [form.number(f"{name}:{index}", label, value, why, "No view") for index, (label, value) in asked]
 
 
 def _stay(name: str, b10: float | None, b50: float | None) -> Stay | None:
@@ -154,7 +154,14 @@ def _parameters(form: Form, settings: ThreeStateSettings, terms: list[str], unit
         ("shape_1", "Shape while sound", shape),
         ("scale_2", f"Scale while degraded ({unit})", scale),
         ("shape_2", "Shape while degraded", shape),
-        *((name, f"Effect of {name}", "What one more unit adds to the log of both hazards.") for name in terms),
+        *(
+            (
+                name,
+                f"Effect of {name}",
+                "What one more unit adds to the logarithm of both risks. Above 0 shortens life.",
+            )
+            for name in terms
+        ),
     ]
     values = {}
     for start in range(0, len(asked), 4):

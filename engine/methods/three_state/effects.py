@@ -9,6 +9,7 @@ import numpy as np
 from engine.core import wording
 from engine.core.arrays import Floats
 from engine.core.fit import Fit, named
+from engine.core.headlines import aside
 from engine.core.report import Axis, Chart, Mark, Series
 from engine.core.stresses import Factor
 from engine.methods.three_state.fitted import Fitted
@@ -39,7 +40,7 @@ class Effect:
             ends = f"{_percent(self.low)} shorter to {_percent(self.high)} longer"
             return f"{self.change} has no clear effect: life is anything from {ends}."
         near, far = sorted((self.low, self.high), reverse=self.ratio < 1)
-        doubt = f" (90% range {_percent(near)} to {_percent(far)})" * (self.low < self.high)
+        doubt = aside(near, far, _percent)
         return f"{self.change} {'shortens' if self.ratio < 1 else 'lengthens'} life by {_percent(self.ratio)}{doubt}."
 
 

@@ -47,10 +47,10 @@ def exhibits(fitted: Fitted, data: Dataset, occupancy: Occupancy, plan: Plan) ->
         date = {"date": ("Date", "date")}
         whole, each = (partial(make, occupancy, plan) for make in (_fleet_states, _asset_states))
         yield Exhibit(
-            "fleet_states", "Fleet by state", "timeline", date | charts.state_columns("tenths"), whole, _fleet_report
+            "fleet_states", "Fleet by state", "fleet", date | charts.state_columns("tenths"), whole, _fleet_report
         )
         columns = date | {"age": (f"Age ({unit})", "age")} | charts.state_columns("percent")
-        yield Exhibit("asset_states", "Asset by state", "timeline", columns, each, _asset_report, pick="asset")
+        yield Exhibit("asset_states", "Asset by state", "asset", columns, each, _asset_report, pick="asset")
 
 
 def _steps(occupancy: Occupancy, plan: Plan) -> Iterator[tuple[pd.Timestamp, float, Floats]]:

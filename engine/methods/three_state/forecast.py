@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.core import wording
 from engine.core.arrays import distinct_rows
+from engine.core.beyond import extrapolation, is_untested
 from engine.core.errors import InputError
 from engine.core.fit import Fit
 from engine.core.forecast import Forecast
@@ -72,14 +73,7 @@ def _beyond_the_records(fitted: Fitted, service: InService) -> Iterator[Note]:
     names = service.fleet.names
     for factor in fitted.covariates.design.factors:
         if factor.tested:
-            (low, high), values = factor.tested, service.conditions[factor.name]
-            outside = [f"the usual {factor.said(factor.use)}"] * (not low <= factor.use <= high)
-            if outside := [*outside, *names[(values < low) | (values > high)]]:
-                text = (
-                    f"The inspections cover {factor.name} from {factor.said(low)} to {factor.said(high)}, which leaves "
-                    f"out {wording.listing(outside, 4)}. The records cannot check the dates there."
-                )
-                yield Note("extrapolation", "warning", text)
+            yield from extrapolation(factor, names[is_untested(factor, service.conditions[factor.name])])
     if fitted.table and fitted.settings.estimator != "given":
         oldest = fitted.table.floats("time").max()
         if (older := service.fleet.age > 1.25 * oldest).any():

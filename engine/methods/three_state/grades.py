@@ -89,7 +89,13 @@ def ask_states(form: Form, table: Table) -> dict[str, Any]:
     asked = asked[:_MOST_WORDS_ASKED]
     for start in range(0, len(asked), 6):
         for column, grade in zip(form.columns(6), asked[start : start + 6], strict=False):
-            chosen[grade] = column.choice(f"grade:{grade}", f'Grade "{grade}" is', _LABELS, chosen[grade])
+            chosen[grade] = column.choice(
+                f"grade:{grade}",
+                f'Grade "{grade}" is',
+                _LABELS,
+                chosen[grade],
+                "The state of a part that was given this grade.",
+            )
     return {"states": {state: [grade for grade in chosen if chosen[grade] == state] for state in STATES}}
 
 
@@ -97,14 +103,19 @@ def _ask_limits(form: Form, scores: dict[str, float], now: dict[str, str]) -> di
     ranks = [STATES.index(now[grade]) for grade in scores if now[grade]]
     left, *others = form.columns(3)
     ways = {"up": "A higher score is worse", "down": "A lower score is worse"}
-    sign = (
-        1 if left.choice("way", "Direction", ways, "down" if ranks and ranks[0] > ranks[-1] else "up") == "up" else -1
-    )
+    now_way, why = "down" if ranks and ranks[0] > ranks[-1] else "up", "Which end of your scale means a worn part."
+    sign = 1 if left.choice("way", "Direction", ways, now_way, why) == "up" else -1
     limits = []
     for column, state in zip(others, STATES[1:], strict=True):
         first = min((sign * score for grade, score in scores.items() if now[grade] == state), default=None)
         label = f"{state.capitalize()} from a score of"
-        limit = column.number(f"from:{state}", label, None if first is None else sign * first, empty="Never")
+        limit = column.number(
+            f"from:{state}",
+            label,
+            None if first is None else sign * first,
+            f"The best score that counts as {state}.",
+            "Never",
+        )
         limits.append(np.inf if limit is None else sign * limit)
     if np.isinf(limits).all():
         return {}

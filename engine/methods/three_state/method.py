@@ -6,6 +6,7 @@ from functools import partial
 
 from engine.core import wording
 from engine.core.assets import ASSETS
+from engine.core.estimators import titles
 from engine.core.form import Form
 from engine.core.history import HISTORY
 from engine.core.method import Method
@@ -60,7 +61,7 @@ class ThreeStateMethod(Method[ThreeStateSettings]):
 
     def label(self, settings: ThreeStateSettings) -> str:
         if settings.estimator == "given":
-            return controls.ESTIMATORS["given"]
+            return titles()["given"]
         priors, sampled = settings.priors, settings.estimator != "mle"
         parts = [wording.listing(["Age", *settings.covariates], 8) if settings.covariates else "Age alone"]
         parts += [{"nuts": "by NUTS", "mle": "by maximum likelihood"}.get(settings.estimator, "")]
@@ -81,7 +82,8 @@ class ThreeStateMethod(Method[ThreeStateSettings]):
             "Risk that can only rise": free.changed(priors=Priors(wears_out=True)),
             "Constant risk in each state": free.changed(parameters={"shape_1": 1.0, "shape_2": 1.0}),
         }
-        tried = form.choices("assumptions", "Assumptions to try", {name: name for name in offered}, list(offered))
+        why = "Each is another view of how the risk changes with age. All use the same conditions."
+        tried = form.choices("assumptions", "Assumptions to try", {name: name for name in offered}, list(offered), why)
         mine = settings.changed(select=False)
         return [mine, *(offered[name] for name in tried if self.label(offered[name]) != self.label(mine))]
 

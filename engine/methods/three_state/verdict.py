@@ -5,8 +5,9 @@ import pandas as pd
 
 from engine.core import wording
 from engine.core.fit import Fit
+from engine.core.headlines import age_headline, life_headline
 from engine.core.panel import Desk
-from engine.core.report import Axis, Chart, Headline, Report
+from engine.core.report import Axis, Chart, Report
 from engine.core.tables import Dataset
 from engine.inference.summaries import Quantity, from_draws, prior_and_posterior
 from engine.methods.three_state import charts
@@ -26,15 +27,7 @@ def explain(fit: Fit, data: Dataset, settings: ThreeStateSettings) -> Report:
     """How long each stay lasts, and what changes that."""
     fitted = Fitted.before(data, settings).after(fit)
     design, effects = fitted.covariates.design, effects_of(fitted, fit)
-    said = {
-        name: f"{wording.number(fit.estimate(name).estimate)} {data.unit}"
-        for name in ("b10", "b50", "median_sound", "median_degraded")
-    }
-
-    def headline(name: str, label: str) -> Headline:
-        row = fit.estimate(name)
-        ends = f"90% range {wording.number(row.low)} to {wording.number(row.high)}" * bool(np.isfinite(row.high))
-        return Headline(label, said[name], ends, f"For a new part{design.use_in_words}.")
+    said = {name: f"{wording.number(fit.estimate(name).estimate)} {data.unit}" for name in ("b10", "median_sound")}
 
     where = design.use_in_words if len(design.factors) <= _MOST_CONDITIONS_SAID else " at the usual conditions"
     answer = f"Half of new parts are degraded by {said['median_sound']}, and one in ten fails by {said['b10']}{where}."
@@ -54,10 +47,16 @@ def explain(fit: Fit, data: Dataset, settings: ThreeStateSettings) -> Report:
     return Report(
         answer,
         (
-            headline("median_sound", "Half stay sound for"),
-            headline("median_degraded", "Then half stay degraded for"),
-            headline("b10", "B10 life: 10% have failed"),
-            headline("b50", "Median life: half have failed"),
+            age_headline(
+                "Half stay sound for", fit.estimate("median_sound"), data.unit, f"From new{design.use_in_words}."
+            ),
+            age_headline(
+                "Then half stay degraded for",
+                fit.estimate("median_degraded"),
+                data.unit,
+                "The warning time: from visible wear to failure.",
+            ),
+            *(life_headline(fit.estimate(name), data.unit, where=design.use_in_words) for name in ("b10", "b50")),
         ),
         tuple(points),
         (
@@ -71,13 +70,14 @@ def explain(fit: Fit, data: Dataset, settings: ThreeStateSettings) -> Report:
 def other_conditions(fitted: Fitted, desk: Desk) -> None:
     """The three chances for conditions that the user types in."""
     design, conditions, outside = fitted.covariates.design, {}, []
+    why = "Try another value to see what it does to a new part. The plan does not change."
     for start in range(0, len(design.factors), 4):
         for column, factor in zip(desk.columns(4), design.factors[start : start + 4], strict=False):
             if factor.law == "category":
                 levels = {level: level for level in factor.levels}
-                conditions[factor.name] = np.array([column.choice(factor.name, factor.name, levels, factor.use)])
+                conditions[factor.name] = np.array([column.choice(factor.name, factor.name, levels, factor.use, why)])
                 continue
-            typed = column.number(factor.name, factor.name, factor.use, empty="The usual")
+            typed = column.number(factor.name, factor.name, factor.use, why, "The usual")
             value = float(np.clip(factor.use if typed is None else typed, -1e100, 1e100))
             conditions[factor.name] = np.array([value])
             outside += [factor.name] * bool(factor.tested and not factor.tested[0] <= value <= factor.tested[1])
