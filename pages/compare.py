@@ -42,17 +42,6 @@ def overrule(results: Results) -> None:
             format_func=lambda name: name or "The best-ranked model",
             help="Overrule the ranking if you know something that the records do not show.",
         )
-        session.bound(
-            st.selectbox,
-            "Rank by",
-            "rank_by",
-            study.rank_by,
-            lambda now, criterion: now.changed(rank_by=criterion),
-            options=["loo", "dic", "lpml"],
-            format_func={**CRITERIA, "loo": "LOO (recommended)"}.__getitem__,
-            help="Three measures of how well a model predicts a record that it has not seen.",
-            width=220,
-        )
         routes.button("timeline", "See what falls due")
 
 
@@ -72,15 +61,37 @@ def ranking_table(results: Results, table: pd.DataFrame) -> None:
     show.table(shown, columns | {"expected_failures": ("Failures", "tenths"), "stock": ("Stock", "whole")}, rows=7)
 
 
+def rank_by(study: Study) -> None:
+    session.bound(
+        st.selectbox,
+        "Rank by",
+        "rank_by",
+        study.rank_by,
+        lambda now, criterion: now.changed(rank_by=criterion),
+        options=["loo", "dic", "lpml"],
+        format_func={**CRITERIA, "loo": "LOO (recommended)"}.__getitem__,
+        help="Three measures of how well a model predicts a record that it has not seen. They seldom disagree.",
+        width=220,
+    )
+
+
 def scores(results: Results, table: pd.DataFrame) -> None:
+    own = method_of(results.study).own_score
+    usual = (
+        "Each score says how well a model predicts the records: higher is better for LOO and LPML, lower for DIC "
+        "and AIC."
+    )
     with st.expander("The scores", icon=":material/functions:"):
         st.caption(
-            "A model is rejected if its sampler did not converge, or if its p-value is outside 0.05 to 0.95. The rest "
-            "are ranked: higher is better for LOO and LPML, lower for DIC and AIC. A lead is real if it is over 4 "
-            "and over twice its standard error."
+            f"{f'{own} Higher is better.' if own else usual} A lead is real if it is over 4 and over twice its "
+            "standard error. A model is rejected if its fit did not settle, or if the records contradict it: its "
+            "p-value is then outside 0.05 to 0.95."
         )
+        if not own or results.study.rank_by == "dic":
+            rank_by(results.study)
+        titles = {"loo": "Score"} if own else CRITERIA
         columns = {"model": ("Model", "text"), "p_value": ("p-value", "thousandths")}
-        columns |= {name: (title, "tenths") for name, title in CRITERIA.items() if table[name].notna().any()}
+        columns |= {name: (title, "tenths") for name, title in titles.items() if table[name].notna().any()}
         show.table(
             table, columns | {"behind": ("Behind the best", "tenths"), "behind_se": ("Standard error", "tenths")}
         )

@@ -6,6 +6,7 @@ from streamlit.delta_generator import DeltaGenerator
 from engine.core.study import Study
 from engine.core.tables import TableSpec
 from engine.core.units import UNITS, UNKNOWN_UNIT
+from engine.workflow.library import workspace
 from engine.workflow.preview import preview
 from engine.workflow.studies import method_of, read
 from pages.plant import data as plant
@@ -87,15 +88,20 @@ def unit_box(study: Study, known: bool) -> None:
 frame.ensure()
 new: DeltaGenerator
 saved: DeltaGenerator
+examples: DeltaGenerator
 if session.study_id():
     current, new, saved = st.tabs(["This study", "New study", "All studies"], key=f"tabs_{session.study_id()}")
+    examples = new
     with current:
         (this_study if session.study().method else plant.together)(session.study())
 else:
-    new, saved = st.container(), st.container()
+    new, first, examples, last = (st.container() for _ in range(4))
+    saved = first if workspace().listings() else last
     saved.subheader("Your studies", anchor=False)
 with new:
     library.start()
+with examples:
+    library.samples()
 with saved:
     plant.combine()
     library.studies()

@@ -30,7 +30,8 @@ def verdict(results: Results) -> None:
     study, choice = results.study, results.choice
     report = method_of(study).explain(choice.fit, results.data, choice.settings)
     show.answer(report.answer)
-    show.points(report.points)
+    warned = {note.text for note in results.model_notes if note.level == "warning"}
+    show.points([point for point in report.points if point not in warned])
     show.headlines(report.headlines)
     show.warnings(results.model_notes)
     with st.container(horizontal=True):

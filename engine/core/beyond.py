@@ -17,14 +17,18 @@ def is_untested(factor: Factor, values: Floats) -> Flags:
     return (values < low - 1e-9 * abs(low)) | (values > high + 1e-9 * abs(high))
 
 
-def extrapolation(factor: Factor, assets: Texts, planned: Iterable[float] = (), caveat: str = "") -> Iterator[Note]:
-    """A note, if the usual or a planned value is outside that range, or there are `assets` that run outside it."""
+def left_out(factor: Factor, assets: Texts, planned: Iterable[float] = ()) -> str:
+    """A sentence, if the usual or a planned value is outside that range, or there are `assets` that run outside it."""
     assert factor.tested
     low, high = factor.tested
     outside = [f"the usual {factor.said(factor.use)}"] * (not low <= factor.use <= high)
     outside += [f"the planned {factor.said(value)}" for value in dict.fromkeys(planned) if not low <= value <= high]
     outside += [wording.listing(assets, 3)] * bool(len(assets))
-    if outside:
-        covered = f"The records cover {factor.name} from {wording.number(low, 4)} to {factor.said(high)}"
-        text = f"{covered}, which leaves out {'; '.join(outside)}. {_UNCHECKED} {caveat}"
-        yield Note("extrapolation", "warning", text.strip())
+    covered = f"The records cover {factor.name} from {wording.number(low, 4)} to {factor.said(high)}"
+    return f"{covered}, which leaves out {'; '.join(outside)}." if outside else ""
+
+
+def extrapolation(*gaps: str, caveat: str = "") -> Iterator[Note]:
+    """One note for these sentences of `left_out`, unless all are empty."""
+    if any(gaps):
+        yield Note("extrapolation", "warning", " ".join(filter(None, (*gaps, _UNCHECKED, caveat))))

@@ -67,6 +67,14 @@ def day(date: dt.date) -> str:
     return f"{date.day} {date:%b %Y}"
 
 
+def span(days: int) -> str:
+    """The time that a plan covers: "the next 90 days", "the next 3 years"."""
+    years = round(days / 365.25)
+    if years and 365 * years <= days <= 365 * years + (years + 3) // 4:
+        return {1: "the next year", 2: "the next two years"}.get(years, f"the next {years} years")
+    return f"the next {count(days, 'day')}"
+
+
 def capital(text: str) -> str:
     """With a capital first letter, and the rest as it was."""
     return text[:1].upper() + text[1:]

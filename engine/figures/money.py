@@ -62,4 +62,4 @@ def scenarios_chart(table: pd.DataFrame, plan: Plan) -> Chart:
     else:
         bars, axis = Series("bars", "Parts", names, table["expected_parts"].to_numpy(), 1), Axis("Parts used")
     caption = "Whiskers are 90% ranges." if bars.low is not None else ""
-    return Chart(f"Over {wording.count(plan.horizon_days, 'day')}", caption, Axis("", "category"), axis, (bars,))
+    return Chart(f"Over {wording.span(plan.horizon_days)}", caption, Axis("", "category"), axis, (bars,))

@@ -33,7 +33,7 @@ def demands_view(assets: pd.DataFrame, plan: Plan) -> tuple[pd.DataFrame, Column
         "threshold_demands": ("Demands to its threshold", "tenths"),
         **({"threshold": ("Threshold", "percent")} if assets["threshold"].nunique() > 1 else {}),
         "yearly": ("Demands per year", "number"),
-        "risk": (f"Chance of a failed demand in {wording.count(plan.horizon_days, 'day')}", "percent"),
+        "risk": (f"Chance of a failed demand in {wording.span(plan.horizon_days)}", "percent"),
     }
 
 

@@ -52,7 +52,7 @@ def risk_chart(assets: pd.DataFrame, plan: Plan) -> Chart:
     elif dated:
         values, axis = (
             top["risk"],
-            Axis(f"Chance of failing within {wording.count(plan.horizon_days, 'day')}", "percent"),
+            Axis(f"Chance of failing in {wording.span(plan.horizon_days)}", "percent"),
         )
     else:
         values, axis = 1 - top["reliability"], Axis("Share of parts that fail by this age", "percent")

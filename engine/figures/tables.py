@@ -17,7 +17,7 @@ def schedule_view(schedule: pd.DataFrame, plan: Plan, unit: str) -> tuple[pd.Dat
     too_soon = schedule["date"] < pd.Timestamp(plan.today) + pd.Timedelta(days=plan.lead_time_days)
     shown = schedule.assign(
         risk=schedule["risk"].where((schedule["risk"] > 0) & (schedule["action"] == "replace")),
-        order_by=in_words(schedule["order_by"], "date").mask(too_soon, "From stock"),
+        order_by=in_words(schedule["order_by"], "date").mask(too_soon, "Stock, or rush"),
         reason=schedule["reason"] + schedule["flag"].map(lambda flag: flag and f". {flag}"),
     )
     return shown, {

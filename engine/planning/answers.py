@@ -13,14 +13,10 @@ from engine.planning.outlook import Outlook
 
 def span(plan: Plan) -> str:
     """The horizon in words."""
-    days = plan.horizon_days
-    years = round(days / 365.25)
-    if years and 365 * years <= days <= 365 * years + (years + 3) // 4:
-        return {1: "the next year", 2: "the next two years"}.get(years, f"the next {years} years")
-    return f"the next {wording.count(days, 'day')}"
+    return wording.span(plan.horizon_days)
 
 
-def expected(label: str, row: Estimate) -> Headline:
+def expected(label: str, row: Estimate, help: str = "") -> Headline:
     """A simulated count with its range."""
     if np.isnan(row.estimate):
         return Headline(label, "Unknown", "Needs the use per day")
@@ -29,8 +25,12 @@ def expected(label: str, row: Estimate) -> Headline:
         label,
         value,
         range_of(row.low, row.high, "{:,.0f}".format),
-        "The count falls in its 90% range nine times in ten.",
+        f"{help} The count falls in its 90% range nine times in ten.".strip(),
     )
+
+
+def _when(date: pd.Timestamp, plan: Plan) -> str:
+    return "now" if date.date() <= plan.today else f"on {wording.day(date)}"
 
 
 def _money_range(row: Estimate) -> str:
@@ -97,7 +97,12 @@ def schedule_answer(outlook: Outlook) -> str:
     due, overdue = int((outlook.timing.first_due < plan.horizon_days).sum()), outlook.overdue
     if np.isnan(outlook.forecast.fleet.usage_per_day).all():
         return f"{overdue:,} of {wording.count(fleet, 'asset')} overdue. The rest have a due age but no date yet."
-    said = f"{due:,} of {wording.count(fleet, 'asset')} {'falls' if due == 1 else 'fall'} due in {span(plan)}"
+    if fleet == due == 1 and not plan.shutdowns:
+        only = outlook.assets.iloc[0]
+        when = "is overdue and should be replaced now" if overdue else f"falls due {_when(only['due_date'], plan)}"
+        return f"{only['asset']} {when}."
+    share = f"All {fleet:,} assets" if due == fleet > 1 else f"{due:,} of {wording.count(fleet, 'asset')}"
+    said = f"{share} {'falls' if due == 1 else 'fall'} due in {span(plan)}"
     late = f"{overdue:,} {'is' if overdue == 1 else 'are'} overdue"
     if plan.open_shutdowns:
         first = outlook.shutdowns.iloc[0]
@@ -106,7 +111,7 @@ def schedule_answer(outlook: Outlook) -> str:
     if overdue:
         return f"{said}; {late}{'' if plan.shutdowns else ' and should be replaced now'}."
     upcoming = outlook.assets.dropna(subset="due_date").sort_values("due_date", kind="stable")
-    soonest = f"{upcoming['asset'].iloc[0]}, on {wording.day(upcoming['due_date'].iloc[0])}" if len(upcoming) else ""
+    soonest = f"{upcoming['asset'].iloc[0]}, {_when(upcoming['due_date'].iloc[0], plan)}" if len(upcoming) else ""
     if not due:
         return f"Nothing falls due in {span(plan)}." + (f" The first will be {soonest}." if soonest else "")
     return f"{said}. The first is {soonest}."
@@ -118,7 +123,14 @@ def schedule_headlines(outlook: Outlook) -> tuple[Headline, ...]:
     why = "For a new part at the usual conditions. It allows for the doubt in the fit, so with few failures it is "
     why += "earlier than the fit's best estimate alone would say."
     jobs, cost = int((~np.isnan(outlook.jobs.day)).sum()), named(outlook.decision, "expected_cost")
-    price = [Headline("Cost", wording.money(cost.estimate, plan.currency), _money_range(cost), "With its 90% range.")]
+    price = [
+        Headline(
+            "Cost",
+            wording.money(cost.estimate, plan.currency),
+            _money_range(cost),
+            f"Of jobs and failures in {span(plan)}, with its 90% range.",
+        )
+    ]
     if outlook.forecast.on_demand and len(outlook.forecast.fleet):
         return *_on_demand_headlines(outlook), *price * bool(np.isfinite(cost.estimate))
     if outlook.forecast.programme:
@@ -131,7 +143,9 @@ def schedule_headlines(outlook: Outlook) -> tuple[Headline, ...]:
     else:
         first = Headline("Due age", f"{wording.number(age)} {outlook.unit}", "At the usual conditions", why)
         first = first if np.isfinite(age) else Headline("Due age", "None", "Parts run to failure")
-        third = expected("Failures to expect", named(outlook.decision, "expected_failures"))
+        third = expected(
+            "Failures to expect", named(outlook.decision, "expected_failures"), "Even with every job done."
+        )
     return (
         first,
         Headline("Planned jobs", f"{jobs:,}", f"In {span(plan)}", "An asset that falls due twice counts twice."),

@@ -5,6 +5,7 @@ import pandas as pd
 
 from engine.core import wording
 from engine.core.fit import Estimate, named
+from engine.core.headlines import range_of
 from engine.core.report import Headline, Report
 from engine.planning.answers import span
 from engine.planning.overview import Overview
@@ -18,7 +19,7 @@ def _ranged(label: str, row: Estimate, currency: str | None = None) -> tuple[Hea
         if currency is None
         else wording.money(row.estimate, currency)
     )
-    return (Headline(label, value, f"90% range {wording.number(row.low)} to {wording.number(row.high)}"),)
+    return (Headline(label, value, range_of(row.low, row.high)),)
 
 
 def schedule_report(overview: Overview) -> Report:

@@ -57,7 +57,9 @@ def stock_report(outlook: Outlook) -> Report:
         Headline("Chance of no failure in a lead time", cover, f"In the worst {lead}"),
         Headline("Wait after a failure", lead, "One spare would avoid most waits" * bool(plan.lead_time_days)),
     )
-    used = expected(f"Parts used in {span(plan)}", named(outlook.decision, "expected_parts"))
+    why = "A failure often takes the place of a planned job, so the two do not simply add up."
+    both = len(outlook.jobs) and not outlook.forecast.programme
+    used = expected(f"Parts used in {span(plan)}", named(outlook.decision, "expected_parts"), why * bool(both))
     return Report(answer, (*(held if stock.level else none), used))
 
 

@@ -109,6 +109,7 @@ def last_buy(results: Results) -> None:
         study.plan.end_of_service,
         lambda now, date: now.with_plan(end_of_service=date),
         width=240,
+        help="The last day on which this part can be needed.",
         **plan.ANY_DAY,
     )
     try:

@@ -60,14 +60,29 @@ def _actions(results: Results, chosen: _Chosen) -> None:
     plan, outlook = results.study.plan, results.outlook
     names, shutdowns = sorted(outlook.assets["asset"]), [each.date for each in plan.open_shutdowns]
     st.session_state[chosen.key("asset")] = chosen["asset"] if chosen["asset"] in names else None
-    name = st.selectbox("Asset", names, None, key=chosen.key("asset"), placeholder="Choose", width=150)
+    name = st.selectbox(
+        "Asset",
+        names,
+        None,
+        key=chosen.key("asset"),
+        placeholder="Choose",
+        width=150,
+        help="Whose job the buttons act on.",
+    )
     at_shutdown = bool(name and shutdowns and outlook.timing.needs_shutdown[outlook.forecast.fleet.places[name]])
     if at_shutdown:
         st.session_state[chosen.key("day")] = chosen["day"] if chosen["day"] in shutdowns else shutdowns[0]
-        st.selectbox("Shutdown", shutdowns, format_func=wording.day, key=chosen.key("day"), width=150)
+        st.selectbox(
+            "Shutdown",
+            shutdowns,
+            format_func=wording.day,
+            key=chosen.key("day"),
+            width=150,
+            help="This asset can be worked on only at a shutdown.",
+        )
     else:
         st.session_state[chosen.key("day")] = chosen["day"] or plan.today
-        st.date_input("Day", key=chosen.key("day"), width=150, **ANY_DAY)
+        st.date_input("Day", key=chosen.key("day"), width=150, help="The day that the buttons act on.", **ANY_DAY)
 
     def force(now: Study) -> Study:
         asset, day, ticked = chosen["asset"], chosen["day"], chosen["ticked"]

@@ -47,7 +47,7 @@ def overview(results: Results) -> None:
     """The curves, then every asset's date."""
     study, outlook = results.study, results.outlook
     table, columns = demands_view(outlook.assets, study.plan)
-    columns = {**columns, "risk": (f"Risk in {wording.count(study.plan.horizon_days, 'day')}", "percent")}
+    columns = {**columns, "risk": (f"Risk in {wording.span(study.plan.horizon_days)}", "percent")}
     key, names = f"shown_{session.study_id()}", list(table["asset"])
     shown = [name for name in st.session_state.get(key, []) if name in names] or names[:1]
     levels = set(table.loc[table["asset"].isin(shown), "threshold"])

@@ -5,7 +5,6 @@ import streamlit as st
 from engine.core import wording
 from engine.figures.plan import risk_chart, schedule_chart, timeline_chart
 from engine.figures.tables import assets_columns
-from engine.planning.answers import span
 from engine.workflow.report import trade_off
 from engine.workflow.results import Results
 from engine.workflow.tables import moved_table
@@ -41,7 +40,9 @@ def fleet(results: Results) -> None:
     """Every asset, the riskiest first."""
     study = results.study
     panels.exhibits("fleet", results)
-    st.caption(f"Riskiest first. Risk is the chance of failing in {span(study.plan)} if nothing is done.")
+    st.caption(
+        f"Riskiest first. Risk is the chance of failing in {wording.span(study.plan.horizon_days)} if nothing is done."
+    )
     show.table(results.outlook.assets, assets_columns(study.unit), rows=15)
     show.download("Download the fleet (CSV)", results.outlook.assets, study.name, "assets")
 

@@ -12,7 +12,11 @@ from engine.figures.tables import shutdowns_columns
 from engine.workflow.results import Results
 from pages.widgets import plan, session, show
 
-_CAPS = {"jobs": "Most jobs", "hours": "Most crew hours", "money": "Most money"}
+_CAPS = {
+    "jobs": ("Most jobs", "How many parts can be replaced in it."),
+    "hours": ("Most crew hours", "For all its jobs together. Give the hours per job below."),
+    "money": ("Most money", "For all its jobs together, at the cost of a planned job."),
+}
 
 
 def shutdowns(results: Results) -> None:
@@ -33,14 +37,31 @@ def editor(study: Study) -> None:
         with st.container(horizontal=True, vertical_alignment="bottom"):
             shown = {"label_visibility": "collapsed" if index else "visible", "width": 170}
             save = partial(_change, index, "date")
-            session.bound(st.date_input, "Date", f"shutdown_{index}", shutdown.date, save, **plan.ANY_DAY, **shown)
-            for cap, label in _CAPS.items():
+            session.bound(
+                st.date_input,
+                "Date",
+                f"shutdown_{index}",
+                shutdown.date,
+                save,
+                help="The day on which the plant stands still.",
+                **plan.ANY_DAY,
+                **shown,
+            )
+            for cap, (label, why) in _CAPS.items():
                 numbers = (
                     {"min_value": 0, "step": 1} if cap == "jobs" else {"min_value": 0.0, "step": 1.0, "format": "%.10g"}
                 )
                 value, save = getattr(shutdown, cap), partial(_change, index, cap)
                 session.bound(
-                    plan.optional_number, label, f"{cap}_{index}", value, save, placeholder="No cap", **numbers, **shown
+                    plan.optional_number,
+                    label,
+                    f"{cap}_{index}",
+                    value,
+                    save,
+                    placeholder="No cap",
+                    help=why,
+                    **numbers,
+                    **shown,
                 )
             st.button(
                 "Remove", key=f"no_shutdown_{index}", on_click=session.edit, args=(partial(_remove, shutdown.date),)

@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 
 import streamlit as st
 
@@ -14,7 +14,7 @@ from engine.storage.guarded import GuardedWorkspace as Studies
 from engine.storage.workspace import Listing
 from engine.workflow import library
 from engine.workflow.requests import is_requested, load_zip, request_fit
-from engine.workflow.studies import read
+from engine.workflow.studies import load, read
 from pages.widgets import session, sharing, show
 from pages.widgets.tables import template_button, uploader
 
@@ -37,11 +37,18 @@ def _copy(study_id: str) -> None:
 
 
 def start() -> None:
-    """From the user's own file, from a sample, or from nothing."""
+    """From the user's own file, or from nothing."""
     show.answer("Start from your own records, or from a sample.")
     kinds = {each.title: each for each in library.starts()}
     first_kind = next(iter(kinds))
-    title = st.pills("What kind of records do you have?", list(kinds), default=first_kind, required=True, key="kind")
+    title = st.pills(
+        "What kind of records do you have?",
+        list(kinds),
+        default=first_kind,
+        required=True,
+        key="kind",
+        help="Choose one to see what its table holds, and the samples of that kind.",
+    )
     kind = kinds[title or first_kind]
     method, spec = kind.method, kind.spec
 
@@ -65,13 +72,33 @@ def start() -> None:
                 on_click=_open,
                 args=(partial(library.start_study, method),),
             )
-    samples = library.samples()
-    for first in range(0, len(samples), 4):
-        for column, sample in zip(st.columns(min(4, len(samples))), samples[first : first + 4], strict=False):
-            with column.container(border=True, height="stretch", vertical_alignment="distribute"):
-                st.markdown(f"**{sample.name}**  \n{sample.about}")
-                opening = partial(library.open_sample, sample)
-                st.button("Open this sample", key=f"sample_{sample.folder.name}", on_click=_open, args=(opening,))
+
+
+def samples() -> None:
+    """Those of the kind just chosen come first."""
+    starts, shown = library.starts(), library.samples()
+    chosen, kinds = st.session_state.get("kind") or starts[0].title, {each: _kind(each, starts) for each in shown}
+    for title, is_chosen in ((f"Samples: {chosen.lower()}", True), ("Samples of other kinds", False)):
+        group = [each for each in shown if (kinds[each] == chosen) == is_chosen]
+        if group:
+            st.markdown(f"**{title}**")
+        for first in range(0, len(group), 4):
+            for column, sample in zip(st.columns(4), group[first : first + 4], strict=False):
+                with column.container(border=True, height="stretch", vertical_alignment="distribute"):
+                    badge = "" if is_chosen else f":blue-badge[{kinds[sample]}]  \n"
+                    st.markdown(f"{badge}**{sample.name}**  \n:small[{sample.about}]")
+                    opening = partial(library.open_sample, sample)
+                    st.button("Open this sample", key=f"sample_{sample.folder.name}", on_click=_open, args=(opening,))
+
+
+def _kind(sample: library.Sample, starts: list[library.Start]) -> str:
+    own = (each.title for each in starts if each.method == sample.method and each.spec.name in _tables(sample))
+    return next(own, "All kinds together")
+
+
+@cache
+def _tables(sample: library.Sample) -> frozenset[str]:
+    return frozenset(load(sample.folder).tables)
 
 
 def studies() -> None:

@@ -224,3 +224,20 @@ def test_overhaul_estimators_are_set_side_by_side_and_the_interval_moves_the_job
     assert tab.set("number_input", "Overhaul every", 500.0).text() != before
     table = tab.go("compare").press("Compare 4 models").app.dataframe[0].value
     assert (len(table), table["mean_absolute_error"].notna().all()) == (4, True)
+
+
+def test_the_samples_of_the_chosen_kind_come_first():
+    def offered(tab):
+        return [each.key.removeprefix("sample_") for each in tab.app.button if each.label == "Open this sample"]
+
+    tab = Tab()
+    assert (offered(tab)[0], len(offered(tab))) == ("feed_pumps", len(library.samples()))
+    for kind, first in (("Work orders", ["pump_orders"]), ("Wear readings", ["limon_leds", "wall_thickness"])):
+        tab.app.session_state["kind"] = kind
+        assert offered(tab.settle())[: len(first)] == first
+
+
+def test_one_asset_also_shows_its_chance_of_each_grade():
+    tab = timeline("diaphragms").tab("One asset").set("selectbox", "Asset", "V-103")
+    assert "V-103 is degraded today with a chance of" in tab.text("markdown")
+    assert "Expect about" in tab.tab("Fleet by risk").open("Fleet by state").text("markdown")

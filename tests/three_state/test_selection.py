@@ -146,8 +146,11 @@ def test_from_an_unknown_scale_to_a_leaner_model_with_widgets_alone():
     for grade, state in zip("ABC", ("sound", "degraded", "failed"), strict=True):
         tab.set("selectbox", f'Grade "{grade}"', state)
     assert "73 sound, 32 degraded and 4 failed" in tab.press("Apply").text()
-    assert "keeps x2" in tab.go("compare").set("slider", "Elbow", 2).text()
-    assert "best predicted by age, x1 and x2" in tab.set("slider", "Elbow", 3).press("Fit and rank 4 models").text()
+    assert "keeps x2" in tab.go("compare").set("slider", "How many conditions", 2).text()
+    assert (
+        "best predicted by age, x1 and x2"
+        in tab.set("slider", "How many conditions", 3).press("Fit and rank 4 models").text()
+    )
     assert "too narrow" in tab.text("markdown")
     assert tab.study.rank_by == "lpml"
     assert tab.press("Plan with age and x2").study.chosen == "Age and x2"

@@ -18,8 +18,8 @@ from engine.methods.degradation.lives import read_lives
 from engine.methods.degradation.settings import DegradationSettings, share_of_start
 from engine.methods.degradation.tables import signal
 
-_PROCESSES = {"gamma": "Steady wear (gamma process)", "wiener": "A noisy signal (Wiener process)"}
-_SHAPES = {"curved": "May speed up or slow down", "straight": "Straight", "crack": "As a crack grows"}
+_PROCESSES = {"gamma": "One-way wear (gamma process)", "wiener": "A noisy signal (Wiener process)"}
+_SHAPES = {"curved": "May speed up or slow down", "straight": "Steady (a straight line)", "crack": "As a crack grows"}
 _HELP = {
     "alpha": "The mean wear by age t is alpha × t^c / beta.",
     "drift": "The mean wear by age t is drift × t^c.",
@@ -177,7 +177,7 @@ def rivals(form: Form, settings: DegradationSettings, data: Dataset) -> list[Deg
         raise InputError("Models are compared on readings, and this study has none. Add them on the data page.")
     check_limit(settings, data)
     left, right = form.columns(2)
-    why = "Steady wear only goes one way. A noisy signal drifts, and may go back for a while."
+    why = "One-way wear never recovers. A noisy signal drifts, and may go back for a while."
     processes = left.choices("processes", "Kinds of wear to try", _PROCESSES, list(_PROCESSES), why)
     offered = _shapes(table, data)
     usual = [key for key in offered if key != "crack" or isinstance(settings.start, str) or settings.start > 0]

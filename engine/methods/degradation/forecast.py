@@ -8,7 +8,7 @@ import numpy as np
 from scipy import stats
 
 from engine.core import wording
-from engine.core.beyond import extrapolation, is_untested
+from engine.core.beyond import extrapolation, is_untested, left_out
 from engine.core.fit import Fit
 from engine.core.forecast import Forecast
 from engine.core.notes import Note
@@ -119,10 +119,10 @@ def _stretched(state: State) -> Iterator[Note]:
     caveat = ""
     if not state.fit.has_uncertainty or state.settings.by_paper:
         caveat = "The error of that can be large, and this estimator leaves it out."
-    for factor in state.evidence.design.factors:
-        if factor.tested:
-            assets = state.service.fleet.names[is_untested(factor, state.service.conditions[factor.name])]
-            yield from extrapolation(factor, assets, caveat=caveat)
+    names, conditions = state.service.fleet.names, state.service.conditions
+    numeric = [factor for factor in state.evidence.design.factors if factor.tested]
+    gaps = (left_out(factor, names[is_untested(factor, conditions[factor.name])]) for factor in numeric)
+    yield from extrapolation(*gaps, caveat=caveat)
     worn, allowed = _worn_and_allowed(state)
     if allowed > _FAR_AHEAD * worn:
         text = (

@@ -113,8 +113,8 @@ def _one_part(state: State, asset: str, desk: Desk) -> None:
 
 def _next_readings(state: State, plan: Plan, desk: Desk) -> None:
     why = "The chance that a part passes its limit between its last reading and the next."
-    percent = desk.columns(4)[0].number(
-        f"risk {plan.unseen_risk}", "Accepted chance of an unseen crossing (%)", 100 * plan.unseen_risk, why
+    percent = desk.columns(3)[0].number(
+        f"risk {plan.unseen_risk}", "Accepted chance of passing the limit unseen (%)", 100 * plan.unseen_risk, why
     )
     if percent is None or not 0 < percent < 100:
         raise InputError("Give a chance between 0 and 100 per cent.")
@@ -156,8 +156,8 @@ def _what_if(state: State, plan: Plan, desk: Desk) -> None:
     answer = f"A typical part would have {wording.number(abs(gain))} {unit} {'more' if gain > 0 else 'less'} to run."
     if np.isfinite(crossing := table[["risk_then", "risk_now"]].sum(min_count=1)).all():
         answer += (
-            f" If nothing is done, about {crossing.iloc[0]:,.1f} would reach the limit within {plan.horizon_days:,} "
-            f"days, against {crossing.iloc[1]:,.1f}."
+            f" If nothing is done, about {crossing.iloc[0]:,.1f} would reach the limit in "
+            f"{wording.span(plan.horizon_days)}, against {crossing.iloc[1]:,.1f}."
         )
     desk.report(Report(answer))
     if tuple(loads) != plan.loads and desk.button("try", "Plan with this limit", primary=True):

@@ -25,7 +25,7 @@ from engine.methods.degradation.tables import signal
 def describe(data: Dataset) -> Report:
     """The paths are drawn by a panel, beside the limit."""
     said: list[str] = []
-    for name, noun in (("tests", "test unit"), ("readings", "unit")):
+    for name, noun in (("tests", "test unit"), ("readings", "asset")):
         if table := data.tables.get(name):
             records = read_lives(table, data, "")
             way = {1: f"; {signal(table).lower()} rises with wear", -1: f"; {signal(table).lower()} falls with wear"}

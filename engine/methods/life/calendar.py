@@ -22,9 +22,9 @@ _ASSETS_DRAWN = 30
 _OUTCOMES = {"failure": "failed", "removal": "removed", "running": "running"}
 _BARS = {
     "failed": ("Failed", 1),
-    "removed": ("Removed unfailed", 0),
-    "running": ("Running", 2),
-    "": ("Not learnt from", -1),
+    "removed": ("Removed unfailed", -1),
+    "running": ("Running", 0),
+    "": ("Not learnt from", 4),
 }
 
 
@@ -106,7 +106,8 @@ def _calendar(lives: WorkedLives, history: Table, desk: Desk) -> None:
     names = sorted(set(table["asset"]))
     pages = [names[first : first + _ASSETS_DRAWN] for first in range(0, len(names), _ASSETS_DRAWN)]
     options = {str(index): f"{page[0]} to {page[-1]}" for index, page in enumerate(pages)}
-    page = int(desk.columns(3)[0].choice("page", "Assets shown", options, "0")) if len(pages) > 1 else 0
+    why = "The chart has room for only some at a time. The fit uses them all."
+    page = int(desk.columns(3)[0].choice("page", "Assets shown", options, "0", why)) if len(pages) > 1 else 0
     shown = table[table["asset"].isin(pages[page])].sort_values("asset", kind="stable")
     desk.charts(calendar_chart(shown, history))
 

@@ -19,8 +19,12 @@ from engine.methods.life.lives import Lives
 from engine.methods.life.settings import EngineersPrior, LifeSettings
 
 _DISTRIBUTIONS = {name: family.title for name, family in FAMILIES.items()}
-_EXPOSURES = {"cumulative": "Cumulative exposure (recommended)", "paper": "The paper's formula"}
-_PRIORS = {"default": "None: let the records decide", "engineer": "An engineer's ranges", "paper": "The paper's priors"}
+_EXPOSURES = {"cumulative": "Cumulative exposure (recommended)", "paper": "The formula of Leoni et al."}
+_PRIORS = {
+    "default": "None: let the records decide",
+    "engineer": "An engineer's ranges",
+    "paper": "The priors of Leoni et al.",
+}
 _PARAMETER_HELP = {
     "shape": "1 is random failure; 2 to 4 is ordinary wear; higher means that lives are more alike.",
     "sigma": "The standard deviation of life; for the lognormal, of its logarithm.",
@@ -70,7 +74,10 @@ def edit(form: Form, settings: LifeSettings, data: Dataset) -> LifeSettings:
         distribution=distribution, estimator=estimator, stresses=stresses, interactions=interactions
     )
     if "sensors" in data.tables:
-        why = "The paper's formula is there to reproduce it. It can miss an overloaded part."
+        why = (
+            "Cumulative exposure adds up the wear done at each load. The other is there to reproduce that paper, "
+            "and can miss an overloaded part."
+        )
         draft = draft.changed(
             exposure=form.choice("exposure", "How changing conditions add up", _EXPOSURES, settings.exposure, why)
         )

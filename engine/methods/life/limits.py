@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from engine.core import wording
-from engine.core.arrays import Floats
+from engine.core.arrays import Floats, evenly
+from engine.core.beyond import extrapolation, is_untested, left_out
 from engine.core.forecast import Curves
 from engine.core.notes import Note
 from engine.core.stresses import Design
@@ -23,28 +24,18 @@ def on_stresses(design: Design, service: InService, futures: Futures) -> Iterato
     for factor in design.factors:
         if factor.tested is None:
             continue
-        (low, high), values = factor.tested, service.conditions[factor.name]
-        beyond = (values < low - 1e-9 * abs(low)) | (values > high + 1e-9 * abs(high))
+        beyond = is_untested(factor, service.conditions[factor.name])
         for place, asset in service.logged.items():
-            readings = asset.log.conditions[factor.name][asset.log.run > 0]
-            beyond[place] = ((readings < low) | (readings > high)).any()
-        outside = [f"the usual {factor.said(factor.use)}"] * (not low <= factor.use <= high)
-        planned = dict.fromkeys(changes[factor.name] for changes in futures.changes if factor.name in changes)
-        outside += [f"the planned {factor.said(value)}" for value in planned if not low <= value <= high]
-        outside += [wording.listing(service.fleet.names[beyond], 3)] * bool(beyond.any())
-        if outside:
-            text = (
-                f"The records cover {factor.name} from {wording.number(low, 4)} to {factor.said(high)}, which leaves "
-                f"out {'; '.join(outside)}. Dates there assume that the trend goes on, which the records cannot check."
-            )
-            yield Note("extrapolation", "warning", text)
+            beyond[place] = is_untested(factor, asset.log.conditions[factor.name][asset.log.run > 0]).any()
+        planned = (changes[factor.name] for changes in futures.changes if factor.name in changes)
+        yield from extrapolation(left_out(factor, service.fleet.names[beyond], planned))
 
 
 def on_old_age(fitted: Fitted, current: Curves, draws: int) -> Iterator[Note]:
     """Parts further into their life than any in the records."""
     if (furthest := fitted.furthest) is None or not len(current.kind):
         return
-    some = np.linspace(0, draws - 1, min(draws, 51)).astype(int)[:, None]
+    some = evenly(draws, 51)[:, None]
     now = np.median(current.log_reliability(some, np.arange(len(current.kind)), np.zeros(1)), axis=0)
     if older := int((now < 1.25 * fitted.family.standard.log_survival(NUMPY, min(furthest, 50.0))).sum()):
         text = (

@@ -121,10 +121,13 @@ def _edit(form: Form, table: Table) -> dict[str, Any]:
     heading = left.choice("standby", "Standby is shown by", options, was, "Standby adds neither wear nor age.")
     standby: dict[str, Any] = {}
     if heading and table.column(heading).is_numeric:
-        standby[heading] = middle.number("level", "At or below", level if isinstance(level, float) else 0.0) or 0.0
+        why = "A reading this low means that the asset is not running."
+        standby[heading] = middle.number("level", "At or below", level if isinstance(level, float) else 0.0, why) or 0.0
     elif heading:
         words = {word: word for word in table.column(heading).words.distinct[:50] if word}
-        standby[heading] = middle.choice("word", "When it says", words, str(level))
+        standby[heading] = middle.choice(
+            "word", "When it says", words, str(level), "The word for an asset that is not running."
+        )
     why = "Unless the plan says otherwise, each asset goes on as it ran over this last stretch of its log."
     recent = right.number(
         "recent", f"Recent load: the last ({table.unit})", table.source.recent, why, "A tenth of the log"

@@ -142,9 +142,9 @@ def stock(scene: Scene[PassFailSettings], desk: Desk) -> None:
         f"chance of {wording.percent(scene.plan.service_level)}, allowing for the doubt in its reliability. "
         f"In all, expect {wording.number(table['expected_failures'].sum(), 2)} failures of "
         f"{wording.count(table['assets'].sum(), 'asset')} in "
-        f"{wording.count(scene.plan.horizon_days, 'day')}. If they share one kind of spare, see all of them "
+        f"{wording.span(scene.plan.horizon_days)}. If they share one kind of spare, see all of them "
         "together, below."
     )
-    failures = f"Failures to expect in {wording.count(scene.plan.horizon_days, 'day')}"
+    failures = f"Failures to expect in {wording.span(scene.plan.horizon_days)}"
     columns = {**_NAME, "stock": ("Spares to hold", "whole"), "assets": ("In service", "whole")}
     desk.table("component_stock", table, columns | {"expected_failures": (failures, "tenths")})

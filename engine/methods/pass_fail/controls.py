@@ -53,7 +53,7 @@ def edit(form: Form, settings: PassFailSettings, data: Dataset) -> PassFailSetti
     }
     offered = {name: label for name, (label, _) in _KNOWN.items() if not lacking.get(name) or name == now}
     left, right = form.columns(2)
-    why = "For history, experts' ranges or a panel's votes, add them on the data page first."
+    why = "This is called the prior. For history, experts' ranges or a panel's votes, add them on the data page first."
     known = left.choice(
         "known", "What do you know beyond the field trials?", offered, "level" if now in LEVELS[:4] else now, why
     )

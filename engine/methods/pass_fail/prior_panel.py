@@ -25,6 +25,7 @@ def priors(analysis: Analysis, desk: Desk) -> None:
     unit = pick(controls[0], analysis)
     limits = comparison.limits_table(analysis, analysis.tallies[analysis.tallies.owner == unit])
     answer.answer(_spread(limits))
+    answer.text("A prior is what you knew before the field trials. The classical limit uses the trials alone.")
     true, size = controls[1:3] if len(analysis.tallies.starts) > 1 else controls[:2]
     item, confidence = analysis.tracked[unit], analysis.settings.confidence
     why = "To see how often each prior would claim more than this."

@@ -117,6 +117,7 @@ def component_headlines(analysis: Analysis, unit: int) -> tuple[Headline, ...]:
             "Lower limit",
             fine_percent(row["lower_limit"], down=True),
             f"At {fine_percent(settings.confidence)} confidence",
+            "The least share of demands that the evidence lets you claim it meets.",
         ),
         Headline("Best estimate", fine_percent(row["estimate"]), "That the next demand is met"),
         Headline("Field trials passed", f"{row['successes']:,.0f} of {row['trials']:,.0f}", of_item),
@@ -148,7 +149,7 @@ def explain(fit: Fit, data: Dataset, settings: PassFailSettings) -> Report:
     )
     if prior_name(data, settings) == "delphi" and np.isfinite((panel := ballot(data, settings)).trust):
         points.append(panel.said)
-    charts = (belief_chart(analysis, analysis.tracked[unit]), *([_limits_chart(analysis)] if several else []))
+    charts = (*([_limits_chart(analysis)] if several else []), belief_chart(analysis, analysis.tracked[unit]))
     if settings.system:
         report = system_report(fit)
         return Report(report.answer, report.headlines, (*report.points, answer, *points), charts)
@@ -167,19 +168,19 @@ def belief_chart(analysis: Analysis, item: int) -> Chart:
     ends = low + (high - low) * np.array([0.002, 0.998])
     grid = np.r_[np.linspace(ends[0], ends[1], 240), [after.quantile(share)[0] for share in shares[::3]]]
     grid = np.unique(np.clip(grid, *ends))
-    curves = [Series("line", "Posterior", grid, after.density(grid)[0], 0)]
+    curves = [Series("line", "Both together", grid, after.density(grid)[0], 0)]
     if tally.trials[0]:
         curves.insert(0, Series("line", "Field trials alone", grid, alone.density(grid)[0], 4))
     # A density that has no top at 100% would flatten the others.
     top = 1.15 * max(each.y[grid <= low + 0.985 * (high - low)].max() for each in curves)
-    curves.insert(0, Series("dashed", "Prior", grid, prior.heights(grid)[0], -1))
-    limit, flat = analysis.limits[item], ", and so is the same as the trials alone" * (analysis.prior == "unknown")
+    curves.insert(0, Series("dashed", "Known before (the prior)", grid, prior.heights(grid)[0], -1))
+    limit, flat = analysis.limits[item], ", which adds nothing to the trials" * (analysis.prior == "unknown")
     return Chart(
         f"What is known of {tally.names[0]}",
-        f'The posterior joins the trials to the prior "{PRIORS[analysis.prior]}"{flat}. '
-        f"{fine_percent(analysis.settings.confidence)} of it lies above the lower limit.",
+        f'Where a curve is high, that reliability is likely. The prior is "{PRIORS[analysis.prior]}"{flat}. '
+        f"{fine_percent(analysis.settings.confidence)} of the curve for both lies above the lower limit.",
         Axis("Reliability per demand (%)", limits=(100 * low, 100 * high)),
-        Axis("Density (per percentage point)", limits=(0, top / 100)),
+        Axis("Chance per percentage point", limits=(0, top / 100)),
         tuple(Series(each.kind, each.name, 100 * each.x, each.y / 100, each.colour) for each in curves),
         (Mark("x", 100 * limit, f"Lower limit {fine_percent(limit, down=True)}"),),
     )

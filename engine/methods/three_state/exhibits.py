@@ -21,7 +21,11 @@ from engine.methods.three_state.stays import DEGRADED, FAILED, STATES
 _YEAR = 365.25
 _FURTHEST_DAY = 200 * 365
 _SHORT_LIFE_YEARS = 3
-SCREEN_COLUMNS = {"size": ("Terms", "whole"), "r2": ("R²", "thousandths"), "subset": ("Best combination", "text")}
+SCREEN_COLUMNS = {
+    "size": ("Kept", "whole"),
+    "r2": ("Explained (R²)", "thousandths"),
+    "subset": ("Best combination", "text"),
+}
 
 
 def exhibits(fitted: Fitted, data: Dataset, occupancy: Occupancy, plan: Plan) -> Iterator[Exhibit]:
@@ -40,7 +44,7 @@ def exhibits(fitted: Fitted, data: Dataset, occupancy: Occupancy, plan: Plan) ->
     columns = {"asset": ("Asset", "text"), "inspect_by": ("Inspect by", "date"), "last_grade": ("Last found", "text")}
     columns |= {"since": (f"Run since ({unit})", "age"), "inspect_after": (f"Inspect within ({unit})", "age")}
     columns |= {name: (f"{name.capitalize()} today", "percent") for name in STATES}
-    columns |= {"failed_by_horizon": ("Failed by the horizon", "percent")}
+    columns |= {"failed_by_horizon": (f"Failed in {wording.span(plan.horizon_days)}", "percent")}
     said = partial(_inspect_report, plan, settings.destructive)
     yield Exhibit("inspect", "Inspect next", "timeline", columns, partial(_to_inspect, occupancy, plan), said)
     if not np.isnan(fleet.usage_per_day).all():
@@ -140,7 +144,8 @@ def _inspect_report(plan: Plan, destructive: bool, table: pd.DataFrame) -> Repor
     soon = int((table["inspect_by"] < pd.Timestamp(plan.today) + pd.Timedelta(days=plan.horizon_days)).sum())
     first = wording.listing(table["asset"][: min(now, 3) or 1])
     answer = f"Inspect {wording.count(now, 'asset')} now, starting with {first}" if now else f"Inspect {first} first"
-    answer += f"; {soon - now:,} {'more ' * bool(now)}will need a look within the horizon." if soon > now else "."
+    later = f"; {soon - now:,} {'more ' * bool(now)}will need a look in {wording.span(plan.horizon_days)}."
+    answer += later if soon > now else "."
     points = [
         "A look is due when the chance that a part is no worse than last known falls to the threshold, "
         f"{wording.percent(plan.threshold)}. Of those due now, the likeliest to have failed come first."

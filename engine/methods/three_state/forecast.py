@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.core import wording
 from engine.core.arrays import distinct_rows
-from engine.core.beyond import extrapolation, is_untested
+from engine.core.beyond import extrapolation, is_untested, left_out
 from engine.core.errors import InputError
 from engine.core.fit import Fit
 from engine.core.forecast import Forecast
@@ -73,7 +73,7 @@ def _beyond_the_records(fitted: Fitted, service: InService) -> Iterator[Note]:
     names = service.fleet.names
     for factor in fitted.covariates.design.factors:
         if factor.tested:
-            yield from extrapolation(factor, names[is_untested(factor, service.conditions[factor.name])])
+            yield from extrapolation(left_out(factor, names[is_untested(factor, service.conditions[factor.name])]))
     if fitted.table and fitted.settings.estimator != "given":
         oldest = fitted.table.floats("time").max()
         if (older := service.fleet.age > 1.25 * oldest).any():

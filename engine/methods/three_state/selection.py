@@ -31,7 +31,7 @@ def draw(scene: Scene[ThreeStateSettings], desk: Desk) -> None:
     subsets = {name: (each, fit) for name, (each, fit) in scene.rivals.items() if each.screened and fit.has_uncertainty}
     if subsets:
         _ranking(scene, subsets, desk)
-        desk = desk.section("The screen that came first: move its elbow, or choose other columns")
+        desk = desk.section("The screen that came first: keep more or fewer, or choose other columns")
     _screen(scene, subsets, desk)
 
 
@@ -55,9 +55,9 @@ def _screen(scene: Scene[ThreeStateSettings], subsets: Subsets, desk: Desk) -> N
     tried = {name for each, _ in subsets.values() for name in each.covariates}
     same = [size for size in range(1, len(screen.best) + 1) if subsets and set(screen.kept(size)) == tried]
     start = screen.elbow if screen.elbow in same or not same else same[-1]
-    why = "A condition is kept if it is in any best combination up to this size."
+    why = "It starts at the elbow of the curve. A condition is kept if it is in any best combination up to this size."
     elbow = middle.slider(
-        f"elbow:{columns}", "Elbow: how many terms to keep, counting age", start, 1, len(screen.best), why
+        f"elbow:{columns}", "How many conditions to keep, counting age", start, 1, len(screen.best), why
     )
     kept = screen.kept(elbow)
     found = f"keeps {wording.listing(kept)}" if kept else "keeps age alone"
@@ -70,7 +70,9 @@ def _screen(scene: Scene[ThreeStateSettings], subsets: Subsets, desk: Desk) -> N
     top.report(Report(answer * bool(subsets), points=tuple(note.text for note in screen.notes)))
     left.report(Report("", charts=(_r2_chart(screen, elbow),)))
     if elbow == screen.elbow > screen.bend:
-        middle.text(f"The curve bends at {screen.bend}, but the terms up to {elbow} each add far more than chance.")
+        middle.text(
+            f"The curve bends at {screen.bend}, but the conditions up to {elbow} each add far more than chance."
+        )
     tries = "every subset of those is"
     if held := screen.held(elbow):
         tries = f"every subset of the weakest {screening.MOST_VARIED}, always with {wording.listing(held)}, is"
@@ -87,10 +89,11 @@ def _r2_chart(screen: Screen, elbow: int) -> Chart:
     table = screen.table
     size, labels = table["size"].to_numpy(), (table["subset"] + table["r2"].map(" (R² {:.3f})".format)).to_numpy(object)
     return Chart(
-        "How much of the grades each size explains",
-        "Each dot is the best ordinal regression of its size. Past the elbow, more terms add little.",
-        Axis("Terms, counting age", ticks={each: str(each) for each in size[:: 1 + len(size) // 16]}),
-        Axis("Cragg-Uhler R²"),
+        "What each further condition adds",
+        "Each dot is the best combination of its size. Past the elbow, more add little. The measure is the "
+        "Cragg-Uhler R² of an ordinal regression.",
+        Axis("Conditions, counting age", ticks={each: str(each) for each in size[:: 1 + len(size) // 16]}),
+        Axis("How well they explain the grades (0 to 1)"),
         (
             Series("line", "", size, screen.r2),
             Series("points", "", size[:elbow], screen.r2[:elbow], labels=labels[:elbow]),
@@ -150,16 +153,13 @@ def _ranking(scene: Scene[ThreeStateSettings], subsets: Subsets, desk: Desk) -> 
     desk.report(Report("", points=(*points, AFTER_SELECTION)))
     if leaner != settings:
         fewer = wording.listing(["age", *leaner.covariates], 8)
-        desk.text(
-            f"Fewer things to track: a model of just {fewer} is only {near['lpml'].iloc[0] - lean['lpml']:.1f} "
-            "behind in LPML, too little to matter."
-        )
+        desk.text(f"Fewer things to track: a model of just {fewer} predicts as well, for any practical purpose.")
     offer = leaner if scene.settings == settings else settings
     if offer != scene.settings and desk.button("use", f"Plan with {wording.listing(['age', *offer.covariates], 8)}"):
         desk.use(offer)
     desk.report(Report("", charts=(_lpml_chart(table), *([effects_chart(effects)] if effects else []))))
     columns = {"subset": ("Conditions", "text"), "standing": ("Standing", "text"), "lpml": ("LPML", "tenths")}
-    columns |= {"lpml_error": ("Monte Carlo error", "thousandths"), "loo": ("LOO", "tenths")}
+    columns |= {"lpml_error": ("Its noise", "thousandths"), "loo": ("LOO", "tenths")}
     standing = np.select(
         [table["model"] == near["model"].iloc[0], table["model"].isin(near["model"]), ~table["passes"]],
         ["Best", "Near the best", "Fails its checks"],
@@ -173,8 +173,9 @@ def _lpml_chart(table: pd.DataFrame) -> Chart:
     names, lpml, error = shown["subset"].to_numpy(object), shown["lpml"].to_numpy(), 2 * shown["lpml_error"].to_numpy()
     return Chart(
         "How well each subset predicts",
-        "Higher is better. Whiskers are twice the Monte Carlo error. LOO estimates the same thing, more steadily.",
-        Axis("Log predictive score"),
+        "Further right is better, and a gap under 2 does not matter. LPML and LOO are two ways to work out the "
+        "score; whiskers show the noise in the first.",
+        Axis("Score on grades that the model has not seen"),
         Axis("", "category"),
         (
             Series("points", "LPML", lpml, names, 0, lpml - error, lpml + error),
