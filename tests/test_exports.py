@@ -38,7 +38,7 @@ def test_the_report_is_whole_in_itself_and_keeps_markup_as_text(out):
     text = (out / "report.html").read_text("utf-8")
     body = text[text.rindex("<body>") :]
     for wanted in (
-        "3 of 3 assets fall due",
+        "All 3 assets fall due",
         "Assumptions",
         "a year less",
         f"Wearcast {VERSION}",

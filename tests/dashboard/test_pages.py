@@ -125,7 +125,7 @@ def test_known_parameters_need_no_records():
     library.upload_table(study_id, ASSETS, "assets.csv", b"asset,hours\nA,0\n")
     tab = Tab(study_id).go("fit").set("number_input", "Shape", 2.5).set("number_input", "Scale", 1000.0)
     assert "One in ten fails by 407 hours" in tab.press("Fit the model").text()
-    assert "1 of 1 asset falls due" in tab.go("timeline").text()
+    assert "A falls due on" in tab.go("timeline").text()
 
 
 def test_plan_widgets_save_their_own_key_and_keep_another_tabs_change():
