@@ -1,0 +1,89 @@
+"""Workspaces and zips that earlier versions saved from the samples. They open whole, and give the same results."""
+
+import tomllib
+import zipfile
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import engine
+from engine import InputError
+from engine.methods import METHODS
+from engine.storage.archive import pack
+from engine.storage.study_file import study_bytes
+from engine.storage.traces import load_trace
+from engine.storage.workspace import contents_of
+from engine.workflow import library
+from tests.storage.saved.write import without_backtest
+
+SAVED = Path(__file__).with_name("saved")
+RELEASES = sorted(path.parent for path in SAVED.glob("*/workspace.zip"))
+ZIPS = sorted(SAVED.glob("*/*/*.zip"))
+
+
+def restored(release, home):
+    with zipfile.ZipFile(release / "workspace.zip") as archive:
+        archive.extractall(home)
+    return library.workspace()
+
+
+def holds(new, old):
+    """Every old key has its old value. There may be new keys."""
+    if isinstance(old, dict):
+        return all(key in new and holds(new[key], value) for key, value in old.items())
+    return len(new) == len(old) and all(map(holds, new, old)) if isinstance(old, list) else new == old
+
+
+def whole(study):
+    """All that a study holds, apart from its name and place."""
+    members = [whole(engine.load(study.folder / path)) for path in study.include]
+    return study.model_dump(exclude={"name", "include"}), contents_of(study), members
+
+
+def test_there_is_one_of_every_kind():
+    assert {path.parent.name for path in ZIPS} == {*METHODS, "plant"}
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
+def test_a_workspace_keeps_its_list_its_deleted_study_and_its_traces(release, home):
+    studies = restored(release, home)
+    assert {each.id for each in studies.listings()} == {path.stem for path in release.glob("*/*.zip")}
+    (deleted,) = studies.listings("deleted")
+    studies.restore(deleted.id)
+    assert studies.open(deleted.id).name.endswith("(copy)")
+    kept = {f"{row.estimate:.10g}" for path in home.rglob("*.nc") for row in load_trace(path.stem).estimates}
+    assert pd.read_csv(release / "life" / "summary.csv", index_col="name", dtype=str)["estimate"]["shape"] in kept
+
+
+@pytest.mark.parametrize("path", ZIPS, ids=lambda path: "-".join(path.parts[-3:-1]))
+def test_a_study_and_its_zip_open_whole_and_give_the_stored_results(path, home):
+    studies = restored(path.parents[1], home)
+    study = studies.open(path.stem)
+    assert holds(tomllib.loads(study_bytes(study).decode()), tomllib.loads(studies.saved(path.stem).decode()))
+    assert whole(studies.open(studies.add_zip(path.read_bytes(), path.name))) == whole(study)
+
+    # A method's new version fits again, so a figure may move by a small share of its own uncertainty.
+    tables = engine.run(without_backtest(study))
+    old, new = (
+        table.set_index([key for key in ("part", "name") if key in table])
+        for table in (pd.read_csv(path.with_name("summary.csv")), tables["summary"])
+    )
+    allowed = (0.3 * old["sd"]).fillna(0) + 0.03 * old["estimate"].abs()
+    moved = (new["estimate"].reindex(old.index) - old["estimate"]).abs()
+    assert list(old.index[old["estimate"].notna() & ~(moved <= allowed + 0.01)]) == []
+    for name, column in (("assets", "risk"), ("spares", "total")):
+        if path.with_name(f"{name}.csv").exists():
+            stored = pd.read_csv(path.with_name(f"{name}.csv"))[column]
+            assert list(tables[name][column].cumsum()) == pytest.approx(list(stored.cumsum()), 0.05, 0.1, nan_ok=True)
+
+
+def test_a_newer_study_is_refused_and_left_as_it_is(home):
+    studies, study_id = library.workspace(), library.start_study("life")
+    newer = studies.saved(study_id).replace(b"format = 1", b"format = 2\nhologram = true")
+    (home / "studies" / study_id / "study.toml").write_bytes(newer)
+    with pytest.raises(InputError, match=r"format 2.*Update Wearcast"):
+        studies.edit(study_id, lambda study: study)
+    with pytest.raises(InputError, match=r"format 2.*Update Wearcast"):
+        studies.add_zip(pack({"study.toml": newer}), "new.zip")
+    assert studies.saved(study_id) == newer
