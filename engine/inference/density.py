@@ -29,6 +29,8 @@ class Ops:
     gammaln: Callable[[Tensor], Tensor]
     log1p: Callable[[Tensor], Tensor]
     expm1: Callable[[Tensor], Tensor]
+    beside: Callable[[list[Tensor]], Tensor]
+    """Matrices joined side by side."""
 
 
 NUMPY = Ops(
@@ -40,6 +42,7 @@ NUMPY = Ops(
     gammaln=special.gammaln,
     log1p=np.log1p,
     expm1=np.expm1,
+    beside=lambda parts: np.concatenate([part.T for part in parts]).T,
 )
 
 
@@ -68,6 +71,9 @@ class Block:
 
     def pieces(self, size: int) -> Iterator["Block"]:
         """The block in runs of at most `size` rows."""
+        if 0 < len(self) <= size:
+            yield self
+            return
         for start in range(0, len(self), size):
             yield replace(self, rows={name: values[start : start + size] for name, values in self.rows.items()})
 
@@ -96,7 +102,8 @@ class Density:
             for piece in block.pieces(max(1, _CHUNK // (len(theta) * self.effort(block.kind)))):
                 with np.errstate(all="ignore"):
                     values = self.model.log_likelihood(NUMPY, theta, self.constants, piece.kind, piece.rows)
-                yield piece, np.where(np.isfinite(values), values, -1e250)
+                finite = np.isfinite(values)
+                yield piece, values if finite.all() else np.where(finite, values, -1e250)
 
     def log_likelihood(self, theta: Floats) -> Floats:
         """A value per draw."""

@@ -1,7 +1,6 @@
 """Posterior draws by adaptive importance sampling, with the checks that say whether to believe them."""
 
 import numpy as np
-from scipy import special
 
 from engine.core.arrays import Floats
 from engine.core.fit import Diagnostics
@@ -31,7 +30,13 @@ def smoothed(log_weights: Floats) -> tuple[Floats, float]:
         smooth, k = log_weights, -np.inf  # The largest weights are all equal, so there is no tail.
     if not np.isfinite(smooth).all() or np.isnan(k):
         smooth, k = log_weights, -np.inf if np.ptp(log_weights) < 1 else np.inf
-    return smooth - special.logsumexp(smooth), float(k)
+    return smooth - log_sum(smooth), float(k)
+
+
+def log_sum(logs: Floats) -> float:
+    """The log of the sum of their exponentials, without the overhead of SciPy's general function."""
+    top = logs.max()
+    return float(top + np.log(np.exp(logs - top).sum())) if np.isfinite(top) else float(top)
 
 
 def importance_draws(

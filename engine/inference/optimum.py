@@ -7,7 +7,7 @@ from functools import lru_cache
 import numpy as np
 from scipy import optimize
 
-from engine.core.arrays import Floats
+from engine.core.arrays import Floats, Ints
 
 type Objective = Callable[[Floats], Floats]
 """A value for each row of its argument."""
@@ -15,6 +15,7 @@ type Objective = Callable[[Floats], Floats]
 _NEWTON_UP_TO = 12
 _FULL_CURVATURE_UP_TO = 80
 _WIDEST_SD = 60.0
+_STRIDES = np.array([0.03, 0.1, 0.25, 0.5, 0.75, 1.0, 1.4, 2.0])
 
 
 @dataclass(frozen=True)
@@ -33,13 +34,17 @@ class Peak:
         return self.point + rng.standard_normal((count, len(self.point))) @ self.root.T
 
 
-def find_peak(objective: Objective, start: Floats) -> Peak:
-    """Climb from `start`, then polish with steps scaled to the peak's own width."""
+def find_peak(objective: Objective, start: Floats, single: bool = False) -> Peak:
+    """Climb from `start`, then polish with steps scaled to the peak's own width.
+
+    Where the density has a `single` peak, bolder steps are tried first.
+    """
     size = len(start)
     if size == 0:
         return Peak(start, float(objective(start[None])[0]), np.empty((0, 0)), True)
     with np.errstate(all="ignore"):
-        point, steps = _climb(objective, start), np.full(size, 1e-4)
+        near = _newton(objective, start) if single else None
+        point, steps = _climb(objective, start) if near is None else near, np.full(size, 1e-4)
         if size > _FULL_CURVATURE_UP_TO:
             value, _, bend = _slopes(objective, point, steps)
             return Peak(point, value, np.diag(np.clip(-bend, 1e-2, None) ** -0.5), True)
@@ -56,6 +61,28 @@ def find_peak(objective: Objective, start: Floats) -> Peak:
             trials = point + np.array([[1.0], [0.5], [0.1], [0.0]]) * move
             point, steps = trials[np.argmax(objective(trials))], fitting
     return Peak(point, value, root, bool(bends.min() > _WIDEST_SD**-2 and move @ gradient < 1e-4 and value > -1e200))
+
+
+def _newton(objective: Objective, start: Floats) -> Floats | None:
+    """A point close to the peak, if Newton's method soon finds one."""
+    point, steps = start, np.full(len(start), 1e-4)
+    if len(start) > _NEWTON_UP_TO:
+        return None
+    with np.errstate(all="ignore"):
+        value, gradient, hessian = _curvature(objective, point, steps)
+        for _ in range(12):
+            if value < -1e200 or not np.isfinite(hessian).all():
+                break
+            bends, axes = np.linalg.eigh(-hessian)
+            move = axes @ (gradient @ axes / np.maximum(np.abs(bends), _WIDEST_SD**-2))
+            if move @ gradient < 1e-3 and np.abs(move).max() < 0.1 and bends[0] > _WIDEST_SD**-2:
+                return point + move
+            if move @ gradient > 1:
+                move *= min(1.0, 3 / np.abs(move).max())
+                move *= _STRIDES[np.argmax(objective(point + _STRIDES[:, None] * move))]
+            point = point + move
+            value, gradient, hessian = _curvature(objective, point, steps)
+    return None
 
 
 def _climb(objective: Objective, start: Floats) -> Floats:
@@ -92,12 +119,19 @@ def _slopes(objective: Objective, point: Floats, steps: Floats) -> tuple[float, 
 
 
 def _curvature(objective: Objective, point: Floats, steps: Floats) -> tuple[float, Floats, Floats]:
-    value, gradient, bend = _slopes(objective, point, steps)
-    hessian = np.diag(bend)
-    i, j = np.triu_indices(len(point), 1)
-    if len(i):
-        shifts = np.diag(steps)[i] + np.diag(steps)[j]
-        up, down = np.split(objective(point + np.vstack([shifts, -shifts])), 2)
-        along = bend * steps**2
-        hessian[i, j] = hessian[j, i] = (up + down - 2 * value - along[i] - along[j]) / (2 * steps[i] * steps[j])
-    return value, gradient, hessian
+    """The value, gradient and Hessian, from one batch."""
+    size, (i, j, stencil) = len(point), _stencil(len(point))
+    values = objective(point + stencil * steps)
+    up, down = values[1:].reshape(2, -1)
+    bends = up + down - 2 * values[0]
+    hessian = np.diag(bends[:size] / steps**2)
+    hessian[i, j] = hessian[j, i] = (bends[size:] - bends[i] - bends[j]) / (2 * steps[i] * steps[j])
+    return float(values[0]), (up[:size] - down[:size]) / (2 * steps), hessian
+
+
+@lru_cache(maxsize=16)
+def _stencil(size: int) -> tuple[Ints, Ints, Floats]:
+    """Every pair of axes; and the steps: none, up along each axis and each pair, and down along them."""
+    i, j = np.triu_indices(size, 1)
+    up = np.vstack([np.eye(size), np.eye(size)[i] + np.eye(size)[j]])
+    return i, j, np.vstack([np.zeros(size), up, -up])

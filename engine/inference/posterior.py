@@ -73,9 +73,10 @@ def build_trace(
             name: (("chain", "draw", *dims), values.reshape(chains, -1, *values.shape[1:]))
             for name, (dims, values) in named.items()
         }
-        data = xr.Dataset(shaped)
-        labels = {dim: list(coords[str(dim)]) if dim in coords else np.arange(n) for dim, n in data.sizes.items()}
-        return data.assign_coords(labels)
+        sizes = {dim: n for dims, values in shaped.values() for dim, n in zip(dims, values.shape, strict=True)}
+        return xr.Dataset(
+            shaped, {dim: list(coords[dim]) if dim in coords else np.arange(n) for dim, n in sizes.items()}
+        )
 
     chains = 1 if posterior.diverging is None else len(posterior.diverging)
     groups = {"posterior": group(variables, chains)}

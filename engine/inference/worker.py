@@ -93,6 +93,7 @@ def _pymc_model(header: dict[str, Any], arrays: dict[str, Any]) -> Any:
         gammaln=pt.gammaln,
         log1p=pt.log1p,
         expm1=pt.expm1,
+        beside=lambda parts: pt.concatenate(parts, axis=1),
     )
     module, name, fields = header["model"]
     form: Model = getattr(importlib.import_module(module), name)(**fields)

@@ -10,8 +10,8 @@ from engine.core.arrays import Floats
 from engine.core.notes import Note
 from engine.core.tables import Table
 from engine.inference.density import NUMPY
+from engine.inference.goodness import contradicted_among
 from engine.inference.optimum import find_peak
-from engine.inference.scores import p_value
 from engine.inference.summaries import narrowing
 from engine.methods.life.density import PAPER_COEFFICIENT_SD
 from engine.methods.life.parameters import Parameters
@@ -66,7 +66,7 @@ def on_early_life(problem: Problem, theta: Floats) -> Iterator[Note]:
     lives = problem.lives
     if lives.failures >= FEW_FAILURES and lives.failures < lives.count.sum() / 2:
         counts, rng = lives.count * lives.telling, np.random.default_rng(0)
-        if p_value(problem.probability_ranges, theta, counts, rng, among=lives.failed) < 0.01:
+        if contradicted_among(problem.probability_ranges, theta, counts, rng, lives.failed, 0.01):
             text = (
                 f"The ages of the failures do not follow the {problem.family.title} model. "
                 "Compare other models before you rely on its dates."

@@ -63,21 +63,18 @@ class LifeModel:
         log_spread = theta[:, self.shared : self.shared + 1]
         return xp.log(scale) - log_spread - (effects * xp.exp(-log_spread)) ** 2 / 2
 
-    def location(self, xp: Ops, theta: Tensor, c: Arrays, rows: Arrays) -> Tensor:
-        """Per draw and row."""
-        location = self.centre(xp, theta, c) + rows["offset"]
-        if self.slopes:
-            location = location + self.slope(theta) @ rows["terms"].T
-        if self.groups:
-            location = location + self.group_effects(xp, theta, c)[0][:, rows["group"]]
-        return location
-
     def log_likelihood(self, xp: Ops, theta: Tensor, constants: Arrays, kind: str, rows: Arrays) -> Tensor:
-        standard = FAMILIES[self.distribution].standard
-        location, log_sigma = self.location(xp, theta, constants, rows), self.log_sigma(theta, constants)
+        standard, log_sigma = FAMILIES[self.distribution].standard, self.log_sigma(theta, constants)
+        per_sigma, sloped = xp.exp(-log_sigma), bool(self.slopes)
+        centre = self.centre(xp, theta, constants)
+        weights = xp.beside([0 * centre - 1, centre, *[self.slope(theta)] * sloped]) * -per_sigma
+        effects = (self.group_effects(xp, theta, constants)[0] * per_sigma).T[rows["group"]] if self.groups else None
 
         def z(name: str) -> Tensor:
-            return (rows[name] - location) * xp.exp(-log_sigma)
+            """(y - location) / sigma per draw and row, as one product, with each row's draws adjacent in memory."""
+            y = (rows[name] - rows["offset"])[:, None]
+            pooled = xp.beside([y, 0 * y + 1, *[rows["terms"]] * sloped]) @ weights.T
+            return (pooled if effects is None else pooled - effects).T
 
         seen, _, late = kind.partition("+")
         if seen == "exact":

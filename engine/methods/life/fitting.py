@@ -15,9 +15,10 @@ from engine.core.notes import Note
 from engine.core.progress import Progress, step
 from engine.core.stresses import build_design
 from engine.core.tables import Dataset, Table
+from engine.inference.goodness import p_value
 from engine.inference.optimum import Objective, find_peak
 from engine.inference.posterior import Posterior, build_trace, sample
-from engine.inference.scores import p_value, predictive_scores
+from engine.inference.scores import predictive_scores
 from engine.inference.summaries import from_draws, from_peak
 from engine.methods.life import cautions, groups
 from engine.methods.life.families import FAMILIES
@@ -52,7 +53,8 @@ def fit(data: Dataset, settings: LifeSettings, seed: int, progress: Progress) ->
         found = _bayesian(problem, table, settings, seed, progress)
     dropped = set(problem.design.names) - set(problem.scaling.free) - set(settings.parameters)
     estimates = (*_counts(problem.lives), *(row for row in found.estimates if row.name not in dropped))
-    estimates += _least_squares_cost(problem, Parameters.of(found, problem.family))
+    if not problem.family.in_logs:
+        estimates += _least_squares_cost(problem, Parameters.of(found, problem.family))
     notes = (*cautions.on_records(problem, settings), *problem.scaling.notes, *found.notes)
     return replace(found, estimates=estimates, notes=notes)
 
@@ -98,7 +100,7 @@ def _bayesian(problem: Problem, table: Table, settings: LifeSettings, seed: int,
     if problem.groups:
         problem = groups.separate(problem)
     density, family = problem.density, problem.family
-    peak = find_peak(_watched(density.log_posterior, progress), density.start)
+    peak = find_peak(_watched(density.log_posterior, progress), density.start, single=not problem.groups)
     posterior = sample(density, peak, settings.estimator, seed, lambda share, text: progress(0.8 * share, text))
     predictive = predictive_scores(density, posterior.theta, step(progress, 4, 5, "Last step"))
     scores = predictive.scores(density, posterior.theta, _p_value(problem, posterior.theta, seed))
@@ -127,7 +129,7 @@ def _maximum_likelihood(problem: Problem, table: Table, seed: int, progress: Pro
         )
     # With billions of failures, rounding in the log-likelihood would hide its peak.
     shrink, likelihood = max(1.0, problem.lives.failures / 1e6), _watched(problem.density.log_likelihood, progress)
-    peak = find_peak(lambda theta: likelihood(theta) / shrink, problem.density.start)
+    peak = find_peak(lambda theta: likelihood(theta) / shrink, problem.density.start, single=True)
     peak = replace(peak, value=peak.value * shrink, root=peak.root / np.sqrt(shrink))
     notes: list[Note] = []
     whole: Objective = np.asarray

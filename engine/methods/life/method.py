@@ -24,7 +24,7 @@ class LifeMethod(Method[LifeSettings]):
     """Ages at failure, and of parts still running."""
 
     title = "Failure records"
-    version = 1
+    version = 2
     settings = LifeSettings
     tables: tuple[TableSpec, ...] = (LIVES, WORK_ORDERS, ASSETS, SENSORS, METERS)
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.core.arrays import Floats, Ints, distinct_rows
+from engine.core.arrays import Flags, Floats, Ints, distinct_rows
 from engine.core.errors import InputError
 from engine.core.stresses import Conditions, Design, build_design
 from engine.core.tables import Table
@@ -52,11 +52,22 @@ class Problem:
         if parameters.group_effects.size:
             location = location + parameters.group_effects[:, self.group_of_row[rows]]
 
-        def lasting(age: Floats) -> Floats:
-            return self.family.log_reliability(age[rows], location, parameters.sigma[:, None]) * (age[rows] > 0)
+        def lasting(age: Floats, where: Flags) -> Floats:
+            return self.family.log_reliability(age[where], location[:, where], parameters.sigma[:, None])
 
-        entered = lasting(lives.entry)
-        return -np.expm1(lasting(lives.start) - entered), -np.expm1(lasting(lives.end) - entered)
+        # Most rows need the distribution at one age only.
+        start, end, entry = lives.start[rows], lives.end[rows], lives.entry[rows]
+        low = self.family.log_reliability(start, location, parameters.sigma[:, None])
+        low[:, start == 0] = 0.0
+        entered: Floats = np.zeros((1, len(rows)))
+        if (late := entry > 0).any():
+            entered = np.zeros(low.shape)
+            entered[:, late] = lasting(entry, late)
+        low = -np.expm1(low - entered)
+        high = np.where(start == end, low, 1.0)
+        if (ranged := (start < end) & np.isfinite(end)).any():
+            high[:, ranged] = -np.expm1(lasting(end, ranged) - entered[:, ranged])
+        return low, high
 
     def with_model(self, start: Floats, constants: dict[str, Floats], **form: int) -> "Problem":
         """The same records under a changed model."""
@@ -67,9 +78,10 @@ class Problem:
 
 def groups_of(table: Table) -> tuple[tuple[str, ...], Ints]:
     """The groups' names and each row's place among them. A single group is none."""
+    if "group" not in table.frame:
+        return (), np.zeros(len(table), dtype=int)
     labels = table.texts("group")
-    if "group" in table.frame:
-        table.refuse((labels == "", "group", lambda row: "the cell is empty. Name the row's site, lot or test cell."))
+    table.refuse((labels == "", "group", lambda row: "the cell is empty. Name the row's site, lot or test cell."))
     names, which = np.unique(labels.astype(str), return_inverse=True)
     return tuple(map(str, names)) if len(names) > 1 else (), which
 

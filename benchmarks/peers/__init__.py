@@ -1,0 +1,1 @@
+"""Wearcast beside SurPyval, lifelines, plain PyMC and an empty Streamlit app: `python -m benchmarks.peers`."""
