@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -17,7 +18,7 @@ from engine.inference.nuts import nuts_draws
 from engine.inference.optimum import Peak
 
 if TYPE_CHECKING:
-    from xarray import DataTree
+    from xarray import Coordinates, DataTree
 
 MOST_PARAMETERS_BY_IMPORTANCE = 40
 
@@ -74,9 +75,8 @@ def build_trace(
             for name, (dims, values) in named.items()
         }
         sizes = {dim: n for dims, values in shaped.values() for dim, n in zip(dims, values.shape, strict=True)}
-        return xr.Dataset(
-            shaped, {dim: list(coords[dim]) if dim in coords else np.arange(n) for dim, n in sizes.items()}
-        )
+        labels = tuple((dim, tuple(coords[dim]) if dim in coords else size) for dim, size in sizes.items())
+        return xr.Dataset(shaped, _coordinates(labels))
 
     chains = 1 if posterior.diverging is None else len(posterior.diverging)
     groups = {"posterior": group(variables, chains)}
@@ -87,3 +87,11 @@ def build_trace(
     if pointwise:
         groups["pointwise"] = xr.Dataset({name: ("row", values) for name, values in pointwise.items()})
     return xr.DataTree.from_dict(groups)
+
+
+@lru_cache(maxsize=32)
+def _coordinates(labels: tuple[tuple[str, tuple[str, ...] | int], ...]) -> "Coordinates":
+    """Each dimension's names, or its size. Indexing them is a good part of a small fit, and a dataset takes a copy."""
+    import xarray as xr
+
+    return xr.Coordinates({dim: np.arange(each) if isinstance(each, int) else list(each) for dim, each in labels})

@@ -166,5 +166,6 @@ def summary_table(rows: tuple[Estimate, ...]) -> pd.DataFrame:
 
 def analyse(study: Study, progress: Progress = silent, cache: bool = True) -> Results:
     """Read the tables, fit the models and choose one."""
-    study, data = expanded(study, progress), read(study)
+    data = read(study)
+    study = expanded(study, progress, data)
     return Results(dated(study, data), data, choose(study, try_models(study, data, progress, cache)))

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 from scipy import special, stats
 
-from engine.inference.scores import p_value
+from engine.inference.goodness import p_value
 from tests.helpers import LEONI, PRESSURE, censored_lives, codes
 
 PAPER = {"distribution": "normal", "priors": "paper"}

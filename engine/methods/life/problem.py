@@ -17,6 +17,8 @@ from engine.methods.life.priors import paper_constants, prior_constants
 from engine.methods.life.scaling import Scaling, choose_scaling
 from engine.methods.life.settings import EngineersPrior, LifeSettings
 
+_KINDS = [seen + late for seen in ("exact", "interval", "left", "right") for late in ("", "+late")]
+
 
 @dataclass(frozen=True)
 class Problem:
@@ -133,14 +135,12 @@ def _blocks(
     lives: Lives, terms: Floats, group: Ints, family: Family, scaling: Scaling
 ) -> tuple[tuple[Block, ...], Ints]:
     """Equal rows merged, and sorted by how they were seen."""
-    seen = np.select(
-        [lives.start == lives.end, ~lives.failed, lives.start == 0], ["exact", "right", "left"], "interval"
-    )
-    kinds = np.char.add(seen, np.where(lives.entry > 0, "+late", ""))
+    seen = np.where(lives.start == lives.end, 0, np.where(lives.failed, np.where(lives.start == 0, 2, 1), 3))
+    kinds, telling = 2 * seen + (lives.entry > 0), lives.telling
     blocks: list[Block] = []
     place = np.zeros(len(kinds), dtype=int)
-    for kind in np.unique(kinds[lives.telling]):
-        members = np.flatnonzero((kinds == kind) & lives.telling)
+    for kind in np.flatnonzero(np.bincount(kinds[telling])):
+        members = np.flatnonzero((kinds == kind) & telling)
         first, which = distinct_rows(*(each[members] for each in (lives.start, lives.end, lives.entry, group, terms)))
         at = members[first]
         rows = {
@@ -152,5 +152,5 @@ def _blocks(
         }
         rows |= {name: scaling.standard_y(family.y(getattr(lives, name)[at])) for name in ("start", "end", "entry")}
         place[members] = sum(map(len, blocks)) + which
-        blocks.append(Block(str(kind), rows))
+        blocks.append(Block(_KINDS[kind], rows))
     return tuple(blocks), place[lives.telling]

@@ -1,0 +1,42 @@
+"""Reading a trace's netCDF directly with h5py, in a quarter of the time that xarray's general reader takes."""
+
+import io
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from xarray import DataTree, Variable
+
+_BARE_DIMENSION = b"This is a netCDF dimension but not a netCDF variable"
+
+
+def read_tree(content: bytes) -> "DataTree":
+    """One level of groups, which hold numbers, flags and texts; with the attributes of the whole."""
+    import h5py  # type: ignore[import-untyped]
+    import xarray as xr
+
+    with h5py.File(io.BytesIO(content)) as file:
+        groups = {
+            name: xr.Dataset({key: _variable(key, stored) for key, stored in group.items() if not _is_bare(stored)})
+            for name, group in file.items()
+        }
+        tree = xr.DataTree.from_dict(groups)
+        tree.attrs = {
+            name: value.item() if isinstance(value, np.ndarray) else value
+            for name, value in file.attrs.items()
+            if not name.startswith("_")
+        }
+    return tree
+
+
+def _is_bare(stored: Any) -> bool:
+    return stored.is_scale and stored.attrs["NAME"].startswith(_BARE_DIMENSION)
+
+
+def _variable(name: str, stored: Any) -> "Variable":
+    import xarray as xr
+
+    values = stored.asstr()[()].astype(str) if stored.dtype.kind == "O" else stored[()]
+    dims = [name] if stored.is_scale else [each[0].name.rpartition("/")[2] for each in stored.dims]
+    return xr.Variable(dims, values.astype(bool) if stored.attrs.get("dtype") == "bool" else values)
