@@ -69,10 +69,10 @@ class _Check:
         """Per draw and unit, a few draws at a time: what is uniform if the model is right."""
         for start in range(0, len(self.theta), draws):
             low, high = self.ranges(self.theta[start : start + draws], self.rows)
-            low, width = (np.repeat(each.astype(np.float32), self.repeats, axis=1) for each in (low, high - low))
-            width *= rng.random(width.shape, dtype=np.float32)
-            width += low
-            yield width
+            least, values = (np.repeat(each.astype(np.float32), self.repeats, axis=1) for each in (low, high - low))
+            values *= rng.random(values.shape, dtype=np.float32)
+            values += least
+            yield values
 
 
 def _cramer_von_mises(uniforms: Singles) -> Singles:

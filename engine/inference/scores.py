@@ -50,7 +50,7 @@ def predictive_scores(density: Density, theta: Floats, progress: Progress) -> Pr
         count, lowest = piece.rows["count"], values.min(axis=0)
         with np.errstate(over="ignore"):
             gaps = lowest - values
-            mean_gap, mean_square = evenly @ gaps, np.vecdot(gaps, gaps, axis=0) / len(draws)
+            mean_gap, mean_square = evenly @ gaps, np.vecdot(gaps.T, gaps.T) / len(draws)
             uneven = (mean_gap < -1e100) | (mean_square > mean_gap**2 + _SMOOTH_ABOVE_SD**2)
         weights = np.exp(gaps, out=gaps)
         mean_weight = evenly @ weights

@@ -34,7 +34,7 @@ def _is_bare(stored: Any) -> bool:
     return stored.is_scale and stored.attrs["NAME"].startswith(_BARE_DIMENSION)
 
 
-def _variable(name: str, stored: Any) -> "Variable":
+def _variable(name: str, stored: Any) -> "Variable[Any]":
     import xarray as xr
 
     values = stored.asstr()[()].astype(str) if stored.dtype.kind == "O" else stored[()]

@@ -3,7 +3,6 @@
 import contextlib
 import dataclasses
 import hashlib
-import io
 import json
 import os
 import threading
@@ -14,6 +13,7 @@ from engine.core.notes import Note
 from engine.core.version import VERSION
 from engine.storage import cache
 from engine.storage.files import patiently
+from engine.storage.netcdf import read_tree
 
 TRACE_FORMAT = 1
 _ONE_AT_A_TIME = threading.Lock()
@@ -80,10 +80,8 @@ def load_trace(key: str) -> Fit | None:
 
 
 def _parsed(content: bytes, has_seal: bool) -> Fit:
-    import xarray as xr
-
-    with _ONE_AT_A_TIME, xr.open_datatree(io.BytesIO(content), engine="h5netcdf") as opened:
-        tree = opened.load()
+    with _ONE_AT_A_TIME:
+        tree = read_tree(content)
     if tree.attrs["wearcast_format"] > TRACE_FORMAT:
         raise DamagedTrace("is in the format of a newer Wearcast, which this one cannot read")
     if tree.attrs.pop("wearcast_sealed", 0) and not has_seal:
