@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 if TYPE_CHECKING:
-    from xarray import DataTree, Variable
+    from xarray import DataTree
 
 _BARE_DIMENSION = b"This is a netCDF dimension but not a netCDF variable"
 
@@ -34,7 +34,7 @@ def _is_bare(stored: Any) -> bool:
     return stored.is_scale and stored.attrs["NAME"].startswith(_BARE_DIMENSION)
 
 
-def _variable(name: str, stored: Any) -> "Variable[Any]":
+def _variable(name: str, stored: Any) -> Any:
     import xarray as xr
 
     values = stored.asstr()[()].astype(str) if stored.dtype.kind == "O" else stored[()]
