@@ -30,6 +30,7 @@ from engine.workflow.results import analyse
 BEHIND_A_PROXY = {PROXY_SIGNS_IN: "1", "STREAMLIT_SERVER_TRUSTED_USER_HEADERS": '{"X-Forwarded-Email": "email"}'}
 LIGHT = ("--disable-gpu", "--blink-settings=imagesEnabled=false")
 NEVER_LOADED = re.compile(r"/(PlotlyChart|DataFrame)\.[\w-]+\.js")
+NEVER_LAID_OUT = ".stApp { content-visibility: hidden; }"
 IDLE = '[data-test-script-state="notRunning"]'
 FIRST_PERCENT, MOST_GROWTH, SHORTEST_FOR_MEMORY = 90, 0.05, 300
 
@@ -87,7 +88,8 @@ class Fitter:
         self.person, self.finished = Person("crew99q", library.open_sample(sample)), 0
         self._ask()
         self.page = tab(chromium, server, self.person, "fit")
-        self.page.get_by_role("progressbar").wait_for()
+        self.page.locator(".stProgress").wait_for()
+        self.page.add_style_tag(content=NEVER_LAID_OUT)
 
     def _ask(self) -> None:
         act_as(self.person.name)
@@ -100,11 +102,11 @@ class Fitter:
         """Starts the next fit if it is not."""
         if self.page.locator(".stProgress").count():
             return True
-        if self.page.locator(IDLE).count() and self.page.get_by_text("The statistics behind this").count():
+        if self.page.locator(IDLE).count() and self.page.locator(".st-key-statistics").count():
             self.finished += 1
             self._ask()
-            self.page.get_by_role("link", name="Model fitting").dispatch_event("click")
-            self.page.locator(".stProgress").wait_for()
+            self.page.locator('a[href*="/fit"]').first.dispatch_event("click")
+            self.page.locator(".stProgress").wait_for(state="attached")
         return False
 
 
@@ -148,7 +150,7 @@ def measure(server: Server, chromium: Browser, people: list[Person], seconds: fl
         pages.append(page := tab(chromium, server, person, "timeline"))
         page.locator(".stSlider").wait_for()
         page.locator(IDLE).wait_for()
-        page.add_style_tag(content=".stApp { content-visibility: hidden; }")  # Built as ever, but never laid out.
+        page.add_style_tag(content=NEVER_LAID_OUT)
         print(f"{len(pages)} of {len(people)} tabs are open", file=sys.stderr)
     fitter, samples = Fitter(chromium, server), []
     for place, page in enumerate(pages):
