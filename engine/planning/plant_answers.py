@@ -91,6 +91,6 @@ def orders_report(overview: Overview) -> Report:
         Headline("Kinds of spare", f"{len(shelves):,}"),
         Headline("Parts to order", f"{orders['quantity'].sum():,}", f"In {span(plan)}"),
         *[Headline("They cost", wording.money(cost, plan.currency))] * bool(np.isfinite(cost)),
-        Headline("Spares to hold", f"{shelves['stock'].sum():,.0f}", "Against failures, of all kinds"),
+        Headline("Spares for failures", f"{shelves['stock'].sum():,.0f}", "Plus parts for the jobs"),
     )
     return Report(answer, headlines)

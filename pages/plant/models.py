@@ -135,6 +135,7 @@ def compare(study: Study) -> None:
             lambda now, model: now.with_part(name, chosen=model or None),
             options=["", *(trial.name for trial in results.choice.ranking.trials if trial.fit)],
             format_func=lambda model: model or "The best-ranked model",
+            help="Overrule the ranking for this part alone, if you know better how it fails.",
             width=360,
         )
     st.subheader("Would its model have been right?", anchor=False)
