@@ -42,7 +42,7 @@ def measure(types: int) -> None:
     """The command as a user runs it, with the memory of its workers added to its own."""
     with tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, "-c", "from engine.cli import main; main()", "run", write_plant(Path(folder), types)]
-        began, peak = time.perf_counter(), 0
+        began, peak, work = time.perf_counter(), 0, dict[int, float]()
         process = psutil.Popen(
             [*command, "--out", Path(folder) / "out"],
             env={**os.environ, "WEARCAST_HOME": folder},
@@ -50,10 +50,17 @@ def measure(types: int) -> None:
         )
         while process.poll() is None:
             with contextlib.suppress(psutil.Error):
-                peak = max(peak, sum(each.memory_info().rss for each in (process, *process.children(recursive=True))))
+                family = [process, *process.children(recursive=True)]
+                peak = max(peak, sum(each.memory_info().rss for each in family))
+                work |= {each.pid: sum(each.cpu_times()[:2]) for each in family}
             time.sleep(0.2)
         seconds, jobs = time.perf_counter() - began, len(pd.read_csv(Path(folder) / "out" / "schedule.csv"))
-        print(f"{types} types, {types * ASSETS_PER_TYPE:,} assets, {jobs:,} jobs: {seconds:.0f} s, {peak / 1e9:.2f} GB")
+        held = pd.read_csv(Path(folder) / "out" / "shutdowns.csv")
+        print(
+            f"{types} types, {types * ASSETS_PER_TYPE:,} assets, {jobs:,} jobs in {held['jobs_cap'].sum():,.0f} slots: "
+            f"{seconds:.0f} s, {peak / 1e9:.2f} GB. CPU: {work.pop(process.pid):.0f} s, and {sum(work.values()):.0f} "
+            "s in workers"
+        )
 
 
 if __name__ == "__main__":

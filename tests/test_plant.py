@@ -427,3 +427,17 @@ def test_grouping_keeps_the_caps_the_budget_and_the_users_say(plant, seed):
     assert 1700 < jobs["cost"].sum() <= 2000
     assert (jobs["cost"] < jobs["part"].map({"a": 100, "b": 250, "c": 60})).sum() == (visits - 1).sum() > 0
     assert (visits["M0", pd.Timestamp(day(200))], ("M1", pd.Timestamp(day(10))) in visits) == (3, False)
+
+
+def test_machine_dates_that_one_part_gives_away_are_told_for_the_others(study):
+    rng, rows, start = np.random.default_rng(1), [], dt.date(2015, 1, 1)
+    for (kind, scale), unit in itertools.product({"seal": 300, "shaft": 6000}.items(), range(12)):
+        days = np.cumsum(scale * rng.weibull(3, 30))
+        rows += [(f"M{unit}", kind, start + dt.timedelta(at), "failed") for at in days if 2200 < at < 4300]
+    history = pd.DataFrame(rows, columns=["asset", "kind", "date", "reason"])
+    tables = {
+        "history": (history, {"failed": ["failed"], "records_from": start + dt.timedelta(2200)}),
+        "assets": pd.DataFrame({"asset": [f"M{unit}" for unit in range(12)], "installed": start}),
+    }
+    found = fit_plant(study(tables, MLE, {"as_of": start + dt.timedelta(4300)}, unit="days", by="kind"))
+    assert "for shaft they are taken" in found.notes[-1].text

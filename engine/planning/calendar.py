@@ -1,6 +1,8 @@
 """Days from the start of the plan, as dates and as periods."""
 
+import datetime as dt
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -27,7 +29,7 @@ def days_until(use: Floats, usage_per_day: Floats) -> Floats:
 def dates(plan: Plan, days: Floats) -> pd.Series:
     """The dates on which days fall; blank where unknown or centuries away."""
     offsets = np.where(days < _FURTHEST_DAY, whole_days(days), np.nan)
-    return pd.Series(pd.Timestamp(plan.today) + pd.to_timedelta(offsets, unit="D"), dtype="datetime64[s]")
+    return pd.Series(np.datetime64(plan.today, "s") + offsets.astype("timedelta64[D]"))
 
 
 @dataclass(frozen=True)
@@ -41,12 +43,18 @@ class Periods:
     @classmethod
     def of(cls, plan: Plan, period: str) -> "Periods":
         """Of one length."""
-        each = pd.date_range(plan.today, periods=plan.horizon_days, freq="D")
-        pattern = {"week": "%G-W%V", "month": "%Y-%m", "quarter": "%Y-Q", "year": "%Y"}[period]
-        labels = each.strftime(pattern) + (each.quarter.astype(str) if period == "quarter" else "")
-        names, first_day, days = np.unique(labels.to_numpy(dtype=str), return_index=True, return_counts=True)
-        return cls([str(name) for name in names], first_day, days)
+        return _periods(plan.today, plan.horizon_days, period)
 
     def totals(self, per_day: NDArray[Any]) -> NDArray[Any]:
         """Sums over each period, along the last axis."""
         return np.add.reduceat(per_day, self.first_day, axis=-1)
+
+
+@lru_cache(maxsize=32)
+def _periods(start: dt.date, horizon_days: int, period: str) -> Periods:
+    """Every part of a plant asks for the same ones, several times."""
+    each = pd.date_range(start, periods=horizon_days, freq="D")
+    pattern = {"week": "%G-W%V", "month": "%Y-%m", "quarter": "%Y-Q", "year": "%Y"}[period]
+    labels = each.strftime(pattern) + (each.quarter.astype(str) if period == "quarter" else "")
+    names, first_day, days = np.unique(labels.to_numpy(dtype=str), return_index=True, return_counts=True)
+    return Periods([str(name) for name in names], first_day, days)

@@ -10,6 +10,7 @@ import pandas as pd
 from engine.core.arrays import Floats
 from engine.core.fit import Estimate, named
 from engine.planning.budget import failures_if_left
+from engine.planning.calendar import dates
 from engine.planning.orders import ORDER_COLUMNS
 from engine.planning.shutdowns import CAPS
 from engine.planning.spares import budget_table
@@ -35,8 +36,9 @@ def _assets(share: Share) -> pd.DataFrame:
         "failures_if_left": failures * can_fail,
         "cost_if_left": failures * fleet.setting("failure_cost", share.plan) * can_fail,
     }
-    first = share.schedule.groupby("asset")["date"].min().rename("next_job")
-    return share.assets.merge(pd.DataFrame(own), on="asset").merge(first, "left", on="asset")
+    first = np.full(len(fleet), np.nan)
+    np.fmin.at(first, share.jobs.asset, share.jobs.day)
+    return share.assets.merge(pd.DataFrame({**own, "next_job": dates(share.plan, first)}), on="asset")
 
 
 def _simulated(name: str, label: str, values: Floats) -> Estimate:

@@ -183,8 +183,8 @@ def shutdowns_table(fleet: Fleet, timing: Timing, jobs: Jobs) -> pd.DataFrame:
     plan, counted = timing.plan, timing.needs_shutdown[jobs.asset]
     days = _days(plan)
     use, caps = needs(fleet, plan), caps_of(plan)
-    table = pd.DataFrame({"date": dates(plan, days)})
+    columns = {}
     for kind, name in enumerate(CAPS):
-        table[name] = [use[kind, jobs.asset[counted & (jobs.day == day)]].sum() for day in days]
-        table[f"{name}_cap"] = np.where(np.isfinite(caps[kind]), caps[kind], np.nan)
-    return table
+        columns[name] = np.array([use[kind, jobs.asset[counted & (jobs.day == day)]].sum() for day in days])
+        columns[f"{name}_cap"] = np.where(np.isfinite(caps[kind]), caps[kind], np.nan)
+    return pd.DataFrame({"date": dates(plan, days), **columns})

@@ -138,7 +138,7 @@ def compare(study: Study) -> None:
             help="Overrule the ranking for this part alone, if you know better how it fails.",
             width=360,
         )
-    st.subheader("Would its model have been right?", anchor=False)
+    st.caption(show.plain(f"Back-test: would the model of {name} have been right about its own records?"))
     if name in found.borrowed:
         st.caption("It is tested without what it borrowed, since the other parts' records run on past each test.")
     backtest.draw(found.unpooled(name))

@@ -188,7 +188,14 @@ def _budget(found: Plant) -> None:
         st.info("To see what the money buys, the plan needs dated jobs, each with a cost. Give costs under Parts.")
     show.charts([figures.buy_down_chart(curve, plan_)] if len(curve) else [])
     if len(table):
-        plan.choice("Show by", found.study, "budget_period", {"month": "Month", "year": "Year"}, width=140, help="The periods into which spending is added up.")
+        plan.choice(
+            "Show by",
+            found.study,
+            "budget_period",
+            {"month": "Month", "year": "Year"},
+            width=140,
+            help="The periods into which spending is added up.",
+        )
         show.chart(budget_chart(table, plan_))
         show.table(*budget_view(table, plan_), rows=13)
 

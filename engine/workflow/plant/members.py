@@ -107,7 +107,7 @@ def members_of(plant: Study, progress: Progress) -> Members:
     for name in plant.parts.keys() - known:
         text = f'The plant has settings for "{name}", which is none of its parts. {suggestion(name, sorted(known))}'
         notes.append(Note("unknown_part", "warning", text))
-    return Members(plant, tuple(_on_shelves(found)), tuple(notes))
+    return Members(plant, tuple(_on_shelves(found)), (*notes, *_on_machine_dates(found)))
 
 
 type _Tables = Mapping[str, Table] | InputError
@@ -134,6 +134,18 @@ def _tables(prefix: str, source: Study, plant: Study, notes: list[Note]) -> Iter
 def _start(source: Study, tables: Mapping[str, _Tables], plant: Study) -> dt.date:
     ends = [Dataset("", each).ends for each in tables.values() if not isinstance(each, InputError)]
     return source.plan.as_of or max(filter(None, ends), default=plant.plan.as_of or dt.date.today())
+
+
+def _on_machine_dates(members: list[Member]) -> Iterator[Note]:
+    """Only a short-lived part can show that a register's dates are the machines'. It then holds for the others too."""
+    told = [(each, {note.code for note in each.data.notes}) for each in members if each.data]
+    shown = {id(each.source) for each, codes in told if "machine_dates" in codes}
+    if others := [each.name for each, codes in told if id(each.source) in shown and "late_entry" in codes]:
+        text = (
+            f"The dates installed seem to be those of the machines, yet for {wording.listing(others)} they are taken "
+            "as the part's own. If such parts were changed before the records begin, give that column no role."
+        )
+        yield Note("machine_dates", "warning", text)
 
 
 def _on_shelves(members: list[Member]) -> Iterator[Member]:

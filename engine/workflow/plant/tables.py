@@ -33,7 +33,7 @@ def models_table(fitted: Fitted) -> pd.DataFrame:
         if results := fitted.results.get(name):
             choice = results.choice
             row |= {"status": "ok", "model": choice.name + ", borrowing" * (name in fitted.borrowed)}
-            row |= {"warnings": sum(note.level == "warning" for note in set(choice.notes))}
+            row |= {"warnings": sum(note.level == "warning" for note in {*results.data.notes, *choice.notes})}
         rows.append(row | {"records": method_of(member.study).title, "unit": member.study.unit})
     return pd.DataFrame(rows)
 
