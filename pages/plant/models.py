@@ -22,10 +22,14 @@ _COLUMNS = {"part": ("Part", "text"), "records": ("Records", "text"), "model": (
 _MOST_CHARTED = 20
 
 
+def _kind(study: Study) -> str:
+    return "failure mode" if study.competing else "part"
+
+
 def fit(study: Study) -> None:
     """Which parts have a model, then any one of them."""
     if found := gate.fitted(study):
-        said = f"{len(found.results):,} of {wording.count(len(found.members), 'part')} have a model."
+        said = f"{len(found.results):,} of {wording.count(len(found.members), _kind(study))} have a model."
         show.answer(said + f" {wording.listing(found.failed, 3)} could not be fitted." * bool(found.failed))
         show.warnings(found.notes)
         with st.container(horizontal=True):
@@ -65,7 +69,7 @@ def _borrowed(found: Fitted) -> None:
 def _picked(found: Fitted) -> str:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.selectbox(
-            "Look at one part",
+            f"Look at one {_kind(found.study)}",
             list(found.results),
             key=f"part_{session.study_id()}",
             width=360,
@@ -73,6 +77,8 @@ def _picked(found: Fitted) -> str:
         )
         if (source := found.members[name].source).folder != found.study.folder:
             st.button("Open its study", on_click=session.select, args=(source.folder.name,))
+    if found.members[name].part != name:
+        st.caption("This is as if it could fail in no other way. The plan has the part fail by the first of its modes.")
     return name
 
 
