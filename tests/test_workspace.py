@@ -83,3 +83,8 @@ def test_two_requests_share_one_job_and_cancelling_stops_it():
     with pytest.raises(Cancelled):
         job.result()
     assert jobs.start("shared", lambda progress: 7).result() == 7
+
+
+def test_wear_readings_with_dates_and_no_ages_are_counted_in_years():
+    content = b"CML,Inspection date,Thickness\nA,2020-03-14,12\nA,2023-03-14,11\n"
+    assert library.workspace().open(library.start_study("degradation", "walls.csv", content)).unit == "years"

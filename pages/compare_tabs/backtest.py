@@ -9,7 +9,7 @@ from engine.core.errors import InputError
 from engine.workflow.backtest import TooLittle, backtest, telling
 from engine.workflow.memory import key_of
 from engine.workflow.results import Results
-from pages.widgets import gates, show
+from pages.widgets import door, gates, show
 
 
 def draw(results: Results) -> None:
@@ -23,7 +23,7 @@ def draw(results: Results) -> None:
         show.points(problem.problems)
         return
     except InputError as problem:
-        jobs.forget_finished(key)
+        jobs.forget_finished(door.job_key(key))
         show.error(problem)
         return
     if test is None:
