@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache, partial
 
 import numpy as np
-from scipy import stats
+from scipy import special
 
 from engine.core import wording
 from engine.core.beyond import extrapolation, is_untested, left_out
@@ -101,7 +101,7 @@ def conflict(state: State) -> Iterator[Note]:
         pace, steps = pace_at(state.shared.vectors, terms), state.steps(lives)
         clock = steps.age[:, -1] ** pace.c - steps.age[:, 0] ** pace.c
         place = next(state.process.follow(pace, steps)).below(clock, steps.wear[:, -1])
-        strays = stats.binom.sf((np.abs(place - 0.5) > 0.5 - _OUTSIDE / 2).sum() - 1, len(lives), 2 * _OUTSIDE) < 0.005
+        strays = special.bdtrc((np.abs(place - 0.5) > 0.5 - _OUTSIDE / 2).sum() - 1, len(lives), 2 * _OUTSIDE) < 0.005
         outcome = "The forecast does not follow them. Use the Bayesian estimator, which does."
     if strays:
         source = "the given parameters" if is_given else "what the tests implied"

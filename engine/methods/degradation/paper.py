@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from engine.core import wording
 from engine.core.arrays import Floats
@@ -25,12 +24,13 @@ from engine.methods.degradation.settings import DegradationSettings, Family
 from engine.methods.degradation.steps import Steps
 
 NAMES = ("alpha", "beta", "c")
-FAMILIES: dict[Family, Any] = {
-    "exponential": stats.expon,
-    "lognormal": stats.lognorm,
-    "weibull": stats.weibull_min,
-    "gamma": stats.gamma,
+FAMILIES: dict[Family, str] = {
+    "exponential": "expon",
+    "lognormal": "lognorm",
+    "weibull": "weibull_min",
+    "gamma": "gamma",
 }
+"""By their names in scipy.stats, which is slow to import."""
 _GAMMA, _NO_TERMS, _OWN = PROCESSES["gamma"], np.empty((1, 0)), np.array([np.nan, np.nan, np.nan, ABSENT, ABSENT])
 _FEWEST_STEPS, _FEWEST_UNITS = 4, 4
 
@@ -47,9 +47,12 @@ class Prior:
 
 def candidates(parameter: str, values: Floats) -> list[Prior]:
     """Each family by maximum likelihood, the best by the plain Anderson-Darling statistic first."""
+    from scipy import stats
+
     found, ordered, size = [], np.sort(values), float(np.median(values))
     weights = (2 * np.arange(len(values)) + 1) / len(values)
-    for family, kind in FAMILIES.items():
+    for family, name in FAMILIES.items():
+        kind = getattr(stats, name)
         *shape, _, scale = kind.fit(values / size, floc=0)
         fitted = kind(*shape, scale=scale * size)
         statistic = -len(values) - weights @ (fitted.logcdf(ordered) + fitted.logsf(ordered[::-1]))

@@ -8,7 +8,7 @@ the outset, with the weak prior of a fit to the field alone, and the readings de
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from engine.core.arrays import Floats
 from engine.inference.density import Density
@@ -61,6 +61,8 @@ class _Case:
     @classmethod
     def of(cls, density: Density, centre: Floats, covariance: Floats) -> "_Case":
         root = np.linalg.cholesky(covariance + 1e-10 * np.eye(len(centre)))
+        from scipy import stats
+
         prior = stats.multivariate_t(np.zeros(len(centre)), df=_DEGREES_OF_FREEDOM)
 
         def log_posterior(points: Floats) -> Floats:

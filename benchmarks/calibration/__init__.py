@@ -1,0 +1,1 @@
+"""How often the 90% ranges hold the truth, and what the recommended age costs. All data are simulated."""

@@ -1,0 +1,44 @@
+"""Proof tests of one kind of component, with nothing known beforehand."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.calibration.trial import Outcome, Records
+
+_ASSETS, _DAYS, _FUTURES = 4, 50, 2000
+
+
+@dataclass(frozen=True)
+class Tests:
+    """The forecast is of the failures in 200 more demands."""
+
+    failures: int
+    """On average."""
+    reliability: float
+
+    @property
+    def name(self) -> str:
+        return f"about {self.failures} failed, reliability {self.reliability:g}"
+
+    @property
+    def is_small(self) -> bool:
+        return self.failures < 20
+
+    def trial(self, rng: np.random.Generator) -> Outcome:
+        trials = round(self.failures / (1 - self.reliability))
+        frames = {
+            "trials": pd.DataFrame(
+                {"component": ["Valve"], "trials": trials, "successes": rng.binomial(trials, self.reliability)}
+            ),
+            "assets": pd.DataFrame({"asset": [f"V{at}" for at in range(_ASSETS)], "component": "Valve"}),
+        }
+        answer = Records.of("pass_fail", frames).answer(rng)
+        held = answer.holds({"reliability": self.reliability})
+        held["lower_limit"] = float(answer.fit.estimate("lower_limit").estimate <= self.reliability)
+        held["count"] = answer.holds_demand(rng.binomial(_ASSETS * _DAYS, 1 - self.reliability, _FUTURES), _DAYS)
+        return Outcome(held)
+
+
+CASES = (Tests(1, 0.97), Tests(5, 0.9), Tests(20, 0.98), Tests(100, 0.85))

@@ -1,0 +1,36 @@
+"""What is skipped to make thousands of fits affordable. Neither shortcut moves a range, and a test holds that."""
+
+import contextlib
+from collections.abc import Iterator
+from unittest.mock import patch
+
+import numpy as np
+import pandas as pd
+
+from engine.core.columns import Column
+from engine.core.study import TableSource
+from engine.core.tables import Table, TableSpec
+
+_P_VALUES = ("life.fitting", "life.cautions", "overhaul.fitting", "degradation.scoring")
+
+
+def table_of(frame: pd.DataFrame, spec: TableSpec) -> Table:
+    """Checked as a file's table is, but never written or parsed. Columns are named for their roles."""
+    kinds = {role.name: role.kind for role in spec.roles if role.name in frame}
+    typed = frame[list(kinds)].reset_index(drop=True)
+    for name, kind in kinds.items():
+        cells = typed[name].astype("str") if kind == "text" else typed[name]
+        typed[name] = cells.astype({"text": "category", "status": object}.get(kind, float))
+    others = {name: Column.of_numbers(frame[name].to_numpy(dtype=float)) for name in frame if name not in kinds}
+    file, lines = f"{spec.name}.csv", np.arange(len(frame)) + 2
+    return spec.check(Table(file, "days", TableSource(file=file), lines, typed, {name: name for name in kinds}, others))
+
+
+@contextlib.contextmanager
+def unscored() -> Iterator[None]:
+    """Within this, fits leave out the dearest of the scores that compare models, which cost more than the draws."""
+    with contextlib.ExitStack() as stack:
+        for module in _P_VALUES:
+            stack.enter_context(patch(f"engine.methods.{module}.p_value", lambda *_, **__: np.nan))
+        stack.enter_context(patch("engine.methods.degradation.scoring.later_readings", lambda *_: np.empty(0)))
+        yield

@@ -1,0 +1,155 @@
+"""One simulated data set through the product's own fit and forecast, and what came of it."""
+
+import datetime as dt
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Protocol, Self
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.calibration.shortcuts import table_of, unscored
+from engine.core.arrays import Floats, Ints
+from engine.core.errors import InputError
+from engine.core.fit import Fit
+from engine.core.plan import Plan
+from engine.core.progress import silent
+from engine.core.study import Settings
+from engine.core.tables import Dataset
+from engine.inference.light import light_fits
+from engine.methods import METHODS
+from engine.planning.demand import FEWEST_FUTURES
+from engine.planning.groundwork import Groundwork
+from engine.planning.outlook import Outlook
+
+PLAN = Plan(as_of=dt.date(2027, 1, 4), usage_per_day=1, rule="run_to_failure")
+PLANNED_COST, FAILURE_COST = 1.0, 10.0
+COSTED_SHARE = 1 / 3
+"""Where maximum likelihood is slow, the chance that a data set's replacement ages are costed too."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """For each thing checked, the chance that its range holds the truth: 0 or 1 for a parameter."""
+
+    held: dict[str, float]
+    extra_cost: dict[str, float] = field(default_factory=dict)
+    """By estimator, as a share of the least possible cost. NaN where it has no answer; empty if not worked out."""
+    is_light: bool = True
+
+
+class Case(Protocol):
+    """True values and a size."""
+
+    @property
+    def name(self) -> str:
+        """Unique within its method."""
+
+    @property
+    def is_small(self) -> bool:
+        """Whether its data sets hold fewer than 20 failures, or worn parts."""
+
+    def trial(self, rng: np.random.Generator) -> Outcome:
+        """Simulate a data set, and judge what the product makes of it."""
+
+
+@dataclass(frozen=True)
+class Records:
+    """Checked tables in days, and the model for them."""
+
+    method: str
+    data: Dataset
+    settings: Settings
+
+    @classmethod
+    def of(cls, method: str, frames: Mapping[str, pd.DataFrame], **model: Any) -> Self:
+        """The model has its defaults, but for the keys given."""
+        tables = {
+            spec.name: table_of(frames[spec.name], spec) for spec in METHODS[method].tables if spec.name in frames
+        }
+        return cls(method, Dataset("days", tables), METHODS[method].settings.checked(model))
+
+    def fitted(self, settings: Settings, seed: int, light: bool) -> "Answer":
+        """The fit and its forecast."""
+        method = METHODS[self.method]
+        with light_fits(light), unscored():
+            fit = method.fit(method.evidence(self.data), settings, seed, silent)
+        return Answer(fit, Groundwork(method.forecast(fit, self.data, settings, PLAN)), seed, light)
+
+    def answer(self, rng: np.random.Generator) -> "Answer":
+        """A light fit. Where its draws are poor, the full one, so that no data set is left out."""
+        seed = int(rng.integers(2**31))
+        try:
+            return self.fitted(self.settings, seed, light=True)
+        except InputError:
+            return self.fitted(self.settings, seed, light=False)
+
+    def extra_costs(self, answer: "Answer", truth: "TrueLife") -> dict[str, float]:
+        """Of the default's replacement age, and of that from maximum likelihood."""
+        try:
+            plain = truth.extra_cost(self.fitted(self.settings.changed(estimator="mle"), 0, light=True).best_age)
+        except InputError:
+            plain = np.nan
+        return {"default": truth.extra_cost(answer.best_age), "mle": plain}
+
+
+@dataclass(frozen=True)
+class Answer:
+    """What the product says of one data set."""
+
+    fit: Fit
+    work: Groundwork
+    seed: int
+    is_light: bool
+
+    def holds(self, truth: Mapping[str, float]) -> dict[str, float]:
+        """Whether each row of the summary has the true value in its range."""
+        rows = {name: self.fit.estimate(name) for name in truth}
+        return {name: float(row.low <= truth[name] <= row.high) for name, row in rows.items()}
+
+    @property
+    def remaining(self) -> tuple[Floats, Floats]:
+        """Each asset's `remaining_p05` and `remaining_p95`."""
+        return self.work.current.remaining(0.05), self.work.current.remaining(0.95)
+
+    def holds_demand(self, true_futures: Ints, days: int) -> float:
+        """The share of true futures whose failures over some days lie in the forecast's range, with no planned jobs."""
+        demand = Outlook(self.work, PLAN.changed(horizon_days=days), "days", self.seed).demand(2 * FEWEST_FUTURES)
+        return share_within(demand.unplanned[:, :days].sum(axis=1), true_futures)
+
+    @property
+    def best_age(self) -> float:
+        """As the least-cost rule has it: infinite where it plans no jobs."""
+        if not self.work.forecast.ages:
+            return np.inf
+        return float(self.work.typical_long_run.best_age(np.array([PLANNED_COST]), np.array([FAILURE_COST]))[0])
+
+
+def share_within(forecast: Ints, true_futures: Ints) -> float:
+    """Of the true counts, between the 5th and 95th percentiles of the forecast ones."""
+    low, high = np.quantile(forecast, [0.05, 0.95], method="inverted_cdf")
+    return float(((low <= true_futures) & (true_futures <= high)).mean())
+
+
+@dataclass(frozen=True)
+class TrueLife:
+    """The long-run cost of replacing at each age, from the true reliability. It owes nothing to the product."""
+
+    ages: Floats
+    cost: Floats
+
+    @classmethod
+    def of(cls, ages: Floats, reliability: Floats) -> Self:
+        """The ages rise from just above zero to where no part lasts."""
+        served = np.cumsum(np.diff(ages, prepend=0) * (reliability + np.r_[1, reliability[:-1]]) / 2)
+        return cls(ages, (PLANNED_COST * reliability + FAILURE_COST * (1 - reliability)) / served)
+
+    @classmethod
+    def of_sample(cls, lives: Floats) -> Self:
+        """From many simulated lives."""
+        ages = np.geomspace(1e-4 * np.median(lives), lives.max(), 4000)
+        return cls.of(ages, 1 - np.searchsorted(np.sort(lives), ages, side="right") / len(lives))
+
+    def extra_cost(self, age: float) -> float:
+        """As a share of the cost at the best age."""
+        return float(np.interp(age, self.ages, self.cost) / self.cost.min() - 1)
