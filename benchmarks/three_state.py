@@ -1,11 +1,6 @@
-"""The speed of the three-state method, and the coverage of its ranges. All data are simulated.
-
-python -m benchmarks.three_state                 speed, in CPU seconds
-python -m benchmarks.three_state coverage 200    how often the 90% ranges hold the truth, over so many data sets
-"""
+"""The speed of the three-state method, in CPU seconds. All data are simulated."""
 
 import os
-import sys
 import tempfile
 import time
 from collections.abc import Callable
@@ -77,32 +72,7 @@ def speed(folder: Path) -> None:
     timed("Every result table for those 2,000 assets", lambda: engine.run(large))
 
 
-def coverage(folder: Path, repeats: int) -> None:
-    """For 40, 109 and 300 parts in turn, each time with other shapes, stays and effects."""
-    rng, rows = np.random.default_rng(2), []
-    for index in range(repeats):
-        shapes, scale = np.exp(rng.uniform(0, np.log(4), 2)), 60 * np.exp(rng.uniform(np.log(0.7), np.log(2.5)))
-        truth = {"scale_1": scale, "shape_1": shapes[0], "scale_2": scale * np.exp(rng.uniform(-1.2, 0.4))}
-        truth |= {"shape_2": shapes[1], "x1": rng.normal(0, 1.8), "x2": rng.normal(0, 1.8)}
-        for i in (1, 2):
-            truth[f"scale_{i}"] *= np.exp((truth["x1"] + truth["x2"]) / 3 / truth[f"shape_{i}"])
-        count, use = (40, 109, 300)[index % 3], {"x1": 1 / 3, "x2": 1 / 3}
-        found = engine.fit(study_of(folder, inspections(count, truth, rng), covariates=list(use), use=use), cache=False)
-        degrades, fails = lives(truth, np.full(200_000, (truth["x1"] + truth["x2"]) / 3), rng)
-        truth |= {"b10": np.quantile(fails, 0.1), "b50": np.median(fails), "median_sound": np.median(degrades)}
-        row = {name: found.estimate(name).low <= value <= found.estimate(name).high for name, value in truth.items()}
-        rows.append(
-            {"parts": count, **row, "rejected": found.scores.contradicted, "nuts": found.diagnostics.route == "nuts"}
-        )
-    table = pd.DataFrame(rows).set_index("parts")
-    shares = pd.concat([table.groupby("parts").mean(), table.mean().to_frame("all").T])
-    print((100 * shares).round(1).to_string())
-
-
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["WEARCAST_HOME"] = scratch
-        if sys.argv[1:2] == ["coverage"]:
-            coverage(Path(scratch), int(sys.argv[2]) if sys.argv[2:] else 200)
-        else:
-            speed(Path(scratch))
+        speed(Path(scratch))

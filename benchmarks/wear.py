@@ -1,4 +1,4 @@
-"""Wear readings: speed, and how often the ranges hold. `python -m benchmarks.wear [speed|coverage|lasers CSV]`."""
+"""Wear readings: speed, and forecasts of real lasers. `python -m benchmarks.wear [speed|lasers CSV]`."""
 
 import os
 import sys
@@ -16,13 +16,6 @@ from benchmarks.wear_fleets import Wear
 from engine.core.study import Addition, Study
 from engine.methods.degradation.forecast import state_of
 from engine.workflow.results import analyse
-
-CASES = {
-    "Gamma, straight, 5 units × 5 readings": (Wear(), 5, 5),
-    "Gamma, speeding up, 20 × 8": (Wear(c=1.5), 20, 8),
-    "Gamma, slowing down, wide spread, 20 × 8": (Wear(c=0.6, spread=0.4), 20, 8),
-    "Wiener with reading error, 20 × 8": (Wear("wiener", scatter=0.25, spread=0.2, noise=0.3), 20, 8),
-}
 
 
 def write_study(tables: dict[str, pd.DataFrame], **model: Any) -> Study:
@@ -57,21 +50,6 @@ def speed() -> None:
         )
 
 
-def coverage(fleets: int = 60) -> None:
-    """The share of true remaining lives inside the 90% range, with its standard error over fleets."""
-    for title, (wear, units, readings) in CASES.items():
-        shares = []
-        for seed in range(fleets):
-            table, truth = wear.fleet(units, readings, 10, np.random.default_rng(seed))
-            results = analyse(write_study({"readings": table}, limit=10, process=wear.process), cache=False)
-            low, high = (
-                pd.Series(results.outlook.work.current.remaining(share), results.forecast.fleet.names)
-                for share in (0.05, 0.95)
-            )
-            shares.append(((low[truth.index] <= truth) & (truth <= high[truth.index])).mean())
-        print(f"{title}: {np.mean(shares):.1%} ± {np.std(shares) / np.sqrt(fleets):.1%}")
-
-
 def lasers(path: str) -> None:
     """Each of the GaAs lasers of Meeker and Escobar, forecast from the other 14 and its own first 2,000 hours."""
     table = pd.read_csv(path).rename(columns={"unit": "asset", "hours": "time", "increase": "value"})
@@ -91,10 +69,8 @@ def lasers(path: str) -> None:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as home:
         os.environ["WEARCAST_HOME"] = home
-        wanted = sys.argv[1:] or ["speed", "coverage"]
+        wanted = sys.argv[1:] or ["speed"]
         if "speed" in wanted:
             speed()
-        if "coverage" in wanted:
-            coverage()
         if "lasers" in wanted:
             lasers(wanted[-1])

@@ -10,7 +10,7 @@ from scipy import integrate, optimize, stats
 
 import engine
 from benchmarks.calibration import __main__ as command
-from benchmarks.calibration import report, running
+from benchmarks.calibration import pass_fail, report, running
 from benchmarks.calibration.overhaul import SCALE, Assemblies
 from benchmarks.calibration.report import Coverage
 from benchmarks.calibration.trial import Answer, Records, TrueLife
@@ -83,11 +83,19 @@ def test_the_shortcuts_give_the_ranges_of_a_study_file(study, method, frames, mo
     opened = study(frames, model, method=method, unit="days")
     records, ranged = Records.of(method, frames, **model), engine.fit(opened, cache=False).estimates
     full, light = (records.fitted(records.settings, opened.seed, light).fit for light in (False, True))
-    assert len(ranged := [row for row in ranged if row.high > row.low]) >= 4
+    ranged = [row for row in ranged if row.high > row.low]
+    assert len(ranged) >= 4
     for row in ranged:
         assert (full.estimate(row.name).low, full.estimate(row.name).high) == pytest.approx((row.low, row.high), 1e-3)
         ends = light.estimate(row.name).low, light.estimate(row.name).high
         assert ends == pytest.approx((row.low, row.high), abs=0.15 * (row.high - row.low))
+
+
+def test_a_remaining_life_is_held_just_between_the_reported_ends():
+    answer = Records.of("degradation", {"readings": _READINGS}, limit=10).answer(np.random.default_rng(0))
+    low, high = (pd.Series(end, answer.work.forecast.fleet.names) for end in answer.remaining)
+    lives = 0.99 * low, 1.01 * low, 0.99 * high, 1.01 * high
+    assert list(map(answer.holds_remaining, lives)) == [0, 1, 1, 0]
 
 
 @pytest.mark.parametrize("method", running.CASES)
@@ -109,6 +117,7 @@ def test_the_command_keeps_results_and_fails_on_ranges_that_are_too_narrow(tmp_p
     monkeypatch.setattr(running, "KEPT", tmp_path / "kept")
     assert main() == 0
     monkeypatch.setattr(Answer, "holds", narrow)
+    monkeypatch.setattr(pass_fail, "_outcome", pass_fail._outcome.__wrapped__)
     assert main("--resume") == 0
     assert "miss**" not in capsys.readouterr().out
     assert main() == 1

@@ -49,8 +49,7 @@ class Readings:
         frames = {"readings": table, "assets": assets}
         records = Records.of("degradation", frames, limit=LIMIT, process=self.wear.process)
         answer = records.answer(rng)
-        low, high = (pd.Series(end, answer.work.forecast.fleet.names)[left.index] for end in answer.remaining)
-        held = answer.holds(self._truth) | {"remaining life": float(left.between(low, high).mean())}
+        held = answer.holds(self._truth) | {"remaining life": answer.holds_remaining(left)}
         costs = records.extra_costs(answer, self._true_life) if rng.random() < COSTED_SHARE else {}
         return Outcome(held, costs, answer.is_light)
 

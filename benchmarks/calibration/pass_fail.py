@@ -1,6 +1,7 @@
 """Proof tests of one kind of component, with nothing known beforehand."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -28,17 +29,22 @@ class Tests:
 
     def trial(self, rng: np.random.Generator) -> Outcome:
         trials = round(self.failures / (1 - self.reliability))
-        frames = {
-            "trials": pd.DataFrame(
-                {"component": ["Valve"], "trials": trials, "successes": rng.binomial(trials, self.reliability)}
-            ),
-            "assets": pd.DataFrame({"asset": [f"V{at}" for at in range(_ASSETS)], "component": "Valve"}),
-        }
-        answer = Records.of("pass_fail", frames).answer(rng)
-        held = answer.holds({"reliability": self.reliability})
-        held["lower_limit"] = float(answer.fit.estimate("lower_limit").estimate <= self.reliability)
-        held["count"] = answer.holds_demand(rng.binomial(_ASSETS * _DAYS, 1 - self.reliability, _FUTURES), _DAYS)
-        return Outcome(held)
+        return _outcome(trials, int(rng.binomial(trials, self.reliability)), self.reliability)
+
+
+@cache
+def _outcome(trials: int, successes: int, reliability: float) -> Outcome:
+    """A data set is one count, so equal ones are worked out once."""
+    frames = {
+        "trials": pd.DataFrame({"component": ["Valve"], "trials": trials, "successes": successes}),
+        "assets": pd.DataFrame({"asset": [f"V{at}" for at in range(_ASSETS)], "component": "Valve"}),
+    }
+    rng = np.random.default_rng([trials, successes])
+    answer = Records.of("pass_fail", frames).answer(rng)
+    held = answer.holds({"reliability": reliability})
+    held["lower_limit"] = float(answer.fit.estimate("lower_limit").estimate <= reliability)
+    held["count"] = answer.holds_demand(rng.binomial(_ASSETS * _DAYS, 1 - reliability, _FUTURES), _DAYS)
+    return Outcome(held)
 
 
 CASES = (Tests(1, 0.97), Tests(5, 0.9), Tests(20, 0.98), Tests(100, 0.85))

@@ -25,7 +25,7 @@ class Coverage:
 
     @classmethod
     def of(cls, held: Floats) -> Self:
-        """Clopper-Pearson where each data set is a hit or not. Else Student's t over the data sets, the independent units."""
+        """Clopper-Pearson where each data set is a hit or not; else Student's t over the data sets."""
         if np.isin(held, (0, 1)).all():
             low, high = stats.binomtest(int(held.sum()), len(held)).proportion_ci(CONFIDENCE)
         else:
@@ -72,7 +72,7 @@ def coverage_table(runs: Sequence[Run]) -> str:
 
 
 def cost_table(runs: Sequence[Run]) -> str:
-    """The mean and the 95th percentile of the extra cost, over the data sets for which both estimators have an answer."""
+    """The mean and the 95th percentile of the extra cost, where both estimators have an answer."""
 
     def row(run: Run) -> list[str]:
         costs = 100 * np.array([[own["default"], own["mle"]] for each in run.outcomes if (own := each.extra_cost)])

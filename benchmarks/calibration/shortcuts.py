@@ -7,11 +7,15 @@ from unittest.mock import patch
 import numpy as np
 import pandas as pd
 
+from engine.core.arrays import Floats
 from engine.core.columns import Column
+from engine.core.progress import Progress
 from engine.core.study import TableSource
 from engine.core.tables import Table, TableSpec
+from engine.inference.density import Density
+from engine.inference.scores import Predictive, predictive_scores
 
-_P_VALUES = ("life.fitting", "life.cautions", "overhaul.fitting", "degradation.scoring")
+_P_VALUES = ("life.fitting", "overhaul.fitting", "degradation.scoring")
 
 
 def table_of(frame: pd.DataFrame, spec: TableSpec) -> Table:
@@ -26,11 +30,17 @@ def table_of(frame: pd.DataFrame, spec: TableSpec) -> Table:
     return spec.check(Table(file, "days", TableSource(file=file), lines, typed, {name: name for name in kinds}, others))
 
 
+def _from_one_draw(density: Density, theta: Floats, progress: Progress) -> Predictive:
+    return predictive_scores(density, theta[:1], progress)
+
+
 @contextlib.contextmanager
 def unscored() -> Iterator[None]:
-    """Within this, fits leave out the dearest of the scores that compare models, which cost more than the draws."""
+    """Within this, fits leave out the scores that compare models, which cost more than the draws."""
     with contextlib.ExitStack() as stack:
         for module in _P_VALUES:
             stack.enter_context(patch(f"engine.methods.{module}.p_value", lambda *_, **__: np.nan))
         stack.enter_context(patch("engine.methods.degradation.scoring.later_readings", lambda *_: np.empty(0)))
+        for method in ("life", "overhaul", "three_state"):
+            stack.enter_context(patch(f"engine.methods.{method}.fitting.predictive_scores", _from_one_draw))
         yield

@@ -47,7 +47,7 @@ class Grades:
 
     def trial(self, rng: np.random.Generator) -> Outcome:
         load, age = rng.integers(0, 2, self.parts), self.oldest * rng.integers(1, 7, self.parts) / 6
-        changes = lives(self._stays, EFFECT * load, rng)
+        changes = lives(self._stays, EFFECT * load.astype(float), rng)
         state, names = 1 + (age > changes).sum(axis=0), np.array([f"V{at}" for at in range(self.parts)])
         fleet = np.flatnonzero((state < 3) & (load == 0))[:_ASSETS]
         frames = {
@@ -55,9 +55,8 @@ class Grades:
             "assets": pd.DataFrame({"asset": names[fleet], "age": age[fleet]}),
         }
         records = Records.of("three_state", frames, covariates=["load"], use={"load": 0})
-        answer, left = records.answer(rng), (changes[1] - age)[fleet]
-        low, high = answer.remaining
-        held = answer.holds(self._truth) | {"remaining life": float(((low <= left) & (left <= high)).mean())}
+        answer, left = records.answer(rng), pd.Series(changes[1] - age, names)
+        held = answer.holds(self._truth) | {"remaining life": answer.holds_remaining(left)}
         costs = records.extra_costs(answer, self._true_life) if rng.random() < COSTED_SHARE else {}
         return Outcome(held, costs, answer.is_light)
 

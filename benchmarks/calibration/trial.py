@@ -112,6 +112,11 @@ class Answer:
         """Each asset's `remaining_p05` and `remaining_p95`."""
         return self.work.current.remaining(0.05), self.work.current.remaining(0.95)
 
+    def holds_remaining(self, left: pd.Series) -> float:
+        """The share of the assets whose true remaining life, given by name, lies between those."""
+        risk = self.work.current.risk(np.minimum(left[self.work.forecast.fleet.names].to_numpy(), 1e9))
+        return float(((risk >= 0.05) & (risk <= 0.95)).mean())
+
     def holds_demand(self, true_futures: Ints, days: int) -> float:
         """The share of true futures whose failures over some days lie in the forecast's range, with no planned jobs."""
         demand = Outlook(self.work, PLAN.changed(horizon_days=days), "days", self.seed).demand(2 * FEWEST_FUTURES)

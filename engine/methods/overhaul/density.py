@@ -1,4 +1,4 @@
-"""The log-density of the counts: each overhaul is binomial, with the chance that a place in the assembly is renewed."""
+"""The log-density of the counts: each overhaul's, given the mix of ages that the counts before it left."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -11,7 +11,9 @@ from engine.inference.density import NUMPY, Arrays, Block, Density, Ops, Tensor
 from engine.methods.overhaul.records import Assembly
 
 USUAL_SHAPE, LOG_SHAPE_SD, ANCHOR_SD = 2.0, 0.8, 3.0
-_TINY = 1e-300
+_TINY, _SLIGHT = 1e-300, 1e-60
+_LEAST_VARIANCE = 1 / (2 * np.pi)
+"""At which a normal density peaks at 1, as the chance of a certain count does."""
 
 
 @dataclass(frozen=True)
@@ -33,26 +35,37 @@ class CountsModel:
         anchor, shape = self.anchor_and_shape(xp, theta, constants)
         return -(((anchor + 1) / ANCHOR_SD) ** 2 + ((xp.log(shape) - constants["log_shape"]) / LOG_SHAPE_SD) ** 2) / 2
 
-    def chances(self, xp: Ops, theta: Tensor, c: Arrays, rows: Arrays) -> Iterator[tuple[Tensor, Tensor]]:
-        """Overhaul after overhaul, per draw and assembly: the chance that a part is rejected, and that it is reused."""
+    def chances(self, xp: Ops, theta: Tensor, c: Arrays, rows: Arrays) -> Iterator[tuple[Tensor, Tensor, Tensor]]:
+        """Overhaul after overhaul, per draw and assembly, given the counts before it.
+
+        The chance that a part is rejected, that it is reused, and the variance per part, cohort by cohort.
+        """
         anchor, shape = (each[:, None, None] for each in self.anchor_and_shape(xp, theta, c))
         cohort = np.eye(self.most_overhauls + 1)[:, :-1]
         shares, before = cohort[0], 0.0
         for step in range(self.most_overhauls):
             hazard = rows["fitted_by"][:, step] * xp.exp(anchor + shape * rows["log_age"][:, step])
-            lost = xp.exp(xp.log1mexp(-rows["fitted_by"][:, step] * (hazard - before) - _TINY))
-            rejected, shares = (
-                (shares * lost).sum(axis=2),
-                shares * xp.exp(-rows["fitted_by"][:, step] * (hazard - before)),
-            )
-            yield rejected, shares.sum(axis=2)
-            shares, before = shares + cohort[step + 1] * rejected[:, :, None], hazard
+            log_kept = -rows["fitted_by"][:, step] * (hazard - before) - _TINY
+            lost, kept = xp.exp(xp.log1mexp(log_kept)) + _SLIGHT, xp.exp(log_kept) + _SLIGHT
+            rejected, reused = (shares * lost).sum(axis=2), (shares * kept).sum(axis=2)
+            yield rejected, reused, (shares * lost * kept).sum(axis=2)
+            # Which parts were reused: every cohort's odds move as those of the whole did, from expected to seen.
+            seen = rows["share"][:, step, None]
+            left = shares * kept / (kept * (1 - seen) * rejected[:, :, None] + lost * seen * reused[:, :, None])
+            shares, before = (1 - seen) * left / left.sum(axis=2)[:, :, None] + cohort[step + 1] * seen, hazard
 
     def terms(self, xp: Ops, theta: Tensor, c: Arrays, rows: Arrays) -> Iterator[Tensor]:
-        """The log-likelihood of each overhaul. It is zero past an assembly's last, where the counts are zero."""
-        for step, (rejected, reused) in enumerate(self.chances(xp, theta, c, rows)):
-            of_rejected = rows["rejected"][:, step] * xp.log(rejected + _TINY)
-            yield rows["log_ways"][:, step] + of_rejected + rows["reused"][:, step] * xp.log(reused + _TINY)
+        """The log-likelihood of each overhaul. It is zero past an assembly's last, where the counts are zero.
+
+        Cohorts with different chances give a count that varies less than a binomial. Efron's double binomial allows
+        for that, and is the plain binomial where the chances are equal.
+        """
+        for step, (rejected, reused, variance) in enumerate(self.chances(xp, theta, c, rows)):
+            count, rest, best = (rows[name][:, step] for name in ("rejected", "reused", "log_best"))
+            size = count + rest
+            sharpness = (size * rejected * reused + _LEAST_VARIANCE) / (size * variance + _LEAST_VARIANCE)
+            shortfall = best - count * xp.log(rejected) - rest * xp.log(reused)
+            yield rows["log_ways"][:, step] + best + xp.log(sharpness) / 2 - sharpness * shortfall
 
     def log_likelihood(self, xp: Ops, theta: Tensor, constants: Arrays, kind: str, rows: Arrays) -> Tensor:
         return sum(self.terms(xp, theta, constants, rows))
@@ -80,7 +93,7 @@ class Counts(Density):
         """Per draw and overhaul: the chance of fewer rejections than were seen, and of no more."""
         rows, recorded = self.blocks[0].rows, _recorded(self.blocks[0])
         with np.errstate(all="ignore"):
-            chances = np.stack([each for each, _ in self.model.chances(NUMPY, theta, self.constants, rows)], axis=2)
+            chances = np.stack([each for each, *_ in self.model.chances(NUMPY, theta, self.constants, rows)], axis=2)
         chance, count = (
             np.clip(np.nan_to_num(chances[:, recorded][:, at], nan=1.0), 0, 1),
             rows["rejected"][recorded][at],
@@ -105,11 +118,14 @@ def pose(assemblies: Sequence[Assembly], fixed: Mapping[str, float]) -> Counts:
     reused = padded(each.fitted - each.rejected for each in assemblies)
     fitted_by = np.tri(width, dtype=bool) & (times > 0)[:, :, None]
     ages = times[:, :, None] - np.pad(times[:, None, :-1], ((0, 0), (0, 0), (1, 0)))
+    share = rejected / np.maximum(rejected + reused, 1)
     rows = {
         "fitted_by": fitted_by.astype(float),
         "log_age": np.log(np.where(fitted_by, ages, typical) / typical),
         "rejected": rejected,
         "reused": reused,
+        "share": share,
+        "log_best": special.xlogy(rejected, share) + special.xlog1py(reused, -share),
         "log_ways": -np.log(rejected + reused + 1) - special.betaln(rejected + 1, reused + 1),
         "count": np.ones(len(assemblies)),
     }
