@@ -56,7 +56,9 @@ def test_the_case_of_okoh_et_al(overhaul, estimator, scale, shape, expected):
     assert (value(tables, "scale"), value(tables, "shape")) == pytest.approx((scale, shape), rel=2e-4 * slack)
     assert list(tables["overhauls"]["rejected"]) == pytest.approx(expected, abs=0.01 * slack)
     row = tables["comparison"].iloc[0]
-    assert row["mean_absolute_error"] == pytest.approx(np.abs(np.subtract(expected, [4, 8, 19])).mean(), abs=0.01 * slack)
+    assert row["mean_absolute_error"] == pytest.approx(
+        np.abs(np.subtract(expected, [4, 8, 19])).mean(), abs=0.01 * slack
+    )
     assert row["total_replacements"] == pytest.approx(sum(expected), abs=0.02 * slack)
     assert ("counts_unused" in codes(tables)) == (estimator != "mle")
 

@@ -6,10 +6,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from benchmarks.calibration.trial import COSTED_SHARE, Outcome, Records, TrueLife
+from benchmarks.calibration.trial import Outcome, Records, TrueLife
 from benchmarks.wear_fleets import Wear
 
 LIMIT, _ASSETS = 10.0, 4
+_COSTED_SHARE = 1 / 3
+"""The search for the best age is slow here, so only some data sets are costed."""
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ class Readings:
         records = Records.of("degradation", frames, limit=LIMIT, process=self.wear.process)
         answer = records.answer(rng)
         held = answer.holds(self._truth) | {"remaining life": answer.holds_remaining(left)}
-        costs = records.extra_costs(answer, self._true_life) if rng.random() < COSTED_SHARE else {}
+        costs = records.extra_costs(answer, self._true_life) if rng.random() < _COSTED_SHARE else {}
         return Outcome(held, costs, answer.is_light)
 
 

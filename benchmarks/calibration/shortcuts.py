@@ -1,4 +1,4 @@
-"""What is skipped to make thousands of fits affordable. Neither shortcut moves a range, and a test holds that."""
+"""What is skipped to make thousands of fits affordable. None of it moves a parameter's range."""
 
 import contextlib
 from collections.abc import Iterator
@@ -35,12 +35,16 @@ def _from_one_draw(density: Density, theta: Floats, progress: Progress) -> Predi
 
 
 @contextlib.contextmanager
-def unscored() -> Iterator[None]:
-    """Within this, fits leave out the scores that compare models, which cost more than the draws."""
+def shortened() -> Iterator[None]:
+    """Within this, fits leave out the scores that compare models, which cost more than the draws.
+
+    A three-state forecast averages over as few draws as it does for a large fleet.
+    """
     with contextlib.ExitStack() as stack:
         for module in _P_VALUES:
             stack.enter_context(patch(f"engine.methods.{module}.p_value", lambda *_, **__: np.nan))
         stack.enter_context(patch("engine.methods.degradation.scoring.later_readings", lambda *_: np.empty(0)))
         for method in ("life", "overhaul", "three_state"):
             stack.enter_context(patch(f"engine.methods.{method}.fitting.predictive_scores", _from_one_draw))
+        stack.enter_context(patch("engine.methods.three_state.forecast._MOST_DRAWS", 50))
         yield

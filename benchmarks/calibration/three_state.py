@@ -6,11 +6,13 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from benchmarks.calibration.trial import COSTED_SHARE, Outcome, Records, TrueLife
+from benchmarks.calibration.trial import Outcome, Records, TrueLife
 from benchmarks.three_state import lives
 from engine.core.arrays import Floats
 
 EFFECT, _ASSETS = 0.7, 2
+_COSTED_SHARE = 1 / 6
+"""Maximum likelihood is slow here, so only some data sets are costed."""
 
 
 @dataclass(frozen=True)
@@ -55,9 +57,9 @@ class Grades:
             "assets": pd.DataFrame({"asset": names[fleet], "age": age[fleet]}),
         }
         records = Records.of("three_state", frames, covariates=["load"], use={"load": 0})
-        answer, left = records.answer(rng), pd.Series(changes[1] - age, names)
+        answer, left = records.answer(rng), pd.Series(changes[1] - age, names).iloc[fleet]
         held = answer.holds(self._truth) | {"remaining life": answer.holds_remaining(left)}
-        costs = records.extra_costs(answer, self._true_life) if rng.random() < COSTED_SHARE else {}
+        costs = records.extra_costs(answer, self._true_life) if rng.random() < _COSTED_SHARE else {}
         return Outcome(held, costs, answer.is_light)
 
 

@@ -8,7 +8,7 @@ from typing import Any, Protocol, Self
 import numpy as np
 import pandas as pd
 
-from benchmarks.calibration.shortcuts import table_of, unscored
+from benchmarks.calibration.shortcuts import shortened, table_of
 from engine.core.arrays import Floats, Ints
 from engine.core.errors import InputError
 from engine.core.fit import Fit
@@ -24,8 +24,6 @@ from engine.planning.outlook import Outlook
 
 PLAN = Plan(as_of=dt.date(2027, 1, 4), usage_per_day=1, rule="run_to_failure")
 PLANNED_COST, FAILURE_COST = 1.0, 10.0
-COSTED_SHARE = 1 / 3
-"""Where maximum likelihood is slow, the chance that a data set's replacement ages are costed too."""
 
 
 @dataclass(frozen=True)
@@ -72,9 +70,9 @@ class Records:
     def fitted(self, settings: Settings, seed: int, light: bool) -> "Answer":
         """The fit and its forecast."""
         method = METHODS[self.method]
-        with light_fits(light), unscored():
+        with light_fits(light), shortened():
             fit = method.fit(method.evidence(self.data), settings, seed, silent)
-        return Answer(fit, Groundwork(method.forecast(fit, self.data, settings, PLAN)), seed, light)
+            return Answer(fit, Groundwork(method.forecast(fit, self.data, settings, PLAN)), seed, light)
 
     def answer(self, rng: np.random.Generator) -> "Answer":
         """A light fit. Where its draws are poor, the full one, so that no data set is left out."""
@@ -114,7 +112,8 @@ class Answer:
 
     def holds_remaining(self, left: pd.Series) -> float:
         """The share of the assets whose true remaining life, given by name, lies between those."""
-        risk = self.work.current.risk(np.minimum(left[self.work.forecast.fleet.names].to_numpy(), 1e9))
+        assets = np.array([self.work.forecast.fleet.places[name] for name in left.index])
+        risk = self.work.current.risk(np.minimum(left.to_numpy(), 1e9), assets)
         return float(((risk >= 0.05) & (risk <= 0.95)).mean())
 
     def holds_demand(self, true_futures: Ints, days: int) -> float:
