@@ -8,7 +8,6 @@ from engine.core.arrays import Floats
 from engine.core.fit import Scores
 from engine.core.progress import Progress
 from engine.inference.density import Density
-from engine.inference.goodness import p_value as p_value
 from engine.inference.importance import WORST_PARETO_K, log_sum, smoothed
 
 _SMOOTH_ABOVE_SD = 0.3

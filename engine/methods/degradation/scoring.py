@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from engine.core.arrays import Floats, Ints, evenly
+from engine.inference.goodness import p_value
 from engine.inference.optimum import find_peak
-from engine.inference.scores import p_value
 from engine.methods.degradation.density import PROCESSES, Scales
 from engine.methods.degradation.draws import pace_at, quick_draws
 from engine.methods.degradation.evidence import Evidence

@@ -12,9 +12,10 @@ from engine.core.fit import Diagnostics, Estimate, Fit, Scores
 from engine.core.notes import Note
 from engine.core.progress import Progress
 from engine.core.tables import Dataset
+from engine.inference.goodness import p_value
 from engine.inference.optimum import find_peak
 from engine.inference.posterior import Posterior, build_trace, sample
-from engine.inference.scores import p_value, predictive_scores
+from engine.inference.scores import predictive_scores
 from engine.inference.summaries import Quantity, from_draws, from_peak, narrowing
 from engine.methods.overhaul.cohorts import Life, Mix
 from engine.methods.overhaul.density import ANCHOR_SD, LOG_SHAPE_SD, Counts, pose, scale_and_shape
