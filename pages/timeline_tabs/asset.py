@@ -74,13 +74,23 @@ def _what_if(results: Results, name: str) -> None:
             width=180,
             help="See what other running conditions would do to the dates. You can undo it below.",
         )
-        lever = levers[st.selectbox("runs with", list(levers), format_func=lambda each: levers[each].title, width=180)]
+        lever = levers[
+            st.selectbox(
+                "runs with",
+                list(levers),
+                format_func=lambda each: levers[each].title,
+                width=180,
+                help="The condition to change.",
+            )
+        ]
         now, key = lever.now[results.forecast.fleet.places[name]], f"load_{name}_{lever.name}"
         value: float | str
         if lever.levels:
-            value = st.selectbox("at", lever.levels, lever.levels.index(now), key=key, width=150)
+            value = st.selectbox("at", lever.levels, lever.levels.index(now), key=key, width=150, help="Its new value.")
         else:
-            value = st.number_input("at", value=float(f"{now:.3g}"), step=1.0, format="%g", key=key, width=150)
+            value = st.number_input(
+                "at", value=float(f"{now:.3g}"), step=1.0, format="%g", key=key, width=150, help="Its new value."
+            )
         start = st.date_input(
             "from", today, today, plan.ANY_DAY["max_value"], width=150, help="Until then it runs as it does now."
         )

@@ -123,7 +123,7 @@ def exhibits(page: str, results: Results, asset: str = "") -> None:
     """The method's own tables for one tab of the timeline, as sections. With `asset`, only its rows."""
     for own in results.outlook.exhibits:
         if own.page == page:
-            sections([Panel(own.title, partial(_exhibit, own, results, asset), leads=bool(asset))])
+            sections([Panel(own.title, partial(_exhibit, own, results, asset))])
 
 
 def _exhibit(own: Exhibit, results: Results, asset: str, _: Desk) -> None:

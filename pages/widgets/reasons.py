@@ -51,7 +51,9 @@ def _form(spec: TableSpec, table: Table, asked: list[str], button: str) -> None:
         }
         options |= {action: label for action, label in ACTIONS.items() if action != "repair"}
         label = f"The {wording.count(len(rest), 'rarer reason')} not shown"
-        if action := st.selectbox(label, options, 0, options.__getitem__, key=f"{key}_rest", width=360):
+        if action := st.selectbox(
+            label, options, 0, options.__getitem__, key=f"{key}_rest", width=360, help="Answer for all of them at once."
+        ):
             every = reasons.suggestions(table) if action == "suggested" else dict.fromkeys(rest, Meaning(action))
             chosen |= {reason: every[reason] for reason in rest if reason in every}
     cancelling, marked = _cancelling(key, table), {reason: each for reason, each in chosen.items() if each}
@@ -93,7 +95,19 @@ def _mark(key: str, reason: str, rows: int, meaning: Meaning | None) -> Meaning 
             percent = 100 * meaning.share if meaning and meaning.action == "repair" else 50.0
             label = "Damage that it removes (%)"
             return Meaning(
-                action, st.number_input(label, 0.0, 100.0, percent, 10.0, "%g", f"{key}_share", width=190) / 100
+                action,
+                st.number_input(
+                    label,
+                    0.0,
+                    100.0,
+                    percent,
+                    10.0,
+                    "%g",
+                    f"{key}_share",
+                    help="100 leaves it as good as new, and 0 as it was.",
+                    width=190,
+                )
+                / 100,
             )
         if meaning and meaning.why and action == meaning.action:
             st.caption(f"Suggested: {meaning.why}", width=280)
@@ -114,6 +128,7 @@ def _cancelling(key: str, table: Table) -> dict[str, tuple[str, ...]]:
                 labels.__getitem__,
                 key=f"{key}_cancelled_{heading}",
                 placeholder="Nothing in this column",
+                help="Such an order is left out: it neither ends a life nor starts one.",
                 width=520,
             )
         )

@@ -20,6 +20,13 @@ from pages.widgets.form import fresh_form
 
 _NONE = ""
 _MOST_STATUSES = 50
+_READING_HELP = {
+    "sheet": "The sheet of the workbook that holds this table.",
+    "decimal": "Set this if numbers are read a thousand times too large or too small.",
+    "date_order": "Whether 03/04 is the 3rd of April or the 4th of March.",
+    "counts": "A total keeps rising, as an hour meter does. The other is the use between two readings.",
+    "meter": "Which of the meters in the file measures the age of these parts.",
+}
 
 
 def uploader(label: str, key: str, types: Sequence[str], take: Callable[[str, bytes], None]) -> None:
@@ -234,6 +241,7 @@ def _reading(study: Study, spec: TableSpec, seen: Preview) -> None:
                     options=list(names),
                     format_func=names.__getitem__,
                     placeholder="As the file shows",
+                    help=_READING_HELP.get(key),
                 )
 
 

@@ -238,6 +238,6 @@ def test_the_samples_of_the_chosen_kind_come_first():
 
 
 def test_one_asset_also_shows_its_chance_of_each_grade():
-    tab = timeline("diaphragms").tab("One asset").set("selectbox", "Asset", "V-103")
+    tab = timeline("diaphragms").tab("One asset").set("selectbox", "Asset", "V-103").open("Asset by state")
     assert "V-103 is degraded today with a chance of" in tab.text("markdown")
     assert "Expect about" in tab.tab("Fleet by risk").open("Fleet by state").text("markdown")

@@ -150,7 +150,7 @@ def part_charts(state: State, place: int) -> tuple[Floats, tuple[Chart, ...]]:
         "Its remaining life",
         "Dotted lines mark where it has a 5%, an even and a 95% chance of having reached the limit.",
         Axis(f"From today ({unit})"),
-        Axis(f"Probability density (1/{unit})"),
+        Axis(f"How likely it is to end then (1/{unit})"),
         (Series("line", "", middles, chance, 0, 0 * chance, chance),),
         tuple(Mark("x", float(at), "") for at in left if at <= edges[-1]),
     )

@@ -4,7 +4,6 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from scipy import stats
 
 from engine.core.arrays import Floats
 from engine.methods.pass_fail.analysis import Analysis
@@ -66,6 +65,8 @@ def limits_table(analysis: Analysis, tallies: Tallies) -> pd.DataFrame:
 
 def overstatement(analysis: Analysis, item: int, reliability: float, trials: int) -> pd.DataFrame:
     """Each prior's record over every outcome of some trials, by exact sums. One item lends its history and experts."""
+    from scipy import stats  # Slow to import, and the first page does not need it.
+
     ends = stats.binom.ppf([1e-13, 1 - 1e-13], trials, reliability)
     successes = np.arange(max(ends[0] - 1, 0), ends[1] + 1)
     chance, some_failed = stats.binom.pmf(successes, trials, reliability), successes < trials
