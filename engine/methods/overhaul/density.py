@@ -38,7 +38,7 @@ class CountsModel:
     def chances(self, xp: Ops, theta: Tensor, c: Arrays, rows: Arrays) -> Iterator[tuple[Tensor, Tensor, Tensor]]:
         """Overhaul after overhaul, per draw and assembly, given the counts before it.
 
-        The chance that a part is rejected, that it is reused, and the variance per part, cohort by cohort.
+        The chance that a part is rejected, that it is reused, and a binomial's variance over the count's.
         """
         anchor, shape = (each[:, None, None] for each in self.anchor_and_shape(xp, theta, c))
         cohort = np.eye(self.most_overhauls + 1)[:, :-1]
@@ -48,10 +48,14 @@ class CountsModel:
             log_kept = -rows["fitted_by"][:, step] * (hazard - before) - _TINY
             lost, kept = xp.exp(xp.log1mexp(log_kept)) + _SLIGHT, xp.exp(log_kept) + _SLIGHT
             rejected, reused = (shares * lost).sum(axis=2), (shares * kept).sum(axis=2)
-            yield rejected, reused, (shares * lost * kept).sum(axis=2)
-            # Which parts were reused: every cohort's odds move as those of the whole did, from expected to seen.
+            size = rows["rejected"][:, step] + rows["reused"][:, step]
+            variance = size * (shares * lost * kept).sum(axis=2)
+            sharpness = (size * rejected * reused + _LEAST_VARIANCE) / (variance + _LEAST_VARIANCE)
+            yield rejected, reused, sharpness
+            # Which parts were reused: one Newton step for the shift of every cohort's odds that gives the count seen.
+            shift = (sharpness * (rows["log_odds"][:, step] - xp.log(rejected / reused)))[:, :, None]
+            left = shares * kept / (kept * xp.exp(-xp.softplus(shift)) + lost * xp.exp(-xp.softplus(-shift)))
             seen = rows["share"][:, step, None]
-            left = shares * kept / (kept * (1 - seen) * rejected[:, :, None] + lost * seen * reused[:, :, None])
             shares, before = (1 - seen) * left / left.sum(axis=2)[:, :, None] + cohort[step + 1] * seen, hazard
 
     def terms(self, xp: Ops, theta: Tensor, c: Arrays, rows: Arrays) -> Iterator[Tensor]:
@@ -60,10 +64,8 @@ class CountsModel:
         Cohorts with different chances give a count that varies less than a binomial. Efron's double binomial allows
         for that, and is the plain binomial where the chances are equal.
         """
-        for step, (rejected, reused, variance) in enumerate(self.chances(xp, theta, c, rows)):
+        for step, (rejected, reused, sharpness) in enumerate(self.chances(xp, theta, c, rows)):
             count, rest, best = (rows[name][:, step] for name in ("rejected", "reused", "log_best"))
-            size = count + rest
-            sharpness = (size * rejected * reused + _LEAST_VARIANCE) / (size * variance + _LEAST_VARIANCE)
             shortfall = best - count * xp.log(rejected) - rest * xp.log(reused)
             yield rows["log_ways"][:, step] + best + xp.log(sharpness) / 2 - sharpness * shortfall
 
@@ -125,6 +127,7 @@ def pose(assemblies: Sequence[Assembly], fixed: Mapping[str, float]) -> Counts:
         "rejected": rejected,
         "reused": reused,
         "share": share,
+        "log_odds": np.log((share + 1e-9) / (1 - share + 1e-9)),
         "log_best": special.xlogy(rejected, share) + special.xlog1py(reused, -share),
         "log_ways": -np.log(rejected + reused + 1) - special.betaln(rejected + 1, reused + 1),
         "count": np.ones(len(assemblies)),

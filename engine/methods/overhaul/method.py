@@ -42,7 +42,7 @@ class OverhaulMethod(Method[OverhaulSettings]):
     """How many parts each overhaul rejected."""
 
     title = "Parts rejected at overhaul"
-    version = 2
+    version = 3
     settings = OverhaulSettings
     tables: tuple[TableSpec, ...] = (OVERHAULS, _ASSEMBLIES)
     compared_by: Columns = {  # noqa: RUF012
