@@ -70,7 +70,7 @@ def main(arguments: list[str]) -> int:
         return 0
     if task == "test":
         os.chdir(TOP)
-        command = [str(PYTHON), "-m", "pytest", *(arguments[1:] or ["-n", "2", "--dist", "loadfile"])]
+        command = [str(PYTHON), "-m", "pytest", *(arguments[1:] or ["-n", "2", "--dist", "worksteal"])]
     else:
         command = [str(PYTHON.with_name(f"wearcast{SUFFIX}")), *arguments]
     if os.name != "nt":

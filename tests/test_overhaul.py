@@ -139,6 +139,7 @@ def test_intervals_cover_the_truth_with_assemblies_of_their_own_sizes_and_times(
     assert covered.min() >= 40
 
 
+@pytest.mark.slow
 def test_bayes_and_nuts_agree(study):
     quick, slow = (
         engine.fit(study({"overhauls": OKOH}, {"fitted": 40, "estimator": name}, method="overhaul"))

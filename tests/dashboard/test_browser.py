@@ -76,7 +76,9 @@ def test_from_an_upload_to_the_schedule_that_the_command_gives_and_back_after_a_
         visit(page, "Spare-parts forecast")
         spares, address = download(page, "Download the forecast"), page.url.removeprefix(server.url)
 
+    assert sorted(home.rglob("*.nc")) == traces
     tables = command_tables(home, tmp_path / "out")
+    traces = sorted(home.rglob("*.nc"))  # With those of the command's back-test.
     assert schedule.count(b"\n") > 10
     assert before != schedule == tables["schedule"]
     assert spares == tables["spares"]
@@ -116,8 +118,8 @@ def test_a_threshold_and_a_shutdown_cap_reach_the_download_and_the_report_opens_
         page.keyboard.press("Escape")
         page.get_by_role("tab", name="Shutdowns").click()
         press(page, "Add a shutdown")
-        page.get_by_label("Most jobs").fill("7")
-        page.get_by_label("Most jobs").press("Enter")
+        page.get_by_label("Most jobs", exact=True).fill("7")
+        page.get_by_label("Most jobs", exact=True).press("Enter")
         expect(page.get_by_text("holds 7 jobs")).to_be_visible()
         schedule = download(page, "Download the schedule")
         (tmp_path / "report.html").write_bytes(download(page, "Report to print"))
@@ -140,7 +142,9 @@ def test_from_work_orders_and_a_register_to_a_schedule_and_on_to_next_months_exp
     (tmp_path / "later.csv").write_text(later)
     with Server(home) as server:
         page.goto(server.url)
-        page.get_by_text("Work orders", exact=True).click()
+        expect(page.get_by_role("button", name="Open this sample").last).to_be_attached()
+        settle(page)
+        page.get_by_role("radio", name="Work orders").click()
         expect(page.get_by_text("An export from SAP PM")).to_be_visible()
         settle(page)
         page.locator("input[type=file]").set_input_files(orders)

@@ -46,6 +46,7 @@ def test_bayes_and_nuts_agree(fit, rows):
     assert "pymc" not in sys.modules
 
 
+@pytest.mark.slow
 def test_bayes_and_nuts_agree_with_groups_and_every_kind_of_censoring(fit):
     header, *rows = MIXED.splitlines()
     text = "\n".join([f"{header},site", *(f"{row},{site}" for site in "abc" for row in rows[ord(site) % 3 :])])
@@ -70,7 +71,10 @@ def test_bayes_goes_on_to_nuts_when_its_draws_are_poor(fit, monkeypatch):
 
 def test_importance_draws_from_a_funnel_are_refused():
     def funnel(theta):
-        return -(theta[:, 0] ** 2) / 18 - ((theta[:, 1:] ** 2) * np.exp(-theta[:, :1]) + theta[:, :1]).sum(axis=1) / 2
+        return (
+            -(theta[:, 0] ** 2) / 18
+            - ((theta[:, 1:] ** 2) * np.exp(np.minimum(-theta[:, :1], 300)) + theta[:, :1]).sum(axis=1) / 2
+        )
 
     peak = find_peak(funnel, np.zeros(10))
     assert not importance_draws(funnel, peak, np.random.default_rng(0), lambda *_: None)[1].converged

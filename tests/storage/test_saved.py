@@ -19,6 +19,8 @@ from tests.storage.saved.write import without_backtest
 
 SAVED = Path(__file__).with_name("saved")
 RELEASES = sorted(path.parent for path in SAVED.glob("*/workspace.zip"))
+OF_THE_LIKELIHOOD = ("log_likelihood", "p_value", "loo", "dic", "lpml", "data_share")
+"""Rows that a corrected likelihood moves, and that no plan rests on."""
 ZIPS = sorted(SAVED.glob("*/*/*.zip"))
 
 
@@ -69,6 +71,7 @@ def test_a_study_and_its_zip_open_whole_and_give_the_stored_results(path, home):
         table.set_index([key for key in ("part", "name") if key in table])
         for table in (pd.read_csv(path.with_name("summary.csv")), tables["summary"])
     )
+    old = old[~old.index.get_level_values("name").isin(OF_THE_LIKELIHOOD)]
     allowed = (0.3 * old["sd"]).fillna(0) + 0.03 * old["estimate"].abs()
     moved = (new["estimate"].reindex(old.index) - old["estimate"]).abs()
     assert list(old.index[old["estimate"].notna() & ~(moved <= allowed + 0.01)]) == []

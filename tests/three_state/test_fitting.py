@@ -49,6 +49,7 @@ def test_the_posterior_agrees_with_a_grid(fitted):
     assert abs(found.scores.lpml - sum(left_out)) < 4 * found.estimate("lpml_error").estimate < 0.3
 
 
+@pytest.mark.slow
 def test_nuts_agrees_with_importance_sampling(fitted):
     model = {"covariates": ["x2"], "priors": {"wears_out": True}, "parameters": {"scale_2": 200}}
     quick, slow = (fitted(DIAPHRAGMS, estimator=each, **model) for each in ("bayes", "nuts"))

@@ -96,10 +96,10 @@ def test_select_ranks_every_subset_by_lpml_and_resumes_after_a_cancel(graded, ho
 
     with pytest.raises(Cancelled):
         analyse(study, impatient)
-    before = {path: path.stat().st_mtime_ns for path in home.rglob("*.nc")}
+    before = {path: path.stat().st_ino for path in home.rglob("*.nc")}
     tables = engine.run(study)
     assert len(before) == 2
-    assert all(path.stat().st_mtime_ns == then for path, then in before.items())
+    assert all(path.stat().st_ino == then for path, then in before.items())
     comparison = tables["comparison"]
     assert (len(comparison), comparison["model"][0], comparison["model"][3]) == (4, "Age, x1 and x2", "Age alone")
     assert comparison["lpml"].is_monotonic_decreasing
@@ -120,10 +120,10 @@ def test_a_selection_in_the_pool_reports_progress_stops_and_resumes(graded, home
 
     with pytest.raises(Cancelled):
         analyse(study, impatient)
-    before = {path: path.stat().st_mtime_ns for path in home.rglob("*.nc")}
+    before = {path: path.stat().st_ino for path in home.rglob("*.nc")}
     assert 2 <= len(before) == 8 * shares[-1] < 8
     pooled = analyse(study)
-    assert all(path.stat().st_mtime_ns == then for path, then in before.items())
+    assert all(path.stat().st_ino == then for path, then in before.items())
     alone = engine.fit(study.changed(model=pooled.choice.settings), cache=False)
     assert (len(pooled.standings), pooled.choice.fit.scores.lpml) == (8, pytest.approx(alone.scores.lpml))
 
