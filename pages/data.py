@@ -107,3 +107,4 @@ with saved:
     library.studies()
 if not session.study_id():
     show.load_chart_library()
+session.start_at_the_top()

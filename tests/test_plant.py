@@ -279,6 +279,7 @@ def test_the_plant_sample_keeps_its_caps_and_survives_a_zip():
         analyse_plant(workspace.open(each))
         for each in (study_id, workspace.add_zip(workspace.as_zip(study_id), "a.zip"))
     )
+    assert list(first.fitted.borrowed) == ["Pump: Coupling"]
     held, schedule = first.overview.shutdowns, first.overview.schedule
     assert ((held["jobs"] <= held["jobs_cap"]) & (held["hours"] <= held["hours_cap"])).all()
     assert (

@@ -1,6 +1,7 @@
 """Which study this tab has open. The study itself lives on disk, and its id in the address."""
 
 import contextlib
+import uuid
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -31,6 +32,14 @@ def select(new_id: str) -> None:
 def follow_address() -> None:
     """A reload keeps only the address, and a change of page keeps only the session."""
     select(st.query_params.get("study") or study_id())
+
+
+def start_at_the_top() -> None:
+    """A study is opened by a button far down the page, and the browser would stay there."""
+    if st.session_state.get("study_drawn", study_id()) != study_id():
+        script = f"<script data-for='{uuid.uuid4()}'>document.querySelector('.stMain')?.scrollTo(0, 0)</script>"
+        st.html(script, unsafe_allow_javascript=True)
+    st.session_state["study_drawn"] = study_id()
 
 
 def study() -> Study:

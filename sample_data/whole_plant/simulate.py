@@ -11,15 +11,17 @@ WEIBULL_LIVES = {
     "Seal": (2.6, 17_000),
     "Drive bearing": (2.2, 30_000),
     "Motor bearing": (2.0, 36_000),
-    "Coupling": (2.4, 80_000),
+    "Coupling": (2.4, 42_000),
 }
 
 
 def lives(rng: np.random.Generator) -> pd.DataFrame:
-    """Five years of running."""
+    """Five years of running. Only six of the pumps have a coupling."""
     rows = []
     for pump in PUMPS:
         for part, (shape, scale) in WEIBULL_LIVES.items():
+            if part == "Coupling" and pump not in PUMPS[:6]:
+                continue
             left = rng.uniform(4, 5) * 365 * 20
             while (life := scale * rng.weibull(shape)) < left:
                 rows.append((pump, part, max(round(life), 1), "failed"))

@@ -60,6 +60,7 @@ def test_the_plant_sample_reaches_one_schedule_within_its_caps(page, home):
     with Server(home) as server:
         page.goto(server.url)
         page.locator(".st-key-sample_whole_plant button:visible").click()
+        expect(page.get_by_text("5 studies planned")).to_be_in_viewport()
         press(page, "Next: fit the models")
         press(page, "See what falls due")
         expect(page.get_by_text("Falls due next")).to_be_visible()

@@ -71,7 +71,8 @@ def test_many_demands_a_day_give_the_beta_binomial_stock(results, passed, tried,
 
 
 def test_the_assets_that_the_trials_name_are_the_fleet(results):
-    log = "component,tag,source,trials,successes\nPSV,1,,4,4\nPSV,2,,4,3\nPSV,2,,10,10\nPSV,9,history,5,5\nXV,1,,8,8\nFan,,,8,8\n"
+    log = "component,tag,source,trials,successes\nPSV,1,,4,4\nPSV,2,,4,3\nPSV,2,,10,10\n"
+    log += "PSV,9,history,5,5\nXV,1,,8,8\nFan,,,8,8\n"
     tables = results(log, {"usage_per_day": 1 / 365}, prior="unknown")
     risks = {"1 (PSV)": 0.1, "2": 0.1, "1 (XV)": 0.1, "Fan": 0.1}
     assert tables["assets"].set_index("asset")["risk"].to_dict() == pytest.approx(risks, abs=1e-3)
