@@ -1,4 +1,4 @@
-"""The back-test on simulated work orders with a known truth: python benchmarks/backtest.py [HISTORIES]."""
+"""The back-test on simulated work orders with a known truth: python -m benchmarks.backtest [HISTORIES]."""
 
 import datetime as dt
 import os
