@@ -3,12 +3,14 @@
 import datetime as dt
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from engine.core.arrays import Flags, Floats, Ints
 from engine.core.checks import Check
+from engine.core.cutoffs import Backtesting
 from engine.core.fit import Fit
 from engine.core.forecast import Forecast
 from engine.core.report import Chart, Columns
@@ -88,7 +90,25 @@ def part_name(index: int, parts: int) -> str:
     return f"batch {index + 1} of {parts}"
 
 
-def with_counts(table: Table, counts: Ints) -> Table:
+def batches[S: Settings](
+    unit: str,
+    name: str,
+    table: Table,
+    asked: Backtesting,
+    seed: int,
+    judge: Callable[[Dataset, Table, Fit, S], Outcome],
+) -> list[Fold[S]]:
+    """A fold for each random batch of a table's counted units. `judge` is given the known records, then the hidden."""
+    counts, each = table.floats("count", 1).astype(np.int64), []
+    for index, hidden in enumerate(asked.dealt(table.texts("asset"), counts, seed)):
+        if hidden.any() and (hidden < counts).any():
+            known = Dataset(unit, {name: _with_counts(table, counts - hidden)})
+            judged = partial(judge, known, _with_counts(table, hidden))
+            each.append(Fold(part_name(index, asked.folds), np.nan, known, judged))
+    return each
+
+
+def _with_counts(table: Table, counts: Ints) -> Table:
     """The rows that keep a unit, with these counts."""
     return replace(table, frame=table.frame.assign(count=counts.astype(float))).keeping(counts > 0)
 

@@ -10,7 +10,7 @@ from engine.core.arrays import Floats
 from engine.core.cutoffs import Backtesting
 from engine.core.errors import InputError
 from engine.core.fit import Fit
-from engine.core.folds import Fold, Folds, Outcome, Replay, foreseeable, part_name, with_counts
+from engine.core.folds import Folds, Outcome, Replay, batches, foreseeable
 from engine.core.plan import Plan
 from engine.core.tables import Dataset, Table
 from engine.methods.life.fitted import Fitted
@@ -31,12 +31,7 @@ def folds(data: Dataset, plan: Plan, asked: Backtesting, seed: int) -> Folds[Lif
     if lives is None:
         raise InputError("The study has no failure records or dated work orders to test the model on.")
     table = Table(**{each.name: getattr(lives, each.name) for each in fields(Table)})
-    counts, each = table.floats("count").astype(np.int64), []
-    for index, hidden in enumerate(asked.dealt(table.texts("asset"), counts, seed)):
-        if hidden.any() and (hidden < counts).any():
-            known = Dataset(data.unit, {"lives": with_counts(table, counts - hidden)})
-            judge = partial(_judge, known, with_counts(table, hidden))
-            each.append(Fold(part_name(index, asked.folds), np.nan, known, judge))
+    each = batches(data.unit, "lives", table, asked, seed, _judge)
     how = (
         f"The records have no dates, so they were dealt at random into {asked.folds} batches, and each was forecast "
         "by a model fitted to the others. A part that was removed or still runs counts only while it ran."

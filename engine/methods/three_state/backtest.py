@@ -11,7 +11,7 @@ from engine.core.arrays import Floats, Ints
 from engine.core.cutoffs import Backtesting
 from engine.core.errors import InputError
 from engine.core.fit import Fit
-from engine.core.folds import Fold, Folds, Outcome, foreseeable, part_name, with_counts
+from engine.core.folds import Fold, Folds, Outcome, batches, foreseeable
 from engine.core.plan import Plan
 from engine.core.report import Columns
 from engine.core.tables import Dataset, Table
@@ -35,12 +35,7 @@ def folds(data: Dataset, plan: Plan, asked: Backtesting, seed: int) -> Folds[Thr
         "grade from its last. A failure here is a part found failed."
     )
     if not each:
-        counts = table.floats("count", 1).astype(np.int64)
-        for index, hidden in enumerate(asked.dealt(table.texts("asset"), counts, seed)):
-            if hidden.any() and (hidden < counts).any():
-                known = Dataset(data.unit, {"inspections": with_counts(table, counts - hidden)})
-                judge = partial(_judge_part, known, with_counts(table, hidden))
-                each.append(Fold(part_name(index, asked.folds), np.nan, known, judge))
+        each = batches(data.unit, "inspections", table, asked, seed, _judge_part)
         how = (
             f"The inspections were dealt at random into {asked.folds} batches, and the grades of each were forecast by "
             "a model fitted to the others. A failure here is a part found failed."
