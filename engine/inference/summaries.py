@@ -23,6 +23,11 @@ class Quantity:
     values: Floats
     positive: bool = False
 
+    @property
+    def varies(self) -> bool:
+        """Whether its draws differ by more than rounding, as those of a fixed parameter do not."""
+        return bool(np.ptp(self.values) > 1e-9 * abs(self.values[0]))
+
 
 def from_draws(quantity: Quantity) -> Estimate:
     """The posterior mean. Where a positive quantity's sd exceeds its mean, a few draws decide that; then the median."""

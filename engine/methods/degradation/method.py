@@ -1,7 +1,5 @@
 """Wear readings as a `Method`."""
 
-import numpy as np
-
 from engine.core.fit import Fit
 from engine.core.history import HISTORY
 from engine.core.method import Method
@@ -53,5 +51,5 @@ class DegradationMethod(Method[DegradationSettings]):
         return tuple(
             prior_and_posterior(prior, posterior)
             for prior, posterior in zip(before, after, strict=True)
-            if ":" not in prior.name and np.ptp(posterior.values) > 1e-9 * abs(posterior.values[0])
+            if ":" not in prior.name and posterior.varies
         )

@@ -1,7 +1,5 @@
 """Life regression as a `Method`."""
 
-import numpy as np
-
 from engine.core.assets import ASSETS
 from engine.core.fit import Fit
 from engine.core.method import Method
@@ -57,7 +55,6 @@ class LifeMethod(Method[LifeSettings]):
             pictures = [
                 prior_and_posterior(prior, posterior)
                 for prior, posterior in zip(before, after, strict=False)
-                if prior.name not in ("b50", "scale", "intercept")
-                and np.ptp(posterior.values) > 1e-9 * abs(posterior.values[0])
+                if prior.name not in ("b50", "scale", "intercept") and posterior.varies
             ]
         return (*pictures, *filter(None, [cost_contours(fitted)]))

@@ -102,6 +102,5 @@ def details(fit: Fit, data: Dataset, settings: ThreeStateSettings) -> tuple[Char
     return tuple(
         prior_and_posterior(prior, posterior)
         for prior, posterior in zip(before, after, strict=True)
-        if np.ptp(posterior.values) > 1e-9 * abs(posterior.values[0])
-        and prior.name not in ("b50", "scale_1", "scale_2")
+        if posterior.varies and prior.name not in ("b50", "scale_1", "scale_2")
     )
