@@ -1,0 +1,1 @@
+"""From checked tables to what happened to each part: labelled orders, lives and ages."""
