@@ -16,6 +16,7 @@ from pydantic import (
 
 from engine.core.cutoffs import Backtesting
 from engine.core.errors import suggestion
+from engine.core.labels import Labels
 from engine.core.plan import Plan
 from engine.core.section import Day, Moment, Section, Word
 
@@ -77,6 +78,9 @@ class TableSource(Section):
     """Of wear readings: the assets whose jumps back to new are replacements, or true for all."""
     states: dict[Literal["sound", "degraded", "failed"], tuple[Word, ...]] = Field(default_factory=dict)
     """The grades that each state stands for."""
+    in_service: tuple[Word, ...] = ()
+    retired: tuple[Word, ...] = ()
+    """Of work orders: the assets that are still in service, and those that are not, whatever their orders suggest."""
 
     @property
     def files(self) -> tuple[str, ...]:
@@ -188,6 +192,7 @@ class Study(Section):
     chosen: Word | None = None
     """The candidate that plans, where the user overrules the ranking."""
     tables: dict[str, TableSource] = Field(default_factory=dict)
+    labels: Labels = Labels()
     model: SerializeAsAny[Settings]
     candidates: tuple[Candidate, ...] = ()
     plan: Plan = Plan()

@@ -63,6 +63,7 @@ def _text(content: bytes) -> str:
 def study_bytes(study: Study) -> bytes:
     """With every default written out, so that the record of a decision does not change if a default does."""
     values = study.model_dump(exclude_none=True)
+    values["labels"] = study.labels.model_dump(exclude_none=True, exclude_defaults=True)
     for section in (values, values["model"], values["plan"], values["export"], *values["tables"].values()):
         for key in [key for key, value in section.items() if value in ({}, ()) and key != "failed"]:
             del section[key]

@@ -15,7 +15,8 @@ from engine.methods.life.meters import METERS
 from engine.methods.life.parameters import Parameters
 from engine.methods.life.sensors import SENSORS
 from engine.methods.life.settings import LifeSettings
-from engine.methods.life.work_orders import WORK_ORDERS
+from engine.methods.life.work_orders import CODED_ORDERS
+from engine.records.orders.table import WORK_ORDERS
 
 
 class LifeMethod(Method[LifeSettings]):
@@ -24,7 +25,7 @@ class LifeMethod(Method[LifeSettings]):
     title = "Failure records"
     version = 2
     settings = LifeSettings
-    tables: tuple[TableSpec, ...] = (LIVES, WORK_ORDERS, ASSETS, SENSORS, METERS)
+    tables: tuple[TableSpec, ...] = (LIVES, WORK_ORDERS, CODED_ORDERS, ASSETS, SENSORS, METERS)
 
     describe = staticmethod(verdict.describe)
     label = staticmethod(controls.label)

@@ -250,10 +250,10 @@ def _derive(data: Dataset, plan: Plan, models: Sequence[Any]) -> Dataset:
         return replace(data, obstacle=error)
 
 
-WORK_ORDERS = replace(
+CODED_ORDERS = replace(
     HISTORY,
-    label="Work orders",
-    help="An export from SAP PM, Maximo or any maintenance system: a row per order with its asset, date and reason, or "
+    label="Coded replacements",
+    help="The replacements of one kind of part: a row per order with its asset, date and a coded reason, or "
     "a row per part with the dates on which it went in and came out. The ages are worked out for you.",
     starts=True,
     goes_with="assets",
