@@ -1,9 +1,56 @@
 """The top of the data page for a raw export of work orders."""
 
+from functools import partial
+
+import streamlit as st
+
+from engine import jobs
+from engine.core.errors import InputError
 from engine.core.study import Study
-from pages.widgets import routes
+from engine.figures.spend import summary
+from engine.records.orders.book import OrderBook
+from engine.workflow.orders import order_book, orders_key
+from pages.orders import assets, money, parts, review, statements, words
+from pages.widgets import door, gates, routes, session, show
+
+_TABS = {
+    "Where the money goes": money.draw,
+    "Parts": parts.draw,
+    "Assets": assets.draw,
+    "Check the labels": review.draw,
+    "Your site's words": words.draw,
+}
 
 
 def draw(study: Study) -> None:
-    """The answer, the way to the plan, and the views of the orders."""
-    routes.button("timeline", "Next: see the plan")
+    """The answer, the way to the plan, the warnings, and the views of the orders."""
+    with st.container():
+        if book := _labelled(study):
+            _answer(study, book)
+    if book:
+        views = {title: partial(view, study, book) for title, view in _TABS.items()}
+        show.tabs(views, f"data_{session.study_id()}")
+    statements.draw(study)
+    if book:
+        show.assumptions(book.notes)
+
+
+def _labelled(study: Study) -> OrderBook | None:
+    """None while the orders are being read, or if they cannot be."""
+    key = orders_key(study)
+    try:
+        return gates.wait_or_skip(key, partial(order_book, study), "Read the orders")
+    except InputError as problem:
+        show.error(problem)
+        jobs.forget_finished(door.job_key(key))
+        return None
+
+
+def _answer(study: Study, book: OrderBook) -> None:
+    show.answer(summary(book.by_asset, book.parts_found, study.plan.currency))
+    if book.parts_found["planned"].any():
+        routes.button("timeline", "Next: see the plan")
+    else:
+        st.caption("*Parts* says what each one lacks. Merging the names of one part may give it enough.")
+    assets.retired(book)
+    show.warnings(note for note in book.notes if note.code != "retired_assets")
