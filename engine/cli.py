@@ -6,21 +6,29 @@ import os
 import socket
 import sys
 import time
+from collections.abc import Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from engine.core import people, wording
 from engine.core.errors import InputError
+from engine.core.progress import Progress
 from engine.core.version import VERSION
 from engine.storage import grants
 from engine.storage.files import dashboard_folder, home, write_whole
 from engine.workflow.admission import PROXY_SIGNS_IN, policy_of
 from engine.workflow.executor import SCHEDULER
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from engine.core.study import Study
+
 _ADDRESS = "127.0.0.1"
 _USUAL_PORT = 8501
-_MOST_WARNINGS, _SECONDS_BETWEEN_LINES = 25, 15
+_MOST_WARNINGS, _MOST_OF_A_PLANT, _SECONDS_BETWEEN_LINES = 25, 5, 15
 _scheduler_option = click.option(
     "--scheduler",
     metavar="ADDRESS",
@@ -53,17 +61,50 @@ def main(context: click.Context, port: int | None, no_browser: bool, address: st
 
 
 @main.command()
-@click.argument("study", type=click.Path(path_type=Path))
+@click.argument("files", metavar="STUDY | FILE...", nargs=-1, required=True, type=click.Path(path_type=Path))
 @click.option("--out", required=True, type=click.Path(path_type=Path, file_okay=False), help="Folder for the tables.")
+@click.option("--no-fit", is_flag=True, help="Stop after the records' tables: fit no model and make no plan.")
 @click.option("--workbook", is_flag=True, help="Also write every table to plan.xlsx.")
 @click.option("--report", is_flag=True, help="Also write report.html, to read or print.")
 @_scheduler_option
-def run(study: Path, out: Path, workbook: bool, report: bool) -> None:
-    """Run STUDY and write each result table as CSV."""
-    from engine.storage.export import workbook_bytes, write_tables
-    from engine.workflow.outputs import outputs_of
-    from engine.workflow.studies import load
+def run(files: tuple[Path, ...], out: Path, no_fit: bool, workbook: bool, report: bool) -> None:
+    """Run a study and write each result table as CSV.
 
+    Given files of records in place of a study, draft one, save it as study.toml beside the tables, and run it.
+    """
+    from engine.storage.export import workbook_bytes, write_tables
+    from engine.workflow.drafting.saving import refuse_to_overwrite
+    from engine.workflow.outputs import outputs_of, record_tables
+
+    if no_fit and report:
+        raise _Unusable("The report is of a plan, and --no-fit makes none. Leave out one of the two.")
+    progress = _progress_lines()
+    try:
+        study = _study_of(files, out)
+        outputs = None if no_fit else outputs_of(study, progress)
+        tables = outputs.tables if outputs else record_tables(study, progress)
+        inputs = [*files, *(study.folder / file for source in study.tables.values() for file in source.files)]
+        written = [*(f"{name}.csv" for name in tables), *(["plan.xlsx"] if workbook else [])]
+        refuse_to_overwrite(inputs, [out / name for name in written])
+        write_tables(tables, out, study.export)
+        if workbook:
+            write_whole(out / "plan.xlsx", workbook_bytes(tables, study.export))
+        if outputs and report:
+            write_whole(out / "report.html", outputs.report())
+    except InputError as error:
+        raise _Unusable(str(error)) from None
+    finally:
+        progress(1.0, "")
+    _warn(tables["notes"])
+    _say(f"Wrote {', '.join(tables)} to {out}")
+
+
+def _say(line: str) -> None:
+    click.echo(line.encode(sys.stdout.encoding or "ascii", "replace"))
+
+
+def _progress_lines() -> Progress:
+    """On a terminal, one line that is written over. In a log, a line now and then."""
     began = said = time.monotonic()
 
     def progress(share: float, text: str) -> None:
@@ -74,23 +115,48 @@ def run(study: Path, out: Path, workbook: bool, report: bool) -> None:
             said = time.monotonic()
             click.echo(f"{said - began:.0f} s: {text}", err=True)
 
-    try:
-        outputs = outputs_of(loaded := load(study), progress)
-        write_tables(tables := outputs.tables, out, loaded.export)
-        if workbook:
-            write_whole(out / "plan.xlsx", workbook_bytes(tables, loaded.export))
-        if report:
-            write_whole(out / "report.html", outputs.report())
-    except InputError as error:
-        raise _Unusable(str(error)) from None
-    finally:
-        progress(1.0, "")
-    warnings = tables["notes"].query("level == 'warning'")
-    for row in warnings.head(_MOST_WARNINGS).to_dict("records"):
-        click.echo(f"Warning{', ' + row['part'] if 'part' in row else ''}: {row['text']}", err=True)
-    if len(warnings) > _MOST_WARNINGS:
-        click.echo(f"notes.csv has {len(warnings) - _MOST_WARNINGS:,} more warnings.", err=True)
-    click.echo(f"Wrote {', '.join(tables)} to {out}".encode(sys.stdout.encoding or "ascii", "replace"))
+    return progress
+
+
+def _study_of(files: Sequence[Path], out: Path) -> "Study":
+    """The study that is named, or else a draft from the files, once it is saved and raises no question."""
+    from engine.storage.study_file import STUDY_FILE
+    from engine.workflow.drafting import saving, summary
+    from engine.workflow.studies import load
+
+    if studies := [file for file in files if saving.is_study(file)]:
+        if len(files) > 1:
+            raise InputError(f"{studies[0]} is a study or a folder. Give one study alone, or only files of records.")
+        return load(studies[0])
+    found = saving.draft_for(files, out)
+    for table in summary.understood(found.study):
+        _say("\n".join(table.lines))
+    for each in found.unused:
+        click.echo(f"Not used: {each.why}", err=True)
+    if kept := saving.save(found.study):
+        _say(f"The study that was in {out} differs from this draft, and is kept as {kept.name}.")
+    path = out / STUDY_FILE
+    if questions := summary.open_questions(found.study):
+        raise InputError(
+            *questions, f'The draft so far is in {path}. Settle this there, then: wearcast run "{path}" --out "{out}"'
+        )
+    _say(f"Drafted {path}, with lives in {found.study.unit}. To change a guess, edit that file and run it.")
+    return load(path)
+
+
+def _warn(notes: "pd.DataFrame") -> None:
+    """A plant's weightiest warnings, or a single part's first ones."""
+    warnings = notes.query("level == 'warning'")
+    if "part" in notes:
+        from engine.workflow.plant.report import digest
+
+        lines = [note.text for note in digest(notes) if note.level == "warning"][:_MOST_OF_A_PLANT]
+    else:
+        lines = warnings["text"].head(_MOST_WARNINGS).tolist()
+    for line in lines:
+        click.echo(f"Warning: {line}", err=True)
+    if len(warnings) > len(lines):
+        click.echo(f"notes.csv has {wording.count(len(warnings) - len(lines), 'more warning')}.", err=True)
 
 
 @main.command("hand-over")

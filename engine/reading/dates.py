@@ -88,6 +88,17 @@ def _year_month_day(cell: str, day_first: bool) -> tuple[int, int, int] | None:
     return (third, second, first) if day_first else (third, first, second)
 
 
+def is_date(cell: str) -> bool:
+    """Whether a cell holds a date, day first or month first, with or without a time of day."""
+    day = re.sub(_CLOCK, "", re.sub(_POINTED_CLOCK, r"\1", cell[:60]))
+    return bool(parse(day, True) or parse(day, False))
+
+
+def is_open(cell: str) -> bool:
+    """Whether a cell stands for a date that has not come, as 31.12.9999 does."""
+    return bool(re.fullmatch(_OPEN, cell, re.IGNORECASE))
+
+
 def holds_clocks(words: Words) -> bool:
     """Whether a column holds nothing but times of day."""
     return bool((words.distinct.str.fullmatch(_TIME_OF_DAY) | (words.distinct == "")).all() and words.filled.any())

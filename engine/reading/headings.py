@@ -9,6 +9,7 @@ from engine.core.errors import InputError, suggestion
 from engine.core.study import TableSource
 from engine.core.tables import Role, TableSpec
 from engine.core.units import unit_named, words_of
+from engine.reading import contents
 from engine.reading.dates import holds_clocks
 from engine.reading.layout import Cells
 from engine.reading.statuses import looks_like_status
@@ -49,6 +50,11 @@ def _is_no_age(heading: str) -> bool:
     )
 
 
+def is_named(role: Role, heading: str) -> bool:
+    """Whether a heading says anything of a role, so that more than its cells speak for it."""
+    return bool(match(role, heading)) or " ".join(words_of(heading)) in role.by_answers
+
+
 def is_exported(role: Role, heading: str) -> bool:
     """Whether a maintenance system's export gives a role this heading."""
     return match(role, heading) == _AS_EXPORTED
@@ -75,6 +81,8 @@ def guess_roles(cells: Cells, spec: TableSpec, source: TableSource, unit: str) -
     for strength in (_BY_NAME, _BY_NAME_AND_UNIT, _AS_EXPORTED, _BY_HINT):
         for role in spec.roles:
             fits = [heading for heading in free if match(role, heading) == strength]
+            if strength < _BY_NAME_AND_UNIT and role.kind in ("date", "moment"):
+                fits = _without_false_times(role, fits, cells, free)
             if role.unique and strength == _AS_EXPORTED:
                 fits = [heading for heading in fits if len(cells.columns[heading].distinct) == len(cells.lines)]
             if fits and role.name not in found:
@@ -89,7 +97,32 @@ def guess_roles(cells: Cells, spec: TableSpec, source: TableSource, unit: str) -
             found[role.name] = [heading for heading in free if looks_like_status(cells.columns[heading])][:1]
         if role.beside and not found.get(role.beside) and role.name not in source.columns:
             found.pop(role.name, None)
+    for either in reversed(spec.needs):
+        if not any(name in found for name in either):
+            free = [heading for heading in free if not any(heading in taken for taken in found.values())]
+            found[either[0]] = _by_cells(roles[either[0]], cells, free)[:1]
     return {name: headings for name, headings in found.items() if headings}
+
+
+def _without_false_times(role: Role, fits: list[str], cells: Cells, free: list[str]) -> list[str]:
+    """A heading that only hints at a time gives way to a column of dates, if its cells are such as "12-16 hours"."""
+
+    def could_be(heading: str) -> bool:
+        words = cells.columns[heading]
+        is_meter = role.kind == "moment" and contents.holds_numbers(words)
+        return is_meter or not contents.sample(words) or contents.holds_dates(words, "date")
+
+    true = list(filter(could_be, fits))
+    return true if true == fits or contents.date_columns(cells, free) else fits
+
+
+def _by_cells(role: Role, cells: Cells, free: list[str]) -> list[str]:
+    """For a role that the table needs and no heading names: the columns whose cells suit it, the best first."""
+    if role.name == "time" and role.kind in ("date", "moment"):
+        return contents.date_columns(cells, free)
+    if role.name == "text":
+        return contents.text_columns(cells, free)
+    return contents.asset_columns(cells, free) if role.name == "asset" and not role.unique else []
 
 
 def _holds_answers(words: Words) -> bool:

@@ -14,7 +14,7 @@ from engine.core.units import unit_named, words_of
 from engine.reading.dates import date_columns, no_date, time_of_day
 from engine.reading.edits import edited
 from engine.reading.formats import read_grid
-from engine.reading.headings import clock_column, is_exported, match, settle_roles
+from engine.reading.headings import clock_column, is_exported, is_named, match, settle_roles
 from engine.reading.layout import Cells, find_table
 from engine.reading.limits import check_bytes
 from engine.reading.numbers import number_columns
@@ -85,6 +85,9 @@ def read_table(content: bytes, spec: TableSpec, source: TableSource, unit: str) 
             if role.kind == "share":
                 frame[role.name] /= np.where(text.spread(text.distinct.str.endswith("%")), 100, 1)
             faults += [not_numbers(role.name, numbers[heading])] * (role.kind != "reading")
+        if role.kind != "status" and role.name not in source.columns and not is_named(role, heading):
+            said = f'{cells.file}: going by its cells, the column "{heading}" is taken as the {role.label.lower()}.'
+            notes.append(Note("column_guessed", "info", said))
         if role.kind in ("age", "moment"):
             notes += _unit_notes(cells.file, heading, unit)
 

@@ -1,0 +1,143 @@
+"""What a column holds, judged by its cells: dates, numbers, free text, or the names of assets."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from engine.core.columns import Words
+from engine.core.units import words_of
+from engine.reading import dates, numbers
+from engine.reading.layout import Cells
+
+_SAMPLED_ROWS = 300
+_MOST_CELLS = 0.8
+"""The share of a column's filled cells that decides what it holds. Real exports have stray ones."""
+_VARIED = 25
+"""From this many different texts, a column is no list of codes, however often they repeat."""
+_SAYS_DATE = re.compile(r"date|datum|termin|stamp|stempel")
+_OF_THE_EVENT = re.compile(
+    r"fail|incident|event|break|malf|stor|occur|finish|complet|done|work|start|beginn|report|notif|meld|creat|rais"
+)
+_OF_SOMETHING_ELSE = re.compile(r"status|change|modif|updat|export|due|target|next|warrant|instal|einbau|remov|ausbau")
+_SAYS_ASSET = re.compile(
+    r"asset|equip|equi\b|machine|maschine|anlage|\bunit\b|vehicle|truck|pump|\btag|floc|funct|platz"
+)
+_NO_ASSET = re.compile(
+    r"type|typ\b|art\b|status|prio|cost|kosten|reason|cause|crew|\bby\b|year|size|count\b|hours|cycles|pressure|temp"
+    r"|celsius|volt|load\b|stress|speed"
+)
+_NO_TEXT = re.compile(
+    r"street|strasse|address|adresse|\bby\b|name\b|vendor|supplier|manufact|hersteller|location|label"
+)
+
+
+def sample(words: Words) -> list[str]:
+    """Filled cells from all over a column, without those that only say that there is no value."""
+    rows = np.flatnonzero(words.filled)
+    picked = words.distinct.iloc[words.codes[rows[:: max(1, len(rows) // _SAMPLED_ROWS)]]]
+    return [cell for cell in picked.tolist() if cell.lower() not in numbers.BLANKS]
+
+
+def mostly(cells: Sequence[str], pattern: str) -> bool:
+    """Whether there are cells, and most of them match a pattern in full, in any letter case."""
+    return _most([bool(re.fullmatch(pattern, cell, re.IGNORECASE)) for cell in cells])
+
+
+def _most(flags: Sequence[bool]) -> bool:
+    return bool(flags) and sum(flags) >= _MOST_CELLS * len(flags)
+
+
+def _is_number(cell: str) -> bool:
+    return any(np.isfinite(numbers.parse(cell.strip("€$£% "), mark)) for mark in ".,")
+
+
+def holds_numbers(words: Words) -> bool:
+    """Whether most filled cells are numbers, with either decimal mark."""
+    return _most([_is_number(cell) for cell in sample(words)])
+
+
+def holds_dates(words: Words, heading: str) -> bool:
+    """Whether most filled cells are dates. A bare number, such as 45123, is one only under a heading that says so."""
+    cells = [cell for cell in sample(words) if not dates.is_open(cell)]
+    if not _SAYS_DATE.search(_said(heading)) and _most([_is_number(cell) for cell in cells]):
+        return False
+    return _most([dates.is_date(cell) for cell in cells])
+
+
+def variety(words: Words) -> int:
+    """How many different values a column holds."""
+    return int((words.distinct != "").sum())
+
+
+def is_unique(words: Words) -> bool:
+    """Whether a column is filled, and hardly a value is there twice."""
+    return variety(words) >= 0.98 * len(words)
+
+
+def is_free_text(words: Words, fewest_words: float) -> bool:
+    """Whether most rows hold a phrase, and the phrases vary as typed ones do and codes do not."""
+    cells, filled = set(sample(words)), int(words.filled.sum())
+    if not cells or filled < len(words) / 2 or variety(words) < min(_VARIED, filled / 2):
+        return False
+    lengths = [sum(bool(re.search(r"[^\W\d_]{2}", word)) for word in cell.split()) for cell in cells]
+    return bool(np.mean(lengths) >= fewest_words)
+
+
+def describes(words: Words, assets: Words) -> bool:
+    """Whether a column tells of the asset, not of the row: assets repeat, and each keeps to one value."""
+    pairs = len(pd.unique(words.codes.astype(np.int64) * len(assets.distinct) + assets.codes))
+    return len(assets.distinct) < 0.75 * len(assets) and pairs <= 1.1 * len(assets.distinct)
+
+
+def _said(heading: str) -> str:
+    return " ".join(words_of(heading))
+
+
+def date_columns(cells: Cells, among: Sequence[str]) -> list[str]:
+    """The headings whose cells are dates, the likeliest date of an event first."""
+
+    def merit(heading: str) -> tuple[bool, float, bool]:
+        said, filled = _said(heading), float(cells.columns[heading].filled.mean())
+        return not _OF_SOMETHING_ELSE.search(said), round(filled, 1), bool(_OF_THE_EVENT.search(said))
+
+    return sorted((each for each in among if holds_dates(cells.columns[each], each)), key=merit, reverse=True)
+
+
+def text_columns(cells: Cells, among: Sequence[str]) -> list[str]:
+    """The headings whose cells are free text, the most varied first. People's names, at two words, are too short."""
+    found = [each for each in among if not _NO_TEXT.search(_said(each)) and is_free_text(cells.columns[each], 2.2)]
+    return sorted(found, key=lambda heading: -variety(cells.columns[heading]))
+
+
+def name_columns(cells: Cells, among: Sequence[str]) -> list[str]:
+    """The headings whose cells could name assets: short, filled, and neither dates nor measurements."""
+
+    def could(heading: str) -> bool:
+        words = cells.columns[heading]
+        if words.filled.mean() < 0.5 or holds_dates(words, heading) or dates.holds_clocks(words):
+            return False
+        shown = sample(words)
+        measured = sum(bool(re.fullmatch(r"[-€$£ ]*[\d.,]*[.,]\d+[ €$£%]*", cell)) for cell in shown)
+        return measured <= len(shown) / 5 and mostly(shown, r"\S+(?: \S+){0,2}")
+
+    return list(filter(could, among))
+
+
+def asset_columns(cells: Cells, among: Sequence[str]) -> list[str]:
+    """The headings that could name the asset in a log, in which assets repeat. The likeliest is first."""
+
+    def merit(heading: str) -> tuple[bool, bool, bool, int]:
+        words, said = cells.columns[heading], _said(heading)
+        is_other = bool(_NO_ASSET.search(said)) or holds_order_types(words)
+        return not is_other, bool(_SAYS_ASSET.search(said)), not holds_numbers(words), variety(words)
+
+    repeating = [each for each in name_columns(cells, among) if not is_unique(cells.columns[each])]
+    return sorted((each for each in repeating if merit(each)[0]), key=merit, reverse=True)
+
+
+def holds_order_types(words: Words) -> bool:
+    """Whether a column holds the usual codes or words for corrective and preventive work."""
+    usual = r"[zy]?pm\d\d|cm|pm|em|bd|pdm|(?:corrective|preventa?t?ive|breakdown|emergency|(?:un)?planned|inspection).*"
+    return variety(words) < _VARIED and mostly(sample(words), usual)

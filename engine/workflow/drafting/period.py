@@ -1,0 +1,53 @@
+"""When the records end, and when the plan starts."""
+
+import contextlib
+import datetime as dt
+
+import pandas as pd
+
+from engine.core.errors import InputError
+from engine.core.section import moment
+from engine.core.study import Study
+from engine.core.tables import Table
+from engine.workflow.orders import ended
+from engine.workflow.studies import specs_of, table_of
+
+ORDER_TABLES = ("work_orders", "history")
+_RECENT = dt.timedelta(days=365)
+
+
+def _last_order(table: Table) -> dt.date | None:
+    """An order with a date still to come is planned, not done."""
+    done = table.frame[table.frame["action"] != "cancelled"]
+    dates = pd.concat([done[role] for role in ("time", "installed") if role in done])
+    last = dates[dates.dt.normalize() <= pd.Timestamp(dt.date.today())].max()
+    if pd.isna(last):
+        return None
+    return last.date() if last == last.normalize() else last.to_pydatetime()
+
+
+def _dated_tables(study: Study) -> dict[str, Table]:
+    """Those that can be read. The others say what is wrong with them where they are shown."""
+    found = {}
+    for spec in specs_of(study):
+        with contextlib.suppress(InputError):
+            if (table := table_of(study, spec)).is_dated:
+                found[spec.name] = table
+    return found
+
+
+def with_period(study: Study) -> Study:
+    """Orders end on their last date. The plan starts today, or where the records end if that is over a year ago."""
+    tables, today = _dated_tables(study), dt.date.today()
+    start: dt.date = today
+    if "work_orders" in tables:
+        study = ended(study)
+        start = study.plan.as_of or today
+    elif "history" in tables and (last := _last_order(tables["history"])):
+        added = study.tables["history"].added
+        ending = {"added": (*added[:-1], added[-1].changed(as_of=last))} if added else {"as_of": last}
+        study = study.with_table("history", **ending)
+        start = max(today, last, key=moment) if moment(today) - moment(last) <= _RECENT else last
+    logged = [table.ends for name, table in tables.items() if name not in (*ORDER_TABLES, "meters") and table.ends]
+    start = max([start, *logged], key=moment)
+    return study.with_plan(as_of=start).starting(start)

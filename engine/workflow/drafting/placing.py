@@ -1,0 +1,108 @@
+"""Which method suits a set of sheets, and which of its tables each sheet becomes."""
+
+import contextlib
+from collections.abc import Mapping
+
+import numpy as np
+
+from engine.core import wording
+from engine.core.errors import InputError
+from engine.core.study import Addition, Study, TableSource
+from engine.methods import METHODS
+from engine.reading.dates import date_columns
+from engine.reading.numbers import number_columns
+from engine.workflow.drafting.columns import columns_of, event_date
+from engine.workflow.drafting.kinds import Kinds
+from engine.workflow.drafting.sheets import SPECS, Place, Sheet, Unused
+from engine.workflow.studies import method_of
+
+LEADING = ("work_orders", "lives", "readings", "inspections", "overhauls", "trials", "history")
+"""The tables that a study can rest on. Of several that cannot share a study, the first is taken."""
+_BESIDE_ORDERS = ("work_orders", "assets", "meters")
+
+
+def tables_beside(method: str, present: Kinds) -> Kinds:
+    """The tables that a study of a method can take, given those that it has."""
+    if "work_orders" in present:
+        return _BESIDE_ORDERS
+    names = tuple(spec.name for spec in METHODS[method].tables)
+    return tuple(name for name in names if name != "work_orders" or not {"lives", "history"} & set(present))
+
+
+def method_for(kinds: Mapping[Sheet, Kinds]) -> str:
+    """The method that takes the sheets as their likeliest kinds. Raw orders lead whatever comes with them."""
+    firsts = tuple(each[0] for each in kinds.values() if each)
+
+    def merit(method: str) -> tuple[bool, int, int, int]:
+        taken = [name for name in tables_beside(method, ()) if name in firsts]
+        usable = sum(bool(set(each) & set(tables_beside(method, firsts))) for each in kinds.values())
+        rank = min((LEADING.index(name) for name in taken if name in LEADING), default=len(LEADING))
+        return "work_orders" in taken, usable, -rank, len(taken)
+
+    return max(METHODS, key=merit)
+
+
+def _latest(sheet: Sheet) -> float:
+    """Its last date or greatest age, for putting exports in order. Zero where that is not known."""
+    if heading := event_date(sheet):
+        with contextlib.suppress(InputError):
+            return float(date_columns(sheet.cells, [heading], None)[heading].dropna().astype("int64").max())
+    elif sheet.has_numbers(heading := sheet.roles(SPECS["readings"]).get("time", "") or None) and heading:
+        return float(np.nanmax(number_columns(sheet.cells, [heading], None)[heading].numbers))
+    return 0.0
+
+
+def in_order(kinds: Mapping[Sheet, Kinds]) -> list[Sheet]:
+    """Leading tables first, and exports with the same headings from the earliest to the latest."""
+
+    def key(sheet: Sheet) -> tuple[int, int, float]:
+        rank = LEADING.index(kinds[sheet][0]) if kinds[sheet] and kinds[sheet][0] in LEADING else len(LEADING)
+        alike = sum(set(other.headings) == set(sheet.headings) for other in kinds)
+        # Of two tables of wear, the one with more columns has the conditions of a test.
+        width = len(sheet.headings) if rank == LEADING.index("readings") else 0
+        return rank, width, _latest(sheet) if alike > 1 else 0.0
+
+    return sorted(kinds, key=key)
+
+
+def _as_later_export(study: Study, table: str, place: Place) -> Study | Unused:
+    source = study.tables[table]
+    first = Place(source.file, source.sheet)
+    if place.sheet == first.sheet and place.file in source.files:
+        return Unused(place, f"{place.title} is in the study already.")
+    if place.sheet != first.sheet:
+        remedy = "Put their rows in one sheet, or save each as a CSV file"
+        return Unused(place, f"{place.title} has the same headings as {first.title}, but is another sheet. {remedy}.")
+    return study.with_table(table, added=(*source.added, Addition(file=place.file)))
+
+
+def placed(study: Study, sheets: dict[str, Sheet], sheet: Sheet, kinds: Kinds) -> Study | Unused:
+    """The study with one more sheet, or why it has no place. A new table's sheet is entered in `sheets`."""
+    place, specs = sheet.place, {spec.name: spec for spec in method_of(study).tables}
+    for name, first in sheets.items():
+        if specs[name].join and set(first.headings) == set(sheet.headings):
+            return _as_later_export(study, name, place)
+    if not kinds:
+        return Unused(place, fits_nothing(sheet))
+    allowed = [name for name in kinds if name in tables_beside(study.method, tuple(study.tables))]
+    label = SPECS[(allowed or kinds)[0]].label.lower()
+    if not allowed:
+        return Unused(place, f"{place.title} looks like {label}, which this study cannot use. Start another with it.")
+    if (name := next((name for name in allowed if name not in study.tables), None)) is None:
+        return Unused(
+            place,
+            f"{place.title} looks like {label}, but the study has those from {sheets[allowed[0]].place.title}. Put "
+            "the rows of both in one file, or use one in place of the other.",
+        )
+    sheets[name] = sheet
+    source = TableSource(file=place.file, sheet=place.sheet, columns=columns_of(sheet, specs[name]))
+    return study.changed(tables={**study.tables, name: source})
+
+
+def fits_nothing(sheet: Sheet) -> str:
+    """What to tell of a sheet that looks like no kind of table."""
+    return (
+        f"{sheet.place.title} looks like no table that Wearcast reads: its headings are "
+        f"{wording.quoted(sheet.headings)}. Work orders need an asset, a date and a text, and failure records an age "
+        "and a status. Check the file, or say what kind of table it is."
+    )

@@ -1,0 +1,55 @@
+"""A draft as the command leaves it: a study file in the folder of the results."""
+
+import contextlib
+import itertools
+import re
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from engine.core.errors import InputError
+from engine.core.study import Study
+from engine.reading.tables import read_file
+from engine.storage.files import move, write_whole
+from engine.storage.study_file import STUDY_FILE, study_bytes
+from engine.workflow.drafting.draft import Draft, draft
+
+
+def is_study(path: Path) -> bool:
+    """Whether a path is of a study or its folder, and not of records. Under another name, its `method` key tells."""
+    if path.is_dir() or path.suffix.lower() == ".toml":
+        return True
+    with contextlib.suppress(OSError, ValueError), path.open("rb") as file:
+        return bool(re.search(rb"(?m)^(?:method|include) *= *[\"'\[]", file.read(10_000)))
+    return False
+
+
+def draft_for(files: Sequence[Path], out: Path) -> Draft:
+    """A draft to be saved in `out`. Files in that folder are named relative to it, and others by their whole path."""
+    folder, paths = out.resolve(), [file.parent.resolve() / file.name for file in files]
+    for path in paths:
+        if not path.is_file():
+            read_file(path)
+    return draft(
+        [(path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix() for path in paths], folder
+    )
+
+
+def save(study: Study) -> Path | None:
+    """Write a study's file. One there that differs may have been edited: it is kept, at the path that is returned."""
+    path, content, kept = study.folder / STUDY_FILE, study_bytes(study), None
+    if path.exists() and read_file(path) != content:
+        names = (path.with_name(f"study.earlier-{number}.toml") for number in itertools.count(1))
+        move(path, kept := next(name for name in names if not name.exists()))
+    write_whole(path, content)
+    return kept
+
+
+def refuse_to_overwrite(inputs: Iterable[Path], outputs: Iterable[Path]) -> None:
+    """Raise if a result would be written over a file that was read."""
+    present = [path for path in outputs if path.exists()]
+    for path in inputs:
+        if path.exists() and any(path.samefile(output) for output in present):
+            raise InputError(
+                f"{path} is one of the records, and a result of the same name would be written over it. Choose "
+                "another folder with --out, or rename the file."
+            )

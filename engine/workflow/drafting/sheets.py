@@ -1,0 +1,114 @@
+"""The tables inside the dropped files: one for a text file, and one for each sheet of a workbook."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path, PurePath
+
+from engine.core.columns import Words
+from engine.core.errors import InputError
+from engine.core.study import TableSource
+from engine.core.tables import Role, TableSpec
+from engine.methods import METHODS
+from engine.reading import contents
+from engine.reading.formats import read_grid, sheet_names
+from engine.reading.headings import guess_roles, match
+from engine.reading.layout import Cells, find_table
+from engine.reading.tables import read_file
+
+SPECS = {spec.name: spec for method in reversed(METHODS.values()) for spec in method.tables}
+"""Every kind of table, by name. One that several methods take is here as the first of them has it."""
+_ROLES = list({role for name in SPECS.keys() - {"trials", "states"} for role in SPECS[name].roles})
+"""Those whose headings mark the row of headings. Trials' headings, such as N and OK, are common as cells too."""
+
+
+@dataclass(frozen=True)
+class Place:
+    """Where a table is."""
+
+    file: str
+    """As the study names it."""
+    sheet: str | None = None
+
+    @property
+    def title(self) -> str:
+        """As the user knows it."""
+        name = PurePath(self.file).name
+        return f'{name}, sheet "{self.sheet}"' if self.sheet else name
+
+
+@dataclass(frozen=True)
+class Unused:
+    """A file or sheet that the draft does not use."""
+
+    place: Place
+    why: str
+    """Sentences that name it, and give the cause and the remedy."""
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """A table as text, before its kind is known."""
+
+    place: Place
+    cells: Cells
+
+    def __getitem__(self, heading: str) -> Words:
+        return self.cells.columns[heading]
+
+    @property
+    def headings(self) -> list[str]:
+        """From left to right."""
+        return list(self.cells.columns)
+
+    def roles(self, spec: TableSpec) -> dict[str, str]:
+        """The likeliest heading for each role, if this is such a table."""
+        found = guess_roles(self.cells, spec, TableSource(file=self.place.file), "")
+        return {role: headings[0] for role, headings in found.items()}
+
+    def named(self, role: Role) -> list[str]:
+        """The headings that name a role, the best first."""
+        return sorted((each for each in self.headings if match(role, each)), key=lambda each: -match(role, each))
+
+    def has_numbers(self, heading: str | None) -> bool:
+        """Whether there is such a column, and it holds numbers that are no dates."""
+        return heading is not None and contents.holds_numbers(self[heading]) and not self.has_dates(heading)
+
+    def has_dates(self, heading: str | None) -> bool:
+        """Whether there is such a column, and it holds dates."""
+        return heading is not None and contents.holds_dates(self[heading], heading)
+
+
+def role_of(table: str, name: str) -> Role:
+    """One role of a kind of table."""
+    return next(role for role in SPECS[table].roles if role.name == name)
+
+
+def _is_known(heading: str) -> bool:
+    return len(heading) > 1 and not heading[0].isdigit() and any(match(role, heading) for role in _ROLES)
+
+
+def read_sheet(place: Place, folder: Path) -> Sheet:
+    """The table at a place, whose file is named relative to `folder`."""
+    grid = read_grid(PurePath(place.file).name, read_file(folder / place.file), place.sheet)
+    return Sheet(place, find_table(grid, _is_known))
+
+
+def sheets_in(places: Sequence[Place], folder: Path) -> Iterator[Sheet | Unused]:
+    """Each table, or why it cannot be read. A place that names no sheet stands for all that its file has."""
+    seen: dict[tuple[bytes, str | None], Place] = {}
+    for place in places:
+        try:
+            content = read_file(folder / place.file)
+            names = [] if place.sheet else sheet_names(place.title, content)
+        except InputError as error:
+            yield Unused(place, str(error))
+            continue
+        if first := seen.get((content, place.sheet)):
+            yield Unused(place, f"{place.title} is the same as {first.title}, so it is used once.")
+            continue
+        seen[content, place.sheet] = place
+        for each in [Place(place.file, name) for name in names] if len(names) > 1 else [place]:
+            try:
+                yield read_sheet(each, folder)
+            except InputError as error:
+                yield Unused(each, str(error).replace(place.title, each.title))
