@@ -13,7 +13,7 @@ from engine.core.form import Form
 from engine.core.panel import Page, Panel, Scene
 from engine.core.plan import Plan
 from engine.core.progress import Progress
-from engine.core.report import Chart, Columns, Report
+from engine.core.report import Chart, Columns, Exhibit, Report
 from engine.core.study import Settings
 from engine.core.tables import Dataset, TableSpec
 
@@ -53,6 +53,10 @@ class Method[S: Settings](Protocol):
 
     def describe(self, data: Dataset) -> Report:
         """What was understood of the tables, before any fit."""
+
+    def record_exhibits(self, data: Dataset) -> tuple[Exhibit, ...]:
+        """Its result tables that need no fit."""
+        return ()
 
     def label(self, settings: S) -> str:
         """A model's name in plain words."""

@@ -18,6 +18,17 @@ class Note:
 
 _GRAVE = ("part_left_out", "found_failed", "past_limit", "not_converged", "all_rejected", "poor_fit", "no_failures")
 """Where only a few warnings can be shown, these must be among them."""
+_MILD = (
+    *("few_failures", "long_lives", "short_lives", "unknown_start", "position_unknown", "similar_parts"),
+    *("no_wear_out", "wear_out_unsure", "prior_dominates", "records_end"),
+)
+
+
+def gravity(code: str) -> float:
+    """How much a kind of warning tends to change a decision. The usual is 1."""
+    if code in _GRAVE:
+        return 4.0
+    return 2.0 if code in ("retired_assets", "unlisted_assets") else 0.5 if code in _MILD else 1.0
 
 
 def warnings_among(notes: Iterable[Note]) -> list[Note]:

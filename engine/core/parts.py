@@ -6,21 +6,38 @@ import numpy as np
 import pandas as pd
 
 from engine.core.arrays import Ints, Texts
+from engine.core.columns import Words
 from engine.core.stresses import one_spelling
 from engine.core.tables import Table
 from engine.core.units import words_of
 
 UNNAMED_MODE = "(no mode given)"
 
+_NO_NAMES = frozenset(
+    "na, n a, nan, null, nil, none, unknown, not applicable, not available, not known, not specified, unspecified, "
+    "undefined, blank, empty, tbd, tba, tbc, k a, keine, keine angabe, unbekannt, entfallt".split(", ")
+)
+
+
+def is_no_name(cell: str) -> bool:
+    """Whether a cell is empty, or only says so: "NA", "#N/A", "-", "unknown"."""
+    words = " ".join(words_of(cell))
+    return not words or words in _NO_NAMES
+
 
 def parts_in(table: Table, by: str) -> Texts | None:
-    """Each row's value in that column, if the table has it."""
+    """Each row's value in that column, if the table has it. It is empty where the cell names no part."""
     if column := table.find(by):
-        return one_spelling(column.text)
+        return _names(column.text)
     for role, heading in table.headings.items():
         if words_of(heading) == words_of(by) and isinstance(table.frame.dtypes.get(role), pd.CategoricalDtype):
-            return one_spelling(table.texts(role))
+            return _names(table.texts(role))
     return None
+
+
+def _names(cells: Texts) -> Texts:
+    words = Words.of(one_spelling(cells))
+    return words.spread(np.array(["" if is_no_name(word) else word for word in words.distinct], dtype=object))
 
 
 def only_rows(table: Table, rows: Ints) -> Table:

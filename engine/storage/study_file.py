@@ -43,11 +43,20 @@ def parse_study(content: bytes, file: str, methods: Mapping[str, Method[Any]]) -
         special = {key for each in methods.values() for other in each.tables for key in other.keys} - set(spec.keys)
         if spec.name in study.tables and (foreign := [key for key in special if getattr(study.tables[spec.name], key)]):
             raise InputError(f'{file}, tables.{spec.name}: "{foreign[0]}" does not apply to this table. Remove it.')
+    if "work_orders" in study.tables:
+        study = _of_raw_orders(study, file)
     for scenario in study.scenarios:
         scenario.applied_to(study.plan, file)
     for candidate in study.candidates:
         candidate.applied_to(study.model, file)
     return study
+
+
+def _of_raw_orders(study: Study, file: str) -> Study:
+    """Its parts come from the texts, so it is a plant whether or not it says so."""
+    if others := [name for name in ("lives", "history") if name in study.tables]:
+        raise InputError(f'{file}: "work_orders" and "{others[0]}" both tell how long parts last. Keep one of them.')
+    return study.changed(by=study.by or "part", competing=False)
 
 
 def _text(content: bytes) -> str:

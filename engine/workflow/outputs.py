@@ -5,11 +5,15 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from engine.core.notes import Note, notes_table
 from engine.core.progress import Progress, silent
 from engine.core.study import Study
+from engine.workflow.orders import has_orders, order_book
+from engine.workflow.plant.members import sources
 from engine.workflow.plant.planning import analyse_plant
 from engine.workflow.plant.tables import plant_tables
 from engine.workflow.results import analyse
+from engine.workflow.studies import method_of, read
 from engine.workflow.tables import result_tables
 
 
@@ -40,3 +44,18 @@ def outputs_of(study: Study, progress: Progress = silent) -> Outputs:
         return report_html(results)
 
     return Outputs(result_tables(results, progress), of_one)
+
+
+def record_tables(study: Study, progress: Progress = silent) -> dict[str, pd.DataFrame]:
+    """The result tables that need no fit: what was made of the records, and the notes on them."""
+    tables, notes = dict[str, pd.DataFrame](), list[Note]()
+    for source in sources(study).values():
+        data = read(source)
+        notes += data.notes
+        if has_orders(source):
+            book = order_book(source, progress)
+            tables |= book.tables
+            notes += book.notes
+        elif not study.is_plant:
+            tables |= {each.name: each.table() for each in method_of(source).record_exhibits(data)}
+    return tables | {"notes": notes_table(notes)}

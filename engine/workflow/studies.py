@@ -16,6 +16,7 @@ from engine.core.study import Study, TableSource
 from engine.core.tables import Dataset, Table, TableSpec
 from engine.methods import METHODS
 from engine.reading.tables import read_file, read_table
+from engine.records.orders.table import WORK_ORDERS
 from engine.storage.study_file import STUDY_FILE, parse_study
 from engine.workflow.memory import Recent, key_of
 
@@ -89,6 +90,7 @@ def table_of(study: Study, spec: TableSpec) -> Table:
 
     def make() -> Table:
         files, by = unchecked(study, spec), None if study.competing and spec.censor else study.by
+        by = None if WORK_ORDERS.name in study.tables else by  # The parts are in the texts, and not in a column.
         return checked(spec, [told_apart(each, by) for each in files] if by else files)
 
     return _TABLES.get(table_key(study, spec), make)

@@ -10,7 +10,7 @@ from engine.figures.plant import SHELF_COLUMNS, plant_orders_columns
 from engine.figures.stock import runout_chart
 from engine.planning.plant_answers import orders_report
 from engine.workflow.plant.planning import Plant
-from engine.workflow.plant.report import digest
+from engine.workflow.plant.warnings import WARNINGS_SHOWN, digest
 from pages.plant import gate, part
 from pages.widgets import plan, session, show
 
@@ -41,11 +41,11 @@ def page(study: Study) -> None:
     with top:
         if (found := gate.planned(study)) is None:
             return
-        report, notes = orders_report(found.overview), digest(found.notes)
+        report, notes = orders_report(found.overview), digest(found.notes, found.overview.parts)
         show.answer(report.answer)
     show.headlines(report.headlines)
     with st.container():
-        show.warnings(notes)
+        show.warnings(notes, WARNINGS_SHOWN)
     views = {"Order list": _orders, "Stock": _stock, "One stock number": _one}
     show.tabs({title: partial(view, found) for title, view in views.items()}, f"spares_{session.study_id()}")
     with st.sidebar, st.container(gap="xsmall"):

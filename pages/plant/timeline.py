@@ -15,8 +15,9 @@ from engine.figures.tables import budget_view, shutdowns_columns
 from engine.planning.plant_answers import buy_down_answer, schedule_report
 from engine.storage.export import workbook_bytes
 from engine.workflow.plant.planning import Plant
-from engine.workflow.plant.report import digest, plant_html
+from engine.workflow.plant.report import plant_html
 from engine.workflow.plant.tables import plant_tables
+from engine.workflow.plant.warnings import WARNINGS_SHOWN, digest
 from pages.plant import gate, part
 from pages.timeline_tabs import rule, shutdowns
 from pages.widgets import export, plan, routes, session, show
@@ -57,13 +58,13 @@ def page(study: Study) -> None:
         with st.expander("Shutdowns"):
             shutdowns.editor(study)
         return
-    report, notes = schedule_report(found.overview), digest(found.notes)
+    report, notes = schedule_report(found.overview), digest(found.notes, found.overview.parts)
     with top:
         show.answer(report.answer)
     show.headlines(report.headlines)
     with st.container():
         show.points(report.points)
-        show.warnings(notes)
+        show.warnings(notes, WARNINGS_SHOWN)
         plan.stale_start(found.study)
     _exports(found)
     views = {"Overview": _overview, "Schedule": _schedule, "Assets": _assets, "Machines": _machines}

@@ -71,11 +71,11 @@ def headlines(figures: Sequence[Headline]) -> None:
         )
 
 
-def warnings(notes: Iterable[Note]) -> None:
+def warnings(notes: Iterable[Note], shown: int = _WARNINGS_SHOWN) -> None:
     """The notes that could change the decision."""
     if texts := [note.text for note in warnings_among(notes)]:
-        st.warning(bullets(texts[:_WARNINGS_SHOWN]), icon=":material/warning:")
-        if rest := texts[_WARNINGS_SHOWN:]:
+        st.warning(bullets(texts[:shown]), icon=":material/warning:")
+        if rest := texts[shown:]:
             with st.expander(wording.count(len(rest), "more warning"), icon=":material/warning:"):
                 st.markdown(bullets(rest))
 

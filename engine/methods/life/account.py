@@ -162,7 +162,7 @@ def _on_starts(history: Table, spells: pd.DataFrame) -> Iterator[Note]:
             "use those lives, give each asset's date installed."
         )
         yield Note("unknown_start", "warning" if unknown > len(used) / 4 else "info", text)
-    if len(ageless := used["asset"][used["begin"].isna()]):
+    if len(ageless := used["asset"][used["begin"].isna() & ~used["gone"]]):
         text = (
             f"Nothing says when the part in {wording.quoted(ageless)} went in. It counts as running, but tells nothing "
             "about life, and is planned as if it were only as old as the records. Give its date installed or its age."

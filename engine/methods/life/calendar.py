@@ -37,7 +37,10 @@ def lives_table(lives: WorkedLives, history: Table) -> pd.DataFrame:
         {"asset": spells["asset"]}
         | {name: as_dates(values) if history.is_dated else values for name, values in edges.items()}
         | {"age": spells["age"].where(known), "entry": spells["entry"].where(known)}
-        | {"status": spells["outcome"].map(_OUTCOMES), "line": np.append(history.lines, np.nan)[spells["row"]]}
+        | {
+            "status": spells["outcome"].map(_OUTCOMES).mask(spells["gone"], "removed"),
+            "line": np.append(history.lines, np.nan)[spells["row"]],
+        }
         | {"left_out": spells["left_out"].mask(~known, "Its start is not known")}
     )
 

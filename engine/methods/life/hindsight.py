@@ -98,7 +98,7 @@ def _with_own_names(log: Table) -> Table:
 
 def _in_service(register: Table, lives: WorkedLives, then: Plan) -> Table:
     """The register as it would have been written that day."""
-    running = lives.spells.query("outcome == 'running' and register_row >= 0").dropna(subset="begin")
+    running = lives.spells.query("outcome == 'running' and register_row >= 0 and not gone").dropna(subset="begin")
     ages = running.groupby("register_row")["age"].first()
     if ages.empty:
         raise InputError("No part of known age was in service.")

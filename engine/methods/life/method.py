@@ -28,6 +28,7 @@ class LifeMethod(Method[LifeSettings]):
     tables: tuple[TableSpec, ...] = (LIVES, WORK_ORDERS, CODED_ORDERS, ASSETS, SENSORS, METERS)
 
     describe = staticmethod(verdict.describe)
+    record_exhibits = staticmethod(calendar.exhibits)
     label = staticmethod(controls.label)
     edit = staticmethod(controls.edit)
     rivals = staticmethod(controls.rivals)

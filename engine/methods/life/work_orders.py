@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
+from engine.core.arrays import Floats
 from engine.core.columns import Column
 from engine.core.errors import InputError
 from engine.core.fleet import Fleet, list_fleet
@@ -86,13 +87,15 @@ def lives_of(data: Dataset, plan: Plan) -> WorkedLives:
     read_on = on_axis(register.read_on(plan.now) if register else plan.now)
     clocks, notes = _clocks(data, fleet, read_on, before)
     reckoning = reckon(history, _extents(data, fleet, clocks, on_axis(until), read_on, before), before)
-    spells = _aged(
-        pd.DataFrame(map(vars, reckoning.spells), columns=["asset", "begin", "end", "outcome", "row"]), history, clocks
-    )
+    spells = pd.DataFrame(map(vars, reckoning.spells), columns=["asset", "begin", "end", "outcome", "row"])
+    places = [fleet.places[name] for name in spells["asset"]]
+    spells["first_seen"] = _register_days(register, fleet, "first_seen")[places]
+    spells["gone"] = (spells["outcome"] == "running") & (_register_days(register, fleet, "left_on")[places] < before)
+    spells = _aged(spells, history, clocks)
     if history.is_dated and not has_spans(history) and dates_are_the_machines(spells):
         spells, said = without_machine_dates(spells)
         spells, notes = _aged(spells, history, clocks), [*notes, said]
-    spells["register_row"] = fleet.rows[[fleet.places[name] for name in spells["asset"]]]
+    spells["register_row"] = fleet.rows[places]
     used = spells[spells["left_out"] == ""]
     if not ((used["age"] > used["entry"]) | (used["outcome"] == "failure")).any():
         raise InputError(
@@ -101,7 +104,7 @@ def lives_of(data: Dataset, plan: Plan) -> WorkedLives:
             "the dates that the records cover."
         )
 
-    running = used[used["outcome"] == "running"]
+    running = used[(used["outcome"] == "running") & ~used["gone"]]
     counted = np.array([clocks[name].is_measured or not history.is_dated for name in running["asset"]], dtype=bool)
     counted |= running["begin"].isna().to_numpy()
     frame = {
@@ -110,7 +113,7 @@ def lives_of(data: Dataset, plan: Plan) -> WorkedLives:
         "end": np.where(used["outcome"] == "failure", used["age"], np.inf),
         "entry": used["entry"].to_numpy(),
         "start": used["age"].to_numpy(),
-        "status": used["outcome"].map(_STATUSES).to_numpy(dtype=object),
+        "status": used["outcome"].map(_STATUSES).mask(used["gone"], "removed").to_numpy(dtype=object),
     }
     rows = account.rows_of(history, reckoning.fates, spells)
     return WorkedLives(
@@ -136,6 +139,13 @@ def lives_of(data: Dataset, plan: Plan) -> WorkedLives:
 def records_end(history: Table, plan: Plan) -> dt.datetime:
     """The day of the export, or the start of the plan if that is earlier. Nobody knows what has failed since."""
     return min(plan.now, max(history.read_on(plan.now), history.ends or dt.datetime.min))
+
+
+def _register_days(register: Table | None, fleet: Fleet, role: str) -> Floats:
+    """Each asset's date in a column of the register, on the axis of the spells; NaN where it has none."""
+    if register is None or role not in register.frame:
+        return np.full(len(fleet), np.nan)
+    return fleet.spread(on_axis(register.frame[role]).to_numpy(), np.nan)
 
 
 def _clocks(data: Dataset, fleet: Fleet, read_on: float, before: float) -> tuple[dict[str, Clock], list[Note]]:
@@ -167,10 +177,10 @@ def _extents(
     first, last = np.array([logged.get(name, (np.nan, np.nan)) for name in fleet.names]).reshape(-1, 2).T
     known = []
     if history.is_dated:
-        ends, rates = np.full(len(fleet), until), np.array([clocks[name].rate or np.nan for name in fleet.names])
+        ends = np.fmin(until, _register_days(register, fleet, "left_on"))
+        rates = np.array([clocks[name].rate or np.nan for name in fleet.names])
         present = read_on - fleet.age / rates
-        if register and "installed" in register.frame:
-            known.append(fleet.spread(on_axis(register.frame["installed"]).to_numpy(), np.nan))
+        known.append(_register_days(register, fleet, "installed"))
         if "since" in history.frame:
             since = on_axis(history.frame.groupby(history.texts("asset"))["since"].min())
             known.append(since.reindex(fleet.names).to_numpy())
@@ -202,7 +212,7 @@ def _aged(spells: pd.DataFrame, history: Table, clocks: Mapping[str, Clock]) -> 
     if source.unknown_start == "new":
         begin = begin.fillna(opening)
     unknown, is_running = begin.isna(), spells["outcome"] == "running"
-    since, watched = begin.fillna(opening), np.fmax(begin, stated).where(~unknown, end)
+    since, watched = begin.fillna(spells["first_seen"]).fillna(opening), np.fmax(begin, stated).where(~unknown, end)
 
     def run(stop: pd.Series) -> Any:
         spans = zip(spells["asset"], since, stop, strict=True)

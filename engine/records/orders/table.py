@@ -36,7 +36,9 @@ def _notes(table: Table) -> Iterator[Note]:
     action = table.texts("action")
     for kind, lack in (("undated", "no date, so are taken as not yet done"), ("no_asset", "no asset, so are left out")):
         if (rows := action == kind).any():
-            text = f"{table.file}: {wording.count(rows.sum(), 'order')} with {lack} ({wording.lines(table.lines[rows])})."
+            text = (
+                f"{table.file}: {wording.count(rows.sum(), 'order')} with {lack} ({wording.lines(table.lines[rows])})."
+            )
             yield Note("rows_set_aside", "warning" if rows.mean() > 0.05 else "info", text)
     if count := int((action == "cancelled").sum()):
         yield Note("rows_set_aside", "info", f"{table.file}: {wording.count(count, 'cancelled order')} left out.")

@@ -14,6 +14,7 @@ from engine.core.progress import Progress
 from engine.core.stresses import level_key
 from engine.core.study import Part, Study
 from engine.core.tables import Dataset, Table
+from engine.records.orders.histories import PartRecords
 from engine.workflow.memory import Recent, key_of
 from engine.workflow.plant.inheriting import Mentions, under
 from engine.workflow.plant.splitting import split
@@ -36,6 +37,10 @@ class Member:
     study: Study
     data: Dataset | None = None
     error: str = ""
+    suggested: tuple[str, ...] = ()
+    """The keys of its plan that come from its work orders, since the study gives none."""
+    needs_proven_wear: bool = False
+    """Whether a threshold plans jobs for it only where its records settle that it wears out."""
 
 
 @dataclass(frozen=True)
@@ -75,7 +80,7 @@ def members_of(plant: Study, progress: Progress) -> Members:
     """A member whose tables cannot be used keeps its error, and does not stop the rest."""
     progress(0.0, "Reading the tables")
     every, notes = sources(plant), list[Note]()
-    tables = {prefix: dict(_tables(prefix, source, plant, notes)) for prefix, source in every.items()}
+    tables = {prefix: dict(_tables(prefix, source, plant, notes, progress)) for prefix, source in every.items()}
     own_starts = {prefix: _start(source, tables[prefix], plant) for prefix, source in every.items()}
     plant = plant.with_plan(
         as_of=plant.plan.as_of or max(own_starts.values(), key=lambda when: (when.toordinal(), str(when)))
@@ -91,6 +96,7 @@ def members_of(plant: Study, progress: Progress) -> Members:
     for prefix, source in every.items():
         base = under(plant, source.with_plan(as_of=own_starts[prefix]), notes) if prefix else plant
         keys = [table_key(source, spec) for spec in specs_of(source)] if not _all_failed(tables[prefix]) else []
+        from_orders = split(source).from_orders if source.by and keys else {}
         for value, own in tables[prefix].items():
             progress(len(found) / count, f"Reading part {len(found) + 1} of {count}")
             name = ": ".join(filter(None, [prefix, value])) or source.name
@@ -102,12 +108,14 @@ def members_of(plant: Study, progress: Progress) -> Members:
                 *map(plant.parts.get, dict.fromkeys([part, name])),
             ):
                 study = _with(study, each, name) if each else study
-            found.append(_member(Member(name, part, source, study), own, key_of(keys, value)))
+            member = Member(name, part, source, study)
+            member = _from_orders(member, from_orders[value], plant.parts.get(name, Part())) if from_orders else member
+            found.append(_member(member, own, key_of(keys, source.labels, value)))
     known = {name for member in found for name in (member.name, member.part)}
     for name in plant.parts.keys() - known:
         text = f'The plant has settings for "{name}", which is none of its parts. {suggestion(name, sorted(known))}'
         notes.append(Note("unknown_part", "warning", text))
-    return Members(plant, tuple(_on_shelves(found)), (*notes, *_on_machine_dates(found)))
+    return Members(plant, tuple(_on_shelves(found)), (*notes, *_on_suggestions(found), *_on_machine_dates(found)))
 
 
 type _Tables = Mapping[str, Table] | InputError
@@ -117,10 +125,12 @@ def _all_failed(tables: Mapping[str, _Tables]) -> bool:
     return all(isinstance(each, InputError) for each in tables.values())
 
 
-def _tables(prefix: str, source: Study, plant: Study, notes: list[Note]) -> Iterator[tuple[str, _Tables]]:
+def _tables(
+    prefix: str, source: Study, plant: Study, notes: list[Note], progress: Progress
+) -> Iterator[tuple[str, _Tables]]:
     try:
         if source.by:
-            found = split(source)
+            found = split(source, lambda share, text: progress(0.5 * share, text))
             notes += found.notes
             yield from found.parts.items()
         else:
@@ -169,6 +179,30 @@ def _with(study: Study, own: Part, name: str) -> Study:
     }
     # A choice among candidates that have since been replaced lapses.
     return study.changed(**changes, chosen=own.chosen if own.chosen in study.models else study.chosen)
+
+
+def _from_orders(member: Member, records: PartRecords, own: Part) -> Member:
+    """With the tables that were made for the part, and what its orders suggest where the study is silent."""
+    study = member.study.changed(tables={name: table.source for name, table in records.tables.items()})
+    suggested = {key: value for key, value in records.suggested.items() if getattr(study.plan, key) is None}
+    study = study.with_plan(**suggested)
+    unpriced = study.plan.rule == "cost" and None in (study.plan.planned_cost, study.plan.failure_cost)
+    if unpriced or not (records.can_be_scheduled or "rule" in own.plan):
+        study = study.with_plan(rule="run_to_failure")
+    return replace(
+        member, study=study, suggested=tuple(suggested), needs_proven_wear=not own.plan.keys() & {"rule", "threshold"}
+    )
+
+
+def _on_suggestions(members: list[Member]) -> Iterator[Note]:
+    if names := [each.name for each in members if each.suggested]:
+        text = (
+            f"The costs of {wording.listing(names, 4)} are suggested from their own orders, which leave out lost "
+            "production. If a failure costs you more than its order, give that cost for the part."
+        )
+        yield Note(
+            "costs_suggested", "warning" if any(each.study.plan.rule == "cost" for each in members) else "info", text
+        )
 
 
 def _member(member: Member, tables: _Tables, key: str) -> Member:

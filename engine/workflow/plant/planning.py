@@ -123,6 +123,20 @@ def _strays(decisions: Mapping[str, set[Forced | Barred]], outlooks: Mapping[str
         yield Note("unknown_asset", "warning", f"{text} Correct the name, or undo it.")
 
 
+def _is_unproven(work: Groundwork, plan: Plan) -> bool:
+    """The cost rule weighs the doubt about wear itself. A threshold would plan jobs in spite of it."""
+    return plan.rule == "reliability" and any(note.code == "wear_out_unsure" for note in work.forecast.notes)
+
+
+def _left_to_fail(parts: list[str]) -> Iterator[Note]:
+    if parts:
+        text = (
+            f"The orders do not settle whether {wording.listing(parts, 4)} wear out, so they get spares and no planned "
+            "jobs. To plan one all the same, give it a rule or a threshold of its own."
+        )
+        yield Note("wear_not_proven", "info", text)
+
+
 def plan_plant(fitted: Fitted, progress: Progress = silent) -> Plant:
     """A part with a failure mode that could not be fitted is left out whole, since the rest would flatter it."""
     left_out = {
@@ -139,6 +153,7 @@ def plan_plant(fitted: Fitted, progress: Progress = silent) -> Plant:
         by_number[results.study.plan.stock_number].append(results.study.plan)
     shelves = {number: pools.shelf(plans) for number, plans in by_number.items() if number}
     outlooks, machines, decisions = {}, {}, dict[str, set[Forced | Barred]]()
+    unproven: list[str] = []
     for index, (part, results) in enumerate(first.items()):
         progress(0.15 * index / len(first), f"Forecasting part {index + 1} of {len(first)}")
         try:
@@ -149,6 +164,8 @@ def plan_plant(fitted: Fitted, progress: Progress = silent) -> Plant:
             continue
         study, fleet = results.study, work.forecast.fleet
         plan = _own_decisions(study.plan.changed(**shelves.get(study.plan.stock_number, {})), fleet)
+        if fitted.members[next(iter(modes[part]))].needs_proven_wear and _is_unproven(work, plan):
+            plan, unproven = plan.changed(rule="run_to_failure"), [*unproven, part]
         outlooks[part] = Outlook(work, plan.until_end_of_service(), study.unit, study.seed + zlib.crc32(part.encode()))
         machines[part] = _machines(results, fleet)
         decisions[part] = {*study.plan.forced, *study.plan.barred}
@@ -166,7 +183,7 @@ def plan_plant(fitted: Fitted, progress: Progress = silent) -> Plant:
         currency=plan.currency or next((each.plan.currency for each in outlooks.values() if each.plan.currency), "")
     )
     together = plan_together(outlooks, machines, plan, lambda share, text: progress(0.15 + 0.85 * share, text))
-    together = replace(together, notes=(*together.notes, *_strays(decisions, outlooks)))
+    together = replace(together, notes=(*together.notes, *_strays(decisions, outlooks), *_left_to_fail(unproven)))
     return Plant(fitted, together, left_out | dict(together.refused))
 
 

@@ -3,32 +3,14 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-import pandas as pd
-
-from engine.core import wording
-from engine.core.notes import Note
 from engine.core.report import Report
 from engine.figures import money, plant, tables
 from engine.planning import plant_answers
 from engine.workflow.memory import key_of
-from engine.workflow.plant.members import WHOLE
 from engine.workflow.plant.planning import Plant
 from engine.workflow.plant.tables import parts_table
+from engine.workflow.plant.warnings import digest
 from engine.workflow.report import Section, rendered, with_table
-
-_EACH_TOLD = 2
-
-
-def digest(notes: pd.DataFrame) -> list[Note]:
-    """Where many parts have the same kind of note, the first stands for the rest."""
-    found = []
-    for (code, level), rows in notes.groupby(["code", "level"], sort=False):
-        whole, own = rows[rows["part"] == WHOLE], rows[rows["part"] != WHOLE]
-        said = [*whole["text"][:20], *(own["part"] + ": " + own["text"])]
-        if len(others := own["part"].unique()) > _EACH_TOLD:
-            said[-len(own) :] = [f"{said[-len(own)]} Likewise {wording.listing(others[1:], 4)}."]
-        found += [Note(code, level, text) for text in said]
-    return found
 
 
 def _sections(found: Plant) -> Iterator[Section]:
@@ -46,7 +28,10 @@ def _sections(found: Plant) -> Iterator[Section]:
         "Order list", plant_answers.orders_report(overview), overview.orders, plant.plant_orders_columns(plan)
     )
     yield Section(
-        "Assumptions", Report("", points=tuple(note.text for note in digest(found.notes) if note.level == "info"))
+        "Assumptions",
+        Report(
+            "", points=tuple(note.text for note in digest(found.notes, found.overview.parts) if note.level == "info")
+        ),
     )
     if len(overview.shutdowns):
         yield with_table("Shutdowns", Report(""), overview.shutdowns, tables.shutdowns_columns(plan))
@@ -55,6 +40,6 @@ def _sections(found: Plant) -> Iterator[Section]:
 
 def plant_html(found: Plant) -> bytes:
     """For a budget meeting."""
-    warnings = [note.text for note in digest(found.notes) if note.level == "warning"]
+    warnings = [note.text for note in digest(found.notes, found.overview.parts) if note.level == "warning"]
     fingerprint = key_of([each.data.fingerprint for each in found.fitted.results.values()])
     return rendered(found.study, list(_sections(found)), warnings, fingerprint)

@@ -54,7 +54,9 @@ def largest_part(study: Study) -> Dataset:
     usable = [tables for tables in split(study).parts.values() if not isinstance(tables, InputError)]
     if not usable:
         raise InputError("No part's records can be used yet. See the data page.")
-    return derived(study, gathered(study, max(usable, key=lambda tables: sum(map(len, tables.values())))))
+    largest = max(usable, key=lambda tables: sum(map(len, tables.values())))
+    study = study.changed(tables={name: table.source for name, table in largest.items()})
+    return derived(study, gathered(study, largest))
 
 
 def includable(plant_id: str) -> list[Listing]:

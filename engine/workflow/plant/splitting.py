@@ -1,7 +1,7 @@
 """One study's tables, split by a column into those of each part type or failure mode."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -11,12 +11,15 @@ from engine.core.arrays import Ints
 from engine.core.errors import InputError, suggestion
 from engine.core.notes import Note
 from engine.core.parts import UNNAMED_MODE, only_rows, parts_in
+from engine.core.progress import Progress, silent
 from engine.core.stresses import level_key
 from engine.core.study import Study
 from engine.core.tables import Table, TableSpec
 from engine.core.units import words_of
+from engine.records.orders.histories import PartRecords
 from engine.workflow.memory import Recent, key_of
-from engine.workflow.studies import checked, specs_of, table_key, table_of, unchecked
+from engine.workflow.orders import has_orders, order_book, parts_of
+from engine.workflow.studies import checked, read, specs_of, table_key, table_of, unchecked
 
 MOST_PARTS = 2000
 
@@ -27,13 +30,18 @@ class Split:
 
     parts: Mapping[str, Mapping[str, Table] | InputError]
     notes: tuple[Note, ...]
+    from_orders: Mapping[str, PartRecords] = field(default_factory=dict)
+    """Where the parts were read from the texts of work orders."""
 
 
 _SPLITS = Recent[Split](4)
 
 
-def split(study: Study) -> Split:
+def split(study: Study, progress: Progress = silent) -> Split:
     """A table without the column holds for every part."""
+    if has_orders(study):
+        parts, book = parts_of(study, progress), order_book(study)
+        return Split({name: each.tables for name, each in parts.items()}, (*read(study).notes, *book.notes), parts)
     return _SPLITS.get(key_of([table_key(study, spec) for spec in specs_of(study)]), lambda: _split(study))
 
 

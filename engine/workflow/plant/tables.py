@@ -13,8 +13,9 @@ from engine.core.progress import Progress, silent, step
 from engine.core.study import Part, Scenario, Study
 from engine.planning.overview import stacked
 from engine.workflow.backtest import backtest_table
+from engine.workflow.orders import has_orders, order_book
 from engine.workflow.plant.fitting import Fitted
-from engine.workflow.plant.members import WHOLE
+from engine.workflow.plant.members import WHOLE, sources
 from engine.workflow.plant.planning import Plant, analyse_plant
 from engine.workflow.results import summary_table
 from engine.workflow.studies import method_of
@@ -158,4 +159,7 @@ def plant_tables(plant: Plant, progress: Progress = silent) -> dict[str, pd.Data
     sometimes = {name: stacked({WHOLE: table}) for name, table in of_the_whole.items()}
     sometimes |= {"borrowed": borrowed_table(plant.fitted), "backtest": backtests_table(plant.fitted, progress)}
     sometimes |= {name: stacked(each) for name, each in own.items()}
+    for source in filter(has_orders, sources(plant.study).values()):
+        for name, table in order_book(source).tables.items():
+            always[name] = pd.concat([always[name], table], ignore_index=True) if name in always else table
     return {name: table.copy() for name, table in (always | sometimes).items() if name in always or len(table)}

@@ -1,0 +1,171 @@
+"""An export's orders with all that follows from them before any model: labels, machines, parts and spend."""
+
+import datetime as dt
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import PurePosixPath
+
+import numpy as np
+import pandas as pd
+
+from engine.core import wording
+from engine.core.labels import Labels
+from engine.core.notes import Note
+from engine.core.section import moment
+from engine.core.tables import Table
+from engine.records.names import respelt
+from engine.records.orders import review, service, spend
+from engine.records.orders.effects import with_effects, without_follow_ups
+from engine.records.orders.labelling import label_orders
+from engine.records.orders.parts import kind_of, parts_found
+from engine.records.orders.positions import Positions, with_places
+
+_LABEL_COLUMNS = ["line", "asset", "time", "text", "part", "position", "work", "fault", "sure", "source"]
+_CLEAR_SAVING = 1.25
+_NEW_WITHIN = pd.Timedelta(days=90)
+"""A machine installed longer than this before the records begin may have had parts changed unseen."""
+
+
+@dataclass(frozen=True)
+class OrderBook:
+    """Each table is worked out when first asked for."""
+
+    table: Table
+    register: Table | None
+    orders: pd.DataFrame
+    """A row for each of the table's: its cells, its labels, and its `effect` on its part's life, with `why`."""
+    order_types: pd.DataFrame
+    machines: pd.DataFrame
+    """By name: `first`, `last`, `status`, `kind`, `days_on_record`, and `installed` where its parts were new then."""
+    positions: Mapping[str, Positions]
+    begins: pd.Timestamp
+    ends: pd.Timestamp
+    left_out: tuple[str, ...]
+
+    @cached_property
+    def counted(self) -> pd.DataFrame:
+        """The orders that were done, each once."""
+        return self.orders[self.orders["counts"]]
+
+    @property
+    def has_costs(self) -> bool:
+        """Whether any order has a cost."""
+        return bool((self.counted["cost"] > 0).any())
+
+    @cached_property
+    def parts_found(self) -> pd.DataFrame:
+        """Every part that an order names, with what it lacks to be planned."""
+        return parts_found(self.counted, self.machines, self.positions, self.left_out)
+
+    @property
+    def shows_a_saving(self) -> bool:
+        """Whether planned jobs are clearly cheaper than failures, for most of the parts that have had both."""
+        parts = self.parts_found[self.parts_found["planned"]]
+        ratio = (parts["failure_cost"] / parts["planned_cost"]).dropna()
+        return bool((ratio > _CLEAR_SAVING).sum() > (ratio != 1).sum() / 2)
+
+    @cached_property
+    def by_asset(self) -> pd.DataFrame:
+        """Spend and failures per machine."""
+        return spend.by_asset(self.counted, self.machines)
+
+    @cached_property
+    def by_year(self) -> pd.DataFrame:
+        """Spend and failures per calendar year."""
+        return spend.by_year(self.counted)
+
+    @cached_property
+    def doubtful(self) -> pd.DataFrame:
+        """The wordings to review, those that most change the plan first."""
+        return review.doubtful(self.orders, self.parts_found)
+
+    @cached_property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Its result tables, by name."""
+        labels = self.orders[[*_LABEL_COLUMNS, "effect", "why", *(["file"] if self.table.source.added else [])]]
+        return {
+            "order_labels": labels.astype({"fault": int}).round({"sure": 2}),
+            "spend": spend.spend_table(self.counted),
+            "parts_found": self.parts_found,
+        }
+
+    @cached_property
+    def notes(self) -> tuple[Note, ...]:
+        """What was assumed or left out, for the export as a whole."""
+        of_machines = service.notes_on_machines(self.machines, self.counted, self.register)
+        return *of_machines, *self._on_rows(), *self._on_labels()
+
+    def _on_rows(self) -> Iterator[Note]:
+        orders, file = self.orders, self.table.file
+        if len(later := orders["line"][orders["action"] == "later"]):
+            text = (
+                f"{file}: the records are taken to end on {wording.day(self.ends)}, so no life is learnt from "
+                f"{wording.count(len(later), 'later order')} ({wording.lines(later)}). If the export is complete "
+                "beyond that day, say when it ends (in a study file: the table's `as_of`)."
+            )
+            yield Note("records_end", "warning", text)
+        if len(repeats := orders["line"][(orders["action"] == "done") & ~orders["counts"]]):
+            text = f"{file}: {wording.count(len(repeats), 'row repeats', 'rows repeat')} another, and counted once"
+            yield Note("rows_merged", "info", f"{text} ({wording.lines(repeats)}).")
+        if "cost" in self.table.frame and len(unpriced := self.counted["line"][self.counted["cost"].isna()]):
+            text = f"{file}: {wording.count(len(unpriced), 'order has', 'orders have')} no number for a cost"
+            yield Note("costs_missing", "info", f"{text} ({wording.lines(unpriced)}).")
+
+    def _on_labels(self) -> Iterator[Note]:
+        parts, orders = self.parts_found, self.counted
+        planned = parts["part"][parts["planned"]]
+        if rest := int((parts["renewals"] > 0).sum()) - len(planned):
+            text = (
+                f"The orders replaced {wording.count(rest, 'more part')}, with too little evidence to plan or stock. The "
+                "list of parts found says what each lacks."
+            )
+            yield Note("parts_not_planned", "info", text)
+        failures = orders[(orders["effect"] == "failure") & orders["part"].isin(planned)]
+        if assumed := int((failures["work"] != "replace").sum()):
+            text = (
+                f"Of {wording.count(len(failures), 'failure')} learnt from, {assumed:,} are on orders that do not say "
+                "that the part was replaced. It is taken to have been. Check the doubtful labels on the data page."
+            )
+            yield Note("labels_unsure", "warning" if assumed > len(failures) / 5 else "info", text)
+
+
+def order_book(table: Table, from_texts: pd.DataFrame, register: Table | None, labels: Labels) -> OrderBook:
+    """`from_texts` is what `read_order_texts` gave for the table."""
+    labelled, types = label_orders(table, from_texts, labels)
+    source, time, action = table.source, table.frame["time"], table.frame["action"]
+    stated_end = source.added[-1].as_of if source.added else source.as_of
+    ends = pd.Timestamp(moment(stated_end or service.records_end(time[action == "done"], dt.date.today()))).normalize()
+    begins = pd.Timestamp(source.records_from) if source.records_from else service.covered(time[action == "done"])[0]
+    files = np.array([PurePosixPath(file).name for file in source.files], dtype=object)
+    orders = labelled.assign(
+        file=files[table.floats("file", 0).astype(int)],
+        line=table.lines,
+        asset=respelt(pd.Series(table.texts("asset"), dtype="str"), register.texts("asset") if register else ()),
+        time=time,
+        order=table.texts("order"),
+        action=action.mask((action == "done") & (time.dt.normalize() > ends), "later"),
+        **{role: table.floats(role) for role in ("cost", "downtime", "meter")},
+    )
+    orders, positions = with_places(with_effects(orders))
+    machines = _machines(orders[orders["counts"]], table, register, begins, ends)
+    return OrderBook(
+        table, register, without_follow_ups(orders), types, machines, positions, begins, ends, labels.left_out
+    )
+
+
+def _machines(
+    orders: pd.DataFrame, table: Table, register: Table | None, begins: pd.Timestamp, ends: pd.Timestamp
+) -> pd.DataFrame:
+    machines = service.machines_of(orders, register, table.source, begins, ends)
+    installed = pd.Series(pd.NaT, machines.index, dtype=orders["time"].dtype)
+    if register and {"asset", "installed"} <= set(register.frame):
+        dates = pd.Series(register.frame["installed"].to_numpy(), register.texts("asset"))
+        installed = dates[dates.index != ""].reindex(machines.index)
+    machines["arrived"] &= installed.isna()
+    installed = installed.where(installed >= begins - _NEW_WITHIN).fillna(machines["first"].where(machines["arrived"]))
+    if table.source.unknown_start == "new":
+        installed = installed.fillna(begins)
+    machines = machines.assign(installed=installed, kind=machines.index.map(kind_of))
+    in_service = machines["status"] == service.IN_SERVICE
+    return machines.assign(days_on_record=spend.days_on_record(machines, in_service, begins, ends))

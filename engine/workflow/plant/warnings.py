@@ -1,0 +1,45 @@
+"""A plant's many notes as a few: one for each kind, with the warnings that most change the plan first."""
+
+import pandas as pd
+
+from engine.core import wording
+from engine.core.notes import Note, gravity
+from engine.workflow.plant.members import WHOLE
+
+WARNINGS_SHOWN = 5
+
+_EACH_TOLD = 2
+
+
+def digest(notes: pd.DataFrame, parts: pd.DataFrame | None = None) -> list[Note]:
+    """From the result tables `notes` and `parts`. The part that counts for most in the plan speaks for the rest.
+
+    A kind of warning weighs its gravity times the share of the plan that it touches.
+    """
+    shares, weighed = _shares(notes, parts), []
+    for (code, level), rows in notes.groupby(["code", "level"], sort=False):
+        whole, own = rows["text"][rows["part"] == WHOLE], rows[rows["part"] != WHOLE]
+        own = own.iloc[(-own["part"].map(shares).fillna(0)).argsort(kind="stable")]
+        names = list(own["part"].unique())
+        weighed += [(gravity(code), Note(code, level, text)) for text in _of_the_whole(list(whole))]
+        weight = gravity(code) * float(shares.reindex(names).sum())
+        said = list(own["part"] + ": " + own["text"])
+        if len(names) > _EACH_TOLD:
+            said = [f"{said[0]} Likewise {wording.listing(names[1:], 4)}."]
+        weighed += [(weight, Note(code, level, text)) for text in said]
+    return [note for _, note in sorted(weighed, key=lambda each: (each[1].level != "warning", -each[0]))]
+
+
+def _of_the_whole(texts: list[str]) -> list[str]:
+    if len(texts) <= _EACH_TOLD:
+        return texts
+    return [f"{texts[0]} There are {len(texts) - 1:,} more like this in the table of notes."]
+
+
+def _shares(notes: pd.DataFrame, parts: pd.DataFrame | None) -> pd.Series:
+    """Each part's share of the plan: the mean of its shares of the jobs, the failures and the cost."""
+    if parts is None:
+        names = notes["part"].unique()
+        return pd.Series(1 / max(len(names), 1), names)
+    figures = parts.set_index("part")[["planned_jobs", "expected_failures", "expected_cost"]].astype(float)
+    return (figures / figures.sum()).mean(axis=1).fillna(1 / len(parts))
