@@ -136,7 +136,7 @@ READINGS = TableSpec(
     needs=(("time", "date", "asset"),),
     template="asset,years,thickness\nL-1,0,12.0\nL-1,2,11.4\nL-1,4,10.9\nL-1,7,9.8\nL-2,0,12.0\nL-2,3,11.5\nL-2,6,10.9\n",
     check=_check,
-    keys=("replaced",),
+    keys=("replaced", "added"),
     join=_join,
     derive=_with_ages_dated,
 )
