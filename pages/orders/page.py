@@ -1,5 +1,6 @@
 """The top of the data page for a raw export of work orders."""
 
+from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
@@ -22,11 +23,12 @@ _TABS = {
 }
 
 
-def draw(study: Study) -> None:
+def draw(study: Study, below_the_answer: Callable[[], None] = lambda: None) -> None:
     """The answer, the way to the plan, the warnings, and the views of the orders."""
     with st.container():
         if book := _labelled(study):
             _answer(study, book)
+    below_the_answer()
     if book:
         views = {title: partial(view, study, book) for title, view in _TABS.items()}
         show.tabs(views, f"data_{session.study_id()}")
