@@ -2,7 +2,8 @@
 
 In go the texts and the site's glossary; out comes a `TextLabel` for each. A label depends on its own text and the
 glossary alone. The steps are `tokens` (split), `spelling` (plain words), `terms` (the role of each word or phrase),
-then `work`, `parts` and `positions`, which `label` puts together. The words themselves are in `vocabulary/`.
+`clauses` (negations and commands), `mentions` (the things named), then `work`, `parts` and `positions`, which `label`
+puts together. The words themselves are in `vocabulary/`.
 """
 
 from collections.abc import Callable, Mapping, Sequence

@@ -8,11 +8,27 @@ type Clause = list[Term]
 
 REACH_OF_NO = 4
 _NEGATIONS = frozenset({"no", "not"})
-_OBJECT_STARTS = NOUNS | {"position", "unknown", "article", "number", "new", "number sign"}
-_BEFORE_COMMAND = frozenset({"filler", "code", "number", "remark", "planned"})
-_PASSED_BY_NO = frozenset({"filler", "article", "fluid", "kind", "function", "preposition", "remark", "unknown"})
+_OBJECT_STARTS = NOUNS | {
+    "position",
+    "unknown",
+    "article",
+    "number",
+    "new",
+    "number sign",
+    "planned",
+    "aside",
+    "filler",
+}
+_BEFORE_COMMAND = frozenset({"filler", "code", "number", "initials", "remark", "planned", "aside"})
+_PASSED_BY_NO = {"filler", "aside", "article", "fluid", "kind", "function", "preposition", "remark", "unknown"}
 _ALARMS = frozenset({"alarm", "warning"})
-_UNSETTLED = _NEGATIONS | {"purpose", "number sign"}
+_INSTRUMENTS = _ALARMS | {"light", "lamp", "switch", "sensor", "gauge", "indicator", "relay", "probe", "timer"}
+_LIMITS = frozenset({"low", "high", "overtemp", "overload", "overspeed", "overheat", "shutdown"})
+_CONDITIONS = frozenset({"wear", "vibration", "contamination", "restriction"})
+_WATCHED = _ALARMS | _LIMITS | _CONDITIONS | {"on"}
+_DENIABLE = FAULTS | {"replace", "repair", "inspect", "fit", "need"}
+_GONE_OFF = Term("", "symptom", guessed=True)
+_UNSETTLED = _NEGATIONS | {"purpose"}
 
 
 def clauses_of(terms: Sequence[Term]) -> list[Clause]:
@@ -22,17 +38,27 @@ def clauses_of(terms: Sequence[Term]) -> list[Clause]:
     for term in terms:
         if term.role != "pause":
             clauses[-1].append(term)
-            unsettled = unsettled or term.role in _UNSETTLED or bool(term.command) or term.name in _ALARMS
+            unsettled = unsettled or term.role in _UNSETTLED or bool(term.command) or term.name in _WATCHED
         elif clauses[-1]:
             clauses.append([])
     if not clauses[-1]:
         clauses.pop()
     if not unsettled:
         return clauses
-    clauses = [_with_sought_faults(_with_negations(clause)) for clause in clauses]
+    clauses = [_with_sought_faults(_with_negations(_with_conditions(clause))) for clause in clauses]
     clauses = [_with_commands(clause, after) for clause, after in zip(clauses, [*clauses[1:], []], strict=True)]
     has_work = any(term.role in VERBS for clause in clauses for term in clause)
-    return [_with_alarms(clause, has_work) for clause in clauses]
+    return [_with_alarms(_with_limit_names(clause), has_work) for clause in clauses]
+
+
+def _with_conditions(clause: Clause) -> Clause:
+    """Wear is a fault in "liner wear", but not in "wear liner" or "wear inspection"."""
+    for at, term in enumerate(clause):
+        if term.name in _CONDITIONS and term.role == "kind":
+            following = clause[at + 1].role if at + 1 < len(clause) else ""
+            if following not in NOUNS | {"unknown", "inspect"}:
+                clause[at] = Term(term.name, "fault", term.guessed)
+    return clause
 
 
 def _with_negations(clause: Clause) -> Clause:
@@ -47,14 +73,12 @@ def _with_negations(clause: Clause) -> Clause:
             continue
         reach = next((n for n, later in enumerate(rest[:REACH_OF_NO]) if later.role not in _PASSED_BY_NO), None)
         denied = "" if reach is None else rest[reach].role
-        if reach is not None and denied in FAULTS | VERBS | {"need"} and (denied != "symptom" or term.role == "no"):
+        if reach is not None and denied in _DENIABLE and (denied != "symptom" or term.role == "no"):
             settled[at] = Term(term.name, "sound" if denied in FAULTS else "remark")
             _deny(settled, at + 1 + reach)
             continue
         settled[at] = Term(term.name, "symptom")
-        if rest and rest[0].role == "unknown":
-            settled[at + 1] = Term(rest[0].name, "remark")
-        elif rest and term.role == "not" and rest[0].role in NOUNS | {"sound"}:
+        if rest and (rest[0].role == "unknown" or (term.role == "not" and rest[0].role in NOUNS | VERBS | {"sound"})):
             settled[at + 1] = Term(rest[0].name, "remark")
     return settled
 
@@ -89,7 +113,9 @@ def _with_commands(clause: Clause, following: Clause) -> Clause:
         before = [earlier.role for earlier in clause[:at] if earlier.role not in _BEFORE_COMMAND]
         after = [later.role for later in clause[at + 1 :]]
         has_object = len(term.command) > 1 or (bool(after) and after[0] in _OBJECT_STARTS)
-        if before:
+        if before and not after and term.role == "fluid":
+            is_command = before[-1] in PARTS and (VERBS | FAULTS).isdisjoint(before) and not following
+        elif before:
             is_command = has_object and len(before) > 1 and before[-1] == "conjunction" and before[-2] in VERBS
         elif after[:1] == ["conjunction"]:
             is_command = len(after) > 1 and after[1] in VERBS
@@ -107,13 +133,25 @@ def _is_only_predicate(clause: Clause) -> bool:
     return not any(term.role in NOUNS for term in clause)
 
 
+def _with_limit_names(clause: Clause) -> Clause:
+    """In "low level switch", nothing is low: the word is part of the instrument's name."""
+    for at, term in enumerate(clause):
+        if term.name in _LIMITS:
+            named = next((later for later in clause[at + 1 :] if later.role not in ("kind", "fluid")), None)
+            if named and named.name in _INSTRUMENTS:
+                clause[at] = Term(term.name, "limit")
+    return clause
+
+
 def _with_alarms(clause: Clause, has_work: bool) -> Clause:
     """An alarm that nobody works on has gone off. After a part, as in "pump alarm", it is no part itself."""
+    if len(clause) > 1 and clause[-1].name == "on" and clause[-2].name.rpartition(" ")[2] in ("light", "lamp"):
+        return [*clause, _GONE_OFF]
     for at, term in enumerate(clause):
         if term.name in _ALARMS and not has_work:
             ends_name = at + 1 == len(clause) or clause[at + 1].role not in PARTS
             if ends_name and at and clause[at - 1].role in PARTS:
                 return [*clause[:at], Term(term.name, "symptom"), *clause[at + 1 :]]
             if ends_name or clause[-1].name == "on":
-                return [*clause, Term("", "symptom")]
+                return [*clause, _GONE_OFF]
     return clause

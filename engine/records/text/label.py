@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 from engine.records.text.clauses import clauses_of
 from engine.records.text.lexicon import Term
-from engine.records.text.parts import choose, mentions_in, name_of
+from engine.records.text.mentions import mentions_in
+from engine.records.text.parts import choose, name_of
 from engine.records.text.positions import position_of
 from engine.records.text.work import work_of
 
@@ -13,12 +15,13 @@ SUREST = 0.98
 DOUBT_IF_NO_PART = 0.7
 DOUBT_IF_UNKNOWN_NOUN = 0.45
 DOUBT_IF_SEVERAL = 0.6
-DOUBT_IF_GUESSED_SPELLING = 0.75
+DOUBT_IF_GUESSED = 0.75
 DOUBT_IF_UNKNOWN_WORDS = 0.85
 
+_PAUSE = Term("", "pause")
 _NOT_IN_WORDING = frozenset(
     {"pause", "position", "number", "number sign", "code", "unit"}
-    | {"filler", "article", "preposition", "purpose", "conjunction"}
+    | {"filler", "aside", "article", "preposition", "purpose", "conjunction"}
 )
 
 
@@ -47,15 +50,27 @@ class TextLabel:
     whole: bool
 
 
+def _wording(terms: Sequence[Term]) -> str:
+    """The names that matter. Initials before a number are a fleet code, as in "SHD 24"."""
+    return " ".join(
+        [
+            term.name
+            for term, following in pairwise(terms)
+            if term.name and term.role not in _NOT_IN_WORDING
+            if term.role != "initials" or following.role not in ("number", "code")
+        ]
+    )
+
+
 def label_terms(terms: Sequence[Term]) -> TextLabel:
     """The label of a text, from its terms."""
     clauses = clauses_of(terms)
     settled = [term for clause in clauses for term in (*clause, _PAUSE)]
     work = work_of(settled)
-    wording = " ".join([term.name for term in terms if term.role not in _NOT_IN_WORDING])
+    wording = _wording(settled)
     sure = SUREST * work.sure
-    if any(term.guessed for term in terms):
-        sure *= DOUBT_IF_GUESSED_SPELLING
+    if any(term.guessed for term in settled):
+        sure *= DOUBT_IF_GUESSED
     mentions = mentions_in(clauses)
     if not mentions:
         return TextLabel("", "", work.kind, work.fault, round(sure * DOUBT_IF_NO_PART, 2), wording, False, False)
@@ -71,6 +86,3 @@ def label_terms(terms: Sequence[Term]) -> TextLabel:
         sure *= DOUBT_IF_SEVERAL
     part = name_of(chosen, mentions, clauses)
     return TextLabel(part, position, work.kind, work.fault, round(sure, 2), wording, known, chosen.whole)
-
-
-_PAUSE = Term("", "pause")

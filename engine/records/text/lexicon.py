@@ -1,11 +1,12 @@
 """Loads the files in `vocabulary/`: which words and phrases there are, and what role each plays in a text.
 
 A file has sections. Under `[role]` come entries parted by commas. Under `[same]`, each line is
-`plain words = other way, other way`. `[as a command]` and `[same part]` have lines of that form too.
+`plain words = other way, other way`. `[same in German]`, `[as a command]` and `[same part]` have lines of that form
+too, and a semicolon may stand for the end of a line.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from importlib.resources import files
 
@@ -14,14 +15,19 @@ type Words = tuple[str, ...]
 WORK = ("replace", "repair", "service", "inspect", "other")
 VERBS = frozenset({*WORK, "fit", "paperwork"})
 FAULTS = frozenset({"fault", "symptom"})
+PREDICATES = VERBS | FAULTS | {"sound"}
 PARTS = frozenset({"piece", "part", "assembly", "structure"})
 NOUNS = PARTS | {"fluid", "place", "function", "kind", "group"}
+PAIRED_SECTIONS = ("same", "same in German", "as a command", "same part")
 INFLECTED = VERBS | FAULTS | {"need"}
 
 
 @dataclass(frozen=True, slots=True, eq=False)
 class Term:
-    """A word or phrase in its plain spelling, with its role. `command` is its reading as an order: "check valve"."""
+    """A word or phrase in its plain spelling, with its role.
+
+    It is `guessed` if its spelling or its sense is in doubt. `command` is a noun's reading as an order: "check valve".
+    """
 
     name: str
     role: str
@@ -36,6 +42,7 @@ class Lexicon:
     spellings: dict[str, Words] = field(default_factory=dict)
     phrases: dict[Words, tuple[Term, ...]] = field(default_factory=dict)
     german: set[str] = field(default_factory=set)
+    only_in_german: dict[str, str] = field(default_factory=dict)
     part_names: dict[str, str] = field(default_factory=dict)
 
     def plain(self, entry: str) -> Words:
@@ -52,7 +59,7 @@ class Lexicon:
 def lexicon() -> Lexicon:
     """The built-in vocabulary, read on first use."""
     entries: list[tuple[str, str]] = []
-    pairs: dict[str, list[tuple[str, str]]] = {"same": [], "as a command": [], "same part": []}
+    pairs: dict[str, list[tuple[str, str]]] = {section: [] for section in PAIRED_SECTIONS}
     built = Lexicon()
     for file_name, section, line in _lines():
         plain, _, listed = line.rpartition("=")
@@ -61,12 +68,14 @@ def lexicon() -> Lexicon:
             pairs[section] += [(item, plain.strip()) for item in items]
         else:
             entries += [(item, section) for item in items]
-        if file_name == "german.txt":
+        if file_name == "german.txt" and section == "same":
             built.german.update(item for item in items if " " not in item)
     _add_entries(built, entries, pairs["same"])
     for entry, command in pairs["as a command"]:
         (term,) = built.terms(entry)
-        built.phrases[built.plain(entry)] = (Term(term.name, term.role, command=built.terms(command)),)
+        reading = tuple(replace(part, guessed=True) for part in built.terms(command))
+        built.phrases[built.plain(entry)] = (replace(term, command=reading),)
+    built.only_in_german = dict(pairs["same in German"])
     built.part_names = dict(pairs["same part"])
     for words in built.phrases:
         for word in words:

@@ -1,103 +1,24 @@
-"""Finds the things that a text names, picks the one that the order is about, and gives it its name."""
+"""Picks the thing that an order is about, and gives it its name."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from itertools import pairwise
 
 from engine.records.text.clauses import Clause
-from engine.records.text.lexicon import NOUNS, PARTS, VERBS, Term, lexicon
+from engine.records.text.lexicon import PARTS, PREDICATES, VERBS, Term, lexicon
+from engine.records.text.mentions import LINKS, Mention
 
 MOST_QUALIFIERS = 2
 MOST_WORDS = 3
 
-_NAMING = NOUNS | {"unknown"}
-_INSIDE_NAME = frozenset({"position", "number", "number sign", "code", "new"})
-_QUALIFYING = PARTS | {"fluid", "function", "kind"}
-_LINKS = frozenset({"preposition", "purpose"})
-_MERIT = dict.fromkeys(PARTS, 10) | {"unknown": 5, "group": 4, "function": 3, "fluid": 3, "place": 1}
+# Points for each claim to be the part: what the noun is, and what is said of it.
+_NOUN_POINTS = dict.fromkeys(PARTS, 10) | {"group": 8, "unknown": 6, "function": 3, "fluid": 3, "place": 1}
+_SAID_POINTS = {"fault": 2, "symptom": 1, "sound": -2}
+_WORKED_ON_POINTS = 3
+_LINKED_POINTS = -3
+_CHANGED_POINTS = 12
 
-
-@dataclass(slots=True)
-class Mention:
-    """A run of nouns in a clause, from `start` up to `end`. `linked` if it tells where an earlier one is."""
-
-    head: Term
-    qualifiers: list[Term]
-    clause: int
-    start: int
-    end: int
-    linked: bool = False
-
-    @property
-    def whole(self) -> bool:
-        """Whether it is a machine, a place, a function or a fluid, which has no life of its own."""
-        if self.head.role == "group":
-            return not self.qualifiers
-        return self.head.role in ("fluid", "place", "function")
-
-
-def mentions_in(clauses: Sequence[Clause]) -> list[Mention]:
-    """Every thing that the clauses name, in order."""
-    mentions: list[Mention] = []
-    for number, clause in enumerate(clauses):
-        run: list[Term] = []
-        start = end = 0
-        linked = after_part = False
-        for at, term in enumerate([*clause, _END]):
-            role = term.role
-            naming = role in _NAMING
-            if run and (_starts_host(run[-1], clause, at, end) if naming else role not in _INSIDE_NAME):
-                if mention := _mention(run, number, start, end, linked):
-                    mentions.append(mention)
-                    after_part = after_part or mention.head.role in PARTS
-                run, linked = [], naming and after_part
-            if naming:
-                start, end = start if run else at, at + 1
-                run.append(term)
-            elif role in _LINKS:
-                linked = after_part
-            elif role in VERBS:
-                linked = after_part = False
-    return mentions
-
-
-_END = Term("", "pause")
-
-
-def _starts_host(last: Term, clause: Clause, at: int, end: int) -> bool:
-    """Whether a noun begins the name of what the last one sits on, as in "bearing motor" and "hose LH boom"."""
-    role = clause[at].role
-    if last.role == "piece":
-        return at > end or role in ("assembly", "structure", "function", "place")
-    return last.role in ("part", "assembly") and role == "structure" and _ends_name(clause, at)
-
-
-def _ends_name(clause: Clause, at: int) -> bool:
-    return at + 1 == len(clause) or clause[at + 1].role not in _NAMING
-
-
-def _mention(run: list[Term], clause: int, start: int, end: int, linked: bool) -> Mention | None:
-    at = len(run) - 1
-    while at >= 0 and not _is_head(run, at):
-        at -= 1
-    if at < 0:
-        return None
-    qualifiers = [term for term in run[:at] if term.role in _QUALIFYING and term.name != run[at].name]
-    if not qualifiers:
-        qualifiers = [term for term in run[at + 1 :] if term.role == "function"]
-    return Mention(run[at], qualifiers, clause, start, end, linked)
-
-
-def _is_head(run: list[Term], at: int) -> bool:
-    role = run[at].role
-    if role in PARTS or role == "fluid":
-        return True
-    if role == "unknown":
-        return not any(term.role in ("piece", "part", "group") for term in run[:at])
-    if role == "group":
-        return not at or run[at - 1].role not in PARTS - {"structure"} or run[at - 1].name.endswith("ing")
-    if role == "place":
-        return not at or run[at].name in ("house", "room", "station", "building") or run[at - 1].role not in PARTS
-    return role == "function" and not any(term.role in PARTS for term in run[:at])
+# Beside another qualifier, these are idle: an engine fan belt is a fan belt. Nor does "hydraulic" just before the noun.
+_UNDERSTOOD = frozenset({"engine", "cabin"})
 
 
 def choose(mentions: Sequence[Mention], clauses: Sequence[Clause], work_role: str) -> tuple[Mention, bool]:
@@ -107,7 +28,10 @@ def choose(mentions: Sequence[Mention], clauses: Sequence[Clause], work_role: st
     """
     if len(mentions) == 1:
         return mentions[0], False
-    claims = [_MERIT[mention.head.role] + _claim(mention, mentions, clauses, work_role) for mention in mentions]
+    claims = [
+        _claim(mention, said, clauses[mention.clause], work_role)
+        for mention, said in zip(mentions, _said_of_each(mentions, clauses), strict=True)
+    ]
     best = max(claims)
     chosen = mentions[claims.index(best)]
     rivalled = any(
@@ -117,39 +41,60 @@ def choose(mentions: Sequence[Mention], clauses: Sequence[Clause], work_role: st
     return chosen, rivalled
 
 
-def _claim(mention: Mention, mentions: Sequence[Mention], clauses: Sequence[Clause], work_role: str) -> int:
-    said = _said_of(mention, mentions, clauses)
-    if mention.head.role == "group" and mention.qualifiers:
-        bonus = 5
-    else:
-        bonus = 2 if mention.head.role == "unknown" and mention.qualifiers else 0
+def _claim(mention: Mention, said: set[str], clause: Clause, work_role: str) -> float:
+    points = _NOUN_POINTS[mention.head.role]
     if mention.linked:
-        return bonus - 3
-    return bonus + 3 * (work_role in said) + 2 * ("fault" in said) + ("symptom" in said) - 2 * ("sound" in said)
+        return points + _LINKED_POINTS
+    if mention.head.role in ("fluid", "unknown") and work_role == "replace" and _is_what_changed(mention, clause):
+        return points + _CHANGED_POINTS
+    if mention.head.role == "assembly" and not mention.qualifiers and work_role not in said:
+        points -= 1
+    return points + _WORKED_ON_POINTS * (work_role in said) + sum(_SAID_POINTS.get(role, 0) for role in said)
 
 
-def _said_of(mention: Mention, mentions: Sequence[Mention], clauses: Sequence[Clause]) -> set[str]:
-    """The roles in a mention's clause, and in the clauses after it that name nothing: "seal worn, renewed"."""
-    clause = clauses[mention.clause]
-    start, end = 0, len(clause)
-    for other in mentions:
-        if other.clause == mention.clause and other.start > mention.start and not other.linked:
-            verbs = [at for at in range(mention.end, other.start) if clause[at].role in VERBS]
-            if verbs and not any(term.role in _LINKS for term in clause[verbs[-1] : other.start]):
-                return {term.role for term in clause[start : min(end, verbs[-1])]}
-            break
-    following = next((other.clause for other in mentions if other.clause > mention.clause), len(clauses))
-    return {term.role for clause in clauses[mention.clause : following] for term in clause}
+def _is_what_changed(mention: Mention, clause: Clause) -> bool:
+    """True of the oil in "change oil in gearbox", where the gearbox stays. Not so of "change oil and filter"."""
+    before = next((term.role for term in clause[: mention.start][::-1] if term.role not in ("article", "fault")), "")
+    after = clause[mention.end].role if mention.end < len(clause) else ""
+    if before == "replace":
+        return after in LINKS or (not after and mention.head.role == "fluid")
+    return after == "replace" and mention.head.role == "fluid" and mention.start == 0
+
+
+def _said_of_each(mentions: Sequence[Mention], clauses: Sequence[Clause]) -> list[set[str]]:
+    """For each mention, the roles in its stretch of its clause, and in the clauses after it that name nothing."""
+    cuts: dict[int, list[int]] = {}
+    for first, second in pairwise(mention for mention in mentions if not mention.linked):
+        if first.clause == second.clause and (cut := _cut(first, second, clauses[first.clause])):
+            cuts.setdefault(first.clause, []).append(cut)
+    said = []
+    for mention in mentions:
+        own = cuts.get(mention.clause, [])
+        start = max((cut for cut in own if cut <= mention.start), default=0)
+        end = min((cut for cut in own if cut > mention.start), default=None)
+        roles = {term.role for term in clauses[mention.clause][start:end]}
+        if end is None:
+            following = next((other.clause for other in mentions if other.clause > mention.clause), len(clauses))
+            roles.update(term.role for clause in clauses[mention.clause + 1 : following] for term in clause)
+        said.append(roles)
+    return said
+
+
+def _cut(first: Mention, second: Mention, clause: Clause) -> int | None:
+    """Where the words about one mention end: "pump failed | replaced seal", "seal replaced | shaft checked"."""
+    between = [at for at in range(first.end, second.start) if clause[at].role in PREDICATES]
+    if not between or first.head.role not in PARTS:
+        return None
+    verbs = [at for at in between if clause[at].role in VERBS]
+    has_own_verb = any(term.role in VERBS for term in clause[second.end :])
+    return verbs[-1] if verbs and not has_own_verb else second.start
 
 
 def name_of(chosen: Mention, mentions: Sequence[Mention], clauses: Sequence[Clause]) -> str:
     """The head noun after its nearest qualifiers. A bare piece takes them from its host: "hose on boom"."""
-    qualifiers = chosen.qualifiers
-    if not qualifiers and chosen.head.role == "piece" and (host := _host(chosen, mentions, clauses)):
-        qualifiers = [*host.qualifiers, host.head]
     same_part = lexicon().part_names
     name = chosen.head.name
-    for term in reversed(qualifiers[-MOST_QUALIFIERS:]):
+    for term in reversed(_qualifiers(chosen, mentions, clauses)[-MOST_QUALIFIERS:]):
         longer = f"{term.name} {name}"
         if f" {term.name} " in f" {name} ":
             continue
@@ -159,11 +104,27 @@ def name_of(chosen: Mention, mentions: Sequence[Mention], clauses: Sequence[Clau
     return same_part.get(name, name)
 
 
+def _qualifiers(chosen: Mention, mentions: Sequence[Mention], clauses: Sequence[Clause]) -> list[Term]:
+    like = (other.qualifiers for other in mentions if other.head.name == chosen.head.name and other.qualifiers)
+    qualifiers = chosen.qualifiers or next(like, [])
+    is_bare_piece = not qualifiers and chosen.head.role == "piece" and " " not in chosen.head.name
+    if is_bare_piece and (host := _host(chosen, mentions, clauses)):
+        qualifiers = [*host.qualifiers, host.head]
+    if len(qualifiers) > 1:
+        telling = [term for term in qualifiers if term.name not in _UNDERSTOOD]
+        if telling and telling[-1].name == "hydraulic":
+            telling.pop()
+        if any(term.role in PARTS or term.role == "function" for term in telling):
+            return telling
+    return qualifiers
+
+
 def _host(chosen: Mention, mentions: Sequence[Mention], clauses: Sequence[Clause]) -> Mention | None:
     """The part that the chosen one sits on, unless a tag shows that to be the asset: "seal on pump P-101"."""
     for other in mentions:
         if other.clause == chosen.clause and other.start > chosen.start:
-            tagged = any(term.role in ("code", "number") for term in clauses[other.clause][other.end : other.end + 1])
-            is_asset = tagged and not other.qualifiers and other.head.role == "assembly"
+            tag = clauses[other.clause][other.end : other.end + 1]
+            is_tagged = any(term.role in ("code", "number", "initials", "number sign") for term in tag)
+            is_asset = is_tagged and not other.qualifiers and other.head.role == "assembly"
             return other if other.linked and other.head.role in PARTS and not is_asset else None
     return None

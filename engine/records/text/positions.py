@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from engine.records.text.clauses import Clause
-from engine.records.text.lexicon import NOUNS, PARTS
-from engine.records.text.parts import Mention
+from engine.records.text.lexicon import NOUNS, PARTS, PREDICATES, VERBS
+from engine.records.text.mentions import HOSTS, Mention
 
 AXES = (
     ("left", "right"),
@@ -14,6 +14,8 @@ AXES = (
     ("drive end", "non-drive end"),
     ("north", "south", "east", "west"),
 )
+# Alone before an order, as in "RF - check lights", these initials are a site's own prefix.
+_ALSO_PREFIXES = ("right front", "right rear", "left front", "left rear")
 
 
 def position_of(chosen: Mention, mentions: Sequence[Mention], clauses: Sequence[Clause]) -> tuple[str, bool]:
@@ -30,13 +32,14 @@ def position_of(chosen: Mention, mentions: Sequence[Mention], clauses: Sequence[
 
 
 def _named(chosen: Mention, mentions: Sequence[Mention], clauses: Sequence[Clause]) -> set[str]:
-    """The positions beside the chosen part, or else those in clauses that name no other part."""
+    """The positions beside the chosen part, or else those in clauses that tell of no other part."""
     clause = clauses[chosen.clause]
     start, end = 0, len(clause)
     elsewhere = {chosen.clause}
     for other in mentions:
         if other.head.role in PARTS and other.head.name != chosen.head.name and not other.linked:
-            elsewhere.add(other.clause)
+            if other.head.role not in HOSTS or any(term.role in PREDICATES for term in clauses[other.clause]):
+                elsewhere.add(other.clause)
             if other.clause == chosen.clause and other.start > chosen.start:
                 end = min(end, chosen.end)
             elif other.clause == chosen.clause:
@@ -44,13 +47,13 @@ def _named(chosen: Mention, mentions: Sequence[Mention], clauses: Sequence[Claus
     if named := _between(clause, start, end, chosen.end):
         return named
     for number, clause in enumerate(clauses):
-        if number not in elsewhere and (len(clause) > 1 or clause[0].name not in ("right front", "left front")):
+        if number not in elsewhere:
             named |= _between(clause, 0, len(clause), -1)
     return named
 
 
 def _between(clause: Clause, start: int, end: int, after_part: int) -> set[str]:
-    named = set()
+    named: set[str] = set()
     for at in range(start, end):
         term = clause[at]
         if term.role not in ("position", "number"):
@@ -61,6 +64,8 @@ def _between(clause: Clause, start: int, end: int, after_part: int) -> set[str]:
                 following and following.role == "unit"
             ):
                 named.add(term.name)
+        elif at == 0 and term.name in _ALSO_PREFIXES and (following is None or following.role in VERBS):
+            continue
         elif term.name in ("left", "right") or not (following and following.name == "of"):
             named |= {term.name} if term.name.endswith(" end") else set(term.name.split())
     return named

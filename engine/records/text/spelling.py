@@ -12,10 +12,10 @@ from engine.records.text.tokens import fold
 
 GUESS = "?"
 GERMAN_ENDINGS = ("e", "n", "s", "en", "er", "es", "em")
-SHORTEST_CORRECTED = 5
+SHORTEST_CORRECTED = 4
 SHORTEST_WITH_TWO_SLIPS = 9
 LONGEST_WORD = 45
-CONTENT = NOUNS | VERBS | FAULTS | {"position", "new"}
+CONTENT = NOUNS | VERBS | FAULTS | {"position", "new", "planned"}
 
 
 def spell(word: str) -> Words:
@@ -26,7 +26,7 @@ def spell(word: str) -> Words:
     spellings = lexicon().spellings
     if word in spellings:
         return spellings[word]
-    if not word.isalpha() or not 4 <= len(word) <= LONGEST_WORD or is_word(word, "en"):
+    if not word.isalpha() or not SHORTEST_CORRECTED <= len(word) <= LONGEST_WORD or is_word(word, "en"):
         return (word,)
     if plain := _without_ending(word) or _compound(word):
         return plain
@@ -38,6 +38,13 @@ def spell(word: str) -> Words:
 def is_word(word: str, language: str) -> bool:
     """Whether the folded word is in the general dictionary of a language, "en" or "de"."""
     return word in _dictionary(language)
+
+
+def is_german(word: str) -> bool:
+    """Whether the folded word shows its text to be German."""
+    if len(word) <= SHORTEST_CORRECTED or not word.isalpha() or len(word) > LONGEST_WORD:
+        return False
+    return word in lexicon().german or (not is_word(word, "en") and bool(_without_ending(word) or _compound_head(word)))
 
 
 def singular(noun: str) -> str:
@@ -68,25 +75,26 @@ def _content_words() -> frozenset[str]:
 
 @cache
 def _words_by_initial() -> dict[str, list[str]]:
-    """What a misspelling may stand for, with nouns first so that they win a tie."""
+    """What a misspelling may stand for, in the order that breaks a tie: nouns first, then the longer word."""
     known = lexicon()
 
     def is_noun(word: str) -> bool:
         return any(term.role in NOUNS for term in known.phrases.get(known.spellings[word], ()))
 
     by_initial = defaultdict(list)
-    for word in sorted(known.spellings, key=lambda word: (not is_noun(word), word)):
-        if len(word) >= 4:
+    for word in sorted(known.spellings, key=lambda word: (not is_noun(word), -len(word), word)):
+        if len(word) >= SHORTEST_CORRECTED:
             by_initial[word[0]].append(word)
     return dict(by_initial)
 
 
 def _nearest(word: str) -> str | None:
-    if len(word) < SHORTEST_CORRECTED:
-        return None
+    """The known word within a slip or two. In the shortest words, only a dropped or swapped letter is a slip."""
     slips = 2 if len(word) >= SHORTEST_WITH_TWO_SLIPS else 1
     match = process.extractOne(word, _words_by_initial().get(word[0], []), scorer=OSA.distance, score_cutoff=slips)
-    return match[0] if match else None
+    if not match or (len(word) == len(match[0]) == SHORTEST_CORRECTED and sorted(word) != sorted(match[0])):
+        return None
+    return match[0]
 
 
 def _without_ending(word: str) -> Words:

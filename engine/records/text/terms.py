@@ -1,32 +1,20 @@
 """Turns a text into terms: plain words and phrases, each with its role."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
 
 from engine.records.text.lexicon import Term, Words, lexicon
-from engine.records.text.spelling import GUESS, is_word, singular, spell
+from engine.records.text.spelling import GUESS, is_german, singular, spell
 from engine.records.text.tokens import FULL_STOP, PAUSE, fold, split
 
 CACHED_WORDS = 100_000
+LONGEST_TEXT = 1000
 LONGEST_ABBREVIATION = 6
+SHORTEST_UNKNOWN_NOUN = 4
 LONGEST_POSITION_NUMBER = 2
-NOT_NOUN_ENDINGS = (
-    "ly",
-    "ed",
-    "ous",
-    "ful",
-    "ive",
-    "able",
-    "ible",
-    "ness",
-    "ment",
-    "ance",
-    "ence",
-    "ity",
-    "lich",
-    "ig",
-)
+NOT_A_THING = re.compile(r"(ly|ed|ing|ous|ful|ive|[ai]ble|ness|ment|[ae]nce|ity|lich|ig)$")
 
 _PAUSE = Term(PAUSE, "pause")
 _CODE = Term("", "code")
@@ -53,7 +41,7 @@ class TermReader:
 
     def terms(self, text: str) -> tuple[Term, ...]:
         """The text's terms, in order. Codes and long numbers lose their names, as they do not change a label."""
-        return tuple(self._match(self._words(text), keep_codes=False))
+        return tuple(self._match(self._words(text[:LONGEST_TEXT]), keep_codes=False))
 
     def plain(self, text: str) -> str:
         """The names of the text's terms, with codes and without punctuation."""
@@ -63,7 +51,7 @@ class TermReader:
     def _learn(self, plain: Words) -> None:
         """Takes the glossary's own words as rightly spelt: the last as a part, and those before it as its kind."""
         for place, word in enumerate(plain, 1):
-            if word.isalpha() and word not in lexicon().spellings:
+            if word.isalpha() and word not in lexicon().spellings and spell(word)[0] in (word, GUESS):
                 self._site_words.add(word)
                 noun = singular(word)
                 if place == len(plain) and not word.endswith(("ed", "ly")):
@@ -75,14 +63,15 @@ class TermReader:
                     self._phrases.setdefault((word,), (Term(word, "kind"),))
 
     def _words(self, text: str) -> list[str]:
+        """The text's plain words. Most texts can be spelt a space-parted chunk at a time, from the cache."""
         chunks = fold(text).split()
-        if self._glossary:
-            tokens = [token for chunk in chunks for token in _split(chunk)]
-            if not self._glossary_starts.isdisjoint(tokens):
-                return self._spell_tokens(self._with_glossary(tokens))
         words: list[str] = []
         for chunk in chunks:
-            words += self._chunk(chunk)
+            spelt = self._chunk(chunk)
+            if spelt is None:
+                tokens = [token for chunk in chunks for token in _split(chunk)]
+                return self._spell_tokens(_with_german_senses(self._with_glossary(tokens)))
+            words += spelt
         return words
 
     def _with_glossary(self, tokens: list[str]) -> list[str]:
@@ -97,8 +86,12 @@ class TermReader:
                 at += 1
         return replaced
 
-    def _spell_chunk(self, chunk: str) -> Words:
-        return tuple(self._spell_tokens(split(chunk)))
+    def _spell_chunk(self, chunk: str) -> Words | None:
+        """The chunk's plain words, or None if they depend on the rest of the text."""
+        tokens = split(chunk)
+        if any(token in self._glossary_starts or token in lexicon().only_in_german for token in tokens):
+            return None
+        return tuple(self._spell_tokens(tokens))
 
     def _spell_tokens(self, tokens: list[str]) -> list[str]:
         words: list[str] = []
@@ -115,9 +108,10 @@ class TermReader:
     def _match(self, words: list[str], keep_codes: bool) -> list[Term]:
         """Takes the longest known phrase at each place. A guessed spelling marks the term that it is in."""
         guessed: set[int] = set()
-        while GUESS in words:
-            guessed.add(words.index(GUESS))
-            words.remove(GUESS)
+        if GUESS in words:
+            marks = [at for at, word in enumerate(words) if word == GUESS]
+            guessed = {at - earlier for earlier, at in enumerate(marks)}
+            words = [word for word in words if word != GUESS]
         terms: list[Term] = []
         at, count = 0, len(words)
         while at < count:
@@ -135,6 +129,14 @@ class TermReader:
 @lru_cache(CACHED_WORDS)
 def _split(chunk: str) -> Words:
     return tuple(split(chunk))
+
+
+def _with_german_senses(tokens: list[str]) -> list[str]:
+    """Reads "links" as left, and so on, if another word shows the text to be German."""
+    senses = lexicon().only_in_german
+    if senses.keys().isdisjoint(tokens) or not any(map(is_german, tokens)):
+        return tokens
+    return [word for token in tokens for word in senses.get(token, token).split()]
 
 
 def _tokens(text: str) -> Words:
@@ -156,8 +158,10 @@ def _unlisted(word: str, keep_codes: bool) -> tuple[Term]:
     """A word with no role: a number, a code, a word that may be a noun, or one that is not."""
     if word.isascii() and word.isdigit() and len(word) <= LONGEST_POSITION_NUMBER:
         return (Term(word if keep_codes else str(int(word)), "number"),)
-    if not word.isalpha() or len(word) < 3 or (len(word) == 3 and not is_word(word, "en")):
+    if not word.isalpha():
         return (Term(word, "code") if keep_codes else _CODE,)
-    if word.endswith(NOT_NOUN_ENDINGS) or (word.endswith("ing") and is_word(f"{word[:-3]}ed", "en")):
+    if len(word) < SHORTEST_UNKNOWN_NOUN:
+        return (Term(word, "initials"),)
+    if NOT_A_THING.search(word):
         return (Term(word, "remark"),)
     return (Term(singular(word), "unknown"),)

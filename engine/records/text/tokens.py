@@ -10,7 +10,7 @@ _GERMAN_LETTERS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "’": "'",
 _TOKEN = re.compile(
     r"""
     (?P<number_sign> \# | (?:no|nr|pos)(?=[.-]?\d{1,2}(?!\w)) )
-    | (?P<code> [a-z]{1,3}-\d{2,}\w* | \d+(?:[.,/:-]\d+)+\w* | [a-z]{0,4}\d\w* )
+    | (?P<code> [a-z]{1,3}-\d{2,}\w* | \d+(?:[.,/:-]\d+)+\w* | [a-z]{0,3}\d\w* )
     | (?P<word> [^\W\d_]+ )
     | (?P<mark> [,;:()\[\]!?|~>=*./&+@-] )
     """,
@@ -19,6 +19,7 @@ _TOKEN = re.compile(
 _APOSTROPHE = re.compile(r"'s\b|'")
 # A slash or dot beside a lone letter is part of an abbreviation: l/h, c/out, i.O.
 _INSIDE_ABBREVIATION = re.compile(r"(?<=\b[a-z])[/.\\](?!\d)|[/\\](?=[a-z]\b)")
+_HYPHEN_AFTER_RE = re.compile(r"(?<=\bre)-(?=[a-z])")
 _HYPHEN_IN_WORD = re.compile(r"(?<=[a-z])-(?=[a-z])")
 _MARKS = {"/": "and", "&": "and", "+": "and", "@": "at", ".": FULL_STOP}
 
@@ -35,7 +36,8 @@ def split(folded: str) -> list[str]:
     """The tokens of a folded text. A full stop is `FULL_STOP`, and any other mark that ends a clause is `PAUSE`."""
     if folded.isalpha():
         return [folded]
-    spaced = _HYPHEN_IN_WORD.sub(" ", _INSIDE_ABBREVIATION.sub(" ", _APOSTROPHE.sub("", folded)))
+    joined = _HYPHEN_AFTER_RE.sub("", _APOSTROPHE.sub("", folded))
+    spaced = _HYPHEN_IN_WORD.sub(" ", _INSIDE_ABBREVIATION.sub(" ", joined))
     tokens = []
     for match in _TOKEN.finditer(spaced):
         if match.lastgroup == "mark":
