@@ -44,7 +44,7 @@ ENGLISH = [
     ("overhaul Sulzer dosing pump", "dosing pump", "repair", False),
     ("replace seal on pump P-101", "seal", "replace", False),
     ("install camera", "camera", "other", False),
-    ("replace engine shutdown timer", "timer", "replace", False),
+    ("replace engine shutdown timer", "engine timer", "replace", False),
     ("gearbox oil leak", "gearbox", "none", True),
     ("re-seal tilt cylinder", "tilt cylinder", "repair", False),
 ]
