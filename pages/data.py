@@ -1,16 +1,21 @@
 """Data upload: bring records in, and see what was understood."""
 
+from functools import partial
+
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from engine.core.study import Study
 from engine.core.tables import TableSpec
 from engine.core.units import UNITS, UNKNOWN_UNIT
+from engine.workflow.drafting.placing import tables_beside
 from engine.workflow.library import workspace
+from engine.workflow.orders import has_orders
 from engine.workflow.preview import preview
 from engine.workflow.studies import method_of, read
+from pages.orders import page as orders
 from pages.plant import data as plant
-from pages.widgets import frame, library, panels, routes, session, show, tables
+from pages.widgets import drafts, frame, library, panels, routes, session, show, tables
 
 
 def this_study(study: Study) -> None:
@@ -26,13 +31,34 @@ def this_study(study: Study) -> None:
             show.answer("There is a question to answer before these records can be used.")
         elif unusable:
             show.answer("These records cannot be used until what is marked below is settled.")
+        elif has_orders(study):
+            raw_orders(study)
         else:
             understood(study)
+        if unusable or not seen:
+            drafts.unused_files()
+    if seen and not unusable:
+        st.subheader("Your files", anchor=drafts.ANCHOR)
+    offered = tables_beside(study.method, tuple(study.tables))
     for spec in sorted(method.tables, key=lambda spec: (spec.name not in unusable, spec.name not in seen)):
-        if spec.name in seen or unusable or spec is not companion(study):
+        if spec.name in seen or (spec.name in offered and (unusable or spec is not companion(study))):
             tables.card(study, spec, seen.get(spec.name), wanted=not seen and spec is method.tables[0])
-    if unusable:  # An asset that is listed twice may be so once for each part.
+    if unusable and not has_orders(study):  # An asset that is listed twice may be so once for each part.
         plant.splitter(study)
+    if seen:
+        drafts.more_files()
+
+
+def raw_orders(study: Study) -> None:
+    """Dated orders give lives in days. Only a meter calls for another unit."""
+    if study.unit == UNKNOWN_UNIT:
+        show.answer("What do the meters count? The headings do not say.")
+        unit_box(study, known=False)
+        drafts.overview(study)
+        return
+    orders.draw(study, below_the_answer=partial(drafts.overview, study))
+    if "meters" in study.tables:
+        unit_box(study, known=True)
 
 
 def companion(study: Study) -> TableSpec | None:
@@ -58,6 +84,7 @@ def understood(study: Study) -> None:
             st.space("stretch")
         if any(spec.has_ages for spec in method.tables):
             unit_box(study, known)
+    drafts.overview(study)
     plant.splitter(study)
     if known and data.obstacle:
         show.error(data.obstacle)
@@ -77,7 +104,7 @@ def unit_box(study: Study, known: bool) -> None:
         "unit",
         study.unit if known else None,
         lambda now, unit: now.changed(unit=unit or now.unit),
-        options=list(dict.fromkeys([*UNITS, *[study.unit] * known])),
+        options=list(dict.fromkeys([*UNITS, study.unit] if known else UNITS)),
         accept_new_options=True,
         placeholder="Choose a unit",
         help="The unit of the ages in your tables. Changing it converts nothing. You can type your own.",

@@ -1,7 +1,8 @@
 """What a column holds, judged by its cells: dates, numbers, free text, or the names of assets."""
 
 import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from engine.core.units import words_of
 from engine.reading import dates, numbers
 from engine.reading.layout import Cells
 
-_SAMPLED_ROWS = 300
+_SAMPLED_ROWS = 120
 _MOST_CELLS = 0.8
 """The share of a column's filled cells that decides what it holds. Real exports have stray ones."""
 _VARIED = 25
@@ -42,11 +43,16 @@ def sample(words: Words) -> list[str]:
 
 def mostly(cells: Sequence[str], pattern: str) -> bool:
     """Whether there are cells, and most of them match a pattern in full, in any letter case."""
-    return _most([bool(re.fullmatch(pattern, cell, re.IGNORECASE)) for cell in cells])
+    return _most(cells, re.compile(pattern, re.IGNORECASE).fullmatch)
 
 
-def _most(flags: Sequence[bool]) -> bool:
-    return bool(flags) and sum(flags) >= _MOST_CELLS * len(flags)
+def _most(cells: Sequence[str], test: Callable[[str], object]) -> bool:
+    misses = 0
+    for cell, rows in Counter(cells).most_common():
+        misses += 0 if test(cell) else rows
+        if misses > (1 - _MOST_CELLS) * len(cells):
+            return False
+    return bool(cells)
 
 
 def _is_number(cell: str) -> bool:
@@ -55,15 +61,15 @@ def _is_number(cell: str) -> bool:
 
 def holds_numbers(words: Words) -> bool:
     """Whether most filled cells are numbers, with either decimal mark."""
-    return _most([_is_number(cell) for cell in sample(words)])
+    return _most(sample(words), _is_number)
 
 
 def holds_dates(words: Words, heading: str) -> bool:
     """Whether most filled cells are dates. A bare number, such as 45123, is one only under a heading that says so."""
     cells = [cell for cell in sample(words) if not dates.is_open(cell)]
-    if not _SAYS_DATE.search(_said(heading)) and _most([_is_number(cell) for cell in cells]):
+    if not _SAYS_DATE.search(_said(heading)) and _most(cells, _is_number):
         return False
-    return _most([dates.is_date(cell) for cell in cells])
+    return _most(cells, dates.is_date)
 
 
 def variety(words: Words) -> int:

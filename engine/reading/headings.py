@@ -1,7 +1,7 @@
 """Which column has which role."""
 
 import re
-from functools import cache
+from functools import cache, lru_cache
 
 from engine.core import wording
 from engine.core.columns import Words
@@ -25,11 +25,17 @@ def _names(headings: str) -> tuple[str, ...]:
     return tuple("".join(words_of(name)) for name in headings.split(",") if name)
 
 
+@lru_cache(maxsize=4096)
+def _words(heading: str) -> tuple[tuple[str, ...], str]:
+    """A heading's words outside any brackets, and all of its words run together."""
+    return tuple(words_of(re.sub(r"\s*[(\[].*?[)\]]", "", heading) or heading)), "".join(words_of(heading))
+
+
 def match(role: Role, heading: str) -> int:
     """How well a heading names a role; 0 if it does not."""
     names = _names(role.headings)
-    words = words_of(re.sub(r"\s*[(\[].*?[)\]]", "", heading) or heading)
-    if "".join(words) in names or "".join(words_of(heading)) in names:
+    words, whole = _words(heading)
+    if "".join(words) in names or whole in names:
         return _BY_NAME
     if "".join(words) in _names(role.exported):
         return _AS_EXPORTED

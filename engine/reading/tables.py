@@ -86,8 +86,8 @@ def read_table(content: bytes, spec: TableSpec, source: TableSource, unit: str) 
                 frame[role.name] /= np.where(text.spread(text.distinct.str.endswith("%")), 100, 1)
             faults += [not_numbers(role.name, numbers[heading])] * (role.kind != "reading")
         if role.kind != "status" and role.name not in source.columns and not is_named(role, heading):
-            said = f'{cells.file}: going by its cells, the column "{heading}" is taken as the {role.label.lower()}.'
-            notes.append(Note("column_guessed", "info", said))
+            guess = f'{cells.file}: going by its cells, the column "{heading}" is taken as the {role.label.lower()}.'
+            notes.append(Note("column_guessed", "info", guess))
         if role.kind in ("age", "moment"):
             notes += _unit_notes(cells.file, heading, unit)
 

@@ -2,7 +2,6 @@
 
 import contextlib
 import datetime as dt
-import re
 import tomllib
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -19,9 +18,14 @@ from engine.core.units import UNKNOWN_UNIT, unit_named
 from engine.methods import METHODS
 from engine.reading.headings import guess_roles
 from engine.reading.tables import read_cells, read_table
+from engine.records.orders.table import WORK_ORDERS
 from engine.storage.files import dashboard_folder, home
 from engine.storage.guarded import GuardedWorkspace
 from engine.storage.study_file import STUDY_FILE
+from engine.workflow.drafting.draft import extended
+from engine.workflow.drafting.guesses import unit_of_pace
+from engine.workflow.drafting.period import ORDER_TABLES, looks_back, with_period
+from engine.workflow.drafting.sheets import Place
 from engine.workflow.studies import content_of, dated, load, method_of, read, table_of
 
 
@@ -33,6 +37,8 @@ class Sample:
     name: str
     about: str
     method: str
+    is_raw: bool
+    """Whether it starts from a raw export of work orders."""
 
 
 def _nobody() -> str:
@@ -54,13 +60,15 @@ def workspace() -> GuardedWorkspace:
 
 
 def samples() -> list[Sample]:
-    """In the order of the methods, each with the first paragraph of its origin note."""
+    """Raw exports first, then in the order of the methods, each with the first paragraph of its origin note."""
     found = []
     for path in sorted((dashboard_folder() / "sample_data").glob(f"*/{STUDY_FILE}")):
         about = " ".join((path.parent / "README.md").read_text("utf-8").split("\n\n")[1].split())
         keys = tomllib.loads(path.read_text("utf-8"))
-        found.append(Sample(path.parent, keys["name"], about, keys.get("method", "")))
-    return sorted(found, key=lambda sample: [*METHODS, ""].index(sample.method))
+        found.append(
+            Sample(path.parent, keys["name"], about, keys.get("method", ""), WORK_ORDERS.name in keys.get("tables", ()))
+        )
+    return sorted(found, key=lambda sample: (not sample.is_raw, [*METHODS, ""].index(sample.method)))
 
 
 def open_sample(sample: Sample) -> str:
@@ -107,7 +115,7 @@ def start_study(method: str, file: str = "", content: bytes | None = None, table
 def _likeliest(specs: list[TableSpec], file: str, content: bytes) -> TableSpec:
     """The first, unless it cannot be read as that, and is plainly a dated table of another kind."""
     source = TableSource(file=file)
-    for spec in specs if len(specs) > 1 else ():
+    for spec in sorted(specs, key=lambda spec: spec is WORK_ORDERS) if len(specs) > 1 else ():
         try:
             if read_table(content, spec, source, UNKNOWN_UNIT).is_dated or spec is specs[0]:
                 return spec
@@ -131,13 +139,14 @@ def _unit_shown(spec: TableSpec, source: TableSource, content: bytes) -> str | N
         for heading in found.get(role.name, ())
     }
     # "Hours per day" says what the ages are in, too.
-    paces = [re.split(r"/| per | pro ", each, flags=re.IGNORECASE)[0] for each in found.get("usage_per_day", ())]
-    units = units - {None} or set(map(unit_named, paces))
+    units = units - {None} or set(map(unit_of_pace, found.get("usage_per_day", ())))
     return units.pop() if len(units) == 1 else None
 
 
-def _caught_up(study: Study) -> Study:
-    """New records bring the start of the plan up to today, and to their own last timestamp."""
+def _caught_up(study: Study, spec: TableSpec) -> Study:
+    """New records bring the start of the plan up to today, and to their own last timestamp, unless orders set it."""
+    if WORK_ORDERS.name in study.tables or looks_back(study):
+        return with_period(study) if spec.name in ORDER_TABLES else study
     latest: dt.date = dt.date.today()
     with contextlib.suppress(InputError):
         data = read(study)
@@ -157,12 +166,28 @@ def upload_table(study_id: str, spec: TableSpec, file: str, content: bytes) -> N
         if old and _same_headings(study, spec, content):
             edits = {key: [each for each in getattr(old, key) if each.row] for key in ("set_aside", "corrections")}
             source = old.changed(file=path, as_of=source.as_of, added=(), **edits)
+        elif drafted := _drafted_in(study, spec, path):
+            return drafted
         elif old and spec is method_of(study).tables[0]:
             study = study.changed(candidates=(), chosen=None)
         unit = _unit_shown(spec, source, content) if study.unit == UNKNOWN_UNIT else None
-        return _caught_up(study.changed(tables={**study.tables, spec.name: source}, unit=unit or study.unit))
+        return _caught_up(study.changed(tables={**study.tables, spec.name: source}, unit=unit or study.unit), spec)
 
     workspace().edit(study_id, change)
+
+
+def _drafted_in(study: Study, spec: TableSpec, path: str) -> Study | None:
+    """The study with raw orders, or the register or meters of any orders, found by their cells. None for others."""
+    if spec is not WORK_ORDERS and not (spec.name in ("assets", "meters") and study.tables.keys() & ORDER_TABLES):
+        return None
+    others = {name: source for name, source in study.tables.items() if name != spec.name}
+    found = extended(study.changed(tables=others), [Place(path)], spec.name).study
+    if spec.name not in found.tables or found.tables[spec.name].sheet:
+        return None
+    if old := study.tables.get(spec.name):
+        found = found.with_table(spec.name, in_service=old.in_service, retired=old.retired)
+        return found.with_plan(rule=study.plan.rule)
+    return found
 
 
 def _same_headings(study: Study, spec: TableSpec, content: bytes) -> bool:
@@ -189,6 +214,6 @@ def add_to_table(study_id: str, spec: TableSpec, file: str, content: bytes) -> N
         except InputError as error:
             if not (error.rows or error.question):  # Those the page can settle.
                 raise
-        return _caught_up(study)
+        return _caught_up(study, spec)
 
     workspace().edit(study_id, change)

@@ -13,9 +13,10 @@ from engine.storage.files import safe_name
 from engine.storage.guarded import GuardedWorkspace as Studies
 from engine.storage.workspace import Listing
 from engine.workflow import library
+from engine.workflow.drafting.uploads import Upload
 from engine.workflow.requests import is_requested, load_zip, request_fit
 from engine.workflow.studies import load, read
-from pages.widgets import session, sharing, show
+from pages.widgets import drafts, session, sharing, show
 from pages.widgets.tables import template_button, uploader
 
 
@@ -36,49 +37,66 @@ def _copy(study_id: str) -> None:
             request_fit(new_id, lambda same: same)
 
 
+def _take(files: list[Upload]) -> None:
+    if not (saved := [each for each in files if each.name.lower().endswith(".zip")]):
+        drafts.start(files)
+    elif len(files) > 1:
+        raise InputError(f"{saved[0].name} is a saved study. Drop it alone, and add the other files once it is open.")
+    else:
+        session.select(load_zip(saved[0].content, saved[0].name))
+
+
 def start() -> None:
-    """From the user's own file, or from nothing."""
+    """From the user's own files, or from nothing."""
     show.answer("Start from your own records, or from a sample.")
+    with st.container(border=True):
+        label = (
+            "**Drop your files here, as they were exported.** Work orders, an asset register, meters, readings or "
+            "grades: Wearcast works out what each one is. A study saved as a zip opens here too."
+        )
+        drafts.drop_zone(label, "new", (*FILE_TYPES, "zip"), _take, many=True)
+        with st.expander("No file yet? Get a template, type records in, or start without any", type="compact"):
+            _by_kind()
+
+
+def _by_kind() -> None:
     kinds = {each.title: each for each in library.starts()}
-    first_kind = next(iter(kinds))
     title = st.pills(
         "What kind of records do you have?",
         list(kinds),
-        default=first_kind,
-        required=True,
         key="kind",
         help="Choose one to see what its table holds, and the samples of that kind.",
     )
-    kind = kinds[title or first_kind]
-    method, spec = kind.method, kind.spec
+    if not title:
+        return
+    method, spec = kinds[title].method, kinds[title].spec
 
     def take(file: str, content: bytes) -> None:
         # A file can arrive before the page has been drawn again for the kind just chosen.
-        now, is_study = kinds[st.session_state.get("kind") or first_kind], file.lower().endswith(".zip")
-        from_table = partial(library.start_study, now.method, file, content, now.spec.name)
-        _open(partial(load_zip, content, file) if is_study else from_table)
+        now = kinds[st.session_state.get("kind") or title]
+        session.select(library.start_study(now.method, file, content, now.spec.name))
 
-    with st.container(border=True):
-        st.markdown(f"**{spec.label}.** {spec.help}")
-        uploader("Drop a CSV file, a workbook, or a study saved as a zip", "new", (*FILE_TYPES, "zip"), take)
-        with st.container(horizontal=True):
-            template_button(spec, "new")
-            st.button(
-                "Type them in" if spec.typed else "Start without records",
-                icon=":material/edit_note:",
-                help="Start with an empty table on the page."
-                if spec.typed
-                else "For a part whose life you already know, from its maker or an earlier analysis.",
-                on_click=_open,
-                args=(partial(library.start_study, method),),
-            )
+    st.markdown(f"**{spec.label}.** {spec.help}")
+    with st.container(horizontal=True):
+        template_button(spec, "new")
+        st.button(
+            "Type them in" if spec.typed else "Start without records",
+            icon=":material/edit_note:",
+            help="Start with an empty table on the page."
+            if spec.typed
+            else "For a part whose life you already know, from its maker or an earlier analysis.",
+            on_click=_open,
+            args=(partial(library.start_study, method),),
+        )
+    uploader("Or drop a file to be read as this kind, whatever it looks like", "of_kind", FILE_TYPES, take)
 
 
 def samples() -> None:
-    """Those of the kind just chosen come first."""
+    """Where a kind of records is chosen, those of that kind come first."""
     starts, shown = library.starts(), library.samples()
-    chosen, kinds = st.session_state.get("kind") or starts[0].title, {each: _kind(each, starts) for each in shown}
-    for title, is_chosen in ((f"Samples: {chosen.lower()}", True), ("Samples of other kinds", False)):
+    chosen, kinds = st.session_state.get("kind") or "", {each: _kind(each, starts) for each in shown}
+    others = "Samples of other kinds" if chosen else "Samples"
+    for title, is_chosen in ((f"Samples: {chosen.lower()}", True), (others, False)):
         group = [each for each in shown if (kinds[each] == chosen) == is_chosen]
         if group:
             st.markdown(f"**{title}**")

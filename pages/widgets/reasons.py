@@ -135,6 +135,15 @@ def _cancelling(key: str, table: Table) -> dict[str, tuple[str, ...]]:
     return found
 
 
+def cancelled(spec: TableSpec, table: Table) -> None:
+    """For orders that have no reasons to mark: the statuses of those that were never carried out, to change."""
+    before = reasons.cancelling_words(table)
+    marked = _cancelling(f"statuses_{session.study_id()}_{key_of(table.source)}", table)
+    if (marked := {heading: words for heading, words in marked.items() if words}) != before:
+        change = partial(Study.with_table, name=spec.name, cancelled=marked)
+        st.button("Apply", type="primary", key=f"apply_{spec.name}", on_click=session.edit, args=(change,))
+
+
 def period(study: Study, spec: TableSpec) -> None:
     """What the export covers."""
     source = study.tables[spec.name]

@@ -15,7 +15,7 @@ from engine.workflow.drafting.columns import part_column
 from engine.workflow.drafting.guesses import with_meanings, with_unit
 from engine.workflow.drafting.joins import joined
 from engine.workflow.drafting.kinds import Kinds, kinds_of
-from engine.workflow.drafting.period import ORDER_TABLES, with_period
+from engine.workflow.drafting.period import ORDER_TABLES, looks_back, with_period
 from engine.workflow.drafting.sheets import Place, Sheet, Unused, read_sheet, sheets_in
 from engine.workflow.orders import drafted_plan
 from engine.workflow.preview import preview
@@ -123,6 +123,15 @@ def _with_new_tables(study: Study, before: Study, sheets: Mapping[str, Sheet]) -
             name, as_of=None, added=[Addition(file=each.file) for each in study.tables[name].added]
         )
     return study.with_plan(as_of=before.plan.as_of)
+
+
+def redated(before: Study, after: Study) -> Study:
+    """`after`, dated again if the change between the two reads the dates of its orders otherwise."""
+    for name in after.tables.keys() & before.tables.keys() & set(ORDER_TABLES):
+        old, new = before.tables[name], after.tables[name]
+        if (old.date_order, old.columns.get("time")) != (new.date_order, new.columns.get("time")):
+            return with_period(after) if name == "work_orders" or not old.as_of or looks_back(before) else after
+    return after
 
 
 def _asks_date_order(study: Study, table: str) -> bool:

@@ -36,6 +36,11 @@ def _dated_tables(study: Study) -> dict[str, Table]:
     return found
 
 
+def looks_back(study: Study) -> bool:
+    """Whether a study of orders plans from over a year ago, as one does whose records ended then."""
+    return bool(study.tables.keys() & ORDER_TABLES) and moment(dt.date.today()) - study.plan.now > _RECENT
+
+
 def with_period(study: Study) -> Study:
     """Orders end on their last date. The plan starts today, or where the records end if that is over a year ago."""
     tables, today = _dated_tables(study), dt.date.today()

@@ -47,8 +47,8 @@ def _latest(sheet: Sheet) -> float:
     if heading := event_date(sheet):
         with contextlib.suppress(InputError):
             return float(date_columns(sheet.cells, [heading], None)[heading].dropna().astype("int64").max())
-    elif sheet.has_numbers(heading := sheet.roles(SPECS["readings"]).get("time", "") or None) and heading:
-        return float(np.nanmax(number_columns(sheet.cells, [heading], None)[heading].numbers))
+    elif (age := sheet.roles(SPECS["readings"]).get("time")) and sheet.has_numbers(age):
+        return float(np.nanmax(number_columns(sheet.cells, [age], None)[age].numbers))
     return 0.0
 
 

@@ -1,7 +1,7 @@
 """The tables inside the dropped files: one for a text file, and one for each sheet of a workbook."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path, PurePath
 
 from engine.core.columns import Words
@@ -51,6 +51,7 @@ class Sheet:
 
     place: Place
     cells: Cells
+    _roles: dict[tuple[Role, ...], dict[str, str]] = field(default_factory=dict)
 
     def __getitem__(self, heading: str) -> Words:
         return self.cells.columns[heading]
@@ -62,8 +63,10 @@ class Sheet:
 
     def roles(self, spec: TableSpec) -> dict[str, str]:
         """The likeliest heading for each role, if this is such a table."""
-        found = guess_roles(self.cells, spec, TableSource(file=self.place.file), "")
-        return {role: headings[0] for role, headings in found.items()}
+        if spec.roles not in self._roles:
+            found = guess_roles(self.cells, spec, TableSource(file=self.place.file), "")
+            self._roles[spec.roles] = {role: headings[0] for role, headings in found.items()}
+        return self._roles[spec.roles]
 
     def named(self, role: Role) -> list[str]:
         """The headings that name a role, the best first."""
