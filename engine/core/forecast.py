@@ -108,6 +108,8 @@ class Forecast:
     past: Callable[[int], Past | None] = lambda asset: None
     exhibits: Callable[[Plan], tuple[Exhibit, ...]] = lambda plan: ()
     """The method's own result tables, which may follow the plan's rule."""
+    assumed_only: bool = False
+    """Whether nothing but the default prior says how parts age. It orders no job, so `ages` is then false."""
     on_demand: bool = False
     """Whether use is counted in demands, at each of which a part fails at most once, however old it is."""
 

@@ -11,7 +11,7 @@ from engine.core.assets import ASSET, INSTALLED, METER
 from engine.core.columns import Column
 from engine.core.errors import InputError
 from engine.core.notes import Note
-from engine.core.reasons import cancelled, meanings, signs_of_cancelling, suggestions, unsettled
+from engine.core.reasons import cancelled, cancelling_notes, meanings, suggestions, unsettled
 from engine.core.section import moment
 from engine.core.spells import LIVED, has_spans
 from engine.core.tables import Fault, Role, Table, TableSpec
@@ -130,14 +130,7 @@ def _notes(table: Table) -> Iterator[Note]:
                 f"({wording.lines(table.lines[later])}). Set aside any that are only planned, or correct the end."
             )
             yield Note("records_end", "warning", text)
-    if signs := signs_of_cancelling(table):
-        heading, words = next(iter(signs.items()))
-        text = (
-            f'{table.file}: orders with {wording.quoted(words)} in the column "{heading}" count as done, though they '
-            "look cancelled or open. If so, mark them (in a study file: `cancelled = "
-            f'{{ "{heading}" = ["{words[0]}"] }}`).'
-        )
-        yield Note("cancelled_orders", "warning", text)
+    yield from cancelling_notes(table)
 
 
 def _join(tables: list[Table]) -> Table:

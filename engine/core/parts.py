@@ -1,5 +1,6 @@
 """The rows of a table that belong to each part type or failure mode."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -13,16 +14,15 @@ from engine.core.units import words_of
 
 UNNAMED_MODE = "(no mode given)"
 
-_NO_NAMES = frozenset(
-    "na, n a, nan, null, nil, none, unknown, not applicable, not available, not known, not specified, unspecified, "
-    "undefined, blank, empty, tbd, tba, tbc, k a, keine, keine angabe, unbekannt, entfallt".split(", ")
+_NO_NAME = re.compile(
+    r"|n ?a|nan|null|nil|none|unknown|not (applicable|available|known|specified)|unspecified|undefined|blank|empty"
+    r"|tb[acd]|k a|keine( angabe)?|unbekannt|entfallt"
 )
 
 
 def is_no_name(cell: str) -> bool:
     """Whether a cell is empty, or only says so: "NA", "#N/A", "-", "unknown"."""
-    words = " ".join(words_of(cell))
-    return not words or words in _NO_NAMES
+    return bool(_NO_NAME.fullmatch(" ".join(words_of(cell))))
 
 
 def parts_in(table: Table, by: str) -> Texts | None:

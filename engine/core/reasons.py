@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +12,7 @@ from engine.core import wording
 from engine.core.arrays import Flags
 from engine.core.columns import Words
 from engine.core.errors import InputError, Question
+from engine.core.notes import Note
 from engine.core.study import TableSource
 from engine.core.tables import Table
 from engine.core.units import words_of
@@ -159,7 +160,7 @@ def statuses(table: Table) -> dict[str, dict[str, int]]:
 def signs_of_cancelling(table: Table) -> dict[str, tuple[str, ...]]:
     """By heading, the words that look like those of an order cancelled or not begun, on rows that still count."""
     action = table.texts("action")
-    signs = {_CANCELLED: action != "cancelled", _NOT_BEGUN: np.isin(action, ("failure", "removal", "repair"))}
+    signs = {_CANCELLED: action != "cancelled", _NOT_BEGUN: np.isin(action, ("failure", "removal", "repair", "done"))}
     found = {
         heading: tuple(
             word
@@ -170,6 +171,18 @@ def signs_of_cancelling(table: Table) -> dict[str, tuple[str, ...]]:
         for heading, words in statuses(table).items()
     }
     return {heading: words for heading, words in found.items() if words}
+
+
+def cancelling_notes(table: Table) -> Iterator[Note]:
+    """A warning where orders that look cancelled or open still count."""
+    if signs := signs_of_cancelling(table):
+        heading, words = next(iter(signs.items()))
+        text = (
+            f'{table.file}: orders with {wording.quoted(words)} in the column "{heading}" count as done, though they '
+            "look cancelled or open. If so, mark them (in a study file: `cancelled = "
+            f'{{ "{heading}" = ["{words[0]}"] }}`).'
+        )
+        yield Note("cancelled_orders", "warning", text)
 
 
 def unsettled(table: Table) -> InputError | None:

@@ -24,6 +24,7 @@ _ENDINGS = {"failure": "A failure", "removal": "Removed without this failure", "
 _UNUSED = {
     "ignored": "Its reason is not a renewal",
     "cancelled": "A cancelled order",
+    "unlisted": "The register does not list its asset, so its conditions are not known",
     "undated": "It has no date, so is not yet done",
 }
 

@@ -87,6 +87,8 @@ def schedule_answer(outlook: Outlook) -> str:
         return _programme_answer(outlook)
     if outlook.forecast.on_demand and fleet:
         return _on_demand_answer(outlook)
+    if not len(jobs) and outlook.forecast.assumed_only:
+        return "No job is planned: nothing has failed yet, so the records give no date."
     if not len(jobs) and not outlook.forecast.ages:
         return "Replace nothing early: under this model a new part is no safer than an old one."
     if plan.rule == "run_to_failure":

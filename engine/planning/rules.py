@@ -53,6 +53,12 @@ def policy(work: Groundwork, plan: Plan) -> Policy:
         return Policy(
             programme.first, programme.gap_after(forecast.fleet.age), float(programme.gap_after(np.array(np.inf)))
         )
+    if forecast.assumed_only:
+        text = (
+            "No jobs are planned, since with no failure on record any date would be an assumption. If you know how "
+            "these parts wear, give the shape or your own ranges on the fitting page."
+        )
+        return replace(never, notes=(Note("no_evidence", "warning", text),))
     if not forecast.ages:
         text = (
             "Under this model a new part is no safer than an old one, so replacing early gains nothing. "

@@ -58,8 +58,11 @@ def parts_of(study: Study, progress: Progress = silent) -> dict[str, PartRecords
 
 def drafted_plan(study: Study) -> Study:
     """A new study of raw orders with the end of its records, its start, and the rule that its orders can support."""
-    study = ended(study)
-    return study.with_plan(rule="cost") if order_book(study).shows_a_saving else study
+    found = order_book(study := ended(study))
+    if found.shows_a_saving:
+        return study.with_plan(rule="cost")
+    # Where a planned job costs as much as a failure, only parts past their median life are worth a second look.
+    return study.with_plan(threshold=0.5) if found.has_costs else study
 
 
 def ended(study: Study) -> Study:

@@ -43,6 +43,9 @@ def forecast(fit: Fit, data: Dataset, settings: LifeSettings, plan: Plan) -> For
     def past(asset: int) -> Past | None:
         return service.logged[asset].past(rule, watched) if asset in service.logged else None
 
+    # A stated shape or prior is the user's own evidence, and so is what a part borrows from the rest of a plant.
+    is_stated = settings.priors != "default" or bool(settings.parameters)
+    assumed_only = not is_stated and any(note.code == "no_failures" for note in fit.notes)
     notes = (
         *fleet.notes,
         *service.notes,
@@ -57,7 +60,8 @@ def forecast(fit: Fit, data: Dataset, settings: LifeSettings, plan: Plan) -> For
         current=current,
         replacement=replacement,
         typical=LifeCurves(family, at_use, sigma, np.zeros(1, dtype=int), np.zeros(1)),
-        ages=fitted.wear.wears_out,
+        ages=fitted.wear.wears_out and not assumed_only,
+        assumed_only=assumed_only,
         notes=notes,
         eras=futures.eras,
         levers=tuple(Lever(f.name, f.title, f.levels, service.conditions[f.name], f.tested) for f in design.factors),

@@ -1,6 +1,7 @@
 """Whether the work orders and the asset register speak of the same things."""
 
 from collections import Counter
+from collections.abc import Collection
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -9,6 +10,7 @@ import pandas as pd
 from engine.core import wording
 from engine.core.errors import InputError
 from engine.core.notes import Note
+from engine.core.spells import LIVED
 from engine.core.tables import Dataset, Table
 
 _FEWEST_ASSETS, _FEWEST_FAILURES = 5, 10
@@ -41,6 +43,24 @@ def same_names(data: Dataset) -> Dataset:
             )
             tables[name] = replace(table, frame=frame, notes=(*table.notes, Note("names_matched", "info", text)))
     return replace(data, tables=tables)
+
+
+def without_unlisted(data: Dataset, conditions: Collection[str]) -> Dataset:
+    """Where the model takes a condition from the register, the orders of assets that it lacks are set aside."""
+    history, register = data.tables["history"], data.tables.get("assets")
+    if register is None or not (needed := sorted(name for name in conditions if register.find(name))):
+        return data
+    unlisted = ~np.isin(history.texts("asset"), register.texts("asset")) & history.frame["action"].isin(LIVED)
+    if not unlisted.any() or unlisted.sum() == history.frame["action"].isin(LIVED).sum():
+        return data
+    text = (
+        f"{register.file} does not list {wording.quoted(dict.fromkeys(history.texts('asset')[unlisted]))}, so "
+        f"{wording.quoted(needed)} is not known for them. Their orders ({unlisted.sum():,}) are left out. Add them to "
+        "it, or leave that column out of the model."
+    )
+    frame = history.frame.assign(action=history.frame["action"].mask(unlisted, "unlisted"))
+    history = replace(history, frame=frame, notes=(*history.notes, Note("unlisted_assets", "warning", text)))
+    return replace(data, tables={**data.tables, "history": history})
 
 
 @dataclass(frozen=True)

@@ -27,7 +27,13 @@ from engine.core.tables import Dataset, Fault, Table
 from engine.core.units import around_the_clock
 from engine.methods.life import account
 from engine.methods.life.meters import Clock, clocks_of, logs_of, mean_readings
-from engine.methods.life.register import check_joined, dates_are_the_machines, same_names, without_machine_dates
+from engine.methods.life.register import (
+    check_joined,
+    dates_are_the_machines,
+    same_names,
+    without_machine_dates,
+    without_unlisted,
+)
 
 _STATUSES = {"failure": "failed", "removal": "removed", "running": "running"}
 
@@ -253,7 +259,7 @@ def metered(data: Dataset, plan: Plan) -> WorkedLives | None:
 def _derive(data: Dataset, plan: Plan, models: Sequence[Any]) -> Dataset:
     if "lives" in data.tables or all(model.estimator == "given" for model in models):
         return data
-    data = same_names(data)
+    data = without_unlisted(same_names(data), {name for model in models for name in model.stresses})
     try:
         return replace(data, tables={**data.tables, "lives": lives_of(data, plan)})
     except InputError as error:

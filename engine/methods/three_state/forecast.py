@@ -16,6 +16,7 @@ from engine.core.tables import Dataset
 from engine.methods.three_state.curves import POINTS, GradeCurves, Tables
 from engine.methods.three_state.exhibits import exhibits
 from engine.methods.three_state.fitted import Fitted
+from engine.methods.three_state.inspections import totals
 from engine.methods.three_state.occupancy import Occupancy
 from engine.methods.three_state.service import InService
 from engine.methods.three_state.settings import ThreeStateSettings
@@ -51,7 +52,9 @@ def forecast(fit: Fit, data: Dataset, settings: ThreeStateSettings, plan: Plan) 
     log_lives = np.log([stays.life(share, design.use_terms) for share in _FAILED])
     early, late = np.diff(np.log(-np.log1p(-_FAILED)))[:, None] / np.maximum(np.diff(log_lives, axis=0), 1e-9)
     notes, ages = [*service.notes, *_beyond_the_records(fitted, service)], bool(np.median(early) > 1)
-    if ages and np.quantile(late, 0.05) < 1:
+    is_stated = fitted.settings.priors.sound or fitted.settings.priors.degraded or fitted.settings.parameters
+    assumed_only = bool(fitted.table and not is_stated and not any(totals(fitted.table)[1:]))
+    if (ages := ages and not assumed_only) and np.quantile(late, 0.05) < 1:
         text = (
             "Past their youth, these parts may fail no more often as they age. If so, replacing by age gains little: "
             "go by the grades found."
@@ -64,6 +67,7 @@ def forecast(fit: Fit, data: Dataset, settings: ThreeStateSettings, plan: Plan) 
         replacement=GradeCurves(tables, case[count:-1], np.zeros(count)),
         typical=GradeCurves(tables, case[-1:], np.zeros(1)),
         ages=ages,
+        assumed_only=assumed_only,
         notes=tuple(notes),
         exhibits=lambda plan: tuple(exhibits(fitted, data, occupancy, plan)),
     )

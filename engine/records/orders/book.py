@@ -10,13 +10,14 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
+from engine.core.errors import InputError
 from engine.core.labels import Labels
 from engine.core.notes import Note
 from engine.core.section import moment
 from engine.core.tables import Table
 from engine.records.names import respelt
 from engine.records.orders import review, service, spend
-from engine.records.orders.effects import with_effects, without_follow_ups
+from engine.records.orders.effects import RENEWS, with_effects, without_follow_ups
 from engine.records.orders.labelling import label_orders
 from engine.records.orders.parts import kind_of, parts_found
 from engine.records.orders.positions import Positions, with_places
@@ -24,7 +25,7 @@ from engine.records.orders.positions import Positions, with_places
 _LABEL_COLUMNS = ["line", "asset", "time", "text", "part", "position", "work", "fault", "sure", "source"]
 _CLEAR_SAVING = 1.25
 _NEW_WITHIN = pd.Timedelta(days=90)
-"""A machine installed longer than this before the records begin may have had parts changed unseen."""
+"""A machine installed more than this, and a short life, before the records begin may have had parts changed unseen."""
 
 
 @dataclass(frozen=True)
@@ -117,8 +118,8 @@ class OrderBook:
         planned = parts["part"][parts["planned"]]
         if rest := int((parts["renewals"] > 0).sum()) - len(planned):
             text = (
-                f"The orders replaced {wording.count(rest, 'more part')}, with too little evidence to plan or stock. The "
-                "list of parts found says what each lacks."
+                f"The orders replaced {wording.count(rest, 'more part')}, with too little evidence to plan or stock. "
+                "The list of parts found says what each lacks."
             )
             yield Note("parts_not_planned", "info", text)
         failures = orders[(orders["effect"] == "failure") & orders["part"].isin(planned)]
@@ -158,12 +159,21 @@ def _machines(
     orders: pd.DataFrame, table: Table, register: Table | None, begins: pd.Timestamp, ends: pd.Timestamp
 ) -> pd.DataFrame:
     machines = service.machines_of(orders, register, table.source, begins, ends)
+    if register and machines["status"][machines["first"].notna()].eq(service.UNLISTED).all():
+        raise InputError(
+            f'{table.file} and {register.file} name their assets differently ("{orders["asset"].iloc[0]}" and '
+            f'"{register.texts("asset")[0]}"). In each, choose the column that holds the same names (in a study file: '
+            '`columns = { asset = "..." }`).'
+        )
     installed = pd.Series(pd.NaT, machines.index, dtype=orders["time"].dtype)
     if register and {"asset", "installed"} <= set(register.frame):
         dates = pd.Series(register.frame["installed"].to_numpy(), register.texts("asset"))
         installed = dates[dates.index != ""].reindex(machines.index)
     machines["arrived"] &= installed.isna()
-    installed = installed.where(installed >= begins - _NEW_WITHIN).fillna(machines["first"].where(machines["arrived"]))
+    renewals = orders[orders["effect"].isin(RENEWS)].sort_values("time")
+    short_life = renewals.groupby(["part", "place"])["time"].diff().quantile(0.25)
+    earliest = begins - (short_life if short_life > _NEW_WITHIN else _NEW_WITHIN)
+    installed = installed.where(installed >= earliest).fillna(machines["first"].where(machines["arrived"]))
     if table.source.unknown_start == "new":
         installed = installed.fillna(begins)
     machines = machines.assign(installed=installed, kind=machines.index.map(kind_of))

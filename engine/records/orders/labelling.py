@@ -83,11 +83,16 @@ def _is_understood(label: TextLabel, role: str) -> bool:
     return bool(label.position) if role == "position" else label.known and not label.position
 
 
+def noun_of(part: str) -> str:
+    """The last word of a part's name, which says what kind of thing it is."""
+    return part.rpartition(" ")[2]
+
+
 def _bare_nouns(orders: pd.DataFrame) -> dict[str, str]:
     """Where nearly all "tooth" orders that say which say "bucket tooth", the few that do not mean that one."""
     counts, merged = orders["part"][orders["source"] == "text"].value_counts(), {}
     qualified = counts[counts.index.str.contains(" ")]
-    for noun, kinds in qualified.groupby(qualified.index.str.rpartition(" ").get_level_values(2)):
+    for noun, kinds in qualified.groupby(noun_of):
         if noun in counts and kinds.max() >= _DOMINANT * kinds.sum() and kinds.max() > counts[noun]:
             merged[str(noun)] = str(kinds.idxmax())
     return merged

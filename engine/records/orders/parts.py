@@ -9,6 +9,7 @@ import pandas as pd
 from engine.core import wording
 from engine.core.stresses import level_key
 from engine.records.orders.effects import RENEWS
+from engine.records.orders.labelling import noun_of
 from engine.records.orders.positions import Positions
 from engine.records.orders.service import IN_SERVICE
 from engine.records.orders.spend import totals
@@ -40,8 +41,8 @@ def machines_with(own: pd.DataFrame, machines: pd.DataFrame) -> pd.Index:
 
 
 def kind_of(name: str) -> str:
-    """What machines such as PU-101 and PU-102 have in common."""
-    return re.sub(r"\d+[a-z]?\b|\d+", "#", name.casefold())
+    """What machines such as PU-101 and PU-102 have in common. Those named by a letter alone are of one kind."""
+    return "#" if len(name) == 1 else re.sub(r"\d+[a-z]?\b|\d+", "#", name.casefold())
 
 
 def parts_found(
@@ -79,7 +80,7 @@ def _lacks(table: pd.DataFrame, orders: pd.DataFrame, machines: pd.DataFrame, le
     aged = (renewals.duplicated(["part", "place"]) | new_then) & (renewals["effect"] == "failure")
     failures = aged.groupby(renewals["part"]).sum().reindex(table.index, fill_value=0)
     serving = orders["asset"].isin(machines.index[machines["status"] == IN_SERVICE]).groupby(orders["part"]).any()
-    nouns = table.index.to_series().str.rpartition(" ")[2]
+    nouns = table.index.to_series().map(noun_of)
     qualified = table["renewals"].where(nouns != table.index, 0).groupby(nouns).transform("sum")
     by_user = orders["source"].isin(("rule", "user")).groupby(orders["part"]).any()
     stated = renewals["work"] == "replace"

@@ -8,6 +8,8 @@ import pandas as pd
 from engine.records.orders.effects import RENEWS
 
 _MOSTLY_NAMED, _MOST_IN_OTHER_WORDS = 0.5, 0.3
+_MOST_NUMBERED = 12
+_DIRECTIONS = {"left": "across", "right": "across", "front": "along", "rear": "along", "upper": "up", "lower": "up"}
 _RARE_SHARE = 0.15
 """Beside the commonest position. One that is named less often is taken as a slip, or as another part's position."""
 
@@ -56,10 +58,23 @@ def _positions(said: pd.Series) -> Positions:
         return Positions(mixed_up=len(common) > 1 and bool(common.iloc[1] > 1))
     named = int(sum(len(_fitting(tuple(names), position)) == 1 for position in said))
     in_other_words = counts.drop(names).sum() > _MOST_IN_OTHER_WORDS * counts.sum()
-    by_number_and_side = len({name.isdigit() for name in names}) > 1
-    if named < _MOSTLY_NAMED * len(said) or in_other_words or by_number_and_side:
+    unlike = len(set(filter(None, map(_directions, names)))) > 1
+    if named < _MOSTLY_NAMED * len(said) or in_other_words or unlike:
         return Positions(mixed_up=bool(counts.iloc[1] > 1 or len(counts) > 2))
+    if all(name.isdecimal() for name in names) and (last := max(map(int, names))) <= _MOST_NUMBERED:
+        return Positions(
+            tuple(str(number) for number in range(min(1, *map(int, names)), last + 1)), _unplaced(said, last)
+        )
     return Positions(tuple(sorted(names)), len(said) - named)
+
+
+def _unplaced(said: pd.Series, last: int) -> int:
+    return sum(not any(word.isdecimal() and int(word) <= last for word in each.split()) for each in said)
+
+
+def _directions(position: str) -> frozenset[str]:
+    """In which directions a position tells parts apart. "Upper" and "right" cannot be two of one machine's."""
+    return frozenset("number" if word.isdecimal() else _DIRECTIONS.get(word, "") for word in position.split()) - {""}
 
 
 def _overlap(first: str, second: str) -> bool:

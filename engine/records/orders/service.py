@@ -81,10 +81,11 @@ def notes_on_machines(machines: pd.DataFrame, orders: pd.DataFrame, register: Ta
         yield Note("retired_assets", "warning", text)
     if register and len(unlisted := machines.index[machines["status"] == UNLISTED]):
         counts = orders["asset"][orders["asset"].isin(unlisted)].value_counts()
+        named = wording.listing(f"{name} ({count:,})" for name, count in counts.items())
         text = (
             f"{register.file} does not list {wording.count(len(counts), 'asset')} with "
-            f"{wording.count(counts.sum(), 'order')}: {wording.listing(f'{name} ({n:,})' for name, n in counts.items())}"
-            ". Their orders are learnt from, but they are not planned for. Add any that are in service."
+            f"{wording.count(counts.sum(), 'order')}: {named}. Their orders are learnt from, but they are not planned "
+            "for. Add any that are in service."
         )
         yield Note("unlisted_assets", "warning", text)
     if len(arrived := machines.index[machines["arrived"]]):

@@ -11,7 +11,7 @@ from engine.core.assets import ASSET, METER
 from engine.core.errors import InputError
 from engine.core.history import HISTORY
 from engine.core.notes import Note
-from engine.core.reasons import cancelled, signs_of_cancelling
+from engine.core.reasons import cancelled, cancelling_notes
 from engine.core.tables import Role, Table, TableSpec
 
 BY_PART = "part"
@@ -42,13 +42,7 @@ def _notes(table: Table) -> Iterator[Note]:
             yield Note("rows_set_aside", "warning" if rows.mean() > 0.05 else "info", text)
     if count := int((action == "cancelled").sum()):
         yield Note("rows_set_aside", "info", f"{table.file}: {wording.count(count, 'cancelled order')} left out.")
-    if signs := signs_of_cancelling(table):
-        heading, words = next(iter(signs.items()))
-        text = (
-            f'{table.file}: orders with {wording.quoted(words)} in the column "{heading}" count as done, though they '
-            f'look cancelled or open. If so, mark them (in a study file: `cancelled = {{ "{heading}" = ["{words[0]}"] }}`).'
-        )
-        yield Note("cancelled_orders", "warning", text)
+    yield from cancelling_notes(table)
 
 
 def _join(tables: list[Table]) -> Table:
