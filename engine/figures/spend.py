@@ -96,7 +96,7 @@ def _pareto_caption(ranked: pd.DataFrame, by: str, measure: Measure, total: floa
     first, share = ranked[by].iloc[0], ranked[measure].iloc[0] / total
     sentences = [f"{wording.capital(first)} has {wording.percent(min(share, 1))} of the {measure}."]
     if len(ranked) > _BARS_SHOWN:
-        sentences.append(f"These {_BARS_SHOWN} of {len(ranked):,} {by}s have {wording.percent(min(shown, 1))}.")
+        sentences.append(f"These {_BARS_SHOWN} {by}s have {wording.percent(min(shown, 1))}.")
     if unnamed >= 0.005:
         sentences.append(f"Orders that name no {by} have {wording.percent(unnamed)}.")
     return " ".join(sentences)

@@ -11,24 +11,25 @@ from engine.records.orders.book import OrderBook
 from engine.records.orders.service import RETIRED
 from engine.workflow.labelling import set_in_service
 from pages.orders.columns import totals
+from pages.orders.saving import save_and_tell
 from pages.widgets import session, show
 
-_BUTTONS_SHOWN = 4
+_BUTTONS_SHOWN = 8
 
 
 def retired(book: OrderBook) -> None:
     """The warning about assets that seem to have left service, with a button to put each back."""
     if not (texts := [note.text for note in book.notes if note.code == "retired_assets" and note.level == "warning"]):
         return
-    names = list(book.by_asset["asset"][book.by_asset["status"] == RETIRED])
-    with st.container(horizontal=True, vertical_alignment="center"):
-        st.warning(show.bullets(texts), icon=":material/warning:")
-        with st.container(width="content", gap="xsmall") if len(names) <= 2 else st.popover("Put back"):
-            for name in names[:_BUTTONS_SHOWN]:
-                change = partial(set_in_service, assets=[name], in_service=True)
-                st.button(f"Put {show.plain(name)} back", key=f"back_{name}", on_click=session.edit, args=(change,))
-            if len(names) > _BUTTONS_SHOWN:
-                st.caption(f"The other {len(names) - _BUTTONS_SHOWN:,} are in the *Assets* tab.")
+    names = sorted(book.by_asset["asset"][book.by_asset["status"] == RETIRED])
+    warning, buttons = st.columns([3, 1], vertical_alignment="center")
+    warning.warning(show.bullets(texts), icon=":material/warning:")
+    with buttons.container(horizontal=True) if len(names) <= 2 else buttons.popover("Put one back"):
+        for name in names[:_BUTTONS_SHOWN]:
+            change = partial(set_in_service, assets=[name], in_service=True)
+            st.button(f"Put {show.plain(name)} back", key=f"back_{name}", on_click=save_and_tell, args=(change,))
+        if len(names) > _BUTTONS_SHOWN:
+            st.caption(f"The other {len(names) - _BUTTONS_SHOWN:,} are in the *Assets* tab.")
 
 
 def draw(study: Study, book: OrderBook) -> None:
@@ -51,4 +52,4 @@ def draw(study: Study, book: OrderBook) -> None:
         known = book.by_asset["asset"]
         st.multiselect("Change the status of", sorted(known), key=key, placeholder="Choose assets")
         for label, in_service in (("Still in service", True), ("Retired", False)):
-            st.form_submit_button(label, on_click=session.edit, args=(partial(save, in_service=in_service),))
+            st.form_submit_button(label, on_click=save_and_tell, args=(partial(save, in_service=in_service),))

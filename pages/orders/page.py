@@ -6,6 +6,7 @@ from functools import partial
 import streamlit as st
 
 from engine import jobs
+from engine.core import wording
 from engine.core.errors import InputError
 from engine.core.study import Study
 from engine.figures.spend import summary
@@ -25,13 +26,16 @@ _TABS = {
 
 def draw(study: Study, below_the_answer: Callable[[], None] = lambda: None) -> None:
     """The answer, the way to the plan, the warnings, and the views of the orders."""
+    tabs_key = f"data_{session.study_id()}"
     with st.container():
         if book := _labelled(study):
             _answer(study, book)
     below_the_answer()
     if book:
         views = {title: partial(view, study, book) for title, view in _TABS.items()}
-        show.tabs(views, f"data_{session.study_id()}")
+        show.tabs(views, tabs_key)
+    else:
+        _keep(tabs_key, review.search_key())
     statements.draw(study)
     if book:
         show.assumptions(book.notes)
@@ -48,11 +52,21 @@ def _labelled(study: Study) -> OrderBook | None:
         return None
 
 
+def _keep(*keys: str) -> None:
+    """A widget that is not drawn forgets its value, so a long wait after a correction would lose the user's place."""
+    for key in keys:
+        if key in st.session_state:
+            st.session_state[key] = st.session_state[key]
+
+
 def _answer(study: Study, book: OrderBook) -> None:
     show.answer(summary(book.by_asset, book.parts_found, study.plan.currency))
-    if book.parts_found["planned"].any():
-        routes.button("timeline", "Next: see the plan")
-    else:
-        st.caption("*Parts* says what each one lacks. Merging the names of one part may give it enough.")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if book.parts_found["planned"].any():
+            routes.button("timeline", "Next: see the plan")
+        else:
+            st.caption("*Parts* says what each one lacks. Merging the names of one part may give it enough.")
+        if uncounted := int((~book.orders["counts"]).sum()):
+            st.caption(f"Not counted: {wording.count(uncounted, 'row')} repeated, cancelled or incomplete.")
     assets.retired(book)
     show.warnings(note for note in book.notes if note.code != "retired_assets")

@@ -9,8 +9,13 @@ from engine.core.errors import InputError
 from engine.core.study import Study
 from engine.records.orders.book import OrderBook
 from engine.workflow.labelling import rename, set_left_out
+from engine.workflow.memory import key_of
 from pages.orders.columns import money_title, totals
+from pages.orders.saving import save_and_tell
 from pages.widgets import session, show
+
+_MEANINGS = "Renewals put in a new part. Failures include the faults that were repaired. MTBF is per asset."
+_SUGGESTED = "\\*Suggested from the part's own orders: set your own costs on the timeline page."
 
 
 def draw(study: Study, book: OrderBook) -> None:
@@ -28,8 +33,7 @@ def draw(study: Study, book: OrderBook) -> None:
             "failure_cost": (money_title("Failure*", study), "money"),
         }
         show.table(planned, {**columns, **suggested, "positions": ("Positions", "text")}, rows=8)
-        if book.has_costs:
-            st.caption("\\* Suggested costs, from the part's own orders. Set your own on the timeline page.")
+        st.caption(f"{_MEANINGS} {_SUGGESTED}" if book.has_costs else _MEANINGS)
     _editor(study, list(found["part"]))
     if len(rest):
         st.markdown(f"**{wording.count(len(rest), 'part')} not planned**")
@@ -38,7 +42,8 @@ def draw(study: Study, book: OrderBook) -> None:
 
 
 def _editor(study: Study, names: list[str]) -> None:
-    key = f"parts_{session.study_id()}"
+    # The form starts empty after each change, or a part left in it would join the next merge.
+    key = f"parts_{key_of(session.study_id(), study.labels.names, study.labels.left_out)}"
 
     def merge(now: Study, parts: list[str]) -> Study:
         name = st.session_state[f"{key}_name"].strip()
@@ -52,7 +57,7 @@ def _editor(study: Study, names: list[str]) -> None:
                 raise InputError("Choose the parts first.")
             return change(now, st.session_state[key])
 
-        session.edit(on_chosen)
+        save_and_tell(on_chosen)
 
     actions: dict[str, Callable[[Study, list[str]], Study]] = {
         "Merge or rename": merge,
@@ -61,7 +66,7 @@ def _editor(study: Study, names: list[str]) -> None:
     }
     if study.labels.left_out:
         actions["Let back in"] = lambda now, parts: set_left_out(now, parts, False)
-    with st.form(f"{key}_form", clear_on_submit=True):
+    with st.form(f"{key}_form"):
         chosen, named = st.columns([2, 1])
         chosen.multiselect("Parts to change", names, key=key, placeholder="One part, or several names for the same")
         named.text_input("New name", key=f"{key}_name", placeholder="That of the first one chosen", max_chars=200)

@@ -13,9 +13,10 @@ from engine.workflow.labelling import correct
 from engine.workflow.memory import key_of
 from engine.workflow.order_search import find_orders, wordings_of
 from pages.orders.columns import WORK_TITLES, money_title, part_options
+from pages.orders.saving import save_and_tell
 from pages.widgets import session, show
 
-_WORDINGS_SHOWN, _ORDERS_SHOWN = 5, 1000
+_WORDINGS_SHOWN, _DOUBTS_QUEUED, _ORDERS_SHOWN = 5, 25, 1000
 _EFFECTS = {"failure": "ends the part's life as a failure", "removal": "ends the part's life, with no failure"}
 
 
@@ -25,7 +26,7 @@ def draw(study: Study, book: OrderBook) -> None:
         heading = st.container()
         wanted = st.text_input(
             "Find orders",
-            key=f"find_orders_{session.study_id()}",
+            key=search_key(),
             placeholder="Find a text, part, asset or line",
             icon=":material/search:",
             label_visibility="collapsed",
@@ -38,10 +39,13 @@ def draw(study: Study, book: OrderBook) -> None:
             f"**{wording.count(len(found), 'order')} found, in {wording.count(len(wordings), 'wording')}.**"
         )
     else:
-        wordings = book.doubtful
-        heading.markdown(f"**{_doubts(len(wordings))}**")
+        wordings = book.doubtful.head(_DOUBTS_QUEUED)
+        heading.markdown(f"**{_doubts(len(book.doubtful))}**")
     if len(wordings):
-        st.caption("Change what is wrong, then confirm. That holds for all orders worded alike, in later exports too.")
+        st.caption(
+            "Change what is wrong, then confirm. That holds for all orders worded alike, in later exports too. Choose "
+            "*Replace* if a new part went in, and *Repair* if the old one stayed."
+        )
     for row in _page_of(wordings, wanted).itertuples():
         _wording(study, book, row)
     if wanted and len(found):
@@ -49,12 +53,17 @@ def draw(study: Study, book: OrderBook) -> None:
     show.download("Download every order's labels (CSV)", book.tables["order_labels"], study.name, "order_labels")
 
 
+def search_key() -> str:
+    """Where the session keeps the words searched for."""
+    return f"find_orders_{session.study_id()}"
+
+
 def _doubts(count: int) -> str:
     if not count:
         return "No label is in doubt."
-    return (
-        f"{wording.count(count, 'wording')} in doubt. Those that most change the plan come first; stop when you like."
-    )
+    if count > _DOUBTS_QUEUED:
+        return f"The {_DOUBTS_QUEUED} doubtful wordings that most change the plan, of {count:,}. Stop when you like."
+    return f"{wording.count(count, 'wording')} in doubt. Those that most change the plan come first."
 
 
 def _page_of(wordings: pd.DataFrame, wanted: str) -> pd.DataFrame:
@@ -96,7 +105,7 @@ def _wording(study: Study, book: OrderBook, row: Any) -> None:
         kinds = list(WORK_TITLES)
         st.selectbox("Work", kinds, kinds.index(row.work), WORK_TITLES.__getitem__, key=f"{key}_work", width=130)
         st.checkbox("Fault", bool(row.fault), key=f"{key}_fault")
-        st.form_submit_button("Confirm", on_click=session.edit, args=(save,))
+        st.form_submit_button("Confirm", on_click=save_and_tell, args=(save,))
 
 
 def _orders(study: Study, found: pd.DataFrame) -> None:

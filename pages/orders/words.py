@@ -10,6 +10,7 @@ from engine.core.study import Study
 from engine.records.orders.book import OrderBook
 from engine.workflow.labelling import add_rule, define, set_order_type
 from pages.orders.columns import WORK_TITLES, part_options
+from pages.orders.saving import save_and_tell
 from pages.widgets import session, show
 
 _TYPES_SHOWN = 24
@@ -35,7 +36,7 @@ def _glossary(study: Study) -> None:
         with st.container(horizontal=True, vertical_alignment="bottom"):
             st.text_input("Shorthand", key=f"{key}_short", placeholder="fd", max_chars=100, width=200)
             st.text_input("Stands for", key=f"{key}_plain", placeholder="final drive", max_chars=200, width=300)
-            st.form_submit_button("Add to the glossary", on_click=session.edit, args=(save,))
+            st.form_submit_button("Add to the glossary", on_click=save_and_tell, args=(save,))
         if entries := [f"{short} = {plain}" for short, plain in study.labels.glossary.items()]:
             st.caption(show.plain(" · ".join(entries)))
 
@@ -68,7 +69,7 @@ def _rule(book: OrderBook) -> None:
             st.selectbox(
                 "A fault", list(faults), None, faults.__getitem__, f"{key}_fault", placeholder=_AS_READ, width=140
             )
-            st.form_submit_button("Add the rule", on_click=session.edit, args=(save,))
+            st.form_submit_button("Add the rule", on_click=save_and_tell, args=(save,))
 
 
 def _order_types(book: OrderBook) -> None:
