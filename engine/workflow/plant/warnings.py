@@ -1,5 +1,6 @@
 """A plant's many notes as a few: one for each kind, with the warnings that most change the plan first."""
 
+import numpy as np
 import pandas as pd
 
 from engine.core import wording
@@ -19,7 +20,7 @@ def digest(notes: pd.DataFrame, parts: pd.DataFrame | None = None) -> list[Note]
     shares, weighed = _shares(notes, parts), []
     for (code, level), rows in notes.groupby(["code", "level"], sort=False):
         whole, own = rows["text"][rows["part"] == WHOLE], rows[rows["part"] != WHOLE]
-        own = own.iloc[(-own["part"].map(shares).fillna(0)).argsort(kind="stable")]
+        own = own.iloc[np.argsort(-shares.reindex(own["part"]).fillna(0).to_numpy(), kind="stable")]
         names = list(own["part"].unique())
         weighed += [(gravity(code), Note(code, level, text)) for text in _of_the_whole(list(whole))]
         weight = gravity(code) * float(shares.reindex(names).sum())
