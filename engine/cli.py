@@ -80,7 +80,7 @@ def run(files: tuple[Path, ...], out: Path, no_fit: bool, workbook: bool, report
         raise _Unusable("The report is of a plan, and --no-fit makes none. Leave out one of the two.")
     progress = _progress_lines()
     try:
-        study = _study_of(files, out)
+        study = _study_of(files, out, progress)
         outputs = None if no_fit else outputs_of(study, progress)
         tables = outputs.tables if outputs else record_tables(study, progress)
         inputs = [*files, *(study.folder / file for source in study.tables.values() for file in source.files)]
@@ -95,7 +95,7 @@ def run(files: tuple[Path, ...], out: Path, no_fit: bool, workbook: bool, report
         raise _Unusable(str(error)) from None
     finally:
         progress(1.0, "")
-    _warn(tables["notes"])
+    _warn(tables["notes"], tables.get("parts"))
     _say(f"Wrote {', '.join(tables)} to {out}")
 
 
@@ -118,7 +118,7 @@ def _progress_lines() -> Progress:
     return progress
 
 
-def _study_of(files: Sequence[Path], out: Path) -> "Study":
+def _study_of(files: Sequence[Path], out: Path, progress: Progress) -> "Study":
     """The study that is named, or else a draft from the files, once it is saved and raises no question."""
     from engine.storage.study_file import STUDY_FILE
     from engine.workflow.drafting import saving, summary
@@ -128,7 +128,8 @@ def _study_of(files: Sequence[Path], out: Path) -> "Study":
         if len(files) > 1:
             raise InputError(f"{studies[0]} is a study or a folder. Give one study alone, or only files of records.")
         return load(studies[0])
-    found = saving.draft_for(files, out)
+    found = saving.draft_for(files, out, progress)
+    progress(1.0, "")
     for table in summary.understood(found.study):
         _say("\n".join(table.lines))
     for each in found.unused:
@@ -144,19 +145,18 @@ def _study_of(files: Sequence[Path], out: Path) -> "Study":
     return load(path)
 
 
-def _warn(notes: "pd.DataFrame") -> None:
+def _warn(notes: "pd.DataFrame", parts: "pd.DataFrame | None") -> None:
     """A plant's weightiest warnings, or a single part's first ones."""
-    warnings = notes.query("level == 'warning'")
     if "part" in notes:
-        from engine.workflow.plant.report import digest
+        from engine.workflow.plant.warnings import digest
 
-        lines = [note.text for note in digest(notes) if note.level == "warning"][:_MOST_OF_A_PLANT]
+        lines = [note.text for note in digest(notes, parts) if note.level == "warning"][:_MOST_OF_A_PLANT]
     else:
-        lines = warnings["text"].head(_MOST_WARNINGS).tolist()
+        lines = notes.query("level == 'warning'")["text"].head(_MOST_WARNINGS).tolist()
     for line in lines:
         click.echo(f"Warning: {line}", err=True)
-    if len(warnings) > len(lines):
-        click.echo(f"notes.csv has {wording.count(len(warnings) - len(lines), 'more warning')}.", err=True)
+    if len(notes) > len(lines) > 0:
+        click.echo(f"notes.csv has {wording.count(len(notes) - len(lines), 'more note')}.", err=True)
 
 
 @main.command("hand-over")

@@ -9,7 +9,7 @@ import streamlit as st
 from engine.core.section import moment
 from engine.core.study import Study
 from engine.core.tables import Role, TableSpec
-from engine.workflow.drafting.draft import redated
+from engine.workflow.drafting.period import redated
 from engine.workflow.preview import Preview
 from pages.widgets import plan, session
 

@@ -1,43 +1,22 @@
-"""Dropped files: the drop zone, what was understood of each file, and the files that were not used."""
+"""Dropped files: what was understood of each file, and the files that were not used."""
 
 from collections.abc import Callable, Sequence
 
 import streamlit as st
 
 from engine.core import wording
+from engine.core.progress import Progress
 from engine.core.study import Study
 from engine.core.tables import TableSpec
 from engine.reading.formats import FILE_TYPES
 from engine.workflow.drafting import summary, uploads
 from engine.workflow.drafting.sheets import SPECS, Place, Unused
 from engine.workflow.drafting.uploads import Upload
-from pages.widgets import session, show
+from pages.widgets import drops, session, show
 
 ANCHOR = "your-files"
 """Of the heading above the tables' cards."""
 _KINDS = {name: SPECS[name].label for name in sorted(SPECS, key=lambda name: SPECS[name].label)}
-
-
-def drop_zone(label: str, key: str, types: Sequence[str], take: Callable[[list[Upload]], None], many: bool) -> None:
-    """Hands over what is dropped once, and is then empty again. Below it is a place to paste a table."""
-    key = f"upload_{key}_{st.session_state.get('uploads', 0)}"
-
-    def hand_over(files: list[Upload]) -> None:
-        st.session_state["uploads"] = st.session_state.get("uploads", 0) + 1
-        session.attempt(lambda: take(files))
-
-    def dropped() -> None:
-        if held := st.session_state[key]:
-            hand_over([Upload(file.name, file.getvalue()) for file in (held if many else [held])])
-
-    def pasted() -> None:
-        if (text := st.session_state[f"{key}_text"]).strip():
-            hand_over([Upload("Pasted table.tsv", text.encode(errors="replace"))])
-
-    st.file_uploader(label, list(types), accept_multiple_files=many, key=key, on_change=dropped)
-    with st.expander("Or paste a table", type="compact"), st.form(f"{key}_form", border=False):
-        st.text_area("Copy the cells in your spreadsheet, headings included, and paste them here", key=f"{key}_text")
-        st.form_submit_button("Use the pasted table", on_click=pasted, key=f"{key}_paste")
 
 
 def _unused() -> dict[Place, Unused]:
@@ -52,21 +31,29 @@ def _forget(place: Place) -> None:
     _unused().pop(place, None)
 
 
-def start(files: list[Upload]) -> None:
-    """Draft a study from files, and open it."""
-    study_id, unused = uploads.start_from(files)
-    session.select(study_id)
-    _remember(unused)
+def read_new(files: list[Upload], progress: Progress) -> Callable[[], None]:
+    """Draft a study from files. The step that is returned saves and opens it."""
+    found = uploads.draft_of(files, progress)
+
+    def start() -> None:
+        study_id, unused = uploads.start_from(found)
+        session.select(study_id)
+        _remember(unused)
+
+    return start
 
 
 def more_files() -> None:
-    """For the open study."""
+    """A drop zone for the open study."""
 
-    def take(files: list[Upload]) -> None:
-        _remember(uploads.add_files(session.study_id(), files))
+    def read(files: list[Upload], progress: Progress) -> Callable[[], None]:
+        progress(0.0, "Working out what each file holds")
+        places = uploads.kept_for(session.study_id(), files, progress)
+        return lambda: _remember(uploads.add_files(session.study_id(), places))
 
-    label = "Drop more files: an asset register, meter readings, or a later export"
-    drop_zone(label, "more", FILE_TYPES, take, many=True)
+    drops.several_files(
+        "Drop more files: an asset register, meter readings, or a later export", "more", FILE_TYPES, read
+    )
 
 
 def _kind_box(label: str, places: Sequence[Place], kind: str | None, key: str) -> None:
@@ -86,7 +73,7 @@ def _kind_box(label: str, places: Sequence[Place], kind: str | None, key: str) -
         args=(change,),
         placeholder="Choose a kind",
         help="Another kind for the main file drafts the study again, with a new model and plan.",
-        width=240,
+        width=200,
     )
 
 
@@ -101,8 +88,9 @@ def unused_files() -> None:
     """Each with why, and a way to say what it is."""
     for place, each in list(_unused().items()):
         key = f"{session.study_id()}:unused_{place.file}_{place.sheet}"
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.warning(f"Not used: {show.plain(each.why)}", icon=":material/draft:")
+        cause, remedy = st.columns([2, 1], vertical_alignment="center")
+        cause.warning(f"Not used: {show.plain(each.why)}", icon=":material/draft:")
+        with remedy.container(horizontal=True, vertical_alignment="bottom"):
             _kind_box("Use it as", [place], None, key)
             st.button("Leave it out", key=f"{key}_leave", on_click=_forget, args=(place,))
 

@@ -8,6 +8,7 @@ import streamlit as st
 
 from engine.core import wording
 from engine.core.errors import InputError
+from engine.core.progress import Progress
 from engine.reading.formats import FILE_TYPES
 from engine.storage.files import safe_name
 from engine.storage.guarded import GuardedWorkspace as Studies
@@ -16,8 +17,8 @@ from engine.workflow import library
 from engine.workflow.drafting.uploads import Upload
 from engine.workflow.requests import is_requested, load_zip, request_fit
 from engine.workflow.studies import load, read
-from pages.widgets import drafts, session, sharing, show
-from pages.widgets.tables import template_button, uploader
+from pages.widgets import drafts, drops, session, sharing, show
+from pages.widgets.tables import template_button
 
 
 def _open(make: Callable[[], str]) -> None:
@@ -37,13 +38,12 @@ def _copy(study_id: str) -> None:
             request_fit(new_id, lambda same: same)
 
 
-def _take(files: list[Upload]) -> None:
+def _read(files: list[Upload], progress: Progress) -> Callable[[], None]:
     if not (saved := [each for each in files if each.name.lower().endswith(".zip")]):
-        drafts.start(files)
-    elif len(files) > 1:
+        return drafts.read_new(files, progress)
+    if len(files) > 1:
         raise InputError(f"{saved[0].name} is a saved study. Drop it alone, and add the other files once it is open.")
-    else:
-        session.select(load_zip(saved[0].content, saved[0].name))
+    return lambda: session.select(load_zip(saved[0].content, saved[0].name))
 
 
 def start() -> None:
@@ -54,7 +54,7 @@ def start() -> None:
             "**Drop your files here, as they were exported.** Work orders, an asset register, meters, readings or "
             "grades: Wearcast works out what each one is. A study saved as a zip opens here too."
         )
-        drafts.drop_zone(label, "new", (*FILE_TYPES, "zip"), _take, many=True)
+        drops.several_files(label, "new", (*FILE_TYPES, "zip"), _read)
         with st.expander("No file yet? Get a template, type records in, or start without any", type="compact"):
             _by_kind()
 
@@ -88,7 +88,7 @@ def _by_kind() -> None:
             on_click=_open,
             args=(partial(library.start_study, method),),
         )
-    uploader("Or drop a file to be read as this kind, whatever it looks like", "of_kind", FILE_TYPES, take)
+    drops.one_file("Or drop a file to be read as this kind, whatever it looks like", "of_kind", FILE_TYPES, take)
 
 
 def samples() -> None:

@@ -1,6 +1,5 @@
 """One table of a study: its file, what each column means, and any question about it."""
 
-from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -11,17 +10,12 @@ from engine.core.errors import Question
 from engine.core.study import Study
 from engine.core.tables import TableSpec
 from engine.reading.formats import FILE_TYPES
-from engine.workflow.drafting.draft import redated
+from engine.workflow.drafting.period import redated
 from engine.workflow.library import add_to_table, upload_table
 from engine.workflow.preview import Preview
 from engine.workflow.studies import table_of
-from pages.widgets import columns, drafts, reasons, rows, session, show, typed
+from pages.widgets import columns, drafts, drops, reasons, rows, session, show, typed
 from pages.widgets.form import fresh_form
-
-
-def uploader(label: str, key: str, types: Sequence[str], take: Callable[[str, bytes], None]) -> None:
-    """A drop zone for one file, and a place to paste a table."""
-    drafts.drop_zone(label, key, types, lambda files: take(files[0].name, files[0].content), many=False)
 
 
 def template_button(spec: TableSpec, key: str) -> None:
@@ -44,7 +38,7 @@ def card(study: Study, spec: TableSpec, seen: Preview | None, wanted: bool = Fal
         with st.expander(f"Add {spec.label.lower()}", expanded=wanted, icon=":material/add:"):
             if spec.typed:
                 typed.editor(spec, None)
-            uploader(spec.help, spec.name, FILE_TYPES, take)
+            drops.one_file(spec.help, spec.name, FILE_TYPES, take)
             template_button(spec, spec.name)
         return
     with st.container(border=True):
@@ -94,11 +88,11 @@ def card(study: Study, spec: TableSpec, seen: Preview | None, wanted: bool = Fal
             with st.popover("Replace the file", icon=":material/upload_file:", key=f"replace_{spec.name}"):
                 if spec.join:
                     st.caption(f'To keep these records and see what changes in the plan, use "Add {spec.adding}".')
-                uploader("Drop a CSV file or a workbook", spec.name, FILE_TYPES, take)
+                drops.one_file("Drop a CSV file or a workbook", spec.name, FILE_TYPES, take)
             if spec.join and not seen.error:
                 with st.popover(f"Add {spec.adding}", icon=":material/add:", key=f"add_{spec.name}"):
                     more = partial(add_to_table, session.study_id(), spec)
-                    uploader(
+                    drops.one_file(
                         "A file with the same headings. It may overlap the earlier ones, and your choices carry over.",
                         f"{spec.name}_more",
                         FILE_TYPES,

@@ -18,6 +18,10 @@ def press(page, label):
     page.get_by_role("button", name=label).first.click()
 
 
+def open_sample(page, folder):
+    page.locator(f".st-key-sample_{folder} button").click()
+
+
 def visit(page, title):
     page.get_by_role("link", name=title).click()
     expect(page.get_by_role("heading", name=title)).to_be_visible()
@@ -93,7 +97,7 @@ def test_from_an_upload_to_the_schedule_that_the_command_gives_and_back_after_a_
 def test_a_long_fit_goes_on_across_pages_and_can_be_cancelled(page, home):
     with Server(home) as server:
         page.goto(server.url)
-        press(page, "Open this sample")
+        open_sample(page, "feed_pumps")
         press(page, "Next: fit a model")
         page.get_by_role("combobox", name="How to estimate").click()
         page.get_by_role("option", name="NUTS").click()
@@ -109,7 +113,8 @@ def test_a_long_fit_goes_on_across_pages_and_can_be_cancelled(page, home):
 def test_a_threshold_and_a_shutdown_cap_reach_the_download_and_the_report_opens_offline(page, home, tmp_path):
     with Server(home) as server:
         page.goto(server.url)
-        for label in ("Open this sample", "Next: fit a model", "Fit the model", "See what falls due"):
+        open_sample(page, "feed_pumps")
+        for label in ("Next: fit a model", "Fit the model", "See what falls due"):
             press(page, label)
         expect(page.get_by_text("Threshold 80%").first).to_be_visible()
         raise_threshold(page, "81%")
@@ -144,13 +149,8 @@ def test_from_work_orders_and_a_register_to_a_schedule_and_on_to_next_months_exp
         page.goto(server.url)
         expect(page.get_by_role("button", name="Open this sample").last).to_be_attached()
         settle(page)
-        page.get_by_role("radio", name="Work orders").click()
-        expect(page.get_by_text("An export from SAP PM")).to_be_visible()
-        settle(page)
         page.locator("input[type=file]").set_input_files(orders)
-        expect(page.get_by_text("the failure of another part")).to_be_visible()
-        press(page, "Confirm")
-        expect(page.get_by_text("Next, add the assets in service")).to_be_visible()
+        expect(page.get_by_text('Taken as other removals: "vorbeugend" and "Lagerschaden"')).to_be_visible()
         settle(page)
         page.locator("input[type=file]").first.set_input_files(orders.with_name("pump_register_de.csv"))
         press(page, re.compile(r"^The records begin on \d"))

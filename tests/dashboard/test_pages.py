@@ -231,8 +231,8 @@ def test_the_samples_of_the_chosen_kind_come_first():
         return [each.key.removeprefix("sample_") for each in tab.app.button if each.label == "Open this sample"]
 
     tab = Tab()
-    assert (offered(tab)[0], len(offered(tab))) == ("feed_pumps", len(library.samples()))
-    for kind, first in (("Work orders", ["pump_orders"]), ("Wear readings", ["limon_leds", "wall_thickness"])):
+    assert (offered(tab)[0], len(offered(tab))) == ("raw_export", len(library.samples()))
+    for kind, first in (("Coded replacements", ["pump_orders"]), ("Wear readings", ["limon_leds", "wall_thickness"])):
         tab.app.session_state["kind"] = kind
         assert offered(tab.settle())[: len(first)] == first
 

@@ -41,6 +41,16 @@ def looks_back(study: Study) -> bool:
     return bool(study.tables.keys() & ORDER_TABLES) and moment(dt.date.today()) - study.plan.now > _RECENT
 
 
+def redated(before: Study, after: Study) -> Study:
+    """`after`, dated again if its orders had no end yet, or their dates are now read otherwise."""
+    for name in after.tables.keys() & before.tables.keys() & set(ORDER_TABLES):
+        old, new = before.tables[name], after.tables[name]
+        has_moved = (old.date_order, old.columns.get("time")) != (new.date_order, new.columns.get("time"))
+        if not (new.as_of or before.plan.as_of) or (has_moved and (name == "work_orders" or looks_back(before))):
+            return with_period(after) if name in _dated_tables(after) else after
+    return after
+
+
 def with_period(study: Study) -> Study:
     """Orders end on their last date. The plan starts today, or where the records end if that is over a year ago."""
     tables, today = _dated_tables(study), dt.date.today()

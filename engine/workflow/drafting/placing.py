@@ -29,15 +29,15 @@ def tables_beside(method: str, present: Kinds) -> Kinds:
     return tuple(name for name in names if name != "work_orders" or not {"lives", "history"} & set(present))
 
 
-def method_for(kinds: Mapping[Sheet, Kinds]) -> str:
-    """The method that takes the sheets as their likeliest kinds. Raw orders lead whatever comes with them."""
+def method_for(kinds: Mapping[Sheet, Kinds], stated: Kinds) -> str:
+    """The method that takes most sheets. The kinds that the user stated come before that, and then raw orders."""
     firsts = tuple(each[0] for each in kinds.values() if each)
 
-    def merit(method: str) -> tuple[bool, int, int, int]:
+    def merit(method: str) -> tuple[bool, bool, int, int, int]:
         taken = [name for name in tables_beside(method, ()) if name in firsts]
         usable = sum(bool(set(each) & set(tables_beside(method, firsts))) for each in kinds.values())
         rank = min((LEADING.index(name) for name in taken if name in LEADING), default=len(LEADING))
-        return "work_orders" in taken, usable, -rank, len(taken)
+        return set(stated) <= set(taken), "work_orders" in taken, usable, -rank, len(taken)
 
     return max(METHODS, key=merit)
 
@@ -79,6 +79,8 @@ def _as_later_export(study: Study, table: str, place: Place) -> Study | Unused:
 def placed(study: Study, sheets: dict[str, Sheet], sheet: Sheet, kinds: Kinds) -> Study | Unused:
     """The study with one more sheet, or why it has no place. A new table's sheet is entered in `sheets`."""
     place, specs = sheet.place, {spec.name: spec for spec in method_of(study).tables}
+    if same := next((each for each in sheets.values() if each.place == place), None):
+        return Unused(place, f"{same.place.title} is in the study already.")
     for name, first in sheets.items():
         if specs[name].join and set(first.headings) == set(sheet.headings):
             return _as_later_export(study, name, place)

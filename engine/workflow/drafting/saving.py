@@ -7,6 +7,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from engine.core.errors import InputError
+from engine.core.progress import Progress
 from engine.core.study import Study
 from engine.reading.tables import read_file
 from engine.storage.files import move, write_whole
@@ -23,15 +24,14 @@ def is_study(path: Path) -> bool:
     return False
 
 
-def draft_for(files: Sequence[Path], out: Path) -> Draft:
+def draft_for(files: Sequence[Path], out: Path, progress: Progress) -> Draft:
     """A draft to be saved in `out`. Files in that folder are named relative to it, and others by their whole path."""
     folder, paths = out.resolve(), [file.parent.resolve() / file.name for file in files]
     for path in paths:
         if not path.is_file():
             read_file(path)
-    return draft(
-        [(path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix() for path in paths], folder
-    )
+    names = [(path.relative_to(folder) if path.is_relative_to(folder) else path).as_posix() for path in paths]
+    return draft(names, folder, progress)
 
 
 def save(study: Study) -> Path | None:

@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
+from engine.core.progress import Progress, silent
 from engine.core.study import Study
 from engine.storage.files import safe_name, write_whole
-from engine.storage.workspace import contents_of
 from engine.workflow.drafting.draft import Draft, draft, extended, reread_as
 from engine.workflow.drafting.sheets import Place, Unused
 from engine.workflow.library import workspace
@@ -21,8 +21,16 @@ class Upload:
     content: bytes
 
 
-def start_from(uploads: Sequence[Upload]) -> tuple[str, list[Unused]]:
-    """The id of a new study drafted from files, and those it does not use. They are kept, to be given a kind."""
+@dataclass(frozen=True)
+class Unsaved:
+    """A draft that is not in the workspace yet, and the bytes of each file that it names."""
+
+    draft: Draft
+    contents: dict[str, bytes]
+
+
+def draft_of(uploads: Sequence[Upload], progress: Progress = silent) -> Unsaved:
+    """The slow half of starting a study from files. It leaves nothing behind, so it may be broken off."""
     contents = {
         f"{index}/" + safe_name(PurePosixPath(each.name.replace("\\", "/")).name, "table.csv"): each.content
         for index, each in enumerate(uploads)
@@ -30,18 +38,27 @@ def start_from(uploads: Sequence[Upload]) -> tuple[str, list[Unused]]:
     with tempfile.TemporaryDirectory() as folder:
         for file, content in contents.items():
             write_whole(Path(folder) / file, content)
-        found = draft(list(contents), Path(folder))
-        study_id = workspace().add(found.study, contents_of(found.study))
-    unused = []
-    for each in found.unused:
-        file = workspace().keep_file(study_id, each.place.file, contents[each.place.file])
+        return Unsaved(draft(list(contents), Path(folder), progress), contents)
+
+
+def start_from(found: Unsaved) -> tuple[str, list[Unused]]:
+    """The id of the new study, and the files that it does not use. Those are kept too, to be given a kind."""
+    study_id, unused = workspace().add(found.draft.study, found.contents), []
+    for each in found.draft.unused:
+        file = workspace().keep_file(study_id, each.place.file, found.contents[each.place.file])
         unused.append(Unused(Place(file, each.place.sheet), each.why))
     return study_id, unused
 
 
-def add_files(study_id: str, uploads: Sequence[Upload]) -> list[Unused]:
-    """Give a study a register, meters or a later export. Returns the files that it cannot use."""
+def kept_for(study_id: str, uploads: Sequence[Upload], progress: Progress = silent) -> list[Place]:
+    """The slow half of adding files: they are stored and read, and the study stays as it is."""
     places = [Place(workspace().keep_file(study_id, each.name, each.content)) for each in uploads]
+    extended(workspace().open(study_id), places, progress=progress)
+    return places
+
+
+def add_files(study_id: str, places: Sequence[Place]) -> list[Unused]:
+    """Give a study a register, meters or a later export. Returns the files that it cannot use."""
     return _redraft(study_id, lambda study: extended(study, places))
 
 
