@@ -22,6 +22,8 @@ _EFFECTS = {"failure": "ends the part's life as a failure", "removal": "ends the
 
 def draw(study: Study, book: OrderBook) -> None:
     """A few wordings to confirm or correct. Each is saved by its own button, so a search loses none."""
+    # Always: after a long wait the box is drawn afresh, and would look empty though it still filters.
+    st.session_state[search_key()] = st.session_state.get(search_key(), "")
     with st.container(horizontal=True, vertical_alignment="center"):
         heading = st.container()
         wanted = st.text_input(
@@ -43,8 +45,8 @@ def draw(study: Study, book: OrderBook) -> None:
         heading.markdown(f"**{_doubts(len(book.doubtful))}**")
     if len(wordings):
         st.caption(
-            "Change what is wrong, then confirm. That holds for all orders worded alike, in later exports too. Choose "
-            "*Replace* if a new part went in, and *Repair* if the old one stayed."
+            "Change what is wrong, then confirm. That holds for all orders worded alike, in later exports too. Once "
+            "confirmed, *Replace* ends the part's life, as does a fault with no work stated. *Repair* does not."
         )
     for row in _page_of(wordings, wanted).itertuples():
         _wording(study, book, row)
