@@ -15,8 +15,8 @@ from engine.reading.layout import Cells
 _SAMPLED_ROWS = 120
 _MOST_CELLS = 0.8
 """The share of a column's filled cells that decides what it holds. Real exports have stray ones."""
-_VARIED = 25
-"""From this many different texts, a column is no list of codes, however often they repeat."""
+_VARIED, _VARIED_SENTENCES, _WORDS_IN_A_SENTENCE = 25, 8, 3.5
+"""From so many different texts, a column is no list of codes, however often they repeat. Long texts need fewer."""
 _SAYS_DATE = re.compile(r"date|datum|termin|stamp|stempel")
 _OF_THE_EVENT = re.compile(
     r"fail|incident|event|break|malf|stor|occur|finish|complet|done|work|start|beginn|report|notif|meld|creat|rais"
@@ -85,10 +85,11 @@ def is_unique(words: Words) -> bool:
 def is_free_text(words: Words, fewest_words: float) -> bool:
     """Whether most rows hold a phrase, and the phrases vary as typed ones do and codes do not."""
     cells, filled = set(sample(words)), int(words.filled.sum())
-    if not cells or filled < len(words) / 2 or variety(words) < min(_VARIED, filled / 2):
+    if not cells or filled < len(words) / 2:
         return False
-    lengths = [sum(bool(re.search(r"[^\W\d_]{2}", word)) for word in cell.split()) for cell in cells]
-    return bool(np.mean(lengths) >= fewest_words)
+    length = np.mean([sum(bool(re.search(r"[^\W\d_]{2}", word)) for word in cell.split()) for cell in cells])
+    enough = _VARIED_SENTENCES if length >= _WORDS_IN_A_SENTENCE else _VARIED
+    return bool(length >= fewest_words and variety(words) >= min(enough, filled / 2))
 
 
 def describes(words: Words, assets: Words) -> bool:

@@ -136,3 +136,19 @@ def test_real_breaks_join_their_mains():
     tables = draft(["kitchener_mains.csv", "kitchener_breaks.csv"], PUBLIC).study.tables
     assert (tables["history"].columns["asset"], tables["history"].columns["time"]) == ("ASSETID", "INCIDENT_DATE")
     assert tables["assets"].columns == {"asset": "WATMAINID", "installed": "INSTALLATION_DATE"}
+
+
+@pytest.mark.parametrize(
+    "more", [{}, {"Description": [f"Slurry feed pump {n}" for n in range(5)], "Created on": "2020-02-13"}]
+)
+def test_a_list_of_the_orders_assets_is_their_register(more, tmp_path):
+    listed = pd.DataFrame({"Equipment" if more else "Nr": register()["Equipment"], "Medium": "water", **more})
+    tables = drafted(tmp_path, a=listed, b=orders()).study.tables
+    assert {name: each.file for name, each in tables.items()} == {"work_orders": "b.csv", "assets": "a.csv"}
+
+
+def test_hours_beside_a_date_are_ages_only_with_a_status(tmp_path):
+    coded = orders().drop(columns="Description").assign(Reason="failure", **{"Labour hours": 3})
+    assert list(drafted(tmp_path, coded=coded).study.tables) == ["history"]
+    lives = orders().drop(columns="Order").assign(hours=range(1000, 1010), status="failed")
+    assert list(drafted(tmp_path, lives=lives).study.tables) == ["lives"]

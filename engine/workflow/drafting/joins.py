@@ -38,6 +38,13 @@ def _best_pair(ours: Mapping[str, set[str]], theirs: Mapping[str, set[str]]) -> 
     return next(pair for pair in joining if shared[pair] >= shared[best] / 2)
 
 
+def lists_assets(study: Study, sheets: Mapping[str, Sheet], sheet: Sheet) -> bool:
+    """Whether a sheet has a column that names a study's assets once each, as a register does."""
+    lead = next((name for name in _LOGS if name in sheets), None)
+    once = {each: names_in(sheet[each]) for each in sheet.headings if contents.is_unique(sheet[each])}
+    return lead is not None and _best_pair(_candidates(study, lead, sheets[lead]), once) is not None
+
+
 def joined(study: Study, sheets: Mapping[str, Sheet]) -> Study:
     """With the asset columns that make the tables name the same assets. `sheets` has the cells of each table."""
     lead = next((name for name in _LOGS if name in sheets), None)

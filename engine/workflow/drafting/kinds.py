@@ -81,7 +81,18 @@ def _dated_register(sheet: Sheet) -> Kinds:
 def _orders(sheet: Sheet) -> Kinds:
     if sheet.has_dates(sheet.roles(SPECS["history"]).get("removed")):
         return ("history",)
-    return ("work_orders",) if event_date(sheet) and order_text(sheet) else ()
+    if not event_date(sheet) or not order_text(sheet):
+        return ()
+    lives = _lives(sheet)
+    if lives and looks_like_status(sheet[sheet.roles(SPECS["lives"]).get("status", sheet.headings[0])]):
+        return *lives, "work_orders"
+    return _or_register(sheet, "work_orders")
+
+
+def _or_register(sheet: Sheet, kind: str) -> Kinds:
+    """Dated rows in which no asset comes twice may be a register, if other files hold the orders."""
+    asset = columns_of(sheet, SPECS[kind]).get("asset")
+    return (kind, "assets") if asset and contents.is_unique(sheet[asset]) else (kind,)
 
 
 def _grades(sheet: Sheet) -> Kinds:
@@ -109,7 +120,9 @@ def _lives(sheet: Sheet) -> Kinds:
     if "time" not in numeric or "status" not in roles:
         return ()
     is_plain = looks_like_status(sheet[roles["status"]])
-    if not is_plain and event_date(sheet) and not sheet.has_numbers(roles["status"]):
+    is_named = roles["status"] in sheet.named(role_of("lives", "status"))
+    is_coded = is_named and (is_plain or sheet.has_numbers(roles["status"]))
+    if event_date(sheet) and (not is_coded or "order" in sheet.roles(SPECS["history"])):
         return ()
     is_event = roles["status"] == sheet.roles(SPECS["history"]).get("reason") and "asset" in roles
     if is_event and not is_plain and _rises(sheet, roles["asset"], roles["time"]) == 1:
@@ -129,7 +142,7 @@ def _coded_orders(sheet: Sheet) -> Kinds:
     if not event_date(sheet) or _numeric(sheet, "meters") & {"value"} or _numeric(sheet, "readings") & {"value"}:
         return ()
     spare = [heading for heading in sheet.headings if heading not in roles.values()]
-    return ("history",) if roles.get("reason") or not any(map(sheet.has_numbers, spare)) else ()
+    return _or_register(sheet, "history") if roles.get("reason") or not any(map(sheet.has_numbers, spare)) else ()
 
 
 def _log(sheet: Sheet) -> Kinds:

@@ -12,6 +12,7 @@ from engine.methods import METHODS
 from engine.reading.dates import date_columns
 from engine.reading.numbers import number_columns
 from engine.workflow.drafting.columns import columns_of, event_date
+from engine.workflow.drafting.joins import lists_assets
 from engine.workflow.drafting.kinds import Kinds
 from engine.workflow.drafting.sheets import SPECS, Place, Sheet, Unused
 from engine.workflow.studies import method_of
@@ -55,12 +56,12 @@ def _latest(sheet: Sheet) -> float:
 def in_order(kinds: Mapping[Sheet, Kinds]) -> list[Sheet]:
     """Leading tables first, and exports with the same headings from the earliest to the latest."""
 
-    def key(sheet: Sheet) -> tuple[int, int, float]:
+    def key(sheet: Sheet) -> tuple[bool, int, int, float]:
         rank = LEADING.index(kinds[sheet][0]) if kinds[sheet] and kinds[sheet][0] in LEADING else len(LEADING)
         alike = sum(set(other.headings) == set(sheet.headings) for other in kinds)
         # Of two tables of wear, the one with more columns has the conditions of a test.
         width = len(sheet.headings) if rank == LEADING.index("readings") else 0
-        return rank, width, _latest(sheet) if alike > 1 else 0.0
+        return "assets" in kinds[sheet], rank, width, _latest(sheet) if alike > 1 else 0.0
 
     return sorted(kinds, key=key)
 
@@ -84,7 +85,7 @@ def placed(study: Study, sheets: dict[str, Sheet], sheet: Sheet, kinds: Kinds) -
     for name, first in sheets.items():
         if specs[name].join and set(first.headings) == set(sheet.headings):
             return _as_later_export(study, name, place)
-    if not kinds:
+    if not (kinds := kinds or (("assets",) if lists_assets(study, sheets, sheet) else ())):
         return Unused(place, fits_nothing(sheet))
     allowed = [name for name in kinds if name in tables_beside(study.method, tuple(study.tables))]
     label = SPECS[(allowed or kinds)[0]].label.lower()
