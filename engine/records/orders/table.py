@@ -122,8 +122,8 @@ WORK_ORDERS = TableSpec(
         replace(METER, help="The asset's hour meter or counter on that date."),
     ),
     needs=(("asset",), ("time",), ("text",)),
-    template="order,asset,date,type,text,cost\n4001,P-101,2025-03-14,PM01,DE bearing seized - replaced,3900\n"
-    "4002,P-102,2025-05-30,PM02,Inspect coupling,90\n4003,P-101,2026-02-17,PM02,Planned c/o NDE brg,850\n",
+    template="order,asset,date,type,text,cost\nA4001,P-101,2025-03-14,PM01,DE bearing seized - replaced,3900\n"
+    "A4002,P-102,2025-05-30,PM02,Inspect coupling,90\nA4003,P-101,2026-02-17,PM02,Planned c/o NDE brg,850\n",
     check=_check,
     keys=("cancelled", "records_from", "unknown_start", "added", "in_service", "retired"),
     join=_join,
