@@ -101,7 +101,7 @@ def unit_box(study: Study, known: bool) -> None:
     session.bound(
         st.selectbox,
         "Ages are in",
-        "unit",
+        f"unit_{len(study.tables)}",  # A new table may change the unit, which the box drawn before must not undo.
         study.unit if known else None,
         lambda now, unit: now.changed(unit=unit or now.unit),
         options=list(dict.fromkeys([*UNITS, study.unit] if known else UNITS)),

@@ -100,6 +100,7 @@ def _heading_row(file: str, rows: list[list[str]], is_known: Callable[[str], boo
 
     first_data = next((i for i, row in enumerate(rows) if len(_filled(row)) >= usual and _has_number(row)), len(rows))
     worded = [i for i, row in enumerate(rows) if not _has_number(row) and i < first_data]
+    worded = [i for i in worded if not re.fullmatch(r"[-=_+: ]+", "".join(rows[i]))]  # A ruled line heads nothing.
     worded += [i for i, row in enumerate(rows) if i >= first_data and sum(map(is_known, row)) >= min(2, usual)]
     # A wide table has a time, or a numbered unit, at the head of each column but the first.
     wide = next((i for i, row in enumerate(rows) if len(_filled(row)) >= usual), 0)

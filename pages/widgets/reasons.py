@@ -23,7 +23,7 @@ _STARTS = {None: "Leave it out", "new": "It was new when the records begin"}
 
 def ask(spec: TableSpec, table: Table) -> None:
     """Only the reasons that the study does not list yet."""
-    new, is_first = reasons.undecided(table), table.source.failed is None
+    new, is_first = reasons.undecided(table), not reasons.stated(table.source)
     opening = "What does each reason mean?" if is_first else f"{wording.count(len(new), 'more reason')} to mark."
     st.warning(f"{opening} Check what is suggested, then confirm.", icon=":material/help:")
     _form(spec, table, new, "Confirm")
@@ -41,10 +41,12 @@ def _form(spec: TableSpec, table: Table, asked: list[str], button: str) -> None:
     st.caption(_GUIDE)
     wanted = st.text_input("Find a reason", key=f"{key}_find", width=300).casefold() if len(asked) > _LISTED else ""
     matching = [reason for reason in asked if wanted in reason.casefold()]
+    # A search takes marks off the page, and a widget that is not drawn forgets its value.
+    seen: dict[str, Meaning | None] = st.session_state.setdefault(f"{key}_marks", {})
     with st.container(gap="xsmall"):
-        chosen = {
-            reason: _mark(f"{key}_{reason}", reason, rows[reason], meant.get(reason)) for reason in matching[:_LISTED]
-        }
+        for reason in matching[:_LISTED]:
+            seen[reason] = _mark(f"{key}_{reason}", reason, rows[reason], meant.get(reason), seen.get(reason))
+    chosen = dict(seen)
     if rest := matching[_LISTED:]:
         options = {"": "Ask me next" if is_new else "Leave them"} | {
             "suggested": "As suggested, where there is a suggestion"
@@ -55,7 +57,7 @@ def _form(spec: TableSpec, table: Table, asked: list[str], button: str) -> None:
             label, options, 0, options.__getitem__, key=f"{key}_rest", width=360, help="Answer for all of them at once."
         ):
             every = reasons.suggestions(table) if action == "suggested" else dict.fromkeys(rest, Meaning(action))
-            chosen |= {reason: every[reason] for reason in rest if reason in every}
+            chosen |= {reason: every[reason] for reason in rest if reason in every and not seen.get(reason)}
     cancelling, marked = _cancelling(key, table), {reason: each for reason, each in chosen.items() if each}
     with st.container(horizontal=True, vertical_alignment="center"):
         keys = reasons.as_keys(table, marked, cancelling)
@@ -78,21 +80,23 @@ def _form(spec: TableSpec, table: Table, asked: list[str], button: str) -> None:
             st.caption(f"{wording.count(unmarked, 'reason')} still to mark.")
 
 
-def _mark(key: str, reason: str, rows: int, meaning: Meaning | None) -> Meaning | None:
+def _mark(key: str, reason: str, rows: int, meaning: Meaning | None, last: Meaning | None) -> Meaning | None:
+    """`meaning` is what is saved or suggested, and `last` the mark when this reason was last on the page."""
+    shown = last if last and key not in st.session_state else meaning
     with st.container(horizontal=True, vertical_alignment="center"):
         name = reason or "(no reason given)"
         st.markdown(f"**{show.plain(name[:200])}** :gray[{wording.count(rows, 'row')}]", width=260)
         action = st.segmented_control(
             f"{show.plain(name)} means",
             ACTIONS,
-            default=meaning.action if meaning else None,
+            default=shown.action if shown else None,
             format_func=ACTIONS.__getitem__,
             key=key,
             required=True,
             label_visibility="collapsed",
         )
         if action == "repair":
-            percent = 100 * meaning.share if meaning and meaning.action == "repair" else 50.0
+            percent = 100 * shown.share if shown and shown.action == "repair" else 50.0
             label = "Damage that it removes (%)"
             return Meaning(
                 action,

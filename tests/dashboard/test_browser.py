@@ -153,6 +153,9 @@ def test_from_work_orders_and_a_register_to_a_schedule_and_on_to_next_months_exp
         expect(page.get_by_text('Taken as other removals: "vorbeugend" and "Lagerschaden"')).to_be_visible()
         settle(page)
         page.locator("input[type=file]").first.set_input_files(orders.with_name("pump_register_de.csv"))
+        expect(page.get_by_text("it has 60 of the 60 assets")).to_be_visible()
+        expect(page.get_by_role("combobox", name="Ages are in")).to_have_value("hours")
+        settle(page)
         press(page, re.compile(r"^The records begin on \d"))
         expect(page.get_by_text("The dotted line is where the records begin")).to_be_visible()
         expect(page.get_by_text("226 lives: 127 failures, 60 running")).to_be_visible()
@@ -185,3 +188,20 @@ def test_from_work_orders_and_a_register_to_a_schedule_and_on_to_next_months_exp
         for label in ("Next: fit a model", "Fit the model", "See what falls due"):
             press(page, label)
         expect(page.get_by_text(re.compile(r"moved \d+ due date"))).to_be_visible()
+
+
+def test_a_raw_export_goes_from_one_drop_to_a_schedule_and_an_order_list_in_four_clicks(page, home, tmp_path):
+    files = [SAMPLES / "raw_export" / name for name in ("register.csv", "orders.csv")]
+    with Server(home) as server:
+        page.goto(server.url)
+        page.locator("input[type=file]").set_input_files(files)
+        expect(page.get_by_text('Joined by "Equipment" to "Equipment"')).to_be_visible()
+        press(page, "Next: see the plan")
+        expect(page.get_by_role("button", name="Download the schedule")).to_be_visible()
+        schedule = download(page, "Download the schedule")
+        visit(page, "Spare-parts forecast")
+        expect(page.get_by_role("button", name="Download the orders")).to_be_visible()
+        orders = download(page, "Download the orders")
+    assert len(list(home.glob("studies/*/study.toml"))) == 1
+    assert CliRunner().invoke(main, ["run", *map(str, files), "--out", str(tmp_path / "out")]).exit_code == 0
+    assert [schedule, orders] == [(tmp_path / "out" / name).read_bytes() for name in ("schedule.csv", "orders.csv")]

@@ -152,3 +152,11 @@ def test_hours_beside_a_date_are_ages_only_with_a_status(tmp_path):
     assert list(drafted(tmp_path, coded=coded).study.tables) == ["history"]
     lives = orders().drop(columns="Order").assign(hours=range(1000, 1010), status="failed")
     assert list(drafted(tmp_path, lives=lives).study.tables) == ["lives"]
+
+
+def test_a_ruled_line_is_not_taken_for_the_headings(tmp_path):
+    listed = "| |Equipment|Date|Reason|\n|-|---|---|---|\n" + "".join(
+        f"|X|P-1|202{n}-01-15|failure|\n" for n in range(4)
+    )
+    columns = drafted(tmp_path, listed=listed).study.tables["history"].columns
+    assert columns == {"asset": "Equipment", "reason": "Reason", "time": "Date"}

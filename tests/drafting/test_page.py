@@ -83,3 +83,12 @@ def test_a_register_that_comes_later_is_joined_and_leaves_the_plan_where_it_is(o
         dropped(study_id, listed)
     study = library.workspace().open(study_id)
     assert (study.tables["assets"].columns["asset"], study.plan.as_of, study.unit) == ("Kennung", LONG_AGO, "days")
+
+
+def test_a_search_of_the_reasons_keeps_the_marks_made_so_far():
+    coded = orders(30).drop(columns="Description").assign(Reason=[f"Z{row}X" for row in range(30)])
+    tab = (
+        Tab(started(coded=coded)).set("button_group", "Z0X means", "failure").set("text_input", "Find a reason", "Z7X")
+    )
+    source = tab.set("button_group", "Z7X means", "removal").press("Confirm").study.tables["history"]
+    assert (source.failed, source.removed) == (("Z0X",), ("Z7X",))

@@ -91,12 +91,13 @@ def placed(study: Study, sheets: dict[str, Sheet], sheet: Sheet, kinds: Kinds) -
     label = SPECS[(allowed or kinds)[0]].label.lower()
     if not allowed:
         return Unused(place, f"{place.title} looks like {label}, which this study cannot use. Start another with it.")
-    if (name := next((name for name in allowed if name not in study.tables), None)) is None:
+    if not (vacant := [name for name in allowed if name not in study.tables]):
         return Unused(
             place,
             f"{place.title} looks like {label}, but the study has those from {sheets[allowed[0]].place.title}. Put "
             "the rows of both in one file, or use one in place of the other.",
         )
+    name = vacant[0]
     sheets[name] = sheet
     source = TableSource(file=place.file, sheet=place.sheet, columns=columns_of(sheet, specs[name]))
     return study.changed(tables={**study.tables, name: source})
