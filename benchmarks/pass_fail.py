@@ -11,7 +11,7 @@ import pandas as pd
 import tomli_w
 
 import engine
-from engine.core.study import Study
+from engine.core.study.study import Study
 from engine.methods.pass_fail.settings import PRIORS
 from engine.workflow.results import analyse
 from engine.workflow.tables import result_tables

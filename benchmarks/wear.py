@@ -13,7 +13,7 @@ import tomli_w
 
 import engine
 from benchmarks.wear_fleets import Wear
-from engine.core.study import Addition, Study
+from engine.core.study.study import Addition, Study
 from engine.methods.degradation.forecast import state_of
 from engine.workflow.results import analyse
 

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from engine.core.fit import Fit
-    from engine.core.study import Study
+    from engine.core.study.study import Study
 
 __all__ = ["InputError", "fit", "load", "run"]
 

@@ -24,7 +24,7 @@ from engine.workflow.executor import SCHEDULER
 if TYPE_CHECKING:
     import pandas as pd
 
-    from engine.core.study import Study
+    from engine.core.study.study import Study
 
 _ADDRESS = "127.0.0.1"
 _USUAL_PORT = 8501

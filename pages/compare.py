@@ -5,9 +5,9 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
+from engine.core.data.tables import Dataset
 from engine.core.errors import InputError
-from engine.core.study import Study
-from engine.core.tables import Dataset
+from engine.core.study.study import Study
 from engine.figures.plan import models_chart
 from engine.workflow.choice import with_rivals
 from engine.workflow.memory import key_of

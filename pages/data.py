@@ -5,9 +5,9 @@ from functools import partial
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from engine.core.study import Study
-from engine.core.tables import TableSpec
-from engine.core.units import UNITS, UNKNOWN_UNIT
+from engine.core.data.tables import TableSpec
+from engine.core.data.units import UNITS, UNKNOWN_UNIT
+from engine.core.study.study import Study
 from engine.workflow.drafting.placing import tables_beside
 from engine.workflow.library import workspace
 from engine.workflow.orders import has_orders

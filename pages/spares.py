@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from engine.core.panel import Panel
-from engine.core.study import Study
+from engine.core.display.panel import Panel
+from engine.core.study.study import Study
 from engine.planning.spares_answers import stock_report
 from engine.workflow.results import Results
 from pages.plant import gate, spares

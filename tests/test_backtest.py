@@ -11,7 +11,7 @@ from scipy import integrate, stats
 
 import engine
 from engine.core import checks
-from engine.core.cutoffs import Backtesting
+from engine.core.study.backtesting import Backtesting
 from engine.inference import posterior
 from engine.workflow import library, requests
 from engine.workflow.backtest import backtest, scoring, telling

@@ -4,8 +4,8 @@ import re
 
 import pytest
 
-from engine.core.plan import Plan
-from engine.core.study import Study, TableSource
+from engine.core.study.plan import Plan
+from engine.core.study.study import Study, TableSource
 from engine.methods import METHODS
 from tests.helpers import TOP
 

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 
 from engine.core import wording
-from engine.core.beyond import extrapolation, is_untested, left_out
+from engine.core.data.stresses import Factor
+from engine.core.display.form import Form
+from engine.core.display.headlines import aside, life_headline, range_of
+from engine.core.extrapolation import extrapolation, is_untested, left_out
 from engine.core.fit import Estimate
-from engine.core.form import Form
-from engine.core.headlines import aside, life_headline, range_of
-from engine.core.stresses import Factor
 from tests.helpers import TOP
 
 

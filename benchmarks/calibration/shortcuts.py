@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from engine.core.arrays import Floats
-from engine.core.columns import Column
+from engine.core.data.columns import Column
+from engine.core.data.tables import Table, TableSpec
 from engine.core.progress import Progress
-from engine.core.study import TableSource
-from engine.core.tables import Table, TableSpec
+from engine.core.study.study import TableSource
 from engine.inference.density import Density
 from engine.inference.scores import Predictive, predictive_scores
 

@@ -10,12 +10,12 @@ import pandas as pd
 
 from benchmarks.calibration.shortcuts import shortened, table_of
 from engine.core.arrays import Floats, Ints
+from engine.core.data.tables import Dataset
 from engine.core.errors import InputError
 from engine.core.fit import Fit
-from engine.core.plan import Plan
 from engine.core.progress import silent
-from engine.core.study import Settings
-from engine.core.tables import Dataset
+from engine.core.study.plan import Plan
+from engine.core.study.study import Settings
 from engine.inference.light import light_fits
 from engine.methods import METHODS
 from engine.planning.demand import FEWEST_FUTURES

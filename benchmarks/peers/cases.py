@@ -8,7 +8,7 @@ import pandas as pd
 import tomli_w
 
 import engine
-from engine.core.study import Study
+from engine.core.study.study import Study
 
 _BOLTZMANN = 8.617333262e-5
 TRUE_SLOPES = (0.5, -0.3, 0.2)

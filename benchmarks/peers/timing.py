@@ -12,7 +12,7 @@ from typing import Self
 import engine
 from benchmarks.peers.cases import Case
 from engine.core.fit import Fit
-from engine.core.study import Study
+from engine.core.study.study import Study
 
 
 def fit_seconds(study: Study, runs: int, cache: bool = False) -> tuple[float, Fit]:

@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 
 from engine.core import wording
 from engine.core.arrays import Floats, Ints, Texts
-from engine.core.assets import OWN_NUMBERS, named_twice
+from engine.core.data.assets import OWN_NUMBERS, named_twice
+from engine.core.data.tables import Table
+from engine.core.data.units import around_the_clock
 from engine.core.errors import InputError, suggestion
 from engine.core.notes import Note
-from engine.core.plan import Plan
-from engine.core.tables import Table
-from engine.core.units import around_the_clock
+from engine.core.study.plan import Plan
 
 MOST_ASSETS = 200_000
 

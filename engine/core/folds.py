@@ -10,13 +10,13 @@ import pandas as pd
 
 from engine.core.arrays import Flags, Floats, Ints
 from engine.core.checks import Check
-from engine.core.cutoffs import Backtesting
+from engine.core.data.stresses import Conditions, Design, level_key, read_stress
+from engine.core.data.tables import Dataset, Table
+from engine.core.display.report import Chart, Columns
 from engine.core.fit import Fit
 from engine.core.forecast import Forecast
-from engine.core.report import Chart, Columns
-from engine.core.stresses import Conditions, Design, level_key, read_stress
-from engine.core.study import Settings
-from engine.core.tables import Dataset, Table
+from engine.core.study.backtesting import Backtesting
+from engine.core.study.study import Settings
 
 
 @dataclass(frozen=True)

@@ -9,10 +9,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from engine.core.arrays import Floats, Ints
+from engine.core.display.report import Exhibit
 from engine.core.fleet import Fleet
 from engine.core.notes import Note
-from engine.core.plan import Plan
-from engine.core.report import Exhibit
+from engine.core.study.plan import Plan
 
 
 class Curves(Protocol):

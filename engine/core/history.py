@@ -7,14 +7,14 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
-from engine.core.assets import ASSET, INSTALLED, METER
-from engine.core.columns import Column
+from engine.core.data.assets import ASSET, INSTALLED, METER
+from engine.core.data.columns import Column
+from engine.core.data.tables import Fault, Role, Table, TableSpec
 from engine.core.errors import InputError
 from engine.core.notes import Note
 from engine.core.reasons import cancelled, cancelling_notes, meanings, suggestions, unsettled
-from engine.core.section import moment
 from engine.core.spells import LIVED, has_spans
-from engine.core.tables import Fault, Role, Table, TableSpec
+from engine.core.study.section import moment
 
 TIME = Role(
     "time",

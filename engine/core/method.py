@@ -4,18 +4,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
-from engine.core.cutoffs import Backtesting
+from engine.core.data.tables import Dataset, TableSpec
+from engine.core.display.form import Form
+from engine.core.display.panel import Page, Panel, Scene
+from engine.core.display.report import Chart, Columns, Exhibit, Report
 from engine.core.errors import InputError
 from engine.core.fit import Estimate, Fit
 from engine.core.folds import Folds
 from engine.core.forecast import Forecast
-from engine.core.form import Form
-from engine.core.panel import Page, Panel, Scene
-from engine.core.plan import Plan
 from engine.core.progress import Progress
-from engine.core.report import Chart, Columns, Exhibit, Report
-from engine.core.study import Settings
-from engine.core.tables import Dataset, TableSpec
+from engine.core.study.backtesting import Backtesting
+from engine.core.study.plan import Plan
+from engine.core.study.study import Settings
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from engine.core.arrays import Ints, Texts
-from engine.core.columns import Words
-from engine.core.stresses import one_spelling
-from engine.core.tables import Table
-from engine.core.units import words_of
+from engine.core.data.columns import Words
+from engine.core.data.stresses import one_spelling
+from engine.core.data.tables import Table
+from engine.core.data.units import words_of
 
 UNNAMED_MODE = "(no mode given)"
 

@@ -10,12 +10,12 @@ import numpy as np
 
 from engine.core import wording
 from engine.core.arrays import Flags
-from engine.core.columns import Words
+from engine.core.data.columns import Words
+from engine.core.data.tables import Table
+from engine.core.data.units import words_of
 from engine.core.errors import InputError, Question
 from engine.core.notes import Note
-from engine.core.study import TableSource
-from engine.core.tables import Table
-from engine.core.units import words_of
+from engine.core.study.study import TableSource
 
 ACTIONS = {"failure": "This failure", "removal": "Another removal", "ignored": "Not a renewal", "repair": "A repair"}
 _PLAIN_FAILURE = re.compile(r"f|fail(ed|ure)?|breakdown|ausfall|defekt")

@@ -10,12 +10,12 @@ import pandas as pd
 
 from engine.core import wording
 from engine.core.arrays import Flags, Floats
+from engine.core.data.tables import Dataset, Table
 from engine.core.errors import InputError
 from engine.core.fleet import Fleet
 from engine.core.notes import Note
-from engine.core.plan import Plan
 from engine.core.spells import LIVED, fitted_on, has_spans
-from engine.core.tables import Dataset, Table
+from engine.core.study.plan import Plan
 
 _DAY = pd.Timedelta(days=1)
 

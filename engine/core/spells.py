@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 
 from engine.core.arrays import Floats, Texts
-from engine.core.tables import Table
+from engine.core.data.tables import Table
 
 LIVED = ("failure", "removal", "running")
 """The actions of rows that stand for a part's life, or for its end."""

@@ -2,7 +2,7 @@
 
 import html
 
-from engine.core.diagram import Box, Diagram
+from engine.core.display.diagram import Box, Diagram
 from engine.figures.draw import GREY, PALETTE
 
 _MARGIN, _LETTER = 4, 7.2

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from engine.core.report import Axis, Chart, Mark, Series, Values
+from engine.core.display.report import Axis, Chart, Mark, Series, Values
 
 # After Okabe and Ito, with the blue lightened to show on a dark page.
 PALETTE = ((31, 132, 200), (213, 94, 0), (0, 158, 115), (204, 121, 167), (230, 159, 0), (86, 180, 233))

@@ -5,8 +5,8 @@ import pandas as pd
 
 from engine.core import wording
 from engine.core.arrays import Floats
-from engine.core.plan import Plan
-from engine.core.report import Axis, Chart, Mark, Series
+from engine.core.display.report import Axis, Chart, Mark, Series
+from engine.core.study.plan import Plan
 from engine.figures.plan import period_bars
 
 

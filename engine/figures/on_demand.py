@@ -6,8 +6,8 @@ from dataclasses import replace
 import pandas as pd
 
 from engine.core import wording
-from engine.core.plan import Plan
-from engine.core.report import Axis, Chart, Columns
+from engine.core.display.report import Axis, Chart, Columns
+from engine.core.study.plan import Plan
 from engine.figures.plan import timeline_chart
 
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from engine.core.display.report import Axis, Chart, Series
 from engine.core.fit import Diagnostics, Fit
-from engine.core.report import Axis, Chart, Series
 
 _DRAWS_SHOWN, _MOST_CHARTS = 300, 12
 

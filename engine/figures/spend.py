@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
-from engine.core.report import Axis, Chart, Series
+from engine.core.display.report import Axis, Chart, Series
 
 type Measure = Literal["cost", "failures", "downtime", "orders"]
 

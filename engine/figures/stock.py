@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
-from engine.core.plan import Plan
-from engine.core.report import Axis, Chart, Mark, Series
+from engine.core.display.report import Axis, Chart, Mark, Series
+from engine.core.study.plan import Plan
 from engine.figures.money import money_axis
 from engine.figures.plan import period_starts
 

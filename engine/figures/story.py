@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
+from engine.core.display.report import Axis, Chart, Mark, Series, Values
 from engine.core.forecast import Lever, Past
-from engine.core.plan import Plan
-from engine.core.report import Axis, Chart, Mark, Series, Values
+from engine.core.study.plan import Plan
 
 _EVENT_COLOURS = {"Failed": 1, "Replaced": 2, "Repaired": 4}
 _MOST_PANELS = 3

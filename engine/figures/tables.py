@@ -3,8 +3,8 @@
 import pandas as pd
 
 from engine.core import wording
-from engine.core.plan import Plan
-from engine.core.report import Columns
+from engine.core.display.report import Columns
+from engine.core.study.plan import Plan
 
 
 def cost_column(title: str, plan: Plan) -> tuple[str, str]:

@@ -7,8 +7,8 @@ import numpy as np
 from scipy import special
 
 from engine.core.arrays import Floats
+from engine.core.display.report import Axis, Chart, Series
 from engine.core.fit import Estimate
-from engine.core.report import Axis, Chart, Series
 from engine.inference.optimum import Peak
 
 Z_90 = float(special.ndtri(0.95))

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
+from engine.core.display.headlines import range_of
+from engine.core.display.report import Headline
 from engine.core.fit import Estimate, named
-from engine.core.headlines import range_of
-from engine.core.plan import Plan
-from engine.core.report import Headline
+from engine.core.study.plan import Plan
 from engine.planning.outlook import Outlook
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from engine.core.plan import Plan
+from engine.core.study.plan import Plan
 from engine.planning.calendar import dates, days_until
 from engine.planning.groundwork import Groundwork
 from engine.planning.jobs import Jobs, Timing

@@ -10,7 +10,7 @@ from engine.core import wording
 from engine.core.arrays import Flags, Floats, evenly
 from engine.core.errors import InputError
 from engine.core.notes import Note
-from engine.core.plan import Plan
+from engine.core.study.plan import Plan
 from engine.planning.jobs import Jobs
 from engine.planning.outlook import Outlook
 from engine.planning.renewal import IN_SERVICE

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from engine.core.arrays import Floats, Ints
-from engine.core.plan import Plan
+from engine.core.study.plan import Plan
 
 _FURTHEST_DAY = 200 * 365
 

@@ -8,7 +8,7 @@ import pandas as pd
 
 from engine.core.arrays import Floats, Ints
 from engine.core.fit import Estimate
-from engine.core.plan import Plan
+from engine.core.study.plan import Plan
 from engine.planning.groundwork import Groundwork
 from engine.planning.rules import Costs, Policy, typical_costs
 

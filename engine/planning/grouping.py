@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.core.arrays import Flags, Floats, Texts
-from engine.core.plan import Plan
+from engine.core.study.plan import Plan
 from engine.planning.any_day import teams
 from engine.planning.jobs import Jobs
 from engine.planning.outlook import Outlook

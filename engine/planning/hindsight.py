@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.core.errors import InputError
 from engine.core.folds import Replay, Sequel
-from engine.core.plan import Plan
+from engine.core.study.plan import Plan
 from engine.planning.groundwork import Groundwork
 from engine.planning.outlook import Outlook
 from engine.planning.rules import policy

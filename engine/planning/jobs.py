@@ -12,7 +12,7 @@ from engine.core.errors import InputError
 from engine.core.fleet import Fleet
 from engine.core.forecast import Forecast, Programme
 from engine.core.notes import Note
-from engine.core.plan import Plan
+from engine.core.study.plan import Plan
 from engine.planning.calendar import days_until, whole_days
 from engine.planning.renewal import IN_SERVICE
 from engine.planning.rules import Policy

@@ -7,7 +7,7 @@ import pandas as pd
 
 from engine.core import wording
 from engine.core.notes import Note
-from engine.core.plan import Plan
+from engine.core.study.plan import Plan
 from engine.planning.calendar import dates, days_until
 from engine.planning.groundwork import Groundwork
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from engine.core.arrays import Floats, Ints
 from engine.core.fit import Estimate
-from engine.core.plan import Plan
+from engine.core.study.plan import Plan
 from engine.planning.calendar import Periods, dates
 from engine.planning.stock import repaired
 

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
+from engine.core.display.report import Exhibit
 from engine.core.errors import InputError
 from engine.core.fit import Estimate
 from engine.core.forecast import Forecast
 from engine.core.notes import Note
-from engine.core.plan import Plan
-from engine.core.report import Exhibit
+from engine.core.study.plan import Plan
 from engine.planning import assets, on_demand, rules, schedule, shutdowns, stock
 from engine.planning.any_day import plan_any_day
 from engine.planning.demand import MOST_FUTURES, Demand, simulate

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
+from engine.core.display.headlines import range_of
+from engine.core.display.report import Headline, Report
 from engine.core.fit import Estimate, named
-from engine.core.headlines import range_of
-from engine.core.report import Headline, Report
 from engine.planning.answers import span
 from engine.planning.overview import Overview
 

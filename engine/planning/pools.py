@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.core.plan import Plan
+from engine.core.study.plan import Plan
 from engine.planning.demand import Demand
 
 _LARGEST = ("on_hand", "lead_time_days", "service_level", "pack_size")

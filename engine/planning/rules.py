@@ -9,7 +9,7 @@ from engine.core.arrays import Floats
 from engine.core.errors import InputError
 from engine.core.fleet import Fleet
 from engine.core.notes import Note
-from engine.core.plan import Plan
+from engine.core.study.plan import Plan
 from engine.planning.calendar import whole_days
 from engine.planning.groundwork import Groundwork
 

@@ -12,7 +12,7 @@ from engine.core.arrays import Flags, Floats, Ints, Texts
 from engine.core.errors import InputError
 from engine.core.fleet import Fleet
 from engine.core.notes import Note
-from engine.core.plan import Plan
+from engine.core.study.plan import Plan
 from engine.planning.calendar import dates
 from engine.planning.groundwork import Groundwork
 from engine.planning.jobs import Jobs, Timing

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from engine.core.arrays import Floats
 from engine.core.fit import Estimate
-from engine.core.plan import Plan
+from engine.core.study.plan import Plan
 from engine.planning.calendar import Periods, dates
 from engine.planning.demand import Demand
 from engine.planning.orders import Orders

@@ -5,8 +5,8 @@ import datetime as dt
 import numpy as np
 
 from engine.core import wording
+from engine.core.display.report import Headline, Report
 from engine.core.fit import named
-from engine.core.report import Headline, Report
 from engine.planning.answers import expected, span
 from engine.planning.outlook import Outlook
 

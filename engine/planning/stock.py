@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from engine.core.arrays import Floats, Ints
-from engine.core.plan import Plan
+from engine.core.study.plan import Plan
 from engine.planning.calendar import Periods
 
 type Streams = list[tuple[Ints, int]]

@@ -12,8 +12,8 @@ from engine.core import wording
 from engine.core.arrays import Floats, Texts
 from engine.core.errors import InputError
 from engine.core.notes import Note
-from engine.core.plan import Plan
 from engine.core.progress import Progress, step
+from engine.core.study.plan import Plan
 from engine.planning import budget, grouping, pools, shutdowns
 from engine.planning.any_day import plan_any_day
 from engine.planning.calendar import Periods, dates

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from engine.core.arrays import Floats, Ints
-from engine.core.plan import Plan
+from engine.core.study.plan import Plan
 from engine.planning.groundwork import Groundwork
 from engine.planning.jobs import Jobs
 from engine.planning.renewal import IN_SERVICE

@@ -7,8 +7,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 import pandas as pd
 
-from engine.core.columns import Words
-from engine.core.units import words_of
+from engine.core.data.columns import Words
+from engine.core.data.units import words_of
 from engine.reading import dates, numbers
 from engine.reading.layout import Cells
 

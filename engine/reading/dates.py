@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from engine.core import wording
 from engine.core.arrays import Flags
-from engine.core.columns import Words
+from engine.core.data.columns import Words
+from engine.core.data.units import words_of
 from engine.core.errors import InputError, Question
-from engine.core.units import words_of
 from engine.reading.layout import Cells
 from engine.reading.numbers import BLANKS
 

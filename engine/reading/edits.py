@@ -7,11 +7,11 @@ import pandas as pd
 
 from engine.core import wording
 from engine.core.arrays import Ints
-from engine.core.columns import Words
+from engine.core.data.columns import Words
+from engine.core.data.tables import LeftOut
 from engine.core.errors import InputError, suggestion
 from engine.core.notes import Note
-from engine.core.study import RowAt, TableSource
-from engine.core.tables import LeftOut
+from engine.core.study.study import RowAt, TableSource
 from engine.reading.layout import Cells
 
 

@@ -16,7 +16,7 @@ import pandas as pd
 from python_calamine import CalamineError, CalamineWorkbook
 
 from engine.core.arrays import Flags, Ints
-from engine.core.columns import Words
+from engine.core.data.columns import Words
 from engine.core.errors import InputError, Question, suggestion
 from engine.reading.limits import check_bytes, check_shape, check_workbook
 from engine.reading.parquet import PARQUET_START, parquet_columns

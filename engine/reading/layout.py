@@ -9,11 +9,11 @@ import numpy as np
 
 from engine.core import wording
 from engine.core.arrays import Flags, Ints
-from engine.core.columns import Words
+from engine.core.data.columns import Words
+from engine.core.data.tables import LeftOut
+from engine.core.data.units import unit_named
 from engine.core.errors import MOST_PROBLEMS, InputError
 from engine.core.notes import Note
-from engine.core.tables import LeftOut
-from engine.core.units import unit_named
 from engine.reading.formats import Grid
 
 _NUMERIC = r"[-+−]?[0-9.,' /:T-]*[0-9][0-9.,' /:-]*(?:[eE][-+]?[0-9]+)?"

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from engine.core.arrays import Floats
-from engine.core.columns import Column, Words
+from engine.core.data.columns import Column, Words
 from engine.core.errors import InputError, Question
 from engine.reading.layout import Cells
 

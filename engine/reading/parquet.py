@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from engine.core.columns import Words
+from engine.core.data.columns import Words
 from engine.core.errors import InputError
 from engine.reading.limits import check_shape
 

@@ -6,11 +6,11 @@ import numpy as np
 
 from engine.core import wording
 from engine.core.arrays import Texts
-from engine.core.columns import Words
+from engine.core.data.columns import Words
+from engine.core.data.units import words_of
 from engine.core.errors import InputError, Question
 from engine.core.notes import Note
-from engine.core.study import TableSource
-from engine.core.units import words_of
+from engine.core.study.study import TableSource
 from engine.reading.layout import Cells
 from engine.reading.numbers import parse
 

@@ -10,7 +10,7 @@ import pandas as pd
 import xlsxwriter
 
 from engine.core.errors import InputError
-from engine.core.study import Export
+from engine.core.study.study import Export
 from engine.storage.files import write_whole
 
 _USUAL = Export()

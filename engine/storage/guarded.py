@@ -6,7 +6,7 @@ from pathlib import Path, PurePosixPath
 
 from engine.core.errors import InputError
 from engine.core.people import NOBODY
-from engine.core.study import Study
+from engine.core.study.study import Study
 from engine.storage.grants import Grants, grants_of, save_grants
 from engine.storage.workspace import Workspace
 

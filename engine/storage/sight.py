@@ -8,7 +8,7 @@ from contextvars import ContextVar
 from typing import Any
 
 from engine.core.errors import InputError
-from engine.core.study import Study
+from engine.core.study.study import Study
 
 type Parse = Callable[[bytes], Study]
 

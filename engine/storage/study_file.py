@@ -8,7 +8,7 @@ import tomli_w
 
 from engine.core.errors import InputError, suggestion
 from engine.core.method import Method
-from engine.core.study import STUDY_FORMAT, Settings, Study
+from engine.core.study.study import STUDY_FORMAT, Settings, Study
 
 STUDY_FILE = "study.toml"
 

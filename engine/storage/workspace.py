@@ -15,9 +15,9 @@ from typing import Any, Literal
 
 from engine.core import wording
 from engine.core.errors import InputError
-from engine.core.included import filled_in
 from engine.core.method import Method
-from engine.core.study import Study
+from engine.core.study.included import filled_in
+from engine.core.study.study import Study
 from engine.storage import locks, sight
 from engine.storage.archive import pack, unpack
 from engine.storage.files import ASIDE, abandoned, discard, move, patiently, safe_name, write_whole, writing

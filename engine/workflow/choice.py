@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from engine.core import wording
+from engine.core.data.tables import Dataset
 from engine.core.errors import InputError
 from engine.core.fit import Fit
 from engine.core.notes import Note
 from engine.core.progress import Progress, silent
-from engine.core.study import Candidate, Settings, Study
-from engine.core.tables import Dataset
+from engine.core.study.study import Candidate, Settings, Study
 from engine.workflow.fitting import fit_key, fit_models
 from engine.workflow.memory import key_of
 from engine.workflow.ranking import Ranking, Trial

@@ -3,8 +3,8 @@
 import datetime as dt
 
 from engine.core import wording
-from engine.core.plan import Load
-from engine.core.study import Event, Study
+from engine.core.study.plan import Load
+from engine.core.study.study import Event, Study
 
 
 def describe_decisions(study: Study) -> dict[str, list[str]]:

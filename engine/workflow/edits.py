@@ -3,9 +3,9 @@
 import contextlib
 from collections.abc import Callable
 
+from engine.core.data.tables import TableSpec
 from engine.core.errors import BadRows, InputError
-from engine.core.study import Correction, Study
-from engine.core.tables import TableSpec
+from engine.core.study.study import Correction, Study
 from engine.reading.edits import row_at
 from engine.workflow.library import workspace
 from engine.workflow.preview import cells_of

@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+from engine.core.data.tables import Dataset
 from engine.core.errors import InputError
 from engine.core.fit import Fit
 from engine.core.notes import Note
 from engine.core.progress import Progress
-from engine.core.study import Settings, Study
-from engine.core.tables import Dataset
+from engine.core.study.study import Settings, Study
 from engine.inference.light import light_fits
 from engine.methods import METHODS
 from engine.storage.grants import privacy

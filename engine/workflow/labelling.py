@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from engine.core.data.stresses import level_key
 from engine.core.errors import InputError
-from engine.core.labels import LabelCorrection, LabelRule, OrderType, Relabelling
-from engine.core.stresses import level_key
-from engine.core.study import Study
+from engine.core.study.labels import LabelCorrection, LabelRule, OrderType, Relabelling
+from engine.core.study.study import Study
 from engine.records.orders.table import WORK_ORDERS
 from engine.workflow.orders import order_book
 

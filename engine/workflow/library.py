@@ -7,14 +7,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path, PurePath
 
+from engine.core.data.tables import TableSpec
+from engine.core.data.units import UNKNOWN_UNIT, unit_named
 from engine.core.errors import InputError
 from engine.core.history import HISTORY
 from engine.core.people import NOBODY
-from engine.core.plan import Plan
-from engine.core.section import moment
-from engine.core.study import Addition, Study, TableSource
-from engine.core.tables import TableSpec
-from engine.core.units import UNKNOWN_UNIT, unit_named
+from engine.core.study.plan import Plan
+from engine.core.study.section import moment
+from engine.core.study.study import Addition, Study, TableSource
 from engine.methods import METHODS
 from engine.reading.headings import guess_roles
 from engine.reading.tables import read_cells, read_table

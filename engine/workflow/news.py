@@ -4,7 +4,7 @@ import contextlib
 from pathlib import PurePosixPath
 
 from engine.core.errors import InputError
-from engine.core.study import Study
+from engine.core.study.study import Study
 from engine.methods import METHODS
 from engine.storage.sight import Sight
 from engine.storage.study_file import STUDY_FILE, parse_study

@@ -6,7 +6,7 @@ import pandas as pd
 
 from engine.core.errors import InputError
 from engine.core.progress import Progress, silent
-from engine.core.study import Study
+from engine.core.study.study import Study
 from engine.records.orders import book, service
 from engine.records.orders.book import OrderBook
 from engine.records.orders.histories import PartRecords, records_by_part

@@ -7,7 +7,7 @@ import pandas as pd
 
 from engine.core.notes import Note, notes_table
 from engine.core.progress import Progress, silent
-from engine.core.study import Study
+from engine.core.study.study import Study
 from engine.workflow.orders import has_orders, order_book
 from engine.workflow.plant.members import sources
 from engine.workflow.plant.planning import analyse_plant

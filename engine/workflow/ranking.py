@@ -10,7 +10,7 @@ import pandas as pd
 
 from engine.core import wording
 from engine.core.fit import Fit
-from engine.core.study import Settings
+from engine.core.study.study import Settings
 
 CRITERIA = {"loo": "LOO", "dic": "DIC", "lpml": "LPML", "aic": "AIC"}
 _CLEAR_GAP = 4.0

@@ -9,8 +9,8 @@ import pandas as pd
 from plotly.offline import get_plotlyjs
 
 from engine.core import wording
-from engine.core.report import Chart, Columns, Report
-from engine.core.study import Study
+from engine.core.display.report import Chart, Columns, Report
+from engine.core.study.study import Study
 from engine.core.version import VERSION
 from engine.figures import money, plan, tables
 from engine.figures.draw import draw

@@ -3,9 +3,9 @@
 import contextlib
 from collections.abc import Callable
 
+from engine.core.data.tables import Dataset
 from engine.core.errors import InputError
-from engine.core.study import Study
-from engine.core.tables import Dataset
+from engine.core.study.study import Study
 from engine.workflow.choice import expanded, ranking_key
 from engine.workflow.library import workspace
 from engine.workflow.studies import read

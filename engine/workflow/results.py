@@ -7,16 +7,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from engine.core.data.tables import Dataset
+from engine.core.display.panel import Scene
+from engine.core.display.report import Exhibit
 from engine.core.errors import InputError
 from engine.core.fit import Estimate, Fit, Scores, named
 from engine.core.forecast import Forecast
 from engine.core.notes import Note
-from engine.core.panel import Scene
-from engine.core.plan import Plan
 from engine.core.progress import Progress, silent
-from engine.core.report import Exhibit
-from engine.core.study import Settings, Study
-from engine.core.tables import Dataset
+from engine.core.study.plan import Plan
+from engine.core.study.study import Settings, Study
 from engine.planning.assets import typical_curve
 from engine.planning.groundwork import Groundwork
 from engine.planning.outlook import Outlook

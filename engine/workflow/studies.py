@@ -9,11 +9,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from engine.core.data.tables import Dataset, Table, TableSpec
 from engine.core.errors import InputError
 from engine.core.method import Method
 from engine.core.parts import told_apart
-from engine.core.study import Study, TableSource
-from engine.core.tables import Dataset, Table, TableSpec
+from engine.core.study.study import Study, TableSource
 from engine.methods import METHODS
 from engine.reading.tables import read_file, read_table
 from engine.records.orders.table import WORK_ORDERS

@@ -1,7 +1,7 @@
 """The titles and options that the views of a raw export share."""
 
-from engine.core.report import Columns
-from engine.core.study import Study
+from engine.core.display.report import Columns
+from engine.core.study.study import Study
 from engine.records.orders.book import OrderBook
 
 WORK_TITLES = {

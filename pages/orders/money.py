@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from engine.core.study import Study
+from engine.core.study.study import Study
 from engine.figures.spend import measures, pareto_chart, trend_chart
 from engine.records.orders.book import OrderBook
 from pages.widgets import session, show

@@ -6,7 +6,7 @@ import streamlit as st
 
 from engine.core import wording
 from engine.core.errors import InputError
-from engine.core.study import Study
+from engine.core.study.study import Study
 from engine.records.orders.book import OrderBook
 from engine.workflow.labelling import rename, set_left_out
 from engine.workflow.memory import key_of

@@ -6,7 +6,7 @@ import pandas as pd
 import streamlit as st
 
 from engine.core import wording
-from engine.core.study import Study
+from engine.core.study.study import Study
 from engine.figures.spend import large_amount
 from engine.records.orders.book import OrderBook
 from engine.workflow.labelling import correct

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import streamlit as st
 
 from engine.core.errors import InputError
-from engine.core.study import Study
+from engine.core.study.study import Study
 from engine.storage.sight import Clash
 from pages.widgets import session, show
 

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from engine.core.study import Study
+from engine.core.study.study import Study
 from engine.workflow.labelling import statements, undo
 from engine.workflow.memory import key_of
 from pages.widgets import session, show

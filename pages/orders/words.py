@@ -5,8 +5,8 @@ from functools import partial
 import streamlit as st
 
 from engine.core import wording
-from engine.core.labels import OrderType
-from engine.core.study import Study
+from engine.core.study.labels import OrderType
+from engine.core.study.study import Study
 from engine.records.orders.book import OrderBook
 from engine.workflow.labelling import add_rule, define, set_order_type
 from pages.orders.columns import WORK_TITLES, part_options

@@ -5,9 +5,9 @@ from functools import partial
 import streamlit as st
 
 from engine.core import wording
+from engine.core.display.report import Report
 from engine.core.errors import InputError
-from engine.core.report import Report
-from engine.core.study import Study
+from engine.core.study.study import Study
 from engine.workflow.library import workspace
 from engine.workflow.plant import setup
 from engine.workflow.plant.splitting import split

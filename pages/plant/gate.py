@@ -6,10 +6,10 @@ from functools import partial
 import streamlit as st
 
 from engine import jobs
+from engine.core.data.units import UNKNOWN_UNIT
 from engine.core.errors import InputError
 from engine.core.progress import Progress
-from engine.core.study import Study
-from engine.core.units import UNKNOWN_UNIT
+from engine.core.study.study import Study
 from engine.workflow.plant.fitting import Fitted, fit_plant
 from engine.workflow.plant.members import identity
 from engine.workflow.plant.planning import Plant, analyse_plant

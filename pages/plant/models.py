@@ -6,7 +6,7 @@ import streamlit as st
 
 from engine.core import wording
 from engine.core.errors import InputError
-from engine.core.study import Study
+from engine.core.study.study import Study
 from engine.figures.plant import borrowed_chart
 from engine.workflow.choice import with_rivals
 from engine.workflow.plant import setup

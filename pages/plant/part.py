@@ -9,7 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from engine.core import wording
-from engine.core.study import Study
+from engine.core.study.study import Study
 from engine.figures.plant import assets_columns
 from engine.figures.story import story_chart
 from engine.workflow.decisions import describe_decisions, mark, undo

@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from engine.core.study import Study
+from engine.core.study.study import Study
 from engine.figures.plan import demand_chart
 from engine.figures.plant import SHELF_COLUMNS, plant_orders_columns
 from engine.figures.stock import runout_chart

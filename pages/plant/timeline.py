@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from engine.core.study import Study
+from engine.core.study.study import Study
 from engine.figures import plant as figures
 from engine.figures.money import budget_chart
 from engine.figures.tables import budget_view, shutdowns_columns

@@ -7,8 +7,8 @@ from typing import Any
 import streamlit as st
 
 from engine.core.errors import InputError
-from engine.core.plan import OpenOrder
-from engine.core.study import Study
+from engine.core.study.plan import OpenOrder
+from engine.core.study.study import Study
 from engine.figures.stock import level_charts, runout_chart
 from engine.figures.tables import orders_columns
 from engine.planning.spares_answers import last_buy_answer, level_answer, orders_answer

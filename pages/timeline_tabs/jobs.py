@@ -11,7 +11,7 @@ import streamlit as st
 
 from engine.core import wording
 from engine.core.errors import InputError
-from engine.core.study import Study
+from engine.core.study.study import Study
 from engine.figures.tables import schedule_view
 from engine.planning.answers import overrides_answer
 from engine.workflow.decisions import describe_decisions, mark, undo

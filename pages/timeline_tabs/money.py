@@ -4,7 +4,7 @@ from functools import partial
 
 import streamlit as st
 
-from engine.core.study import Scenario, Study
+from engine.core.study.study import Scenario, Study
 from engine.figures.money import budget_chart, scenarios_chart
 from engine.figures.tables import budget_view, scenarios_view
 from engine.planning.answers import budget_answer

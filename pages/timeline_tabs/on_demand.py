@@ -4,7 +4,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from engine.core import wording
-from engine.core.study import Study
+from engine.core.study.study import Study
 from engine.figures.on_demand import demands_chart, demands_view
 from engine.figures.plan import risk_chart
 from engine.workflow.results import Results

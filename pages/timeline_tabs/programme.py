@@ -5,7 +5,7 @@ import re
 from streamlit.delta_generator import DeltaGenerator
 
 from engine.core.errors import InputError
-from engine.core.study import Study
+from engine.core.study.study import Study
 from pages.widgets import plan, session, show
 
 

@@ -2,7 +2,7 @@
 
 from streamlit.delta_generator import DeltaGenerator
 
-from engine.core.study import Study
+from engine.core.study.study import Study
 from pages.widgets import plan, show
 
 RULES = {

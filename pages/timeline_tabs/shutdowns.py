@@ -6,8 +6,8 @@ from typing import Any
 
 import streamlit as st
 
-from engine.core.plan import Shutdown
-from engine.core.study import Study
+from engine.core.study.plan import Shutdown
+from engine.core.study.study import Study
 from engine.figures.tables import shutdowns_columns
 from engine.workflow.results import Results
 from pages.widgets import plan, session, show

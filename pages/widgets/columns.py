@@ -6,9 +6,9 @@ from typing import Any
 
 import streamlit as st
 
-from engine.core.section import moment
-from engine.core.study import Study
-from engine.core.tables import Role, TableSpec
+from engine.core.data.tables import Role, TableSpec
+from engine.core.study.section import moment
+from engine.core.study.study import Study
 from engine.workflow.drafting.period import redated
 from engine.workflow.preview import Preview
 from pages.widgets import plan, session

@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 import streamlit as st
 
 from engine.core import wording
+from engine.core.data.tables import TableSpec
 from engine.core.progress import Progress
-from engine.core.study import Study
-from engine.core.tables import TableSpec
+from engine.core.study.study import Study
 from engine.reading.formats import FILE_TYPES
 from engine.workflow.drafting import summary, uploads
 from engine.workflow.drafting.sheets import SPECS, Place, Unused

@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from engine.core.errors import InputError
-from engine.core.study import Study
+from engine.core.study.study import Study
 from pages.widgets import session
 
 _SEPARATORS = {",": "Comma", ";": "Semicolon", "\t": "Tab", "|": "Bar"}

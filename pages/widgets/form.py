@@ -7,7 +7,7 @@ from typing import Self
 from streamlit import container, session_state
 from streamlit.delta_generator import DeltaGenerator
 
-from engine.core.report import Chart
+from engine.core.display.report import Chart
 from engine.workflow.memory import key_of
 from pages.widgets import session
 from pages.widgets.show import charts, plain

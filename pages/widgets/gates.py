@@ -8,11 +8,11 @@ from typing import NoReturn
 import streamlit as st
 
 from engine import jobs
+from engine.core.data.tables import Dataset
+from engine.core.data.units import UNKNOWN_UNIT
 from engine.core.errors import InputError
 from engine.core.progress import Cancelled, Progress
-from engine.core.study import Study
-from engine.core.tables import Dataset
-from engine.core.units import UNKNOWN_UNIT
+from engine.core.study.study import Study
 from engine.storage.sight import Clash
 from engine.workflow import requests
 from engine.workflow.choice import choose, ranking_key, try_models

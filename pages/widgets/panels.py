@@ -11,14 +11,14 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from engine.core.chances import fine_percent
-from engine.core.diagram import Diagram
+from engine.core.data.tables import Dataset
+from engine.core.display.chances import fine_percent
+from engine.core.display.diagram import Diagram
+from engine.core.display.panel import Desk, Page, Panel, Scene
+from engine.core.display.report import Columns, Exhibit, Report
 from engine.core.errors import InputError
-from engine.core.panel import Desk, Page, Panel, Scene
 from engine.core.progress import Progress
-from engine.core.report import Columns, Exhibit, Report
-from engine.core.study import Settings, Study
-from engine.core.tables import Dataset
+from engine.core.study.study import Settings, Study
 from engine.figures.diagram import svg
 from engine.workflow.choice import with_model, with_rivals
 from engine.workflow.memory import key_of

@@ -6,10 +6,10 @@ from typing import Any
 import streamlit as st
 
 from engine.core import reasons, wording
+from engine.core.data.tables import Table, TableSpec
 from engine.core.reasons import ACTIONS, Meaning
-from engine.core.section import moment
-from engine.core.study import Study
-from engine.core.tables import Table, TableSpec
+from engine.core.study.section import moment
+from engine.core.study.study import Study
 from engine.workflow.memory import key_of
 from pages.widgets import plan, session, show
 

@@ -6,9 +6,9 @@ import pandas as pd
 import streamlit as st
 
 from engine.core import wording
+from engine.core.data.tables import TableSpec
 from engine.core.errors import BadRows, InputError
-from engine.core.study import Study
-from engine.core.tables import TableSpec
+from engine.core.study.study import Study
 from engine.workflow.edits import correct, describe_edits, set_aside, undo_edit
 from engine.workflow.memory import key_of
 from engine.workflow.preview import rows_found

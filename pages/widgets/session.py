@@ -8,7 +8,7 @@ from typing import Any
 import streamlit as st
 
 from engine.core.errors import InputError
-from engine.core.study import Study
+from engine.core.study.study import Study
 from engine.storage.sight import Clash, Sight
 from engine.workflow import news
 from engine.workflow.edits import edit_study

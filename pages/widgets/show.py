@@ -9,9 +9,9 @@ import pandas as pd
 import streamlit as st
 
 from engine.core import wording
+from engine.core.display.report import Chart, Columns, Exhibit, Headline
 from engine.core.errors import InputError
 from engine.core.notes import Note, warnings_among
-from engine.core.report import Chart, Columns, Exhibit, Headline
 from engine.figures.draw import draw
 from engine.figures.tables import in_words
 from engine.storage.export import csv_bytes

@@ -6,9 +6,9 @@ from typing import Any
 import streamlit as st
 
 from engine.core import wording
+from engine.core.data.tables import TableSpec
 from engine.core.errors import Question
-from engine.core.study import Study
-from engine.core.tables import TableSpec
+from engine.core.study.study import Study
 from engine.reading.formats import FILE_TYPES
 from engine.workflow.drafting.period import redated
 from engine.workflow.library import add_to_table, upload_table

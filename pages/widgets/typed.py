@@ -5,8 +5,8 @@ import io
 import pandas as pd
 import streamlit as st
 
+from engine.core.data.tables import Role, TableSpec
 from engine.core.errors import InputError
-from engine.core.tables import Role, TableSpec
 from engine.reading.headings import match
 from engine.workflow.library import upload_table
 from engine.workflow.memory import key_of

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from engine.core.assets import ASSETS
-from engine.core.report import Axis, Chart, Series
+from engine.core.data.assets import ASSETS
+from engine.core.display.report import Axis, Chart, Series
 from engine.figures.draw import draw
 from engine.methods.life.sensors import SENSORS
 from engine.workflow import library

@@ -11,7 +11,7 @@ from scipy import stats
 
 import engine
 from benchmarks.wear_fleets import Wear
-from engine.core.study import Addition
+from engine.core.study.study import Addition
 from engine.methods.degradation.gauge import Gauge
 from engine.methods.degradation.lives import Life
 from engine.methods.degradation.steps import Steps

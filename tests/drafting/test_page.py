@@ -4,7 +4,7 @@ import datetime as dt
 
 import pytest
 
-from engine.core.assets import ASSETS
+from engine.core.data.assets import ASSETS
 from engine.records.orders.table import WORK_ORDERS
 from engine.workflow import library
 from engine.workflow.drafting import uploads

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 from engine import InputError
-from engine.core.assets import ASSETS
+from engine.core.data.assets import ASSETS
 from engine.methods.life.lives import LIVES
 from engine.methods.life.sensors import SENSORS
 from engine.workflow.studies import dated, read

@@ -2,7 +2,7 @@
 
 import pytest
 
-from engine.core.chances import fine_percent
+from engine.core.display.chances import fine_percent
 from engine.methods.pass_fail.method import PassFailMethod
 from engine.workflow import library
 from engine.workflow.report import report_html

@@ -7,7 +7,7 @@ from scipy import stats
 from engine import InputError
 from engine.core.fleet import Fleet
 from engine.core.forecast import Forecast
-from engine.core.plan import Plan
+from engine.core.study.plan import Plan
 from engine.methods.life.curves import LifeCurves
 from engine.methods.life.families import FAMILIES
 from engine.planning.groundwork import Groundwork

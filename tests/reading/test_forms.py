@@ -9,8 +9,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from engine import InputError
-from engine.core.assets import ASSETS
-from engine.core.study import TableSource
+from engine.core.data.assets import ASSETS
+from engine.core.study.study import TableSource
 from engine.methods.life.lives import LIVES
 from engine.reading import formats
 from engine.reading.tables import read_cells, read_table

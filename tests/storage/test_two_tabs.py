@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from engine import InputError
-from engine.core.study import Event
+from engine.core.study.study import Event
 from engine.methods.life.lives import LIVES
 from engine.storage.sight import Clash, Sight
 from engine.workflow import library, news

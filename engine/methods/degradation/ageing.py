@@ -7,12 +7,12 @@ import numpy as np
 
 from engine.core import wording
 from engine.core.arrays import Flags, Floats, Texts
+from engine.core.data.tables import Dataset, Table
+from engine.core.data.units import around_the_clock
 from engine.core.fleet import Fleet
 from engine.core.notes import Note
-from engine.core.plan import Plan
 from engine.core.renewals import Renewal, ages_today, installed_days, read_day, renewals_of
-from engine.core.tables import Dataset, Table
-from engine.core.units import around_the_clock
+from engine.core.study.plan import Plan
 from engine.methods.degradation.clocks import day_numbers, pace_of_dates
 from engine.methods.degradation.lives import Life, Records
 

@@ -8,13 +8,13 @@ import pandas as pd
 
 from engine.core import checks, wording
 from engine.core.arrays import Flags, Floats
-from engine.core.cutoffs import Backtesting
+from engine.core.data.tables import Dataset, Table
+from engine.core.display.report import Axis, Chart, Columns, Series
 from engine.core.errors import InputError
 from engine.core.fit import Fit
 from engine.core.folds import Fold, Folds, Outcome
-from engine.core.plan import Plan
-from engine.core.report import Axis, Chart, Columns, Series
-from engine.core.tables import Dataset, Table
+from engine.core.study.backtesting import Backtesting
+from engine.core.study.plan import Plan
 from engine.methods.degradation import limits
 from engine.methods.degradation.clocks import AFTER_EVERY_RECORD
 from engine.methods.degradation.gauge import Gauge

@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from engine.core.arrays import Floats
+from engine.core.data.tables import Dataset
 from engine.core.errors import InputError
 from engine.core.fit import Fit
-from engine.core.plan import Plan
-from engine.core.tables import Dataset
+from engine.core.study.plan import Plan
 from engine.methods.degradation import limits, paper
 from engine.methods.degradation.density import PROCESSES, SLOPES, C
 from engine.methods.degradation.draws import pace_at, spread_over, vectors_of

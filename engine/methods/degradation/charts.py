@@ -7,8 +7,8 @@ import numpy as np
 
 from engine.core import wording
 from engine.core.arrays import Floats, evenly
+from engine.core.display.report import Axis, Chart, Mark, Series
 from engine.core.progress import Progress
-from engine.core.report import Axis, Chart, Mark, Series
 from engine.inference.summaries import Quantity, prior_and_posterior
 from engine.methods.degradation.curves import WearCurves
 from engine.methods.degradation.draws import vectors_of

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from engine.core import wording
+from engine.core.data.tables import Dataset, Table
+from engine.core.display.estimators import ask_estimator, in_a_name, place_for_parameters
+from engine.core.display.form import Form
+from engine.core.display.stress_form import ask_stresses
 from engine.core.errors import InputError
-from engine.core.estimators import ask_estimator, in_a_name, place_for_parameters
-from engine.core.form import Form
-from engine.core.stress_form import ask_stresses
-from engine.core.tables import Dataset, Table
 from engine.methods.degradation import limits, paper
 from engine.methods.degradation.density import PROCESSES, parameter_names
 from engine.methods.degradation.evidence import Evidence, learned_from, main_table

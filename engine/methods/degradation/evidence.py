@@ -8,9 +8,9 @@ import pandas as pd
 
 from engine.core import wording
 from engine.core.arrays import Floats, Ints
+from engine.core.data.stresses import Design, build_design
+from engine.core.data.tables import Dataset, Table
 from engine.core.errors import InputError
-from engine.core.stresses import Design, build_design
-from engine.core.tables import Dataset, Table
 from engine.methods.degradation.density import PROCESSES
 from engine.methods.degradation.gauge import Gauge
 from engine.methods.degradation.lives import Life, Records, read_lives

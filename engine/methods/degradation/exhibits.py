@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
-from engine.core.plan import Plan
+from engine.core.display.report import Columns, Exhibit, Report
 from engine.core.predictive import Predictive
-from engine.core.report import Columns, Exhibit, Report
+from engine.core.study.plan import Plan
 from engine.methods.degradation import paper
 from engine.methods.degradation.curves import WearCurves
 from engine.methods.degradation.state import State

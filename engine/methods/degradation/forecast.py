@@ -8,12 +8,12 @@ import numpy as np
 from scipy import special
 
 from engine.core import wording
-from engine.core.beyond import extrapolation, is_untested, left_out
+from engine.core.data.tables import Dataset
+from engine.core.extrapolation import extrapolation, is_untested, left_out
 from engine.core.fit import Fit
 from engine.core.forecast import Forecast
 from engine.core.notes import Note
-from engine.core.plan import Plan
-from engine.core.tables import Dataset
+from engine.core.study.plan import Plan
 from engine.methods.degradation import limits
 from engine.methods.degradation.density import C
 from engine.methods.degradation.draws import pace_at

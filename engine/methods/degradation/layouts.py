@@ -10,11 +10,11 @@ from numpy.typing import ArrayLike
 
 from engine.core import wording
 from engine.core.arrays import Floats
-from engine.core.columns import Column
+from engine.core.data.columns import Column
+from engine.core.data.tables import Table, not_numbers
+from engine.core.data.units import unit_named, words_of
 from engine.core.errors import InputError
 from engine.core.notes import Note
-from engine.core.tables import Table, not_numbers
-from engine.core.units import unit_named, words_of
 
 ONLY_UNIT = "Unit"
 _AGE_HEADING = re.compile(r"(?:t\s*=?\s*)?(\d{1,3}(?:[ ,]\d{3})+|\d+(?:[.,]\d+)?)\s*([^\W\d]*)", re.IGNORECASE)

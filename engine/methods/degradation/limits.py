@@ -6,9 +6,9 @@ import numpy as np
 
 from engine.core import wording
 from engine.core.arrays import Flags, Floats, Texts
+from engine.core.data.tables import Dataset
 from engine.core.errors import InputError
-from engine.core.plan import Plan
-from engine.core.tables import Dataset
+from engine.core.study.plan import Plan
 from engine.methods.degradation.lives import Records, own_values
 from engine.methods.degradation.settings import share_of_start
 

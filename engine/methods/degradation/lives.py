@@ -10,9 +10,9 @@ import pandas as pd
 
 from engine.core import wording
 from engine.core.arrays import Floats, Ints
+from engine.core.data.tables import Dataset, Table
 from engine.core.notes import Note
-from engine.core.plan import Plan
-from engine.core.tables import Dataset, Table
+from engine.core.study.plan import Plan
 from engine.methods.degradation.clocks import AFTER_EVERY_RECORD, Clock, clocks
 from engine.methods.degradation.moves import Scale
 

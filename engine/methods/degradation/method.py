@@ -1,10 +1,10 @@
 """Wear readings as a `Method`."""
 
+from engine.core.data.tables import Dataset, TableSpec
+from engine.core.display.report import Chart, Columns, Report
 from engine.core.fit import Fit
 from engine.core.history import HISTORY
 from engine.core.method import Method
-from engine.core.report import Chart, Columns, Report
-from engine.core.tables import Dataset, TableSpec
 from engine.inference.summaries import prior_and_posterior
 from engine.methods.degradation import backtest, controls, fitting, forecast, panels, verdict
 from engine.methods.degradation.clocks import AFTER_EVERY_RECORD

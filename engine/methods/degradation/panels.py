@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
+from engine.core.display.headlines import aside
+from engine.core.display.panel import Desk, Page, Panel, Scene
+from engine.core.display.report import Axis, Chart, Report, Series
 from engine.core.errors import InputError
-from engine.core.headlines import aside
-from engine.core.panel import Desk, Page, Panel, Scene
-from engine.core.plan import Load, Plan
-from engine.core.report import Axis, Chart, Report, Series
+from engine.core.study.plan import Load, Plan
 from engine.methods.degradation import charts, controls, exhibits, limits, paper
 from engine.methods.degradation.evidence import main_table
 from engine.methods.degradation.exhibits import averaged

@@ -5,8 +5,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from engine.core.stresses import Stress, check_interactions
-from engine.core.study import Settings
+from engine.core.data.stresses import Stress, check_interactions
+from engine.core.study.study import Settings
 
 type Family = Literal["exponential", "lognormal", "weibull", "gamma"]
 

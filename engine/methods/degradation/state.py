@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from engine.core.arrays import Flags, Floats, Ints, distinct_rows
-from engine.core.plan import Plan
+from engine.core.study.plan import Plan
 from engine.methods.degradation import limits
 from engine.methods.degradation.beliefs import Beliefs
 from engine.methods.degradation.curves import WearCurves

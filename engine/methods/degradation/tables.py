@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
-from engine.core.assets import AGE_HEADINGS, ASSET, ASSETS, negative
-from engine.core.columns import Column
+from engine.core.data.assets import AGE_HEADINGS, ASSET, ASSETS, negative
+from engine.core.data.columns import Column
+from engine.core.data.tables import Dataset, Role, Table, TableSpec
+from engine.core.data.units import words_of
 from engine.core.errors import InputError
 from engine.core.history import unplaced
 from engine.core.notes import Note
-from engine.core.plan import Plan
-from engine.core.study import Settings
-from engine.core.tables import Dataset, Role, Table, TableSpec
-from engine.core.units import words_of
+from engine.core.study.plan import Plan
+from engine.core.study.study import Settings
 from engine.methods.degradation.layouts import long_form
 
 _LIMIT = Role(

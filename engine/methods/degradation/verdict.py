@@ -7,11 +7,11 @@ from functools import partial
 import numpy as np
 
 from engine.core import wording
+from engine.core.data.tables import Dataset
+from engine.core.display.headlines import aside, life_headline
+from engine.core.display.report import Headline, Report
 from engine.core.errors import InputError
 from engine.core.fit import Estimate, Fit, named
-from engine.core.headlines import aside, life_headline
-from engine.core.report import Headline, Report
-from engine.core.tables import Dataset
 from engine.inference.summaries import from_draws
 from engine.methods.degradation.charts import fleet_chart
 from engine.methods.degradation.draws import quantities

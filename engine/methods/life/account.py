@@ -9,10 +9,10 @@ import pandas as pd
 
 from engine.core import wording
 from engine.core.arrays import Texts
+from engine.core.data.tables import Dataset, Table
 from engine.core.fleet import Fleet
 from engine.core.notes import Note
 from engine.core.spells import Fate, as_dates
-from engine.core.tables import Dataset, Table
 
 _RENEWALS_MISSED = 7
 """A stretch with no renewal is suspect where this many were to be expected: by chance, one time in a thousand."""

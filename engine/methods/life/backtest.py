@@ -7,12 +7,12 @@ import numpy as np
 
 from engine.core import checks
 from engine.core.arrays import Floats
-from engine.core.cutoffs import Backtesting
+from engine.core.data.tables import Dataset, Table
 from engine.core.errors import InputError
 from engine.core.fit import Fit
 from engine.core.folds import Folds, Outcome, Replay, batches, foreseeable
-from engine.core.plan import Plan
-from engine.core.tables import Dataset, Table
+from engine.core.study.backtesting import Backtesting
+from engine.core.study.plan import Plan
 from engine.methods.life.fitted import Fitted
 from engine.methods.life.forecast import forecast
 from engine.methods.life.hindsight import INSTANT, past_dates, plain_rate

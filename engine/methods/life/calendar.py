@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
-from engine.core.panel import Desk, Panel
-from engine.core.plan import Plan
-from engine.core.report import Axis, Chart, Columns, Exhibit, Mark, Report, Series
-from engine.core.section import moment
+from engine.core.data.tables import Dataset, Table
+from engine.core.data.units import around_the_clock
+from engine.core.display.panel import Desk, Panel
+from engine.core.display.report import Axis, Chart, Columns, Exhibit, Mark, Report, Series
 from engine.core.spells import as_dates
-from engine.core.tables import Dataset, Table
-from engine.core.units import around_the_clock
+from engine.core.study.plan import Plan
+from engine.core.study.section import moment
 from engine.methods.life.account import likely_opening
 from engine.methods.life.register import SharedColumn, shared_column
 from engine.methods.life.work_orders import WorkedLives

@@ -7,8 +7,8 @@ import pandas as pd
 
 from engine.core import wording
 from engine.core.arrays import Floats
+from engine.core.data.tables import Table
 from engine.core.notes import Note
-from engine.core.tables import Table
 from engine.inference.density import NUMPY
 from engine.inference.goodness import contradicted_among
 from engine.inference.optimum import find_peak

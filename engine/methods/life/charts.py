@@ -6,9 +6,9 @@ import numpy as np
 
 from engine.core import wording
 from engine.core.arrays import Floats, evenly
-from engine.core.report import Axis, Chart, Mark, Series
-from engine.core.stresses import Factor
-from engine.core.tables import Table
+from engine.core.data.stresses import Factor
+from engine.core.data.tables import Table
+from engine.core.display.report import Axis, Chart, Mark, Series
 from engine.methods.life.fitted import Fitted
 from engine.methods.life.nonparametric import failed_by_age
 

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
+from engine.core.data.stresses import Stress, build_design
+from engine.core.data.tables import Dataset, Table
+from engine.core.display.estimators import ask_estimator, in_a_name, place_for_parameters
+from engine.core.display.form import Form
+from engine.core.display.stress_form import ask_stresses
 from engine.core.errors import InputError
-from engine.core.estimators import ask_estimator, in_a_name, place_for_parameters
-from engine.core.form import Form
-from engine.core.stress_form import ask_stresses
-from engine.core.stresses import Stress, build_design
-from engine.core.tables import Dataset, Table
 from engine.methods.life.families import FAMILIES
 from engine.methods.life.lives import Lives
 from engine.methods.life.settings import EngineersPrior, LifeSettings

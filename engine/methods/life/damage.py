@@ -9,9 +9,9 @@ import numpy as np
 from scipy import sparse
 
 from engine.core.arrays import Floats, Ints
+from engine.core.data.stresses import Design
 from engine.core.errors import InputError
 from engine.core.renewals import Renewal
-from engine.core.stresses import Design
 from engine.methods.life.exposure import AsPublished, Exposure, InLogs, State
 from engine.methods.life.families import Family
 from engine.methods.life.logs import Log

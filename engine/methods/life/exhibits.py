@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
-from engine.core.plan import Plan
-from engine.core.report import Axis, Chart, Exhibit, Report, Series
+from engine.core.display.report import Axis, Chart, Exhibit, Report, Series
+from engine.core.study.plan import Plan
 from engine.methods.life.exposure import Exposure
 from engine.methods.life.fitted import Fitted
 from engine.methods.life.parameters import Parameters

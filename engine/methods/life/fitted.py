@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.core.arrays import Floats, Ints
+from engine.core.data.stresses import Conditions, Design, Factor, build_design
+from engine.core.data.tables import Dataset
 from engine.core.fit import Fit
-from engine.core.stresses import Conditions, Design, Factor, build_design
-from engine.core.tables import Dataset
 from engine.methods.life.families import FAMILIES, Family
 from engine.methods.life.lives import Lives
 from engine.methods.life.parameters import Parameters

@@ -9,12 +9,12 @@ from scipy import optimize
 
 from engine.core import wording
 from engine.core.arrays import Floats
+from engine.core.data.stresses import build_design
+from engine.core.data.tables import Dataset, Table
 from engine.core.errors import InputError
 from engine.core.fit import Diagnostics, Estimate, Fit, Scores
 from engine.core.notes import Note
 from engine.core.progress import Progress, step
-from engine.core.stresses import build_design
-from engine.core.tables import Dataset, Table
 from engine.inference.goodness import p_value
 from engine.inference.optimum import Objective, find_peak
 from engine.inference.posterior import Posterior, build_trace, sample

@@ -7,10 +7,10 @@ import numpy as np
 
 from engine.core import wording
 from engine.core.arrays import Floats, Ints, distinct_rows
+from engine.core.data.tables import Dataset
 from engine.core.fit import Fit
 from engine.core.forecast import Curves, Forecast, Lever, Past
-from engine.core.plan import Plan
-from engine.core.tables import Dataset
+from engine.core.study.plan import Plan
 from engine.methods.life import calendar, limits
 from engine.methods.life.curves import ExposedCurves, LifeCurves
 from engine.methods.life.damage import no_life

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from engine.core.arrays import Floats, Ints
+from engine.core.data.stresses import Design, Factor, impossible, level_key
 from engine.core.errors import InputError, suggestion
 from engine.core.fleet import Fleet
-from engine.core.plan import Plan
-from engine.core.stresses import Design, Factor, impossible, level_key
+from engine.core.study.plan import Plan
 
 _MOST_ERAS = 24
 _MOST_CHANGE_DAYS = 12

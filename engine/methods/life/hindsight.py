@@ -10,14 +10,14 @@ import pandas as pd
 
 from engine.core import checks
 from engine.core.arrays import Floats
-from engine.core.cutoffs import Backtesting
+from engine.core.data.tables import Dataset, Table
 from engine.core.errors import InputError
 from engine.core.fit import Fit
 from engine.core.folds import Fold, Folds, Outcome, Sequel
-from engine.core.plan import Plan
-from engine.core.section import moment
 from engine.core.spells import LIVED, on_axis
-from engine.core.tables import Dataset, Table
+from engine.core.study.backtesting import Backtesting
+from engine.core.study.plan import Plan
+from engine.core.study.section import moment
 from engine.methods.life.forecast import forecast
 from engine.methods.life.lives import Lives
 from engine.methods.life.settings import LifeSettings

@@ -6,10 +6,10 @@ import numpy as np
 
 from engine.core import wording
 from engine.core.arrays import Floats, evenly
-from engine.core.beyond import extrapolation, is_untested, left_out
+from engine.core.data.stresses import Design
+from engine.core.extrapolation import extrapolation, is_untested, left_out
 from engine.core.forecast import Curves
 from engine.core.notes import Note
-from engine.core.stresses import Design
 from engine.inference.density import NUMPY
 from engine.methods.life.exposure import exposure_rule
 from engine.methods.life.fitted import Fitted

@@ -11,14 +11,14 @@ from numpy.typing import NDArray
 
 from engine.core import wording
 from engine.core.arrays import Flags, Floats, runs
+from engine.core.data.stresses import Conditions, Factor, impossible, level_key
+from engine.core.data.tables import Table
+from engine.core.data.units import around_the_clock
 from engine.core.errors import InputError
 from engine.core.fleet import Fleet
 from engine.core.notes import Note
-from engine.core.plan import Plan
 from engine.core.renewals import Renewal, days_from_start, read_day
-from engine.core.stresses import Conditions, Factor, impossible, level_key
-from engine.core.tables import Table
-from engine.core.units import around_the_clock
+from engine.core.study.plan import Plan
 from engine.methods.life.sensors import GAP_IS
 
 _RECENT_SHARE = 0.1

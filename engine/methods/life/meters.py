@@ -9,13 +9,13 @@ import pandas as pd
 
 from engine.core import wording
 from engine.core.arrays import Floats, runs
-from engine.core.assets import ASSET
+from engine.core.data.assets import ASSET
+from engine.core.data.tables import Dataset, Role, Table, TableSpec
+from engine.core.data.units import around_the_clock
 from engine.core.errors import InputError, Question, suggestion
 from engine.core.history import TIME, unplaced
 from engine.core.notes import Note
 from engine.core.spells import on_axis
-from engine.core.tables import Dataset, Role, Table, TableSpec
-from engine.core.units import around_the_clock
 from engine.methods.life.logs import held, on_standby
 
 

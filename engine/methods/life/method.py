@@ -1,11 +1,11 @@
 """Life regression as a `Method`."""
 
-from engine.core.assets import ASSETS
+from engine.core.data.assets import ASSETS
+from engine.core.data.tables import Dataset, TableSpec
+from engine.core.display.panel import Page, Panel, Scene
+from engine.core.display.report import Chart, Report
 from engine.core.fit import Fit
 from engine.core.method import Method
-from engine.core.panel import Page, Panel, Scene
-from engine.core.report import Chart, Report
-from engine.core.tables import Dataset, TableSpec
 from engine.inference.summaries import prior_and_posterior
 from engine.methods.life import backtest, calendar, controls, fitting, forecast, pooling, verdict
 from engine.methods.life.charts import cost_contours

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.core.arrays import Floats, Ints
+from engine.core.data.stresses import Design
 from engine.core.errors import InputError, suggestion
 from engine.core.fit import Fit
-from engine.core.stresses import Design
 from engine.inference.posterior import Variables
 from engine.inference.summaries import Quantity
 from engine.methods.life.families import Family

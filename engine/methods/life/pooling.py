@@ -11,9 +11,9 @@ import numpy as np
 from scipy import special
 
 from engine.core.arrays import Floats
+from engine.core.data.tables import Dataset
 from engine.core.fit import Estimate, Fit
 from engine.core.method import Loan
-from engine.core.tables import Dataset
 from engine.inference.summaries import Z_90
 from engine.methods.life.families import EXTREME_VALUE
 from engine.methods.life.fitted import Fitted

@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.core.arrays import Floats
-from engine.core.stresses import Design
+from engine.core.data.stresses import Design
 from engine.inference.density import Arrays
 from engine.inference.summaries import Z_90
 from engine.methods.life.density import PAPER_COEFFICIENT_SD, PAPER_PRECISION_GAMMA, LifeModel

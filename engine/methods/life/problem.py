@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.core.arrays import Flags, Floats, Ints, distinct_rows
+from engine.core.data.stresses import Conditions, Design, build_design
+from engine.core.data.tables import Table
 from engine.core.errors import InputError
-from engine.core.stresses import Conditions, Design, build_design
-from engine.core.tables import Table
 from engine.inference.density import NUMPY, Block, Density
 from engine.methods.life.density import LifeModel
 from engine.methods.life.families import FAMILIES, Family

@@ -6,8 +6,8 @@ import numpy as np
 
 from engine.core import wording
 from engine.core.arrays import Floats
+from engine.core.data.stresses import Design
 from engine.core.notes import Note
-from engine.core.stresses import Design
 from engine.methods.life.families import Family
 from engine.methods.life.lives import Lives
 from engine.methods.life.parameters import Fixed

@@ -8,13 +8,13 @@ import pandas as pd
 
 from engine.core import wording
 from engine.core.arrays import Flags, runs
-from engine.core.assets import ASSET
-from engine.core.columns import Column
+from engine.core.data.assets import ASSET
+from engine.core.data.columns import Column
+from engine.core.data.tables import Role, Table, TableSpec
+from engine.core.display.form import Form
 from engine.core.errors import InputError
-from engine.core.form import Form
 from engine.core.history import TIME, unplaced
 from engine.core.notes import Note
-from engine.core.tables import Role, Table, TableSpec
 from engine.methods.life.tags import with_assets, without_bad_readings
 
 GAP_IS = 5

@@ -9,13 +9,13 @@ from scipy import special
 
 from engine.core import wording
 from engine.core.arrays import Flags, Floats, Ints
+from engine.core.data.stresses import Factor, read_stress
+from engine.core.data.tables import Dataset, Table
 from engine.core.errors import InputError
 from engine.core.fleet import Fleet, list_fleet, with_pace
 from engine.core.notes import Note
-from engine.core.plan import Plan
 from engine.core.renewals import Renewal, ages_today, installed_days, not_yet, read_day, renewals_of
-from engine.core.stresses import Factor, read_stress
-from engine.core.tables import Dataset, Table
+from engine.core.study.plan import Plan
 from engine.methods.life.damage import Scales
 from engine.methods.life.fitted import DRAWS, Fitted
 from engine.methods.life.logged import Logged

@@ -4,9 +4,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from engine.core.section import Positive, Section
-from engine.core.stresses import Stress, check_interactions
-from engine.core.study import Settings
+from engine.core.data.stresses import Stress, check_interactions
+from engine.core.study.section import Positive, Section
+from engine.core.study.study import Settings
 
 
 class EngineersPrior(Section):

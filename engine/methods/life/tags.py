@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
-from engine.core.columns import Column
+from engine.core.data.columns import Column
+from engine.core.data.tables import Table
 from engine.core.errors import InputError
-from engine.core.tables import Table
 
 _VALUE_SUFFIX = re.compile(r"[./:](?:pv|cv|f_cv|value|val)$", re.IGNORECASE)
 _OPC_GOOD = 192

@@ -6,11 +6,11 @@ import numpy as np
 
 from engine.core import wording
 from engine.core.arrays import Floats
+from engine.core.data.stresses import Design, Factor
+from engine.core.data.tables import Dataset
+from engine.core.display.headlines import SHAPE_HELP, aside, life_headline
+from engine.core.display.report import Headline, Report
 from engine.core.fit import Estimate, Fit
-from engine.core.headlines import SHAPE_HELP, aside, life_headline
-from engine.core.report import Headline, Report
-from engine.core.stresses import Design, Factor
-from engine.core.tables import Dataset
 from engine.methods.life import charts
 from engine.methods.life.fitted import Fitted
 from engine.methods.life.lives import Lives

@@ -13,18 +13,18 @@ import pandas as pd
 
 from engine.core import wording
 from engine.core.arrays import Floats
-from engine.core.columns import Column
+from engine.core.data.columns import Column
+from engine.core.data.tables import Dataset, Fault, Table
+from engine.core.data.units import around_the_clock
 from engine.core.errors import InputError
 from engine.core.fleet import Fleet, list_fleet
 from engine.core.history import HISTORY
 from engine.core.notes import Note
-from engine.core.plan import Plan
 from engine.core.renewals import Measured
-from engine.core.section import moment
 from engine.core.spells import LIVED, Extent, has_spans, on_axis, reckon
-from engine.core.study import TableSource
-from engine.core.tables import Dataset, Fault, Table
-from engine.core.units import around_the_clock
+from engine.core.study.plan import Plan
+from engine.core.study.section import moment
+from engine.core.study.study import TableSource
 from engine.methods.life import account
 from engine.methods.life.meters import Clock, clocks_of, logs_of, mean_readings
 from engine.methods.life.register import (

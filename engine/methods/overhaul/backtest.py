@@ -8,13 +8,13 @@ import pandas as pd
 
 from engine.core import checks, wording
 from engine.core.arrays import Flags
-from engine.core.cutoffs import Backtesting
+from engine.core.data.tables import Dataset, Table
+from engine.core.display.report import Columns
 from engine.core.errors import InputError
 from engine.core.fit import Fit
 from engine.core.folds import Fold, Folds, Outcome, part_name
-from engine.core.plan import Plan
-from engine.core.report import Columns
-from engine.core.tables import Dataset, Table
+from engine.core.study.backtesting import Backtesting
+from engine.core.study.plan import Plan
 from engine.methods.overhaul.cohorts import Mix
 from engine.methods.overhaul.fitting import life_of
 from engine.methods.overhaul.records import assemblies

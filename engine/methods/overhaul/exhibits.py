@@ -9,8 +9,8 @@ from scipy import special
 
 from engine.core import wording
 from engine.core.arrays import Floats, Texts
-from engine.core.plan import Plan
-from engine.core.report import Axis, Chart, Exhibit, Mark, Report, Series
+from engine.core.display.report import Axis, Chart, Exhibit, Mark, Report, Series
+from engine.core.study.plan import Plan
 from engine.methods.overhaul.cohorts import Life, Mix
 from engine.methods.overhaul.programme import Overhauls
 

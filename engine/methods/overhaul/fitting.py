@@ -7,11 +7,11 @@ import numpy as np
 
 from engine.core import wording
 from engine.core.arrays import Floats
+from engine.core.data.tables import Dataset
 from engine.core.errors import InputError
 from engine.core.fit import Diagnostics, Estimate, Fit, Scores
 from engine.core.notes import Note
 from engine.core.progress import Progress
-from engine.core.tables import Dataset
 from engine.inference.goodness import p_value
 from engine.inference.optimum import find_peak
 from engine.inference.posterior import Posterior, build_trace, sample

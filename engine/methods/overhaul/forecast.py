@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 
 from engine.core import wording
 from engine.core.arrays import Floats, Ints
+from engine.core.data.tables import Dataset
 from engine.core.errors import InputError
 from engine.core.fit import Fit
 from engine.core.fleet import Fleet, list_fleet, with_pace
 from engine.core.forecast import Forecast
 from engine.core.notes import Note
-from engine.core.plan import Plan
 from engine.core.renewals import ages_today, not_yet, read_day, renewals_of
-from engine.core.tables import Dataset
+from engine.core.study.plan import Plan
 from engine.methods.overhaul.cohorts import Life, Mix
 from engine.methods.overhaul.exhibits import exhibits
 from engine.methods.overhaul.fitting import life_of

@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from engine.core import wording
-from engine.core.assets import ASSETS
+from engine.core.data.assets import ASSETS
+from engine.core.data.tables import Dataset, TableSpec
+from engine.core.display.estimators import ask_estimator, place_for_parameters, titles
+from engine.core.display.form import Form
+from engine.core.display.headlines import SHAPE_HELP, aside, life_headline
+from engine.core.display.report import Axis, Chart, Columns, Headline, Report, Series
 from engine.core.errors import InputError
-from engine.core.estimators import ask_estimator, place_for_parameters, titles
 from engine.core.fit import Fit
-from engine.core.form import Form
-from engine.core.headlines import SHAPE_HELP, aside, life_headline
 from engine.core.method import Method
-from engine.core.report import Axis, Chart, Columns, Headline, Report, Series
-from engine.core.tables import Dataset, TableSpec
 from engine.inference.summaries import prior_and_posterior
 from engine.methods.overhaul import backtest, fitting, forecast
 from engine.methods.overhaul.records import FITTED, OVERHAULS, assemblies

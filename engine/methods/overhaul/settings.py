@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from engine.core.section import Positive
-from engine.core.study import Settings
+from engine.core.study.section import Positive
+from engine.core.study.study import Settings
 
 
 class OverhaulSettings(Settings):

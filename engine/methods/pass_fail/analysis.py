@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from engine.core.arrays import Floats, Ints
-from engine.core.tables import Dataset
+from engine.core.data.tables import Dataset
 from engine.methods.pass_fail.evidence import Tallies, check_names, level_of, posterior_of
 from engine.methods.pass_fail.posterior import Posterior, clopper_pearson
 from engine.methods.pass_fail.priors import history_weight

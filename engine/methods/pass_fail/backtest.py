@@ -6,12 +6,12 @@ from functools import partial
 import numpy as np
 
 from engine.core import checks
-from engine.core.cutoffs import Backtesting
+from engine.core.data.tables import Dataset
 from engine.core.errors import InputError
 from engine.core.fit import Fit
 from engine.core.folds import Fold, Folds, Outcome, part_name
-from engine.core.plan import Plan
-from engine.core.tables import Dataset
+from engine.core.study.backtesting import Backtesting
+from engine.core.study.plan import Plan
 from engine.methods.pass_fail.analysis import analyse
 from engine.methods.pass_fail.evidence import Tallies
 from engine.methods.pass_fail.results import STATES

@@ -7,7 +7,7 @@ from scipy import special
 
 from engine.core import wording
 from engine.core.arrays import Flags
-from engine.core.chances import fine_percent
+from engine.core.display.chances import fine_percent
 from engine.core.notes import Note
 from engine.methods.pass_fail.analysis import Analysis
 from engine.methods.pass_fail.evidence import ballot, expert_floors, posterior_of, prior_name

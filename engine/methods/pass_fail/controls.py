@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from engine.core.data.tables import Dataset
+from engine.core.display.form import Form
 from engine.core.errors import InputError
-from engine.core.form import Form
-from engine.core.tables import Dataset
 from engine.methods.pass_fail.evidence import prior_name
 from engine.methods.pass_fail.opinions import groups_of
 from engine.methods.pass_fail.settings import LEVELS, PRIORS, PassFailSettings

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from engine.core.arrays import Flags, Floats, Ints, Texts
+from engine.core.data.tables import Dataset
 from engine.core.errors import InputError, suggestion
-from engine.core.tables import Dataset
 from engine.methods.pass_fail import opinions, priors
 from engine.methods.pass_fail.posterior import Posterior
 from engine.methods.pass_fail.results import STATES

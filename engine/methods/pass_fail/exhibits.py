@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 
 import pandas as pd
 
-from engine.core.report import Exhibit, Report
+from engine.core.display.report import Exhibit, Report
 from engine.methods.pass_fail.analysis import Analysis
 from engine.methods.pass_fail.comparison import limits_table
 from engine.methods.pass_fail.demonstration import trials_needed

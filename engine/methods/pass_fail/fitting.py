@@ -6,9 +6,9 @@ import numpy as np
 
 from engine.core import wording
 from engine.core.arrays import Floats
+from engine.core.data.tables import Dataset
 from engine.core.fit import Diagnostics, Estimate, Fit
 from engine.core.progress import Progress
-from engine.core.tables import Dataset
 from engine.inference.posterior import Posterior, Variables, build_trace
 from engine.methods.pass_fail.analysis import Analysis, analyse
 from engine.methods.pass_fail.cautions import cautions

@@ -8,13 +8,13 @@ import pandas as pd
 
 from engine.core import wording
 from engine.core.arrays import Floats, Ints
+from engine.core.data.tables import Dataset
 from engine.core.errors import suggestion
 from engine.core.fit import Fit
 from engine.core.fleet import Fleet, list_fleet
 from engine.core.forecast import Forecast
 from engine.core.notes import Note
-from engine.core.plan import Plan
-from engine.core.tables import Dataset
+from engine.core.study.plan import Plan
 from engine.methods.pass_fail.analysis import analyse
 from engine.methods.pass_fail.exhibits import exhibits, own_table
 from engine.methods.pass_fail.settings import PassFailSettings

@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from engine.core.chances import fine_percent
-from engine.core.diagram import Box, Diagram, Point
+from engine.core.display.chances import fine_percent
+from engine.core.display.diagram import Box, Diagram, Point
 from engine.methods.pass_fail.blocks import Block
 
 _HEIGHT, _GAP, _RAIL, _TITLE, _PAD = 42, 14, 24, 22, 8

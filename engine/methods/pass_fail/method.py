@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from engine.core.chances import fine_percent
+from engine.core.data.tables import Dataset, TableSpec
+from engine.core.display.chances import fine_percent
+from engine.core.display.panel import Page, Panel, Scene
+from engine.core.display.report import Chart, Columns
 from engine.core.fit import Fit
 from engine.core.method import Method
-from engine.core.panel import Page, Panel, Scene
-from engine.core.report import Chart, Columns
-from engine.core.tables import Dataset, TableSpec
 from engine.methods.pass_fail import (
     backtest,
     component_panels,

@@ -7,9 +7,9 @@ import pandas as pd
 
 from engine.core import wording
 from engine.core.arrays import Floats
+from engine.core.data.tables import Table
+from engine.core.data.units import words_of
 from engine.core.notes import Note
-from engine.core.tables import Table
-from engine.core.units import words_of
 from engine.methods.pass_fail.results import STATE_OF, plain
 
 HISTORY = ("history", "historical", "historic", "past", "earlier", "previous", "prior", "historie")

@@ -7,8 +7,8 @@ import pandas as pd
 
 from engine.core import wording
 from engine.core.arrays import Floats, Texts
+from engine.core.data.tables import Fault, Role, Table, TableSpec
 from engine.core.errors import InputError, suggestion
-from engine.core.tables import Fault, Role, Table, TableSpec
 from engine.methods.pass_fail.results import plain
 from engine.methods.pass_fail.settings import LEVELS
 from engine.methods.pass_fail.trials import COMPONENT, tidied

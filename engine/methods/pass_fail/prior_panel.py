@@ -3,10 +3,10 @@
 import pandas as pd
 
 from engine.core import wording
-from engine.core.chances import fine_percent
+from engine.core.display.chances import fine_percent
+from engine.core.display.panel import Desk
+from engine.core.display.report import Axis, Chart, Mark, Report, Series
 from engine.core.errors import InputError
-from engine.core.panel import Desk
-from engine.core.report import Axis, Chart, Mark, Report, Series
 from engine.methods.pass_fail import comparison
 from engine.methods.pass_fail.analysis import Analysis
 from engine.methods.pass_fail.component_panels import pick

@@ -8,10 +8,10 @@ import pandas as pd
 
 from engine.core import wording
 from engine.core.arrays import Flags, Floats, Texts
+from engine.core.data.tables import LeftOut, Table
+from engine.core.data.units import words_of
 from engine.core.errors import InputError, Question
 from engine.core.notes import Note
-from engine.core.tables import LeftOut, Table
-from engine.core.units import words_of
 
 STATES = ("safe", "potential", "failed")
 _RESULTS = {

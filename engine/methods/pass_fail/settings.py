@@ -4,8 +4,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator
 
-from engine.core.section import Word
-from engine.core.study import Settings
+from engine.core.study.section import Word
+from engine.core.study.study import Settings
 from engine.methods.pass_fail.blocks import Block, parse_system
 
 LEVELS = ("high", "average", "medium", "low", "unknown")

@@ -8,11 +8,11 @@ import numpy as np
 from scipy import optimize
 
 from engine.core import wording
-from engine.core.chances import fine_percent
+from engine.core.display.chances import fine_percent
+from engine.core.display.panel import Desk, Scene
+from engine.core.display.report import Axis, Chart, Mark, Report, Series
 from engine.core.errors import InputError
 from engine.core.fit import Fit, named
-from engine.core.panel import Desk, Scene
-from engine.core.report import Axis, Chart, Mark, Report, Series
 from engine.methods.pass_fail.analysis import Analysis
 from engine.methods.pass_fail.blocks import DEEPEST, Block, block_name, parse_system
 from engine.methods.pass_fail.fitting import STATE_LABELS

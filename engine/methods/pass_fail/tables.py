@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
-from engine.core.assets import ASSET, ASSETS, COUNT, USAGE
-from engine.core.tables import Role, Table, TableSpec
+from engine.core.data.assets import ASSET, ASSETS, COUNT, USAGE
+from engine.core.data.tables import Role, Table, TableSpec
 from engine.methods.pass_fail.results import STATES
 from engine.methods.pass_fail.trials import COMPONENT, tidied
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from engine.core import wording
 from engine.core.arrays import Flags, Floats
-from engine.core.tables import Fault, Role, Table, TableSpec
+from engine.core.data.tables import Fault, Role, Table, TableSpec
 from engine.methods.pass_fail.blocks import tidy
 from engine.methods.pass_fail.misreadings import HISTORY, misreadings
 from engine.methods.pass_fail.results import STATES, carried_out, from_results, plain

@@ -3,11 +3,11 @@
 import numpy as np
 
 from engine.core import wording
-from engine.core.chances import fine_percent
+from engine.core.data.tables import Dataset
+from engine.core.display.chances import fine_percent
+from engine.core.display.headlines import range_of
+from engine.core.display.report import Axis, Chart, Headline, Mark, Report, Series
 from engine.core.fit import Fit, named
-from engine.core.headlines import range_of
-from engine.core.report import Axis, Chart, Headline, Mark, Report, Series
-from engine.core.tables import Dataset
 from engine.methods.pass_fail.analysis import Analysis, analyse
 from engine.methods.pass_fail.evidence import Tallies, ballot, prior_name
 from engine.methods.pass_fail.fitting import STATE_LABELS

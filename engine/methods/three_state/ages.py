@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from engine.core.arrays import Floats
+from engine.core.data.tables import Dataset, Table
+from engine.core.data.units import UNKNOWN_UNIT, around_the_clock
 from engine.core.errors import InputError
 from engine.core.notes import Note
-from engine.core.plan import Plan
-from engine.core.study import Settings
-from engine.core.tables import Dataset, Table
-from engine.core.units import UNKNOWN_UNIT, around_the_clock
+from engine.core.study.plan import Plan
+from engine.core.study.study import Settings
 
 _UNPACED = "unpaced_days"
 """A column of the days in service, on rows whose age needs a use per day that the table does not give."""

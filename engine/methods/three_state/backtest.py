@@ -8,13 +8,13 @@ import pandas as pd
 
 from engine.core import checks, wording
 from engine.core.arrays import Floats, Ints
-from engine.core.cutoffs import Backtesting
+from engine.core.data.tables import Dataset, Table
+from engine.core.display.report import Columns
 from engine.core.errors import InputError
 from engine.core.fit import Fit
 from engine.core.folds import Fold, Folds, Outcome, batches, foreseeable
-from engine.core.plan import Plan
-from engine.core.report import Columns
-from engine.core.tables import Dataset, Table
+from engine.core.study.backtesting import Backtesting
+from engine.core.study.plan import Plan
 from engine.methods.three_state.curves import Tables
 from engine.methods.three_state.fitted import Fitted
 from engine.methods.three_state.inspections import latest_looks, learnt_from, states

@@ -6,8 +6,8 @@ import numpy as np
 
 from engine.core import wording
 from engine.core.arrays import Flags, Floats, Ints
+from engine.core.data.tables import Table
 from engine.core.notes import Note
-from engine.core.tables import Table
 from engine.methods.three_state.covariates import Covariates
 from engine.methods.three_state.inspections import states, totals
 from engine.methods.three_state.settings import ThreeStateSettings

@@ -5,8 +5,8 @@ import pandas as pd
 
 from engine.core import wording
 from engine.core.arrays import Floats
-from engine.core.report import Axis, Chart, Series
-from engine.core.tables import Table
+from engine.core.data.tables import Table
+from engine.core.display.report import Axis, Chart, Series
 from engine.methods.three_state.fitted import Fitted
 from engine.methods.three_state.goodness import Mix, age_groups
 from engine.methods.three_state.inspections import states

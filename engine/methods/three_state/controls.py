@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from engine.core import wording
+from engine.core.data.stresses import MOST_LEVELS, level_key
+from engine.core.data.tables import Dataset, Table
+from engine.core.display.estimators import ask_estimator, place_for_parameters
+from engine.core.display.form import Form
+from engine.core.display.report import Axis
+from engine.core.display.stress_form import USUAL_HELP
 from engine.core.errors import InputError
-from engine.core.estimators import ask_estimator, place_for_parameters
-from engine.core.form import Form
-from engine.core.report import Axis
-from engine.core.stress_form import USUAL_HELP
-from engine.core.stresses import MOST_LEVELS, level_key
-from engine.core.tables import Dataset, Table
 from engine.methods.three_state import charts
 from engine.methods.three_state.density import anchor_ages
 from engine.methods.three_state.fitted import Fitted

@@ -8,10 +8,10 @@ import numpy as np
 
 from engine.core import wording
 from engine.core.arrays import Flags, Floats
+from engine.core.data.stresses import Design, Stress, build_design
+from engine.core.data.tables import Table
 from engine.core.errors import InputError, suggestion
 from engine.core.notes import Note
-from engine.core.stresses import Design, Stress, build_design
-from engine.core.tables import Table
 from engine.methods.three_state.settings import STAY_PARAMETERS, ThreeStateSettings
 
 

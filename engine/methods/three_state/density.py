@@ -10,7 +10,7 @@ from typing import Self
 import numpy as np
 
 from engine.core.arrays import Flags, Floats, distinct_rows
-from engine.core.tables import Table
+from engine.core.data.tables import Table
 from engine.inference.density import NUMPY, Arrays, Block, Density, Ops, Tensor
 from engine.methods.three_state.covariates import Covariates
 from engine.methods.three_state.inspections import states

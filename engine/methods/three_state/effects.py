@@ -8,10 +8,10 @@ import numpy as np
 
 from engine.core import wording
 from engine.core.arrays import Floats
+from engine.core.data.stresses import Factor
+from engine.core.display.headlines import aside
+from engine.core.display.report import Axis, Chart, Mark, Series
 from engine.core.fit import Fit, named
-from engine.core.headlines import aside
-from engine.core.report import Axis, Chart, Mark, Series
-from engine.core.stresses import Factor
 from engine.methods.three_state.fitted import Fitted
 
 _ALIKE = 0.7

@@ -9,10 +9,10 @@ import pandas as pd
 
 from engine.core import wording
 from engine.core.arrays import Floats
-from engine.core.plan import Plan
+from engine.core.data.tables import Dataset
+from engine.core.display.report import Axis, Exhibit, Report
 from engine.core.progress import silent
-from engine.core.report import Axis, Exhibit, Report
-from engine.core.tables import Dataset
+from engine.core.study.plan import Plan
 from engine.methods.three_state import charts, screening
 from engine.methods.three_state.fitted import Fitted
 from engine.methods.three_state.occupancy import Occupancy

@@ -5,9 +5,9 @@ from typing import Self
 
 import numpy as np
 
+from engine.core.data.tables import Dataset, Table
 from engine.core.errors import InputError, suggestion
 from engine.core.fit import Fit
-from engine.core.tables import Dataset, Table
 from engine.inference.posterior import Variables
 from engine.inference.summaries import Quantity
 from engine.methods.three_state.covariates import Covariates

@@ -7,11 +7,11 @@ import numpy as np
 
 from engine.core import wording
 from engine.core.arrays import Floats
+from engine.core.data.tables import Dataset, Table
 from engine.core.errors import InputError
 from engine.core.fit import Diagnostics, Estimate, Fit, Scores
 from engine.core.notes import Note
 from engine.core.progress import Progress
-from engine.core.tables import Dataset, Table
 from engine.inference.optimum import find_peak
 from engine.inference.posterior import Posterior, build_trace, sample
 from engine.inference.scores import predictive_scores

@@ -6,13 +6,13 @@ import numpy as np
 
 from engine.core import wording
 from engine.core.arrays import distinct_rows
-from engine.core.beyond import extrapolation, is_untested, left_out
+from engine.core.data.tables import Dataset
 from engine.core.errors import InputError
+from engine.core.extrapolation import extrapolation, is_untested, left_out
 from engine.core.fit import Fit
 from engine.core.forecast import Forecast
 from engine.core.notes import Note
-from engine.core.plan import Plan
-from engine.core.tables import Dataset
+from engine.core.study.plan import Plan
 from engine.methods.three_state.curves import POINTS, GradeCurves, Tables
 from engine.methods.three_state.exhibits import exhibits
 from engine.methods.three_state.fitted import Fitted

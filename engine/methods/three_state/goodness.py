@@ -7,8 +7,8 @@ import numpy as np
 
 from engine.core import wording
 from engine.core.arrays import Floats, Ints, distinct_rows, evenly
+from engine.core.data.tables import Table
 from engine.core.notes import Note
-from engine.core.tables import Table
 from engine.methods.three_state.inspections import states
 from engine.methods.three_state.stays import STATES, Stays
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from engine.core import wording
 from engine.core.arrays import Ints
-from engine.core.columns import Words
+from engine.core.data.columns import Words
+from engine.core.data.stresses import level_key
+from engine.core.data.tables import Table
+from engine.core.display.form import Form
 from engine.core.errors import InputError, Question
-from engine.core.form import Form
-from engine.core.stresses import level_key
-from engine.core.tables import Table
 from engine.methods.three_state.stays import DEGRADED, FAILED, SOUND, STATES
 
 UNKNOWN, BLANK = -1, -2

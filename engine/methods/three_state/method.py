@@ -5,15 +5,15 @@ from dataclasses import replace
 from functools import partial
 
 from engine.core import wording
-from engine.core.assets import ASSETS
-from engine.core.estimators import titles
-from engine.core.form import Form
+from engine.core.data.assets import ASSETS
+from engine.core.data.tables import Dataset, TableSpec
+from engine.core.display.estimators import titles
+from engine.core.display.form import Form
+from engine.core.display.panel import Page, Panel, Scene
+from engine.core.display.report import Report
 from engine.core.history import HISTORY
 from engine.core.method import Method
-from engine.core.panel import Page, Panel, Scene
 from engine.core.progress import Progress
-from engine.core.report import Report
-from engine.core.tables import Dataset, TableSpec
 from engine.methods.three_state import backtest, charts, controls, fitting, forecast, screening, selection, verdict
 from engine.methods.three_state.fitted import Fitted
 from engine.methods.three_state.inspections import INSPECTIONS, totals

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from engine.core.arrays import Floats
+from engine.core.data.tables import Dataset, Table
 from engine.core.errors import InputError
 from engine.core.notes import Note
 from engine.core.progress import Progress
-from engine.core.tables import Dataset, Table
 from engine.methods.three_state.covariates import usable_columns, with_covariates
 from engine.methods.three_state.inspections import learnt_from, states
 from engine.methods.three_state.ordinal import Ordinal

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
+from engine.core.display.panel import Desk, Scene
+from engine.core.display.report import Axis, Chart, Mark, Report, Series
 from engine.core.fit import Fit, named
-from engine.core.panel import Desk, Scene
-from engine.core.report import Axis, Chart, Mark, Report, Series
 from engine.methods.three_state import screening
 from engine.methods.three_state.cautions import AFTER_SELECTION
 from engine.methods.three_state.covariates import usable_columns, with_covariates

@@ -9,13 +9,13 @@ from numpy.typing import NDArray
 
 from engine.core import wording
 from engine.core.arrays import Flags, Floats, Ints
+from engine.core.data.stresses import Conditions, Factor, level_key
+from engine.core.data.tables import Dataset, Table
+from engine.core.data.units import around_the_clock
 from engine.core.fleet import Fleet, list_fleet, with_pace
 from engine.core.notes import Note
-from engine.core.plan import Plan
 from engine.core.renewals import Renewal, ages_today, days_from_start, installed_days, not_yet, read_day, renewals_of
-from engine.core.stresses import Conditions, Factor, level_key
-from engine.core.tables import Dataset, Table
-from engine.core.units import around_the_clock
+from engine.core.study.plan import Plan
 from engine.methods.three_state.fitted import Fitted
 from engine.methods.three_state.inspections import GRADE, latest_looks, states
 from engine.methods.three_state.stays import FAILED, SOUND

@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from engine.core.section import Positive, Section, Word
-from engine.core.study import Settings
+from engine.core.study.section import Positive, Section, Word
+from engine.core.study.study import Settings
 
 STAY_PARAMETERS = ("scale_1", "shape_1", "scale_2", "shape_2")
 

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
+from engine.core.data.tables import Dataset
+from engine.core.display.headlines import age_headline, life_headline
+from engine.core.display.panel import Desk
+from engine.core.display.report import Axis, Chart, Report
 from engine.core.fit import Fit
-from engine.core.headlines import age_headline, life_headline
-from engine.core.panel import Desk
-from engine.core.report import Axis, Chart, Report
-from engine.core.tables import Dataset
 from engine.inference.summaries import Quantity, from_draws, prior_and_posterior
 from engine.methods.three_state import charts
 from engine.methods.three_state.effects import effects_chart, effects_of, entangled

@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
+from engine.core.data.tables import Table
 from engine.core.errors import InputError
-from engine.core.labels import Labels
 from engine.core.notes import Note
-from engine.core.section import moment
-from engine.core.tables import Table
+from engine.core.study.labels import Labels
+from engine.core.study.section import moment
 from engine.records.names import respelt
 from engine.records.orders import review, service, spend
 from engine.records.orders.effects import RENEWS, with_effects, without_follow_ups

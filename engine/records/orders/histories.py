@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
-from engine.core.columns import Column, Words
+from engine.core.data.columns import Column, Words
+from engine.core.data.tables import Table
 from engine.core.notes import Note
-from engine.core.study import TableSource
-from engine.core.tables import Table
+from engine.core.study.study import TableSource
 from engine.records.names import respelt
 from engine.records.orders.book import OrderBook
 from engine.records.orders.effects import RENEWS

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from engine.core.labels import OrderType
-from engine.core.stresses import level_key
-from engine.core.units import words_of
+from engine.core.data.stresses import level_key
+from engine.core.data.units import words_of
+from engine.core.study.labels import OrderType
 
 _BY_NAME: dict[OrderType, str] = {
     "corrective": r"^z?(pm01|m2|[bce]m|corr?|brk|bd)$|correct|break|emerg|reactive|unplan|unsched|ungeplant|fail"

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
-from engine.core.stresses import level_key
+from engine.core.data.stresses import level_key
 from engine.records.orders.effects import RENEWS
 from engine.records.orders.labelling import noun_of
 from engine.records.orders.positions import Positions

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
-from engine.core.assets import ASSET, METER
+from engine.core.data.assets import ASSET, METER
+from engine.core.data.tables import Role, Table, TableSpec
 from engine.core.errors import InputError
 from engine.core.history import HISTORY
 from engine.core.notes import Note
 from engine.core.reasons import cancelled, cancelling_notes
-from engine.core.tables import Role, Table, TableSpec
 
 BY_PART = "part"
 """The `by` of a study of such an export: each part that its orders name is a part of the plant."""

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import pandas as pd
 
 from engine.core import wording
-from engine.core.plan import Plan
-from engine.core.report import Axis, Chart, Columns, Report, Series
+from engine.core.display.report import Axis, Chart, Columns, Report, Series
+from engine.core.study.plan import Plan
 from engine.workflow.backtest.running import Backtest
 
 TOO_LITTLE = "There is too little history to tell whether the model beats a constant failure rate."

@@ -2,8 +2,8 @@
 
 import re
 
-from engine.core.tables import TableSpec
-from engine.core.units import unit_named, words_of
+from engine.core.data.tables import TableSpec
+from engine.core.data.units import unit_named, words_of
 from engine.reading import contents
 from engine.workflow.drafting.sheets import SPECS, Sheet, role_of
 

@@ -5,10 +5,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePath
 
+from engine.core.data.units import UNKNOWN_UNIT
 from engine.core.errors import InputError
 from engine.core.progress import Progress, silent
-from engine.core.study import Addition, Study
-from engine.core.units import UNKNOWN_UNIT
+from engine.core.study.study import Addition, Study
 from engine.methods import METHODS
 from engine.records.orders.table import BY_PART
 from engine.workflow.drafting import placing

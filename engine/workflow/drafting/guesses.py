@@ -5,10 +5,10 @@ import re
 from collections.abc import Mapping
 
 from engine.core import reasons
+from engine.core.data.tables import TableSpec
+from engine.core.data.units import UNKNOWN_UNIT, unit_named
 from engine.core.errors import InputError
-from engine.core.study import Study
-from engine.core.tables import TableSpec
-from engine.core.units import UNKNOWN_UNIT, unit_named
+from engine.core.study.study import Study
 from engine.workflow.drafting.period import ORDER_TABLES
 from engine.workflow.drafting.sheets import Sheet
 from engine.workflow.studies import method_of, specs_of, table_of

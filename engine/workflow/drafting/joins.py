@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
-from engine.core.columns import Words
-from engine.core.study import Study
+from engine.core.data.columns import Words
+from engine.core.study.study import Study
 from engine.reading import contents
 from engine.workflow.drafting.sheets import Sheet
 

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 import pandas as pd
 
-from engine.core.units import unit_named, words_of
+from engine.core.data.units import unit_named, words_of
 from engine.reading import contents
 from engine.reading.numbers import number_columns
 from engine.reading.statuses import looks_like_status

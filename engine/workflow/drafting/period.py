@@ -5,10 +5,10 @@ import datetime as dt
 
 import pandas as pd
 
+from engine.core.data.tables import Table
 from engine.core.errors import InputError
-from engine.core.section import moment
-from engine.core.study import Study
-from engine.core.tables import Table
+from engine.core.study.section import moment
+from engine.core.study.study import Study
 from engine.workflow.orders import ended
 from engine.workflow.studies import specs_of, table_of
 

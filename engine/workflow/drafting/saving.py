@@ -8,7 +8,7 @@ from pathlib import Path
 
 from engine.core.errors import InputError
 from engine.core.progress import Progress
-from engine.core.study import Study
+from engine.core.study.study import Study
 from engine.reading.tables import read_file
 from engine.storage.files import move, write_whole
 from engine.storage.study_file import STUDY_FILE, study_bytes

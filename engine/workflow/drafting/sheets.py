@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path, PurePath
 
-from engine.core.columns import Words
+from engine.core.data.columns import Words
+from engine.core.data.tables import Role, TableSpec
 from engine.core.errors import InputError
-from engine.core.study import TableSource
-from engine.core.tables import Role, TableSpec
+from engine.core.study.study import TableSource
 from engine.methods import METHODS
 from engine.reading import contents
 from engine.reading.formats import read_grid, sheet_names

@@ -4,11 +4,11 @@ import contextlib
 from dataclasses import dataclass
 
 from engine.core import wording
-from engine.core.columns import Words
+from engine.core.data.columns import Words
+from engine.core.data.tables import TableSpec
+from engine.core.data.units import UNKNOWN_UNIT
 from engine.core.errors import InputError
-from engine.core.study import Study, TableSource
-from engine.core.tables import TableSpec
-from engine.core.units import UNKNOWN_UNIT
+from engine.core.study.study import Study, TableSource
 from engine.workflow.drafting.joins import names_in
 from engine.workflow.drafting.sheets import Place
 from engine.workflow.preview import preview

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
 from engine.core.progress import Progress, silent
-from engine.core.study import Study
+from engine.core.study.study import Study
 from engine.storage.files import safe_name, write_whole
 from engine.workflow.drafting.draft import Draft, draft, extended, reread_as
 from engine.workflow.drafting.sheets import Place, Unused

@@ -11,7 +11,7 @@ from engine.core.fit import Fit
 from engine.core.method import Loan
 from engine.core.notes import Note
 from engine.core.progress import Progress, silent
-from engine.core.study import Study
+from engine.core.study.study import Study
 from engine.workflow.choice import Choice, choose, expanded, models_of, trials_of
 from engine.workflow.fitting import fit_key, fit_models
 from engine.workflow.memory import Recent

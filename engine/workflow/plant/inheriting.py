@@ -4,11 +4,11 @@ from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass
 
 from engine.core import wording
-from engine.core.included import CALENDAR
+from engine.core.data.tables import Table
 from engine.core.notes import Note
-from engine.core.plan import Load
-from engine.core.study import Study
-from engine.core.tables import Table
+from engine.core.study.included import CALENDAR
+from engine.core.study.plan import Load
+from engine.core.study.study import Study
 
 
 def under(plant: Study, study: Study, notes: list[Note]) -> Study:

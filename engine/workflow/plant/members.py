@@ -7,13 +7,13 @@ from pathlib import PurePath
 from typing import Any
 
 from engine.core import wording
+from engine.core.data.stresses import level_key
+from engine.core.data.tables import Dataset, Table
 from engine.core.errors import InputError, suggestion
-from engine.core.included import CALENDAR, filled_in
 from engine.core.notes import Note
 from engine.core.progress import Progress
-from engine.core.stresses import level_key
-from engine.core.study import Part, Study
-from engine.core.tables import Dataset, Table
+from engine.core.study.included import CALENDAR, filled_in
+from engine.core.study.study import Part, Study
 from engine.records.orders.histories import PartRecords
 from engine.workflow.memory import Recent, key_of
 from engine.workflow.plant.inheriting import Mentions, under

@@ -14,9 +14,9 @@ from engine.core.arrays import Texts
 from engine.core.errors import InputError, suggestion
 from engine.core.fleet import Fleet
 from engine.core.notes import Note
-from engine.core.plan import Barred, Forced, Plan
 from engine.core.progress import Progress, silent
-from engine.core.study import Study
+from engine.core.study.plan import Barred, Forced, Plan
+from engine.core.study.study import Study
 from engine.planning import pools
 from engine.planning.competing import first_of
 from engine.planning.groundwork import Groundwork

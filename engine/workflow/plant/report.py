@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from engine.core.report import Report
+from engine.core.display.report import Report
 from engine.figures import money, plant, tables
 from engine.planning import plant_answers
 from engine.workflow.memory import key_of

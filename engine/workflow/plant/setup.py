@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 from pathlib import PurePosixPath
 from typing import Any
 
+from engine.core.data.tables import Dataset
 from engine.core.errors import InputError
-from engine.core.plan import Plan
-from engine.core.study import Part, Settings, Study
-from engine.core.tables import Dataset
+from engine.core.study.plan import Plan
+from engine.core.study.study import Part, Settings, Study
 from engine.planning.pools import SHELF_KEYS
 from engine.storage.workspace import Listing, include_path
 from engine.workflow.library import workspace

@@ -8,14 +8,14 @@ import pandas as pd
 
 from engine.core import wording
 from engine.core.arrays import Ints
+from engine.core.data.stresses import level_key
+from engine.core.data.tables import Table, TableSpec
+from engine.core.data.units import words_of
 from engine.core.errors import InputError, suggestion
 from engine.core.notes import Note
 from engine.core.parts import UNNAMED_MODE, only_rows, parts_in
 from engine.core.progress import Progress, silent
-from engine.core.stresses import level_key
-from engine.core.study import Study
-from engine.core.tables import Table, TableSpec
-from engine.core.units import words_of
+from engine.core.study.study import Study
 from engine.records.orders.histories import PartRecords
 from engine.workflow.memory import Recent, key_of
 from engine.workflow.orders import has_orders, order_book, parts_of

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator
 
 from engine.core import wording
 from engine.core.arrays import Flags, Floats, Texts
+from engine.core.data.stresses import Factor
 from engine.core.notes import Note
-from engine.core.stresses import Factor
 
 _UNCHECKED = "Dates there assume that the trend goes on, which the records cannot check."
 

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from engine.core.data.stresses import MOST_LEVELS, Stress, Stressed
+from engine.core.data.tables import Dataset, Table
+from engine.core.display.form import Form
 from engine.core.errors import InputError
-from engine.core.form import Form
-from engine.core.stresses import MOST_LEVELS, Stress, Stressed
-from engine.core.tables import Dataset, Table
 
 USUAL_HELP = "Headline figures are for this value, and so is any asset that gives none of its own."
 _LAWS = {

@@ -12,14 +12,14 @@ import numpy as np
 import pandas as pd
 
 from engine.core.arrays import Flags, Floats, Ints, Texts
-from engine.core.columns import Column
+from engine.core.data.columns import Column
+from engine.core.data.units import words_of
+from engine.core.display.form import Form
 from engine.core.errors import MOST_BAD_ROWS, MOST_PROBLEMS, BadRows, InputError, suggestion
-from engine.core.form import Form
 from engine.core.notes import Note
-from engine.core.plan import Plan
-from engine.core.section import moment
-from engine.core.study import Event, Settings, TableSource
-from engine.core.units import words_of
+from engine.core.study.plan import Plan
+from engine.core.study.section import moment
+from engine.core.study.study import Event, Settings, TableSource
 
 type Fault = tuple[Flags, str, Callable[[int], str]]
 """Which rows are bad, the role or heading at fault, and what to say of a row given its position."""

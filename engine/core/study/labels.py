@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from engine.core.section import Section, Word
+from engine.core.study.section import Section, Word
 
 type Work = Literal["replace", "repair", "service", "inspect", "other", "none"]
 type OrderType = Literal["corrective", "preventive", "neither"]

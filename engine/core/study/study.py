@@ -14,11 +14,11 @@ from pydantic import (
     model_validator,
 )
 
-from engine.core.cutoffs import Backtesting
 from engine.core.errors import suggestion
-from engine.core.labels import Labels
-from engine.core.plan import Plan
-from engine.core.section import Day, Moment, Section, Word
+from engine.core.study.backtesting import Backtesting
+from engine.core.study.labels import Labels
+from engine.core.study.plan import Plan
+from engine.core.study.section import Day, Moment, Section, Word
 
 STUDY_FORMAT = 1
 _FACTS = ("as_of", "usage_per_day")

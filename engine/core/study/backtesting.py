@@ -9,7 +9,7 @@ from pydantic import Field
 
 from engine.core.arrays import Ints, Texts
 from engine.core.errors import InputError
-from engine.core.section import Section
+from engine.core.study.section import Section
 
 _USUAL_FOLDS, _MANY_ROWS, _MANY_MODELS = 4, 3000, 4
 _HIDDEN_SHARE = 0.6

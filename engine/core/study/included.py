@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from pathlib import PurePath
 
-from engine.core.study import Study
+from engine.core.study.study import Study
 
 CALENDAR = ("horizon_days", "shutdowns", "period", "budget_period", "budget", "setup_cost")
 """The keys of the plan, beside its start, that are the plant's for every part."""

@@ -6,14 +6,14 @@ from typing import Any, Literal, Protocol
 
 import pandas as pd
 
-from engine.core.diagram import Diagram
+from engine.core.data.tables import Dataset
+from engine.core.display.diagram import Diagram
+from engine.core.display.form import Form
+from engine.core.display.report import Columns, Report
 from engine.core.fit import Fit
-from engine.core.form import Form
-from engine.core.plan import Plan
 from engine.core.progress import Progress
-from engine.core.report import Columns, Report
-from engine.core.study import Settings
-from engine.core.tables import Dataset
+from engine.core.study.plan import Plan
+from engine.core.study.study import Settings
 
 type Page = Literal["data", "fit", "compare", "timeline", "asset", "spares"]
 """Or a part of one: "asset" is the timeline's tab for one asset."""

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
-from engine.core.tables import Fault, Role, Table, TableSpec
+from engine.core.data.tables import Fault, Role, Table, TableSpec
 
 ASSET = Role(
     "asset",

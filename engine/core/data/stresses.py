@@ -13,10 +13,10 @@ from pydantic import model_validator
 
 from engine.core import wording
 from engine.core.arrays import Flags, Floats
-from engine.core.columns import Words
+from engine.core.data.columns import Words
+from engine.core.data.tables import Table
 from engine.core.errors import InputError, suggestion
-from engine.core.section import Section, Word
-from engine.core.tables import Table
+from engine.core.study.section import Section, Word
 
 KELVIN_PER_EV = 11604.5
 MOST_LEVELS = 30

@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from engine.core.section import Amount, Chance, Day, Moment, Positive, Section, Word, moment
+from engine.core.study.section import Amount, Chance, Day, Moment, Positive, Section, Word, moment
 
 Count = Annotated[int, Field(ge=0, le=10**9)]
 

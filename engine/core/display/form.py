@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Protocol
 
-from engine.core.report import Chart
+from engine.core.display.report import Chart
 
 
 class Form(Protocol):

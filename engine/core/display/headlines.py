@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable
 
 from engine.core import wording
+from engine.core.display.report import Headline
 from engine.core.fit import Estimate
-from engine.core.report import Headline
 
 RANGE_HELP = "The true figure lies in the 90% range nine times in ten."
 SHAPE_HELP = (

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from engine.core.form import Form
+from engine.core.display.form import Form
 
 _TITLES = {
     "bayes": "Bayesian (recommended)",
