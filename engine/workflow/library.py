@@ -10,7 +10,6 @@ from pathlib import Path, PurePath
 from engine.core.data.tables import TableSpec
 from engine.core.data.units import UNKNOWN_UNIT, unit_named
 from engine.core.errors import InputError
-from engine.core.history import HISTORY
 from engine.core.people import NOBODY
 from engine.core.study.plan import Plan
 from engine.core.study.section import moment
@@ -18,6 +17,7 @@ from engine.core.study.study import Addition, Study, TableSource
 from engine.methods import METHODS
 from engine.reading.headings import guess_roles
 from engine.reading.tables import read_cells, read_table
+from engine.records.history.table import HISTORY
 from engine.records.orders.table import WORK_ORDERS
 from engine.storage.files import dashboard_folder, home
 from engine.storage.guarded import GuardedWorkspace

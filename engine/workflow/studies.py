@@ -12,11 +12,11 @@ from typing import Any
 from engine.core.data.tables import Dataset, Table, TableSpec
 from engine.core.errors import InputError
 from engine.core.method import Method
-from engine.core.parts import told_apart
 from engine.core.study.study import Study, TableSource
 from engine.methods import METHODS
 from engine.reading.tables import read_file, read_table
 from engine.records.orders.table import WORK_ORDERS
+from engine.records.parts import told_apart
 from engine.storage.study_file import STUDY_FILE, parse_study
 from engine.workflow.memory import Recent, key_of
 

@@ -5,11 +5,12 @@ from typing import Any
 
 import streamlit as st
 
-from engine.core import reasons, wording
+from engine.core import wording
 from engine.core.data.tables import Table, TableSpec
-from engine.core.reasons import ACTIONS, Meaning
 from engine.core.study.section import moment
 from engine.core.study.study import Study
+from engine.records.history import reasons
+from engine.records.history.reasons import ACTIONS, Meaning
 from engine.workflow.memory import key_of
 from pages.widgets import plan, session, show
 

@@ -9,7 +9,7 @@ from streamlit.testing.v1 import AppTest
 from engine.core.data.assets import ASSETS
 from engine.core.display.report import Axis, Chart, Series
 from engine.figures.draw import draw
-from engine.methods.life.sensors import SENSORS
+from engine.records.sensors.table import SENSORS
 from engine.workflow import library
 from tests.helpers import LEONI, TOP, censored_lives
 

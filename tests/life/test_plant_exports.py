@@ -9,7 +9,7 @@ import pytest
 from engine import InputError
 from engine.core.data.assets import ASSETS
 from engine.methods.life.lives import LIVES
-from engine.methods.life.sensors import SENSORS
+from engine.records.sensors.table import SENSORS
 from engine.workflow.studies import dated, read
 from tests.helpers import codes
 from tests.reading.test_forms import read as read_table

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 import engine
 from engine import InputError
-from engine.core import reasons
-from engine.core.history import HISTORY
+from engine.records.history import reasons
+from engine.records.history.table import HISTORY
 from engine.workflow.choice import ranking_key
 from engine.workflow.studies import read
 from tests.helpers import SAMPLES, TOP, WEIBULL, codes, value

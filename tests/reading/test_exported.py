@@ -10,12 +10,12 @@ import pytest
 import xlsxwriter
 
 from engine import InputError
-from engine.core.history import HISTORY
 from engine.methods.life.lives import LIVES
-from engine.methods.life.meters import METERS
-from engine.methods.life.sensors import SENSORS
 from engine.reading import limits
 from engine.reading.tables import read_file
+from engine.records.history.table import HISTORY
+from engine.records.meters import METERS
+from engine.records.sensors.table import SENSORS
 from tests.reading.test_forms import read
 
 ORDERS = {

@@ -11,10 +11,10 @@ from engine.core.data.tables import Dataset, Table
 from engine.core.data.units import around_the_clock
 from engine.core.fleet import Fleet
 from engine.core.notes import Note
-from engine.core.renewals import Renewal, ages_today, installed_days, read_day, renewals_of
 from engine.core.study.plan import Plan
 from engine.methods.degradation.clocks import day_numbers, pace_of_dates
 from engine.methods.degradation.lives import Life, Records
+from engine.records.history.renewals import Renewal, ages_today, installed_days, read_day, renewals_of
 
 _ROUNDING = 1.1
 """An age may be this many times too large by rounding alone."""

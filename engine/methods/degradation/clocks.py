@@ -15,8 +15,8 @@ from engine.core.data.tables import Dataset, Table
 from engine.core.data.units import UNKNOWN_UNIT, around_the_clock
 from engine.core.errors import InputError
 from engine.core.notes import Note
-from engine.core.renewals import renewals_of
 from engine.core.study.plan import Plan
+from engine.records.history.renewals import renewals_of
 
 AFTER_EVERY_RECORD = Plan(as_of=dt.date(2200, 1, 1), usage_per_day=1)
 """For what depends on no plan, such as a fit or the life of a new part."""

@@ -3,7 +3,6 @@
 from engine.core.data.tables import Dataset, TableSpec
 from engine.core.display.report import Chart, Columns, Report
 from engine.core.fit import Fit
-from engine.core.history import HISTORY
 from engine.core.method import Method
 from engine.inference.summaries import prior_and_posterior
 from engine.methods.degradation import backtest, controls, fitting, forecast, panels, verdict
@@ -13,6 +12,7 @@ from engine.methods.degradation.draws import quantities, vectors_of
 from engine.methods.degradation.evidence import Evidence, learned_from
 from engine.methods.degradation.settings import DegradationSettings
 from engine.methods.degradation.tables import READINGS, TESTS, WATCHED
+from engine.records.history.table import HISTORY
 
 
 class DegradationMethod(Method[DegradationSettings]):

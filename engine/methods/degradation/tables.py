@@ -12,11 +12,11 @@ from engine.core.data.columns import Column
 from engine.core.data.tables import Dataset, Role, Table, TableSpec
 from engine.core.data.units import words_of
 from engine.core.errors import InputError
-from engine.core.history import unplaced
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.core.study.study import Settings
 from engine.methods.degradation.layouts import long_form
+from engine.records.history.table import unplaced
 
 _LIMIT = Role(
     "limit",

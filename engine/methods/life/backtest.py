@@ -18,7 +18,7 @@ from engine.methods.life.forecast import forecast
 from engine.methods.life.hindsight import INSTANT, past_dates, plain_rate
 from engine.methods.life.lives import Lives
 from engine.methods.life.settings import LifeSettings
-from engine.methods.life.work_orders import WorkedLives
+from engine.records.history.lives import WorkedLives
 
 _MOST_REPLAYED = 500
 

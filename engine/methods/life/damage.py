@@ -11,10 +11,10 @@ from scipy import sparse
 from engine.core.arrays import Floats, Ints
 from engine.core.data.stresses import Design
 from engine.core.errors import InputError
-from engine.core.renewals import Renewal
 from engine.methods.life.exposure import AsPublished, Exposure, InLogs, State
 from engine.methods.life.families import Family
-from engine.methods.life.logs import Log
+from engine.records.history.renewals import Renewal
+from engine.records.sensors.logs import Log
 
 _BIN_WIDTH = 0.05
 _STEPS_PER_LIFE = 400

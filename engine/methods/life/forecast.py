@@ -11,7 +11,7 @@ from engine.core.data.tables import Dataset
 from engine.core.fit import Fit
 from engine.core.forecast import Curves, Forecast, Lever, Past
 from engine.core.study.plan import Plan
-from engine.methods.life import calendar, limits
+from engine.methods.life import limits
 from engine.methods.life.curves import ExposedCurves, LifeCurves
 from engine.methods.life.damage import no_life
 from engine.methods.life.exhibits import exhibits
@@ -20,6 +20,7 @@ from engine.methods.life.fitted import Fitted
 from engine.methods.life.futures import Futures
 from engine.methods.life.service import InService
 from engine.methods.life.settings import LifeSettings
+from engine.records.history import calendar
 
 
 def forecast(fit: Fit, data: Dataset, settings: LifeSettings, plan: Plan) -> Forecast:

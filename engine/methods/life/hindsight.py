@@ -14,14 +14,14 @@ from engine.core.data.tables import Dataset, Table
 from engine.core.errors import InputError
 from engine.core.fit import Fit
 from engine.core.folds import Fold, Folds, Outcome, Sequel
-from engine.core.spells import LIVED, on_axis
 from engine.core.study.backtesting import Backtesting
 from engine.core.study.plan import Plan
 from engine.core.study.section import moment
 from engine.methods.life.forecast import forecast
 from engine.methods.life.lives import Lives
 from engine.methods.life.settings import LifeSettings
-from engine.methods.life.work_orders import WorkedLives, lives_of, records_end
+from engine.records.history.lives import WorkedLives, lives_of, records_end
+from engine.records.history.spells import LIVED, on_axis
 
 INSTANT = 1e-4
 """A failure of known age is taken to lie within this share of it."""

@@ -11,10 +11,10 @@ import pandas as pd
 from engine.core.arrays import Floats, evenly
 from engine.core.errors import InputError
 from engine.core.forecast import Past
-from engine.core.renewals import Renewal
 from engine.methods.life.damage import Damage, Scales, Timed, detail, last
 from engine.methods.life.exposure import Exposure, State
-from engine.methods.life.logs import Log
+from engine.records.history.renewals import Renewal
+from engine.records.sensors.logs import Log
 
 _REPLAY_DRAWS, _REPLAY_STEPS_PER_LIFE, _WINDOW, _MOST_ORDERS = 100, 25, 80, 5000
 _POINTS_DRAWN = 1500

@@ -7,16 +7,17 @@ from engine.core.display.report import Chart, Report
 from engine.core.fit import Fit
 from engine.core.method import Method
 from engine.inference.summaries import prior_and_posterior
-from engine.methods.life import backtest, calendar, controls, fitting, forecast, pooling, verdict
+from engine.methods.life import backtest, controls, fitting, forecast, pooling, verdict
 from engine.methods.life.charts import cost_contours
 from engine.methods.life.fitted import Fitted
 from engine.methods.life.lives import LIVES
-from engine.methods.life.meters import METERS
 from engine.methods.life.parameters import Parameters
-from engine.methods.life.sensors import SENSORS
 from engine.methods.life.settings import LifeSettings
-from engine.methods.life.work_orders import CODED_ORDERS
+from engine.records.history import calendar
+from engine.records.history.lives import CODED_ORDERS
+from engine.records.meters import METERS
 from engine.records.orders.table import WORK_ORDERS
+from engine.records.sensors.table import SENSORS
 
 
 class LifeMethod(Method[LifeSettings]):

@@ -14,14 +14,14 @@ from engine.core.data.tables import Dataset, Table
 from engine.core.errors import InputError
 from engine.core.fleet import Fleet, list_fleet, with_pace
 from engine.core.notes import Note
-from engine.core.renewals import Renewal, ages_today, installed_days, not_yet, read_day, renewals_of
 from engine.core.study.plan import Plan
 from engine.methods.life.damage import Scales
 from engine.methods.life.fitted import DRAWS, Fitted
 from engine.methods.life.logged import Logged
-from engine.methods.life.logs import Log, read_logs
 from engine.methods.life.parameters import Parameters
-from engine.methods.life.work_orders import WorkedLives, metered
+from engine.records.history.lives import WorkedLives, metered
+from engine.records.history.renewals import Renewal, ages_today, installed_days, not_yet, read_day, renewals_of
+from engine.records.sensors.logs import Log, read_logs
 
 
 @dataclass(frozen=True)

@@ -14,7 +14,7 @@ from engine.core.fit import Estimate, Fit
 from engine.methods.life import charts
 from engine.methods.life.fitted import Fitted
 from engine.methods.life.lives import Lives
-from engine.methods.life.work_orders import WorkedLives
+from engine.records.history.lives import WorkedLives
 
 
 def describe(data: Dataset) -> Report:

@@ -15,7 +15,6 @@ from engine.core.fit import Fit
 from engine.core.fleet import Fleet, list_fleet, with_pace
 from engine.core.forecast import Forecast
 from engine.core.notes import Note
-from engine.core.renewals import ages_today, not_yet, read_day, renewals_of
 from engine.core.study.plan import Plan
 from engine.methods.overhaul.cohorts import Life, Mix
 from engine.methods.overhaul.exhibits import exhibits
@@ -23,6 +22,7 @@ from engine.methods.overhaul.fitting import life_of
 from engine.methods.overhaul.programme import Overhauls
 from engine.methods.overhaul.records import Assembly, assemblies
 from engine.methods.overhaul.settings import OverhaulSettings
+from engine.records.history.renewals import ages_today, not_yet, read_day, renewals_of
 
 _LOG_USES = np.linspace(-9, 3, 49)
 """Where a mix's curve is tabulated, in logs of the scale."""

@@ -11,7 +11,6 @@ from engine.core.display.estimators import titles
 from engine.core.display.form import Form
 from engine.core.display.panel import Page, Panel, Scene
 from engine.core.display.report import Report
-from engine.core.history import HISTORY
 from engine.core.method import Method
 from engine.core.progress import Progress
 from engine.methods.three_state import backtest, charts, controls, fitting, forecast, screening, selection, verdict
@@ -19,6 +18,7 @@ from engine.methods.three_state.fitted import Fitted
 from engine.methods.three_state.inspections import INSPECTIONS, totals
 from engine.methods.three_state.settings import Priors, ThreeStateSettings
 from engine.methods.three_state.stays import STATES
+from engine.records.history.table import HISTORY
 
 _ASSETS = replace(
     ASSETS,

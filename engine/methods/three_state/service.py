@@ -14,11 +14,19 @@ from engine.core.data.tables import Dataset, Table
 from engine.core.data.units import around_the_clock
 from engine.core.fleet import Fleet, list_fleet, with_pace
 from engine.core.notes import Note
-from engine.core.renewals import Renewal, ages_today, days_from_start, installed_days, not_yet, read_day, renewals_of
 from engine.core.study.plan import Plan
 from engine.methods.three_state.fitted import Fitted
 from engine.methods.three_state.inspections import GRADE, latest_looks, states
 from engine.methods.three_state.stays import FAILED, SOUND
+from engine.records.history.renewals import (
+    Renewal,
+    ages_today,
+    days_from_start,
+    installed_days,
+    not_yet,
+    read_day,
+    renewals_of,
+)
 
 _ROUNDING = 0.02
 """Two statements of one age may differ by this share, or by 1 where they are whole numbers."""

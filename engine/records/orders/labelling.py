@@ -10,10 +10,10 @@ from engine.core.arrays import Flags
 from engine.core.data.columns import Words
 from engine.core.data.stresses import level_key
 from engine.core.data.tables import Table
-from engine.core.parts import is_no_name
 from engine.core.progress import Progress, silent
 from engine.core.study.labels import Labels, Relabelling
 from engine.records.orders.order_types import order_types
+from engine.records.parts import is_no_name
 from engine.records.text import TextLabel, expand, read_texts
 
 _SAYS_PLANNED = (

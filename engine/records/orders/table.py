@@ -10,9 +10,9 @@ from engine.core import wording
 from engine.core.data.assets import ASSET, METER
 from engine.core.data.tables import Role, Table, TableSpec
 from engine.core.errors import InputError
-from engine.core.history import HISTORY
 from engine.core.notes import Note
-from engine.core.reasons import cancelled, cancelling_notes
+from engine.records.history.reasons import cancelled, cancelling_notes
+from engine.records.history.table import HISTORY
 
 BY_PART = "part"
 """The `by` of a study of such an export: each part that its orders name is a part of the plant."""

@@ -4,11 +4,11 @@ import contextlib
 import re
 from collections.abc import Mapping
 
-from engine.core import reasons
 from engine.core.data.tables import TableSpec
 from engine.core.data.units import UNKNOWN_UNIT, unit_named
 from engine.core.errors import InputError
 from engine.core.study.study import Study
+from engine.records.history import reasons
 from engine.workflow.drafting.period import ORDER_TABLES
 from engine.workflow.drafting.sheets import Sheet
 from engine.workflow.studies import method_of, specs_of, table_of

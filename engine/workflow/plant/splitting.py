@@ -13,10 +13,10 @@ from engine.core.data.tables import Table, TableSpec
 from engine.core.data.units import words_of
 from engine.core.errors import InputError, suggestion
 from engine.core.notes import Note
-from engine.core.parts import UNNAMED_MODE, only_rows, parts_in
 from engine.core.progress import Progress, silent
 from engine.core.study.study import Study
 from engine.records.orders.histories import PartRecords
+from engine.records.parts import UNNAMED_MODE, only_rows, parts_in
 from engine.workflow.memory import Recent, key_of
 from engine.workflow.orders import has_orders, order_book, parts_of
 from engine.workflow.studies import checked, read, specs_of, table_key, table_of, unchecked

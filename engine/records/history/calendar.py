@@ -11,12 +11,12 @@ from engine.core.data.tables import Dataset, Table
 from engine.core.data.units import around_the_clock
 from engine.core.display.panel import Desk, Panel
 from engine.core.display.report import Axis, Chart, Columns, Exhibit, Mark, Report, Series
-from engine.core.spells import as_dates
 from engine.core.study.plan import Plan
 from engine.core.study.section import moment
-from engine.methods.life.account import likely_opening
-from engine.methods.life.register import SharedColumn, shared_column
-from engine.methods.life.work_orders import WorkedLives
+from engine.records.history.account import likely_opening
+from engine.records.history.lives import WorkedLives
+from engine.records.history.register import SharedColumn, shared_column
+from engine.records.history.spells import as_dates
 
 _ASSETS_DRAWN = 30
 _OUTCOMES = {"failure": "failed", "removal": "removed", "running": "running"}

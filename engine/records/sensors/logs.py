@@ -17,9 +17,9 @@ from engine.core.data.units import around_the_clock
 from engine.core.errors import InputError
 from engine.core.fleet import Fleet
 from engine.core.notes import Note
-from engine.core.renewals import Renewal, days_from_start, read_day
 from engine.core.study.plan import Plan
-from engine.methods.life.sensors import GAP_IS
+from engine.records.history.renewals import Renewal, days_from_start, read_day
+from engine.records.sensors.table import GAP_IS
 
 _RECENT_SHARE = 0.1
 

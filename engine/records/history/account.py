@@ -12,7 +12,7 @@ from engine.core.arrays import Texts
 from engine.core.data.tables import Dataset, Table
 from engine.core.fleet import Fleet
 from engine.core.notes import Note
-from engine.core.spells import Fate, as_dates
+from engine.records.history.spells import Fate, as_dates
 
 _RENEWALS_MISSED = 7
 """A stretch with no renewal is suspect where this many were to be expected: by chance, one time in a thousand."""

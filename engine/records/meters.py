@@ -13,10 +13,10 @@ from engine.core.data.assets import ASSET
 from engine.core.data.tables import Dataset, Role, Table, TableSpec
 from engine.core.data.units import around_the_clock
 from engine.core.errors import InputError, Question, suggestion
-from engine.core.history import TIME, unplaced
 from engine.core.notes import Note
-from engine.core.spells import on_axis
-from engine.methods.life.logs import held, on_standby
+from engine.records.history.spells import on_axis
+from engine.records.history.table import TIME, unplaced
+from engine.records.sensors.logs import held, on_standby
 
 
 @dataclass(frozen=True)

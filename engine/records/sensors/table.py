@@ -13,9 +13,9 @@ from engine.core.data.columns import Column
 from engine.core.data.tables import Role, Table, TableSpec
 from engine.core.display.form import Form
 from engine.core.errors import InputError
-from engine.core.history import TIME, unplaced
 from engine.core.notes import Note
-from engine.methods.life.tags import with_assets, without_bad_readings
+from engine.records.history.table import TIME, unplaced
+from engine.records.sensors.tags import with_assets, without_bad_readings
 
 GAP_IS = 5
 """A silence is a gap when it is this many times the usual time between readings."""

@@ -14,8 +14,8 @@ from engine.core.data.tables import Dataset, Table
 from engine.core.errors import InputError
 from engine.core.fleet import Fleet
 from engine.core.notes import Note
-from engine.core.spells import LIVED, fitted_on, has_spans
 from engine.core.study.plan import Plan
+from engine.records.history.spells import LIVED, fitted_on, has_spans
 
 _DAY = pd.Timedelta(days=1)
 

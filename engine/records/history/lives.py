@@ -18,22 +18,22 @@ from engine.core.data.tables import Dataset, Fault, Table
 from engine.core.data.units import around_the_clock
 from engine.core.errors import InputError
 from engine.core.fleet import Fleet, list_fleet
-from engine.core.history import HISTORY
 from engine.core.notes import Note
-from engine.core.renewals import Measured
-from engine.core.spells import LIVED, Extent, has_spans, on_axis, reckon
 from engine.core.study.plan import Plan
 from engine.core.study.section import moment
 from engine.core.study.study import TableSource
-from engine.methods.life import account
-from engine.methods.life.meters import Clock, clocks_of, logs_of, mean_readings
-from engine.methods.life.register import (
+from engine.records.history import account
+from engine.records.history.register import (
     check_joined,
     dates_are_the_machines,
     same_names,
     without_machine_dates,
     without_unlisted,
 )
+from engine.records.history.renewals import Measured
+from engine.records.history.spells import LIVED, Extent, has_spans, on_axis, reckon
+from engine.records.history.table import HISTORY
+from engine.records.meters import Clock, clocks_of, logs_of, mean_readings
 
 _STATUSES = {"failure": "failed", "removal": "removed", "running": "running"}
 

@@ -11,7 +11,7 @@ from engine.core import wording
 from engine.core.data.tables import Dataset, Table
 from engine.core.errors import InputError
 from engine.core.notes import Note
-from engine.core.spells import LIVED
+from engine.records.history.spells import LIVED
 
 _FEWEST_ASSETS, _FEWEST_FAILURES = 5, 10
 _TOO_UNLIKELY = 0.2

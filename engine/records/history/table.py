@@ -12,9 +12,9 @@ from engine.core.data.columns import Column
 from engine.core.data.tables import Fault, Role, Table, TableSpec
 from engine.core.errors import InputError
 from engine.core.notes import Note
-from engine.core.reasons import cancelled, cancelling_notes, meanings, suggestions, unsettled
-from engine.core.spells import LIVED, has_spans
 from engine.core.study.section import moment
+from engine.records.history.reasons import cancelled, cancelling_notes, meanings, suggestions, unsettled
+from engine.records.history.spells import LIVED, has_spans
 
 TIME = Role(
     "time",
