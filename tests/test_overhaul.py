@@ -14,7 +14,7 @@ from scipy import stats
 import engine
 from engine import InputError
 from engine.methods.overhaul.density import pose
-from engine.methods.overhaul.records import Assembly
+from engine.methods.overhaul.tables import Assembly
 from tests.helpers import MONDAY, codes, value
 
 OKOH = "system,cycles,scrapped\n10010,1000,4\n10010,1900,8\n10010,2800,19\n"

@@ -12,10 +12,10 @@ from benchmarks.wear_fleets import Wear
 from engine.inference.density import NUMPY
 from engine.methods.degradation.curves import WearCurves
 from engine.methods.degradation.density import PROCESSES
-from engine.methods.degradation.exhibits import averaged
-from engine.methods.degradation.halving import log_likelihood_by_halving
-from engine.methods.degradation.process import Pace
+from engine.methods.degradation.processes.halving import log_likelihood_by_halving
+from engine.methods.degradation.processes.process import Pace
 from engine.methods.degradation.steps import Steps
+from engine.methods.degradation.views.result_tables import averaged
 
 AGES, WEAR = np.array([0, 1, 2.5, 3, 5.0]), np.array([0, 1.4, 3.1, 3.9, 7.2])
 ONE = pd.DataFrame({"asset": "A", "years": AGES, "wear": WEAR})

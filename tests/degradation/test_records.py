@@ -12,9 +12,9 @@ from scipy import stats
 import engine
 from benchmarks.wear_fleets import Wear
 from engine.core.study.study import Addition
-from engine.methods.degradation.gauge import Gauge
-from engine.methods.degradation.lives import Life
+from engine.methods.degradation.processes.gauge import Gauge
 from engine.methods.degradation.steps import Steps
+from engine.methods.degradation.tables.lives import Life
 from engine.workflow.choice import ranking_key
 from engine.workflow.studies import read
 from tests.helpers import MONDAY

@@ -9,7 +9,7 @@ import engine
 from benchmarks.three_state import lives
 from engine import InputError
 from engine.methods import METHODS
-from engine.methods.three_state.inspections import learnt_from, states
+from engine.methods.three_state.tables.inspections import learnt_from, states
 from engine.workflow import library
 from engine.workflow.results import analyse
 from engine.workflow.studies import read

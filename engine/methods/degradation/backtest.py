@@ -15,13 +15,13 @@ from engine.core.fit import Fit
 from engine.core.folds import Fold, Folds, Outcome
 from engine.core.study.backtesting import Backtesting
 from engine.core.study.plan import Plan
-from engine.methods.degradation import limits
-from engine.methods.degradation.clocks import AFTER_EVERY_RECORD
-from engine.methods.degradation.gauge import Gauge
-from engine.methods.degradation.lives import Life, read_lives
-from engine.methods.degradation.process import Belief
+from engine.methods.degradation.processes.gauge import Gauge
+from engine.methods.degradation.processes.process import Belief
 from engine.methods.degradation.settings import DegradationSettings
 from engine.methods.degradation.state import State
+from engine.methods.degradation.tables import limits
+from engine.methods.degradation.tables.clocks import AFTER_EVERY_RECORD
+from engine.methods.degradation.tables.lives import Life, read_lives
 
 _ENOUGH_IN_THE_FIELD, _FIRST_CUTOFF, _MOST_LOOKS = 12, 0.45, 6
 _COLUMNS: Columns = {

@@ -11,18 +11,19 @@ from engine.core.data.tables import Dataset
 from engine.core.errors import InputError
 from engine.core.fit import Fit
 from engine.core.study.plan import Plan
-from engine.methods.degradation import limits, paper
+from engine.methods.degradation import paper
 from engine.methods.degradation.density import PROCESSES, SLOPES, C
 from engine.methods.degradation.draws import pace_at, spread_over, vectors_of
 from engine.methods.degradation.evidence import Evidence, learned_from
 from engine.methods.degradation.fitting import fixed_in
-from engine.methods.degradation.gauge import Gauge
-from engine.methods.degradation.lives import Life
-from engine.methods.degradation.process import Belief, Pace, Process
+from engine.methods.degradation.processes.gauge import Gauge
+from engine.methods.degradation.processes.process import Belief, Pace, Process
 from engine.methods.degradation.service import Service
 from engine.methods.degradation.settings import DegradationSettings
 from engine.methods.degradation.steps import MOST_TO_FOLLOW, MOST_TO_LEARN, Steps
-from engine.methods.degradation.tables import signal
+from engine.methods.degradation.tables import limits
+from engine.methods.degradation.tables.lives import Life
+from engine.methods.degradation.tables.readings import signal
 from engine.methods.degradation.update import Update, by_field
 
 _MOST_DRAWS, _FEWEST_DRAWS, _DRAWS_TIMES_PARTS = 250, 24, 24_000

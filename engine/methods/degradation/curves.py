@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from engine.core.arrays import Flags, Floats, Ints
-from engine.methods.degradation.process import Belief
+from engine.methods.degradation.processes.process import Belief
 
 _AS_GOOD_AS_CROSSED, _SPENT, _INSTANT = -25.0, -700.0, 1e-10
 _MOST_TABULATED = 1_000_000

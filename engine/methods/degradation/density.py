@@ -14,10 +14,10 @@ import numpy as np
 from engine.core.arrays import Flags, Floats
 from engine.core.errors import InputError, suggestion
 from engine.inference.density import Arrays, Density, Ops, Tensor
-from engine.methods.degradation.gamma import Gamma
-from engine.methods.degradation.process import Pace, Process
+from engine.methods.degradation.processes.gamma import Gamma
+from engine.methods.degradation.processes.process import Pace, Process
+from engine.methods.degradation.processes.wiener import Wiener
 from engine.methods.degradation.steps import Steps
-from engine.methods.degradation.wiener import Wiener
 
 PROCESSES: dict[str, Process] = {"gamma": Gamma(), "wiener": Wiener()}
 C, SPREAD, NOISE, SLOPES = 2, 3, 4, 5

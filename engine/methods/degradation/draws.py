@@ -11,7 +11,7 @@ from engine.inference.optimum import Objective, Peak
 from engine.inference.posterior import Variables
 from engine.inference.summaries import Quantity
 from engine.methods.degradation.density import ABSENT, SLOPES, C, pace_of, parameter_names
-from engine.methods.degradation.process import Pace, Process
+from engine.methods.degradation.processes.process import Pace, Process
 
 _SO_MANY_STEPS_MAKE_IT_NORMAL = 1500
 _LABELS = {

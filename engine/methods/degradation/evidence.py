@@ -12,10 +12,10 @@ from engine.core.data.stresses import Design, build_design
 from engine.core.data.tables import Dataset, Table
 from engine.core.errors import InputError
 from engine.methods.degradation.density import PROCESSES
-from engine.methods.degradation.gauge import Gauge
-from engine.methods.degradation.lives import Life, Records, read_lives
+from engine.methods.degradation.processes.gauge import Gauge
 from engine.methods.degradation.settings import DegradationSettings
 from engine.methods.degradation.steps import MOST_TO_LEARN, Steps
+from engine.methods.degradation.tables.lives import Life, Records, read_lives
 
 
 def learned_from(data: Dataset) -> Dataset:

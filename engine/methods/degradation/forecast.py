@@ -14,13 +14,13 @@ from engine.core.fit import Fit
 from engine.core.forecast import Forecast
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
-from engine.methods.degradation import limits
 from engine.methods.degradation.density import C
 from engine.methods.degradation.draws import pace_at
-from engine.methods.degradation.exhibits import averaged, exhibits
 from engine.methods.degradation.fitting import dips_note
 from engine.methods.degradation.settings import DegradationSettings, share_of_start
 from engine.methods.degradation.state import State
+from engine.methods.degradation.tables import limits
+from engine.methods.degradation.views.result_tables import averaged, exhibits
 
 _FAR_AHEAD, _NEARLY_ALL, _SPEEDS_UP, _OUTSIDE = 4.0, 0.9, 1.05, 0.002
 

@@ -5,13 +5,14 @@ from engine.core.display.report import Chart, Columns, Report
 from engine.core.fit import Fit
 from engine.core.method import Method
 from engine.inference.summaries import prior_and_posterior
-from engine.methods.degradation import backtest, controls, fitting, forecast, panels, verdict
-from engine.methods.degradation.clocks import AFTER_EVERY_RECORD
+from engine.methods.degradation import backtest, fitting, forecast
 from engine.methods.degradation.density import PROCESSES
 from engine.methods.degradation.draws import quantities, vectors_of
 from engine.methods.degradation.evidence import Evidence, learned_from
 from engine.methods.degradation.settings import DegradationSettings
-from engine.methods.degradation.tables import READINGS, TESTS, WATCHED
+from engine.methods.degradation.tables.clocks import AFTER_EVERY_RECORD
+from engine.methods.degradation.tables.readings import READINGS, TESTS, WATCHED
+from engine.methods.degradation.views import controls, panels, verdict
 from engine.records.history.table import HISTORY
 
 

@@ -8,11 +8,11 @@ import numpy as np
 
 from engine.core.arrays import Flags, Floats, Ints, distinct_rows
 from engine.core.study.plan import Plan
-from engine.methods.degradation import limits
 from engine.methods.degradation.beliefs import Beliefs
 from engine.methods.degradation.curves import WearCurves
-from engine.methods.degradation.lives import Life
-from engine.methods.degradation.process import Pace
+from engine.methods.degradation.processes.process import Pace
+from engine.methods.degradation.tables import limits
+from engine.methods.degradation.tables.lives import Life
 
 
 class State(Beliefs):

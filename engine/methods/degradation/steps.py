@@ -8,8 +8,8 @@ import numpy as np
 from scipy import optimize
 
 from engine.core.arrays import Flags, Floats, evenly
-from engine.methods.degradation.gauge import Gauge
-from engine.methods.degradation.lives import Life
+from engine.methods.degradation.processes.gauge import Gauge
+from engine.methods.degradation.tables.lives import Life
 
 MOST_TO_LEARN, MOST_TO_FOLLOW = 40, 200
 """Readings of one part. A longer path is thinned, which loses little and biases nothing."""

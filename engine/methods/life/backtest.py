@@ -14,7 +14,7 @@ from engine.core.folds import Folds, Outcome, Replay, batches, foreseeable
 from engine.core.study.backtesting import Backtesting
 from engine.core.study.plan import Plan
 from engine.methods.life.fitted import Fitted
-from engine.methods.life.forecast import forecast
+from engine.methods.life.forecasting.forecast import forecast
 from engine.methods.life.hindsight import INSTANT, past_dates, plain_rate
 from engine.methods.life.lives import Lives
 from engine.methods.life.settings import LifeSettings

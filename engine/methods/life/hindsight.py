@@ -17,7 +17,7 @@ from engine.core.folds import Fold, Folds, Outcome, Sequel
 from engine.core.study.backtesting import Backtesting
 from engine.core.study.plan import Plan
 from engine.core.study.section import moment
-from engine.methods.life.forecast import forecast
+from engine.methods.life.forecasting.forecast import forecast
 from engine.methods.life.lives import Lives
 from engine.methods.life.settings import LifeSettings
 from engine.records.history.lives import WorkedLives, lives_of, records_end

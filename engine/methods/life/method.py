@@ -7,12 +7,14 @@ from engine.core.display.report import Chart, Report
 from engine.core.fit import Fit
 from engine.core.method import Method
 from engine.inference.summaries import prior_and_posterior
-from engine.methods.life import backtest, controls, fitting, forecast, pooling, verdict
-from engine.methods.life.charts import cost_contours
+from engine.methods.life import backtest, fitting, pooling
 from engine.methods.life.fitted import Fitted
+from engine.methods.life.forecasting import forecast
 from engine.methods.life.lives import LIVES
 from engine.methods.life.parameters import Parameters
 from engine.methods.life.settings import LifeSettings
+from engine.methods.life.views import controls, verdict
+from engine.methods.life.views.charts import cost_contours
 from engine.records.history import calendar
 from engine.records.history.lives import CODED_ORDERS
 from engine.records.meters import METERS

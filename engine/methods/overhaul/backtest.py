@@ -17,8 +17,8 @@ from engine.core.study.backtesting import Backtesting
 from engine.core.study.plan import Plan
 from engine.methods.overhaul.cohorts import Mix
 from engine.methods.overhaul.fitting import life_of
-from engine.methods.overhaul.records import assemblies
 from engine.methods.overhaul.settings import OverhaulSettings
+from engine.methods.overhaul.tables import assemblies
 
 _FUTURES = 2000
 _COLUMNS: Columns = {"overhauls": ("Overhauls", "whole"), "overhauls_covered": ("With enough parts", "whole")}

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from engine.core.arrays import Floats, Ints
-from engine.methods.overhaul.records import Assembly
+from engine.methods.overhaul.tables import Assembly
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from scipy import special
 
 from engine.core.arrays import Flags, Floats, Ints
 from engine.inference.density import NUMPY, Arrays, Block, Density, Ops, Tensor
-from engine.methods.overhaul.records import Assembly
+from engine.methods.overhaul.tables import Assembly
 
 USUAL_SHAPE, LOG_SHAPE_SD, ANCHOR_SD = 2.0, 0.8, 3.0
 _TINY, _SLIGHT = 1e-300, 1e-60

@@ -20,8 +20,8 @@ from engine.inference.summaries import Quantity, from_draws, from_peak, narrowin
 from engine.methods.overhaul.cohorts import Life, Mix
 from engine.methods.overhaul.density import ANCHOR_SD, LOG_SHAPE_SD, Counts, pose, scale_and_shape
 from engine.methods.overhaul.paper import from_times
-from engine.methods.overhaul.records import Assembly, assemblies
 from engine.methods.overhaul.settings import OverhaulSettings
+from engine.methods.overhaul.tables import Assembly, assemblies
 
 DRAWS = 250
 _FEW_REJECTED = 10

@@ -17,11 +17,11 @@ from engine.core.forecast import Forecast
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.methods.overhaul.cohorts import Life, Mix
-from engine.methods.overhaul.exhibits import exhibits
 from engine.methods.overhaul.fitting import life_of
 from engine.methods.overhaul.programme import Overhauls
-from engine.methods.overhaul.records import Assembly, assemblies
 from engine.methods.overhaul.settings import OverhaulSettings
+from engine.methods.overhaul.tables import Assembly, assemblies
+from engine.methods.overhaul.views.result_tables import exhibits
 from engine.records.history.renewals import ages_today, not_yet, read_day, renewals_of
 
 _LOG_USES = np.linspace(-9, 3, 49)

@@ -17,8 +17,8 @@ from engine.core.fit import Fit
 from engine.core.method import Method
 from engine.inference.summaries import prior_and_posterior
 from engine.methods.overhaul import backtest, fitting, forecast
-from engine.methods.overhaul.records import FITTED, OVERHAULS, assemblies
 from engine.methods.overhaul.settings import OverhaulSettings
+from engine.methods.overhaul.tables import FITTED, OVERHAULS, assemblies
 
 _PAPER = {"times_lsm": "Okoh et al., least squares", "times_mle": "Okoh et al., maximum likelihood"}
 _PAPER_HELP = "The two from Okoh et al. are there to reproduce that paper: they ignore the counts."

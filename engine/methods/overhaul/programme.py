@@ -11,7 +11,7 @@ from engine.core.fleet import Fleet
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.methods.overhaul.cohorts import Life, Mix
-from engine.methods.overhaul.records import MOST_OVERHAULS
+from engine.methods.overhaul.tables import MOST_OVERHAULS
 
 _LISTED = 6
 

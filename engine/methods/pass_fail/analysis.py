@@ -11,8 +11,8 @@ from engine.core.data.tables import Dataset
 from engine.methods.pass_fail.evidence import Tallies, check_names, level_of, posterior_of
 from engine.methods.pass_fail.posterior import Posterior, clopper_pearson
 from engine.methods.pass_fail.priors import history_weight
-from engine.methods.pass_fail.results import STATES
 from engine.methods.pass_fail.settings import LEVELS, PassFailSettings
+from engine.methods.pass_fail.tables.results import STATES
 
 DRAWS = 2000
 EVIDENCE = ("trials", "experts", "votes", "states")

@@ -14,8 +14,8 @@ from engine.core.study.backtesting import Backtesting
 from engine.core.study.plan import Plan
 from engine.methods.pass_fail.analysis import analyse
 from engine.methods.pass_fail.evidence import Tallies
-from engine.methods.pass_fail.results import STATES
 from engine.methods.pass_fail.settings import PassFailSettings
+from engine.methods.pass_fail.tables.results import STATES
 
 _DRAWS = 200
 

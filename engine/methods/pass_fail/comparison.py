@@ -8,9 +8,9 @@ import pandas as pd
 from engine.core.arrays import Floats
 from engine.methods.pass_fail.analysis import Analysis
 from engine.methods.pass_fail.evidence import Tallies, posterior_of
-from engine.methods.pass_fail.opinions import groups_of
 from engine.methods.pass_fail.posterior import clopper_pearson
 from engine.methods.pass_fail.settings import LEVELS, PRIORS, PassFailSettings
+from engine.methods.pass_fail.tables.opinions import groups_of
 
 CLASSICAL = "Classical (Clopper-Pearson)"
 MOST_TRIALS = 1_000_000

@@ -10,11 +10,12 @@ import pandas as pd
 from engine.core.arrays import Flags, Floats, Ints, Texts
 from engine.core.data.tables import Dataset
 from engine.core.errors import InputError, suggestion
-from engine.methods.pass_fail import opinions, priors
+from engine.methods.pass_fail import priors
 from engine.methods.pass_fail.posterior import Posterior
-from engine.methods.pass_fail.results import STATES
 from engine.methods.pass_fail.settings import LEVELS, PassFailSettings
-from engine.methods.pass_fail.trials import UNNAMED
+from engine.methods.pass_fail.tables import opinions
+from engine.methods.pass_fail.tables.results import STATES
+from engine.methods.pass_fail.tables.trials import UNNAMED
 
 MOST_ITEMS = 10_000
 

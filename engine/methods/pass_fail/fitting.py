@@ -13,9 +13,9 @@ from engine.inference.posterior import Posterior, Variables, build_trace
 from engine.methods.pass_fail.analysis import Analysis, analyse
 from engine.methods.pass_fail.cautions import cautions
 from engine.methods.pass_fail.evidence import ballot, prior_name
-from engine.methods.pass_fail.results import STATES
 from engine.methods.pass_fail.settings import PassFailSettings
 from engine.methods.pass_fail.system import check_units, combined
+from engine.methods.pass_fail.tables.results import STATES
 
 STATE_LABELS = {"safe": "Safe", "potential": "Potential failure", "failed": "Failed"}
 

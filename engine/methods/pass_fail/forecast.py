@@ -16,8 +16,8 @@ from engine.core.forecast import Forecast
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.methods.pass_fail.analysis import analyse
-from engine.methods.pass_fail.exhibits import exhibits, own_table
 from engine.methods.pass_fail.settings import PassFailSettings
+from engine.methods.pass_fail.views.result_tables import exhibits, own_table
 
 _FUTURES = 2_000_000, 20_000
 """The most for all components together, and for one."""

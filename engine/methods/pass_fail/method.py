@@ -11,21 +11,13 @@ from engine.core.display.panel import Page, Panel, Scene
 from engine.core.display.report import Chart, Columns
 from engine.core.fit import Fit
 from engine.core.method import Method
-from engine.methods.pass_fail import (
-    backtest,
-    component_panels,
-    controls,
-    fitting,
-    forecast,
-    prior_panel,
-    system_panels,
-    verdict,
-)
+from engine.methods.pass_fail import backtest, fitting, forecast
 from engine.methods.pass_fail.analysis import EVIDENCE, analyse
-from engine.methods.pass_fail.opinions import EXPERTS, VOTES
 from engine.methods.pass_fail.settings import PassFailSettings
-from engine.methods.pass_fail.tables import IN_SERVICE, KNOWN_STATES
-from engine.methods.pass_fail.trials import TRIALS
+from engine.methods.pass_fail.tables.opinions import EXPERTS, VOTES
+from engine.methods.pass_fail.tables.trials import TRIALS
+from engine.methods.pass_fail.tables.units import IN_SERVICE, KNOWN_STATES
+from engine.methods.pass_fail.views import component_panels, controls, prior_panel, system_panels, verdict
 
 _SHORT = {
     "auto": "Automatic",

@@ -7,7 +7,7 @@ from engine.core.arrays import Floats
 from engine.core.errors import InputError, suggestion
 from engine.methods.pass_fail.analysis import Analysis, Chances
 from engine.methods.pass_fail.blocks import Block
-from engine.methods.pass_fail.results import STATES
+from engine.methods.pass_fail.tables.results import STATES
 
 
 def check_units(system: Block, names: list[str]) -> None:

@@ -17,9 +17,9 @@ from engine.core.study.backtesting import Backtesting
 from engine.core.study.plan import Plan
 from engine.methods.three_state.curves import Tables
 from engine.methods.three_state.fitted import Fitted
-from engine.methods.three_state.inspections import latest_looks, learnt_from, states
 from engine.methods.three_state.settings import ThreeStateSettings
 from engine.methods.three_state.stays import FAILED, SOUND
+from engine.methods.three_state.tables.inspections import latest_looks, learnt_from, states
 
 _DRAWS, _NODES, _FEWEST_TO_LEARN = 100, 24, 10
 _COLUMNS: Columns = {"worn_predicted": ("Expected not sound", "tenths"), "worn_observed": ("Found not sound", "whole")}

@@ -9,9 +9,9 @@ from engine.core.arrays import Flags, Floats, Ints
 from engine.core.data.tables import Table
 from engine.core.notes import Note
 from engine.methods.three_state.covariates import Covariates
-from engine.methods.three_state.inspections import states, totals
 from engine.methods.three_state.settings import ThreeStateSettings
 from engine.methods.three_state.stays import DEGRADED, FAILED, SOUND
+from engine.methods.three_state.tables.inspections import states, totals
 
 _FEW, _RARE, _FAR = 10, 3, 8
 AFTER_SELECTION = (

@@ -13,10 +13,10 @@ from engine.core.arrays import Flags, Floats, distinct_rows
 from engine.core.data.tables import Table
 from engine.inference.density import NUMPY, Arrays, Block, Density, Ops, Tensor
 from engine.methods.three_state.covariates import Covariates
-from engine.methods.three_state.inspections import states
 from engine.methods.three_state.priors import EFFECT_SD, beliefs
 from engine.methods.three_state.settings import STAY_PARAMETERS, ThreeStateSettings
 from engine.methods.three_state.stays import FINE_NODES, SOUND, STATES, TINY, Rule, Span, Stays, rule_of
+from engine.methods.three_state.tables.inspections import states
 
 _RULE_SIZES = (12, 16, 24, 32, 48, 64, FINE_NODES)
 _RELATIVE_ERROR = 1e-4

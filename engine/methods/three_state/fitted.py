@@ -11,9 +11,9 @@ from engine.core.fit import Fit
 from engine.inference.posterior import Variables
 from engine.inference.summaries import Quantity
 from engine.methods.three_state.covariates import Covariates
-from engine.methods.three_state.inspections import learnt_from
 from engine.methods.three_state.settings import ThreeStateSettings
 from engine.methods.three_state.stays import Stays
+from engine.methods.three_state.tables.inspections import learnt_from
 
 _NO_DRAWS = Stays(np.empty(0), np.empty(0), np.empty(0), np.empty(0), np.empty((0, 0)))
 

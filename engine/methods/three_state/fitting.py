@@ -21,9 +21,9 @@ from engine.methods.three_state.covariates import Covariates, check_names, usabl
 from engine.methods.three_state.density import Grades, free_terms, pose
 from engine.methods.three_state.fitted import Fitted, quantities, variables
 from engine.methods.three_state.goodness import Mix
-from engine.methods.three_state.inspections import on_looks, states, totals
 from engine.methods.three_state.settings import STAY_PARAMETERS, ThreeStateSettings
 from engine.methods.three_state.stays import TINY, Stays
+from engine.methods.three_state.tables.inspections import on_looks, states, totals
 
 _PRIOR_DRAWS = 1000
 _CONFLICT_SD = 3.0

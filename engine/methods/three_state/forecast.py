@@ -14,13 +14,13 @@ from engine.core.forecast import Forecast
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.methods.three_state.curves import POINTS, GradeCurves, Tables
-from engine.methods.three_state.exhibits import exhibits
 from engine.methods.three_state.fitted import Fitted
-from engine.methods.three_state.inspections import totals
 from engine.methods.three_state.occupancy import Occupancy
 from engine.methods.three_state.service import InService
 from engine.methods.three_state.settings import ThreeStateSettings
 from engine.methods.three_state.stays import SOUND
+from engine.methods.three_state.tables.inspections import totals
+from engine.methods.three_state.views.result_tables import exhibits
 
 _FEWEST_DRAWS, _USUAL_DRAWS, _MOST_DRAWS = 25, 100, 200
 _FEW_CASES = 80

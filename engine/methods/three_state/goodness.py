@@ -9,8 +9,8 @@ from engine.core import wording
 from engine.core.arrays import Floats, Ints, distinct_rows, evenly
 from engine.core.data.tables import Table
 from engine.core.notes import Note
-from engine.methods.three_state.inspections import states
 from engine.methods.three_state.stays import STATES, Stays
+from engine.methods.three_state.tables.inspections import states
 
 _MOST_GROUPS, _UNITS_PER_GROUP = 8, 15
 _REPLICATES, _MOST_CELLS = 2000, 100_000

@@ -13,11 +13,12 @@ from engine.core.display.panel import Page, Panel, Scene
 from engine.core.display.report import Report
 from engine.core.method import Method
 from engine.core.progress import Progress
-from engine.methods.three_state import backtest, charts, controls, fitting, forecast, screening, selection, verdict
+from engine.methods.three_state import backtest, fitting, forecast, screening
 from engine.methods.three_state.fitted import Fitted
-from engine.methods.three_state.inspections import INSPECTIONS, totals
 from engine.methods.three_state.settings import Priors, ThreeStateSettings
 from engine.methods.three_state.stays import STATES
+from engine.methods.three_state.tables.inspections import INSPECTIONS, totals
+from engine.methods.three_state.views import charts, controls, selection, verdict
 from engine.records.history.table import HISTORY
 
 _ASSETS = replace(

@@ -14,9 +14,9 @@ from engine.core.errors import InputError
 from engine.core.notes import Note
 from engine.core.progress import Progress
 from engine.methods.three_state.covariates import usable_columns, with_covariates
-from engine.methods.three_state.inspections import learnt_from, states
 from engine.methods.three_state.ordinal import Ordinal
 from engine.methods.three_state.settings import ThreeStateSettings
+from engine.methods.three_state.tables.inspections import learnt_from, states
 
 MOST_VARIED = 6
 """Covariates, which is 64 Bayesian models. Any more that are kept are in every model."""

@@ -16,8 +16,8 @@ from engine.core.fleet import Fleet, list_fleet, with_pace
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.methods.three_state.fitted import Fitted
-from engine.methods.three_state.inspections import GRADE, latest_looks, states
 from engine.methods.three_state.stays import FAILED, SOUND
+from engine.methods.three_state.tables.inspections import GRADE, latest_looks, states
 from engine.records.history.renewals import (
     Renewal,
     ages_today,

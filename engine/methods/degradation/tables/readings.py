@@ -1,0 +1,159 @@
+"""The `readings` and `tests` tables: their columns, their checks, and how later files join them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from engine.core import wording
+from engine.core.data.assets import AGE_HEADINGS, ASSET, ASSETS, negative
+from engine.core.data.columns import Column
+from engine.core.data.tables import Dataset, Role, Table, TableSpec
+from engine.core.data.units import words_of
+from engine.core.errors import InputError
+from engine.core.notes import Note
+from engine.core.study.plan import Plan
+from engine.core.study.study import Settings
+from engine.methods.degradation.tables.layouts import long_form
+from engine.records.history.table import unplaced
+
+_LIMIT = Role(
+    "limit",
+    "Own limit",
+    "number",
+    "The reading at which this unit is worn out, if it differs from the study's.",
+    "limit, wear limit, retirement limit, retirement thickness, minimum thickness, min thickness, tmin, grenzwert",
+)
+_START = Role(
+    "start",
+    "Value when new",
+    "number",
+    "For a unit with no reading at age zero.",
+    "start, start value, initial, initial value, nominal, nominal thickness, value when new, nennwert",
+)
+_ROLES = (
+    replace(ASSET, headings=f"{ASSET.headings}, specimen, sample, cml, tml, measuring point, messstelle"),
+    Role(
+        "time", "Age", "moment", "How long the part had run when it was read.", AGE_HEADINGS + ", meter", by_unit=True
+    ),
+    Role(
+        "value",
+        "Reading",
+        "reading",
+        "What was measured. Leave it out if there is a column for each unit, or for each time.",
+        "value, reading, measurement, measured, wear, thickness, wall thickness, crack, crack length, vibration, "
+        "degradation, messwert, wanddicke",
+    ),
+    Role(
+        "date",
+        "Date read",
+        "date",
+        "Tells how long ago the reading was taken. With no age, the dates give the age too.",
+        "date, reading date, readingdate, inspection date, date read, datetime, timestamp, datum, zeitstempel",
+    ),
+    _LIMIT,
+    _START,
+)
+
+
+def _check(table: Table) -> Table:
+    table = long_form(table)
+    gaps, notes = np.isnan(table.floats("value")), table.notes
+    if gaps.all():
+        raise InputError(
+            f"{table.file} holds no readings. Check which column has them, and that they are numbers with no unit "
+            "typed after them."
+        )
+    if gaps.any():
+        lines = wording.listing(map(str, table.lines[gaps]))
+        text = (
+            f"{table.file}: {wording.count(gaps.sum(), 'row')} with no number as the reading left out (line {lines})."
+        )
+        times = table.frame["time"]
+        latest = times.where(~gaps).groupby(table.texts("asset")).transform("max")
+        if len(stale := table.texts("asset")[gaps & (times > latest).to_numpy()]):
+            text += f" So {wording.listing(dict.fromkeys(stale))} is forecast from an older reading."
+        notes += (Note("rows_set_aside", "warning" if len(stale) else "info", text),)
+    table = table.keeping(~gaps)
+    table.refuse(*unplaced(table), *[negative(table, "time")] if not table.is_dated else [])
+    confirmed, names = table.source.replaced, table.texts("asset")
+    frame = table.frame.assign(
+        asset=names, replaced=confirmed if isinstance(confirmed, bool) else np.isin(names, confirmed), batch=0
+    )
+    return replace(table, frame=frame, notes=notes)
+
+
+def _join(parts: list[Table]) -> Table:
+    """Later files repeat some rows, and correct others; `batch` says which file a reading came with."""
+    if len({part.is_dated for part in parts}) > 1:
+        raise InputError(f"{parts[-1].file}: one file has dates and another has ages. Use the same in all.")
+    frame = pd.concat([part.frame.assign(batch=index) for index, part in enumerate(parts)], ignore_index=True)
+    same = ["asset", "time", *["date"] * ("date" in frame)]
+    repeated = frame.groupby([*same, "value"], dropna=False)["batch"].transform("min") < frame["batch"]
+    told = frame.assign(value=frame["value"].where(~repeated))
+    newest = told["batch"].where(~repeated).groupby([frame[key] for key in same], dropna=False).transform("max")
+    # Without dates, a second reading at one age may be of the next part, so it corrects nothing.
+    corrected = (frame["batch"] < newest) & (parts[0].is_dated or "date" in frame)
+    others = {
+        heading: Column.joined([part.others[heading] for part in parts])
+        for heading in parts[0].others
+        if all(heading in part.others for part in parts)
+    }
+    whole = replace(
+        parts[0],
+        frame=frame,
+        lines=np.concatenate([part.lines for part in parts]),
+        others=others,
+        notes=tuple(note for part in parts for note in part.notes),
+        source=parts[-1].source,
+    )
+    return whole.keeping(~(repeated | corrected).to_numpy())
+
+
+def _with_ages_dated(data: Dataset, plan: Plan, models: Sequence[Settings]) -> Dataset:
+    """Beside dated readings, an age says when a part was fitted. One with no date of its own is as of the plan's."""
+    assets = data.tables.get("assets")
+    if not assets or assets.source.as_of or "age" not in assets.frame or not data.tables["readings"].is_dated:
+        return data
+    # The column puts the day into the table's fingerprint, since the fit depends on it.
+    assets = replace(assets, source=assets.source.changed(as_of=plan.now), frame=assets.frame.assign(as_of=plan.now))
+    return replace(data, tables={**data.tables, "assets": assets})
+
+
+def signal(table: Table | None) -> str:
+    """What the readings are called."""
+    heading = table.headings.get("value", "") if table else ""
+    return "Reading" if words_of(heading) in ([], ["value"]) else wording.capital(heading)
+
+
+READINGS = TableSpec(
+    name="readings",
+    label="Wear readings",
+    help="Thickness, vibration, crack length or any measure that drifts towards a limit: a row per reading, or a "
+    "column per unit, or a column per time.",
+    roles=_ROLES,
+    needs=(("time", "date", "asset"),),
+    template="asset,years,thickness\nL-1,0,12.0\nL-1,2,11.4\nL-1,4,10.9\nL-1,7,9.8\nL-2,0,12.0\nL-2,3,11.5\nL-2,6,10.9\n",
+    check=_check,
+    keys=("replaced", "added"),
+    join=_join,
+    derive=_with_ages_dated,
+)
+TESTS = replace(
+    READINGS,
+    name="tests",
+    label="Wear tests",
+    help="Readings from a test lab, or of parts that have since been retired, with a column for each stress. "
+    "The model then learns from these, and the field readings update it.",
+    template="unit,hours,wear,celsius\nT-1,0,0,120\nT-1,100,0.9,120\nT-1,200,1.6,120\nT-2,0,0,150\nT-2,100,2.4,150\n"
+    "T-2,200,4.1,150\n",
+    join=None,
+    derive=None,
+)
+WATCHED = replace(
+    ASSETS,
+    help="Each asset's age today, use per day and limit. Not needed if the readings cover every asset.",
+    roles=(*ASSETS.roles, _LIMIT, _START),
+    template="asset,age,limit,start\nL-1,8,6.5,12\nL-2,6.5,7,12\nL-3,1,7,12\n",
+)

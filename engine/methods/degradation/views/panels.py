@@ -1,0 +1,242 @@
+"""What wear adds to the pages."""
+
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from engine.core import wording
+from engine.core.display.headlines import aside
+from engine.core.display.panel import Desk, Page, Panel, Scene
+from engine.core.display.report import Axis, Chart, Report, Series
+from engine.core.errors import InputError
+from engine.core.study.plan import Load, Plan
+from engine.methods.degradation import paper
+from engine.methods.degradation.evidence import main_table
+from engine.methods.degradation.forecast import state_of
+from engine.methods.degradation.settings import DegradationSettings
+from engine.methods.degradation.state import State
+from engine.methods.degradation.tables import limits
+from engine.methods.degradation.tables.lives import Jump, read_lives
+from engine.methods.degradation.tables.readings import signal
+from engine.methods.degradation.views import charts, controls, result_tables
+from engine.methods.degradation.views.result_tables import averaged
+
+type WearScene = Scene[DegradationSettings]
+
+
+def panels(page: Page, scene: WearScene) -> tuple[Panel, ...]:
+    """Paths and the limit on the data page; a part's own forecast after the fit; decisions on the timeline."""
+    if page == "data":
+        return (Panel("The paths and the limit", partial(_paths, scene), leads=True),) * bool(main_table(scene.data))
+    if scene.fit is None or page not in ("fit", "timeline", "asset"):
+        return ()
+    state = state_of(scene.fit, scene.data, scene.settings, scene.plan)
+    if page == "timeline":
+        return (Panel("Inspect next", partial(_next_readings, state, scene.plan)),)
+    if page == "asset":
+        is_tried = bool(limits.tried(scene.plan))
+        return (
+            Panel("Its wear path", partial(_one_part, state, scene.asset), leads=True),
+            Panel("What if the wear limit were different?", partial(_what_if, state, scene.plan), leads=is_tried),
+        )
+    steps = [Panel("The paper's route, step by step", partial(_route, state))] * scene.settings.by_paper
+    has_fleet = "readings" in scene.data.tables or "assets" in scene.data.tables
+    return *steps, *[Panel("One part's own forecast", partial(_one_part, state, ""), leads=True)] * has_fleet
+
+
+def _paths(scene: WearScene, desk: Desk) -> None:
+    data, pictures, (top, middle, bottom) = scene.data, [], (desk.columns(1)[0] for _ in range(3))
+    draft, lacking = controls.ask_ends(top, scene.settings, data), False
+    for name, title in (("readings", "In service"), ("tests", "In the tests")):
+        if table := data.tables.get(name):
+            records = read_lives(table, data, draft.start)
+            lives, names = records.lives, np.array([life.asset for life in records.lives], dtype=object)
+            starts = np.array([life.value[0] if np.isnan(life.start) else life.start for life in lives])
+            ends = limits.limits_of(names, starts, draft.limit, limits.own_limits(data) if name == "readings" else {})
+            lacking |= bool(np.isnan(ends).any()) and (name == "readings" or "readings" not in data.tables)
+            pictures.append(charts.paths_chart(title, lives, ends, signal(table), data.unit))
+            if records.jumps:
+                _offer(middle, name, scene, records.jumps)
+            elif confirmed := table.source.replaced:
+                who = "every unit" if isinstance(confirmed, bool) else wording.listing(confirmed)
+                middle.text(f"For {who}, a jump back to new counts as a replacement.")
+                if middle.button(f"undo_{name}", "Undo that"):
+                    desk.set_table(name, replaced=())
+    bottom.charts(*pictures)
+    if lacking:
+        top.report(Report("At what reading is a part worn out? Give that as the limit."))
+    else:
+        try:
+            controls.check_limit(draft, data)
+        except InputError as error:  # Said beside its box, and not below the charts.
+            top.report(Report(error.problems[0]))
+            return
+    if draft != scene.settings:
+        desk.use(draft)
+
+
+def _offer(desk: Desk, name: str, scene: WearScene, found: tuple[Jump, ...]) -> None:
+    jumps = {each.asset: f"{each.asset}: {each.before:g} to {each.after:g}, line {each.line}" for each in found}
+    desk.report(Report(f"The readings of {wording.count(len(jumps), 'unit')} jump back to new. Was the part replaced?"))
+    why = (
+        "Take out any that is a wrong reading, and correct it in the file. Until then its later readings are not used."
+    )
+    picked, before = (
+        desk.choices(f"jumps_{name}", "Replaced", jumps, list(jumps), why),
+        scene.data.tables[name].source.replaced,
+    )
+    if desk.button(f"replaced_{name}", "Yes, count these as new parts", primary=True, disabled=not picked):
+        desk.set_table(name, replaced=[*(() if isinstance(before, bool) else before), *picked])
+
+
+def _one_part(state: State, asset: str, desk: Desk) -> None:
+    """The named asset's forecast; with no name, the user picks one."""
+    fleet, unit, cells = state.service.fleet, state.data.unit, iter(desk.columns(3))
+    if not asset:
+        names = fleet.names[np.argsort(state.soonest, kind="stable")]
+        why = "The first in the list is the soonest to reach the limit."
+        asset = next(cells).choice("part", "Asset", {name: name for name in names}, names[0], why)
+    views = {"forecast": "Its forecast", "learning": "How each reading moved it"}
+    why = "The second shows how the life left changed as the readings came in."
+    place, view = fleet.places[asset], next(cells).choice("view", "Show", views, "forecast", why)
+    (low, middle, high), pictures = charts.part_charts(state, place)
+    name, life = fleet.names[place], state.service.present[place]
+    answer = f"{name} has about {wording.number(middle)} {unit} left{aside(low, high)}."
+    if not middle:
+        answer = f"{name} is past its limit, or as good as certain to be. It is due now."
+    elif (crossed := 1 - averaged(state.current).reliability(0.0, np.array([place]))[0]) > 0.01:
+        answer = f"There is a {wording.percent(crossed)} chance that the limit has been passed unseen. If not, {answer}"
+    answer += " It has no readings, so this is the forecast of parts in general." * (life is None)
+    if view == "learning" and life and len(life.age) > 1:
+        pictures = desk.wait(f"learning {state.identity} {name}", partial(charts.learning_charts, state, place)) or ()
+    desk.report(Report(answer, charts=pictures))
+
+
+def _next_readings(state: State, plan: Plan, desk: Desk) -> None:
+    why = "The chance that a part passes its limit between its last reading and the next."
+    percent = desk.columns(3)[0].number(
+        f"risk {plan.unseen_risk}", "Accepted chance of passing the limit unseen (%)", 100 * plan.unseen_risk, why
+    )
+    if percent is None or not 0 < percent < 100:
+        raise InputError("Give a chance between 0 and 100 per cent.")
+    if not np.isclose(percent / 100, plan.unseen_risk):
+        desk.set_plan(unseen_risk=percent / 100)
+    table = result_tables.wear_table(state, plan)
+    desk.report(result_tables.wear_report(table, plan))
+    desk.table("wear", table, result_tables.wear_columns(state))
+
+
+def _what_if(state: State, plan: Plan, desk: Desk) -> None:
+    fleet, unit, tried = state.service.fleet, state.data.unit, limits.tried(plan)
+    left, right = desk.columns(2)
+    own, options = limits.own_limits(state.data), {name: name for name in sorted(fleet.names)}
+    if set(options) - set(own):
+        options = {"": "Every asset" + " with no limit of its own" * bool(own), **options}
+    whom = left.choice("whom", "What if, for", options, "", "Whose limit to change.") or None
+    usual = state.limits_under(plan.changed(loads=()))[0][fleet.places[whom]] if whom else state.settings.limit
+    limit = controls.ask_limit(
+        right, f"limit {whom} {plan.loads}", "the limit were", tried.get(whom, usual), state.data
+    )
+    loads = [load for load in plan.loads if load.asset != whom]
+    loads += [Load(asset=whom, values={limits.WHAT_IF: limit})] if limit not in ("", usual) else []
+    plans = plan.changed(loads=()), plan.changed(loads=loads)
+    ends = [state.limits_under(each)[0] for each in plans]
+    changed, table = ends[0] != ends[1], pd.DataFrame({"asset": fleet.names})
+    if tried and desk.button("undo", "Go back to the study's own limits"):
+        desk.set_plan(loads=())
+    if not changed.any():
+        desk.report(
+            Report("Try another limit to see what it does to each part's life, then to the schedule and the spares.")
+        )
+        return
+    for word, limit_of in zip(("now", "then"), ends, strict=True):
+        curves = averaged(state.fleet_curves(limit_of))
+        table[f"limit_{word}"], table[f"life_{word}"] = limit_of, curves.remaining(0.5).round(6)
+        table[f"risk_{word}"] = curves.risk(fleet.usage_per_day * plan.horizon_days)
+    gain = float(np.median((table["life_then"] - table["life_now"])[changed]))
+    answer = f"A typical part would have {wording.number(abs(gain))} {unit} {'more' if gain > 0 else 'less'} to run."
+    if np.isfinite(crossing := table[["risk_then", "risk_now"]].sum(min_count=1)).all():
+        answer += (
+            f" If nothing is done, about {crossing.iloc[0]:,.1f} would reach the limit in "
+            f"{wording.span(plan.horizon_days)}, against {crossing.iloc[1]:,.1f}."
+        )
+    desk.report(Report(answer))
+    if tuple(loads) != plan.loads and desk.button("try", "Plan with this limit", primary=True):
+        desk.set_plan(loads=loads)
+    columns = {"asset": ("Asset", "text"), "limit_now": ("Limit", "number"), "limit_then": ("What if", "number")}
+    columns |= {"life_now": (f"Life left ({unit})", "age"), "life_then": ("Life left, what if", "age")}
+    desk.table(
+        "limits",
+        table[changed].sort_values("life_then"),
+        columns | {"risk_now": ("Risk", "percent"), "risk_then": ("Risk, what if", "percent")},
+    )
+
+
+def _route(state: State, desk: Desk) -> None:
+    units, pooled = (
+        paper.units_of(state.fit),
+        [row for row in state.fit.estimates if row.name.startswith("pooled_") or ":" in row.name],
+    )
+    own = ("unit", *paper.NAMES)
+    desk.report(Report("1. Each test unit is fitted alone."))
+    desk.table("unit fits", units[list(own)], {name: result_tables.UNIT_COLUMNS[name] for name in own})
+    desk.report(
+        Report(
+            "2. All are fitted together, with the stresses. The log-likelihood is "
+            f"{state.fit.scores.log_likelihood:,.3f}."
+        )
+    )
+    table = pd.DataFrame(
+        [(row.label, row.estimate, row.low, row.high) for row in pooled], columns=["label", "estimate", "low", "high"]
+    )
+    desk.table(
+        "pooled fit",
+        table,
+        {
+            "label": ("Quantity", "text"),
+            "estimate": ("Estimate", "number"),
+            "low": ("90% range from", "number"),
+            "high": ("to", "number"),
+        },
+    )
+    desk.report(
+        Report(
+            f"3. The pooled fit's factors take each unit to use{state.evidence.design.use_in_words}. Its c stays as "
+            "it is."
+        )
+    )
+    desk.table(
+        "test_units",
+        units,
+        {name: column for name, column in result_tables.UNIT_COLUMNS.items() if name not in own[1:]},
+    )
+    desk.report(
+        Report("4. Four families are fitted to each parameter. The lowest Anderson-Darling statistic fits best.")
+    )
+    for cell, name in zip(desk.columns(3), paper.NAMES, strict=True):
+        values = np.sort(units[f"{name}_at_use"].to_numpy())
+        grid = np.geomspace(values[0] / 1.5, values[-1] * 1.5, 80)
+        lines = [
+            Series(
+                "line", wording.capital(p.family), grid, p.distribution.cdf(grid), list(paper.FAMILIES).index(p.family)
+            )
+            for p in paper.candidates(name, values)
+        ]
+        points = Series("points", "", values, (np.arange(len(values)) + 0.5) / len(values), -1)
+        cell.charts(
+            Chart(
+                f"Candidate priors of {name}",
+                "",
+                Axis(f"{name} in use", "log"),
+                Axis("Share of units below", "percent"),
+                (points, *lines),
+            )
+        )
+    desk.table("priors", result_tables.priors_table(state), result_tables.PRIOR_COLUMNS, rows=12)
+    desk.report(
+        Report(
+            "5 and 6. Each field unit's readings update these priors and give its remaining life: see its own "
+            "forecast below."
+        )
+    )
