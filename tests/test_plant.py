@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from scipy import optimize, sparse, stats
 
 import engine
-from engine.planning import scope
+from engine.planning.schedule import scope
 from engine.workflow import fitting, library
 from engine.workflow.plant.fitting import fit_plant
 from engine.workflow.plant.planning import analyse_plant

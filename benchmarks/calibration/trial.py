@@ -18,9 +18,9 @@ from engine.core.study.plan import Plan
 from engine.core.study.study import Settings
 from engine.inference.light import light_fits
 from engine.methods import METHODS
-from engine.planning.demand import FEWEST_FUTURES
-from engine.planning.groundwork import Groundwork
+from engine.planning.forecast_cache import Groundwork
 from engine.planning.outlook import Outlook
+from engine.planning.simulation.demand import FEWEST_FUTURES
 
 PLAN = Plan(as_of=dt.date(2027, 1, 4), usage_per_day=1, rule="run_to_failure")
 PLANNED_COST, FAILURE_COST = 1.0, 10.0

@@ -9,7 +9,7 @@ from engine.core import wording
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.planning.calendar import dates, days_until
-from engine.planning.groundwork import Groundwork
+from engine.planning.forecast_cache import Groundwork
 
 
 def thresholds(work: Groundwork, plan: Plan) -> pd.DataFrame:

@@ -13,15 +13,19 @@ from engine.core.fit import Estimate
 from engine.core.forecast import Forecast
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
-from engine.planning import assets, on_demand, rules, schedule, shutdowns, stock
-from engine.planning.any_day import plan_any_day
-from engine.planning.demand import MOST_FUTURES, Demand, simulate
-from engine.planning.economics import Economics
-from engine.planning.groundwork import Groundwork
-from engine.planning.jobs import Jobs, Timing
+from engine.planning import on_demand
+from engine.planning.forecast_cache import Groundwork
+from engine.planning.policy import rules
+from engine.planning.policy.economics import Economics
+from engine.planning.policy.schedule_cost import Worth
 from engine.planning.programme import programme_demand, programme_schedule
-from engine.planning.spares import Spares
-from engine.planning.worth import Worth
+from engine.planning.schedule import assets, shutdowns
+from engine.planning.schedule import table as schedule
+from engine.planning.schedule.any_day import plan_any_day
+from engine.planning.schedule.jobs import Jobs, Timing
+from engine.planning.simulation.demand import MOST_FUTURES, Demand, simulate
+from engine.planning.spares import stock
+from engine.planning.spares.summary import Spares
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,8 @@ from engine.core import wording
 from engine.core.arrays import Floats, Ints
 from engine.core.forecast import Programme
 from engine.planning.calendar import Periods, dates
-from engine.planning.demand import Demand, count_futures
-from engine.planning.jobs import Jobs, Timing
+from engine.planning.schedule.jobs import Jobs, Timing
+from engine.planning.simulation.demand import Demand, count_futures
 
 
 def _ages(timing: Timing, jobs: Jobs) -> Floats:

@@ -17,9 +17,9 @@ from engine.core.notes import Note
 from engine.core.progress import Progress, silent
 from engine.core.study.plan import Plan
 from engine.core.study.study import Settings, Study
-from engine.planning.assets import typical_curve
-from engine.planning.groundwork import Groundwork
+from engine.planning.forecast_cache import Groundwork
 from engine.planning.outlook import Outlook
+from engine.planning.schedule.assets import typical_curve
 from engine.workflow.choice import Choice, choose, expanded, try_models
 from engine.workflow.fitting import fit_key
 from engine.workflow.memory import Recent, key_of

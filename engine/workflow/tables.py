@@ -9,7 +9,7 @@ from engine.core.errors import InputError
 from engine.core.fit import named
 from engine.core.notes import notes_table
 from engine.core.progress import Progress, silent
-from engine.planning.orders import ORDER_COLUMNS
+from engine.planning.spares.orders import ORDER_COLUMNS
 from engine.workflow.backtest import backtest_table
 from engine.workflow.fitting import fit_key, fit_model
 from engine.workflow.results import Results, summary_table

@@ -10,7 +10,7 @@ from engine.core.forecast import Forecast
 from engine.core.study.plan import Plan
 from engine.methods.life.families import FAMILIES
 from engine.methods.life.forecasting.curves import LifeCurves
-from engine.planning.groundwork import Groundwork
+from engine.planning.forecast_cache import Groundwork
 from engine.planning.outlook import Outlook
 from tests.helpers import MONDAY, TRUE_WEIBULL, WEIBULL, fleet, value
 

@@ -10,9 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine import InputError
-from engine.planning.jobs import Jobs
-from engine.planning.scope import choose_scope
-from engine.planning.worth import Worth
+from engine.planning.policy.schedule_cost import Worth
+from engine.planning.schedule.jobs import Jobs
+from engine.planning.schedule.scope import choose_scope
 from engine.workflow.results import analyse
 from tests.helpers import MONDAY, TRUE_WEIBULL, WEIBULL, codes, fleet, value
 

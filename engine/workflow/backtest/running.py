@@ -14,7 +14,7 @@ from engine.core.fit import Fit
 from engine.core.folds import Fold, Folds
 from engine.core.progress import Cancelled, Progress, silent, step
 from engine.core.study.study import Settings, Study
-from engine.planning.hindsight import in_hindsight, replayed
+from engine.planning.simulation.hindsight import in_hindsight, replayed
 from engine.workflow.backtest import scoring
 from engine.workflow.choice import Choice, choose, models_of, trials_of
 from engine.workflow.fitting import fit_models

@@ -17,12 +17,12 @@ from engine.core.notes import Note
 from engine.core.progress import Progress, silent
 from engine.core.study.plan import Barred, Forced, Plan
 from engine.core.study.study import Study
-from engine.planning import pools
 from engine.planning.competing import first_of
-from engine.planning.groundwork import Groundwork
+from engine.planning.forecast_cache import Groundwork
 from engine.planning.outlook import Outlook
-from engine.planning.overview import Overview
-from engine.planning.together import Together, plan_together
+from engine.planning.plant.overview import Overview
+from engine.planning.plant.plant_plan import Together, plan_together
+from engine.planning.spares import pools
 from engine.workflow.memory import Recent, key_of
 from engine.workflow.plant.fitting import Fitted, fit_plant
 from engine.workflow.plant.members import WHOLE, Member

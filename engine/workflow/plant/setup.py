@@ -10,7 +10,7 @@ from engine.core.data.tables import Dataset
 from engine.core.errors import InputError
 from engine.core.study.plan import Plan
 from engine.core.study.study import Part, Settings, Study
-from engine.planning.pools import SHELF_KEYS
+from engine.planning.spares.pools import SHELF_KEYS
 from engine.storage.workspace import Listing, include_path
 from engine.workflow.library import workspace
 from engine.workflow.memory import Recent

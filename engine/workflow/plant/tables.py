@@ -11,7 +11,7 @@ from engine.core.notes import Note, notes_table
 from engine.core.progress import Progress, silent, step
 from engine.core.study.included import CALENDAR, DECISIONS
 from engine.core.study.study import Part, Scenario, Study
-from engine.planning.overview import stacked
+from engine.planning.plant.overview import stacked
 from engine.workflow.backtest import backtest_table
 from engine.workflow.orders import has_orders, order_book
 from engine.workflow.plant.fitting import Fitted

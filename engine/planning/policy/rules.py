@@ -11,7 +11,7 @@ from engine.core.fleet import Fleet
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.planning.calendar import whole_days
-from engine.planning.groundwork import Groundwork
+from engine.planning.forecast_cache import Groundwork
 
 
 @dataclass(frozen=True)

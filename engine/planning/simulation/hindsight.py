@@ -7,10 +7,10 @@ import numpy as np
 from engine.core.errors import InputError
 from engine.core.folds import Replay, Sequel
 from engine.core.study.plan import Plan
-from engine.planning.groundwork import Groundwork
+from engine.planning.forecast_cache import Groundwork
 from engine.planning.outlook import Outlook
-from engine.planning.rules import policy
-from engine.planning.stock import choose_stock
+from engine.planning.policy.rules import policy
+from engine.planning.spares.stock import choose_stock
 
 _FUTURES = 1000
 

@@ -7,10 +7,10 @@ import numpy as np
 
 from engine.core.arrays import Floats, Ints
 from engine.core.study.plan import Plan
-from engine.planning.groundwork import Groundwork
-from engine.planning.jobs import Jobs
-from engine.planning.renewal import IN_SERVICE
-from engine.planning.rules import Costs, Policy, policy
+from engine.planning.forecast_cache import Groundwork
+from engine.planning.policy.renewal import IN_SERVICE
+from engine.planning.policy.rules import Costs, Policy, policy
+from engine.planning.schedule.jobs import Jobs
 
 _SIMPSON = np.array([1, 4, 2, 4, 1]) / 12
 

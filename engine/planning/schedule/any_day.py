@@ -11,8 +11,8 @@ from engine.core import wording
 from engine.core.arrays import Floats, Ints
 from engine.core.errors import InputError
 from engine.core.fleet import Fleet
-from engine.planning.jobs import Jobs, Timing
-from engine.planning.rules import job_day
+from engine.planning.policy.rules import job_day
+from engine.planning.schedule.jobs import Jobs, Timing
 
 MOST_JOBS, _MOST_PER_ASSET = 1_000_000, 20_000
 

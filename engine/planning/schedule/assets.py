@@ -5,8 +5,8 @@ import pandas as pd
 
 from engine.core.study.plan import Plan
 from engine.planning.calendar import dates, days_until
-from engine.planning.groundwork import Groundwork
-from engine.planning.jobs import Jobs, Timing
+from engine.planning.forecast_cache import Groundwork
+from engine.planning.schedule.jobs import Jobs, Timing
 
 _MOST_RENEWALS_DRAWN = 60
 

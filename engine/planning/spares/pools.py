@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.core.study.plan import Plan
-from engine.planning.demand import Demand
+from engine.planning.simulation.demand import Demand
 
 _LARGEST = ("on_hand", "lead_time_days", "service_level", "pack_size")
 _FIRST_STATED = ("part_cost", "holding_cost", "shortage_cost", "repair_days")

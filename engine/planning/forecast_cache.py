@@ -9,8 +9,8 @@ import pandas as pd
 from engine.core.arrays import Flags, Floats
 from engine.core.forecast import Curves, Forecast
 from engine.core.predictive import Predictive
-from engine.planning.long_run import LongRun
-from engine.planning.renewal import Renewals
+from engine.planning.policy.long_run import LongRun
+from engine.planning.policy.renewal import Renewals
 
 _DRAWS_BY_FLEET = ((300, 1), (1500, 2), (np.inf, 5))
 """Up to so many distinct assets, dates and risks average over every so-manyth draw. The simulation uses them all."""

@@ -11,9 +11,9 @@ from engine.core.arrays import Floats
 from engine.core.fit import Estimate
 from engine.core.study.plan import Plan
 from engine.planning.calendar import Periods, dates
-from engine.planning.demand import Demand
-from engine.planning.orders import Orders
-from engine.planning.stock import Stock, choose_stock
+from engine.planning.simulation.demand import Demand
+from engine.planning.spares.orders import Orders
+from engine.planning.spares.stock import Stock, choose_stock
 
 
 @dataclass(frozen=True)

@@ -9,12 +9,12 @@ import pandas as pd
 
 from engine.core.arrays import Floats
 from engine.core.fit import Estimate, named
-from engine.planning.budget import failures_if_left
 from engine.planning.calendar import dates
-from engine.planning.orders import ORDER_COLUMNS
-from engine.planning.shutdowns import CAPS
-from engine.planning.spares import budget_table
-from engine.planning.together import Share, Together
+from engine.planning.plant.budget import failures_if_left
+from engine.planning.plant.plant_plan import Share, Together
+from engine.planning.schedule.shutdowns import CAPS
+from engine.planning.spares.orders import ORDER_COLUMNS
+from engine.planning.spares.summary import budget_table
 
 
 def stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:

@@ -11,9 +11,9 @@ from engine.core.arrays import Flags, Floats, evenly
 from engine.core.errors import InputError
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
-from engine.planning.jobs import Jobs
 from engine.planning.outlook import Outlook
-from engine.planning.renewal import IN_SERVICE
+from engine.planning.policy.renewal import IN_SERVICE
+from engine.planning.schedule.jobs import Jobs
 
 _MOST_POINTS = 400
 

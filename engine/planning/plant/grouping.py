@@ -9,10 +9,10 @@ import numpy as np
 
 from engine.core.arrays import Flags, Floats, Texts
 from engine.core.study.plan import Plan
-from engine.planning.any_day import teams
-from engine.planning.jobs import Jobs
 from engine.planning.outlook import Outlook
-from engine.planning.shutdowns import caps_of, needs
+from engine.planning.schedule.any_day import teams
+from engine.planning.schedule.jobs import Jobs
+from engine.planning.schedule.shutdowns import caps_of, needs
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from engine.core.arrays import Floats, Ints
 from engine.core.fit import Estimate
 from engine.core.study.plan import Plan
 from engine.planning.calendar import Periods, dates
-from engine.planning.stock import repaired
+from engine.planning.spares.stock import repaired
 
 ORDER_COLUMNS = ["order_date", "arrives", "quantity", "packs", "cost"]
 

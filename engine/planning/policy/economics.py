@@ -9,8 +9,8 @@ import pandas as pd
 from engine.core.arrays import Floats, Ints
 from engine.core.fit import Estimate
 from engine.core.study.plan import Plan
-from engine.planning.groundwork import Groundwork
-from engine.planning.rules import Costs, Policy, typical_costs
+from engine.planning.forecast_cache import Groundwork
+from engine.planning.policy.rules import Costs, Policy, typical_costs
 
 _YEAR = 365.25
 _THRESHOLDS = np.r_[np.arange(10, 100), 99.5] / 100

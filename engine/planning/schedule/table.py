@@ -7,9 +7,9 @@ from engine.core import wording
 from engine.core.arrays import Floats, Texts
 from engine.core.notes import Note
 from engine.planning.calendar import dates, whole_days
-from engine.planning.groundwork import Groundwork
-from engine.planning.jobs import Jobs, Timing
-from engine.planning.rules import job_day
+from engine.planning.forecast_cache import Groundwork
+from engine.planning.policy.rules import job_day
+from engine.planning.schedule.jobs import Jobs, Timing
 
 LIKELY = 0.25
 """An asset that must wait for its slot is flagged from this chance of failing first."""

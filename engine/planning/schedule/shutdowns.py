@@ -14,12 +14,12 @@ from engine.core.fleet import Fleet
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.planning.calendar import dates
-from engine.planning.groundwork import Groundwork
-from engine.planning.jobs import Jobs, Timing
-from engine.planning.renewal import IN_SERVICE
-from engine.planning.rules import Costs, job_day
-from engine.planning.scope import choose_scope
-from engine.planning.worth import Worth
+from engine.planning.forecast_cache import Groundwork
+from engine.planning.policy.renewal import IN_SERVICE
+from engine.planning.policy.rules import Costs, job_day
+from engine.planning.policy.schedule_cost import Worth
+from engine.planning.schedule.jobs import Jobs, Timing
+from engine.planning.schedule.scope import choose_scope
 
 CAPS = ("jobs", "hours", "money")
 _NUISANCE = 1e-5

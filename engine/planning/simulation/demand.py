@@ -9,8 +9,8 @@ from engine.core.arrays import Flags, Floats, Ints
 from engine.core.errors import InputError
 from engine.core.forecast import Curves
 from engine.planning.calendar import Periods, days_until
-from engine.planning.jobs import Jobs, Timing
-from engine.planning.rules import Costs, job_day
+from engine.planning.policy.rules import Costs, job_day
+from engine.planning.schedule.jobs import Jobs, Timing
 
 FEWEST_FUTURES, MOST_FUTURES = 500, 10_000
 _AIMED_LIVES = 3_000_000

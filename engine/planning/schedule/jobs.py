@@ -14,8 +14,8 @@ from engine.core.forecast import Forecast, Programme
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.planning.calendar import days_until, whole_days
-from engine.planning.renewal import IN_SERVICE
-from engine.planning.rules import Policy
+from engine.planning.policy.renewal import IN_SERVICE
+from engine.planning.policy.rules import Policy
 
 
 @dataclass(frozen=True)

@@ -14,14 +14,16 @@ from engine.core.errors import InputError
 from engine.core.notes import Note
 from engine.core.progress import Progress, step
 from engine.core.study.plan import Plan
-from engine.planning import budget, grouping, pools, shutdowns
-from engine.planning.any_day import plan_any_day
 from engine.planning.calendar import Periods, dates
-from engine.planning.demand import MOST_FUTURES, Demand
-from engine.planning.jobs import Jobs, Timing
 from engine.planning.outlook import Outlook
-from engine.planning.rules import Policy
-from engine.planning.spares import Spares
+from engine.planning.plant import budget, grouping
+from engine.planning.policy.rules import Policy
+from engine.planning.schedule import shutdowns
+from engine.planning.schedule.any_day import plan_any_day
+from engine.planning.schedule.jobs import Jobs, Timing
+from engine.planning.simulation.demand import MOST_FUTURES, Demand
+from engine.planning.spares import pools
+from engine.planning.spares.summary import Spares
 
 _FEWEST_FUTURES, _FUTURES_IN_ALL, _ROUNDS_OF_SAVING = 1000, 60_000, 3
 
