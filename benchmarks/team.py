@@ -21,11 +21,11 @@ from playwright.sync_api import Browser, Page
 
 from benchmarks.dashboard import Server, browser
 from engine.core.arrays import Floats
-from engine.planning.answers import schedule_answer
-from engine.workflow import library
-from engine.workflow.admission import PROXY_SIGNS_IN
-from engine.workflow.requests import request_fit
+from engine.presentation.sentences.schedule import schedule_answer
 from engine.workflow.results import analyse
+from engine.workspace import library
+from engine.workspace.admission import PROXY_SIGNS_IN
+from engine.workspace.requests import request_fit
 
 BEHIND_A_PROXY = {PROXY_SIGNS_IN: "1", "STREAMLIT_SERVER_TRUSTED_USER_HEADERS": '{"X-Forwarded-Email": "email"}'}
 LIGHT = ("--disable-gpu", "--blink-settings=imagesEnabled=false")

@@ -18,8 +18,8 @@ from engine.core.progress import Progress
 from engine.core.version import VERSION
 from engine.storage import grants
 from engine.storage.files import dashboard_folder, home, write_whole
-from engine.workflow.admission import PROXY_SIGNS_IN, policy_of
 from engine.workflow.executor import SCHEDULER
+from engine.workspace.admission import PROXY_SIGNS_IN, policy_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -73,8 +73,8 @@ def run(files: tuple[Path, ...], out: Path, no_fit: bool, workbook: bool, report
     Given files of records in place of a study, draft one, save it as study.toml beside the tables, and run it.
     """
     from engine.storage.export import workbook_bytes, write_tables
-    from engine.workflow.drafting.saving import refuse_to_overwrite
     from engine.workflow.outputs import outputs_of, record_tables
+    from engine.workspace.drafting.saving import refuse_to_overwrite
 
     if no_fit and report:
         raise _Unusable("The report is of a plan, and --no-fit makes none. Leave out one of the two.")
@@ -121,8 +121,8 @@ def _progress_lines() -> Progress:
 def _study_of(files: Sequence[Path], out: Path, progress: Progress) -> "Study":
     """The study that is named, or else a draft from the files, once it is saved and raises no question."""
     from engine.storage.study_file import STUDY_FILE
-    from engine.workflow.drafting import saving, summary
     from engine.workflow.studies import load
+    from engine.workspace.drafting import saving, summary
 
     if studies := [file for file in files if saving.is_study(file)]:
         if len(files) > 1:
@@ -148,7 +148,7 @@ def _study_of(files: Sequence[Path], out: Path, progress: Progress) -> "Study":
 def _warn(notes: "pd.DataFrame", parts: "pd.DataFrame | None") -> None:
     """A plant's weightiest warnings, or a single part's first ones."""
     if "part" in notes:
-        from engine.workflow.plant.warnings import digest
+        from engine.presentation.sentences.warnings import digest
 
         lines = [note.text for note in digest(notes, parts) if note.level == "warning"][:_MOST_OF_A_PLANT]
     else:

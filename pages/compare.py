@@ -8,7 +8,7 @@ import streamlit as st
 from engine.core.data.tables import Dataset
 from engine.core.errors import InputError
 from engine.core.study.study import Study
-from engine.figures.plan import models_chart
+from engine.presentation.figures.plan import models_chart
 from engine.workflow.choice import with_rivals
 from engine.workflow.memory import key_of
 from engine.workflow.ranking import CRITERIA, decision_spread

@@ -8,11 +8,11 @@ from streamlit.delta_generator import DeltaGenerator
 from engine.core.data.tables import TableSpec
 from engine.core.data.units import UNITS, UNKNOWN_UNIT
 from engine.core.study.study import Study
-from engine.workflow.drafting.placing import tables_beside
-from engine.workflow.library import workspace
 from engine.workflow.orders import has_orders
-from engine.workflow.preview import preview
 from engine.workflow.studies import method_of, read
+from engine.workspace.drafting.placing import tables_beside
+from engine.workspace.library import workspace
+from engine.workspace.preview import preview
 from pages.orders import page as orders
 from pages.plant import data as plant
 from pages.widgets import drafts, frame, library, panels, routes, session, show, tables

@@ -5,7 +5,7 @@ import streamlit as st
 from engine.core.data.tables import Dataset
 from engine.core.errors import InputError
 from engine.core.study.study import Settings, Study
-from engine.figures.sampling import how_made, trace_charts
+from engine.presentation.figures.sampling import how_made, trace_charts
 from engine.storage.traces import trace_bytes
 from engine.workflow.choice import with_model
 from engine.workflow.results import Results, summary_table

@@ -4,7 +4,7 @@ import streamlit as st
 
 from engine.core.display.panel import Panel
 from engine.core.study.study import Study
-from engine.planning.spares_answers import stock_report
+from engine.presentation.sentences.spares import stock_report
 from engine.workflow.results import Results
 from pages.plant import gate, spares
 from pages.spares_tabs import buying, demand

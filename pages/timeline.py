@@ -6,9 +6,9 @@ from functools import partial
 import streamlit as st
 
 from engine.core.errors import InputError
-from engine.planning.answers import savings, schedule_answer, schedule_headlines
+from engine.presentation.report import report_html
+from engine.presentation.sentences.schedule import savings, schedule_answer, schedule_headlines
 from engine.storage.export import workbook_bytes
-from engine.workflow.report import report_html
 from engine.workflow.results import Results
 from engine.workflow.tables import result_tables
 from pages.plant import gate, timeline

@@ -8,11 +8,11 @@ import pandas as pd
 import pytest
 
 from engine import InputError
-from engine.figures.draw import draw
-from engine.figures.story import story_chart
-from engine.planning import spares_answers
+from engine.presentation.figures.draw import draw
+from engine.presentation.figures.story import story_chart
+from engine.presentation.report import report_html
+from engine.presentation.sentences import spares
 from engine.storage.export import workbook_bytes
-from engine.workflow.report import report_html
 from engine.workflow.results import analyse
 from engine.workflow.tables import result_tables
 from tests.helpers import DISTRIBUTIONS, MONDAY, censored_lives, fleet
@@ -79,7 +79,7 @@ def test_a_random_study(study, seed):
     assert " nan" not in text[text.rindex("<body>") :]
     outlook, forecast = results.outlook, results.forecast
     if outlook.spares.stock:
-        assert spares_answers.level_answer(outlook)
+        assert spares.level_answer(outlook)
     for exhibit in outlook.exhibits:
         table = exhibit.table()
         shown = table[table[exhibit.pick] == table[exhibit.pick][0]] if exhibit.pick else table

@@ -13,9 +13,10 @@ import engine
 from engine.core import checks
 from engine.core.study.backtesting import Backtesting
 from engine.inference import posterior
-from engine.workflow import library, requests
-from engine.workflow.backtest import backtest, scoring, telling
+from engine.presentation.sentences import backtest as telling
+from engine.workflow.backtest import backtest, scoring
 from engine.workflow.results import analyse
+from engine.workspace import library, requests
 from tests.dashboard.test_pages import Tab
 from tests.helpers import SAMPLES, TOP, WEIBULL, censored_lives
 

@@ -9,15 +9,15 @@ import pytest
 
 import engine
 from engine.core.progress import silent
-from engine.figures.draw import draw
 from engine.methods import METHODS
+from engine.presentation.figures.draw import draw
 from engine.storage.study_file import parse_study, study_bytes
 from engine.storage.traces import load_trace, save_trace
-from engine.workflow import library
 from engine.workflow.choice import ranking_key
 from engine.workflow.results import analyse
 from engine.workflow.studies import read
 from engine.workflow.tables import result_tables
+from engine.workspace import library
 from tests.helpers import TOP
 
 FIXED_COLUMNS = {

@@ -4,9 +4,9 @@ import pandas as pd
 import pytest
 
 import engine
-from engine.figures import spend
-from engine.workflow import labelling
+from engine.presentation.figures import spend
 from engine.workflow.orders import order_book
+from engine.workspace import labelling
 from tests.helpers import SAMPLES
 
 

@@ -15,9 +15,10 @@ from scipy import optimize, sparse, stats
 
 import engine
 from engine.planning.schedule import scope
-from engine.workflow import fitting, library
+from engine.workflow import fitting
 from engine.workflow.plant.fitting import fit_plant
 from engine.workflow.plant.planning import analyse_plant
+from engine.workspace import library
 from tests.helpers import MONDAY, SAMPLES, WEIBULL
 
 MLE = {"estimator": "mle"}

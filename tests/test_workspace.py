@@ -10,8 +10,8 @@ from engine.core.progress import Cancelled
 from engine.methods.life.lives import LIVES
 from engine.storage.archive import pack
 from engine.storage.files import safe_name
-from engine.workflow import library
 from engine.workflow.studies import read
+from engine.workspace import library
 
 
 def test_a_study_survives_a_copy_a_zip_and_being_deleted():

@@ -31,7 +31,7 @@ def outputs_of(study: Study, progress: Progress = silent) -> Outputs:
         plant = analyse_plant(study, progress)
 
         def of_plant() -> bytes:
-            from engine.workflow.plant.report import plant_html
+            from engine.presentation.plant_report import plant_html
 
             return plant_html(plant)
 
@@ -39,7 +39,7 @@ def outputs_of(study: Study, progress: Progress = silent) -> Outputs:
     results = analyse(study, progress)
 
     def of_one() -> bytes:
-        from engine.workflow.report import report_html
+        from engine.presentation.report import report_html
 
         return report_html(results)
 

@@ -6,7 +6,8 @@ import streamlit as st
 
 from engine import jobs
 from engine.core.errors import InputError
-from engine.workflow.backtest import TooLittle, backtest, telling
+from engine.presentation.sentences import backtest as telling
+from engine.workflow.backtest import TooLittle, backtest
 from engine.workflow.memory import key_of
 from engine.workflow.results import Results
 from pages.widgets import door, gates, show

@@ -9,7 +9,7 @@ from engine.core.errors import InputError
 from engine.core.study.study import Study
 from engine.records.orders.book import OrderBook
 from engine.records.orders.service import RETIRED
-from engine.workflow.labelling import set_in_service
+from engine.workspace.labelling import set_in_service
 from pages.orders.columns import totals
 from pages.orders.saving import save_and_tell
 from pages.widgets import session, show

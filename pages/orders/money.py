@@ -3,7 +3,7 @@
 import streamlit as st
 
 from engine.core.study.study import Study
-from engine.figures.spend import measures, pareto_chart, trend_chart
+from engine.presentation.figures.spend import measures, pareto_chart, trend_chart
 from engine.records.orders.book import OrderBook
 from pages.widgets import session, show
 

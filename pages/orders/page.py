@@ -9,7 +9,7 @@ from engine import jobs
 from engine.core import wording
 from engine.core.errors import InputError
 from engine.core.study.study import Study
-from engine.figures.spend import summary
+from engine.presentation.figures.spend import summary
 from engine.records.orders.book import OrderBook
 from engine.workflow.orders import order_book, orders_key
 from pages.orders import assets, money, parts, review, statements, words

@@ -8,8 +8,8 @@ from engine.core import wording
 from engine.core.errors import InputError
 from engine.core.study.study import Study
 from engine.records.orders.book import OrderBook
-from engine.workflow.labelling import rename, set_left_out
 from engine.workflow.memory import key_of
+from engine.workspace.labelling import rename, set_left_out
 from pages.orders.columns import money_title, totals
 from pages.orders.saving import save_and_tell
 from pages.widgets import session, show

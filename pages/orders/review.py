@@ -7,11 +7,11 @@ import streamlit as st
 
 from engine.core import wording
 from engine.core.study.study import Study
-from engine.figures.spend import large_amount
+from engine.presentation.figures.spend import large_amount
 from engine.records.orders.book import OrderBook
-from engine.workflow.labelling import correct
 from engine.workflow.memory import key_of
-from engine.workflow.order_search import find_orders, wordings_of
+from engine.workspace.labelling import correct
+from engine.workspace.order_search import find_orders, wordings_of
 from pages.orders.columns import WORK_TITLES, money_title, part_options
 from pages.orders.saving import save_and_tell
 from pages.widgets import session, show

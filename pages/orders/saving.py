@@ -6,7 +6,7 @@ import streamlit as st
 
 from engine.core.errors import InputError
 from engine.core.study.study import Study
-from engine.storage.sight import Clash
+from engine.workspace.seen import Clash
 from pages.widgets import session, show
 
 

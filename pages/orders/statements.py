@@ -5,8 +5,8 @@ from functools import partial
 import streamlit as st
 
 from engine.core.study.study import Study
-from engine.workflow.labelling import statements, undo
 from engine.workflow.memory import key_of
+from engine.workspace.labelling import statements, undo
 from pages.widgets import session, show
 
 _LISTED = 15

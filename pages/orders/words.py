@@ -8,7 +8,7 @@ from engine.core import wording
 from engine.core.study.labels import OrderType
 from engine.core.study.study import Study
 from engine.records.orders.book import OrderBook
-from engine.workflow.labelling import add_rule, define, set_order_type
+from engine.workspace.labelling import add_rule, define, set_order_type
 from pages.orders.columns import WORK_TITLES, part_options
 from pages.orders.saving import save_and_tell
 from pages.widgets import session, show

@@ -8,9 +8,9 @@ from engine.core import wording
 from engine.core.display.report import Report
 from engine.core.errors import InputError
 from engine.core.study.study import Study
-from engine.workflow.library import workspace
-from engine.workflow.plant import setup
 from engine.workflow.plant.splitting import split
+from engine.workspace import plants
+from engine.workspace.library import workspace
 from pages.widgets import routes, session, show
 
 _MEANINGS = {False: "Separate parts", True: "Ways in which one part fails"}
@@ -18,7 +18,7 @@ _MEANINGS = {False: "Separate parts", True: "Ways in which one part fails"}
 
 def splitter(study: Study) -> None:
     """For records of several part types or failure modes."""
-    if not (columns := setup.columns_to_split(study)):
+    if not (columns := plants.columns_to_split(study)):
         return
     title = "These records hold several kinds of part" if study.by else "Do these records hold several kinds of part?"
     with st.expander(title, bool(study.by), icon=":material/account_tree:"), st.container(horizontal=True):
@@ -27,7 +27,7 @@ def splitter(study: Study) -> None:
             "Analyse separately by",
             "by",
             study.by or "",
-            setup.split_by,
+            plants.split_by,
             options=["", *columns],
             format_func=lambda column: column or "Nothing: it is one kind",
             help="The column that names the part type or the failure mode. Each gets its own model.",
@@ -60,12 +60,12 @@ def describe(study: Study) -> Report:
 
 def together(study: Study) -> None:
     """The page of a plant that has no tables of its own."""
-    ticked = setup.included(study)
+    ticked = plants.included(study)
     show.answer(f"{wording.count(len(ticked), 'study', 'studies')} planned under one calendar and one budget.")
     if ticked:
         routes.button("fit", "Next: fit the models")
     st.caption("Each keeps its own records, model, rule and costs. Assets with the same name are one machine.")
-    offered = {each.id: each.name for each in setup.includable(session.study_id())}
+    offered = {each.id: each.name for each in plants.includable(session.study_id())}
     missing = (
         "A study that is not shared with you, or was deleted. Ask its owner, or untick it"
         if workspace().person
@@ -74,7 +74,7 @@ def together(study: Study) -> None:
     for study_id in dict.fromkeys([*ticked, *offered]):
         with st.container(border=True, horizontal=True, vertical_alignment="center"):
             name = show.plain(offered.get(study_id, missing))
-            save = partial(setup.ticking, study_id)
+            save = partial(plants.ticking, study_id)
             session.bound(st.checkbox, name, f"include_{study_id}", study_id in ticked, save, width="stretch")
             if study_id in offered:
                 st.button("Open", key=f"member_{study_id}", on_click=session.select, args=(study_id,))
@@ -82,14 +82,14 @@ def together(study: Study) -> None:
 
 def combine() -> None:
     """From the list of studies."""
-    if len(offered := {each.id: each.name for each in setup.includable("")}) < 2:
+    if len(offered := {each.id: each.name for each in plants.includable("")}) < 2:
         return
 
     def make() -> None:
         ticked = [study_id for study_id in offered if st.session_state[f"tick_{study_id}"]]
         if len(ticked) < 2:
             raise InputError("Tick at least two studies to plan together.")
-        session.select(workspace().add(setup.plant_of(ticked), {}))
+        session.select(workspace().add(plants.plant_of(ticked), {}))
 
     with st.expander("Plan several studies together", icon=":material/factory:"), st.form("combine", border=False):
         for study_id, name in offered.items():

@@ -7,12 +7,12 @@ import streamlit as st
 from engine.core import wording
 from engine.core.errors import InputError
 from engine.core.study.study import Study
-from engine.figures.plant import borrowed_chart
+from engine.presentation.figures.plant import borrowed_chart
 from engine.workflow.choice import with_rivals
-from engine.workflow.plant import setup
 from engine.workflow.plant.fitting import Fitted
 from engine.workflow.plant.tables import borrowed_table, models_table
 from engine.workflow.studies import method_of
+from engine.workspace import plants
 from pages.compare_tabs import backtest
 from pages.plant import gate
 from pages.widgets import routes, session, show
@@ -51,7 +51,7 @@ def _for_all(study: Study) -> None:
     session.bound(st.toggle, label, "pooling", study.pooling, lambda now, on: now.changed(pooling=on), help=why)
     with st.expander("Change the model of every part", icon=":material/tune:"):
         try:
-            draft = method_of(study).edit(fresh_form("model", study.model), study.model, setup.largest_part(study))
+            draft = method_of(study).edit(fresh_form("model", study.model), study.model, plants.largest_part(study))
         except InputError as error:
             show.error(error)
             return
@@ -119,7 +119,7 @@ def compare(study: Study) -> None:
         )
     if study.by and method_of(study).is_ranked:
         with st.expander("Models for every part to try", not ranked, icon=":material/tune:"):
-            rivals = method_of(study).rivals(fresh_form("rivals", study.model), study.model, setup.largest_part(study))
+            rivals = method_of(study).rivals(fresh_form("rivals", study.model), study.model, plants.largest_part(study))
             label = f"Compare {len(set(map(repr, rivals)))} models for each part"
             st.button(
                 label,

@@ -10,11 +10,11 @@ import streamlit as st
 
 from engine.core import wording
 from engine.core.study.study import Study
-from engine.figures.plant import assets_columns
-from engine.figures.story import story_chart
-from engine.workflow.decisions import describe_decisions, mark, undo
+from engine.presentation.figures.plant import assets_columns
+from engine.presentation.figures.story import story_chart
 from engine.workflow.plant.planning import Plant
-from engine.workflow.plant.setup import decide
+from engine.workspace.decisions import describe_decisions, mark, undo
+from engine.workspace.plants import decide
 from pages.widgets import plan, session, show
 
 type Field = tuple[str, Callable[..., Any], dict[str, Any]]

@@ -5,12 +5,12 @@ from functools import partial
 import streamlit as st
 
 from engine.core.study.study import Study
-from engine.figures.plan import demand_chart
-from engine.figures.plant import SHELF_COLUMNS, plant_orders_columns
-from engine.figures.stock import runout_chart
-from engine.planning.plant_answers import orders_report
+from engine.presentation.figures.plan import demand_chart
+from engine.presentation.figures.plant import SHELF_COLUMNS, plant_orders_columns
+from engine.presentation.figures.stock import runout_chart
+from engine.presentation.sentences.plant import orders_report
+from engine.presentation.sentences.warnings import WARNINGS_SHOWN, digest
 from engine.workflow.plant.planning import Plant
-from engine.workflow.plant.warnings import WARNINGS_SHOWN, digest
 from pages.plant import gate, part
 from pages.widgets import plan, session, show
 

@@ -9,15 +9,15 @@ import pandas as pd
 import streamlit as st
 
 from engine.core.study.study import Study
-from engine.figures import plant as figures
-from engine.figures.money import budget_chart
-from engine.figures.tables import budget_view, shutdowns_columns
-from engine.planning.plant_answers import buy_down_answer, schedule_report
+from engine.presentation.figures import plant as figures
+from engine.presentation.figures.money import budget_chart
+from engine.presentation.figures.tables import budget_view, shutdowns_columns
+from engine.presentation.plant_report import plant_html
+from engine.presentation.sentences.plant import buy_down_answer, schedule_report
+from engine.presentation.sentences.warnings import WARNINGS_SHOWN, digest
 from engine.storage.export import workbook_bytes
 from engine.workflow.plant.planning import Plant
-from engine.workflow.plant.report import plant_html
 from engine.workflow.plant.tables import plant_tables
-from engine.workflow.plant.warnings import WARNINGS_SHOWN, digest
 from pages.plant import gate, part
 from pages.timeline_tabs import rule, shutdowns
 from pages.widgets import export, plan, routes, session, show

@@ -9,9 +9,9 @@ import streamlit as st
 from engine.core.errors import InputError
 from engine.core.study.plan import OpenOrder
 from engine.core.study.study import Study
-from engine.figures.stock import level_charts, runout_chart
-from engine.figures.tables import orders_columns
-from engine.planning.spares_answers import last_buy_answer, level_answer, orders_answer
+from engine.presentation.figures.stock import level_charts, runout_chart
+from engine.presentation.figures.tables import orders_columns
+from engine.presentation.sentences.spares import last_buy_answer, level_answer, orders_answer
 from engine.workflow.results import Results
 from pages.widgets import plan, session, show
 

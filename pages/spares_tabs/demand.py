@@ -2,11 +2,11 @@
 
 import streamlit as st
 
-from engine.figures.on_demand import failures_only
-from engine.figures.plan import demand_chart, need_chart
-from engine.figures.stock import doubt_chart
-from engine.figures.tables import spares_view
-from engine.planning.spares_answers import doubt_answer
+from engine.presentation.figures.on_demand import failures_only
+from engine.presentation.figures.plan import demand_chart, need_chart
+from engine.presentation.figures.stock import doubt_chart
+from engine.presentation.figures.tables import spares_view
+from engine.presentation.sentences.spares import doubt_answer
 from engine.workflow.results import Results
 from pages.widgets import show
 

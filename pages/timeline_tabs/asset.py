@@ -7,9 +7,9 @@ import streamlit as st
 
 from engine.core import wording
 from engine.core.errors import InputError
-from engine.figures.story import story_chart
-from engine.workflow.decisions import with_load
+from engine.presentation.figures.story import story_chart
 from engine.workflow.results import Results
+from engine.workspace.decisions import with_load
 from pages.timeline_tabs.jobs import decisions
 from pages.widgets import panels, plan, session, show
 

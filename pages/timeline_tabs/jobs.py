@@ -12,11 +12,11 @@ import streamlit as st
 from engine.core import wording
 from engine.core.errors import InputError
 from engine.core.study.study import Study
-from engine.figures.tables import schedule_view
-from engine.planning.answers import overrides_answer
-from engine.workflow.decisions import describe_decisions, mark, undo
+from engine.presentation.figures.tables import schedule_view
+from engine.presentation.sentences.schedule import overrides_answer
 from engine.workflow.memory import key_of
 from engine.workflow.results import Results
+from engine.workspace.decisions import describe_decisions, mark, undo
 from pages.widgets import session, show
 from pages.widgets.plan import ANY_DAY
 

@@ -5,9 +5,9 @@ from functools import partial
 import streamlit as st
 
 from engine.core.study.study import Scenario, Study
-from engine.figures.money import budget_chart, scenarios_chart
-from engine.figures.tables import budget_view, scenarios_view
-from engine.planning.answers import budget_answer
+from engine.presentation.figures.money import budget_chart, scenarios_chart
+from engine.presentation.figures.tables import budget_view, scenarios_view
+from engine.presentation.sentences.schedule import budget_answer
 from engine.workflow.results import Results
 from engine.workflow.tables import scenarios_table
 from pages.widgets import plan, session, show

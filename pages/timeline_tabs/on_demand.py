@@ -5,8 +5,8 @@ from streamlit.delta_generator import DeltaGenerator
 
 from engine.core import wording
 from engine.core.study.study import Study
-from engine.figures.on_demand import demands_chart, demands_view
-from engine.figures.plan import risk_chart
+from engine.presentation.figures.on_demand import demands_chart, demands_view
+from engine.presentation.figures.plan import risk_chart
 from engine.workflow.results import Results
 from pages.widgets import plan, session, show
 

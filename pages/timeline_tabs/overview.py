@@ -3,9 +3,9 @@
 import streamlit as st
 
 from engine.core import wording
-from engine.figures.plan import risk_chart, schedule_chart, timeline_chart
-from engine.figures.tables import assets_columns
-from engine.workflow.report import trade_off
+from engine.presentation.figures.plan import risk_chart, schedule_chart, timeline_chart
+from engine.presentation.figures.tables import assets_columns
+from engine.presentation.report import trade_off
 from engine.workflow.results import Results
 from engine.workflow.tables import moved_table
 from pages.widgets import panels, session, show

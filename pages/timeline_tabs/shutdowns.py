@@ -8,7 +8,7 @@ import streamlit as st
 
 from engine.core.study.plan import Shutdown
 from engine.core.study.study import Study
-from engine.figures.tables import shutdowns_columns
+from engine.presentation.figures.tables import shutdowns_columns
 from engine.workflow.results import Results
 from pages.widgets import plan, session, show
 

@@ -9,8 +9,8 @@ import streamlit as st
 from engine.core.data.tables import Role, TableSpec
 from engine.core.study.section import moment
 from engine.core.study.study import Study
-from engine.workflow.drafting.period import redated
-from engine.workflow.preview import Preview
+from engine.workspace.drafting.period import redated
+from engine.workspace.preview import Preview
 from pages.widgets import plan, session
 
 _NONE = ""

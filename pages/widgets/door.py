@@ -9,8 +9,8 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from engine.core.errors import InputError
 from engine.core.people import NOBODY
 from engine.storage.grants import privacy
-from engine.workflow import library
-from engine.workflow.admission import Policy, policy_of
+from engine.workspace import library
+from engine.workspace.admission import Policy, policy_of
 from pages.widgets import session
 
 

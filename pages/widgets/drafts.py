@@ -9,9 +9,9 @@ from engine.core.data.tables import TableSpec
 from engine.core.progress import Progress
 from engine.core.study.study import Study
 from engine.reading.formats import FILE_TYPES
-from engine.workflow.drafting import summary, uploads
-from engine.workflow.drafting.sheets import SPECS, Place, Unused
-from engine.workflow.drafting.uploads import Upload
+from engine.workspace.drafting import summary, uploads
+from engine.workspace.drafting.sheets import SPECS, Place, Unused
+from engine.workspace.drafting.uploads import Upload
 from pages.widgets import drops, session, show
 
 ANCHOR = "your-files"

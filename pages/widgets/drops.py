@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import streamlit as st
 
 from engine.core.progress import Progress, silent
-from engine.workflow.drafting.uploads import Upload
+from engine.workspace.drafting.uploads import Upload
 from pages.widgets import session
 
 type Reader = Callable[[list[Upload], Progress], Callable[[], None]]

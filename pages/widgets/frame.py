@@ -7,8 +7,8 @@ import streamlit as st
 
 from engine import jobs
 from engine.core.errors import InputError
-from engine.workflow.admission import Closed, SignedOut
-from engine.workflow.library import workspace
+from engine.workspace.admission import Closed, SignedOut
+from engine.workspace.library import workspace
 from pages.widgets import door, routes, session, sharing, show
 
 _HERE = Path(__file__).parent

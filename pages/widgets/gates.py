@@ -13,12 +13,12 @@ from engine.core.data.units import UNKNOWN_UNIT
 from engine.core.errors import InputError
 from engine.core.progress import Cancelled, Progress
 from engine.core.study.study import Study
-from engine.storage.sight import Clash
-from engine.workflow import requests
 from engine.workflow.choice import choose, ranking_key, try_models
-from engine.workflow.library import workspace
 from engine.workflow.results import Results
 from engine.workflow.studies import dated, method_of, read
+from engine.workspace import requests
+from engine.workspace.library import workspace
+from engine.workspace.seen import Clash
 from pages.widgets import door, routes, session, show
 
 

@@ -11,12 +11,12 @@ from engine.core.errors import InputError
 from engine.core.progress import Progress
 from engine.reading.formats import FILE_TYPES
 from engine.storage.files import safe_name
-from engine.storage.guarded import GuardedWorkspace as Studies
-from engine.storage.workspace import Listing
-from engine.workflow import library
-from engine.workflow.drafting.uploads import Upload
-from engine.workflow.requests import is_requested, load_zip, request_fit
 from engine.workflow.studies import load, read
+from engine.workspace import library
+from engine.workspace.drafting.uploads import Upload
+from engine.workspace.guarded import GuardedWorkspace as Studies
+from engine.workspace.requests import is_requested, load_zip, request_fit
+from engine.workspace.store import Listing
 from pages.widgets import drafts, drops, session, sharing, show
 from pages.widgets.tables import template_button
 

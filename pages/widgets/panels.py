@@ -19,7 +19,7 @@ from engine.core.display.report import Columns, Exhibit, Report
 from engine.core.errors import InputError
 from engine.core.progress import Progress
 from engine.core.study.study import Settings, Study
-from engine.figures.diagram import svg
+from engine.presentation.figures.diagram import svg
 from engine.workflow.choice import with_model, with_rivals
 from engine.workflow.memory import key_of
 from engine.workflow.results import Results

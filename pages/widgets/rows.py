@@ -9,9 +9,9 @@ from engine.core import wording
 from engine.core.data.tables import TableSpec
 from engine.core.errors import BadRows, InputError
 from engine.core.study.study import Study
-from engine.workflow.edits import correct, describe_edits, set_aside, undo_edit
 from engine.workflow.memory import key_of
-from engine.workflow.preview import rows_found
+from engine.workspace.edits import correct, describe_edits, set_aside, undo_edit
+from engine.workspace.preview import rows_found
 from pages.widgets import session, show
 
 _EDITS_LISTED = 30

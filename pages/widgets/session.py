@@ -9,10 +9,10 @@ import streamlit as st
 
 from engine.core.errors import InputError
 from engine.core.study.study import Study
-from engine.storage.sight import Clash, Sight
-from engine.workflow import news
-from engine.workflow.edits import edit_study
-from engine.workflow.library import workspace
+from engine.workspace import news
+from engine.workspace.edits import edit_study
+from engine.workspace.library import workspace
+from engine.workspace.seen import Clash, Sight
 
 
 def study_id() -> str:

@@ -8,8 +8,8 @@ import streamlit as st
 from engine.core import people, wording
 from engine.core.errors import InputError
 from engine.storage.grants import Grants
-from engine.workflow.library import workspace
-from engine.workflow.plant.setup import unshared_members
+from engine.workspace.library import workspace
+from engine.workspace.plants import unshared_members
 from pages.widgets import door, session, show
 
 

@@ -12,8 +12,8 @@ from engine.core import wording
 from engine.core.display.report import Chart, Columns, Exhibit, Headline
 from engine.core.errors import InputError
 from engine.core.notes import Note, warnings_among
-from engine.figures.draw import draw
-from engine.figures.tables import in_words
+from engine.presentation.figures.draw import draw
+from engine.presentation.figures.tables import in_words
 from engine.storage.export import csv_bytes
 from engine.storage.files import safe_name
 from engine.workflow.results import Results

@@ -10,10 +10,10 @@ from engine.core.data.tables import TableSpec
 from engine.core.errors import Question
 from engine.core.study.study import Study
 from engine.reading.formats import FILE_TYPES
-from engine.workflow.drafting.period import redated
-from engine.workflow.library import add_to_table, upload_table
-from engine.workflow.preview import Preview
 from engine.workflow.studies import table_of
+from engine.workspace.drafting.period import redated
+from engine.workspace.library import add_to_table, upload_table
+from engine.workspace.preview import Preview
 from pages.widgets import columns, drafts, drops, reasons, rows, session, show, typed
 from pages.widgets.form import fresh_form
 

@@ -8,8 +8,8 @@ import streamlit as st
 from engine.core.data.tables import Role, TableSpec
 from engine.core.errors import InputError
 from engine.reading.headings import match
-from engine.workflow.library import upload_table
 from engine.workflow.memory import key_of
+from engine.workspace.library import upload_table
 from pages.widgets import session, show
 
 _BLANK_ROWS, _ROWS_SHOWN = 3, 12

@@ -4,9 +4,9 @@ import datetime as dt
 
 from engine.core.errors import BadRows
 from engine.methods.life.lives import LIVES
-from engine.workflow import edits, library, requests
-from engine.workflow.preview import rows_found
 from engine.workflow.studies import content_of, read
+from engine.workspace import edits, library, requests
+from engine.workspace.preview import rows_found
 from tests.dashboard.test_pages import Tab, uploaded
 
 ORDERS = "asset,date,reason\n" + "".join(

@@ -2,8 +2,8 @@
 
 import pytest
 
-from engine.workflow import library
 from engine.workflow.orders import order_book
+from engine.workspace import library
 from tests.dashboard.test_pages import Tab
 
 TABS = ["Where the money goes", "Parts", "Assets", "Check the labels", "Your site's words"]

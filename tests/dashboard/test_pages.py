@@ -8,9 +8,9 @@ from streamlit.testing.v1 import AppTest
 
 from engine.core.data.assets import ASSETS
 from engine.core.display.report import Axis, Chart, Series
-from engine.figures.draw import draw
+from engine.presentation.figures.draw import draw
 from engine.records.sensors.table import SENSORS
-from engine.workflow import library
+from engine.workspace import library
 from tests.helpers import LEONI, TOP, censored_lives
 
 PAGES = ["data", "fit", "compare", "timeline", "spares"]

@@ -1,6 +1,6 @@
 """The wear panels, without a browser."""
 
-from engine.workflow import library
+from engine.workspace import library
 from tests.dashboard.test_pages import Tab
 from tests.degradation.test_records import SAWTOOTH
 

@@ -4,7 +4,7 @@ import datetime as dt
 
 import pandas as pd
 
-from engine.workflow.drafting.draft import draft
+from engine.workspace.drafting.draft import draft
 
 TODAY = dt.date.today()
 TEXTS = (

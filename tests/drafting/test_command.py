@@ -4,8 +4,8 @@ from click.testing import CliRunner
 
 import engine
 from engine.cli import main
-from engine.workflow import library
-from engine.workflow.drafting import uploads
+from engine.workspace import library
+from engine.workspace.drafting import uploads
 from tests.drafting.files import orders, register, written
 
 

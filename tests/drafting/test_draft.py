@@ -9,10 +9,10 @@ import pytest
 import engine
 from engine.methods import METHODS
 from engine.storage.study_file import parse_study, study_bytes
-from engine.workflow.drafting import summary
-from engine.workflow.drafting.draft import draft
-from engine.workflow.drafting.sheets import SPECS
 from engine.workflow.studies import read
+from engine.workspace.drafting import summary
+from engine.workspace.drafting.draft import draft
+from engine.workspace.drafting.sheets import SPECS
 from tests.drafting.files import TODAY, drafted, orders, register
 from tests.helpers import SAMPLES
 

@@ -6,8 +6,8 @@ import pytest
 
 from engine.core.data.assets import ASSETS
 from engine.records.orders.table import WORK_ORDERS
-from engine.workflow import library
-from engine.workflow.drafting import uploads
+from engine.workspace import library
+from engine.workspace.drafting import uploads
 from tests.dashboard.test_pages import Tab
 from tests.drafting.files import TODAY, csv, orders, register
 

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from engine.figures.draw import draw
-from engine.figures.sampling import trace_charts
 from engine.methods.life.lives import Lives
 from engine.methods.life.views.nonparametric import _turnbull, failed_by_age
+from engine.presentation.figures.draw import draw
+from engine.presentation.figures.sampling import trace_charts
 from engine.workflow.results import analyse
 from engine.workflow.studies import method_of
 from tests.helpers import DISTRIBUTIONS, LEONI, PRESSURE, TRUE_WEIBULL, censored_lives

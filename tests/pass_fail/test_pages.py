@@ -4,9 +4,9 @@ import pytest
 
 from engine.core.display.chances import fine_percent
 from engine.methods.pass_fail.method import PassFailMethod
-from engine.workflow import library
-from engine.workflow.report import report_html
+from engine.presentation.report import report_html
 from engine.workflow.results import analyse
+from engine.workspace import library
 from tests.dashboard.test_pages import PAGES, Tab
 from tests.pass_fail.cases import EXPERTS, counts
 

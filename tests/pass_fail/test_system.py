@@ -10,12 +10,12 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from engine import InputError
-from engine.figures.diagram import svg
 from engine.methods.pass_fail.analysis import Chances
 from engine.methods.pass_fail.blocks import DEEPEST, Block, parse_system
 from engine.methods.pass_fail.system import combined, gains
 from engine.methods.pass_fail.views.layout import block_diagram
 from engine.methods.pass_fail.views.verdict import to_inspect
+from engine.presentation.figures.diagram import svg
 from tests.helpers import value
 from tests.pass_fail.cases import TABLE_7
 

@@ -1,7 +1,7 @@
 import pytest
 
-from engine.workflow import library
-from engine.workflow.admission import PROXY_SIGNS_IN
+from engine.workspace import library
+from engine.workspace.admission import PROXY_SIGNS_IN
 from tests.dashboard.conftest import page
 
 __all__ = ["page"]

@@ -1,6 +1,6 @@
 """A made-up team, and its studies."""
 
-from engine.workflow import library
+from engine.workspace import library
 
 ANA, BEN, CAT = "ana@example.com", "ben@example.com", "cat@example.org"
 LIVES = b"asset,hours,status\n" + b"".join(

@@ -12,9 +12,9 @@ from engine import InputError
 from engine.cli import main
 from engine.core.people import NOBODY
 from engine.storage.grants import GRANTS_FILE, Grants
-from engine.storage.guarded import GuardedWorkspace
-from engine.storage.workspace import include_path
-from engine.workflow.plant import setup
+from engine.workspace import plants
+from engine.workspace.guarded import GuardedWorkspace
+from engine.workspace.store import include_path
 from tests.sharing.team import ANA, BEN, CAT, new_study
 
 BY_ID = [
@@ -99,23 +99,23 @@ def test_a_name_that_someone_else_uses_is_not_given_away_by_a_number(be):
 def test_a_plant_cannot_take_in_a_study_that_its_editor_may_not_see(be):
     be(ANA)
     secret, ben = new_study("secret"), be(BEN)
-    plant = setup.plant_of([new_study()])
+    plant = plants.plant_of([new_study()])
     plant_id = ben.add(plant, {})
     for forbidden in (
-        lambda: setup.plant_of([secret]),
+        lambda: plants.plant_of([secret]),
         lambda: ben.add(plant.changed(include=[include_path(secret)]), {}),
-        lambda: ben.edit(plant_id, lambda study: setup.ticking(secret, study, True)),
+        lambda: ben.edit(plant_id, lambda study: plants.ticking(secret, study, True)),
     ):
         with pytest.raises(InputError, match="not shared"):
             forbidden()
-    assert secret not in {each.id for each in setup.includable(plant_id)}
+    assert secret not in {each.id for each in plants.includable(plant_id)}
 
 
 def test_a_plant_stops_reading_a_study_that_is_no_longer_shared(be):
     ana, lent = be(ANA), new_study("lent")
     ana.share(lent, [BEN])
     ben, own = be(BEN), new_study("own")
-    plant_id = ben.add(setup.plant_of([lent, own]), {})
+    plant_id = ben.add(plants.plant_of([lent, own]), {})
     assert {"lent", "own"} <= set(engine.run(ben.open(plant_id))["assets"]["part"])
 
     ana.unshare(lent, BEN)
@@ -127,14 +127,14 @@ def test_a_plant_stops_reading_a_study_that_is_no_longer_shared(be):
     assert ben.open_whole(plant_id).include == (include_path(lent), include_path(own))
 
     ana.unshare(lent, BEN)
-    ben.edit(plant_id, lambda study: setup.ticking(lent, study, False))
+    ben.edit(plant_id, lambda study: plants.ticking(lent, study, False))
     assert ben.open_whole(plant_id).include == (include_path(own),)
 
 
 def test_sharing_a_plant_shares_none_of_its_studies(be):
     ana, member = be(ANA), new_study()
-    ana.share(plant_id := ana.add(setup.plant_of([member]), {}), [BEN])
-    assert setup.unshared_members(plant_id) == {member: "seals"}
+    ana.share(plant_id := ana.add(plants.plant_of([member]), {}), [BEN])
+    assert plants.unshared_members(plant_id) == {member: "seals"}
     with pytest.raises(InputError, match="A study in this plant is not shared"):
         be(BEN).open_whole(plant_id)
 

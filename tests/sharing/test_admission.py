@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from benchmarks.dashboard import Server
 from engine.core import people
-from engine.workflow.admission import PROXY_SIGNS_IN, Closed, Policy, SignedOut, TurnedAway, policy_of
+from engine.workspace.admission import PROXY_SIGNS_IN, Closed, Policy, SignedOut, TurnedAway, policy_of
 from tests.sharing.team import ANA, AUTH, CAT, SECRETS, signed_in
 
 HEADER = {"X-Forwarded-Email": "email"}

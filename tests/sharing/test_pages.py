@@ -10,11 +10,10 @@ from engine import InputError
 from engine.core.people import NOBODY
 from engine.storage.files import dashboard_folder
 from engine.storage.grants import Grants
-from engine.workflow import library
-from engine.workflow.admission import Policy, SignedOut
 from engine.workflow.choice import ranking_key
-from engine.workflow.plant import setup
 from engine.workflow.studies import read
+from engine.workspace import library, plants
+from engine.workspace.admission import Policy, SignedOut
 from pages.widgets import door, session
 from tests.dashboard.test_pages import Tab
 from tests.sharing.team import ANA, BEN, CAT, new_study, signed_in
@@ -88,7 +87,7 @@ def test_an_owner_shares_by_typing_addresses(visit, be, typed, shared, said):
 
 def test_a_shared_plant_says_what_is_missing_and_its_owner_can_mend_that(visit, be):
     ana, member = be(ANA), new_study("Secret seals")
-    ana.share(plant_id := ana.add(setup.plant_of([member]), {}), [BEN])
+    ana.share(plant_id := ana.add(plants.plant_of([member]), {}), [BEN])
     tab = visit(BEN, plant_id)
     assert "not shared with you" in tab.app.checkbox[0].label
     assert not {"Delete", "Share this study"} & {each.label for each in tab.app.button}

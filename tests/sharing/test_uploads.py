@@ -16,9 +16,9 @@ import engine
 from engine import InputError
 from engine.storage.archive import pack
 from engine.storage.grants import GRANTS_FILE, Grants
-from engine.workflow import library
 from engine.workflow.outputs import outputs_of
-from engine.workflow.requests import load_zip
+from engine.workspace import library
+from engine.workspace.requests import load_zip
 from tests.sharing.team import ANA, BEN, LIVES, new_study
 
 TOP = Path(__file__).parents[2]

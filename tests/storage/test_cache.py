@@ -12,8 +12,8 @@ from engine.core.progress import Cancelled, silent
 from engine.methods import METHODS
 from engine.storage import cache, traces
 from engine.storage.locks import in_turn
-from engine.workflow import library
 from engine.workflow.results import analyse
+from engine.workspace import library
 from tests.helpers import censored_lives
 
 LIVES = {"lives": censored_lives(20)}

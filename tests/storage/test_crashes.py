@@ -12,9 +12,10 @@ from engine import InputError, jobs
 from engine.inference import nuts
 from engine.methods import METHODS
 from engine.methods.life.lives import LIVES
-from engine.workflow import executor, library, requests
+from engine.workflow import executor
 from engine.workflow.choice import with_rivals
 from engine.workflow.results import analyse
+from engine.workspace import library, requests
 from tests.dashboard.test_pages import Tab
 from tests.helpers import censored_lives, codes
 

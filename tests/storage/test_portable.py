@@ -13,7 +13,7 @@ from streamlit.testing.v1 import AppTest
 
 from engine import InputError
 from engine.storage import files
-from engine.workflow import library
+from engine.workspace import library
 from tests.helpers import TOP
 
 

@@ -13,8 +13,8 @@ from engine.methods import METHODS
 from engine.storage.archive import pack
 from engine.storage.study_file import study_bytes
 from engine.storage.traces import load_trace
-from engine.storage.workspace import contents_of
-from engine.workflow import library
+from engine.workspace import library
+from engine.workspace.store import contents_of
 from tests.storage.saved.write import without_backtest
 
 SAVED = Path(__file__).with_name("saved")

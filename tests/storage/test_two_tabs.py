@@ -7,8 +7,8 @@ import pytest
 from engine import InputError
 from engine.core.study.study import Event
 from engine.methods.life.lives import LIVES
-from engine.storage.sight import Clash, Sight
-from engine.workflow import library, news
+from engine.workspace import library, news
+from engine.workspace.seen import Clash, Sight
 from tests.dashboard.test_pages import Tab, uploaded
 from tests.helpers import MONDAY, censored_lives
 

@@ -10,9 +10,9 @@ from benchmarks.three_state import lives
 from engine import InputError
 from engine.methods import METHODS
 from engine.methods.three_state.tables.inspections import learnt_from, states
-from engine.workflow import library
 from engine.workflow.results import analyse
 from engine.workflow.studies import read
+from engine.workspace import library
 from tests.dashboard.test_pages import Tab
 from tests.helpers import MONDAY, codes, value
 from tests.three_state.conftest import GIVEN, KNOWN, stays_with

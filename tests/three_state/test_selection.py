@@ -10,9 +10,10 @@ from engine import InputError
 from engine.core.progress import Cancelled, silent
 from engine.methods.three_state import screening
 from engine.methods.three_state.ordinal import Ordinal
-from engine.workflow import executor, library
+from engine.workflow import executor
 from engine.workflow.results import analyse
 from engine.workflow.studies import read
+from engine.workspace import library
 from tests.dashboard.test_pages import Tab
 from tests.helpers import codes
 from tests.three_state.conftest import DIAPHRAGMS

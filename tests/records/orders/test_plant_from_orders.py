@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import engine
-from engine.workflow.plant.warnings import digest
+from engine.presentation.sentences.warnings import digest
 from tests.records.orders.exports import START, book_of, on, renewals, routine, study_of
 
 PUMPS, DAYS = [f"P-{number}" for number in range(1, 31)], 2400

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import engine
 from engine.storage.archive import pack
-from engine.workflow import library, requests
+from engine.workspace import library, requests
 
 SAMPLES = {
     "life": "feed_pumps",
@@ -32,7 +32,7 @@ def write(folder, home):
     for study_id in ids.values():
         requests.request_fit(study_id, lambda study: without_backtest(study).with_plan(lead_time_days=35))
     if "whole_plant" in samples:
-        from engine.workflow.plant.setup import plant_of
+        from engine.workspace.plants import plant_of
 
         ids["plant"] = studies.add(without_backtest(plant_of([ids["life"], ids["degradation"]])), {})
     studies.delete(studies.copy(ids["life"]))

@@ -12,7 +12,7 @@ from engine.core.study.study import Study
 from engine.reading.tables import read_file
 from engine.storage.files import move, write_whole
 from engine.storage.study_file import STUDY_FILE, study_bytes
-from engine.workflow.drafting.draft import Draft, draft
+from engine.workspace.drafting.draft import Draft, draft
 
 
 def is_study(path: Path) -> bool:

@@ -6,9 +6,9 @@ from pathlib import PurePosixPath
 from engine.core.errors import InputError
 from engine.core.study.study import Study
 from engine.methods import METHODS
-from engine.storage.sight import Sight
 from engine.storage.study_file import STUDY_FILE, parse_study
-from engine.workflow.library import workspace
+from engine.workspace.library import workspace
+from engine.workspace.seen import Sight
 
 _CUT_SHORT = {
     "save": "Wearcast was stopped while it was saving a change. The study is as last saved, so check your last change.",

@@ -6,8 +6,8 @@ import pandas as pd
 from engine.core import wording
 from engine.core.display.report import Axis, Chart, Mark, Series
 from engine.core.study.plan import Plan
-from engine.figures.money import money_axis
-from engine.figures.plan import period_starts
+from engine.presentation.figures.money import money_axis
+from engine.presentation.figures.plan import period_starts
 
 
 def level_charts(curve: pd.DataFrame, plan: Plan, level: int) -> list[Chart]:

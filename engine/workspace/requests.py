@@ -7,8 +7,8 @@ from engine.core.data.tables import Dataset
 from engine.core.errors import InputError
 from engine.core.study.study import Study
 from engine.workflow.choice import expanded, ranking_key
-from engine.workflow.library import workspace
 from engine.workflow.studies import read
+from engine.workspace.library import workspace
 
 
 def request_fit(study_id: str, change: Callable[[Study], Study]) -> str:

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from engine.core.display.report import Report
-from engine.figures import money, plant, tables
-from engine.planning import plant_answers
+from engine.presentation.figures import money, plant, tables
+from engine.presentation.report import Section, rendered, with_table
+from engine.presentation.sentences import plant as plant_answers
+from engine.presentation.sentences.warnings import digest
 from engine.workflow.memory import key_of
 from engine.workflow.plant.planning import Plant
 from engine.workflow.plant.tables import parts_table
-from engine.workflow.plant.warnings import digest
-from engine.workflow.report import Section, rendered, with_table
 
 
 def _sections(found: Plant) -> Iterator[Section]:

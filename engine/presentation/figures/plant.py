@@ -6,7 +6,7 @@ import pandas as pd
 from engine.core import wording
 from engine.core.display.report import Axis, Chart, Columns, Mark, Series
 from engine.core.study.plan import Plan
-from engine.figures.tables import cost_column, orders_columns, schedule_view
+from engine.presentation.figures.tables import cost_column, orders_columns, schedule_view
 
 _WORST, _MOST_COLOURS = 15, 6
 

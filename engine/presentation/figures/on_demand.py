@@ -8,7 +8,7 @@ import pandas as pd
 from engine.core import wording
 from engine.core.display.report import Axis, Chart, Columns
 from engine.core.study.plan import Plan
-from engine.figures.plan import timeline_chart
+from engine.presentation.figures.plan import timeline_chart
 
 
 def demands_chart(paths: Mapping[str, pd.DataFrame], threshold: float | None, banded: bool) -> Chart:

@@ -20,13 +20,13 @@ from engine.reading.tables import read_cells, read_table
 from engine.records.history.table import HISTORY
 from engine.records.orders.table import WORK_ORDERS
 from engine.storage.files import dashboard_folder, home
-from engine.storage.guarded import GuardedWorkspace
 from engine.storage.study_file import STUDY_FILE
-from engine.workflow.drafting.draft import extended
-from engine.workflow.drafting.guesses import unit_of_pace
-from engine.workflow.drafting.period import ORDER_TABLES, looks_back, with_period
-from engine.workflow.drafting.sheets import Place
 from engine.workflow.studies import content_of, dated, load, method_of, read, table_of
+from engine.workspace.drafting.draft import extended
+from engine.workspace.drafting.guesses import unit_of_pace
+from engine.workspace.drafting.period import ORDER_TABLES, looks_back, with_period
+from engine.workspace.drafting.sheets import Place
+from engine.workspace.guarded import GuardedWorkspace
 
 
 @dataclass(frozen=True)

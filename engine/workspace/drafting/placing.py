@@ -11,11 +11,11 @@ from engine.core.study.study import Addition, Study, TableSource
 from engine.methods import METHODS
 from engine.reading.dates import date_columns
 from engine.reading.numbers import number_columns
-from engine.workflow.drafting.columns import columns_of, event_date
-from engine.workflow.drafting.joins import lists_assets
-from engine.workflow.drafting.kinds import Kinds
-from engine.workflow.drafting.sheets import SPECS, Place, Sheet, Unused
 from engine.workflow.studies import method_of
+from engine.workspace.drafting.columns import columns_of, event_date
+from engine.workspace.drafting.joins import lists_assets
+from engine.workspace.drafting.kinds import Kinds
+from engine.workspace.drafting.sheets import SPECS, Place, Sheet, Unused
 
 LEADING = ("work_orders", "lives", "readings", "inspections", "overhauls", "trials", "history")
 """The tables that a study can rest on. Of several that cannot share a study, the first is taken."""

@@ -3,7 +3,7 @@
 import html
 
 from engine.core.display.diagram import Box, Diagram
-from engine.figures.draw import GREY, PALETTE
+from engine.presentation.figures.draw import GREY, PALETTE
 
 _MARGIN, _LETTER = 4, 7.2
 

@@ -11,15 +11,15 @@ from engine.core.progress import Progress, silent
 from engine.core.study.study import Addition, Study
 from engine.methods import METHODS
 from engine.records.orders.table import BY_PART
-from engine.workflow.drafting import placing
-from engine.workflow.drafting.columns import part_column
-from engine.workflow.drafting.guesses import with_meanings, with_unit
-from engine.workflow.drafting.joins import joined
-from engine.workflow.drafting.kinds import Kinds, kinds_of
-from engine.workflow.drafting.period import ORDER_TABLES, with_period
-from engine.workflow.drafting.sheets import Place, Sheet, Unused, read_sheet, sheets_in
 from engine.workflow.orders import drafted_plan, ended, order_book
 from engine.workflow.studies import specs_of, table_of
+from engine.workspace.drafting import placing
+from engine.workspace.drafting.columns import part_column
+from engine.workspace.drafting.guesses import with_meanings, with_unit
+from engine.workspace.drafting.joins import joined
+from engine.workspace.drafting.kinds import Kinds, kinds_of
+from engine.workspace.drafting.period import ORDER_TABLES, with_period
+from engine.workspace.drafting.sheets import Place, Sheet, Unused, read_sheet, sheets_in
 
 
 @dataclass(frozen=True)

@@ -11,13 +11,13 @@ from engine.core.errors import InputError
 from engine.core.study.plan import Plan
 from engine.core.study.study import Part, Settings, Study
 from engine.planning.spares.pools import SHELF_KEYS
-from engine.storage.workspace import Listing, include_path
-from engine.workflow.library import workspace
 from engine.workflow.memory import Recent
 from engine.workflow.plant.members import Member
 from engine.workflow.plant.planning import Plant
 from engine.workflow.plant.splitting import MOST_PARTS, split
 from engine.workflow.studies import derived, gathered, specs_of, table_key, unchecked
+from engine.workspace.library import workspace
+from engine.workspace.store import Listing, include_path
 
 _COLUMNS = Recent[list[str]](16)
 

@@ -9,7 +9,7 @@ import pandas as pd
 from engine.core import wording
 from engine.core.display.report import Axis, Chart, Mark, Series, Values
 from engine.core.study.plan import Plan
-from engine.figures.tables import period_names
+from engine.presentation.figures.tables import period_names
 
 _RANKED, _SCHEDULED, _MOST_JOBS = 24, 24, 3000
 

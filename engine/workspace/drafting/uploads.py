@@ -8,9 +8,9 @@ from pathlib import Path, PurePosixPath
 from engine.core.progress import Progress, silent
 from engine.core.study.study import Study
 from engine.storage.files import safe_name, write_whole
-from engine.workflow.drafting.draft import Draft, draft, extended, reread_as
-from engine.workflow.drafting.sheets import Place, Unused
-from engine.workflow.library import workspace
+from engine.workspace.drafting.draft import Draft, draft, extended, reread_as
+from engine.workspace.drafting.sheets import Place, Unused
+from engine.workspace.library import workspace
 
 
 @dataclass(frozen=True)

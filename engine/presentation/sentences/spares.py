@@ -7,8 +7,8 @@ import numpy as np
 from engine.core import wording
 from engine.core.display.report import Headline, Report
 from engine.core.fit import named
-from engine.planning.answers import expected, span
 from engine.planning.outlook import Outlook
+from engine.presentation.sentences.schedule import expected, span
 
 
 def _simulated(share: float) -> str:

@@ -8,7 +8,7 @@ from engine.core.errors import InputError
 from engine.core.people import NOBODY
 from engine.core.study.study import Study
 from engine.storage.grants import Grants, grants_of, save_grants
-from engine.storage.workspace import Workspace
+from engine.workspace.store import Workspace
 
 _WITHHELD = ".withheld"
 _NOT_YOURS = "That study is not shared with you, or it has been deleted. Ask its owner to share it, or open another."

@@ -7,7 +7,7 @@ from engine.core import wording
 from engine.core.arrays import Floats
 from engine.core.display.report import Axis, Chart, Mark, Series
 from engine.core.study.plan import Plan
-from engine.figures.plan import period_bars
+from engine.presentation.figures.plan import period_bars
 
 
 def money_axis(what: str, plan: Plan, limits: tuple[float, float] | None = None) -> Axis:

@@ -5,7 +5,7 @@ import re
 from engine.core.data.tables import TableSpec
 from engine.core.data.units import unit_named, words_of
 from engine.reading import contents
-from engine.workflow.drafting.sheets import SPECS, Sheet, role_of
+from engine.workspace.drafting.sheets import SPECS, Sheet, role_of
 
 _VAGUE = {"id", "name", "serial", "serial no", "serial number"}
 """Headings that name the asset in a register, but may name the row itself in a log."""

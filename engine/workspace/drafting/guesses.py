@@ -9,9 +9,9 @@ from engine.core.data.units import UNKNOWN_UNIT, unit_named
 from engine.core.errors import InputError
 from engine.core.study.study import Study
 from engine.records.history import reasons
-from engine.workflow.drafting.period import ORDER_TABLES
-from engine.workflow.drafting.sheets import Sheet
 from engine.workflow.studies import method_of, specs_of, table_of
+from engine.workspace.drafting.period import ORDER_TABLES
+from engine.workspace.drafting.sheets import Sheet
 
 
 def unit_of_pace(heading: str) -> str | None:

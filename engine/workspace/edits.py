@@ -7,10 +7,10 @@ from engine.core.data.tables import TableSpec
 from engine.core.errors import BadRows, InputError
 from engine.core.study.study import Correction, Study
 from engine.reading.edits import row_at
-from engine.workflow.library import workspace
-from engine.workflow.preview import cells_of
-from engine.workflow.requests import is_requested, request_fit
 from engine.workflow.studies import read
+from engine.workspace.library import workspace
+from engine.workspace.preview import cells_of
+from engine.workspace.requests import is_requested, request_fit
 
 
 def edit_study(study_id: str, change: Callable[[Study], Study]) -> None:

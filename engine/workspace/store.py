@@ -18,10 +18,11 @@ from engine.core.errors import InputError
 from engine.core.method import Method
 from engine.core.study.included import filled_in
 from engine.core.study.study import Study
-from engine.storage import locks, sight
+from engine.storage import locks
 from engine.storage.archive import pack, unpack
 from engine.storage.files import ASIDE, abandoned, discard, move, patiently, safe_name, write_whole, writing
 from engine.storage.study_file import STUDY_FILE, parse_study, study_bytes
+from engine.workspace import seen
 
 WORKSPACE_FORMAT = 1
 _ID = re.compile(r"[0-9a-f]{12}")
@@ -90,7 +91,7 @@ class Workspace:
                 try:
                     study = self._parsed(content := _read(path))
                     found.append(Listing(study_id, study.name, changed, bool(study.tables and not study.include)))
-                    sight.glance(study_id, content)
+                    seen.glance(study_id, content)
                 except InputError:
                     found.append(Listing(study_id, "A study that cannot be read", changed, False))
         return sorted(found, key=lambda listing: listing.changed, reverse=True)
@@ -107,7 +108,7 @@ class Workspace:
         """Apply a change to the study as it is on disk, unless that would undo what the asking tab has not seen."""
         with self._alone_with(study_id) as folder, self.underway(study_id, "save"):
             before, study = self.saved(study_id), change(self.open(study_id))
-            with sight.saving(study_id, before, after := study_bytes(study), self._parsed):
+            with seen.saving(study_id, before, after := study_bytes(study), self._parsed):
                 write_whole(folder / STUDY_FILE, after)
         return study
 

@@ -10,8 +10,8 @@ from engine.core.data.units import unit_named, words_of
 from engine.reading import contents
 from engine.reading.numbers import number_columns
 from engine.reading.statuses import looks_like_status
-from engine.workflow.drafting.columns import columns_of, event_date, order_text
-from engine.workflow.drafting.sheets import SPECS, Sheet, role_of
+from engine.workspace.drafting.columns import columns_of, event_date, order_text
+from engine.workspace.drafting.sheets import SPECS, Sheet, role_of
 
 type Kinds = tuple[str, ...]
 """The names of the tables that a sheet could be, the likeliest first."""

@@ -12,15 +12,14 @@ from engine.core import wording
 from engine.core.display.report import Chart, Columns, Report
 from engine.core.study.study import Study
 from engine.core.version import VERSION
-from engine.figures import money, plan, tables
-from engine.figures.draw import draw
-from engine.planning import answers
-from engine.planning import spares_answers as spares
 from engine.planning.outlook import Outlook
-from engine.workflow.decisions import describe_decisions
+from engine.presentation.figures import money, plan, tables
+from engine.presentation.figures.draw import draw
+from engine.presentation.sentences import schedule, spares
 from engine.workflow.results import Results
 from engine.workflow.studies import method_of
 from engine.workflow.tables import scenarios_table
+from engine.workspace.decisions import describe_decisions
 
 _MOST_ROWS = 200
 _RULES = {"cost": "at the age that costs least in the long run", "run_to_failure": "only when they fail"}
@@ -55,12 +54,12 @@ def trade_off(outlook: Outlook) -> tuple[Chart, ...]:
 
 def _sections(results: Results) -> Iterator[Section]:
     outlook, study, unit = results.outlook, results.study, results.study.unit
-    points = tuple(filter(None, [answers.savings(outlook), answers.overrides_answer(outlook)]))
+    points = tuple(filter(None, [schedule.savings(outlook), schedule.overrides_answer(outlook)]))
     yield Section(
-        "", Report(answers.schedule_answer(outlook), answers.schedule_headlines(outlook), points, trade_off(outlook))
+        "", Report(schedule.schedule_answer(outlook), schedule.schedule_headlines(outlook), points, trade_off(outlook))
     )
     if len(budget := outlook.spares.budget):
-        report = Report(answers.budget_answer(outlook), charts=(money.budget_chart(budget, study.plan),))
+        report = Report(schedule.budget_answer(outlook), charts=(money.budget_chart(budget, study.plan),))
         yield with_table("Budget", report, *tables.budget_view(budget, study.plan))
     if len(scenarios := scenarios_table(results)):
         yield with_table("Scenarios", Report(""), *tables.scenarios_view(scenarios, study.plan, unit))

@@ -9,10 +9,10 @@ from engine.core.data.tables import TableSpec
 from engine.core.data.units import UNKNOWN_UNIT
 from engine.core.errors import InputError
 from engine.core.study.study import Study, TableSource
-from engine.workflow.drafting.joins import names_in
-from engine.workflow.drafting.sheets import Place
-from engine.workflow.preview import preview
 from engine.workflow.studies import specs_of, table_of
+from engine.workspace.drafting.joins import names_in
+from engine.workspace.drafting.sheets import Place
+from engine.workspace.preview import preview
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from engine.core import wording
 from engine.core.display.headlines import range_of
 from engine.core.display.report import Headline, Report
 from engine.core.fit import Estimate, named
-from engine.planning.answers import span
 from engine.planning.plant.overview import Overview
+from engine.presentation.sentences.schedule import span
 
 
 def _ranged(label: str, row: Estimate, currency: str | None = None) -> tuple[Headline, ...]:

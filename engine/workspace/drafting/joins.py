@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from engine.core.data.columns import Words
 from engine.core.study.study import Study
 from engine.reading import contents
-from engine.workflow.drafting.sheets import Sheet
+from engine.workspace.drafting.sheets import Sheet
 
 _LOGS = ("work_orders", "history", "readings", "meters", "sensors")
 """The tables whose rows are about the assets of a register, the one that the others follow first."""
