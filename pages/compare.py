@@ -14,9 +14,10 @@ from engine.workflow.memory import key_of
 from engine.workflow.ranking import CRITERIA, decision_spread
 from engine.workflow.results import Results
 from engine.workflow.studies import method_of
-from pages.compare_tabs import backtest
 from pages.plant import gate, models
-from pages.widgets import frame, gates, panels, routes, session, show
+from pages.shell import frame, gates, routes, session
+from pages.tabs.compare import backtest
+from pages.widgets import panels, show
 from pages.widgets.form import fresh_form
 
 CURVES_SHOWN = 5

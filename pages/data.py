@@ -13,9 +13,11 @@ from engine.workflow.studies import method_of, read
 from engine.workspace.drafting.placing import tables_beside
 from engine.workspace.library import workspace
 from engine.workspace.preview import preview
-from pages.orders import page as orders
 from pages.plant import data as plant
-from pages.widgets import drafts, frame, library, panels, routes, session, show, tables
+from pages.shell import frame, routes, session
+from pages.tabs.data import drafts, library, tables
+from pages.tabs.data.orders import page as orders
+from pages.widgets import panels, show
 
 
 def this_study(study: Study) -> None:

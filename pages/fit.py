@@ -11,7 +11,8 @@ from engine.workflow.choice import with_model
 from engine.workflow.results import Results, summary_table
 from engine.workflow.studies import method_of
 from pages.plant import gate, models
-from pages.widgets import frame, gates, panels, routes, show
+from pages.shell import frame, gates, routes
+from pages.widgets import panels, show
 from pages.widgets.form import fresh_form
 
 

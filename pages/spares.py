@@ -7,9 +7,10 @@ from engine.core.study.study import Study
 from engine.presentation.sentences.spares import stock_report
 from engine.workflow.results import Results
 from pages.plant import gate, spares
-from pages.spares_tabs import buying, demand
-from pages.timeline_tabs import on_demand
-from pages.widgets import frame, gates, panels, plan, session, show
+from pages.shell import frame, gates, session
+from pages.tabs.spares import buying, demand
+from pages.tabs.timeline import on_demand
+from pages.widgets import panels, plan, show
 
 PERIODS = {"week": "Week", "month": "Month", "quarter": "Quarter"}
 TABS = {

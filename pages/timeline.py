@@ -12,8 +12,9 @@ from engine.storage.export import workbook_bytes
 from engine.workflow.results import Results
 from engine.workflow.tables import result_tables
 from pages.plant import gate, timeline
-from pages.timeline_tabs import asset, jobs, money, on_demand, overview, programme, rule, shutdowns
-from pages.widgets import export, frame, gates, panels, plan, routes, session, show
+from pages.shell import frame, gates, routes, session
+from pages.tabs.timeline import asset, jobs, money, on_demand, overview, programme, rule, shutdowns
+from pages.widgets import export, panels, plan, show
 
 MEASURES = {"mean": "The best estimate", "lower": "The lower band (cautious)"}
 TABS: dict[str, Callable[[Results], None]] = {

@@ -11,7 +11,8 @@ from engine.core.study.study import Study
 from engine.workflow.plant.splitting import split
 from engine.workspace import plants
 from engine.workspace.library import workspace
-from pages.widgets import routes, session, show
+from pages.shell import routes, session
+from pages.widgets import show
 
 _MEANINGS = {False: "Separate parts", True: "Ways in which one part fails"}
 

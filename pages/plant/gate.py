@@ -13,7 +13,8 @@ from engine.core.study.study import Study
 from engine.workflow.plant.fitting import Fitted, fit_plant
 from engine.workflow.plant.members import identity
 from engine.workflow.plant.planning import Plant, analyse_plant
-from pages.widgets import door, gates, routes, session, show
+from pages.shell import access, gates, routes, session
+from pages.widgets import show
 
 
 def hand_over(page: Callable[[Study], None]) -> None:
@@ -30,12 +31,12 @@ def _worked[T](kind: str, study: Study, work: Callable[[Study, Progress], T]) ->
     try:
         key, slot = f"{kind}:{identity(study)}", f"plant_job_{kind}"
         if st.session_state.get(slot, key) != key:
-            jobs.cancel(door.job_key(st.session_state[slot]))
+            jobs.cancel(access.job_key(st.session_state[slot]))
         st.session_state[slot] = key
         return gates.wait_or_skip(key, partial(work, study), "Start again")
     except InputError as problem:
         show.error(problem)
-        jobs.forget_finished(door.job_key(st.session_state.get(f"plant_job_{kind}", "")))
+        jobs.forget_finished(access.job_key(st.session_state.get(f"plant_job_{kind}", "")))
         routes.button("data", "Go to data upload", primary=False)
         return None
 

@@ -13,9 +13,10 @@ from engine.workflow.plant.fitting import Fitted
 from engine.workflow.plant.tables import borrowed_table, models_table
 from engine.workflow.studies import method_of
 from engine.workspace import plants
-from pages.compare_tabs import backtest
 from pages.plant import gate
-from pages.widgets import routes, session, show
+from pages.shell import routes, session
+from pages.tabs.compare import backtest
+from pages.widgets import show
 from pages.widgets.form import fresh_form
 
 _COLUMNS = {"part": ("Part", "text"), "records": ("Records", "text"), "model": ("Model", "text")}

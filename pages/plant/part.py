@@ -15,7 +15,8 @@ from engine.presentation.figures.story import story_chart
 from engine.workflow.plant.planning import Plant
 from engine.workspace.decisions import describe_decisions, mark, undo
 from engine.workspace.plants import decide
-from pages.widgets import plan, session, show
+from pages.shell import session
+from pages.widgets import plan, show
 
 type Field = tuple[str, Callable[..., Any], dict[str, Any]]
 AMOUNT = {"min_value": 0.0, "step": 1.0, "format": "%.10g", "placeholder": "Not set"}

@@ -12,7 +12,8 @@ from engine.presentation.sentences.plant import orders_report
 from engine.presentation.sentences.warnings import WARNINGS_SHOWN, digest
 from engine.workflow.plant.planning import Plant
 from pages.plant import gate, part
-from pages.widgets import plan, session, show
+from pages.shell import session
+from pages.widgets import plan, show
 
 _WHOLE = {"min_value": 0, "step": 1}
 _FIELDS: dict[str, part.Field] = {

@@ -19,8 +19,9 @@ from engine.storage.export import workbook_bytes
 from engine.workflow.plant.planning import Plant
 from engine.workflow.plant.tables import plant_tables
 from pages.plant import gate, part
-from pages.timeline_tabs import rule, shutdowns
-from pages.widgets import export, plan, routes, session, show
+from pages.shell import routes, session
+from pages.tabs.timeline import rule, shutdowns
+from pages.widgets import export, plan, show
 
 _FIELDS: dict[str, part.Field] = {
     "rule": ("Replace a part", st.selectbox, {"options": list(rule.RULES), "format_func": rule.RULES.__getitem__}),

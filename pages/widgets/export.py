@@ -8,7 +8,7 @@ import streamlit as st
 
 from engine.core.errors import InputError
 from engine.core.study.study import Study
-from pages.widgets import session
+from pages.shell import session
 
 _SEPARATORS = {",": "Comma", ";": "Semicolon", "\t": "Tab", "|": "Bar"}
 _DECIMALS = {".": "Point: 1234.5", ",": "Comma: 1234,5"}

@@ -9,7 +9,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from engine.core.display.report import Chart
 from engine.workflow.memory import key_of
-from pages.widgets import session
+from pages.shell import session
 from pages.widgets.show import charts, plain
 
 

@@ -24,7 +24,8 @@ from engine.workflow.choice import with_model, with_rivals
 from engine.workflow.memory import key_of
 from engine.workflow.results import Results
 from engine.workflow.studies import dated, method_of
-from pages.widgets import gates, session, show
+from pages.shell import gates, session
+from pages.widgets import show
 from pages.widgets.form import WidgetForm, fresh_form
 
 

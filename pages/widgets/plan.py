@@ -8,7 +8,8 @@ import streamlit as st
 
 from engine.core import wording
 from engine.core.study.study import Study
-from pages.widgets import session, show
+from pages.shell import session
+from pages.widgets import show
 
 ANY_DAY: dict[str, Any] = {"min_value": dt.date(1900, 1, 1), "max_value": dt.date(2200, 12, 31)}
 

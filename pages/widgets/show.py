@@ -17,7 +17,7 @@ from engine.presentation.figures.tables import in_words
 from engine.storage.export import csv_bytes
 from engine.storage.files import safe_name
 from engine.workflow.results import Results
-from pages.widgets import door, session
+from pages.shell import access, session
 
 _ROW, _WARNINGS_SHOWN = 33, 2
 
@@ -184,7 +184,7 @@ def file(label: str, make: Callable[[], bytes], study_name: str, ending: str, pr
     """A download, made only when asked for."""
     st.download_button(
         label,
-        door.later(make),
+        access.later(make),
         f"{safe_name(study_name, 'study')} - {ending}",
         key=f"file_{ending}",
         on_click="ignore",

@@ -14,7 +14,7 @@ from engine.workflow.choice import ranking_key
 from engine.workflow.studies import read
 from engine.workspace import library, plants
 from engine.workspace.admission import Policy, SignedOut
-from pages.widgets import door, session
+from pages.shell import access, session
 from tests.dashboard.test_pages import Tab
 from tests.sharing.team import ANA, BEN, CAT, new_study, signed_in
 
@@ -24,11 +24,11 @@ PAGES = sorted(path.name for path in (dashboard_folder() / "pages").glob("[!_]*.
 @pytest.fixture
 def visit(monkeypatch, be):
     """A tab of someone who has signed in; the browser tests cover how they did."""
-    monkeypatch.setattr(door, "policy", lambda: Policy("oidc", ("@example.com", CAT)))
+    monkeypatch.setattr(access, "policy", lambda: Policy("oidc", ("@example.com", CAT)))
 
     def tab(person, study_id=""):
-        monkeypatch.setattr(library, "_asking", door.person)
-        monkeypatch.setattr(door, "claims", lambda: signed_in(person) if person else {})
+        monkeypatch.setattr(library, "_asking", access.person)
+        monkeypatch.setattr(access, "claims", lambda: signed_in(person) if person else {})
         return Tab(study_id)
 
     details = st.get_option("client.showErrorDetails")
@@ -59,7 +59,7 @@ def test_a_callback_runs_before_the_page_and_is_checked_too(visit, be, monkeypat
 
     for label in ("Delete", "Open this sample"):
         tab = visit(ANA)
-        monkeypatch.setattr(door, "claims", dict)
+        monkeypatch.setattr(access, "claims", dict)
         assert tab.press(label).text("title") == "Sign in to Wearcast"
         assert [path.name for path in home.glob("studies/*")] == [study_id]
 
@@ -101,7 +101,7 @@ def test_a_download_that_is_made_later_is_checked_then(be, monkeypatch):
     ana.share(study_id, [BEN])
     be(BEN)
     monkeypatch.setattr(session, "study_id", lambda: study_id)
-    make = door.later(lambda: b"schedule")
+    make = access.later(lambda: b"schedule")
     assert make() == b"schedule"
     ana.unshare(study_id, BEN)
     with pytest.raises(InputError, match="not shared with you"):
@@ -127,7 +127,7 @@ def test_equal_records_share_no_fit_between_people_and_still_do_without_sign_in(
 def _waits(work):
     import streamlit as st
 
-    from pages.widgets import gates, session
+    from pages.shell import gates, session
 
     session.follow_address()
     st.session_state["got"] = gates.wait_or_skip("one key for all", work, "Start again")

@@ -1,0 +1,183 @@
+"""What a page needs before it can answer, and waiting for long work."""
+
+import contextlib
+from collections.abc import Callable
+from functools import partial
+from typing import NoReturn
+
+import streamlit as st
+
+from engine import jobs
+from engine.core.data.tables import Dataset
+from engine.core.data.units import UNKNOWN_UNIT
+from engine.core.errors import InputError
+from engine.core.progress import Cancelled, Progress
+from engine.core.study.study import Study
+from engine.workflow.choice import choose, ranking_key, try_models
+from engine.workflow.results import Results
+from engine.workflow.studies import dated, method_of, read
+from engine.workspace import requests
+from engine.workspace.library import workspace
+from engine.workspace.seen import Clash
+from pages.shell import access, routes, session
+from pages.widgets import show
+
+
+def too_early(text: str, page: str, label: str) -> NoReturn:
+    """Say what to do first, and lead there."""
+    st.info(text, icon=":material/info:")
+    routes.button(page, label)
+    st.stop()
+
+
+def readable() -> tuple[Study, Dataset]:
+    """The open study and its tables."""
+    if not session.study_id():
+        too_early("No study is open yet. Upload your records or open a sample first.", "data", "Go to data upload")
+    study = session.study()
+    try:
+        data = read(study)
+    except InputError:
+        too_early("A table of this study needs your attention first.", "data", "Go to data upload")
+    if study.unit == UNKNOWN_UNIT and data.tables:
+        too_early("Say what the ages are measured in first.", "data", "Go to data upload")
+    if not data.tables:
+        too_early("This study has no data yet. Add a table first.", "data", "Go to data upload")
+    return study, data
+
+
+def request_fit(change: Callable[[Study], Study]) -> None:
+    """Save a change of model, and draw the page again with its fit under way."""
+    try:
+        jobs.forget_finished(access.job_key(requests.request_fit(session.study_id(), change)))
+    except Clash as clash:
+        st.session_state["problem"] = clash
+    st.rerun()
+
+
+def is_busy(study: Study, data: Dataset) -> bool:
+    """For a study with no results: whether they are on their way."""
+    return requests.is_requested(session.study_id(), study, data)
+
+
+def results(study: Study, data: Dataset) -> Results | None:
+    """The fitted study; None if no fit has been asked for since its data or model last changed."""
+    study_id = session.study_id()
+    if not requests.is_requested(study_id, study, data):
+        return None
+    try:
+        work, give_up = partial(try_models, study, data), partial(requests.give_up, study_id)
+        if (trials := wait_for(ranking_key(study, data), work, give_up)) is None:
+            return None
+        found = Results(dated(study, data), data, choose(study, trials))
+    except InputError as error:
+        if not requests.go_back(study_id):
+            raise
+        st.session_state["problem"] = InputError(*error.problems, "The model that you had before is still in use.")
+        st.rerun()
+    workspace().it_worked(study_id, study)
+    with st.sidebar.container(gap=None):
+        st.caption("Model in use")
+        st.markdown(show.plain(found.choice.name))
+    return found
+
+
+def fitted() -> Results:
+    """As `results`, for a page that has nothing to show without them."""
+    study, data = readable()
+    try:
+        found = results(study, data)
+    except InputError as error:
+        show.error(error)
+        too_early("The model could not be fitted. Change its settings first.", "fit", "Go to model fitting")
+    if found is None and is_busy(study, data):
+        st.stop()
+    if found is None:
+        too_early("There is no fitted model for these records yet. It takes one click.", "fit", "Go to model fitting")
+    return found
+
+
+def with_fleet(own_results_will_do: bool = False) -> Results:
+    """As `fitted`, for a page that plans for assets in service."""
+    found = fitted()
+    with contextlib.suppress(InputError):  # The page shows it, beside the controls that can mend it.
+        if not len(found.forecast.fleet) and not (own_results_will_do and found.forecast.programme):
+            text = (
+                "Nothing in these records is still running, so there is no fleet to plan for. Add the assets in "
+                "service."
+            )
+            too_early(text, "data", "Go to data upload")
+    return found
+
+
+def needs_usage(found: Results) -> bool:
+    """Whether some asset has no dates for want of a use per day."""
+    try:
+        return any(note.code == "no_usage" for note in found.forecast.notes)
+    except InputError:
+        return False
+
+
+def has_programme(found: Results) -> bool:
+    """Whether the work is at set ages, and not by a rule."""
+    try:
+        return found.forecast.programme is not None
+    except InputError:
+        return False
+
+
+def is_on_demand(found: Results) -> bool:
+    """Whether the parts fail on demand, so that nothing has an age."""
+    try:
+        return found.forecast.on_demand
+    except InputError:
+        return not any(spec.has_ages for spec in method_of(found.study).tables)
+
+
+def wait_for[T](key: str, work: Callable[[Progress], T], on_cancel: Callable[[], None]) -> T | None:
+    """The result of background work. Until it is there: None, with a progress bar that redraws the page when done."""
+    key = access.job_key(key)
+    mark = workspace().underway(session.study_id(), "fit")
+
+    def marked(progress: Progress) -> T:
+        with mark:
+            return work(progress)
+
+    job = jobs.start(key, marked)
+    if job.finished(within=1.5):
+        if job.lost_a_worker():
+            jobs.forget_finished(key)
+        try:
+            return job.result()
+        except Cancelled:
+            return None
+
+    def cancel() -> None:
+        jobs.cancel(key)
+        session.attempt(on_cancel)
+
+    @st.fragment(run_every=0.4)
+    def watch() -> None:
+        access.still_open()
+        if job.finished():
+            st.rerun()
+        with st.container(border=True):
+            st.progress(job.share, show.plain(job.text))
+            st.caption("You can leave this page: the work goes on.")
+            if st.button("Cancel", key=f"cancel:{key}"):
+                cancel()
+                st.rerun()
+
+    watch()
+    return None
+
+
+def wait_or_skip[T](key: str, work: Callable[[Progress], T], again: str) -> T | None:
+    """As `wait_for`. Once cancelled, the work waits for a press of the button labelled `again`."""
+    skipped = f"skipped:{key}"
+    if not st.session_state.get(skipped):
+        return wait_for(key, work, lambda: st.session_state.update({skipped: True}))
+    if st.button(again, key=f"again:{key}"):
+        del st.session_state[skipped]
+        st.rerun()
+    return None

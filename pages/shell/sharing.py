@@ -1,0 +1,92 @@
+"""Sharing a study, where people sign in."""
+
+import re
+from functools import partial
+
+import streamlit as st
+
+from engine.core import people, wording
+from engine.core.errors import InputError
+from engine.storage.grants import Grants
+from engine.workspace.library import workspace
+from engine.workspace.plants import unshared_members
+from pages.shell import access, session
+from pages.widgets import show
+
+
+def _name(entry: str) -> str:
+    return show.plain(f"everyone at {entry[1:]}" if entry.startswith("@") else entry)
+
+
+def standing(grants: Grants, person: str) -> str:
+    """Whose a study is, in a few words; none where no one signs in."""
+    if person == people.NOBODY:
+        return ""
+    if grants.owner != person:
+        return f"Shared with you by {_name(grants.owner)}"
+    others = grants.shared_with
+    more = f" and {len(others) - 1} more" * (len(others) > 1)
+    return f"Shared with {_name(others[0])}{more}" if others else "Only you can see it"
+
+
+def _entries(text: str) -> list[str]:
+    """Addresses as typed, or as mail programs copy them: `Name <name@example.com>; ...`."""
+    bare = re.sub(r'(?:"[^"]*"|[^<>;@])*<([^<>]*)>', r";\1;", text)
+    entries = [people.entry(each) for each in re.split(r"[\s,;]+", bare) if each]
+    if not entries:
+        raise InputError("Type the e-mail address of someone to share with.")
+    # A name such as first.last looks like a domain.
+    if unclear := [each[1:] for each in entries if each not in bare.lower()]:
+        raise InputError(f'"{unclear[0]}" has no @. Write name@example.com, or @example.com for everyone there.')
+    if outside := [each for each in entries if not access.policy().admits(each)]:
+        raise InputError(f"{outside[0]} cannot sign in here. Check the spelling, or ask whoever runs Wearcast.")
+    return entries
+
+
+def button(study_id: str, grants: Grants, place: str, width: int | None = None) -> None:
+    """For a study's owner: whom it is shared with, and a box to add others."""
+    key = f"share_{place}_{study_id}"
+
+    def add() -> None:
+        try:
+            workspace().share(study_id, _entries(st.session_state[f"{key}_text"]))
+            st.session_state[f"{key}_text"] = ""
+        except InputError as error:
+            st.session_state[f"{key}_problem"] = error
+
+    with st.popover("Share", icon=":material/group_add:", key=key, width=width or "content"), st.container(width=400):
+        with st.form(f"{key}_form", border=False):
+            why = "Several can be given at once. @example.com shares with everyone there who can sign in."
+            st.text_input("E-mail address", key=f"{key}_text", placeholder="name@example.com", help=why, max_chars=5000)
+            st.caption("They can see, change, copy and download the study. Only you can share or delete it.")
+            st.form_submit_button("Share this study", type="primary", on_click=add, key=f"{key}_add")
+        if problem := st.session_state.pop(f"{key}_problem", None):
+            show.error(problem)
+        for entry in grants.shared_with:
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.markdown(_name(entry), width="stretch")
+                remove = partial(_unshare, study_id, entry)
+                st.button("Stop sharing", key=f"{key}_{entry}", on_click=session.attempt, args=(remove,))
+        if grants.shared_with:
+            _members(study_id, grants, key)
+
+
+def _unshare(study_id: str, entry: str) -> None:
+    workspace().unshare(study_id, entry)
+
+
+def _members(plant_id: str, grants: Grants, key: str) -> None:
+    """Sharing a plant shares none of its studies unasked."""
+    if not (missing := unshared_members(plant_id)):
+        return
+    mine = [each for each in missing if workspace().grants(each).owner == grants.owner]
+
+    def share() -> None:
+        for each in mine:
+            workspace().share(each, grants.shared_with)
+
+    names = show.plain(wording.listing(missing.values()))
+    others = " Ask the owners of those that are not yours." * (len(mine) < len(missing))
+    st.warning(f"To see this plant's results, they also need the studies in it: {names}.{others}")
+    if mine:
+        st.button("Share those too", key=f"{key}_members", on_click=session.attempt, args=(share,))

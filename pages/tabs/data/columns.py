@@ -1,0 +1,123 @@
+"""How a table is read: which column is which, and what its dates, numbers and statuses mean."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from engine.core.data.tables import Role, TableSpec
+from engine.core.study.section import moment
+from engine.core.study.study import Study
+from engine.workspace.drafting.period import redated
+from engine.workspace.preview import Preview
+from pages.shell import session
+from pages.widgets import plan
+
+_NONE = ""
+_MOST_STATUSES = 50
+_READING_HELP = {
+    "sheet": "The sheet of the workbook that holds this table.",
+    "decimal": "Set this if numbers are read a thousand times too large or too small.",
+    "date_order": "Whether 03/04 is the 3rd of April or the 4th of March.",
+    "counts": "A total keeps rising, as an hour meter does. The other is the use between two readings.",
+    "meter": "Which of the meters in the file measures the age of these parts.",
+}
+
+
+def roles(study: Study, spec: TableSpec, seen: Preview) -> None:
+    """A box for each role, with its column."""
+    headings = [_NONE, *seen.cells.columns]
+
+    def assign(role: str, now: Study, heading: str) -> Study:
+        # A column has one role, so it leaves the one that it had.
+        freed = {other: _NONE for other, used in seen.roles.items() if heading and used == heading}
+        columns = {**now.tables[spec.name].columns, **freed, role: heading}
+        forgotten = {"failed": None, "removed": ()} if "status" in (role, *freed) else {}
+        return redated(now, now.with_table(spec.name, columns=columns, **forgotten))
+
+    def selectors(shown: Sequence[Role]) -> None:
+        for first in range(0, len(shown), 5):
+            for column, role in zip(st.columns(5), shown[first : first + 5], strict=False):
+                session.bound(
+                    column.selectbox,
+                    role.label,
+                    f"role_{spec.name}_{role.name}",
+                    seen.roles.get(role.name, _NONE),
+                    partial(assign, role.name),
+                    options=headings,
+                    format_func=lambda heading: heading or "(no column)",
+                    help=role.help,
+                )
+
+    usual = [role for index, role in enumerate(spec.roles) if index < 4 or role.name in seen.roles]
+    selectors(usual if len(spec.roles) > 5 else spec.roles)
+    if len(spec.roles) > 5 and len(usual) < len(spec.roles):
+        with st.expander("More kinds of column"):
+            selectors([role for role in spec.roles if role not in usual])
+
+
+def reading(study: Study, spec: TableSpec, seen: Preview) -> None:
+    """The answers given so far, to change."""
+    source, asking = study.tables[spec.name], seen.error and seen.error.question and seen.error.question.key
+    choices: dict[str, tuple[str, dict[Any, str]]] = {
+        "sheet": ("Sheet", {name: name for name in seen.sheets} if len(seen.sheets) > 1 else {}),
+        "decimal": ("Decimal mark", {None: "As the file shows", ".": "Point: 1,234.5", ",": "Comma: 1.234,5"}),
+    }
+    if any(role.kind in ("date", "moment") for role in spec.roles):
+        orders = {None: "As the file shows", "day_first": "Day first", "month_first": "Month first"}
+        choices["date_order"] = "Order of dates", orders
+
+    def save(key: str, now: Study, value: Any) -> Study:
+        return redated(now, now.with_table(spec.name, **{key: value}, **({"columns": {}} if key == "sheet" else {})))
+
+    if "counts" in spec.keys:
+        choices["counts"] = (
+            "Readings are",
+            {None: "As the file shows", "totals": "Totals", "deltas": "Use since the last"},
+        )
+    if "meter" in spec.keys and source.meter and "name" in seen.roles:
+        choices["meter"] = "Meter", {source.meter: source.meter, None: "Choose another"}
+
+    with st.expander("How values are read"):
+        if (
+            not source.added
+            and "records_from" not in spec.keys
+            and any(role.kind == "age" or spec.join for role in spec.roles)
+        ):
+            read_on = moment(source.as_of or study.plan.today).date()
+            why = "The day of the export. Parts go on ageing from then until the plan starts."
+            options = {"help": why, "width": 200, **plan.ANY_DAY}
+            session.bound(
+                st.date_input, "Ages were read on", f"as_of_{spec.name}", read_on, partial(save, "as_of"), **options
+            )
+        if 0 < len(seen.statuses) <= _MOST_STATUSES and asking != "failed":
+            _statuses(spec, seen)
+        for column, (key, (label, names)) in zip(st.columns(5), [c for c in choices.items() if c[1][1]], strict=False):
+            if asking != key:
+                session.bound(
+                    column.selectbox,
+                    label,
+                    f"{key}_{spec.name}",
+                    getattr(source, key),
+                    partial(save, key),
+                    options=list(names),
+                    format_func=names.__getitem__,
+                    placeholder="As the file shows",
+                    help=_READING_HELP.get(key),
+                )
+
+
+def _statuses(spec: TableSpec, seen: Preview) -> None:
+    words = [word for word, meaning in seen.statuses.items() if meaning not in ("left", "interval")]
+    marked = {kind: [word for word in words if seen.statuses[word] == kind] for kind in ("failed", "removed")}
+
+    def save(kind: str, now: Study, chosen: list[str]) -> Study:
+        rest = {each: [word for word in theirs if word not in chosen] for each, theirs in marked.items()}
+        return now.with_table(spec.name, **(rest | {kind: chosen}))
+
+    labels = {"failed": "Statuses that mean failed", "removed": "Statuses that mean removed without failing"}
+    for column, (kind, label) in zip(st.columns(2), labels.items(), strict=True):
+        why = "Any other status means that the part is still running."
+        key = f"{kind}_{spec.name}"
+        session.bound(column.multiselect, label, key, marked[kind], partial(save, kind), options=words, help=why)
