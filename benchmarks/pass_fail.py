@@ -39,9 +39,9 @@ def measure(label: str, study: Study) -> None:
     """From the files to the limits, warnings, draws, and any system's states and ranking. Then all the rest."""
     began = time.process_time()
     results = analyse(study)
-    for exhibit in results.outlook.exhibits:
-        if exhibit.name in ("components", "gains"):
-            exhibit.table()
+    for result_table in results.outlook.own_tables:
+        if result_table.name in ("components", "gains"):
+            result_table.table()
     answered = time.process_time() - began
     result_tables(results)
     print(f"{label}: {answered:.2f} s; with the plan and every table, {time.process_time() - began:.2f} s")

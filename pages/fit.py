@@ -42,9 +42,9 @@ def verdict(results: Results) -> None:
         settings_form(study, results.data, choice.settings, is_fitted=True)
     show.charts(report.charts)
     panels.sections(panels.of("fit", study, results.data, results))
-    for own in results.fit_exhibits:
+    for own in results.fit_tables:
         with st.expander(own.title):
-            show.exhibit(own, results)
+            show.result_table(own, results)
     show.assumptions(results.model_notes)
     deeper = st.expander("The statistics behind this", icon=":material/functions:", key="statistics", on_change="rerun")
     if deeper.open:

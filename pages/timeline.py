@@ -86,7 +86,7 @@ def answer(results: Results) -> None:
         plan.stale_start(results.study)
         overview.moved(results)
     own: dict[str, Callable[[Results], None]] = {
-        each.title: partial(show.exhibit, each) for each in outlook.exhibits if each.page == "timeline"
+        each.title: partial(show.result_table, each) for each in outlook.own_tables if each.page == "timeline"
     }
     views = own | {title: TABS[title] for title in PROGRAMME_TABS} if outlook.forecast.programme else TABS | own
     if outlook.forecast.on_demand:

@@ -80,10 +80,10 @@ def test_a_random_study(study, seed):
     outlook, forecast = results.outlook, results.forecast
     if outlook.spares.stock:
         assert spares.level_answer(outlook)
-    for exhibit in outlook.exhibits:
-        table = exhibit.table()
-        shown = table[table[exhibit.pick] == table[exhibit.pick][0]] if exhibit.pick else table
-        assert all(draw(chart).data for chart in exhibit.report(shown).charts)
+    for result_table in outlook.own_tables:
+        table = result_table.table()
+        shown = table[table[result_table.pick] == table[result_table.pick][0]] if result_table.pick else table
+        assert all(draw(chart).data for chart in result_table.report(shown).charts)
     if not forecast.programme:
         assert draw(
             story_chart("A1", 1, forecast.past(1), outlook.path("A1"), forecast.levers, outlook.plan, "hours", 0.9)

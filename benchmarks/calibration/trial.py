@@ -18,7 +18,7 @@ from engine.core.study.plan import Plan
 from engine.core.study.study import Settings
 from engine.inference.light import light_fits
 from engine.methods import METHODS
-from engine.planning.forecast_cache import Groundwork
+from engine.planning.forecast_cache import ForecastCache
 from engine.planning.outlook import Outlook
 from engine.planning.simulation.demand import FEWEST_FUTURES
 
@@ -72,7 +72,7 @@ class Records:
         method = METHODS[self.method]
         with light_fits(light), shortened():
             fit = method.fit(method.evidence(self.data), settings, seed, silent)
-            return Answer(fit, Groundwork(method.forecast(fit, self.data, settings, PLAN)), seed, light)
+            return Answer(fit, ForecastCache(method.forecast(fit, self.data, settings, PLAN)), seed, light)
 
     def answer(self, rng: np.random.Generator) -> "Answer":
         """A light fit. Where its draws are poor, the full one, so that no data set is left out."""
@@ -96,7 +96,7 @@ class Answer:
     """What the product says of one data set."""
 
     fit: Fit
-    work: Groundwork
+    work: ForecastCache
     seed: int
     is_light: bool
 
@@ -124,7 +124,7 @@ class Answer:
     @property
     def best_age(self) -> float:
         """As the least-cost rule has it: infinite where it plans no jobs."""
-        if not self.work.forecast.ages:
+        if not self.work.forecast.wears_out:
             return np.inf
         return float(self.work.typical_long_run.best_age(np.array([PLANNED_COST]), np.array([FAILURE_COST]))[0])
 

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from engine.core.arrays import Floats, Ints
-from engine.core.display.report import Exhibit
+from engine.core.display.report import ResultTable
 from engine.core.fleet import Fleet
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
@@ -98,7 +98,7 @@ class Forecast:
     """A new part in each asset, era after era: `fitted` gives its place."""
     typical: Curves
     """A new part at the usual conditions, as the only asset."""
-    ages: bool
+    wears_out: bool
     """Whether a new part is any safer than an old one. If not, no rule orders a planned job."""
     notes: tuple[Note, ...] = ()
     eras: Floats = field(default_factory=lambda: np.zeros(1))
@@ -106,10 +106,10 @@ class Forecast:
     programme: Callable[[Plan], Programme] | None = None
     levers: tuple[Lever, ...] = ()
     past: Callable[[int], Past | None] = lambda asset: None
-    exhibits: Callable[[Plan], tuple[Exhibit, ...]] = lambda plan: ()
+    own_tables: Callable[[Plan], tuple[ResultTable, ...]] = lambda plan: ()
     """The method's own result tables, which may follow the plan's rule."""
     assumed_only: bool = False
-    """Whether nothing but the default prior says how parts age. It orders no job, so `ages` is then false."""
+    """Whether nothing but the default prior says how parts age. It orders no job, so `wears_out` is then false."""
     on_demand: bool = False
     """Whether use is counted in demands, at each of which a part fails at most once, however old it is."""
 

@@ -6,8 +6,8 @@ from typing import Protocol
 
 from engine.core.data.tables import Dataset, TableSpec
 from engine.core.display.form import Form
-from engine.core.display.panel import Page, Panel, Scene
-from engine.core.display.report import Chart, Columns, Exhibit, Report
+from engine.core.display.panel import Page, Panel, PanelContext
+from engine.core.display.report import Chart, Columns, Report, ResultTable
 from engine.core.errors import InputError
 from engine.core.fit import Estimate, Fit
 from engine.core.folds import Folds
@@ -19,7 +19,7 @@ from engine.core.study.study import Settings
 
 
 @dataclass(frozen=True)
-class Loan[S: Settings]:
+class BorrowedPrior[S: Settings]:
     """What a part type with thin records takes from the others."""
 
     settings: S
@@ -54,7 +54,7 @@ class Method[S: Settings](Protocol):
     def describe(self, data: Dataset) -> Report:
         """What was understood of the tables, before any fit."""
 
-    def record_exhibits(self, data: Dataset) -> tuple[Exhibit, ...]:
+    def record_tables(self, data: Dataset) -> tuple[ResultTable, ...]:
         """Its result tables that need no fit."""
         return ()
 
@@ -92,10 +92,10 @@ class Method[S: Settings](Protocol):
         """For a back-test: the records with some hidden, several times over. An `InputError` says why not."""
         raise InputError("This kind of study has no back-test.")
 
-    def panels(self, page: Page, scene: Scene[S]) -> tuple[Panel, ...]:
+    def panels(self, page: Page, context: PanelContext[S]) -> tuple[Panel, ...]:
         """What it adds to a page."""
         return ()
 
-    def borrow(self, types: Mapping[str, tuple[S, Fit, Dataset]]) -> Mapping[str, Loan[S]]:
+    def borrow(self, types: Mapping[str, tuple[S, Fit, Dataset]]) -> Mapping[str, BorrowedPrior[S]]:
         """Given each part type fitted alone, the thin ones with priors from the rest."""
         return {}

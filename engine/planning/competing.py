@@ -91,9 +91,9 @@ def first_of(modes: Mapping[str, Forecast]) -> Forecast:
         current=joined("current", places),
         replacement=joined("replacement", later),
         typical=joined("typical", [np.zeros(1, dtype=int)] * len(modes)),
-        ages=any(mode.ages for mode in modes.values()),
+        wears_out=any(mode.wears_out for mode in modes.values()),
         assumed_only=all(mode.assumed_only for mode in modes.values()),
         notes=tuple(dict.fromkeys(note for mode in modes.values() for note in mode.notes)),
         past=lambda asset: None,
-        exhibits=lambda plan: (),
+        own_tables=lambda plan: (),
     )

@@ -18,7 +18,7 @@ _FEWEST_DRAWS, _NO_CHANCE = 100, 1e-9
 
 
 @dataclass(frozen=True)
-class Groundwork:
+class ForecastCache:
     """Each piece is worked out when first asked for."""
 
     forecast: Forecast

@@ -9,10 +9,10 @@ from engine.core import wording
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.planning.calendar import dates, days_until
-from engine.planning.forecast_cache import Groundwork
+from engine.planning.forecast_cache import ForecastCache
 
 
-def thresholds(work: Groundwork, plan: Plan) -> pd.DataFrame:
+def thresholds(work: ForecastCache, plan: Plan) -> pd.DataFrame:
     """Per asset, the demands and the date at which its chance of no failed demand falls to its threshold."""
     fleet = work.forecast.fleet
     levels = fleet.setting("threshold", plan)

@@ -7,17 +7,17 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
-from engine.core.display.report import Exhibit
+from engine.core.display.report import ResultTable
 from engine.core.errors import InputError
 from engine.core.fit import Estimate
 from engine.core.forecast import Forecast
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.planning import on_demand
-from engine.planning.forecast_cache import Groundwork
+from engine.planning.forecast_cache import ForecastCache
 from engine.planning.policy import rules
 from engine.planning.policy.economics import Economics
-from engine.planning.policy.schedule_cost import Worth
+from engine.planning.policy.schedule_cost import ScheduleCost
 from engine.planning.programme import programme_demand, programme_schedule
 from engine.planning.schedule import assets, shutdowns
 from engine.planning.schedule import table as schedule
@@ -32,7 +32,7 @@ from engine.planning.spares.summary import Spares
 class Outlook:
     """Dates, jobs, costs and spares for one fleet."""
 
-    work: Groundwork
+    work: ForecastCache
     plan: Plan
     unit: str
     seed: int
@@ -124,9 +124,9 @@ class Outlook:
         return max(buys, key=lambda rows: rows[0].estimate, default=())
 
     @cached_property
-    def exhibits(self) -> tuple[Exhibit, ...]:
+    def own_tables(self) -> tuple[ResultTable, ...]:
         """The method's own tables, each made at most once."""
-        return tuple(replace(each, table=cache(each.table)) for each in self.forecast.exhibits(self.plan))
+        return tuple(replace(each, table=cache(each.table)) for each in self.forecast.own_tables(self.plan))
 
     @cached_property
     def overrides(self) -> tuple[Estimate, ...]:
@@ -135,7 +135,7 @@ class Outlook:
             return ()
         free = replace(self, plan=self.plan.changed(forced=(), barred=()))
         count = len(self.forecast.fleet)
-        counting = Worth(self.work, rules.Costs(np.zeros(count), np.ones(count)), self.plan)
+        counting = ScheduleCost(self.work, rules.Costs(np.zeros(count), np.ones(count)), self.plan)
         rows = [
             Estimate(
                 "override_failures",
@@ -144,7 +144,7 @@ class Outlook:
             )
         ]
         if self.costs and self.costs.planned.all():
-            worth = Worth(self.work, self.costs, self.plan)
+            worth = ScheduleCost(self.work, self.costs, self.plan)
             added = float((worth.of(self.jobs) - worth.of(free.jobs)).sum())
             rows.append(Estimate("override_cost", "Cost added by forced and barred jobs", added))
         return tuple(rows)

@@ -88,7 +88,7 @@ def _assumptions(results: Results) -> Iterator[str]:
     yield method_of(study).describe(results.data).answer
     measure = "reliability" if settings.threshold_on == "mean" else "lower band of reliability"
     threshold = f"when their {measure} falls to {wording.percent(settings.threshold)}"
-    if not results.forecast.programme and results.forecast.ages:
+    if not results.forecast.programme and results.forecast.wears_out:
         yield f"Parts are replaced {_RULES.get(settings.rule, threshold)}."
     if settings.planned_cost is not None and settings.failure_cost is not None:
         planned, failure = (

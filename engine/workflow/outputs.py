@@ -57,5 +57,5 @@ def record_tables(study: Study, progress: Progress = silent) -> dict[str, pd.Dat
             tables |= book.tables
             notes += book.notes
         elif not study.is_plant:
-            tables |= {each.name: each.table() for each in method_of(source).record_exhibits(data)}
+            tables |= {each.name: each.table() for each in method_of(source).record_tables(data)}
     return tables | {"notes": notes_table(notes)}

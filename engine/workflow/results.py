@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from engine.core.data.tables import Dataset
-from engine.core.display.panel import Scene
-from engine.core.display.report import Exhibit
+from engine.core.display.panel import PanelContext
+from engine.core.display.report import ResultTable
 from engine.core.errors import InputError
 from engine.core.fit import Estimate, Fit, Scores, named
 from engine.core.forecast import Forecast
@@ -17,7 +17,7 @@ from engine.core.notes import Note
 from engine.core.progress import Progress, silent
 from engine.core.study.plan import Plan
 from engine.core.study.study import Settings, Study
-from engine.planning.forecast_cache import Groundwork
+from engine.planning.forecast_cache import ForecastCache
 from engine.planning.outlook import Outlook
 from engine.planning.schedule.assets import typical_curve
 from engine.workflow.choice import Choice, choose, expanded, try_models
@@ -33,7 +33,7 @@ _SCORE_LABELS = {
     "lpml": "LPML (higher is better)",
     "aic": "AIC (lower is better)",
 }
-_GROUNDWORK = Recent[Groundwork](32)
+_CACHES = Recent[ForecastCache](32)
 _OUTLOOKS = Recent[Outlook](64)
 
 
@@ -48,11 +48,11 @@ def outlook_of(study: Study, data: Dataset, settings: Settings, fit: Fit) -> Out
     """The plan under one fitted model."""
     plan, key = study.plan.until_end_of_service(), forecast_key(study, data, settings, fit)
 
-    def groundwork() -> Groundwork:
-        return Groundwork(method_of(study).forecast(fit, data, settings, plan))
+    def forecast_cache() -> ForecastCache:
+        return ForecastCache(method_of(study).forecast(fit, data, settings, plan))
 
     return _OUTLOOKS.get(
-        key_of(key, plan), lambda: Outlook(_GROUNDWORK.get(key, groundwork), plan, study.unit, study.seed)
+        key_of(key, plan), lambda: Outlook(_CACHES.get(key, forecast_cache), plan, study.unit, study.seed)
     )
 
 
@@ -75,10 +75,10 @@ class Results:
         return self.outlook.forecast
 
     @property
-    def scene(self) -> Scene[Any]:
+    def context(self) -> PanelContext[Any]:
         """What the method's panels draw on."""
         rivals = {trial.name: (trial.settings, trial.fit) for trial in self.choice.ranking.trials if trial.fit}
-        return Scene(self.data, self.choice.settings, self.study.plan, self.study.seed, self.choice.fit, rivals)
+        return PanelContext(self.data, self.choice.settings, self.study.plan, self.study.seed, self.choice.fit, rivals)
 
     @property
     def model_notes(self) -> tuple[Note, ...]:
@@ -90,10 +90,10 @@ class Results:
         return *self.data.notes, *self.choice.notes, *stretched
 
     @property
-    def fit_exhibits(self) -> list[Exhibit]:
+    def fit_tables(self) -> list[ResultTable]:
         """The method's own tables about the fit."""
         try:
-            return [each for each in self.outlook.exhibits if each.page == "fit"]
+            return [each for each in self.outlook.own_tables if each.page == "fit"]
         except InputError:
             return []
 

@@ -46,7 +46,8 @@ def result_tables(results: Results, progress: Progress = silent) -> dict[str, pd
     }
     tables = always | {name: table for name, table in sometimes.items() if len(table)}
     return {
-        name: table.copy() for name, table in (tables | {each.name: each.table() for each in outlook.exhibits}).items()
+        name: table.copy()
+        for name, table in (tables | {each.name: each.table() for each in outlook.own_tables}).items()
     }
 
 

@@ -8,7 +8,7 @@ from engine.core.study.study import Study
 from engine.methods import METHODS
 from engine.storage.study_file import STUDY_FILE, parse_study
 from engine.workspace.library import workspace
-from engine.workspace.seen import Sight
+from engine.workspace.seen import SeenStudies
 
 _CUT_SHORT = {
     "save": "Wearcast was stopped while it was saving a change. The study is as last saved, so check your last change.",
@@ -17,25 +17,25 @@ _CUT_SHORT = {
 }
 
 
-def catch_up(sight: Sight, study_id: str) -> dict[str, bytes]:
+def catch_up(seen_studies: SeenStudies, study_id: str) -> dict[str, bytes]:
     """Bring a tab up to date with a study and those in it. Returns the files of changed ones, as the tab knew them."""
     studies, ids = workspace(), [study_id]
     with contextlib.suppress(InputError):
         ids += [PurePosixPath(path).parent.name for path in studies.open(study_id).include]
     cut_short = []
-    if study_id not in sight.shown:
-        sight.forget_news()
+    if study_id not in seen_studies.shown:
+        seen_studies.forget_news()
         with contextlib.suppress(InputError):
             cut_short = studies.cut_short(study_id)
     for work in cut_short:
-        sight.tell(_CUT_SHORT[work])
-    with sight.lock:
-        known, sight.shown, earlier = sight.shown, {}, {}
+        seen_studies.tell(_CUT_SHORT[work])
+    with seen_studies.lock:
+        known, seen_studies.shown, earlier = seen_studies.shown, {}, {}
         for each in ids:
             with contextlib.suppress(InputError):  # The page says what is wrong with a study that cannot be opened.
-                now = sight.shown[each] = studies.saved(each)
+                now = seen_studies.shown[each] = studies.saved(each)
                 if known.get(each, now) != now:
-                    sight.tell_of_changes(_parsed(known[each]), _parsed(now))
+                    seen_studies.tell_of_changes(_parsed(known[each]), _parsed(now))
                     earlier[each] = known[each]
     return earlier
 

@@ -30,7 +30,7 @@ class Clash(InputError):
     """A change was not saved, because it would have undone one made elsewhere."""
 
 
-class Sight:
+class SeenStudies:
     """The study files, by id, from which a tab's page was last drawn; and what the tab has yet to be told."""
 
     def __init__(self) -> None:
@@ -74,7 +74,7 @@ class Sight:
             self._news.clear()
 
 
-_LOOKING: ContextVar[tuple[Sight, dict[str, bytes]] | None] = ContextVar("looking", default=None)
+_LOOKING: ContextVar[tuple[SeenStudies, dict[str, bytes]] | None] = ContextVar("looking", default=None)
 
 
 def glance(study_id: str, content: bytes) -> None:
@@ -89,25 +89,25 @@ def saving(study_id: str, before: bytes, after: bytes, parse: Parse) -> Iterator
     if not (looking := _LOOKING.get()):
         yield
         return
-    sight, earlier = looking
-    with sight.lock:
-        seen = earlier.get(study_id) or sight.shown.get(study_id) or sight.listed.get(study_id, before)
+    seen_studies, earlier = looking
+    with seen_studies.lock:
+        seen = earlier.get(study_id) or seen_studies.shown.get(study_id) or seen_studies.listed.get(study_id, before)
         if seen != before:
             old, now, new = (_pieces(parse(each)) for each in (seen, before, after))
             mine = [piece for piece in _differences(now, new) if not _extends(now.get(piece), new.get(piece))]
             if undone := [piece for piece in _differences(old, now) if piece in mine]:
-                sight.forget_news()
-                if study_id in sight.shown:
-                    sight.shown[study_id] = before
+                seen_studies.forget_news()
+                if study_id in seen_studies.shown:
+                    seen_studies.shown[study_id] = before
                 raise Clash(
                     f"Your change was not saved, because another tab or person had changed {_listed(undone)} first. "
                     "This page now shows the study as saved. Make your change again if you still want it."
                 )
-            if study_id in sight.shown:
-                sight.tell_of_changes(parse(seen), parse(before))
+            if study_id in seen_studies.shown:
+                seen_studies.tell_of_changes(parse(seen), parse(before))
         yield
         earlier.pop(study_id, None)
-        (sight.shown if study_id in sight.shown else sight.listed)[study_id] = after
+        (seen_studies.shown if study_id in seen_studies.shown else seen_studies.listed)[study_id] = after
 
 
 def _pieces(study: Study) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from engine.core.study.study import Study
 from engine.workspace import news
 from engine.workspace.edits import edit_study
 from engine.workspace.library import workspace
-from engine.workspace.seen import Clash, Sight
+from engine.workspace.seen import Clash, SeenStudies
 
 
 def study_id() -> str:
@@ -47,17 +47,17 @@ def study() -> Study:
     return workspace().open(study_id())
 
 
-def _sight() -> Sight:
-    return st.session_state.setdefault("sight", Sight())
+def _seen_studies() -> SeenStudies:
+    return st.session_state.setdefault("sight", SeenStudies())
 
 
 @contextlib.contextmanager
 def drawing() -> Iterator[None]:
     """Surrounds a page. Says what has happened to the study elsewhere, and keeps the page from undoing that."""
-    sight = _sight()
-    with sight.looking(news.catch_up(sight, study_id())):
+    seen_studies = _seen_studies()
+    with seen_studies.looking(news.catch_up(seen_studies, study_id())):
         with st.empty():  # The place is kept, so that the page's own elements do not move and lose their state.
-            if told := sight.news():
+            if told := seen_studies.news():
                 st.warning("\n\n".join(told), icon=":material/sync_problem:")
         yield
 
@@ -65,7 +65,7 @@ def drawing() -> Iterator[None]:
 def attempt(action: Callable[[], object]) -> None:
     """Do something from a widget's callback, keeping any error to show at the top of the page."""
     try:
-        with _sight().looking():
+        with _seen_studies().looking():
             action()
     except InputError as error:
         st.session_state["problem"] = error

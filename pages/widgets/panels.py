@@ -14,8 +14,8 @@ from streamlit.delta_generator import DeltaGenerator
 from engine.core.data.tables import Dataset
 from engine.core.display.chances import fine_percent
 from engine.core.display.diagram import Diagram
-from engine.core.display.panel import Desk, Page, Panel, Scene
-from engine.core.display.report import Columns, Exhibit, Report
+from engine.core.display.panel import Page, Panel, PanelContext, PanelForm
+from engine.core.display.report import Columns, Report, ResultTable
 from engine.core.errors import InputError
 from engine.core.progress import Progress
 from engine.core.study.study import Settings, Study
@@ -30,8 +30,8 @@ from pages.widgets.form import WidgetForm, fresh_form
 
 
 @dataclass(frozen=True)
-class WidgetDesk(WidgetForm):
-    """See `Desk` for what each call does."""
+class WidgetPanelForm(WidgetForm):
+    """See `PanelForm` for what each call does."""
 
     top: DeltaGenerator | None = None
     """Where the page keeps its answer, if not in the panel."""
@@ -95,8 +95,8 @@ class WidgetDesk(WidgetForm):
 
 def of(page: Page, study: Study, data: Dataset, results: Results | None = None, asset: str = "") -> tuple[Panel, ...]:
     """The panels that a study's method adds to a page."""
-    scene = results.scene if results else Scene(data, study.model, dated(study, data).plan, study.seed)
-    return method_of(study).panels(page, replace(scene, asset=asset))
+    context = results.context if results else PanelContext(data, study.model, dated(study, data).plan, study.seed)
+    return method_of(study).panels(page, replace(context, asset=asset))
 
 
 def draw(panel: Panel, top: DeltaGenerator | None = None) -> None:
@@ -104,7 +104,7 @@ def draw(panel: Panel, top: DeltaGenerator | None = None) -> None:
     study = session.study()
     form = fresh_form(f"panel_{panel.title}", study.model, study.tables)
     try:
-        panel.draw(WidgetDesk(form.place, form.prefix, top))
+        panel.draw(WidgetPanelForm(form.place, form.prefix, top))
     except InputError as error:
         show.error(error)
 
@@ -120,18 +120,18 @@ def sections(panels: Sequence[Panel]) -> None:
                 draw(panel)
 
 
-def exhibits(page: str, results: Results, asset: str = "") -> None:
+def own_tables(page: str, results: Results, asset: str = "") -> None:
     """The method's own tables for one tab of the timeline, as sections. With `asset`, only its rows."""
-    for own in results.outlook.exhibits:
+    for own in results.outlook.own_tables:
         if own.page == page:
-            sections([Panel(own.title, partial(_exhibit, own, results, asset))])
+            sections([Panel(own.title, partial(_result_table, own, results, asset))])
 
 
-def _exhibit(own: Exhibit, results: Results, asset: str, _: Desk) -> None:
+def _result_table(own: ResultTable, results: Results, asset: str, _: PanelForm) -> None:
     whole = own.table()
     rows = whole[whole[own.pick] == asset] if asset else whole
     if len(rows):
-        show.exhibit(replace(own, table=lambda: rows, pick=""), results)
+        show.result_table(replace(own, table=lambda: rows, pick=""), results)
     else:
         st.caption("There are no dates for this asset until its use per day is known.")
 

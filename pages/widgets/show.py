@@ -9,7 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from engine.core import wording
-from engine.core.display.report import Chart, Columns, Exhibit, Headline
+from engine.core.display.report import Chart, Columns, Headline, ResultTable
 from engine.core.errors import InputError
 from engine.core.notes import Note, warnings_among
 from engine.presentation.figures.draw import draw
@@ -139,7 +139,7 @@ def of_results(views: Mapping[str, Callable[[Results], None]], results: Results)
     return {title: partial(view, results) for title, view in views.items()}
 
 
-def exhibit(own: Exhibit, results: Results) -> None:
+def result_table(own: ResultTable, results: Results) -> None:
     """A table that only one method has, with its answer and charts."""
     whole = frame = own.table()
     if own.pick:

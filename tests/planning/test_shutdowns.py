@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine import InputError
-from engine.planning.policy.schedule_cost import Worth
+from engine.planning.policy.schedule_cost import ScheduleCost
 from engine.planning.schedule.jobs import Jobs
 from engine.planning.schedule.scope import choose_scope
 from engine.workflow.results import analyse
@@ -61,7 +61,7 @@ def test_the_schedule_of_a_random_fleet_is_the_cheapest_within_its_caps(study, s
     outlook = analyse(
         study({"assets": assets}, WEIBULL, PLAN | {"rule": "cost", "horizon_days": 80, "shutdowns": shutdowns})
     ).outlook
-    worth = Worth(outlook.work, outlook.costs, outlook.plan)
+    worth = ScheduleCost(outlook.work, outlook.costs, outlook.plan)
     costs = [
         worth.of(Jobs(np.nonzero(scope)[0], days[np.nonzero(scope)[1]])).sum()
         for scope in every_scope(4, 2)
@@ -73,7 +73,7 @@ def test_the_schedule_of_a_random_fleet_is_the_cheapest_within_its_caps(study, s
 def test_the_failures_that_the_optimiser_expects_agree_with_simulation(study):
     plan = PLAN | {"rule": "run_to_failure", "horizon_days": 300}
     outlook = analyse(study({"assets": fleet(0, 400, 900)}, WEIBULL, plan)).outlook
-    expected = Worth(outlook.work, outlook.costs, outlook.plan).within(outlook.jobs).sum()
+    expected = ScheduleCost(outlook.work, outlook.costs, outlook.plan).within(outlook.jobs).sum()
     assert expected == pytest.approx(outlook.spares.budget["total"].sum(), rel=0.006)
 
 

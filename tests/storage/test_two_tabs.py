@@ -8,7 +8,7 @@ from engine import InputError
 from engine.core.study.study import Event
 from engine.methods.life.lives import LIVES
 from engine.workspace import library, news
-from engine.workspace.seen import Clash, Sight
+from engine.workspace.seen import Clash, SeenStudies
 from tests.dashboard.test_pages import Tab, uploaded
 from tests.helpers import MONDAY, censored_lives
 
@@ -19,12 +19,12 @@ def study_id():
 
 
 def looking_at(study_id):
-    news.catch_up(sight := Sight(), study_id)
-    return sight
+    news.catch_up(seen_studies := SeenStudies(), study_id)
+    return seen_studies
 
 
-def save(sight, study_id, change):
-    with sight.looking():
+def save(seen_studies, study_id, change):
+    with seen_studies.looking():
         return library.workspace().edit(study_id, change)
 
 
@@ -66,12 +66,12 @@ def test_a_stale_table_does_not_replace_another_tabs(study_id):
 
 
 def test_a_button_inside_the_page_is_judged_by_what_was_shown_when_it_was_pressed(study_id):
-    sight = looking_at(study_id)
+    seen_studies = looking_at(study_id)
     library.workspace().edit(study_id, lambda study: study.with_plan(threshold=0.7))
-    with sight.looking(news.catch_up(sight, study_id)), pytest.raises(Clash):
-        save(sight, study_id, lambda study: study.with_plan(threshold=0.6))
-    with sight.looking(news.catch_up(sight, study_id)):
-        assert save(sight, study_id, lambda study: study.with_plan(threshold=0.6)).plan.threshold == 0.6
+    with seen_studies.looking(news.catch_up(seen_studies, study_id)), pytest.raises(Clash):
+        save(seen_studies, study_id, lambda study: study.with_plan(threshold=0.6))
+    with seen_studies.looking(news.catch_up(seen_studies, study_id)):
+        assert save(seen_studies, study_id, lambda study: study.with_plan(threshold=0.6)).plan.threshold == 0.6
 
 
 def test_other_settings_the_same_value_and_additions_to_a_list_merge(study_id):
@@ -89,13 +89,13 @@ def test_other_settings_the_same_value_and_additions_to_a_list_merge(study_id):
 
 
 def test_a_study_in_a_plant_or_in_the_list_is_guarded_too(study_id):
-    sight = looking_at(plant := library.open_sample(library.samples()[-1]))
-    with sight.looking():
+    seen_studies = looking_at(plant := library.open_sample(library.samples()[-1]))
+    with seen_studies.looking():
         library.workspace().listings()
     for other in (library.workspace().open(plant).include[0].split("/")[1], study_id):
         library.workspace().edit(other, lambda study: study.changed(name="Theirs"))
         with pytest.raises(Clash, match="the name"):
-            save(sight, other, lambda study: study.changed(name="Mine"))
+            save(seen_studies, other, lambda study: study.changed(name="Mine"))
 
 
 def test_saves_at_the_same_moment_are_all_kept(study_id):

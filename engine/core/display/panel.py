@@ -19,13 +19,13 @@ type Page = Literal["data", "fit", "compare", "timeline", "asset", "spares"]
 """Or a part of one: "asset" is the timeline's tab for one asset."""
 
 
-class Desk(Form, Protocol):
+class PanelForm(Form, Protocol):
     """A form that can also show results, start long work and change the study."""
 
-    def columns(self, count: int) -> Sequence["Desk"]:
+    def columns(self, count: int) -> Sequence["PanelForm"]:
         """Desks side by side."""
 
-    def section(self, title: str, opened: bool = False) -> "Desk":
+    def section(self, title: str, opened: bool = False) -> "PanelForm":
         """A desk that is one click deeper."""
 
     def button(self, key: str, label: str, primary: bool = False, disabled: bool = False) -> bool:
@@ -60,7 +60,7 @@ class Desk(Form, Protocol):
 
 
 @dataclass(frozen=True)
-class Scene[S: Settings]:
+class PanelContext[S: Settings]:
     """What a panel may draw on. Before a fit, and always on the data page, `fit` is None."""
 
     data: Dataset
@@ -82,7 +82,7 @@ class Panel:
     """
 
     title: str
-    draw: Callable[[Desk], None]
+    draw: Callable[[PanelForm], None]
     leads: bool = False
     """Whether it comes before the page's usual tabs, or as a section starts open."""
     mends: bool = False

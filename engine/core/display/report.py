@@ -102,7 +102,7 @@ type Columns = Mapping[str, tuple[str, str]]
 
 
 @dataclass(frozen=True)
-class Exhibit:
+class ResultTable:
     """A result table that only one method has, and how to present it."""
 
     name: str

@@ -20,7 +20,7 @@ from engine.methods.degradation.fitting import dips_note
 from engine.methods.degradation.settings import DegradationSettings, share_of_start
 from engine.methods.degradation.state import State
 from engine.methods.degradation.tables import limits
-from engine.methods.degradation.views.result_tables import averaged, exhibits
+from engine.methods.degradation.views.result_tables import averaged, own_tables
 
 _FAR_AHEAD, _NEARLY_ALL, _SPEEDS_UP, _OUTSIDE = 4.0, 0.9, 1.05, 0.002
 
@@ -51,7 +51,7 @@ def forecast(fit: Fit, data: Dataset, settings: DegradationSettings, plan: Plan)
         current=state.current,
         replacement=state.fleet_curves(state.limits[0], new=True),
         typical=state.typical,
-        ages=True,
+        wears_out=True,
         notes=(
             *_on_parts(state),
             *conflict(state),
@@ -60,7 +60,7 @@ def forecast(fit: Fit, data: Dataset, settings: DegradationSettings, plan: Plan)
             *state.service.notes,
             *_assumed(state),
         ),
-        exhibits=partial(exhibits, state),
+        own_tables=partial(own_tables, state),
     )
 
 

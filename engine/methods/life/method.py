@@ -2,7 +2,7 @@
 
 from engine.core.data.assets import ASSETS
 from engine.core.data.tables import Dataset, TableSpec
-from engine.core.display.panel import Page, Panel, Scene
+from engine.core.display.panel import Page, Panel, PanelContext
 from engine.core.display.report import Chart, Report
 from engine.core.fit import Fit
 from engine.core.method import Method
@@ -31,20 +31,20 @@ class LifeMethod(Method[LifeSettings]):
     tables: tuple[TableSpec, ...] = (LIVES, WORK_ORDERS, CODED_ORDERS, ASSETS, SENSORS, METERS)
 
     describe = staticmethod(verdict.describe)
-    record_exhibits = staticmethod(calendar.exhibits)
+    record_tables = staticmethod(calendar.own_tables)
     label = staticmethod(controls.label)
     edit = staticmethod(controls.edit)
     rivals = staticmethod(controls.rivals)
     fit = staticmethod(fitting.fit)
     forecast = staticmethod(forecast.forecast)
     folds = staticmethod(backtest.folds)
-    borrow = staticmethod(pooling.loans)
+    borrow = staticmethod(pooling.borrowed_priors)
 
     def evidence(self, data: Dataset) -> Dataset:
         return data.only("lives")
 
-    def panels(self, page: Page, scene: Scene[LifeSettings]) -> tuple[Panel, ...]:
-        return calendar.panels(scene.data, scene.plan) if page == "data" else ()
+    def panels(self, page: Page, context: PanelContext[LifeSettings]) -> tuple[Panel, ...]:
+        return calendar.panels(context.data, context.plan) if page == "data" else ()
 
     def explain(self, fit: Fit, data: Dataset, settings: LifeSettings) -> Report:
         return verdict.explain(fit, Fitted.of(fit, data, settings))

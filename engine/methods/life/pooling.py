@@ -13,7 +13,7 @@ from scipy import special
 from engine.core.arrays import Floats
 from engine.core.data.tables import Dataset
 from engine.core.fit import Estimate, Fit
-from engine.core.method import Loan
+from engine.core.method import BorrowedPrior
 from engine.inference.summaries import Z_90
 from engine.methods.life.families import EXTREME_VALUE
 from engine.methods.life.fitted import Fitted
@@ -26,7 +26,7 @@ _WIDEST_SPREAD = {"b10": 1.5, "shape": 0.5}
 """The scale of the half-normal prior on how much the log differs between types."""
 
 
-def loans(types: Mapping[str, tuple[LifeSettings, Fit, Dataset]]) -> dict[str, Loan[LifeSettings]]:
+def borrowed_priors(types: Mapping[str, tuple[LifeSettings, Fit, Dataset]]) -> dict[str, BorrowedPrior[LifeSettings]]:
     """For each thin type with no priors of the user's own. One that is unlike the rest keeps its settings."""
     usable = {name: each for name, each in types.items() if each[1].has_uncertainty}
     failures = np.array([fit.estimate("failures").estimate for _, fit, _ in usable.values()])
@@ -52,7 +52,7 @@ def loans(types: Mapping[str, tuple[LifeSettings, Fit, Dataset]]) -> dict[str, L
             )
             # Records with no failure may say nothing either way, and those have most need of the loan.
             alike = _support(logs[place][0], logs[place][1], (life, shape)) >= (1.0 if failures[place] else 0.3)
-            found[name] = Loan(settings.changed(priors=prior) if alike else settings, tuple(rows))
+            found[name] = BorrowedPrior(settings.changed(priors=prior) if alike else settings, tuple(rows))
     return found
 
 

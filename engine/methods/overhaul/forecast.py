@@ -21,7 +21,7 @@ from engine.methods.overhaul.fitting import life_of
 from engine.methods.overhaul.programme import Overhauls
 from engine.methods.overhaul.settings import OverhaulSettings
 from engine.methods.overhaul.tables import Assembly, assemblies
-from engine.methods.overhaul.views.result_tables import exhibits
+from engine.methods.overhaul.views.result_tables import own_tables
 from engine.records.history.renewals import ages_today, not_yet, read_day, renewals_of
 
 _LOG_USES = np.linspace(-9, 3, 49)
@@ -100,10 +100,10 @@ def forecast(fit: Fit, data: Dataset, settings: OverhaulSettings, plan: Plan) ->
         current=SoundShare.of(mixes, life, fleet.age - np.array([mix.born[-1] for mix in mixes])),
         replacement=replace(new, log_hazard=every_new, since=np.zeros(len(fleet))),
         typical=new,
-        ages=True,
+        wears_out=True,
         notes=(*fleet.notes, *_notes(data, fleet, records), *not_yet(data, plan)),
         programme=overhauls,
-        exhibits=lambda plan: tuple(exhibits(overhauls(plan), usual_size, plan, data.unit)),
+        own_tables=lambda plan: tuple(own_tables(overhauls(plan), usual_size, plan, data.unit)),
     )
 
 

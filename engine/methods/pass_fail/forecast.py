@@ -17,7 +17,7 @@ from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.methods.pass_fail.analysis import analyse
 from engine.methods.pass_fail.settings import PassFailSettings
-from engine.methods.pass_fail.views.result_tables import exhibits, own_table
+from engine.methods.pass_fail.views.result_tables import own_table, own_tables
 
 _FUTURES = 2_000_000, 20_000
 """The most for all components together, and for one."""
@@ -117,10 +117,10 @@ def forecast(fit: Fit, data: Dataset, settings: PassFailSettings, plan: Plan) ->
         current=curves,
         replacement=curves,
         typical=PerDemand(hazards(reliability[:, [reliability.mean(axis=0).argmin()]]), np.zeros(1, dtype=int)),
-        ages=False,
+        wears_out=False,
         notes=tuple(notes),
-        exhibits=lambda plan: (
-            *exhibits(analysis),
+        own_tables=lambda plan: (
+            *own_tables(analysis),
             *[own_table("component_stock", lambda: component_stock(fit, data, settings, plan))] * by_component,
         ),
         on_demand=True,

@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.core.data.tables import Dataset, TableSpec
 from engine.core.display.chances import fine_percent
-from engine.core.display.panel import Page, Panel, Scene
+from engine.core.display.panel import Page, Panel, PanelContext
 from engine.core.display.report import Chart, Columns
 from engine.core.fit import Fit
 from engine.core.method import Method
@@ -55,25 +55,25 @@ class PassFailMethod(Method[PassFailSettings]):
     def details(self, fit: Fit, data: Dataset, settings: PassFailSettings) -> tuple[Chart, ...]:
         return ()
 
-    def panels(self, page: Page, scene: Scene[PassFailSettings]) -> tuple[Panel, ...]:
-        return tuple(_panels(page, scene))
+    def panels(self, page: Page, context: PanelContext[PassFailSettings]) -> tuple[Panel, ...]:
+        return tuple(_panels(page, context))
 
 
-def _panels(page: Page, scene: Scene[PassFailSettings]) -> Iterator[Panel]:
-    analysis, settings = analyse(scene.data, scene.settings), scene.settings
+def _panels(page: Page, context: PanelContext[PassFailSettings]) -> Iterator[Panel]:
+    analysis, settings = analyse(context.data, context.settings), context.settings
     if page == "compare":
         yield Panel("Priors", partial(prior_panel.priors, analysis))
     elif page == "fit":
-        if settings.system or (scene.fit and len(analysis.names) > 1):
+        if settings.system or (context.fit and len(analysis.names) > 1):
             leads = bool(settings.system) or not len(analysis.tallies)
-            yield Panel("The system", partial(system_panels.system, analysis, scene.fit), leads, mends=True)
-        if scene.fit:
+            yield Panel("The system", partial(system_panels.system, analysis, context.fit), leads, mends=True)
+        if context.fit:
             yield Panel("Each component", partial(component_panels.components, analysis))
-        if scene.fit and len(analysis.tallies):
+        if context.fit and len(analysis.tallies):
             yield Panel("How many more trials?", partial(component_panels.more_trials, analysis), bool(settings.target))
     elif page == "timeline" and settings.system:
-        yield Panel("The system", partial(system_panels.demands, scene))
+        yield Panel("The system", partial(system_panels.demands, context))
     elif page == "spares":
-        fleet, component = forecast.in_service(scene.data, analysis.names, scene.plan)
+        fleet, component = forecast.in_service(context.data, analysis.names, context.plan)
         if len(set(component)) > 1 and not np.isnan(fleet.usage_per_day).all():
-            yield Panel("By component", partial(component_panels.stock, scene), leads=True)
+            yield Panel("By component", partial(component_panels.stock, context), leads=True)

@@ -20,7 +20,7 @@ from engine.methods.three_state.service import InService
 from engine.methods.three_state.settings import ThreeStateSettings
 from engine.methods.three_state.stays import SOUND
 from engine.methods.three_state.tables.inspections import totals
-from engine.methods.three_state.views.result_tables import exhibits
+from engine.methods.three_state.views.result_tables import own_tables
 
 _FEWEST_DRAWS, _USUAL_DRAWS, _MOST_DRAWS = 25, 100, 200
 _FEW_CASES = 80
@@ -66,10 +66,10 @@ def forecast(fit: Fit, data: Dataset, settings: ThreeStateSettings, plan: Plan) 
         current=current,
         replacement=GradeCurves(tables, case[count:-1], np.zeros(count)),
         typical=GradeCurves(tables, case[-1:], np.zeros(1)),
-        ages=ages,
+        wears_out=ages,
         assumed_only=assumed_only,
         notes=tuple(notes),
-        exhibits=lambda plan: tuple(exhibits(fitted, data, occupancy, plan)),
+        own_tables=lambda plan: tuple(own_tables(fitted, data, occupancy, plan)),
     )
 
 

@@ -9,7 +9,7 @@ from engine.core.data.assets import ASSETS
 from engine.core.data.tables import Dataset, TableSpec
 from engine.core.display.estimators import titles
 from engine.core.display.form import Form
-from engine.core.display.panel import Page, Panel, Scene
+from engine.core.display.panel import Page, Panel, PanelContext
 from engine.core.display.report import Report
 from engine.core.method import Method
 from engine.core.progress import Progress
@@ -91,11 +91,11 @@ class ThreeStateMethod(Method[ThreeStateSettings]):
     def expand(self, data: Dataset, settings: ThreeStateSettings, progress: Progress) -> Sequence[ThreeStateSettings]:
         return screening.subsets_to_try(data, settings, progress) if settings.select else ()
 
-    def panels(self, page: Page, scene: Scene[ThreeStateSettings]) -> tuple[Panel, ...]:
-        table = scene.data.tables.get("inspections")
+    def panels(self, page: Page, context: PanelContext[ThreeStateSettings]) -> tuple[Panel, ...]:
+        table = context.data.tables.get("inspections")
         if page == "compare" and table and table.others:
-            return (Panel("Which conditions matter", partial(selection.draw, scene), leads=True),)
-        if page == "fit" and scene.fit and scene.settings.covariates:
-            fitted = Fitted.before(scene.data, scene.settings).after(scene.fit)
+            return (Panel("Which conditions matter", partial(selection.draw, context), leads=True),)
+        if page == "fit" and context.fit and context.settings.covariates:
+            fitted = Fitted.before(context.data, context.settings).after(context.fit)
             return (Panel("Try other conditions", partial(verdict.other_conditions, fitted)),)
         return ()

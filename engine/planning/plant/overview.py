@@ -11,7 +11,7 @@ from engine.core.arrays import Floats
 from engine.core.fit import Estimate, named
 from engine.planning.calendar import dates
 from engine.planning.plant.budget import failures_if_left
-from engine.planning.plant.plant_plan import Share, Together
+from engine.planning.plant.plant_plan import PlantPlan, Share
 from engine.planning.schedule.shutdowns import CAPS
 from engine.planning.spares.orders import ORDER_COLUMNS
 from engine.planning.spares.summary import budget_table
@@ -50,7 +50,7 @@ def _simulated(name: str, label: str, values: Floats) -> Estimate:
 class Overview:
     """Each is worked out when first asked for."""
 
-    plant: Together
+    plant: PlantPlan
 
     @cached_property
     def assets(self) -> pd.DataFrame:

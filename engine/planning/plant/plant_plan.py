@@ -71,7 +71,7 @@ class Shelf:
 
 
 @dataclass(frozen=True)
-class Together:
+class PlantPlan:
     """The plant's plan. A part that cannot be planned is in `refused`, and in nothing else."""
 
     plan: Plan
@@ -90,7 +90,7 @@ class Together:
 
 def plan_together(
     alone: Mapping[str, Outlook], machines: Mapping[str, Texts], plan: Plan, progress: Progress
-) -> Together:
+) -> PlantPlan:
     """Each part's plan must have the plant's calendar, and parts with one stock number the same `pools.shelf`."""
     refused: dict[str, str] = {}
     jobs, notes = _jobs(alone, plan, refused, step(progress, 0, 2, "Jobs"))
@@ -102,7 +102,7 @@ def plan_together(
     for name, own in outlooks.items():
         unfunded = tuple(np.unique(jobs[name].asset[~funding.funded[name]]))
         shares[name] = Share(own.work, own.plan, own.unit, own.seed, own, grouped[name], unfunded, machines[name])
-    together = Together(plan, shares, refused, {}, {}, {}, None, funding.curve, (*notes, *funding.notes))
+    together = PlantPlan(plan, shares, refused, {}, {}, {}, None, funding.curve, (*notes, *funding.notes))
     return _simulated(together, step(progress, 1, 2, "Spares"))
 
 
@@ -158,7 +158,7 @@ def _jobs(
     return {name: Jobs.of([each, *([more[name]] if name in more else [])]) for name, each in jobs.items()}, notes
 
 
-def _simulated(plant: Together, progress: Progress) -> Together:
+def _simulated(plant: PlantPlan, progress: Progress) -> PlantPlan:
     """Shelf by shelf, so that only one's futures are held at a time."""
     plan, rng, months = plant.plan, np.random.default_rng(0), Periods.of(plant.plan, "month")
     futures = int(np.clip(_FUTURES_IN_ALL / len(plant.shares), _FEWEST_FUTURES, MOST_FUTURES))

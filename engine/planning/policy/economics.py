@@ -9,7 +9,7 @@ import pandas as pd
 from engine.core.arrays import Floats, Ints
 from engine.core.fit import Estimate
 from engine.core.study.plan import Plan
-from engine.planning.forecast_cache import Groundwork
+from engine.planning.forecast_cache import ForecastCache
 from engine.planning.policy.rules import Costs, Policy, typical_costs
 
 _YEAR = 365.25
@@ -20,7 +20,7 @@ _THRESHOLDS = np.r_[np.arange(10, 100), 99.5] / 100
 class Economics:
     """Every job is taken to be done when it falls due, so shutdowns and today's backlog play no part."""
 
-    work: Groundwork
+    work: ForecastCache
     policy: Policy
     plan: Plan
     costs: Costs | None
@@ -57,7 +57,7 @@ class Economics:
         if self.costs is None:
             return ()
         typical, (planned, failure) = self.work.typical_long_run, typical_costs(self.costs, self.plan)
-        best = float(typical.best_age(planned, failure)[0]) if self.work.forecast.ages and planned[0] else np.inf
+        best = float(typical.best_age(planned, failure)[0]) if self.work.forecast.wears_out and planned[0] else np.inf
 
         def rate(name: str, label: str, age: float) -> Estimate:
             jobs, failures = typical.rates(np.array([age]), np.zeros(1, dtype=int))
@@ -88,7 +88,7 @@ class Economics:
     def trade_off(self) -> pd.DataFrame:
         """Jobs, failures and cost in a year at each threshold. Assets with their own threshold keep it."""
         columns = ["threshold", "jobs", "failures", "cost"]
-        if not self.work.forecast.ages or not len(self._assets):
+        if not self.work.forecast.wears_out or not len(self._assets):
             return pd.DataFrame(columns=columns, dtype=float)
         own = self.work.forecast.fleet.own.get("threshold", np.full(len(self.work.forecast.fleet), np.nan))[
             self._assets

@@ -11,7 +11,7 @@ from engine.core.fleet import Fleet
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.planning.calendar import whole_days
-from engine.planning.forecast_cache import Groundwork
+from engine.planning.forecast_cache import ForecastCache
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ class Costs:
         return cls(planned, failure) if stated and not np.isnan(planned + failure).any() else None
 
 
-def policy(work: Groundwork, plan: Plan) -> Policy:
+def policy(work: ForecastCache, plan: Plan) -> Policy:
     """Apply the plan's rule to every asset."""
     forecast = work.forecast
     never = Policy(
@@ -59,7 +59,7 @@ def policy(work: Groundwork, plan: Plan) -> Policy:
             "these parts wear, give the shape or your own ranges on the fitting page."
         )
         return replace(never, notes=(Note("no_evidence", "warning", text),))
-    if not forecast.ages:
+    if not forecast.wears_out:
         text = (
             "Under this model a new part is no safer than an old one, so replacing early gains nothing. "
             "No jobs are planned: run the parts to failure and hold spares."
@@ -70,7 +70,7 @@ def policy(work: Groundwork, plan: Plan) -> Policy:
     return _least_cost(work, plan) if plan.rule == "cost" else _threshold(work, plan)
 
 
-def _threshold(work: Groundwork, plan: Plan) -> Policy:
+def _threshold(work: ForecastCache, plan: Plan) -> Policy:
     fleet, lower, eras = work.forecast.fleet, plan.threshold_on == "lower", len(work.forecast.eras)
     levels = fleet.setting("threshold", plan)
     interval = work.new.use_until(np.tile(levels, eras), lower)
@@ -91,7 +91,7 @@ def typical_costs(costs: Costs, plan: Plan) -> tuple[Floats, Floats]:
     return planned, failure
 
 
-def _least_cost(work: Groundwork, plan: Plan) -> Policy:
+def _least_cost(work: ForecastCache, plan: Plan) -> Policy:
     """A part is due when its own hazard reaches that of a new part at the best age.
 
     With known parameters, that is where hazard × (failure cost − planned cost) equals the least cost rate. With
@@ -120,7 +120,7 @@ def _least_cost(work: Groundwork, plan: Plan) -> Policy:
     return Policy(np.nan_to_num(first, nan=np.inf, posinf=np.inf), interval, typical, tuple(notes))
 
 
-def _hazard_reached(work: Groundwork, costs: Costs, interval: Floats, life: Floats, level: Floats) -> Floats:
+def _hazard_reached(work: ForecastCache, costs: Costs, interval: Floats, life: Floats, level: Floats) -> Floats:
     """Where conditions are to change, the level follows what a successor fitted in each era would cost."""
     eras, usage = work.forecast.eras, np.nan_to_num(work.forecast.fleet.usage_per_day)
     if len(eras) == 1:

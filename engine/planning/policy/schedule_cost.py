@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.core.arrays import Floats, Ints
 from engine.core.study.plan import Plan
-from engine.planning.forecast_cache import Groundwork
+from engine.planning.forecast_cache import ForecastCache
 from engine.planning.policy.renewal import IN_SERVICE
 from engine.planning.policy.rules import Costs, Policy, policy
 from engine.planning.schedule.jobs import Jobs
@@ -16,10 +16,10 @@ _SIMPSON = np.array([1, 4, 2, 4, 1]) / 12
 
 
 @dataclass(frozen=True)
-class Worth:
+class ScheduleCost:
     """Jobs and failures within the horizon, and the wear left in the parts at its end."""
 
-    work: Groundwork
+    work: ForecastCache
     costs: Costs
     plan: Plan
 

@@ -5,13 +5,13 @@ import pandas as pd
 
 from engine.core.study.plan import Plan
 from engine.planning.calendar import dates, days_until
-from engine.planning.forecast_cache import Groundwork
+from engine.planning.forecast_cache import ForecastCache
 from engine.planning.schedule.jobs import Jobs, Timing
 
 _MOST_RENEWALS_DRAWN = 60
 
 
-def assets_table(work: Groundwork, timing: Timing) -> pd.DataFrame:
+def assets_table(work: ForecastCache, timing: Timing) -> pd.DataFrame:
     """A row per asset, the riskiest first."""
     fleet, first = work.forecast.fleet, timing.policy.first
     table = pd.DataFrame(
@@ -31,7 +31,7 @@ def assets_table(work: Groundwork, timing: Timing) -> pd.DataFrame:
     return table.iloc[np.lexsort((table["reliability"], soon, -table["risk"].round(4)))].reset_index(drop=True)
 
 
-def reliability_path(work: Groundwork, jobs: Jobs, plan: Plan, asset: int) -> pd.DataFrame:
+def reliability_path(work: ForecastCache, jobs: Jobs, plan: Plan, asset: int) -> pd.DataFrame:
     """One asset's reliability with its band, back to new at each job. With no known pace it runs against age."""
     forecast, now = work.forecast, work.current
     usage = forecast.fleet.usage_per_day[asset]
@@ -52,7 +52,7 @@ def reliability_path(work: Groundwork, jobs: Jobs, plan: Plan, asset: int) -> pd
     return pd.DataFrame({"date": when, "reliability": mean, "low": low, "high": high, "if_left": if_left})
 
 
-def typical_curve(work: Groundwork, oldest: float) -> pd.DataFrame:
+def typical_curve(work: ForecastCache, oldest: float) -> pd.DataFrame:
     """The reliability of a new part at the usual conditions, up to an age."""
     age = np.linspace(0, oldest, 100)
     return pd.DataFrame({"age": age, "reliability": work.typical.band(0, age)[1]})

@@ -14,10 +14,10 @@ from engine.core.fleet import Fleet
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.planning.calendar import dates
-from engine.planning.forecast_cache import Groundwork
+from engine.planning.forecast_cache import ForecastCache
 from engine.planning.policy.renewal import IN_SERVICE
 from engine.planning.policy.rules import Costs, job_day
-from engine.planning.policy.schedule_cost import Worth
+from engine.planning.policy.schedule_cost import ScheduleCost
 from engine.planning.schedule.jobs import Jobs, Timing
 from engine.planning.schedule.scope import choose_scope
 
@@ -55,7 +55,7 @@ class Bids:
     """What one unit of `cost` is in money; NaN if that is not known."""
 
 
-def bids_of(work: Groundwork, timing: Timing) -> Bids | None:
+def bids_of(work: ForecastCache, timing: Timing) -> Bids | None:
     """None where no asset waits for a shutdown, or none comes."""
     fleet, plan, days = work.forecast.fleet, timing.plan, _days(timing.plan)
     if not len(assets := _waiting(timing)) or not len(days):
@@ -104,7 +104,7 @@ def no_shutdown(timing: Timing) -> tuple[Note, ...]:
     return (Note("no_shutdown", "warning", text),) * bool(len(_waiting(timing)))
 
 
-def plan_shutdowns(work: Groundwork, timing: Timing) -> Jobs:
+def plan_shutdowns(work: ForecastCache, timing: Timing) -> Jobs:
     """For a fleet that has the shutdowns to itself."""
     if (bids := bids_of(work, timing)) is None:
         return replace(Jobs.of([]), notes=no_shutdown(timing))
@@ -112,7 +112,7 @@ def plan_shutdowns(work: Groundwork, timing: Timing) -> Jobs:
     return replace(jobs, notes=notes)
 
 
-def _arc_costs(work: Groundwork, timing: Timing, assets: Ints, days: Floats) -> tuple[Floats, float]:
+def _arc_costs(work: ForecastCache, timing: Timing, assets: Ints, days: Floats) -> tuple[Floats, float]:
     """Under the cost rule, expected cost. Under a threshold, the failures to expect while overdue, by their cost."""
     plan = timing.plan.changed(horizon_days=timing.plan.reach_days)
     costs = Costs.of(work.forecast.fleet, plan)
@@ -121,8 +121,8 @@ def _arc_costs(work: Groundwork, timing: Timing, assets: Ints, days: Floats) -> 
     is_job = np.r_[False, np.ones(len(days), dtype=bool), False]
     # The renewal equation has a spent part fail and be replaced at once. In fact it waits, at about a failure a month.
     waiting = work.spent[asset] * (fitted == IN_SERVICE) * end / _DAYS_PER_FAILURE
-    if plan.rule == "cost" and costs and work.forecast.ages and not timing.programme:
-        worth = Worth(work, costs, plan)
+    if plan.rule == "cost" and costs and work.forecast.wears_out and not timing.programme:
+        worth = ScheduleCost(work, costs, plan)
         cost = worth.failing(asset, fitted, end) + costs.planned[asset] * is_job + costs.failure[asset] * waiting
         cost[:, :, -1] += worth.wear_left(np.repeat(assets, len(end)), np.tile(fitted[:, 0], len(assets))).reshape(
             -1, len(end)

@@ -7,7 +7,7 @@ from engine.core import wording
 from engine.core.arrays import Floats, Texts
 from engine.core.notes import Note
 from engine.planning.calendar import dates, whole_days
-from engine.planning.forecast_cache import Groundwork
+from engine.planning.forecast_cache import ForecastCache
 from engine.planning.policy.rules import job_day
 from engine.planning.schedule.jobs import Jobs, Timing
 
@@ -16,7 +16,7 @@ LIKELY = 0.25
 DEFERRAL_DAYS = 30
 
 
-def schedule_table(work: Groundwork, timing: Timing, jobs: Jobs) -> pd.DataFrame:
+def schedule_table(work: ForecastCache, timing: Timing, jobs: Jobs) -> pd.DataFrame:
     """A row per job, by date and then with the least reliable part first."""
     forecast, plan, fleet = work.forecast, timing.plan, work.forecast.fleet
     since, usage = np.maximum(jobs.fitted, 0.0), fleet.usage_per_day[jobs.asset]
@@ -76,7 +76,7 @@ def _reasons(timing: Timing, jobs: Jobs, since: Floats) -> Texts:
     return reasons
 
 
-def exposed(work: Groundwork, timing: Timing, jobs: Jobs) -> tuple[Note, ...]:
+def exposed(work: ForecastCache, timing: Timing, jobs: Jobs) -> tuple[Note, ...]:
     """Assets that must wait, for a shutdown or by the user's choice, and are likely to fail before their slot."""
     fleet, reach = work.forecast.fleet, timing.plan.reach_days
     waits, slot = (

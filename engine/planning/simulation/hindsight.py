@@ -7,7 +7,7 @@ import numpy as np
 from engine.core.errors import InputError
 from engine.core.folds import Replay, Sequel
 from engine.core.study.plan import Plan
-from engine.planning.forecast_cache import Groundwork
+from engine.planning.forecast_cache import ForecastCache
 from engine.planning.outlook import Outlook
 from engine.planning.policy.rules import policy
 from engine.planning.spares.stock import choose_stock
@@ -18,7 +18,7 @@ _FUTURES = 1000
 def in_hindsight(sequel: Sequel, plan: Plan, unit: str, seed: int) -> dict[str, float]:
     """Columns of the `backtest` table. Today's shutdowns, choices and orders were no part of a plan made then."""
     plan = plan.changed(shutdowns=(), forced=(), barred=(), loads=(), open_orders=(), end_of_service=None)
-    work, figures = Groundwork(sequel.forecast), {"removed": float((~sequel.failed).sum())}
+    work, figures = ForecastCache(sequel.forecast), {"removed": float((~sequel.failed).sum())}
     # The rule was not in force, so the failures that came are those of a fleet without its jobs.
     left_alone = Outlook(work, plan.changed(rule="run_to_failure", repair_days=None), unit, seed)
     with contextlib.suppress(InputError):
@@ -53,7 +53,7 @@ def _cost(sequel: Sequel, outlook: Outlook) -> dict[str, float]:
 def replayed(replay: Replay, plan: Plan) -> dict[str, float]:
     """Where there are no dates: the rule's long-run cost per unit of age, over the running time on record."""
     assert plan.planned_cost is not None and plan.failure_cost is not None
-    work, count = Groundwork(replay.forecast), replay.count
+    work, count = ForecastCache(replay.forecast), replay.count
     due = policy(work, plan).interval
     jobs, failures = (
         rate.mean(axis=0) @ (count * replay.use) for rate in work.long_run.rates(due, np.arange(len(due)))

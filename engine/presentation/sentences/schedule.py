@@ -89,7 +89,7 @@ def schedule_answer(outlook: Outlook) -> str:
         return _on_demand_answer(outlook)
     if not len(jobs) and outlook.forecast.assumed_only:
         return "No job is planned: nothing has failed yet, so the records give no date."
-    if not len(jobs) and not outlook.forecast.ages:
+    if not len(jobs) and not outlook.forecast.wears_out:
         return "Replace nothing early: under this model a new part is no safer than an old one."
     if plan.rule == "run_to_failure":
         others = f"apart from {wording.count(len(jobs), 'forced job')}" if len(jobs) else "and no jobs are planned"

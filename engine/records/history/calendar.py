@@ -9,8 +9,8 @@ import pandas as pd
 from engine.core import wording
 from engine.core.data.tables import Dataset, Table
 from engine.core.data.units import around_the_clock
-from engine.core.display.panel import Desk, Panel
-from engine.core.display.report import Axis, Chart, Columns, Exhibit, Mark, Report, Series
+from engine.core.display.panel import Panel, PanelForm
+from engine.core.display.report import Axis, Chart, Columns, Mark, Report, ResultTable, Series
 from engine.core.study.plan import Plan
 from engine.core.study.section import moment
 from engine.records.history.account import likely_opening
@@ -104,15 +104,15 @@ def calendar_chart(table: pd.DataFrame, history: Table) -> Chart:
     )
 
 
-def _calendar(lives: WorkedLives, history: Table, desk: Desk) -> None:
+def _calendar(lives: WorkedLives, history: Table, form: PanelForm) -> None:
     table = lives_table(lives, history)
     names = sorted(set(table["asset"]))
     pages = [names[first : first + _ASSETS_DRAWN] for first in range(0, len(names), _ASSETS_DRAWN)]
     options = {str(index): f"{page[0]} to {page[-1]}" for index, page in enumerate(pages)}
     why = "The chart has room for only some at a time. The fit uses them all."
-    page = int(desk.columns(3)[0].choice("page", "Assets shown", options, "0", why)) if len(pages) > 1 else 0
+    page = int(form.columns(3)[0].choice("page", "Assets shown", options, "0", why)) if len(pages) > 1 else 0
     shown = table[table["asset"].isin(pages[page])].sort_values("asset", kind="stable")
-    desk.charts(calendar_chart(shown, history))
+    form.charts(calendar_chart(shown, history))
 
 
 def rows_answer(rows: pd.DataFrame) -> str:
@@ -122,32 +122,32 @@ def rows_answer(rows: pd.DataFrame) -> str:
     return f"{wording.count(len(rows), 'row')}: {wording.listing(parts)}"
 
 
-def _rows(lives: WorkedLives, history: Table, desk: Desk) -> None:
-    desk.text("Those merged or set aside come first. To set another aside or correct it, tick it in its table below.")
+def _rows(lives: WorkedLives, history: Table, form: PanelForm) -> None:
+    form.text("Those merged or set aside come first. To set another aside or correct it, tick it in its table below.")
     rows = lives.rows.sort_values("use", key=lambda use: use == "used", kind="stable")
-    desk.table("history_rows", rows, _rows_columns(history))
+    form.table("history_rows", rows, _rows_columns(history))
 
 
-def _usage(data: Dataset, plan: Plan, desk: Desk) -> None:
+def _usage(data: Dataset, plan: Plan, form: PanelForm) -> None:
     why = "For the assets that have no use per day or meter of their own."
-    usage = desk.columns(3)[0].number("usage", f"Use per day ({data.unit})", plan.usage_per_day, why)
-    if desk.button("set_usage", "Use this", disabled=not usage):
-        desk.set_plan(usage_per_day=usage)
+    usage = form.columns(3)[0].number("usage", f"Use per day ({data.unit})", plan.usage_per_day, why)
+    if form.button("set_usage", "Use this", disabled=not usage):
+        form.set_plan(usage_per_day=usage)
 
 
-def _opening(likely: dt.date, desk: Desk) -> None:
-    desk.text(
+def _opening(likely: dt.date, form: PanelForm) -> None:
+    form.text(
         "An export holds only the orders from some date on. A part fitted before then is in it only because it lasted "
         "that long, and must count from that date. If you know the exact one, set it under the work orders below."
     )
-    if desk.button("opening", f"The records begin on {wording.day(likely)}", primary=True):
-        desk.set_table("history", records_from=likely)
+    if form.button("opening", f"The records begin on {wording.day(likely)}", primary=True):
+        form.set_table("history", records_from=likely)
 
 
-def _join(shared: SharedColumn, table: Table, desk: Desk) -> None:
-    desk.text(f'The work orders and the register have few names in common, but "{shared.heading}" would join them.')
-    if desk.button("join", "Name the assets by this column", primary=True):
-        desk.set_table(shared.table, columns={**table.source.columns, "asset": shared.heading})
+def _join(shared: SharedColumn, table: Table, form: PanelForm) -> None:
+    form.text(f'The work orders and the register have few names in common, but "{shared.heading}" would join them.')
+    if form.button("join", "Name the assets by this column", primary=True):
+        form.set_table(shared.table, columns={**table.source.columns, "asset": shared.heading})
 
 
 def panels(data: Dataset, plan: Plan) -> tuple[Panel, ...]:
@@ -169,18 +169,18 @@ def panels(data: Dataset, plan: Plan) -> tuple[Panel, ...]:
         found.append(Panel(f"What became of the {rows_answer(lives.rows)}", partial(_rows, lives, history)))
         table = partial(lives_table, lives, history)
         found.append(
-            Panel("The lives as a table", lambda desk: desk.table("history_lives", table(), _lives_columns(history)))
+            Panel("The lives as a table", lambda form: form.table("history_lives", table(), _lives_columns(history)))
         )
     return tuple(found)
 
 
-def exhibits(data: Dataset) -> tuple[Exhibit, ...]:
+def own_tables(data: Dataset) -> tuple[ResultTable, ...]:
     """The lives and the account of the rows, among the result tables."""
     lives, history = data.tables.get("lives"), data.tables.get("history")
     if not isinstance(lives, WorkedLives) or history is None:
         return ()
     return (
-        Exhibit(
+        ResultTable(
             "history_lives",
             "Lives",
             "panel",
@@ -188,7 +188,7 @@ def exhibits(data: Dataset) -> tuple[Exhibit, ...]:
             partial(lives_table, lives, history),
             lambda table: Report(f"{wording.count(len(table), 'part')} in the work orders."),
         ),
-        Exhibit(
+        ResultTable(
             "history_rows",
             "Rows",
             "panel",

@@ -31,7 +31,7 @@ from engine.records.history.register import (
     without_unlisted,
 )
 from engine.records.history.renewals import Measured
-from engine.records.history.spells import LIVED, Extent, has_spans, on_axis, reckon
+from engine.records.history.spells import LIVED, Extent, build_spells, has_spans, on_axis
 from engine.records.history.table import HISTORY
 from engine.records.meters import Clock, clocks_of, logs_of, mean_readings
 
@@ -92,8 +92,8 @@ def lives_of(data: Dataset, plan: Plan) -> WorkedLives:
     fleet = list_fleet(register, "age", plan, named)
     read_on = on_axis(register.read_on(plan.now) if register else plan.now)
     clocks, notes = _clocks(data, fleet, read_on, before)
-    reckoning = reckon(history, _extents(data, fleet, clocks, on_axis(until), read_on, before), before)
-    spells = pd.DataFrame(map(vars, reckoning.spells), columns=["asset", "begin", "end", "outcome", "row"])
+    spell_account = build_spells(history, _extents(data, fleet, clocks, on_axis(until), read_on, before), before)
+    spells = pd.DataFrame(map(vars, spell_account.spells), columns=["asset", "begin", "end", "outcome", "row"])
     places = [fleet.places[name] for name in spells["asset"]]
     spells["first_seen"] = _register_days(register, fleet, "first_seen")[places]
     spells["gone"] = (spells["outcome"] == "running") & (_register_days(register, fleet, "left_on")[places] < before)
@@ -121,7 +121,7 @@ def lives_of(data: Dataset, plan: Plan) -> WorkedLives:
         "start": used["age"].to_numpy(),
         "status": used["outcome"].map(_STATUSES).mask(used["gone"], "removed").to_numpy(dtype=object),
     }
-    rows = account.rows_of(history, reckoning.fates, spells)
+    rows = account.rows_of(history, spell_account.fates, spells)
     return WorkedLives(
         history.file,
         data.unit,
@@ -130,7 +130,7 @@ def lives_of(data: Dataset, plan: Plan) -> WorkedLives:
         pd.DataFrame(frame),
         {},
         _conditions(data, used, before),
-        (*notes, *account.notes_on(data, fleet, spells, reckoning.fates, on_axis(until))),
+        (*notes, *account.notes_on(data, fleet, spells, spell_account.fates, on_axis(until))),
         spells=spells,
         rows=rows,
         measured=Measured(

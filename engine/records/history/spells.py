@@ -100,16 +100,16 @@ class Extent:
 
 
 @dataclass
-class Reckoning:
+class SpellAccount:
     """Every spell, and the fate of every row."""
 
     spells: list[Spell] = field(default_factory=list)
     fates: dict[int, Fate] = field(default_factory=dict)
 
 
-def reckon(table: Table, extents: Mapping[str, Extent], before: float = math.inf) -> Reckoning:
+def build_spells(table: Table, extents: Mapping[str, Extent], before: float = math.inf) -> SpellAccount:
     """The spells of the assets in `extents`, from the rows dated before `before`."""
-    frame, found, spans = table.frame, Reckoning(), has_spans(table)
+    frame, found, spans = table.frame, SpellAccount(), has_spans(table)
     ends = (on_axis(frame["time"]) if table.is_dated else frame["time"]).tolist()
     begins = on_axis(fitted_on(table)).tolist() if spans else [math.nan] * len(table)
     by_asset: dict[str, list[Spell]] = defaultdict(list)

@@ -8,7 +8,7 @@ from typing import Any
 from engine.core import wording
 from engine.core.errors import InputError
 from engine.core.fit import Fit
-from engine.core.method import Loan
+from engine.core.method import BorrowedPrior
 from engine.core.notes import Note
 from engine.core.progress import Progress, silent
 from engine.core.study.study import Study
@@ -27,7 +27,7 @@ class Borrowing:
     """A thin part's model before it borrowed, and what it was lent."""
 
     alone: Choice
-    loan: Loan[Any]
+    borrowed_prior: BorrowedPrior[Any]
 
 
 @dataclass(frozen=True)
@@ -100,39 +100,45 @@ def _fits(wanted: Sequence[tuple[Study, Any, Any]], progress: Progress, cache: b
 
 def _pooled(fitted: Fitted, source: Study, progress: Progress, cache: bool) -> Fitted:
     own = {name: each for name, each in fitted.results.items() if fitted.members[name].source is source}
-    loans = method_of(source).borrow(
+    borrowed_priors = method_of(source).borrow(
         {name: (each.choice.settings, each.choice.fit, each.data) for name, each in own.items()}
     )
-    wanted = [(own[name].study, own[name].data, loan.settings) for name, loan in loans.items()]
+    wanted = [
+        (own[name].study, own[name].data, borrowed_prior.settings) for name, borrowed_prior in borrowed_priors.items()
+    ]
     results, borrowed = dict(fitted.results), dict(fitted.borrowed)
-    for (name, loan), fit in zip(loans.items(), _fits(wanted, progress, cache), strict=True):
+    for (name, borrowed_prior), fit in zip(borrowed_priors.items(), _fits(wanted, progress, cache), strict=True):
         before = own[name].choice
         if not isinstance(fit, Fit):
             continue
-        if loan.settings == before.settings or any(note.code == "prior_conflict" for note in fit.notes):
-            results[name] = replace(own[name], choice=_apart(before, loan))
+        if borrowed_prior.settings == before.settings or any(note.code == "prior_conflict" for note in fit.notes):
+            results[name] = replace(own[name], choice=_apart(before, borrowed_prior))
         else:
-            results[name] = replace(own[name], choice=_borrowing(before, loan, fit))
-            borrowed[name] = Borrowing(before, loan)
+            results[name] = replace(own[name], choice=_borrowing(before, borrowed_prior, fit))
+            borrowed[name] = Borrowing(before, borrowed_prior)
     text = (
         f'No part of "{source.name}" borrowed from the rest. That needs failure records, a Bayesian estimator with the '
         "default priors, three parts with failures, and one with fewer than ten."
     )
-    notes = (Note("nothing_borrowed", "warning", text),) * (not loans)
+    notes = (Note("nothing_borrowed", "warning", text),) * (not borrowed_priors)
     return replace(fitted, results=results, borrowed=borrowed, notes=(*fitted.notes, *notes))
 
 
-def _lent(loan: Loan[Any]) -> str:
-    return wording.listing(f"{row.label} {wording.number(row.low)} to {wording.number(row.high)}" for row in loan.lent)
+def _lent(borrowed_prior: BorrowedPrior[Any]) -> str:
+    return wording.listing(
+        f"{row.label} {wording.number(row.low)} to {wording.number(row.high)}" for row in borrowed_prior.lent
+    )
 
 
-def _borrowing(before: Choice, loan: Loan[Any], fit: Fit) -> Choice:
-    text = f"With few failures of its own, it starts from what the other parts show: {_lent(loan)}."
+def _borrowing(before: Choice, borrowed_prior: BorrowedPrior[Any], fit: Fit) -> Choice:
+    text = f"With few failures of its own, it starts from what the other parts show: {_lent(borrowed_prior)}."
     notes = (Note("borrowed", "info", text), *(note for note in fit.notes if note.code != "prior_dominates"))
-    return replace(before, settings=loan.settings, fit=replace(fit, notes=notes))
+    return replace(before, settings=borrowed_prior.settings, fit=replace(fit, notes=notes))
 
 
-def _apart(before: Choice, loan: Loan[Any]) -> Choice:
-    text = f"It has few failures, but does not borrow: its records are unlike the other parts' ({_lent(loan)})."
+def _apart(before: Choice, borrowed_prior: BorrowedPrior[Any]) -> Choice:
+    text = (
+        f"It has few failures, but does not borrow: its records are unlike the other parts' ({_lent(borrowed_prior)})."
+    )
     notes = (Note("unlike_the_rest", "warning", text), *before.fit.notes)
     return replace(before, fit=replace(before.fit, notes=notes))

@@ -18,10 +18,10 @@ from engine.core.progress import Progress, silent
 from engine.core.study.plan import Barred, Forced, Plan
 from engine.core.study.study import Study
 from engine.planning.competing import first_of
-from engine.planning.forecast_cache import Groundwork
+from engine.planning.forecast_cache import ForecastCache
 from engine.planning.outlook import Outlook
 from engine.planning.plant.overview import Overview
-from engine.planning.plant.plant_plan import Together, plan_together
+from engine.planning.plant.plant_plan import PlantPlan, plan_together
 from engine.planning.spares import pools
 from engine.workflow.memory import Recent, key_of
 from engine.workflow.plant.fitting import Fitted, fit_plant
@@ -29,7 +29,7 @@ from engine.workflow.plant.members import WHOLE, Member
 from engine.workflow.results import Results, forecast_key
 from engine.workflow.studies import method_of
 
-_GROUNDWORK = Recent[Groundwork](2048)
+_CACHES = Recent[ForecastCache](2048)
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Plant:
     """A plant, fitted and planned."""
 
     fitted: Fitted
-    together: Together
+    together: PlantPlan
     left_out: Mapping[str, str]
     """By part, why it is not in the plan."""
 
@@ -83,16 +83,16 @@ class Plant:
             yield Note("part_left_out", "warning", f"{name} is left out of the plan, and of its machines' risk. {why}")
 
 
-def _groundwork(modes: Mapping[str, Results]) -> Groundwork:
-    def make() -> Groundwork:
+def _forecast_cache(modes: Mapping[str, Results]) -> ForecastCache:
+    def make() -> ForecastCache:
         forecasts = {
             name: method_of(each.study).forecast(each.choice.fit, each.data, each.choice.settings, each.study.plan)
             for name, each in modes.items()
         }
-        return Groundwork(first_of(forecasts) if len(forecasts) > 1 else forecasts.popitem()[1])
+        return ForecastCache(first_of(forecasts) if len(forecasts) > 1 else forecasts.popitem()[1])
 
     keys = [forecast_key(each.study, each.data, each.choice.settings, each.choice.fit) for each in modes.values()]
-    return _GROUNDWORK.get(key_of(keys), make)
+    return _CACHES.get(key_of(keys), make)
 
 
 def _machines(results: Results, fleet: Fleet) -> Texts:
@@ -123,7 +123,7 @@ def _strays(decisions: Mapping[str, set[Forced | Barred]], outlooks: Mapping[str
         yield Note("unknown_asset", "warning", f"{text} Correct the name, or undo it.")
 
 
-def _is_unproven(work: Groundwork, plan: Plan) -> bool:
+def _is_unproven(work: ForecastCache, plan: Plan) -> bool:
     """The cost rule weighs the doubt about wear itself. A threshold would plan jobs in spite of it."""
     return plan.rule == "reliability" and any(note.code == "wear_out_unsure" for note in work.forecast.notes)
 
@@ -158,7 +158,7 @@ def plan_plant(fitted: Fitted, progress: Progress = silent) -> Plant:
         progress(0.15 * index / len(first), f"Forecasting part {index + 1} of {len(first)}")
         try:
             _refuse_if_retired(results.study.plan)
-            work = _groundwork(modes[part])
+            work = _forecast_cache(modes[part])
         except InputError as error:
             left_out[part] = error.problems[0]
             continue

@@ -51,7 +51,7 @@ def borrowed_table(fitted: Fitted) -> pd.DataFrame:
     """For each part that borrowed: what its own records, the other parts, and both together say."""
     rows = []
     for name, each in fitted.borrowed.items():
-        for lent in each.loan.lent:
+        for lent in each.borrowed_prior.lent:
             row: dict[str, str | float] = {"part": name, "name": lent.name, "label": lent.label}
             sources = {
                 "alone": each.alone.fit.estimates,
@@ -125,8 +125,8 @@ def plant_tables(plant: Plant, progress: Progress = silent) -> dict[str, pd.Data
         progress(index / len(together.shares), f"Tables of part {index + 1} of {len(together.shares)}")
         rows[name] += (*share.counts, *share.economics.estimates)
         own["kits"][name], own["trade_off"][name] = share.kits, share.economics.trade_off
-        for exhibit in share.exhibits:
-            own[exhibit.name][name] = exhibit.table()
+        for result_table in share.own_tables:
+            own[result_table.name][name] = result_table.table()
     for number, shelf in together.shelves.items():
         name, spares = shelf.parts[0] if len(shelf.parts) == 1 else number, shelf.spares
         rows[name] += tuple(row for row in spares.estimates if len(shelf.parts) == 1 or row.name not in _OF_ONE_PART)

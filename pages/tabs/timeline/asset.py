@@ -26,7 +26,7 @@ def one_asset(results: Results) -> None:
         name = st.selectbox("Asset", sorted(table.index), key=key, width=220, persist_state="session")
         st.markdown(f"**{show.plain(_answer(results, name, table.loc[name]))}**", width="stretch")
     panels.sections(panels.of("asset", study, results.data, results, name))
-    panels.exhibits("asset", results, name)
+    panels.own_tables("asset", results, name)
     place = forecast.fleet.places[name]
     threshold = forecast.fleet.setting("threshold", study.plan)[place]
     show.chart(

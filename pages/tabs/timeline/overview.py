@@ -21,7 +21,7 @@ def overview(results: Results) -> None:
         outlook.forecast.fleet.setting("threshold", study.plan)[[outlook.forecast.fleet.places[n] for n in shown]]
     )
     threshold = (
-        levels.pop() if len(levels) == 1 and study.plan.rule == "reliability" and outlook.forecast.ages else None
+        levels.pop() if len(levels) == 1 and study.plan.rule == "reliability" and outlook.forecast.wears_out else None
     )
     paths = {name: outlook.path(name) for name in shown}
     show.charts([timeline_chart(paths, study.unit, threshold, results.choice.fit.has_uncertainty), *trade_off(outlook)])
@@ -40,7 +40,7 @@ def overview(results: Results) -> None:
 def fleet(results: Results) -> None:
     """Every asset, the riskiest first."""
     study = results.study
-    panels.exhibits("fleet", results)
+    panels.own_tables("fleet", results)
     st.caption(
         f"Riskiest first. Risk is the chance of failing in {wording.span(study.plan.horizon_days)} if nothing is done."
     )

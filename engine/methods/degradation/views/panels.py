@@ -7,7 +7,7 @@ import pandas as pd
 
 from engine.core import wording
 from engine.core.display.headlines import aside
-from engine.core.display.panel import Desk, Page, Panel, Scene
+from engine.core.display.panel import Page, Panel, PanelContext, PanelForm
 from engine.core.display.report import Axis, Chart, Report, Series
 from engine.core.errors import InputError
 from engine.core.study.plan import Load, Plan
@@ -22,32 +22,34 @@ from engine.methods.degradation.tables.readings import signal
 from engine.methods.degradation.views import charts, controls, result_tables
 from engine.methods.degradation.views.result_tables import averaged
 
-type WearScene = Scene[DegradationSettings]
+type WearScene = PanelContext[DegradationSettings]
 
 
-def panels(page: Page, scene: WearScene) -> tuple[Panel, ...]:
+def panels(page: Page, context: WearScene) -> tuple[Panel, ...]:
     """Paths and the limit on the data page; a part's own forecast after the fit; decisions on the timeline."""
     if page == "data":
-        return (Panel("The paths and the limit", partial(_paths, scene), leads=True),) * bool(main_table(scene.data))
-    if scene.fit is None or page not in ("fit", "timeline", "asset"):
-        return ()
-    state = state_of(scene.fit, scene.data, scene.settings, scene.plan)
-    if page == "timeline":
-        return (Panel("Inspect next", partial(_next_readings, state, scene.plan)),)
-    if page == "asset":
-        is_tried = bool(limits.tried(scene.plan))
-        return (
-            Panel("Its wear path", partial(_one_part, state, scene.asset), leads=True),
-            Panel("What if the wear limit were different?", partial(_what_if, state, scene.plan), leads=is_tried),
+        return (Panel("The paths and the limit", partial(_paths, context), leads=True),) * bool(
+            main_table(context.data)
         )
-    steps = [Panel("The paper's route, step by step", partial(_route, state))] * scene.settings.by_paper
-    has_fleet = "readings" in scene.data.tables or "assets" in scene.data.tables
+    if context.fit is None or page not in ("fit", "timeline", "asset"):
+        return ()
+    state = state_of(context.fit, context.data, context.settings, context.plan)
+    if page == "timeline":
+        return (Panel("Inspect next", partial(_next_readings, state, context.plan)),)
+    if page == "asset":
+        is_tried = bool(limits.tried(context.plan))
+        return (
+            Panel("Its wear path", partial(_one_part, state, context.asset), leads=True),
+            Panel("What if the wear limit were different?", partial(_what_if, state, context.plan), leads=is_tried),
+        )
+    steps = [Panel("The paper's route, step by step", partial(_route, state))] * context.settings.by_paper
+    has_fleet = "readings" in context.data.tables or "assets" in context.data.tables
     return *steps, *[Panel("One part's own forecast", partial(_one_part, state, ""), leads=True)] * has_fleet
 
 
-def _paths(scene: WearScene, desk: Desk) -> None:
-    data, pictures, (top, middle, bottom) = scene.data, [], (desk.columns(1)[0] for _ in range(3))
-    draft, lacking = controls.ask_ends(top, scene.settings, data), False
+def _paths(context: WearScene, form: PanelForm) -> None:
+    data, pictures, (top, middle, bottom) = context.data, [], (form.columns(1)[0] for _ in range(3))
+    draft, lacking = controls.ask_ends(top, context.settings, data), False
     for name, title in (("readings", "In service"), ("tests", "In the tests")):
         if table := data.tables.get(name):
             records = read_lives(table, data, draft.start)
@@ -57,12 +59,12 @@ def _paths(scene: WearScene, desk: Desk) -> None:
             lacking |= bool(np.isnan(ends).any()) and (name == "readings" or "readings" not in data.tables)
             pictures.append(charts.paths_chart(title, lives, ends, signal(table), data.unit))
             if records.jumps:
-                _offer(middle, name, scene, records.jumps)
+                _offer(middle, name, context, records.jumps)
             elif confirmed := table.source.replaced:
                 who = "every unit" if isinstance(confirmed, bool) else wording.listing(confirmed)
                 middle.text(f"For {who}, a jump back to new counts as a replacement.")
                 if middle.button(f"undo_{name}", "Undo that"):
-                    desk.set_table(name, replaced=())
+                    form.set_table(name, replaced=())
     bottom.charts(*pictures)
     if lacking:
         top.report(Report("At what reading is a part worn out? Give that as the limit."))
@@ -72,27 +74,27 @@ def _paths(scene: WearScene, desk: Desk) -> None:
         except InputError as error:  # Said beside its box, and not below the charts.
             top.report(Report(error.problems[0]))
             return
-    if draft != scene.settings:
-        desk.use(draft)
+    if draft != context.settings:
+        form.use(draft)
 
 
-def _offer(desk: Desk, name: str, scene: WearScene, found: tuple[Jump, ...]) -> None:
+def _offer(form: PanelForm, name: str, context: WearScene, found: tuple[Jump, ...]) -> None:
     jumps = {each.asset: f"{each.asset}: {each.before:g} to {each.after:g}, line {each.line}" for each in found}
-    desk.report(Report(f"The readings of {wording.count(len(jumps), 'unit')} jump back to new. Was the part replaced?"))
+    form.report(Report(f"The readings of {wording.count(len(jumps), 'unit')} jump back to new. Was the part replaced?"))
     why = (
         "Take out any that is a wrong reading, and correct it in the file. Until then its later readings are not used."
     )
     picked, before = (
-        desk.choices(f"jumps_{name}", "Replaced", jumps, list(jumps), why),
-        scene.data.tables[name].source.replaced,
+        form.choices(f"jumps_{name}", "Replaced", jumps, list(jumps), why),
+        context.data.tables[name].source.replaced,
     )
-    if desk.button(f"replaced_{name}", "Yes, count these as new parts", primary=True, disabled=not picked):
-        desk.set_table(name, replaced=[*(() if isinstance(before, bool) else before), *picked])
+    if form.button(f"replaced_{name}", "Yes, count these as new parts", primary=True, disabled=not picked):
+        form.set_table(name, replaced=[*(() if isinstance(before, bool) else before), *picked])
 
 
-def _one_part(state: State, asset: str, desk: Desk) -> None:
+def _one_part(state: State, asset: str, form: PanelForm) -> None:
     """The named asset's forecast; with no name, the user picks one."""
-    fleet, unit, cells = state.service.fleet, state.data.unit, iter(desk.columns(3))
+    fleet, unit, cells = state.service.fleet, state.data.unit, iter(form.columns(3))
     if not asset:
         names = fleet.names[np.argsort(state.soonest, kind="stable")]
         why = "The first in the list is the soonest to reach the limit."
@@ -109,27 +111,27 @@ def _one_part(state: State, asset: str, desk: Desk) -> None:
         answer = f"There is a {wording.percent(crossed)} chance that the limit has been passed unseen. If not, {answer}"
     answer += " It has no readings, so this is the forecast of parts in general." * (life is None)
     if view == "learning" and life and len(life.age) > 1:
-        pictures = desk.wait(f"learning {state.identity} {name}", partial(charts.learning_charts, state, place)) or ()
-    desk.report(Report(answer, charts=pictures))
+        pictures = form.wait(f"learning {state.identity} {name}", partial(charts.learning_charts, state, place)) or ()
+    form.report(Report(answer, charts=pictures))
 
 
-def _next_readings(state: State, plan: Plan, desk: Desk) -> None:
+def _next_readings(state: State, plan: Plan, form: PanelForm) -> None:
     why = "The chance that a part passes its limit between its last reading and the next."
-    percent = desk.columns(3)[0].number(
+    percent = form.columns(3)[0].number(
         f"risk {plan.unseen_risk}", "Accepted chance of passing the limit unseen (%)", 100 * plan.unseen_risk, why
     )
     if percent is None or not 0 < percent < 100:
         raise InputError("Give a chance between 0 and 100 per cent.")
     if not np.isclose(percent / 100, plan.unseen_risk):
-        desk.set_plan(unseen_risk=percent / 100)
+        form.set_plan(unseen_risk=percent / 100)
     table = result_tables.wear_table(state, plan)
-    desk.report(result_tables.wear_report(table, plan))
-    desk.table("wear", table, result_tables.wear_columns(state))
+    form.report(result_tables.wear_report(table, plan))
+    form.table("wear", table, result_tables.wear_columns(state))
 
 
-def _what_if(state: State, plan: Plan, desk: Desk) -> None:
+def _what_if(state: State, plan: Plan, form: PanelForm) -> None:
     fleet, unit, tried = state.service.fleet, state.data.unit, limits.tried(plan)
-    left, right = desk.columns(2)
+    left, right = form.columns(2)
     own, options = limits.own_limits(state.data), {name: name for name in sorted(fleet.names)}
     if set(options) - set(own):
         options = {"": "Every asset" + " with no limit of its own" * bool(own), **options}
@@ -143,10 +145,10 @@ def _what_if(state: State, plan: Plan, desk: Desk) -> None:
     plans = plan.changed(loads=()), plan.changed(loads=loads)
     ends = [state.limits_under(each)[0] for each in plans]
     changed, table = ends[0] != ends[1], pd.DataFrame({"asset": fleet.names})
-    if tried and desk.button("undo", "Go back to the study's own limits"):
-        desk.set_plan(loads=())
+    if tried and form.button("undo", "Go back to the study's own limits"):
+        form.set_plan(loads=())
     if not changed.any():
-        desk.report(
+        form.report(
             Report("Try another limit to see what it does to each part's life, then to the schedule and the spares.")
         )
         return
@@ -161,27 +163,27 @@ def _what_if(state: State, plan: Plan, desk: Desk) -> None:
             f" If nothing is done, about {crossing.iloc[0]:,.1f} would reach the limit in "
             f"{wording.span(plan.horizon_days)}, against {crossing.iloc[1]:,.1f}."
         )
-    desk.report(Report(answer))
-    if tuple(loads) != plan.loads and desk.button("try", "Plan with this limit", primary=True):
-        desk.set_plan(loads=loads)
+    form.report(Report(answer))
+    if tuple(loads) != plan.loads and form.button("try", "Plan with this limit", primary=True):
+        form.set_plan(loads=loads)
     columns = {"asset": ("Asset", "text"), "limit_now": ("Limit", "number"), "limit_then": ("What if", "number")}
     columns |= {"life_now": (f"Life left ({unit})", "age"), "life_then": ("Life left, what if", "age")}
-    desk.table(
+    form.table(
         "limits",
         table[changed].sort_values("life_then"),
         columns | {"risk_now": ("Risk", "percent"), "risk_then": ("Risk, what if", "percent")},
     )
 
 
-def _route(state: State, desk: Desk) -> None:
+def _route(state: State, form: PanelForm) -> None:
     units, pooled = (
         paper.units_of(state.fit),
         [row for row in state.fit.estimates if row.name.startswith("pooled_") or ":" in row.name],
     )
     own = ("unit", *paper.NAMES)
-    desk.report(Report("1. Each test unit is fitted alone."))
-    desk.table("unit fits", units[list(own)], {name: result_tables.UNIT_COLUMNS[name] for name in own})
-    desk.report(
+    form.report(Report("1. Each test unit is fitted alone."))
+    form.table("unit fits", units[list(own)], {name: result_tables.UNIT_COLUMNS[name] for name in own})
+    form.report(
         Report(
             "2. All are fitted together, with the stresses. The log-likelihood is "
             f"{state.fit.scores.log_likelihood:,.3f}."
@@ -190,7 +192,7 @@ def _route(state: State, desk: Desk) -> None:
     table = pd.DataFrame(
         [(row.label, row.estimate, row.low, row.high) for row in pooled], columns=["label", "estimate", "low", "high"]
     )
-    desk.table(
+    form.table(
         "pooled fit",
         table,
         {
@@ -200,21 +202,21 @@ def _route(state: State, desk: Desk) -> None:
             "high": ("to", "number"),
         },
     )
-    desk.report(
+    form.report(
         Report(
             f"3. The pooled fit's factors take each unit to use{state.evidence.design.use_in_words}. Its c stays as "
             "it is."
         )
     )
-    desk.table(
+    form.table(
         "test_units",
         units,
         {name: column for name, column in result_tables.UNIT_COLUMNS.items() if name not in own[1:]},
     )
-    desk.report(
+    form.report(
         Report("4. Four families are fitted to each parameter. The lowest Anderson-Darling statistic fits best.")
     )
-    for cell, name in zip(desk.columns(3), paper.NAMES, strict=True):
+    for cell, name in zip(form.columns(3), paper.NAMES, strict=True):
         values = np.sort(units[f"{name}_at_use"].to_numpy())
         grid = np.geomspace(values[0] / 1.5, values[-1] * 1.5, 80)
         lines = [
@@ -233,8 +235,8 @@ def _route(state: State, desk: Desk) -> None:
                 (points, *lines),
             )
         )
-    desk.table("priors", result_tables.priors_table(state), result_tables.PRIOR_COLUMNS, rows=12)
-    desk.report(
+    form.table("priors", result_tables.priors_table(state), result_tables.PRIOR_COLUMNS, rows=12)
+    form.report(
         Report(
             "5 and 6. Each field unit's readings update these priors and give its remaining life: see its own "
             "forecast below."

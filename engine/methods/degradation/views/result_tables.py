@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
-from engine.core.display.report import Columns, Exhibit, Report
+from engine.core.display.report import Columns, Report, ResultTable
 from engine.core.predictive import Predictive
 from engine.core.study.plan import Plan
 from engine.methods.degradation import paper
@@ -111,10 +111,10 @@ def priors_table(state: State) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=list(PRIOR_COLUMNS))
 
 
-def exhibits(state: State, plan: Plan) -> tuple[Exhibit, ...]:
+def own_tables(state: State, plan: Plan) -> tuple[ResultTable, ...]:
     """`wear`, and on the paper's route `test_units` and `priors`."""
     found = [
-        Exhibit(
+        ResultTable(
             "wear",
             "Next readings",
             "panel",
@@ -125,7 +125,7 @@ def exhibits(state: State, plan: Plan) -> tuple[Exhibit, ...]:
     ]
     if state.settings.by_paper:
         found += [
-            Exhibit(
+            ResultTable(
                 "test_units",
                 "Test units",
                 "panel",
@@ -133,7 +133,7 @@ def exhibits(state: State, plan: Plan) -> tuple[Exhibit, ...]:
                 partial(paper.units_of, state.fit),
                 lambda _: Report(""),
             ),
-            Exhibit(
+            ResultTable(
                 "priors", "Candidate priors", "panel", PRIOR_COLUMNS, partial(priors_table, state), lambda _: Report("")
             ),
         ]

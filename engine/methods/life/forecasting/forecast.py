@@ -19,7 +19,7 @@ from engine.methods.life.forecasting.exposure import Exposure, State, exposure_r
 from engine.methods.life.forecasting.futures import Futures
 from engine.methods.life.forecasting.service import InService
 from engine.methods.life.settings import LifeSettings
-from engine.methods.life.views.result_tables import exhibits
+from engine.methods.life.views.result_tables import own_tables
 from engine.records.history import calendar
 
 
@@ -61,13 +61,13 @@ def forecast(fit: Fit, data: Dataset, settings: LifeSettings, plan: Plan) -> For
         current=current,
         replacement=replacement,
         typical=LifeCurves(family, at_use, sigma, np.zeros(1, dtype=int), np.zeros(1)),
-        ages=fitted.wear.wears_out and not assumed_only,
+        wears_out=fitted.wear.wears_out and not assumed_only,
         assumed_only=assumed_only,
         notes=notes,
         eras=futures.eras,
         levers=tuple(Lever(f.name, f.title, f.levels, service.conditions[f.name], f.tested) for f in design.factors),
         past=past,
-        exhibits=lambda plan: (*exhibits(fitted, service, rule, plan), *calendar.exhibits(data)),
+        own_tables=lambda plan: (*own_tables(fitted, service, rule, plan), *calendar.own_tables(data)),
     )
 
 

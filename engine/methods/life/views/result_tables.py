@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
-from engine.core.display.report import Axis, Chart, Exhibit, Report, Series
+from engine.core.display.report import Axis, Chart, Report, ResultTable, Series
 from engine.core.study.plan import Plan
 from engine.methods.life.fitted import Fitted
 from engine.methods.life.forecasting.exposure import Exposure
@@ -17,18 +17,20 @@ _ACTIONS = {"replace": ("Ordered", 0), "failure": ("Failed", 1), "removal": ("Re
 _ASSETS_DRAWN, _MOST_POINTS = 30, 3000
 
 
-def exhibits(fitted: Fitted, service: InService, rule: Exposure, plan: Plan) -> Iterator[Exhibit]:
+def own_tables(fitted: Fitted, service: InService, rule: Exposure, plan: Plan) -> Iterator[ResultTable]:
     """Those that this study has."""
     if fitted.groups:
         unit = f"log {fitted.unit}" if fitted.family.in_logs else fitted.unit
         columns = {"group": ("Group", "text"), "effect": (f"Effect on life ({unit})", "number")}
         columns |= {"low": ("90% range from", "number"), "high": ("to", "number")}
         answer = Report("Each group against a typical one. A group with few failures is drawn towards the rest.")
-        yield Exhibit("groups", "Each group's effect", "fit", columns, lambda: _groups(fitted), lambda table: answer)
+        yield ResultTable(
+            "groups", "Each group's effect", "fit", columns, lambda: _groups(fitted), lambda table: answer
+        )
     if service.logged:
         dated = next(iter(service.logged.values())).log.dated
         columns = {"asset": ("Asset", "text"), "time": ("Time", "time") if dated else (f"Time ({fitted.unit})", "age")}
-        yield Exhibit(
+        yield ResultTable(
             "replay",
             "Replay",
             "timeline",

@@ -9,7 +9,7 @@ from scipy import special
 
 from engine.core import wording
 from engine.core.arrays import Floats, Texts
-from engine.core.display.report import Axis, Chart, Exhibit, Mark, Report, Series
+from engine.core.display.report import Axis, Chart, Mark, Report, ResultTable, Series
 from engine.core.study.plan import Plan
 from engine.methods.overhaul.cohorts import Life, Mix
 from engine.methods.overhaul.programme import Overhauls
@@ -17,7 +17,7 @@ from engine.methods.overhaul.programme import Overhauls
 _FUTURES, _NEXT, _COHORTS_DRAWN = 5000, 4, 6
 
 
-def exhibits(work: Overhauls, size: int, plan: Plan, unit: str) -> Iterator[Exhibit]:
+def own_tables(work: Overhauls, size: int, plan: Plan, unit: str) -> Iterator[ResultTable]:
     """Those in service come first, where there are any."""
     columns = {"time": (f"Overhaul at ({unit})", "age"), "rejected": ("Rejected", "tenths")}
     columns |= {
@@ -36,11 +36,11 @@ def exhibits(work: Overhauls, size: int, plan: Plan, unit: str) -> Iterator[Exhi
             name = rows["asset"].iloc[0]
             return _report(name, work.mixes[work.fleet.places[name]], work.life, unit, rows)
 
-        yield Exhibit(
+        yield ResultTable(
             "assemblies", "In service", "timeline", columns, partial(_in_service, work, plan), one, pick="asset"
         )
     table = partial(_overhauls, new, work.life, work.ages, plan, _FUTURES)
-    yield Exhibit(
+    yield ResultTable(
         "overhauls",
         "A new assembly",
         "timeline",
@@ -53,7 +53,7 @@ def exhibits(work: Overhauls, size: int, plan: Plan, unit: str) -> Iterator[Exhi
     columns |= {"cost": (f"Cost per 1,000 {unit}", "money")}
     gap = float(work.gap_after(np.array(np.inf)))
     table = partial(_intervals, work.life, size, gap, plan)
-    yield Exhibit("intervals", "Other intervals", "timeline", columns, table, partial(_intervals_report, gap, unit))
+    yield ResultTable("intervals", "Other intervals", "timeline", columns, table, partial(_intervals_report, gap, unit))
 
 
 def _overhauls(mix: Mix, life: Life, ages: Floats, plan: Plan, futures: int) -> pd.DataFrame:

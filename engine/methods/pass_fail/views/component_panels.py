@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.core import wording
 from engine.core.display.chances import fine_percent
-from engine.core.display.panel import Desk, Scene
+from engine.core.display.panel import PanelContext, PanelForm
 from engine.core.display.report import Axis, Chart, Columns, Mark, Report, Series
 from engine.core.errors import InputError
 from engine.methods.pass_fail.analysis import Analysis
@@ -22,14 +22,14 @@ _WEIGHT: Columns = {"history_weight": ("History kept", "percent")}
 _TARGETS = (0.9, 0.95, 0.99, 0.999, 0.9999, 0.99999)
 
 
-def pick(desk: Desk, analysis: Analysis) -> int:
+def pick(form: PanelForm, analysis: Analysis) -> int:
     """One of the components with trials; at first the weakest."""
     names = analysis.names[: len(analysis.tallies.starts)]
     if len(names) == 1:
         return 0
     options = {name: name for name in names}
     return names.index(
-        desk.choice(
+        form.choice(
             "component",
             "Component",
             options,
@@ -39,7 +39,7 @@ def pick(desk: Desk, analysis: Analysis) -> int:
     )
 
 
-def components(analysis: Analysis, desk: Desk) -> None:
+def components(analysis: Analysis, form: PanelForm) -> None:
     """All of them, then one at a time."""
     table, tallies, columns = analysis.components, analysis.tallies, {**_NAME}
     said = []
@@ -51,31 +51,31 @@ def components(analysis: Analysis, desk: Desk) -> None:
     if table["potential"].any() or not len(tallies):
         columns |= {state: (label, "chance") for state, label in STATE_LABELS.items()}
         said += ["From trials, the three states put every item at its lower limit."] * bool(len(tallies))
-    desk.text(" ".join(said))
-    desk.table("components", table, columns)
+    form.text(" ".join(said))
+    form.table("components", table, columns)
     if len(tallies) < 2 and not tallies.graded.any():
         return
-    unit = pick(desk.columns(3)[0], analysis)
+    unit = pick(form.columns(3)[0], analysis)
     name, chart = analysis.names[unit], verdict.belief_chart(analysis, analysis.tracked[unit])
-    desk.report(
+    form.report(
         Report(verdict.limit_sentence(analysis, unit), verdict.component_headlines(analysis, unit), (), (chart,))
     )
     item: Columns = {"item": ("Test item", "text")} if tallies.item[tallies.starts[unit]] else {}
     if item:
-        desk.table("items", analysis.items[tallies.owner == unit], {**item, **_LIMITS, **_COUNTS, **_WEIGHT})
+        form.table("items", analysis.items[tallies.owner == unit], {**item, **_LIMITS, **_COUNTS, **_WEIGHT})
     if tallies.graded[tallies.starts[unit]]:
-        desk.text("The chance of each state, against the other two.")
+        form.text("The chance of each state, against the other two.")
         states = analysis.state_limits[analysis.state_limits["component"] == name]
-        desk.table(
+        form.table(
             "state_limits",
             states,
             {**item, "state": ("State", "text"), **_LIMITS, "upper_limit": ("Upper limit", "chance"), **_WEIGHT},
         )
 
 
-def more_trials(analysis: Analysis, desk: Desk) -> None:
+def more_trials(analysis: Analysis, form: PanelForm) -> None:
     """For a target that the user may change here."""
-    left, middle, _ = desk.columns(3)
+    left, middle, _ = form.columns(3)
     lowest = analysis.on_limits.reliability[verdict.weakest(analysis), 0]
     usual = analysis.settings.target or next((each for each in _TARGETS if each > lowest), _TARGETS[-1])
     target = percentage(
@@ -87,20 +87,20 @@ def more_trials(analysis: Analysis, desk: Desk) -> None:
     name, needed, chance = table.loc[unit, ["component", "trials_needed", "chance"]]
     aim = f"{fine_percent(target)} at {fine_percent(analysis.settings.confidence)} confidence"
     if np.isnan(needed):
-        desk.report(Report(f"Not even a billion successful trials of {name} would show {aim}."))
+        form.report(Report(f"Not even a billion successful trials of {name} would show {aim}."))
     elif not needed:
-        desk.report(Report(f"{name} already shows {aim}."))
+        form.report(Report(f"{name} already shows {aim}."))
     else:
         said = (
             f"{wording.count(needed, 'more successful trial')} of {name}, with no failure, would show {aim}. "
             f"The chance of getting {'it' if needed == 1 else 'them'} is {wording.percent(chance)}."
         )
         advice = ("That is unlikely: improve the component, or settle for a lower target.",) * bool(chance < 0.1)
-        desk.report(Report(said, points=advice, charts=_progress_charts(analysis, unit, needed, target)))
+        form.report(Report(said, points=advice, charts=_progress_charts(analysis, unit, needed, target)))
     if len(table) > 1:
         columns = {**_NAME, "lower_limit": ("Lower limit now", "limit"), "trials_needed": ("Successes needed", "whole")}
         table = table.sort_values("trials_needed", ascending=False, kind="stable", na_position="first")
-        desk.table("trials_needed", table, columns | {"chance": ("Chance of getting them", "chance")})
+        form.table("trials_needed", table, columns | {"chance": ("Chance of getting them", "chance")})
 
 
 def _progress_charts(analysis: Analysis, unit: int, needed: float, target: float) -> tuple[Chart, ...]:
@@ -126,25 +126,25 @@ def _progress_charts(analysis: Analysis, unit: int, needed: float, target: float
     )
 
 
-def stock(scene: Scene[PassFailSettings], desk: Desk) -> None:
+def stock(context: PanelContext[PassFailSettings], form: PanelForm) -> None:
     """Where the assets are of several components, each has its own spares."""
-    assert scene.fit
-    table = component_stock(scene.fit, scene.data, scene.settings, scene.plan)
+    assert context.fit
+    table = component_stock(context.fit, context.data, context.settings, context.plan)
     held = table[table["stock"] > 0]
     each = wording.listing((f"{row.stock:,} for {row.component}" for row in held.itertuples()), 5)
-    desk.answer(
+    form.answer(
         f"Hold {wording.count(held['stock'].sum(), 'spare')} against failed demands: {each}."
         if len(held)
         else "No one component needs a spare of its own: order a part when one fails."
     )
-    desk.text(
-        f"Each stock covers that component's failures over {wording.count(days_to_cover(scene.plan), 'day')} with a "
-        f"chance of {wording.percent(scene.plan.service_level)}, allowing for the doubt in its reliability. "
+    form.text(
+        f"Each stock covers that component's failures over {wording.count(days_to_cover(context.plan), 'day')} with a "
+        f"chance of {wording.percent(context.plan.service_level)}, allowing for the doubt in its reliability. "
         f"In all, expect {wording.number(table['expected_failures'].sum(), 2)} failures of "
         f"{wording.count(table['assets'].sum(), 'asset')} in "
-        f"{wording.span(scene.plan.horizon_days)}. If they share one kind of spare, see all of them "
+        f"{wording.span(context.plan.horizon_days)}. If they share one kind of spare, see all of them "
         "together, below."
     )
-    failures = f"Failures to expect in {wording.span(scene.plan.horizon_days)}"
+    failures = f"Failures to expect in {wording.span(context.plan.horizon_days)}"
     columns = {**_NAME, "stock": ("Spares to hold", "whole"), "assets": ("In service", "whole")}
-    desk.table("component_stock", table, columns | {"expected_failures": (failures, "tenths")})
+    form.table("component_stock", table, columns | {"expected_failures": (failures, "tenths")})

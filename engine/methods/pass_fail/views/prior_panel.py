@@ -4,7 +4,7 @@ import pandas as pd
 
 from engine.core import wording
 from engine.core.display.chances import fine_percent
-from engine.core.display.panel import Desk
+from engine.core.display.panel import PanelForm
 from engine.core.display.report import Axis, Chart, Mark, Report, Series
 from engine.core.errors import InputError
 from engine.methods.pass_fail import comparison
@@ -16,12 +16,12 @@ _MATTERS = 1.25
 """The choice matters where the chance of failure that one prior allows is this many times another's."""
 
 
-def priors(analysis: Analysis, desk: Desk) -> None:
+def priors(analysis: Analysis, form: PanelForm) -> None:
     """For one component at a time."""
     if not len(analysis.tallies):
-        desk.answer("Every unit's states are known, so there are no priors to compare. Add trials to compare them.")
+        form.answer("Every unit's states are known, so there are no priors to compare. Add trials to compare them.")
         return
-    answer, controls = desk.columns(1)[0], desk.columns(4)
+    answer, controls = form.columns(1)[0], form.columns(4)
     unit = pick(controls[0], analysis)
     limits = comparison.limits_table(analysis, analysis.tallies[analysis.tallies.owner == unit])
     answer.answer(_spread(limits))
@@ -58,19 +58,19 @@ def priors(analysis: Analysis, desk: Desk) -> None:
             1 - confidence,
         ),
     )
-    desk.report(Report("", charts=charts))
+    form.report(Report("", charts=charts))
     table = limits.merge(record.drop(columns=["label", "in_use"]), on="prior").assign(
         true_reliability=reliability, trials=int(trials)
     )
-    desk.text(
+    form.text(
         f"The last four columns are for {case}: over all outcomes, and over those with a failure. With no failure or "
         "no success, the two boldest priors fall back to Jeffreys."
     )
     columns = {"label": ("Prior", "text"), "lower_limit": ("Lower limit", "limit")}
     columns |= {"mean_limit": ("Mean limit", "chance"), "overstates": ("Too high", "chance")}
     columns |= {"mean_limit_if_failure": ("Mean limit, with a failure", "chance")}
-    desk.table("priors", table, columns | {"overstates_if_failure": ("Too high, with a failure", "chance")}, rows=20)
-    _switch(analysis, desk)
+    form.table("priors", table, columns | {"overstates_if_failure": ("Too high, with a failure", "chance")}, rows=20)
+    _switch(analysis, form)
 
 
 def _spread(limits: pd.DataFrame) -> str:
@@ -104,12 +104,12 @@ def _chart(table: pd.DataFrame, column: str, title: str, caption: str, axis: str
     return Chart(title, caption, Axis(axis, "percent"), Axis("", "category"), points, (Mark("x", line, ""),))
 
 
-def _switch(analysis: Analysis, desk: Desk) -> None:
+def _switch(analysis: Analysis, form: PanelForm) -> None:
     rivals = {rival.name: rival for rival in comparison.rivals(analysis) if rival.settings}
-    now, place = next(name for name, rival in rivals.items() if rival.in_use), desk.columns(3)[0]
+    now, place = next(name for name, rival in rivals.items() if rival.in_use), form.columns(3)[0]
     why = "Choose by what you knew before the trials, not by the limit that you like best."
     chosen = rivals[
         place.choice("use", "Prior to plan with", {name: each.label for name, each in rivals.items()}, now, why)
     ]
     if place.button("switch", "Use this prior", primary=True, disabled=chosen.in_use) and chosen.settings:
-        desk.use(chosen.settings)
+        form.use(chosen.settings)

@@ -4,19 +4,19 @@ from collections.abc import Callable, Iterator
 
 import pandas as pd
 
-from engine.core.display.report import Exhibit, Report
+from engine.core.display.report import Report, ResultTable
 from engine.methods.pass_fail.analysis import Analysis
 from engine.methods.pass_fail.comparison import limits_table
 from engine.methods.pass_fail.demonstration import trials_needed
 from engine.methods.pass_fail.system import gains
 
 
-def own_table(name: str, table: Callable[[], pd.DataFrame]) -> Exhibit:
+def own_table(name: str, table: Callable[[], pd.DataFrame]) -> ResultTable:
     """A table for the downloads and the command."""
-    return Exhibit(name, name, "panel", {}, table, lambda _: Report(""))
+    return ResultTable(name, name, "panel", {}, table, lambda _: Report(""))
 
 
-def exhibits(analysis: Analysis) -> Iterator[Exhibit]:
+def own_tables(analysis: Analysis) -> Iterator[ResultTable]:
     """Each is there when the study has what it needs."""
     tallies, settings = analysis.tallies, analysis.settings
     yield own_table("components", lambda: analysis.components)

@@ -9,7 +9,7 @@ from scipy import optimize
 
 from engine.core import wording
 from engine.core.display.chances import fine_percent
-from engine.core.display.panel import Desk, Scene
+from engine.core.display.panel import PanelContext, PanelForm
 from engine.core.display.report import Axis, Chart, Mark, Report, Series
 from engine.core.errors import InputError
 from engine.core.fit import Fit, named
@@ -25,22 +25,22 @@ _KINDS = {"series": "All (series)", "parallel": "Any one (parallel)", "of": "Som
 _MOST_INSIDE, _LONGEST_DAYS = 200, 36_500
 
 
-def system(analysis: Analysis, fit: Fit | None, desk: Desk) -> None:
+def system(analysis: Analysis, fit: Fit | None, form: PanelForm) -> None:
     """The saved system's results, then its builder."""
     if saved := analysis.settings.diagram:
         if fit:
-            _results(analysis, fit, saved, desk)
-        desk = desk.section("Change the system", opened=fit is None)
+            _results(analysis, fit, saved, form)
+        form = form.section("Change the system", opened=fit is None)
     else:
-        desk.text("Combine units into a system. For backups, put a block inside and let any one of its units do.")
-    builder(analysis, desk)
+        form.text("Combine units into a system. For backups, put a block inside and let any one of its units do.")
+    builder(analysis, form)
 
 
 def _safe(analysis: Analysis) -> Mapping[str, float]:
     return dict(zip(analysis.names, 1 - analysis.best.unsafe[:, 0], strict=True))
 
 
-def _results(analysis: Analysis, fit: Fit, saved: Block, desk: Desk) -> None:
+def _results(analysis: Analysis, fit: Fit, saved: Block, form: PanelForm) -> None:
     table = gains(saved, analysis)
     first, safe, failed = table.iloc[0], *(fit.estimate(f"system_{state}").estimate for state in ("safe", "failed"))
     said = (
@@ -60,25 +60,25 @@ def _results(analysis: Analysis, fit: Fit, saved: Block, desk: Desk) -> None:
         )
         points.append(f"With every item at its lower limit, which is very cautious: {', '.join(cautious)}.")
     helps = first["safe_gain"] > 0
-    desk.report(
+    form.report(
         Report(said if helps else "No one unit's improvement would make the system safer.", points=tuple(points))
     )
-    desk.diagram(block_diagram(saved, _safe(analysis), first["component"] * int(helps)))
+    form.diagram(block_diagram(saved, _safe(analysis), first["component"] * int(helps)))
     columns = {"component": ("Unit", "text"), "safe_gain": ("Gain in the system's safety", "chance")}
     columns |= {"failed_drop": ("Drop in its failure", "chance")}
-    desk.text("What making each unit always safe would gain, beside the best estimates of its own states.")
-    desk.table("gains", table, columns | {state: (label, "chance") for state, label in STATE_LABELS.items()})
+    form.text("What making each unit always safe would gain, beside the best estimates of its own states.")
+    form.table("gains", table, columns | {state: (label, "chance") for state, label in STATE_LABELS.items()})
 
 
-def builder(analysis: Analysis, desk: Desk) -> None:
+def builder(analysis: Analysis, form: PanelForm) -> None:
     """A row of controls per block, and the diagram as it stands."""
     saved = analysis.settings.diagram
-    written = _ask(desk, saved, (), {name: name for name in analysis.names})
-    actions = desk.columns(4)
+    written = _ask(form, saved, (), {name: name for name in analysis.names})
+    actions = form.columns(4)
     if saved and actions[1].button("remove", "Remove the system"):
-        desk.use(analysis.settings.changed(system={}))
+        form.use(analysis.settings.changed(system={}))
     if any(members == [] for members in written.values()):
-        desk.text("Choose its units to see the diagram.")
+        form.text("Choose its units to see the diagram.")
     else:
         try:
             draft = parse_system(written)
@@ -86,9 +86,9 @@ def builder(analysis: Analysis, desk: Desk) -> None:
             raise InputError(wording.capital(str(error))) from None
         changed = saved is None or _sorted(draft) != _sorted(saved)
         if changed:
-            desk.diagram(block_diagram(draft, _safe(analysis), ""))
+            form.diagram(block_diagram(draft, _safe(analysis), ""))
         if actions[0].button("save", "Use this system", primary=True, disabled=not changed):
-            desk.use(analysis.settings.changed(system=written))
+            form.use(analysis.settings.changed(system=written))
 
 
 def _sorted(block: Block) -> Block:
@@ -96,9 +96,9 @@ def _sorted(block: Block) -> Block:
     return Block(block.need, (*(each for each in block.members if isinstance(each, str)), *map(_sorted, block.inner)))
 
 
-def _ask(desk: Desk, saved: Block | None, path: tuple[int, ...], units: Mapping[str, str]) -> dict[str, Any]:
+def _ask(form: PanelForm, saved: Block | None, path: tuple[int, ...], units: Mapping[str, str]) -> dict[str, Any]:
     key, name = ".".join(map(str, path)), wording.capital(block_name(path)) if path else "The system"
-    members, rest = desk.columns(2)
+    members, rest = form.columns(2)
     own = [each for each in saved.members if isinstance(each, str) and each in units] if saved else []
     chosen: list[Any] = [
         *members.choices(
@@ -117,14 +117,14 @@ def _ask(desk: Desk, saved: Block | None, path: tuple[int, ...], units: Mapping[
     )
     kind = needs.choice(f"kind:{key}", "Of those it needs", _KINDS, now, why)
     need = {"k": some.whole(f"k:{key}", "How many", before.get("k", 2), 1, 100_000, why)} if kind == "of" else {}
-    chosen += [_ask(desk, inner[at] if at < len(inner) else None, (*path, at + 1), units) for at in range(count)]
+    chosen += [_ask(form, inner[at] if at < len(inner) else None, (*path, at + 1), units) for at in range(count)]
     return need | {kind: chosen}
 
 
-def demands(scene: Scene[PassFailSettings], desk: Desk) -> None:
+def demands(context: PanelContext[PassFailSettings], form: PanelForm) -> None:
     """At the plan's own demand rate."""
-    assert scene.fit
-    plan, hazard = scene.plan, hazards(scene.fit.draws("system_reliability"))
+    assert context.fit
+    plan, hazard = context.plan, hazards(context.fit.draws("system_reliability"))
 
     def curves(use: Any) -> Any:
         chances = np.exp(-np.multiply.outer(use, hazard))
@@ -155,4 +155,4 @@ def demands(scene: Scene[PassFailSettings], desk: Desk) -> None:
         (Mark("y", plan.threshold, f"Threshold {level}"),),
     )
     points = () if rate else ("For a date, give the demands per year above.",)
-    desk.report(Report(f"{said}.", points=points, charts=(chart,)))
+    form.report(Report(f"{said}.", points=points, charts=(chart,)))

@@ -10,7 +10,7 @@ import pandas as pd
 from engine.core import wording
 from engine.core.arrays import Floats
 from engine.core.data.tables import Dataset
-from engine.core.display.report import Axis, Exhibit, Report
+from engine.core.display.report import Axis, Report, ResultTable
 from engine.core.progress import silent
 from engine.core.study.plan import Plan
 from engine.methods.three_state import screening
@@ -29,17 +29,17 @@ SCREEN_COLUMNS = {
 }
 
 
-def exhibits(fitted: Fitted, data: Dataset, occupancy: Occupancy, plan: Plan) -> Iterator[Exhibit]:
+def own_tables(fitted: Fitted, data: Dataset, occupancy: Occupancy, plan: Plan) -> Iterator[ResultTable]:
     """Those about the fleet need assets, and those against dates need their use per day."""
     settings, fleet, unit = fitted.settings, occupancy.service.fleet, fitted.unit
     by_age = partial(charts.states_by_age, occupancy.stays, fitted.covariates.design.use_terms)
-    yield Exhibit("states", "States by age", "panel", {}, by_age, lambda table: Report(""))
+    yield ResultTable("states", "States by age", "panel", {}, by_age, lambda table: Report(""))
     if settings.screened and fitted.table:
 
         def screen() -> pd.DataFrame:
             return screening.screen(data, settings, screening.offered(data, settings), silent).table
 
-        yield Exhibit("screening", "The screen", "panel", SCREEN_COLUMNS, screen, lambda table: Report(""))
+        yield ResultTable("screening", "The screen", "panel", SCREEN_COLUMNS, screen, lambda table: Report(""))
     if not len(fleet):
         return
     columns = {"asset": ("Asset", "text"), "inspect_by": ("Inspect by", "date"), "last_grade": ("Last found", "text")}
@@ -47,15 +47,15 @@ def exhibits(fitted: Fitted, data: Dataset, occupancy: Occupancy, plan: Plan) ->
     columns |= {name: (f"{name.capitalize()} today", "percent") for name in STATES}
     columns |= {"failed_by_horizon": (f"Failed in {wording.span(plan.horizon_days)}", "percent")}
     said = partial(_inspect_report, plan, settings.destructive)
-    yield Exhibit("inspect", "Inspect next", "timeline", columns, partial(_to_inspect, occupancy, plan), said)
+    yield ResultTable("inspect", "Inspect next", "timeline", columns, partial(_to_inspect, occupancy, plan), said)
     if not np.isnan(fleet.usage_per_day).all():
         date = {"date": ("Date", "date")}
         whole, each = (partial(make, occupancy, plan) for make in (_fleet_states, _asset_states))
-        yield Exhibit(
+        yield ResultTable(
             "fleet_states", "Fleet by state", "fleet", date | charts.state_columns("tenths"), whole, _fleet_report
         )
         columns = date | {"age": (f"Age ({unit})", "age")} | charts.state_columns("percent")
-        yield Exhibit("asset_states", "Asset by state", "asset", columns, each, _asset_report, pick="asset")
+        yield ResultTable("asset_states", "Asset by state", "asset", columns, each, _asset_report, pick="asset")
 
 
 def _steps(occupancy: Occupancy, plan: Plan) -> Iterator[tuple[pd.Timestamp, float, Floats]]:

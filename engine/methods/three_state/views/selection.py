@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
-from engine.core.display.panel import Desk, Scene
+from engine.core.display.panel import PanelContext, PanelForm
 from engine.core.display.report import Axis, Chart, Mark, Report, Series
 from engine.core.fit import Fit, named
 from engine.methods.three_state import screening
@@ -26,18 +26,20 @@ _MOST_CHARTED = 16
 type Subsets = Mapping[str, tuple[ThreeStateSettings, Fit]]
 
 
-def draw(scene: Scene[ThreeStateSettings], desk: Desk) -> None:
+def draw(context: PanelContext[ThreeStateSettings], form: PanelForm) -> None:
     """The answer once there is one; until then, the screen and the button that leads to it."""
-    subsets = {name: (each, fit) for name, (each, fit) in scene.rivals.items() if each.screened and fit.has_uncertainty}
+    subsets = {
+        name: (each, fit) for name, (each, fit) in context.rivals.items() if each.screened and fit.has_uncertainty
+    }
     if subsets:
-        _ranking(scene, subsets, desk)
-        desk = desk.section("The screen that came first: keep more or fewer, or choose other columns")
-    _screen(scene, subsets, desk)
+        _ranking(context, subsets, form)
+        form = form.section("The screen that came first: keep more or fewer, or choose other columns")
+    _screen(context, subsets, form)
 
 
-def _screen(scene: Scene[ThreeStateSettings], subsets: Subsets, desk: Desk) -> None:
-    data, settings = scene.data, scene.settings
-    top, (left, middle), rest = desk.columns(1)[0], desk.columns(2), desk.columns(1)[0]
+def _screen(context: PanelContext[ThreeStateSettings], subsets: Subsets, form: PanelForm) -> None:
+    data, settings = context.data, context.settings
+    top, (left, middle), rest = form.columns(1)[0], form.columns(2), form.columns(1)[0]
     spare, before = list(data.tables["inspections"].others), screening.offered(data, settings)
     choosing = rest.section("Leave columns out") if not subsets else rest
     left_out = [name for name in spare if name not in before]
@@ -81,7 +83,7 @@ def _screen(scene: Scene[ThreeStateSettings], subsets: Subsets, desk: Desk) -> N
     if middle.button("select", f"Fit and rank {models}", primary=not subsets):
         estimator = settings.estimator if settings.estimator == "nuts" else "bayes"
         searching = with_covariates(settings, columns, ()).changed(estimator=estimator, select=True, elbow=elbow)
-        desk.use(searching)
+        form.use(searching)
     middle.table("screening", screen.table, SCREEN_COLUMNS)
 
 
@@ -131,11 +133,11 @@ def near_best(table: pd.DataFrame) -> pd.DataFrame:
     ]
 
 
-def _ranking(scene: Scene[ThreeStateSettings], subsets: Subsets, desk: Desk) -> None:
+def _ranking(context: PanelContext[ThreeStateSettings], subsets: Subsets, form: PanelForm) -> None:
     table = ranked(subsets)
     near = near_best(table)
     (settings, fit), lean = subsets[near["model"].iloc[0]], near.sort_values("size", kind="stable").iloc[0]
-    fitted, leaner = Fitted.before(scene.data, settings).after(fit), subsets[lean["model"]][0]
+    fitted, leaner = Fitted.before(context.data, settings).after(fit), subsets[lean["model"]][0]
     effects, close = effects_of(fitted, fit), [set(subsets[name][0].covariates) for name in near["model"]]
     points = [each.sentence for each in effects]
     if unsure := [name for name in settings.screened if 0 < sum(name in each for each in close) < len(close)]:
@@ -146,18 +148,18 @@ def _ranking(scene: Scene[ThreeStateSettings], subsets: Subsets, desk: Desk) -> 
     if fit.scores.contradicted:
         points.append("The records contradict even the best of these models, so treat its dates with caution.")
     if fitted.table:
-        every, _ = usable_columns(fitted.table, settings, screening.offered(scene.data, settings))
+        every, _ = usable_columns(fitted.table, settings, screening.offered(context.data, settings))
         points += entangled(every.owners, every.matrix, settings.covariates)
     answer = f"The grades are best predicted by {wording.listing(['age', *settings.covariates], 8)}."
-    desk.answer(answer if settings.covariates else "No condition predicts the grades better than age alone.")
-    desk.report(Report("", points=(*points, AFTER_SELECTION)))
+    form.answer(answer if settings.covariates else "No condition predicts the grades better than age alone.")
+    form.report(Report("", points=(*points, AFTER_SELECTION)))
     if leaner != settings:
         fewer = wording.listing(["age", *leaner.covariates], 8)
-        desk.text(f"Fewer things to track: a model of just {fewer} predicts as well, for any practical purpose.")
-    offer = leaner if scene.settings == settings else settings
-    if offer != scene.settings and desk.button("use", f"Plan with {wording.listing(['age', *offer.covariates], 8)}"):
-        desk.use(offer)
-    desk.report(Report("", charts=(_lpml_chart(table), *([effects_chart(effects)] if effects else []))))
+        form.text(f"Fewer things to track: a model of just {fewer} predicts as well, for any practical purpose.")
+    offer = leaner if context.settings == settings else settings
+    if offer != context.settings and form.button("use", f"Plan with {wording.listing(['age', *offer.covariates], 8)}"):
+        form.use(offer)
+    form.report(Report("", charts=(_lpml_chart(table), *([effects_chart(effects)] if effects else []))))
     columns = {"subset": ("Conditions", "text"), "standing": ("Standing", "text"), "lpml": ("LPML", "tenths")}
     columns |= {"lpml_error": ("Its noise", "thousandths"), "loo": ("LOO", "tenths")}
     standing = np.select(
@@ -165,7 +167,7 @@ def _ranking(scene: Scene[ThreeStateSettings], subsets: Subsets, desk: Desk) -> 
         ["Best", "Near the best", "Fails its checks"],
         "Further behind",
     )
-    desk.table("subsets", table.drop(columns="passes").assign(standing=standing), columns)
+    form.table("subsets", table.drop(columns="passes").assign(standing=standing), columns)
 
 
 def _lpml_chart(table: pd.DataFrame) -> Chart:

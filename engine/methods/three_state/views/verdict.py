@@ -6,7 +6,7 @@ import pandas as pd
 from engine.core import wording
 from engine.core.data.tables import Dataset
 from engine.core.display.headlines import age_headline, life_headline
-from engine.core.display.panel import Desk
+from engine.core.display.panel import PanelForm
 from engine.core.display.report import Axis, Chart, Report
 from engine.core.fit import Fit
 from engine.inference.summaries import Quantity, from_draws, prior_and_posterior
@@ -67,12 +67,12 @@ def explain(fit: Fit, data: Dataset, settings: ThreeStateSettings) -> Report:
     )
 
 
-def other_conditions(fitted: Fitted, desk: Desk) -> None:
+def other_conditions(fitted: Fitted, form: PanelForm) -> None:
     """The three chances for conditions that the user types in."""
     design, conditions, outside = fitted.covariates.design, {}, []
     why = "Try another value to see what it does to a new part. The plan does not change."
     for start in range(0, len(design.factors), 4):
-        for column, factor in zip(desk.columns(4), design.factors[start : start + 4], strict=False):
+        for column, factor in zip(form.columns(4), design.factors[start : start + 4], strict=False):
             if factor.law == "category":
                 levels = {level: level for level in factor.levels}
                 conditions[factor.name] = np.array([column.choice(factor.name, factor.name, levels, factor.use, why)])
@@ -87,10 +87,10 @@ def other_conditions(fitted: Fitted, desk: Desk) -> None:
     points = [f"No inspected part ran at such a {wording.listing(outside)}, so the records cannot check this."]
     table = charts.states_by_age(stays, terms)
     pictures = _by_age(table, fitted.unit, "At these conditions")
-    desk.report(
+    form.report(
         Report(f"Here one in ten fails by about {b10}, and half by {b50}.", (), tuple(points * bool(outside)), pictures)
     )
-    desk.table("states", table, {"age": (f"Age ({fitted.unit})", "age"), **charts.state_columns("percent")})
+    form.table("states", table, {"age": (f"Age ({fitted.unit})", "age"), **charts.state_columns("percent")})
 
 
 def details(fit: Fit, data: Dataset, settings: ThreeStateSettings) -> tuple[Chart, ...]:
