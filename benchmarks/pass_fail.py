@@ -39,7 +39,7 @@ def measure(label: str, study: Study) -> None:
     """From the files to the limits, warnings, draws, and any system's states and ranking. Then all the rest."""
     began = time.process_time()
     results = analyse(study)
-    for result_table in results.outlook.own_tables:
+    for result_table in results.part_plan.own_tables:
         if result_table.name in ("components", "gains"):
             result_table.table()
     answered = time.process_time() - began

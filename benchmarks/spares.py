@@ -19,7 +19,7 @@ def run_one(count: int) -> None:
         study = engine.load(write_study(Path(folder), "assets", distinct_assets(count)))
         results = analyse(study.with_plan(horizon_days=1826, threshold=0.8))
         began = time.perf_counter()
-        parts = results.outlook.spares.table["total"].sum()
+        parts = results.part_plan.spares.table["total"].sum()
         print(
             f"{count:,} assets, {parts:,.0f} parts: {time.perf_counter() - began:.1f} s, {peak_memory():.2f} GB at "
             "the peak"

@@ -51,10 +51,10 @@ def slider(folder: Path, count: int) -> None:
     dates, rest = [], []
     for threshold in (0.9, 0.7, 0.75, 0.8, 0.85, 0.92):
         began = time.perf_counter()
-        outlook = results.under(results.study.plan.changed(threshold=threshold))
-        _ = outlook.assets, outlook.schedule
+        part_plan = results.under(results.study.plan.changed(threshold=threshold))
+        _ = part_plan.assets, part_plan.schedule
         dates.append(time.perf_counter() - began)
-        _ = outlook.estimates, outlook.economics.trade_off
+        _ = part_plan.estimates, part_plan.economics.trade_off
         rest.append(time.perf_counter() - began - dates[-1])
     print(
         f"{count:,} assets: dates and risks in {np.median(dates[1:]):.2f} s, simulated figures and costs "

@@ -39,7 +39,7 @@ def speed() -> None:
         began = time.perf_counter()
         engine.fit(study)
         fitted = time.perf_counter()
-        work = analyse(study.with_table("readings", added=[Addition(file="new.csv")])).outlook.work
+        work = analyse(study.with_table("readings", added=[Addition(file="new.csv")])).part_plan.cache
         work.current.remaining(0.5)
         updated = time.perf_counter()
         _ = work.remaining_life

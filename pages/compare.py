@@ -12,7 +12,7 @@ from engine.presentation.figures.plan import models_chart
 from engine.workflow.choice import with_rivals
 from engine.workflow.memory import key_of
 from engine.workflow.ranking import CRITERIA, decision_spread
-from engine.workflow.results import Results
+from engine.workflow.results import FittedPart
 from engine.workflow.studies import method_of
 from pages.plant import gate, models
 from pages.shell import frame, gates, routes, session
@@ -30,7 +30,7 @@ def rivals_form(study: Study, data: Dataset) -> None:
         gates.request_fit(lambda now: with_rivals(now, rivals))
 
 
-def overrule(results: Results) -> None:
+def overrule(results: FittedPart) -> None:
     study, ranking = results.study, results.choice.ranking
     with st.container(horizontal=True, vertical_alignment="bottom"):
         session.bound(
@@ -46,7 +46,7 @@ def overrule(results: Results) -> None:
         routes.button("timeline", "See what falls due")
 
 
-def ranking_table(results: Results, table: pd.DataFrame) -> None:
+def ranking_table(results: FittedPart, table: pd.DataFrame) -> None:
     shown = table.assign(
         model=table["model"].where(~table["chosen"], "✓ " + table["model"]),
         reason=table["reason"].where(
@@ -76,7 +76,7 @@ def rank_by(study: Study) -> None:
     )
 
 
-def scores(results: Results, table: pd.DataFrame) -> None:
+def scores(results: FittedPart, table: pd.DataFrame) -> None:
     own = method_of(results.study).own_score
     usual = (
         "Each score says how well a model predicts the records: higher is better for LOO and LPML, lower for DIC "
@@ -99,7 +99,7 @@ def scores(results: Results, table: pd.DataFrame) -> None:
         show.download("Download the comparison (CSV)", table, results.study.name, "comparison")
 
 
-def comparison(results: Results) -> None:
+def comparison(results: FittedPart) -> None:
     study, choice = results.study, results.choice
     show.answer(choice.ranking.verdict)
     key = key_of("decisions", study, results.data.fingerprint)
@@ -121,7 +121,7 @@ def comparison(results: Results) -> None:
         rivals_form(study, results.data)
 
 
-def ranking(study: Study, data: Dataset, results: Results | None) -> None:
+def ranking(study: Study, data: Dataset, results: FittedPart | None) -> None:
     if results and len(results.choice.ranking.trials) + len(study.candidates) > 1:
         comparison(results)
         return

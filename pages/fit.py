@@ -8,7 +8,7 @@ from engine.core.study.study import Settings, Study
 from engine.presentation.figures.sampling import how_made, trace_charts
 from engine.storage.traces import trace_bytes
 from engine.workflow.choice import with_model
-from engine.workflow.results import Results, summary_table
+from engine.workflow.results import FittedPart, summary_table
 from engine.workflow.studies import method_of
 from pages.plant import gate, models
 from pages.shell import frame, gates, routes
@@ -27,7 +27,7 @@ def settings_form(study: Study, data: Dataset, settings: Settings, is_fitted: bo
         gates.request_fit(lambda now: with_model(now, draft))
 
 
-def verdict(results: Results) -> None:
+def verdict(results: FittedPart) -> None:
     study, choice = results.study, results.choice
     report = method_of(study).explain(choice.fit, results.data, choice.settings)
     show.answer(report.answer)
@@ -52,7 +52,7 @@ def verdict(results: Results) -> None:
             statistics(results)
 
 
-def statistics(results: Results) -> None:
+def statistics(results: FittedPart) -> None:
     study, fit = results.study, results.choice.fit
     st.write(how_made(fit.diagnostics))
     columns = {

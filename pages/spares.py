@@ -5,7 +5,7 @@ import streamlit as st
 from engine.core.display.panel import Panel
 from engine.core.study.study import Study
 from engine.presentation.sentences.spares import stock_report
-from engine.workflow.results import Results
+from engine.workflow.results import FittedPart
 from pages.plant import gate, spares
 from pages.shell import frame, gates, session
 from pages.tabs.spares import buying, demand
@@ -85,8 +85,8 @@ def controls(study: Study, needs_usage: bool, by_rule: bool, by_demand: bool) ->
         usage(study, width=260)
 
 
-def one_part(results: Results) -> None:
-    spares, name = results.outlook.spares, results.study.name
+def one_part(results: FittedPart) -> None:
+    spares, name = results.part_plan.spares, results.study.name
     if spares.orders:
         unplanned = results.forecast.programme or results.forecast.on_demand
         kits = {} if unplanned else {"Kits for planned jobs": demand.kits}
@@ -97,8 +97,8 @@ def one_part(results: Results) -> None:
             show.download("Download the forecast", spares.table, name, "spares")
 
 
-def answer(results: Results) -> None:
-    report = stock_report(results.outlook)
+def answer(results: FittedPart) -> None:
+    report = stock_report(results.part_plan)
     with top:
         show.answer(report.answer)
     show.headlines(report.headlines)
@@ -107,14 +107,14 @@ def answer(results: Results) -> None:
     one_part(results)
 
 
-def answer_by(panel: Panel, results: Results) -> None:
+def answer_by(panel: Panel, results: FittedPart) -> None:
     """Where the assets need different parts, the method gives the stock of each."""
     panels.draw(panel, top)
     show.warnings(results.notes)
     pooled = st.expander("Demand and orders for all of them together", key="pooled", on_change="rerun")
     if pooled.open:
         with pooled:
-            report = stock_report(results.outlook)
+            report = stock_report(results.part_plan)
             st.markdown(f"**{show.plain(report.answer)}**")
             show.headlines(report.headlines)
             one_part(results)

@@ -9,7 +9,7 @@ from engine.core.errors import InputError
 from engine.presentation.report import report_html
 from engine.presentation.sentences.schedule import savings, schedule_answer, schedule_headlines
 from engine.storage.export import workbook_bytes
-from engine.workflow.results import Results
+from engine.workflow.results import FittedPart
 from engine.workflow.tables import result_tables
 from pages.plant import gate, timeline
 from pages.shell import frame, gates, routes, session
@@ -17,7 +17,7 @@ from pages.tabs.timeline import asset, jobs, money, on_demand, overview, program
 from pages.widgets import export, panels, plan, show
 
 MEASURES = {"mean": "The best estimate", "lower": "The lower band (cautious)"}
-TABS: dict[str, Callable[[Results], None]] = {
+TABS: dict[str, Callable[[FittedPart], None]] = {
     "Overview": overview.overview,
     "Schedule": jobs.schedule,
     "Shutdowns": shutdowns.shutdowns,
@@ -29,7 +29,7 @@ TABS: dict[str, Callable[[Results], None]] = {
 PROGRAMME_TABS = ("Schedule", "Shutdowns", "Budget", "Scenarios")
 
 
-def controls(results: Results) -> None:
+def controls(results: FittedPart) -> None:
     study, needs_usage = results.study, gates.needs_usage(results)
     by_demand, by_programme = gates.is_on_demand(results), gates.has_programme(results)
     main, costs = (
@@ -58,26 +58,26 @@ def controls(results: Results) -> None:
         plan.usage(study, width=260)
 
 
-def exports(results: Results) -> None:
+def exports(results: FittedPart) -> None:
     name = results.study.name
     st.caption("Take it with you")
     if results.forecast.on_demand:
-        show.download("Download the dates", results.outlook.assets, name, "assets", primary=True)
+        show.download("Download the dates", results.part_plan.assets, name, "assets", primary=True)
     else:
-        show.download("Download the schedule", results.outlook.schedule, name, "schedule", primary=True)
+        show.download("Download the schedule", results.part_plan.schedule, name, "schedule", primary=True)
     show.file(
         "All tables (Excel)", lambda: workbook_bytes(result_tables(results), results.study.export), name, "plan.xlsx"
     )
     show.file("Report to print", lambda: report_html(results), name, "report.html")
-    export.settings(results.study, results.outlook.schedule, results.outlook.assets)
+    export.settings(results.study, results.part_plan.schedule, results.part_plan.assets)
     routes.button("spares", "See the spares", primary=False)
 
 
-def answer(results: Results) -> None:
+def answer(results: FittedPart) -> None:
     """Dates come first; the simulated figures follow into the place kept for them."""
-    outlook = results.outlook
+    part_plan = results.part_plan
     with top:
-        show.answer(schedule_answer(outlook))
+        show.answer(schedule_answer(part_plan))
     with st.sidebar, st.container(gap="xsmall"):
         exports(results)
     figures = st.container()
@@ -85,18 +85,18 @@ def answer(results: Results) -> None:
         show.warnings(results.notes)
         plan.stale_start(results.study)
         overview.moved(results)
-    own: dict[str, Callable[[Results], None]] = {
-        each.title: partial(show.result_table, each) for each in outlook.own_tables if each.page == "timeline"
+    own: dict[str, Callable[[FittedPart], None]] = {
+        each.title: partial(show.result_table, each) for each in part_plan.own_tables if each.page == "timeline"
     }
-    views = own | {title: TABS[title] for title in PROGRAMME_TABS} if outlook.forecast.programme else TABS | own
-    if outlook.forecast.on_demand:
-        views = {"Overview": on_demand.overview, **own} | ({"Budget": money.budget} if outlook.costs else {})
+    views = own | {title: TABS[title] for title in PROGRAMME_TABS} if part_plan.forecast.programme else TABS | own
+    if part_plan.forecast.on_demand:
+        views = {"Overview": on_demand.overview, **own} | ({"Budget": money.budget} if part_plan.costs else {})
     added = panels.of("timeline", results.study, results.data, results)
     show.tabs(panels.among(show.of_results(views, results), added), f"timeline_{session.study_id()}")
     show.assumptions(results.notes)
     with figures:
-        show.headlines(schedule_headlines(outlook))
-        show.points([savings(outlook)] if savings(outlook) else [])
+        show.headlines(schedule_headlines(part_plan))
+        show.points([savings(part_plan)] if savings(part_plan) else [])
 
 
 frame.ensure()
@@ -105,7 +105,7 @@ found = gates.with_fleet(own_results_will_do=True)
 top = st.container()
 controls(found)
 try:
-    found.outlook.check()
+    found.part_plan.check()
 except InputError as problem:
     with top:
         show.error(problem)

@@ -77,14 +77,14 @@ def test_a_random_study(study, seed):
     assert workbook_bytes(tables).startswith(b"PK")
     text = report_html(results).decode()
     assert " nan" not in text[text.rindex("<body>") :]
-    outlook, forecast = results.outlook, results.forecast
-    if outlook.spares.stock:
-        assert spares.level_answer(outlook)
-    for result_table in outlook.own_tables:
+    part_plan, forecast = results.part_plan, results.forecast
+    if part_plan.spares.stock:
+        assert spares.level_answer(part_plan)
+    for result_table in part_plan.own_tables:
         table = result_table.table()
         shown = table[table[result_table.pick] == table[result_table.pick][0]] if result_table.pick else table
         assert all(draw(chart).data for chart in result_table.report(shown).charts)
     if not forecast.programme:
         assert draw(
-            story_chart("A1", 1, forecast.past(1), outlook.path("A1"), forecast.levers, outlook.plan, "hours", 0.9)
+            story_chart("A1", 1, forecast.past(1), part_plan.path("A1"), forecast.levers, part_plan.plan, "hours", 0.9)
         ).data

@@ -93,7 +93,7 @@ def test_the_shortcuts_give_the_ranges_of_a_study_file(study, method, frames, mo
 
 def test_a_remaining_life_is_held_just_between_the_reported_ends():
     answer = Records.of("degradation", {"readings": _READINGS}, limit=10).answer(np.random.default_rng(0))
-    low, high = (pd.Series(end, answer.work.forecast.fleet.names) for end in answer.remaining)
+    low, high = (pd.Series(end, answer.cache.forecast.fleet.names) for end in answer.remaining)
     lives = 0.99 * low, 1.01 * low, 0.99 * high, 1.01 * high
     assert list(map(answer.holds_remaining, lives)) == [0, 1, 1, 0]
 

@@ -45,7 +45,7 @@ class Assemblies:
         answer = Records.of("overhaul", frames, fitted=self.parts).answer(rng)
 
         b10, b50 = SCALE * (-np.log([0.9, 0.5])) ** (1 / self.shape)
-        held, forecast = answer.holds({"shape": self.shape, "b10": b10, "b50": b50}), answer.work.forecast
+        held, forecast = answer.holds({"shape": self.shape, "b10": b10, "b50": b50}), answer.cache.forecast
         assert forecast.programme
         draws = np.arange(_FUTURES) % forecast.draws
         expected = forecast.programme(PLAN).simulated(0, np.array([last + self.gap]), draws, rng)[:, 0]

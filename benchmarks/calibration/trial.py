@@ -19,7 +19,7 @@ from engine.core.study.study import Settings
 from engine.inference.light import light_fits
 from engine.methods import METHODS
 from engine.planning.forecast_cache import ForecastCache
-from engine.planning.outlook import Outlook
+from engine.planning.part_plan import PartPlan
 from engine.planning.simulation.demand import FEWEST_FUTURES
 
 PLAN = Plan(as_of=dt.date(2027, 1, 4), usage_per_day=1, rule="run_to_failure")
@@ -96,7 +96,7 @@ class Answer:
     """What the product says of one data set."""
 
     fit: Fit
-    work: ForecastCache
+    cache: ForecastCache
     seed: int
     is_light: bool
 
@@ -108,25 +108,25 @@ class Answer:
     @property
     def remaining(self) -> tuple[Floats, Floats]:
         """Each asset's `remaining_p05` and `remaining_p95`."""
-        return self.work.current.remaining(0.05), self.work.current.remaining(0.95)
+        return self.cache.current.remaining(0.05), self.cache.current.remaining(0.95)
 
     def holds_remaining(self, left: pd.Series) -> float:
         """The share of the assets whose true remaining life, given by name, lies between those."""
-        assets = np.array([self.work.forecast.fleet.places[name] for name in left.index])
-        risk = self.work.current.risk(np.minimum(left.to_numpy(), 1e9), assets)
+        assets = np.array([self.cache.forecast.fleet.places[name] for name in left.index])
+        risk = self.cache.current.risk(np.minimum(left.to_numpy(), 1e9), assets)
         return float(((risk >= 0.05) & (risk <= 0.95)).mean())
 
     def holds_demand(self, true_futures: Ints, days: int) -> float:
         """The share of true futures whose failures over some days lie in the forecast's range, with no planned jobs."""
-        demand = Outlook(self.work, PLAN.changed(horizon_days=days), "days", self.seed).demand(2 * FEWEST_FUTURES)
+        demand = PartPlan(self.cache, PLAN.changed(horizon_days=days), "days", self.seed).demand(2 * FEWEST_FUTURES)
         return share_within(demand.unplanned[:, :days].sum(axis=1), true_futures)
 
     @property
     def best_age(self) -> float:
         """As the least-cost rule has it: infinite where it plans no jobs."""
-        if not self.work.forecast.wears_out:
+        if not self.cache.forecast.wears_out:
             return np.inf
-        return float(self.work.typical_long_run.best_age(np.array([PLANNED_COST]), np.array([FAILURE_COST]))[0])
+        return float(self.cache.typical_long_run.best_age(np.array([PLANNED_COST]), np.array([FAILURE_COST]))[0])
 
 
 def share_within(forecast: Ints, true_futures: Ints) -> float:

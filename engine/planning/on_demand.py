@@ -12,11 +12,11 @@ from engine.planning.calendar import dates, days_until
 from engine.planning.forecast_cache import ForecastCache
 
 
-def thresholds(work: ForecastCache, plan: Plan) -> pd.DataFrame:
+def thresholds(cache: ForecastCache, plan: Plan) -> pd.DataFrame:
     """Per asset, the demands and the date at which its chance of no failed demand falls to its threshold."""
-    fleet = work.forecast.fleet
+    fleet = cache.forecast.fleet
     levels = fleet.setting("threshold", plan)
-    demands = work.current.use_until(levels, plan.threshold_on == "lower")
+    demands = cache.current.use_until(levels, plan.threshold_on == "lower")
     return pd.DataFrame(
         {"asset": fleet.names, "threshold": levels, "threshold_demands": np.where(np.isinf(demands), np.nan, demands)}
         | {"threshold_date": dates(plan, days_until(demands, fleet.usage_per_day))}

@@ -12,11 +12,11 @@ from engine.core import wording
 from engine.core.display.report import Chart, Columns, Report
 from engine.core.study.study import Study
 from engine.core.version import VERSION
-from engine.planning.outlook import Outlook
+from engine.planning.part_plan import PartPlan
 from engine.presentation.figures import money, plan, tables
 from engine.presentation.figures.draw import draw
 from engine.presentation.sentences import schedule, spares
-from engine.workflow.results import Results
+from engine.workflow.results import FittedPart
 from engine.workflow.studies import method_of
 from engine.workflow.tables import scenarios_table
 from engine.workspace.decisions import describe_decisions
@@ -43,47 +43,52 @@ def with_table(title: str, report: Report, table: pd.DataFrame, columns: Columns
     return Section(title, report, list(shown.values()), list(zip(*cells, strict=True)), max(len(table) - _MOST_ROWS, 0))
 
 
-def trade_off(outlook: Outlook) -> tuple[Chart, ...]:
+def trade_off(part_plan: PartPlan) -> tuple[Chart, ...]:
     """The chart of cost and failures against the threshold, where there is a trade-off."""
-    economics = outlook.economics
+    economics = part_plan.economics
     if economics.trade_off.empty:
         return ()
     practice = None if economics.practice is None else (economics.practice_threshold, economics.practice.mean(axis=1))
-    return (money.trade_off_chart(economics.trade_off, outlook.plan, practice),)
+    return (money.trade_off_chart(economics.trade_off, part_plan.plan, practice),)
 
 
-def _sections(results: Results) -> Iterator[Section]:
-    outlook, study, unit = results.outlook, results.study, results.study.unit
-    points = tuple(filter(None, [schedule.savings(outlook), schedule.overrides_answer(outlook)]))
+def _sections(results: FittedPart) -> Iterator[Section]:
+    part_plan, study, unit = results.part_plan, results.study, results.study.unit
+    points = tuple(filter(None, [schedule.savings(part_plan), schedule.overrides_answer(part_plan)]))
     yield Section(
-        "", Report(schedule.schedule_answer(outlook), schedule.schedule_headlines(outlook), points, trade_off(outlook))
+        "",
+        Report(
+            schedule.schedule_answer(part_plan), schedule.schedule_headlines(part_plan), points, trade_off(part_plan)
+        ),
     )
-    if len(budget := outlook.spares.budget):
-        report = Report(schedule.budget_answer(outlook), charts=(money.budget_chart(budget, study.plan),))
+    if len(budget := part_plan.spares.budget):
+        report = Report(schedule.budget_answer(part_plan), charts=(money.budget_chart(budget, study.plan),))
         yield with_table("Budget", report, *tables.budget_view(budget, study.plan))
     if len(scenarios := scenarios_table(results)):
         yield with_table("Scenarios", Report(""), *tables.scenarios_view(scenarios, study.plan, unit))
-    if outlook.spares.stock:
-        report = spares.stock_report(outlook)
+    if part_plan.spares.stock:
+        report = spares.stock_report(part_plan)
         yield Section(
             "Spares",
-            Report(report.answer, report.headlines, charts=(plan.demand_chart(outlook.spares.table, study.plan),)),
+            Report(report.answer, report.headlines, charts=(plan.demand_chart(part_plan.spares.table, study.plan),)),
         )
-    if (orders := outlook.spares.orders) and len(orders.table):
+    if (orders := part_plan.spares.orders) and len(orders.table):
         yield with_table(
-            "Order list", Report(spares.orders_answer(outlook)), orders.table, tables.orders_columns(study.plan)
+            "Order list", Report(spares.orders_answer(part_plan)), orders.table, tables.orders_columns(study.plan)
         )
     fitted = method_of(study).explain(results.choice.fit, results.data, results.choice.settings)
     yield Section(f"The model: {results.choice.name}", Report(fitted.answer, (), fitted.points, fitted.charts[:1]))
     yield Section("Assumptions", Report("", points=tuple(_assumptions(results))))
-    if len(outlook.shutdowns):
-        yield with_table("Shutdowns", Report(""), outlook.shutdowns, tables.shutdowns_columns(study.plan))
-    if len(outlook.schedule):
-        report = Report("", charts=() if results.forecast.programme else (plan.risk_chart(outlook.assets, study.plan),))
-        yield with_table("Schedule", report, *tables.schedule_view(outlook.schedule, study.plan, unit))
+    if len(part_plan.shutdowns):
+        yield with_table("Shutdowns", Report(""), part_plan.shutdowns, tables.shutdowns_columns(study.plan))
+    if len(part_plan.schedule):
+        report = Report(
+            "", charts=() if results.forecast.programme else (plan.risk_chart(part_plan.assets, study.plan),)
+        )
+        yield with_table("Schedule", report, *tables.schedule_view(part_plan.schedule, study.plan, unit))
 
 
-def _assumptions(results: Results) -> Iterator[str]:
+def _assumptions(results: FittedPart) -> Iterator[str]:
     study, settings = results.study, results.study.plan
     yield method_of(study).describe(results.data).answer
     measure = "reliability" if settings.threshold_on == "mean" else "lower band of reliability"
@@ -102,7 +107,7 @@ def _assumptions(results: Results) -> Iterator[str]:
     yield from dict.fromkeys(note.text for note in results.notes if note.level == "info")
 
 
-def report_html(results: Results) -> bytes:
+def report_html(results: FittedPart) -> bytes:
     """Of a study of one part."""
     warnings = [note.text for note in results.notes if note.level == "warning"]
     return rendered(results.study, list(_sections(results)), warnings, results.data.fingerprint)

@@ -18,7 +18,7 @@ from engine.core.progress import Progress, silent
 from engine.core.study.plan import Plan
 from engine.core.study.study import Settings, Study
 from engine.planning.forecast_cache import ForecastCache
-from engine.planning.outlook import Outlook
+from engine.planning.part_plan import PartPlan
 from engine.planning.schedule.assets import typical_curve
 from engine.workflow.choice import Choice, choose, expanded, try_models
 from engine.workflow.fitting import fit_key
@@ -34,7 +34,7 @@ _SCORE_LABELS = {
     "aic": "AIC (lower is better)",
 }
 _CACHES = Recent[ForecastCache](32)
-_OUTLOOKS = Recent[Outlook](64)
+_PART_PLANS = Recent[PartPlan](64)
 
 
 def forecast_key(study: Study, data: Dataset, settings: Settings, fit: Fit) -> str:
@@ -44,20 +44,20 @@ def forecast_key(study: Study, data: Dataset, settings: Settings, fit: Fit) -> s
     return key_of(fit_key(study, data, settings), settings, fit.estimates, state)
 
 
-def outlook_of(study: Study, data: Dataset, settings: Settings, fit: Fit) -> Outlook:
+def part_plan_of(study: Study, data: Dataset, settings: Settings, fit: Fit) -> PartPlan:
     """The plan under one fitted model."""
     plan, key = study.plan.until_end_of_service(), forecast_key(study, data, settings, fit)
 
     def forecast_cache() -> ForecastCache:
         return ForecastCache(method_of(study).forecast(fit, data, settings, plan))
 
-    return _OUTLOOKS.get(
-        key_of(key, plan), lambda: Outlook(_CACHES.get(key, forecast_cache), plan, study.unit, study.seed)
+    return _PART_PLANS.get(
+        key_of(key, plan), lambda: PartPlan(_CACHES.get(key, forecast_cache), plan, study.unit, study.seed)
     )
 
 
 @dataclass(frozen=True)
-class Results:
+class FittedPart:
     """A study with its models fitted, and the start of its plan settled."""
 
     study: Study
@@ -65,14 +65,14 @@ class Results:
     choice: Choice
 
     @property
-    def outlook(self) -> Outlook:
+    def part_plan(self) -> PartPlan:
         """The plan under the chosen model."""
-        return outlook_of(self.study, self.data, self.choice.settings, self.choice.fit)
+        return part_plan_of(self.study, self.data, self.choice.settings, self.choice.fit)
 
     @property
     def forecast(self) -> Forecast:
         """The fleet's future under the chosen model, if nothing is done."""
-        return self.outlook.forecast
+        return self.part_plan.forecast
 
     @property
     def context(self) -> PanelContext[Any]:
@@ -93,14 +93,14 @@ class Results:
     def fit_tables(self) -> list[ResultTable]:
         """The method's own tables about the fit."""
         try:
-            return [each for each in self.outlook.own_tables if each.page == "fit"]
+            return [each for each in self.part_plan.own_tables if each.page == "fit"]
         except InputError:
             return []
 
     @property
     def notes(self) -> tuple[Note, ...]:
         """On the tables, the model and the plan."""
-        return *self.data.notes, *self.choice.notes, *self.outlook.notes
+        return *self.data.notes, *self.choice.notes, *self.part_plan.notes
 
     @property
     def fit_estimates(self) -> tuple[Estimate, ...]:
@@ -137,7 +137,7 @@ class Results:
 
     def _decision(self, settings: Settings, fit: Fit | None) -> dict[str, float]:
         try:
-            rows = outlook_of(self.study, self.data, settings, fit).decision if fit else ()
+            rows = part_plan_of(self.study, self.data, settings, fit).decision if fit else ()
         except InputError:
             rows = ()  # A model that cannot plan still has its scores.
         return {name: named(rows, name).estimate for name in ("due_age", "planned_jobs", "expected_failures", "stock")}
@@ -148,14 +148,14 @@ class Results:
         for trial in self.choice.ranking.trials:
             if trial.fit and trial.name in names:
                 with contextlib.suppress(InputError):
-                    works[trial.name] = outlook_of(self.study, self.data, trial.settings, trial.fit).work
+                    works[trial.name] = part_plan_of(self.study, self.data, trial.settings, trial.fit).work
         reach = [work.typical.remaining(0.8)[0] for work in works.values()]
         oldest = min(float(np.median(reach)), 1e30) if reach else 1.0
         return {name: typical_curve(work, oldest) for name, work in works.items()}
 
-    def under(self, plan: Plan) -> Outlook:
+    def under(self, plan: Plan) -> PartPlan:
         """The chosen model under another plan."""
-        return replace(self, study=self.study.changed(plan=plan)).outlook
+        return replace(self, study=self.study.changed(plan=plan)).part_plan
 
 
 def summary_table(rows: tuple[Estimate, ...]) -> pd.DataFrame:
@@ -164,8 +164,8 @@ def summary_table(rows: tuple[Estimate, ...]) -> pd.DataFrame:
     return table.astype(dict.fromkeys(("estimate", "sd", "low", "high"), float))
 
 
-def analyse(study: Study, progress: Progress = silent, cache: bool = True) -> Results:
+def analyse(study: Study, progress: Progress = silent, cache: bool = True) -> FittedPart:
     """Read the tables, fit the models and choose one."""
     data = read(study)
     study = expanded(study, progress, data)
-    return Results(dated(study, data), data, choose(study, try_models(study, data, progress, cache)))
+    return FittedPart(dated(study, data), data, choose(study, try_models(study, data, progress, cache)))

@@ -10,7 +10,7 @@ from engine.core.data.units import UNKNOWN_UNIT
 from engine.core.errors import InputError
 from engine.core.progress import Progress
 from engine.core.study.study import Study
-from engine.workflow.plant.fitting import Fitted, fit_plant
+from engine.workflow.plant.fitting import FittedPlant, fit_plant
 from engine.workflow.plant.members import identity
 from engine.workflow.plant.planning import Plant, analyse_plant
 from pages.shell import access, gates, routes, session
@@ -41,7 +41,7 @@ def _worked[T](kind: str, study: Study, work: Callable[[Study, Progress], T]) ->
         return None
 
 
-def fitted(study: Study) -> Fitted | None:
+def fitted(study: Study) -> FittedPlant | None:
     """None while it is under way, or if no part can be fitted."""
     return _worked("fit", study, fit_plant)
 

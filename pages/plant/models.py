@@ -9,7 +9,7 @@ from engine.core.errors import InputError
 from engine.core.study.study import Study
 from engine.presentation.figures.plant import borrowed_chart
 from engine.workflow.choice import with_rivals
-from engine.workflow.plant.fitting import Fitted
+from engine.workflow.plant.fitting import FittedPlant
 from engine.workflow.plant.tables import borrowed_table, models_table
 from engine.workflow.studies import method_of
 from engine.workspace import plants
@@ -60,14 +60,14 @@ def _for_all(study: Study) -> None:
         st.button("Fit again with these settings", type="primary", on_click=session.edit, args=(change,))
 
 
-def _borrowed(found: Fitted) -> None:
+def _borrowed(found: FittedPlant) -> None:
     if len(table := borrowed_table(found)):
         with st.expander(f"What {wording.count(len(found.borrowed), 'part')} borrowed", expanded=True):
             show.charts([borrowed_chart(rows.head(_MOST_CHARTED)) for _, rows in table.groupby("name", sort=False)])
             show.download("Download what was borrowed (CSV)", table, found.study.name, "borrowed")
 
 
-def _picked(found: Fitted) -> str:
+def _picked(found: FittedPlant) -> str:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.selectbox(
             f"Look at one {_kind(found.study)}",
@@ -83,7 +83,7 @@ def _picked(found: Fitted) -> str:
     return name
 
 
-def _one(found: Fitted) -> None:
+def _one(found: FittedPlant) -> None:
     results = found.results[_picked(found)]
     choice = results.choice
     report = method_of(results.study).explain(choice.fit, results.data, choice.settings)

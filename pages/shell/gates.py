@@ -14,7 +14,7 @@ from engine.core.errors import InputError
 from engine.core.progress import Cancelled, Progress
 from engine.core.study.study import Study
 from engine.workflow.choice import choose, ranking_key, try_models
-from engine.workflow.results import Results
+from engine.workflow.results import FittedPart
 from engine.workflow.studies import dated, method_of, read
 from engine.workspace import requests
 from engine.workspace.library import workspace
@@ -60,7 +60,7 @@ def is_busy(study: Study, data: Dataset) -> bool:
     return requests.is_requested(session.study_id(), study, data)
 
 
-def results(study: Study, data: Dataset) -> Results | None:
+def results(study: Study, data: Dataset) -> FittedPart | None:
     """The fitted study; None if no fit has been asked for since its data or model last changed."""
     study_id = session.study_id()
     if not requests.is_requested(study_id, study, data):
@@ -69,7 +69,7 @@ def results(study: Study, data: Dataset) -> Results | None:
         work, give_up = partial(try_models, study, data), partial(requests.give_up, study_id)
         if (trials := wait_for(ranking_key(study, data), work, give_up)) is None:
             return None
-        found = Results(dated(study, data), data, choose(study, trials))
+        found = FittedPart(dated(study, data), data, choose(study, trials))
     except InputError as error:
         if not requests.go_back(study_id):
             raise
@@ -82,7 +82,7 @@ def results(study: Study, data: Dataset) -> Results | None:
     return found
 
 
-def fitted() -> Results:
+def fitted() -> FittedPart:
     """As `results`, for a page that has nothing to show without them."""
     study, data = readable()
     try:
@@ -97,7 +97,7 @@ def fitted() -> Results:
     return found
 
 
-def with_fleet(own_results_will_do: bool = False) -> Results:
+def with_fleet(own_results_will_do: bool = False) -> FittedPart:
     """As `fitted`, for a page that plans for assets in service."""
     found = fitted()
     with contextlib.suppress(InputError):  # The page shows it, beside the controls that can mend it.
@@ -110,7 +110,7 @@ def with_fleet(own_results_will_do: bool = False) -> Results:
     return found
 
 
-def needs_usage(found: Results) -> bool:
+def needs_usage(found: FittedPart) -> bool:
     """Whether some asset has no dates for want of a use per day."""
     try:
         return any(note.code == "no_usage" for note in found.forecast.notes)
@@ -118,7 +118,7 @@ def needs_usage(found: Results) -> bool:
         return False
 
 
-def has_programme(found: Results) -> bool:
+def has_programme(found: FittedPart) -> bool:
     """Whether the work is at set ages, and not by a rule."""
     try:
         return found.forecast.programme is not None
@@ -126,7 +126,7 @@ def has_programme(found: Results) -> bool:
         return False
 
 
-def is_on_demand(found: Results) -> bool:
+def is_on_demand(found: FittedPart) -> bool:
     """Whether the parts fail on demand, so that nothing has an age."""
     try:
         return found.forecast.on_demand

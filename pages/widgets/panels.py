@@ -22,7 +22,7 @@ from engine.core.study.study import Settings, Study
 from engine.presentation.figures.diagram import svg
 from engine.workflow.choice import with_model, with_rivals
 from engine.workflow.memory import key_of
-from engine.workflow.results import Results
+from engine.workflow.results import FittedPart
 from engine.workflow.studies import dated, method_of
 from pages.shell import gates, session
 from pages.widgets import show
@@ -93,7 +93,9 @@ class WidgetPanelForm(WidgetForm):
         st.rerun()
 
 
-def of(page: Page, study: Study, data: Dataset, results: Results | None = None, asset: str = "") -> tuple[Panel, ...]:
+def of(
+    page: Page, study: Study, data: Dataset, results: FittedPart | None = None, asset: str = ""
+) -> tuple[Panel, ...]:
     """The panels that a study's method adds to a page."""
     context = results.context if results else PanelContext(data, study.model, dated(study, data).plan, study.seed)
     return method_of(study).panels(page, replace(context, asset=asset))
@@ -120,14 +122,14 @@ def sections(panels: Sequence[Panel]) -> None:
                 draw(panel)
 
 
-def own_tables(page: str, results: Results, asset: str = "") -> None:
+def own_tables(page: str, results: FittedPart, asset: str = "") -> None:
     """The method's own tables for one tab of the timeline, as sections. With `asset`, only its rows."""
-    for own in results.outlook.own_tables:
+    for own in results.part_plan.own_tables:
         if own.page == page:
             sections([Panel(own.title, partial(_result_table, own, results, asset))])
 
 
-def _result_table(own: ResultTable, results: Results, asset: str, _: PanelForm) -> None:
+def _result_table(own: ResultTable, results: FittedPart, asset: str, _: PanelForm) -> None:
     whole = own.table()
     rows = whole[whole[own.pick] == asset] if asset else whole
     if len(rows):

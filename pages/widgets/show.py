@@ -16,7 +16,7 @@ from engine.presentation.figures.draw import draw
 from engine.presentation.figures.tables import in_words
 from engine.storage.export import csv_bytes
 from engine.storage.files import safe_name
-from engine.workflow.results import Results
+from engine.workflow.results import FittedPart
 from pages.shell import access, session
 
 _ROW, _WARNINGS_SHOWN = 33, 2
@@ -134,12 +134,12 @@ def tabs(views: Mapping[str, Callable[[], None]], key: str) -> None:
                 view()
 
 
-def of_results(views: Mapping[str, Callable[[Results], None]], results: Results) -> dict[str, Callable[[], None]]:
+def of_results(views: Mapping[str, Callable[[FittedPart], None]], results: FittedPart) -> dict[str, Callable[[], None]]:
     """Views ready for `tabs`."""
     return {title: partial(view, results) for title, view in views.items()}
 
 
-def result_table(own: ResultTable, results: Results) -> None:
+def result_table(own: ResultTable, results: FittedPart) -> None:
     """A table that only one method has, with its answer and charts."""
     whole = frame = own.table()
     if own.pick:

@@ -23,7 +23,7 @@ WIENER = Wear("wiener", scatter=0.25, spread=0.2, noise=0.3)
 
 
 def lives(results, shares=(0.05, 0.5, 0.95)):
-    return np.array([results.outlook.work.current.remaining(share) for share in shares])
+    return np.array([results.part_plan.cache.current.remaining(share) for share in shares])
 
 
 def test_gamma_likelihood_equals_quadrature_over_each_units_beta(wear_study):

@@ -213,7 +213,7 @@ def test_conditions_in_the_table_of_assets_set_the_pace_of_a_new_part(analysed):
         {"readings": readings, "assets": assets}, limit=20, stresses={"medium": {"law": "category", "use": "dry"}}
     )
     assert results.choice.fit.estimate("medium[wet]").estimate == pytest.approx(np.log(2), abs=0.2)
-    wet, dry = results.outlook.work.new.remaining(0.5)[:2]
+    wet, dry = results.part_plan.cache.new.remaining(0.5)[:2]
     assert dry / wet == pytest.approx(2, rel=0.2)
 
 

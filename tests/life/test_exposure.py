@@ -220,10 +220,10 @@ def drawn_log(readings):
 
 @given(READINGS, MODELS)
 def test_reliability_stays_a_probability_and_never_rises_between_renewals(study, readings, model):
-    outlook = analyse(
+    part_plan = analyse(
         study({"sensors": drawn_log(readings)}, model, {"rule": "run_to_failure", "horizon_days": 10})
-    ).outlook
-    curve = np.r_[outlook.forecast.past(0).reliability["reliability"], outlook.path("A0")["reliability"]]
+    ).part_plan
+    curve = np.r_[part_plan.forecast.past(0).reliability["reliability"], part_plan.path("A0")["reliability"]]
     assert curve.min() >= 0
     assert curve.max() <= 1
     assert np.diff(curve).max() <= 1e-9
@@ -235,7 +235,7 @@ def test_splitting_a_reading_in_two_changes_nothing(study, readings, model, at, 
     span, pressure = readings[at]
     split = [*readings[:at], (share * span, pressure), ((1 - share) * span, pressure), *readings[at + 1 :]]
     whole, parts = (
-        analyse(study({"sensors": drawn_log(each)}, model, PLAN)).outlook.assets[["age", "reliability", "due_age"]]
+        analyse(study({"sensors": drawn_log(each)}, model, PLAN)).part_plan.assets[["age", "reliability", "due_age"]]
         for each in (readings, split)
     )
     assert parts.iloc[0].to_numpy() == pytest.approx(whole.iloc[0].to_numpy(), abs=1e-6, nan_ok=True)

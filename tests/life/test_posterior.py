@@ -95,10 +95,10 @@ def test_groups_recover_their_effects_and_a_new_group_has_a_wider_forecast(run):
     assets = "asset,age,site\nknown,0,3\nstranger,0,99\n"
     tables = run({"lives": (lives, {"columns": {"group": "site"}}), "assets": assets})
     assert np.corrcoef(tables["groups"]["effect"], effects)[0, 1] > 0.9
-    outlook = tables["assets"].set_index("asset")
-    width = outlook["remaining_p95"] / outlook["remaining_p05"]
+    part_plan = tables["assets"].set_index("asset")
+    width = part_plan["remaining_p95"] / part_plan["remaining_p05"]
     assert width["stranger"] > 1.3 * width["known"]
-    assert outlook.loc["known", "remaining_p50"] == pytest.approx(864 * np.exp(effects[3]), rel=0.25)
+    assert part_plan.loc["known", "remaining_p50"] == pytest.approx(864 * np.exp(effects[3]), rel=0.25)
 
 
 def test_parts_that_have_barely_run_do_not_move_the_prior(fit):

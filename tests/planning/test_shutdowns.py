@@ -58,23 +58,23 @@ def test_the_schedule_of_a_random_fleet_is_the_cheapest_within_its_caps(study, s
     hours, planned = rng.integers(2, 9, 4), rng.uniform(1, 3, 4)
     assets = fleet(*rng.uniform(0, 900, 4), job_hours=hours, planned_cost=planned, failure_cost=rng.uniform(8, 40, 4))
     shutdowns = [{"date": on(10), "hours": 11}, {"date": on(45), "jobs": 3, "money": 5}]
-    outlook = analyse(
+    part_plan = analyse(
         study({"assets": assets}, WEIBULL, PLAN | {"rule": "cost", "horizon_days": 80, "shutdowns": shutdowns})
-    ).outlook
-    worth = ScheduleCost(outlook.work, outlook.costs, outlook.plan)
+    ).part_plan
+    worth = ScheduleCost(part_plan.cache, part_plan.costs, part_plan.plan)
     costs = [
         worth.of(Jobs(np.nonzero(scope)[0], days[np.nonzero(scope)[1]])).sum()
         for scope in every_scope(4, 2)
         if hours @ scope[:, 0] <= 11 and scope[:, 1].sum() <= 3 and planned @ scope[:, 1] <= 5
     ]
-    assert worth.of(outlook.jobs).sum() == pytest.approx(min(costs))
+    assert worth.of(part_plan.jobs).sum() == pytest.approx(min(costs))
 
 
 def test_the_failures_that_the_optimiser_expects_agree_with_simulation(study):
     plan = PLAN | {"rule": "run_to_failure", "horizon_days": 300}
-    outlook = analyse(study({"assets": fleet(0, 400, 900)}, WEIBULL, plan)).outlook
-    expected = ScheduleCost(outlook.work, outlook.costs, outlook.plan).within(outlook.jobs).sum()
-    assert expected == pytest.approx(outlook.spares.budget["total"].sum(), rel=0.006)
+    part_plan = analyse(study({"assets": fleet(0, 400, 900)}, WEIBULL, plan)).part_plan
+    expected = ScheduleCost(part_plan.cache, part_plan.costs, part_plan.plan).within(part_plan.jobs).sum()
+    assert expected == pytest.approx(part_plan.spares.budget["total"].sum(), rel=0.006)
 
 
 @pytest.mark.parametrize("rule", ["cost", "reliability"])

@@ -29,8 +29,8 @@ def ago(days):
 
 
 @pytest.fixture
-def outlook(graded):
-    return lambda tables, model=GIVEN, plan=None, **top: analyse(graded(tables, model, plan, **top)).outlook
+def part_plan(graded):
+    return lambda tables, model=GIVEN, plan=None, **top: analyse(graded(tables, model, plan, **top)).part_plan
 
 
 @pytest.mark.parametrize(
@@ -83,8 +83,8 @@ DATED = f"asset,installed,inspected,grade\nA,{ago(100)},{ago(40)},2\n"
     ("assets", "plan"),
     [({}, {"usage_per_day": 2}), ({"assets": f"asset,installed,usage_per_day\nA,{ago(100)},2\n"}, {})],
 )
-def test_dates_become_ages_at_the_pace_of_the_plan(graded, outlook, unit, assets, plan):
-    found = analyse(graded({"inspections": DATED, **assets}, GIVEN, plan).changed(unit=unit)).outlook.assets
+def test_dates_become_ages_at_the_pace_of_the_plan(graded, part_plan, unit, assets, plan):
+    found = analyse(graded({"inspections": DATED, **assets}, GIVEN, plan).changed(unit=unit)).part_plan.assets
     degraded = (DEGRADES <= 120) & (FAILS > 120)
     assert found["age"][0] == 200
     assert found["reliability"][0] == pytest.approx(np.mean(FAILS[degraded] > 200), abs=0.003)
@@ -185,39 +185,39 @@ RENEWED = {
 
 
 @pytest.mark.parametrize(("tables", "events"), RENEWED.values(), ids=RENEWED)
-def test_a_new_part_does_not_inherit_the_grade(outlook, tables, events):
-    found, new = outlook(tables, events=events).assets, outlook({"assets": "asset,age\nA,10\n"}).assets
+def test_a_new_part_does_not_inherit_the_grade(part_plan, tables, events):
+    found, new = part_plan(tables, events=events).assets, part_plan({"assets": "asset,age\nA,10\n"}).assets
     assert found[["age", "reliability", "due_age"]].to_numpy() == pytest.approx(
         new[["age", "reliability", "due_age"]].to_numpy()
     )
 
 
-def test_a_renewal_before_the_look_leaves_it_standing(outlook):
-    found = outlook({"inspections": LOOK, "history": f"asset,date,reason\nA,{ago(130)},failure\n"}).assets
-    assert found["due_age"][0] == pytest.approx(outlook(LOOK).assets["due_age"][0])
+def test_a_renewal_before_the_look_leaves_it_standing(part_plan):
+    found = part_plan({"inspections": LOOK, "history": f"asset,date,reason\nA,{ago(130)},failure\n"}).assets
+    assert found["due_age"][0] == pytest.approx(part_plan(LOOK).assets["due_age"][0])
 
 
-def test_destroyed_parts_are_not_the_fleet(outlook):
+def test_destroyed_parts_are_not_the_fleet(part_plan):
     destroyed = GIVEN | {"destructive": True}
-    assert outlook(LOOK, destroyed).assets.empty
-    found = outlook({"inspections": LOOK, "assets": "asset,age\nA,300\n"}, destroyed).assets
+    assert part_plan(LOOK, destroyed).assets.empty
+    found = part_plan({"inspections": LOOK, "assets": "asset,age\nA,300\n"}, destroyed).assets
     assert found["reliability"][0] == pytest.approx(1 - 0.7746082767, rel=1e-5)
 
 
 @pytest.mark.parametrize("rule", ["reliability", "cost"])
-def test_a_listed_asset_last_found_failed_is_due_now(outlook, rule):
+def test_a_listed_asset_last_found_failed_is_due_now(part_plan, rule):
     tables = {"inspections": LOOK.replace(",2,", ",3,"), "assets": "asset\nA\n"}
-    found = outlook(tables, plan={"rule": rule, "planned_cost": 1, "failure_cost": 10})
+    found = part_plan(tables, plan={"rule": rule, "planned_cost": 1, "failure_cost": 10})
     assert (found.assets["due_date"][0].date(), found.schedule["date"][0].date()) == (MONDAY, MONDAY)
     assert found.assets["reliability"][0] < 1e-12
 
 
-def test_an_assets_own_conditions_outrank_those_at_its_look_and_the_usual_ones(outlook):
+def test_an_assets_own_conditions_outrank_those_at_its_look_and_the_usual_ones(part_plan):
     tables = {
         "inspections": "asset,days,grade,load\nA,0,1,1\nB,0,1,1\n",
         "assets": "asset,age,load\nA,0,2\nB,0,\nC,0,\n",
     }
-    found = outlook(tables, GIVEN | {"covariates": ["load"], "parameters": KNOWN | {"shape_2": 2, "load": 0.8}})
+    found = part_plan(tables, GIVEN | {"covariates": ["load"], "parameters": KNOWN | {"shape_2": 2, "load": 0.8}})
     due = found.assets.set_index("asset")["due_age"]
     assert list(due[["A", "B"]] / due["C"]) == pytest.approx(np.exp([-0.8, -0.4]), rel=1e-4)
     assert "usual_conditions" in codes(found)
@@ -234,15 +234,15 @@ def test_the_cheapest_age_agrees_with_a_search(graded, ratio):
     assert value(tables, "cost_rate") == pytest.approx(rates.min(), rel=1e-3)
 
 
-def test_a_change_of_conditions_is_refused_and_not_ignored(outlook):
+def test_a_change_of_conditions_is_refused_and_not_ignored(part_plan):
     with pytest.raises(InputError, match="conditions that change"):
-        outlook(LOOK, plan={"loads": [{"values": {"load": 2}}]})
+        part_plan(LOOK, plan={"loads": [{"values": {"load": 2}}]})
 
 
 @pytest.mark.parametrize(("shape", "planned"), [(0.5, False), (1, True)])
-def test_jobs_are_planned_only_where_a_new_part_is_safer(outlook, shape, planned):
+def test_jobs_are_planned_only_where_a_new_part_is_safer(part_plan, shape, planned):
     model = GIVEN | {"parameters": KNOWN | {"shape_1": shape, "shape_2": shape}}
-    assert outlook({"assets": "asset,age\nA,0\n"}, model).schedule.empty != planned
+    assert part_plan({"assets": "asset,age\nA,0\n"}, model).schedule.empty != planned
 
 
 def test_a_score_is_mapped_by_where_the_states_begin():

@@ -11,7 +11,7 @@ from engine.core.arrays import Flags, Floats, evenly
 from engine.core.errors import InputError
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
-from engine.planning.outlook import Outlook
+from engine.planning.part_plan import PartPlan
 from engine.planning.policy.renewal import IN_SERVICE
 from engine.planning.schedule.jobs import Jobs
 
@@ -29,28 +29,28 @@ class Funding:
     notes: tuple[Note, ...]
 
 
-def failures_if_left(outlook: Outlook) -> Floats:
+def failures_if_left(part_plan: PartPlan) -> Floats:
     """Per asset, within the horizon, with no planned job. Under a programme nothing fails."""
-    count, days = len(outlook.forecast.fleet), outlook.plan.horizon_days
-    if outlook.forecast.programme or not count:
+    count, days = len(part_plan.forecast.fleet), part_plan.plan.horizon_days
+    if part_plan.forecast.programme or not count:
         return np.zeros(count)
-    return outlook.work.renewals(days).failures(np.arange(count), np.full(count, IN_SERVICE), np.full(count, days))
+    return part_plan.cache.renewals(days).failures(np.arange(count), np.full(count, IN_SERVICE), np.full(count, days))
 
 
-def _offers(name: str, outlook: Outlook, jobs: Jobs) -> pd.DataFrame:
+def _offers(name: str, part_plan: PartPlan, jobs: Jobs) -> pd.DataFrame:
     """Each job's cost, and the failures that it prevents if it is the asset's last."""
-    fleet, plan, day = outlook.forecast.fleet, outlook.plan, np.nan_to_num(jobs.day)
+    fleet, plan, day = part_plan.forecast.fleet, part_plan.plan, np.nan_to_num(jobs.day)
     prevented = np.zeros(len(jobs))
-    if len(jobs) and not outlook.forecast.programme:
-        failures, end = outlook.work.renewals(plan.horizon_days).failures, np.full(len(jobs), plan.horizon_days)
+    if len(jobs) and not part_plan.forecast.programme:
+        failures, end = part_plan.cache.renewals(plan.horizon_days).failures, np.full(len(jobs), plan.horizon_days)
         prevented = failures(jobs.asset, jobs.fitted, end) - failures(jobs.asset, jobs.fitted, day)
         prevented -= failures(jobs.asset, day, end)
     unpaced = np.isnan(fleet.usage_per_day[jobs.asset])
     bound = (
-        outlook.timing.is_forced(jobs)
-        | (outlook.work.spent[jobs.asset] & jobs.is_first)
+        part_plan.timing.is_forced(jobs)
+        | (part_plan.cache.spent[jobs.asset] & jobs.is_first)
         | unpaced
-        | bool(outlook.forecast.programme)
+        | bool(part_plan.forecast.programme)
     )
     return pd.DataFrame(
         {
@@ -64,19 +64,19 @@ def _offers(name: str, outlook: Outlook, jobs: Jobs) -> pd.DataFrame:
     )
 
 
-def offers_of(outlooks: Mapping[str, Outlook], jobs: Mapping[str, Jobs]) -> pd.DataFrame:
+def offers_of(part_plans: Mapping[str, PartPlan], jobs: Mapping[str, Jobs]) -> pd.DataFrame:
     """A row per job of every part."""
-    return pd.concat([_offers(name, outlooks[name], jobs[name]) for name in outlooks], ignore_index=True)
+    return pd.concat([_offers(name, part_plans[name], jobs[name]) for name in part_plans], ignore_index=True)
 
 
-def fund(outlooks: Mapping[str, Outlook], offers: pd.DataFrame, plan: Plan, extra: float) -> Funding:
+def fund(part_plans: Mapping[str, PartPlan], offers: pd.DataFrame, plan: Plan, extra: float) -> Funding:
     """An asset's jobs are funded in their order.
 
     Forced jobs, overhauls and parts with no life left come first. So do overdue parts with no known pace, since what
     their jobs prevent cannot be weighed.
     """
     offers, counts = offers.copy(), offers["part"].value_counts()
-    everything = {name: np.ones(counts.get(name, 0), dtype=bool) for name in outlooks}
+    everything = {name: np.ones(counts.get(name, 0), dtype=bool) for name in part_plans}
     if len(unpriced := offers["part"][offers["cost"].isna()].unique()) and plan.budget is not None:
         raise InputError(
             f"The budget needs the cost of a planned job for {wording.quoted(unpriced)}. Give it, or leave the budget "
@@ -84,8 +84,8 @@ def fund(outlooks: Mapping[str, Outlook], offers: pd.DataFrame, plan: Plan, extr
         )
     if len(unpriced) or offers.empty:
         return Funding(everything, pd.DataFrame(), ())
-    prices = np.concatenate([each.forecast.fleet.setting("failure_cost", each.plan) for each in outlooks.values()])
-    left = np.concatenate([failures_if_left(each) for each in outlooks.values()])
+    prices = np.concatenate([each.forecast.fleet.setting("failure_cost", each.plan) for each in part_plans.values()])
+    left = np.concatenate([failures_if_left(each) for each in part_plans.values()])
     usual = float(np.nanmedian(prices)) if np.isfinite(prices).any() else np.nan
     offers["saved"] = offers["prevented"] * offers["failure_cost"].fillna(usual)
     offers["own"] = own = offers.groupby(["part", "asset"], sort=False).ngroup()

@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.core.arrays import Flags, Floats, Texts
 from engine.core.study.plan import Plan
-from engine.planning.outlook import Outlook
+from engine.planning.part_plan import PartPlan
 from engine.planning.schedule.any_day import teams
 from engine.planning.schedule.jobs import Jobs
 from engine.planning.schedule.shutdowns import caps_of, needs
@@ -27,7 +27,7 @@ class Grouped:
 
 @dataclass(frozen=True)
 class _Part:
-    outlook: Outlook
+    part_plan: PartPlan
     jobs: Jobs
     """Their days are changed in place."""
     use: Floats
@@ -36,17 +36,19 @@ class _Part:
     saved: Floats
 
     @classmethod
-    def of(cls, outlook: Outlook, jobs: Jobs) -> "_Part":
-        timing, fleet = outlook.timing, outlook.forecast.fleet
+    def of(cls, part_plan: PartPlan, jobs: Jobs) -> "_Part":
+        timing, fleet = part_plan.timing, part_plan.forecast.fleet
         team, decided = teams(fleet), [*timing.forced, *(asset for asset, _ in timing.barred)]
         movable = (np.bincount(team)[team] == 1) | timing.needs_shutdown
-        movable &= ~np.isin(np.arange(len(fleet)), decided) & (outlook.forecast.programme is None)
+        movable &= ~np.isin(np.arange(len(fleet)), decided) & (part_plan.forecast.programme is None)
         own = replace(jobs, day=jobs.day.copy())
-        return cls(outlook, own, needs(fleet, outlook.plan), movable, np.zeros(len(jobs), bool), np.zeros(len(jobs)))
+        return cls(
+            part_plan, own, needs(fleet, part_plan.plan), movable, np.zeros(len(jobs), bool), np.zeros(len(jobs))
+        )
 
     def bring_forward(self, job: int, to: float, setup: float, room: dict[float, Floats]) -> bool:
         """If that pays, and needs no further job. The risk that it also takes away is not counted."""
-        asset, day, timing = int(self.jobs.asset[job]), self.jobs.day, self.outlook.timing
+        asset, day, timing = int(self.jobs.asset[job]), self.jobs.day, self.part_plan.timing
         later = np.flatnonzero(self.jobs.asset == asset)
         earlier, later, early = later[later < job], later[later >= job], day[job] - to
         life = float(timing.life_allowed(np.array(asset), np.array(to)))
@@ -67,16 +69,16 @@ class _Part:
 
 
 def group(
-    outlooks: Mapping[str, Outlook], jobs: Mapping[str, Jobs], machines: Mapping[str, Texts], plan: Plan
+    part_plans: Mapping[str, PartPlan], jobs: Mapping[str, Jobs], machines: Mapping[str, Texts], plan: Plan
 ) -> dict[str, Grouped]:
     """Machine by machine and day by day, each job joins the one before it if it can."""
-    parts = {name: _Part.of(outlooks[name], jobs[name]) for name in jobs}
+    parts = {name: _Part.of(part_plans[name], jobs[name]) for name in jobs}
     room = dict(zip((float(plan.day_of(each.date)) for each in plan.open_shutdowns), caps_of(plan).T, strict=False))
     waiting: dict[str, list[tuple[float, str, int]]] = defaultdict(list)
     for name, part in parts.items() if plan.setup_cost else ():
         for job, (asset, day) in enumerate(zip(part.jobs.asset, part.jobs.day, strict=True)):
             waiting[machines[name][asset]] += [(day, name, job)] * bool(np.isfinite(day))
-            if part.outlook.timing.needs_shutdown[asset] and day in room:
+            if part.part_plan.timing.needs_shutdown[asset] and day in room:
                 room[day] = room[day] - np.nan_to_num(part.use[:, asset])
     for queue in waiting.values():
         heapq.heapify(queue)

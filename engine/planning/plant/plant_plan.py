@@ -15,7 +15,7 @@ from engine.core.notes import Note
 from engine.core.progress import Progress, step
 from engine.core.study.plan import Plan
 from engine.planning.calendar import Periods, dates
-from engine.planning.outlook import Outlook
+from engine.planning.part_plan import PartPlan
 from engine.planning.plant import budget, grouping
 from engine.planning.policy.rules import Policy
 from engine.planning.schedule import shutdowns
@@ -29,10 +29,10 @@ _FEWEST_FUTURES, _FUTURES_IN_ALL, _ROUNDS_OF_SAVING = 1000, 60_000, 3
 
 
 @dataclass(frozen=True)
-class Share(Outlook):
+class Share(PartPlan):
     """One part's outlook, with the jobs that the plant has given it."""
 
-    alone: Outlook
+    alone: PartPlan
     given: grouping.Grouped
     unfunded: tuple[int, ...]
     machines: Texts
@@ -89,35 +89,35 @@ class PlantPlan:
 
 
 def plan_together(
-    alone: Mapping[str, Outlook], machines: Mapping[str, Texts], plan: Plan, progress: Progress
+    alone: Mapping[str, PartPlan], machines: Mapping[str, Texts], plan: Plan, progress: Progress
 ) -> PlantPlan:
     """Each part's plan must have the plant's calendar, and parts with one stock number the same `pools.shelf`."""
     refused: dict[str, str] = {}
     jobs, notes = _jobs(alone, plan, refused, step(progress, 0, 2, "Jobs"))
-    outlooks = {name: alone[name] for name in jobs}
-    if not outlooks:
+    part_plans = {name: alone[name] for name in jobs}
+    if not part_plans:
         raise InputError(*(f"{name}: {why}" for name, why in refused.items()))
-    funding, grouped = _afforded(outlooks, jobs, machines, plan)
+    funding, grouped = _afforded(part_plans, jobs, machines, plan)
     shares = {}
-    for name, own in outlooks.items():
+    for name, own in part_plans.items():
         unfunded = tuple(np.unique(jobs[name].asset[~funding.funded[name]]))
-        shares[name] = Share(own.work, own.plan, own.unit, own.seed, own, grouped[name], unfunded, machines[name])
+        shares[name] = Share(own.cache, own.plan, own.unit, own.seed, own, grouped[name], unfunded, machines[name])
     together = PlantPlan(plan, shares, refused, {}, {}, {}, None, funding.curve, (*notes, *funding.notes))
     return _simulated(together, step(progress, 1, 2, "Spares"))
 
 
 def _afforded(
-    outlooks: Mapping[str, Outlook], jobs: Mapping[str, Jobs], machines: Mapping[str, Texts], plan: Plan
+    part_plans: Mapping[str, PartPlan], jobs: Mapping[str, Jobs], machines: Mapping[str, Texts], plan: Plan
 ) -> tuple[budget.Funding, dict[str, grouping.Grouped]]:
     """What shared set-ups save pays for more jobs, which may save more again."""
-    offers, saved, found = budget.offers_of(outlooks, jobs), 0.0, None
+    offers, saved, found = budget.offers_of(part_plans, jobs), 0.0, None
     for _ in range(_ROUNDS_OF_SAVING):
-        funding = budget.fund(outlooks, offers, plan, saved)
+        funding = budget.fund(part_plans, offers, plan, saved)
         kept = {
             name: replace(each, asset=each.asset[funding.funded[name]], day=each.day[funding.funded[name]])
             for name, each in jobs.items()
         }
-        grouped = grouping.group(outlooks, kept, machines, plan)
+        grouped = grouping.group(part_plans, kept, machines, plan)
         now = sum(float(each.saved.sum()) for each in grouped.values())
         if found is None or now >= saved:
             found = funding, grouped
@@ -135,20 +135,20 @@ def _watched[T](items: Mapping[str, T], progress: Progress) -> Iterator[tuple[st
 
 
 def _jobs(
-    alone: Mapping[str, Outlook], plan: Plan, refused: dict[str, str], progress: Progress
+    alone: Mapping[str, PartPlan], plan: Plan, refused: dict[str, str], progress: Progress
 ) -> tuple[dict[str, Jobs], tuple[Note, ...]]:
     jobs, bids = dict[str, Jobs](), dict[str, shutdowns.Bids]()
-    for name, outlook in _watched(alone, progress):
+    for name, part_plan in _watched(alone, progress):
         try:
             own, found = (
-                plan_any_day(outlook.timing, outlook.work.reliability),
-                shutdowns.bids_of(outlook.work, outlook.timing),
+                plan_any_day(part_plan.timing, part_plan.cache.reliability),
+                shutdowns.bids_of(part_plan.cache, part_plan.timing),
             )
-            budget.failures_if_left(outlook)
+            budget.failures_if_left(part_plan)
         except InputError as error:
             refused[name] = error.problems[0]
             continue
-        jobs[name] = own if found else replace(own, notes=shutdowns.no_shutdown(outlook.timing))
+        jobs[name] = own if found else replace(own, notes=shutdowns.no_shutdown(part_plan.timing))
         bids |= {name: replace(found, names=found.names + f" ({name})")} if found else {}
     if not bids:
         return {name: Jobs.of([each]) for name, each in jobs.items()}, ()

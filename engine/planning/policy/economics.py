@@ -20,7 +20,7 @@ _THRESHOLDS = np.r_[np.arange(10, 100), 99.5] / 100
 class Economics:
     """Every job is taken to be done when it falls due, so shutdowns and today's backlog play no part."""
 
-    work: ForecastCache
+    cache: ForecastCache
     policy: Policy
     plan: Plan
     costs: Costs | None
@@ -28,15 +28,15 @@ class Economics:
 
     @cached_property
     def _assets(self) -> Ints:
-        return np.flatnonzero((self.work.forecast.fleet.usage_per_day > 0) & (self.work.forecast.programme is None))
+        return np.flatnonzero((self.cache.forecast.fleet.usage_per_day > 0) & (self.cache.forecast.programme is None))
 
     @cached_property
     def _settled(self) -> Ints:
-        return self.work.forecast.fitted(self._assets, np.full(len(self._assets), np.inf))
+        return self.cache.forecast.fitted(self._assets, np.full(len(self._assets), np.inf))
 
     def _yearly(self, jobs: Floats, failures: Floats) -> Floats:
         """The fleet's jobs, failures and cost in a year, from each asset's rates per unit of use."""
-        use = _YEAR * self.work.forecast.fleet.usage_per_day[self._assets]
+        use = _YEAR * self.cache.forecast.fleet.usage_per_day[self._assets]
         cost = np.full(jobs.shape[:-1], np.nan)
         if self.costs:
             cost = (jobs * self.costs.planned[self._assets] + failures * self.costs.failure[self._assets]) @ use
@@ -44,7 +44,7 @@ class Economics:
 
     def _at(self, ages: Floats | float) -> Floats:
         """Per draw."""
-        return self._yearly(*self.work.long_run.rates(np.broadcast_to(ages, self._assets.shape), self._settled))
+        return self._yearly(*self.cache.long_run.rates(np.broadcast_to(ages, self._assets.shape), self._settled))
 
     @cached_property
     def practice(self) -> Floats | None:
@@ -56,8 +56,8 @@ class Economics:
         """Rows of the summary; none without costs."""
         if self.costs is None:
             return ()
-        typical, (planned, failure) = self.work.typical_long_run, typical_costs(self.costs, self.plan)
-        best = float(typical.best_age(planned, failure)[0]) if self.work.forecast.wears_out and planned[0] else np.inf
+        typical, (planned, failure) = self.cache.typical_long_run, typical_costs(self.costs, self.plan)
+        best = float(typical.best_age(planned, failure)[0]) if self.cache.forecast.wears_out and planned[0] else np.inf
 
         def rate(name: str, label: str, age: float) -> Estimate:
             jobs, failures = typical.rates(np.array([age]), np.zeros(1, dtype=int))
@@ -88,13 +88,13 @@ class Economics:
     def trade_off(self) -> pd.DataFrame:
         """Jobs, failures and cost in a year at each threshold. Assets with their own threshold keep it."""
         columns = ["threshold", "jobs", "failures", "cost"]
-        if not self.work.forecast.wears_out or not len(self._assets):
+        if not self.cache.forecast.wears_out or not len(self._assets):
             return pd.DataFrame(columns=columns, dtype=float)
-        own = self.work.forecast.fleet.own.get("threshold", np.full(len(self.work.forecast.fleet), np.nan))[
+        own = self.cache.forecast.fleet.own.get("threshold", np.full(len(self.cache.forecast.fleet), np.nan))[
             self._assets
         ]
         levels = np.union1d(_THRESHOLDS, self.plan.threshold)[:, None]
-        rates = self.work.long_run.at_threshold(
+        rates = self.cache.long_run.at_threshold(
             np.where(np.isnan(own), levels, own), self._settled, self.plan.threshold_on == "lower"
         )
         return pd.DataFrame(np.column_stack([levels, *self._yearly(*rates)]), columns=columns)
@@ -102,7 +102,7 @@ class Economics:
     @property
     def practice_threshold(self) -> float:
         """The threshold that today's interval amounts to, on average over the fleet."""
-        return float(self.work.new.reliability(self.plan.current_interval or np.nan, self._settled).mean())
+        return float(self.cache.new.reliability(self.plan.current_interval or np.nan, self._settled).mean())
 
 
 def _over_draws(name: str, label: str, values: Floats) -> Estimate:

@@ -42,9 +42,9 @@ class Costs:
         return cls(planned, failure) if stated and not np.isnan(planned + failure).any() else None
 
 
-def policy(work: ForecastCache, plan: Plan) -> Policy:
+def policy(cache: ForecastCache, plan: Plan) -> Policy:
     """Apply the plan's rule to every asset."""
-    forecast = work.forecast
+    forecast = cache.forecast
     never = Policy(
         np.full(len(forecast.fleet), np.inf), np.full(len(forecast.fleet) * len(forecast.eras), np.inf), np.inf
     )
@@ -67,20 +67,20 @@ def policy(work: ForecastCache, plan: Plan) -> Policy:
         return replace(never, notes=(Note("no_wear_out", "warning", text),))
     if plan.rule == "run_to_failure":
         return never
-    return _least_cost(work, plan) if plan.rule == "cost" else _threshold(work, plan)
+    return _least_cost(cache, plan) if plan.rule == "cost" else _threshold(cache, plan)
 
 
-def _threshold(work: ForecastCache, plan: Plan) -> Policy:
-    fleet, lower, eras = work.forecast.fleet, plan.threshold_on == "lower", len(work.forecast.eras)
+def _threshold(cache: ForecastCache, plan: Plan) -> Policy:
+    fleet, lower, eras = cache.forecast.fleet, plan.threshold_on == "lower", len(cache.forecast.eras)
     levels = fleet.setting("threshold", plan)
-    interval = work.new.use_until(np.tile(levels, eras), lower)
+    interval = cache.new.use_until(np.tile(levels, eras), lower)
     if (spent := (interval == 0).reshape(eras, -1).any(axis=0)).any():
         raise InputError(
             f"Under this model even a new part is below the threshold in {wording.listing(fleet.names[spent])}. "
             "Lower the threshold, or choose a distribution that has no lives below zero, such as the Weibull."
         )
     return Policy(
-        work.current.use_until(levels, lower), interval, float(work.typical.use_until(plan.threshold, lower)[0])
+        cache.current.use_until(levels, lower), interval, float(cache.typical.use_until(plan.threshold, lower)[0])
     )
 
 
@@ -91,13 +91,13 @@ def typical_costs(costs: Costs, plan: Plan) -> tuple[Floats, Floats]:
     return planned, failure
 
 
-def _least_cost(work: ForecastCache, plan: Plan) -> Policy:
+def _least_cost(cache: ForecastCache, plan: Plan) -> Policy:
     """A part is due when its own hazard reaches that of a new part at the best age.
 
     With known parameters, that is where hazard × (failure cost − planned cost) equals the least cost rate. With
     draws, it also keeps a part in ordinary condition due at exactly the best age.
     """
-    fleet, eras = work.forecast.fleet, len(work.forecast.eras)
+    fleet, eras = cache.forecast.fleet, len(cache.forecast.eras)
     if (costs := Costs.of(fleet, plan)) is None:
         raise InputError(
             "The least-cost rule needs the cost of a planned job and of a failure, for every asset. Give both "
@@ -107,31 +107,31 @@ def _least_cost(work: ForecastCache, plan: Plan) -> Policy:
         raise InputError(
             "If a planned job cost nothing, the cheapest plan would never stop. Give it a cost above zero."
         )
-    interval = work.long_run.best_age(np.tile(costs.planned, eras), np.tile(costs.failure, eras))
+    interval = cache.long_run.best_age(np.tile(costs.planned, eras), np.tile(costs.failure, eras))
     settled = np.arange(len(fleet)) + len(fleet) * (eras - 1)
     best = np.where(np.isfinite(interval[settled]), interval[settled], np.nan)
-    first = _hazard_reached(work, costs, interval, best, work.new.hazard(best, settled))
+    first = _hazard_reached(cache, costs, interval, best, cache.new.hazard(best, settled))
     notes = []
     if left := int(np.isnan(best).sum()):
         who = "any asset" if left == len(fleet) else wording.count(left, "asset")
         text = f"At these costs, replacing early gains nothing for {who}: running to failure is as cheap."
         notes.append(Note("no_wear_out", "warning" if left == len(fleet) else "info", text))
-    typical = float(work.typical_long_run.best_age(*typical_costs(costs, plan))[0])
+    typical = float(cache.typical_long_run.best_age(*typical_costs(costs, plan))[0])
     return Policy(np.nan_to_num(first, nan=np.inf, posinf=np.inf), interval, typical, tuple(notes))
 
 
-def _hazard_reached(work: ForecastCache, costs: Costs, interval: Floats, life: Floats, level: Floats) -> Floats:
+def _hazard_reached(cache: ForecastCache, costs: Costs, interval: Floats, life: Floats, level: Floats) -> Floats:
     """Where conditions are to change, the level follows what a successor fitted in each era would cost."""
-    eras, usage = work.forecast.eras, np.nan_to_num(work.forecast.fleet.usage_per_day)
+    eras, usage = cache.forecast.eras, np.nan_to_num(cache.forecast.fleet.usage_per_day)
     if len(eras) == 1:
-        return work.current.use_until_hazard(level, life)
+        return cache.current.use_until_hazard(level, life)
     jobs, failures = (
-        each.mean(axis=0).reshape(len(eras), -1) for each in work.long_run.rates(interval, np.arange(len(interval)))
+        each.mean(axis=0).reshape(len(eras), -1) for each in cache.long_run.rates(interval, np.arange(len(interval)))
     )
     rates, first = costs.planned * jobs + costs.failure * failures, np.full(len(usage), np.nan)
     for era, start in enumerate(eras):
         waiting = np.where(np.isnan(first), level * rates[era] / rates[-1], np.nan)
-        use = work.current.use_until_hazard(waiting, life, start * usage)
+        use = cache.current.use_until_hazard(waiting, life, start * usage)
         first = np.where(np.isnan(first) & (era + 1 == len(eras) or use < eras[era + 1] * usage), use, first)
     return first
 

@@ -19,25 +19,25 @@ _SIMPSON = np.array([1, 4, 2, 4, 1]) / 12
 class ScheduleCost:
     """Jobs and failures within the horizon, and the wear left in the parts at its end."""
 
-    work: ForecastCache
+    cache: ForecastCache
     costs: Costs
     plan: Plan
 
     @cached_property
     def _cheapest(self) -> Policy:
-        return policy(self.work, self.plan.changed(rule="cost"))
+        return policy(self.cache, self.plan.changed(rule="cost"))
 
     @cached_property
     def _least_rate(self) -> Floats:
         """Per asset, the cost per unit of use under the cheapest rule."""
         assets = np.arange(len(self.costs.planned))
-        settled = self.work.forecast.fitted(assets, np.full(len(assets), float(self.plan.horizon_days)))
-        jobs, failures = self.work.long_run.rates(self._cheapest.interval[settled], settled)
+        settled = self.cache.forecast.fitted(assets, np.full(len(assets), float(self.plan.horizon_days)))
+        jobs, failures = self.cache.long_run.rates(self._cheapest.interval[settled], settled)
         return self.costs.planned * jobs.mean(axis=0) + self.costs.failure * failures.mean(axis=0)
 
     def failing(self, asset: Ints, fitted: Floats, until: Floats) -> Floats:
         """The cost of the failures from one day to another."""
-        return self.costs.failure[asset] * self.work.renewals(self.plan.horizon_days).failures(asset, fitted, until)
+        return self.costs.failure[asset] * self.cache.renewals(self.plan.horizon_days).failures(asset, fitted, until)
 
     def wear_left(self, asset: Ints, fitted: Floats) -> Floats:
         """How much dearer the future is than with a new part, if the cheapest rule is followed after the horizon.
@@ -45,12 +45,12 @@ class ScheduleCost:
         It is nothing for a new part, and one planned job for a part that is due. Without it, a job late in the
         horizon would never seem to pay.
         """
-        forecast, cheapest, result = self.work.forecast, self._cheapest, np.zeros(len(asset))
+        forecast, cheapest, result = self.cache.forecast, self._cheapest, np.zeros(len(asset))
         used = (self.plan.horizon_days - np.maximum(fitted, 0.0)) * np.nan_to_num(forecast.fleet.usage_per_day[asset])
         place = forecast.fitted(asset, np.maximum(fitted, 0.0))
         for curves, rows, at, due in (
-            (self.work.current, fitted == IN_SERVICE, asset, cheapest.first[asset]),
-            (self.work.new, fitted != IN_SERVICE, place, cheapest.interval[place]),
+            (self.cache.current, fitted == IN_SERVICE, asset, cheapest.first[asset]),
+            (self.cache.new, fitted != IN_SERVICE, place, cheapest.interval[place]),
         ):
             rows = rows & np.isfinite(due)
             planned, failure = self.costs.planned[asset[rows]], self.costs.failure[asset[rows]]

@@ -11,16 +11,16 @@ from engine.planning.schedule.jobs import Jobs, Timing
 _MOST_RENEWALS_DRAWN = 60
 
 
-def assets_table(work: ForecastCache, timing: Timing) -> pd.DataFrame:
+def assets_table(cache: ForecastCache, timing: Timing) -> pd.DataFrame:
     """A row per asset, the riskiest first."""
-    fleet, first = work.forecast.fleet, timing.policy.first
+    fleet, first = cache.forecast.fleet, timing.policy.first
     table = pd.DataFrame(
         {
             "asset": fleet.names,
             "age": fleet.age,
-            "reliability": work.reliability,
-            "risk": work.risk(timing.plan.horizon_days),
-            **work.remaining_life,
+            "reliability": cache.reliability,
+            "risk": cache.risk(timing.plan.horizon_days),
+            **cache.remaining_life,
             "due_age": np.where(np.isfinite(first), fleet.age + first, np.nan),
             "due_date": dates(timing.plan, timing.first_due),
             "usage_per_day": fleet.usage_per_day,
@@ -31,9 +31,9 @@ def assets_table(work: ForecastCache, timing: Timing) -> pd.DataFrame:
     return table.iloc[np.lexsort((table["reliability"], soon, -table["risk"].round(4)))].reset_index(drop=True)
 
 
-def reliability_path(work: ForecastCache, jobs: Jobs, plan: Plan, asset: int) -> pd.DataFrame:
+def reliability_path(cache: ForecastCache, jobs: Jobs, plan: Plan, asset: int) -> pd.DataFrame:
     """One asset's reliability with its band, back to new at each job. With no known pace it runs against age."""
-    forecast, now = work.forecast, work.current
+    forecast, now = cache.forecast, cache.current
     usage = forecast.fleet.usage_per_day[asset]
     if np.isnan(usage):
         use = np.linspace(0, min(now.remaining(0.9)[asset], 1e30), 80)
@@ -44,7 +44,7 @@ def reliability_path(work: ForecastCache, jobs: Jobs, plan: Plan, asset: int) ->
     for index in range(len(edges) - 1):
         days = np.linspace(edges[index], edges[index + 1], 60 if len(edges) < 10 else 15)
         place = int(forecast.fitted(np.array(asset), days[0])) if index else asset
-        band = (work.new if index else now).band(place, (days - days[0]) * usage)
+        band = (cache.new if index else now).band(place, (days - days[0]) * usage)
         pieces.append(np.column_stack([days, *band]))
     days, low, mean, high = np.vstack(pieces).T
     when = pd.Timestamp(plan.today) + pd.to_timedelta(np.round(days * 86400), unit="s")
@@ -52,7 +52,7 @@ def reliability_path(work: ForecastCache, jobs: Jobs, plan: Plan, asset: int) ->
     return pd.DataFrame({"date": when, "reliability": mean, "low": low, "high": high, "if_left": if_left})
 
 
-def typical_curve(work: ForecastCache, oldest: float) -> pd.DataFrame:
+def typical_curve(cache: ForecastCache, oldest: float) -> pd.DataFrame:
     """The reliability of a new part at the usual conditions, up to an age."""
     age = np.linspace(0, oldest, 100)
-    return pd.DataFrame({"age": age, "reliability": work.typical.band(0, age)[1]})
+    return pd.DataFrame({"age": age, "reliability": cache.typical.band(0, age)[1]})

@@ -55,9 +55,9 @@ class Bids:
     """What one unit of `cost` is in money; NaN if that is not known."""
 
 
-def bids_of(work: ForecastCache, timing: Timing) -> Bids | None:
+def bids_of(cache: ForecastCache, timing: Timing) -> Bids | None:
     """None where no asset waits for a shutdown, or none comes."""
-    fleet, plan, days = work.forecast.fleet, timing.plan, _days(timing.plan)
+    fleet, plan, days = cache.forecast.fleet, timing.plan, _days(timing.plan)
     if not len(assets := _waiting(timing)) or not len(days):
         return None
     forced = np.array([[day in timing.forced.get(asset, ()) for day in days] for asset in assets.tolist()], dtype=bool)
@@ -70,7 +70,7 @@ def bids_of(work: ForecastCache, timing: Timing) -> Bids | None:
             raise InputError(
                 f"A shutdown's cap needs the {label}, for every asset. Give it (in a study file: `{key}`)."
             )
-    cost, worth = _arc_costs(work, timing, assets, days)
+    cost, worth = _arc_costs(cache, timing, assets, days)
     for place, asset in enumerate(assets.tolist()):
         if timing.barred or not wanted[place]:
             closed = [(asset, day) in timing.barred or not wanted[place] for day in days] & ~forced[place]
@@ -104,34 +104,34 @@ def no_shutdown(timing: Timing) -> tuple[Note, ...]:
     return (Note("no_shutdown", "warning", text),) * bool(len(_waiting(timing)))
 
 
-def plan_shutdowns(work: ForecastCache, timing: Timing) -> Jobs:
+def plan_shutdowns(cache: ForecastCache, timing: Timing) -> Jobs:
     """For a fleet that has the shutdowns to itself."""
-    if (bids := bids_of(work, timing)) is None:
+    if (bids := bids_of(cache, timing)) is None:
         return replace(Jobs.of([]), notes=no_shutdown(timing))
     (jobs,), notes = award([bids], timing.plan)
     return replace(jobs, notes=notes)
 
 
-def _arc_costs(work: ForecastCache, timing: Timing, assets: Ints, days: Floats) -> tuple[Floats, float]:
+def _arc_costs(cache: ForecastCache, timing: Timing, assets: Ints, days: Floats) -> tuple[Floats, float]:
     """Under the cost rule, expected cost. Under a threshold, the failures to expect while overdue, by their cost."""
     plan = timing.plan.changed(horizon_days=timing.plan.reach_days)
-    costs = Costs.of(work.forecast.fleet, plan)
+    costs = Costs.of(cache.forecast.fleet, plan)
     asset, end = assets[:, None, None], np.r_[0, days, plan.horizon_days]
     fitted = np.r_[IN_SERVICE, days, plan.horizon_days][:, None]
     is_job = np.r_[False, np.ones(len(days), dtype=bool), False]
     # The renewal equation has a spent part fail and be replaced at once. In fact it waits, at about a failure a month.
-    waiting = work.spent[asset] * (fitted == IN_SERVICE) * end / _DAYS_PER_FAILURE
-    if plan.rule == "cost" and costs and work.forecast.wears_out and not timing.programme:
-        worth = ScheduleCost(work, costs, plan)
+    waiting = cache.spent[asset] * (fitted == IN_SERVICE) * end / _DAYS_PER_FAILURE
+    if plan.rule == "cost" and costs and cache.forecast.wears_out and not timing.programme:
+        worth = ScheduleCost(cache, costs, plan)
         cost = worth.failing(asset, fitted, end) + costs.planned[asset] * is_job + costs.failure[asset] * waiting
         cost[:, :, -1] += worth.wear_left(np.repeat(assets, len(end)), np.tile(fitted[:, 0], len(assets))).reshape(
             -1, len(end)
         )
         return cost, 1.0
-    since, renewals = np.maximum(fitted, 0.0), work.renewals(plan.horizon_days)
+    since, renewals = np.maximum(fitted, 0.0), cache.renewals(plan.horizon_days)
     due = np.where(fitted == IN_SERVICE, timing.first_due[asset], job_day(since, timing.life_allowed(asset, since)))
     overdue = renewals.failures(asset, fitted, end) - renewals.failures(asset, fitted, np.minimum(due, end))
-    failure = work.forecast.fleet.setting("failure_cost", plan)
+    failure = cache.forecast.fleet.setting("failure_cost", plan)
     mean = float(failure.mean()) if (failure > 0).all() else np.nan
     weight = 1.0 if np.isnan(mean) else failure[asset] / mean
     return weight * (overdue + waiting) + _NUISANCE * is_job * (2 - end / plan.horizon_days), mean

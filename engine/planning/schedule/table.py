@@ -16,9 +16,9 @@ LIKELY = 0.25
 DEFERRAL_DAYS = 30
 
 
-def schedule_table(work: ForecastCache, timing: Timing, jobs: Jobs) -> pd.DataFrame:
+def schedule_table(cache: ForecastCache, timing: Timing, jobs: Jobs) -> pd.DataFrame:
     """A row per job, by date and then with the least reliable part first."""
-    forecast, plan, fleet = work.forecast, timing.plan, work.forecast.fleet
+    forecast, plan, fleet = cache.forecast, timing.plan, cache.forecast.fleet
     since, usage = np.maximum(jobs.fitted, 0.0), fleet.usage_per_day[jobs.asset]
     use = np.where(np.isnan(usage), timing.policy.first[jobs.asset], (jobs.day - since) * usage)
     waits = timing.needs_shutdown[jobs.asset]
@@ -30,8 +30,8 @@ def schedule_table(work: ForecastCache, timing: Timing, jobs: Jobs) -> pd.DataFr
 
     reliability, risk, later = np.empty((3, len(jobs)))
     for curves, rows, at in (
-        (work.current, jobs.is_first, jobs.asset),
-        (work.new, ~jobs.is_first, forecast.fitted(jobs.asset, since)),
+        (cache.current, jobs.is_first, jobs.asset),
+        (cache.new, ~jobs.is_first, forecast.fitted(jobs.asset, since)),
     ):
         reliability[rows], risk[rows] = curves.reliability_and_risk(use[rows], at[rows])
         later[rows] = curves.risk((use + (deferred - jobs.day) * usage)[rows], at[rows])
@@ -76,15 +76,15 @@ def _reasons(timing: Timing, jobs: Jobs, since: Floats) -> Texts:
     return reasons
 
 
-def exposed(work: ForecastCache, timing: Timing, jobs: Jobs) -> tuple[Note, ...]:
+def exposed(cache: ForecastCache, timing: Timing, jobs: Jobs) -> tuple[Note, ...]:
     """Assets that must wait, for a shutdown or by the user's choice, and are likely to fail before their slot."""
-    fleet, reach = work.forecast.fleet, timing.plan.reach_days
+    fleet, reach = cache.forecast.fleet, timing.plan.reach_days
     waits, slot = (
         np.flatnonzero(timing.constrained & np.isfinite(timing.policy.first)),
         np.full(len(fleet), float(reach)),
     )
     slot[jobs.asset[jobs.is_first]] = jobs.day[jobs.is_first]
-    risk = work.current.risk((slot * fleet.usage_per_day)[waits], waits)
+    risk = cache.current.risk((slot * fleet.usage_per_day)[waits], waits)
     likely = [at for at in np.argsort(-risk) if risk[at] >= LIKELY]
     remark = np.where(slot[waits] == reach, ", no slot", "")
     named = wording.listing(f"{fleet.names[waits[at]]} ({wording.percent(risk[at])}{remark[at]})" for at in likely)

@@ -138,8 +138,8 @@ def _lives(timing: Timing, assets: Ints, days: int) -> float:
     return lives
 
 
-def count_futures(work: float, days: int, draws: int, most: int = MOST_FUTURES) -> tuple[Ints, int]:
+def count_futures(cache: float, days: int, draws: int, most: int = MOST_FUTURES) -> tuple[Ints, int]:
     """Each future's draw, and how many draws are used: as many futures as a fixed effort allows, two or more a draw."""
-    futures = int(np.clip(min(_AIMED_LIVES / max(work, 1), _MOST_CELLS / days), FEWEST_FUTURES, most))
+    futures = int(np.clip(min(_AIMED_LIVES / max(cache, 1), _MOST_CELLS / days), FEWEST_FUTURES, most))
     used = np.arange(draws)[:: -(-2 * draws // futures)]
     return np.tile(used, futures // len(used)), len(used)

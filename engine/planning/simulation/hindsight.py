@@ -8,7 +8,7 @@ from engine.core.errors import InputError
 from engine.core.folds import Replay, Sequel
 from engine.core.study.plan import Plan
 from engine.planning.forecast_cache import ForecastCache
-from engine.planning.outlook import Outlook
+from engine.planning.part_plan import PartPlan
 from engine.planning.policy.rules import policy
 from engine.planning.spares.stock import choose_stock
 
@@ -18,31 +18,31 @@ _FUTURES = 1000
 def in_hindsight(sequel: Sequel, plan: Plan, unit: str, seed: int) -> dict[str, float]:
     """Columns of the `backtest` table. Today's shutdowns, choices and orders were no part of a plan made then."""
     plan = plan.changed(shutdowns=(), forced=(), barred=(), loads=(), open_orders=(), end_of_service=None)
-    work, figures = ForecastCache(sequel.forecast), {"removed": float((~sequel.failed).sum())}
+    cache, figures = ForecastCache(sequel.forecast), {"removed": float((~sequel.failed).sum())}
     # The rule was not in force, so the failures that came are those of a fleet without its jobs.
-    left_alone = Outlook(work, plan.changed(rule="run_to_failure", repair_days=None), unit, seed)
+    left_alone = PartPlan(cache, plan.changed(rule="run_to_failure", repair_days=None), unit, seed)
     with contextlib.suppress(InputError):
         figures |= _stock(sequel, left_alone)
     with contextlib.suppress(InputError):
-        figures |= _cost(sequel, Outlook(work, plan, unit, seed))
+        figures |= _cost(sequel, PartPlan(cache, plan, unit, seed))
     return figures
 
 
-def _stock(sequel: Sequel, outlook: Outlook) -> dict[str, float]:
+def _stock(sequel: Sequel, part_plan: PartPlan) -> dict[str, float]:
     """Each spare that is used is ordered again at once, and comes a lead time later."""
-    plan = outlook.plan
-    level = choose_stock(outlook.demand(_FUTURES).unplanned, plan, 1, in_batches=False).level
+    plan = part_plan.plan
+    level = choose_stock(part_plan.demand(_FUTURES).unplanned, plan, 1, in_batches=False).level
     days = np.sort(np.floor(sequel.day[sequel.failed]))
     out = np.maximum(np.arange(1, len(days) + 1) - np.searchsorted(days, days - plan.lead_time_days, side="right"), 0)
     each = plan.parts_per_job
     return {"stock": each * level, "stock_needed": each * out.max(initial=0), "stock_short": (out > level).sum()}
 
 
-def _cost(sequel: Sequel, outlook: Outlook) -> dict[str, float]:
+def _cost(sequel: Sequel, part_plan: PartPlan) -> dict[str, float]:
     first = sequel.failed & sequel.is_first
-    due = outlook.timing.first_due[sequel.asset[first]]
-    figures = {"rule_jobs": len(outlook.jobs), "failures_after_due": float((due < sequel.day[first]).sum())}
-    if (costs := outlook.costs) is None or (spent := outlook.demand(_FUTURES).spent) is None:
+    due = part_plan.timing.first_due[sequel.asset[first]]
+    figures = {"rule_jobs": len(part_plan.jobs), "failures_after_due": float((due < sequel.day[first]).sum())}
+    if (costs := part_plan.costs) is None or (spent := part_plan.demand(_FUTURES).spent) is None:
         return figures
     total = spent.sum(axis=(0, 2))
     low, high = np.quantile(total, [0.05, 0.95])
@@ -53,10 +53,10 @@ def _cost(sequel: Sequel, outlook: Outlook) -> dict[str, float]:
 def replayed(replay: Replay, plan: Plan) -> dict[str, float]:
     """Where there are no dates: the rule's long-run cost per unit of age, over the running time on record."""
     assert plan.planned_cost is not None and plan.failure_cost is not None
-    work, count = ForecastCache(replay.forecast), replay.count
-    due = policy(work, plan).interval
+    cache, count = ForecastCache(replay.forecast), replay.count
+    due = policy(cache, plan).interval
     jobs, failures = (
-        rate.mean(axis=0) @ (count * replay.use) for rate in work.long_run.rates(due, np.arange(len(due)))
+        rate.mean(axis=0) @ (count * replay.use) for rate in cache.long_run.rates(due, np.arange(len(due)))
     )
     figures = {
         "removed": count @ replay.removed,

@@ -7,7 +7,7 @@ import numpy as np
 from engine.core import wording
 from engine.core.display.report import Headline, Report
 from engine.core.fit import named
-from engine.planning.outlook import Outlook
+from engine.planning.part_plan import PartPlan
 from engine.presentation.sentences.schedule import expected, span
 
 
@@ -16,28 +16,28 @@ def _simulated(share: float) -> str:
     return wording.percent(min(share, 0.9995))
 
 
-def stock_report(outlook: Outlook) -> Report:
+def stock_report(part_plan: PartPlan) -> Report:
     """How many to hold, and how well that does by both meanings of a service level."""
-    stock, plan = outlook.spares.stock, outlook.plan
-    if stock is None and outlook.forecast.on_demand:
+    stock, plan = part_plan.spares.stock, part_plan.plan
+    if stock is None and part_plan.forecast.on_demand:
         return Report("The spares depend on how often the assets are called on. Give the demands per year below.")
     if stock is None:
-        return Report(f"Demand has no dates until the use per day is known. Give the {outlook.unit} per day below.")
+        return Report(f"Demand has no dates until the use per day is known. Give the {part_plan.unit} per day below.")
     answer = f"Hold {wording.count(stock.level, 'spare') if stock.level else 'no spares'} against failures."
-    if outlook.forecast.on_demand:
-        served = int(np.isfinite(outlook.forecast.fleet.usage_per_day).sum())
+    if part_plan.forecast.on_demand:
+        served = int(np.isfinite(part_plan.forecast.fleet.usage_per_day).sum())
         answer = f"{answer[:-1]} of {wording.count(served, 'asset')} in service."
-        if outlook.forecast.current.kind.any():
+        if part_plan.forecast.current.kind.any():
             answer = f"If one kind of spare serves every component, {answer[0].lower()}{answer[1:]}"
-    answer = " ".join([*[answer] * (not outlook.forecast.programme), _next_order(outlook), *_shortage(outlook)])
+    answer = " ".join([*[answer] * (not part_plan.forecast.programme), _next_order(part_plan), *_shortage(part_plan)])
     lead = wording.count(plan.lead_time_days if plan.repair_days is None else plan.repair_days, "day")
     cover, fill = (
         _simulated(share) if plan.lead_time_days else wording.percent(1.0) for share in (stock.cover, stock.fill_rate)
     )
-    on_top = "Plus parts for the planned jobs" * bool(len(outlook.jobs))
+    on_top = "Plus parts for the planned jobs" * bool(len(part_plan.jobs))
     held = (
         Headline("Needed for the busiest lead time", f"{stock.level:,}", "The order list times them")
-        if outlook.forecast.programme
+        if part_plan.forecast.programme
         else Headline("Spares for failures", f"{stock.level:,}", on_top),
         Headline(
             f"Chance that {stock.level:,} {'lasts' if stock.level == 1 else 'last'}",
@@ -58,36 +58,36 @@ def stock_report(outlook: Outlook) -> Report:
         Headline("Wait after a failure", lead, "One spare would avoid most waits" * bool(plan.lead_time_days)),
     )
     why = "A failure often takes the place of a planned job, so the two do not simply add up."
-    both = len(outlook.jobs) and not outlook.forecast.programme
-    used = expected(f"Parts used in {span(plan)}", named(outlook.decision, "expected_parts"), why * bool(both))
+    both = len(part_plan.jobs) and not part_plan.forecast.programme
+    used = expected(f"Parts used in {span(plan)}", named(part_plan.decision, "expected_parts"), why * bool(both))
     return Report(answer, (*(held if stock.level else none), used))
 
 
-def _shortage(outlook: Outlook) -> list[str]:
+def _shortage(part_plan: PartPlan) -> list[str]:
     """Trouble that no order can prevent."""
-    early, plan = named(outlook.decision, "runout_chance_in_lead_time").estimate, outlook.plan
+    early, plan = named(part_plan.decision, "runout_chance_in_lead_time").estimate, part_plan.plan
     how = "will run out" if early > 0.995 else f"have a {wording.percent(early)} chance of running out"
     said = f"With {plan.on_hand:,} on hand, you {how} before any order can arrive: expedite or borrow."
     return [said] * (early > 1 - plan.service_level)
 
 
-def _next_order(outlook: Outlook) -> str:
-    orders, plan = outlook.spares.orders, outlook.plan
+def _next_order(part_plan: PartPlan) -> str:
+    orders, plan = part_plan.spares.orders, part_plan.plan
     if orders is None or orders.table.empty:
-        if (chance := named(outlook.decision, "runout_chance").estimate) > 1 - plan.service_level:
+        if (chance := named(part_plan.decision, "runout_chance").estimate) > 1 - plan.service_level:
             return f"No order is listed, though the chance of a shortage at some point is {wording.percent(chance)}."
         return f"What you have is enough for {span(plan)}."
     first = orders.table.iloc[0]
     when = "today" if first["order_date"].date() <= plan.today else f"on {wording.day(first['order_date'])}"
-    stock = outlook.spares.stock
-    for_jobs = stock and not stock.level and len(outlook.jobs) and not outlook.forecast.programme
+    stock = part_plan.spares.stock
+    for_jobs = stock and not stock.level and len(part_plan.jobs) and not part_plan.forecast.programme
     return f"Order {wording.count(first['quantity'], 'part')} {when}{', for planned jobs' if for_jobs else ''}."
 
 
-def doubt_answer(outlook: Outlook) -> str:
+def doubt_answer(part_plan: PartPlan) -> str:
     """How much of the range of demand more data could remove."""
-    share = named(outlook.decision, "data_share").estimate
-    if outlook.forecast.draws == 1:
+    share = named(part_plan.decision, "data_share").estimate
+    if part_plan.forecast.draws == 1:
         return "The ranges show chance alone: with one set of parameters, the doubt in the model is left out."
     share = round(20 * share) / 20
     said = (
@@ -98,9 +98,9 @@ def doubt_answer(outlook: Outlook) -> str:
     return f"{said}, and {1 - share:.0%} of the uncertainty is chance. More records can narrow only the first."
 
 
-def orders_answer(outlook: Outlook) -> str:
+def orders_answer(part_plan: PartPlan) -> str:
     """What to buy in all, and what happens with no order."""
-    plan, rows = outlook.plan, outlook.decision
+    plan, rows = part_plan.plan, part_plan.decision
     chance, days, quantity, cost = (
         named(rows, name).estimate for name in ("runout_chance", "runout_days", "order_quantity", "order_cost")
     )
@@ -115,15 +115,15 @@ def orders_answer(outlook: Outlook) -> str:
     return said
 
 
-def level_answer(outlook: Outlook) -> str:
+def level_answer(part_plan: PartPlan) -> str:
     """The reorder point, and the cheapest level."""
-    stock, plan = outlook.spares.stock, outlook.plan
+    stock, plan = part_plan.spares.stock, part_plan.plan
     assert stock
     said = (
         "Reorder when the parts on hand and on order, less those set aside for planned jobs, fall below "
         f"{stock.level:,}."
     )
-    if outlook.forecast.programme:
+    if part_plan.forecast.programme:
         said = (
             f"The busiest lead time needs {wording.count(stock.level, 'part')}; the order list times them to each job."
         )
@@ -140,13 +140,13 @@ def level_answer(outlook: Outlook) -> str:
     )
 
 
-def last_buy_answer(outlook: Outlook) -> str:
+def last_buy_answer(part_plan: PartPlan) -> str:
     """One purchase to the end of service."""
-    quantity, cost, cover, unused = (row.estimate for row in outlook.last_time_buy)
-    end = wording.day(outlook.plan.end_of_service or outlook.plan.today)
+    quantity, cost, cover, unused = (row.estimate for row in part_plan.last_time_buy)
+    end = wording.day(part_plan.plan.end_of_service or part_plan.plan.today)
     if not quantity:
         return f"What you have and have ordered lasts until {end} with a chance of {_simulated(cover)}."
-    price = f" for {wording.money(cost, outlook.plan.currency)}" if cost > 0 else ""
+    price = f" for {wording.money(cost, part_plan.plan.currency)}" if cost > 0 else ""
     return (
         f"Buy {wording.count(quantity, 'part')}{price} to last until {end}, on top of what you have and have ordered. "
         f"The chance that they last is {_simulated(cover)}; about {unused:,.0f} will never be needed."

@@ -18,7 +18,7 @@ from engine.planning.simulation.hindsight import in_hindsight, replayed
 from engine.workflow.backtest import scoring
 from engine.workflow.choice import Choice, choose, models_of, trials_of
 from engine.workflow.fitting import fit_models
-from engine.workflow.results import Results
+from engine.workflow.results import FittedPart
 from engine.workflow.studies import method_of
 
 
@@ -43,7 +43,7 @@ class Backtest:
         return isinstance(self.folds.each[0].cutoff, dt.date)
 
 
-def backtest(results: Results, progress: Progress = silent) -> Backtest:
+def backtest(results: FittedPart, progress: Progress = silent) -> Backtest:
     """`TooLittle` says why the records allow none."""
     study = results.study
     progress(0.0, "Going back through the records")
@@ -81,7 +81,7 @@ def backtest(results: Results, progress: Progress = silent) -> Backtest:
     return Backtest(pd.DataFrame(rows).assign(verdict=verdict, bias=bias), verdict, bias, folds, tuple(skipped))
 
 
-def backtest_table(results: Results, progress: Progress = silent) -> pd.DataFrame:
+def backtest_table(results: FittedPart, progress: Progress = silent) -> pd.DataFrame:
     """The result table. It is empty where the study turns it off or allows none, and never costs a run its plan."""
     try:
         return backtest(results, progress).table if results.study.backtest.enabled else pd.DataFrame()
@@ -94,7 +94,7 @@ def backtest_table(results: Results, progress: Progress = silent) -> pd.DataFram
         return pd.DataFrame()
 
 
-def _models(results: Results, fold: Fold[Any]) -> dict[str, Settings]:
+def _models(results: FittedPart, fold: Fold[Any]) -> dict[str, Settings]:
     """The ranking and any search saw the hidden records, so they are done again. The user's own pick stands."""
     study, method = results.study, method_of(results.study)
     if study.chosen:
@@ -105,7 +105,7 @@ def _models(results: Results, fold: Fold[Any]) -> dict[str, Settings]:
     return models_of(study) if study.candidates else {results.choice.name: results.choice.settings}
 
 
-def _choices(results: Results, folds: Sequence[Fold[Any]], progress: Progress) -> list[Choice | InputError]:
+def _choices(results: FittedPart, folds: Sequence[Fold[Any]], progress: Progress) -> list[Choice | InputError]:
     study, models = results.study, []
     for index, fold in enumerate(folds):
         progress(0.0, f"Preparing forecast {index + 1} of {len(folds)}")

@@ -16,7 +16,7 @@ from engine.workflow.choice import Choice, choose, expanded, models_of, trials_o
 from engine.workflow.fitting import fit_key, fit_models
 from engine.workflow.memory import Recent
 from engine.workflow.plant.members import Member, members_of
-from engine.workflow.results import Results
+from engine.workflow.results import FittedPart
 from engine.workflow.studies import method_of
 
 _FITS = Recent[Fit | InputError](4096)
@@ -31,17 +31,17 @@ class Borrowing:
 
 
 @dataclass(frozen=True)
-class Fitted:
+class FittedPlant:
     """Every member is in `results` or in `failed`."""
 
     study: Study
     members: Mapping[str, Member]
-    results: Mapping[str, Results]
+    results: Mapping[str, FittedPart]
     failed: Mapping[str, str]
     notes: tuple[Note, ...]
     borrowed: Mapping[str, Borrowing] = field(default_factory=dict)
 
-    def unpooled(self, name: str) -> Results:
+    def unpooled(self, name: str) -> FittedPart:
         """A member on its own records alone, as a back-test needs it: a loan knows what the others did later."""
         results = self.results[name]
         return replace(results, choice=self.borrowed[name].alone) if name in self.borrowed else results
@@ -51,7 +51,7 @@ def _part_of(progress: Progress, start: float, end: float) -> Progress:
     return lambda share, text: progress(start + share * (end - start), text)
 
 
-def fit_plant(plant: Study, progress: Progress = silent, cache: bool = True) -> Fitted:
+def fit_plant(plant: Study, progress: Progress = silent, cache: bool = True) -> FittedPlant:
     """Only the members whose records or model have changed are fitted again."""
     found = members_of(plant, _part_of(progress, 0, 0.2))
     members = {member.name: member for member in found.each}
@@ -61,13 +61,15 @@ def fit_plant(plant: Study, progress: Progress = silent, cache: bool = True) -> 
     results = _chosen(usable, failed, _part_of(progress, 0.2, 0.7 if pooled else 1), cache)
     if not results:
         raise InputError(*(f"{name}: {why}" if len(members) > 1 else why for name, why in failed.items()))
-    fitted = Fitted(found.study, members, results, failed, found.notes)
+    fitted = FittedPlant(found.study, members, results, failed, found.notes)
     for source in pooled:
         fitted = _pooled(fitted, source, _part_of(progress, 0.7, 1), cache)
     return fitted
 
 
-def _chosen(members: Sequence[Member], failed: dict[str, str], progress: Progress, cache: bool) -> dict[str, Results]:
+def _chosen(
+    members: Sequence[Member], failed: dict[str, str], progress: Progress, cache: bool
+) -> dict[str, FittedPart]:
     ready = {}
     for member in members:
         try:
@@ -80,7 +82,7 @@ def _chosen(members: Sequence[Member], failed: dict[str, str], progress: Progres
     for name, (study, data) in ready.items():
         models = models_of(study)
         try:
-            results[name] = Results(
+            results[name] = FittedPart(
                 study, data, choose(study, trials_of(models, list(itertools.islice(fits, len(models)))))
             )
         except InputError as error:
@@ -98,7 +100,7 @@ def _fits(wanted: Sequence[tuple[Study, Any, Any]], progress: Progress, cache: b
     return [known[key] for key in keys]
 
 
-def _pooled(fitted: Fitted, source: Study, progress: Progress, cache: bool) -> Fitted:
+def _pooled(fitted: FittedPlant, source: Study, progress: Progress, cache: bool) -> FittedPlant:
     own = {name: each for name, each in fitted.results.items() if fitted.members[name].source is source}
     borrowed_priors = method_of(source).borrow(
         {name: (each.choice.settings, each.choice.fit, each.data) for name, each in own.items()}

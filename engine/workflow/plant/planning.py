@@ -19,14 +19,14 @@ from engine.core.study.plan import Barred, Forced, Plan
 from engine.core.study.study import Study
 from engine.planning.competing import first_of
 from engine.planning.forecast_cache import ForecastCache
-from engine.planning.outlook import Outlook
+from engine.planning.part_plan import PartPlan
 from engine.planning.plant.overview import Overview
 from engine.planning.plant.plant_plan import PlantPlan, plan_together
 from engine.planning.spares import pools
 from engine.workflow.memory import Recent, key_of
-from engine.workflow.plant.fitting import Fitted, fit_plant
+from engine.workflow.plant.fitting import FittedPlant, fit_plant
 from engine.workflow.plant.members import WHOLE, Member
-from engine.workflow.results import Results, forecast_key
+from engine.workflow.results import FittedPart, forecast_key
 from engine.workflow.studies import method_of
 
 _CACHES = Recent[ForecastCache](2048)
@@ -36,7 +36,7 @@ _CACHES = Recent[ForecastCache](2048)
 class Plant:
     """A plant, fitted and planned."""
 
-    fitted: Fitted
+    fitted: FittedPlant
     together: PlantPlan
     left_out: Mapping[str, str]
     """By part, why it is not in the plan."""
@@ -83,7 +83,7 @@ class Plant:
             yield Note("part_left_out", "warning", f"{name} is left out of the plan, and of its machines' risk. {why}")
 
 
-def _forecast_cache(modes: Mapping[str, Results]) -> ForecastCache:
+def _forecast_cache(modes: Mapping[str, FittedPart]) -> ForecastCache:
     def make() -> ForecastCache:
         forecasts = {
             name: method_of(each.study).forecast(each.choice.fit, each.data, each.choice.settings, each.study.plan)
@@ -95,7 +95,7 @@ def _forecast_cache(modes: Mapping[str, Results]) -> ForecastCache:
     return _CACHES.get(key_of(keys), make)
 
 
-def _machines(results: Results, fleet: Fleet) -> Texts:
+def _machines(results: FittedPart, fleet: Fleet) -> Texts:
     """A column "machine" in the table of assets says which each is part of. Otherwise its name does."""
     table = results.data.tables.get("assets")
     if table is None or (column := table.find("machine")) is None:
@@ -115,17 +115,17 @@ def _refuse_if_retired(plan: Plan) -> None:
         raise InputError(f"Its end of service, {wording.day(plan.end_of_service)}, is not after the plan starts.")
 
 
-def _strays(decisions: Mapping[str, set[Forced | Barred]], outlooks: Mapping[str, Outlook]) -> Iterator[Note]:
+def _strays(decisions: Mapping[str, set[Forced | Barred]], part_plans: Mapping[str, PartPlan]) -> Iterator[Note]:
     """Jobs that are forced or barred for some parts, none of which has the asset."""
-    followed = {job for each in outlooks.values() for job in (*each.plan.forced, *each.plan.barred)}
+    followed = {job for each in part_plans.values() for job in (*each.plan.forced, *each.plan.barred)}
     if strays := sorted({job.asset for own in decisions.values() for job in own - followed}):
         text = f"A job is forced or barred on {wording.quoted(strays)}, which is not in service with that part."
         yield Note("unknown_asset", "warning", f"{text} Correct the name, or undo it.")
 
 
-def _is_unproven(work: ForecastCache, plan: Plan) -> bool:
+def _is_unproven(cache: ForecastCache, plan: Plan) -> bool:
     """The cost rule weighs the doubt about wear itself. A threshold would plan jobs in spite of it."""
-    return plan.rule == "reliability" and any(note.code == "wear_out_unsure" for note in work.forecast.notes)
+    return plan.rule == "reliability" and any(note.code == "wear_out_unsure" for note in cache.forecast.notes)
 
 
 def _left_to_fail(parts: list[str]) -> Iterator[Note]:
@@ -137,13 +137,13 @@ def _left_to_fail(parts: list[str]) -> Iterator[Note]:
         yield Note("wear_not_proven", "info", text)
 
 
-def plan_plant(fitted: Fitted, progress: Progress = silent) -> Plant:
+def plan_plant(fitted: FittedPlant, progress: Progress = silent) -> Plant:
     """A part with a failure mode that could not be fitted is left out whole, since the rest would flatter it."""
     left_out = {
         fitted.members[name].part: why if fitted.members[name].part == name else f"{name}: {why}"
         for name, why in fitted.failed.items()
     }
-    modes: dict[str, dict[str, Results]] = defaultdict(dict)
+    modes: dict[str, dict[str, FittedPart]] = defaultdict(dict)
     for name, results in fitted.results.items():
         if (part := fitted.members[name].part) not in left_out:
             modes[part][name] = results
@@ -152,38 +152,40 @@ def plan_plant(fitted: Fitted, progress: Progress = silent) -> Plant:
     for results in first.values():
         by_number[results.study.plan.stock_number].append(results.study.plan)
     shelves = {number: pools.shelf(plans) for number, plans in by_number.items() if number}
-    outlooks, machines, decisions = {}, {}, dict[str, set[Forced | Barred]]()
+    part_plans, machines, decisions = {}, {}, dict[str, set[Forced | Barred]]()
     unproven: list[str] = []
     for index, (part, results) in enumerate(first.items()):
         progress(0.15 * index / len(first), f"Forecasting part {index + 1} of {len(first)}")
         try:
             _refuse_if_retired(results.study.plan)
-            work = _forecast_cache(modes[part])
+            cache = _forecast_cache(modes[part])
         except InputError as error:
             left_out[part] = error.problems[0]
             continue
-        study, fleet = results.study, work.forecast.fleet
+        study, fleet = results.study, cache.forecast.fleet
         plan = _own_decisions(study.plan.changed(**shelves.get(study.plan.stock_number, {})), fleet)
-        if fitted.members[next(iter(modes[part]))].needs_proven_wear and _is_unproven(work, plan):
+        if fitted.members[next(iter(modes[part]))].needs_proven_wear and _is_unproven(cache, plan):
             plan, unproven = plan.changed(rule="run_to_failure"), [*unproven, part]
-        outlooks[part] = Outlook(work, plan.until_end_of_service(), study.unit, study.seed + zlib.crc32(part.encode()))
+        part_plans[part] = PartPlan(
+            cache, plan.until_end_of_service(), study.unit, study.seed + zlib.crc32(part.encode())
+        )
         machines[part] = _machines(results, fleet)
         decisions[part] = {*study.plan.forced, *study.plan.barred}
-    if not outlooks:
+    if not part_plans:
         raise InputError(*(f"{part}: {why}" for part, why in left_out.items()))
     plan = fitted.study.plan
     decided = {job.asset for job in plan.forced} | {bar.asset for bar in plan.barred}
-    known = {name for each in outlooks.values() for name in each.forecast.fleet.names}
+    known = {name for each in part_plans.values() for name in each.forecast.fleet.names}
     if not left_out and (strange := sorted(decided - known)):
         raise InputError(
             f"A job is forced or barred on {wording.quoted(strange)}, which is not in service. "
             f"{suggestion(strange[0], sorted(known)[:2000])}"
         )
     plan = plan.changed(
-        currency=plan.currency or next((each.plan.currency for each in outlooks.values() if each.plan.currency), "")
+        currency=plan.currency or next((each.plan.currency for each in part_plans.values() if each.plan.currency), "")
     )
-    together = plan_together(outlooks, machines, plan, lambda share, text: progress(0.15 + 0.85 * share, text))
-    together = replace(together, notes=(*together.notes, *_strays(decisions, outlooks), *_left_to_fail(unproven)))
+    together = plan_together(part_plans, machines, plan, lambda share, text: progress(0.15 + 0.85 * share, text))
+    together = replace(together, notes=(*together.notes, *_strays(decisions, part_plans), *_left_to_fail(unproven)))
     return Plant(fitted, together, left_out | dict(together.refused))
 
 

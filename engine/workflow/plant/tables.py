@@ -14,7 +14,7 @@ from engine.core.study.study import Part, Scenario, Study
 from engine.planning.plant.overview import stacked
 from engine.workflow.backtest import backtest_table
 from engine.workflow.orders import has_orders, order_book
-from engine.workflow.plant.fitting import Fitted
+from engine.workflow.plant.fitting import FittedPlant
 from engine.workflow.plant.members import WHOLE, sources
 from engine.workflow.plant.planning import Plant, analyse_plant
 from engine.workflow.results import summary_table
@@ -26,7 +26,7 @@ _MOST_BACKTESTED = 12
 """Each takes about a second, which is several times what its plan does."""
 
 
-def models_table(fitted: Fitted) -> pd.DataFrame:
+def models_table(fitted: FittedPlant) -> pd.DataFrame:
     """A row per member: the model that it picked, or why it has none."""
     rows = []
     for name, member in fitted.members.items():
@@ -47,7 +47,7 @@ def parts_table(plant: Plant) -> pd.DataFrame:
     return table.assign(reason=why.fillna(table["reason"]).fillna(""))
 
 
-def borrowed_table(fitted: Fitted) -> pd.DataFrame:
+def borrowed_table(fitted: FittedPlant) -> pd.DataFrame:
     """For each part that borrowed: what its own records, the other parts, and both together say."""
     rows = []
     for name, each in fitted.borrowed.items():
@@ -75,7 +75,7 @@ def _under(scenario: Scenario, plant: Plant) -> Study:
     return study
 
 
-def backtests_table(fitted: Fitted, progress: Progress = silent) -> pd.DataFrame:
+def backtests_table(fitted: FittedPlant, progress: Progress = silent) -> pd.DataFrame:
     """Each member's, in a plant small enough for that to be quick."""
     names = list(fitted.results) if fitted.study.backtest.enabled and len(fitted.results) <= _MOST_BACKTESTED else []
     return stacked(

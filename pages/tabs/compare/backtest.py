@@ -9,12 +9,12 @@ from engine.core.errors import InputError
 from engine.presentation.sentences import backtest as telling
 from engine.workflow.backtest import TooLittle, backtest
 from engine.workflow.memory import key_of
-from engine.workflow.results import Results
+from engine.workflow.results import FittedPart
 from pages.shell import access, gates
 from pages.widgets import show
 
 
-def draw(results: Results) -> None:
+def draw(results: FittedPart) -> None:
     """Worked out in the background, and only when this is called."""
     study = results.study
     key = key_of("backtest", study, results.data.fingerprint, results.choice.settings)

@@ -12,16 +12,16 @@ from engine.core.study.study import Study
 from engine.presentation.figures.stock import level_charts, runout_chart
 from engine.presentation.figures.tables import orders_columns
 from engine.presentation.sentences.spares import last_buy_answer, level_answer, orders_answer
-from engine.workflow.results import Results
+from engine.workflow.results import FittedPart
 from pages.shell import session
 from pages.widgets import plan, show
 
 
-def order_list(results: Results) -> None:
+def order_list(results: FittedPart) -> None:
     """What to order and when, and what is already on its way."""
-    study, orders = results.study, results.outlook.spares.orders
+    study, orders = results.study, results.part_plan.spares.orders
     assert orders
-    st.markdown(f"**{show.plain(orders_answer(results.outlook))}**")
+    st.markdown(f"**{show.plain(orders_answer(results.part_plan))}**")
     left, right = st.columns(2)
     with left:
         show.chart(runout_chart(orders.runout, study.plan))
@@ -84,11 +84,11 @@ def _add_order(date: dt.date, study: Study) -> Study:
     return study.with_plan(open_orders=[*study.plan.open_orders, OpenOrder(date=date, quantity=study.plan.pack_size)])
 
 
-def level(results: Results) -> None:
+def level(results: FittedPart) -> None:
     """Service and cost against the stock."""
-    study, stock = results.study, results.outlook.spares.stock
+    study, stock = results.study, results.part_plan.spares.stock
     assert stock
-    st.markdown(f"**{show.plain(level_answer(results.outlook))}**")
+    st.markdown(f"**{show.plain(level_answer(results.part_plan))}**")
     show.charts(level_charts(stock.curve, study.plan, stock.level))
     with st.container(horizontal=True):
         plan.amount("Cost of holding one part for a year", study, "holding_cost", "Often a fifth of its price.")
@@ -100,7 +100,7 @@ def level(results: Results) -> None:
         )
 
 
-def last_buy(results: Results) -> None:
+def last_buy(results: FittedPart) -> None:
     """For a part that is going out of production."""
     study = results.study
     session.bound(
@@ -115,7 +115,7 @@ def last_buy(results: Results) -> None:
     )
     try:
         with st.spinner("Simulating to the end of service"):
-            answer = last_buy_answer(results.outlook) if results.outlook.last_time_buy else ""
+            answer = last_buy_answer(results.part_plan) if results.part_plan.last_time_buy else ""
     except InputError as problem:
         show.error(problem)
         return

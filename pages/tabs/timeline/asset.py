@@ -8,17 +8,17 @@ import streamlit as st
 from engine.core import wording
 from engine.core.errors import InputError
 from engine.presentation.figures.story import story_chart
-from engine.workflow.results import Results
+from engine.workflow.results import FittedPart
 from engine.workspace.decisions import with_load
 from pages.shell import session
 from pages.tabs.timeline.jobs import decisions
 from pages.widgets import panels, plan, show
 
 
-def one_asset(results: Results) -> None:
+def one_asset(results: FittedPart) -> None:
     """Its answer, what its method knows of it, its chart, then the what-if."""
-    study, outlook, forecast = results.study, results.outlook, results.forecast
-    table = outlook.assets.set_index("asset")
+    study, part_plan, forecast = results.study, results.part_plan, results.forecast
+    table = part_plan.assets.set_index("asset")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         key = f"asset_{session.study_id()}"
         if st.session_state.get(key) not in table.index:
@@ -31,7 +31,7 @@ def one_asset(results: Results) -> None:
     threshold = forecast.fleet.setting("threshold", study.plan)[place]
     show.chart(
         story_chart(
-            name, place, forecast.past(place), outlook.path(name), forecast.levers, study.plan, study.unit, threshold
+            name, place, forecast.past(place), part_plan.path(name), forecast.levers, study.plan, study.unit, threshold
         )
     )
     if forecast.levers:
@@ -39,7 +39,7 @@ def one_asset(results: Results) -> None:
     decisions(study, "loads")
 
 
-def _answer(results: Results, name: str, row: pd.Series) -> str:
+def _answer(results: FittedPart, name: str, row: pd.Series) -> str:
     said = (
         f"{name} has run {wording.number(row['age'])} {results.study.unit}, and its reliability is "
         f"{wording.percent(row['reliability'])}."
@@ -49,9 +49,9 @@ def _answer(results: Results, name: str, row: pd.Series) -> str:
     is_due = row["due_date"].date() <= results.study.plan.today
     said += " It is due now" if is_due else f" It is due on {wording.day(row['due_date'])}"
     try:
-        outlooks = results.outlook, results.under(results.study.plan.changed(loads=()))
-        now, unchanged = (each.assets.set_index("asset").loc[name, "due_date"] for each in outlooks)
-        jobs = [list(each.schedule.loc[each.schedule["asset"] == name, "date"]) for each in outlooks]
+        part_plans = results.part_plan, results.under(results.study.plan.changed(loads=()))
+        now, unchanged = (each.assets.set_index("asset").loc[name, "due_date"] for each in part_plans)
+        jobs = [list(each.schedule.loc[each.schedule["asset"] == name, "date"]) for each in part_plans]
     except InputError:
         return f"{said}."
     if pd.notna(unchanged) and (days := (now - unchanged).days):
@@ -65,7 +65,7 @@ def _answer(results: Results, name: str, row: pd.Series) -> str:
     return f"{said}."
 
 
-def _what_if(results: Results, name: str) -> None:
+def _what_if(results: FittedPart, name: str) -> None:
     levers, today = {lever.name: lever for lever in results.forecast.levers}, results.study.plan.today
     with st.container(border=True, horizontal=True, vertical_alignment="bottom"):
         whom = st.selectbox(

@@ -15,7 +15,7 @@ from engine.core.study.study import Study
 from engine.presentation.figures.tables import schedule_view
 from engine.presentation.sentences.schedule import overrides_answer
 from engine.workflow.memory import key_of
-from engine.workflow.results import Results
+from engine.workflow.results import FittedPart
 from engine.workspace.decisions import describe_decisions, mark, undo
 from pages.shell import session
 from pages.widgets import show
@@ -41,9 +41,9 @@ class _Chosen:
                 st.session_state[self.key(what)] = value
 
 
-def schedule(results: Results) -> None:
+def schedule(results: FittedPart) -> None:
     """Ticking a row fills in the controls below it."""
-    study, table, chosen = results.study, results.outlook.schedule, _Chosen(session.study_id())
+    study, table, chosen = results.study, results.part_plan.schedule, _Chosen(session.study_id())
     if table.empty:
         st.caption("The schedule is empty.")
     else:
@@ -52,14 +52,14 @@ def schedule(results: Results) -> None:
         show.table(*view, rows=8, pick=(f"jobs_{key_of(study)}", partial(chosen.tick, table)))
     with st.container(border=True, horizontal=True, vertical_alignment="bottom"):
         _actions(results, chosen)
-    if answer := overrides_answer(results.outlook):
+    if answer := overrides_answer(results.part_plan):
         st.info(show.plain(answer), icon=":material/balance:")
     decisions(study, "forced", "barred", "events")
 
 
-def _actions(results: Results, chosen: _Chosen) -> None:
-    plan, outlook = results.study.plan, results.outlook
-    names, shutdowns = sorted(outlook.assets["asset"]), [each.date for each in plan.open_shutdowns]
+def _actions(results: FittedPart, chosen: _Chosen) -> None:
+    plan, part_plan = results.study.plan, results.part_plan
+    names, shutdowns = sorted(part_plan.assets["asset"]), [each.date for each in plan.open_shutdowns]
     st.session_state[chosen.key("asset")] = chosen["asset"] if chosen["asset"] in names else None
     name = st.selectbox(
         "Asset",
@@ -70,7 +70,7 @@ def _actions(results: Results, chosen: _Chosen) -> None:
         width=150,
         help="Whose job the buttons act on.",
     )
-    at_shutdown = bool(name and shutdowns and outlook.timing.needs_shutdown[outlook.forecast.fleet.places[name]])
+    at_shutdown = bool(name and shutdowns and part_plan.timing.needs_shutdown[part_plan.forecast.fleet.places[name]])
     if at_shutdown:
         st.session_state[chosen.key("day")] = chosen["day"] if chosen["day"] in shutdowns else shutdowns[0]
         st.selectbox(
@@ -90,7 +90,7 @@ def _actions(results: Results, chosen: _Chosen) -> None:
         if not 0 <= plan.day_of(day) < plan.horizon_days:
             raise InputError(f"{wording.day(day)} is outside the plan. Choose a day within it, or plan further ahead.")
         # Outside shutdowns, forced jobs are an asset's next ones, so those before the ticked job are kept as they are.
-        mine = list(outlook.schedule.loc[outlook.schedule["asset"] == asset, "date"].dropna().dt.date)
+        mine = list(part_plan.schedule.loc[part_plan.schedule["asset"] == asset, "date"].dropna().dt.date)
         before = [each for each in mine if each < min(ticked, day)] if ticked in mine and not at_shutdown else []
         changed = now.plan.changed(forced=[job for job in now.plan.forced if (job.asset, job.date) != (asset, ticked)])
         for each in [*before, day]:

@@ -8,20 +8,20 @@ from engine.core.study.study import Scenario, Study
 from engine.presentation.figures.money import budget_chart, scenarios_chart
 from engine.presentation.figures.tables import budget_view, scenarios_view
 from engine.presentation.sentences.schedule import budget_answer
-from engine.workflow.results import Results
+from engine.workflow.results import FittedPart
 from engine.workflow.tables import scenarios_table
 from pages.shell import session
 from pages.widgets import plan, show
 
 
-def budget(results: Results) -> None:
+def budget(results: FittedPart) -> None:
     """Spending by month or year."""
-    study, table = results.study, results.outlook.spares.budget
+    study, table = results.study, results.part_plan.spares.budget
     if table.empty:
         st.info("A budget needs the costs and a use per day. Give them under Costs and More, above.")
         return
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        st.markdown(f"**{show.plain(budget_answer(results.outlook))}**", width="stretch")
+        st.markdown(f"**{show.plain(budget_answer(results.part_plan))}**", width="stretch")
         plan.choice(
             "Show by",
             study,
@@ -35,7 +35,7 @@ def budget(results: Results) -> None:
     show.download("Download the budget (CSV)", table, study.name, "budget")
 
 
-def scenarios(results: Results) -> None:
+def scenarios(results: FittedPart) -> None:
     """Keep the plan under a name, and compare what has been kept."""
     study = results.study
     with (

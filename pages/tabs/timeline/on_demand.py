@@ -7,7 +7,7 @@ from engine.core import wording
 from engine.core.study.study import Study
 from engine.presentation.figures.on_demand import demands_chart, demands_view
 from engine.presentation.figures.plan import risk_chart
-from engine.workflow.results import Results
+from engine.workflow.results import FittedPart
 from pages.shell import session
 from pages.widgets import plan, show
 
@@ -44,16 +44,16 @@ def costs(study: Study) -> None:
     plan.amount("Cost of a failed demand", study, "failure_cost", "Parts, labour, damage and lost production.")
 
 
-def overview(results: Results) -> None:
+def overview(results: FittedPart) -> None:
     """The curves, then every asset's date."""
-    study, outlook = results.study, results.outlook
-    table, columns = demands_view(outlook.assets, study.plan)
+    study, part_plan = results.study, results.part_plan
+    table, columns = demands_view(part_plan.assets, study.plan)
     columns = {**columns, "risk": (f"Risk in {wording.span(study.plan.horizon_days)}", "percent")}
     key, names = f"shown_{session.study_id()}", list(table["asset"])
     shown = [name for name in st.session_state.get(key, []) if name in names] or names[:1]
     levels = set(table.loc[table["asset"].isin(shown), "threshold"])
-    paths, banded = {name: outlook.path(name) for name in shown}, results.choice.fit.has_uncertainty
-    risks = [risk_chart(outlook.assets, study.plan)] if table["risk"].notna().sum() > 1 else []
+    paths, banded = {name: part_plan.path(name) for name in shown}, results.choice.fit.has_uncertainty
+    risks = [risk_chart(part_plan.assets, study.plan)] if table["risk"].notna().sum() > 1 else []
     show.charts([demands_chart(paths, levels.pop() if len(levels) == 1 else None, banded), *risks])
     if len(names) > 1:
         hint = "The first to reach its threshold. Choose others here."

@@ -9,7 +9,7 @@ import streamlit as st
 from engine.core.study.plan import Shutdown
 from engine.core.study.study import Study
 from engine.presentation.figures.tables import shutdowns_columns
-from engine.workflow.results import Results
+from engine.workflow.results import FittedPart
 from pages.shell import session
 from pages.widgets import plan, show
 
@@ -20,10 +20,10 @@ _CAPS = {
 }
 
 
-def shutdowns(results: Results) -> None:
+def shutdowns(results: FittedPart) -> None:
     """The editor, then the scope."""
     editor(results.study)
-    if len(table := results.outlook.shutdowns):
+    if len(table := results.part_plan.shutdowns):
         show.table(table, shutdowns_columns(results.study.plan))
         st.caption("The Schedule tab lists each job, with the risk of putting it off.")
 

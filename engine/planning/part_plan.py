@@ -29,10 +29,10 @@ from engine.planning.spares.summary import Spares
 
 
 @dataclass(frozen=True)
-class Outlook:
+class PartPlan:
     """Dates, jobs, costs and spares for one fleet."""
 
-    work: ForecastCache
+    cache: ForecastCache
     plan: Plan
     unit: str
     seed: int
@@ -40,7 +40,7 @@ class Outlook:
     @property
     def forecast(self) -> Forecast:
         """The fleet's future if nothing is done."""
-        return self.work.forecast
+        return self.cache.forecast
 
     @cached_property
     def costs(self) -> rules.Costs | None:
@@ -51,7 +51,7 @@ class Outlook:
     @cached_property
     def policy(self) -> rules.Policy:
         """When each part is due."""
-        return rules.policy(self.work, self.plan)
+        return rules.policy(self.cache, self.plan)
 
     @cached_property
     def timing(self) -> Timing:
@@ -62,7 +62,7 @@ class Outlook:
     def jobs(self) -> Jobs:
         """The planned jobs."""
         return Jobs.of(
-            [plan_any_day(self.timing, self.work.reliability), shutdowns.plan_shutdowns(self.work, self.timing)]
+            [plan_any_day(self.timing, self.cache.reliability), shutdowns.plan_shutdowns(self.cache, self.timing)]
         )
 
     def check(self) -> None:
@@ -72,15 +72,17 @@ class Outlook:
     @cached_property
     def assets(self) -> pd.DataFrame:
         """The `assets` result table."""
-        table = assets.assets_table(self.work, self.timing)
-        return table.merge(on_demand.thresholds(self.work, self.plan), on="asset") if self.forecast.on_demand else table
+        table = assets.assets_table(self.cache, self.timing)
+        return (
+            table.merge(on_demand.thresholds(self.cache, self.plan), on="asset") if self.forecast.on_demand else table
+        )
 
     @cached_property
     def schedule(self) -> pd.DataFrame:
         """The `schedule` result table."""
         if programme := self.timing.programme:
             return programme_schedule(programme, self.timing, self.jobs)
-        return schedule.schedule_table(self.work, self.timing, self.jobs)
+        return schedule.schedule_table(self.cache, self.timing, self.jobs)
 
     @property
     def kits(self) -> pd.DataFrame:
@@ -95,7 +97,7 @@ class Outlook:
     @cached_property
     def economics(self) -> Economics:
         """The rule in the long run."""
-        return Economics(self.work, self.policy, self.plan, None if self.forecast.on_demand else self.costs, self.unit)
+        return Economics(self.cache, self.policy, self.plan, None if self.forecast.on_demand else self.costs, self.unit)
 
     @cached_property
     def spares(self) -> Spares:
@@ -135,7 +137,7 @@ class Outlook:
             return ()
         free = replace(self, plan=self.plan.changed(forced=(), barred=()))
         count = len(self.forecast.fleet)
-        counting = ScheduleCost(self.work, rules.Costs(np.zeros(count), np.ones(count)), self.plan)
+        counting = ScheduleCost(self.cache, rules.Costs(np.zeros(count), np.ones(count)), self.plan)
         rows = [
             Estimate(
                 "override_failures",
@@ -144,7 +146,7 @@ class Outlook:
             )
         ]
         if self.costs and self.costs.planned.all():
-            worth = ScheduleCost(self.work, self.costs, self.plan)
+            worth = ScheduleCost(self.cache, self.costs, self.plan)
             added = float((worth.of(self.jobs) - worth.of(free.jobs)).sum())
             rows.append(Estimate("override_cost", "Cost added by forced and barred jobs", added))
         return tuple(rows)
@@ -181,7 +183,7 @@ class Outlook:
         of_rule = on_demand.notes(self.assets) if self.forecast.on_demand else self.policy.notes
         notes = [*self.forecast.notes, *of_rule, *self.jobs.notes]
         programme = self.timing.programme
-        notes += programme.notes if programme else schedule.exposed(self.work, self.timing, self.jobs)
+        notes += programme.notes if programme else schedule.exposed(self.cache, self.timing, self.jobs)
         if not len(self.forecast.fleet):
             text = "No assets are in service, so there is nothing to schedule or stock. Add a table of assets."
             notes.append(Note("no_fleet", "info", text))
@@ -221,4 +223,4 @@ class Outlook:
 
     def path(self, asset: str) -> pd.DataFrame:
         """One asset's reliability over the horizon."""
-        return assets.reliability_path(self.work, self.jobs, self.plan, self.forecast.fleet.places[asset])
+        return assets.reliability_path(self.cache, self.jobs, self.plan, self.forecast.fleet.places[asset])
