@@ -12,7 +12,7 @@ import pandas as pd
 
 import engine
 from engine.workflow.backtest import backtest
-from engine.workflow.results import analyse
+from engine.workflow.fitted_plant import fit_part
 
 START, DAYS = dt.date(2020, 1, 1), 2000
 STUDY = f"""
@@ -53,7 +53,7 @@ def main(histories: int) -> None:
             tests = []
             for seed in range(histories):
                 orders(shape, assets, seed).to_csv(folder / "orders.csv", index=False)
-                tests.append(backtest(analyse(engine.load(folder), cache=False)))
+                tests.append(backtest(fit_part(engine.load(folder), cache=False)))
             table = pd.concat(test.table for test in tests)
             inside = table["observed"].between(table["predicted_p05"], table["predicted_p95"]).mean()
             print(

@@ -1,5 +1,7 @@
 """The processor time for many components under each prior, and for a large system. All data are simulated."""
 
+from engine.workflow.planning import plan_plant
+from engine.workflow.fitted_plant import plant_of_one
 import os
 import tempfile
 import time
@@ -13,7 +15,7 @@ import tomli_w
 import engine
 from engine.core.study.study import Study
 from engine.methods.pass_fail.settings import PRIORS
-from engine.workflow.results import analyse
+from engine.workflow.fitted_plant import fit_part
 from engine.workflow.tables import result_tables
 
 
@@ -38,12 +40,12 @@ def write_study(folder: Path, components: int, **model: Any) -> Study:
 def measure(label: str, study: Study) -> None:
     """From the files to the limits, warnings, draws, and any system's states and ranking. Then all the rest."""
     began = time.process_time()
-    results = analyse(study)
+    results = fit_part(study)
     for result_table in results.part_plan.own_tables:
         if result_table.name in ("components", "gains"):
             result_table.table()
     answered = time.process_time() - began
-    result_tables(results)
+    result_tables(plan_plant(plant_of_one(results)))
     print(f"{label}: {answered:.2f} s; with the plan and every table, {time.process_time() - began:.2f} s")
 
 

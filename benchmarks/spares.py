@@ -9,7 +9,7 @@ from pathlib import Path
 
 import engine
 from benchmarks.timeline import distinct_assets, peak_memory, write_study
-from engine.workflow.results import analyse
+from engine.workflow.fitted_plant import fit_part
 
 
 def run_one(count: int) -> None:
@@ -17,7 +17,7 @@ def run_one(count: int) -> None:
     with tempfile.TemporaryDirectory() as folder:
         os.environ["WEARCAST_HOME"] = folder
         study = engine.load(write_study(Path(folder), "assets", distinct_assets(count)))
-        results = analyse(study.with_plan(horizon_days=1826, threshold=0.8))
+        results = fit_part(study.with_plan(horizon_days=1826, threshold=0.8))
         began = time.perf_counter()
         parts = results.part_plan.spares.table["total"].sum()
         print(

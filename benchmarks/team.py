@@ -5,6 +5,7 @@ timeline. One more keeps NUTS fitting. Charts and tables are sent but not drawn,
 The exit status is 1 after any error, any mixing of data, or memory that keeps growing.
 """
 
+from dataclasses import replace
 import argparse
 import contextlib
 import os
@@ -22,7 +23,7 @@ from playwright.sync_api import Browser, Page
 from benchmarks.dashboard import Server, browser
 from engine.core.arrays import Floats
 from engine.presentation.sentences.schedule import schedule_answer
-from engine.workflow.results import analyse
+from engine.workflow.fitted_plant import fit_part
 from engine.workspace import library
 from engine.workspace.admission import PROXY_SIGNS_IN
 from engine.workspace.requests import request_fit
@@ -135,9 +136,9 @@ def mixing(person: Person, names: list[str], moves: list[tuple[int, float, str]]
     percents = (FIRST_PERCENT + np.cumsum([move[0] for move in moves])).tolist()
     found = [f"was sent data of {names}"] * (names != [person.name])
     found += [f"saved a threshold of {study.plan.threshold}"] * (round(100 * study.plan.threshold) != percents[-1])
-    results = analyse(study)
+    results = fit_part(study)
     right = {
-        each: schedule_answer(results.under(results.study.plan.changed(threshold=each / 100))) for each in set(percents)
+        each: replace(results, study=results.study.with_plan(threshold=each / 100)).part_plan.schedule_answer() for each in set(percents)
     }
     shown = zip(percents, (move[2].replace("\u2060", "") for move in moves), strict=True)
     return found + [f'read "{text}" for "{right[each]}"' for each, text in shown if text != right[each]]

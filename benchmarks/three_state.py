@@ -15,7 +15,7 @@ from engine.core.progress import silent
 from engine.core.study.study import Study, TableSource
 from engine.methods.three_state import screening
 from engine.methods.three_state.settings import ThreeStateSettings
-from engine.workflow.results import analyse
+from engine.workflow.fitted_plant import fit_part
 from engine.workflow.studies import read
 
 SAMPLE = Path(__file__).parents[1] / "sample_data" / "diaphragms" / "inspections.csv"
@@ -63,8 +63,8 @@ def speed(folder: Path) -> None:
     study = study_of(folder, sample, select=True)
     data, settings = read(study), ThreeStateSettings(select=True)
     timed("4,096 ordinal models", lambda: screening.screen(data, settings, screening.offered(data, settings), silent))
-    timed("16 Bayesian subsets", lambda: analyse(study))
-    timed("The same from the cache", lambda: analyse(study))
+    timed("16 Bayesian subsets", lambda: fit_part(study))
+    timed("The same from the cache", lambda: fit_part(study))
     timed("Every result table, with a plan under each subset", lambda: engine.run(study))
     small = timed("One fit of 109 rows", lambda: engine.fit(study_of(folder, sample, covariates=four), cache=False))
     large = study_of(folder, inspections(2000, TRUTH, rng), covariates=four)

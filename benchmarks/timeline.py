@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 import engine
-from engine.workflow.results import analyse
+from engine.workflow.fitted_plant import fit_part
 
 STUDY = """method = "life"
 [tables.lives]
@@ -47,7 +47,7 @@ def distinct_assets(count: int) -> pd.DataFrame:
 
 def slider(folder: Path, count: int) -> None:
     """The median of five moves, after the page has been drawn once."""
-    results = analyse(engine.load(write_study(folder, "assets", distinct_assets(count))))
+    results = fit_part(engine.load(write_study(folder, "assets", distinct_assets(count))))
     dates, rest = [], []
     for threshold in (0.9, 0.7, 0.75, 0.8, 0.85, 0.92):
         began = time.perf_counter()

@@ -15,7 +15,7 @@ import engine
 from benchmarks.wear_fleets import Wear
 from engine.core.study.study import Addition, Study
 from engine.methods.degradation.forecast import state_of
-from engine.workflow.results import analyse
+from engine.workflow.fitted_plant import fit_part
 
 
 def write_study(tables: dict[str, pd.DataFrame], **model: Any) -> Study:
@@ -39,7 +39,7 @@ def speed() -> None:
         began = time.perf_counter()
         engine.fit(study)
         fitted = time.perf_counter()
-        work = analyse(study.with_table("readings", added=[Addition(file="new.csv")])).part_plan.cache
+        work = fit_part(study.with_table("readings", added=[Addition(file="new.csv")])).part_plan.cache
         work.current.remaining(0.5)
         updated = time.perf_counter()
         _ = work.remaining_life
@@ -57,7 +57,7 @@ def lasers(path: str) -> None:
         inside = 0
         for name, own in table.groupby("asset"):
             tables = {"tests": table[table["asset"] != name], "readings": own[own["time"] <= 2000]}
-            results = analyse(write_study(tables, limit=10, process=process), cache=False)
+            results = fit_part(write_study(tables, limit=10, process=process), cache=False)
             state = state_of(results.choice.fit, results.data, results.choice.settings, results.study.plan)
             lives = state.field_lives
             pace = state.pace(state.shared.vectors, state.service.terms)

@@ -33,15 +33,16 @@ def load(path: str | os.PathLike[str]) -> "Study":
 
 def fit(study: "Study", cache: bool = True) -> "Fit":
     """Fit the model that plans. With `cache`, a fit made before is loaded and a new one is kept."""
-    from engine.workflow import results
+    from engine.workflow.fitted_plant import fit_part
 
-    if study.by or study.include:
+    if study.has_parts:
         raise InputError("A plant has a fit for each of its parts. Use `engine.run`, whose summary holds them all.")
-    return results.analyse(study, cache=cache).choice.fit
+    return fit_part(study, cache=cache).choice.fit
 
 
 def run(study: "Study") -> "dict[str, pd.DataFrame]":
     """Every result table, by name."""
-    from engine.workflow import outputs
+    from engine.workflow.planning import analyse
+    from engine.workflow.tables import result_tables
 
-    return outputs.outputs_of(study).tables
+    return result_tables(analyse(study))

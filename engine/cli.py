@@ -73,7 +73,8 @@ def run(files: tuple[Path, ...], out: Path, no_fit: bool, workbook: bool, report
     Given files of records in place of a study, draft one, save it as study.toml beside the tables, and run it.
     """
     from engine.storage.export import workbook_bytes, write_tables
-    from engine.workflow.outputs import outputs_of, record_tables
+    from engine.workflow.planning import analyse
+    from engine.workflow.tables import record_tables, result_tables
     from engine.workspace.drafting.saving import refuse_to_overwrite
 
     if no_fit and report:
@@ -81,16 +82,18 @@ def run(files: tuple[Path, ...], out: Path, no_fit: bool, workbook: bool, report
     progress = _progress_lines()
     try:
         study = _study_of(files, out, progress)
-        outputs = None if no_fit else outputs_of(study, progress)
-        tables = outputs.tables if outputs else record_tables(study, progress)
+        plant = None if no_fit else analyse(study, progress)
+        tables = result_tables(plant, progress) if plant else record_tables(study, progress)
         inputs = [*files, *(study.folder / file for source in study.tables.values() for file in source.files)]
         written = [*(f"{name}.csv" for name in tables), *(["plan.xlsx"] if workbook else [])]
         refuse_to_overwrite(inputs, [out / name for name in written])
         write_tables(tables, out, study.export)
         if workbook:
             write_whole(out / "plan.xlsx", workbook_bytes(tables, study.export))
-        if outputs and report:
-            write_whole(out / "report.html", outputs.report())
+        if plant and report:
+            from engine.presentation.report import report_html  # It loads the chart library, which takes a while.
+
+            write_whole(out / "report.html", report_html(plant))
     except InputError as error:
         raise _Unusable(str(error)) from None
     finally:

@@ -10,13 +10,12 @@ from engine.core.errors import InputError
 from engine.core.study.study import Study
 from engine.presentation.figures.plan import models_chart
 from engine.workflow.choice import with_rivals
+from engine.workflow.fitted_part import FittedPart
 from engine.workflow.memory import key_of
 from engine.workflow.ranking import CRITERIA, decision_spread
-from engine.workflow.results import FittedPart
 from engine.workflow.studies import method_of
-from pages.plant import gate, models
 from pages.shell import frame, gates, routes, session
-from pages.tabs.compare import backtest
+from pages.tabs.compare import backtest, parts
 from pages.widgets import panels, show
 from pages.widgets.form import fresh_form
 
@@ -55,11 +54,11 @@ def ranking_table(results: FittedPart, table: pd.DataFrame) -> None:
     )
     columns = {"rank": ("Rank", "whole"), "model": ("Model", "text"), "reason": ("Verdict", "text")}
     columns |= method_of(results.study).compared_by
-    if gates.has_programme(results):
-        show.table(shown, columns | {"stock": ("Stock", "whole")}, rows=7)
-        return
-    columns |= {"due_age": (f"Due age ({results.study.unit})", "age"), "planned_jobs": ("Jobs", "whole")}
-    show.table(shown, columns | {"expected_failures": ("Failures", "tenths"), "stock": ("Stock", "whole")}, rows=7)
+    study = results.study
+    figures = {"due_age": (f"Due age ({study.unit})", "age"), "planned_jobs": ("Jobs", "whole")}
+    figures |= {"expected_failures": ("Failures", "tenths"), "stock": ("Stock", "whole")}
+    compared = results.strategy.layout(study.plan, study.unit).compared
+    show.table(shown, columns | {name: figures[name] for name in compared}, rows=7)
 
 
 def rank_by(study: Study) -> None:
@@ -113,8 +112,10 @@ def comparison(results: FittedPart) -> None:
     overrule(results)
     names = list(dict.fromkeys([choice.name, *table["model"]]))[:CURVES_SHOWN]
     fits = {trial.name: trial.fit for trial in choice.ranking.trials if trial.fit and trial.name in names}
-    marked = study.plan.rule == "reliability" and not gates.has_programme(results)
-    curves = models_chart(results.curves(names), choice.name, study.plan.threshold * marked, study.unit)
+    marked = "threshold" in {
+        control.key for control in results.strategy.layout(study.plan, study.unit).main if not control.disabled
+    }
+    curves = models_chart(results.curves(names), choice.name, study.plan.threshold if marked else 0, study.unit)
     show.charts([*method_of(study).contrast(fits, results.data, choice.settings), curves])
     scores(results, table)
     with st.expander("Try other models", icon=":material/tune:"):
@@ -131,7 +132,9 @@ def ranking(study: Study, data: Dataset, results: FittedPart | None) -> None:
 
 
 frame.ensure()
-gate.hand_over(models.compare)
+if plant := gates.open_plant():
+    parts.compare(plant)
+    st.stop()
 study, data = gates.readable()
 found = None
 try:

@@ -13,9 +13,9 @@ from engine.workflow.studies import method_of, read
 from engine.workspace.drafting.placing import tables_beside
 from engine.workspace.library import workspace
 from engine.workspace.preview import preview
-from pages.plant import data as plant
 from pages.shell import frame, routes, session
 from pages.tabs.data import drafts, library, tables
+from pages.tabs.data import parts as plant
 from pages.tabs.data.orders import page as orders
 from pages.widgets import panels, show
 

@@ -5,13 +5,11 @@ import streamlit as st
 from engine.core.data.tables import Dataset
 from engine.core.errors import InputError
 from engine.core.study.study import Settings, Study
-from engine.presentation.figures.sampling import how_made, trace_charts
-from engine.storage.traces import trace_bytes
 from engine.workflow.choice import with_model
-from engine.workflow.results import FittedPart, summary_table
+from engine.workflow.fitted_part import FittedPart
 from engine.workflow.studies import method_of
-from pages.plant import gate, models
 from pages.shell import frame, gates, routes
+from pages.tabs.fit import parts, verdict
 from pages.widgets import panels, show
 from pages.widgets.form import fresh_form
 
@@ -27,52 +25,24 @@ def settings_form(study: Study, data: Dataset, settings: Settings, is_fitted: bo
         gates.request_fit(lambda now: with_model(now, draft))
 
 
-def verdict(results: FittedPart) -> None:
-    study, choice = results.study, results.choice
-    report = method_of(study).explain(choice.fit, results.data, choice.settings)
+def fitted_model(fitted: FittedPart) -> None:
+    study, report = fitted.study, verdict.explained(fitted)
     show.answer(report.answer)
-    warned = {note.text for note in results.model_notes if note.level == "warning"}
-    show.points([point for point in report.points if point not in warned])
-    show.headlines(report.headlines)
-    show.warnings(results.model_notes)
+    verdict.figures(fitted, report)
     with st.container(horizontal=True):
-        routes.button("timeline", "See the timeline" if gates.is_on_demand(results) else "See what falls due")
+        routes.button("timeline", "See what falls due")
         routes.button("compare", "Compare other models", primary=False)
-    with st.expander(f"Change the model: {show.plain(choice.name)}", icon=":material/tune:"):
-        settings_form(study, results.data, choice.settings, is_fitted=True)
+    with st.expander(f"Change the model: {show.plain(fitted.choice.name)}", icon=":material/tune:"):
+        settings_form(study, fitted.data, fitted.choice.settings, is_fitted=True)
     show.charts(report.charts)
-    panels.sections(panels.of("fit", study, results.data, results))
-    for own in results.fit_tables:
-        with st.expander(own.title):
-            show.result_table(own, results)
-    show.assumptions(results.model_notes)
-    deeper = st.expander("The statistics behind this", icon=":material/functions:", key="statistics", on_change="rerun")
-    if deeper.open:
-        with deeper:
-            statistics(results)
-
-
-def statistics(results: FittedPart) -> None:
-    study, fit = results.study, results.choice.fit
-    st.write(how_made(fit.diagnostics))
-    columns = {
-        "label": ("Quantity", "text"),
-        "estimate": ("Estimate", "number"),
-        "sd": ("Standard deviation", "number"),
-    }
-    columns |= {"low": ("90% range from", "number"), "high": ("to", "number")}
-    show.table(summary_table(results.fit_estimates), columns, rows=30)
-    show.file("Download the trace (netCDF)", lambda: trace_bytes(fit), study.name, "trace.nc")
-    if details := method_of(study).details(fit, results.data, results.choice.settings):
-        st.markdown("**What the records changed.** Dashed is the prior, before the records; solid is the posterior.")
-        show.charts(details, "details", per_row=4)
-    if traces := trace_charts(fit):
-        st.markdown("**Trace plots.** Healthy draws look like an even band, with no drift.")
-        show.charts(traces, "traces", per_row=4)
+    panels.sections(panels.of("fit", study, fitted.data, fitted))
+    verdict.deeper(fitted)
 
 
 frame.ensure()
-gate.hand_over(models.fit)
+if plant := gates.open_plant():
+    parts.fit(plant)
+    st.stop()
 study, data = gates.readable()
 try:
     found = gates.results(study, data)
@@ -83,7 +53,7 @@ except InputError as problem:
     panels.sections([panel for panel in panels.of("fit", study, data) if panel.mends])
     st.stop()
 if found:
-    verdict(found)
+    fitted_model(found)
 elif not gates.is_busy(study, data):
     lasting = any(spec.has_ages for spec in method_of(study).tables)
     what = "how long these parts last" if lasting else "how reliable these parts are"

@@ -5,112 +5,93 @@ from functools import partial
 
 import streamlit as st
 
-from engine.core.errors import InputError
+from engine.core.study.study import Study
+from engine.planning.controls import Layout
 from engine.presentation.report import report_html
-from engine.presentation.sentences.schedule import savings, schedule_answer, schedule_headlines
+from engine.presentation.sentences.schedule import schedule_answer, schedule_figures
 from engine.storage.export import workbook_bytes
-from engine.workflow.results import FittedPart
-from engine.workflow.tables import result_tables
-from pages.plant import gate, timeline
+from engine.workflow.planning import Plant
+from engine.workflow.tables import result_tables, written
 from pages.shell import frame, gates, routes, session
-from pages.tabs.timeline import asset, jobs, money, on_demand, overview, programme, rule, shutdowns
+from pages.tabs.timeline import TABS, TABS_OF_A_PLANT, decisions, overview, shutdowns
 from pages.widgets import export, panels, plan, show
 
-MEASURES = {"mean": "The best estimate", "lower": "The lower band (cautious)"}
-TABS: dict[str, Callable[[FittedPart], None]] = {
-    "Overview": overview.overview,
-    "Schedule": jobs.schedule,
-    "Shutdowns": shutdowns.shutdowns,
-    "Fleet by risk": overview.fleet,
-    "One asset": asset.one_asset,
-    "Budget": money.budget,
-    "Scenarios": money.scenarios,
-}
-PROGRAMME_TABS = ("Schedule", "Shutdowns", "Budget", "Scenarios")
 
-
-def controls(results: FittedPart) -> None:
-    study, needs_usage = results.study, gates.needs_usage(results)
-    by_demand, by_programme = gates.is_on_demand(results), gates.has_programme(results)
-    main, costs = (
-        (on_demand.controls, on_demand.costs)
-        if by_demand
-        else (programme.controls, programme.costs)
-        if by_programme
-        else (rule.controls, rule.costs)
-    )
+def controls(study: Study, layout: Layout, needs_usage: bool) -> None:
+    """A plant of included studies has no rule of its own, since each keeps its own."""
+    editor = plan.Editor(study)
     left, middle, buttons = st.columns([3, 6, 3], gap="medium", vertical_alignment="bottom")
-    main(study, left, middle)
-    with buttons.container(horizontal=True):
+    if study.method:
+        with left:
+            editor.draw(layout.main[0])
+        with middle.container(horizontal=True):
+            editor.draw(*layout.main[1:])
+    usage = [layout.usage] if study.method and layout.usage not in layout.main else []
+    with (buttons if study.method else left).container(horizontal=True):
         with st.popover("Costs", icon=":material/payments:", width="stretch", key="costs"):
-            costs(study)
-            plan.currency(study)
+            editor.draw(*(layout.costs if study.method else ()), plan.CURRENCY)
         with st.popover("More", icon=":material/tune:", width="stretch", key="more"):
             plan.start(study)
-            plan.horizon(study)
-            if not needs_usage and not by_demand:
-                plan.usage(study)
-            plan.lead_time(study)
-            if not by_programme:
-                why = "The lower band allows for thin data, and so gives earlier dates."
-                plan.choice("Apply the threshold to", study, "threshold_on", MEASURES, help=why)
-    if needs_usage and not by_demand:
-        plan.usage(study, width=260)
+            editor.draw(plan.HORIZON, *(() if needs_usage else usage))
+            editor.draw(*((plan.LEAD_TIME, *layout.more) if study.method else ()))
+    if needs_usage:
+        editor.draw(*usage, width=260)
 
 
-def exports(results: FittedPart) -> None:
-    name = results.study.name
+def exports(plant: Plant, layout: Layout) -> None:
+    study, (name, label) = plant.study, layout.download
     st.caption("Take it with you")
-    if results.forecast.on_demand:
-        show.download("Download the dates", results.part_plan.assets, name, "assets", primary=True)
-    else:
-        show.download("Download the schedule", results.part_plan.schedule, name, "schedule", primary=True)
-    show.file(
-        "All tables (Excel)", lambda: workbook_bytes(result_tables(results), results.study.export), name, "plan.xlsx"
-    )
-    show.file("Report to print", lambda: report_html(results), name, "report.html")
-    export.settings(results.study, results.part_plan.schedule, results.part_plan.assets)
+    show.download(label, written(plant, name), study.name, name, primary=True)
+    show.file("All tables (Excel)", lambda: workbook_bytes(result_tables(plant), study.export), study.name, "plan.xlsx")
+    show.file("Report to print", partial(report_html, plant), study.name, "report.html")
+    export.settings(study, written(plant, "schedule"), written(plant, "assets"))
     routes.button("spares", "See the spares", primary=False)
 
 
-def answer(results: FittedPart) -> None:
+def tabs(plant: Plant, layout: Layout) -> dict[str, Callable[[], None]]:
+    """Those that the strategy names, with the method's own among them."""
+    if (part := plant.only_part) is None:
+        return {title: partial(view, plant) for title, view in TABS_OF_A_PLANT.items()}
+    fitted, views = plant.fitted.first, dict[str, Callable[[], None]]()
+    for name in layout.tabs:
+        if name == "own":
+            own = (table for table in part.own_tables if table.page == "timeline")
+            views |= {table.title: partial(show.result_table, table, fitted) for table in own}
+        else:
+            views[TABS[name][0]] = partial(TABS[name][1], plant)
+    return panels.among(views, panels.of("timeline", fitted.study, fitted.data, fitted))
+
+
+def answer(plant: Plant, layout: Layout) -> None:
     """Dates come first; the simulated figures follow into the place kept for them."""
-    part_plan = results.part_plan
     with top:
-        show.answer(schedule_answer(part_plan))
+        show.answer(schedule_answer(plant))
     with st.sidebar, st.container(gap="xsmall"):
-        exports(results)
+        exports(plant, layout)
     figures = st.container()
     with st.container():
-        show.warnings(results.notes)
-        plan.stale_start(results.study)
-        overview.moved(results)
-    own: dict[str, Callable[[FittedPart], None]] = {
-        each.title: partial(show.result_table, each) for each in part_plan.own_tables if each.page == "timeline"
-    }
-    views = own | {title: TABS[title] for title in PROGRAMME_TABS} if part_plan.forecast.programme else TABS | own
-    if part_plan.forecast.on_demand:
-        views = {"Overview": on_demand.overview, **own} | ({"Budget": money.budget} if part_plan.costs else {})
-    added = panels.of("timeline", results.study, results.data, results)
-    show.tabs(panels.among(show.of_results(views, results), added), f"timeline_{session.study_id()}")
-    show.assumptions(results.notes)
+        notes = show.warnings_of(plant)
+        plan.stale_start(plant.study)
+        overview.moved(plant)
+    show.tabs(tabs(plant, layout), f"timeline_{session.study_id()}")
+    show.assumptions(notes)
     with figures:
-        show.headlines(schedule_headlines(part_plan))
-        show.points([savings(part_plan)] if savings(part_plan) else [])
+        report = schedule_figures(plant)
+        show.headlines(report.headlines)
+        show.points(report.points)
 
 
 frame.ensure()
-gate.hand_over(timeline.page)
-found = gates.with_fleet(own_results_will_do=True)
+ready = gates.ready_to_plan(needs_fleet=False)
 top = st.container()
-controls(found)
-try:
-    found.part_plan.check()
-except InputError as problem:
-    with top:
-        show.error(problem)
-    jobs.decisions(found.study, "forced", "barred", "loads")
-    if found.study.plan.shutdowns:
-        shutdowns.editor(found.study)
-else:
-    answer(found)
+controls(ready.study, ready.layout, ready.needs_usage)
+with top:
+    planned = ready.plant()
+if planned:
+    answer(planned, ready.layout)
+else:  # These may be what stops the plan.
+    decisions.listed(plan.Editor(ready.study), "forced", "barred", "loads")
+    if ready.study.plan.shutdowns:
+        shutdowns.editor(ready.study)
+    if ready.study.plan.budget is not None:
+        plan.Editor(ready.study).draw(plan.BUDGET, width=260)

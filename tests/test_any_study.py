@@ -1,5 +1,7 @@
 """Random mixes of tables, models and plans give sane results and exports, or an `InputError`: never a crash."""
 
+from engine.workflow.planning import plan_plant
+from engine.workflow.fitted_plant import plant_of_one
 import datetime as dt
 import random
 
@@ -13,7 +15,7 @@ from engine.presentation.figures.story import story_chart
 from engine.presentation.report import report_html
 from engine.presentation.sentences import spares
 from engine.storage.export import workbook_bytes
-from engine.workflow.results import analyse
+from engine.workflow.fitted_plant import fit_part
 from engine.workflow.tables import result_tables
 from tests.helpers import DISTRIBUTIONS, MONDAY, censored_lives, fleet
 
@@ -66,8 +68,8 @@ def random_study(seed):
 def test_a_random_study(study, seed):
     *sections, top = random_study(seed)
     try:
-        results = analyse(study(*sections, **top))
-        tables = result_tables(results)
+        results = fit_part(study(*sections, **top))
+        tables = result_tables(plan_plant(plant_of_one(results)))
     except InputError as error:
         assert len(str(error).split(". ")) > 1  # A cause, then a remedy.
         return
@@ -75,7 +77,7 @@ def test_a_random_study(study, seed):
     assert tables["schedule"]["risk"].between(0, 1).all()
     assert (tables["spares"]["total_p05"] <= tables["spares"]["total_p95"]).all()
     assert workbook_bytes(tables).startswith(b"PK")
-    text = report_html(results).decode()
+    text = report_html(plan_plant(plant_of_one(results))).decode()
     assert " nan" not in text[text.rindex("<body>") :]
     part_plan, forecast = results.part_plan, results.forecast
     if part_plan.spares.stock:

@@ -15,7 +15,7 @@ from engine.core.study.backtesting import Backtesting
 from engine.inference import posterior
 from engine.presentation.sentences import backtest as telling
 from engine.workflow.backtest import backtest, scoring
-from engine.workflow.results import analyse
+from engine.workflow.fitted_plant import fit_part
 from engine.workspace import library, requests
 from tests.dashboard.test_pages import Tab
 from tests.helpers import SAMPLES, TOP, WEIBULL, censored_lives
@@ -41,7 +41,7 @@ def orders(shape=3.0, assets=30, seed=0):
 
 @pytest.fixture
 def back(study):
-    return lambda *args, backtest_keys=TWICE, **keys: backtest(analyse(study(*args, backtest=backtest_keys, **keys)))
+    return lambda *args, backtest_keys=TWICE, **keys: backtest(fit_part(study(*args, backtest=backtest_keys, **keys)))
 
 
 @pytest.fixture
@@ -169,7 +169,7 @@ def test_every_unit_is_hidden_exactly_once(rows, parts):
     ],
 )
 def test_the_samples_of_every_method(sample, observed, verdict):
-    results = analyse(engine.load(SAMPLES / sample))
+    results = fit_part(engine.load(SAMPLES / sample))
     test = backtest(results)
     assert list(test.table)[:6] == ["cutoff", "horizon", "predicted", "predicted_p05", "predicted_p95", "observed"]
     assert (test.table["observed"].sum(), test.verdict, test.bias, test.skipped) == (observed, verdict, "none", ())
@@ -228,7 +228,7 @@ def test_dated_grades_are_forecast_from_the_last_look(back):
 def test_it_never_uses_nuts_and_can_be_turned_off(study, run, monkeypatch):
     lives = {"lives": censored_lives()}
     assert "backtest" not in run(lives, backtest={"enabled": False})
-    results = analyse(study(lives, backtest=TWICE))
+    results = fit_part(study(lives, backtest=TWICE))
     monkeypatch.setattr(posterior, "nuts_draws", lambda *args: pytest.fail("NUTS was used."))
     slow = results.study.changed(candidates=[{"name": "slow", "estimator": "nuts"}])
     table = backtest(type(results)(slow, results.data, results.choice)).table

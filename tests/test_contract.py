@@ -1,5 +1,7 @@
 """What every method must do, checked on the first sample of each."""
 
+from engine.workflow.planning import plan_plant
+from engine.workflow.fitted_plant import plant_of_one
 import ast
 import functools
 import pickle
@@ -14,7 +16,7 @@ from engine.presentation.figures.draw import draw
 from engine.storage.study_file import parse_study, study_bytes
 from engine.storage.traces import load_trace, save_trace
 from engine.workflow.choice import ranking_key
-from engine.workflow.results import analyse
+from engine.workflow.fitted_plant import fit_part
 from engine.workflow.studies import read
 from engine.workflow.tables import result_tables
 from engine.workspace import library
@@ -33,7 +35,7 @@ FIXED_COLUMNS = {
 
 @functools.cache
 def analysed(method):
-    return analyse(engine.load(next(each.folder for each in library.samples() if each.method == method)), cache=False)
+    return fit_part(engine.load(next(each.folder for each in library.samples() if each.method == method)), cache=False)
 
 
 @pytest.fixture(params=METHODS)
@@ -113,7 +115,7 @@ def test_curves_fall_and_their_inverse_agrees(results, which):
 
 
 def test_the_fixed_tables_are_there_and_make_sense(results):
-    tables = result_tables(results)
+    tables = result_tables(plan_plant(plant_of_one(results)))
     for name, columns in FIXED_COLUMNS.items():
         assert list(tables[name])[: len(columns.split())] == columns.split()
     assets, spares = tables["assets"], tables["spares"]

@@ -9,7 +9,7 @@ import pytest
 
 import engine
 from engine.workflow import executor
-from engine.workflow.plant.fitting import fit_plant
+from engine.workflow.fitted_plant import fit_plant
 from tests.helpers import TOP
 from tests.test_plant import lives
 

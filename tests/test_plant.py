@@ -16,8 +16,8 @@ from scipy import optimize, sparse, stats
 import engine
 from engine.planning.schedule import scope
 from engine.workflow import fitting
-from engine.workflow.plant.fitting import fit_plant
-from engine.workflow.plant.planning import analyse_plant
+from engine.workflow.fitted_plant import fit_plant
+from engine.workflow.planning import analyse
 from engine.workspace import library
 from tests.helpers import MONDAY, SAMPLES, WEIBULL
 
@@ -277,7 +277,7 @@ def test_the_plant_sample_keeps_its_caps_and_survives_a_zip():
     workspace = library.workspace()
     study_id = library.open_sample(next(each for each in library.samples() if each.folder == SAMPLES / "whole_plant"))
     first, again = (
-        analyse_plant(workspace.open(each))
+        analyse(workspace.open(each))
         for each in (study_id, workspace.add_zip(workspace.as_zip(study_id), "a.zip"))
     )
     assert list(first.fitted.borrowed) == ["Pump: Coupling"]
@@ -339,14 +339,14 @@ def test_the_plants_decisions_are_added_to_each_studys_own(plant):
     own = {"forced": [{"asset": "B", "date": day(20)}, {"asset": "Typo", "date": day(20)}]}
     members = {"seal": ({"A": 0, "B": 0}, own), "cam": ({"A": 0, "C": 500}, {})}
     study = plant(members, forced=[{"asset": "A", "date": day(5)}])
-    found = analyse_plant(study.changed(events=[{"asset": "C", "date": MONDAY, "what": "replaced"}]))
+    found = analyse(study.changed(events=[{"asset": "C", "date": MONDAY, "what": "replaced"}]))
     assert dates_of(found) == {("seal", "A"): 5, ("cam", "A"): 5, ("seal", "B"): 20}
     assert list(found.notes.query("level == 'warning'")["code"]) == ["unknown_asset"]
 
 
 def test_a_job_forced_at_a_shutdown_that_the_plant_lacks_lapses_and_the_part_is_planned(plant):
     own = {"shutdowns": [{"date": day(20)}], "forced": [{"asset": "A", "date": day(20)}]}
-    found = analyse_plant(plant({"seal": ({"A": 500}, own)}, shutdowns=[{"date": day(50)}]))
+    found = analyse(plant({"seal": ({"A": 500}, own)}, shutdowns=[{"date": day(50)}]))
     assert dates_of(found) == {("seal", "A"): 50}
     assert "It is not forced here" in found.notes["text"].iloc[0]
 
@@ -356,13 +356,13 @@ def test_a_load_concerns_only_the_parts_that_have_its_asset(study):
     table.loc[0, ["asset", "days", "status"]] = "Only seal", 10, "running"
     model = MLE | {"stresses": {"load": {"law": "linear", "use": 1}}}
     plan = COSTS | {"loads": [{"asset": "Only seal", "values": {"load": 2}}]}
-    found = analyse_plant(study({"lives": table}, model, plan, unit="days", by="kind"))
-    assert {name: len(each.plan.loads) for name, each in found.together.shares.items()} == {"seal": 1, "cam": 0}
+    found = analyse(study({"lives": table}, model, plan, unit="days", by="kind"))
+    assert {name: len(each.plan.loads) for name, each in found.parts.items()} == {"seal": 1, "cam": 0}
 
 
 def test_ages_are_carried_from_each_studys_start_to_the_plants(plant):
     starts = {"early": day(-100), "unsaid": None, "late": day(50)}
-    found = analyse_plant(plant({name: ({"A": 100}, {"as_of": start}) for name, start in starts.items()}))
+    found = analyse(plant({name: ({"A": 100}, {"as_of": start}) for name, start in starts.items()}))
     assert found.overview.assets.set_index("part")["age"].to_dict() == {"early": 200, "unsaid": 100, "late": 100}
     assert "starts_later" in set(found.notes["code"])
 
@@ -385,8 +385,8 @@ def test_a_use_per_day_fills_in_only_for_the_same_unit_and_a_part_without_one_ha
 
 def test_one_stock_number_typed_in_several_ways_is_one_shelf(plant):
     numbers = {"a": "brg-1 ", "b": "BRG-1", "Brg-1": "", "c": ""}
-    found = analyse_plant(plant({name: ({"A": 500}, {"stock_number": each}) for name, each in numbers.items()}))
-    assert {name: len(shelf.parts) for name, shelf in found.together.shelves.items()} == {"brg-1": 3, "c": 1}
+    found = analyse(plant({name: ({"A": 500}, {"stock_number": each}) for name, each in numbers.items()}))
+    assert {name: len(shelf.parts) for name, shelf in found.plan.simulate().shelves.items()} == {"brg-1": 3, "c": 1}
 
 
 def test_an_end_of_service_gives_a_last_time_buy_or_if_past_leaves_the_part_out(plant, tmp_path):
@@ -408,7 +408,7 @@ def test_a_small_plant_is_back_tested_part_by_part_and_a_large_one_says_that_it_
     split = run({"lives": table}, MLE, COSTS, by="kind", **keys)["backtest"]
     alone = run({"lives": table[table["kind"] == "cam"]}, MLE, COSTS, **keys)["backtest"]
     pd.testing.assert_frame_equal(split.query("part == 'cam'").drop(columns="part"), alone)
-    monkeypatch.setattr("engine.workflow.plant.tables._MOST_BACKTESTED", 1)
+    monkeypatch.setattr("engine.workflow.tables._MOST_BACKTESTED", 1)
     large = run({"lives": table}, MLE, COSTS, by="kind", **keys)
     assert ("backtest" in large, "no_backtest" in set(large["notes"]["code"])) == (False, True)
 
@@ -422,7 +422,7 @@ def test_grouping_keeps_the_caps_the_budget_and_the_users_say(plant, seed):
     }
     stops = [{"date": day(at), "jobs": 9, "hours": 22} for at in (10, 100, 200, 300)] * (seed % 3 > 0)
     keys = {"forced": [{"asset": "M0", "date": day(200)}], "barred": [{"asset": "M1", "date": day(10)}]}
-    found = analyse_plant(plant(members, shutdowns=stops, budget=2000, setup_cost=80, **keys))
+    found = analyse(plant(members, shutdowns=stops, budget=2000, setup_cost=80, **keys))
     jobs = found.overview.schedule.assign(hours=lambda table: table["part"].map({"a": 2, "b": 5, "c": 1}))
     each, visits = jobs.groupby("date"), jobs.groupby(["machine", "date"]).size()
     assert not stops or (each.size().max() <= 9 and each["hours"].sum().max() <= 22)

@@ -19,7 +19,7 @@ from engine.core.study.study import Settings
 from engine.inference.light import light_fits
 from engine.methods import METHODS
 from engine.planning.forecast_cache import ForecastCache
-from engine.planning.part_plan import PartPlan
+from engine.planning.strategies.replacement.strategy import Replacement
 from engine.planning.simulation.demand import FEWEST_FUTURES
 
 PLAN = Plan(as_of=dt.date(2027, 1, 4), usage_per_day=1, rule="run_to_failure")
@@ -118,7 +118,7 @@ class Answer:
 
     def holds_demand(self, true_futures: Ints, days: int) -> float:
         """The share of true futures whose failures over some days lie in the forecast's range, with no planned jobs."""
-        demand = PartPlan(self.cache, PLAN.changed(horizon_days=days), "days", self.seed).demand(2 * FEWEST_FUTURES)
+        demand = Replacement(self.cache, PLAN.changed(horizon_days=days), "days", self.seed).demand(2 * FEWEST_FUTURES)
         return share_within(demand.unplanned[:, :days].sum(axis=1), true_futures)
 
     @property

@@ -52,3 +52,10 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     if not choices:
         return "There are none to choose from."
     return "Choose from: " + ", ".join(choices[:25]) + (", ..." if len(choices) > 25 else ".")
+
+
+def each_failed(errors: Mapping[str, InputError]) -> InputError:
+    """The error of a plant none of whose parts can go on. That of a plant of one is its part's own."""
+    if len(errors) == 1:
+        return next(iter(errors.values()))
+    return InputError(*(f"{name}: {error.problems[0]}" for name, error in errors.items()))

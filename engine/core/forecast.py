@@ -110,8 +110,6 @@ class Forecast:
     """The method's own result tables, which may follow the plan's rule."""
     assumed_only: bool = False
     """Whether nothing but the default prior says how parts age. It orders no job, so `wears_out` is then false."""
-    on_demand: bool = False
-    """Whether use is counted in demands, at each of which a part fails at most once, however old it is."""
 
     def fitted(self, asset: Ints, day: Floats) -> Ints:
         """The place in `replacement` of a part fitted to an asset on a day."""

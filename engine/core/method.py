@@ -48,6 +48,10 @@ class Method[S: Settings](Protocol):
     unfitted: frozenset[str] = frozenset()
     """Keys of the model that only the forecast uses. They need no new fit, and all candidates share them."""
 
+    def strategy(self, settings: S) -> str:
+        """The planning strategy that is usual for its forecasts, by its name in `planning/strategies`."""
+        return "replacement"
+
     def evidence(self, data: Dataset) -> Dataset:
         """The tables that a fit learns from. A change to any other needs no new fit."""
 

@@ -1,1 +1,1 @@
-"""From a forecast to dates, demand and stock. Nothing here knows which method made the forecast."""
+"""In: a `Forecast` and a `Plan`. Out: jobs, demand, stock and orders, for one part or a plant."""

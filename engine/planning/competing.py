@@ -71,8 +71,6 @@ def first_of(modes: Mapping[str, Forecast]) -> Forecast:
     first, draws, rng = next(iter(modes.values())), max(each.draws for each in modes.values()), np.random.default_rng(0)
     places, eras = [], len(first.eras)
     for name, mode in modes.items():
-        if mode.programme or mode.on_demand:
-            raise InputError("Only failure modes that come with age can compete. Treat these as separate parts.")
         if odd := set(mode.fleet.names) ^ set(first.fleet.names):
             raise InputError(
                 f'Competing modes must cover the same assets, and "{name}" differs from "{next(iter(modes))}" in '

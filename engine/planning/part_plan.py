@@ -1,115 +1,227 @@
-"""A forecast under a plan. Each result is worked out when first asked for."""
+"""One part's forecast under a plan. Each planning strategy is a subclass; each result is worked out when asked for."""
 
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 
-from engine.core import wording
-from engine.core.display.report import ResultTable
+from engine.core.arrays import Flags, Floats, Ints, Texts
+from engine.core.display.report import Headline, ResultTable
 from engine.core.errors import InputError
 from engine.core.fit import Estimate
 from engine.core.forecast import Forecast
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
-from engine.planning import on_demand
+from engine.planning.calendar import dates
+from engine.planning.cautions import cautions
+from engine.planning.controls import Layout
 from engine.planning.forecast_cache import ForecastCache
-from engine.planning.policy import rules
 from engine.planning.policy.economics import Economics
-from engine.planning.policy.schedule_cost import ScheduleCost
-from engine.planning.programme import programme_demand, programme_schedule
+from engine.planning.policy.policy import Costs, Policy
+from engine.planning.policy.renewal import IN_SERVICE
 from engine.planning.schedule import assets, shutdowns
-from engine.planning.schedule import table as schedule
 from engine.planning.schedule.any_day import plan_any_day
 from engine.planning.schedule.jobs import Jobs, Timing
-from engine.planning.simulation.demand import MOST_FUTURES, Demand, simulate
-from engine.planning.spares import stock
+from engine.planning.schedule.standbys import teams_of
+from engine.planning.simulation.demand import MOST_FUTURES, Demand
+from engine.planning.spares.stock import kits_table
 from engine.planning.spares.summary import Spares
 
 
 @dataclass(frozen=True)
-class PartPlan:
-    """Dates, jobs, costs and spares for one fleet."""
+class Allotment:
+    """What a plant has settled for one of its parts. `moved` and `saved` have a value per job."""
+
+    alone: "PartPlan"
+    jobs: Jobs
+    moved: Flags
+    saved: Floats
+    """The set-up that a job shares with an earlier one of that day on its machine."""
+    unfunded: tuple[int, ...]
+    machines: Texts
+    spares: Callable[[], Spares]
+    """Those of its shelf, which other parts may share."""
+
+
+@dataclass(frozen=True)
+class PartPlan(ABC):
+    """Dates, jobs, costs and spares for one fleet. With no `allotment` it has the shutdowns and the shelf to itself."""
 
     cache: ForecastCache
     plan: Plan
     unit: str
     seed: int
+    allotment: Allotment | None = None
+
+    rules: ClassVar[Mapping[str, str]] = {}
+    """The values of the plan's `rule` that choose this strategy, with their titles."""
+    parts_fail: ClassVar[bool] = True
+    """Whether parts fail between jobs. If not, no job prevents anything, and a budget or a set-up moves none."""
+    modes_can_compete: ClassVar[bool] = False
+
+    @abstractmethod
+    def decide(self) -> Policy:
+        """When each part is due."""
+
+    @abstractmethod
+    def list_jobs(self) -> pd.DataFrame:
+        """The `schedule` result table of `jobs`."""
+
+    @abstractmethod
+    def demand(self, most_futures: int = MOST_FUTURES) -> Demand:
+        """Simulated futures of the parts used, which are too large to keep."""
+
+    @classmethod
+    @abstractmethod
+    def layout(cls, plan: Plan, unit: str) -> Layout:
+        """Its controls and tabs."""
+
+    @abstractmethod
+    def schedule_answer(self) -> str:
+        """What falls due and when, in a sentence."""
+
+    @abstractmethod
+    def schedule_headlines(self) -> tuple[Headline, ...]:
+        """What the plan comes to in jobs, failures, money and spares."""
+
+    @abstractmethod
+    def stock_answer(self) -> str:
+        """How many spares to hold, or what is needed before that can be said."""
+
+    @abstractmethod
+    def stock_headline(self, level: int) -> Headline:
+        """The stock as a figure."""
+
+    @abstractmethod
+    def reorder_answer(self, level: int) -> str:
+        """When to order again."""
+
+    def rule_sentence(self) -> str:
+        """For a report's assumptions: when parts are replaced. Empty where no rule decides that."""
+        return ""
+
+    def own_notes(self) -> Iterator[Note]:
+        """What the strategy assumes or cannot do."""
+        yield from self.policy.notes
+
+    def slot_costs(self, assets: Ints, days: Floats) -> tuple[Floats, float]:
+        """What some assets stand to lose by each way through the shutdowns on `days`, and its unit in money."""
+        return shutdowns.failures_while_overdue(self.cache, self.timing, assets, days)
+
+    @property
+    def rule(self) -> str:
+        """The name of the rule that is in force."""
+        return self.plan.rule
+
+    @property
+    def threshold(self) -> float | None:
+        """The reliability that charts mark, where the rule goes by one."""
+        return None
+
+    @property
+    def kit_jobs(self) -> int:
+        """How many planned jobs need a kit of parts, on top of the stock."""
+        return len(self.jobs)
+
+    @cached_property
+    def costs(self) -> Costs | None:
+        """Each asset's, if all are known."""
+        return Costs.of(self.forecast.fleet, self.plan)
+
+    @cached_property
+    def economics(self) -> Economics:
+        """The rule in the long run. Only replacement has one."""
+        return Economics(self.cache, self.policy, self.plan, None, self.unit, np.empty(0, dtype=int))
+
+    @cached_property
+    def overrides(self) -> tuple[Estimate, ...]:
+        """What the user's forced and barred jobs add to the failures to expect, and to the cost."""
+        return ()
+
+    @cached_property
+    def assets(self) -> pd.DataFrame:
+        """The `assets` result table."""
+        return assets.assets_table(self.cache, self.timing)
 
     @property
     def forecast(self) -> Forecast:
         """The fleet's future if nothing is done."""
         return self.cache.forecast
 
-    @cached_property
-    def costs(self) -> rules.Costs | None:
-        """Each asset's, if all are known. Under a programme nothing fails, so there are none to weigh."""
-        plan = self.plan.changed(planned_cost=self.plan.planned_cost or 0) if self.forecast.on_demand else self.plan
-        return None if self.forecast.programme else rules.Costs.of(self.forecast.fleet, plan)
+    @property
+    def alone(self) -> "PartPlan":
+        """This part with no others beside it, and no budget."""
+        return self.allotment.alone if self.allotment else self
 
     @cached_property
-    def policy(self) -> rules.Policy:
-        """When each part is due."""
-        return rules.policy(self.cache, self.plan)
+    def policy(self) -> Policy:
+        """When each part is due, in units of age."""
+        return self.allotment.alone.policy if self.allotment else self.decide()
 
     @cached_property
     def timing(self) -> Timing:
-        """The same in days, with the user's limits."""
-        return Timing(self.forecast, self.policy, self.plan)
+        """When each part is due in days, with the user's limits."""
+        return Timing(self.forecast, self.policy, self.plan, self.allotment.unfunded if self.allotment else ())
+
+    @cached_property
+    def bids(self) -> shutdowns.Bids | None:
+        """Its claims on the shutdowns; None where no asset waits for one."""
+        return shutdowns.bids_of(self.timing, self.slot_costs)
 
     @cached_property
     def jobs(self) -> Jobs:
         """The planned jobs."""
-        return Jobs.of(
-            [plan_any_day(self.timing, self.cache.reliability), shutdowns.plan_shutdowns(self.cache, self.timing)]
-        )
-
-    def check(self) -> None:
-        """Raise now whatever would stop the jobs from being planned."""
-        _ = self.jobs
-
-    @cached_property
-    def assets(self) -> pd.DataFrame:
-        """The `assets` result table."""
-        table = assets.assets_table(self.cache, self.timing)
-        return (
-            table.merge(on_demand.thresholds(self.cache, self.plan), on="asset") if self.forecast.on_demand else table
-        )
+        if self.allotment:
+            return self.allotment.jobs
+        teams = teams_of({"": (self.forecast.fleet, self.forecast.fleet.names)})[""]
+        any_day = plan_any_day(self.timing, self.cache.reliability, teams)
+        return Jobs.of([any_day, shutdowns.plan_shutdowns(self.bids, self.timing)])
 
     @cached_property
     def schedule(self) -> pd.DataFrame:
-        """The `schedule` result table."""
-        if programme := self.timing.programme:
-            return programme_schedule(programme, self.timing, self.jobs)
-        return schedule.schedule_table(self.cache, self.timing, self.jobs)
+        """The `schedule` result table. In a plant it has each job's machine, and its cost less any shared set-up."""
+        table, given, jobs = self.list_jobs(), self.allotment, self.jobs
+        if given is None:
+            return table
+        keys = {"asset": self.forecast.fleet.names[jobs.asset], "date": dates(self.plan, jobs.day)}
+        shared = pd.DataFrame(
+            keys | {"machine": given.machines[jobs.asset], "moved": given.moved, "saved": given.saved}
+        )
+        table = table.merge(shared.drop_duplicates(["asset", "date"]), "left", ["asset", "date"])
+        reason = table["reason"].mask(table["moved"] & (table["saved"] > 0), "Brought forward to share a set-up")
+        return table.assign(reason=reason, cost=table["cost"] - table["saved"]).drop(columns=["moved", "saved"])
 
     @property
     def kits(self) -> pd.DataFrame:
         """The `kits` result table."""
-        return stock.kits_table(self.schedule.iloc[: 0 if self.forecast.programme else None])
+        return kits_table(self.schedule.iloc[: self.kit_jobs])
 
     @property
     def shutdowns(self) -> pd.DataFrame:
         """The `shutdowns` result table."""
         return shutdowns.shutdowns_table(self.forecast.fleet, self.timing, self.jobs)
 
-    @cached_property
-    def economics(self) -> Economics:
-        """The rule in the long run."""
-        return Economics(self.cache, self.policy, self.plan, None if self.forecast.on_demand else self.costs, self.unit)
+    @property
+    def is_dated(self) -> bool:
+        """Whether any asset has a use per day, without which there is no demand."""
+        return not np.isnan(self.forecast.fleet.usage_per_day).all()
 
     @cached_property
     def spares(self) -> Spares:
         """Simulated demand and cost, and the stock that covers them."""
-        dated = not np.isnan(self.forecast.fleet.usage_per_day).all()
-        return Spares.of(self.demand(), self.plan, dated)
+        return self.allotment.spares() if self.allotment else Spares.of(self.demand(), self.plan, self.is_dated)
 
-    def demand(self, most_futures: int = MOST_FUTURES) -> Demand:
-        """The simulated futures, which are too large to keep."""
-        if programme := self.timing.programme:
-            return programme_demand(programme, self.timing, self.jobs, self.seed)
-        return simulate(self.timing, self.jobs, self.costs, self.seed, most_futures)
+    @cached_property
+    def failures_if_left(self) -> Floats:
+        """Per asset, the failures to expect within the horizon with no planned job."""
+        count, days = len(self.forecast.fleet), self.plan.horizon_days
+        if not self.parts_fail or not count:
+            return np.zeros(count)
+        return self.cache.renewals(days).failures(np.arange(count), np.full(count, IN_SERVICE), np.full(count, days))
 
     @cached_property
     def last_time_buy(self) -> tuple[Estimate, ...]:
@@ -119,37 +231,17 @@ class PartPlan:
         if not 0 < (days := self.plan.day_of(self.plan.end_of_service)) <= 18_300:
             raise InputError("The end of service must be after the plan starts, and within 50 years. Correct it.")
         plans = [self.plan.changed(horizon_days=days)]
-        if self.plan.shutdowns and max(each.date for each in self.plan.shutdowns) < self.plan.end_of_service:
+        if self.plan.shutdowns and max(shutdown.date for shutdown in self.plan.shutdowns) < self.plan.end_of_service:
             # Work will not stop with the last shutdown known today, so allow for every job being done when due.
             plans.append(plans[0].changed(shutdowns=()))
-        buys = [orders.last_time_buy(plan) for plan in plans if (orders := replace(self, plan=plan).spares.orders)]
+        lists = ((plan, replace(self.alone, plan=plan).spares.orders) for plan in plans)
+        buys = [orders.last_time_buy(plan) for plan, orders in lists if orders]
         return max(buys, key=lambda rows: rows[0].estimate, default=())
 
     @cached_property
     def own_tables(self) -> tuple[ResultTable, ...]:
-        """The method's own tables, each made at most once."""
-        return tuple(replace(each, table=cache(each.table)) for each in self.forecast.own_tables(self.plan))
-
-    @cached_property
-    def overrides(self) -> tuple[Estimate, ...]:
-        """What the user's forced and barred jobs add to the failures to expect, and to the cost."""
-        if not (self.plan.forced or self.plan.barred) or self.forecast.programme:
-            return ()
-        free = replace(self, plan=self.plan.changed(forced=(), barred=()))
-        count = len(self.forecast.fleet)
-        counting = ScheduleCost(self.cache, rules.Costs(np.zeros(count), np.ones(count)), self.plan)
-        rows = [
-            Estimate(
-                "override_failures",
-                "Failures added by forced and barred jobs",
-                float((counting.within(self.jobs) - counting.within(free.jobs)).sum()),
-            )
-        ]
-        if self.costs and self.costs.planned.all():
-            worth = ScheduleCost(self.cache, self.costs, self.plan)
-            added = float((worth.of(self.jobs) - worth.of(free.jobs)).sum())
-            rows.append(Estimate("override_cost", "Cost added by forced and barred jobs", added))
-        return tuple(rows)
+        """The method's own result tables, each made at most once."""
+        return tuple(replace(own, table=cache(own.table)) for own in self.forecast.own_tables(self.plan))
 
     @property
     def overdue(self) -> int:
@@ -157,13 +249,8 @@ class PartPlan:
         return int((self.policy.first == 0).sum())
 
     @property
-    def decision(self) -> tuple[Estimate, ...]:
-        """The rows of the summary by which plans and models are compared."""
-        return *self.counts, *self.spares.estimates
-
-    @property
     def counts(self) -> tuple[Estimate, ...]:
-        """Those of them that need no simulation."""
+        """The plan's rows of the summary that need no simulation."""
         interval = self.policy.typical_interval
         return (
             Estimate("assets", "Assets in service", len(self.forecast.fleet)),
@@ -173,53 +260,14 @@ class PartPlan:
         )
 
     @property
-    def estimates(self) -> tuple[Estimate, ...]:
-        """All of the plan's rows of the summary."""
-        return *self.decision, *self.economics.estimates, *self.overrides, *self.last_time_buy
+    def decision(self) -> tuple[Estimate, ...]:
+        """The rows of the summary by which plans and models are compared."""
+        return *self.counts, *self.spares.estimates
 
     @cached_property
     def notes(self) -> tuple[Note, ...]:
-        """What the plan assumes or cannot do."""
-        of_rule = on_demand.notes(self.assets) if self.forecast.on_demand else self.policy.notes
-        notes = [*self.forecast.notes, *of_rule, *self.jobs.notes]
-        programme = self.timing.programme
-        notes += programme.notes if programme else schedule.exposed(self.cache, self.timing, self.jobs)
-        if not len(self.forecast.fleet):
-            text = "No assets are in service, so there is nothing to schedule or stock. Add a table of assets."
-            notes.append(Note("no_fleet", "info", text))
-        if rushed := int((self.jobs.day < self.plan.lead_time_days).sum()):
-            text = (
-                f"Parts ordered today take {wording.count(self.plan.lead_time_days, 'day')} to come, too late for "
-                f"{wording.count(rushed, 'planned job')}. Those need parts that are already on the shelf or on order."
-            )
-            notes.append(Note("inside_lead_time", "info", text))
-        notes += self._past_the_horizon()
-        if late := sum(order.quantity for order in self.plan.open_orders if order.date < self.plan.today):
-            text = (
-                f"Open orders for {wording.count(late, 'part')} were due before the plan starts, and count as on hand."
-            )
-            notes.append(Note("orders_overdue", "warning", f"{text} Remove them if the stock on hand includes them."))
-        if missed := [job.asset for job in self.plan.forced if job.date < self.plan.today]:
-            text = f"The forced job on {wording.listing(missed)} is in the past. Mark it done, or force another day."
-            notes.append(Note("forced_in_the_past", "warning", text))
-        return tuple(notes)
-
-    def _past_the_horizon(self) -> list[Note]:
-        plan, due = self.plan, self.timing.first_due
-        end = plan.day_of(plan.end_of_service) if plan.end_of_service else np.inf
-        unordered = (due >= plan.horizon_days) & (due < min(plan.horizon_days + plan.lead_time_days, end))
-        if plan.horizon_days < plan.lead_time_days < end:
-            text = (
-                "The lead time is longer than the horizon, so the stock and the orders miss later jobs. Plan "
-                "further ahead."
-            )
-            return [Note("short_horizon", "warning", text)]
-        text = (
-            f"The order list leaves out {wording.count(unordered.sum(), 'job')} due just after the horizon, whose "
-            "parts must be ordered within it. Plan further ahead to include them."
-        )
-        soon = (due[unordered] - plan.lead_time_days < plan.horizon_days / 2).any()
-        return [Note("short_horizon", "warning" if soon else "info", text)] * bool(unordered.any())
+        """What the forecast and the plan assume or cannot do."""
+        return *self.forecast.notes, *self.own_notes(), *self.jobs.notes, *cautions(self.timing, self.jobs)
 
     def path(self, asset: str) -> pd.DataFrame:
         """One asset's reliability over the horizon."""

@@ -1,7 +1,7 @@
 """The plan as one HTML file for a budget meeting. It opens offline and prints on A4 or Letter."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import jinja2
@@ -10,19 +10,24 @@ from plotly.offline import get_plotlyjs
 
 from engine.core import wording
 from engine.core.display.report import Chart, Columns, Report
-from engine.core.study.study import Study
 from engine.core.version import VERSION
 from engine.planning.part_plan import PartPlan
 from engine.presentation.figures import money, plan, tables
+from engine.presentation.figures import plant as parts
 from engine.presentation.figures.draw import draw
-from engine.presentation.sentences import schedule, spares
-from engine.workflow.results import FittedPart
+from engine.presentation.sentences import schedule as sentences
+from engine.presentation.sentences import spares
+from engine.presentation.sentences.decisions import describe_decisions
+from engine.presentation.sentences.plant import buy_down_answer
+from engine.presentation.sentences.warnings import notes_of
+from engine.workflow.fitted_part import FittedPart
+from engine.workflow.memory import key_of
+from engine.workflow.planning import Plant
 from engine.workflow.studies import method_of
-from engine.workflow.tables import scenarios_table
-from engine.workspace.decisions import describe_decisions
+from engine.workflow.tables import parts_table
+from engine.workflow.what_if import scenarios_table
 
 _MOST_ROWS = 200
-_RULES = {"cost": "at the age that costs least in the long run", "run_to_failure": "only when they fail"}
 
 
 @dataclass(frozen=True)
@@ -43,58 +48,63 @@ def with_table(title: str, report: Report, table: pd.DataFrame, columns: Columns
     return Section(title, report, list(shown.values()), list(zip(*cells, strict=True)), max(len(table) - _MOST_ROWS, 0))
 
 
-def trade_off(part_plan: PartPlan) -> tuple[Chart, ...]:
-    """The chart of cost and failures against the threshold, where there is a trade-off."""
-    economics = part_plan.economics
-    if economics.trade_off.empty:
-        return ()
-    practice = None if economics.practice is None else (economics.practice_threshold, economics.practice.mean(axis=1))
-    return (money.trade_off_chart(economics.trade_off, part_plan.plan, practice),)
-
-
-def _sections(results: FittedPart) -> Iterator[Section]:
-    part_plan, study, unit = results.part_plan, results.study, results.study.unit
-    points = tuple(filter(None, [schedule.savings(part_plan), schedule.overrides_answer(part_plan)]))
-    yield Section(
-        "",
-        Report(
-            schedule.schedule_answer(part_plan), schedule.schedule_headlines(part_plan), points, trade_off(part_plan)
-        ),
-    )
-    if len(budget := part_plan.spares.budget):
-        report = Report(schedule.budget_answer(part_plan), charts=(money.budget_chart(budget, study.plan),))
-        yield with_table("Budget", report, *tables.budget_view(budget, study.plan))
-    if len(scenarios := scenarios_table(results)):
-        yield with_table("Scenarios", Report(""), *tables.scenarios_view(scenarios, study.plan, unit))
-    if part_plan.spares.stock:
-        report = spares.stock_report(part_plan)
+def _sections(plant: Plant) -> Iterator[Section]:
+    study, overview, settings, part = plant.study, plant.overview, plant.plan.plan, plant.only_part
+    figures = sentences.schedule_figures(plant)
+    if part:
+        points, charts = (*figures.points, sentences.overrides_answer(part)), money.trade_off_charts(part)
+    else:
+        points, charts = (
+            figures.points,
+            (parts.jobs_chart(overview.schedule, settings), parts.worst_chart(overview.assets, settings)),
+        )
+    yield Section("", Report(sentences.schedule_answer(plant), figures.headlines, tuple(filter(None, points)), charts))
+    if study.names_parts and len(curve := plant.plan.funding.curve):
         yield Section(
-            "Spares",
-            Report(report.answer, report.headlines, charts=(plan.demand_chart(part_plan.spares.table, study.plan),)),
+            "What the money buys", Report(buy_down_answer(overview), charts=(parts.buy_down_chart(curve, settings),))
         )
-    if (orders := part_plan.spares.orders) and len(orders.table):
+    if len(budget := overview.budget):
+        report = Report(sentences.budget_answer(plant), charts=(money.budget_chart(budget, settings),))
+        yield with_table("Budget", report, *tables.budget_view(budget, settings))
+    if len(scenarios := scenarios_table(plant)):
+        yield with_table("Scenarios", Report(""), *tables.scenarios_view(scenarios, settings, study.unit))
+    yield from _of_one_part(part, plant.fitted.first) if part else _of_many_parts(plant)
+    assumptions = [*(_assumptions(part, plant.fitted.first) if part else ())]
+    assumptions += dict.fromkeys(note.text for note in notes_of(plant) if note.level == "info")
+    yield Section("Assumptions", Report("", points=tuple(assumptions)))
+    if len(overview.shutdowns):
+        yield with_table("Shutdowns", Report(""), overview.shutdowns, tables.shutdowns_columns(settings))
+    if len(jobs := overview.schedule):
+        report = Report("", charts=(plan.risk_chart(part.assets, settings),) if part and part.parts_fail else ())
+        view = tables.schedule_view(jobs, settings, study.unit) if part else parts.jobs_view(jobs, settings)
+        yield with_table("Schedule", report, *view)
+
+
+def _of_many_parts(plant: Plant) -> Iterator[Section]:
+    settings = plant.plan.plan
+    columns = {**parts.parts_columns(settings), "model": ("Model", "text")}
+    yield with_table("Parts", Report(""), parts_table(plant), columns)
+    yield with_table(
+        "Order list", spares.spares_report(plant), plant.overview.orders, parts.plant_orders_columns(settings)
+    )
+
+
+def _of_one_part(part: PartPlan, fitted: FittedPart) -> Iterator[Section]:
+    if part.spares.stock:
+        yield Section(
+            "Spares", replace(spares.stock_report(part), charts=(plan.demand_chart(part.spares.table, part.plan),))
+        )
+    if (orders := part.spares.orders) and len(orders.table):
         yield with_table(
-            "Order list", Report(spares.orders_answer(part_plan)), orders.table, tables.orders_columns(study.plan)
+            "Order list", Report(spares.orders_answer(part)), orders.table, tables.orders_columns(part.plan)
         )
-    fitted = method_of(study).explain(results.choice.fit, results.data, results.choice.settings)
-    yield Section(f"The model: {results.choice.name}", Report(fitted.answer, (), fitted.points, fitted.charts[:1]))
-    yield Section("Assumptions", Report("", points=tuple(_assumptions(results))))
-    if len(part_plan.shutdowns):
-        yield with_table("Shutdowns", Report(""), part_plan.shutdowns, tables.shutdowns_columns(study.plan))
-    if len(part_plan.schedule):
-        report = Report(
-            "", charts=() if results.forecast.programme else (plan.risk_chart(part_plan.assets, study.plan),)
-        )
-        yield with_table("Schedule", report, *tables.schedule_view(part_plan.schedule, study.plan, unit))
+    model = method_of(fitted.study).explain(fitted.choice.fit, fitted.data, fitted.choice.settings)
+    yield Section(f"The model: {fitted.choice.name}", Report(model.answer, (), model.points, model.charts[:1]))
 
 
-def _assumptions(results: FittedPart) -> Iterator[str]:
-    study, settings = results.study, results.study.plan
-    yield method_of(study).describe(results.data).answer
-    measure = "reliability" if settings.threshold_on == "mean" else "lower band of reliability"
-    threshold = f"when their {measure} falls to {wording.percent(settings.threshold)}"
-    if not results.forecast.programme and results.forecast.wears_out:
-        yield f"Parts are replaced {_RULES.get(settings.rule, threshold)}."
+def _assumptions(part: PartPlan, fitted: FittedPart) -> Iterator[str]:
+    settings = part.plan
+    yield from filter(None, [method_of(fitted.study).describe(fitted.data).answer, part.rule_sentence()])
     if settings.planned_cost is not None and settings.failure_cost is not None:
         planned, failure = (
             wording.money(cost, settings.currency, 12) for cost in (settings.planned_cost, settings.failure_cost)
@@ -102,19 +112,13 @@ def _assumptions(results: FittedPart) -> Iterator[str]:
         yield f"A planned job costs {planned} and a failure {failure}, unless an asset has its own costs."
     lead = wording.count(settings.lead_time_days, "day")
     yield f"Parts take {lead} to come. The stock is for a service level of {wording.percent(settings.service_level)}."
-    for decisions in describe_decisions(results.study).values():
+    for decisions in describe_decisions(fitted.study).values():
         yield from decisions
-    yield from dict.fromkeys(note.text for note in results.notes if note.level == "info")
 
 
-def report_html(results: FittedPart) -> bytes:
-    """Of a study of one part."""
-    warnings = [note.text for note in results.notes if note.level == "warning"]
-    return rendered(results.study, list(_sections(results)), warnings, results.data.fingerprint)
-
-
-def rendered(study: Study, sections: list[Section], warnings: list[str], fingerprint: str) -> bytes:
+def report_html(plant: Plant) -> bytes:
     """With the charts' script inside it."""
+    study, prints = plant.study, [fitted.data.fingerprint for fitted in plant.fitted.results.values()]
 
     def drawn(chart: Chart) -> str:
         figure = draw(chart).update_layout(template="plotly_white", width=680)
@@ -125,10 +129,10 @@ def rendered(study: Study, sections: list[Section], warnings: list[str], fingerp
     return template.render(
         name=study.name,
         subtitle=f"Maintenance plan for {days} from {wording.day(study.plan.today)}",
-        sections=sections,
-        warnings=list(dict.fromkeys(warnings)),
+        sections=list(_sections(plant)),
+        warnings=list(dict.fromkeys(note.text for note in notes_of(plant) if note.level == "warning")),
         drawn=drawn,
         plotly=get_plotlyjs(),
         version=VERSION,
-        fingerprint=fingerprint,
+        fingerprint=key_of(prints) if study.has_parts else prints[0],
     ).encode()

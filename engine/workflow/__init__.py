@@ -1,1 +1,1 @@
-"""The steps from a study to its results, the same for the pages, the command and Python."""
+"""In: a study. Out: its fits, its plan and its result tables, the same for the pages, the command and Python."""

@@ -12,8 +12,10 @@ from typing import Any
 from engine.core.data.tables import Dataset, Table, TableSpec
 from engine.core.errors import InputError
 from engine.core.method import Method
-from engine.core.study.study import Study, TableSource
+from engine.core.study.study import Settings, Study, TableSource
 from engine.methods import METHODS
+from engine.planning.part_plan import PartPlan
+from engine.planning.strategies import strategy_for
 from engine.reading.tables import read_file, read_table
 from engine.records.orders.table import WORK_ORDERS
 from engine.records.parts import told_apart
@@ -29,12 +31,19 @@ def load(path: str | os.PathLike[str]) -> Study:
     """Read a study file, or the `study.toml` in a folder."""
     file = Path(path).absolute()
     file = file / STUDY_FILE if file.is_dir() else file
-    return parse_study(read_file(file), file.name, METHODS).located(file.parent)
+    study = parse_study(read_file(file), file.name, METHODS).located(file.parent)
+    strategy_for(study.plan.rule)  # Refuses a rule that no strategy has.
+    return study
 
 
 def method_of(study: Study) -> Method[Any]:
     """The method that a study names."""
     return METHODS[study.method]
+
+
+def strategy_of(study: Study, settings: Settings) -> type[PartPlan]:
+    """The planning strategy of a study under one of its models. This is the one place where it is chosen."""
+    return strategy_for(study.plan.rule, method_of(study).strategy(settings) if study.method else "replacement")
 
 
 def content_of(study: Study, file: str) -> bytes:

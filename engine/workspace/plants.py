@@ -12,9 +12,9 @@ from engine.core.study.plan import Plan
 from engine.core.study.study import Part, Settings, Study
 from engine.planning.spares.pools import SHELF_KEYS
 from engine.workflow.memory import Recent
-from engine.workflow.plant.members import Member
-from engine.workflow.plant.planning import Plant
-from engine.workflow.plant.splitting import MOST_PARTS, split
+from engine.workflow.parts.members import Member
+from engine.workflow.parts.splitting import MOST_PARTS, split
+from engine.workflow.planning import Plant
 from engine.workflow.studies import derived, gathered, specs_of, table_key, unchecked
 from engine.workspace.library import workspace
 from engine.workspace.store import Listing, include_path
@@ -117,7 +117,7 @@ def decide(plant_id: str, found: Plant, part: str, change: Callable[[Study], Stu
     }
     _save(plant_id, member, changed, after if after.events != before.events else None)
     if (number := before.plan.stock_number) and (shared := {key: changed[key] for key in SHELF_KEYS if key in changed}):
-        for other in found.together.shelves[number].parts:
+        for other in found.plan.simulate().shelves[number].parts:
             _save(plant_id, found.member_for(other), shared, None)
     if after.plan.now > before.plan.now:
         workspace().edit(plant_id, lambda plant: plant.starting(after.plan.today))

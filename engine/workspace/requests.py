@@ -45,6 +45,6 @@ def load_zip(content: bytes, file: str) -> str:
     """Add a saved study, ready to show its results."""
     study_id = workspace().add_zip(content, file)
     with contextlib.suppress(InputError):  # The upload page says what is wrong with its tables.
-        if not workspace().open(study_id).is_plant:
+        if not workspace().open(study_id).has_parts:
             request_fit(study_id, expanded)
     return study_id

@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from typing import NoReturn
 
@@ -13,9 +14,13 @@ from engine.core.data.units import UNKNOWN_UNIT
 from engine.core.errors import InputError
 from engine.core.progress import Cancelled, Progress
 from engine.core.study.study import Study
+from engine.planning.controls import Layout
 from engine.workflow.choice import choose, ranking_key, try_models
-from engine.workflow.results import FittedPart
-from engine.workflow.studies import dated, method_of, read
+from engine.workflow.fitted_part import FittedPart
+from engine.workflow.fitted_plant import FittedPlant, fit_plant, plant_of_one
+from engine.workflow.parts.members import identity
+from engine.workflow.planning import Plant, analyse, plan_plant
+from engine.workflow.studies import dated, read, strategy_of
 from engine.workspace import requests
 from engine.workspace.library import workspace
 from engine.workspace.seen import Clash
@@ -97,41 +102,75 @@ def fitted() -> FittedPart:
     return found
 
 
-def with_fleet(own_results_will_do: bool = False) -> FittedPart:
-    """As `fitted`, for a page that plans for assets in service."""
-    found = fitted()
+@dataclass(frozen=True)
+class ReadyToPlan:
+    """What a page needs for its controls, which stand even when the plan cannot be made, since they may mend it."""
+
+    study: Study
+    layout: Layout
+    fitted: FittedPart | None = None
+    """The fit of a single part. A plant is fitted with its plan, in the background."""
+
+    @property
+    def needs_usage(self) -> bool:
+        """Whether some asset has no dates for want of a use per day."""
+        try:
+            return bool(self.fitted and any(note.code == "no_usage" for note in self.fitted.forecast.notes))
+        except InputError:
+            return False
+
+    def plant(self) -> Plant | None:
+        """None while it is under way, or with the reason shown why there is none."""
+        if self.fitted is None:
+            return _in_the_background("plan", self.study, analyse)
+        try:
+            return plan_plant(plant_of_one(self.fitted))
+        except InputError as problem:
+            show.error(problem)
+            return None
+
+
+def ready_to_plan(needs_fleet: bool) -> ReadyToPlan:
+    """Without `needs_fleet`, a strategy that leads with the method's own tables goes on with no asset in service."""
+    if study := open_plant():
+        return ReadyToPlan(study, strategy_of(study, study.model).layout(study.plan, study.unit))
+    part = fitted()
+    layout = part.strategy.layout(part.study.plan, part.study.unit)
     with contextlib.suppress(InputError):  # The page shows it, beside the controls that can mend it.
-        if not len(found.forecast.fleet) and not (own_results_will_do and found.forecast.programme):
-            text = (
-                "Nothing in these records is still running, so there is no fleet to plan for. Add the assets in "
-                "service."
-            )
-            too_early(text, "data", "Go to data upload")
-    return found
+        if not len(part.forecast.fleet) and (needs_fleet or layout.tabs[0] != "own"):
+            text = "Nothing in these records is still running, so there is no fleet to plan for."
+            too_early(f"{text} Add the assets in service.", "data", "Go to data upload")
+    return ReadyToPlan(part.study, layout, part)
 
 
-def needs_usage(found: FittedPart) -> bool:
-    """Whether some asset has no dates for want of a use per day."""
+def open_plant() -> Study | None:
+    """The open study, if it has several parts. Those are fitted unasked, where a single part waits for a click."""
+    if not session.study_id() or not (study := session.study()).has_parts:
+        return None
+    if study.by and study.unit == UNKNOWN_UNIT:
+        too_early("Say what the ages are measured in first.", "data", "Go to data upload")
+    return study
+
+
+def fitted_plant(study: Study) -> FittedPlant | None:
+    """None while it is under way, or if no part can be fitted."""
+    return _in_the_background("fit", study, fit_plant)
+
+
+def _in_the_background[T](kind: str, study: Study, work: Callable[[Study, Progress], T]) -> T | None:
+    """Work on the plant as it was a moment ago is stopped, since it would only hold this up."""
+    slot = f"plant_job_{kind}"
     try:
-        return any(note.code == "no_usage" for note in found.forecast.notes)
-    except InputError:
-        return False
-
-
-def has_programme(found: FittedPart) -> bool:
-    """Whether the work is at set ages, and not by a rule."""
-    try:
-        return found.forecast.programme is not None
-    except InputError:
-        return False
-
-
-def is_on_demand(found: FittedPart) -> bool:
-    """Whether the parts fail on demand, so that nothing has an age."""
-    try:
-        return found.forecast.on_demand
-    except InputError:
-        return not any(spec.has_ages for spec in method_of(found.study).tables)
+        key = f"{kind}:{identity(study)}"
+        if st.session_state.get(slot, key) != key:
+            jobs.cancel(access.job_key(st.session_state[slot]))
+        st.session_state[slot] = key
+        return wait_or_skip(key, partial(work, study), "Start again")
+    except InputError as problem:
+        show.error(problem)
+        jobs.forget_finished(access.job_key(st.session_state.get(slot, "")))
+        routes.button("data", "Go to data upload", primary=False)
+        return None
 
 
 def wait_for[T](key: str, work: Callable[[Progress], T], on_cancel: Callable[[], None]) -> T | None:

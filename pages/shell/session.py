@@ -79,9 +79,15 @@ def edit(change: Callable[[Study], Study]) -> None:
 
 
 def bound(
-    widget: Callable[..., Any], label: str, key: str, value: Any, save: Callable[[Study, Any], Study], **options: Any
+    widget: Callable[..., Any],
+    label: str,
+    key: str,
+    value: Any,
+    save: Callable[[Study, Any], Study],
+    edit: Callable[[Callable[[Study], Study]], None] = edit,
+    **options: Any,
 ) -> Any:
-    """A widget that shows a value of the study, and saves each change at once."""
+    """A widget that shows a value of the study, and saves each change at once through `edit`."""
     key = f"{study_id()}:{key}"
     # Always: a widget in a closed popover, or one that has moved, is drawn afresh and would start from its default.
     st.session_state[key] = value

@@ -1,1 +1,1 @@
-"""What several pages share."""
+"""Drawn things that several pages share."""

@@ -19,10 +19,11 @@ from engine.core.display.report import Columns, Report, ResultTable
 from engine.core.errors import InputError
 from engine.core.progress import Progress
 from engine.core.study.study import Settings, Study
+from engine.planning.part_plan import PartPlan
 from engine.presentation.figures.diagram import svg
 from engine.workflow.choice import with_model, with_rivals
+from engine.workflow.fitted_part import FittedPart
 from engine.workflow.memory import key_of
-from engine.workflow.results import FittedPart
 from engine.workflow.studies import dated, method_of
 from pages.shell import gates, session
 from pages.widgets import show
@@ -122,9 +123,9 @@ def sections(panels: Sequence[Panel]) -> None:
                 draw(panel)
 
 
-def own_tables(page: str, results: FittedPart, asset: str = "") -> None:
+def own_tables(page: str, part: PartPlan, results: FittedPart, asset: str = "") -> None:
     """The method's own tables for one tab of the timeline, as sections. With `asset`, only its rows."""
-    for own in results.part_plan.own_tables:
+    for own in part.own_tables:
         if own.page == page:
             sections([Panel(own.title, partial(_result_table, own, results, asset))])
 

@@ -1,28 +1,124 @@
 """The plan's settings as widgets. Each change is saved at once, and none needs a new fit."""
 
 import datetime as dt
-from collections.abc import Callable, Mapping
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import streamlit as st
 
 from engine.core import wording
+from engine.core.errors import InputError
 from engine.core.study.study import Study
+from engine.planning.controls import Control
+from engine.planning.strategies import rule_titles
+from engine.workflow.planning import Plant
+from engine.workspace.plants import decide
 from pages.shell import session
 from pages.widgets import show
 
 ANY_DAY: dict[str, Any] = {"min_value": dt.date(1900, 1, 1), "max_value": dt.date(2200, 12, 31)}
+AMOUNT: dict[str, Any] = {"min_value": 0.0, "step": 1.0, "format": "%.10g", "placeholder": "Not set"}
+
+LEAD_TIME = Control("lead_time_days", "whole", "Lead time (days)", "From ordering a part to having it on the shelf.")
+HORIZON = Control(
+    "horizon_days", "whole", "Plan ahead (days)", "Jobs, failures, costs and orders are counted over this."
+)
+CURRENCY = Control("currency", "text", "Currency", "Such as € or USD. Only a label: no amount is converted.")
+BUDGET = Control(
+    "budget", "amount", "Budget for planned jobs", "The jobs that take away most risk for their cost are kept."
+)
+JOB_HOURS = Control("job_hours", "amount", "Crew hours per job", "For assets whose table gives none.")
+
+_WHOLE_NUMBERS = {
+    "lead_time_days": (0, 3660, 7),
+    "horizon_days": (1, 18_300, 30),
+    "on_hand": (0, 10**9, 1),
+    "parts_per_job": (1, 10_000, 1),
+}
+"""The least, the most and the step. Any other count starts at 1."""
 
 
-def setting(widget: Callable[..., Any], label: str, study: Study, key: str, **options: Any) -> None:
-    """A widget for one key of the plan."""
-    value = getattr(study.plan, key)
-    session.bound(widget, label, key, value, lambda now, value: now.with_plan(**{key: value}), **options)
+@dataclass(frozen=True)
+class Editor:
+    """Whose plan the widgets show and save: the open study's, or that of one part of it."""
+
+    study: Study
+    edit: Callable[[Callable[[Study], Study]], None] = session.edit
+    name: str = ""
+
+    @classmethod
+    def of_part(cls, plant: Plant, part: str) -> "Editor":
+        """The one part of a study is the study itself."""
+        if not plant.study.has_parts:
+            return cls(plant.study)
+
+        def edit(change: Callable[[Study], Study]) -> None:
+            session.attempt(partial(decide, session.study_id(), plant, part, change))
+
+        return cls(plant.member_for(part).study, edit, part)
+
+    def bound(
+        self,
+        widget: Callable[..., Any],
+        label: str,
+        key: str,
+        value: Any,
+        save: Callable[[Study, Any], Study],
+        **options: Any,
+    ) -> None:
+        """As `session.bound`, for this plan."""
+        session.bound(widget, label, f"{self.name}:{key}" if self.name else key, value, save, self.edit, **options)
+
+    def draw(self, *controls: Control, **options: Any) -> None:
+        """A widget for each."""
+        for control in controls:
+            widget, value, to_plan, own = _widget(control, getattr(self.study.plan, control.key))
+
+            def save(now: Study, typed: Any, key: str = control.key, to_plan: Callable[[Any], Any] = to_plan) -> Study:
+                return now.with_plan(**{key: to_plan(typed)})
+
+            key = "demands_per_year" if control.kind == "yearly" else control.key
+            own |= {"help": control.help, "disabled": control.disabled} | options
+            self.bound(widget, show.plain(control.label), key, value, save, **own)
 
 
-def choice(label: str, study: Study, key: str, names: Mapping[str, str], **options: Any) -> None:
-    """One of a few named values."""
-    setting(st.selectbox, label, study, key, options=list(names), format_func=names.__getitem__, **options)
+def _widget(control: Control, value: Any) -> tuple[Callable[..., Any], Any, Callable[[Any], Any], dict[str, Any]]:
+    """The widget, what it shows of a value, how what is typed becomes one, and its options."""
+    match control.kind:
+        case "rule" | "choice":
+            names = control.options or rule_titles()
+            return st.selectbox, value, str, {"options": list(names), "format_func": names.get}
+        case "amount":
+            return optional_number, value, lambda amount: amount or None, dict(AMOUNT)
+        case "yearly":
+            return (
+                optional_number,
+                value and float(f"{365 * value:.10g}"),
+                lambda n: n / 365 if n else None,
+                dict(AMOUNT),
+            )
+        case "whole":
+            least, most, step = _WHOLE_NUMBERS.get(control.key, (1, 10**9, 1))
+            return st.number_input, value, int, {"min_value": least, "max_value": most, "step": step}
+        case "chance":
+            lowest, percent = 50 if control.key == "service_level" else 10, round(100 * value, 6)
+            steps = sorted({*map(float, range(lowest, 100)), 99.5, 99.9, percent})
+            options = {"options": steps, "format_func": "{:g}%".format}
+            return st.select_slider, percent, lambda typed: round(typed / 100, 8), options
+        case "ages":
+            typed = " ".join(f"{age:.10g}" for age in value)
+            return st.text_input, typed, _ages, {"placeholder": "Such as 1000 1900 2800"}
+    return st.text_input, value, str, {"max_chars": 8 if control.key == "currency" else 60}
+
+
+def _ages(text: str) -> Iterable[float]:
+    try:
+        return [float(word) for word in re.split(r"[,;]?\s+|;", text.strip()) if word]
+    except ValueError:
+        raise InputError("Give the ages as plain numbers with spaces between, such as 1000 1900 2800.") from None
 
 
 def optional_number(label: str, **options: Any) -> None:
@@ -30,98 +126,21 @@ def optional_number(label: str, **options: Any) -> None:
     st.number_input(label, value=None, **options)
 
 
-def amount(label: str, study: Study, key: str, help: str, **options: Any) -> None:
-    """A number above zero, or none."""
-    options |= {"min_value": 0.0, "step": 1.0, "format": "%.10g", "placeholder": "Not set", "help": help}
-    session.bound(
-        optional_number,
-        label,
-        key,
-        getattr(study.plan, key),
-        lambda now, value: now.with_plan(**{key: value or None}),
-        **options,
-    )
-
-
-def two_costs(study: Study) -> None:
-    """For assets whose table gives none."""
-    amount("Cost of a planned job", study, "planned_cost", "Parts and labour.")
-    amount("Cost of a failure", study, "failure_cost", "Parts, labour, damage and lost production.")
-
-
-def chance(label: str, study: Study, key: str, lowest: int, help: str, disabled: bool = False) -> None:
-    """A slider in whole per cent, with finer steps near 100."""
-    value = round(100 * getattr(study.plan, key), 6)
-    steps = sorted({*map(float, range(lowest, 100)), 99.5, 99.9, value})
-    session.bound(
-        st.select_slider,
-        label,
-        key,
-        value,
-        lambda now, percent: now.with_plan(**{key: round(percent / 100, 8)}),
-        options=steps,
-        format_func=lambda percent: f"{percent:g}%",
-        help=help,
-        disabled=disabled,
-    )
-
-
-def lead_time(study: Study) -> None:
-    """How long a part takes to come."""
-    why = "From ordering a part to having it on the shelf."
-    setting(st.number_input, "Lead time (days)", study, "lead_time_days", min_value=0, max_value=3660, step=7, help=why)
-
-
-def horizon(study: Study) -> None:
-    """How far the plan looks."""
-    setting(
-        st.number_input,
-        "Plan ahead (days)",
-        study,
-        "horizon_days",
-        min_value=1,
-        max_value=18300,
-        step=30,
-        help="Jobs, failures, costs and orders are counted over this many days.",
-    )
-
-
-def usage(study: Study, **options: Any) -> None:
-    """The pace of assets that give none."""
-    why = "For assets whose table gives none. It turns ages into dates."
-    amount(f"Use per day ({show.plain(study.unit)})", study, "usage_per_day", why, **options)
-
-
-def currency(study: Study) -> None:
-    """The label on every amount."""
-    setting(
-        st.text_input,
-        "Currency",
-        study,
-        "currency",
-        max_chars=8,
-        placeholder="Such as € or USD",
-        help="Only a label: no amount is converted.",
-    )
-
-
-def whole(label: str, study: Study, key: str, least: int, help: str | None = None, **options: Any) -> None:
-    """A count."""
-    setting(st.number_input, label, study, key, min_value=least, step=1, help=help, **options)
+def pick_part(plant: Plant, label: str) -> str:
+    """The part that a tab shows. It is asked for only where there are several, and is the same on every tab."""
+    if len(names := list(plant.parts)) == 1:
+        return names[0]
+    return st.selectbox(label, names, key=f"planned_part_{session.study_id()}", width=320, persist_state="session")
 
 
 def start(study: Study) -> None:
     """The first day of the plan."""
     why = "Dates and forecasts count from this day. Any ages read earlier are brought forward to it."
-    session.bound(
-        st.date_input,
-        "Plan from",
-        "as_of",
-        study.plan.today,
-        lambda now, date: now.starting(date or now.plan.today),
-        help=why,
-        **ANY_DAY,
-    )
+
+    def save(now: Study, date: dt.date | None) -> Study:
+        return now.starting(date or now.plan.today)
+
+    session.bound(st.date_input, "Plan from", "as_of", study.plan.today, save, help=why, **ANY_DAY)
 
 
 def stale_start(study: Study) -> None:

@@ -14,9 +14,11 @@ from engine.core.errors import InputError
 from engine.core.notes import Note, warnings_among
 from engine.presentation.figures.draw import draw
 from engine.presentation.figures.tables import in_words
+from engine.presentation.sentences.warnings import WARNINGS_SHOWN, notes_of
 from engine.storage.export import csv_bytes
 from engine.storage.files import safe_name
-from engine.workflow.results import FittedPart
+from engine.workflow.fitted_part import FittedPart
+from engine.workflow.planning import Plant
 from pages.shell import access, session
 
 _ROW, _WARNINGS_SHOWN = 33, 2
@@ -78,6 +80,13 @@ def warnings(notes: Iterable[Note], shown: int = _WARNINGS_SHOWN) -> None:
         if rest := texts[shown:]:
             with st.expander(wording.count(len(rest), "more warning"), icon=":material/warning:"):
                 st.markdown(bullets(rest))
+
+
+def warnings_of(plant: Plant) -> list[Note]:
+    """A plan's warnings; a plant has room for more of them. Returns all of its notes."""
+    notes = notes_of(plant)
+    warnings(notes, WARNINGS_SHOWN if plant.study.has_parts else _WARNINGS_SHOWN)
+    return notes
 
 
 def assumptions(notes: Iterable[Note]) -> None:

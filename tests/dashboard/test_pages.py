@@ -83,7 +83,7 @@ def test_a_page_opened_too_early_says_what_to_do_first(page):
 @pytest.mark.parametrize("sample", library.samples(), ids=lambda sample: sample.folder.name)
 def test_every_page_answers_for_every_sample(sample):
     tab = Tab(library.open_sample(sample))
-    if not tab.study.is_plant:
+    if not tab.study.has_parts:
         assert "no fitted model" in tab.go("timeline").text("info")
         tab.go("fit").press("Fit the model")
     for page in PAGES:

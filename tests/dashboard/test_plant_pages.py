@@ -6,7 +6,7 @@ import pandas as pd
 from playwright.sync_api import expect
 
 from benchmarks.dashboard import Server
-from engine.workflow.plant.planning import analyse_plant
+from engine.workflow.planning import analyse
 from engine.workspace import library, plants
 from tests.dashboard.test_browser import download, press, visit
 from tests.dashboard.test_pages import Tab
@@ -47,11 +47,11 @@ def test_ticked_studies_are_planned_together_and_keep_their_own_settings():
 def test_a_job_marked_done_in_a_plant_renews_that_part_alone():
     study_id = started("parts", seal=600, bearing=600)
     study = library.workspace().edit(study_id, lambda study: plants.split_by(study, "kind"))
-    before = analyse_plant(study)
+    before = analyse(study)
     asset = before.overview.assets["asset"][before.overview.assets["asset"].duplicated()].iloc[0]
     event = {"asset": asset, "date": study.plan.today, "what": "replaced"}
     plants.decide(study_id, before, "seal", lambda now: now.changed(events=[event]))
-    ages = analyse_plant(library.workspace().open(study_id)).overview.assets.set_index(["asset", "part"])["age"][asset]
+    ages = analyse(library.workspace().open(study_id)).overview.assets.set_index(["asset", "part"])["age"][asset]
     assert (ages["seal"], ages["bearing"] > 0) == (0, True)
 
 

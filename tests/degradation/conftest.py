@@ -2,7 +2,7 @@ import pytest
 
 import engine
 from engine.methods.degradation.forecast import state_of
-from engine.workflow.results import analyse
+from engine.workflow.fitted_plant import fit_part
 from tests.helpers import MONDAY
 
 KNOWN = {"estimator": "given", "parameters": {"alpha": 20, "beta": 20, "spread": 0.3}}
@@ -18,7 +18,7 @@ def wear_study(study):
 
 @pytest.fixture
 def analysed(wear_study):
-    return lambda *args, **keys: analyse(wear_study(*args, **keys), cache=False)
+    return lambda *args, **keys: fit_part(wear_study(*args, **keys), cache=False)
 
 
 @pytest.fixture

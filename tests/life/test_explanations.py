@@ -8,7 +8,7 @@ from engine.methods.life.lives import Lives
 from engine.methods.life.views.nonparametric import _turnbull, failed_by_age
 from engine.presentation.figures.draw import draw
 from engine.presentation.figures.sampling import trace_charts
-from engine.workflow.results import analyse
+from engine.workflow.fitted_plant import fit_part
 from engine.workflow.studies import method_of
 from tests.helpers import DISTRIBUTIONS, LEONI, PRESSURE, TRUE_WEIBULL, censored_lives
 
@@ -16,7 +16,7 @@ from tests.helpers import DISTRIBUTIONS, LEONI, PRESSURE, TRUE_WEIBULL, censored
 @pytest.fixture
 def explain(study):
     def explained(lives, **model):
-        results = analyse(study({"lives": lives}, model))
+        results = fit_part(study({"lives": lives}, model))
         arguments = results.choice.fit, results.data, results.choice.settings
         method = method_of(results.study)
         return method.explain(*arguments), (*method.details(*arguments), *trace_charts(results.choice.fit))

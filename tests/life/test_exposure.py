@@ -11,7 +11,7 @@ from scipy import optimize, stats
 
 import engine
 from engine import InputError
-from engine.workflow.results import analyse
+from engine.workflow.fitted_plant import fit_part
 from tests.helpers import LEONI, MONDAY, PRESSURE, TRUE_WEIBULL, WEIBULL, codes, fleet, value
 
 LOADED = {
@@ -220,7 +220,7 @@ def drawn_log(readings):
 
 @given(READINGS, MODELS)
 def test_reliability_stays_a_probability_and_never_rises_between_renewals(study, readings, model):
-    part_plan = analyse(
+    part_plan = fit_part(
         study({"sensors": drawn_log(readings)}, model, {"rule": "run_to_failure", "horizon_days": 10})
     ).part_plan
     curve = np.r_[part_plan.forecast.past(0).reliability["reliability"], part_plan.path("A0")["reliability"]]
@@ -235,7 +235,7 @@ def test_splitting_a_reading_in_two_changes_nothing(study, readings, model, at, 
     span, pressure = readings[at]
     split = [*readings[:at], (share * span, pressure), ((1 - share) * span, pressure), *readings[at + 1 :]]
     whole, parts = (
-        analyse(study({"sensors": drawn_log(each)}, model, PLAN)).part_plan.assets[["age", "reliability", "due_age"]]
+        fit_part(study({"sensors": drawn_log(each)}, model, PLAN)).part_plan.assets[["age", "reliability", "due_age"]]
         for each in (readings, split)
     )
     assert parts.iloc[0].to_numpy() == pytest.approx(whole.iloc[0].to_numpy(), abs=1e-6, nan_ok=True)

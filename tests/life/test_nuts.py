@@ -9,7 +9,7 @@ from engine.core.progress import Cancelled
 from engine.inference import nuts, posterior
 from engine.inference.importance import importance_draws
 from engine.inference.optimum import Peak, find_peak
-from engine.workflow.results import analyse
+from engine.workflow.fitted_plant import fit_part
 from tests.helpers import censored_lives, codes
 from tests.life.test_likelihood import MIXED
 
@@ -32,7 +32,7 @@ def test_cancelling_ends_the_worker(study):
 
     started = []
     with pytest.raises(Cancelled):
-        analyse(study({"lives": censored_lives()}, {"estimator": "nuts"}), progress)
+        fit_part(study({"lives": censored_lives()}, {"estimator": "nuts"}), progress)
     assert started[0].poll() is not None
 
 

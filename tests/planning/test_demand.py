@@ -11,7 +11,7 @@ from engine.core.study.plan import Plan
 from engine.methods.life.families import FAMILIES
 from engine.methods.life.forecasting.curves import LifeCurves
 from engine.planning.forecast_cache import ForecastCache
-from engine.planning.part_plan import PartPlan
+from engine.planning.strategies.replacement.strategy import Replacement
 from tests.helpers import MONDAY, TRUE_WEIBULL, WEIBULL, fleet, value
 
 NEW = {"assets": fleet(*[0] * 100)}
@@ -65,7 +65,7 @@ def test_doubt_shared_by_the_fleet_raises_the_stock_as_the_beta_binomial_says():
     lasting = LifeCurves(FAMILIES["exponential"], 50 * one[:, None], one, zeros.astype(int), zeros)
     forecast = Forecast(Fleet(zeros.astype(str), zeros, zeros + 1, zeros), 500, now, lasting, lasting, False)
     plan = Plan(horizon_days=1, lead_time_days=1)
-    assert PartPlan(ForecastCache(forecast), plan, "days", 1).spares.stock.level == stats.betabinom(100, 2, 18).ppf(
+    assert Replacement(ForecastCache(forecast), plan, "days", 1).spares.stock.level == stats.betabinom(100, 2, 18).ppf(
         0.95
     )
 

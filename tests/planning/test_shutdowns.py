@@ -10,10 +10,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine import InputError
-from engine.planning.policy.schedule_cost import ScheduleCost
 from engine.planning.schedule.jobs import Jobs
 from engine.planning.schedule.scope import choose_scope
-from engine.workflow.results import analyse
+from engine.planning.strategies.replacement.schedule_cost import ScheduleCost
+from engine.workflow.fitted_plant import fit_part
 from tests.helpers import MONDAY, TRUE_WEIBULL, WEIBULL, codes, fleet, value
 
 PLAN = {"as_of": MONDAY, "usage_per_day": 10, "horizon_days": 30, "planned_cost": 1, "failure_cost": 20}
@@ -58,7 +58,7 @@ def test_the_schedule_of_a_random_fleet_is_the_cheapest_within_its_caps(study, s
     hours, planned = rng.integers(2, 9, 4), rng.uniform(1, 3, 4)
     assets = fleet(*rng.uniform(0, 900, 4), job_hours=hours, planned_cost=planned, failure_cost=rng.uniform(8, 40, 4))
     shutdowns = [{"date": on(10), "hours": 11}, {"date": on(45), "jobs": 3, "money": 5}]
-    part_plan = analyse(
+    part_plan = fit_part(
         study({"assets": assets}, WEIBULL, PLAN | {"rule": "cost", "horizon_days": 80, "shutdowns": shutdowns})
     ).part_plan
     worth = ScheduleCost(part_plan.cache, part_plan.costs, part_plan.plan)
@@ -72,7 +72,7 @@ def test_the_schedule_of_a_random_fleet_is_the_cheapest_within_its_caps(study, s
 
 def test_the_failures_that_the_optimiser_expects_agree_with_simulation(study):
     plan = PLAN | {"rule": "run_to_failure", "horizon_days": 300}
-    part_plan = analyse(study({"assets": fleet(0, 400, 900)}, WEIBULL, plan)).part_plan
+    part_plan = fit_part(study({"assets": fleet(0, 400, 900)}, WEIBULL, plan)).part_plan
     expected = ScheduleCost(part_plan.cache, part_plan.costs, part_plan.plan).within(part_plan.jobs).sum()
     assert expected == pytest.approx(part_plan.spares.budget["total"].sum(), rel=0.006)
 

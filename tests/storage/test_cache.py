@@ -12,7 +12,7 @@ from engine.core.progress import Cancelled, silent
 from engine.methods import METHODS
 from engine.storage import cache, traces
 from engine.storage.locks import in_turn
-from engine.workflow.results import analyse
+from engine.workflow.fitted_plant import fit_part
 from engine.workspace import library
 from tests.helpers import censored_lives
 
@@ -93,7 +93,7 @@ def test_two_jobs_that_share_a_model_fit_it_once(study, monkeypatch):
     with ThreadPoolExecutor() as pool:
         first = pool.submit(engine.fit, alone)
         assert began.wait(60)
-        second = analyse(compared, lambda share, text: "Waiting for the same fit" in text and waits.set())
+        second = fit_part(compared, lambda share, text: "Waiting for the same fit" in text and waits.set())
     assert fitted == ["weibull", "lognormal"]
     shared = next(trial.fit for trial in second.choice.ranking.trials if trial.name == "a")
     assert (shared.draws("shape") == first.result().draws("shape")).all()
@@ -114,7 +114,7 @@ def test_a_fit_under_way_in_another_process_is_waited_for(child, write_study, mo
     """
     other = child(script, path := write_study(LIVES))
     monkeypatch.setattr(METHODS["life"], "fit", None)
-    found = analyse(engine.load(path), lambda share, text: "Waiting for the same fit" in text and other.stdin.close())
+    found = fit_part(engine.load(path), lambda share, text: "Waiting for the same fit" in text and other.stdin.close())
     assert found.choice.fit.has_uncertainty
 
 

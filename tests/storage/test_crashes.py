@@ -14,7 +14,7 @@ from engine.methods import METHODS
 from engine.methods.life.lives import LIVES
 from engine.workflow import executor
 from engine.workflow.choice import with_rivals
-from engine.workflow.results import analyse
+from engine.workflow.fitted_plant import fit_part
 from engine.workspace import library, requests
 from tests.dashboard.test_pages import Tab
 from tests.helpers import censored_lives, codes
@@ -106,7 +106,7 @@ def test_when_the_sampler_is_killed_the_user_is_told_and_the_next_fit_gets_a_new
     killed, opened = [], study({"lives": RECORDS}, {"estimator": "nuts"})
     for _ in range(2):
         with pytest.raises(InputError, match=r"its process ended.*Nothing is lost"):
-            analyse(opened, kill)
+            fit_part(opened, kill)
     assert len(killed) == 2
     assert not list(home.rglob("*.nc"))
 

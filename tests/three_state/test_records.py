@@ -10,7 +10,7 @@ from benchmarks.three_state import lives
 from engine import InputError
 from engine.methods import METHODS
 from engine.methods.three_state.tables.inspections import learnt_from, states
-from engine.workflow.results import analyse
+from engine.workflow.fitted_plant import fit_part
 from engine.workflow.studies import read
 from engine.workspace import library
 from tests.dashboard.test_pages import Tab
@@ -30,7 +30,7 @@ def ago(days):
 
 @pytest.fixture
 def part_plan(graded):
-    return lambda tables, model=GIVEN, plan=None, **top: analyse(graded(tables, model, plan, **top)).part_plan
+    return lambda tables, model=GIVEN, plan=None, **top: fit_part(graded(tables, model, plan, **top)).part_plan
 
 
 @pytest.mark.parametrize(
@@ -84,7 +84,7 @@ DATED = f"asset,installed,inspected,grade\nA,{ago(100)},{ago(40)},2\n"
     [({}, {"usage_per_day": 2}), ({"assets": f"asset,installed,usage_per_day\nA,{ago(100)},2\n"}, {})],
 )
 def test_dates_become_ages_at_the_pace_of_the_plan(graded, part_plan, unit, assets, plan):
-    found = analyse(graded({"inspections": DATED, **assets}, GIVEN, plan).changed(unit=unit)).part_plan.assets
+    found = fit_part(graded({"inspections": DATED, **assets}, GIVEN, plan).changed(unit=unit)).part_plan.assets
     degraded = (DEGRADES <= 120) & (FAILS > 120)
     assert found["age"][0] == 200
     assert found["reliability"][0] == pytest.approx(np.mean(FAILS[degraded] > 200), abs=0.003)

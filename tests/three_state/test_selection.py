@@ -11,7 +11,7 @@ from engine.core.progress import Cancelled, silent
 from engine.methods.three_state import screening
 from engine.methods.three_state.ordinal import Ordinal
 from engine.workflow import executor
-from engine.workflow.results import analyse
+from engine.workflow.fitted_plant import fit_part
 from engine.workflow.studies import read
 from engine.workspace import library
 from tests.dashboard.test_pages import Tab
@@ -96,7 +96,7 @@ def test_select_ranks_every_subset_by_lpml_and_resumes_after_a_cancel(graded, ho
             raise Cancelled
 
     with pytest.raises(Cancelled):
-        analyse(study, impatient)
+        fit_part(study, impatient)
     before = {path: path.stat().st_ino for path in home.rglob("*.nc")}
     tables = engine.run(study)
     assert len(before) == 2
@@ -120,10 +120,10 @@ def test_a_selection_in_the_pool_reports_progress_stops_and_resumes(graded, home
             raise Cancelled
 
     with pytest.raises(Cancelled):
-        analyse(study, impatient)
+        fit_part(study, impatient)
     before = {path: path.stat().st_ino for path in home.rglob("*.nc")}
     assert 2 <= len(before) == 8 * shares[-1] < 8
-    pooled = analyse(study)
+    pooled = fit_part(study)
     assert all(path.stat().st_ino == then for path, then in before.items())
     alone = engine.fit(study.changed(model=pooled.choice.settings), cache=False)
     assert (len(pooled.standings), pooled.choice.fit.scores.lpml) == (8, pytest.approx(alone.scores.lpml))

@@ -24,6 +24,9 @@ class Backtesting(Section):
     """How many past dates to stand at; for undated records, how many parts to split them into."""
     horizon_days: Annotated[int, Field(ge=1, le=18_300)] | None = None
 
+    most_parts: Annotated[int, Field(ge=1, le=2000)] = 12
+    """How many of a plant's parts a run tests: those with the most failures to expect. Each takes about a second."""
+
     @property
     def folds(self) -> int:
         """That number, or the usual one."""

@@ -55,7 +55,8 @@ class Plan(Section):
     as_of: Moment | None = None
     horizon_days: Annotated[int, Field(ge=1, le=18_300)] = 365
     usage_per_day: Positive | None = None
-    rule: Literal["reliability", "cost", "run_to_failure"] = "reliability"
+    rule: str = "reliability"
+    """One of those that the planning strategies offer."""
     threshold: Chance = 0.9
     threshold_on: Literal["mean", "lower"] = "mean"
     unseen_risk: Chance = 0.05

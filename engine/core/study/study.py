@@ -226,9 +226,14 @@ class Study(Section):
         return self
 
     @property
-    def is_plant(self) -> bool:
-        """Whether it plans several parts as one. A budget is shared out as a plant's is, even with one part."""
-        return bool(self.by or self.include or not self.method or self.plan.budget is not None)
+    def has_parts(self) -> bool:
+        """Whether it is split, or includes other studies."""
+        return bool(self.by or self.include or not self.method)
+
+    @property
+    def names_parts(self) -> bool:
+        """Whether its result tables have a leading `part`, as a plant's do. So do those of one part under a budget."""
+        return self.has_parts or self.plan.budget is not None
 
     @property
     def folder(self) -> Path:

@@ -54,6 +54,9 @@ class OverhaulMethod(Method[OverhaulSettings]):
     forecast = staticmethod(forecast.forecast)
     folds = staticmethod(backtest.folds)
 
+    def strategy(self, settings: OverhaulSettings) -> str:
+        return "programme"
+
     def evidence(self, data: Dataset) -> Dataset:
         return data.only("overhauls")
 

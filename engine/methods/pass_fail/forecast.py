@@ -123,7 +123,6 @@ def forecast(fit: Fit, data: Dataset, settings: PassFailSettings, plan: Plan) ->
             *own_tables(analysis),
             *[own_table("component_stock", lambda: component_stock(fit, data, settings, plan))] * by_component,
         ),
-        on_demand=True,
     )
 
 

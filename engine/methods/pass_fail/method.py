@@ -45,6 +45,9 @@ class PassFailMethod(Method[PassFailSettings]):
     forecast = staticmethod(forecast.forecast)
     folds = staticmethod(backtest.folds)
 
+    def strategy(self, settings: PassFailSettings) -> str:
+        return "on_demand"
+
     def evidence(self, data: Dataset) -> Dataset:
         return data.only(*EVIDENCE)
 

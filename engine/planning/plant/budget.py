@@ -7,12 +7,11 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
-from engine.core.arrays import Flags, Floats, evenly
+from engine.core.arrays import Flags, evenly
 from engine.core.errors import InputError
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.planning.part_plan import PartPlan
-from engine.planning.policy.renewal import IN_SERVICE
 from engine.planning.schedule.jobs import Jobs
 
 _MOST_POINTS = 400
@@ -29,19 +28,11 @@ class Funding:
     notes: tuple[Note, ...]
 
 
-def failures_if_left(part_plan: PartPlan) -> Floats:
-    """Per asset, within the horizon, with no planned job. Under a programme nothing fails."""
-    count, days = len(part_plan.forecast.fleet), part_plan.plan.horizon_days
-    if part_plan.forecast.programme or not count:
-        return np.zeros(count)
-    return part_plan.cache.renewals(days).failures(np.arange(count), np.full(count, IN_SERVICE), np.full(count, days))
-
-
 def _offers(name: str, part_plan: PartPlan, jobs: Jobs) -> pd.DataFrame:
     """Each job's cost, and the failures that it prevents if it is the asset's last."""
     fleet, plan, day = part_plan.forecast.fleet, part_plan.plan, np.nan_to_num(jobs.day)
     prevented = np.zeros(len(jobs))
-    if len(jobs) and not part_plan.forecast.programme:
+    if len(jobs) and part_plan.parts_fail:
         failures, end = part_plan.cache.renewals(plan.horizon_days).failures, np.full(len(jobs), plan.horizon_days)
         prevented = failures(jobs.asset, jobs.fitted, end) - failures(jobs.asset, jobs.fitted, day)
         prevented -= failures(jobs.asset, day, end)
@@ -50,7 +41,7 @@ def _offers(name: str, part_plan: PartPlan, jobs: Jobs) -> pd.DataFrame:
         part_plan.timing.is_forced(jobs)
         | (part_plan.cache.spent[jobs.asset] & jobs.is_first)
         | unpaced
-        | bool(part_plan.forecast.programme)
+        | (not part_plan.parts_fail)
     )
     return pd.DataFrame(
         {
@@ -60,6 +51,7 @@ def _offers(name: str, part_plan: PartPlan, jobs: Jobs) -> pd.DataFrame:
             "prevented": prevented,
             "failure_cost": fleet.setting("failure_cost", plan)[jobs.asset],
             "bound": bound,
+            "cut": False,
         }
     )
 
@@ -69,7 +61,7 @@ def offers_of(part_plans: Mapping[str, PartPlan], jobs: Mapping[str, Jobs]) -> p
     return pd.concat([_offers(name, part_plans[name], jobs[name]) for name in part_plans], ignore_index=True)
 
 
-def fund(part_plans: Mapping[str, PartPlan], offers: pd.DataFrame, plan: Plan, extra: float) -> Funding:
+def fund(part_plans: Mapping[str, PartPlan], offers: pd.DataFrame, plan: Plan, extra: float = 0.0) -> Funding:
     """An asset's jobs are funded in their order.
 
     Forced jobs, overhauls and parts with no life left come first. So do overdue parts with no known pace, since what
@@ -85,7 +77,7 @@ def fund(part_plans: Mapping[str, PartPlan], offers: pd.DataFrame, plan: Plan, e
     if len(unpriced) or offers.empty:
         return Funding(everything, pd.DataFrame(), ())
     prices = np.concatenate([each.forecast.fleet.setting("failure_cost", each.plan) for each in part_plans.values()])
-    left = np.concatenate([failures_if_left(each) for each in part_plans.values()])
+    left = np.concatenate([each.failures_if_left for each in part_plans.values()])
     usual = float(np.nanmedian(prices)) if np.isfinite(prices).any() else np.nan
     offers["saved"] = offers["prevented"] * offers["failure_cost"].fillna(usual)
     offers["own"] = own = offers.groupby(["part", "asset"], sort=False).ngroup()
@@ -94,10 +86,12 @@ def fund(part_plans: Mapping[str, PartPlan], offers: pd.DataFrame, plan: Plan, e
     offers = offers.iloc[np.argsort(-value.mask(offers["bound"], np.inf).groupby(own).cummin(), kind="stable")]
 
     spare, stopped, funded = np.inf if plan.budget is None else plan.budget + extra, set(), []
-    for asset, cost, bound in zip(offers["own"], offers["cost"], offers["bound"], strict=True):
-        funded.append(fits := bound or (asset not in stopped and cost <= spare + 1e-9))
-        spare -= cost * fits
-        stopped.update([asset] * (not fits))
+    for asset, cost, bound, cut in zip(offers["own"], offers["cost"], offers["bound"], offers["cut"], strict=True):
+        funded.append(bound or (not cut and asset not in stopped and cost <= spare + 1e-9))
+        if funded[-1]:
+            spare -= cost
+        else:
+            stopped.add(asset)
     offers = offers.assign(funded=funded).sort_values("funded", ascending=False, kind="stable")
     total = offers[["cost", "prevented", "saved"]].cumsum(skipna=False)
     curve = pd.DataFrame(

@@ -10,9 +10,9 @@ import numpy as np
 from engine.core.arrays import Flags, Floats, Texts
 from engine.core.study.plan import Plan
 from engine.planning.part_plan import PartPlan
-from engine.planning.schedule.any_day import teams
 from engine.planning.schedule.jobs import Jobs
 from engine.planning.schedule.shutdowns import caps_of, needs
+from engine.planning.schedule.standbys import Teams
 
 
 @dataclass(frozen=True)
@@ -36,11 +36,11 @@ class _Part:
     saved: Floats
 
     @classmethod
-    def of(cls, part_plan: PartPlan, jobs: Jobs) -> "_Part":
+    def of(cls, part_plan: PartPlan, jobs: Jobs, teams: Teams) -> "_Part":
         timing, fleet = part_plan.timing, part_plan.forecast.fleet
-        team, decided = teams(fleet), [*timing.forced, *(asset for asset, _ in timing.barred)]
-        movable = (np.bincount(team)[team] == 1) | timing.needs_shutdown
-        movable &= ~np.isin(np.arange(len(fleet)), decided) & (part_plan.forecast.programme is None)
+        decided = [*timing.forced, *(asset for asset, _ in timing.barred)]
+        movable = (~teams.has_partner | timing.needs_shutdown) & ~np.isin(np.arange(len(fleet)), decided)
+        movable &= part_plan.parts_fail
         own = replace(jobs, day=jobs.day.copy())
         return cls(
             part_plan, own, needs(fleet, part_plan.plan), movable, np.zeros(len(jobs), bool), np.zeros(len(jobs))
@@ -69,15 +69,20 @@ class _Part:
 
 
 def group(
-    part_plans: Mapping[str, PartPlan], jobs: Mapping[str, Jobs], machines: Mapping[str, Texts], plan: Plan
+    part_plans: Mapping[str, PartPlan],
+    jobs: Mapping[str, Jobs],
+    machines: Mapping[str, Texts],
+    teams: Mapping[str, Teams],
+    plan: Plan,
 ) -> dict[str, Grouped]:
     """Machine by machine and day by day, each job joins the one before it if it can."""
-    parts = {name: _Part.of(part_plans[name], jobs[name]) for name in jobs}
+    parts = {name: _Part.of(part_plans[name], jobs[name], teams[name]) for name in jobs}
     room = dict(zip((float(plan.day_of(each.date)) for each in plan.open_shutdowns), caps_of(plan).T, strict=False))
     waiting: dict[str, list[tuple[float, str, int]]] = defaultdict(list)
     for name, part in parts.items() if plan.setup_cost else ():
         for job, (asset, day) in enumerate(zip(part.jobs.asset, part.jobs.day, strict=True)):
-            waiting[machines[name][asset]] += [(day, name, job)] * bool(np.isfinite(day))
+            if np.isfinite(day):
+                waiting[machines[name][asset]].append((day, name, job))
             if part.part_plan.timing.needs_shutdown[asset] and day in room:
                 room[day] = room[day] - np.nan_to_num(part.use[:, asset])
     for queue in waiting.values():

@@ -7,11 +7,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from engine.core.arrays import Floats
+from engine.core.arrays import Floats, Texts
 from engine.core.fit import Estimate, named
 from engine.planning.calendar import dates
-from engine.planning.plant.budget import failures_if_left
-from engine.planning.plant.plant_plan import PlantPlan, Share
+from engine.planning.part_plan import PartPlan
+from engine.planning.plant.plant_plan import PlantPlan
+from engine.planning.plant.simulation import Shelf
 from engine.planning.schedule.shutdowns import CAPS
 from engine.planning.spares.orders import ORDER_COLUMNS
 from engine.planning.spares.summary import budget_table
@@ -25,20 +26,20 @@ def stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     return whole
 
 
-def _assets(share: Share) -> pd.DataFrame:
-    fleet, failures = share.forecast.fleet, failures_if_left(share)
-    can_fail = np.where(np.isnan(fleet.usage_per_day) | bool(share.forecast.programme), np.nan, 1)
+def _assets(part: PartPlan, machines: Texts) -> pd.DataFrame:
+    fleet, failures = part.forecast.fleet, part.failures_if_left
+    can_fail = np.where(np.isnan(fleet.usage_per_day) | (not part.parts_fail), np.nan, 1)
     own = {
         "asset": fleet.names,
-        "machine": share.machines,
-        "unit": share.unit,
-        "overdue": share.policy.first == 0,
+        "machine": machines,
+        "unit": part.unit,
+        "overdue": part.policy.first == 0,
         "failures_if_left": failures * can_fail,
-        "cost_if_left": failures * fleet.setting("failure_cost", share.plan) * can_fail,
+        "cost_if_left": failures * fleet.setting("failure_cost", part.plan) * can_fail,
     }
     first = np.full(len(fleet), np.nan)
-    np.fmin.at(first, share.jobs.asset, share.jobs.day)
-    return share.assets.merge(pd.DataFrame({**own, "next_job": dates(share.plan, first)}), on="asset")
+    np.fmin.at(first, part.jobs.asset, part.jobs.day)
+    return part.assets.merge(pd.DataFrame({**own, "next_job": dates(part.plan, first)}), on="asset")
 
 
 def _simulated(name: str, label: str, values: Floats) -> Estimate:
@@ -55,16 +56,20 @@ class Overview:
     @cached_property
     def assets(self) -> pd.DataFrame:
         """The dearest first, by the cost of the failures to expect if nothing is done."""
-        table = stacked({name: _assets(share) for name, share in self.plant.shares.items()})
+        table = stacked({name: _assets(part, self.plant.machines[name]) for name, part in self.plant.parts.items()})
         return table.sort_values(
             ["cost_if_left", "failures_if_left"], ascending=False, kind="stable", ignore_index=True
         )
 
     @cached_property
     def schedule(self) -> pd.DataFrame:
-        """By date, with each machine's jobs together."""
-        table = stacked({name: share.schedule.assign(unit=share.unit) for name, share in self.plant.shares.items()})
-        return table.sort_values(["date", "machine"], kind="stable", ignore_index=True)
+        """By date, with the jobs on a machine's several parts together."""
+        table = stacked({name: part.schedule.assign(unit=part.unit) for name, part in self.plant.parts.items()})
+        return (
+            table.sort_values(["date", "machine"], kind="stable", ignore_index=True)
+            if len(self.plant.parts) > 1
+            else table
+        )
 
     @cached_property
     def machines(self) -> pd.DataFrame:
@@ -85,12 +90,22 @@ class Overview:
         """A row per part."""
         plant = self.plant
         rows = (
-            {"part": name, **{row.name: row.estimate for row in share.counts}}
-            | {"expected_failures": plant.failures[name].mean() if name in plant.failures else np.nan}
-            | {"expected_cost": plant.cost.get(name, np.nan), "stock_number": share.plan.stock_number}
-            for name, share in plant.shares.items()
+            {"part": name, **{row.name: row.estimate for row in part.counts}}
+            | {
+                "expected_failures": plant.simulate().failures[name].mean()
+                if name in plant.simulate().failures
+                else np.nan
+            }
+            | {"expected_cost": plant.simulate().cost.get(name, np.nan), "stock_number": part.plan.stock_number}
+            for name, part in plant.parts.items()
         )
         return pd.DataFrame(rows)
+
+    @cached_property
+    def named_shelves(self) -> dict[str, Shelf]:
+        """Each under its part's name, or its stock number where several parts share it."""
+        shelves = self.plant.simulate().shelves.items()
+        return {shelf.parts[0] if len(shelf.parts) == 1 else number: shelf for number, shelf in shelves}
 
     @cached_property
     def shelves(self) -> pd.DataFrame:
@@ -104,7 +119,7 @@ class Overview:
                 "lead_time_days": shelf.plan.lead_time_days,
             }
             | {name: named(shelf.spares.estimates, name).estimate for name in figures}
-            for number, shelf in self.plant.shelves.items()
+            for number, shelf in self.plant.simulate().shelves.items()
         )
         return pd.DataFrame(rows, columns=["part", "used_for", "on_hand", "lead_time_days", *figures])
 
@@ -112,10 +127,8 @@ class Overview:
     def orders(self) -> pd.DataFrame:
         """The one order list."""
         tables = {
-            shelf.parts[0] if len(shelf.parts) == 1 else number: orders.table.assign(
-                stock_number=shelf.plan.stock_number
-            )
-            for number, shelf in self.plant.shelves.items()
+            name: orders.table.assign(stock_number=shelf.plan.stock_number)
+            for name, shelf in self.named_shelves.items()
             if (orders := shelf.spares.orders)
         }
         table = stacked(tables or {"": pd.DataFrame(columns=[*ORDER_COLUMNS, "stock_number"])})
@@ -124,12 +137,14 @@ class Overview:
     @cached_property
     def budget(self) -> pd.DataFrame:
         """Spending per period."""
-        return budget_table(self.plant.spent, self.plant.plan)
+        if len(self.plant.parts) == 1:
+            return next(iter(self.plant.parts.values())).spares.budget
+        return budget_table(self.plant.simulate().spent, self.plant.plan)
 
     @cached_property
     def shutdowns(self) -> pd.DataFrame:
         """What each holds, beside its caps. Money is before any saving on set-ups, as the cap counts it."""
-        whole = pd.concat([share.shutdowns for share in self.plant.shares.values()], ignore_index=True)
+        whole = pd.concat([part.shutdowns for part in self.plant.parts.values()], ignore_index=True)
         each = whole.groupby("date")
         columns = {
             name: each[name].max() if name.endswith("_cap") else each[name].sum(skipna=False)
@@ -141,30 +156,33 @@ class Overview:
     @cached_property
     def estimates(self) -> tuple[Estimate, ...]:
         """The plant's rows of the summary."""
-        plant, dated = self.plant, self.schedule.dropna(subset="date")
-        saved = sum(float(share.given.saved.sum()) for share in plant.shares.values())
-        return (
-            Estimate("parts", "Parts planned", len(plant.shares)),
+        plant, simulation, dated = self.plant, self.plant.simulate(), self.schedule.dropna(subset="date")
+        rows = [
+            Estimate("parts", "Parts planned", len(plant.parts)),
             Estimate("assets", "Assets in service", len(self.assets)),
             Estimate("overdue", "Assets overdue", int(self.assets["overdue"].sum())),
             Estimate("planned_jobs", "Jobs in the schedule", len(self.schedule)),
             Estimate("schedule_cost", "Cost of those jobs", float(dated["cost"].sum(skipna=False))),
-            Estimate("setup_saving", "Saved by sharing set-ups", saved),
-            *(
-                [
-                    _simulated(
-                        "expected_failures", "Failures in the horizon", np.sum(list(plant.failures.values()), axis=0)
-                    )
-                ]
-                if plant.failures
-                else []
-            ),
-            *(
-                []
-                if plant.spent is None
-                else [_simulated("expected_cost", "Cost of the horizon", plant.spent.sum(axis=(0, 2)))]
-            ),
-            Estimate(
-                "order_cost", "Cost of the order list", float(self.orders["cost"].astype(float).sum(skipna=False))
-            ),
+            Estimate("setup_saving", "Saved by sharing set-ups", float(self.savings.sum())),
+        ]
+        if simulation.failures:
+            failures = np.sum(list(simulation.failures.values()), axis=0)
+            rows.append(_simulated("expected_failures", "Failures in the horizon", failures))
+        if simulation.spent is not None:
+            rows.append(_simulated("expected_cost", "Cost of the horizon", simulation.spent.sum(axis=(0, 2))))
+        order_cost = float(self.orders["cost"].astype(float).sum(skipna=False))
+        return *rows, Estimate("order_cost", "Cost of the order list", order_cost)
+
+    @property
+    def savings(self) -> Floats:
+        """What each job saves by sharing a set-up."""
+        return np.concatenate([given.saved for given in self.plant.funded.grouped.values()])
+
+    @property
+    def totals(self) -> tuple[Estimate, ...]:
+        """Figures of the shelves and the parts, added up."""
+        yearly = pd.Series(
+            [named(part.economics.estimates, "yearly_cost").estimate for part in self.plant.parts.values()]
         )
+        sums = {**self.shelves[["expected_parts", "stock"]].sum(min_count=1), "yearly_cost": yearly.sum(min_count=1)}
+        return tuple(Estimate(name, "", float(value)) for name, value in sums.items())

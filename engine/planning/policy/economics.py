@@ -10,7 +10,7 @@ from engine.core.arrays import Floats, Ints
 from engine.core.fit import Estimate
 from engine.core.study.plan import Plan
 from engine.planning.forecast_cache import ForecastCache
-from engine.planning.policy.rules import Costs, Policy, typical_costs
+from engine.planning.policy.policy import Costs, Policy
 
 _YEAR = 365.25
 _THRESHOLDS = np.r_[np.arange(10, 100), 99.5] / 100
@@ -25,38 +25,36 @@ class Economics:
     plan: Plan
     costs: Costs | None
     unit: str
-
-    @cached_property
-    def _assets(self) -> Ints:
-        return np.flatnonzero((self.cache.forecast.fleet.usage_per_day > 0) & (self.cache.forecast.programme is None))
+    assets: Ints
+    """The places of the assets that run, and whose parts can fail."""
 
     @cached_property
     def _settled(self) -> Ints:
-        return self.cache.forecast.fitted(self._assets, np.full(len(self._assets), np.inf))
+        return self.cache.forecast.fitted(self.assets, np.full(len(self.assets), np.inf))
 
     def _yearly(self, jobs: Floats, failures: Floats) -> Floats:
         """The fleet's jobs, failures and cost in a year, from each asset's rates per unit of use."""
-        use = _YEAR * self.cache.forecast.fleet.usage_per_day[self._assets]
+        use = _YEAR * self.cache.forecast.fleet.usage_per_day[self.assets]
         cost = np.full(jobs.shape[:-1], np.nan)
         if self.costs:
-            cost = (jobs * self.costs.planned[self._assets] + failures * self.costs.failure[self._assets]) @ use
+            cost = (jobs * self.costs.planned[self.assets] + failures * self.costs.failure[self.assets]) @ use
         return np.array([jobs @ use, failures @ use, cost])
 
     def _at(self, ages: Floats | float) -> Floats:
         """Per draw."""
-        return self._yearly(*self.cache.long_run.rates(np.broadcast_to(ages, self._assets.shape), self._settled))
+        return self._yearly(*self.cache.long_run.rates(np.broadcast_to(ages, self.assets.shape), self._settled))
 
     @cached_property
     def practice(self) -> Floats | None:
         """Per draw: jobs, failures and cost in a year under today's interval."""
-        return self._at(self.plan.current_interval) if self.plan.current_interval and len(self._assets) else None
+        return self._at(self.plan.current_interval) if self.plan.current_interval and len(self.assets) else None
 
     @cached_property
     def estimates(self) -> tuple[Estimate, ...]:
         """Rows of the summary; none without costs."""
         if self.costs is None:
             return ()
-        typical, (planned, failure) = self.cache.typical_long_run, typical_costs(self.costs, self.plan)
+        typical, (planned, failure) = self.cache.typical_long_run, self.costs.typical(self.plan)
         best = float(typical.best_age(planned, failure)[0]) if self.cache.forecast.wears_out and planned[0] else np.inf
 
         def rate(name: str, label: str, age: float) -> Estimate:
@@ -70,7 +68,7 @@ class Economics:
         ]
         if self.plan.current_interval:
             rows.append(rate("cost_rate_current", "Cost at today's interval", self.plan.current_interval))
-        if len(self._assets):
+        if len(self.assets):
             cost = self._at(self.policy.interval[self._settled])[2]
             rows.append(_over_draws("yearly_cost", "Long-run cost a year under the rule", cost))
             rows.append(
@@ -88,10 +86,10 @@ class Economics:
     def trade_off(self) -> pd.DataFrame:
         """Jobs, failures and cost in a year at each threshold. Assets with their own threshold keep it."""
         columns = ["threshold", "jobs", "failures", "cost"]
-        if not self.cache.forecast.wears_out or not len(self._assets):
+        if not self.cache.forecast.wears_out or not len(self.assets):
             return pd.DataFrame(columns=columns, dtype=float)
         own = self.cache.forecast.fleet.own.get("threshold", np.full(len(self.cache.forecast.fleet), np.nan))[
-            self._assets
+            self.assets
         ]
         levels = np.union1d(_THRESHOLDS, self.plan.threshold)[:, None]
         rates = self.cache.long_run.at_threshold(

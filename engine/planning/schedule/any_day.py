@@ -1,43 +1,26 @@
 """Jobs on assets that can be worked on any day."""
 
 import heapq
-import re
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
 
 from engine.core import wording
 from engine.core.arrays import Floats, Ints
 from engine.core.errors import InputError
-from engine.core.fleet import Fleet
-from engine.planning.policy.rules import job_day
+from engine.planning.policy.policy import job_day
 from engine.planning.schedule.jobs import Jobs, Timing
+from engine.planning.schedule.standbys import Teams
 
 MOST_JOBS, _MOST_PER_ASSET = 1_000_000, 20_000
 
 
-def teams(fleet: Fleet) -> Ints:
-    """A number that each duty unit shares with its standbys."""
-    links = [
-        (standby, fleet.place(duty, f'The standby "{fleet.names[standby]}"'))
-        for standby, duties in enumerate(fleet.own.get("standby_for", ()))
-        if duties
-        for duty in ([duties] if duties in fleet.places else re.split(r"\s*[;,]\s*", duties))
-    ]
-    rows, columns = np.array(links, dtype=int).reshape(-1, 2).T
-    graph = sparse.coo_array((np.ones(len(links)), (rows, columns)), shape=(len(fleet), len(fleet)))
-    return csgraph.connected_components(graph, directed=False)[1]
-
-
-def plan_any_day(timing: Timing, reliability: Floats) -> Jobs:
+def plan_any_day(timing: Timing, reliability: Floats, teams: Teams) -> Jobs:
     """Each job on its due day, unless that is barred or taken by a partner. With no known pace, one undated job."""
     fleet, horizon = timing.forecast.fleet, timing.plan.horizon_days
     undated = np.isnan(fleet.usage_per_day) & ~timing.left_alone & np.isfinite(timing.policy.first)
     free = ~timing.needs_shutdown & ~timing.left_alone & ~np.isnan(fleet.usage_per_day)
     _refuse_too_many(timing, np.flatnonzero(free))
-    team = teams(fleet)
-    special = np.bincount(team)[team] > 1
+    special = teams.has_partner.copy()
     special[[*timing.forced, *(asset for asset, _ in timing.barred)]] = True
 
     parts = [Jobs(np.flatnonzero(undated), timing.first_due[undated])]
@@ -46,7 +29,7 @@ def plan_any_day(timing: Timing, reliability: Floats) -> Jobs:
     while (within := day < horizon).any():
         parts.append(Jobs(asset := asset[within], day := day[within]))
         day = job_day(day, timing.life_allowed(asset, day))
-    return Jobs.of([*parts, _one_by_one(timing, np.flatnonzero(free & special), team, reliability)])
+    return Jobs.of([*parts, _one_by_one(timing, np.flatnonzero(free & special), teams, reliability)])
 
 
 def _refuse_too_many(timing: Timing, assets: Ints) -> None:
@@ -59,20 +42,19 @@ def _refuse_too_many(timing: Timing, assets: Ints) -> None:
         )
 
 
-def _one_by_one(timing: Timing, assets: Ints, team: Ints, reliability: Floats) -> Jobs:
+def _one_by_one(timing: Timing, assets: Ints, teams: Teams, reliability: Floats) -> Jobs:
     """Forced jobs are an asset's next ones. Any other moves to the nearest free day before its due day, else after."""
     shutdown_days = {timing.plan.day_of(each.date) for each in timing.plan.shutdowns}
     done = [(int(asset), float(day)) for asset in assets for day in timing.forced.get(int(asset), ())]
-    taken = {(team[asset], int(day)): asset for asset, day in done}
+    for asset, forced_day in done:
+        teams.take(asset, int(forced_day))
 
     def after(asset: int, day: float) -> tuple[float, float, int, float]:
         due = job_day(np.array(day), timing.life_allowed(np.array(asset), np.array(day)))
         return float(due), 1.0, asset, day
 
     def is_free(asset: int, day: int) -> bool:
-        return (asset, day) not in timing.barred and (
-            taken.get((team[asset], day), asset) == asset or day in shutdown_days
-        )
+        return (asset, day) not in timing.barred and (teams.is_free(asset, day) or day in shutdown_days)
 
     queue = [
         after(asset, timing.forced[asset][-1])
@@ -85,7 +67,7 @@ def _one_by_one(timing: Timing, assets: Ints, team: Ints, reliability: Floats) -
         due, _, asset, previous = heapq.heappop(queue)
         options = (range(int(due), int(previous), -1) or [int(due)], range(int(due) + 1, timing.plan.horizon_days))
         if (day := next((day for days in options for day in days if is_free(asset, day)), None)) is not None:
-            taken[team[asset], day] = asset
+            teams.take(asset, day)
             done.append((asset, due if day == int(due) else day))
             heapq.heappush(queue, after(*done[-1]))
     return Jobs(np.array([asset for asset, _ in done], dtype=int), np.array([day for _, day in done], dtype=float))

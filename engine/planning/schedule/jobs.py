@@ -10,12 +10,12 @@ from engine.core import wording
 from engine.core.arrays import Flags, Floats, Ints
 from engine.core.errors import InputError
 from engine.core.fleet import Fleet
-from engine.core.forecast import Forecast, Programme
+from engine.core.forecast import Forecast
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.planning.calendar import days_until, whole_days
+from engine.planning.policy.policy import Policy
 from engine.planning.policy.renewal import IN_SERVICE
-from engine.planning.policy.rules import Policy
 
 
 @dataclass(frozen=True)
@@ -62,11 +62,6 @@ class Timing:
     plan: Plan
     unfunded: tuple[int, ...] = ()
     """The assets whose later jobs a budget has cut."""
-
-    @cached_property
-    def programme(self) -> Programme | None:
-        """The forecast's own work, if it has any."""
-        return self.forecast.programme(self.plan) if self.forecast.programme else None
 
     @cached_property
     def forced(self) -> dict[int, list[int]]:
@@ -127,9 +122,9 @@ class Timing:
 
     def life_allowed(self, asset: Ints, fitted: Floats) -> Floats:
         """The days for which a part fitted on some day may run."""
-        fleet, usage = self.forecast.fleet, self.forecast.fleet.usage_per_day[asset]
-        if self.programme:
-            return days_until(self.programme.gap_after(fleet.age[asset] + np.minimum(fitted, 1e9) * usage), usage)
+        usage = self.forecast.fleet.usage_per_day[asset]
+        if self.policy.interval_after:
+            return days_until(self.policy.interval_after(asset, fitted), usage)
         return days_until(self.policy.interval[self.forecast.fitted(asset, fitted)], usage)
 
 

@@ -1,6 +1,6 @@
 """Jobs on assets that can be worked on only at a shutdown."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -15,9 +15,8 @@ from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.planning.calendar import dates
 from engine.planning.forecast_cache import ForecastCache
+from engine.planning.policy.policy import job_day
 from engine.planning.policy.renewal import IN_SERVICE
-from engine.planning.policy.rules import Costs, job_day
-from engine.planning.policy.schedule_cost import ScheduleCost
 from engine.planning.schedule.jobs import Jobs, Timing
 from engine.planning.schedule.scope import choose_scope
 
@@ -54,10 +53,18 @@ class Bids:
     worth: float
     """What one unit of `cost` is in money; NaN if that is not known."""
 
+    def settled(self, kept: Jobs, stopped: Ints, plan: Plan) -> "Bids":
+        """With the jobs in `kept` taken as forced, and no other for the assets in `stopped`."""
+        days, forced = _days(plan)[: self.forced.shape[1]], self.forced.copy()
+        for asset, day in zip(kept.asset, kept.day, strict=True):
+            forced[np.ix_(self.assets == asset, days == day)] = True
+        closed = np.pad(np.isin(self.assets, stopped)[:, None] & ~forced, ((0, 0), (1, 1)))
+        return replace(self, forced=forced, cost=np.where(closed[:, None, :], np.inf, self.cost))
 
-def bids_of(cache: ForecastCache, timing: Timing) -> Bids | None:
+
+def bids_of(timing: Timing, slot_costs: Callable[[Ints, Floats], tuple[Floats, float]]) -> Bids | None:
     """None where no asset waits for a shutdown, or none comes."""
-    fleet, plan, days = cache.forecast.fleet, timing.plan, _days(timing.plan)
+    fleet, plan, days = timing.forecast.fleet, timing.plan, _days(timing.plan)
     if not len(assets := _waiting(timing)) or not len(days):
         return None
     forced = np.array([[day in timing.forced.get(asset, ()) for day in days] for asset in assets.tolist()], dtype=bool)
@@ -70,7 +77,7 @@ def bids_of(cache: ForecastCache, timing: Timing) -> Bids | None:
             raise InputError(
                 f"A shutdown's cap needs the {label}, for every asset. Give it (in a study file: `{key}`)."
             )
-    cost, worth = _arc_costs(cache, timing, assets, days)
+    cost, worth = slot_costs(assets, days)
     for place, asset in enumerate(assets.tolist()):
         if timing.barred or not wanted[place]:
             closed = [(asset, day) in timing.barred or not wanted[place] for day in days] & ~forced[place]
@@ -82,8 +89,10 @@ def _waiting(timing: Timing) -> Ints:
     return np.flatnonzero(timing.needs_shutdown & ~timing.left_alone & ~np.isnan(timing.forecast.fleet.usage_per_day))
 
 
-def award(fleets: Sequence[Bids], plan: Plan) -> tuple[list[Jobs], tuple[Note, ...]]:
+def award(bids: Mapping[str, Bids], plan: Plan) -> tuple[dict[str, Jobs], tuple[Note, ...]]:
     """Fill each shutdown with the jobs that do most good. A fleet that leaves service early knows only the first."""
+    if not (fleets := list(bids.values())):
+        return {}, ()
     days, caps, sizes = _days(plan), caps_of(plan), [len(each.assets) for each in fleets]
     known = [each.worth for each in fleets if np.isfinite(each.worth) and each.worth != 1]
     cost, forced = np.full((sum(sizes), len(days) + 2, len(days) + 2), np.inf), np.zeros((sum(sizes), len(days)), bool)
@@ -95,46 +104,53 @@ def award(fleets: Sequence[Bids], plan: Plan) -> tuple[list[Jobs], tuple[Note, .
     chosen, wished, proven = choose_scope(cost, forced, use, np.maximum(caps, use @ forced))
     picks = (np.nonzero(own) for own in np.split(chosen, np.cumsum(sizes)[:-1]))
     jobs = [Jobs(each.assets[row], days[shutdown]) for each, (row, shutdown) in zip(fleets, picks, strict=True)]
-    return jobs, tuple(_notes(plan, names, use, caps, forced, chosen, wished, proven))
+    return dict(zip(bids, jobs, strict=True)), tuple(_notes(plan, names, use, caps, forced, chosen, wished, proven))
 
 
 def no_shutdown(timing: Timing) -> tuple[Note, ...]:
     """For a fleet that has no bids."""
     text = "No shutdown falls within the horizon, so assets that need one get no planned jobs."
-    return (Note("no_shutdown", "warning", text),) * bool(len(_waiting(timing)))
+    return (Note("no_shutdown", "warning", text),) if len(_waiting(timing)) else ()
 
 
-def plan_shutdowns(cache: ForecastCache, timing: Timing) -> Jobs:
+def plan_shutdowns(bids: Bids | None, timing: Timing) -> Jobs:
     """For a fleet that has the shutdowns to itself."""
-    if (bids := bids_of(cache, timing)) is None:
+    if bids is None:
         return replace(Jobs.of([]), notes=no_shutdown(timing))
-    (jobs,), notes = award([bids], timing.plan)
-    return replace(jobs, notes=notes)
+    awarded, notes = award({"": bids}, timing.plan)
+    return replace(awarded[""], notes=notes)
 
 
-def _arc_costs(cache: ForecastCache, timing: Timing, assets: Ints, days: Floats) -> tuple[Floats, float]:
-    """Under the cost rule, expected cost. Under a threshold, the failures to expect while overdue, by their cost."""
-    plan = timing.plan.changed(horizon_days=timing.plan.reach_days)
-    costs = Costs.of(cache.forecast.fleet, plan)
-    asset, end = assets[:, None, None], np.r_[0, days, plan.horizon_days]
-    fitted = np.r_[IN_SERVICE, days, plan.horizon_days][:, None]
-    is_job = np.r_[False, np.ones(len(days), dtype=bool), False]
-    # The renewal equation has a spent part fail and be replaced at once. In fact it waits, at about a failure a month.
-    waiting = cache.spent[asset] * (fitted == IN_SERVICE) * end / _DAYS_PER_FAILURE
-    if plan.rule == "cost" and costs and cache.forecast.wears_out and not timing.programme:
-        worth = ScheduleCost(cache, costs, plan)
-        cost = worth.failing(asset, fitted, end) + costs.planned[asset] * is_job + costs.failure[asset] * waiting
-        cost[:, :, -1] += worth.wear_left(np.repeat(assets, len(end)), np.tile(fitted[:, 0], len(assets))).reshape(
-            -1, len(end)
-        )
-        return cost, 1.0
-    since, renewals = np.maximum(fitted, 0.0), cache.renewals(plan.horizon_days)
+@dataclass(frozen=True)
+class Arcs:
+    """Each asset's stretches from one node (today, a shutdown or the end) to another, as arrays that broadcast."""
+
+    asset: Ints
+    fitted: Floats
+    end: Floats
+    is_job: Flags
+    waiting: Floats
+    """The failures of a part with no life left. The renewal equation has it replaced at once, but in fact it waits."""
+
+    @classmethod
+    def of(cls, cache: ForecastCache, assets: Ints, days: Floats, last_day: int) -> "Arcs":
+        """For shutdowns on `days`."""
+        asset, end, fitted = assets[:, None, None], np.r_[0, days, last_day], np.r_[IN_SERVICE, days, last_day][:, None]
+        waiting = cache.spent[asset] * (fitted == IN_SERVICE) * end / _DAYS_PER_FAILURE
+        return cls(asset, fitted, end, np.r_[False, np.ones(len(days), dtype=bool), False], waiting)
+
+
+def failures_while_overdue(cache: ForecastCache, timing: Timing, assets: Ints, days: Floats) -> tuple[Floats, float]:
+    """Per asset and arc, weighted by their cost; and the mean cost of a failure, or NaN."""
+    last_day = timing.plan.reach_days
+    arcs, renewals = Arcs.of(cache, assets, days, last_day), cache.renewals(last_day)
+    asset, fitted, end, since = arcs.asset, arcs.fitted, arcs.end, np.maximum(arcs.fitted, 0.0)
     due = np.where(fitted == IN_SERVICE, timing.first_due[asset], job_day(since, timing.life_allowed(asset, since)))
     overdue = renewals.failures(asset, fitted, end) - renewals.failures(asset, fitted, np.minimum(due, end))
-    failure = cache.forecast.fleet.setting("failure_cost", plan)
+    failure = cache.forecast.fleet.setting("failure_cost", timing.plan)
     mean = float(failure.mean()) if (failure > 0).all() else np.nan
     weight = 1.0 if np.isnan(mean) else failure[asset] / mean
-    return weight * (overdue + waiting) + _NUISANCE * is_job * (2 - end / plan.horizon_days), mean
+    return weight * (overdue + arcs.waiting) + _NUISANCE * arcs.is_job * (2 - end / last_day), mean
 
 
 def _notes(

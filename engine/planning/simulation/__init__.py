@@ -1,1 +1,1 @@
-"""simulation"""
+"""In: a forecast and its jobs. Out: simulated futures of the parts used, day by day."""

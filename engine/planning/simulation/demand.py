@@ -9,7 +9,7 @@ from engine.core.arrays import Flags, Floats, Ints
 from engine.core.errors import InputError
 from engine.core.forecast import Curves
 from engine.planning.calendar import Periods, days_until
-from engine.planning.policy.rules import Costs, job_day
+from engine.planning.policy.policy import Costs, job_day
 from engine.planning.schedule.jobs import Jobs, Timing
 
 FEWEST_FUTURES, MOST_FUTURES = 500, 10_000
@@ -17,7 +17,6 @@ _AIMED_LIVES = 3_000_000
 _MOST_LIVES_PER_FUTURE = 2_000_000
 _MOST_CELLS = 5_000_000
 _CHUNK = 100_000
-_SHORTEST_LIFE_DAYS = 1 / 48
 
 
 @dataclass(frozen=True)
@@ -32,6 +31,28 @@ class Demand:
     """The futures take this many draws of the parameters in turn."""
     counts_parts: bool = False
     """Whether `planned` counts the parts that jobs turn out to need, so that the stock is held against those."""
+
+
+class Ageing:
+    """How use turns into failures: smoothly here, and in steps in a subclass."""
+
+    shortest_days = 1 / 48
+    least_use = 0.0
+    """What any part lasts."""
+
+    def first_failure(self, use: Floats, rng: np.random.Generator) -> Floats:
+        """The use at which the present part fails, from where its curve falls to its luck."""
+        return use
+
+    def next_failure(self, use: Floats) -> Floats:
+        """The use at which a new part fails, from where its curve falls to its luck."""
+        return use
+
+    def same_day(
+        self, failed: Flags, days_left: Floats, usage: Floats, chance: Floats, rng: np.random.Generator
+    ) -> tuple[Ints, Floats]:
+        """The further failures that the rest of a day brings at once, at `chance` a step, and the days they take."""
+        return np.zeros(len(failed), dtype=int), np.zeros(len(failed))
 
 
 class _Calendar:
@@ -65,18 +86,18 @@ class _Calendar:
         return entry, np.where(free & (entry == none), job_day(now, allowed), self.day[entry])
 
 
-def simulate(timing: Timing, jobs: Jobs, costs: Costs | None, seed: int, most: int = MOST_FUTURES) -> Demand:
+def simulate(timing: Timing, jobs: Jobs, costs: Costs | None, seed: int, most: int, ageing: Ageing) -> Demand:
     """A failure renews the part and moves its later jobs."""
     forecast, plan, calendar = timing.forecast, timing.plan, _Calendar(timing, jobs)
     days, usage = plan.days_simulated, forecast.fleet.usage_per_day
     assets = np.flatnonzero(~np.isnan(usage))
-    draw_of, draws = count_futures(_lives(timing, assets, days), days, forecast.draws, most)
+    draw_of, draws = count_futures(_lives(timing, assets, days, ageing), days, forecast.draws, most)
     futures, months = len(draw_of), Periods.of(plan, "month")
     month_of = np.r_[
         np.repeat(np.arange(len(months.days)), months.days), np.full(days - plan.horizon_days, len(months.days))
     ]
     used, spent = np.zeros((2, futures, days), dtype=np.int32), np.zeros((2, futures, len(months.days) + 1))
-    rng, shortest = np.random.default_rng(seed), 1e-9 if forecast.on_demand else _SHORTEST_LIFE_DAYS
+    rng = np.random.default_rng(seed)
     new_start = _starts(forecast.replacement, forecast.draws)
 
     for chunk in np.array_split(assets, max(1, len(assets) * futures // _CHUNK)):
@@ -85,9 +106,7 @@ def simulate(timing: Timing, jobs: Jobs, costs: Costs | None, seed: int, most: i
         log_luck = np.log1p(-(strata + rng.random(strata.shape)) / futures)
         start = forecast.current.log_reliability(np.arange(forecast.draws), chunk[:, None], np.zeros(1))
         use = forecast.current.use_at(draw_of, chunk[:, None], start[:, draw_of] + log_luck)
-        if forecast.on_demand:  # Demands come evenly, and nothing says when the next is.
-            use = np.floor(use) + rng.random(use.shape)
-        fails = days_until(use, usage[chunk, None])
+        fails = days_until(ageing.first_failure(use, rng), usage[chunk, None])
         fails[usage[chunk] == 0] = np.inf
         place, future = np.nonzero(np.minimum(fails, calendar.first_day[chunk, None]) < days)
         asset, fails = chunk[place], fails[place, future]
@@ -97,19 +116,21 @@ def simulate(timing: Timing, jobs: Jobs, costs: Costs | None, seed: int, most: i
             now = np.minimum(fails, job)
             row, day = failed * futures + future, now.astype(int)
             draw, new, count = draw_of[future], forecast.fitted(asset, now), np.ones(len(asset), dtype=np.int32)
-            if forecast.on_demand:  # The rest of the day's demands are made at once, however many there are.
-                rest = failed * np.maximum(np.ceil((np.minimum(day + 1, job) - now) * usage[asset]) - 1, 0)
-                failing = -np.expm1(forecast.replacement.log_reliability(draw, new, np.ones(1)))
-                count += rng.binomial(rest.astype(np.int64), failing).astype(np.int32)
-                now = now + days_until(rest, usage[asset])
+            if ageing.least_use:
+                chance = -np.expm1(forecast.replacement.log_reliability(draw, new, np.full(1, ageing.least_use)))
+                more, taken = ageing.same_day(failed, np.minimum(day + 1, job) - now, usage[asset], chance, rng)
+                count, now = count + more.astype(np.int32), now + taken
             np.add.at(used.ravel(), row * days + day, count)
             if costs:
                 price = np.where(failed, costs.failure[asset], costs.planned[asset])
                 np.add.at(spent.ravel(), row * spent.shape[2] + month_of[day], count * price)
             level = new_start[draw, forecast.replacement.kind[new]] - rng.standard_exponential(len(asset))
             use = forecast.replacement.use_at(draw, new, level)
-            life = days_until(np.floor(use) + 1 if forecast.on_demand else use, usage[asset])
-            fails, (entry, job) = now + np.maximum(life, shortest), calendar.after(asset, entry, now, failed)
+            life = days_until(ageing.next_failure(use), usage[asset])
+            fails, (entry, job) = (
+                now + np.maximum(life, ageing.shortest_days),
+                calendar.after(asset, entry, now, failed),
+            )
             going = np.flatnonzero(np.minimum(fails, job) < days)
             asset, future, fails, entry, job = asset[going], future[going], fails[going], entry[going], job[going]
     return Demand(used[0], used[1], spent[:, :, :-1] if costs else None, draws)
@@ -120,16 +141,16 @@ def _starts(curves: Curves, draws: int) -> Floats:
     return curves.log_reliability(np.arange(draws)[:, None], np.unique(curves.kind, return_index=True)[1], np.zeros(1))
 
 
-def _lives(timing: Timing, assets: Ints, days: int) -> float:
+def _lives(timing: Timing, assets: Ints, days: int, ageing: Ageing) -> float:
     """Roughly how many parts one future goes through."""
     forecast = timing.forecast
     some = np.linspace(0, forecast.draws - 1, min(forecast.draws, 9)).astype(int)[:, None]
     start = forecast.replacement.log_reliability(some, assets, np.zeros(1))
     median = np.median(forecast.replacement.use_at(some, assets, start + np.log(0.5)), axis=0)
-    median = np.maximum(median, 1) if forecast.on_demand else median
+    median = np.maximum(median, ageing.least_use)
     cycle = days_until(np.minimum(median, timing.policy.interval[assets]), forecast.fleet.usage_per_day[assets])
     lives = float((1 + days / np.maximum(cycle, 1e-9)).sum())
-    if lives > _MOST_LIVES_PER_FUTURE or (not forecast.on_demand and (cycle < 2 * _SHORTEST_LIFE_DAYS).any()):
+    if lives > _MOST_LIVES_PER_FUTURE or (cycle < 2 * ageing.shortest_days).any():
         raise InputError(
             f"The fleet would use about {wording.number(lives)} parts in {days:,} days, some lasting "
             f"{wording.number(float(cycle.min()), 2)} days, which is too many to simulate. Check the use per day and "

@@ -1,6 +1,9 @@
 """Parts with one stock number come off one shelf, so their demand is added up before the stock is chosen."""
 
+from collections import Counter
 from collections.abc import Sequence
+from functools import reduce
+from operator import or_
 from typing import Any
 
 import numpy as np
@@ -11,11 +14,17 @@ from engine.planning.simulation.demand import Demand
 
 _LARGEST = ("on_hand", "lead_time_days", "service_level", "pack_size")
 _FIRST_STATED = ("part_cost", "holding_cost", "shortage_cost", "repair_days")
-SHELF_KEYS = (*_LARGEST, *_FIRST_STATED)
+SHELF_KEYS = (*_LARGEST, *_FIRST_STATED, "open_orders")
 
 
-def shelf(plans: Sequence[Plan]) -> dict[str, Any]:
-    """The keys that several plans must share. Each speaks of the same shelf, so nothing is added up."""
+def shelves(plans: Sequence[Plan]) -> dict[str, dict[str, Any]]:
+    """By stock number, the keys that the plans which have it must share."""
+    numbers = dict.fromkeys(plan.stock_number for plan in plans if plan.stock_number)
+    return {number: _shelf([plan for plan in plans if plan.stock_number == number]) for number in numbers}
+
+
+def _shelf(plans: Sequence[Plan]) -> dict[str, Any]:
+    """Each speaks of the same shelf, so nothing is added up."""
     return {
         **{key: max(getattr(plan, key) for plan in plans) for key in _LARGEST},
         **{
@@ -23,7 +32,7 @@ def shelf(plans: Sequence[Plan]) -> dict[str, Any]:
             for key in _FIRST_STATED
         },
         "repair_yield": min(plan.repair_yield for plan in plans),
-        "open_orders": list(dict.fromkeys(order for plan in plans for order in plan.open_orders)),
+        "open_orders": list(reduce(or_, (Counter(plan.open_orders) for plan in plans)).elements()),
     }
 
 

@@ -7,6 +7,7 @@ from engine.core import wording
 from engine.core.arrays import Floats
 from engine.core.display.report import Axis, Chart, Mark, Series
 from engine.core.study.plan import Plan
+from engine.planning.part_plan import PartPlan
 from engine.presentation.figures.plan import period_bars
 
 
@@ -63,3 +64,12 @@ def scenarios_chart(table: pd.DataFrame, plan: Plan) -> Chart:
         bars, axis = Series("bars", "Parts", names, table["expected_parts"].to_numpy(), 1), Axis("Parts used")
     caption = "Whiskers are 90% ranges." if bars.low is not None else ""
     return Chart(f"Over {wording.span(plan.horizon_days)}", caption, Axis("", "category"), axis, (bars,))
+
+
+def trade_off_charts(part: PartPlan) -> tuple[Chart, ...]:
+    """The chart of cost and failures against the threshold, where there is a trade-off."""
+    economics = part.economics
+    if economics.trade_off.empty:
+        return ()
+    practice = None if economics.practice is None else (economics.practice_threshold, economics.practice.mean(axis=1))
+    return (trade_off_chart(economics.trade_off, part.plan, practice),)

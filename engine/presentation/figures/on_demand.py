@@ -33,13 +33,5 @@ def demands_view(assets: pd.DataFrame, plan: Plan) -> tuple[pd.DataFrame, Column
         "threshold_demands": ("Demands to its threshold", "tenths"),
         **({"threshold": ("Threshold", "percent")} if assets["threshold"].nunique() > 1 else {}),
         "yearly": ("Demands per year", "number"),
-        "risk": (f"Chance of a failed demand in {wording.span(plan.horizon_days)}", "percent"),
+        "risk": (f"Risk in {wording.span(plan.horizon_days)}", "percent"),
     }
-
-
-def failures_only(chart: Chart, columns: Columns, plan: Plan) -> tuple[Chart, Columns]:
-    """The demand for spares, with no word of planned jobs."""
-    caption = f"Each failed demand uses a spare. The first and last {plan.period} may be partial."
-    drawn = tuple(series for series in chart.series if series.kind != "bars" or series.y.any())
-    kept = {name: each for name, each in columns.items() if not name.startswith(("planned", "unplanned"))}
-    return replace(chart, caption=caption, series=drawn), kept

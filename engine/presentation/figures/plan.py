@@ -109,8 +109,8 @@ def period_bars(table: pd.DataFrame, period: str) -> tuple[Axis, tuple[Series, .
         table[["unplanned", "planned", "total", "total_p05", "total_p95"]].to_numpy().T
     )
     return Axis("", "category" if few else "date"), (
-        *[Series("bars", "Failures", x, unplanned, 1)] * bool(unplanned.any()),
-        Series("bars", "Planned jobs", x, planned, 0),
+        *([Series("bars", "Failures", x, unplanned, 1)] if unplanned.any() else []),
+        *([Series("bars", "Planned jobs", x, planned, 0)] if planned.any() else []),
         Series("open_points", "Total, with 90% range", x, total, -1, low, high),
     )
 
@@ -118,10 +118,9 @@ def period_bars(table: pd.DataFrame, period: str) -> tuple[Axis, tuple[Series, .
 def demand_chart(spares: pd.DataFrame, plan: Plan) -> Chart:
     """The parts used per period."""
     across, series = period_bars(spares, plan.period)
-    caption = "A failure renews the part, so it often takes the place of a planned job. " * bool(
-        spares["unplanned"].any()
-    )
-    caption += f"The first and last {plan.period} may be partial."
+    caption = f"The first and last {plan.period} may be partial."
+    if spares["unplanned"].any() and spares["planned"].any():
+        caption = f"A failure renews the part, so it often takes the place of a planned job. {caption}"
     return Chart(f"Parts needed per {plan.period}", caption, across, Axis("Parts", "whole"), series)
 
 

@@ -5,6 +5,7 @@ import pandas as pd
 from engine.core import wording
 from engine.core.display.report import Columns
 from engine.core.study.plan import Plan
+from engine.planning.strategies import rule_titles
 
 
 def cost_column(title: str, plan: Plan) -> tuple[str, str]:
@@ -68,7 +69,11 @@ def spares_view(spares: pd.DataFrame, plan: Plan) -> tuple[pd.DataFrame, Columns
         spares.assign(period=period_names(spares, plan.period)),
         {"period": (plan.period.capitalize(), "text")},
     )
-    kinds = {"planned": "Planned jobs", "unplanned": "Failures"} if spares["unplanned"].any() else {}
+    kinds = (
+        {"planned": "Planned jobs", "unplanned": "Failures"}
+        if spares["unplanned"].any() and spares["planned"].any()
+        else {}
+    )
     for name, title in (kinds | {"total": "Total"}).items():
         ends = zip(spares[f"{name}_p05"], spares[f"{name}_p95"], strict=True)
         shown[f"{name}_range"] = [f"{low:,} to {high:,}" if low < high else f"{low:,}" for low, high in ends]
@@ -104,8 +109,9 @@ def shutdowns_columns(plan: Plan) -> Columns:
 
 def scenarios_view(table: pd.DataFrame, plan: Plan, unit: str) -> tuple[pd.DataFrame, Columns]:
     """The scenarios side by side."""
-    rules = table["rule"].map({"cost": "Least cost", "run_to_failure": "Run to failure", "overhaul": "Overhauls"})
-    rules = rules.fillna("Threshold " + table["threshold"].fillna(0).map(wording.percent))
+    titles = rule_titles() | {"cost": "Least cost", "run_to_failure": "Run to failure", "overhaul": "Overhauls"}
+    levels = "Threshold " + table["threshold"].fillna(0).map(wording.percent)
+    rules = table["rule"].map(titles).mask(table["threshold"].notna(), levels)
     columns = {"scenario": ("Scenario", "text"), "rule": ("Rule", "text"), "due_age": (f"Due age ({unit})", "age")}
     columns |= {
         "planned_jobs": ("Jobs", "whole"),

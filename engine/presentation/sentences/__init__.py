@@ -1,1 +1,1 @@
-"""sentences"""
+"""In: results. Out: a planner's sentences and headline figures."""

@@ -8,7 +8,6 @@ from engine.core.display.headlines import range_of
 from engine.core.display.report import Headline, Report
 from engine.core.fit import Estimate, named
 from engine.planning.plant.overview import Overview
-from engine.presentation.sentences.schedule import span
 
 
 def _ranged(label: str, row: Estimate, currency: str | None = None) -> tuple[Headline, ...]:
@@ -22,38 +21,38 @@ def _ranged(label: str, row: Estimate, currency: str | None = None) -> tuple[Hea
     return (Headline(label, value, range_of(row.low, row.high)),)
 
 
-def schedule_report(overview: Overview) -> Report:
+def plant_answer(overview: Overview) -> str:
     """What is overdue, and what comes next."""
-    plan, rows, schedule = overview.plant.plan, overview.estimates, overview.schedule
-    overdue, dated = named(rows, "overdue").estimate, schedule.dropna(subset="date")
-    answer = f"No job is planned in {span(plan)}."
+    plan, dated = overview.plant.plan, overview.schedule.dropna(subset="date")
+    answer, overdue = f"No job is planned in {wording.span(plan.horizon_days)}.", overview.assets["overdue"].sum()
     if len(dated):
         first = dated["date"].iloc[0]
         when = "today" if first.date() == plan.today else f"on {wording.day(first)}"
         answer = (
             f"{wording.count(len(dated), 'job')} on {wording.count(dated['machine'].nunique(), 'machine')} in "
-            f"{span(plan)}, starting with {(dated['date'] == first).sum():,} {when}."
+            f"{wording.span(plan.horizon_days)}, starting with {(dated['date'] == first).sum():,} {when}."
         )
-    answer += f" {wording.count(overdue, 'part is', 'parts are')} overdue." * bool(overdue)
-    cost, saved = named(rows, "schedule_cost").estimate, named(rows, "setup_saving").estimate
-    within = "" if plan.budget is None else f"of a budget of {wording.money(plan.budget, plan.currency)}"
-    headlines = (
-        Headline("Overdue", f"{overdue:,.0f}", f"of {len(overview.assets):,} parts in service"),
-        *[Headline("Planned jobs cost", wording.money(cost, plan.currency), within)] * bool(np.isfinite(cost)),
-        *_ranged("Failures to expect", named(rows, "expected_failures")),
-        *_ranged("Cost with failures", named(rows, "expected_cost"), plan.currency),
-    )
-    shared = sum(int((share.given.saved > 0).sum()) for share in overview.plant.shares.values())
-    grouped = (
-        f"{wording.count(shared, 'job shares', 'jobs share')} a set-up, which saves "
-        f"{wording.money(saved, plan.currency)}."
-    )
-    return Report(answer, headlines, (grouped,) * bool(shared))
+    return f"{answer} {wording.count(overdue, 'part is', 'parts are')} overdue." if overdue else answer
+
+
+def plant_figures(overview: Overview) -> Report:
+    """The plan's figures, and what shared set-ups save."""
+    plan, rows = overview.plant.plan, overview.estimates
+    overdue, cost, saved = (named(rows, name).estimate for name in ("overdue", "schedule_cost", "setup_saving"))
+    headlines = [Headline("Overdue", f"{overdue:,.0f}", f"of {len(overview.assets):,} parts in service")]
+    if np.isfinite(cost):
+        within = "" if plan.budget is None else f"of a budget of {wording.money(plan.budget, plan.currency)}"
+        headlines.append(Headline("Planned jobs cost", wording.money(cost, plan.currency), within))
+    headlines += _ranged("Failures to expect", named(rows, "expected_failures"))
+    headlines += _ranged("Cost with failures", named(rows, "expected_cost"), plan.currency)
+    sharing = wording.count((overview.savings > 0).sum(), "job shares", "jobs share")
+    points = (f"{sharing} a set-up, which saves {wording.money(saved, plan.currency)}.",) if saved else ()
+    return Report("", tuple(headlines), points)
 
 
 def buy_down_answer(overview: Overview) -> str:
     """How much of the risk the money takes away."""
-    curve, plan = overview.plant.buy_down, overview.plant.plan
+    curve, plan = overview.plant.funding.curve, overview.plant.plan
     last = curve[curve["funded"]].iloc[-1]
     said = (
         f"Spending {wording.money(named(overview.estimates, 'schedule_cost').estimate, plan.currency)} on "
@@ -75,7 +74,7 @@ def orders_report(overview: Overview) -> Report:
     if shelves["stock"].isna().all():
         return Report("No asset has a use per day, so there is no forecast of spares. Give it for each part.")
     answer, cost = (
-        f"The parts on hand and on order last {span(plan)}.",
+        f"The parts on hand and on order last {wording.span(plan.horizon_days)}.",
         named(overview.estimates, "order_cost").estimate,
     )
     if len(orders):
@@ -86,11 +85,12 @@ def orders_report(overview: Overview) -> Report:
             f"Order {wording.count(first['quantity'].sum(), 'part')} of {wording.count(len(first), 'kind')} {when}."
         )
     short = shelves["part"][shelves["runout_chance_in_lead_time"] > 0.5]
-    answer += f" {wording.listing(short, 3)} will probably run out before an order can come." * bool(len(short))
+    if len(short):
+        answer += f" {wording.listing(short, 3)} will probably run out before an order can come."
     headlines = (
         Headline("Kinds of spare", f"{len(shelves):,}"),
-        Headline("Parts to order", f"{orders['quantity'].sum():,}", f"In {span(plan)}"),
-        *[Headline("They cost", wording.money(cost, plan.currency))] * bool(np.isfinite(cost)),
+        Headline("Parts to order", f"{orders['quantity'].sum():,}", f"In {wording.span(plan.horizon_days)}"),
+        *([Headline("They cost", wording.money(cost, plan.currency))] if np.isfinite(cost) else []),
         Headline("Spares for failures", f"{shelves['stock'].sum():,.0f}", "Plus parts for the jobs"),
     )
     return Report(answer, headlines)

@@ -5,7 +5,8 @@ import pandas as pd
 
 from engine.core import wording
 from engine.core.notes import Note, gravity
-from engine.workflow.plant.members import WHOLE
+from engine.workflow.parts.members import WHOLE
+from engine.workflow.planning import Plant
 
 WARNINGS_SHOWN = 5
 
@@ -44,3 +45,10 @@ def _shares(notes: pd.DataFrame, parts: pd.DataFrame | None) -> pd.Series:
         return pd.Series(1 / max(len(names), 1), names)
     figures = parts.set_index("part")[["planned_jobs", "expected_failures", "expected_cost"]].astype(float)
     return (figures / figures.sum()).mean(axis=1).fillna(1 / len(parts))
+
+
+def notes_of(plant: Plant) -> list[Note]:
+    """The notes to show for a study: one part's as they are, and a plant's digest."""
+    if plant.study.has_parts:
+        return digest(plant.notes, plant.overview.parts)
+    return [Note(row.code, row.level, row.text) for row in plant.notes.itertuples()]

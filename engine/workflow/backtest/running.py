@@ -12,13 +12,14 @@ import pandas as pd
 from engine.core.errors import InputError
 from engine.core.fit import Fit
 from engine.core.folds import Fold, Folds
+from engine.core.notes import Note
 from engine.core.progress import Cancelled, Progress, silent, step
 from engine.core.study.study import Settings, Study
-from engine.planning.simulation.hindsight import in_hindsight, replayed
 from engine.workflow.backtest import scoring
+from engine.workflow.backtest.hindsight import in_hindsight, replayed
 from engine.workflow.choice import Choice, choose, models_of, trials_of
+from engine.workflow.fitted_part import FittedPart
 from engine.workflow.fitting import fit_models
-from engine.workflow.results import FittedPart
 from engine.workflow.studies import method_of
 
 
@@ -81,17 +82,20 @@ def backtest(results: FittedPart, progress: Progress = silent) -> Backtest:
     return Backtest(pd.DataFrame(rows).assign(verdict=verdict, bias=bias), verdict, bias, folds, tuple(skipped))
 
 
-def backtest_table(results: FittedPart, progress: Progress = silent) -> pd.DataFrame:
-    """The result table. It is empty where the study turns it off or allows none, and never costs a run its plan."""
+def backtest_table(fitted: FittedPart, progress: Progress = silent) -> tuple[pd.DataFrame, tuple[Note, ...]]:
+    """The result table, empty where the records allow none. A failure is a warning, so no run loses its plan."""
     try:
-        return backtest(results, progress).table if results.study.backtest.enabled else pd.DataFrame()
+        return backtest(fitted, progress).table, ()
+    except TooLittle:
+        return pd.DataFrame(), ()
     except Cancelled:
         raise
-    except InputError:
-        return pd.DataFrame()
+    except InputError as error:
+        cause = error.problems[0]
     except Exception as error:
-        logging.getLogger(__name__).warning("The back-test could not be worked out: %r", error)
-        return pd.DataFrame()
+        logging.getLogger(__name__).exception("The back-test failed")
+        cause = f"That is a fault in Wearcast, and not in your records ({type(error).__name__}: {error})."
+    return pd.DataFrame(), (Note("backtest_failed", "warning", f"The back-test could not be worked out. {cause}"),)
 
 
 def _models(results: FittedPart, fold: Fold[Any]) -> dict[str, Settings]:

@@ -8,8 +8,8 @@ from engine import jobs
 from engine.core.errors import InputError
 from engine.presentation.sentences import backtest as telling
 from engine.workflow.backtest import TooLittle, backtest
+from engine.workflow.fitted_part import FittedPart
 from engine.workflow.memory import key_of
-from engine.workflow.results import FittedPart
 from pages.shell import access, gates
 from pages.widgets import show
 

@@ -36,7 +36,7 @@ def _copy(study_id: str) -> None:
     """The copy of a fitted study shows its results unasked, even where it may not use the original's fits."""
     study, new_id = library.workspace().open(study_id), library.workspace().copy(study_id)
     with contextlib.suppress(InputError):  # The data page says what is wrong with its tables.
-        if not study.is_plant and is_requested(study_id, study, read(study)):
+        if not study.has_parts and is_requested(study_id, study, read(study)):
             request_fit(new_id, lambda same: same)
 
 

@@ -9,19 +9,24 @@ import streamlit as st
 from engine.core.errors import InputError
 from engine.core.study.plan import OpenOrder
 from engine.core.study.study import Study
+from engine.planning.controls import Control
+from engine.planning.part_plan import PartPlan
 from engine.presentation.figures.stock import level_charts, runout_chart
 from engine.presentation.figures.tables import orders_columns
 from engine.presentation.sentences.spares import last_buy_answer, level_answer, orders_answer
-from engine.workflow.results import FittedPart
-from pages.shell import session
 from pages.widgets import plan, show
 
+_HOLDING = Control("holding_cost", "amount", "Cost of holding one part for a year", "Often a fifth of its price.")
+_SHORTAGE = Control(
+    "shortage_cost", "amount", "Cost of one shortage", "The extra cost each time that a part is needed and not there."
+)
 
-def order_list(results: FittedPart) -> None:
+
+def order_list(part: PartPlan, editor: plan.Editor) -> None:
     """What to order and when, and what is already on its way."""
-    study, orders = results.study, results.part_plan.spares.orders
+    study, orders = editor.study, part.spares.orders
     assert orders
-    st.markdown(f"**{show.plain(orders_answer(results.part_plan))}**")
+    st.markdown(f"**{show.plain(orders_answer(part))}**")
     left, right = st.columns(2)
     with left:
         show.chart(runout_chart(orders.runout, study.plan))
@@ -36,7 +41,7 @@ def order_list(results: FittedPart) -> None:
         for index, order in enumerate(study.plan.open_orders):
             with st.container(horizontal=True, vertical_alignment="bottom"):
                 due, quantity = (partial(_change_order, index, key) for key in ("date", "quantity"))
-                session.bound(
+                editor.bound(
                     st.date_input,
                     "Open order due on",
                     f"order_{index}",
@@ -46,7 +51,7 @@ def order_list(results: FittedPart) -> None:
                     help="When parts already ordered will be on the shelf.",
                     **plan.ANY_DAY,
                 )
-                session.bound(
+                editor.bound(
                     st.number_input,
                     "Parts",
                     f"order_parts_{index}",
@@ -57,13 +62,13 @@ def order_list(results: FittedPart) -> None:
                     help="How many that order brings.",
                 )
                 st.button(
-                    "Remove", key=f"no_order_{index}", on_click=session.edit, args=(partial(_remove_order, index),)
+                    "Remove", key=f"no_order_{index}", on_click=editor.edit, args=(partial(_remove_order, index),)
                 )
         due_on = study.plan.today + dt.timedelta(study.plan.lead_time_days)
         st.button(
             "Add an order already placed",
             icon=":material/add:",
-            on_click=session.edit,
+            on_click=editor.edit,
             args=(partial(_add_order, due_on),),
         )
 
@@ -84,26 +89,20 @@ def _add_order(date: dt.date, study: Study) -> Study:
     return study.with_plan(open_orders=[*study.plan.open_orders, OpenOrder(date=date, quantity=study.plan.pack_size)])
 
 
-def level(results: FittedPart) -> None:
+def level(part: PartPlan, editor: plan.Editor) -> None:
     """Service and cost against the stock."""
-    study, stock = results.study, results.part_plan.spares.stock
+    study, stock = editor.study, part.spares.stock
     assert stock
-    st.markdown(f"**{show.plain(level_answer(results.part_plan))}**")
+    st.markdown(f"**{show.plain(level_answer(part))}**")
     show.charts(level_charts(stock.curve, study.plan, stock.level))
     with st.container(horizontal=True):
-        plan.amount("Cost of holding one part for a year", study, "holding_cost", "Often a fifth of its price.")
-        plan.amount(
-            "Cost of one shortage",
-            study,
-            "shortage_cost",
-            "The extra cost each time that a part is needed and not there.",
-        )
+        editor.draw(_HOLDING, _SHORTAGE)
 
 
-def last_buy(results: FittedPart) -> None:
+def last_buy(part: PartPlan, editor: plan.Editor) -> None:
     """For a part that is going out of production."""
-    study = results.study
-    session.bound(
+    study = editor.study
+    editor.bound(
         lambda label, **options: st.date_input(label, None, **options),
         "The assets stay in service until",
         "end_of_service",
@@ -115,7 +114,7 @@ def last_buy(results: FittedPart) -> None:
     )
     try:
         with st.spinner("Simulating to the end of service"):
-            answer = last_buy_answer(results.part_plan) if results.part_plan.last_time_buy else ""
+            answer = last_buy_answer(part) if part.last_time_buy else ""
     except InputError as problem:
         show.error(problem)
         return

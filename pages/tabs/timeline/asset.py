@@ -2,99 +2,66 @@
 
 from functools import partial
 
-import pandas as pd
 import streamlit as st
 
-from engine.core import wording
-from engine.core.errors import InputError
+from engine.planning.part_plan import PartPlan
 from engine.presentation.figures.story import story_chart
-from engine.workflow.results import FittedPart
+from engine.presentation.sentences.asset import asset_answer
+from engine.workflow.planning import Plant
 from engine.workspace.decisions import with_load
 from pages.shell import session
-from pages.tabs.timeline.jobs import decisions
+from pages.tabs.timeline import decisions
 from pages.widgets import panels, plan, show
 
 
-def one_asset(results: FittedPart) -> None:
+def one_asset(plant: Plant) -> None:
     """Its answer, what its method knows of it, its chart, then the what-if."""
-    study, part_plan, forecast = results.study, results.part_plan, results.forecast
-    table = part_plan.assets.set_index("asset")
+    fitted, key = plant.fitted.first, f"asset_{session.study_id()}"
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        key = f"asset_{session.study_id()}"
-        if st.session_state.get(key) not in table.index:
-            st.session_state[key] = table.index[0]
-        name = st.selectbox("Asset", sorted(table.index), key=key, width=220, persist_state="session")
-        st.markdown(f"**{show.plain(_answer(results, name, table.loc[name]))}**", width="stretch")
-    panels.sections(panels.of("asset", study, results.data, results, name))
-    panels.own_tables("asset", results, name)
-    place = forecast.fleet.places[name]
-    threshold = forecast.fleet.setting("threshold", study.plan)[place]
-    show.chart(
-        story_chart(
-            name, place, forecast.past(place), part_plan.path(name), forecast.levers, study.plan, study.unit, threshold
-        )
-    )
+        names = list(plant.parts[part := plan.pick_part(plant, "Part")].assets["asset"])
+        if st.session_state.get(key) not in names:
+            st.session_state[key] = names[0]
+        name = st.selectbox("Asset", sorted(names), key=key, width=220, persist_state="session")
+        st.markdown(f"**{show.plain(answer(plant, part, name))}**", width="stretch")
+    panels.sections(panels.of("asset", fitted.study, fitted.data, fitted, name))
+    story(plant, part, name)
+
+
+def answer(plant: Plant, part: str, name: str) -> str:
+    """Its age, its reliability and its next job."""
+    return asset_answer(plant.parts[part], plant.fit_for(part), name, part if plant.study.has_parts else "")
+
+
+def story(plant: Plant, part_name: str, name: str) -> None:
+    """Its curve under the plan, and where the model has conditions, the what-if."""
+    part, editor = plant.parts[part_name], plan.Editor.of_part(plant, part_name)
+    forecast, place = part.forecast, part.forecast.fleet.places[name]
+    panels.own_tables("asset", part, plant.fit_for(part_name), name)
+    threshold = forecast.fleet.setting("threshold", part.plan)[place]
+    past, path = forecast.past(place), part.path(name)
+    show.chart(story_chart(name, place, past, path, forecast.levers, part.plan, part.unit, threshold))
     if forecast.levers:
-        _what_if(results, name)
-    decisions(study, "loads")
+        _what_if(part, name, editor)
+    decisions.listed(editor, "loads")
 
 
-def _answer(results: FittedPart, name: str, row: pd.Series) -> str:
-    said = (
-        f"{name} has run {wording.number(row['age'])} {results.study.unit}, and its reliability is "
-        f"{wording.percent(row['reliability'])}."
-    )
-    if pd.isna(row["due_date"]):
-        return said
-    is_due = row["due_date"].date() <= results.study.plan.today
-    said += " It is due now" if is_due else f" It is due on {wording.day(row['due_date'])}"
-    try:
-        part_plans = results.part_plan, results.under(results.study.plan.changed(loads=()))
-        now, unchanged = (each.assets.set_index("asset").loc[name, "due_date"] for each in part_plans)
-        jobs = [list(each.schedule.loc[each.schedule["asset"] == name, "date"]) for each in part_plans]
-    except InputError:
-        return f"{said}."
-    if pd.notna(unchanged) and (days := (now - unchanged).days):
-        return (
-            f"{said}, {wording.count(abs(days), 'day')} {'later' if days > 0 else 'earlier'} than under its present "
-            "conditions."
-        )
-    if jobs[0] != jobs[1]:
-        later, before = (wording.listing(map(wording.day, each[1:]), 3) or "none" for each in jobs)
-        return f"{said}. Its later jobs: {later}; under its present conditions, {before}."
-    return f"{said}."
-
-
-def _what_if(results: FittedPart, name: str) -> None:
-    levers, today = {lever.name: lever for lever in results.forecast.levers}, results.study.plan.today
+def _what_if(part: PartPlan, name: str, editor: plan.Editor) -> None:
+    levers, today = {lever.title: lever for lever in part.forecast.levers}, part.plan.today
     with st.container(border=True, horizontal=True, vertical_alignment="bottom"):
+        why = "See what other running conditions would do to the dates. You can undo it below."
         whom = st.selectbox(
-            "What if",
-            [name, ""],
-            format_func=lambda each: each or "Every asset",
-            width=180,
-            help="See what other running conditions would do to the dates. You can undo it below.",
+            "What if", [name, ""], format_func=lambda asset: asset or "Every asset", width=180, help=why
         )
-        lever = levers[
-            st.selectbox(
-                "runs with",
-                list(levers),
-                format_func=lambda each: levers[each].title,
-                width=180,
-                help="The condition to change.",
-            )
-        ]
-        now, key = lever.now[results.forecast.fleet.places[name]], f"load_{name}_{lever.name}"
+        lever = levers[st.selectbox("runs with", list(levers), width=180, help="The condition to change.")]
+        now, key = lever.now[part.forecast.fleet.places[name]], f"load_{name}_{lever.name}"
         value: float | str
         if lever.levels:
             value = st.selectbox("at", lever.levels, lever.levels.index(now), key=key, width=150, help="Its new value.")
         else:
-            value = st.number_input(
-                "at", value=float(f"{now:.3g}"), step=1.0, format="%g", key=key, width=150, help="Its new value."
-            )
-        start = st.date_input(
-            "from", today, today, plan.ANY_DAY["max_value"], width=150, help="Until then it runs as it does now."
-        )
+            shown = float(f"{now:.3g}")
+            value = st.number_input("at", value=shown, step=1.0, format="%g", key=key, width=150, help="Its new value.")
+        why = "Until then it runs as it does now."
+        start = st.date_input("from", today, today, plan.ANY_DAY["max_value"], width=150, help=why)
         if st.button("Try it", type="primary"):
-            session.edit(partial(with_load, asset=whom or None, start=start, name=lever.name, value=value))
+            editor.edit(partial(with_load, asset=whom or None, start=start, name=lever.name, value=value))
             st.rerun()

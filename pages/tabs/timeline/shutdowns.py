@@ -9,7 +9,7 @@ import streamlit as st
 from engine.core.study.plan import Shutdown
 from engine.core.study.study import Study
 from engine.presentation.figures.tables import shutdowns_columns
-from engine.workflow.results import FittedPart
+from engine.workflow.planning import Plant
 from pages.shell import session
 from pages.widgets import plan, show
 
@@ -20,11 +20,11 @@ _CAPS = {
 }
 
 
-def shutdowns(results: FittedPart) -> None:
+def shutdowns(plant: Plant) -> None:
     """The editor, then the scope."""
-    editor(results.study)
-    if len(table := results.part_plan.shutdowns):
-        show.table(table, shutdowns_columns(results.study.plan))
+    editor(plant.study)
+    if len(table := plant.overview.shutdowns):
+        show.table(table, shutdowns_columns(plant.study.plan))
         st.caption("The Schedule tab lists each job, with the risk of putting it off.")
 
 
@@ -36,7 +36,7 @@ def editor(study: Study) -> None:
     )
     for index, shutdown in enumerate(study.plan.shutdowns):
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            shown = {"label_visibility": "collapsed" if index else "visible", "width": 170}
+            shown: dict[str, Any] = {"label_visibility": "collapsed" if index else "visible", "width": 170}
             save = partial(_change, index, "date")
             session.bound(
                 st.date_input,
@@ -49,7 +49,7 @@ def editor(study: Study) -> None:
                 **shown,
             )
             for cap, (label, why) in _CAPS.items():
-                numbers = (
+                numbers: dict[str, Any] = (
                     {"min_value": 0, "step": 1} if cap == "jobs" else {"min_value": 0.0, "step": 1.0, "format": "%.10g"}
                 )
                 value, save = getattr(shutdown, cap), partial(_change, index, cap)
@@ -72,7 +72,7 @@ def editor(study: Study) -> None:
             "Add a shutdown", icon=":material/add:", on_click=session.edit, args=(partial(_add, study.plan.today),)
         )
         if study.plan.shutdowns:
-            plan.amount("Crew hours per job", study, "job_hours", "For assets whose table gives none.", width=170)
+            plan.Editor(study).draw(plan.JOB_HOURS, width=170)
 
 
 def _change(index: int, key: str, study: Study, value: Any) -> Study:

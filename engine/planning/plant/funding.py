@@ -1,0 +1,94 @@
+"""From the jobs that the rules ask for to those that are done: the budget, the slots that it frees, and set-ups."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from engine.core.arrays import Flags
+from engine.core.study.plan import Plan
+from engine.planning.part_plan import PartPlan
+from engine.planning.plant import budget
+from engine.planning.plant.grouping import Grouped
+from engine.planning.schedule import shutdowns
+from engine.planning.schedule.jobs import Jobs
+
+_ROUNDS_OF_SAVING, _ROUNDS_OF_SLOTS = 3, 6
+
+type Group = Callable[[Mapping[str, Jobs]], dict[str, Grouped]]
+
+
+@dataclass(frozen=True)
+class Funded:
+    """By part: the jobs asked for, and those that are done. `funding` is None where there is no budget."""
+
+    asked: Mapping[str, Jobs]
+    grouped: Mapping[str, Grouped]
+    funding: budget.Funding | None = None
+    unfunded: Mapping[str, tuple[int, ...]] = field(default_factory=dict)
+    """The assets whose later jobs were cut."""
+
+
+def afforded(
+    parts: Mapping[str, PartPlan],
+    asked: Mapping[str, Jobs],
+    bids: Mapping[str, shutdowns.Bids],
+    plan: Plan,
+    group: Group,
+) -> Funded:
+    """A shutdown's slot whose job the budget cuts is offered to the next job, which a cheaper one may still fill."""
+    if plan.budget is None:
+        return Funded(asked, group(asked))
+    cut = {name: np.zeros(len(jobs), dtype=bool) for name, jobs in asked.items()}
+    funded = _with_savings(parts, asked, cut, plan, group)
+    for _ in range(_ROUNDS_OF_SLOTS):
+        assert funded.funding
+        paid = funded.funding.funded
+        offered = _offered_again(funded.asked, paid, bids, plan)
+        if not any(map(len, offered.values())):
+            break
+        asked = {name: Jobs.of([jobs, offered.get(name, Jobs.of([]))]) for name, jobs in funded.asked.items()}
+        cut = {name: _among(asked[name], _only(jobs, ~paid[name])) for name, jobs in funded.asked.items()}
+        funded = _with_savings(parts, asked, cut, plan, group)
+    return funded
+
+
+def _only(jobs: Jobs, kept: Flags) -> Jobs:
+    return replace(jobs, asset=jobs.asset[kept], day=jobs.day[kept])
+
+
+def _among(jobs: Jobs, others: Jobs) -> Flags:
+    known = set(zip(others.asset, others.day, strict=True))
+    return np.array([job in known for job in zip(jobs.asset, jobs.day, strict=True)], dtype=bool)
+
+
+def _offered_again(
+    asked: Mapping[str, Jobs], paid: Mapping[str, Flags], bids: Mapping[str, shutdowns.Bids], plan: Plan
+) -> dict[str, Jobs]:
+    """The further jobs that fit at the shutdowns, once the paid ones stay and the assets with a cut one get no more."""
+    kept = {name: _only(asked[name], paid[name]) for name in bids}
+    stopped = {name: asked[name].asset[~paid[name]] for name in bids}
+    if not any(np.isin(stopped[name], claims.assets).any() for name, claims in bids.items()):
+        return {}
+    awarded, _ = shutdowns.award({name: bids[name].settled(kept[name], stopped[name], plan) for name in bids}, plan)
+    return {name: _only(jobs, ~_among(jobs, kept[name])) for name, jobs in awarded.items()}
+
+
+def _with_savings(
+    parts: Mapping[str, PartPlan], asked: Mapping[str, Jobs], cut: Mapping[str, Flags], plan: Plan, group: Group
+) -> Funded:
+    """What shared set-ups save pays for more jobs, which may save more again. Jobs that were `cut` stay so."""
+    offers = budget.offers_of(parts, asked).assign(cut=np.concatenate([cut[name] for name in parts]))
+    saved, best = 0.0, None
+    for _ in range(_ROUNDS_OF_SAVING):
+        funding = budget.fund(parts, offers, plan, saved)
+        grouped = group({name: _only(jobs, funding.funded[name]) for name, jobs in asked.items()})
+        saves = sum(float(given.saved.sum()) for given in grouped.values())
+        if best is None or saves >= saved:
+            unfunded = {name: tuple(np.unique(jobs.asset[~funding.funded[name]])) for name, jobs in asked.items()}
+            best = Funded(asked, grouped, funding, unfunded)
+        if saves <= saved or all(paid.all() for paid in funding.funded.values()):
+            break
+        saved = saves
+    assert best
+    return best

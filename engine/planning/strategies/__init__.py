@@ -1,0 +1,26 @@
+"""The planning strategies. In: a forecast and a plan. Out: the `PartPlan` of the strategy that suits them."""
+
+from engine.core.errors import InputError, suggestion
+from engine.planning.part_plan import PartPlan
+from engine.planning.strategies.on_demand.strategy import OnDemand
+from engine.planning.strategies.programme.strategy import WorkProgramme
+from engine.planning.strategies.replacement.strategy import Replacement
+
+STRATEGIES: dict[str, type[PartPlan]] = {
+    "replacement": Replacement,
+    "programme": WorkProgramme,
+    "on_demand": OnDemand,
+}
+
+
+def rule_titles() -> dict[str, str]:
+    """Every value of the plan's `rule`, and what a planner calls it."""
+    return {rule: title for strategy in STRATEGIES.values() for rule, title in strategy.rules.items()}
+
+
+def strategy_for(rule: str, usual: str = "replacement") -> type[PartPlan]:
+    """The strategy that owns a rule. Under a rule of replacement, it is the one that is usual for the records."""
+    owner = next((strategy for strategy in STRATEGIES.values() if rule in strategy.rules), None)
+    if owner is None:
+        raise InputError(f'plan.rule: "{rule}" is not a rule. {suggestion(rule, rule_titles())}')
+    return STRATEGIES[usual] if owner is Replacement else owner

@@ -1,0 +1,90 @@
+"""When the plan's rule calls for a part to be replaced."""
+
+import numpy as np
+
+from engine.core import wording
+from engine.core.arrays import Floats
+from engine.core.errors import InputError
+from engine.core.notes import Note
+from engine.core.study.plan import Plan
+from engine.planning.forecast_cache import ForecastCache
+from engine.planning.policy.policy import Costs, Policy
+
+
+def policy(cache: ForecastCache, plan: Plan) -> Policy:
+    """Apply the plan's rule to every asset."""
+    forecast = cache.forecast
+    if forecast.assumed_only:
+        text = (
+            "No jobs are planned, since with no failure on record any date would be an assumption. If you know how "
+            "these parts wear, give the shape or your own ranges on the fitting page."
+        )
+        return Policy.never(forecast, Note("no_evidence", "warning", text))
+    if not forecast.wears_out:
+        text = (
+            "Under this model a new part is no safer than an old one, so replacing early gains nothing. "
+            "No jobs are planned: run the parts to failure and hold spares."
+        )
+        return Policy.never(forecast, Note("no_wear_out", "warning", text))
+    if plan.rule == "run_to_failure":
+        return Policy.never(forecast)
+    return _least_cost(cache, plan) if plan.rule == "cost" else _threshold(cache, plan)
+
+
+def _threshold(cache: ForecastCache, plan: Plan) -> Policy:
+    fleet, lower, eras = cache.forecast.fleet, plan.threshold_on == "lower", len(cache.forecast.eras)
+    levels = fleet.setting("threshold", plan)
+    interval = cache.new.use_until(np.tile(levels, eras), lower)
+    if (spent := (interval == 0).reshape(eras, -1).any(axis=0)).any():
+        raise InputError(
+            f"Under this model even a new part is below the threshold in {wording.listing(fleet.names[spent])}. "
+            "Lower the threshold, or choose a distribution that has no lives below zero, such as the Weibull."
+        )
+    return Policy(
+        cache.current.use_until(levels, lower), interval, float(cache.typical.use_until(plan.threshold, lower)[0])
+    )
+
+
+def _least_cost(cache: ForecastCache, plan: Plan) -> Policy:
+    """A part is due when its own hazard reaches that of a new part at the best age.
+
+    With known parameters, that is where hazard × (failure cost − planned cost) equals the least cost rate. With
+    draws, it also keeps a part in ordinary condition due at exactly the best age.
+    """
+    fleet, eras = cache.forecast.fleet, len(cache.forecast.eras)
+    if (costs := Costs.of(fleet, plan)) is None:
+        raise InputError(
+            "The least-cost rule needs the cost of a planned job and of a failure, for every asset. Give both "
+            "(in a study file: `planned_cost` and `failure_cost`)."
+        )
+    if not costs.planned.all():
+        raise InputError(
+            "If a planned job cost nothing, the cheapest plan would never stop. Give it a cost above zero."
+        )
+    interval = cache.long_run.best_age(np.tile(costs.planned, eras), np.tile(costs.failure, eras))
+    settled = np.arange(len(fleet)) + len(fleet) * (eras - 1)
+    best = np.where(np.isfinite(interval[settled]), interval[settled], np.nan)
+    first = _hazard_reached(cache, costs, interval, best, cache.new.hazard(best, settled))
+    notes = []
+    if left := int(np.isnan(best).sum()):
+        who = "any asset" if left == len(fleet) else wording.count(left, "asset")
+        text = f"At these costs, replacing early gains nothing for {who}: running to failure is as cheap."
+        notes.append(Note("no_wear_out", "warning" if left == len(fleet) else "info", text))
+    typical = float(cache.typical_long_run.best_age(*costs.typical(plan))[0])
+    return Policy(np.nan_to_num(first, nan=np.inf, posinf=np.inf), interval, typical, tuple(notes))
+
+
+def _hazard_reached(cache: ForecastCache, costs: Costs, interval: Floats, life: Floats, level: Floats) -> Floats:
+    """Where conditions are to change, the level follows what a successor fitted in each era would cost."""
+    eras, usage = cache.forecast.eras, np.nan_to_num(cache.forecast.fleet.usage_per_day)
+    if len(eras) == 1:
+        return cache.current.use_until_hazard(level, life)
+    jobs, failures = (
+        each.mean(axis=0).reshape(len(eras), -1) for each in cache.long_run.rates(interval, np.arange(len(interval)))
+    )
+    rates, first = costs.planned * jobs + costs.failure * failures, np.full(len(usage), np.nan)
+    for era, start in enumerate(eras):
+        waiting = np.where(np.isnan(first), level * rates[era] / rates[-1], np.nan)
+        use = cache.current.use_until_hazard(waiting, life, start * usage)
+        first = np.where(np.isnan(first) & (era + 1 == len(eras) or use < eras[era + 1] * usage), use, first)
+    return first

@@ -1,0 +1,95 @@
+"""What a choice of jobs is expected to cost, without simulating it."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from engine.core.arrays import Floats, Ints
+from engine.core.study.plan import Plan
+from engine.planning.forecast_cache import ForecastCache
+from engine.planning.policy.policy import Costs, Policy
+from engine.planning.policy.renewal import IN_SERVICE
+from engine.planning.schedule.jobs import Jobs
+from engine.planning.schedule.shutdowns import Arcs
+from engine.planning.strategies.replacement.rules import policy
+
+_SIMPSON = np.array([1, 4, 2, 4, 1]) / 12
+
+
+@dataclass(frozen=True)
+class ScheduleCost:
+    """Jobs and failures within the horizon, and the wear left in the parts at its end."""
+
+    cache: ForecastCache
+    costs: Costs
+    plan: Plan
+
+    @cached_property
+    def _cheapest(self) -> Policy:
+        return policy(self.cache, self.plan.changed(rule="cost"))
+
+    @cached_property
+    def _least_rate(self) -> Floats:
+        """Per asset, the cost per unit of use under the cheapest rule."""
+        assets = np.arange(len(self.costs.planned))
+        settled = self.cache.forecast.fitted(assets, np.full(len(assets), float(self.plan.horizon_days)))
+        jobs, failures = self.cache.long_run.rates(self._cheapest.interval[settled], settled)
+        return self.costs.planned * jobs.mean(axis=0) + self.costs.failure * failures.mean(axis=0)
+
+    def failing(self, asset: Ints, fitted: Floats, until: Floats) -> Floats:
+        """The cost of the failures from one day to another."""
+        return self.costs.failure[asset] * self.cache.renewals(self.plan.horizon_days).failures(asset, fitted, until)
+
+    def wear_left(self, asset: Ints, fitted: Floats) -> Floats:
+        """How much dearer the future is than with a new part, if the cheapest rule is followed after the horizon.
+
+        It is nothing for a new part, and one planned job for a part that is due. Without it, a job late in the
+        horizon would never seem to pay.
+        """
+        forecast, cheapest, result = self.cache.forecast, self._cheapest, np.zeros(len(asset))
+        used = (self.plan.horizon_days - np.maximum(fitted, 0.0)) * np.nan_to_num(forecast.fleet.usage_per_day[asset])
+        place = forecast.fitted(asset, np.maximum(fitted, 0.0))
+        for curves, rows, at, due in (
+            (self.cache.current, fitted == IN_SERVICE, asset, cheapest.first[asset]),
+            (self.cache.new, fitted != IN_SERVICE, place, cheapest.interval[place]),
+        ):
+            rows = rows & np.isfinite(due)
+            planned, failure = self.costs.planned[asset[rows]], self.costs.failure[asset[rows]]
+            left = np.maximum(due[rows] - used[rows], 0.0)
+            lasting = 1 - np.array([curves.risk(used[rows] + share * left, at[rows]) for share in np.linspace(0, 1, 5)])
+            onward = (failure - planned) * (lasting[0] - lasting[-1]) - self._least_rate[asset[rows]] * left * (
+                _SIMPSON @ lasting
+            )
+            # A part that fails within the horizon has a successor, on average about half worn.
+            result[rows] = planned * (1 + lasting[0]) / 2 + np.minimum(onward, 0.0)
+        return result
+
+    def _last(self, jobs: Jobs) -> Floats:
+        last = np.full(len(self.costs.planned), IN_SERVICE)
+        np.fmax.at(last, jobs.asset, jobs.day)
+        return last
+
+    def within(self, jobs: Jobs) -> Floats:
+        """Per asset, the expected cost of a schedule's jobs and failures."""
+        count, dated = len(self.costs.planned), ~np.isnan(jobs.day)
+        asset, end = jobs.asset[dated], np.full(count, float(self.plan.horizon_days))
+        each = self.costs.planned[asset] + self.failing(asset, jobs.fitted[dated], jobs.day[dated])
+        return np.bincount(asset, each, count) + self.failing(np.arange(count), self._last(jobs), end)
+
+    def of(self, jobs: Jobs) -> Floats:
+        """Per asset, that cost and the wear left at the end."""
+        return self.within(jobs) + self.wear_left(np.arange(len(self.costs.planned)), self._last(jobs))
+
+
+def expected_slot_costs(cache: ForecastCache, costs: Costs, plan: Plan, assets: Ints, days: Floats) -> Floats:
+    """Per asset and arc between shutdowns: the cost of its failures, its job, and at the end the wear that is left."""
+    plan = plan.changed(horizon_days=plan.reach_days)
+    arcs, pricing = Arcs.of(cache, assets, days, plan.horizon_days), ScheduleCost(cache, costs, plan)
+    cost = pricing.failing(arcs.asset, arcs.fitted, arcs.end) + costs.planned[arcs.asset] * arcs.is_job
+    cost += costs.failure[arcs.asset] * arcs.waiting
+    nodes = len(arcs.end)
+    cost[:, :, -1] += pricing.wear_left(np.repeat(assets, nodes), np.tile(arcs.fitted[:, 0], len(assets))).reshape(
+        -1, nodes
+    )
+    return cost

@@ -1,1 +1,0 @@
-"""Several part types, or several studies, planned as one."""

@@ -1,1 +1,0 @@
-"""The five pages as they are for a plant."""

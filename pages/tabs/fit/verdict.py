@@ -1,0 +1,56 @@
+"""One fitted model: what it says in a planner's words, and the statistics behind that."""
+
+import streamlit as st
+
+from engine.core.display.report import Report
+from engine.presentation.figures.sampling import how_made, trace_charts
+from engine.storage.traces import trace_bytes
+from engine.workflow.fitted_part import FittedPart, summary_table
+from engine.workflow.studies import method_of
+from pages.widgets import show
+
+
+def explained(fitted: FittedPart) -> Report:
+    """The method's verdict on the fit."""
+    return method_of(fitted.study).explain(fitted.choice.fit, fitted.data, fitted.choice.settings)
+
+
+def figures(fitted: FittedPart, report: Report) -> None:
+    """What follows the answer: its reasons, its figures and its warnings."""
+    warned = {note.text for note in fitted.model_notes if note.level == "warning"}
+    show.points([point for point in report.points if point not in warned])
+    show.headlines(report.headlines)
+    show.warnings(fitted.model_notes)
+
+
+def deeper(fitted: FittedPart) -> None:
+    """The method's own tables, the assumptions and the statistics, each a click away."""
+    for table in fitted.fit_tables:
+        with st.expander(table.title):
+            show.result_table(table, fitted)
+    show.assumptions(fitted.model_notes)
+    section = st.expander(
+        "The statistics behind this", icon=":material/functions:", key="statistics", on_change="rerun"
+    )
+    if section.open:
+        with section:
+            _statistics(fitted)
+
+
+def _statistics(fitted: FittedPart) -> None:
+    study, fit = fitted.study, fitted.choice.fit
+    st.write(how_made(fit.diagnostics))
+    columns = {
+        "label": ("Quantity", "text"),
+        "estimate": ("Estimate", "number"),
+        "sd": ("Standard deviation", "number"),
+    }
+    columns |= {"low": ("90% range from", "number"), "high": ("to", "number")}
+    show.table(summary_table(fitted.fit_estimates), columns, rows=30)
+    show.file("Download the trace (netCDF)", lambda: trace_bytes(fit), study.name, "trace.nc")
+    if details := method_of(study).details(fit, fitted.data, fitted.choice.settings):
+        st.markdown("**What the records changed.** Dashed is the prior, before the records; solid is the posterior.")
+        show.charts(details, "details", per_row=4)
+    if traces := trace_charts(fit):
+        st.markdown("**Trace plots.** Healthy draws look like an even band, with no drift.")
+        show.charts(traces, "traces", per_row=4)

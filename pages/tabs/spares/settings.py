@@ -1,0 +1,77 @@
+"""The settings of the stock: for the whole study, and for one part's shelf."""
+
+import streamlit as st
+
+from engine.core.study.study import Study
+from engine.planning.controls import Control, Layout
+from pages.widgets import plan
+
+_SERVICE = Control(
+    "service_level", "chance", "Service level", "How sure you want to be that the spares last until an order arrives."
+)
+_ON_HAND = Control("on_hand", "whole", "Parts on hand", "On the shelf when the plan starts.")
+_PRICE = Control("part_cost", "amount", "Price of one part", "For the order list.")
+_PACK = Control("pack_size", "whole", "Parts in a pack", "Orders are rounded up to whole packs.")
+_NUMBER = Control(
+    "stock_number", "text", "Stock number", "Parts with one stock number come off one shelf, and share these settings."
+)
+_PERIODS = {"week": "Week", "month": "Month", "quarter": "Quarter"}
+_PERIOD = Control("period", "choice", "Show demand and order by", "The list has at most one order in each.", _PERIODS)
+
+
+def of_the_study(study: Study, layout: Layout, needs_usage: bool) -> None:
+    """In a plant these hold for the parts that have none of their own, and each part's shelf is set on its tab."""
+    editor = plan.Editor(study)
+    service, lead, held, buttons = st.columns([8, 4, 4, 7], gap="medium", vertical_alignment="bottom")
+    for place, control in ((service, _SERVICE), (lead, plan.LEAD_TIME)) if study.method else ():
+        with place:
+            editor.draw(control)
+    with (buttons if study.method else lead).container(horizontal=True):
+        if not study.has_parts:
+            with held:
+                editor.draw(_ON_HAND)
+            with st.popover("The part", icon=":material/settings:", width="stretch", key="part"):
+                editor.draw(_PRICE, plan.CURRENCY, _PACK, *layout.part)
+                _repairs(editor)
+        with st.popover("More", icon=":material/tune:", width="stretch", key="more"):
+            editor.draw(_PERIOD, plan.HORIZON, *([layout.usage] if study.method and not needs_usage else []))
+    if needs_usage:
+        editor.draw(layout.usage, width=260)
+
+
+def of_a_shelf(editor: plan.Editor, layout: Layout) -> None:
+    """One part of a plant."""
+    with st.container(border=True, horizontal=True):
+        editor.draw(_ON_HAND, plan.LEAD_TIME, _PRICE, _PACK, *layout.part, _NUMBER, _SERVICE, width=190)
+        _repairs(editor, width=190)
+
+
+def _repairs(editor: plan.Editor, **options: int) -> None:
+    own = editor.study.plan
+    editor.bound(
+        plan.optional_number,
+        "Repair turnaround (days)",
+        "repair_days",
+        own.repair_days,
+        lambda now, days: now.with_plan(repair_days=days),
+        min_value=1,
+        max_value=3660,
+        step=7,
+        placeholder="Not repaired",
+        help="For a repairable part: from taking it out to having it back on the shelf.",
+        **options,
+    )
+    if own.repair_days:
+        editor.bound(
+            st.number_input,
+            "Share that can be repaired (%)",
+            "repair_yield",
+            round(100 * own.repair_yield, 6),
+            lambda now, percent: now.with_plan(repair_yield=percent / 100),
+            min_value=0.0,
+            max_value=100.0,
+            step=5.0,
+            format="%g",
+            help="The rest are scrapped, and must be bought new.",
+            **options,
+        )
