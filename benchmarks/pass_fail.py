@@ -1,7 +1,5 @@
 """The processor time for many components under each prior, and for a large system. All data are simulated."""
 
-from engine.workflow.planning import plan_plant
-from engine.workflow.fitted_plant import plant_of_one
 import os
 import tempfile
 import time
@@ -15,7 +13,8 @@ import tomli_w
 import engine
 from engine.core.study.study import Study
 from engine.methods.pass_fail.settings import PRIORS
-from engine.workflow.fitted_plant import fit_part
+from engine.workflow.fitted_plant import fit_part, plant_of_one
+from engine.workflow.planning import plan_plant
 from engine.workflow.tables import result_tables
 
 

@@ -5,7 +5,6 @@ timeline. One more keeps NUTS fitting. Charts and tables are sent but not drawn,
 The exit status is 1 after any error, any mixing of data, or memory that keeps growing.
 """
 
-from dataclasses import replace
 import argparse
 import contextlib
 import os
@@ -13,7 +12,7 @@ import re
 import sys
 import tempfile
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -22,7 +21,6 @@ from playwright.sync_api import Browser, Page
 
 from benchmarks.dashboard import Server, browser
 from engine.core.arrays import Floats
-from engine.presentation.sentences.schedule import schedule_answer
 from engine.workflow.fitted_plant import fit_part
 from engine.workspace import library
 from engine.workspace.admission import PROXY_SIGNS_IN
@@ -138,7 +136,8 @@ def mixing(person: Person, names: list[str], moves: list[tuple[int, float, str]]
     found += [f"saved a threshold of {study.plan.threshold}"] * (round(100 * study.plan.threshold) != percents[-1])
     results = fit_part(study)
     right = {
-        each: replace(results, study=results.study.with_plan(threshold=each / 100)).part_plan.schedule_answer() for each in set(percents)
+        each: replace(results, study=results.study.with_plan(threshold=each / 100)).part_plan.schedule_answer()
+        for each in set(percents)
     }
     shown = zip(percents, (move[2].replace("\u2060", "") for move in moves), strict=True)
     return found + [f'read "{text}" for "{right[each]}"' for each, text in shown if text != right[each]]

@@ -1,7 +1,5 @@
 """Random mixes of tables, models and plans give sane results and exports, or an `InputError`: never a crash."""
 
-from engine.workflow.planning import plan_plant
-from engine.workflow.fitted_plant import plant_of_one
 import datetime as dt
 import random
 
@@ -15,7 +13,8 @@ from engine.presentation.figures.story import story_chart
 from engine.presentation.report import report_html
 from engine.presentation.sentences import spares
 from engine.storage.export import workbook_bytes
-from engine.workflow.fitted_plant import fit_part
+from engine.workflow.fitted_plant import fit_part, plant_of_one
+from engine.workflow.planning import plan_plant
 from engine.workflow.tables import result_tables
 from tests.helpers import DISTRIBUTIONS, MONDAY, censored_lives, fleet
 

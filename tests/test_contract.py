@@ -1,7 +1,5 @@
 """What every method must do, checked on the first sample of each."""
 
-from engine.workflow.planning import plan_plant
-from engine.workflow.fitted_plant import plant_of_one
 import ast
 import functools
 import pickle
@@ -16,7 +14,8 @@ from engine.presentation.figures.draw import draw
 from engine.storage.study_file import parse_study, study_bytes
 from engine.storage.traces import load_trace, save_trace
 from engine.workflow.choice import ranking_key
-from engine.workflow.fitted_plant import fit_part
+from engine.workflow.fitted_plant import fit_part, plant_of_one
+from engine.workflow.planning import plan_plant
 from engine.workflow.studies import read
 from engine.workflow.tables import result_tables
 from engine.workspace import library

@@ -277,8 +277,7 @@ def test_the_plant_sample_keeps_its_caps_and_survives_a_zip():
     workspace = library.workspace()
     study_id = library.open_sample(next(each for each in library.samples() if each.folder == SAMPLES / "whole_plant"))
     first, again = (
-        analyse(workspace.open(each))
-        for each in (study_id, workspace.add_zip(workspace.as_zip(study_id), "a.zip"))
+        analyse(workspace.open(each)) for each in (study_id, workspace.add_zip(workspace.as_zip(study_id), "a.zip"))
     )
     assert list(first.fitted.borrowed) == ["Pump: Coupling"]
     held, schedule = first.overview.shutdowns, first.overview.schedule

@@ -19,8 +19,8 @@ from engine.core.study.study import Settings
 from engine.inference.light import light_fits
 from engine.methods import METHODS
 from engine.planning.forecast_cache import ForecastCache
-from engine.planning.strategies.replacement.strategy import Replacement
 from engine.planning.simulation.demand import FEWEST_FUTURES
+from engine.planning.strategies.replacement.strategy import Replacement
 
 PLAN = Plan(as_of=dt.date(2027, 1, 4), usage_per_day=1, rule="run_to_failure")
 PLANNED_COST, FAILURE_COST = 1.0, 10.0

@@ -1,12 +1,11 @@
 """The method's own controls and panels, without a browser."""
 
-from engine.workflow.planning import analyse
 import pytest
 
 from engine.core.display.chances import fine_percent
 from engine.methods.pass_fail.method import PassFailMethod
 from engine.presentation.report import report_html
-from engine.workflow.fitted_plant import fit_part
+from engine.workflow.planning import analyse
 from engine.workspace import library
 from tests.dashboard.test_pages import PAGES, Tab
 from tests.pass_fail.cases import EXPERTS, counts

@@ -1,6 +1,5 @@
 """A plant on the comparison page: the model that each part picked, and any one part's ranking and back-test."""
 
-from engine.workspace import plants
 from functools import partial
 
 import streamlit as st
@@ -9,6 +8,7 @@ from engine.core.study.study import Study
 from engine.workflow.choice import with_rivals
 from engine.workflow.studies import method_of
 from engine.workflow.tables import models_table
+from engine.workspace import plants
 from pages.shell import gates, session
 from pages.tabs.compare import backtest
 from pages.tabs.fit.parts import picked
