@@ -5,13 +5,15 @@ import subprocess
 import sys
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 import engine
-from engine.workflow.fitted_plant import fit_part
+from engine.workflow.fitted_plant import fit_part, plant_of_one
+from engine.workflow.planning import plan_plant
 
 STUDY = """method = "life"
 [tables.lives]
@@ -51,7 +53,10 @@ def slider(folder: Path, count: int) -> None:
     dates, rest = [], []
     for threshold in (0.9, 0.7, 0.75, 0.8, 0.85, 0.92):
         began = time.perf_counter()
-        part_plan = results.under(results.study.plan.changed(threshold=threshold))
+        part_plan = plan_plant(
+            plant_of_one(replace(results, study=results.study.with_plan(threshold=threshold)))
+        ).only_part
+        assert part_plan
         _ = part_plan.assets, part_plan.schedule
         dates.append(time.perf_counter() - began)
         _ = part_plan.estimates, part_plan.economics.trade_off

@@ -75,7 +75,7 @@ def _backtests(plant: Plant, progress: Progress) -> tuple[pd.DataFrame, pd.DataF
         most = sorted(names, key=lambda name: -failures.get(fitted.members[name].part, 0))[: asked.most_parts]
         text = (
             f"The run back-tests the {len(most)} of {len(names):,} parts with the most failures to expect. For "
-            "another, pick it on the dashboard's comparison page (in a study file: raise `most_parts` under `[backtest]`)."
+            "another, pick it on the comparison page (in a study file: raise `most_parts` under `[backtest]`)."
         )
         names, notes = (
             [name for name in names if name in most],

@@ -16,8 +16,8 @@ from engine.workflow import executor
 from engine.workflow.choice import with_rivals
 from engine.workflow.fitted_plant import fit_part
 from engine.workspace import library, requests
-from tests.dashboard.test_pages import Tab
 from tests.helpers import censored_lives, codes
+from tests.pages.test_pages import Tab
 
 RECORDS = censored_lives(20).to_csv(index=False).encode()
 

@@ -9,8 +9,8 @@ from engine.core.study.study import Event
 from engine.methods.life.lives import LIVES
 from engine.workspace import library, news
 from engine.workspace.seen import Clash, SeenStudies
-from tests.dashboard.test_pages import Tab, uploaded
 from tests.helpers import MONDAY, censored_lives
+from tests.pages.test_pages import Tab, uploaded
 
 
 @pytest.fixture
