@@ -87,5 +87,5 @@ def test_neither_starting_nor_a_fit_without_nuts_imports_pymc(tmp_path):
     study = 'format = 1\nname = "x"\nmethod = "life"\nunit = "hours"\n[tables.lives]\nfile = "lives.csv"\n'
     (tmp_path / "study.toml").write_text(study)
     command = [sys.executable, "-c", _START_AND_FIT, tmp_path]
-    done = subprocess.run(command, cwd=Path(__file__).parents[1], capture_output=True, text=True)
+    done = subprocess.run(command, cwd=Path(__file__).parents[2], capture_output=True, text=True)
     assert done.stdout.split() == ["importance", "optimum"], done.stderr

@@ -16,7 +16,7 @@ from engine.workspace.drafting.sheets import SPECS
 from tests.helpers import SAMPLES
 from tests.workspace.drafting.files import TODAY, drafted, orders, register
 
-PUBLIC = Path(__file__).parents[3] / "shared" / "data" / "public"
+PUBLIC = Path(__file__).parents[4] / "shared" / "data" / "public"
 METERS = "Equipment,Date,Running hours\nP-101,2020-01-13,100\nP-101,2021-01-13,5000\nP-102,2020-01-13,7\n"
 
 

@@ -4,7 +4,7 @@ import datetime as dt
 
 import pytest
 
-from engine.core.data.assets import ASSETS
+from engine.records.assets import ASSETS
 from engine.records.orders.table import WORK_ORDERS
 from engine.workspace import library
 from engine.workspace.drafting import uploads

@@ -23,7 +23,7 @@ from engine.workspace import library
 from engine.workspace.requests import load_zip
 from tests.workspace.sharing.team import ANA, BEN, LIVES, new_study
 
-TOP = Path(__file__).parents[2]
+TOP = Path(__file__).parents[3]
 PATHS = ["../../../x.csv", "..\\..\\..\\x.csv", "{top}/x.csv", "C:\\x.csv", "a/../../x.csv", "..", "con", GRANTS_FILE]
 
 
