@@ -9,11 +9,11 @@ import pandas as pd
 
 from engine.core import wording
 from engine.core.arrays import Floats, runs
-from engine.core.data.assets import ASSET
 from engine.core.data.tables import Dataset, Role, Table, TableSpec
 from engine.core.data.units import around_the_clock
 from engine.core.errors import InputError, Question, suggestion
 from engine.core.notes import Note
+from engine.records.assets import ASSET
 from engine.records.history.spells import on_axis
 from engine.records.history.table import TIME, unplaced
 from engine.records.sensors.logs import held, on_standby

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from streamlit.testing.v1 import AppTest
 
-from engine.core.data.assets import ASSETS
 from engine.core.display.report import Axis, Chart, Series
 from engine.presentation.figures.draw import draw
+from engine.records.assets import ASSETS
 from engine.records.sensors.table import SENSORS
 from engine.workspace import library
 from tests.helpers import LEONI, TOP, censored_lives

@@ -9,11 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from engine import InputError
-from engine.core.data.assets import ASSETS
 from engine.core.study.study import TableSource
 from engine.methods.life.lives import LIVES
 from engine.reading import formats
 from engine.reading.tables import read_cells, read_table
+from engine.records.assets import ASSETS
 
 CLEAN = "asset,hours,status,Öl\n007,1250.5,failed,3.5\n008,800,running,4\n009,12000,failed,5\n"
 GERMAN = CLEAN.replace(",", ";").replace(".", ",")

@@ -9,13 +9,14 @@ from numpy.typing import NDArray
 from engine.core.arrays import Floats
 from engine.core.data.stresses import Design, Factor, read_stress
 from engine.core.data.tables import Dataset, Table
-from engine.core.fleet import Fleet, list_fleet, with_pace
+from engine.core.fleet import Fleet
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.methods.degradation.evidence import row_with
 from engine.methods.degradation.tables.ageing import aged, paced
 from engine.methods.degradation.tables.clocks import day_numbers
 from engine.methods.degradation.tables.lives import Life, Records, read_lives
+from engine.records.fleet import list_fleet, with_pace
 from engine.records.history.renewals import not_yet
 
 

@@ -7,10 +7,10 @@ import pandas as pd
 
 from engine.core import wording
 from engine.core.arrays import Flags, Floats, Texts
-from engine.core.data.assets import AGE_HEADINGS, ASSET, COUNT, USAGE, bad_counts, bad_usage, negative
 from engine.core.data.tables import Role, Table, TableSpec
 from engine.core.errors import InputError
 from engine.core.notes import Note
+from engine.records.assets import AGE_HEADINGS, ASSET, COUNT, USAGE, bad_counts, bad_usage, negative
 
 
 @dataclass(frozen=True)

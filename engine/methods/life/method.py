@@ -1,6 +1,5 @@
 """Life regression as a `Method`."""
 
-from engine.core.data.assets import ASSETS
 from engine.core.data.tables import Dataset, TableSpec
 from engine.core.display.panel import Page, Panel, PanelContext
 from engine.core.display.report import Chart, Report
@@ -15,6 +14,7 @@ from engine.methods.life.parameters import Parameters
 from engine.methods.life.settings import LifeSettings
 from engine.methods.life.views import controls, verdict
 from engine.methods.life.views.charts import cost_contours
+from engine.records.assets import ASSETS
 from engine.records.history import calendar
 from engine.records.history.lives import CODED_ORDERS
 from engine.records.meters import METERS

@@ -12,7 +12,7 @@ from engine.core.arrays import Floats, Ints
 from engine.core.data.tables import Dataset
 from engine.core.errors import InputError
 from engine.core.fit import Fit
-from engine.core.fleet import Fleet, list_fleet, with_pace
+from engine.core.fleet import Fleet
 from engine.core.forecast import Forecast
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
@@ -22,6 +22,7 @@ from engine.methods.overhaul.programme import Overhauls
 from engine.methods.overhaul.settings import OverhaulSettings
 from engine.methods.overhaul.tables import Assembly, assemblies
 from engine.methods.overhaul.views.result_tables import own_tables
+from engine.records.fleet import list_fleet, with_pace
 from engine.records.history.renewals import ages_today, not_yet, read_day, renewals_of
 
 _LOG_USES = np.linspace(-9, 3, 49)

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from engine.core import wording
-from engine.core.data.assets import ASSETS
 from engine.core.data.tables import Dataset, TableSpec
 from engine.core.display.estimators import ask_estimator, place_for_parameters, titles
 from engine.core.display.form import Form
@@ -19,6 +18,7 @@ from engine.inference.summaries import prior_and_posterior
 from engine.methods.overhaul import backtest, fitting, forecast
 from engine.methods.overhaul.settings import OverhaulSettings
 from engine.methods.overhaul.tables import FITTED, OVERHAULS, assemblies
+from engine.records.assets import ASSETS
 
 _PAPER = {"times_lsm": "Okoh et al., least squares", "times_mle": "Okoh et al., maximum likelihood"}
 _PAPER_HELP = "The two from Okoh et al. are there to reproduce that paper: they ignore the counts."

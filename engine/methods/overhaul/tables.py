@@ -7,9 +7,9 @@ import pandas as pd
 
 from engine.core import wording
 from engine.core.arrays import Floats
-from engine.core.data.assets import AGE_HEADINGS, ASSET, negative
 from engine.core.data.tables import Fault, Role, Table, TableSpec
 from engine.core.errors import InputError
+from engine.records.assets import AGE_HEADINGS, ASSET, negative
 
 MOST_OVERHAULS = 100
 _ONLY_ASSEMBLY = "Assembly"

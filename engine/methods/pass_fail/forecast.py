@@ -11,13 +11,14 @@ from engine.core.arrays import Floats, Ints
 from engine.core.data.tables import Dataset
 from engine.core.errors import suggestion
 from engine.core.fit import Fit
-from engine.core.fleet import Fleet, list_fleet
+from engine.core.fleet import Fleet
 from engine.core.forecast import Forecast
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.methods.pass_fail.analysis import analyse
 from engine.methods.pass_fail.settings import PassFailSettings
 from engine.methods.pass_fail.views.result_tables import own_table, own_tables
+from engine.records.fleet import list_fleet
 
 _FUTURES = 2_000_000, 20_000
 """The most for all components together, and for one."""

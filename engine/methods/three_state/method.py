@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import partial
 
 from engine.core import wording
-from engine.core.data.assets import ASSETS
 from engine.core.data.tables import Dataset, TableSpec
 from engine.core.display.estimators import titles
 from engine.core.display.form import Form
@@ -19,6 +18,7 @@ from engine.methods.three_state.settings import Priors, ThreeStateSettings
 from engine.methods.three_state.stays import STATES
 from engine.methods.three_state.tables.inspections import INSPECTIONS, totals
 from engine.methods.three_state.views import charts, controls, selection, verdict
+from engine.records.assets import ASSETS
 from engine.records.history.table import HISTORY
 
 _ASSETS = replace(

@@ -12,12 +12,13 @@ from engine.core.arrays import Flags, Floats, Ints
 from engine.core.data.stresses import Conditions, Factor, level_key
 from engine.core.data.tables import Dataset, Table
 from engine.core.data.units import around_the_clock
-from engine.core.fleet import Fleet, list_fleet, with_pace
+from engine.core.fleet import Fleet
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.methods.three_state.fitted import Fitted
 from engine.methods.three_state.stays import FAILED, SOUND
 from engine.methods.three_state.tables.inspections import GRADE, latest_looks, states
+from engine.records.fleet import list_fleet, with_pace
 from engine.records.history.renewals import (
     Renewal,
     ages_today,

@@ -17,11 +17,12 @@ from engine.core.data.columns import Column
 from engine.core.data.tables import Dataset, Fault, Table
 from engine.core.data.units import around_the_clock
 from engine.core.errors import InputError
-from engine.core.fleet import Fleet, list_fleet
+from engine.core.fleet import Fleet
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.core.study.section import moment
 from engine.core.study.study import TableSource
+from engine.records.fleet import list_fleet
 from engine.records.history import account
 from engine.records.history.register import (
     check_joined,

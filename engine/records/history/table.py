@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
-from engine.core.data.assets import ASSET, INSTALLED, METER
 from engine.core.data.columns import Column
 from engine.core.data.tables import Fault, Role, Table, TableSpec
 from engine.core.errors import InputError
 from engine.core.notes import Note
 from engine.core.study.section import moment
+from engine.records.assets import ASSET, INSTALLED, METER
 from engine.records.history.reasons import cancelled, cancelling_notes, meanings, suggestions, unsettled
 from engine.records.history.spells import LIVED, has_spans
 

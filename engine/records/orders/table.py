@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
-from engine.core.data.assets import ASSET, METER
 from engine.core.data.tables import Role, Table, TableSpec
 from engine.core.errors import InputError
 from engine.core.notes import Note
+from engine.records.assets import ASSET, METER
 from engine.records.history.reasons import cancelled, cancelling_notes
 from engine.records.history.table import HISTORY
 

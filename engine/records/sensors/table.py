@@ -8,12 +8,12 @@ import pandas as pd
 
 from engine.core import wording
 from engine.core.arrays import Flags, runs
-from engine.core.data.assets import ASSET
 from engine.core.data.columns import Column
 from engine.core.data.tables import Role, Table, TableSpec
 from engine.core.display.form import Form
 from engine.core.errors import InputError
 from engine.core.notes import Note
+from engine.records.assets import ASSET
 from engine.records.history.table import TIME, unplaced
 from engine.records.sensors.tags import with_assets, without_bad_readings
 

@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 from engine import InputError
-from engine.core.data.assets import ASSETS
 from engine.methods.life.lives import LIVES
+from engine.records.assets import ASSETS
 from engine.records.sensors.table import SENSORS
 from engine.workflow.studies import dated, read
 from tests.helpers import codes

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
-from engine.core.data.assets import AGE_HEADINGS, ASSET, ASSETS, negative
 from engine.core.data.columns import Column
 from engine.core.data.tables import Dataset, Role, Table, TableSpec
 from engine.core.data.units import words_of
@@ -16,6 +15,7 @@ from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.core.study.study import Settings
 from engine.methods.degradation.tables.layouts import long_form
+from engine.records.assets import AGE_HEADINGS, ASSET, ASSETS, negative
 from engine.records.history.table import unplaced
 
 _LIMIT = Role(

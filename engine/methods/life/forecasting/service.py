@@ -12,13 +12,14 @@ from engine.core.arrays import Flags, Floats, Ints
 from engine.core.data.stresses import Factor, read_stress
 from engine.core.data.tables import Dataset, Table
 from engine.core.errors import InputError
-from engine.core.fleet import Fleet, list_fleet, with_pace
+from engine.core.fleet import Fleet
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.methods.life.fitted import DRAWS, Fitted
 from engine.methods.life.forecasting.damage import Scales
 from engine.methods.life.forecasting.logged import Logged
 from engine.methods.life.parameters import Parameters
+from engine.records.fleet import list_fleet, with_pace
 from engine.records.history.lives import WorkedLives, metered
 from engine.records.history.renewals import Renewal, ages_today, installed_days, not_yet, read_day, renewals_of
 from engine.records.sensors.logs import Log, read_logs

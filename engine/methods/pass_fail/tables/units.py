@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
-from engine.core.data.assets import ASSET, ASSETS, COUNT, USAGE
 from engine.core.data.tables import Role, Table, TableSpec
 from engine.methods.pass_fail.tables.results import STATES
 from engine.methods.pass_fail.tables.trials import COMPONENT, tidied
+from engine.records.assets import ASSET, ASSETS, COUNT, USAGE
 
 _ROUNDING = 0.011
 

@@ -8,13 +8,13 @@ import pandas as pd
 
 from engine.core import wording
 from engine.core.arrays import Floats, Ints
-from engine.core.data.assets import AGE_HEADINGS, ASSET, COUNT, USAGE, bad_counts, bad_usage, negative
 from engine.core.data.tables import Dataset, Role, Table, TableSpec
 from engine.core.errors import InputError
 from engine.core.notes import Note
 from engine.methods.three_state.settings import ThreeStateSettings
 from engine.methods.three_state.stays import SOUND
 from engine.methods.three_state.tables import ages, grades
+from engine.records.assets import AGE_HEADINGS, ASSET, COUNT, USAGE, bad_counts, bad_usage, negative
 
 GRADE = Role(
     "state",
