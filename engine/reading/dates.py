@@ -90,7 +90,7 @@ def _year_month_day(cell: str, day_first: bool) -> tuple[int, int, int] | None:
 
 def is_date(cell: str) -> bool:
     """Whether a cell holds a date, day first or month first, with or without a time of day."""
-    day = re.sub(_CLOCK, "", re.sub(_POINTED_CLOCK, r"\1", cell[:60]))
+    day = re.sub(_CLOCK, "", re.sub(_POINTED_CLOCK, r"\1 \2:\3:\4", cell[:60]))
     return bool(parse(day, True) or parse(day, False))
 
 
