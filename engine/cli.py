@@ -108,15 +108,15 @@ def _say(line: str) -> None:
 
 def _progress_lines() -> Progress:
     """On a terminal, one line that is written over. In a log, a line now and then."""
-    began = said = time.monotonic()
+    began = last_line = time.monotonic()
 
     def progress(share: float, text: str) -> None:
-        nonlocal said
+        nonlocal last_line
         if sys.stderr.isatty():
             click.echo(f"\r{text[:76]:<78}\r", err=True, nl=False)
-        elif text and time.monotonic() > said + _SECONDS_BETWEEN_LINES:
-            said = time.monotonic()
-            click.echo(f"{said - began:.0f} s: {text}", err=True)
+        elif text and time.monotonic() > last_line + _SECONDS_BETWEEN_LINES:
+            last_line = time.monotonic()
+            click.echo(f"{last_line - began:.0f} s: {text}", err=True)
 
     return progress
 
@@ -131,20 +131,20 @@ def _study_of(files: Sequence[Path], out: Path, progress: Progress) -> "Study":
         if len(files) > 1:
             raise InputError(f"{studies[0]} is a study or a folder. Give one study alone, or only files of records.")
         return load(studies[0])
-    found = saving.draft_for(files, out, progress)
+    draft = saving.draft_for(files, out, progress)
     progress(1.0, "")
-    for table in summary.understood(found.study):
+    for table in summary.understood(draft.study):
         _say("\n".join(table.lines))
-    for each in found.unused:
-        click.echo(f"Not used: {each.why}", err=True)
-    if kept := saving.save(found.study):
+    for unused in draft.unused:
+        click.echo(f"Not used: {unused.why}", err=True)
+    if kept := saving.save(draft.study):
         _say(f"The study that was in {out} differs from this draft, and is kept as {kept.name}.")
     path = out / STUDY_FILE
-    if questions := summary.open_questions(found.study):
+    if questions := summary.open_questions(draft.study):
         raise InputError(
             *questions, f'The draft so far is in {path}. Settle this there, then: wearcast run "{path}" --out "{out}"'
         )
-    _say(f"Drafted {path}, with lives in {found.study.unit}. To change a guess, edit that file and run it.")
+    _say(f"Drafted {path}, with lives in {draft.study.unit}. To change a guess, edit that file and run it.")
     return load(path)
 
 
@@ -172,7 +172,7 @@ def hand_over(old: str | None, new: str | None) -> None:
     if not old and not new:
         raise _Unusable("Say whose studies with --from, who gets them with --to, or both.")
     try:
-        giver, taker = (people.address(each) if each else people.NOBODY for each in (old, new))
+        giver, taker = (people.address(address) if address else people.NOBODY for address in (old, new))
         count = grants.hand_over(home(), giver, taker)
     except InputError as error:
         raise _Unusable(str(error)) from None

@@ -76,20 +76,20 @@ def rank_by(study: Study) -> None:
 
 
 def scores(results: FittedPart, table: pd.DataFrame) -> None:
-    own = method_of(results.study).own_score
+    own_score = method_of(results.study).own_score
     usual = (
         "Each score says how well a model predicts the records: higher is better for LOO and LPML, lower for DIC "
         "and AIC."
     )
     with st.expander("The scores", icon=":material/functions:"):
         st.caption(
-            f"{f'{own} Higher is better.' if own else usual} A lead is real if it is over 4 and over twice its "
-            "standard error. A model is rejected if its fit did not settle, or if the records contradict it: its "
-            "p-value is then outside 0.05 to 0.95."
+            f"{f'{own_score} Higher is better.' if own_score else usual} A lead is real if it is over 4 and over "
+            "twice its standard error. A model is rejected if its fit did not settle, or if the records contradict "
+            "it: its p-value is then outside 0.05 to 0.95."
         )
-        if not own or results.study.rank_by == "dic":
+        if not own_score or results.study.rank_by == "dic":
             rank_by(results.study)
-        titles = {"loo": "Score"} if own else CRITERIA
+        titles = {"loo": "Score"} if own_score else CRITERIA
         columns = {"model": ("Model", "text"), "p_value": ("p-value", "thousandths")}
         columns |= {name: (title, "tenths") for name, title in titles.items() if table[name].notna().any()}
         show.table(

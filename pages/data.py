@@ -23,13 +23,13 @@ from pages.widgets import panels, show
 def this_study(study: Study) -> None:
     method = method_of(study)
     seen = {spec.name: preview(study, spec) for spec in method.tables if spec.name in study.tables}
-    unusable = [name for name, each in seen.items() if each.error]
+    unusable = [name for name, table_seen in seen.items() if table_seen.error]
     with st.container():
         if not seen and method.tables[0].typed:
             show.answer("Type your records below, or upload them.")
         elif not seen:
             show.answer("Add your records, or just the assets in service if you already know their life.")
-        elif unusable and all(each.error.question for each in seen.values() if each.error):
+        elif unusable and all(table_seen.error.question for table_seen in seen.values() if table_seen.error):
             show.answer("There is a question to answer before these records can be used.")
         elif unusable:
             show.answer("These records cannot be used until what is marked below is settled.")

@@ -33,8 +33,8 @@ def figures(plant: Plant, report: Report) -> None:
 def answer(plant: Plant) -> None:
     """Where the assets need different parts, the method gives the stock of each, and the total goes deeper."""
     fitted = plant.fitted.first
-    if plant.only_part and (own := panels.of("spares", fitted.study, fitted.data, fitted)):
-        panels.draw(own[0], top)
+    if plant.only_part and (method_panels := panels.of("spares", fitted.study, fitted.data, fitted)):
+        panels.draw(method_panels[0], top)
         pooled = st.expander("Demand and orders for all of them together", key="pooled", on_change="rerun")
         if not pooled.open:
             show.warnings_of(plant)

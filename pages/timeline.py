@@ -55,8 +55,8 @@ def tabs(plant: Plant, layout: Layout) -> dict[str, Callable[[], None]]:
     fitted, views = plant.fitted.first, dict[str, Callable[[], None]]()
     for name in layout.tabs:
         if name == "own":
-            own = (table for table in part.own_tables if table.page == "timeline")
-            views |= {table.title: partial(show.result_table, table, fitted) for table in own}
+            of_method = (table for table in part.own_tables if table.page == "timeline")
+            views |= {table.title: partial(show.result_table, table, fitted) for table in of_method}
         else:
             views[TABS[name][0]] = partial(TABS[name][1], plant)
     return panels.among(views, panels.of("timeline", fitted.study, fitted.data, fitted))

@@ -42,7 +42,7 @@ class Periods:
 
     @classmethod
     def of(cls, plan: Plan, period: str) -> "Periods":
-        """Of one length."""
+        """The horizon's periods of one length, such as "month"."""
         return _periods(plan.today, plan.horizon_days, period)
 
     def totals(self, per_day: NDArray[Any]) -> NDArray[Any]:
@@ -53,8 +53,8 @@ class Periods:
 @lru_cache(maxsize=32)
 def _periods(start: dt.date, horizon_days: int, period: str) -> Periods:
     """Every part of a plant asks for the same ones, several times."""
-    each = pd.date_range(start, periods=horizon_days, freq="D")
+    every_day = pd.date_range(start, periods=horizon_days, freq="D")
     pattern = {"week": "%G-W%V", "month": "%Y-%m", "quarter": "%Y-Q", "year": "%Y"}[period]
-    labels = each.strftime(pattern) + (each.quarter.astype(str) if period == "quarter" else "")
+    labels = every_day.strftime(pattern) + (every_day.quarter.astype(str) if period == "quarter" else "")
     names, first_day, days = np.unique(labels.to_numpy(dtype=str), return_index=True, return_counts=True)
     return Periods([str(name) for name in names], first_day, days)

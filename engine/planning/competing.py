@@ -47,7 +47,10 @@ class FirstOf:
 
         def soonest(share: float) -> Floats:
             pairs = zip(self.modes, starts, strict=True)
-            uses = [mode.curves.use_at(mode.draw[draw], mode.place[asset], own - share * fall) for mode, own in pairs]
+            uses = [
+                mode.curves.use_at(mode.draw[draw], mode.place[asset], mode_start - share * fall)
+                for mode, mode_start in pairs
+            ]
             return np.min(np.broadcast_arrays(*uses), axis=0)
 
         def excess(log_use: Floats) -> Floats:
@@ -62,8 +65,8 @@ class FirstOf:
             at_new = excess(new)
             crossed = np.signbit(at_new) != np.signbit(at_b)
             a, at_a, b, at_b = np.where(crossed, b, a), np.where(crossed, at_b, at_a / 2), new, at_new
-        found = np.where(b >= np.log(_NEVER) - 1e-6, np.inf, np.exp(b))
-        return np.where((start <= log_reliability) | (last == 0), 0.0, found)
+        use = np.where(b >= np.log(_NEVER) - 1e-6, np.inf, np.exp(b))
+        return np.where((start <= log_reliability) | (last == 0), 0.0, use)
 
 
 def first_of(modes: Mapping[str, Forecast]) -> Forecast:

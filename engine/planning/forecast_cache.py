@@ -38,7 +38,7 @@ class ForecastCache:
 
     @cached_property
     def new(self) -> Predictive:
-        """Their replacements."""
+        """A new part in each asset."""
         return self._predictive(self.forecast.replacement)
 
     @cached_property
@@ -48,17 +48,17 @@ class ForecastCache:
 
     @cached_property
     def long_run(self) -> LongRun:
-        """For the replacements."""
+        """The long-run rates of each asset's replacement."""
         return LongRun(self.new)
 
     @cached_property
     def typical_long_run(self) -> LongRun:
-        """For a new part at the usual conditions."""
+        """The long-run rates of a new part at the usual conditions."""
         return LongRun(self.typical)
 
     @cached_property
     def reliability(self) -> Floats:
-        """Today's."""
+        """Each present part's mean reliability today."""
         return self.current.reliability(0.0)
 
     @cached_property
@@ -86,7 +86,7 @@ class ForecastCache:
         """The failures to expect over any stretch of a horizon."""
         if days not in self._renewals:
             current, new = (
-                self._predictive(each, rough=True) for each in (self.forecast.current, self.forecast.replacement)
+                self._predictive(curves, rough=True) for curves in (self.forecast.current, self.forecast.replacement)
             )
             self._renewals[days] = Renewals.of(self.forecast, current, new, days)
         return self._renewals[days]

@@ -44,7 +44,7 @@ class Allotment:
     unfunded: tuple[int, ...]
     machines: Texts
     spares: Callable[[], Spares]
-    """Those of its shelf, which other parts may share."""
+    """The spares of its shelf, which other parts may share."""
 
 
 @dataclass(frozen=True)
@@ -241,7 +241,7 @@ class PartPlan(ABC):
     @cached_property
     def own_tables(self) -> tuple[ResultTable, ...]:
         """The method's own result tables, each made at most once."""
-        return tuple(replace(own, table=cache(own.table)) for own in self.forecast.own_tables(self.plan))
+        return tuple(replace(result, table=cache(result.table)) for result in self.forecast.own_tables(self.plan))
 
     @property
     def overdue(self) -> int:

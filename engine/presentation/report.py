@@ -42,8 +42,8 @@ class Section:
 
 
 def with_table(title: str, report: Report, table: pd.DataFrame, columns: Columns) -> Section:
-    """With the first rows of a table."""
-    shown = {name: each for name, each in columns.items() if table[name].notna().any()}
+    """A section that ends with the first rows of a table."""
+    shown = {name: column for name, column in columns.items() if table[name].notna().any()}
     cells = [tables.in_words(table[name].head(_MOST_ROWS), kind) for name, (_, kind) in shown.items()]
     return Section(title, report, list(shown.values()), list(zip(*cells, strict=True)), max(len(table) - _MOST_ROWS, 0))
 
@@ -117,7 +117,7 @@ def _assumptions(part: PartPlan, fitted: FittedPart) -> Iterator[str]:
 
 
 def report_html(plant: Plant) -> bytes:
-    """With the charts' script inside it."""
+    """The report of a part or a plant, with the charts' script inside it."""
     study, prints = plant.study, [fitted.data.fingerprint for fitted in plant.fitted.results.values()]
 
     def drawn(chart: Chart) -> str:

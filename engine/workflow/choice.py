@@ -60,7 +60,7 @@ def models_of(study: Study) -> dict[str, Settings]:
 def ranking_key(study: Study, data: Dataset) -> str:
     """Changes exactly when some model of the study, or its evidence, does."""
     models = models_of(study).items()
-    return key_of([(name, fit_key(study, data, each), *_unfitted(study, each).values()) for name, each in models])
+    return key_of([(name, fit_key(study, data, model), *_unfitted(study, model).values()) for name, model in models])
 
 
 def _unfitted(study: Study, settings: Settings) -> dict[str, Any]:
@@ -70,7 +70,7 @@ def _unfitted(study: Study, settings: Settings) -> dict[str, Any]:
 def try_models(study: Study, data: Dataset, progress: Progress = silent, cache: bool = True) -> tuple[Trial, ...]:
     """Fit every candidate, or the study's one model. A candidate that cannot be fitted does not stop the rest."""
     models = models_of(study)
-    return trials_of(models, fit_models([(study, data, each) for each in models.values()], progress, cache))
+    return trials_of(models, fit_models([(study, data, model) for model in models.values()], progress, cache))
 
 
 def trials_of(models: Mapping[str, Settings], fits: Sequence[Fit | InputError]) -> tuple[Trial, ...]:
@@ -104,12 +104,12 @@ def with_model(study: Study, settings: Settings) -> Study:
     if alone.candidates or not study.candidates:
         return alone
     shared = _unfitted(study, settings)
-    known = {name: each.changed(**shared) for name, each in study.models.items()}
+    known = {name: model.changed(**shared) for name, model in study.models.items()}
     models = _named(study, [settings], known)
-    chosen: str | None = next(name for name, each in models.items() if each == settings)
+    chosen: str | None = next(name for name, model in models.items() if model == settings)
     if known != study.models and study.chosen is None and chosen == _best_name(study):
         chosen = None  # Only what the forecast uses has changed, so the ranking still decides.
-    candidates = [Candidate.of(name, each, settings) for name, each in models.items()]
+    candidates = [Candidate.of(name, model, settings) for name, model in models.items()]
     return study.changed(model=settings, candidates=candidates, chosen=chosen)
 
 
@@ -122,7 +122,7 @@ def _best_name(study: Study) -> str:
 
 def with_rivals(study: Study, rivals: Sequence[Settings]) -> Study:
     """The study comparing these models, with the best to plan."""
-    candidates = [Candidate.of(name, each, study.model) for name, each in _named(study, rivals, {}).items()]
+    candidates = [Candidate.of(name, model, study.model) for name, model in _named(study, rivals, {}).items()]
     return study.changed(candidates=candidates, chosen=None)
 
 

@@ -102,7 +102,7 @@ class FittedPart:
     def fit_tables(self) -> list[ResultTable]:
         """The method's own tables about the fit."""
         try:
-            return [each for each in self.part_plan.own_tables if each.page == "fit"]
+            return [table for table in self.part_plan.own_tables if table.page == "fit"]
         except InputError:
             return []
 
@@ -125,9 +125,9 @@ class FittedPart:
             row |= {name: getattr(scores, name) for name in ("loo", "dic", "lpml", "p_value", "aic")}
             row |= {"reason": ranking.reason(trial), "behind": behind, "behind_se": error}
             row |= {"close": trial is ranking.best or ranking.is_close(trial), "chosen": trial.name == self.choice.name}
-            own = trial.fit.estimates if trial.fit else ()
-            row |= {name: named(own, name).estimate for name in method_of(self.study).compared_by}
-            row |= {each.name: each.estimate for each in own if each.name == "lpml_error"}
+            estimates = trial.fit.estimates if trial.fit else ()
+            row |= {name: named(estimates, name).estimate for name in method_of(self.study).compared_by}
+            row |= {estimate.name: estimate.estimate for estimate in estimates if estimate.name == "lpml_error"}
             rows.append(row)
         return pd.DataFrame(rows)
 

@@ -54,15 +54,17 @@ class FittedPlant:
 
 def fit_plant(plant: Study, progress: Progress = silent, cache: bool = True) -> FittedPlant:
     """Only the members whose records or model have changed are fitted again."""
-    found = members_of(plant, stretch(progress, 0, 0.2))
-    members = {member.name: member for member in found.each}
+    roster = members_of(plant, stretch(progress, 0, 0.2))
+    members = {member.name: member for member in roster.members}
     failed = {name: member.error for name, member in members.items() if member.error}
-    pooled = [source for source in {id(each.source): each.source for each in found.each}.values() if source.pooling]
-    usable = [member for member in found.each if not member.error]
+    pooled = [
+        source for source in {id(member.source): member.source for member in roster.members}.values() if source.pooling
+    ]
+    usable = [member for member in roster.members if not member.error]
     results = _chosen(usable, failed, stretch(progress, 0.2, 0.7 if pooled else 1), cache)
     if not results:
         raise each_failed(failed)
-    fitted = FittedPlant(found.study, members, results, failed, found.notes)
+    fitted = FittedPlant(roster.study, members, results, failed, roster.notes)
     for source in pooled:
         fitted = _pooled(fitted, source, stretch(progress, 0.7, 1), cache)
     return fitted
@@ -75,12 +77,12 @@ def fit_part(study: Study, progress: Progress = silent, cache: bool = True) -> F
 
 def plant_of_one(fitted: FittedPart) -> FittedPlant:
     """A study of one part that has been fitted already."""
-    members = members_of(fitted.study, silent)
-    (member,) = members.each
+    roster = members_of(fitted.study, silent)
+    (member,) = roster.members
     if member.error:
         raise member.error
     result = replace(fitted, study=member.study)
-    return FittedPlant(members.study, {member.name: member}, {member.name: result}, {}, members.notes)
+    return FittedPlant(roster.study, {member.name: member}, {member.name: result}, {}, roster.notes)
 
 
 def _chosen(
@@ -93,7 +95,7 @@ def _chosen(
             ready[member.name] = expanded(member.study, data=member.data), member.data
         except InputError as error:
             failed[member.name] = error
-    wanted = [(study, data, each) for study, data in ready.values() for each in models_of(study).values()]
+    wanted = [(study, data, settings) for study, data in ready.values() for settings in models_of(study).values()]
     fits, results = iter(_fits(wanted, progress, cache)), {}
     for name, (study, data) in ready.items():
         models = models_of(study)
@@ -108,37 +110,40 @@ def _chosen(
 
 def _fits(wanted: Sequence[tuple[Study, Any, Any]], progress: Progress, cache: bool) -> list[Fit | InputError]:
     """Kept in memory too, since hundreds of traces take seconds to load after every move of a slider."""
-    keys = [fit_key(*each) for each in wanted]
+    if len({id(data) for _, data, _ in wanted}) == 1:  # One part's few are quick to load.
+        return fit_models(wanted, progress, cache)
+    keys = [fit_key(*request) for request in wanted]
     known = {key: fit for key in keys if cache and (fit := _FITS.find(key))}
-    new = {key: each for key, each in zip(keys, wanted, strict=True) if key not in known}
+    new = {key: request for key, request in zip(keys, wanted, strict=True) if key not in known}
     for key, fit in zip(new, fit_models(list(new.values()), progress, cache), strict=True):
         known[key] = _FITS.keep(key, fit) if isinstance(fit, Fit) else fit
     return [known[key] for key in keys]
 
 
 def _pooled(fitted: FittedPlant, source: Study, progress: Progress, cache: bool) -> FittedPlant:
-    own = {name: each for name, each in fitted.results.items() if fitted.members[name].source is source}
+    siblings = {name: sibling for name, sibling in fitted.results.items() if fitted.members[name].source is source}
     borrowed_priors = method_of(source).borrow(
-        {name: (each.choice.settings, each.choice.fit, each.data) for name, each in own.items()}
+        {name: (sibling.choice.settings, sibling.choice.fit, sibling.data) for name, sibling in siblings.items()}
     )
     wanted = [
-        (own[name].study, own[name].data, borrowed_prior.settings) for name, borrowed_prior in borrowed_priors.items()
+        (siblings[name].study, siblings[name].data, borrowed_prior.settings)
+        for name, borrowed_prior in borrowed_priors.items()
     ]
     results, borrowed = dict(fitted.results), dict(fitted.borrowed)
     for (name, borrowed_prior), fit in zip(borrowed_priors.items(), _fits(wanted, progress, cache), strict=True):
-        before = own[name].choice
+        before = siblings[name].choice
         if not isinstance(fit, Fit):
             continue
         if borrowed_prior.settings == before.settings or any(note.code == "prior_conflict" for note in fit.notes):
-            results[name] = replace(own[name], choice=_apart(before, borrowed_prior))
+            results[name] = replace(siblings[name], choice=_apart(before, borrowed_prior))
         else:
-            results[name] = replace(own[name], choice=_borrowing(before, borrowed_prior, fit))
+            results[name] = replace(siblings[name], choice=_borrowing(before, borrowed_prior, fit))
             borrowed[name] = Borrowing(before, borrowed_prior)
     text = (
         f'No part of "{source.name}" borrowed from the rest. That needs failure records, a Bayesian estimator with the '
         "default priors, three parts with failures, and one with fewer than ten."
     )
-    notes = (Note("nothing_borrowed", "warning", text),) * (not borrowed_priors)
+    notes = (Note("nothing_borrowed", "warning", text),) if not borrowed_priors else ()
     return replace(fitted, results=results, borrowed=borrowed, notes=(*fitted.notes, *notes))
 
 

@@ -45,19 +45,19 @@ def _fit(task: _Task, progress: Progress) -> Fit:
 def fit_models(
     wanted: Sequence[tuple[Study, Dataset, Settings]], progress: Progress, cache: bool = True, light: bool = False
 ) -> list[Fit | InputError]:
-    """Those made before are loaded. Only sampled fits are kept, since the others take no time."""
-    keys = [key_of(fit_key(*each), "light") if light else fit_key(*each) for each in wanted]
-    found: dict[str, Fit | InputError] = {}
+    """A fit or an error for each request. Sampled fits are kept and loaded again; the others take no time."""
+    keys = [key_of(fit_key(*request), "light") if light else fit_key(*request) for request in wanted]
+    fits: dict[str, Fit | InputError] = {}
     asked, damaged = dict(zip(keys, wanted, strict=True)), dict[str, str]()
 
     def is_kept(key: str) -> bool:
         try:
             if cache and (kept := load_trace(key)):
-                found[key] = kept
+                fits[key] = kept
                 progress(0.0, "Loading saved fits")
         except DamagedTrace as fault:
             damaged[key] = str(fault)
-        return key in found
+        return key in fits
 
     def make(claimed: list[str]) -> Iterator[str]:
         order = [key for key in claimed if not is_kept(key)]  # Another request may have made some meanwhile.
@@ -68,7 +68,7 @@ def fit_models(
         yield from set(claimed) - set(order)
         for place, fit in executor.each(_fit, tasks, progress, "Model"):
             key = order[place]
-            found[key] = fit if isinstance(fit, InputError) else _kept(key, fit, cache, damaged.get(key, ""))
+            fits[key] = fit if isinstance(fit, InputError) else _kept(key, fit, cache, damaged.get(key, ""))
             yield key
 
     missing = [key for key in asked if not is_kept(key)]
@@ -76,7 +76,7 @@ def fit_models(
         in_turn(missing, make, progress)
     else:
         list(make(missing))
-    return [found[key] for key in keys]
+    return [fits[key] for key in keys]
 
 
 def _kept(key: str, fit: Fit, cache: bool, damage: str) -> Fit:
@@ -90,7 +90,7 @@ def _kept(key: str, fit: Fit, cache: bool, damage: str) -> Fit:
 
 
 def fit_model(study: Study, data: Dataset, settings: Settings, progress: Progress, cache: bool = True) -> Fit:
-    """One of those, with its error raised."""
+    """One model's fit through the cache, with any error raised."""
     if isinstance(fit := fit_models([(study, data, settings)], progress, cache)[0], InputError):
         raise fit
     return fit

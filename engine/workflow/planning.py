@@ -45,7 +45,7 @@ class Plant:
 
     @property
     def study(self) -> Study:
-        """With its start settled."""
+        """The study, with the start of its plan settled."""
         return self.fitted.study
 
     @property
@@ -63,7 +63,7 @@ class Plant:
         return next(member for member in self.fitted.members.values() if member.part == part)
 
     def fit_for(self, part: str) -> FittedPart:
-        """That member's fit."""
+        """The fit of the member whose plan a part follows."""
         return self.fitted.results[self.member_for(part).name]
 
     @cached_property
@@ -161,7 +161,7 @@ def plan_plant(fitted: FittedPlant, progress: Progress = silent) -> Plant:
 
 
 def _forecast(modes: Mapping[str, FittedPart], plant: Study) -> ForecastCache:
-    """Of one part, which may have several ways to fail."""
+    """The forecast of one part, which may have several ways to fail."""
     first = next(iter(modes.values()))
     if plant.has_parts and (end := first.study.plan.end_of_service) and first.study.plan.day_of(end) <= 0:
         raise InputError(f"Its end of service, {wording.day(end)}, is not after the plan starts.")

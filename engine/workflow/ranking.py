@@ -76,7 +76,7 @@ class Ranking:
     def gap(self, trial: Trial) -> tuple[float, float]:
         """How far a candidate is behind the best, and the standard error of that from the records' own scatter."""
         behind = self.best.merit(self.criterion) - trial.merit(self.criterion)
-        fits = [each.fit for each in (self.best, trial) if each.fit and "pointwise" in each.fit.trace.children]
+        fits = [rival.fit for rival in (self.best, trial) if rival.fit and "pointwise" in rival.fit.trace.children]
         if len(fits) < 2:
             return behind, np.nan
         first, second = (fit.trace["pointwise"] for fit in fits)
@@ -143,14 +143,14 @@ def decision_spread(comparison: pd.DataFrame, unit: str) -> list[str]:
         )
 
     figures = {"due_age": ("the due age", unit), "stock": ("the stock", "spares")}
-    said = [
+    spreads = [
         f"{name} {span(column, suffix)}" for column, (name, suffix) in figures.items() if close[column].notna().any()
     ]
-    if len(close) < 2 or not said:
+    if len(close) < 2 or not spreads:
         return []
     ages = close["due_age"]
     settled = ages.isna().all() or (ages.notna().all() and ages.max() <= 1.25 * ages.min())
     advice = (
         "The choice among them hardly moves the dates." if settled else "The choice matters: prefer the earlier dates."
     )
-    return [f"Among the {len(close)} models that fit equally well, {' and '.join(said)}. {advice}"]
+    return [f"Among the {len(close)} models that fit equally well, {' and '.join(spreads)}. {advice}"]

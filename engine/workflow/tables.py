@@ -41,7 +41,7 @@ def models_table(fitted: FittedPlant) -> pd.DataFrame:
 
 
 def parts_table(plant: Plant) -> pd.DataFrame:
-    """Those rows, and one for each part that has several modes, with its place in the plan."""
+    """The `parts` result table: each member's model, and each part's place in the plan."""
     table = models_table(plant.fitted).merge(plant.overview.parts, "outer", "part", sort=False)
     why = table["part"].map(plant.left_out).astype("str")
     table["status"] = table["status"].mask(why.notna(), "failed").fillna("ok")
@@ -51,17 +51,17 @@ def parts_table(plant: Plant) -> pd.DataFrame:
 def borrowed_table(fitted: FittedPlant) -> pd.DataFrame:
     """For each part that borrowed: what its own records, the other parts, and both together say."""
     rows = []
-    for name, each in fitted.borrowed.items():
-        for lent in each.borrowed_prior.lent:
+    for name, borrowing in fitted.borrowed.items():
+        for lent in borrowing.borrowed_prior.lent:
             row: dict[str, str | float] = {"part": name, "name": lent.name, "label": lent.label}
             sources = {
-                "alone": each.alone.fit.estimates,
+                "alone": borrowing.alone.fit.estimates,
                 "others": (lent,),
                 "pooled": fitted.results[name].choice.fit.estimates,
             }
             for source, estimates in sources.items():
-                found = named(estimates, lent.name)
-                row |= {source: found.estimate, f"{source}_low": found.low, f"{source}_high": found.high}
+                estimate = named(estimates, lent.name)
+                row |= {source: estimate.estimate, f"{source}_low": estimate.low, f"{source}_high": estimate.high}
             rows.append(row)
     return pd.DataFrame(rows)
 
@@ -126,8 +126,8 @@ def _by_part(plant: Plant, progress: Progress) -> dict[str, pd.DataFrame]:
         tables["stock"][name] = spares.stock.curve if spares.stock else pd.DataFrame()
         tables["runout"][name] = spares.orders.runout if spares.orders else pd.DataFrame()
     for name, part in plant.parts.items():
-        own = {"kits": part.kits, "trade_off": part.economics.trade_off}
-        for title, table in (own | {result.name: result.table() for result in part.own_tables}).items():
+        of_part = {"kits": part.kits, "trade_off": part.economics.trade_off}
+        for title, table in (of_part | {result.name: result.table() for result in part.own_tables}).items():
             tables.setdefault(title, {})[name] = table
     return {title: stacked(of_parts) for title, of_parts in tables.items()}
 
@@ -156,8 +156,10 @@ def result_tables(plant: Plant, progress: Progress = silent) -> dict[str, pd.Dat
         "backtest": backtest,
         **by_part,
     }
-    own = {result.name for part in plant.parts.values() for result in part.own_tables}
-    tables = always | {name: table for name, table in sometimes.items() if len(table) or (single and name in own)}
+    of_methods = {result.name for part in plant.parts.values() for result in part.own_tables}
+    tables = always | {
+        name: table for name, table in sometimes.items() if len(table) or (single and name in of_methods)
+    }
     return {name: _as_written(plant, name, table) for name, table in tables.items()} | _of_orders(plant.study)
 
 

@@ -75,9 +75,9 @@ def _due_dates(plant: Plant) -> pd.DataFrame:
 
 
 def _before_the_latest_files(plant: Plant) -> Plant:
-    """With the same start and the same models, so that only the records differ."""
-    members, results = members_of(plant.study, silent, without_latest_files=True), {}
-    for member in members.each:
+    """The plant without its latest files, from the same start and under the same models."""
+    roster, results = members_of(plant.study, silent, without_latest_files=True), {}
+    for member in roster.members:
         if member.data and (now := plant.fitted.results.get(member.name)):
             choice = now.choice
             try:
@@ -86,5 +86,5 @@ def _before_the_latest_files(plant: Plant) -> Plant:
             except InputError:
                 continue
             results[member.name] = replace(now, study=member.study, data=member.data, choice=choice)
-    earlier = {member.name: member for member in members.each}
+    earlier = {member.name: member for member in roster.members}
     return plan_plant(replace(plant.fitted, members=earlier, results=results, failed={}))

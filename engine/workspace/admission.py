@@ -44,7 +44,7 @@ class Policy:
         """Whether a person, or anyone at a domain, may come in."""
         if self.allowed is None:
             return True
-        in_part = entry.startswith("@") and any(each.endswith(entry) for each in self.allowed)
+        in_part = entry.startswith("@") and any(allowed.endswith(entry) for allowed in self.allowed)
         return in_part or people.listed(entry, self.allowed)
 
     def person(self, claims: Mapping[str, object], headers: Mapping[str, str]) -> str:
@@ -107,7 +107,7 @@ def _allowed(section: object) -> tuple[str, ...]:
             'secrets.toml, [wearcast]: list who may come in, like allowed = ["name@example.com", "@example.org"].'
         )
     try:
-        return tuple(people.entry(str(each)) for each in entries)
+        return tuple(people.entry(str(entry)) for entry in entries)
     except InputError as error:
         raise Closed(f"secrets.toml, [wearcast] allowed: {error}") from None
 
@@ -125,10 +125,12 @@ def _check_provider(section: object) -> None:
 
 def _from_elsewhere(headers: Mapping[str, str]) -> bool:
     """A server on localhost is still reached by a proxy beside it, or by a web site that points its name here."""
-    found = {name.lower(): value for name, value in headers.items()}
+    lowered = {name.lower(): value for name, value in headers.items()}
     try:
-        names = [urlsplit(f"//{found[key].rpartition('//')[2]}").hostname for key in {"host", "origin"} & found.keys()]
+        names = [
+            urlsplit(f"//{lowered[key].rpartition('//')[2]}").hostname for key in {"host", "origin"} & lowered.keys()
+        ]
     except ValueError:
         return True
     is_local = all(name in _LOCALHOST or str(name).endswith(".localhost") for name in names)
-    return not is_local or any(name in found for name in _FORWARDING)
+    return not is_local or any(name in lowered for name in _FORWARDING)

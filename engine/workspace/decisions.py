@@ -10,14 +10,20 @@ from engine.presentation.sentences.decisions import describe_decisions
 def undo(study: Study, kind: str, sentence: str) -> Study:
     """The study without the decision that a sentence describes."""
     entries = study.events if kind == "events" else getattr(study.plan, kind)
-    kept = [entry for entry, said in zip(entries, describe_decisions(study)[kind], strict=True) if said != sentence]
+    kept = [
+        entry
+        for entry, description in zip(entries, describe_decisions(study)[kind], strict=True)
+        if description != sentence
+    ]
     return study.changed(events=kept) if kind == "events" else study.with_plan(**{kind: kept})
 
 
 def with_load(study: Study, asset: str | None, start: dt.date, name: str, value: float | str) -> Study:
     """The study with one condition changed from a day on, in place of any change to it on that day."""
     load = Load.checked({"asset": asset, "start": start, "values": {name: value}})
-    others = [each for each in study.plan.loads if (each.asset, each.start, set(each.values)) != (asset, start, {name})]
+    others = [
+        other for other in study.plan.loads if (other.asset, other.start, set(other.values)) != (asset, start, {name})
+    ]
     return study.with_plan(loads=[*others, load])
 
 

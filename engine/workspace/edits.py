@@ -33,7 +33,7 @@ def set_aside(study: Study, spec: TableSpec, rows: BadRows) -> Study:
 def correct(study: Study, spec: TableSpec, file: str, line: int, column: str, value: str) -> Study:
     """The study with another value in one cell, in place of any earlier correction of it."""
     row = row_at(cells_of(study, spec, file), line)
-    others = [each for each in study.tables[spec.name].corrections if (each.row, each.column) != (row.row, column)]
+    others = [edit for edit in study.tables[spec.name].corrections if (edit.row, edit.column) != (row.row, column)]
     return study.with_table(spec.name, corrections=[*others, Correction(**dict(row), column=column, value=value)])
 
 
@@ -42,13 +42,13 @@ def describe_edits(study: Study, table: str) -> dict[str, list[str]]:
     source = study.tables[table]
     return {
         "set_aside": [
-            f"Line {each.line} is set aside. {' | '.join(each.row or ())[:120]}" for each in source.set_aside
+            f"Line {edit.line} is set aside. {' | '.join(edit.row or ())[:120]}" for edit in source.set_aside
         ],
-        "corrections": [f'Line {each.line}: "{each.column}" is read as "{each.value}".' for each in source.corrections],
+        "corrections": [f'Line {edit.line}: "{edit.column}" is read as "{edit.value}".' for edit in source.corrections],
     }
 
 
 def undo_edit(study: Study, table: str, kind: str, sentence: str) -> Study:
     """The study without the edit that a sentence describes."""
     entries = zip(getattr(study.tables[table], kind), describe_edits(study, table)[kind], strict=True)
-    return study.with_table(table, **{kind: [entry for entry, said in entries if said != sentence]})
+    return study.with_table(table, **{kind: [entry for entry, description in entries if description != sentence]})

@@ -36,7 +36,7 @@ class GuardedWorkspace(Workspace):
         return grants.admit(self.person) if shelf == "studies" else grants.owner == self.person
 
     def _ids(self, shelf: str) -> list[str]:
-        return [each for each in super()._ids(shelf) if self._sees(self.root / shelf / each, shelf)]
+        return [study_id for study_id in super()._ids(shelf) if self._sees(self.root / shelf / study_id, shelf)]
 
     def _begin(self, folder: Path) -> None:
         save_grants(folder, Grants(self.person))
@@ -48,7 +48,7 @@ class GuardedWorkspace(Workspace):
         return study if tuple(paths) == study.include else study.changed(include=paths)
 
     def open_whole(self, study_id: str) -> Study:
-        """As `open`, refusing a plant unless every study in it may be seen too."""
+        """The study as last saved, but a plant only if every study in it may be seen too."""
         if withheld(study := self.open(study_id)):
             raise InputError(
                 "A study in this plant is not shared with you, or has been deleted. Ask its owner to share it, or "
@@ -89,7 +89,7 @@ class GuardedWorkspace(Workspace):
 
     def unshare(self, study_id: str, entry: str) -> None:
         """Take that back."""
-        self._regrant(study_id, lambda now: (each for each in now if each != entry))
+        self._regrant(study_id, lambda now: (person for person in now if person != entry))
 
     def _regrant(self, study_id: str, change: Callable[[tuple[str, ...]], Iterable[str]]) -> None:
         with self._alone_with(study_id) as folder:

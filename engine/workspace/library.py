@@ -61,14 +61,14 @@ def workspace() -> GuardedWorkspace:
 
 def samples() -> list[Sample]:
     """Raw exports first, then in the order of the methods, each with the first paragraph of its origin note."""
-    found = []
+    listed = []
     for path in sorted((dashboard_folder() / "sample_data").glob(f"*/{STUDY_FILE}")):
         about = " ".join((path.parent / "README.md").read_text("utf-8").split("\n\n")[1].split())
         keys = tomllib.loads(path.read_text("utf-8"))
-        found.append(
+        listed.append(
             Sample(path.parent, keys["name"], about, keys.get("method", ""), WORK_ORDERS.name in keys.get("tables", ()))
         )
-    return sorted(found, key=lambda sample: (not sample.is_raw, [*METHODS, ""].index(sample.method)))
+    return sorted(listed, key=lambda sample: (not sample.is_raw, [*METHODS, ""].index(sample.method)))
 
 
 def open_sample(sample: Sample) -> str:
@@ -106,7 +106,7 @@ def start_study(method: str, file: str = "", content: bytes | None = None, table
     )
     study_id = workspace().add(study, {})
     if content is not None:
-        offered = [each.spec for each in starts() if each.method == method]
+        offered = [start.spec for start in starts() if start.method == method]
         spec = next((spec for spec in offered[1:] if spec.name == table), None) or _likeliest(offered, file, content)
         upload_table(study_id, spec, file, content)
     return study_id
@@ -127,19 +127,19 @@ def _likeliest(specs: list[TableSpec], file: str, content: bytes) -> TableSpec:
 
 def _unit_shown(spec: TableSpec, source: TableSource, content: bytes) -> str | None:
     try:
-        found = guess_roles(read_cells(content, spec, source), spec, source, "")
+        headings = guess_roles(read_cells(content, spec, source), spec, source, "")
     except InputError:
         return None
-    if found.get("date") and not found.get("time") and any(role.kind == "reading" for role in spec.roles):
+    if headings.get("date") and not headings.get("time") and any(role.kind == "reading" for role in spec.roles):
         return "years"  # Dated readings hold no ages to ask about.
     units = {
         unit_named(heading)
         for role in spec.roles
         if role.kind in ("age", "moment")
-        for heading in found.get(role.name, ())
+        for heading in headings.get(role.name, ())
     }
     # "Hours per day" says what the ages are in, too.
-    units = units - {None} or set(map(unit_of_pace, found.get("usage_per_day", ())))
+    units = units - {None} or set(map(unit_of_pace, headings.get("usage_per_day", ())))
     return units.pop() if len(units) == 1 else None
 
 
@@ -164,7 +164,7 @@ def upload_table(study_id: str, spec: TableSpec, file: str, content: bytes) -> N
         source, old = TableSource(file=path, as_of=dt.date.today()), study.tables.get(spec.name)
         source = source.changed(new_reasons="ask" if "new_reasons" in spec.keys else None)
         if old and _same_headings(study, spec, content):
-            edits = {key: [each for each in getattr(old, key) if each.row] for key in ("set_aside", "corrections")}
+            edits = {key: [edit for edit in getattr(old, key) if edit.row] for key in ("set_aside", "corrections")}
             source = old.changed(file=path, as_of=source.as_of, added=(), **edits)
         elif drafted := _drafted_in(study, spec, path):
             return drafted
@@ -181,19 +181,19 @@ def _drafted_in(study: Study, spec: TableSpec, path: str) -> Study | None:
     if spec is not WORK_ORDERS and not (spec.name in ("assets", "meters") and study.tables.keys() & ORDER_TABLES):
         return None
     others = {name: source for name, source in study.tables.items() if name != spec.name}
-    found = extended(study.changed(tables=others), [Place(path)], spec.name).study
-    if spec.name not in found.tables or found.tables[spec.name].sheet:
+    drafted = extended(study.changed(tables=others), [Place(path)], spec.name).study
+    if spec.name not in drafted.tables or drafted.tables[spec.name].sheet:
         return None
     if old := study.tables.get(spec.name):
-        found = found.with_table(spec.name, in_service=old.in_service, retired=old.retired)
-        return found.with_plan(rule=study.plan.rule)
-    return found
+        drafted = drafted.with_table(spec.name, in_service=old.in_service, retired=old.retired)
+        return drafted.with_plan(rule=study.plan.rule)
+    return drafted
 
 
 def _same_headings(study: Study, spec: TableSpec, content: bytes) -> bool:
     source = study.tables[spec.name]
     try:
-        old, new = (read_cells(each, spec, source) for each in (content_of(study, source.file), content))
+        old, new = (read_cells(file_bytes, spec, source) for file_bytes in (content_of(study, source.file), content))
     except InputError:
         return False
     return set(old.columns) == set(new.columns)

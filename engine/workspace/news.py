@@ -31,12 +31,12 @@ def catch_up(seen_studies: SeenStudies, study_id: str) -> dict[str, bytes]:
         seen_studies.tell(_CUT_SHORT[work])
     with seen_studies.lock:
         known, seen_studies.shown, earlier = seen_studies.shown, {}, {}
-        for each in ids:
+        for member_id in ids:
             with contextlib.suppress(InputError):  # The page says what is wrong with a study that cannot be opened.
-                now = seen_studies.shown[each] = studies.saved(each)
-                if known.get(each, now) != now:
-                    seen_studies.tell_of_changes(_parsed(known[each]), _parsed(now))
-                    earlier[each] = known[each]
+                now = seen_studies.shown[member_id] = studies.saved(member_id)
+                if known.get(member_id, now) != now:
+                    seen_studies.tell_of_changes(_parsed(known[member_id]), _parsed(now))
+                    earlier[member_id] = known[member_id]
     return earlier
 
 

@@ -23,14 +23,14 @@ _COLUMNS = Recent[list[str]](16)
 
 
 def columns_to_split(study: Study) -> list[str]:
-    """Those of its first table whose few values each come several times, as names of parts or modes do."""
+    """The columns of its first table whose few values each come several times, as names of parts or modes do."""
 
     def find() -> list[str]:
         table = unchecked(study, specs[0])[0]
         counts = {
-            name: len(each.words.distinct)
-            for name, each in table.others.items()
-            if not (each.is_numeric and (each.numbers % 1 > 0).any())
+            name: len(column.words.distinct)
+            for name, column in table.others.items()
+            if not (column.is_numeric and (column.numbers % 1 > 0).any())
         }
         named = table.frame.drop(columns="asset", errors="ignore").select_dtypes("category")
         counts |= {table.headings[role]: named[role].nunique() for role in named}
@@ -38,10 +38,10 @@ def columns_to_split(study: Study) -> list[str]:
 
     specs = specs_of(study)
     try:
-        found = _COLUMNS.get(table_key(study, specs[0]), find) if specs else []
+        columns = _COLUMNS.get(table_key(study, specs[0]), find) if specs else []
     except InputError:
-        found = []
-    return list(dict.fromkeys([*found, *filter(None, [study.by])]))
+        columns = []
+    return list(dict.fromkeys([*columns, *filter(None, [study.by])]))
 
 
 def split_by(study: Study, column: str) -> Study:
@@ -61,7 +61,7 @@ def largest_part(study: Study) -> Dataset:
 
 def includable(plant_id: str) -> list[Listing]:
     """Every other study that includes none itself."""
-    return [each for each in workspace().listings() if each.id != plant_id and each.can_be_included]
+    return [listing for listing in workspace().listings() if listing.id != plant_id and listing.can_be_included]
 
 
 def included(study: Study) -> list[str]:
@@ -71,44 +71,44 @@ def included(study: Study) -> list[str]:
 
 def unshared_members(plant_id: str) -> dict[str, str]:
     """The names, by id, of the studies in a plant that someone whom it is shared with cannot see."""
-    space, found = workspace(), {}
+    space, names = workspace(), {}
     with contextlib.suppress(InputError):  # A plant that cannot be read has no results to share.
-        for each in included(space.open(plant_id)):
+        for member_id in included(space.open(plant_id)):
             with contextlib.suppress(InputError):
-                if not all(map(space.grants(each).admit, space.grants(plant_id).shared_with)):
-                    found[each] = space.open(each).name
-    return found
+                if not all(map(space.grants(member_id).admit, space.grants(plant_id).shared_with)):
+                    names[member_id] = space.open(member_id).name
+    return names
 
 
 def ticking(study_id: str, plant: Study, ticked: bool) -> Study:
-    """With a study taken in, or out."""
-    others = [each for each in included(plant) if each != study_id]
-    return plant.changed(include=[include_path(each) for each in others + [study_id] * ticked])
+    """The plant with a study taken in, or out."""
+    others = [member_id for member_id in included(plant) if member_id != study_id]
+    return plant.changed(include=[include_path(member_id) for member_id in others + ([study_id] if ticked else [])])
 
 
 def plant_of(study_ids: Sequence[str]) -> Study:
     """It starts with every study's shutdowns, and the longest horizon."""
-    plans = [workspace().open(each).plan for each in study_ids]
+    plans = [workspace().open(item).plan for item in study_ids]
     plan = Plan.checked(
         {
-            "as_of": max([dt.date.today(), *(each.today for each in plans)]),
-            "horizon_days": max(each.horizon_days for each in plans),
-            "currency": next((each.currency for each in plans if each.currency), ""),
+            "as_of": max([dt.date.today(), *(item.today for item in plans)]),
+            "horizon_days": max(item.horizon_days for item in plans),
+            "currency": next((item.currency for item in plans if item.currency), ""),
             "shutdowns": sorted(
-                {each.date: each for plan in plans for each in plan.shutdowns}.values(), key=lambda each: each.date
+                {item.date: item for plan in plans for item in plan.shutdowns}.values(), key=lambda item: item.date
             ),
         }
     )
     return Study(name="Plant", method="", model=Settings(), include=tuple(map(include_path, study_ids)), plan=plan)
 
 
-def decide(plant_id: str, found: Plant, part: str, change: Callable[[Study], Study]) -> None:
+def decide(plant_id: str, planned: Plant, part: str, change: Callable[[Study], Study]) -> None:
     """Save a change to one part's plan or events, and to the shelf of every part that shares its stock number.
 
     An included study of one part takes it itself, so that it says the same when opened alone. Only forced and barred
     jobs stay with the plant, whose shutdowns they may need.
     """
-    member = found.member_for(part)
+    member = planned.member_for(part)
     before, after = member.study, change(member.study)
     changed = {
         key: value
@@ -117,8 +117,8 @@ def decide(plant_id: str, found: Plant, part: str, change: Callable[[Study], Stu
     }
     _save(plant_id, member, changed, after if after.events != before.events else None)
     if (number := before.plan.stock_number) and (shared := {key: changed[key] for key in SHELF_KEYS if key in changed}):
-        for other in found.plan.simulate().shelves[number].parts:
-            _save(plant_id, found.member_for(other), shared, None)
+        for other in planned.plan.simulate().shelves[number].parts:
+            _save(plant_id, planned.member_for(other), shared, None)
     if after.plan.now > before.plan.now:
         workspace().edit(plant_id, lambda plant: plant.starting(after.plan.today))
 
@@ -126,15 +126,15 @@ def decide(plant_id: str, found: Plant, part: str, change: Callable[[Study], Stu
 def _save(plant_id: str, member: Member, keys: dict[str, Any], marked: Study | None) -> None:
     source = member.source
     if source.folder.name != plant_id and not source.by:
-        own = {key: value for key, value in keys.items() if key not in ("forced", "barred")}
+        for_the_study = {key: value for key, value in keys.items() if key not in ("forced", "barred")}
         events = {"events": marked.events} if marked else {}
-        workspace().edit(source.folder.name, lambda study: study.with_plan(**own).changed(**events))
-        keys, marked = {key: value for key, value in keys.items() if key not in own}, None
+        workspace().edit(source.folder.name, lambda study: study.with_plan(**for_the_study).changed(**events))
+        keys, marked = {key: value for key, value in keys.items() if key not in for_the_study}, None
 
     def change(plant: Study) -> Study:
         was = plant.parts.get(member.part, Part())
         plan = {key: value for key, value in (was.plan | keys).items() if value is not None}
-        events = [each for each in marked.events if each not in source.events] if marked else was.events
+        events = [event for event in marked.events if event not in source.events] if marked else was.events
         return plant.with_part(member.part, plan=plan, events=events)
 
     if keys or marked:

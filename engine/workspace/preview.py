@@ -55,14 +55,14 @@ def rows_found(study: Study, spec: TableSpec, file: str, wanted: str, first: Seq
 
 
 def _rows_found(study: Study, spec: TableSpec, file: str, wanted: str, first: Sequence[int]) -> pd.DataFrame:
-    source = next(each for each in sources_of(study.tables[spec.name]) if each.file == file)
+    source = next(of_file for of_file in sources_of(study.tables[spec.name]) if of_file.file == file)
     cells = edited(cells_of(study, spec, file), source)
-    found = np.ones(len(cells.lines), dtype=bool)
+    matching = np.ones(len(cells.lines), dtype=bool)
     if wanted:
         holding = (w.spread(w.distinct.str.contains(wanted, case=False, regex=False)) for w in cells.columns.values())
-        found = np.logical_or.reduce(list(holding))
+        matching = np.logical_or.reduce(list(holding))
     on_top = np.isin(cells.lines, [int(wanted)] if wanted.isdecimal() and len(wanted) < 10 else [] if wanted else first)
-    return _as_frame(cells, np.r_[np.flatnonzero(on_top), np.flatnonzero(found & ~on_top)][:_ROWS_SHOWN])
+    return _as_frame(cells, np.r_[np.flatnonzero(on_top), np.flatnonzero(matching & ~on_top)][:_ROWS_SHOWN])
 
 
 def _as_frame(cells: Cells, rows: Ints) -> pd.DataFrame:

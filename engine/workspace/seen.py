@@ -59,7 +59,7 @@ class SeenStudies:
             has_form = any(piece == _MODEL or piece.endswith(" table") for piece in changed)
             self.tell(
                 f"Another tab or person has changed {_listed(changed)}. This page now shows that."
-                + " Anything that you had typed there and not yet saved needs typing again." * has_form
+                + (" Anything that you had typed there and not yet saved needs typing again." if has_form else "")
             )
 
     def news(self) -> list[str]:
@@ -93,7 +93,7 @@ def saving(study_id: str, before: bytes, after: bytes, parse: Parse) -> Iterator
     with seen_studies.lock:
         seen = earlier.get(study_id) or seen_studies.shown.get(study_id) or seen_studies.listed.get(study_id, before)
         if seen != before:
-            old, now, new = (_pieces(parse(each)) for each in (seen, before, after))
+            old, now, new = (_pieces(parse(content)) for content in (seen, before, after))
             mine = [piece for piece in _differences(now, new) if not _extends(now.get(piece), new.get(piece))]
             if undone := [piece for piece in _differences(old, now) if piece in mine]:
                 seen_studies.forget_news()
@@ -128,7 +128,7 @@ def _differences(old: Mapping[str, Any], new: Mapping[str, Any]) -> list[str]:
 
 
 def _extends(old: Any, new: Any) -> bool:
-    return isinstance(old, list) and isinstance(new, list) and bool(old) and all(each in new for each in old)
+    return isinstance(old, list) and isinstance(new, list) and bool(old) and all(entry in new for entry in old)
 
 
 def _listed(pieces: Iterable[str]) -> str:

@@ -55,7 +55,7 @@ class Workspace:
         marker = self.root / "workspace.json"
         if not marker.exists():
             write_whole(marker, json.dumps({"format": WORKSPACE_FORMAT}).encode())
-        elif (found := re.search(rb"\d+", marker.read_bytes())) and int(found[0]) > WORKSPACE_FORMAT:
+        elif (version := re.search(rb"\d+", marker.read_bytes())) and int(version[0]) > WORKSPACE_FORMAT:
             raise InputError(
                 f"The studies in {self.root} were saved by a newer Wearcast. Update Wearcast to open them."
             )
@@ -83,18 +83,18 @@ class Workspace:
 
     def listings(self, shelf: str = "studies") -> list[Listing]:
         """The studies, or with `shelf="deleted"` the deleted ones, last changed first."""
-        found = []
+        listings = []
         for study_id in self._ids(shelf):
             path = self.root / shelf / study_id / STUDY_FILE
             with contextlib.suppress(FileNotFoundError):  # Another tab has just moved it.
                 changed = dt.datetime.fromtimestamp(path.stat().st_mtime)
                 try:
                     study = self._parsed(content := _read(path))
-                    found.append(Listing(study_id, study.name, changed, bool(study.tables and not study.include)))
+                    listings.append(Listing(study_id, study.name, changed, bool(study.tables and not study.include)))
                     seen.glance(study_id, content)
                 except InputError:
-                    found.append(Listing(study_id, "A study that cannot be read", changed, False))
-        return sorted(found, key=lambda listing: listing.changed, reverse=True)
+                    listings.append(Listing(study_id, "A study that cannot be read", changed, False))
+        return sorted(listings, key=lambda listing: listing.changed, reverse=True)
 
     def saved(self, study_id: str) -> bytes:
         """The study's file."""
@@ -123,7 +123,10 @@ class Workspace:
                 folder.mkdir(parents=True)
             self._begin(folder)
             for name, source in study.tables.items():
-                added = [each.changed(file=_store(folder, each.file, contents[each.file])) for each in source.added]
+                added = [
+                    addition.changed(file=_store(folder, addition.file, contents[addition.file]))
+                    for addition in source.added
+                ]
                 study = study.with_table(name, file=_store(folder, source.file, contents[source.file]), added=added)
             name = wording.unused(study.name, {listing.name for listing in self.listings()}, study.name[:190])
             write_whole(folder / STUDY_FILE, study_bytes(study.changed(name=name)))
@@ -144,12 +147,12 @@ class Workspace:
     def cut_short(self, study_id: str) -> list[Work]:
         """What a process was doing to the study when it died. Each is told once, and its remains are cleared."""
         name = self._folder(study_id).name
-        found = [work for work in _WORKS if locks.take_orphans(self.root, f"{name}.{work}")]
-        if "save" in found:
+        interrupted = [work for work in _WORKS if locks.take_orphans(self.root, f"{name}.{work}")]
+        if "save" in interrupted:
             with self._alone_with(study_id) as folder:
                 for path in [*folder.glob(ASIDE), *folder.glob(f"tables/*/{ASIDE}")]:
                     discard(path)
-        return found
+        return interrupted
 
     def copy(self, study_id: str) -> str:
         """A new study with the same tables and settings."""
@@ -181,8 +184,8 @@ class Workspace:
         folders = [f"included/{number + 1}" for number in range(len(study.include))]
         for folder, path in zip(folders, study.include, strict=True):
             member = self.open(PurePosixPath(path).parent.name)
-            own = {STUDY_FILE: study_bytes(member), **contents_of(member)}
-            files |= {f"{folder}/{name}": content for name, content in own.items()}
+            member_files = {STUDY_FILE: study_bytes(member), **contents_of(member)}
+            files |= {f"{folder}/{name}": content for name, content in member_files.items()}
         study = study.changed(include=[f"{folder}/{STUDY_FILE}" for folder in folders])
         return pack({STUDY_FILE: study_bytes(study), **contents_of(study), **files})
 
@@ -203,23 +206,23 @@ class Workspace:
         def beside(folder: str, file: str) -> str:
             return posixpath.normpath(posixpath.join(folder, file.replace("\\", "/")))
 
-        def contents(each: Study, folder: str) -> dict[str, bytes]:
-            return {file: fetch(beside(folder, file)) for source in each.tables.values() for file in source.files}
+        def contents(member: Study, folder: str) -> dict[str, bytes]:
+            return {file: fetch(beside(folder, file)) for source in member.tables.values() for file in source.files}
 
         paths = list(dict.fromkeys(beside("", path) for path in study.include))
         members = filled_in(
             study, {PurePosixPath(path): parse_study(fetch(path), path, self.methods) for path in paths}
         )
-        if nested := [each.name for each in members if each.include]:
+        if nested := [member.name for member in members if member.include]:
             raise InputError(f'"{nested[0]}" itself includes other studies. Include those directly.')
-        own, theirs = contents(study, ""), list(map(contents, members, map(posixpath.dirname, paths)))
+        plant_files, theirs = contents(study, ""), list(map(contents, members, map(posixpath.dirname, paths)))
         ids = list[str]()
         try:
-            for each, files in zip(members, theirs, strict=True):
-                ids.append(self.add(each.with_plan(as_of=each.plan.as_of or study.plan.as_of), files))
-            names = {each.name: self.open(new).name for each, new in zip(members, ids, strict=True)}
+            for member, files in zip(members, theirs, strict=True):
+                ids.append(self.add(member.with_plan(as_of=member.plan.as_of or study.plan.as_of), files))
+            names = {member.name: self.open(new).name for member, new in zip(members, ids, strict=True)}
             parts = {_renamed(name, names): part for name, part in study.parts.items()}
-            return self.add(study.changed(include=list(map(include_path, ids)), parts=parts), own)
+            return self.add(study.changed(include=list(map(include_path, ids)), parts=parts), plant_files)
         except InputError:
             for new in ids:
                 shutil.rmtree(self._folder(new), ignore_errors=True)

@@ -74,7 +74,7 @@ def results(study: Study, data: Dataset) -> FittedPart | None:
         work, give_up = partial(try_models, study, data), partial(requests.give_up, study_id)
         if (trials := wait_for(ranking_key(study, data), work, give_up)) is None:
             return None
-        found = FittedPart(dated(study, data), data, choose(study, trials))
+        part = FittedPart(dated(study, data), data, choose(study, trials))
     except InputError as error:
         if not requests.go_back(study_id):
             raise
@@ -83,23 +83,23 @@ def results(study: Study, data: Dataset) -> FittedPart | None:
     workspace().it_worked(study_id, study)
     with st.sidebar.container(gap=None):
         st.caption("Model in use")
-        st.markdown(show.plain(found.choice.name))
-    return found
+        st.markdown(show.plain(part.choice.name))
+    return part
 
 
 def fitted() -> FittedPart:
-    """As `results`, for a page that has nothing to show without them."""
+    """The open study's fit. Until there is one, the page says what to do first and stops."""
     study, data = readable()
     try:
-        found = results(study, data)
+        part = results(study, data)
     except InputError as error:
         show.error(error)
         too_early("The model could not be fitted. Change its settings first.", "fit", "Go to model fitting")
-    if found is None and is_busy(study, data):
+    if part is None and is_busy(study, data):
         st.stop()
-    if found is None:
+    if part is None:
         too_early("There is no fitted model for these records yet. It takes one click.", "fit", "Go to model fitting")
-    return found
+    return part
 
 
 @dataclass(frozen=True)
@@ -212,7 +212,7 @@ def wait_for[T](key: str, work: Callable[[Progress], T], on_cancel: Callable[[],
 
 
 def wait_or_skip[T](key: str, work: Callable[[Progress], T], again: str) -> T | None:
-    """As `wait_for`. Once cancelled, the work waits for a press of the button labelled `again`."""
+    """The result of background work, or None. Once cancelled, it waits for the button labelled `again`."""
     skipped = f"skipped:{key}"
     if not st.session_state.get(skipped):
         return wait_for(key, work, lambda: st.session_state.update({skipped: True}))

@@ -25,20 +25,20 @@ def standing(grants: Grants, person: str) -> str:
     if grants.owner != person:
         return f"Shared with you by {_name(grants.owner)}"
     others = grants.shared_with
-    more = f" and {len(others) - 1} more" * (len(others) > 1)
+    more = f" and {len(others) - 1} more" if len(others) > 1 else ""
     return f"Shared with {_name(others[0])}{more}" if others else "Only you can see it"
 
 
 def _entries(text: str) -> list[str]:
     """Addresses as typed, or as mail programs copy them: `Name <name@example.com>; ...`."""
     bare = re.sub(r'(?:"[^"]*"|[^<>;@])*<([^<>]*)>', r";\1;", text)
-    entries = [people.entry(each) for each in re.split(r"[\s,;]+", bare) if each]
+    entries = [people.entry(typed) for typed in re.split(r"[\s,;]+", bare) if typed]
     if not entries:
         raise InputError("Type the e-mail address of someone to share with.")
     # A name such as first.last looks like a domain.
-    if unclear := [each[1:] for each in entries if each not in bare.lower()]:
+    if unclear := [typed[1:] for typed in entries if typed not in bare.lower()]:
         raise InputError(f'"{unclear[0]}" has no @. Write name@example.com, or @example.com for everyone there.')
-    if outside := [each for each in entries if not access.policy().admits(each)]:
+    if outside := [typed for typed in entries if not access.policy().admits(typed)]:
         raise InputError(f"{outside[0]} cannot sign in here. Check the spelling, or ask whoever runs Wearcast.")
     return entries
 
@@ -79,14 +79,14 @@ def _members(plant_id: str, grants: Grants, key: str) -> None:
     """Sharing a plant shares none of its studies unasked."""
     if not (missing := unshared_members(plant_id)):
         return
-    mine = [each for each in missing if workspace().grants(each).owner == grants.owner]
+    mine = [member_id for member_id in missing if workspace().grants(member_id).owner == grants.owner]
 
     def share() -> None:
-        for each in mine:
-            workspace().share(each, grants.shared_with)
+        for member_id in mine:
+            workspace().share(member_id, grants.shared_with)
 
     names = show.plain(wording.listing(missing.values()))
-    others = " Ask the owners of those that are not yours." * (len(mine) < len(missing))
+    others = " Ask the owners of those that are not yours." if len(mine) < len(missing) else ""
     st.warning(f"To see this plant's results, they also need the studies in it: {names}.{others}")
     if mine:
         st.button("Share those too", key=f"{key}_members", on_click=session.attempt, args=(share,))

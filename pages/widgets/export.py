@@ -23,7 +23,7 @@ def _rename(column: str, taken: list[str], study: Study, heading: str) -> Study:
     if heading.strip() in set(taken) - {column, *study.export.headings}:
         raise InputError(f'Another column is headed "{heading.strip()}". Choose a different heading.')
     headings = {**study.export.headings, column: heading.strip()}
-    return _save("headings", study, {name: own for name, own in headings.items() if own})
+    return _save("headings", study, {name: typed for name, typed in headings.items() if typed})
 
 
 def settings(study: Study, schedule: pd.DataFrame, assets: pd.DataFrame) -> None:
@@ -38,7 +38,7 @@ def settings(study: Study, schedule: pd.DataFrame, assets: pd.DataFrame) -> None
             "decimal": ("Decimal mark", _DECIMALS, "As your spreadsheet writes a fraction."),
             "date_format": (
                 "Dates",
-                {each: each for each in (*_DATES, export.date_format)},
+                {form: form for form in (*_DATES, export.date_format)},
                 "As the program that reads the file expects them.",
             ),
         }
@@ -57,9 +57,15 @@ def settings(study: Study, schedule: pd.DataFrame, assets: pd.DataFrame) -> None
         st.caption("Your own headings, such as ASSETNUM for asset. Each applies in every table that has the column.")
         places = st.columns(3, width=520)
         for index, column in enumerate(dict.fromkeys([*schedule, *export.headings])):
-            own, rename = export.headings.get(column, ""), partial(_rename, column, taken)
+            typed, rename = export.headings.get(column, ""), partial(_rename, column, taken)
             label = column.replace("_", r"\_")
             session.bound(
-                places[index % 3].text_input, label, f"heading_{column}", own, rename, placeholder=column, max_chars=200
+                places[index % 3].text_input,
+                label,
+                f"heading_{column}",
+                typed,
+                rename,
+                placeholder=column,
+                max_chars=200,
             )
         st.caption("Excel opens a CSV file's 007 as 7. The workbook keeps it.")

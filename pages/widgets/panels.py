@@ -125,21 +125,21 @@ def sections(panels: Sequence[Panel]) -> None:
 
 def own_tables(page: str, part: PartPlan, results: FittedPart, asset: str = "") -> None:
     """The method's own tables for one tab of the timeline, as sections. With `asset`, only its rows."""
-    for own in part.own_tables:
-        if own.page == page:
-            sections([Panel(own.title, partial(_result_table, own, results, asset))])
+    for result in part.own_tables:
+        if result.page == page:
+            sections([Panel(result.title, partial(_result_table, result, results, asset))])
 
 
-def _result_table(own: ResultTable, results: FittedPart, asset: str, _: PanelForm) -> None:
-    whole = own.table()
-    rows = whole[whole[own.pick] == asset] if asset else whole
+def _result_table(result: ResultTable, results: FittedPart, asset: str, _: PanelForm) -> None:
+    whole = result.table()
+    rows = whole[whole[result.pick] == asset] if asset else whole
     if len(rows):
-        show.result_table(replace(own, table=lambda: rows, pick=""), results)
+        show.result_table(replace(result, table=lambda: rows, pick=""), results)
     else:
         st.caption("There are no dates for this asset until its use per day is known.")
 
 
 def among(views: Mapping[str, Callable[[], None]], panels: Sequence[Panel]) -> dict[str, Callable[[], None]]:
     """A page's usual tabs, with the method's before and after them."""
-    leading, rest = ({each.title: partial(draw, each) for each in panels if each.leads == side} for side in (1, 0))
+    leading, rest = ({panel.title: partial(draw, panel) for panel in panels if panel.leads == side} for side in (1, 0))
     return {**leading, **views, **rest}

@@ -32,6 +32,7 @@ BUDGET = Control(
 )
 JOB_HOURS = Control("job_hours", "amount", "Crew hours per job", "For assets whose table gives none.")
 
+_OF_EACH_PART = ("planned_cost", "failure_cost")
 _WHOLE_NUMBERS = {
     "lead_time_days": (0, 3660, 7),
     "horizon_days": (1, 18_300, 30),
@@ -69,20 +70,22 @@ class Editor:
         save: Callable[[Study, Any], Study],
         **options: Any,
     ) -> None:
-        """As `session.bound`, for this plan."""
+        """A widget that shows a value of this plan, and saves each change at once."""
         session.bound(widget, label, f"{self.name}:{key}" if self.name else key, value, save, self.edit, **options)
 
     def draw(self, *controls: Control, **options: Any) -> None:
         """A widget for each."""
         for control in controls:
-            widget, value, to_plan, own = _widget(control, getattr(self.study.plan, control.key))
+            widget, value, to_plan, settings = _widget(control, getattr(self.study.plan, control.key))
 
             def save(now: Study, typed: Any, key: str = control.key, to_plan: Callable[[Any], Any] = to_plan) -> Study:
                 return now.with_plan(**{key: to_plan(typed)})
 
+            if control.kind == "amount" and self.study.has_parts and control.key in _OF_EACH_PART:
+                settings["placeholder"] = "Each part's own"
             key = "demands_per_year" if control.kind == "yearly" else control.key
-            own |= {"help": control.help, "disabled": control.disabled} | options
-            self.bound(widget, show.plain(control.label), key, value, save, **own)
+            settings |= {"help": control.help, "disabled": control.disabled} | options
+            self.bound(widget, show.plain(control.label), key, value, save, **settings)
 
 
 def _widget(control: Control, value: Any) -> tuple[Callable[..., Any], Any, Callable[[Any], Any], dict[str, Any]]:
@@ -130,7 +133,7 @@ def pick_part(plant: Plant, label: str) -> str:
     """The part that a tab shows. It is asked for only where there are several, and is the same on every tab."""
     if len(names := list(plant.parts)) == 1:
         return names[0]
-    return st.selectbox(label, names, key=f"planned_part_{session.study_id()}", width=320, persist_state="session")
+    return st.selectbox(label, names, key=f"planned_part_{session.study_id()}", width=220, persist_state="session")
 
 
 def start(study: Study) -> None:

@@ -55,7 +55,7 @@ def error(problem: InputError) -> None:
 def _without_study_keys(text: str) -> str:
     """On a page there is a widget for every key of the study file."""
     key = r"(^|(?<=\. ))(model\.parameters|priors|stresses|shutdowns|loads|repairs)(\.\w+)*: (.)"
-    text = re.sub(key, lambda found: found[4].upper(), text)
+    text = re.sub(key, lambda match: match[4].upper(), text)
     text = re.sub(r" \(in a study file[^`]*(`[^`]*`( and )?)+\)", "", text)
     return re.sub(r" with the table's (key `.*|`sheet` key\.)", " below.", text)
 
@@ -123,7 +123,7 @@ def charts(figures: Sequence[Chart], key: str = "", per_row: int = 2) -> None:
 def table(
     frame: pd.DataFrame, columns: Columns, rows: int = 10, pick: tuple[str, Callable[[list[int]], None]] | None = None
 ) -> None:
-    """Those of the columns that hold anything. With `pick`, a key and what to tell, a row can be ticked."""
+    """A table of the columns that hold anything. With `pick`, a key and what to tell, a row can be ticked."""
     shown, config = frame[[name for name in columns if frame[name].notna().any() or frame.empty]].copy(), {}
     for name in shown:
         shown[name], config[name] = _column(shown[name], *columns[name])
@@ -148,19 +148,21 @@ def of_results(views: Mapping[str, Callable[[FittedPart], None]], results: Fitte
     return {title: partial(view, results) for title, view in views.items()}
 
 
-def result_table(own: ResultTable, results: FittedPart) -> None:
+def result_table(result: ResultTable, results: FittedPart) -> None:
     """A table that only one method has, with its answer and charts."""
-    whole = frame = own.table()
-    if own.pick:
-        value = st.selectbox(own.pick.capitalize(), frame[own.pick].unique(), key=f"pick_{own.name}", width=220)
-        frame = frame[frame[own.pick] == value]
-    report = own.report(frame)
+    whole = frame = result.table()
+    if result.pick:
+        value = st.selectbox(
+            result.pick.capitalize(), frame[result.pick].unique(), key=f"pick_{result.name}", width=220
+        )
+        frame = frame[frame[result.pick] == value]
+    report = result.report(frame)
     st.markdown(f"**{plain(report.answer)}**")
     points(report.points)
-    charts(report.charts, own.name)
+    charts(report.charts, result.name)
     if len(frame):
-        table(frame, own.columns)
-        download("Download this table (CSV)", whole, results.study.name, own.name)
+        table(frame, result.columns)
+        download("Download this table (CSV)", whole, results.study.name, result.name)
 
 
 def sized(rows: int, most: int) -> dict[str, Any]:

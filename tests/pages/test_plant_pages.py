@@ -10,7 +10,7 @@ from engine.workflow.planning import analyse
 from engine.workspace import library, plants
 from tests.pages.test_browser import download, press, visit
 from tests.pages.test_pages import Tab
-from tests.workflow.test_plant import lives
+from tests.workflow.plants import lives
 
 
 def started(name, **scales):
@@ -22,9 +22,9 @@ def test_one_upload_is_split_pooled_and_priced_with_widgets():
     assert "4 kinds of part" in tab.set("selectbox", "Analyse separately by", "kind").text()
     assert "4 of 4 parts have a model" in tab.go("fit").set("toggle", "borrow", True).text()
     assert any("borrowed" in each.label for each in tab.app.expander)
-    tab.go("timeline").tab("Parts").set("selectbox", "Settings of", "seal").set(
-        "number_input", "Reliability threshold", 0.5
-    )
+    tab.go("timeline").tab("Parts").set("selectbox", "Settings of", "seal")
+    tab.app.select_slider(f"{tab.id}:seal:threshold").set_value(50.0)
+    tab.settle().tab("Budget")
     assert tab.study.parts["seal"].plan == {"threshold": 0.5}
     assert "needs the cost of a planned job" in tab.set("number_input", "Budget", 1000.0).text("error")
     assert tab.go("compare").widget("button", "models for each part")
@@ -37,11 +37,22 @@ def test_ticked_studies_are_planned_together_and_keep_their_own_settings():
     tab.widget("checkbox", "bearings").check()
     assert "2 studies planned under one calendar" in tab.press("Plan these together").text()
     tab.id = tab.app.session_state["study"]
-    tab.go("spares").tab("Stock").set("selectbox", "Settings of", "seals").set("number_input", "Parts on hand", 7)
+    tab.go("spares").tab("One part").set("selectbox", "Part", "seals").set("number_input", "Parts on hand", 7)
     assert library.workspace().open(ids[0]).plan.on_hand == 7
     library.workspace().delete(ids[1])
     assert "included study cannot be opened" in tab.go("timeline").text("error")
     assert "1 study planned" in tab.go("data").set("checkbox", "was deleted", False).text()
+
+
+def test_a_plant_takes_open_orders_and_scenarios_as_one_part_does():
+    tab = Tab(started("parts", seal=600, bearing=900)).set("selectbox", "Analyse separately by", "kind")
+    tab.app.session_state[f"shelf_{tab.id}"] = "Order list"
+    tab.go("spares").tab("One part").set("selectbox", "Part", "seal")
+    tab.widget("button", "Add an order already placed").click()
+    tab.app.session_state[f"shelf_{tab.id}"] = "Order list"
+    assert [order["quantity"] for order in tab.settle().study.parts["seal"].plan["open_orders"]] == [1]
+    tab.go("timeline").tab("Scenarios").press("Keep")
+    assert list(tab.app.dataframe[0].value["scenario"]) == ["This plan", "Scenario 1"]
 
 
 def test_a_job_marked_done_in_a_plant_renews_that_part_alone():

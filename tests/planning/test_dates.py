@@ -125,7 +125,8 @@ def test_each_asset_is_planned_at_its_own_stress(run):
 
 @pytest.mark.parametrize("seed", [1, 2])
 def test_draws_that_span_hundreds_of_decades_still_give_the_right_roots(study, seed):
-    opened = study({"lives": "hours,status,count\n4200,S,3\n12000,S,2\n", "assets": fleet(5000)}, seed=seed)
+    tables = {"lives": "hours,status,count\n4200,S,3\n12000,S,2\n", "assets": fleet(5000)}
+    opened = study(tables, {"priors": {"shape": [0.5, 6]}}, seed=seed)
     fit, row = engine.fit(opened), engine.run(opened)["assets"].iloc[0]
     draws = stats.weibull_min(fit.draws("shape"), scale=np.exp(np.minimum(fit.draws("intercept"), 600)))
     assert draws.sf(row["due_age"]).mean() == pytest.approx(0.9, abs=0.005)

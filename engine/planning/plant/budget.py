@@ -76,14 +76,14 @@ def fund(part_plans: Mapping[str, PartPlan], offers: pd.DataFrame, plan: Plan, e
         )
     if len(unpriced) or offers.empty:
         return Funding(everything, pd.DataFrame(), ())
-    prices = np.concatenate([each.forecast.fleet.setting("failure_cost", each.plan) for each in part_plans.values()])
-    left = np.concatenate([each.failures_if_left for each in part_plans.values()])
+    prices = np.concatenate([part.forecast.fleet.setting("failure_cost", part.plan) for part in part_plans.values()])
+    left = np.concatenate([part.failures_if_left for part in part_plans.values()])
     usual = float(np.nanmedian(prices)) if np.isfinite(prices).any() else np.nan
     offers["saved"] = offers["prevented"] * offers["failure_cost"].fillna(usual)
-    offers["own"] = own = offers.groupby(["part", "asset"], sort=False).ngroup()
-    offers["bound"] = offers["bound"][::-1].groupby(own).cummax()
+    offers["own"] = asset_number = offers.groupby(["part", "asset"], sort=False).ngroup()
+    offers["bound"] = offers["bound"][::-1].groupby(asset_number).cummax()
     value = offers["saved"].fillna(offers["prevented"]) / np.maximum(offers["cost"], 1e-9)
-    offers = offers.iloc[np.argsort(-value.mask(offers["bound"], np.inf).groupby(own).cummin(), kind="stable")]
+    offers = offers.iloc[np.argsort(-value.mask(offers["bound"], np.inf).groupby(asset_number).cummin(), kind="stable")]
 
     spare, stopped, funded = np.inf if plan.budget is None else plan.budget + extra, set(), []
     for asset, cost, bound, cut in zip(offers["own"], offers["cost"], offers["bound"], offers["cut"], strict=True):

@@ -41,9 +41,9 @@ class _Part:
         decided = [*timing.forced, *(asset for asset, _ in timing.barred)]
         movable = (~teams.has_partner | timing.needs_shutdown) & ~np.isin(np.arange(len(fleet)), decided)
         movable &= part_plan.parts_fail
-        own = replace(jobs, day=jobs.day.copy())
+        copied = replace(jobs, day=jobs.day.copy())
         return cls(
-            part_plan, own, needs(fleet, part_plan.plan), movable, np.zeros(len(jobs), bool), np.zeros(len(jobs))
+            part_plan, copied, needs(fleet, part_plan.plan), movable, np.zeros(len(jobs), bool), np.zeros(len(jobs))
         )
 
     def bring_forward(self, job: int, to: float, setup: float, room: dict[float, Floats]) -> bool:
@@ -77,7 +77,9 @@ def group(
 ) -> dict[str, Grouped]:
     """Machine by machine and day by day, each job joins the one before it if it can."""
     parts = {name: _Part.of(part_plans[name], jobs[name], teams[name]) for name in jobs}
-    room = dict(zip((float(plan.day_of(each.date)) for each in plan.open_shutdowns), caps_of(plan).T, strict=False))
+    room = dict(
+        zip((float(plan.day_of(shutdown.date)) for shutdown in plan.open_shutdowns), caps_of(plan).T, strict=False)
+    )
     waiting: dict[str, list[tuple[float, str, int]]] = defaultdict(list)
     for name, part in parts.items() if plan.setup_cost else ():
         for job, (asset, day) in enumerate(zip(part.jobs.asset, part.jobs.day, strict=True)):

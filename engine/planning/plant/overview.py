@@ -29,7 +29,7 @@ def stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
 def _assets(part: PartPlan, machines: Texts) -> pd.DataFrame:
     fleet, failures = part.forecast.fleet, part.failures_if_left
     can_fail = np.where(np.isnan(fleet.usage_per_day) | (not part.parts_fail), np.nan, 1)
-    own = {
+    columns = {
         "asset": fleet.names,
         "machine": machines,
         "unit": part.unit,
@@ -39,7 +39,7 @@ def _assets(part: PartPlan, machines: Texts) -> pd.DataFrame:
     }
     first = np.full(len(fleet), np.nan)
     np.fmin.at(first, part.jobs.asset, part.jobs.day)
-    return part.assets.merge(pd.DataFrame({**own, "next_job": dates(part.plan, first)}), on="asset")
+    return part.assets.merge(pd.DataFrame({**columns, "next_job": dates(part.plan, first)}), on="asset")
 
 
 def _simulated(name: str, label: str, values: Floats) -> Estimate:
@@ -79,11 +79,11 @@ class Overview:
             table = table.assign(
                 lasting=np.log1p(-table["risk"].where(table["failures_if_left"].notna()).clip(upper=1)).clip(lower=-700)
             )
-        each = table.groupby("machine", sort=False)
-        found = each.agg(parts=("part", "size"), worst_part=("part", "first"), next_job=("next_job", "min"))
-        found.insert(1, "risk", 0.0 - np.expm1(each["lasting"].sum(min_count=1)))
-        found.insert(2, "cost_if_left", each["cost_if_left"].sum(min_count=1))
-        return found.sort_values(["cost_if_left", "risk"], ascending=False, kind="stable").reset_index()
+        by_machine = table.groupby("machine", sort=False)
+        machines = by_machine.agg(parts=("part", "size"), worst_part=("part", "first"), next_job=("next_job", "min"))
+        machines.insert(1, "risk", 0.0 - np.expm1(by_machine["lasting"].sum(min_count=1)))
+        machines.insert(2, "cost_if_left", by_machine["cost_if_left"].sum(min_count=1))
+        return machines.sort_values(["cost_if_left", "risk"], ascending=False, kind="stable").reset_index()
 
     @cached_property
     def parts(self) -> pd.DataFrame:
@@ -145,9 +145,9 @@ class Overview:
     def shutdowns(self) -> pd.DataFrame:
         """What each holds, beside its caps. Money is before any saving on set-ups, as the cap counts it."""
         whole = pd.concat([part.shutdowns for part in self.plant.parts.values()], ignore_index=True)
-        each = whole.groupby("date")
+        by_date = whole.groupby("date")
         columns = {
-            name: each[name].max() if name.endswith("_cap") else each[name].sum(skipna=False)
+            name: by_date[name].max() if name.endswith("_cap") else by_date[name].sum(skipna=False)
             for kind in CAPS
             for name in (kind, f"{kind}_cap")
         }

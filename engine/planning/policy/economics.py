@@ -41,7 +41,7 @@ class Economics:
         return np.array([jobs @ use, failures @ use, cost])
 
     def _at(self, ages: Floats | float) -> Floats:
-        """Per draw."""
+        """Per draw: the fleet's jobs, failures and cost in a year, when parts are replaced at these ages."""
         return self._yearly(*self.cache.long_run.rates(np.broadcast_to(ages, self.assets.shape), self._settled))
 
     @cached_property
@@ -88,12 +88,12 @@ class Economics:
         columns = ["threshold", "jobs", "failures", "cost"]
         if not self.cache.forecast.wears_out or not len(self.assets):
             return pd.DataFrame(columns=columns, dtype=float)
-        own = self.cache.forecast.fleet.own.get("threshold", np.full(len(self.cache.forecast.fleet), np.nan))[
-            self.assets
-        ]
+        own_thresholds = self.cache.forecast.fleet.own.get(
+            "threshold", np.full(len(self.cache.forecast.fleet), np.nan)
+        )[self.assets]
         levels = np.union1d(_THRESHOLDS, self.plan.threshold)[:, None]
         rates = self.cache.long_run.at_threshold(
-            np.where(np.isnan(own), levels, own), self._settled, self.plan.threshold_on == "lower"
+            np.where(np.isnan(own_thresholds), levels, own_thresholds), self._settled, self.plan.threshold_on == "lower"
         )
         return pd.DataFrame(np.column_stack([levels, *self._yearly(*rates)]), columns=columns)
 

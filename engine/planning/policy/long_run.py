@@ -87,9 +87,9 @@ class LongRun:
         kind = self._kinds[1]
         age, _, renewals, failures = self._table[:, :, kind]
         cost = planned_cost * renewals + (failure_cost - planned_cost) * failures
-        at, each = np.clip(cost.argmin(axis=0), 1, len(age) - 2), np.arange(len(kind))
+        at, column = np.clip(cost.argmin(axis=0), 1, len(age) - 2), np.arange(len(kind))
         (x0, x1, x2), (y0, y1, y2) = (
-            np.array([values[at + i, each] for i in (-1, 0, 1)]) for values in (np.log(age), cost)
+            np.array([values[at + i, column] for i in (-1, 0, 1)]) for values in (np.log(age), cost)
         )
         with np.errstate(divide="ignore", invalid="ignore"):
             left, right = (x1 - x0) * (y1 - y2), (x1 - x2) * (y1 - y0)
@@ -100,13 +100,13 @@ class LongRun:
 
     def at_threshold(self, levels: Floats, assets: Ints, lower_band: bool) -> tuple[Floats, Floats]:
         """Per row of thresholds and asset: planned jobs and failures per unit of use, read off the table."""
-        kind, each = self._kinds[1][assets], np.arange(len(assets))
+        kind, column = self._kinds[1][assets], np.arange(len(assets))
         _, mean, renewals, failures = self._table
         height = np.log(-np.log(np.clip(self._lower_band if lower_band else mean, 1e-300, 1 - 1e-15)))[:, kind]
         wanted = np.log(-np.log(levels))
         at = np.clip(sum(row < wanted for row in height), 1, len(height) - 1)
         share = np.clip(
-            (wanted - height[at - 1, each]) / np.maximum(height[at, each] - height[at - 1, each], 1e-12), 0, 1
+            (wanted - height[at - 1, column]) / np.maximum(height[at, column] - height[at - 1, column], 1e-12), 0, 1
         )
         total, failed = (
             values[at - 1, kind] ** (1 - share) * values[at, kind] ** share for values in (renewals, failures)

@@ -22,7 +22,7 @@ class Policy:
     interval: Floats
     """Per place in the forecast's replacements: the age at which a later part is due."""
     typical_interval: float
-    """That age for a part at the usual conditions."""
+    """The age at which a part at the usual conditions is due."""
     notes: tuple[Note, ...] = ()
     interval_after: Callable[[Ints, Floats], Floats] | None = None
     """Where the interval changes as an asset ages: from assets and the days of their jobs, the use until the next."""

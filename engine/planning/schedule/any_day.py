@@ -44,7 +44,7 @@ def _refuse_too_many(timing: Timing, assets: Ints) -> None:
 
 def _one_by_one(timing: Timing, assets: Ints, teams: Teams, reliability: Floats) -> Jobs:
     """Forced jobs are an asset's next ones. Any other moves to the nearest free day before its due day, else after."""
-    shutdown_days = {timing.plan.day_of(each.date) for each in timing.plan.shutdowns}
+    shutdown_days = {timing.plan.day_of(shutdown.date) for shutdown in timing.plan.shutdowns}
     done = [(int(asset), float(day)) for asset in assets for day in timing.forced.get(int(asset), ())]
     for asset, forced_day in done:
         teams.take(asset, int(forced_day))

@@ -30,10 +30,10 @@ class Jobs:
     @classmethod
     def of(cls, parts: Iterable["Jobs"]) -> "Jobs":
         """Several lists as one."""
-        each = [cls(np.empty(0, dtype=int), np.empty(0)), *parts]
-        asset, day = np.concatenate([part.asset for part in each]), np.concatenate([part.day for part in each])
+        lists = [cls(np.empty(0, dtype=int), np.empty(0)), *parts]
+        asset, day = np.concatenate([part.asset for part in lists]), np.concatenate([part.day for part in lists])
         order = np.lexsort((day, asset))
-        return cls(asset[order].astype(int), day[order], sum((part.notes for part in each), ()))
+        return cls(asset[order].astype(int), day[order], sum((part.notes for part in lists), ()))
 
     def __len__(self) -> int:
         return len(self.asset)
@@ -66,8 +66,8 @@ class Timing:
     @cached_property
     def forced(self) -> dict[int, list[int]]:
         """By asset, the days of the jobs that the user insists on."""
-        found: dict[int, list[int]] = {}
-        fleet, shutdowns = self.forecast.fleet, [each.date for each in self.plan.shutdowns]
+        days_by_asset: dict[int, list[int]] = {}
+        fleet, shutdowns = self.forecast.fleet, [shutdown.date for shutdown in self.plan.shutdowns]
         for job in sorted(set(self.plan.forced), key=lambda job: job.date):
             place, day = fleet.place(job.asset, "A forced job"), self.plan.day_of(job.date)
             if not 0 <= day < self.plan.horizon_days:
@@ -79,8 +79,8 @@ class Timing:
                     f'A job is forced on "{job.asset}" on {wording.day(job.date)}, when there is no shutdown. '
                     "Undo it, add a shutdown that day, or mark the asset as serviceable while running."
                 )
-            found.setdefault(place, []).append(day)
-        return found
+            days_by_asset.setdefault(place, []).append(day)
+        return days_by_asset
 
     @cached_property
     def barred(self) -> set[tuple[int, int | None]]:

@@ -128,7 +128,7 @@ def _solved(cost: Floats, forced: Flags, use: Floats, caps: Floats, exact: bool)
     for amounts, limits in zip(use, caps, strict=True):
         load = sparse.coo_array((amounts[asset[inner]], (end[inner] - 1, arcs[inner])), shape=(nodes - 2, len(arcs)))
         constraints.append(optimize.LinearConstraint(load, ub=limits + 1e-9))
-    found = optimize.milp(
+    solution = optimize.milp(
         1e3 * regret / (regret.max() or 1.0),
         constraints=constraints,
         integrality=np.ones(len(arcs)),
@@ -136,10 +136,10 @@ def _solved(cost: Floats, forced: Flags, use: Floats, caps: Floats, exact: bool)
         options={"time_limit": _SECONDS, "mip_rel_gap": 1e-9 if exact and len(arcs) <= _EXACT_UP_TO else 1e-3},
     )
     chosen = forced.copy()
-    if found.x is not None:
-        taken = (found.x > 0.5) & inner
+    if solution.x is not None:
+        taken = (solution.x > 0.5) & inner
         chosen[asset[taken], end[taken] - 1] = True
-    return chosen, bool(found.success)
+    return chosen, bool(solution.success)
 
 
 def _cheapest(cost: Floats) -> Floats:

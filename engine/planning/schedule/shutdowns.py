@@ -32,12 +32,12 @@ def needs(fleet: Fleet, plan: Plan) -> Floats:
 
 
 def _days(plan: Plan) -> Floats:
-    return np.array([plan.day_of(each.date) for each in plan.open_shutdowns], dtype=float)
+    return np.array([plan.day_of(shutdown.date) for shutdown in plan.open_shutdowns], dtype=float)
 
 
 def caps_of(plan: Plan) -> Floats:
-    """Per kind of cap and shutdown."""
-    caps = [[getattr(each, kind) for each in plan.open_shutdowns] for kind in CAPS]
+    """The caps, per kind of cap and shutdown; infinite where there is none."""
+    caps = [[getattr(shutdown, kind) for shutdown in plan.open_shutdowns] for kind in CAPS]
     return np.nan_to_num(np.array(caps, dtype=float), nan=np.inf, posinf=np.inf)
 
 
@@ -93,28 +93,28 @@ def award(bids: Mapping[str, Bids], plan: Plan) -> tuple[dict[str, Jobs], tuple[
     """Fill each shutdown with the jobs that do most good. A fleet that leaves service early knows only the first."""
     if not (fleets := list(bids.values())):
         return {}, ()
-    days, caps, sizes = _days(plan), caps_of(plan), [len(each.assets) for each in fleets]
-    known = [each.worth for each in fleets if np.isfinite(each.worth) and each.worth != 1]
+    days, caps, sizes = _days(plan), caps_of(plan), [len(fleet.assets) for fleet in fleets]
+    known = [fleet.worth for fleet in fleets if np.isfinite(fleet.worth) and fleet.worth != 1]
     cost, forced = np.full((sum(sizes), len(days) + 2, len(days) + 2), np.inf), np.zeros((sum(sizes), len(days)), bool)
-    for each, rows in zip(fleets, np.split(np.arange(sum(sizes)), np.cumsum(sizes)[:-1]), strict=True):
-        nodes = np.r_[: each.forced.shape[1] + 1, len(days) + 1]
-        cost[np.ix_(rows, nodes, nodes)] = each.cost * np.nan_to_num(each.worth, nan=np.median(known or [1.0]))
-        forced[rows, : each.forced.shape[1]] = each.forced
-    use, names = np.hstack([each.use for each in fleets]), np.concatenate([each.names for each in fleets])
+    for fleet, rows in zip(fleets, np.split(np.arange(sum(sizes)), np.cumsum(sizes)[:-1]), strict=True):
+        nodes = np.r_[: fleet.forced.shape[1] + 1, len(days) + 1]
+        cost[np.ix_(rows, nodes, nodes)] = fleet.cost * np.nan_to_num(fleet.worth, nan=np.median(known or [1.0]))
+        forced[rows, : fleet.forced.shape[1]] = fleet.forced
+    use, names = np.hstack([fleet.use for fleet in fleets]), np.concatenate([fleet.names for fleet in fleets])
     chosen, wished, proven = choose_scope(cost, forced, use, np.maximum(caps, use @ forced))
-    picks = (np.nonzero(own) for own in np.split(chosen, np.cumsum(sizes)[:-1]))
-    jobs = [Jobs(each.assets[row], days[shutdown]) for each, (row, shutdown) in zip(fleets, picks, strict=True)]
+    picks = (np.nonzero(picked) for picked in np.split(chosen, np.cumsum(sizes)[:-1]))
+    jobs = [Jobs(fleet.assets[row], days[shutdown]) for fleet, (row, shutdown) in zip(fleets, picks, strict=True)]
     return dict(zip(bids, jobs, strict=True)), tuple(_notes(plan, names, use, caps, forced, chosen, wished, proven))
 
 
 def no_shutdown(timing: Timing) -> tuple[Note, ...]:
-    """For a fleet that has no bids."""
+    """The warning for a fleet whose assets wait for a shutdown when none comes."""
     text = "No shutdown falls within the horizon, so assets that need one get no planned jobs."
     return (Note("no_shutdown", "warning", text),) if len(_waiting(timing)) else ()
 
 
 def plan_shutdowns(bids: Bids | None, timing: Timing) -> Jobs:
-    """For a fleet that has the shutdowns to itself."""
+    """The jobs at shutdowns of a fleet that has them to itself."""
     if bids is None:
         return replace(Jobs.of([]), notes=no_shutdown(timing))
     awarded, notes = award({"": bids}, timing.plan)

@@ -43,14 +43,14 @@ def shuffled(values: NDArray[Any], futures: int, length: int, rng: np.random.Gen
 
 
 def added(
-    so_far: Demand | None, demand: Demand, own: Plan, pool: Plan, futures: int, rng: np.random.Generator
+    so_far: Demand | None, demand: Demand, part_plan: Plan, pool: Plan, futures: int, rng: np.random.Generator
 ) -> Demand:
     """In parts, not jobs. What an overhaul finds wanting cannot be foreseen, so it counts with the failures."""
     both = np.array([0 * demand.planned, demand.planned] if demand.counts_parts else [demand.planned, demand.unplanned])
-    if own.end_of_service and (end := own.day_of(own.end_of_service)) > 0:
+    if part_plan.end_of_service and (end := part_plan.day_of(part_plan.end_of_service)) > 0:
         both[..., end:] = 0
     planned, unplanned = shuffled(both, futures, pool.days_simulated, rng) * (
-        1 if demand.counts_parts else own.parts_per_job
+        1 if demand.counts_parts else part_plan.parts_per_job
     )
     if so_far:
         planned, unplanned = planned + so_far.planned, unplanned + so_far.unplanned

@@ -81,7 +81,9 @@ def _fill_rates(demand: Ints, streams: Streams, outstanding: Ints, levels: int, 
     # At a random moment of its day, a demand follows some of that day's others and some of its deliveries.
     rng, today = np.random.default_rng(0), demand[future, day]
     moment = rng.random(len(day))
-    arriving = sum(np.where(day >= days, each[future, np.maximum(day - days, 0)], 0) for each, days in streams if days)
+    arriving = sum(
+        np.where(day >= days, counts[future, np.maximum(day - days, 0)], 0) for counts, days in streams if days
+    )
     earlier = (moment * today).astype(int) if in_batches else rng.binomial(today - 1, moment)
     waiting = np.maximum(outstanding[future, day] - today + earlier, 0) + rng.binomial(arriving, 1 - moment)
     return np.r_[0, np.bincount(waiting, today, levels).cumsum()][:levels] / today.sum()
@@ -94,9 +96,9 @@ def choose_stock(demand: Ints, plan: Plan, parts_each: int, in_batches: bool) ->
     """
     back, futures = repaired(demand, plan, np.random.default_rng(0)), len(demand)
     streams = [
-        (each, days)
-        for each, days in ((demand - back, plan.lead_time_days), (back, plan.repair_days or 0))
-        if each.any()
+        (counts, days)
+        for counts, days in ((demand - back, plan.lead_time_days), (back, plan.repair_days or 0))
+        if counts.any()
     ]
     outstanding = sum((_outstanding(*stream) for stream in streams), np.zeros_like(demand))
     daily = _cover_by_day(outstanding)

@@ -31,18 +31,18 @@ class Spares:
         """From the simulated futures."""
         if plan.end_of_service and (end := plan.day_of(plan.end_of_service)) > 0:
             demand.planned[:, end:] = demand.unplanned[:, end:] = 0
-        each = 1 if demand.counts_parts else plan.parts_per_job
+        parts_each = 1 if demand.counts_parts else plan.parts_per_job
         stock = choose_stock(
-            demand.planned if demand.counts_parts else demand.unplanned, plan, each, demand.counts_parts
+            demand.planned if demand.counts_parts else demand.unplanned, plan, parts_each, demand.counts_parts
         )
-        table, budget = _spares_table(demand, stock, plan, each), budget_table(demand.spent, plan)
+        table, budget = _spares_table(demand, stock, plan, parts_each), budget_table(demand.spent, plan)
         if not dated:
             return cls(table.iloc[:0], budget.iloc[:0], None, None, ())
-        orders = Orders.of(demand.planned + demand.unplanned, plan, each)
+        orders = Orders.of(demand.planned + demand.unplanned, plan, parts_each)
         failures, planned = (
             counts[:, : plan.horizon_days].sum(axis=1) for counts in (demand.unplanned, demand.planned)
         )
-        totals = {"expected_parts": ("Parts used in the horizon", each * (failures + planned))}
+        totals = {"expected_parts": ("Parts used in the horizon", parts_each * (failures + planned))}
         if not demand.counts_parts:
             totals["expected_failures"] = "Failures in the horizon", failures
             totals["expected_jobs"] = "Planned jobs carried out", planned

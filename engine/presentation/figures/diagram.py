@@ -21,7 +21,7 @@ def svg(diagram: Diagram) -> str:
 
 
 def _text(text: str, room: float) -> str:
-    letters, shown = int(room / _LETTER), "".join(each if each.isprintable() else " " for each in text)
+    letters, shown = int(room / _LETTER), "".join(letter if letter.isprintable() else " " for letter in text)
     return html.escape(shown if len(shown) <= letters else shown[: letters - 1] + "…")
 
 
@@ -33,7 +33,7 @@ def _box(box: Box) -> str:
             f'{shape} fill="none" stroke="rgb{GREY}" stroke-dasharray="3 4"/>'
             f'<text x="{x + 8:g}" y="{y + 15:g}" font-size="12" fill="rgb{GREY}">{_text(box.title, 1.2 * width)}</text>'
         )
-    fill, middle = tuple(round(0.8 * each) for each in PALETTE[box.colour]), f'x="{x + width / 2:g}"'
+    fill, middle = tuple(round(0.8 * colour) for colour in PALETTE[box.colour]), f'x="{x + width / 2:g}"'
     return (
         f'{shape} fill="rgb{fill}"/><g fill="white" text-anchor="middle">'
         f'<text {middle} y="{y + height / 2 - 3:g}" font-size="13">{_text(box.title, width - 6)}</text>'

@@ -87,7 +87,7 @@ def _axis(axis: Axis, values: list[Values]) -> dict[str, Any]:
     shown |= formats.get(axis.scale, {"tickformat": ",~g" if axis.scale == "log" else ",~r", "hoverformat": ",.3~r"})
     if axis.scale == "log":
         shown |= _log_ticks(values)
-    elif axis.scale == "whole" and max((np.max(each, initial=0) for each in values), default=9) < 4:
+    elif axis.scale == "whole" and max((np.max(entry, initial=0) for entry in values), default=9) < 4:
         shown |= {"dtick": 1}
     if axis.ticks:
         shown |= {"tickvals": list(axis.ticks), "ticktext": [_text(label) for label in axis.ticks.values()]}

@@ -37,7 +37,8 @@ def trade_off_chart(table: pd.DataFrame, plan: Plan, practice: tuple[float, Floa
     limits, across = (0.8 * values.min(), 1.15 * max(reach)), Axis("Reliability threshold", "percent")
     return Chart(
         "The trade-off, per year",
-        "In the long run, with each job done when due." + " Give the two costs to find the cheapest." * (not costed),
+        "In the long run, with each job done when due."
+        + (" Give the two costs to find the cheapest." if not costed else ""),
         across,
         money_axis("Cost", plan, limits) if costed else Axis("Jobs", limits=(0, limits[1])),
         tuple(lower),
@@ -49,7 +50,7 @@ def trade_off_chart(table: pd.DataFrame, plan: Plan, practice: tuple[float, Floa
 def budget_chart(budget: pd.DataFrame, plan: Plan) -> Chart:
     """Planned on unplanned spending, with the range of their total."""
     across, series = period_bars(budget, plan.budget_period)
-    series = tuple(each for each in series if each.kind != "bars" or each.y.any())
+    series = tuple(drawn for drawn in series if drawn.kind != "bars" or drawn.y.any())
     caption = f"Averages over simulated futures. The first and last {plan.budget_period} may be partial."
     return Chart(f"Spending per {plan.budget_period}", caption, across, money_axis("Cost", plan), series)
 

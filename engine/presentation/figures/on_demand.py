@@ -17,7 +17,8 @@ def demands_chart(paths: Mapping[str, pd.DataFrame], threshold: float | None, ba
     return replace(
         chart,
         title=f"Chance of no failed demand: {wording.listing(paths, 3)}",
-        caption="It falls because demands add up, not because the part ages." + " Bands are 90% ranges." * banded,
+        caption="It falls because demands add up, not because the part ages."
+        + (" Bands are 90% ranges." if banded else ""),
         x=chart.x if chart.x.scale == "date" else Axis("Demands"),
         y=Axis("Chance of no failed demand", "percent"),
         series=tuple(series for series in chart.series if series.kind == "line"),

@@ -84,14 +84,21 @@ def schedule_chart(schedule: pd.DataFrame, plan: Plan, unit: str) -> Chart:
         if len(jobs)
     )
     arrival = plan.today + dt.timedelta(plan.lead_time_days)
-    first_delivery = (Mark("x", arrival, "Parts ordered today arrive"),) * (0 < plan.lead_time_days < plan.horizon_days)
+    first_delivery = (
+        (Mark("x", arrival, "Parts ordered today arrive"),) if 0 < plan.lead_time_days < plan.horizon_days else ()
+    )
     return Chart(
         "Jobs by date",
         f"The first {_SCHEDULED} of {len(names):,} assets to fall due." if len(names) > _SCHEDULED else "",
         Axis("", "date"),
         Axis("", "category"),
         series,
-        (*(Mark("x", each.date, "Shutdown" * (len(plan.open_shutdowns) < 5)) for each in plan.open_shutdowns),)
+        (
+            *(
+                Mark("x", shutdown.date, ("Shutdown" if len(plan.open_shutdowns) < 5 else ""))
+                for shutdown in plan.open_shutdowns
+            ),
+        )
         or first_delivery,
     )
 
@@ -146,11 +153,11 @@ def models_chart(curves: Mapping[str, pd.DataFrame], chosen: str, threshold: flo
             Series(
                 "line" if name == chosen else "dashed",
                 name,
-                each["age"].to_numpy(),
-                each["reliability"].to_numpy(),
+                curve["age"].to_numpy(),
+                curve["reliability"].to_numpy(),
                 colour,
             )
-            for colour, (name, each) in enumerate(curves.items())
+            for colour, (name, curve) in enumerate(curves.items())
         ),
         (Mark("y", threshold, f"Threshold {wording.percent(threshold)}"),) if threshold else (),
     )

@@ -24,17 +24,19 @@ def buy_down_chart(curve: pd.DataFrame, plan: Plan) -> Chart:
     )
     edge = int(curve["funded"].sum())
     series = [Series("line", "In the plan", curve["spent"][:edge].to_numpy(), risk[:edge].to_numpy())]
-    series += [
-        Series("dashed", "Beyond the budget", curve["spent"][edge - 1 :].to_numpy(), risk[edge - 1 :].to_numpy(), 1)
-    ] * (edge < len(curve))
+    series += (
+        [Series("dashed", "Beyond the budget", curve["spent"][edge - 1 :].to_numpy(), risk[edge - 1 :].to_numpy(), 1)]
+        if edge < len(curve)
+        else []
+    )
     return Chart(
         "Risk bought down",
         "The failures to expect within the horizon. Jobs that must be done come first, then those that take away "
-        "most risk for their cost." + " Spending is before any saving on set-ups." * bool(plan.setup_cost),
+        "most risk for their cost." + (" Spending is before any saving on set-ups." if plan.setup_cost else ""),
         Axis(_money("Spent on planned jobs", plan)),
         Axis(up, "whole"),
         tuple(series),
-        (Mark("x", float(curve["spent"].iloc[edge - 1]), "Budget used up"),) * (edge < len(curve)),
+        ((Mark("x", float(curve["spent"].iloc[edge - 1]), "Budget used up"),) if edge < len(curve) else ()),
     )
 
 

@@ -50,7 +50,10 @@ def runout_chart(runout: pd.DataFrame, plan: Plan) -> Chart:
 def doubt_chart(spares: pd.DataFrame, plan: Plan) -> Chart:
     """Each period's range, split by the shares of its variance."""
     width, share = (spares["total_p95"] - spares["total_p05"]).to_numpy(dtype=float), spares["data_share"].to_numpy()
-    x, labels = period_starts(spares, plan.period), np.array([f"{each:.0%} from thin data" for each in share])
+    x, labels = (
+        period_starts(spares, plan.period),
+        np.array([f"{period_share:.0%} from thin data" for period_share in share]),
+    )
     series = (
         Series("bars", "Chance", x, width * (1 - share), -1, labels=labels),
         Series("bars", "Thin data", x, width * share, 4, labels=labels),

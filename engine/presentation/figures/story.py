@@ -55,11 +55,15 @@ def story_chart(
         limits = tuple(Mark("y", end, "") for end in lever.tested or ())
         panels.append(Chart("", "", across, Axis(lever.title), tuple(lines), limits))
     marks = [Mark("x", along(np.zeros(1)).tolist()[0], "Today")]
-    marks += [Mark("y", threshold, f"Threshold {wording.percent(threshold)}")] * (plan.rule == "reliability")
-    caption = "A break in the readings is standby." * bool(
-        past and any(f["value"].isna().any() for f in past.conditions.values())
+    marks += [Mark("y", threshold, f"Threshold {wording.percent(threshold)}")] if plan.rule == "reliability" else []
+    caption = (
+        "A break in the readings is standby."
+        if past and any(f["value"].isna().any() for f in past.conditions.values())
+        else ""
     )
-    caption += " Dotted lines on a condition bound the range that the records cover." * any(p.marks for p in panels)
+    caption += (
+        " Dotted lines on a condition bound the range that the records cover." if any(p.marks for p in panels) else ""
+    )
     return Chart(
         f"The past and future of {name}",
         caption,

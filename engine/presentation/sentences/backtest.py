@@ -58,8 +58,8 @@ def caveats(test: Backtest) -> Iterator[str]:
 
 
 def columns(test: Backtest, plan: Plan) -> Columns:
-    """Those of the table to show."""
-    money = f" ({plan.currency})" * bool(plan.currency)
+    """The columns of the back-test's table to show."""
+    money = f" ({plan.currency})" if plan.currency else ""
     every = {
         "cutoff": (_across(test), "text"),
         "predicted": ("Predicted", "tenths"),
@@ -121,7 +121,7 @@ def _about(expected: float) -> str:
 def _ranking(test: Backtest) -> Iterator[str]:
     if "ranked_failed" in test.table and (ranked := test.table["ranked_failed"].sum()):
         top, chance = (test.table[name].sum() for name in ("riskiest_failed", "riskiest_by_chance"))
-        among = " among the parts then in service" * ("stock" in test.table)
+        among = " among the parts then in service" if "stock" in test.table else ""
         yield (
             f"The fifth that it ranked riskiest had {top:,.0f} of the "
             f"{wording.count(ranked, test.folds.event)}{among}. "
@@ -137,7 +137,7 @@ def _stock(table: pd.DataFrame, plan: Plan) -> Iterator[str]:
     waits = f": {short:,.0f} of {wording.count(table['observed'].sum(), 'failure')} would have waited for a part"
     yield (
         f"The stock advised for a lead time of {wording.count(plan.lead_time_days, 'day')} would have lasted through "
-        f"{lasted} of {wording.count(len(table), 'period')}{waits * bool(short)}."
+        f"{lasted} of {wording.count(len(table), 'period')}{waits if short else ''}."
     )
 
 
@@ -153,7 +153,7 @@ def _cost(test: Backtest, plan: Plan) -> Iterator[str]:
         yield "To compare costs, give the cost of a planned job and of a failure on the timeline."
         return
     costs = table[["cost_done", "cost_rule"]]
-    done, rule = (wording.money(each, plan.currency) for each in (costs.mean() if test.is_dated else costs.sum()))
+    done, rule = (wording.money(amount, plan.currency) for amount in (costs.mean() if test.is_dated else costs.sum()))
     span = f"per {table['horizon'].iloc[0]:,} days" if test.is_dated else "over the running time on record"
     yield (
         f"What was done cost {done} {span}; your rule would have cost about {rule}. That second figure is the "
@@ -184,7 +184,7 @@ def _counts_chart(test: Backtest) -> Chart:
 def _cost_chart(test: Backtest, plan: Plan) -> Iterator[Chart]:
     if "cost_rule" not in test.table:
         return
-    table, money = labelled(test).dropna(subset="cost_rule"), f" ({plan.currency})" * bool(plan.currency)
+    table, money = labelled(test).dropna(subset="cost_rule"), (f" ({plan.currency})" if plan.currency else "")
     x, done, rule = (table[name].to_numpy() for name in ("cutoff", "cost_done", "cost_rule"))
     caption = "Each failure seen is priced as a failure, and each other removal as a planned job. The rule's cost "
     if test.is_dated:

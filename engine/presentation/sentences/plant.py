@@ -54,18 +54,18 @@ def buy_down_answer(overview: Overview) -> str:
     """How much of the risk the money takes away."""
     curve, plan = overview.plant.funding.curve, overview.plant.plan
     last = curve[curve["funded"]].iloc[-1]
-    said = (
+    sentence = (
         f"Spending {wording.money(named(overview.estimates, 'schedule_cost').estimate, plan.currency)} on "
         f"{wording.count(last['jobs'], 'job')} cuts the "
         "failures "
         f"from about {wording.number(curve['failures'].iloc[0])} to {wording.number(last['failures'])}"
     )
     if np.isnan(last["failure_cost"]):
-        return f"{said}."
+        return f"{sentence}."
     before, after = (
-        wording.money(each, plan.currency) for each in (curve["failure_cost"].iloc[0], last["failure_cost"])
+        wording.money(amount, plan.currency) for amount in (curve["failure_cost"].iloc[0], last["failure_cost"])
     )
-    return f"{said}, and their cost from {before} to {after}."
+    return f"{sentence}, and their cost from {before} to {after}."
 
 
 def orders_report(overview: Overview) -> Report:
@@ -86,7 +86,7 @@ def orders_report(overview: Overview) -> Report:
         )
     short = shelves["part"][shelves["runout_chance_in_lead_time"] > 0.5]
     if len(short):
-        answer += f" {wording.listing(short, 3)} will probably run out before an order can come."
+        answer += f" {wording.capital(wording.listing(short, 3))} will probably run out before an order can come."
     headlines = (
         Headline("Kinds of spare", f"{len(shelves):,}"),
         Headline("Parts to order", f"{orders['quantity'].sum():,}", f"In {wording.span(plan.horizon_days)}"),

@@ -46,16 +46,16 @@ def overrides_answer(part: PartPlan) -> str:
     if np.isnan(failures):
         return ""
     change = f"{abs(failures):,.2f} {'more' if failures > 0 else 'fewer'} failures on average"
-    said = (
+    sentence = (
         "Against the plan without them, your choices mean "
         f"{change if abs(failures) >= 0.005 else 'about the same failures'}"
     )
     if np.isnan(cost) or not part.costs:
-        return f"{said}."
+        return f"{sentence}."
     if abs(cost) < 0.01 * part.costs.planned.mean():
-        return f"{said}, and cost about the same."
+        return f"{sentence}, and cost about the same."
     amount = wording.money(abs(cost), part.plan.currency, 2)
-    return f"{said}, and {'cost' if cost >= 0 else 'save'} {amount}, counting the life left in the parts."
+    return f"{sentence}, and {'cost' if cost >= 0 else 'save'} {amount}, counting the life left in the parts."
 
 
 def budget_answer(plant: Plant) -> str:

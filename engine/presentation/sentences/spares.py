@@ -51,8 +51,8 @@ def _shortage(part: PartPlan) -> str:
     """Trouble that no order can prevent."""
     early, plan = named(part.decision, "runout_chance_in_lead_time").estimate, part.plan
     how = "will run out" if early > 0.995 else f"have a {wording.percent(early)} chance of running out"
-    said = f"With {plan.on_hand:,} on hand, you {how} before any order can arrive: expedite or borrow."
-    return said if early > 1 - plan.service_level else ""
+    sentence = f"With {plan.on_hand:,} on hand, you {how} before any order can arrive: expedite or borrow."
+    return sentence if early > 1 - plan.service_level else ""
 
 
 def _next_order(part: PartPlan) -> str:
@@ -74,12 +74,12 @@ def doubt_answer(part: PartPlan) -> str:
     if part.forecast.draws == 1:
         return "The ranges show chance alone: with one set of parameters, the doubt in the model is left out."
     share = round(20 * share) / 20
-    said = (
+    sentence = (
         f"About {share:.0%} of the uncertainty in total demand comes from thin data"
         if share
         else "Thin data add little"
     )
-    return f"{said}, and {1 - share:.0%} of the uncertainty is chance. More records can narrow only the first."
+    return f"{sentence}, and {1 - share:.0%} of the uncertainty is chance. More records can narrow only the first."
 
 
 def orders_answer(part: PartPlan) -> str:
@@ -89,30 +89,29 @@ def orders_answer(part: PartPlan) -> str:
         named(rows, name).estimate for name in ("runout_chance", "runout_days", "order_quantity", "order_cost")
     )
     if np.isnan(days):
-        said = f"With no new order, the chance of running out in {span(part)} is {wording.percent(chance)}."
+        sentence = f"With no new order, the chance of running out in {span(part)} is {wording.percent(chance)}."
     else:
         when = f"by {wording.day(plan.today + dt.timedelta(days))}" if days else "today"
-        said = f"With no new order, expect to run out {when}."
+        sentence = f"With no new order, expect to run out {when}."
     if quantity:
         price = f" for {wording.money(cost, plan.currency)}" if cost > 0 else ""
-        said += f" The list buys {wording.count(quantity, 'part')}{price}."
-    return said
+        sentence += f" The list buys {wording.count(quantity, 'part')}{price}."
+    return sentence
 
 
 def level_answer(part: PartPlan) -> str:
     """The reorder point, and the cheapest level."""
     stock, plan = part.spares.stock, part.plan
     assert stock
-    said = part.reorder_answer(stock.level)
+    sentence = part.reorder_answer(stock.level)
     if np.isnan(stock.cheapest):
-        return f"{said} Give both costs below to find the cheapest level."
+        return f"{sentence} Give both costs below to find the cheapest level."
     costs = stock.curve.set_index("stock")["cost"]
     least, mine = (wording.money(costs[level], plan.currency) for level in (int(stock.cheapest), stock.level))
     if stock.cheapest == stock.level:
-        return f"{said} That is also the cheapest level, at {least} a year."
-    return (
-        f"{said} The cheapest level is {stock.cheapest:,.0f}, at {least} a year; holding {stock.level:,} costs {mine}."
-    )
+        return f"{sentence} That is also the cheapest level, at {least} a year."
+    cheapest = f"The cheapest level is {stock.cheapest:,.0f}, at {least} a year"
+    return f"{sentence} {cheapest}; holding {stock.level:,} costs {mine}."
 
 
 def last_buy_answer(part: PartPlan) -> str:

@@ -20,16 +20,16 @@ def digest(notes: pd.DataFrame, parts: pd.DataFrame | None = None) -> list[Note]
     """
     shares, weighed = _shares(notes, parts), []
     for (code, level), rows in notes.groupby(["code", "level"], sort=False):
-        whole, own = rows["text"][rows["part"] == WHOLE], rows[rows["part"] != WHOLE]
-        own = own.iloc[np.argsort(-shares.reindex(own["part"]).fillna(0).to_numpy(), kind="stable")]
-        names = list(own["part"].unique())
+        whole, of_parts = rows["text"][rows["part"] == WHOLE], rows[rows["part"] != WHOLE]
+        of_parts = of_parts.iloc[np.argsort(-shares.reindex(of_parts["part"]).fillna(0).to_numpy(), kind="stable")]
+        names = list(of_parts["part"].unique())
         weighed += [(gravity(code), Note(code, level, text)) for text in _of_the_whole(list(whole))]
         weight = gravity(code) * float(shares.reindex(names).sum())
-        said = list(own["part"] + ": " + own["text"])
+        texts = list(of_parts["part"] + ": " + of_parts["text"])
         if len(names) > _EACH_TOLD:
-            said = [f"{said[0]} Likewise {wording.listing(names[1:], 4)}."]
-        weighed += [(weight, Note(code, level, text)) for text in said]
-    return [note for _, note in sorted(weighed, key=lambda each: (each[1].level != "warning", -each[0]))]
+            texts = [f"{texts[0]} Likewise {wording.listing(names[1:], 4)}."]
+        weighed += [(weight, Note(code, level, text)) for text in texts]
+    return [note for _, note in sorted(weighed, key=lambda pair: (pair[1].level != "warning", -pair[0]))]
 
 
 def _of_the_whole(texts: list[str]) -> list[str]:

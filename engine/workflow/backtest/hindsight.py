@@ -35,8 +35,12 @@ def _stock(sequel: Sequel, part_plan: PartPlan) -> dict[str, float]:
     level = choose_stock(part_plan.demand(_FUTURES).unplanned, plan, 1, in_batches=False).level
     days = np.sort(np.floor(sequel.day[sequel.failed]))
     out = np.maximum(np.arange(1, len(days) + 1) - np.searchsorted(days, days - plan.lead_time_days, side="right"), 0)
-    each = plan.parts_per_job
-    return {"stock": each * level, "stock_needed": each * out.max(initial=0), "stock_short": (out > level).sum()}
+    parts_each = plan.parts_per_job
+    return {
+        "stock": parts_each * level,
+        "stock_needed": parts_each * out.max(initial=0),
+        "stock_short": (out > level).sum(),
+    }
 
 
 def _cost(sequel: Sequel, part_plan: PartPlan) -> dict[str, float]:

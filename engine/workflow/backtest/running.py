@@ -104,8 +104,8 @@ def _models(results: FittedPart, fold: Fold[Any]) -> dict[str, Settings]:
     if study.chosen:
         return {results.choice.name: results.choice.settings}
     with contextlib.suppress(InputError):
-        if found := method.expand(fold.known, study.model, silent):
-            return {method.label(each): each for each in found}
+        if searched := method.expand(fold.known, study.model, silent):
+            return {method.label(settings): settings for settings in searched}
     return models_of(study) if study.candidates else {results.choice.name: results.choice.settings}
 
 
@@ -114,10 +114,15 @@ def _choices(results: FittedPart, folds: Sequence[Fold[Any]], progress: Progress
     for index, fold in enumerate(folds):
         progress(0.0, f"Preparing forecast {index + 1} of {len(folds)}")
         models.append(_models(results, fold))
-    wanted = [(study, fold.known, each) for fold, own in zip(folds, models, strict=True) for each in own.values()]
+    wanted = [
+        (study, fold.known, settings)
+        for fold, fold_models in zip(folds, models, strict=True)
+        for settings in fold_models.values()
+    ]
     fits = iter(fit_models(wanted, step(progress, 0, 1, "Fitting without the hidden records"), light=True))
     return [
-        _choice(study, fold, own, [next(fits) for _ in own], progress) for fold, own in zip(folds, models, strict=True)
+        _choice(study, fold, fold_models, [next(fits) for _ in fold_models], progress)
+        for fold, fold_models in zip(folds, models, strict=True)
     ]
 
 
@@ -127,10 +132,10 @@ def _choice(
     """Where only NUTS would do, maximum likelihood stands in."""
     try:
         if not any(isinstance(fit, Fit) for fit in fits):
-            plain = [each.changed(estimator="mle") for each in models.values() if _is_sampled(each)]
+            plain = [settings.changed(estimator="mle") for settings in models.values() if _is_sampled(settings)]
             if plain:
-                models = {method_of(study).label(each): each for each in plain}
-                fits = fit_models([(study, fold.known, each) for each in models.values()], progress, light=True)
+                models = {method_of(study).label(settings): settings for settings in plain}
+                fits = fit_models([(study, fold.known, settings) for settings in models.values()], progress, light=True)
         return choose(study, trials_of(models, fits))
     except InputError as error:
         return error

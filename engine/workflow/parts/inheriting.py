@@ -16,7 +16,7 @@ def under(plant: Study, study: Study, notes: list[Note]) -> Study:
     mine, theirs = study.plan, plant.plan
     assert theirs.as_of
     # A job forced at one of its own shutdowns has lost its slot, unless the plant stops that day too.
-    lost = {each.date for each in mine.shutdowns} - {each.date for each in theirs.shutdowns}
+    lost = {shutdown.date for shutdown in mine.shutdowns} - {shutdown.date for shutdown in theirs.shutdowns}
     lapsed = [job for job in mine.forced if theirs.shutdowns and job.date in lost and job.date >= theirs.today]
     notes += _differences(plant, study, [job.asset for job in lapsed])
     study = study if mine.as_of == theirs.as_of else study.starting(theirs.as_of)
@@ -30,7 +30,7 @@ def under(plant: Study, study: Study, notes: list[Note]) -> Study:
     for bar in theirs.barred:
         plan = plan.barring(bar.asset, bar.date)
     # The events of a plant with tables of its own are renewals of those parts.
-    return study.changed(plan=plan, events=list(dict.fromkeys(study.events + plant.events * (not plant.method))))
+    return study.changed(plan=plan, events=list(dict.fromkeys(study.events + (() if plant.method else plant.events))))
 
 
 def _differences(plant: Study, study: Study, lapsed: list[str]) -> Iterator[Note]:
@@ -47,7 +47,7 @@ def _differences(plant: Study, study: Study, lapsed: list[str]) -> Iterator[Note
             "It is not forced here: add that shutdown, or force it at another."
         )
         yield Note("own_shutdowns", "warning", text)
-    elif {each.date for each in mine.shutdowns} - {each.date for each in theirs.shutdowns}:
+    elif {shutdown.date for shutdown in mine.shutdowns} - {shutdown.date for shutdown in theirs.shutdowns}:
         yield Note("own_shutdowns", "info", f'"{study.name}" has shutdowns of its own. Only the plant\'s count here.')
     if mine.today > theirs.today:
         text = (
@@ -72,7 +72,7 @@ class Mentions:
 
     @classmethod
     def of(cls, tables: Mapping[str, Table]) -> "Mentions":
-        """Those of one part."""
+        """What one part's tables name."""
         return cls(
             frozenset(name for table in tables.values() for name in table.texts("asset")),
             frozenset(name for table in tables.values() for name in table.others),
@@ -80,10 +80,10 @@ class Mentions:
 
     @classmethod
     def joined(cls, every: Collection["Mentions"]) -> "Mentions":
-        """Those of several."""
+        """What any of several parts' tables name."""
         return cls(
-            frozenset(name for each in every for name in each.assets),
-            frozenset(name for each in every for name in each.columns),
+            frozenset(name for mentions in every for name in mentions.assets),
+            frozenset(name for mentions in every for name in mentions.columns),
         )
 
     def concerning(self, study: Study, anywhere: "Mentions") -> Study:

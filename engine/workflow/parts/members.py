@@ -46,18 +46,18 @@ class Member:
 
 
 @dataclass(frozen=True)
-class Members:
-    """With the plant's start settled."""
+class Roster:
+    """A plant's members, and its study with the start of the plan settled."""
 
     study: Study
-    each: tuple[Member, ...]
+    members: tuple[Member, ...]
     notes: tuple[Note, ...]
 
 
 def sources(plant: Study) -> dict[str, Study]:
     """The plant's own tables under an empty name, and each study that it includes under that study's."""
-    found, files = {"": plant} if plant.method else {}, dict[PurePath, Study]()
-    for path in dict.fromkeys((plant.folder / each).resolve() for each in plant.include):
+    studies, files = {"": plant} if plant.method else {}, dict[PurePath, Study]()
+    for path in dict.fromkeys((plant.folder / included).resolve() for included in plant.include):
         try:
             study = load(path)
         except InputError as error:
@@ -66,19 +66,21 @@ def sources(plant: Study) -> dict[str, Study]:
             raise InputError(f'"{study.name}" itself includes other studies. Include those directly.')
         files[path] = study
     for study in filled_in(plant, files):
-        found[wording.unused(study.name, {*found, WHOLE})] = study
-    if not found:
+        studies[wording.unused(study.name, {*studies, WHOLE})] = study
+    if not studies:
         raise InputError("The plant includes no study yet. Choose the studies to plan together.")
-    return found
+    return studies
 
 
 def identity(plant: Study) -> str:
     """Changes with the plant, with any study that it includes, and with any of their files."""
     every = sources(plant).values()
-    return key_of(plant, plant.plan.now, [(each, [table_key(each, spec) for spec in specs_of(each)]) for each in every])
+    return key_of(
+        plant, plant.plan.now, [(source, [table_key(source, spec) for spec in specs_of(source)]) for source in every]
+    )
 
 
-def members_of(plant: Study, progress: Progress, without_latest_files: bool = False) -> Members:
+def members_of(plant: Study, progress: Progress, without_latest_files: bool = False) -> Roster:
     """A member whose tables cannot be used keeps its error, and does not stop the rest."""
     progress(0.0, "Reading the tables")
     plant = plant if plant.names_parts else plant.changed(parts={})  # They are kept for when a split comes back.
@@ -91,37 +93,37 @@ def members_of(plant: Study, progress: Progress, without_latest_files: bool = Fa
     plant = plant.with_plan(
         as_of=plant.plan.as_of or max(own_starts.values(), key=lambda when: (when.toordinal(), str(when)))
     )
-    found, count = list[Member](), sum(map(len, tables.values()))
+    members, count = list[Member](), sum(map(len, tables.values()))
     mentions = {
-        (prefix, value): Mentions.of(own)
-        for prefix, each in tables.items()
-        for value, own in each.items()
-        if count > 1 and not isinstance(own, InputError)
+        (prefix, value): Mentions.of(part_tables)
+        for prefix, entry in tables.items()
+        for value, part_tables in entry.items()
+        if count > 1 and not isinstance(part_tables, InputError)
     }
     anywhere = Mentions.joined(mentions.values())
     for prefix, source in every.items():
         base = under(plant, source.with_plan(as_of=own_starts[prefix]), notes) if prefix else plant
         keys = [table_key(source, spec) for spec in specs_of(source)] if not _all_failed(tables[prefix]) else []
         from_orders = split(source).from_orders if source.by and keys else {}
-        for value, own in tables[prefix].items():
-            progress(len(found) / count, f"Reading part {len(found) + 1} of {count}")
+        for value, part_tables in tables[prefix].items():
+            progress(len(members) / count, f"Reading part {len(members) + 1} of {count}")
             name = ": ".join(filter(None, [prefix, value])) or source.name
             part = (prefix or "All modes") if source.competing else name
             study = base.changed(by=None, competing=False, pooling=False, include=(), parts={})
             study = mentions.get((prefix, value), anywhere).concerning(study, anywhere)
-            for each in (
+            for entry in (
                 source.parts.get(value) if prefix else None,
                 *map(plant.parts.get, dict.fromkeys([part, name])),
             ):
-                study = _with(study, each, name, notes) if each else study
+                study = _with(study, entry, name, notes) if entry else study
             member = Member(name, part, source, study)
             member = _from_orders(member, from_orders[value], plant.parts.get(name, Part())) if from_orders else member
-            found.append(_member(member, own, key_of(keys, source.labels, value)))
-    known = {name for member in found for name in (member.name, member.part)}
+            members.append(_member(member, part_tables, key_of(keys, source.labels, value)))
+    known = {name for member in members for name in (member.name, member.part)}
     for name in plant.parts.keys() - known:
         text = f'The plant has settings for "{name}", which is none of its parts. {suggestion(name, sorted(known))}'
         notes.append(Note("unknown_part", "warning", text))
-    return Members(plant, tuple(_on_shelves(found)), (*notes, *_on_suggestions(found), *_on_machine_dates(found)))
+    return Roster(plant, tuple(_on_shelves(members)), (*notes, *_on_suggestions(members), *_on_machine_dates(members)))
 
 
 type _Tables = Mapping[str, Table] | InputError
@@ -134,7 +136,7 @@ def _without_latest_files(study: Study) -> Study:
 
 
 def _all_failed(tables: Mapping[str, _Tables]) -> bool:
-    return all(isinstance(each, InputError) for each in tables.values())
+    return all(isinstance(of_part, InputError) for of_part in tables.values())
 
 
 def _tables(
@@ -142,9 +144,9 @@ def _tables(
 ) -> Iterator[tuple[str, _Tables]]:
     try:
         if source.by:
-            found = split(source, lambda share, text: progress(0.5 * share, text))
-            notes += found.notes
-            yield from found.parts.items()
+            parts = split(source, lambda share, text: progress(0.5 * share, text))
+            notes += parts.notes
+            yield from parts.parts.items()
         else:
             yield "", gathered(source, {spec.name: table_of(source, spec) for spec in specs_of(source)}).tables
     except InputError as error:
@@ -154,15 +156,15 @@ def _tables(
 
 
 def _start(source: Study, tables: Mapping[str, _Tables], plant: Study) -> dt.date:
-    ends = [Dataset("", each).ends for each in tables.values() if not isinstance(each, InputError)]
+    ends = [Dataset("", of_part).ends for of_part in tables.values() if not isinstance(of_part, InputError)]
     return source.plan.as_of or max(filter(None, ends), default=plant.plan.as_of or dt.date.today())
 
 
 def _on_machine_dates(members: list[Member]) -> Iterator[Note]:
     """Only a short-lived part can show that a register's dates are the machines'. It then holds for the others too."""
-    told = [(each, {note.code for note in each.data.notes}) for each in members if each.data]
-    shown = {id(each.source) for each, codes in told if "machine_dates" in codes}
-    if others := [each.name for each, codes in told if id(each.source) in shown and "late_entry" in codes]:
+    told = [(member, {note.code for note in member.data.notes}) for member in members if member.data]
+    shown = {id(member.source) for member, codes in told if "machine_dates" in codes}
+    if others := [member.name for member, codes in told if id(member.source) in shown and "late_entry" in codes]:
         text = (
             f"The dates installed seem to be those of the machines, yet for {wording.listing(others)} they are taken "
             "as the part's own. If such parts were changed before the records begin, give that column no role."
@@ -172,53 +174,58 @@ def _on_machine_dates(members: list[Member]) -> Iterator[Note]:
 
 def _on_shelves(members: list[Member]) -> Iterator[Member]:
     """A stock number is spelt as it was first met. A part that is named by one, and states none, is that stock."""
-    stated = [number for each in members if (number := each.study.plan.stock_number.strip())]
+    stated = [number for other in members if (number := other.study.plan.stock_number.strip())]
     spelling = {level_key(number): number for number in reversed(stated)}
     for member in members:
-        own = member.study.plan.stock_number
-        number = spelling.get(level_key(own.strip() or member.part), "")
-        yield member if number == own else replace(member, study=member.study.with_plan(stock_number=number))
+        typed = member.study.plan.stock_number
+        number = spelling.get(level_key(typed.strip() or member.part), "")
+        yield member if number == typed else replace(member, study=member.study.with_plan(stock_number=number))
 
 
-def _with(study: Study, own: Part, name: str, notes: list[Note]) -> Study:
+def _with(study: Study, overrides: Part, name: str, notes: list[Note]) -> Study:
     place = f'parts."{name}"'
-    if taken := [key for key in own.plan if key in (*CALENDAR, "as_of")]:
+    if taken := [key for key in overrides.plan if key in (*CALENDAR, "as_of")]:
         raise InputError(f'{place}.plan: "{taken[0]}" is the same for the whole plant. Set it in [plan].')
     changes: dict[str, Any] = {
-        "plan": study.plan.checked({**dict(study.plan), **own.plan}, f"{place}.plan"),
-        "model": study.model.checked({**dict(study.model), **own.model}, f"{place}.model"),
-        "events": (*study.events, *own.events),
+        "plan": study.plan.checked({**dict(study.plan), **overrides.plan}, f"{place}.plan"),
+        "model": study.model.checked({**dict(study.model), **overrides.model}, f"{place}.model"),
+        "events": (*study.events, *overrides.events),
     }
-    if own.chosen and own.chosen not in study.models:
-        cause = f'{place}: chosen is "{own.chosen}", which is not a candidate. {suggestion(own.chosen, study.models)}'
-        if difflib.get_close_matches(own.chosen.casefold(), list(map(str.casefold, study.models)), cutoff=_A_SLIP):
+    if (chosen := overrides.chosen) and chosen not in study.models:
+        cause = f'{place}: chosen is "{chosen}", which is not a candidate. {suggestion(chosen, study.models)}'
+        if difflib.get_close_matches(chosen.casefold(), list(map(str.casefold, study.models)), cutoff=_A_SLIP):
             raise InputError(cause)
         # The candidates were replaced after the choice was made.
         notes.append(Note("choice_lapsed", "warning", f"{cause} Until then, its best-ranked model plans."))
-    return study.changed(**changes, chosen=own.chosen if own.chosen in study.models else study.chosen)
+    return study.changed(**changes, chosen=overrides.chosen if overrides.chosen in study.models else study.chosen)
 
 
-def _from_orders(member: Member, records: PartRecords, own: Part) -> Member:
+def _from_orders(member: Member, records: PartRecords, overrides: Part) -> Member:
     """With the tables that were made for the part, and what its orders suggest where the study is silent."""
     study = member.study.changed(tables={name: table.source for name, table in records.tables.items()})
     suggested = {key: value for key, value in records.suggested.items() if getattr(study.plan, key) is None}
     study = study.with_plan(**suggested)
     unpriced = study.plan.rule == "cost" and None in (study.plan.planned_cost, study.plan.failure_cost)
-    if unpriced or not (records.can_be_scheduled or "rule" in own.plan):
+    if unpriced or not (records.can_be_scheduled or "rule" in overrides.plan):
         study = study.with_plan(rule="run_to_failure")
     return replace(
-        member, study=study, suggested=tuple(suggested), needs_proven_wear=not own.plan.keys() & {"rule", "threshold"}
+        member,
+        study=study,
+        suggested=tuple(suggested),
+        needs_proven_wear=not overrides.plan.keys() & {"rule", "threshold"},
     )
 
 
 def _on_suggestions(members: list[Member]) -> Iterator[Note]:
-    if names := [each.name for each in members if each.suggested]:
+    if names := [member.name for member in members if member.suggested]:
         text = (
             f"The costs of {wording.listing(names, 4)} are suggested from their own orders, which leave out lost "
             "production. If a failure costs you more than its order, give that cost for the part."
         )
         yield Note(
-            "costs_suggested", "warning" if any(each.study.plan.rule == "cost" for each in members) else "info", text
+            "costs_suggested",
+            "warning" if any(member.study.plan.rule == "cost" for member in members) else "info",
+            text,
         )
 
 

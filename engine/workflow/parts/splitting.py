@@ -41,16 +41,18 @@ def split(study: Study, progress: Progress = silent) -> Split:
     """A table without the column holds for every part."""
     if has_orders(study):
         parts, book = parts_of(study, progress), order_book(study)
-        return Split({name: each.tables for name, each in parts.items()}, (*read(study).notes, *book.notes), parts)
+        return Split(
+            {name: records.tables for name, records in parts.items()}, (*read(study).notes, *book.notes), parts
+        )
     return _SPLITS.get(key_of([table_key(study, spec) for spec in specs_of(study)]), lambda: _split(study))
 
 
 def _split(study: Study) -> Split:
     by, specs, notes = study.by or "", specs_of(study), list[Note]()
     files = {spec.name: unchecked(study, spec) for spec in specs}
-    having = [spec for spec in specs if all(parts_in(each, by) is not None for each in files[spec.name])]
+    having = [spec for spec in specs if all(parts_in(file, by) is not None for file in files[spec.name])]
     if not having:
-        headings = [name for each in files.values() for name in (*each[0].others, *each[0].headings.values())]
+        headings = [name for file in files.values() for name in (*file[0].others, *file[0].headings.values())]
         raise InputError(f'The study is split by "{by}", and no table has such a column. {suggestion(by, headings)}')
     spelling: dict[str, str] = {}
     shared = {spec.name: table_of(study, spec) for spec in specs if spec not in having}
@@ -58,12 +60,12 @@ def _split(study: Study) -> Split:
         wholes = {spec: table_of(study, spec) for spec in having}
         modes = {spec.name: _failures_by_mode(spec, table, by, spelling, notes) for spec, table in wholes.items()}
         _refuse_odd_count(spelling, by)
-        own = {
+        of_modes = {
             name: {spec.name: _one_mode(spec, table, modes[spec.name], name) for spec, table in wholes.items()}
             for name in sorted(spelling.values())
         }
-        return Split({name: shared | tables for name, tables in own.items()}, tuple(notes))
-    rows = {spec.name: [_rows_by_part(each, by, spelling, notes) for each in files[spec.name]] for spec in having}
+        return Split({name: shared | tables for name, tables in of_modes.items()}, tuple(notes))
+    rows = {spec.name: [_rows_by_part(file, by, spelling, notes) for file in files[spec.name]] for spec in having}
     _refuse_odd_count(spelling, by)
     if not study.competing and any(
         words_of(files[spec.name][0].headings.get("reason", "")) == words_of(by) for spec in having
@@ -83,7 +85,7 @@ def _split(study: Study) -> Split:
             tables = {}
             for spec in having:
                 pairs = zip(files[spec.name], rows[spec.name], strict=True)
-                if mine := [only_rows(table, found[name]) for table, found in pairs if name in found]:
+                if mine := [only_rows(table, rows_of[name]) for table, rows_of in pairs if name in rows_of]:
                     tables[spec.name] = checked(spec, mine)
             parts[name] = shared | tables
         except InputError as error:

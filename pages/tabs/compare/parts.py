@@ -18,16 +18,16 @@ from pages.widgets.form import fresh_form
 
 def compare(study: Study) -> None:
     """Each part ranks the same candidates on its own records."""
-    if (found := gates.fitted_plant(study)) is None:
+    if (plant := gates.fitted_plant(study)) is None:
         return
-    ranked = {name: each for name, each in found.results.items() if len(each.choice.ranking.trials) > 1}
+    ranked = {name: part for name, part in plant.results.items() if len(part.choice.ranking.trials) > 1}
     if ranked:
-        table = models_table(found).query("status == 'ok'")
+        table = models_table(plant).query("status == 'ok'")
         wins = table["model"].value_counts()
         show.answer(
             f"Each part has picked its own model. {wins.index[0]} suits the most: {wins.iloc[0]:,} of {len(table):,}."
         )
-        verdicts = {name: each.choice.ranking.verdict for name, each in found.results.items()}
+        verdicts = {name: part.choice.ranking.verdict for name, part in plant.results.items()}
         show.table(
             table.assign(verdict=table["part"].map(verdicts)),
             {"part": ("Part", "text"), "model": ("Model", "text"), "verdict": ("Verdict", "text")},
@@ -50,7 +50,7 @@ def compare(study: Study) -> None:
                 on_click=session.edit,
                 args=(partial(with_rivals, rivals=rivals),),
             )
-    if (name := picked(found)) in ranked:
+    if (name := picked(plant)) in ranked:
         results = ranked[name]
         show.table(
             results.standings, {"rank": ("Rank", "whole"), "model": ("Model", "text"), "reason": ("Verdict", "text")}
@@ -67,6 +67,6 @@ def compare(study: Study) -> None:
             width=360,
         )
     st.caption(show.plain(f"Back-test: would the model of {name} have been right about its own records?"))
-    if name in found.borrowed:
+    if name in plant.borrowed:
         st.caption("It is tested without what it borrowed, since the other parts' records run on past each test.")
-    backtest.draw(found.unpooled(name))
+    backtest.draw(plant.unpooled(name))

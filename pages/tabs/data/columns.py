@@ -113,7 +113,7 @@ def _statuses(spec: TableSpec, seen: Preview) -> None:
     marked = {kind: [word for word in words if seen.statuses[word] == kind] for kind in ("failed", "removed")}
 
     def save(kind: str, now: Study, chosen: list[str]) -> Study:
-        rest = {each: [word for word in theirs if word not in chosen] for each, theirs in marked.items()}
+        rest = {other_kind: [word for word in theirs if word not in chosen] for other_kind, theirs in marked.items()}
         return now.with_table(spec.name, **(rest | {kind: chosen}))
 
     labels = {"failed": "Statuses that mean failed", "removed": "Statuses that mean removed without failing"}

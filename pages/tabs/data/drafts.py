@@ -26,7 +26,7 @@ def _unused() -> dict[Place, Unused]:
 
 
 def _remember(unused: Sequence[Unused]) -> None:
-    _unused().update({each.place: each for each in unused})
+    _unused().update({file.place: file for file in unused})
 
 
 def _forget(place: Place) -> None:
@@ -35,10 +35,10 @@ def _forget(place: Place) -> None:
 
 def read_new(files: list[Upload], progress: Progress) -> Callable[[], None]:
     """Draft a study from files. The step that is returned saves and opens it."""
-    found = uploads.draft_of(files, progress)
+    draft = uploads.draft_of(files, progress)
 
     def start() -> None:
-        study_id, unused = uploads.start_from(found)
+        study_id, unused = uploads.start_from(draft)
         session.select(study_id)
         _remember(unused)
 
@@ -88,10 +88,10 @@ def kind_box(study: Study, spec: TableSpec) -> None:
 
 def unused_files() -> None:
     """Each with why, and a way to say what it is."""
-    for place, each in list(_unused().items()):
+    for place, entry in list(_unused().items()):
         key = f"{session.study_id()}:unused_{place.file}_{place.sheet}"
         cause, remedy = st.columns([2, 1], vertical_alignment="center")
-        cause.warning(f"Not used: {show.plain(each.why)}", icon=":material/draft:")
+        cause.warning(f"Not used: {show.plain(entry.why)}", icon=":material/draft:")
         with remedy.container(horizontal=True, vertical_alignment="bottom"):
             _kind_box("Use it as", [place], None, key)
             st.button("Leave it out", key=f"{key}_leave", on_click=_forget, args=(place,))

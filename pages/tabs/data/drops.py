@@ -41,7 +41,7 @@ def one_file(label: str, key: str, types: Sequence[str], take: Callable[[str, by
             session.attempt(lambda: take(file.name, file.getvalue()))
 
     st.file_uploader(label, list(types), key=key, on_change=dropped)
-    _paste_box(key, lambda each: take(each.name, each.content))
+    _paste_box(key, lambda upload: take(upload.name, upload.content))
 
 
 def several_files(label: str, key: str, types: Sequence[str], read: Reader) -> None:
@@ -49,7 +49,7 @@ def several_files(label: str, key: str, types: Sequence[str], read: Reader) -> N
     key = _zone_key(key)
     files = st.file_uploader(label, list(types), accept_multiple_files=True, key=key)
     bar = st.empty()
-    _paste_box(key, lambda each: read([each], silent)())
+    _paste_box(key, lambda upload: read([upload], silent)())
     if not files:
         return
 

@@ -41,7 +41,7 @@ def _copy(study_id: str) -> None:
 
 
 def _read(files: list[Upload], progress: Progress) -> Callable[[], None]:
-    if not (saved := [each for each in files if each.name.lower().endswith(".zip")]):
+    if not (saved := [file for file in files if file.name.lower().endswith(".zip")]):
         return drafts.read_new(files, progress)
     if len(files) > 1:
         raise InputError(f"{saved[0].name} is a saved study. Drop it alone, and add the other files once it is open.")
@@ -62,7 +62,7 @@ def start() -> None:
 
 
 def _by_kind() -> None:
-    kinds = {each.title: each for each in library.starts()}
+    kinds = {start.title: start for start in library.starts()}
     title = st.pills(
         "What kind of records do you have?",
         list(kinds),
@@ -96,10 +96,10 @@ def _by_kind() -> None:
 def samples() -> None:
     """Where a kind of records is chosen, those of that kind come first."""
     starts, shown = library.starts(), library.samples()
-    chosen, kinds = st.session_state.get("kind") or "", {each: _kind(each, starts) for each in shown}
+    chosen, kinds = st.session_state.get("kind") or "", {listed: _kind(listed, starts) for listed in shown}
     others = "Samples of other kinds" if chosen else "Samples"
     for title, is_chosen in ((f"Samples: {chosen.lower()}", True), (others, False)):
-        group = [each for each in shown if (kinds[each] == chosen) == is_chosen]
+        group = [listed for listed in shown if (kinds[listed] == chosen) == is_chosen]
         if group:
             st.markdown(f"**{title}**")
         for first in range(0, len(group), 4):
@@ -112,8 +112,8 @@ def samples() -> None:
 
 
 def _kind(sample: library.Sample, starts: list[library.Start]) -> str:
-    own = (each.title for each in starts if each.method == sample.method and each.spec.name in _tables(sample))
-    return next(own, "All kinds together")
+    titles = (start.title for start in starts if start.method == sample.method and start.spec.name in _tables(sample))
+    return next(titles, "All kinds together")
 
 
 @cache

@@ -66,7 +66,7 @@ def together(study: Study) -> None:
     if ticked:
         routes.button("fit", "Next: fit the models")
     st.caption("Each keeps its own records, model, rule and costs. Assets with the same name are one machine.")
-    offered = {each.id: each.name for each in plants.includable(session.study_id())}
+    offered = {listing.id: listing.name for listing in plants.includable(session.study_id())}
     missing = (
         "A study that is not shared with you, or was deleted. Ask its owner, or untick it"
         if workspace().person
@@ -83,7 +83,7 @@ def together(study: Study) -> None:
 
 def combine() -> None:
     """From the list of studies."""
-    if len(offered := {each.id: each.name for each in plants.includable("")}) < 2:
+    if len(offered := {listing.id: listing.name for listing in plants.includable("")}) < 2:
         return
 
     def make() -> None:

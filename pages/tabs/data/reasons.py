@@ -60,7 +60,7 @@ def _form(spec: TableSpec, table: Table, asked: list[str], button: str) -> None:
         ):
             every = reasons.suggestions(table) if action == "suggested" else dict.fromkeys(rest, Meaning(action))
             chosen |= {reason: every[reason] for reason in rest if reason in every and not seen.get(reason)}
-    cancelling, marked = _cancelling(key, table), {reason: each for reason, each in chosen.items() if each}
+    cancelling, marked = _cancelling(key, table), {reason: meaning for reason, meaning in chosen.items() if meaning}
     with st.container(horizontal=True, vertical_alignment="center"):
         keys = reasons.as_keys(table, marked, cancelling)
         st.button(
@@ -121,12 +121,12 @@ def _mark(key: str, reason: str, rows: int, meaning: Meaning | None, last: Meani
 
 
 def _cancelling(key: str, table: Table) -> dict[str, tuple[str, ...]]:
-    found = reasons.cancelling_words(table)
+    words_by_heading = reasons.cancelling_words(table)
     signs = reasons.signs_of_cancelling(table) if table.unsettled else {}
     for heading, rows in reasons.statuses(table).items():
-        marked = list(dict.fromkeys([*found.get(heading, ()), *signs.get(heading, ())]))
+        marked = list(dict.fromkeys([*words_by_heading.get(heading, ()), *signs.get(heading, ())]))
         labels = {word: f"{word} ({wording.count(rows.get(word, 0), 'row')})" for word in [*rows, *marked]}
-        found[heading] = tuple(
+        words_by_heading[heading] = tuple(
             st.multiselect(
                 f"An order was cancelled or never done if {show.plain(heading)} says",
                 labels,
@@ -138,7 +138,7 @@ def _cancelling(key: str, table: Table) -> dict[str, tuple[str, ...]]:
                 width=520,
             )
         )
-    return found
+    return words_by_heading
 
 
 def cancelled(spec: TableSpec, table: Table) -> None:

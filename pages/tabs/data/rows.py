@@ -35,7 +35,7 @@ def browser(study: Study, spec: TableSpec, error: InputError | None) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         file = bad.file if bad and bad.file in files else files[-1]
         if len(files) > 1:
-            names = {each: each.rpartition("/")[2] for each in files}
+            names = {path: path.rpartition("/")[2] for path in files}
             file = st.selectbox(
                 "File", files, files.index(file), names.__getitem__, label_visibility="collapsed", width=260
             )
@@ -49,14 +49,14 @@ def browser(study: Study, spec: TableSpec, error: InputError | None) -> None:
         ).strip()
         st.caption("Tick a row to set it aside or to correct it.")
     try:
-        found = rows_found(study, spec, file, wanted, bad.lines if bad and bad.file == file else ())
+        shown = rows_found(study, spec, file, wanted, bad.lines if bad and bad.file == file else ())
     except InputError:
         return  # The table's card has said what is wrong.
     key += key_of(source, file, wanted)
-    ticked = st.dataframe(found, key=key, on_select="rerun", selection_mode="multi-row", **show.sized(len(found), 5))
+    ticked = st.dataframe(shown, key=key, on_select="rerun", selection_mode="multi-row", **show.sized(len(shown), 5))
     if places := ticked["selection"]["rows"]:
         with st.container(horizontal=True, vertical_alignment="bottom"):
-            _actions(spec, file, found.iloc[places], key)
+            _actions(spec, file, shown.iloc[places], key)
 
 
 def _actions(spec: TableSpec, file: str, ticked: pd.DataFrame, key: str) -> None:
@@ -76,15 +76,19 @@ def _actions(spec: TableSpec, file: str, ticked: pd.DataFrame, key: str) -> None
 
 def edits(study: Study, spec: TableSpec) -> None:
     """What the user has changed, each with a way to take it back."""
-    listed = [(kind, said) for kind, every in describe_edits(study, spec.name).items() for said in dict.fromkeys(every)]
+    listed = [
+        (kind, sentence)
+        for kind, every in describe_edits(study, spec.name).items()
+        for sentence in dict.fromkeys(every)
+    ]
     if not listed:
         return
     with st.expander(f"Your changes ({len(listed):,})", icon=":material/edit:"):
-        for index, (kind, said) in enumerate(listed[-_EDITS_LISTED:]):
+        for index, (kind, sentence) in enumerate(listed[-_EDITS_LISTED:]):
             with st.container(horizontal=True, vertical_alignment="center"):
-                change = partial(undo_edit, table=spec.name, kind=kind, sentence=said)
+                change = partial(undo_edit, table=spec.name, kind=kind, sentence=sentence)
                 st.button("Undo", key=f"undo_{spec.name}_{index}", on_click=session.edit, args=(change,))
-                st.markdown(show.plain(said))
+                st.markdown(show.plain(sentence))
         if len(listed) > 1:
             every = partial(Study.with_table, name=spec.name, set_aside=(), corrections=())
             st.button("Undo all", key=f"undo_all_{spec.name}", on_click=session.edit, args=(every,))

@@ -28,21 +28,21 @@ def _kind(study: Study) -> str:
 
 def fit(study: Study) -> None:
     """Which parts have a model, then any one of them."""
-    if found := gates.fitted_plant(study):
-        said = f"{len(found.results):,} of {wording.count(len(found.members), _kind(study))} have a model."
-        show.answer(f"{said} {wording.listing(found.failed, 3)} could not be fitted." if found.failed else said)
-        show.warnings(found.notes)
+    if plant := gates.fitted_plant(study):
+        sentence = f"{len(plant.results):,} of {wording.count(len(plant.members), _kind(study))} have a model."
+        show.answer(f"{sentence} {wording.listing(plant.failed, 3)} could not be fitted." if plant.failed else sentence)
+        show.warnings(plant.notes)
         with st.container(horizontal=True):
             routes.button("timeline", "See what falls due")
             routes.button("compare", "Compare other models", primary=False)
-        table = models_table(found)
+        table = models_table(plant)
         table = table.mask(table.isin(["", 0]))
         show.table(table, _COLUMNS | {"warnings": ("Warnings", "whole"), "reason": ("Why not", "text")}, rows=8)
     if study.by:
         _for_all(study)
-    if found:
-        _borrowed(found)
-        _one(found.results[picked(found)])
+    if plant:
+        _borrowed(plant)
+        _one(plant.results[picked(plant)])
 
 
 def _for_all(study: Study) -> None:
@@ -59,26 +59,26 @@ def _for_all(study: Study) -> None:
         st.button("Fit again with these settings", type="primary", on_click=session.edit, args=(change,))
 
 
-def _borrowed(found: FittedPlant) -> None:
-    if len(table := borrowed_table(found)):
-        with st.expander(f"What {wording.count(len(found.borrowed), 'part')} borrowed", expanded=True):
+def _borrowed(plant: FittedPlant) -> None:
+    if len(table := borrowed_table(plant)):
+        with st.expander(f"What {wording.count(len(plant.borrowed), 'part')} borrowed", expanded=True):
             show.charts([borrowed_chart(rows.head(_MOST_CHARTED)) for _, rows in table.groupby("name", sort=False)])
-            show.download("Download what was borrowed (CSV)", table, found.study.name, "borrowed")
+            show.download("Download what was borrowed (CSV)", table, plant.study.name, "borrowed")
 
 
-def picked(found: FittedPlant) -> str:
+def picked(plant: FittedPlant) -> str:
     """The part that the user looks at, on this page and on the comparison."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.selectbox(
-            f"Look at one {_kind(found.study)}",
-            list(found.results),
+            f"Look at one {_kind(plant.study)}",
+            list(plant.results),
             key=f"part_{session.study_id()}",
             width=360,
             persist_state="session",
         )
-        if (source := found.members[name].source).folder != found.study.folder:
+        if (source := plant.members[name].source).folder != plant.study.folder:
             st.button("Open its study", on_click=session.select, args=(source.folder.name,))
-    if found.members[name].part != name:
+    if plant.members[name].part != name:
         st.caption("This is as if it could fail in no other way. The plan has the part fail by the first of its modes.")
     return name
 

@@ -75,14 +75,14 @@ def order_list(part: PartPlan, editor: plan.Editor) -> None:
 
 def _change_order(index: int, key: str, study: Study, value: Any) -> Study:
     orders = [
-        each.changed(**{key: value}) if at == index and value is not None else each
-        for at, each in enumerate(study.plan.open_orders)
+        order.changed(**{key: value}) if at == index and value is not None else order
+        for at, order in enumerate(study.plan.open_orders)
     ]
     return study.with_plan(open_orders=orders)
 
 
 def _remove_order(index: int, study: Study) -> Study:
-    return study.with_plan(open_orders=[each for at, each in enumerate(study.plan.open_orders) if at != index])
+    return study.with_plan(open_orders=[order for at, order in enumerate(study.plan.open_orders) if at != index])
 
 
 def _add_order(date: dt.date, study: Study) -> Study:
@@ -100,7 +100,7 @@ def level(part: PartPlan, editor: plan.Editor) -> None:
 
 
 def last_buy(part: PartPlan, editor: plan.Editor) -> None:
-    """For a part that is going out of production."""
+    """The last-time buy of a part that is going out of production."""
     study = editor.study
     editor.bound(
         lambda label, **options: st.date_input(label, None, **options),

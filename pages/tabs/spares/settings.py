@@ -47,12 +47,12 @@ def of_a_shelf(editor: plan.Editor, layout: Layout) -> None:
 
 
 def _repairs(editor: plan.Editor, **options: int) -> None:
-    own = editor.study.plan
+    settings = editor.study.plan
     editor.bound(
         plan.optional_number,
         "Repair turnaround (days)",
         "repair_days",
-        own.repair_days,
+        settings.repair_days,
         lambda now, days: now.with_plan(repair_days=days),
         min_value=1,
         max_value=3660,
@@ -61,12 +61,12 @@ def _repairs(editor: plan.Editor, **options: int) -> None:
         help="For a repairable part: from taking it out to having it back on the shelf.",
         **options,
     )
-    if own.repair_days:
+    if settings.repair_days:
         editor.bound(
             st.number_input,
             "Share that can be repaired (%)",
             "repair_yield",
-            round(100 * own.repair_yield, 6),
+            round(100 * settings.repair_yield, 6),
             lambda now, percent: now.with_plan(repair_yield=percent / 100),
             min_value=0.0,
             max_value=100.0,

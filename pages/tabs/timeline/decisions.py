@@ -28,20 +28,20 @@ def _key(what: str) -> str:
 def actions(plant: Plant, part_name: str, asset: str | None) -> None:
     """A day, and the buttons that act on an asset that day."""
     part, state = plant.parts[part_name], st.session_state
-    own, shutdowns = part.plan, [shutdown.date for shutdown in part.plan.open_shutdowns]
+    settings, shutdowns = part.plan, [shutdown.date for shutdown in part.plan.open_shutdowns]
     at_shutdown = bool(asset and shutdowns and part.timing.needs_shutdown[part.forecast.fleet.places[asset]])
     if at_shutdown:
         state[_key("day")] = state.get(_key("day")) if state.get(_key("day")) in shutdowns else shutdowns[0]
         why = "This asset can be worked on only at a shutdown."
         st.selectbox("Shutdown", shutdowns, format_func=wording.day, key=_key("day"), width=150, help=why)
     else:
-        state[_key("day")] = state.get(_key("day")) or own.today
+        state[_key("day")] = state.get(_key("day")) or settings.today
         st.date_input("Day", key=_key("day"), width=150, help="The day that the buttons act on.", **plan.ANY_DAY)
     name = asset or ""
 
     def force(now: Study) -> Study:
         day, ticked = state[_key("day")], state.get(_key("ticked")) or dt.date.min
-        if not 0 <= own.day_of(day) < own.horizon_days:
+        if not 0 <= settings.day_of(day) < settings.horizon_days:
             raise InputError(f"{wording.day(day)} is outside the plan. Choose a day within it, or plan further ahead.")
         # Outside shutdowns, forced jobs are an asset's next ones, so those before the ticked job are kept as they are.
         dates = list(part.schedule.loc[part.schedule["asset"] == name, "date"].dropna().dt.date)
@@ -54,7 +54,7 @@ def actions(plant: Plant, part_name: str, asset: str | None) -> None:
 
     def marking(what: str, now: Study) -> Study:
         # A job cannot have been done on a day still to come.
-        return mark(now, name, min(state[_key("day")], max(dt.date.today(), own.today)), what)
+        return mark(now, name, min(state[_key("day")], max(dt.date.today(), settings.today)), what)
 
     buttons: dict[str, tuple[Callable[[Study], Study], str]] = {
         "Force": (force, "Do the job on this day, whatever the rule says."),

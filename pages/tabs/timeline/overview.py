@@ -62,14 +62,14 @@ def due_lists(plant: Plant) -> None:
         ("Overdue", assets[assets["overdue"]], {"reliability": ("Reliability", "percent")}),
         ("Falls due next", coming, {"due_date": ("Due on", "date")}),
     )
-    for cell, (title, rows, own) in zip(st.columns(2), lists, strict=True):
+    for cell, (title, rows, figure) in zip(st.columns(2), lists, strict=True):
         with cell:
             st.markdown(f"**{title}**" if len(rows) else f"**{title}** Nothing.")
             if len(rows):
                 columns = {
                     "asset": ("Asset", "text"),
                     "part": ("Part", "text"),
-                    **own,
+                    **figure,
                     "next_job": ("Next job", "date"),
                 }
                 show.table(rows.head(500), columns, 6, fleet.picker(rows, title))

@@ -33,14 +33,14 @@ def scenarios(plant: Plant) -> None:
     show.table(*scenarios_view(table, study.plan, study.unit))
     show.chart(scenarios_chart(table, study.plan))
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        picked = st.selectbox("Scenario", [each.name for each in study.scenarios], width=340)
+        picked = st.selectbox("Scenario", [scenario.name for scenario in study.scenarios], width=340)
         st.button("Make it the plan", on_click=session.edit, args=(partial(_adopt, picked),))
         st.button("Delete it", on_click=session.edit, args=(partial(_drop, picked),))
         show.download("Download the scenarios (CSV)", table, study.name, "scenarios")
 
 
 def _drop(name: str, study: Study) -> Study:
-    return study.changed(scenarios=[each for each in study.scenarios if each.name != name])
+    return study.changed(scenarios=[scenario for scenario in study.scenarios if scenario.name != name])
 
 
 def _keep(name: str, study: Study) -> Study:
@@ -49,6 +49,6 @@ def _keep(name: str, study: Study) -> Study:
 
 def _adopt(name: str, study: Study) -> Study:
     """A plan that no scenario holds is kept as one, so that nothing is lost."""
-    plans = {each.name: each.applied_to(study.plan) for each in study.scenarios}
+    plans = {scenario.name: scenario.applied_to(study.plan) for scenario in study.scenarios}
     kept = study if study.plan in plans.values() else _keep(f"Before {name}"[:200], study)
     return kept.changed(plan=plans.get(name, study.plan))

@@ -37,7 +37,7 @@ def schedule(plant: Plant) -> None:
         names = sorted(plant.parts[part].forecast.fleet.names)
         st.session_state[asset_key] = chosen if (chosen := st.session_state.get(asset_key)) in names else None
         why = "Whose job the buttons act on."
-        asset = st.selectbox("Asset", names, None, key=asset_key, placeholder="Choose", width=150, help=why)
+        asset = st.selectbox("Asset", names, None, key=asset_key, placeholder="Choose", width=190, help=why)
         decisions.actions(plant, part, asset)
     if answer := overrides_answer(plant.parts[part]):
         st.info(show.plain(answer), icon=":material/balance:")

@@ -88,13 +88,13 @@ def _change(index: int, key: str, study: Study, value: Any) -> Study:
 
 
 def _remove(date: dt.date, study: Study) -> Study:
-    """With the jobs that were forced into it or barred from it."""
+    """The study without a shutdown, and without the jobs that were forced into it or barred from it."""
     keys = ("shutdowns", "forced", "barred")
-    return study.with_plan(**{key: [each for each in getattr(study.plan, key) if each.date != date] for key in keys})
+    return study.with_plan(**{key: [entry for entry in getattr(study.plan, key) if entry.date != date] for key in keys})
 
 
 def _add(today: dt.date, study: Study) -> Study:
-    last = max([today, *(each.date for each in study.plan.shutdowns)])
+    last = max([today, *(shutdown.date for shutdown in study.plan.shutdowns)])
     return study.with_plan(
         shutdowns=[*study.plan.shutdowns, Shutdown(date=last + dt.timedelta(max(study.plan.horizon_days // 4, 1)))]
     )

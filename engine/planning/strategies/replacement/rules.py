@@ -80,7 +80,7 @@ def _hazard_reached(cache: ForecastCache, costs: Costs, interval: Floats, life: 
     if len(eras) == 1:
         return cache.current.use_until_hazard(level, life)
     jobs, failures = (
-        each.mean(axis=0).reshape(len(eras), -1) for each in cache.long_run.rates(interval, np.arange(len(interval)))
+        rate.mean(axis=0).reshape(len(eras), -1) for rate in cache.long_run.rates(interval, np.arange(len(interval)))
     )
     rates, first = costs.planned * jobs + costs.failure * failures, np.full(len(usage), np.nan)
     for era, start in enumerate(eras):

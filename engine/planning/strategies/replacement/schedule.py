@@ -22,7 +22,7 @@ def schedule_table(cache: ForecastCache, timing: Timing, jobs: Jobs) -> pd.DataF
     since, usage = np.maximum(jobs.fitted, 0.0), fleet.usage_per_day[jobs.asset]
     use = np.where(np.isnan(usage), timing.policy.first[jobs.asset], (jobs.day - since) * usage)
     waits = timing.needs_shutdown[jobs.asset]
-    chances = np.array([*sorted(plan.day_of(each.date) for each in plan.shutdowns), np.inf])
+    chances = np.array([*sorted(plan.day_of(shutdown.date) for shutdown in plan.shutdowns), np.inf])
     next_chance = chances[np.minimum(np.searchsorted(chances, jobs.day, side="right"), len(chances) - 1)]
     deferred = np.where(
         waits, np.where(np.isinf(next_chance), plan.horizon_days, next_chance), jobs.day + DEFERRAL_DAYS

@@ -74,8 +74,8 @@ class ScheduleCost:
         """Per asset, the expected cost of a schedule's jobs and failures."""
         count, dated = len(self.costs.planned), ~np.isnan(jobs.day)
         asset, end = jobs.asset[dated], np.full(count, float(self.plan.horizon_days))
-        each = self.costs.planned[asset] + self.failing(asset, jobs.fitted[dated], jobs.day[dated])
-        return np.bincount(asset, each, count) + self.failing(np.arange(count), self._last(jobs), end)
+        per_job = self.costs.planned[asset] + self.failing(asset, jobs.fitted[dated], jobs.day[dated])
+        return np.bincount(asset, per_job, count) + self.failing(np.arange(count), self._last(jobs), end)
 
     def of(self, jobs: Jobs) -> Floats:
         """Per asset, that cost and the wear left at the end."""
