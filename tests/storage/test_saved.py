@@ -1,7 +1,9 @@
-"""Workspaces and zips that earlier versions saved from the samples. They open whole, and give the same results."""
+"""Workspaces and zips that earlier versions saved. They open whole, and give the same results."""
 
+import io
 import tomllib
 import zipfile
+import zlib
 from pathlib import Path
 
 import pandas as pd
@@ -22,6 +24,7 @@ RELEASES = sorted(path.parent for path in SAVED.glob("*/workspace.zip"))
 OF_THE_LIKELIHOOD = ("log_likelihood", "p_value", "loo", "dic", "lpml", "data_share")
 """Rows that a corrected likelihood moves, and that no plan rests on."""
 ZIPS = sorted(SAVED.glob("*/*/*.zip"))
+WITH_EVERY_TABLE = [path for path in ZIPS if path.with_name("schedule.csv").exists()]
 
 
 def restored(release, home):
@@ -44,7 +47,7 @@ def whole(study):
 
 
 def test_there_is_one_of_every_kind():
-    assert {path.parent.name for path in ZIPS} == {*METHODS, "plant"}
+    assert {path.parent.name for path in ZIPS} >= {*METHODS, "plant", "split", "budget", "later_export"}
 
 
 @pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
@@ -79,6 +82,25 @@ def test_a_study_and_its_zip_open_whole_and_give_the_stored_results(path, home):
         if path.with_name(f"{name}.csv").exists():
             stored = pd.read_csv(path.with_name(f"{name}.csv"))[column]
             assert list(tables[name][column].cumsum()) == pytest.approx(list(stored.cumsum()), 0.05, 0.1, nan_ok=True)
+
+
+@pytest.mark.parametrize("path", WITH_EVERY_TABLE, ids=lambda path: "-".join(path.parts[-3:-1]))
+def test_a_study_with_a_planners_choices_gives_every_stored_table(path, home):
+    study = restored(path.parents[1], home).open(path.stem)
+    if path.parts[-3:-1] == ("61c3d56", "budget"):
+        # That release simulated a part under a budget with other random numbers than the same part without one.
+        study = study.changed(seed=study.seed + zlib.crc32(study.name.encode()))
+    tables = engine.run(study)
+    for stored in path.parent.glob("*.csv"):
+        old, new = pd.read_csv(stored), pd.read_csv(io.StringIO(tables[stored.stem].to_csv(index=False)))
+        old = old.drop(columns="p_value", errors="ignore")  # It is simulated, so it follows the seed.
+        if stored.stem == "summary":  # Its rows are found by name.
+            keys = list(old.filter(["part", "name"]))
+            old, new = (table.query("name != 'p_value'").sort_values(keys, ignore_index=True) for table in (old, new))
+        if stored.stem == "notes":  # Their wording may improve, and there may be more.
+            assert set(old["code"]) <= set(new["code"])
+        else:
+            pd.testing.assert_frame_equal(new[list(old)], old, check_dtype=False, rtol=1e-4, obj=stored.stem)
 
 
 def test_a_newer_study_is_refused_and_left_as_it_is(home):
