@@ -1,28 +1,90 @@
 """One spelling for each asset, since exports of one system differ in leading zeros, spaces and letter case."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 import pandas as pd
 
+from engine.core import wording
+from engine.core.data.tables import Table
+from engine.core.notes import Note
+from engine.core.study.study import Event
+
+_REGISTER = "assets"
+_LOGS = ("history", "work_orders", "meters", "readings", "inspections")
+"""The tables whose rows stand alone, so that two spellings in one of them can become one asset. The others have been
+checked or ordered name by name, so the names that they list apart stay apart."""
+
 
 def name_key(name: str) -> str:
-    """The same for the ways in which one asset's name gets written."""
+    """A key that all the ways of writing one asset's name share."""
     bare = "".join(name.casefold().split())
     return bare.lstrip("0") or bare[:1]
 
 
-def spelling_of(listed: Iterable[str]) -> dict[str, str]:
-    """A register's names by their keys. Two that it lists apart stay apart, so neither is among them."""
-    names = list(listed)
-    uses = Counter(map(name_key, names))
-    return {name_key(name): name for name in names if uses[name_key(name)] == 1}
+def _respellings(names: Iterable[str], listed: Iterable[str]) -> dict[str, str]:
+    """The names that change, each to its listed spelling or else to the first among `names`.
+
+    Two names that are listed apart stay apart, and a name that could be either stays as it is.
+    """
+    exact = set(listed)
+    if not (unlisted := [name for name in names if name not in exact]):
+        return {}
+    spelling: dict[str, str | None] = {}
+    for name in exact:
+        key = name_key(name)
+        spelling[key] = None if key in spelling else name
+    return {name: new for name in unlisted if (new := spelling.setdefault(name_key(name), name)) and new != name}
+
+
+def _commonest_first(names: pd.Series) -> list[str]:
+    return [str(name) for name, rows in names.value_counts().items() if rows]
 
 
 def respelt(names: pd.Series, listed: Iterable[str]) -> pd.Series:
-    """Each name as the register spells it, or else as it is most often spelt."""
-    listed = list(listed)
-    spelling, exact = spelling_of(listed), set(listed)
-    for name in names.value_counts().index:
-        spelling.setdefault(name_key(name), name)
-    return names.map({name: name if name in exact else spelling[name_key(name)] for name in names.unique()})
+    """Each name as `listed` spells it, or else as it is most often spelt."""
+    return _renamed(names, _respellings(_commonest_first(names), listed))
+
+
+def _renamed(names: pd.Series, changes: Mapping[str, str]) -> pd.Series:
+    renamed = names.map(lambda name: changes.get(name, name))
+    return renamed.astype("category" if isinstance(names.dtype, pd.CategoricalDtype) else names.dtype)
+
+
+def _respelt_table(table: Table, changes: Mapping[str, str], authority: str) -> Table:
+    frame, source = table.frame.assign(asset=_renamed(table.frame["asset"], changes)), table.source
+    if "replaced" in frame and isinstance(source.replaced, tuple):  # The study may confirm them in either spelling.
+        source = source.changed(replaced=[changes.get(name, name) for name in source.replaced])
+        frame["replaced"] |= frame["asset"].isin(source.replaced)
+    old, new = next(iter(changes.items()))
+    text = (
+        f"{table.file} spells {wording.count(len(changes), 'asset')} otherwise than {authority}: "
+        f'"{old}" is taken as "{new}".'
+    )
+    return replace(table, frame=frame, source=source, notes=(*table.notes, Note("names_matched", "info", text)))
+
+
+def matched_tables(tables: Mapping[str, Table]) -> dict[str, Table]:
+    """The tables with each asset spelt as the register spells it, or else as the first table that names it does."""
+    matched, file_of = dict(tables), dict[str, str]()
+    for kind in sorted(tables, key=lambda kind: kind != _REGISTER):
+        if "asset" not in (table := tables[kind]).frame:
+            continue
+        names = _commonest_first(table.frame["asset"])
+        changes = _respellings(names, file_of)
+        if changes and kind not in _LOGS:
+            spellings = Counter(map(name_key, names))
+            changes = {old: new for old, new in changes.items() if spellings[name_key(old)] == 1}
+        if changes:
+            authority = file_of.get(next(iter(changes.values())), "its other rows")
+            matched[kind] = _respelt_table(table, changes, authority)
+        file_of = {changes.get(name, name): table.file for name in names} | file_of
+    return matched
+
+
+def matched_events(events: Sequence[Event], tables: Mapping[str, Table]) -> tuple[Event, ...]:
+    """The events with each asset spelt as the matched tables spell it."""
+    listed = (name for table in tables.values() if "asset" in table.frame for name in table.frame["asset"].unique())
+    changes = _respellings([event.asset for event in events], listed) if events else {}
+    return tuple(event.changed(asset=changes[event.asset]) if event.asset in changes else event for event in events)

@@ -17,12 +17,14 @@ from engine.methods import METHODS
 from engine.planning.part_plan import PartPlan
 from engine.planning.strategies import strategy_for
 from engine.reading.tables import read_file, read_table
+from engine.records.names import matched_events, matched_tables
 from engine.records.orders.table import WORK_ORDERS
 from engine.records.parts import told_apart
 from engine.storage.study_file import STUDY_FILE, parse_study
 from engine.workflow.memory import Recent, key_of
 
 _TABLES = Recent[Table](16)
+_GATHERED = Recent[Dataset](8)
 _DERIVED = Recent[Dataset](8)
 _HASHED_UP_TO = 2_000_000
 
@@ -111,30 +113,36 @@ def specs_of(study: Study) -> list[TableSpec]:
 
 
 def gathered(study: Study, tables: Mapping[str, Table]) -> Dataset:
-    """Some tables as a dataset, once no question about them is open."""
+    """Some tables as a dataset, with one spelling for each asset. Raises any question about them that is open."""
     for table in tables.values():
         if asked := table.unsettled:
             raise InputError(*asked.problems, question=asked.question)
-    return Dataset(study.unit, tables, study.events)
+    tables = matched_tables(tables)
+    return Dataset(study.unit, tables, matched_events(study.events, tables))
 
 
 def derived(study: Study, data: Dataset) -> Dataset:
-    """With the tables that follow from the others."""
+    """A gathered dataset with the tables that follow from its others."""
+    events = data.events
     for spec in specs_of(study):
         if spec.derive and spec.name in data.tables:
             data = spec.derive(data, dated(study, data).plan, list(study.models.values()) or [study.model])
-    return replace(data, events=study.events)
+    return replace(data, events=events)
 
 
 def read(study: Study) -> Dataset:
     """Every table, checked, and those that follow from them. A split study's follow part by part, so not here."""
     specs = specs_of(study)
-    data = gathered(study, {spec.name: table_of(study, spec) for spec in specs})
+    table_keys = [table_key(study, spec) for spec in specs]
+    data = _GATHERED.get(
+        key_of(study.unit, table_keys, study.events),
+        lambda: gathered(study, {spec.name: table_of(study, spec) for spec in specs}),
+    )
     if study.by or not any(spec.derive for spec in specs):
         return data
     plan, models = dated(study, data).plan, (study.models, study.model)
-    key = key_of([table_key(study, spec) for spec in specs], plan.now, plan.usage_per_day, models)
-    return replace(_DERIVED.get(key, partial(derived, study, data)), events=study.events)
+    key = key_of(table_keys, plan.now, plan.usage_per_day, models)
+    return replace(_DERIVED.get(key, partial(derived, study, data)), events=data.events)
 
 
 def dated(study: Study, data: Dataset) -> Study:

@@ -27,7 +27,6 @@ from engine.records.history import account
 from engine.records.history.register import (
     check_joined,
     dates_are_the_machines,
-    same_names,
     without_machine_dates,
     without_unlisted,
 )
@@ -253,14 +252,14 @@ def _conditions(data: Dataset, used: pd.DataFrame, before: float) -> dict[str, C
 def metered(data: Dataset, plan: Plan) -> WorkedLives | None:
     """For a study that learns from other records, what its meters say of the present parts."""
     with contextlib.suppress(InputError):  # Their ages then come from the use per day.
-        return lives_of(same_names(data), plan) if {"history", "meters"} <= data.tables.keys() else None
+        return lives_of(data, plan) if {"history", "meters"} <= data.tables.keys() else None
     return None
 
 
 def _derive(data: Dataset, plan: Plan, models: Sequence[Any]) -> Dataset:
     if "lives" in data.tables or all(model.estimator == "given" for model in models):
         return data
-    data = without_unlisted(same_names(data), {name for model in models for name in model.stresses})
+    data = without_unlisted(data, {name for model in models for name in model.stresses})
     try:
         return replace(data, tables={**data.tables, "lives": lives_of(data, plan)})
     except InputError as error:

@@ -1,6 +1,5 @@
 """Whether the work orders and the asset register speak of the same things."""
 
-from collections import Counter
 from collections.abc import Collection
 from dataclasses import dataclass, replace
 
@@ -12,37 +11,11 @@ from engine.core.data.tables import Dataset, Table
 from engine.core.errors import InputError
 from engine.core.notes import Note
 from engine.records.history.spells import LIVED
+from engine.records.names import name_key
 
 _FEWEST_ASSETS, _FEWEST_FAILURES = 5, 10
 _TOO_UNLIKELY = 0.2
 """The parts found in service on any day have, on average, had about an even chance or better of lasting so long."""
-
-
-def _bare(name: str) -> str:
-    return "".join(name.casefold().split()).lstrip("0")
-
-
-def same_names(data: Dataset) -> Dataset:
-    """Exports of one system differ in leading zeros and letter case. The register's spelling counts."""
-    if (register := data.tables.get("assets")) is None:
-        return data
-
-    listed = Counter(map(_bare, register.texts("asset")))
-    spelling = {_bare(name): name for name in register.texts("asset") if listed[_bare(name)] == 1}
-    tables = dict(data.tables)
-    for name in tables.keys() & {"history", "meters"}:
-        table, names = tables[name], pd.Series(tables[name].texts("asset"), dtype=object)
-        if other := {each: spelt for each in names.unique() if (spelt := spelling.get(_bare(each))) and spelt != each}:
-            was, now = next(iter(other.items()))
-            text = (
-                f'{table.file} spells {wording.count(len(other), "asset")} otherwise than {register.file}: "{was}" '
-                f'is taken as "{now}".'
-            )
-            frame = table.frame.assign(
-                asset=names.map(lambda each, other=other: other.get(each, each)).astype("category")
-            )
-            tables[name] = replace(table, frame=frame, notes=(*table.notes, Note("names_matched", "info", text)))
-    return replace(data, tables=tables)
 
 
 def without_unlisted(data: Dataset, conditions: Collection[str]) -> Dataset:
@@ -72,7 +45,7 @@ class SharedColumn:
 
 
 def _named(table: Table) -> set[str]:
-    return set(map(_bare, set(table.texts("asset")))) - {""}
+    return set(map(name_key, set(table.texts("asset")))) - {""}
 
 
 def shared_column(data: Dataset) -> SharedColumn | None:
@@ -84,7 +57,7 @@ def shared_column(data: Dataset) -> SharedColumn | None:
     if not half or len(names["history"] & names["assets"]) >= half:
         return None
     joined = {
-        SharedColumn(table, heading): len(set(map(_bare, column.words.distinct)) & names[other])
+        SharedColumn(table, heading): len(set(map(name_key, column.words.distinct)) & names[other])
         for table, other in (("history", "assets"), ("assets", "history"))
         for heading, column in data.tables[table].others.items()
     }
