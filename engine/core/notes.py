@@ -1,7 +1,9 @@
-"""Warnings as data, so that they reach a page and an export alike."""
+"""Warnings as data, so that they reach a page and an export alike. `note_codes.toml` registers their codes."""
 
-from collections.abc import Iterable
+import tomllib
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Literal
 
 import pandas as pd
@@ -16,28 +18,40 @@ class Note:
     text: str
 
 
-_GRAVE = ("part_left_out", "found_failed", "past_limit", "not_converged", "all_rejected", "poor_fit", "no_failures")
-"""Where only a few warnings can be shown, these must be among them."""
-_MILD = (
-    *("few_failures", "long_lives", "short_lives", "unknown_start", "position_unknown", "similar_parts"),
-    *("no_wear_out", "wear_out_unsure", "prior_dominates", "records_end"),
+@dataclass(frozen=True)
+class NoteKind:
+    """What the registry says of a code."""
+
+    code: str
+    area: str
+    meaning: str
+    gravity: Literal["grave", "serious", "usual", "mild"] = "usual"
+    """Where only a few warnings can be shown, the grave ones must be among them."""
+    aliases: Sequence[str] = ()
+    """Other codes for the same note."""
+
+
+NOTE_KINDS = tuple(
+    NoteKind(code, area, **entry)
+    for area, entries in tomllib.loads(Path(__file__).with_name("note_codes.toml").read_text("utf-8")).items()
+    for code, entry in entries.items()
 )
+_WEIGHTS: Mapping[str, float] = {"grave": 4.0, "serious": 2.0, "usual": 1.0, "mild": 0.5}
+_WEIGHT_OF = {code: _WEIGHTS[kind.gravity] for kind in NOTE_KINDS for code in (kind.code, *kind.aliases)}
 
 
 def gravity(code: str) -> float:
-    """How much a kind of warning tends to change a decision. The usual is 1."""
-    if code in _GRAVE:
-        return 4.0
-    return 2.0 if code in ("retired_assets", "unlisted_assets") else 0.5 if code in _MILD else 1.0
+    """How much a kind of warning tends to change a decision. A code from another version's saved fit is usual."""
+    return _WEIGHT_OF.get(code, _WEIGHTS["usual"])
 
 
 def warnings_among(notes: Iterable[Note]) -> list[Note]:
-    """Each once, the gravest first."""
-    found = (note for note in dict.fromkeys(notes) if note.level == "warning")
-    return sorted(found, key=lambda note: note.code not in _GRAVE)
+    """Each warning once, the grave ones first."""
+    warnings = (note for note in dict.fromkeys(notes) if note.level == "warning")
+    return sorted(warnings, key=lambda note: gravity(note.code) < _WEIGHTS["grave"])
 
 
 def notes_table(notes: Iterable[Note]) -> pd.DataFrame:
-    """Each note once, warnings first."""
+    """The `notes` result table: each note once, warnings first."""
     ordered = sorted(dict.fromkeys(notes), key=lambda note: note.level != "warning")
     return pd.DataFrame([(note.code, note.level, note.text) for note in ordered], columns=["code", "level", "text"])
