@@ -53,10 +53,10 @@ class Model(Protocol):
     """
 
     def log_prior(self, xp: Ops, theta: Tensor, constants: Arrays) -> Tensor:
-        """A value per draw, including the Jacobian of any transformation."""
+        """The log prior per draw, including the Jacobian of any transformation."""
 
     def log_likelihood(self, xp: Ops, theta: Tensor, constants: Arrays, kind: str, rows: Arrays) -> Tensor:
-        """A value per draw and row, for one unit of each row."""
+        """The log-likelihood per draw and row, for one unit of each row."""
 
 
 @dataclass(frozen=True)
@@ -106,11 +106,11 @@ class Density:
                 yield piece, values if finite.all() else np.where(finite, values, -1e250)
 
     def log_likelihood(self, theta: Floats) -> Floats:
-        """A value per draw."""
+        """The log-likelihood of all the data, per draw."""
         return sum((values @ piece.rows["count"] for piece, values in self.pointwise(theta)), np.zeros(len(theta)))
 
     def log_posterior(self, theta: Floats) -> Floats:
-        """A value per draw, up to a constant."""
+        """The log posterior per draw, up to a constant."""
         with np.errstate(all="ignore"):
             prior = self.model.log_prior(NUMPY, theta, self.constants)
         return np.where(np.isfinite(prior), prior, -1e250) + self.log_likelihood(theta)

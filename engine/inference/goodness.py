@@ -25,13 +25,13 @@ def p_value(ranges: Ranges, theta: Floats, counts: Floats, rng: np.random.Genera
     """
     check = _Check.of(ranges, theta, counts, rng)
     batches = check.uniforms(rng, _CELLS_AT_ONCE // check.units)
-    return float(np.concatenate([_chances(_cramer_von_mises(each), check.units) for each in batches]).mean())
+    return float(np.concatenate([_chances(_cramer_von_mises(batch), check.units) for batch in batches]).mean())
 
 
 def contradicted_among(
     ranges: Ranges, theta: Floats, counts: Floats, rng: np.random.Generator, among: Flags, level: float
 ) -> bool:
-    """Whether that p-value is below a level, when only probabilities up to the highest of some rows are checked."""
+    """Whether the p-value is below a level, when only probabilities up to the highest of some rows are checked."""
     check, total = _Check.of(ranges, theta, counts, rng), 0.0
     if not (marked := np.repeat(among[check.rows], check.repeats)).any():
         return False
@@ -69,14 +69,14 @@ class _Check:
         """Per draw and unit, a few draws at a time: what is uniform if the model is right."""
         for start in range(0, len(self.theta), draws):
             low, high = self.ranges(self.theta[start : start + draws], self.rows)
-            least, values = (np.repeat(each.astype(np.float32), self.repeats, axis=1) for each in (low, high - low))
+            least, values = (np.repeat(part.astype(np.float32), self.repeats, axis=1) for part in (low, high - low))
             values *= rng.random(values.shape, dtype=np.float32)
             values += least
             yield values
 
 
 def _cramer_von_mises(uniforms: Singles) -> Singles:
-    """For each row. It works in place."""
+    """The Cramér-von Mises statistic of each row against the uniform. It overwrites its argument."""
     size = uniforms.shape[1]
     uniforms.sort(axis=1)
     uniforms -= ((np.arange(size) + 0.5) / size).astype(np.float32)
@@ -84,7 +84,7 @@ def _cramer_von_mises(uniforms: Singles) -> Singles:
 
 
 def _chances(statistics: Floats | Singles, units: int) -> Floats:
-    """Of a larger statistic. Its distribution no longer depends on the sample size beyond a hundred or so."""
+    """The chance of a larger statistic, whose distribution hardly depends on the sample size beyond a hundred."""
     expected = _by_chance(min(units, 100))
     return 1 - np.searchsorted(expected, statistics.astype(np.float32)) / len(expected)
 

@@ -34,7 +34,7 @@ def smoothed(log_weights: Floats) -> tuple[Floats, float]:
 
 
 def log_sum(logs: Floats) -> float:
-    """The log of the sum of their exponentials, without the overhead of SciPy's general function."""
+    """log(sum(exp(logs))), without the overhead of SciPy's general function."""
     top = logs.max()
     return float(top + np.log(np.exp(logs - top).sum())) if np.isfinite(top) else float(top)
 
@@ -55,7 +55,7 @@ def importance_draws(
 
 
 def _attempt(
-    log_posterior: Objective, peak: Peak, nu: int, rng: np.random.Generator, progress: Progress, batch: int = _BATCH
+    log_posterior: Objective, peak: Peak, nu: int, rng: np.random.Generator, progress: Progress, batch: int
 ) -> tuple[Floats, Diagnostics]:
     centre, root, effort = peak.point, peak.root, batch / _BATCH
     draws = round(DRAWS * effort)
@@ -79,9 +79,8 @@ def _attempt(
     while True:
         smooth, k = smoothed(log_weights)
         effective = _effective(np.exp(smooth))
-        if (effective >= _AIMED_EFFECTIVE_DRAWS * effort and k < WORST_PARETO_K) or len(
-            points
-        ) >= _MOST_BATCHES * batch:
+        enough = effective >= _AIMED_EFFECTIVE_DRAWS * effort and k < WORST_PARETO_K
+        if enough or len(points) >= _MOST_BATCHES * batch:
             break
         more, more_weights = batches(4, 0.5 + len(points) / (2 * _MOST_BATCHES * batch))
         points, log_weights = np.vstack([points, more]), np.concatenate([log_weights, more_weights])

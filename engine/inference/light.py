@@ -34,9 +34,11 @@ def is_on() -> bool:
 
 
 def draws(density: Density, peak: Peak, seed: int, progress: Progress) -> tuple[Floats, Diagnostics]:
-    """By importance sampling, or not at all."""
+    """A light fit's draws, by importance sampling. It is an error if they are poor."""
     if len(peak.point) <= _MOST_PARAMETERS:
-        theta, found = importance_draws(density.log_posterior, peak, np.random.default_rng(seed), progress, _BATCH)
-        if found.converged:
-            return theta, found
+        theta, diagnostics = importance_draws(
+            density.log_posterior, peak, np.random.default_rng(seed), progress, _BATCH
+        )
+        if diagnostics.converged:
+            return theta, diagnostics
     raise InputError("The quick sampler cannot fit this model to these records.")

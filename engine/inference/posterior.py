@@ -28,7 +28,7 @@ type Variables = Mapping[str, tuple[tuple[str, ...], Floats]]
 
 @dataclass(frozen=True)
 class Posterior:
-    """Draws of the unconstrained parameters, chain after chain. A single row stands for a point estimate."""
+    """Draws of the unconstrained parameters, chain after chain."""
 
     theta: Floats
     diagnostics: Diagnostics
@@ -60,13 +60,13 @@ def sample(density: Density, peak: Peak, estimator: str, seed: int, progress: Pr
 
 
 def build_trace(
-    posterior: Posterior,
     variables: Variables,
     coords: Mapping[str, Sequence[str]],
-    prior: Variables,
-    pointwise: Mapping[str, Floats],
+    prior: Variables | None = None,
+    pointwise: Mapping[str, Floats] | None = None,
+    diverging: Flags | None = None,
 ) -> "DataTree":
-    """Named draws in ArviZ's layout. `pointwise` holds a value per row of the data."""
+    """Named draws in ArviZ's layout. `pointwise` has a value per row of the data, `diverging` a row per chain."""
     import xarray as xr
 
     def group(named: Variables, chains: int) -> Any:
@@ -78,12 +78,12 @@ def build_trace(
         labels = tuple((dim, tuple(coords[dim]) if dim in coords else size) for dim, size in sizes.items())
         return xr.Dataset(shaped, _coordinates(labels))
 
-    chains = 1 if posterior.diverging is None else len(posterior.diverging)
+    chains = 1 if diverging is None else len(diverging)
     groups = {"posterior": group(variables, chains)}
     if prior:
         groups["prior"] = group(prior, 1)
-    if posterior.diverging is not None:
-        groups["sample_stats"] = xr.Dataset({"diverging": (("chain", "draw"), posterior.diverging)})
+    if diverging is not None:
+        groups["sample_stats"] = xr.Dataset({"diverging": (("chain", "draw"), diverging)})
     if pointwise:
         groups["pointwise"] = xr.Dataset({name: ("row", values) for name, values in pointwise.items()})
     return xr.DataTree.from_dict(groups)
@@ -94,4 +94,4 @@ def _coordinates(labels: tuple[tuple[str, tuple[str, ...] | int], ...]) -> "Coor
     """Each dimension's names, or its size. Indexing them is a good part of a small fit, and a dataset takes a copy."""
     import xarray as xr
 
-    return xr.Coordinates({dim: np.arange(each) if isinstance(each, int) else list(each) for dim, each in labels})
+    return xr.Coordinates({dim: np.arange(label) if isinstance(label, int) else list(label) for dim, label in labels})

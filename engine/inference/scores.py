@@ -1,11 +1,15 @@
 """How well a model predicts its own data: LOO, LPML and DIC."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
+from engine.core import wording
 from engine.core.arrays import Floats
 from engine.core.fit import Scores
+from engine.core.notes import Note
 from engine.core.progress import Progress
 from engine.inference.density import Density
 from engine.inference.importance import WORST_PARETO_K, log_sum, smoothed
@@ -32,13 +36,21 @@ class Predictive:
         return self.lpml_sway / float(np.sqrt(min(effective_draws, self.draws)))
 
     def scores(self, density: Density, theta: Floats, p_value: float) -> Scores:
-        """With the log-likelihood at the mean of the draws."""
+        """A fit's scores, with the log-likelihood at the mean of the draws."""
         at_mean = float(density.log_likelihood(theta.mean(axis=0, keepdims=True))[0])
         return Scores(at_mean, p_value, loo=float(self.loo @ density.counts), dic=self.dic, lpml=self.lpml)
 
+    def on_influence(
+        self, code: Literal["influential_rows", "influential_records"], advice: str = ""
+    ) -> Iterator[Note]:
+        """The note on single records that sway the fit, if any do. Its two codes mean the same."""
+        if self.doubtful:
+            text = f"The fit leans heavily on {wording.count(self.doubtful, 'record')}, so its LOO score is rough."
+            yield Note(code, "info", f"{text} {advice}".strip())
+
 
 def predictive_scores(density: Density, theta: Floats, progress: Progress) -> Predictive:
-    """All from one pass over the likelihood. DIC uses the deviance at the mean of the unconstrained draws."""
+    """LOO, LPML and DIC from one pass over the likelihood. DIC takes the deviance at the mean of `theta`."""
     counts = density.counts
     draws = theta[:: 4 if len(counts) > 2000 else 1]
     loo: list[Floats] = [np.empty(0)]
@@ -61,7 +73,8 @@ def predictive_scores(density: Density, theta: Floats, progress: Progress) -> Pr
         for row in np.flatnonzero(uneven):
             log_weights, k = smoothed(-values[:, row])
             left_out[row] = log_sum(log_weights + values[:, row])
-            doubtful += int(count[row]) * (k > WORST_PARETO_K)
+            if k > WORST_PARETO_K:
+                doubtful += int(count[row])
         loo.append(left_out)
         done += len(piece)
     at_mean = density.log_likelihood(draws.mean(axis=0, keepdims=True))[0]

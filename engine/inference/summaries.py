@@ -59,7 +59,7 @@ def from_peak(quantities: Callable[[Floats], Sequence[Quantity]], peak: Peak) ->
 
 def narrowing(prior: Quantity, posterior: Quantity) -> float:
     """The width of the posterior's 90% interval as a share of the prior's."""
-    before, after = (np.ptp(np.quantile(_working(each), [0.05, 0.95])) for each in (prior, posterior))
+    before, after = (np.ptp(np.quantile(_working(quantity), [0.05, 0.95])) for quantity in (prior, posterior))
     return float(after / before) if before > 1e-9 else 0.0
 
 

@@ -109,8 +109,8 @@ def _pymc_model(header: dict[str, Any], arrays: dict[str, Any]) -> Any:
         pm.Potential("prior", form.log_prior(xp, theta, constants).sum())
         for index, kind in enumerate(header["kinds"]):
             rows = under(f"block{index}_")
-            each = form.log_likelihood(xp, theta, constants, kind, rows)
-            pm.Potential(f"likelihood{index}", (each * rows["count"]).sum())
+            per_unit = form.log_likelihood(xp, theta, constants, kind, rows)
+            pm.Potential(f"likelihood{index}", (per_unit * rows["count"]).sum())
     return model
 
 

@@ -44,7 +44,7 @@ def _cap() -> float:
 
 
 def _trim(most: float, newest: Path) -> int:
-    """The bytes left."""
+    """Drop the fits unused for longest until at most `most` bytes are left, and return how many are."""
     for path in list(abandoned(folder(), f"*/{ASIDE}")):
         discard(path)
     files = []

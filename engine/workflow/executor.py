@@ -4,13 +4,13 @@ A piece takes all that it needs as its argument and returns all that it makes, s
 """
 
 import contextlib
-import functools
 import multiprocessing
 import os
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from typing import Any
 
 from engine.core.errors import InputError
 from engine.core.progress import Progress, silent, step
@@ -47,6 +47,8 @@ def each[A, B](
         return
     with _executor() as (executor, check):
         waiting = {executor.submit(_attempt, work, items[at], VERSION): at for at in range(done, len(items))}
+        if not os.environ.get(SCHEDULER):
+            threading.Thread(target=_end_workers_at_exit, args=(executor, list(waiting)), daemon=True).start()
         try:
             while waiting:
                 progress(1 - len(waiting) / len(items), f"{label} {len(items) - len(waiting) + 1} of {len(items)}")
@@ -92,31 +94,34 @@ def _end_with(parent: int) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-@functools.cache
-def _end_workers_at_exit() -> None:
-    """Else a server that is told to stop would first finish every fit in the queue. `atexit` would run too late."""
+def _end_workers_at_exit(pool: Executor, futures: Sequence[Future[Any]]) -> None:
+    """Until this work is done, watch for Python's exit and then end the workers.
 
-    def end() -> None:
+    Otherwise a server that is told to stop first finishes every fit in the queue. `atexit` runs only after that wait,
+    so the sign of an exit is that the pool refuses new work.
+    """
+    try:
+        while not all(future.done() for future in futures):
+            time.sleep(0.5)
+            pool.submit(int)
+    except BrokenExecutor:
+        return
+    except RuntimeError:
         for process in multiprocessing.active_children():
             if process.name.startswith("LokyProcess"):
                 process.terminate()
 
-    threading._register_atexit(end)  # type: ignore[attr-defined]
-
 
 @contextlib.contextmanager
 def _executor() -> Iterator[tuple[Executor, Callable[[], None]]]:
-    """With a check that raises if waiting for it has become hopeless."""
+    """The pool or the cluster, and a check that raises if waiting for it has become hopeless."""
     if not (address := os.environ.get(SCHEDULER)):
         # Unlike the standard pool's, these workers do not run the caller's script again when they start.
         import loky
 
         threads = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"), "1")
         options = {"timeout": _IDLE_SECONDS, "initializer": _end_with, "initargs": (os.getpid(),), "env": threads}
-        pool = loky.get_reusable_executor(_processes(), **options)
-        pool.submit(int)  # On its first piece, loky registers a wait for all work at exit. Ours must come after that.
-        _end_workers_at_exit()
-        yield pool, lambda: None
+        yield loky.get_reusable_executor(_processes(), **options), lambda: None
         return
     try:
         from distributed import Client, KilledWorker

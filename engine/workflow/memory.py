@@ -2,8 +2,9 @@
 
 import hashlib
 import threading
-from collections import OrderedDict
 from collections.abc import Callable
+
+from cachetools import LRUCache
 
 
 def key_of(*parts: object) -> str:
@@ -12,26 +13,22 @@ def key_of(*parts: object) -> str:
 
 
 class Recent[T]:
-    """The last few values made, by key."""
+    """The values used most recently, by key, shared between threads. Their weights add up to at most `size`."""
 
-    def __init__(self, size: int) -> None:
-        self._size = size
-        self._values: OrderedDict[str, T] = OrderedDict()
+    def __init__(self, size: int, weight: Callable[[T], float] = lambda value: 1) -> None:
+        # A value that outweighs the whole cache is kept alone: it is the dearest to make again.
+        self._values = LRUCache[str, T](size, getsizeof=lambda value: min(max(weight(value), 1), size))
         self._lock = threading.Lock()
 
     def find(self, key: str) -> T | None:
         """The kept value, if there is one."""
         with self._lock:
-            if key in self._values:
-                self._values.move_to_end(key)
             return self._values.get(key)
 
     def keep(self, key: str, value: T) -> T:
-        """In place of the oldest, once full."""
+        """Keep a value and return it, dropping those unused for longest to make room."""
         with self._lock:
             self._values[key] = value
-            while len(self._values) > self._size:
-                self._values.popitem(last=False)
         return value
 
     def get(self, key: str, make: Callable[[], T]) -> T:

@@ -6,8 +6,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
-from engine.core.fit import Diagnostics
-from engine.inference.posterior import Posterior, build_trace
+from engine.inference.posterior import build_trace
 from engine.storage.netcdf import read_tree
 
 
@@ -15,9 +14,9 @@ from engine.storage.netcdf import read_tree
 def test_it_reads_what_xarray_reads(rows):
     draws = np.random.default_rng(0).random((8, 3))
     draws[0] = np.nan, np.inf, -np.inf
-    posterior = Posterior(draws, Diagnostics("nuts"), np.array([[True, False]] * 4))
+    diverging = np.array([[True, False]] * 4)
     variables = {"shape": ((), draws[:, 0]), "effect": (("term",), draws)}
-    tree = build_trace(posterior, variables, {"term": ["°C", "a/b", ""]}, variables, {"loo": np.ones(rows)})
+    tree = build_trace(variables, {"term": ["°C", "a/b", ""]}, variables, {"loo": np.ones(rows)}, diverging)
     tree["units"] = xr.Dataset({"asset": ("place", np.array(["007", "Pumpe ä"], dtype=object)), "n": ("place", [1, 2])})
     tree.attrs = {"format": 1, "text": '{"ü": 1}'}
     content = bytes(tree.to_netcdf(engine="h5netcdf"))

@@ -9,12 +9,13 @@ from engine.core import wording
 from engine.core.arrays import Floats
 from engine.core.data.tables import Dataset
 from engine.core.errors import InputError
-from engine.core.fit import Diagnostics, Estimate, Fit, Scores
+from engine.core.fit import Estimate, Fit, Scores
 from engine.core.notes import Note
 from engine.core.progress import Progress
+from engine.inference.estimate import Readout, headed
 from engine.inference.optimum import find_peak
-from engine.inference.posterior import Posterior, build_trace, sample
-from engine.inference.summaries import from_draws, from_peak, narrowing
+from engine.inference.posterior import sample
+from engine.inference.summaries import narrowing
 from engine.methods.degradation import paper, scoring
 from engine.methods.degradation.density import (
     ABSENT,
@@ -50,27 +51,28 @@ def fixed_in(evidence: Evidence) -> Floats:
 
 def fit(data: Dataset, settings: DegradationSettings, seed: int, progress: Progress) -> Fit:
     """Fit with the estimator that the settings name."""
-    evidence, process = Evidence.of(data, settings), PROCESSES[settings.process]
+    evidence = Evidence.of(data, settings)
     fixed = fixed_in(evidence)
     if not np.isnan(fixed).any():
-        trace = build_trace(
-            Posterior(fixed[None], Diagnostics("given")), variables(fixed[None], process), _coords(evidence), {}, {}
-        )
-        rows = map(from_draws, quantities(fixed[None], process, evidence.design.names))
-        return Fit(trace, tuple(rows), Diagnostics("given"))
+        return _readout(evidence).known(fixed[None])
     steps = _steps(evidence, data, fixed)
-    found = _estimated(evidence, steps, fixed, seed, progress)
+    result = _estimated(evidence, steps, fixed, seed, progress)
     if settings.by_paper:
-        found = paper.priors_from_tests(evidence, found, seed, progress)
+        result = paper.priors_from_tests(evidence, result, seed, progress)
     counts = (
         Estimate("units", "Parts learned from", int(steps.moves.sum())),
         Estimate("readings", "Readings learned from", sum(len(life.rows) for life in evidence.lives)),
     )
-    return replace(found, estimates=(*counts, *found.estimates), notes=(*_cautions(evidence, steps), *found.notes))
+    return headed(result, counts, _cautions(evidence, steps))
 
 
-def _coords(evidence: Evidence) -> dict[str, list[str]]:
-    return {"term": parameter_names(PROCESSES[evidence.settings.process], evidence.design.names)[SLOPES:]}
+def _readout(evidence: Evidence) -> Readout[Floats]:
+    process, terms = PROCESSES[evidence.settings.process], evidence.design.names
+    return Readout(
+        lambda vectors: quantities(vectors, process, terms),
+        lambda vectors: variables(vectors, process),
+        {"term": parameter_names(process, terms)[SLOPES:]},
+    )
 
 
 def _steps(evidence: Evidence, data: Dataset, fixed: Floats) -> Steps:
@@ -97,34 +99,33 @@ def _steps(evidence: Evidence, data: Dataset, fixed: Floats) -> Steps:
 
 
 def _estimated(evidence: Evidence, steps: Steps, fixed: Floats, seed: int, progress: Progress) -> Fit:
-    settings, process, terms = evidence.settings, PROCESSES[evidence.settings.process], evidence.design.names
+    settings, process, readout = evidence.settings, PROCESSES[evidence.settings.process], _readout(evidence)
     scales, rng = Scales.of(process, steps, evidence.terms, fixed), np.random.default_rng(seed)
     density = scales.density(settings.process, steps, evidence.terms)
     progress(0.0, "Finding the best fit")
-    peak, prior = find_peak(density.log_posterior, density.start), {}
-    notes: list[Note] = []
-    if settings.is_bayesian and not settings.by_paper:
-        posterior = sample(density, peak, settings.estimator, seed, progress)
-        vectors = near = scales.natural(posterior.theta)
-        before = scales.natural(rng.multivariate_normal(density.start, prior_covariance(density), 4000))
-        rows, prior = list(map(from_draws, quantities(vectors, process, terms))), dict(variables(before, process))
-        notes += posterior.notes
-        if narrowing(*(quantities(each, process, [])[C] for each in (before, vectors))) > 0.7:
-            text = "The readings say little about whether wear speeds up or slows down, so the ranges allow for both."
-            notes.append(Note("prior_dominates", "warning", text))
-    else:
+    peak = find_peak(density.log_posterior, density.start)
+    if not (is_sampled := settings.is_bayesian and not settings.by_paper):
         peak = find_peak(density.log_likelihood, peak.point)
         if not peak.found and not (process.has_noise and peak.value < 1e6):
             raise InputError(
                 "Maximum likelihood has no answer: these readings cannot pin down every parameter. Use the Bayesian "
                 "estimator with the default priors, or hold the wear straight."
             )
-        posterior, vectors = Posterior(peak.point[None], Diagnostics("optimum")), scales.natural(peak.point[None])
-        rows = from_peak(lambda theta: quantities(scales.natural(theta), process, terms), peak)
-        near = scales.natural(peak.draws(rng, 1000)) if peak.found else vectors
-    progress(0.95, "Forecasting hidden readings")
+    progress(0.0, "Forecasting hidden readings")
     later = np.empty(0) if settings.by_paper else scoring.later_readings(evidence, fixed, seed)
-    at_mean = density.log_likelihood(posterior.theta.mean(axis=0, keepdims=True))[0]
+    pointwise = {"loo": later, "count": np.ones(len(later))} if len(later) else {}
+    if is_sampled:
+        posterior = sample(density, peak, settings.estimator, seed, progress)
+        theta, near = posterior.theta, scales.natural(posterior.theta)
+        prior = scales.natural(rng.multivariate_normal(density.start, prior_covariance(density), 4000))
+        result = readout.sampled(posterior, near, prior, pointwise)
+        if narrowing(quantities(prior, process, [])[C], quantities(near, process, [])[C]) > 0.7:
+            text = "The readings say little about whether wear speeds up or slows down, so the ranges allow for both."
+            result = replace(result, notes=(*result.notes, Note("prior_dominates", "warning", text)))
+    else:
+        theta, result = peak.point[None], readout.maximum_likelihood(peak, scales.natural, pointwise=pointwise)
+        near = scales.natural(peak.draws(rng, 1000) if peak.found else theta)
+    at_mean = density.log_likelihood(theta.mean(axis=0, keepdims=True))[0]
     score = float(later.sum()) if len(later) else np.nan
     scores = Scores(
         float(at_mean - steps.real.sum() * np.log(scales.wear)),
@@ -132,9 +133,7 @@ def _estimated(evidence: Evidence, steps: Steps, fixed: Floats, seed: int, progr
         loo=score,
         lpml=score,
     )
-    pointwise = {"loo": later, "count": np.ones(len(later))} if len(later) else {}
-    trace = build_trace(posterior, variables(vectors, process), _coords(evidence), prior, pointwise)
-    return Fit(trace, tuple(rows), posterior.diagnostics, scores, tuple(notes))
+    return replace(result, scores=scores)
 
 
 def _cautions(evidence: Evidence, steps: Steps) -> Iterator[Note]:
@@ -151,12 +150,13 @@ def _cautions(evidence: Evidence, steps: Steps) -> Iterator[Note]:
 
 
 def dips_note(file: str, steps: Steps, possible: int) -> Iterator[Note]:
-    """On the readings that were merged, if any were."""
+    """The note on readings that showed no new wear and were merged, if any were."""
     if steps.merged:
         many = steps.merged > _MANY_DIPS * possible and steps.merged > 5
         text = (
             f"{file}: {wording.count(steps.merged, 'reading')} showed no more wear than an earlier one, and went "
             "into a mean with the neighbours."
         )
-        advice = " With so many, the gauge is noisy: compare with the Wiener process, which allows for that."
-        yield Note("not_monotone", "warning" if many else "info", text + advice * many)
+        if many:
+            text += " With so many, the gauge is noisy: compare with the Wiener process, which allows for that."
+        yield Note("not_monotone", "warning" if many else "info", text)

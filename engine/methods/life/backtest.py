@@ -24,19 +24,22 @@ _MOST_REPLAYED = 500
 
 
 def folds(data: Dataset, plan: Plan, asked: Backtesting, seed: int) -> Folds[LifeSettings]:
-    """Failure records beside a history have no dates, so there is no telling when they were known."""
+    """The folds of a back-test: past dates for dated work orders, else random batches of the failure records.
+
+    Failure records beside a history have no dates, so there is no telling when they were known.
+    """
     lives, history = data.tables.get("lives"), data.tables.get("history")
     if history and history.is_dated and (lives is None or isinstance(lives, WorkedLives)):
         return past_dates(data, plan, asked)
     if lives is None:
         raise InputError("The study has no failure records or dated work orders to test the model on.")
-    table = Table(**{each.name: getattr(lives, each.name) for each in fields(Table)})
-    each = batches(data.unit, "lives", table, asked, seed, _judge)
+    table = Table(**{field.name: getattr(lives, field.name) for field in fields(Table)})
+    dealt = batches(data.unit, "lives", table, asked, seed, _judge)
     how = (
         f"The records have no dates, so they were dealt at random into {asked.folds} batches, and each was forecast "
         "by a model fitted to the others. A part that was removed or still runs counts only while it ran."
     )
-    return Folds(each, how)
+    return Folds(dealt, how)
 
 
 def _judge(known: Dataset, hidden: Table, fit: Fit, settings: LifeSettings) -> Outcome:

@@ -27,17 +27,17 @@ def levels_without_failures(problem: Problem) -> list[str]:
     """The categories, and the pairs of interacting categories, in which nothing failed."""
     free = problem.scaling.free
     names = [f.name for f in problem.design.factors if f.levels and any(t.startswith(f"{f.name}[") for t in free)]
-    found = []
+    cells = []
     for columns in [*((name,) for name in names), *(p for p in problem.design.interactions if set(p) <= set(names))]:
         failed = pd.Series(problem.lives.failed).groupby([problem.conditions[name] for name in columns]).any()
         for levels in failed.index[~failed]:
             cell = zip(columns, levels if len(columns) > 1 else [levels], strict=True)
-            found.append(" with ".join(f'{name} "{level}"' for name, level in cell))
-    return found
+            cells.append(" with ".join(f'{name} "{level}"' for name, level in cell))
+    return cells
 
 
 def on_records(problem: Problem, settings: LifeSettings) -> Iterator[Note]:
-    """Too few failures, overall or somewhere that matters."""
+    """Notes on too few failures, overall or where it matters, on unused priors and on a doubtful unit."""
     failures = problem.lives.failures
     if settings.priors != "default" and settings.estimator == "mle":
         yield Note("priors_unused", "info", "Maximum likelihood uses no priors, so those given have no effect.")
@@ -74,22 +74,13 @@ def on_early_life(problem: Problem, theta: Floats) -> Iterator[Note]:
             yield Note("poor_fit", "warning", text)
 
 
-def on_influence(doubtful: int) -> Iterator[Note]:
-    """Single records that sway the fit."""
-    if doubtful:
-        text = (
-            f"The fit leans heavily on {wording.count(doubtful, 'record')}, so its LOO score is rough. "
-            "Check the shortest and longest lives for typing errors."
-        )
-        yield Note("influential_rows", "info", text)
-
-
 def on_priors(
     problem: Problem, table: Table, settings: LifeSettings, before: Parameters, after: Parameters
 ) -> Iterator[Note]:
-    """Where the prior decides the answer, and where the records contradict it."""
+    """Notes on where the prior decides the answer, and where the records contradict it."""
     pairs = zip(
-        *(each.quantities(problem.family, problem.design, table.unit) for each in (before, after)), strict=False
+        *(parameters.quantities(problem.family, problem.design, table.unit) for parameters in (before, after)),
+        strict=False,
     )
     loose = [
         prior.label.split(" (")[0]
@@ -119,10 +110,10 @@ def _conflicts(problem: Problem, table: Table, settings: LifeSettings) -> list[s
 
     if problem.model.paper_prior:
         raw = weak.parameters(theta)
-        beyond = any(far(each, 0, PAPER_COEFFICIENT_SD) for each in (raw.intercept, *raw.coefficients.T))
-        return ["the coefficients, which the paper expects to be within about 200 of zero"] * beyond
+        beyond = any(far(draws, 0, PAPER_COEFFICIENT_SD) for draws in (raw.intercept, *raw.coefficients.T))
+        return ["the coefficients, which the paper expects to be within about 200 of zero"] if beyond else []
     log_sigma = model.log_sigma(theta, c)[:, 0]
     life = model.centre(NUMPY, theta, c)[:, 0] + np.exp(log_sigma) * c["life_z"] + model.slope(theta) @ c["life_terms"]
     shape_clashes = model.free_sigma and far(log_sigma, c["log_sigma"], c["log_sigma_sd"])
     life_clashes = model.free_anchor and far(life, c["life"], c["life_sd"])
-    return ["the shape"] * shape_clashes + ["the B-life"] * life_clashes
+    return [name for name, clashes in (("the shape", shape_clashes), ("the B-life", life_clashes)) if clashes]

@@ -31,12 +31,12 @@ class LifeModel:
         return self.free_anchor + self.free_sigma + self.slopes
 
     def log_sigma(self, theta: Tensor, c: Arrays) -> Tensor:
-        """As a column."""
+        """The log of the scatter in standard units, as a column with a row per draw."""
         at = int(self.free_anchor)
         return theta[:, at : at + 1] if self.free_sigma else 0 * theta.sum(axis=1)[:, None] + c["log_sigma"]
 
     def slope(self, theta: Tensor) -> Tensor:
-        """A column per term."""
+        """The slopes of the standardised terms, per draw and term."""
         return theta[:, self.shared - self.slopes : self.shared]
 
     def centre(self, xp: Ops, theta: Tensor, c: Arrays) -> Tensor:
@@ -65,15 +65,16 @@ class LifeModel:
 
     def log_likelihood(self, xp: Ops, theta: Tensor, constants: Arrays, kind: str, rows: Arrays) -> Tensor:
         standard, log_sigma = FAMILIES[self.distribution].standard, self.log_sigma(theta, constants)
-        per_sigma, sloped = xp.exp(-log_sigma), bool(self.slopes)
+        per_sigma = xp.exp(-log_sigma)
+        slopes, terms = ([self.slope(theta)], [rows["terms"]]) if self.slopes else ([], [])
         centre = self.centre(xp, theta, constants)
-        weights = xp.beside([0 * centre - 1, centre, *[self.slope(theta)] * sloped]) * -per_sigma
+        weights = xp.beside([0 * centre - 1, centre, *slopes]) * -per_sigma
         effects = (self.group_effects(xp, theta, constants)[0] * per_sigma).T[rows["group"]] if self.groups else None
 
         def z(name: str) -> Tensor:
             """(y - location) / sigma per draw and row, as one product, with each row's draws adjacent in memory."""
             y = (rows[name] - rows["offset"])[:, None]
-            pooled = xp.beside([y, 0 * y + 1, *[rows["terms"]] * sloped]) @ weights.T
+            pooled = xp.beside([y, 0 * y + 1, *terms]) @ weights.T
             return (pooled if effects is None else pooled - effects).T
 
         seen, _, late = kind.partition("+")

@@ -1,6 +1,7 @@
-"""The five life distributions. Each is a standard distribution of z = (y - location) / sigma,
+"""The five life distributions, as location-scale families (Meeker and Escobar, 1998).
 
-where y is the log of the age, or for the normal the age itself.
+Each is a standard distribution of z = (y - location) / sigma, where y is the log of the age in the records' unit,
+or for the normal the age itself.
 """
 
 import math
@@ -77,7 +78,7 @@ class Family:
         return self.standard.log_survival(NUMPY, np.minimum((self.y(age) - location) / sigma, 600))
 
     def life(self, failed: float, location: Tensor, sigma: Tensor) -> Floats:
-        """The age by which a share has failed."""
+        """The age by which a share has failed, in the unit of the records."""
         return self.age(location + sigma * self.standard.quantile(failed))
 
 

@@ -20,7 +20,7 @@ DRAWS = 500
 
 @dataclass(frozen=True)
 class Fitted:
-    """What forecasts, verdicts and charts all start from."""
+    """A life fit with its family, design and records: what forecasts, verdicts and charts start from."""
 
     fit: Fit
     family: Family
@@ -34,7 +34,7 @@ class Fitted:
 
     @classmethod
     def of(cls, fit: Fit, data: Dataset, settings: LifeSettings) -> "Fitted":
-        """From the study's tables and settings."""
+        """A fit joined to the tables and settings of its study."""
         family, table = FAMILIES[settings.distribution], data.tables.get("lives")
         design, conditions = build_design(settings, table)
         parameters = _representative(Parameters.of(fit, family), family, design)
@@ -44,11 +44,9 @@ class Fitted:
     @property
     def groups(self) -> list[str]:
         """The names of the groups that have their own effect."""
-        return (
-            list(map(str, self.fit.trace["posterior"]["group"].to_numpy()))
-            if self.parameters.group_effects.size
-            else []
-        )
+        if not self.parameters.group_effects.size:
+            return []
+        return list(map(str, self.fit.trace["posterior"]["group"].to_numpy()))
 
     @property
     def furthest(self) -> float | None:
@@ -56,9 +54,8 @@ class Fitted:
         if self.lives is None or self.fit.diagnostics.route == "given":
             return None
         p = self.parameters
-        location = p.intercept.mean() + self.design.matrix(self.conditions, len(self.lives.end)) @ p.coefficients.mean(
-            axis=0
-        )
+        terms = self.design.matrix(self.conditions, len(self.lives.end))
+        location = p.intercept.mean() + terms @ p.coefficients.mean(axis=0)
         if self.groups:
             location = location + p.group_effects.mean(axis=0)[self.group_of_row]
         return furthest_z(self.family, p, self.lives, location)

@@ -1,6 +1,5 @@
 """The four estimators of a life model."""
 
-from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
 
@@ -9,19 +8,17 @@ from scipy import optimize
 
 from engine.core import wording
 from engine.core.arrays import Floats
-from engine.core.data.stresses import build_design
+from engine.core.data.stresses import Design, build_design
 from engine.core.data.tables import Dataset, Table
 from engine.core.errors import InputError
-from engine.core.fit import Diagnostics, Estimate, Fit, Scores
+from engine.core.fit import Diagnostics, Estimate, Fit
 from engine.core.notes import Note
-from engine.core.progress import Progress, step
+from engine.core.progress import Progress
+from engine.inference.estimate import Readout, headed, point_scores
 from engine.inference.goodness import p_value
 from engine.inference.optimum import Objective, find_peak
-from engine.inference.posterior import Posterior, build_trace, sample
-from engine.inference.scores import predictive_scores
-from engine.inference.summaries import from_draws, from_peak
 from engine.methods.life import cautions, groups
-from engine.methods.life.families import FAMILIES
+from engine.methods.life.families import FAMILIES, Family
 from engine.methods.life.lives import Lives
 from engine.methods.life.parameters import Fixed, Parameters
 from engine.methods.life.priors import prior_draws
@@ -48,15 +45,23 @@ def fit(data: Dataset, settings: LifeSettings, seed: int, progress: Progress) ->
     if problem.model.shared == 0 and not problem.groups:
         return _given(table, settings, data.unit, seed)
     if settings.estimator == "mle":
-        found = _maximum_likelihood(problem, table, seed, progress)
+        result = _maximum_likelihood(problem, table, seed, progress)
     else:
-        found = _bayesian(problem, table, settings, seed, progress)
+        result = _bayesian(problem, table, settings, seed, progress)
     dropped = set(problem.design.names) - set(problem.scaling.free) - set(settings.parameters)
-    estimates = (*_counts(problem.lives), *(row for row in found.estimates if row.name not in dropped))
+    estimates = tuple(row for row in result.estimates if row.name not in dropped)
     if not problem.family.in_logs:
-        estimates += _least_squares_cost(problem, Parameters.of(found, problem.family))
-    notes = (*cautions.on_records(problem, settings), *problem.scaling.notes, *found.notes)
-    return replace(found, estimates=estimates, notes=notes)
+        estimates += _least_squares_cost(problem, Parameters.of(result, problem.family))
+    notes = (*cautions.on_records(problem, settings), *problem.scaling.notes)
+    return headed(replace(result, estimates=estimates), _counts(problem.lives), notes)
+
+
+def _readout(family: Family, design: Design, unit: str, group_names: tuple[str, ...] = ()) -> Readout[Parameters]:
+    return Readout(
+        lambda parameters: parameters.quantities(family, design, unit),
+        lambda parameters: parameters.variables(family),
+        {"term": design.names, "group": group_names},
+    )
 
 
 def _counts(lives: Lives) -> tuple[Estimate, ...]:
@@ -99,24 +104,21 @@ def _bayesian(problem: Problem, table: Table, settings: LifeSettings, seed: int,
         )
     if problem.groups:
         problem = groups.separate(problem)
-    density, family = problem.density, problem.family
+    density, lives = problem.density, problem.lives
     peak = find_peak(_watched(density.log_posterior, progress), density.start, single=not problem.groups)
-    posterior = sample(density, peak, settings.estimator, seed, lambda share, text: progress(0.8 * share, text))
-    predictive = predictive_scores(density, posterior.theta, step(progress, 4, 5, "Last step"))
-    scores = predictive.scores(density, posterior.theta, _p_value(problem, posterior.theta, seed))
-    after = problem.parameters(posterior.theta)
-    before = problem.parameters(prior_draws(problem.model, density.constants, np.random.default_rng(seed)))
-    pointwise = {"loo": predictive.loo[problem.place_of_row], "count": problem.lives.count[problem.lives.telling]}
-    coords = {"term": problem.design.names, "group": problem.groups}
-    trace = build_trace(posterior, after.variables(family), coords, before.variables(family), pointwise)
-    estimates = tuple(map(from_draws, after.quantities(family, problem.design, table.unit)))
-    notes = (
-        *posterior.notes,
-        *cautions.on_priors(problem, table, settings, before, after),
-        *cautions.on_early_life(problem, posterior.theta),
-        *cautions.on_influence(predictive.doubtful),
+    prior = problem.parameters(prior_draws(problem.model, density.constants, np.random.default_rng(seed)))
+    readout = _readout(problem.family, problem.design, table.unit, problem.groups)
+    check, records = partial(_p_value, problem, seed=seed), (problem.place_of_row, lives.count[lives.telling])
+    result, theta, predictive = readout.bayesian(
+        density, peak, problem.parameters, prior, settings.estimator, seed, progress, check, records
     )
-    return Fit(trace, estimates, posterior.diagnostics, scores, notes)
+    notes = (
+        *result.notes,
+        *cautions.on_priors(problem, table, settings, prior, problem.parameters(theta)),
+        *cautions.on_early_life(problem, theta),
+        *predictive.on_influence("influential_rows", "Check the shortest and longest lives for typing errors."),
+    )
+    return replace(result, notes=notes)
 
 
 def _maximum_likelihood(problem: Problem, table: Table, seed: int, progress: Progress) -> Fit:
@@ -146,15 +148,14 @@ def _maximum_likelihood(problem: Problem, table: Table, seed: int, progress: Pro
             f"{table.file}: maximum likelihood has no answer for these records, which hold too little to pin this "
             f"model down ({wording.count(problem.lives.failures, 'failure')}). {_TRY_BAYES}, or hold the shape fixed."
         )
-    estimates = from_peak(
-        lambda common: problem.parameters(whole(common)).quantities(problem.family, problem.design, table.unit), peak
-    )
     # Checked on draws from the normal approximation, since at the optimum itself the data fit better than chance.
     rng = np.random.default_rng(seed)
     near = np.hstack([peak.draws(rng, 1000), rng.standard_normal((1000, problem.model.groups))])
-    scores = Scores(peak.value, _p_value(problem, near, seed), aic=2 * (len(peak.point) - peak.value))
-    notes += cautions.on_early_life(problem, near)
-    return _point_fit(problem, whole(peak.point[None]), Diagnostics("optimum"), estimates, scores, notes)
+    readout = _readout(problem.family, problem.design, table.unit, problem.groups)
+    result = readout.maximum_likelihood(
+        peak, lambda common: problem.parameters(whole(common)), _p_value(problem, near, seed)
+    )
+    return replace(result, notes=(*notes, *cautions.on_early_life(problem, near)))
 
 
 def _lower_bound(problem: Problem, table: Table) -> Fit:
@@ -169,41 +170,25 @@ def _lower_bound(problem: Problem, table: Table) -> Fit:
         return float(problem.density.log_likelihood(np.array([[anchor]]))[0] - np.log(0.05))
 
     theta = np.array([[optimize.brentq(excess, -500, 500, xtol=1e-12, maxiter=2000)]])
-    estimates = [
-        Estimate(each.name, each.label, np.nan, low=float(each.values[0]))
-        if each.name in ("b10", "b50", "scale", "intercept")
-        else from_draws(each)
-        for each in problem.parameters(theta).quantities(problem.family, problem.design, table.unit)
-    ]
-    text = "With no failures there is no best estimate of life. The plan uses the 95% lower bound, so it is cautious."
-    return _point_fit(problem, theta, Diagnostics("bound"), estimates, Scores(), [Note("lower_bound", "warning", text)])
-
-
-def _point_fit(
-    problem: Problem,
-    theta: Floats,
-    diagnostics: Diagnostics,
-    estimates: Iterable[Estimate],
-    scores: Scores,
-    notes: Iterable[Note],
-) -> Fit:
-    coords = {"term": problem.design.names, "group": problem.groups}
-    trace = build_trace(
-        Posterior(theta, diagnostics), problem.parameters(theta).variables(problem.family), coords, {}, {}
+    readout = _readout(problem.family, problem.design, table.unit, problem.groups)
+    result = readout.known(problem.parameters(theta), diagnostics=Diagnostics("bound"))
+    estimates = tuple(
+        replace(row, estimate=np.nan, low=row.estimate) if row.name in ("b10", "b50", "scale", "intercept") else row
+        for row in result.estimates
     )
-    return Fit(trace, tuple(estimates), diagnostics, scores, tuple(notes))
+    text = "With no failures there is no best estimate of life. The plan uses the 95% lower bound, so it is cautious."
+    return replace(result, estimates=estimates, notes=(Note("lower_bound", "warning", text),))
 
 
 def _given(table: Table | None, settings: LifeSettings, unit: str, seed: int) -> Fit:
     family, (design, _) = FAMILIES[settings.distribution], build_design(settings, table)
     parameters = Fixed.of(settings.parameters, family, design).complete(family, design)
-    posterior = Posterior(np.empty((1, 0)), Diagnostics("given"))
-    trace = build_trace(posterior, parameters.variables(family), {"term": design.names}, {}, {})
-    estimates, scores = tuple(map(from_draws, parameters.quantities(family, design, unit))), Scores()
-    if table and Lives.of(table).telling.any():
-        problem = pose(table, settings)
-        value = float(problem.density.log_likelihood(posterior.theta)[0])
-        # Parameters that were not fitted to these records can match them closely by luck, which is no fault.
-        scores = Scores(value, min(_p_value(problem, posterior.theta, seed), 0.95), aic=-2 * value)
-        estimates = (*_counts(problem.lives), *estimates, *_least_squares_cost(problem, parameters))
-    return Fit(trace, estimates, posterior.diagnostics, scores)
+    result = _readout(family, design, unit).known(parameters)
+    if not table or not Lives.of(table).telling.any():
+        return result
+    problem, theta = pose(table, settings), np.empty((1, 0))
+    # Parameters that were not fitted to these records can match them closely by luck, which is no fault.
+    chance = min(_p_value(problem, theta, seed), 0.95)
+    scores = point_scores(float(problem.density.log_likelihood(theta)[0]), p_value=chance)
+    estimates = (*_counts(problem.lives), *result.estimates, *_least_squares_cost(problem, parameters))
+    return replace(result, estimates=estimates, scores=scores)

@@ -38,13 +38,13 @@ def plain_rate(lives: Lives) -> float:
 
 
 def past_dates(data: Dataset, plan: Plan, asked: Backtesting) -> Folds[LifeSettings]:
-    """A cutoff with next to no failure before it is passed over: nobody would have planned from that."""
+    """A fold per past date. One with next to no failure before it is passed over: nobody would plan from that."""
     history, data = data.tables["history"], _timeless(data)
     first = history.frame["time"][history.frame["action"].isin(LIVED)].min()
     if pd.isna(first):
         raise InputError("The work orders hold no failure or removal yet.")
     start = max(first.date(), moment(history.source.records_from or first).date())
-    each = []
+    folds = []
     for cutoff, end in asked.windows(start, records_end(history, plan).date(), plan.horizon_days):
         with contextlib.suppress(InputError):
             then = Plan(as_of=cutoff, usage_per_day=plan.usage_per_day)
@@ -52,14 +52,14 @@ def past_dates(data: Dataset, plan: Plan, asked: Backtesting) -> Folds[LifeSetti
             if Lives.of(known.tables["lives"]).failures >= _FEWEST_TO_LEARN:
                 later = lives_of(data, then.changed(as_of=end)).spells
                 days = (end - cutoff).days
-                each.append(Fold(cutoff, days, known, partial(_judge, known, then.changed(horizon_days=days), later)))
-    if not each:
+                folds.append(Fold(cutoff, days, known, partial(_judge, known, then.changed(horizon_days=days), later)))
+    if not folds:
         raise InputError(f"At no past date that was tried had {_FEWEST_TO_LEARN} parts of known age failed yet.")
     how = (
         "At each past date the model was fitted only to the work orders known then, and forecast the assets whose "
         "parts were of known age. A part removed early counts only while it ran, and then its successor does."
     )
-    return Folds(each, how)
+    return Folds(folds, how)
 
 
 def _timeless(data: Dataset) -> Dataset:
@@ -120,10 +120,10 @@ def _judge(known: Dataset, then: Plan, later: pd.DataFrame, fit: Fit, settings: 
     draw = checks.some_draws(made.draws, len(asset))[:, None]
 
     def hazard(further: Floats) -> Floats:
-        found = np.empty((len(draw), len(asset)))
+        hazards = np.empty((len(draw), len(asset)))
         for curves, at in ((made.current, is_first), (made.replacement, ~is_first)):
-            found[:, at] = -curves.log_reliability(draw, asset[at], further[at])
-        return np.minimum(found, 1e100)
+            hazards[:, at] = -curves.log_reliability(draw, asset[at], further[at])
+        return np.minimum(hazards, 1e100)
 
     start, so_far = hazard(0 * use), hazard(use)
     fleet, ahead = np.arange(len(made.fleet)), np.nan_to_num(made.fleet.usage_per_day) * then.horizon_days

@@ -25,7 +25,7 @@ class Lives:
 
     @classmethod
     def of(cls, table: Table) -> "Lives":
-        """From a checked table."""
+        """The lives in a checked table."""
         start, end, entry, count = (table.floats(role) for role in ("start", "end", "entry", "count"))
         return cls(start, end, entry, count, table.texts("status"))
 

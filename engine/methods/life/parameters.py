@@ -17,7 +17,7 @@ _TAKEN_NAMES = {"intercept", "scale", "shape", "sigma", "b10", "b50", "group_sd"
 
 @dataclass(frozen=True)
 class Parameters:
-    """A row per draw."""
+    """A life model's parameters in the records' units, with a row per draw."""
 
     intercept: Floats
     coefficients: Floats
@@ -27,7 +27,7 @@ class Parameters:
 
     @classmethod
     def of(cls, fit: Fit, family: Family, group: str = "posterior") -> "Parameters":
-        """The inverse of `variables`."""
+        """The parameters kept in a fit's trace."""
         intercept = fit.draws("intercept", group)
 
         def stored(name: str, otherwise: Floats) -> Floats:
@@ -42,7 +42,7 @@ class Parameters:
         return len(self.intercept)
 
     def variables(self, family: Family) -> Variables:
-        """As they are kept in a trace."""
+        """The parameters as the variables of a trace."""
         named: dict[str, tuple[tuple[str, ...], Floats]] = {"intercept": ((), self.intercept)}
         if self.coefficients.size:
             named["coefficient"] = ("term",), self.coefficients
@@ -56,7 +56,7 @@ class Parameters:
         return 1 / self.sigma if family.spread == "shape" else self.sigma
 
     def location(self, terms: Floats) -> Floats:
-        """Per draw and row of terms, for a typical group."""
+        """The location of life per draw and row of terms, for a typical group."""
         return self.intercept[:, None] + self.coefficients @ np.atleast_2d(terms).T
 
     def take(self, draws: Ints) -> "Parameters":
@@ -67,20 +67,20 @@ class Parameters:
         """Everything that the summary reports."""
         at_use = self.location(design.use_terms)[:, 0]
         y_unit = f"log {unit}" if family.in_logs else unit
-        found = [
+        reported = [
             Quantity("b10", f"B10 life ({unit})", family.life(0.1, at_use, self.sigma), family.in_logs),
             Quantity("b50", f"Median life ({unit})", family.life(0.5, at_use, self.sigma), family.in_logs),
             Quantity("scale", f"Scale ({unit})", family.age(at_use), family.in_logs),
         ]
         if family.spread:
             label = "Shape" if family.spread == "shape" else f"Scatter, sigma ({y_unit})"
-            found.append(Quantity(family.spread, label, self._spread(family), True))
-        found.append(Quantity("intercept", f"Intercept ({y_unit})", self.intercept))
+            reported.append(Quantity(family.spread, label, self._spread(family), True))
+        reported.append(Quantity("intercept", f"Intercept ({y_unit})", self.intercept))
         for name, values in zip(design.names, self.coefficients.T, strict=True):
-            found.append(Quantity(name, f"Coefficient of {name}", values))
+            reported.append(Quantity(name, f"Coefficient of {name}", values))
         if self.group_effects.size:
-            found.append(Quantity("group_sd", f"Spread between groups ({y_unit})", self.group_sd, True))
-        return found
+            reported.append(Quantity("group_sd", f"Spread between groups ({y_unit})", self.group_sd, True))
+        return reported
 
 
 @dataclass(frozen=True)
@@ -94,7 +94,7 @@ class Fixed:
 
     @classmethod
     def of(cls, stated: dict[str, float], family: Family, design: Design) -> "Fixed":
-        """Checked against what this model has."""
+        """The stated values, checked against the parameters that this model has."""
         if clashes := _TAKEN_NAMES & set(design.names):
             raise InputError(f'A stress cannot be called "{clashes.pop()}", as a result is. Rename its column.')
         known = [*filter(None, [family.spread]), "scale", "b10", "intercept", *design.names]
@@ -123,8 +123,10 @@ class Fixed:
         return self.intercept is not None or self.location_at_use is not None
 
     def complete(self, family: Family, design: Design) -> Parameters:
-        """As one draw, if nothing is left to estimate."""
-        missing = [family.spread] * (self.sigma is None) + ["scale"] * (not self.has_location)
+        """The stated values as one draw. It is an error if any is left to estimate."""
+        missing = [family.spread] if self.sigma is None else []
+        if not self.has_location:
+            missing.append("scale")
         missing += [name for name in design.names if name not in self.coefficients]
         if missing:
             raise InputError(

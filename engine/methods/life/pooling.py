@@ -27,8 +27,8 @@ _WIDEST_SPREAD = {"b10": 1.5, "shape": 0.5}
 
 
 def borrowed_priors(types: Mapping[str, tuple[LifeSettings, Fit, Dataset]]) -> dict[str, BorrowedPrior[LifeSettings]]:
-    """For each thin type with no priors of the user's own. One that is unlike the rest keeps its settings."""
-    usable = {name: each for name, each in types.items() if each[1].has_uncertainty}
+    """A prior for each thin type that has none of the user's. A type unlike the rest keeps its settings."""
+    usable = {name: fitted_type for name, fitted_type in types.items() if fitted_type[1].has_uncertainty}
     failures = np.array([fit.estimate("failures").estimate for _, fit, _ in usable.values()])
     if (failures > 0).sum() < _FEWEST_LENDERS:
         return {}
@@ -40,7 +40,7 @@ def borrowed_priors(types: Mapping[str, tuple[LifeSettings, Fit, Dataset]]) -> d
         name: _from_the_others([(prior[at], posterior[at]) for prior, posterior in logs], widest)
         for at, (name, widest) in enumerate(_WIDEST_SPREAD.items())
     }
-    found = {}
+    borrowed = {}
     for place, (name, (settings, _, data)) in enumerate(usable.items()):
         if failures[place] < THIN and settings.priors == "default" and not settings.parameters:
             # Rounded, so that a little more data on one type does not refit all the thin ones.
@@ -52,12 +52,12 @@ def borrowed_priors(types: Mapping[str, tuple[LifeSettings, Fit, Dataset]]) -> d
             )
             # Records with no failure may say nothing either way, and those have most need of the loan.
             alike = _support(logs[place][0], logs[place][1], (life, shape)) >= (1.0 if failures[place] else 0.3)
-            found[name] = BorrowedPrior(settings.changed(priors=prior) if alike else settings, tuple(rows))
-    return found
+            borrowed[name] = BorrowedPrior(settings.changed(priors=prior) if alike else settings, tuple(rows))
+    return borrowed
 
 
 def _support(prior: Sequence[Floats], posterior: Sequence[Floats], lent: Sequence[Sequence[float]]) -> float:
-    """The Bayes factor for the loan: by how much the type's own records have made the lent region more likely."""
+    """The Bayes factor for a borrowed prior: how much more likely the type's own records make its region."""
 
     def weight(draws: Sequence[Floats]) -> float:
         pairs = [(values, np.log(ends)) for values, ends in zip(draws, lent, strict=True) if np.ptp(values) > 1e-9]
@@ -90,9 +90,9 @@ def _from_the_others(draws: list[tuple[Floats, Floats]], widest: float) -> Float
             likelihood[row] = np.histogram(posterior, edges, weights=weights)[0] + 1e-6 * weights.sum() / _BINS
     kernel = np.exp(-(((grid - grid[::2, None, None]) / _SPREADS[:, None]) ** 2) / 2)
     kernel = (kernel / kernel.sum(axis=2, keepdims=True)).reshape(-1, _BINS)
-    each = np.log(likelihood @ kernel.T)
+    log_evidence = np.log(likelihood @ kernel.T)
     before = np.tile(np.log(_SPREADS) - (_SPREADS / widest) ** 2 / 2, len(grid[::2]))
-    below = np.cumsum(special.softmax(before + each.sum(axis=0) - each, axis=1) @ kernel, axis=1)
+    below = np.cumsum(special.softmax(before + log_evidence.sum(axis=0) - log_evidence, axis=1) @ kernel, axis=1)
     # The prior is normal, and this has heavier tails, so the two are matched far out.
     low, high = np.array([np.interp([0.01, 0.99], row, edges[1:]) for row in below]).T
     half = (high - low) / 2 * special.ndtri(0.95) / special.ndtri(0.99)

@@ -1,5 +1,7 @@
 """The numbers in a life model's prior, in standard units, and draws from it."""
 
+from itertools import compress
+
 import numpy as np
 
 from engine.core.arrays import Floats
@@ -23,7 +25,7 @@ _GROUP_SPREAD_SD = 1.0
 def prior_constants(
     ranges: EngineersPrior, lives: Lives, family: Family, design: Design, scaling: Scaling, anchor_z: float
 ) -> dict[str, Floats | float]:
-    """The weak default, with whatever the engineer knows in its place."""
+    """The prior's constants: the weak default, with whatever the engineer knows in its place."""
     usual_shape = _USUAL_SHAPE if family.in_logs else 2 * _USUAL_SHAPE
     typical = 1.0 if family.in_logs else _typical_life(ranges, lives, usual_shape) / scaling.y_scale
 
@@ -84,7 +86,7 @@ def paper_constants(scaling: Scaling) -> dict[str, Floats | float]:
 
 
 def prior_draws(model: LifeModel, c: Arrays, rng: np.random.Generator, count: int = 4000) -> Floats:
-    """Draws of the parameters that all groups share."""
+    """Prior draws of the unconstrained parameters that all groups share."""
     log_sigma = rng.normal(c["log_sigma"], c["log_sigma_sd"] * model.free_sigma, (count, 1))
     if model.paper_prior:
         if model.free_sigma:
@@ -99,4 +101,4 @@ def prior_draws(model: LifeModel, c: Arrays, rng: np.random.Generator, count: in
         life = rng.normal(c["life"], c["life_sd"], (count, 1))
         centre = life - np.exp(log_sigma) * c["life_z"] - (slopes @ c["life_terms"])[:, None]
     anchor = centre + np.exp(log_sigma) * c["anchor_z"]
-    return np.hstack([anchor] * model.free_anchor + [log_sigma] * model.free_sigma + [slopes])
+    return np.hstack([*compress((anchor, log_sigma), (model.free_anchor, model.free_sigma)), slopes])

@@ -72,7 +72,7 @@ class Problem:
         return low, high
 
     def with_model(self, start: Floats, constants: dict[str, Floats], **form: int) -> "Problem":
-        """The same records under a changed model."""
+        """A copy of this problem with its model changed and its records kept."""
         model = replace(self.model, **form)  # type: ignore[arg-type]
         density = Density(model, {**self.density.constants, **constants}, self.density.blocks, start)
         return replace(self, model=model, density=density)
@@ -125,10 +125,10 @@ def pose(table: Table, settings: LifeSettings) -> Problem:
 
 
 def _start(model: LifeModel, lives: Lives, terms: Floats, family: Family, scaling: Scaling) -> Floats:
-    """No effects, and a scatter wide enough that no life is a surprise."""
+    """Where the search starts: no effects, and a scatter wide enough that no life is a surprise."""
     y = scaling.standard_y(family.y(lives.typical_age[lives.telling])) - scaling.offset(terms[lives.telling])
     log_sigma = np.log(max(float(np.abs(y).max()) / 2, 0.05))
-    return np.array([0.0] * model.free_anchor + [log_sigma] * model.free_sigma + [0.0] * model.slopes)
+    return np.r_[np.array([0.0, log_sigma])[[model.free_anchor, model.free_sigma]], np.zeros(model.slopes)]
 
 
 def _blocks(
@@ -141,7 +141,9 @@ def _blocks(
     place = np.zeros(len(kinds), dtype=int)
     for kind in np.flatnonzero(np.bincount(kinds[telling])):
         members = np.flatnonzero((kinds == kind) & telling)
-        first, which = distinct_rows(*(each[members] for each in (lives.start, lives.end, lives.entry, group, terms)))
+        first, which = distinct_rows(
+            *(column[members] for column in (lives.start, lives.end, lives.entry, group, terms))
+        )
         at = members[first]
         rows = {
             "count": np.bincount(which, lives.count[members]),

@@ -29,7 +29,7 @@ def furthest_z(family: Family, parameters: Parameters, lives: Lives, location: F
 
 
 def judge_wear(fit: Fit, family: Family, furthest: float | None) -> Wear:
-    """For a Weibull, a shape above 1.
+    """Whether the parts wear out: for a Weibull, whether the shape is above 1.
 
     A lognormal or log-logistic failure rate rises and then falls. It counts as wear if the rate is higher at the far
     end of the records (at most the median life; with no records, B5) than when a fifth as many had failed.

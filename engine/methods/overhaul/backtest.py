@@ -25,7 +25,7 @@ _COLUMNS: Columns = {"overhauls": ("Overhauls", "whole"), "overhauls_covered": (
 
 
 def folds(data: Dataset, plan: Plan, asked: Backtesting, seed: int) -> Folds[OverhaulSettings]:
-    """Where no assembly has had two overhauls, whole assemblies are hidden instead."""
+    """The folds of a back-test: each assembly's last overhauls, or whole assemblies where none has had two."""
     if (table := data.tables.get("overhauls")) is None or len(table) < 2:
         raise InputError("It takes two recorded overhauls: one to learn from, and one to forecast.")
     names = table.texts("asset")
@@ -36,30 +36,30 @@ def folds(data: Dataset, plan: Plan, asked: Backtesting, seed: int) -> Folds[Ove
         return Fold(name, np.nan, Dataset(data.unit, {"overhauls": table.keeping(known)}), judge)
 
     if steps := min(asked.folds, -(-2 * int(later.max()) // 3)):
-        each = [
+        tests = [
             fold(f"{back} before the last" if back else "last", later > back, (later == back))
             for back in range(steps - 1, -1, -1)
         ]
         how = "Each assembly's last overhauls were hidden in turn, and forecast by a model fitted to the earlier ones."
     else:
         parts = asked.dealt(names, np.ones(len(table), dtype=int), seed) > 0
-        each = [fold(part_name(at, len(parts)), ~rows, rows) for at, rows in enumerate(parts) if rows.any()]
+        tests = [fold(part_name(at, len(parts)), ~rows, rows) for at, rows in enumerate(parts) if rows.any()]
         how = "Each assembly has had one overhaul, so some were hidden in turn and forecast from the others."
-    return Folds(each, how, "Overhaul hidden", "rejection", _COLUMNS, partial(_remarks, plan.service_level))
+    return Folds(tests, how, "Overhaul hidden", "rejection", _COLUMNS, partial(_remarks, plan.service_level))
 
 
 def _judge(table: Table, known: Flags, hidden: Flags, service: float, fit: Fit, settings: OverhaulSettings) -> Outcome:
     life, rng, past = life_of(fit), np.random.default_rng(0), assemblies(table.keeping(known), settings.fitted)
-    gaps = np.concatenate([np.diff(each.times, prepend=0) for each in past])
-    sizes = np.concatenate([np.full(len(each.times), float(each.fitted)) for each in past])
-    rate = checks.constant_rate(gaps, sizes, np.concatenate([each.rejected for each in past]))
-    before, draws = {each.name: each for each in past}, np.resize(np.arange(len(life.scale)), _FUTURES)
+    gaps = np.concatenate([np.diff(assembly.times, prepend=0) for assembly in past])
+    sizes = np.concatenate([np.full(len(assembly.times), float(assembly.fitted)) for assembly in past])
+    rate = checks.constant_rate(gaps, sizes, np.concatenate([assembly.rejected for assembly in past]))
+    before, draws = {assembly.name: assembly for assembly in past}, np.resize(np.arange(len(life.scale)), _FUTURES)
     coming, chances, futures, since = assemblies(table.keeping(hidden), settings.fitted), [], [], []
-    for each in coming:
-        mix = Mix.of(before[each.name], life) if each.name in before else Mix.new(each.fitted, life)
-        chances.append(next(mix.expected(life, each.times)).parts[:, -1] / each.fitted)
-        futures.append(mix.simulated(life, each.times, draws, rng)[:, 0])
-        since.append(each.times[0] - mix.born[-1])
+    for assembly in coming:
+        mix = Mix.of(before[assembly.name], life) if assembly.name in before else Mix.new(assembly.fitted, life)
+        chances.append(next(mix.expected(life, assembly.times)).parts[:, -1] / assembly.fitted)
+        futures.append(mix.simulated(life, assembly.times, draws, rng)[:, 0])
+        since.append(assembly.times[0] - mix.born[-1])
     chance, (fitted, rejected) = np.transpose(chances), np.array([(e.fitted, e.rejected[0]) for e in coming]).T
     check = checks.counted(chance, -np.expm1(-rate * np.array(since)), fitted, rejected, chance.mean(axis=0))
     held = np.quantile(futures, service, axis=1, method="inverted_cdf")

@@ -18,7 +18,7 @@ class Life:
     shape: Floats
 
     def hazard(self, age: Floats) -> Floats:
-        """The cumulative hazard, per draw and age."""
+        """The cumulative hazard (age / scale) ** shape, per draw and age."""
         with np.errstate(divide="ignore"):
             return np.exp(np.minimum(self.shape * np.log(age / self.scale), 300))
 
@@ -42,12 +42,12 @@ class Mix:
 
     @classmethod
     def new(cls, fitted: int, life: Life) -> "Mix":
-        """Every part new."""
+        """An assembly whose every part is new."""
         return cls(np.zeros(1), np.full((len(life.scale), 1), float(fitted)))
 
     @classmethod
     def of(cls, assembly: Assembly, life: Life) -> "Mix":
-        """After its recorded overhauls. The records say how many were rejected, and the odds say from which cohorts."""
+        """An assembly after its recorded overhauls. They say how many were rejected; the odds, from which cohorts."""
         mix = cls.new(assembly.fitted, life)
         for time, count in zip(assembly.times, assembly.rejected, strict=True):
             chance = life.rejection(mix.born, mix.born[-1], time)
@@ -55,7 +55,7 @@ class Mix:
         return mix
 
     def after(self, time: float, rejected: Floats) -> "Mix":
-        """With the rejected parts of each cohort replaced by a new cohort."""
+        """The mix with the rejected parts of each cohort replaced by a new cohort."""
         return Mix(np.r_[self.born, time], np.column_stack([self.parts - rejected, rejected.sum(axis=1)]))
 
     def expected(self, life: Life, times: Floats) -> Iterator["Mix"]:
@@ -65,7 +65,7 @@ class Mix:
             yield (mix := mix.after(time, mix.parts * life.rejection(mix.born, mix.born[-1], time)))
 
     def mean_rejected(self, life: Life, times: Floats) -> Floats:
-        """At each later overhaul."""
+        """The mean number of parts rejected at each later overhaul."""
         return np.array([mix.parts[:, -1].mean() for mix in self.expected(life, times)])
 
     def simulated(self, life: Life, times: Floats, draws: Ints, rng: np.random.Generator) -> Ints:
@@ -84,6 +84,7 @@ def _tilted(chance: Floats, parts: Floats, count: float) -> Floats:
     """The chances with their odds scaled alike, so that the rejections add up to the count that was seen."""
     log_odds = special.logit(np.clip(chance, 1e-12, 1 - 1e-12))
     shift = np.zeros((len(parts), 1))
+    # Fifteen halvings are enough before the correction below; SciPy's `find_root` takes six times as long here.
     for step in 64 / 2.0 ** np.arange(1, 16):
         shift += np.where((parts * special.expit(log_odds + shift)).sum(axis=1, keepdims=True) < count, step, -step)
     tilted = special.expit(log_odds + shift)

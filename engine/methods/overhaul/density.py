@@ -25,11 +25,10 @@ class CountsModel:
     most_overhauls: int
 
     def anchor_and_shape(self, xp: Ops, theta: Tensor, c: Arrays) -> tuple[Tensor, Tensor]:
-        """A value per draw. With the scale fixed, the typical age is the scale."""
+        """The anchor and the shape per draw. With the scale fixed, the typical age is the scale."""
         zero = 0 * theta.sum(axis=1)
-        return theta[:, 0] if self.free_scale else zero, xp.exp(
-            theta[:, -1] if self.free_shape else zero + c["log_shape"]
-        )
+        log_shape = theta[:, -1] if self.free_shape else zero + c["log_shape"]
+        return theta[:, 0] if self.free_scale else zero, xp.exp(log_shape)
 
     def log_prior(self, xp: Ops, theta: Tensor, constants: Arrays) -> Tensor:
         anchor, shape = self.anchor_and_shape(xp, theta, constants)
@@ -40,7 +39,7 @@ class CountsModel:
 
         The chance that a part is rejected, that it is reused, and a binomial's variance over the count's.
         """
-        anchor, shape = (each[:, None, None] for each in self.anchor_and_shape(xp, theta, c))
+        anchor, shape = (draws[:, None, None] for draws in self.anchor_and_shape(xp, theta, c))
         cohort = np.eye(self.most_overhauls + 1)[:, :-1]
         shares, before = cohort[0], 0.0
         for step in range(self.most_overhauls):
@@ -86,20 +85,19 @@ class Counts(Density):
     def pointwise(self, theta: Floats) -> Iterator[tuple[Block, Floats]]:
         for piece in self.blocks[0].pieces(max(1, 250_000 // (len(theta) * self.model.most_overhauls))):
             with np.errstate(all="ignore"):
-                values = np.stack(list(self.model.terms(NUMPY, theta, self.constants, piece.rows)), axis=2)[
-                    :, _recorded(piece)
-                ]
+                terms = list(self.model.terms(NUMPY, theta, self.constants, piece.rows))
+            values = np.stack(terms, axis=2)[:, _recorded(piece)]
             yield Block(piece.kind, {"count": np.ones(values.shape[1])}), np.where(np.isfinite(values), values, -1e250)
 
     def probability_ranges(self, theta: Floats, at: Ints) -> tuple[Floats, Floats]:
         """Per draw and overhaul: the chance of fewer rejections than were seen, and of no more."""
         rows, recorded = self.blocks[0].rows, _recorded(self.blocks[0])
         with np.errstate(all="ignore"):
-            chances = np.stack([each for each, *_ in self.model.chances(NUMPY, theta, self.constants, rows)], axis=2)
-        chance, count = (
-            np.clip(np.nan_to_num(chances[:, recorded][:, at], nan=1.0), 0, 1),
-            rows["rejected"][recorded][at],
-        )
+            chances = np.stack(
+                [rejected for rejected, *_ in self.model.chances(NUMPY, theta, self.constants, rows)], axis=2
+            )
+        chance = np.clip(np.nan_to_num(chances[:, recorded][:, at], nan=1.0), 0, 1)
+        count = rows["rejected"][recorded][at]
         size = (count + rows["reused"][recorded][at]).astype(int)
         return special.bdtr(np.maximum(count - 1, 0), size, chance) * (count > 0), special.bdtr(count, size, chance)
 
@@ -109,15 +107,20 @@ def _recorded(block: Block) -> Flags:
 
 
 def pose(assemblies: Sequence[Assembly], fixed: Mapping[str, float]) -> Counts:
-    """Per assembly, overhaul and cohort: that cohort's age at that overhaul."""
-    width = max(len(each.times) for each in assemblies)
-    typical = fixed.get("scale") or float(np.exp(np.log(np.concatenate([each.times for each in assemblies])).mean()))
+    """The density of the counts. Its rows hold each cohort's age, per assembly, overhaul and cohort."""
+    width = max(len(assembly.times) for assembly in assemblies)
+    typical = fixed.get("scale") or float(
+        np.exp(np.log(np.concatenate([assembly.times for assembly in assemblies])).mean())
+    )
 
     def padded(values: Iterable[Floats]) -> Floats:
-        return np.array([np.pad(each, (0, width - len(each))) for each in values])
+        return np.array([np.pad(row, (0, width - len(row))) for row in values])
 
-    times, rejected = padded(each.times for each in assemblies), padded(each.rejected for each in assemblies)
-    reused = padded(each.fitted - each.rejected for each in assemblies)
+    times, rejected = (
+        padded(assembly.times for assembly in assemblies),
+        padded(assembly.rejected for assembly in assemblies),
+    )
+    reused = padded(assembly.fitted - assembly.rejected for assembly in assemblies)
     fitted_by = np.tri(width, dtype=bool) & (times > 0)[:, :, None]
     ages = times[:, :, None] - np.pad(times[:, None, :-1], ((0, 0), (0, 0), (1, 0)))
     share = rejected / np.maximum(rejected + reused, 1)
@@ -134,11 +137,11 @@ def pose(assemblies: Sequence[Assembly], fixed: Mapping[str, float]) -> Counts:
     }
     model = CountsModel("scale" not in fixed, "shape" not in fixed, width)
     constants = {"log_shape": np.log(fixed.get("shape", USUAL_SHAPE)), "typical": typical}
-    start = np.array([-1.0] * model.free_scale + [np.log(USUAL_SHAPE)] * model.free_shape)
+    start = np.array([-1.0, np.log(USUAL_SHAPE)])[[model.free_scale, model.free_shape]]
     return Counts(model, constants, (Block("assemblies", rows),), start)
 
 
 def scale_and_shape(density: Counts, theta: Floats) -> tuple[Floats, Floats]:
-    """A value per draw."""
+    """The Weibull scale, in the records' unit, and shape for each row of `theta`."""
     anchor, shape = density.model.anchor_and_shape(NUMPY, theta, density.constants)
     return density.constants["typical"] * np.exp(np.clip(-anchor / shape, -200, 200)), shape

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -9,14 +10,13 @@ from engine.core import wording
 from engine.core.arrays import Floats
 from engine.core.data.tables import Dataset
 from engine.core.errors import InputError
-from engine.core.fit import Diagnostics, Estimate, Fit, Scores
+from engine.core.fit import Diagnostics, Estimate, Fit
 from engine.core.notes import Note
 from engine.core.progress import Progress
+from engine.inference.estimate import Readout, headed, point_scores
 from engine.inference.goodness import p_value
 from engine.inference.optimum import find_peak
-from engine.inference.posterior import Posterior, build_trace, sample
-from engine.inference.scores import predictive_scores
-from engine.inference.summaries import Quantity, from_draws, from_peak, narrowing
+from engine.inference.summaries import Quantity, narrowing
 from engine.methods.overhaul.cohorts import Life, Mix
 from engine.methods.overhaul.density import ANCHOR_SD, LOG_SHAPE_SD, Counts, pose, scale_and_shape
 from engine.methods.overhaul.paper import from_times
@@ -25,6 +25,9 @@ from engine.methods.overhaul.tables import Assembly, assemblies
 
 DRAWS = 250
 _FEW_REJECTED = 10
+
+type Weibull = tuple[Floats, Floats]
+"""The scale and the shape, with a value per draw."""
 
 
 def quantities(scale: Floats, shape: Floats, unit: str) -> list[Quantity]:
@@ -47,7 +50,7 @@ def life_of(fit: Fit) -> Life:
 
 def forecast_from_new(records: Sequence[Assembly], life: Life) -> Floats:
     """The rejections that the model expects at each recorded overhaul, knowing none of the counts."""
-    return np.concatenate([Mix.new(each.fitted, life).mean_rejected(life, each.times) for each in records])
+    return np.concatenate([Mix.new(assembly.fitted, life).mean_rejected(life, assembly.times) for assembly in records])
 
 
 def fit(data: Dataset, settings: OverhaulSettings, seed: int, progress: Progress) -> Fit:
@@ -59,52 +62,53 @@ def fit(data: Dataset, settings: OverhaulSettings, seed: int, progress: Progress
         raise InputError("With known parameters, give both the scale and the shape (in a study file: `parameters`).")
     if not records and len(fixed) < 2:
         raise InputError("There are no overhaul records to learn from. Add them, or enter known parameters.")
+    readout = Readout[Weibull](
+        lambda life: quantities(*life, data.unit), lambda life: {"scale": ((), life[0]), "shape": ((), life[1])}
+    )
     if len(fixed) == 2:
-        found = _known(records, fixed, Diagnostics("given"), data.unit, seed)
+        result = _known(readout, records, fixed, Diagnostics("given"), seed)
     elif settings.estimator.startswith("times"):
         if fixed:
             raise InputError("The paper's estimators cannot hold a parameter fixed. Empty it, or use the counts.")
-        scale, shape = from_times(
-            np.concatenate([each.times for each in records]), settings.estimator, settings.forgetting
-        )
-        found = _known(records, {"scale": scale, "shape": shape}, Diagnostics("formula"), data.unit, seed)
+        times = np.concatenate([assembly.times for assembly in records])
+        scale, shape = from_times(times, settings.estimator, settings.forgetting)
+        result = _known(readout, records, {"scale": scale, "shape": shape}, Diagnostics("formula"), seed)
     elif settings.estimator == "mle":
-        found = _maximum_likelihood(pose(records, fixed), records, data.unit, seed)
+        result = _maximum_likelihood(readout, pose(records, fixed), records, seed)
     else:
-        found = _bayesian(pose(records, fixed), settings.estimator, data.unit, seed, progress)
+        result = _bayesian(readout, pose(records, fixed), settings.estimator, seed, progress)
     if not records:
-        return found
-    seen, expected = np.concatenate([each.rejected for each in records]), forecast_from_new(records, life_of(found))
-    estimates = (
+        return result
+    seen = np.concatenate([assembly.rejected for assembly in records])
+    expected = forecast_from_new(records, life_of(result))
+    counts = (
         Estimate("assemblies", "Assemblies in the records", len(records)),
         Estimate("overhauls", "Overhauls", len(seen)),
         Estimate("rejected", "Parts rejected", float(seen.sum())),
-        *found.estimates,
-        Estimate(
-            "mean_absolute_error", "Mean absolute error (parts per overhaul)", float(np.abs(seen - expected).mean())
-        ),
+    )
+    errors = (
+        Estimate("mean_absolute_error", "Mean absolute error (parts per overhaul)", float(abs(seen - expected).mean())),
         Estimate("total_replacements", "Replacements that the model expects", float(expected.sum())),
     )
-    return replace(found, estimates=estimates, notes=(*_cautions(records, found), *found.notes))
+    return headed(replace(result, estimates=(*result.estimates, *errors)), counts, _cautions(records, result))
 
 
-def _cautions(records: Sequence[Assembly], found: Fit) -> Iterator[Note]:
-    if found.diagnostics.route == "formula":
+def _cautions(records: Sequence[Assembly], result: Fit) -> Iterator[Note]:
+    if result.diagnostics.route == "formula":
         text = (
             "This is one of the paper's estimators. It takes the overhaul times for failures and never uses the "
-            "counts, "
-            "so it gives the same answer whatever was scrapped. Plan with the Bayesian estimator."
+            "counts, so it gives the same answer whatever was scrapped. Plan with the Bayesian estimator."
         )
         yield Note("counts_unused", "warning", text)
-    elif found.diagnostics.route != "given":
-        rejected = sum(each.rejected.sum() for each in records)
+    elif result.diagnostics.route != "given":
+        rejected = sum(assembly.rejected.sum() for assembly in records)
         if not rejected:
             yield Note(
                 "no_failures", "warning", "No part has been rejected. The records show only that life is not short."
             )
         elif rejected < _FEW_REJECTED:
             yield Note("few_failures", "warning", f"The fit rests on only {wording.count(rejected, 'rejected part')}.")
-        if len({time for each in records for time in each.times}) == 1:
+        if len({time for assembly in records for time in assembly.times}) == 1:
             text = (
                 "Every overhaul was at one age, which says nothing of how fast rejections rise. Later ones are "
                 "assumption."
@@ -117,56 +121,37 @@ def _p_value(density: Counts, theta: Floats, seed: int) -> float:
     return min(p_value(density.probability_ranges, theta, density.counts, np.random.default_rng(seed)), 0.95)
 
 
-def _variables(scale: Floats, shape: Floats) -> dict[str, tuple[tuple[str, ...], Floats]]:
-    return {"scale": ((), scale), "shape": ((), shape)}
-
-
 def _known(
-    records: Sequence[Assembly], values: dict[str, float], diagnostics: Diagnostics, unit: str, seed: int
+    readout: Readout[Weibull], records: Sequence[Assembly], values: dict[str, float], route: Diagnostics, seed: int
 ) -> Fit:
-    scale, shape, posterior = (
-        np.array([values["scale"]]),
-        np.array([values["shape"]]),
-        Posterior(np.empty((1, 0)), diagnostics),
-    )
-    scores = Scores()
+    scores = None
     if records:
-        density = pose(records, values)
-        value = float(density.log_likelihood(posterior.theta)[0])
-        scores = Scores(
-            value, _p_value(density, posterior.theta, seed), aic=-2 * value + 4 * (diagnostics.route == "formula")
-        )
-    trace = build_trace(posterior, _variables(scale, shape), {}, {}, {})
-    return Fit(trace, tuple(map(from_draws, quantities(scale, shape, unit))), diagnostics, scores)
+        density, theta, fitted = pose(records, values), np.empty((1, 0)), 2 if route.route == "formula" else 0
+        scores = point_scores(float(density.log_likelihood(theta)[0]), fitted, _p_value(density, theta, seed))
+    return readout.known((np.array([values["scale"]]), np.array([values["shape"]])), scores, route)
 
 
-def _maximum_likelihood(density: Counts, records: Sequence[Assembly], unit: str, seed: int) -> Fit:
-    peak, rejected = find_peak(density.log_likelihood, density.start), sum(each.rejected.sum() for each in records)
+def _maximum_likelihood(readout: Readout[Weibull], density: Counts, records: Sequence[Assembly], seed: int) -> Fit:
+    peak, rejected = (
+        find_peak(density.log_likelihood, density.start),
+        sum(assembly.rejected.sum() for assembly in records),
+    )
     if not peak.found or not rejected:
         cause = "these counts cannot pin down both the scale and the shape" if rejected else "there are no rejections"
         raise InputError(
             f"Maximum likelihood has no answer: {cause}. Use the Bayesian estimator, which gives an honest range."
         )
-    estimates = from_peak(lambda theta: quantities(*scale_and_shape(density, theta), unit), peak)
     near = peak.draws(np.random.default_rng(seed), 1000)
-    scores = Scores(peak.value, _p_value(density, near, seed), aic=2 * (len(peak.point) - peak.value))
-    posterior = Posterior(peak.point[None], Diagnostics("optimum"))
-    trace = build_trace(posterior, _variables(*scale_and_shape(density, posterior.theta)), {}, {}, {})
-    return Fit(trace, tuple(estimates), posterior.diagnostics, scores)
+    return readout.maximum_likelihood(peak, partial(scale_and_shape, density), _p_value(density, near, seed))
 
 
-def _bayesian(density: Counts, estimator: str, unit: str, seed: int, progress: Progress) -> Fit:
-    posterior = sample(density, find_peak(density.log_posterior, density.start), estimator, seed, progress)
-    predictive, model = predictive_scores(density, posterior.theta, progress), density.model
-    scores = predictive.scores(density, posterior.theta, _p_value(density, posterior.theta, seed))
-    spreads = [ANCHOR_SD] * model.free_scale + [LOG_SHAPE_SD] * model.free_shape
-    prior = np.random.default_rng(seed).normal(density.start, spreads, (4000, len(spreads)))
-    before, after = (scale_and_shape(density, theta) for theta in (prior, posterior.theta))
-    trace = build_trace(
-        posterior, _variables(*after), {}, _variables(*before), {"loo": predictive.loo, "count": density.counts}
-    )
-    notes = list(posterior.notes)
-    if narrowing(quantities(*before, unit)[-1], quantities(*after, unit)[-1]) > 0.7:
+def _bayesian(readout: Readout[Weibull], density: Counts, estimator: str, seed: int, progress: Progress) -> Fit:
+    peak, natural = find_peak(density.log_posterior, density.start), partial(scale_and_shape, density)
+    spreads = np.array([ANCHOR_SD, LOG_SHAPE_SD])[[density.model.free_scale, density.model.free_shape]]
+    prior = natural(np.random.default_rng(seed).normal(density.start, spreads, (4000, len(spreads))))
+    check = partial(_p_value, density, seed=seed)
+    result, theta, _ = readout.bayesian(density, peak, natural, prior, estimator, seed, progress, check)
+    if narrowing(readout.quantities(prior)[-1], readout.quantities(natural(theta))[-1]) > 0.7:
         text = "The records say little about how fast rejections rise with age, so the default assumptions decide that."
-        notes.append(Note("prior_dominates", "warning", text))
-    return Fit(trace, tuple(map(from_draws, quantities(*after, unit))), posterior.diagnostics, scores, tuple(notes))
+        return replace(result, notes=(*result.notes, Note("prior_dominates", "warning", text)))
+    return result

@@ -41,7 +41,7 @@ class SoundShare:
 
     @classmethod
     def of(cls, mixes: list[Mix], life: Life, since: Floats) -> "SoundShare":
-        """Each draw's table is laid out around its own scale."""
+        """The table for some assemblies. Each draw's is laid out around its own scale."""
         table, uses = (
             np.empty((len(life.scale), len(mixes), len(_LOG_USES)), dtype=np.float32),
             life.scale * np.exp(_LOG_USES),
@@ -83,13 +83,16 @@ def forecast(fit: Fit, data: Dataset, settings: OverhaulSettings, plan: Plan) ->
     """The fleet is the `assets` table, or else the assemblies of the records, each fresh from its last overhaul."""
     table, life = data.tables.get("overhauls"), life_of(fit)
     records = assemblies(table, settings.fitted) if table else []
-    sizes = [each.fitted for each in records]
+    sizes = [assembly.fitted for assembly in records]
     usual_size = settings.fitted or (max(sizes, key=sizes.count) if sizes else 0)
     fleet, in_service = _in_service(data, records, usual_size, plan)
-    if not (usual_size := usual_size or max((each.fitted for each in in_service), default=0)):
+    if not (usual_size := usual_size or max((assembly.fitted for assembly in in_service), default=0)):
         raise InputError("Nothing says how many parts an assembly holds. Give the number (in a study file: `fitted`).")
-    mixes, new = [Mix.of(each, life) for each in in_service], SoundShare.of([Mix.new(1, life)], life, np.zeros(1))
-    gaps = [gap for each in records for gap in np.diff(each.times, prepend=0)]
+    mixes, new = (
+        [Mix.of(assembly, life) for assembly in in_service],
+        SoundShare.of([Mix.new(1, life)], life, np.zeros(1)),
+    )
+    gaps = [gap for assembly in records for gap in np.diff(assembly.times, prepend=0)]
 
     def overhauls(plan: Plan) -> Overhauls:
         return Overhauls.of(fleet, life, mixes, plan, float(np.median(gaps)) if gaps else np.nan)
@@ -109,7 +112,7 @@ def forecast(fit: Fit, data: Dataset, settings: OverhaulSettings, plan: Plan) ->
 
 
 def _in_service(data: Dataset, records: list[Assembly], usual_size: int, plan: Plan) -> tuple[Fleet, list[Assembly]]:
-    table, known = data.tables.get("assets"), {each.name: each for each in records}
+    table, known = data.tables.get("assets"), {assembly.name: assembly for assembly in records}
     fleet = with_pace(list_fleet(table, "age", plan, () if table else list(known)), data.unit)
     last = np.array([known[name].times[-1] if name in known else np.nan for name in fleet.names])
     undated = np.isnan(fleet.age) & (table is None or "installed" not in table.frame)
@@ -125,15 +128,15 @@ def _in_service(data: Dataset, records: list[Assembly], usual_size: int, plan: P
         )
     stated = fleet.spread(table.floats("fitted") if table else np.empty(0), np.nan)
     sizes = np.nan_to_num(stated, nan=usual_size)
-    marks, found = renewals_of(data, plan), []
+    marks, assemblies_now = renewals_of(data, plan), []
     for place, name in enumerate(fleet.names):
-        each = known.get(name) or Assembly(name, int(sizes[place]), np.empty(0), np.empty(0))
-        if stated[place] != each.fitted and not np.isnan(stated[place]):
+        assembly = known.get(name) or Assembly(name, int(sizes[place]), np.empty(0), np.empty(0))
+        if stated[place] != assembly.fitted and not np.isnan(stated[place]):
             raise InputError(
-                f'"{name}" holds {wording.exact(stated[place])} parts among the assets, but {each.fitted:,} in the '
+                f'"{name}" holds {wording.exact(stated[place])} parts among the assets, but {assembly.fitted:,} in the '
                 "overhaul records. Give its size in a column of those records too."
             )
-        if each.fitted < 1:
+        if assembly.fitted < 1:
             raise InputError(
                 f'Nothing says how many parts "{name}" holds. Give the number (in a study file: `fitted`).'
             )
@@ -144,12 +147,16 @@ def _in_service(data: Dataset, records: list[Assembly], usual_size: int, plan: P
         done = [
             at
             for day in days
-            if (at := age[place] + day * np.nan_to_num(fleet.usage_per_day[place])) > each.times.max(initial=0)
+            if (at := age[place] + day * np.nan_to_num(fleet.usage_per_day[place])) > assembly.times.max(initial=0)
         ]
-        found.append(
-            replace(each, times=np.r_[each.times, done], rejected=np.r_[each.rejected, np.full(len(done), np.nan)])
+        assemblies_now.append(
+            replace(
+                assembly,
+                times=np.r_[assembly.times, done],
+                rejected=np.r_[assembly.rejected, np.full(len(done), np.nan)],
+            )
         )
-    return replace(fleet, age=age), found
+    return replace(fleet, age=age), assemblies_now
 
 
 def _notes(data: Dataset, fleet: Fleet, records: list[Assembly]) -> Iterator[Note]:
@@ -159,7 +166,7 @@ def _notes(data: Dataset, fleet: Fleet, records: list[Assembly]) -> Iterator[Not
             "is given, that it runs around the clock. Add the assemblies in service, with their ages and use."
         )
         yield Note("ages_assumed", "warning", text)
-    elif absent := [each.name for each in records if each.name not in fleet.places]:
+    elif absent := [assembly.name for assembly in records if assembly.name not in fleet.places]:
         yield Note(
             "unlisted_assets", "info", f"The overhauls of {wording.quoted(absent)} inform the fit only: not in service."
         )

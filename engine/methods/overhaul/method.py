@@ -81,11 +81,12 @@ class OverhaulMethod(Method[OverhaulSettings]):
         return Report(" ".join(sentences), charts=tuple(charts))
 
     def label(self, settings: OverhaulSettings) -> str:
-        extras = [f"{wording.listing(settings.parameters)} fixed"] * bool(
-            settings.parameters and settings.estimator != "given"
-        )
-        extras += ["with forgetting"] * (settings.estimator.startswith("times") and settings.forgetting != 1)
-        return ", ".join([_MODEL_NAMES[settings.estimator], *extras])
+        words = [_MODEL_NAMES[settings.estimator]]
+        if settings.parameters and settings.estimator != "given":
+            words.append(f"{wording.listing(settings.parameters)} fixed")
+        if settings.estimator.startswith("times") and settings.forgetting != 1:
+            words.append("with forgetting")
+        return ", ".join(words)
 
     def edit(self, form: Form, settings: OverhaulSettings, data: Dataset) -> OverhaulSettings:
         left, middle, right = form.columns(3)
@@ -147,11 +148,14 @@ class OverhaulMethod(Method[OverhaulSettings]):
             return ()
         records = assemblies(table, settings.fitted)[:_MOST_DRAWN]
         names = [
-            f"{each.name + ', ' if len(records) > 1 else ''}{wording.exact(at)}"
-            for each in records
-            for at in each.times
+            f"{assembly.name + ', ' if len(records) > 1 else ''}{wording.exact(at)}"
+            for assembly in records
+            for at in assembly.times
         ]
-        x, seen = np.array(names[:_MOST_DRAWN], dtype=object), np.concatenate([each.rejected for each in records])
+        x, seen = (
+            np.array(names[:_MOST_DRAWN], dtype=object),
+            np.concatenate([assembly.rejected for assembly in records]),
+        )
         series = [Series("bars", "Seen", x, seen[: len(x)], -1)]
         for colour, (name, fit) in enumerate(fits.items()):
             series.append(
@@ -163,10 +167,10 @@ class OverhaulMethod(Method[OverhaulSettings]):
                     colour,
                 )
             )
-        caption = (
-            f"Each forecast starts from a new assembly. In all, {table.floats('rejected').sum():,.0f} were rejected."
-            + f" The first {len(x)} overhauls." * (len(x) < len(table))
-        )
+        rejected = table.floats("rejected").sum()
+        caption = f"Each forecast starts from a new assembly. In all, {rejected:,.0f} were rejected."
+        if len(x) < len(table):
+            caption += f" The first {len(x)} overhauls."
         across = Axis(f"Overhaul at ({data.unit})", "category")
         return (Chart("Rejections expected and seen", caption, across, Axis("Parts", "whole"), tuple(series)),)
 

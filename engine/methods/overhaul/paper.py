@@ -9,7 +9,7 @@ from engine.core.errors import InputError
 
 
 def from_times(times: Floats, estimator: str, forgetting: float | tuple[float, ...]) -> tuple[float, float]:
-    """The Weibull scale and shape."""
+    """The Weibull scale, in the unit of `times`, and shape, as Okoh, Roy and Mehnen (2017) estimate them."""
     logs = np.log(np.sort(times))
     if np.ptp(logs) == 0:
         raise InputError("The paper's estimators need overhauls at two different ages. Use the Bayesian estimator.")
@@ -17,8 +17,7 @@ def from_times(times: Floats, estimator: str, forgetting: float | tuple[float, .
     if len(weights) != len(logs):
         raise InputError(
             f"There are {wording.count(len(weights), 'forgetting weight')} for {len(logs)} overhauls. Give one for "
-            "each, "
-            "from the youngest age to the oldest."
+            "each, from the youngest age to the oldest."
         )
     if estimator == "times_lsm":
         median_ranks = (np.arange(len(logs)) + 0.7) / (len(logs) + 0.4)

@@ -29,7 +29,7 @@ class Overhauls:
 
     @classmethod
     def of(cls, fleet: Fleet, life: Life, mixes: list[Mix], plan: Plan, usual_gap: float) -> "Overhauls":
-        """At the plan's interval, else at its listed ages, else at the usual gap of the records."""
+        """Overhauls at the plan's interval, else at its listed ages, else at the usual gap of the records."""
         if plan.overhauls and not plan.overhaul_interval:
             return cls(fleet, life, mixes, np.array(plan.overhauls))
         if np.isnan(gap := plan.overhaul_interval or usual_gap):

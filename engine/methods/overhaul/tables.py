@@ -54,7 +54,7 @@ def _check(table: Table) -> Table:
         names
     )
     time, before, fitted = table.floats("time"), rows.shift(), rows["fitted"].transform("first").to_numpy(dtype=float)
-    several = " If these are several assemblies, choose the column that names them." * ("asset" not in table.frame)
+    several = "" if "asset" in table.frame else " If these are several assemblies, choose the column that names them."
     table.refuse(
         (names == "", "asset", lambda row: "the cell is empty. Name the assembly."),
         negative(table, "time"),
@@ -92,7 +92,7 @@ def _check(table: Table) -> Table:
 
 
 def assemblies(table: Table, usual_size: int) -> list[Assembly]:
-    """In the order in which they first appear."""
+    """The assemblies of a table of overhauls, in the order in which they first appear."""
     fitted = table.floats("fitted", usual_size)
     if not fitted.all():
         raise InputError(

@@ -9,7 +9,7 @@ from engine.core.arrays import Floats
 from engine.core.data.tables import Dataset
 from engine.core.fit import Diagnostics, Estimate, Fit
 from engine.core.progress import Progress
-from engine.inference.posterior import Posterior, Variables, build_trace
+from engine.inference.posterior import Variables, build_trace
 from engine.methods.pass_fail.analysis import Analysis, analyse
 from engine.methods.pass_fail.cautions import cautions
 from engine.methods.pass_fail.evidence import ballot, prior_name
@@ -31,10 +31,12 @@ def fit(data: Dataset, settings: PassFailSettings, seed: int, progress: Progress
     variables: Variables = {"reliability": (("component",), draws.reliability.T)}
     if len(names) == 1:
         rows.append(_ranged("reliability", "Reliability", analysis.best.reliability[0, 0], draws.reliability[0]))
-    limit = f"Lower limit at {wording.percent(settings.confidence)} confidence" + ", the lowest" * (len(names) > 1)
+    limit = f"Lower limit at {wording.percent(settings.confidence)} confidence"
+    if len(names) > 1:
+        limit += ", the lowest"
     rows.append(Estimate("lower_limit", limit, float(analysis.on_limits.reliability.min())))
     if system:
-        drawn, best, low = (combined(system, names, each) for each in (draws, analysis.best, analysis.on_limits))
+        drawn, best, low = (combined(system, names, items) for items in (draws, analysis.best, analysis.on_limits))
         for state, mean, values in zip(STATES, best.states[:, 0], drawn.states, strict=True):
             rows.append(_ranged(f"system_{state}", f"System: {STATE_LABELS[state].lower()}", mean, values))
         for state, value in zip(STATES, low.states[:, 0], strict=True):
@@ -44,7 +46,7 @@ def fit(data: Dataset, settings: PassFailSettings, seed: int, progress: Progress
         rows.append(_ranged("system_reliability", label, best.reliability[0], drawn.reliability))
         variables = {**variables, "system_reliability": ((), drawn.reliability)}
     diagnostics = Diagnostics("exact" if len(analysis.tallies) else "given")
-    trace = build_trace(Posterior(draws.reliability.T, diagnostics), variables, {"component": names}, {}, {})
+    trace = build_trace(variables, {"component": names})
     return Fit(trace, tuple(rows), diagnostics, notes=tuple(cautions(analysis)))
 
 

@@ -1,21 +1,18 @@
-"""The four estimators."""
+"""The estimators of how long parts stay sound, and then degraded."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from engine.core import wording
-from engine.core.arrays import Floats
 from engine.core.data.tables import Dataset, Table
 from engine.core.errors import InputError
-from engine.core.fit import Diagnostics, Estimate, Fit, Scores
+from engine.core.fit import Estimate, Fit
 from engine.core.notes import Note
 from engine.core.progress import Progress
+from engine.inference.estimate import Readout, headed, point_scores
 from engine.inference.optimum import find_peak
-from engine.inference.posterior import Posterior, build_trace, sample
-from engine.inference.scores import predictive_scores
-from engine.inference.summaries import from_draws, from_peak
 from engine.methods.three_state import cautions
 from engine.methods.three_state.covariates import Covariates, check_names, usable_columns
 from engine.methods.three_state.density import Grades, free_terms, pose
@@ -46,14 +43,14 @@ def fit(data: Dataset, settings: ThreeStateSettings, seed: int, progress: Progre
     free = free_terms(covariates, settings)
     notes = [*on_looks(data.tables["inspections"], settings)]
     if set(STAY_PARAMETERS) <= set(settings.parameters) and not free.any():
-        found = _known(records)
+        result = _known(records)
     else:
         notes += [*cautions.on_ages(table), *cautions.on_states(table, settings), *cautions.on_levels(covariates)]
         density, separating = pose(table, covariates, settings), cautions.separating(table, covariates, free)
         if settings.estimator == "mle":
-            found = _maximum_likelihood(density, records, table, separating)
+            result = _maximum_likelihood(density, records, table, separating)
         else:
-            found = _bayesian(density, records, seed, progress)
+            result = _bayesian(density, records, seed, progress)
             notes += cautions.on_separation(separating)
     notes += covariates.dropped(np.isin(covariates.design.names, missing))
     if settings.screened:
@@ -66,17 +63,15 @@ def fit(data: Dataset, settings: ThreeStateSettings, seed: int, progress: Progre
         Estimate("degraded", "Found degraded", degraded),
         Estimate("failures", "Found failed", failed),
     )
-    mix = Mix.of(table, covariates.matrix, records.after(found).stays)
-    scores, notes = replace(found.scores, p_value=mix.p_value(rng)), [*notes, *found.notes]
-    if scores.contradicted:
-        notes.append(mix.widest_gap(data.unit))
-    return replace(found, estimates=(*counted, *found.estimates), scores=scores, notes=tuple(notes))
+    mix = Mix.of(table, covariates.matrix, records.after(result).stays)
+    result = replace(result, scores=replace(result.scores, p_value=mix.p_value(rng)))
+    if result.scores.contradicted:
+        result = replace(result, notes=(*result.notes, mix.widest_gap(data.unit)))
+    return headed(result, counted, notes)
 
 
-def _point_fit(stays: Stays, records: Fitted, estimates: Sequence[Estimate], route: Diagnostics) -> Fit:
-    names = {"term": records.covariates.design.names}
-    trace = build_trace(Posterior(np.empty((1, 0)), route), variables(stays), names, {}, {})
-    return Fit(trace, tuple(estimates), route)
+def _readout(records: Fitted) -> Readout[Stays]:
+    return Readout(lambda stays: quantities(stays, records), variables, {"term": records.covariates.design.names})
 
 
 def _known(records: Fitted) -> Fit:
@@ -84,12 +79,10 @@ def _known(records: Fitted) -> Fit:
     scale_1, shape_1, scale_2, shape_2 = (np.array([held[name]]) for name in STAY_PARAMETERS)
     effects = np.array([[held.get(name, 0.0) for name in records.covariates.design.names]])
     stays = Stays(np.log(scale_1), shape_1, np.log(scale_2), shape_2, effects)
-    found = _point_fit(stays, records, [from_draws(each) for each in quantities(stays, records)], Diagnostics("given"))
     if table is None:
-        return found
+        return _readout(records).known(stays)
     chances = stays.chances(table.floats("time"), records.covariates.matrix)[states(table), 0, np.arange(len(table))]
-    log_likelihood = float(np.log(chances + TINY) @ records.covariates.counts)
-    return replace(found, scores=Scores(log_likelihood, aic=-2 * log_likelihood))
+    return _readout(records).known(stays, point_scores(float(np.log(chances + TINY) @ records.covariates.counts)))
 
 
 def _maximum_likelihood(density: Grades, records: Fitted, table: Table, separating: list[str]) -> Fit:
@@ -115,9 +108,7 @@ def _maximum_likelihood(density: Grades, records: Fitted, table: Table, separati
             "The likelihood has no single peak: the records are too few, too alike in age, or split too cleanly by "
             f"age and conditions to settle every parameter. {remedy}, or hold the shapes fixed."
         )
-    estimates = from_peak(lambda theta: quantities(density.stays(theta), records), peak)
-    found = _point_fit(stays, records, estimates, Diagnostics("optimum"))
-    return replace(found, scores=Scores(peak.value, aic=2 * len(peak.point) - 2 * peak.value))
+    return _readout(records).maximum_likelihood(peak, density.stays)
 
 
 def _bayesian(density: Grades, records: Fitted, seed: int, progress: Progress) -> Fit:
@@ -125,33 +116,20 @@ def _bayesian(density: Grades, records: Fitted, seed: int, progress: Progress) -
     progress(0.0, "Finding the best fit")
     peak = find_peak(density.log_posterior, density.start)
     density = density.accurate_at(np.vstack([peak.point, peak.draws(rng, 30)]))
-    posterior = sample(density, peak, settings.estimator, seed, lambda share, text: progress(0.8 * share, text))
-    predictive = predictive_scores(density, posterior.theta, lambda share, text: progress(0.8 + 0.2 * share, text))
-    stays, prior = density.stays(posterior.theta), density.prior_draws(rng, settings, _PRIOR_DRAWS)
-    trace = build_trace(
-        posterior,
-        variables(stays),
-        {"term": records.covariates.design.names},
-        variables(density.stays(prior)),
-        {"loo": predictive.loo, "count": density.counts},
+    prior = density.stays(density.prior_draws(rng, settings, _PRIOR_DRAWS))
+    result, theta, predictive = _readout(records).bayesian(
+        density, peak, density.stays, prior, settings.estimator, seed, progress
     )
-    error = predictive.lpml_error(posterior.diagnostics.effective_draws)
-    estimates = (
-        *map(from_draws, quantities(stays, records)),
-        Estimate("lpml_error", "Monte Carlo error of LPML", error),
-    )
-    notes = (*posterior.notes, *_on_priors(density, records.covariates, settings, posterior.theta, prior))
-    if predictive.doubtful:
-        text = f"The scores are rough, since the fit leans heavily on {wording.count(predictive.doubtful, 'part')}."
-        notes += (Note("influential_records", "info", text),)
-    return Fit(trace, estimates, posterior.diagnostics, predictive.scores(density, posterior.theta, np.nan), notes)
+    error = predictive.lpml_error(result.diagnostics.effective_draws)
+    estimates = (*result.estimates, Estimate("lpml_error", "Monte Carlo error of LPML", error))
+    on_priors = _on_priors(records.covariates, settings, prior, density.stays(theta))
+    notes = (*result.notes, *on_priors, *predictive.on_influence("influential_records"))
+    return replace(result, estimates=estimates, notes=notes)
 
 
-def _on_priors(
-    density: Grades, covariates: Covariates, settings: ThreeStateSettings, theta: Floats, prior: Floats
-) -> Iterator[Note]:
+def _on_priors(covariates: Covariates, settings: ThreeStateSettings, prior: Stays, posterior: Stays) -> Iterator[Note]:
     """Where an expert's view decides a stay, or is at odds with the records."""
-    before, after = (np.log(density.stays(each).medians(covariates.design.use_terms)) for each in (prior, theta))
+    before, after = (np.log(stays.medians(covariates.design.use_terms)) for stays in (prior, posterior))
     for index, name in enumerate(("sound", "degraded")):
         if getattr(settings.priors, name) is None or f"scale_{index + 1}" in settings.parameters:
             continue

@@ -1,16 +1,20 @@
 """What a fit is said and drawn to mean."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy import stats
 
+import engine
 from engine.methods.life.lives import Lives
 from engine.methods.life.views.nonparametric import _turnbull, failed_by_age
+from engine.methods.life.views.verdict import describe
 from engine.presentation.figures.draw import draw
 from engine.presentation.figures.sampling import trace_charts
 from engine.workflow.fitted_plant import fit_part
 from engine.workflow.studies import method_of
-from tests.helpers import DISTRIBUTIONS, LEONI, PRESSURE, TRUE_WEIBULL, censored_lives
+from tests.helpers import DISTRIBUTIONS, LEONI, PRESSURE, SAMPLES, TRUE_WEIBULL, censored_lives
 
 
 @pytest.fixture
@@ -80,3 +84,12 @@ def test_every_chart_can_be_drawn_and_holds_only_numbers(explain, distribution, 
     for chart in (*report.charts, *details):
         assert all(np.isfinite(series.y).all() and np.isfinite(series.x).all() for series in chart.series)
         assert len(draw(chart).data) >= len(chart.series)
+
+
+def test_lives_from_work_orders_say_how_many_began_before_the_records():
+    data = fit_part(engine.load(SAMPLES / "pump_orders" / "study.toml")).data
+    lives = data.tables["lives"]
+    late = replace(lives, frame=lives.frame.assign(entry=np.where(np.arange(len(lives)) < 2, 1e-3, 0.0)))
+    answer = describe(replace(data, tables={**data.tables, "lives": late})).answer
+    assert answer.startswith("The work orders give")
+    assert "2 had already run when the records begin." in answer

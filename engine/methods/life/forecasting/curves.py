@@ -75,11 +75,11 @@ class ExposedCurves:
             return self.rule.log_reliability(state, sigma)
 
     def use_at(self, draw: Ints, asset: Ints, log_reliability: Floats) -> Floats:
-        state, sigma, found = self._state(draw, asset), self.sigma[draw], np.array(np.inf)
+        state, sigma, reached = self._state(draw, asset), self.sigma[draw], np.array(np.inf)
         with np.errstate(divide="ignore", over="ignore"):
             for scale, start, length in self._stretches(draw, asset):
                 use = self.rule.needed(state, scale, sigma, log_reliability)
-                found = np.where(np.isinf(found) & (use <= length), start + use, found)
+                reached = np.where(np.isinf(reached) & (use <= length), start + use, reached)
                 if np.isfinite(length).all():
                     state = self.rule.step(state, scale, sigma, length)
-        return found
+        return reached

@@ -42,14 +42,14 @@ class Scales:
     name: str
 
     def typical(self, terms: Floats) -> Floats:
-        """At the mean of the draws, per row of terms."""
+        """The scale of life at the mean of the draws, per row of terms."""
         scale = self.family.age(self.intercept.mean() + terms @ self.coefficients.mean(axis=0))
         if (scale <= 0).any():
             raise no_life(self.name)
         return scale
 
-    def each(self, terms: Floats) -> Floats:
-        """Per draw and row of terms."""
+    def per_draw(self, terms: Floats) -> Floats:
+        """The scale of life per draw and row of terms."""
         scale = self.family.age(self.intercept[:, None] + self.coefficients @ terms.T)
         return np.maximum(scale, 1e-100 if self.family.in_logs else 1e-3 * self.typical(terms))
 
@@ -72,7 +72,7 @@ class Scales:
         mass = np.maximum(weight, 1e-12 * (weight.max() or 1.0))
         centres = np.array([np.bincount(keys, mass * column) for column in terms.T]).reshape(-1, keys.max() + 1).T
         centres = centres / np.bincount(keys, mass)[:, None]
-        return keys, weight, self.typical(centres) / self.each(centres)
+        return keys, weight, self.typical(centres) / self.per_draw(centres)
 
     def steady(self, conditions: Mapping[str, Any], run: Floats) -> Floats:
         """Per draw: the constant scale that does the same damage as these conditions held for these times."""
@@ -94,7 +94,7 @@ class Damage:
 
     @classmethod
     def of(cls, log: Log, scales: Scales, born: float) -> "Damage":
-        """Before the log the asset ran as it did on average; since, as it did recently."""
+        """The damage of a log. Before it the asset ran as it did on average; since, as it did recently."""
         run = log.run
         keys, weight, rate = scales.binned(scales.design.matrix(log.conditions, len(run)), run)
         recent = scales.steady(log.conditions, log.recent)

@@ -22,7 +22,7 @@ class State(NamedTuple):
     """For normal life, the furthest that the running time has been past the mean life: failure is never undone."""
 
     def repaired(self, share: float) -> "State":
-        """With a share of its wear removed. A share of 1 is a new part."""
+        """The state with a share of its wear removed. A share of 1 is a new part."""
         return State(self.damage * (1 - share), self.run * (1 - share)) if share else self
 
 
@@ -30,13 +30,13 @@ class Exposure(Protocol):
     """One way to add up wear. `scale` is the life's scale under the conditions of a step."""
 
     def step(self, state: State, scale: Tensor, sigma: Tensor, use: Tensor) -> State:
-        """After more use under constant conditions."""
+        """The state after more use under constant conditions."""
 
     def path(self, state: State, damage: Tensor, run: Tensor, sigma: Tensor) -> State:
-        """After each of many steps along the last axis, given each one's running time and damage."""
+        """The state after each of many steps along the last axis, given each one's running time and damage."""
 
     def log_reliability(self, state: State, sigma: Tensor) -> Tensor:
-        """Of a part in a state."""
+        """The log of the chance that a part survives to a state."""
 
     def needed(self, state: State, scale: Tensor, sigma: Tensor, log_reliability: Tensor) -> Tensor:
         """The further use at which the reliability falls to a level."""

@@ -24,7 +24,7 @@ from engine.records.history import calendar
 
 
 def forecast(fit: Fit, data: Dataset, settings: LifeSettings, plan: Plan) -> Forecast:
-    """Each part starts from what it has been through, and goes on under its recent load or the plan's."""
+    """The fleet's future: each part starts from its past, and goes on under its recent load or the plan's."""
     fitted = Fitted.of(fit, data, settings)
     service, family, design = InService.of(fitted, data, plan), fitted.family, fitted.design
     fleet, sigma, futures = service.fleet, service.parameters.sigma, Futures.of(plan, service.fleet, design)
@@ -97,8 +97,8 @@ def _exposed(
     worn = rule.step(State(), scale[:, columns[0, first]], sigma[:, None], service.worn_age[first])
     states = State(*(np.broadcast_to(values, (len(sigma), len(first))).copy() for values in worn))
     for place, asset in service.logged.items():
-        for values, own in zip(states, asset.state(rule), strict=True):
-            values[:, past[place]] = own
+        for values, logged_values in zip(states, asset.state(rule), strict=True):
+            values[:, past[place]] = logged_values
     current = ExposedCurves(rule, sigma, states, past, scale, columns[1:], futures.starts(usage))
 
     eras = futures.eras
@@ -113,7 +113,8 @@ def _exposed(
 
 def _refuse_no_life(fitted: Fitted, service: InService, at_use: Floats, location: Floats, columns: Ints) -> None:
     def spent() -> Iterator[str]:
-        yield from ["the usual conditions"] * bool(np.median(at_use) <= 0)
+        if np.median(at_use) <= 0:
+            yield "the usual conditions"
         yield from service.fleet.names[(np.median(location, axis=0) <= 0)[columns].any(axis=0)]
 
     if not fitted.family.in_logs and (names := list(spent())):

@@ -29,7 +29,7 @@ class Futures:
 
     @classmethod
     def of(cls, plan: Plan, fleet: Fleet, design: Design) -> "Futures":
-        """A later load overrides an earlier one, and on one day, an asset's own overrides the fleet's."""
+        """The plan's loads as stretches. A later load overrides an earlier; on one day, an asset's, the fleet's."""
         starts = [max(plan.day_of(load.start), 0) if load.start else 0 for load in plan.loads]
         days = np.unique([0.0, *starts])
         if len(days) > _MOST_CHANGE_DAYS + 1:
@@ -71,7 +71,7 @@ def _checked(name: str, value: float | str, factors: Mapping[str, Factor]) -> An
     factor = factors[name]
     if factor.law == "category":
         word = value if isinstance(value, str) else f"{value:.15g}"
-        if (level := {level_key(each): each for each in factor.levels}.get(level_key(word))) is None:
+        if (level := {level_key(known): known for known in factor.levels}.get(level_key(word))) is None:
             raise InputError(
                 f'The plan sets {name} to "{word}", which the model does not know. {suggestion(word, factor.levels)}'
             )

@@ -20,7 +20,7 @@ _DISAGREE_BY = 0.05
 
 
 def on_stresses(design: Design, service: InService, futures: Futures) -> Iterator[Note]:
-    """Conditions outside the range of the records: usual, present, logged or planned."""
+    """Notes on conditions outside the range of the records: usual, present, logged or planned."""
     for factor in design.factors:
         if factor.tested is None:
             continue
@@ -32,7 +32,7 @@ def on_stresses(design: Design, service: InService, futures: Futures) -> Iterato
 
 
 def on_old_age(fitted: Fitted, current: Curves, draws: int) -> Iterator[Note]:
-    """Parts further into their life than any in the records."""
+    """A note on parts further into their life than any in the records."""
     if (furthest := fitted.furthest) is None or not len(current.kind):
         return
     some = evenly(draws, 51)[:, None]
@@ -46,7 +46,7 @@ def on_old_age(fitted: Fitted, current: Curves, draws: int) -> Iterator[Note]:
 
 
 def on_published_exposure(fitted: Fitted, service: InService) -> Iterator[Note]:
-    """Where the paper's eq. 19 and cumulative exposure part ways."""
+    """A note on where eq. 19 of Leoni et al. (2022) and cumulative exposure part ways."""
     differing = []
     for place, asset in service.logged.items():
         few = slice(None, None, max(1, len(asset.sigma) // 10))
@@ -55,7 +55,8 @@ def on_published_exposure(fitted: Fitted, service: InService) -> Iterator[Note]:
         )
         inner = ~np.isin(others, [at for at, _ in asset.events])
         gap = np.interp(others[inner], times, published.mean(axis=0)) - sound.mean(axis=0)[inner]
-        differing += [service.fleet.names[place]] * bool((np.abs(gap) > _DISAGREE_BY).any())
+        if (np.abs(gap) > _DISAGREE_BY).any():
+            differing.append(service.fleet.names[place])
     if differing:
         text = (
             f"For {wording.listing(differing)}, the paper's formula disagrees with cumulative exposure. It is no "
@@ -65,7 +66,7 @@ def on_published_exposure(fitted: Fitted, service: InService) -> Iterator[Note]:
 
 
 def on_model(fitted: Fitted, sigma: Floats, location: Floats) -> Iterator[Note]:
-    """Doubt about wear, and a normal model that reaches below zero."""
+    """Notes on doubt about wear, and on a normal model that reaches below zero."""
     family = fitted.family
     if fitted.wear.wears_out and not fitted.wear.settled:
         text = "The records do not settle whether these parts wear out. If they do not, replacing early gains nothing."

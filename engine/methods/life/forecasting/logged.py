@@ -23,7 +23,7 @@ _EVENT_LABELS = {"failure": "Failed", "removal": "Replaced", "repair": "Repaired
 
 @dataclass(frozen=True)
 class Logged:
-    """One asset under one model."""
+    """One asset with a sensor log, under one life model."""
 
     log: Log
     scales: Scales
@@ -50,7 +50,7 @@ class Logged:
 
     @cached_property
     def damage(self) -> Damage:
-        """From when the part that the log begins with was new."""
+        """The damage done since the part that the log begins with was new."""
         return Damage.of(self.log, self.scales, self._last_new(self.log.times[0]))
 
     @property
@@ -59,12 +59,12 @@ class Logged:
         return self.damage.run_by(self.log.now) - self.damage.run_by(self._last_new(self.log.now))
 
     def state(self, rule: Exposure) -> State:
-        """Today's, per draw."""
+        """The part's wear today, per draw."""
         *_, (_, states) = self.damage.walk(self.events, rule, self.sigma, self._last_new(self.log.now))
         return State(*(np.broadcast_to(values, (len(self.sigma), 1))[:, 0] for values in last(states)))
 
     def future_scale(self, changes: Mapping[str, Any]) -> Floats:
-        """Per draw: under the recent load, with some conditions changed."""
+        """The scale of life per draw, under the recent load with some conditions changed."""
         changed = {name: np.full(len(self.log.times), value) for name, value in changes.items()}
         return self.scales.steady({**self.log.conditions, **changed}, self.log.recent)
 
@@ -75,13 +75,13 @@ class Logged:
 
     def history(self, rule: Exposure, points: int, draws: slice = slice(None)) -> tuple[Floats, Floats]:
         """Times, and the reliability then per draw."""
-        damage, each = self.damage, max(4, points // (len(self.events) + 1))
-        pieces = list(damage.walk(self.events, rule, self.sigma, damage.edges[0], each, draws))
+        damage, per_stretch = self.damage, max(4, points // (len(self.events) + 1))
+        pieces = list(damage.walk(self.events, rule, self.sigma, damage.edges[0], per_stretch, draws))
         values = [np.exp(rule.log_reliability(states, self.sigma[draws, None])) for _, states in pieces]
         return np.concatenate([times for times, _ in pieces]), np.hstack(values)
 
     def past(self, rule: Exposure, logged: list[str]) -> Past:
-        """For the chart of one asset."""
+        """The asset's past reliability, conditions and events, thinned for its chart."""
         log, (times, values) = self.log, self.history(rule, 400)
         shown = np.flatnonzero(times >= log.times[0])
         jumps = np.flatnonzero(np.diff(times[shown]) == 0)

@@ -58,8 +58,8 @@ class InService:
 
         logs: dict[int, Log] = {}
         if sensors:
-            logs, said = read_logs(sensors, fitted.design.factors, fleet, conditions, plan)
-            notes += said
+            logs, log_notes = read_logs(sensors, fitted.design.factors, fleet, conditions, plan)
+            notes += log_notes
         usage, measured = fleet.usage_per_day.copy(), None
         if worked := lives if isinstance(lives, WorkedLives) else metered(data, plan):
             measured = worked.measured

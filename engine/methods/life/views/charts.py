@@ -58,7 +58,7 @@ def readings_chart(table: Table) -> list[Chart]:
 
 
 def probability_plot(fitted: Fitted) -> Chart:
-    """On the distribution's own paper, where the model is a straight line."""
+    """The lives on the distribution's probability paper, where the model is a straight line."""
     family, p, lives = fitted.family, fitted.parameters, fitted.converted()
     location = p.location(fitted.design.use_terms)
     middle, sigma = float(np.median(location)), float(np.median(p.sigma))
@@ -84,7 +84,7 @@ def probability_plot(fitted: Fitted) -> Chart:
     line = _banded("Model", grid, (family.y(grid) - location) / p.sigma[:, None])
     shares = -np.expm1(family.log_reliability(grid, middle, sigma))
     line = replace(line, labels=np.array([f"{wording.percent(share)} failed" for share in shares]))
-    heights = np.concatenate([line.y, *(each.y for each in points)])
+    heights = np.concatenate([line.y, *(trace.y for trace in points)])
     limits = max(heights.min(), family.standard.quantile(1e-6)), min(heights.max(), family.standard.quantile(0.9995))
     ticks: dict[float, str] = {}
     for share in _SHARES:
@@ -121,7 +121,7 @@ def stress_chart(fitted: Fitted, factor: Factor) -> Chart:
     life = Axis(f"Life ({fitted.unit})", "log" if family.in_logs else "linear")
     caption = "Other conditions are held at their usual values." if len(design.factors) > 1 else ""
     if factor.law == "category":
-        points = tuple(replace(each, kind="points") for each in series)
+        points = tuple(replace(trace, kind="points") for trace in series)
         caption = f"Whiskers are 90% ranges. {caption}" if len(p) > 1 else caption
         return Chart(f"Life by {factor.name}", caption, Axis(factor.title, "category"), life, points)
     if lives := fitted.converted(factor):

@@ -35,7 +35,7 @@ _PARAMETER_HELP = {
 
 
 def label(settings: LifeSettings) -> str:
-    """Such as "Weibull with pressure and medium"."""
+    """A model's name, such as "Weibull with pressure and medium"."""
     laws = {"quadratic": " (curved)", "power": " (power law)", "arrhenius": " (Arrhenius)"}
     terms = [name + laws.get(stress.law, "") for name, stress in settings.stresses.items()]
     terms += [f"{first} × {second}" for first, second in settings.interactions]
@@ -45,7 +45,9 @@ def label(settings: LifeSettings) -> str:
         extras.append(f"{wording.listing(settings.parameters)} fixed")
     if settings.estimator in ("bayes", "nuts") and settings.priors != "default":
         extras.append("the paper's priors" if settings.priors == "paper" else "engineer's ranges")
-    return ", ".join([text, *extras, *["the paper's exposure"] * (settings.exposure == "paper")])
+    if settings.exposure == "paper":
+        extras.append("the paper's exposure")
+    return ", ".join([text, *extras])
 
 
 def edit(form: Form, settings: LifeSettings, data: Dataset) -> LifeSettings:
@@ -108,8 +110,8 @@ def _priors(form: Form, settings: LifeSettings, unit: str) -> Any:
 
     def pair(key: str, title: str, forms: Sequence[Form], ends: tuple[float, float] | None, why: str) -> Any:
         values = [
-            each.number(f"{key}:{word}", f"{title}, {word}", end, why)
-            for each, word, end in zip(forms, ("from", "to"), ends or (None, None), strict=True)
+            cell.number(f"{key}:{word}", f"{title}, {word}", end, why)
+            for cell, word, end in zip(forms, ("from", "to"), ends or (None, None), strict=True)
         ]
         return None if values == [None, None] else values
 
@@ -161,8 +163,8 @@ def rivals(form: Form, settings: LifeSettings, data: Dataset) -> list[LifeSettin
     first = list(dict.fromkeys([*settings.stresses, *known]))[: max(3, len(settings.stresses))]
     tried = right.choices("conditions", "Conditions to try", {name: name for name in known}, first, why)
 
-    own = [name for name in tried if name in settings.stresses]
-    sets = [own, tried, *([name for name in tried if name != out] for out in tried), []]
+    in_use = [name for name in tried if name in settings.stresses]
+    sets = [in_use, tried, *([name for name in tried if name != out] for out in tried), []]
     given = settings.estimator == "given"
     models = []
     for names, distribution in itertools.product(dict.fromkeys(map(tuple, sets)), distributions):

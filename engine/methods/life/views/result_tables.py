@@ -18,7 +18,7 @@ _ASSETS_DRAWN, _MOST_POINTS = 30, 3000
 
 
 def own_tables(fitted: Fitted, service: InService, rule: Exposure, plan: Plan) -> Iterator[ResultTable]:
-    """Those that this study has."""
+    """The life method's result tables: group effects and the replay of a log, where the study has them."""
     if fitted.groups:
         unit = f"log {fitted.unit}" if fitted.family.in_logs else fitted.unit
         columns = {"group": ("Group", "text"), "effect": (f"Effect on life ({unit})", "number")}
@@ -61,9 +61,9 @@ def _replay(fitted: Fitted, service: InService, rule: Exposure, plan: Plan) -> p
     return pd.DataFrame(rows, columns=["asset", "time", "action", "label"])
 
 
-def _replay_report(table: pd.DataFrame, plan: Plan, unit: str, own: bool) -> Report:
+def _replay_report(table: pd.DataFrame, plan: Plan, unit: str, has_own_thresholds: bool) -> Report:
     orders, failures = (int((table["action"] == action).sum()) for action in ("replace", "failure"))
-    others = " (or an asset's own)" if own else ""
+    others = " (or an asset's own)" if has_own_thresholds else ""
     answer = f"Over the log, a threshold of {wording.percent(plan.threshold)}{others} would have ordered "
     answer += f"{wording.count(orders, 'replacement')}, beside {wording.count(failures, 'recorded failure')}."
     shown = table[table["asset"].isin(table["asset"].unique()[:_ASSETS_DRAWN])].head(_MOST_POINTS)

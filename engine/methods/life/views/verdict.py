@@ -37,7 +37,7 @@ def describe(data: Dataset) -> Report:
         }
         ages = {name: (lives.typical_age[rows], lives.count[rows]) for name, rows in kinds.items()}
         if isinstance(table, WorkedLives):
-            sentences = [f"The work orders give {wording.count(lives.count.sum(), 'life', 'lives')}: {sentences[0]}"]
+            sentences[0] = f"The work orders give {wording.count(lives.count.sum(), 'life', 'lives')}: {sentences[0]}"
         else:
             pictures.append(charts.ages_chart("Ages in the records", ages, data.unit))
     if table := data.tables.get("assets"):
@@ -76,12 +76,14 @@ def explain(fit: Fit, fitted: Fitted) -> Report:
         life = f"One in ten fails by {wording.number(b10.estimate)} {unit}{design.use_in_words}"
         life += f"{aside(b10.low, b10.high)}."
     headlines = [
-        Headline("Failure pattern", pattern, _shape(fit, fitted), SHAPE_HELP * (fitted.family.title == "Weibull")),
+        Headline(
+            "Failure pattern", pattern, _shape(fit, fitted), SHAPE_HELP if fitted.family.title == "Weibull" else ""
+        ),
         *(life_headline(fit.estimate(name), unit, where=design.use_in_words) for name in ("b10", "b50")),
     ]
     points = [point for factor in design.factors for point in _effects(fit, fitted, factor)]
     points += _interactions(fit, design)
-    points += _groups(fit, fitted)
+    points += _groups(fitted)
     pictures = [charts.probability_plot(fitted), *(charts.stress_chart(fitted, factor) for factor in design.factors)]
     return Report(f"{sentence} {life}", tuple(headlines), tuple(points), tuple(pictures))
 
@@ -94,8 +96,8 @@ def _shape(fit: Fit, fitted: Fitted) -> str:
     if not fitted.family.spread:
         return "Constant failure rate"
     row = fit.estimate(fitted.family.spread)
-    said = f"{fitted.family.title} {row.name} {wording.number(row.estimate)}"
-    return f"{said} ({_range(row)})" if _range(row) else said
+    text = f"{fitted.family.title} {row.name} {wording.number(row.estimate)}"
+    return f"{text} ({_range(row)})" if _range(row) else text
 
 
 def _wear(fit: Fit, fitted: Fitted) -> tuple[str, str]:
@@ -148,9 +150,9 @@ def _change(shift: float, ends: Floats, fitted: Fitted) -> str:
 
     if ends[0] < 0 < ends[1]:
         return f"has no clear effect: it may shorten life by {size(ends[0])} or lengthen it by {size(ends[1])}"
-    said = f"{'lengthens' if shift > 0 else 'shortens'} life by {size(shift)}"
+    text = f"{'lengthens' if shift > 0 else 'shortens'} life by {size(shift)}"
     near, far = sorted(ends, key=abs)
-    return said + aside(near, far, size)
+    return text + aside(near, far, size)
 
 
 def _interactions(fit: Fit, design: Design) -> Iterator[str]:
@@ -161,9 +163,9 @@ def _interactions(fit: Fit, design: Design) -> Iterator[str]:
             yield f"The effect of {pair[0]} {'depends' if clear else 'does not clearly depend'} on {pair[1]}."
 
 
-def _groups(fit: Fit, fitted: Fitted) -> Iterator[str]:
+def _groups(fitted: Fitted) -> Iterator[str]:
     if fitted.parameters.group_effects.size:
-        names, effects = fit.trace["posterior"]["group"].to_numpy(), fitted.parameters.group_effects
+        names, effects = fitted.groups, fitted.parameters.group_effects
         worst = int(effects.mean(axis=0).argmin())
         ends = np.quantile(effects[:, worst], [0.05, 0.95])
         change = _change(float(np.median(effects[:, worst])), ends, fitted)

@@ -18,7 +18,7 @@ _FUTURES, _NEXT, _COHORTS_DRAWN = 5000, 4, 6
 
 
 def own_tables(work: Overhauls, size: int, plan: Plan, unit: str) -> Iterator[ResultTable]:
-    """Those in service come first, where there are any."""
+    """The overhaul method's result tables. Assemblies in service come first, where there are any."""
     columns = {"time": (f"Overhaul at ({unit})", "age"), "rejected": ("Rejected", "tenths")}
     columns |= {
         "rejected_p05": ("90% range from", "whole"),
@@ -112,9 +112,11 @@ def _report(name: str, mix: Mix, life: Life, unit: str, table: pd.DataFrame) -> 
 def _cohorts_chart(mix: Mix, life: Life, ages: Floats, labels: Texts, unit: str) -> Chart:
     mixes = [mix, *mix.expected(life, ages)]
     born, x = mixes[-1].born, np.r_[np.array(["Now"], dtype=object), labels]
-    parts = np.array([np.pad(each.parts.mean(axis=0), (0, len(born) - len(each.born))) for each in mixes])
+    parts = np.array(
+        [np.pad(later_mix.parts.mean(axis=0), (0, len(born) - len(later_mix.born))) for later_mix in mixes]
+    )
     merged = max(len(born) - _COHORTS_DRAWN, 0)
-    series = [Series("bars", "Earlier", x, parts[:, :merged].sum(axis=1), -1)] * bool(merged)
+    series = [Series("bars", "Earlier", x, parts[:, :merged].sum(axis=1), -1)] if merged else []
     series += [
         Series("bars", f"Fitted at {wording.number(born[at], 4)}" if at else "Original", x, parts[:, at], at - merged)
         for at in range(merged, len(born))
@@ -139,10 +141,10 @@ def _intervals(life: Life, size: int, gap: float, plan: Plan) -> pd.DataFrame:
         beyond = mean_life / interval * special.gammaincc(1 / life.shape[:, 0], reach)
         return np.exp(-life.hazard(np.linspace(0, interval * (steps - 1), steps))).sum(axis=1) + beyond
 
-    each = np.array([served(interval) for interval in intervals])
-    rejected = size * (1 / each).mean(axis=1)
+    intervals_served = np.array([served(interval) for interval in intervals])
+    rejected = size * (1 / intervals_served).mean(axis=1)
     cost = (plan.planned_cost or 0) + rejected * (plan.part_cost or np.nan)
-    worn = (1 - mean_life / (each * intervals[:, None])).mean(axis=1)
+    worn = (1 - mean_life / (intervals_served * intervals[:, None])).mean(axis=1)
     table = {"interval": intervals, "rejected": rejected, "parts": 1000 * rejected / intervals, "worn_share": worn}
     return pd.DataFrame(table | {"cost": 1000 * cost / intervals})
 
