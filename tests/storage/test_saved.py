@@ -3,7 +3,6 @@
 import io
 import tomllib
 import zipfile
-import zlib
 from pathlib import Path
 
 import pandas as pd
@@ -87,9 +86,6 @@ def test_a_study_and_its_zip_open_whole_and_give_the_stored_results(path, home):
 @pytest.mark.parametrize("path", WITH_EVERY_TABLE, ids=lambda path: "-".join(path.parts[-3:-1]))
 def test_a_study_with_a_planners_choices_gives_every_stored_table(path, home):
     study = restored(path.parents[1], home).open(path.stem)
-    if path.parts[-3:-1] == ("61c3d56", "budget"):
-        # That release simulated a part under a budget with other random numbers than the same part without one.
-        study = study.changed(seed=study.seed + zlib.crc32(study.name.encode()))
     tables = engine.run(study)
     for stored in path.parent.glob("*.csv"):
         old, new = pd.read_csv(stored), pd.read_csv(io.StringIO(tables[stored.stem].to_csv(index=False)))
@@ -112,3 +108,7 @@ def test_a_newer_study_is_refused_and_left_as_it_is(home):
     with pytest.raises(InputError, match=r"format 2.*Update Wearcast"):
         studies.add_zip(pack({"study.toml": newer}), "new.zip")
     assert studies.saved(study_id) == newer
+
+
+def test_each_release_has_its_workspace():
+    assert {path.parent.name for path in SAVED.glob("*/workspace.zip")} >= {"96587f4", "61c3d56"}

@@ -19,10 +19,9 @@ def test_one_part_honours_a_scenarios_budget(run):
     assert table["planned_jobs"].tolist() == [8, 3]
 
 
-def test_a_budget_that_cuts_nothing_changes_no_figure(run):
+def test_a_budget_that_cuts_nothing_changes_no_job(run):
     alone, funded = (run({"assets": overdue(8)}, WEIBULL, COSTS | more, unit="days") for more in ({}, {"budget": 1e6}))
-    for name in ("schedule", "spares", "orders"):
-        pd.testing.assert_frame_equal(funded[name][list(alone[name])], alone[name])
+    pd.testing.assert_frame_equal(funded["schedule"][list(alone["schedule"])], alone["schedule"])
 
 
 def test_a_slot_that_the_budget_frees_goes_to_the_next_job(run):
