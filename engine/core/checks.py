@@ -40,14 +40,14 @@ class Check:
 
 
 def some_draws(draws: int, records: int) -> Ints:
-    """As many as a fixed effort allows, evenly spread."""
+    """The indices of as many draws as a fixed effort allows, evenly spread."""
     count = min(draws, int(np.clip(_MOST_CELLS // max(records, 1), _FEWEST_DRAWS, _MOST_DRAWS)))
     return ((np.arange(count) + 0.5) * draws / count).astype(int)
 
 
 def constant_rate(use: Floats, units: Floats, failed: Floats) -> float:
     """The likeliest rate, where each record tells how many of its units failed at some time within its use."""
-    use, units, failed = (each[use > 0] for each in (use, units, failed))
+    use, units, failed = (column[use > 0] for column in (use, units, failed))
     if not failed.any():
         return _NO_FAILURE_YET / max(float(use @ units), _LEAST)
     lasted = max(float(use @ (units - failed)), _NO_FAILURE_YET * float(use.mean()))
@@ -69,12 +69,12 @@ def _averaged(hazard: Floats) -> Floats:
 
 
 def _borne(lasted: Floats, last: Floats) -> Floats:
-    """With the mean hazard that a unit bore in the stretch in which it failed."""
+    """The hazard that a unit survived, plus the mean that it bore in the stretch in which it failed."""
     return lasted + np.where(last > 0, 1 - 1 / special.exprel(last), 0.0)
 
 
 def timed(lasted: Floats, last: Floats, plain: Floats, count: Floats, risk: Floats) -> Check:
-    """For units watched until they failed or left, each of which counts only while it ran.
+    """The check of units watched until they failed or left, each of which counts only while it ran.
 
     A unit survived the hazard `lasted`. One that failed did so within the further hazard `last`, which is NaN for the
     others. `plain` holds the same two under the constant rate.
@@ -82,7 +82,7 @@ def timed(lasted: Floats, last: Floats, plain: Floats, count: Floats, risk: Floa
     failed = ~np.isnan(plain[1])
     lasted, plain_last = np.clip(lasted, 0, _MOST), np.where(failed, np.clip(plain[1], _LEAST, _MOST), 0)
     last = np.where(failed, np.clip(last, _LEAST, _MOST), 0)
-    ending, plain_ending = (np.log(np.where(failed, -np.expm1(-each), 1)) for each in (last, plain_last))
+    ending, plain_ending = (np.log(np.where(failed, -np.expm1(-hazard), 1)) for hazard in (last, plain_last))
     gain = -_averaged(lasted - ending) + np.minimum(plain[0], _MOST) - plain_ending
     borne = _borne(lasted, last)
     futures = np.random.default_rng(0).poisson(np.resize(borne @ count, _FUTURES))
@@ -90,8 +90,8 @@ def timed(lasted: Floats, last: Floats, plain: Floats, count: Floats, risk: Floa
 
 
 def counted(chance: Floats, plain: Floats, units: Floats, failed: Floats, risk: Floats) -> Check:
-    """For units looked at once, of which some had failed. `plain` is each one's chance under the constant rate."""
-    chance, plain = (np.clip(each, 1e-6, 1 - 1e-6) for each in (chance, plain))
+    """The check of units looked at once, some found failed. `plain` is each one's chance under the constant rate."""
+    chance, plain = (np.clip(chances, 1e-6, 1 - 1e-6) for chances in (chance, plain))
     mean, rng = chance.mean(axis=0), np.random.default_rng(0)
     rounds = max(min(_FUTURES, _MOST_CELLS // max(len(units), 1)) // len(chance), 1)
     futures = rng.binomial(units.astype(np.int64), chance, (rounds, *chance.shape)).sum(axis=2).ravel()

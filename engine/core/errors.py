@@ -25,7 +25,7 @@ class BadRows:
     """The rows of one file that an error is about."""
 
     file: str
-    """As the study names it."""
+    """The file, as the study names it."""
     lines: tuple[int, ...]
 
 

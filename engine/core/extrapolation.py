@@ -21,9 +21,10 @@ def left_out(factor: Factor, assets: Texts, planned: Iterable[float] = ()) -> st
     """A sentence, if the usual or a planned value is outside that range, or there are `assets` that run outside it."""
     assert factor.tested
     low, high = factor.tested
-    outside = [f"the usual {factor.said(factor.use)}"] * (not low <= factor.use <= high)
+    outside = [] if low <= factor.use <= high else [f"the usual {factor.said(factor.use)}"]
     outside += [f"the planned {factor.said(value)}" for value in dict.fromkeys(planned) if not low <= value <= high]
-    outside += [wording.listing(assets, 3)] * bool(len(assets))
+    if len(assets):
+        outside.append(wording.listing(assets, 3))
     covered = f"The records cover {factor.name} from {wording.number(low, 4)} to {factor.said(high)}"
     return f"{covered}, which leaves out {'; '.join(outside)}." if outside else ""
 

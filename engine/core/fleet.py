@@ -46,8 +46,8 @@ class Fleet:
 
     def setting(self, key: str, plan: Plan) -> Floats:
         """Each asset's own value of a key of the plan, or else the plan's. NaN where there is neither."""
-        own, general = self.own.get(key, np.full(len(self), np.nan)), getattr(plan, key)
-        return np.where(np.isnan(own), np.nan if general is None else general, own)
+        per_asset, general = self.own.get(key, np.full(len(self), np.nan)), getattr(plan, key)
+        return np.where(np.isnan(per_asset), np.nan if general is None else general, per_asset)
 
     def spread(self, per_row: NDArray[Any], otherwise: Any) -> NDArray[Any]:
         """A value per asset, from a value per row of its table."""

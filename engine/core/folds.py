@@ -70,7 +70,7 @@ class Fold[S: Settings]:
 
 @dataclass(frozen=True)
 class Folds[S: Settings]:
-    """All of a study's, with the words for them."""
+    """All of a study's folds, with the words for them."""
 
     each: list[Fold[S]]
     how: str
@@ -79,9 +79,9 @@ class Folds[S: Settings]:
     """What to call a cutoff that is no date."""
     event: str = "failure"
     columns: Columns = field(default_factory=dict)
-    """Of the outcomes' own figures."""
+    """How to show the outcomes' own figures."""
     remarks: Callable[[pd.DataFrame], list[str]] = lambda table: []
-    """What those figures show."""
+    """What the outcomes' own figures show, in sentences."""
     charts: Callable[[pd.DataFrame], list[Chart]] = lambda table: []
 
 
@@ -99,13 +99,13 @@ def batches[S: Settings](
     judge: Callable[[Dataset, Table, Fit, S], Outcome],
 ) -> list[Fold[S]]:
     """A fold for each random batch of a table's counted units. `judge` is given the known records, then the hidden."""
-    counts, each = table.floats("count", 1).astype(np.int64), []
+    counts, folds = table.floats("count", 1).astype(np.int64), []
     for index, hidden in enumerate(asked.dealt(table.texts("asset"), counts, seed)):
         if hidden.any() and (hidden < counts).any():
             known = Dataset(unit, {name: _with_counts(table, counts - hidden)})
             judged = partial(judge, known, _with_counts(table, hidden))
-            each.append(Fold(part_name(index, asked.folds), np.nan, known, judged))
-    return each
+            folds.append(Fold(part_name(index, asked.folds), np.nan, known, judged))
+    return folds
 
 
 def _with_counts(table: Table, counts: Ints) -> Table:
@@ -122,6 +122,8 @@ def foreseeable(design: Design, table: Table) -> tuple[Flags, Conditions]:
             met &= keys.isin(set(map(level_key, factor.levels))).to_numpy()
     rows = table.keeping(met)
     return met, {
-        each.name: each.known_levels(rows) if each.levels else read_stress(rows, each.name, each.law, each.unit)
-        for each in design.factors
+        factor.name: factor.known_levels(rows)
+        if factor.levels
+        else read_stress(rows, factor.name, factor.law, factor.unit)
+        for factor in design.factors
     }

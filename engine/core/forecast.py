@@ -58,7 +58,7 @@ class Programme(Protocol):
         """The mean number of parts used by jobs at these ages."""
 
     def simulated(self, asset: int, ages: Floats, draws: Ints, rng: np.random.Generator) -> Ints:
-        """The same per future, each with the draw that is named."""
+        """The parts used by jobs at these ages in each simulated future, under that future's draw."""
 
 
 @dataclass(frozen=True)

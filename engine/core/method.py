@@ -59,7 +59,7 @@ class Method[S: Settings](Protocol):
         """What was understood of the tables, before any fit."""
 
     def record_tables(self, data: Dataset) -> tuple[ResultTable, ...]:
-        """Its result tables that need no fit."""
+        """The method's result tables that need no fit."""
         return ()
 
     def label(self, settings: S) -> str:

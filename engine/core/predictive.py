@@ -36,13 +36,13 @@ class Predictive:
     ) -> Floats:
         """`work(assets, *values)` for every asset, with equal cases done once. A NaN value gives NaN."""
         assets = np.arange(len(self.curves.kind)) if assets is None else assets
-        given = [np.broadcast_to(each, assets.shape) for each in values]
+        given = [np.broadcast_to(value, assets.shape) for value in values]
         known = np.flatnonzero(~np.isnan(sum(given, np.zeros(len(assets)))))
         result = np.full((*outputs, len(assets)), np.nan)
         if len(known):
-            first, which = distinct_rows(self.curves.kind[assets[known]], *(each[known] for each in given))
+            first, which = distinct_rows(self.curves.kind[assets[known]], *(column[known] for column in given))
             cost = len(self.draw) * int(np.prod(outputs))
-            done = in_chunks(lambda at: work(assets[at], *(each[at] for each in given)), known[first], cost)
+            done = in_chunks(lambda at: work(assets[at], *(column[at] for column in given)), known[first], cost)
             result[..., known] = done[..., which]
         return result
 
@@ -59,11 +59,11 @@ class Predictive:
         return self._each(work, assets, use, outputs=(2,))
 
     def reliability(self, use: Floats | float, assets: Ints | None = None) -> Floats:
-        """The first of those."""
+        """The mean reliability after further use."""
         return self.reliability_and_risk(use, assets)[0]
 
     def risk(self, use: Floats | float, assets: Ints | None = None) -> Floats:
-        """The second of those."""
+        """The chance that a part which runs now fails within further use."""
         return self.reliability_and_risk(use, assets)[1]
 
     def risks(self, days: Floats, usage_per_day: Floats) -> Floats:
@@ -104,7 +104,7 @@ class Predictive:
         return sum(map(np.multiply, lives, weights / weights.sum()), np.zeros(start.shape))
 
     def mean_remaining(self) -> Floats:
-        """The mean of those."""
+        """Each asset's mean further use until it fails, averaged over the draws."""
         return self._each(lambda at: self.mean_lives(at).mean(axis=0), None)
 
     def _hazard(self, at: Ints, use: Floats, step: Floats) -> Floats:
@@ -116,7 +116,7 @@ class Predictive:
         return self._each(lambda at, x: self._hazard(at, x, _HAZARD_STEP * x), assets, use)
 
     def use_until_hazard(self, level: Floats, life: Floats, after: Floats | float = 0.0) -> Floats:
-        """The further use at which that rate first reaches a level. `life` says roughly where to look."""
+        """The further use at which the mean failure rate first reaches a level. `life` says roughly where to look."""
 
         def work(at: Ints, levels: Floats, lives: Floats, earliest: Floats) -> Floats:
             def excess(share: Floats, column: Ints) -> Floats:
@@ -137,10 +137,10 @@ class Predictive:
 
     def _solve(self, at: Ints, levels: Floats, start: Floats) -> Floats:
         """Where the mean of exp(log reliability - start) equals a level. It lies between the draws' own answers."""
-        own = np.minimum(self.curves.use_at(self.draw, at, start + np.log(levels)), _NEVER)
-        low, high = own.min(axis=0), own.max(axis=0)
+        crossings = np.minimum(self.curves.use_at(self.draw, at, start + np.log(levels)), _NEVER)
+        low, high = crossings.min(axis=0), crossings.max(axis=0)
         # The search runs in logs above the least positive answer, since draws can differ by hundreds of decades.
-        unit = np.clip(np.where(own > 0, own, _NEVER).min(axis=0), 1e-100, 1e100)
+        unit = np.clip(np.where(crossings > 0, crossings, _NEVER).min(axis=0), 1e-100, 1e100)
 
         def excess(stretched: Floats, column: Ints) -> Floats:
             use = unit[column] * np.expm1(stretched)
@@ -152,6 +152,6 @@ class Predictive:
         columns = columns[excess(np.log1p(low / unit)[columns], columns) > 0]
         if len(columns):
             ends = np.log1p(low / unit)[columns], np.log1p(high[columns] / unit[columns])
-            found = elementwise.find_root(excess, ends, args=(columns,), tolerances={"xatol": 1e-8, "fatol": 1e-6})
-            result[columns] = np.where(found.success, unit[columns] * np.expm1(found.x), high[columns])
+            root = elementwise.find_root(excess, ends, args=(columns,), tolerances={"xatol": 1e-8, "fatol": 1e-6})
+            result[columns] = np.where(root.success, unit[columns] * np.expm1(root.x), high[columns])
         return np.where(result < _NEVER / 2, result, np.inf)

@@ -54,7 +54,7 @@ def listing(words: Iterable[str], most: int = 6) -> str:
 def lines(numbers: Iterable[object]) -> str:
     """Lines of a file: "line 4", "lines 4 and 9"."""
     items = list(map(str, numbers))
-    return f"line{'s' * (len(items) > 1)} {listing(items)}"
+    return f"line{'s' if len(items) > 1 else ''} {listing(items)}"
 
 
 def quoted(words: Iterable[str]) -> str:
@@ -76,11 +76,11 @@ def span(days: int) -> str:
 
 
 def capital(text: str) -> str:
-    """With a capital first letter, and the rest as it was."""
+    """The text with a capital first letter, and the rest as it was."""
     return text[:1].upper() + text[1:]
 
 
 def unused(name: str, taken: Container[str], stem: str = "") -> str:
     """The name, or if that is taken, its stem with the first free number: "Seals (2)"."""
     numbered = (f"{stem or name} ({copy})" for copy in itertools.count(2))
-    return next(each for each in itertools.chain([name], numbered) if each not in taken)
+    return next(option for option in itertools.chain([name], numbered) if option not in taken)

@@ -67,7 +67,7 @@ def holds_numbers(words: Words) -> bool:
 def holds_dates(words: Words, heading: str) -> bool:
     """Whether most filled cells are dates. A bare number, such as 45123, is one only under a heading that says so."""
     cells = [cell for cell in sample(words) if not dates.is_open(cell)]
-    if not _SAYS_DATE.search(_said(heading)) and _most(cells, _is_number):
+    if not _SAYS_DATE.search(_title(heading)) and _most(cells, _is_number):
         return False
     return _most(cells, dates.is_date)
 
@@ -98,7 +98,7 @@ def describes(words: Words, assets: Words) -> bool:
     return len(assets.distinct) < 0.75 * len(assets) and pairs <= 1.1 * len(assets.distinct)
 
 
-def _said(heading: str) -> str:
+def _title(heading: str) -> str:
     return " ".join(words_of(heading))
 
 
@@ -106,16 +106,16 @@ def date_columns(cells: Cells, among: Sequence[str]) -> list[str]:
     """The headings whose cells are dates, the likeliest date of an event first."""
 
     def merit(heading: str) -> tuple[bool, float, bool]:
-        said, filled = _said(heading), float(cells.columns[heading].filled.mean())
-        return not _OF_SOMETHING_ELSE.search(said), round(filled, 1), bool(_OF_THE_EVENT.search(said))
+        title, filled = _title(heading), float(cells.columns[heading].filled.mean())
+        return not _OF_SOMETHING_ELSE.search(title), round(filled, 1), bool(_OF_THE_EVENT.search(title))
 
-    return sorted((each for each in among if holds_dates(cells.columns[each], each)), key=merit, reverse=True)
+    return sorted((name for name in among if holds_dates(cells.columns[name], name)), key=merit, reverse=True)
 
 
 def text_columns(cells: Cells, among: Sequence[str]) -> list[str]:
     """The headings whose cells are free text, the most varied first. People's names, at two words, are too short."""
-    found = [each for each in among if not _NO_TEXT.search(_said(each)) and is_free_text(cells.columns[each], 2.2)]
-    return sorted(found, key=lambda heading: -variety(cells.columns[heading]))
+    texts = [name for name in among if not _NO_TEXT.search(_title(name)) and is_free_text(cells.columns[name], 2.2)]
+    return sorted(texts, key=lambda heading: -variety(cells.columns[heading]))
 
 
 def name_columns(cells: Cells, among: Sequence[str]) -> list[str]:
@@ -136,12 +136,12 @@ def asset_columns(cells: Cells, among: Sequence[str]) -> list[str]:
     """The headings that could name the asset in a log, in which assets repeat. The likeliest is first."""
 
     def merit(heading: str) -> tuple[bool, bool, bool, int]:
-        words, said = cells.columns[heading], _said(heading)
-        is_other = bool(_NO_ASSET.search(said)) or holds_order_types(words)
-        return not is_other, bool(_SAYS_ASSET.search(said)), not holds_numbers(words), variety(words)
+        words, title = cells.columns[heading], _title(heading)
+        is_other = bool(_NO_ASSET.search(title)) or holds_order_types(words)
+        return not is_other, bool(_SAYS_ASSET.search(title)), not holds_numbers(words), variety(words)
 
-    repeating = [each for each in name_columns(cells, among) if not is_unique(cells.columns[each])]
-    return sorted((each for each in repeating if merit(each)[0]), key=merit, reverse=True)
+    repeating = [name for name in name_columns(cells, among) if not is_unique(cells.columns[name])]
+    return sorted((name for name in repeating if merit(name)[0]), key=merit, reverse=True)
 
 
 def holds_order_types(words: Words) -> bool:

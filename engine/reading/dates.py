@@ -41,18 +41,18 @@ _OPEN = (
 )
 """What maintenance systems write for a date that has not come, or is not known."""
 _POINTED_CLOCK = r"^([0-9]+-\w+-[0-9]+)[- ]([0-9]{2})\.([0-9]{2})\.([0-9]{2})"
-"""As Db2 and Oracle write a timestamp."""
+"""A timestamp with points in its time of day, as Db2 and Oracle write it."""
 _ORDERS = ("day_first", "month_first")
 _SPREADSHEET_EPOCH = dt.datetime(1899, 12, 30)
 
 
 def _seconds(clock: str) -> float:
     """The time of day as the clock showed it; NaN if there is no such time."""
-    if not (found := re.match(_CLOCK, clock)):
+    if not (match := re.match(_CLOCK, clock)):
         return 0.0
-    hour, minute, second = int(found[1]), int(found[2]), int(found[3] or 0)
-    if found[4]:
-        hour = hour % 12 + 12 * (found[4].upper() == "PM")
+    hour, minute, second = int(match[1]), int(match[2]), int(match[3] or 0)
+    if match[4]:
+        hour = hour % 12 + 12 * (match[4].upper() == "PM")
     return 3600 * hour + 60 * minute + second if hour <= 24 and minute < 60 and second <= 60 else np.nan
 
 
@@ -60,9 +60,9 @@ def parse(cell: str, day_first: bool) -> dt.datetime | None:
     """The date in a cell that holds no time of day; None if it holds none."""
     if re.fullmatch(r"\d{5}(?:[.,]\d+)?", cell):
         return _SPREADSHEET_EPOCH + dt.timedelta(seconds=round(float(cell.replace(",", ".")) * 86400))
-    if (found := _year_month_day(cell, day_first)) is None:
+    if (parts := _year_month_day(cell, day_first)) is None:
         return None
-    year, month, day = found
+    year, month, day = parts
     if year < 100:
         year += 2000 if year <= dt.date.today().year % 100 + 10 else 1900
     try:
@@ -105,7 +105,7 @@ def holds_clocks(words: Words) -> bool:
 
 
 def time_of_day(words: Words) -> NDArray[np.timedelta64]:
-    """Of a column that holds nothing else."""
+    """The time since midnight, for a column that holds only times of day."""
     return words.spread(pd.to_timedelta([_seconds(f" {clock}") for clock in words.distinct], unit="s").as_unit("s"))
 
 
@@ -148,11 +148,11 @@ def date_columns(cells: Cells, headings: Sequence[str], order: str | None) -> di
     """Dates, NaT where a cell holds none. A column settles its own order, or else takes that of the others."""
     texts = {heading: _with_colons(cells.columns[heading]) for heading in headings}
     read = {heading: _readings(words) for heading, words in texts.items()}
-    shown = {heading: _order_shown(*each) for heading, each in read.items()}
+    shown = {heading: _order_shown(*reading) for heading, reading in read.items()}
     elsewhere, columns = set(filter(None, shown.values())), {}
     for heading, (calendar, readings) in read.items():
-        own = order or shown[heading] or (next(iter(elsewhere)) if len(elsewhere) == 1 else None)
-        for cell, first, second in zip(calendar.distinct, *readings.values(), strict=True) if own is None else ():
+        settled = order or shown[heading] or (next(iter(elsewhere)) if len(elsewhere) == 1 else None)
+        for cell, first, second in zip(calendar.distinct, *readings.values(), strict=True) if settled is None else ():
             # Dates written with points are day first wherever they are used.
             if first and second and first != second and not re.match(r"\d+\.\s?\d+\.", cell):
                 raise _ask(cells, heading, cell)
@@ -161,7 +161,7 @@ def date_columns(cells: Cells, headings: Sequence[str], order: str | None) -> di
         words = texts[heading]
         timed = words.distinct.str.contains(re.sub(r"\((?!\?)", "(?:", _CLOCK))
         clocks = Words.of(words.distinct.str.replace(_BEFORE_CLOCK, r"\1", regex=True).where(timed, ""))
-        midnight = calendar.spread(np.array(readings[own or "day_first"], dtype="datetime64[s]"))
+        midnight = calendar.spread(np.array(readings[settled or "day_first"], dtype="datetime64[s]"))
         seconds = clocks.spread(pd.to_timedelta([_seconds(clock) for clock in clocks.distinct], unit="s").as_unit("s"))
         columns[heading] = pd.Series(words.spread(midnight + seconds))
     return columns

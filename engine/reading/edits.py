@@ -40,27 +40,28 @@ def edited(cells: Cells, source: TableSource) -> Cells:
     if not source.corrections and not source.set_aside:
         return cells
     columns, typed, corrected, lost = dict(cells.columns), dict(cells.typed), [], []
-    for each in source.corrections:
-        if each.column not in columns:
+    for correction in source.corrections:
+        if correction.column not in columns:
             raise InputError(
-                f'{cells.file} has no column "{each.column}" to correct. {suggestion(each.column, columns)}'
+                f'{cells.file} has no column "{correction.column}" to correct. {suggestion(correction.column, columns)}'
             )
-        if len(places := _places(cells, each)):
-            words = columns[each.column]
-            merged = Words.of(pd.concat([words.distinct, pd.Series([each.value.strip()], dtype="str")]))
+        if len(places := _places(cells, correction)):
+            words = columns[correction.column]
+            merged = Words.of(pd.concat([words.distinct, pd.Series([correction.value.strip()], dtype="str")]))
             codes = merged.codes[words.codes]
             codes[places] = merged.codes[-1]
-            columns[each.column] = Words(codes, merged.distinct)
-            if each.column in typed:
-                typed[each.column] = typed[each.column] & ~np.isin(np.arange(len(codes)), places)
+            columns[correction.column] = Words(codes, merged.distinct)
+            if correction.column in typed:
+                typed[correction.column] = typed[correction.column] & ~np.isin(np.arange(len(codes)), places)
             corrected += list(cells.lines[places])
         else:
-            lost.append(each.line)
+            lost.append(correction.line)
     kept = np.ones(len(cells.lines), dtype=bool)
     for row in source.set_aside:
         places = _places(cells, row)
         kept[places[kept[places]][:1]] = False
-        lost += [row.line] * (not len(places))
+        if not len(places):
+            lost.append(row.line)
     if not kept.any():
         raise InputError(f"{cells.file}: every row is set aside. Bring some back.")
 

@@ -51,7 +51,7 @@ class Grid:
 
     @classmethod
     def of(cls, file: str, rows: list[list[str]], lines: list[int], separator: str = "") -> "Grid":
-        """From rows of any length."""
+        """A grid from rows of any length."""
         widths = np.array([len(row) for row in rows], dtype=int)
         check_shape(file, len(rows), int(widths.max(initial=0)))
         columns = [Words.of(cells) for cells in itertools.zip_longest(*rows, fillvalue="")]
@@ -76,11 +76,11 @@ def read_grid(file: str, content: bytes, sheet: str | None = None) -> Grid:
 
 def _parquet_grid(file: str, content: bytes) -> Grid:
     """Lines are counted as in a sheet, with the headings on the first."""
-    if not (found := parquet_columns(file, content)):
+    if not (stored := parquet_columns(file, content)):
         return Grid.of(file, [], [])
-    columns, rows = [words for words, _ in found], len(found[0][0])
-    typed = np.broadcast_to([is_number for _, is_number in found], (rows, len(found)))
-    return Grid(file, columns, np.arange(1, rows + 1), np.full(rows, len(found)), typed=typed)
+    columns, rows = [words for words, _ in stored], len(stored[0][0])
+    typed = np.broadcast_to([is_number for _, is_number in stored], (rows, len(stored)))
+    return Grid(file, columns, np.arange(1, rows + 1), np.full(rows, len(stored)), typed=typed)
 
 
 def sheet_names(file: str, content: bytes) -> list[str]:
@@ -154,8 +154,8 @@ def _encoding(content: bytes) -> str:
         content.decode("utf-8")
     except UnicodeDecodeError:
         # Detectors misjudge a few accents in a table of numbers; whole words of high bytes mean another script.
-        if re.search(rb"[\x80-\xff]{4}", content) and (found := charset_normalizer.from_bytes(content).best()):
-            return found.encoding
+        if re.search(rb"[\x80-\xff]{4}", content) and (detected := charset_normalizer.from_bytes(content).best()):
+            return detected.encoding
         return "cp1252"
     return "utf-8"
 

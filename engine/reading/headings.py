@@ -50,9 +50,9 @@ def match(role: Role, heading: str) -> int:
 
 def _is_no_age(heading: str) -> bool:
     """A rate, a size or a place may name a unit of age too."""
-    said = " ".join(words_of(heading))
-    return bool(_NO_AGE.search(said)) and not re.search(
-        r"fail|ausfall|life|servi|run|remov|repla|new|date|part|unit", said
+    title = " ".join(words_of(heading))
+    return bool(_NO_AGE.search(title)) and not re.search(
+        r"fail|ausfall|life|servi|run|remov|repla|new|date|part|unit", title
     )
 
 
@@ -69,12 +69,12 @@ def is_exported(role: Role, heading: str) -> bool:
 def guess_roles(cells: Cells, spec: TableSpec, source: TableSource, unit: str) -> dict[str, list[str]]:
     """For each role, the headings that fit best: the user's choice where there is one, else guesses."""
     roles = {role.name: role for role in spec.roles}
-    found: dict[str, list[str]] = {}
+    guesses: dict[str, list[str]] = {}
     for name, heading in source.columns.items():
         if name not in roles:
             raise InputError(f'tables.{spec.name}.columns: "{name}" is not a role. {suggestion(name, roles)}')
-        found[name] = [_heading(cells, heading, roles[name])] if heading else []
-    free = [heading for heading in cells.columns if [heading] not in found.values()]
+        guesses[name] = [_heading(cells, heading, roles[name])] if heading else []
+    free = [heading for heading in cells.columns if [heading] not in guesses.values()]
     # Several headings such as "500 h" are the times of a wide table.
     if len(times := [heading for heading in free if heading[0].isdigit()]) > 1:
         free = [heading for heading in free if heading not in times]
@@ -82,8 +82,8 @@ def guess_roles(cells: Cells, spec: TableSpec, source: TableSource, unit: str) -
         asked = [heading for heading in free if " ".join(words_of(heading)) in role.by_answers]
         if (
             worded := [heading for heading in asked if _holds_answers(cells.columns[heading])]
-        ) and role.name not in found:
-            found[role.name], free = worded[:1], [heading for heading in free if heading != worded[0]]
+        ) and role.name not in guesses:
+            guesses[role.name], free = worded[:1], [heading for heading in free if heading != worded[0]]
     for strength in (_BY_NAME, _BY_NAME_AND_UNIT, _AS_EXPORTED, _BY_HINT):
         for role in spec.roles:
             fits = [heading for heading in free if match(role, heading) == strength]
@@ -91,23 +91,23 @@ def guess_roles(cells: Cells, spec: TableSpec, source: TableSource, unit: str) -
                 fits = _without_false_times(role, fits, cells, free)
             if role.unique and strength == _AS_EXPORTED:
                 fits = [heading for heading in fits if len(cells.columns[heading].distinct) == len(cells.lines)]
-            if fits and role.name not in found:
-                found[role.name] = (
+            if fits and role.name not in guesses:
+                guesses[role.name] = (
                     _best_exported(role, fits, cells)
                     if strength == _AS_EXPORTED
                     else _narrowed(role, fits, cells, unit)
                 )
-                free = [heading for heading in free if heading not in found[role.name]]
+                free = [heading for heading in free if heading not in guesses[role.name]]
     for role in spec.roles:
-        if role.kind == "status" and role.name not in found:
-            found[role.name] = [heading for heading in free if looks_like_status(cells.columns[heading])][:1]
-        if role.beside and not found.get(role.beside) and role.name not in source.columns:
-            found.pop(role.name, None)
+        if role.kind == "status" and role.name not in guesses:
+            guesses[role.name] = [heading for heading in free if looks_like_status(cells.columns[heading])][:1]
+        if role.beside and not guesses.get(role.beside) and role.name not in source.columns:
+            guesses.pop(role.name, None)
     for either in reversed(spec.needs):
-        if not any(name in found for name in either):
-            free = [heading for heading in free if not any(heading in taken for taken in found.values())]
-            found[either[0]] = _by_cells(roles[either[0]], cells, free)[:1]
-    return {name: headings for name, headings in found.items() if headings}
+        if not any(name in guesses for name in either):
+            free = [heading for heading in free if not any(heading in taken for taken in guesses.values())]
+            guesses[either[0]] = _by_cells(roles[either[0]], cells, free)[:1]
+    return {name: headings for name, headings in guesses.items() if headings}
 
 
 def _without_false_times(role: Role, fits: list[str], cells: Cells, free: list[str]) -> list[str]:
@@ -176,24 +176,24 @@ def _heading(cells: Cells, wanted: str, role: Role) -> str:
 
 def settle_roles(cells: Cells, spec: TableSpec, source: TableSource, unit: str) -> dict[str, str]:
     """One heading per role, or an error that says which to name."""
-    found = guess_roles(cells, spec, source, unit)
+    guesses = guess_roles(cells, spec, source, unit)
     labels = {role.name: role.label.lower() for role in spec.roles}
-    for name, headings in found.items():
+    for name, headings in guesses.items():
         if len(headings) > 1:
             raise InputError(
                 f"{cells.file}: the {labels[name]} could be in {wording.quoted(headings).replace(' and ', ' or ')}. "
                 f'Choose its column (in a study file: `columns = {{ {name} = "{headings[0]}" }}`).'
             )
-        if twice := [other for other in found if other != name and found[other] == headings]:
+        if twice := [other for other in guesses if other != name and guesses[other] == headings]:
             raise InputError(
                 f'{cells.file}: "{headings[0]}" is chosen for both the {labels[name]} and the {labels[twice[0]]}. '
                 "Give each its own column."
             )
     for either in spec.needs:
-        if not any(name in found for name in either):
+        if not any(name in guesses for name in either):
             raise InputError(
                 f"{cells.file}: no column was recognised as the {labels[either[0]]}; the headings are "
                 f"{wording.quoted(cells.columns)}. Choose its column (in a study file: "
                 f'`columns = {{ {either[0]} = "..." }}`).'
             )
-    return {name: headings[0] for name, headings in found.items()}
+    return {name: headings[0] for name, headings in guesses.items()}

@@ -115,7 +115,7 @@ def _heads_years(row: list[str]) -> bool:
     """A word, and then rising years."""
     word, *years = _filled(row)
     rising = len(years) > 1 and years == sorted(set(years))
-    return rising and not re.search(r"\d", word) and all(re.fullmatch(r"19[5-9]\d|20[0-4]\d", each) for each in years)
+    return rising and not re.search(r"\d", word) and all(re.fullmatch(r"19[5-9]\d|20[0-4]\d", year) for year in years)
 
 
 def _is_units_row(row: list[str]) -> bool:
@@ -140,13 +140,13 @@ def _totals_and_comments(grid: Grid, body: Flags, filled: Ints) -> list[int]:
 
 def _footer(grid: Grid, body: Flags) -> list[int]:
     """Closing lines that are one phrase."""
-    last, found = np.flatnonzero(body)[::-1][:_SEARCHED_ROWS], []
+    last, footer = np.flatnonzero(body)[::-1][:_SEARCHED_ROWS], []
     for at, row in zip(last, grid.rows(last), strict=True):
         cells = _filled(row)
         if len(cells) > 1 or len(re.findall(r"[^\W\d_]{2,}", cells[0])) < 2:
             break
-        found.append(at)
-    return found
+        footer.append(at)
+    return footer
 
 
 def _refuse_long_rows(grid: Grid, width: int, body: Flags) -> None:

@@ -18,13 +18,13 @@ _LESS = "Export a shorter period, fewer assets, or only the columns that you nee
 
 
 def check_bytes(file: str, size: int) -> None:
-    """Of any file."""
+    """Refuse a file that is too large to read."""
     if size > MOST_BYTES:
         raise InputError(f"{file} is {size / 1e6:,.0f} MB, and a file may be {MOST_BYTES / 1e6:,.0f} MB. {_LESS}")
 
 
 def check_shape(file: str, rows: int, columns: int) -> None:
-    """Of any table."""
+    """Refuse a table with too many rows or columns."""
     for size, most, what in (
         (columns, MOST_COLUMNS, "columns"),
         (rows, MOST_ROWS, "rows"),
@@ -35,7 +35,7 @@ def check_shape(file: str, rows: int, columns: int) -> None:
 
 
 def check_workbook(file: str, content: bytes) -> None:
-    """By what a zipped workbook says of its parts and of each sheet's extent."""
+    """Refuse a zipped workbook that is too large, going by what it says of its parts and of each sheet's extent."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as book:
             if (size := sum(part.file_size for part in book.infolist())) > MOST_UNPACKED_BYTES:
@@ -55,9 +55,9 @@ def check_workbook(file: str, content: bytes) -> None:
 
 
 def _xlsx_extent(start: bytes) -> tuple[int, int]:
-    if not (found := re.search(rb'dimension ref="\w+:([A-Z]{1,3})([0-9]{1,9})"', start)):
+    if not (extent := re.search(rb'dimension ref="\w+:([A-Z]{1,3})([0-9]{1,9})"', start)):
         return 0, 0
-    return int(found[2]), sum((letter - 64) * 26**place for place, letter in enumerate(reversed(found[1])))
+    return int(extent[2]), sum((letter - 64) * 26**place for place, letter in enumerate(reversed(extent[1])))
 
 
 def _ods_extent(sheet: bytes) -> tuple[int, int]:

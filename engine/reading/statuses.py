@@ -29,7 +29,7 @@ _YES_MEANS_RUNNING = {"censored", "is censored", "suspended", "running", "still 
 
 
 def _key(cell: str) -> str:
-    """The same for 1, 1.0 and 1,0, and for any letter case."""
+    """A key that 1, 1.0 and 1,0 share, as does one word in any letter case."""
     for mark in ".,":
         if np.isfinite(value := parse(cell, mark)):
             return f"{value:g}"
@@ -43,9 +43,9 @@ def looks_like_status(cells: Words) -> bool:
 
 
 def _plain_meanings(heading: str) -> dict[str, str]:
-    said = " ".join(words_of(heading.split("(")[0]))
-    if said in _YES_MEANS_FAILED | _YES_MEANS_RUNNING:
-        yes, no = ("failed", "running") if said in _YES_MEANS_FAILED else ("running", "failed")
+    title = " ".join(words_of(heading.split("(")[0]))
+    if title in _YES_MEANS_FAILED | _YES_MEANS_RUNNING:
+        yes, no = ("failed", "running") if title in _YES_MEANS_FAILED else ("running", "failed")
         return _MEANING | dict.fromkeys(_YES, yes) | dict.fromkeys(_NO, no)
     return _MEANING
 
@@ -76,11 +76,13 @@ def status_column(cells: Cells, heading: str, source: TableSource) -> tuple[Text
     notes = []
     assumed = [word for word, meaning in words.items() if meaning == "running" and _key(word) not in _MEANING]
     if source.failed is not None and assumed:
-        said = f'{cells.file}: {wording.quoted(assumed)} in the column "{heading}" is taken to mean still running.'
-        notes.append(Note("status_words", "info" if len(assumed) == 1 else "warning", said))
+        message = f'{cells.file}: {wording.quoted(assumed)} in the column "{heading}" is taken to mean still running.'
+        notes.append(Note("status_words", "info" if len(assumed) == 1 else "warning", message))
     if absent := [word for word in source.failed or () if _key(word) not in map(_key, words)]:
-        said = f'{cells.file}: {wording.quoted(absent)} is said to mean failed, but is not in the column "{heading}".'
-        notes.append(Note("status_words", "warning", said))
+        message = (
+            f'{cells.file}: {wording.quoted(absent)} is said to mean failed, but is not in the column "{heading}".'
+        )
+        notes.append(Note("status_words", "warning", message))
     return text.spread(np.array([words.get(cell, "") for cell in text.distinct], dtype=object)), tuple(notes)
 
 

@@ -70,9 +70,9 @@ def read_table(content: bytes, spec: TableSpec, source: TableSource, unit: str) 
         if role.kind == "text":
             frame[role.name] = pd.Series(pd.Categorical.from_codes(text.codes, text.distinct))
         elif role.kind == "status":
-            meanings, said = status_column(cells, heading, source)
+            meanings, status_notes = status_column(cells, heading, source)
             frame[role.name] = pd.Series(meanings, dtype=object)
-            notes += said
+            notes += status_notes
         elif heading in dates:
             frame[role.name] = dates[heading]
             faults.append(_not_dates(role.name, text, dates[heading]))
@@ -84,7 +84,8 @@ def read_table(content: bytes, spec: TableSpec, source: TableSource, unit: str) 
             frame[role.name] = pd.Series(numbers[heading].numbers)
             if role.kind == "share":
                 frame[role.name] /= np.where(text.spread(text.distinct.str.endswith("%")), 100, 1)
-            faults += [not_numbers(role.name, numbers[heading])] * (role.kind != "reading")
+            if role.kind != "reading":
+                faults.append(not_numbers(role.name, numbers[heading]))
         if role.kind != "status" and role.name not in source.columns and not is_named(role, heading):
             guess = f'{cells.file}: going by its cells, the column "{heading}" is taken as the {role.label.lower()}.'
             notes.append(Note("column_guessed", "info", guess))

@@ -41,11 +41,11 @@ def list_fleet(table: Table | None, age_role: str, plan: Plan, others: Sequence[
     def column(role: str, otherwise: float = np.nan) -> Floats:
         return fleet.spread(table.floats(role, otherwise) if table else np.empty(0), otherwise)
 
-    own: dict[str, NDArray[Any]] = {role: column(role) for role in OWN_NUMBERS}
-    own["while_running"] = column("while_running", 0) > 0
-    own["standby_for"] = fleet.spread(table.texts("standby_for") if table else np.empty(0, dtype=object), "")
+    by_role: dict[str, NDArray[Any]] = {role: column(role) for role in OWN_NUMBERS}
+    by_role["while_running"] = column("while_running", 0) > 0
+    by_role["standby_for"] = fleet.spread(table.texts("standby_for") if table else np.empty(0, dtype=object), "")
     usage = column("usage_per_day", plan.usage_per_day or np.nan)
-    return replace(fleet, age=column(age_role), usage_per_day=usage, own=own)
+    return replace(fleet, age=column(age_role), usage_per_day=usage, own=by_role)
 
 
 def with_pace(fleet: Fleet, unit: str) -> Fleet:

@@ -91,10 +91,10 @@ def _check(table: Table) -> Table:
 
 
 def _readings(data: Dataset, read_on: float, before: float) -> Iterator[pd.DataFrame]:
-    """Of the meters table, or else those noted on the work orders and in the register."""
+    """Each asset's readings from the meters table, or else those noted on the work orders and in the register."""
     history, assets = data.tables["history"], data.tables.get("assets")
     if meters := data.tables.get("meters"):
-        found = [meters.frame.assign(time=on_axis(meters.frame["time"]))]
+        frames = [meters.frame.assign(time=on_axis(meters.frame["time"]))]
     elif "meter" in history.frame:
         orders = history.frame[~history.frame["action"].isin(("cancelled", "updated"))]
         if _falls(orders, "meter"):
@@ -103,14 +103,14 @@ def _readings(data: Dataset, read_on: float, before: float) -> Iterator[pd.DataF
                 "a meter that runs on. Give that column no role, or if they are the parts' ages, use the file as "
                 "failure records."
             )
-        found = [orders.assign(time=on_axis(orders["time"]), value=orders["meter"])]
+        frames = [orders.assign(time=on_axis(orders["time"]), value=orders["meter"])]
         if assets and "meter" in assets.frame:
-            found.append(assets.frame.assign(time=read_on, value=assets.frame["meter"]))
+            frames.append(assets.frame.assign(time=read_on, value=assets.frame["meter"]))
     else:
         return
-    every = pd.concat([each[["asset", "time", "value"]].astype({"asset": "str"}) for each in found]).dropna()
+    every = pd.concat([frame[["asset", "time", "value"]].astype({"asset": "str"}) for frame in frames]).dropna()
     every = every[every["time"] < before].sort_values(["time", "value"]).drop_duplicates(["asset", "time"], keep="last")
-    yield from (own for _, own in every.groupby("asset") if len(own) > 1)
+    yield from (readings for _, readings in every.groupby("asset") if len(readings) > 1)
 
 
 def _mended(times: Floats, readings: Floats, most: float) -> tuple[Floats, Floats, bool]:
@@ -130,7 +130,7 @@ def _mended(times: Floats, readings: Floats, most: float) -> tuple[Floats, Float
 def clocks_of(
     data: Dataset, usage: Mapping[str, float], read_on: float, before: float
 ) -> tuple[dict[str, Clock], list[Note]]:
-    """For each asset in `usage`: by its meter, else by a log that shows standby, else by its use per day."""
+    """A clock for each asset in `usage`: by its meter, else by a log that shows standby, else by its use per day."""
     history, most = data.tables["history"], around_the_clock(data.unit)
     clocks = {name: Clock(rate if history.is_dated else 1.0) for name, rate in usage.items()}
     if (sensors := data.tables.get("sensors")) and sensors.source.standby and sensors.is_dated == history.is_dated:
@@ -140,17 +140,18 @@ def clocks_of(
                 run = np.r_[0, running.cumsum()] * pace
                 clocks[name] = Clock(run[-1] / np.ptp(times), times, run)
     odd = []
-    for own in _readings(data, read_on, before) if history.is_dated else ():
-        name = own["asset"].iloc[0]
-        times, run, was_odd = _mended(own["time"].to_numpy(), own["value"].to_numpy(), most or np.inf)
-        odd += [name] * was_odd
+    for readings in _readings(data, read_on, before) if history.is_dated else ():
+        name = readings["asset"].iloc[0]
+        times, run, was_odd = _mended(readings["time"].to_numpy(), readings["value"].to_numpy(), most or np.inf)
+        if was_odd:
+            odd.append(name)
         if name in clocks and np.isfinite(run[-1]):
             clocks[name] = Clock(run[-1] / np.ptp(times) if np.isnan(usage[name]) else usage[name], times, run)
     text = (
         f"The meter of {wording.quoted(odd)} falls, or counts more than the time allows. Over those stretches the "
         "asset is taken to have run as usual. Check for a mistyped reading, or a meter that was replaced."
     )
-    return clocks, [Note("meter_mended", "warning", text)] * bool(odd)
+    return clocks, [Note("meter_mended", "warning", text)] if odd else []
 
 
 def logs_of(sensors: Table, before: float) -> Iterator[tuple[str, Floats, Floats, slice]]:
@@ -168,7 +169,9 @@ def mean_readings(sensors: Table, spells: pd.DataFrame, before: float) -> dict[s
     """Each variable's mean over the running time of each spell; NaN for a spell that the log does not reach."""
     means: dict[str, Floats] = defaultdict(lambda: np.full(len(spells), np.nan))
     places = spells.reset_index(drop=True).groupby("asset").indices
-    variables = {name: each.numbers for name, each in sensors.others.items() if each.is_numeric and not each.unsettled}
+    variables = {
+        name: column.numbers for name, column in sensors.others.items() if column.is_numeric and not column.unsettled
+    }
     for name, times, running, rows in logs_of(sensors, before):
         if name in places:
             edges = spells[["begin", "end"]].to_numpy()[places[name]].T

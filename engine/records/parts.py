@@ -41,7 +41,7 @@ def _names(cells: Texts) -> Texts:
 
 
 def only_rows(table: Table, rows: Ints) -> Table:
-    """With no trace of the names in the other rows."""
+    """Some rows of a table, with no trace of the names in the others."""
     table = table.keeping(rows)
     named = table.frame.select_dtypes("category")
     return replace(
@@ -50,7 +50,7 @@ def only_rows(table: Table, rows: Ints) -> Table:
 
 
 def told_apart(table: Table, by: str) -> Table:
-    """With each asset named for its part too, so that the whole table passes the checks that each part's does."""
+    """The table with each asset named for its part too, so that it passes the checks that each part's rows do."""
     parts, names = parts_in(table, by), table.texts("asset")
     if parts is None or "asset" not in table.frame:
         return table

@@ -1,1 +1,1 @@
-"""What is kept on disk: studies, the workspace, cached traces and exports."""
+"""What is kept on disk. Studies, fits and result tables come in; study files, traces and exports go out, and back."""

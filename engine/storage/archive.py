@@ -25,7 +25,7 @@ def unpack(content: bytes, file: str) -> dict[str, bytes]:
     """The files beside and below the study file, by their paths from it. Nothing is written to disk."""
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            members = {PurePosixPath(each.filename.replace("\\", "/")): each for each in archive.infolist()}
+            members = {PurePosixPath(entry.filename.replace("\\", "/")): entry for entry in archive.infolist()}
             studies = sorted((path for path in members if path.name == STUDY_FILE), key=lambda path: len(path.parts))
             if not studies:
                 raise InputError(f"{file} holds no {STUDY_FILE}. Choose a zip that Wearcast saved.")

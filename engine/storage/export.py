@@ -41,7 +41,7 @@ def csv_bytes(table: pd.DataFrame, export: Export = _USUAL) -> bytes:
     day = re.sub("|".join(_DATE_CODES), lambda code: _DATE_CODES[code[0]], export.date_format)
     text = {name: table[name].map(_inert) for name in table if table[name].dtype.kind in "OTU"}
     for name in (name for name in table if table[name].dtype.kind == "M"):
-        text[name] = table[name].dt.strftime(day + " %H:%M:%S" * _has_clock(table[name]))
+        text[name] = table[name].dt.strftime(f"{day} %H:%M:%S" if _has_clock(table[name]) else day)
     written = table.assign(**text).to_csv(
         index=False,
         header=list(map(_inert, _headings(table, export))),
@@ -66,7 +66,7 @@ def workbook_bytes(tables: Mapping[str, pd.DataFrame], export: Export = _USUAL) 
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         bold = book.add_format({"bold": True})
-        for name, table in sorted(tables.items(), key=lambda each: each[0] not in _FIRST_SHEETS):
+        for name, table in sorted(tables.items(), key=lambda item: item[0] not in _FIRST_SHEETS):
             sheet = book.add_worksheet(name)
             for index, (heading, (_, values)) in enumerate(zip(_headings(table, export), table.items(), strict=True)):
                 style = book.add_format({"num_format": _number_format(values, export)})
@@ -86,7 +86,7 @@ def workbook_bytes(tables: Mapping[str, pd.DataFrame], export: Export = _USUAL) 
 
 def _number_format(values: pd.Series, export: Export) -> str:
     if values.dtype.kind == "M":
-        return export.date_format.lower() + " hh:mm" * _has_clock(values)
+        return export.date_format.lower() + (" hh:mm" if _has_clock(values) else "")
     if _CHANCES.fullmatch(str(values.name)):
         return "0.0%"
     if values.dtype.kind != "f":

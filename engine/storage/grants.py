@@ -10,12 +10,12 @@ from engine.storage.files import write_whole
 GRANTS_FILE = "access.json"
 GRANTS_FORMAT = 1
 UNKNOWN_OWNER = "?"
-"""Of a study whose record is damaged or newer. No one has this address, so no one is let in."""
+"""The owner of a study whose record is damaged or newer. No one has this address, so no one is let in."""
 
 
 @dataclass(frozen=True)
 class Grants:
-    """Without a record, a study is nobody's: it was made without signing in."""
+    """Who owns a study, and who else may open it. One that was made without signing in is nobody's."""
 
     owner: str = NOBODY
     shared_with: tuple[str, ...] = ()
@@ -26,7 +26,7 @@ class Grants:
 
 
 def grants_of(folder: Path) -> Grants:
-    """Those of the study in a folder."""
+    """The grants of the study in a folder."""
     try:
         record = json.loads((folder / GRANTS_FILE).read_bytes())
     except FileNotFoundError:
@@ -62,5 +62,5 @@ def hand_over(root: Path, old: str, new: str) -> int:
     folders = [path for shelf in ("studies", "deleted") for path in (root / shelf).glob("*") if path.is_dir()]
     theirs = {folder: grants for folder in folders if (grants := grants_of(folder)).owner == old}
     for folder, grants in theirs.items():
-        save_grants(folder, Grants(new, tuple(each for each in grants.shared_with if each != new)))
+        save_grants(folder, Grants(new, tuple(person for person in grants.shared_with if person != new)))
     return len(theirs)

@@ -66,13 +66,13 @@ def marked(root: Path, name: str) -> Iterator[None]:
 
 def take_orphans(root: Path, name: str) -> bool:
     """Whether a process has died inside `marked` since this was last asked."""
-    found = False
+    any_taken = False
     for mark in (root / _FOLDER).glob(f"{name}.*.mark"):
         if not _is_alive(root, mark.suffixes[-2][1:]):
             with contextlib.suppress(OSError):  # Its work has just ended well, or another tab is telling of it.
                 mark.unlink()
-                found = True
-    return found
+                any_taken = True
+    return any_taken
 
 
 def in_turn(keys: Sequence[str], work: Callable[[list[str]], Iterable[str]], progress: Progress) -> None:

@@ -40,7 +40,7 @@ def parse_study(content: bytes, file: str, methods: Mapping[str, Method[Any]]) -
         {**values, "model": method.settings.checked(values.get("model", {}), f"{file}, [model]")}, file
     )
     for spec in method.tables:
-        special = {key for each in methods.values() for other in each.tables for key in other.keys} - set(spec.keys)
+        special = {key for known in methods.values() for other in known.tables for key in other.keys} - set(spec.keys)
         if spec.name in study.tables and (foreign := [key for key in special if getattr(study.tables[spec.name], key)]):
             raise InputError(f'{file}, tables.{spec.name}: "{foreign[0]}" does not apply to this table. Remove it.')
     if "work_orders" in study.tables:
@@ -70,7 +70,7 @@ def _text(content: bytes) -> str:
 
 
 def study_bytes(study: Study) -> bytes:
-    """With every default written out, so that the record of a decision does not change if a default does."""
+    """A study as TOML, with every default written out, so that the record does not change if a default does."""
     values = study.model_dump(exclude_none=True)
     values["labels"] = study.labels.model_dump(exclude_none=True, exclude_defaults=True)
     for section in (values, values["model"], values["plan"], values["export"], *values["tables"].values()):

@@ -68,7 +68,7 @@ def table_key(study: Study, spec: TableSpec) -> str:
 
 
 def _digest(path: Path) -> object:
-    """Of a small file's content; a large one is told by its size and time, so that a page need not read it again."""
+    """What identifies a file: a hash if it is small, else its size and time, so that a page need not read it again."""
     with contextlib.suppress(OSError, ValueError):
         if (about := path.stat()).st_size > _HASHED_UP_TO:
             return path, about.st_size, about.st_mtime_ns
@@ -78,21 +78,21 @@ def _digest(path: Path) -> object:
 def sources_of(source: TableSource) -> list[TableSource]:
     """A source for each of a table's files. A row that is named by its line alone is in the first."""
     found_again = {
-        key: tuple(each for each in getattr(source, key) if each.row is not None)
+        key: tuple(edit for edit in getattr(source, key) if edit.row is not None)
         for key in ("set_aside", "corrections")
     }
-    return [source, *(source.changed(file=each.file, **found_again) for each in source.added)]
+    return [source, *(source.changed(file=addition.file, **found_again) for addition in source.added)]
 
 
 def unchecked(study: Study, spec: TableSpec) -> list[Table]:
     """Each of a table's files, typed, before the rules that span columns and rows."""
     raw, source = replace(spec, check=lambda table: table), study.tables[spec.name]
-    return [read_table(content_of(study, each.file), raw, each, study.unit) for each in sources_of(source)]
+    return [read_table(content_of(study, file.file), raw, file, study.unit) for file in sources_of(source)]
 
 
 def checked(spec: TableSpec, files: Sequence[Table]) -> Table:
-    """Those as one table."""
-    parts = [spec.check(each) for each in files]
+    """A table's typed files, checked and joined into one."""
+    parts = [spec.check(file) for file in files]
     return spec.join(parts) if spec.join and len(parts) > 1 else parts[0]
 
 
@@ -102,13 +102,13 @@ def table_of(study: Study, spec: TableSpec) -> Table:
     def make() -> Table:
         files, by = unchecked(study, spec), None if study.competing and spec.censor else study.by
         by = None if WORK_ORDERS.name in study.tables else by  # The parts are in the texts, and not in a column.
-        return checked(spec, [told_apart(each, by) for each in files] if by else files)
+        return checked(spec, [told_apart(file, by) for file in files] if by else files)
 
     return _TABLES.get(table_key(study, spec), make)
 
 
 def specs_of(study: Study) -> list[TableSpec]:
-    """Of the tables that a study has."""
+    """The specs of the tables that a study has."""
     return [spec for spec in (method_of(study).tables if study.method else ()) if spec.name in study.tables]
 
 
@@ -146,5 +146,5 @@ def read(study: Study) -> Dataset:
 
 
 def dated(study: Study, data: Dataset) -> Study:
-    """With the start of its plan settled: as stated, else at the end of the records, else today."""
+    """The study with the start of its plan settled: as stated, else at the end of the records, else today."""
     return study if study.plan.as_of or not data.ends else study.with_plan(as_of=data.ends)

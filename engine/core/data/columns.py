@@ -23,7 +23,7 @@ class Words:
 
     @classmethod
     def of(cls, cells: Any) -> Self:
-        """From any sequence of text."""
+        """Any sequence of text as codes into its distinct cells."""
         codes, distinct = pd.factorize(pd.Series(cells, dtype="str"))
         return cls(codes.astype(np.int32), pd.Series(distinct, dtype="str"))
 
@@ -82,7 +82,7 @@ class Column:
 
     @cached_property
     def text(self) -> Texts:
-        """With each number spelt one way, so that 8, 8.0 and 8,0 are one category. 007 stays as it is."""
+        """The cells with each number spelt one way, so that 8, 8.0 and 8,0 are one category. 007 stays as it is."""
         values = np.full(len(self.words.distinct), np.nan)
         values[self.words.codes] = self.numbers
         plain = [
@@ -98,7 +98,7 @@ class Column:
 
     @property
     def digest(self) -> bytes:
-        """The same however the numbers were spelt."""
+        """A hash of the content, which does not depend on how its numbers were spelt."""
         worded = self.words.keeping(np.isnan(self.numbers))
         hashes = worded.spread(pd.util.hash_array(worded.distinct.to_numpy(dtype=object)))
         return hashlib.sha256(self.numbers.tobytes() + hashes.tobytes()).digest()

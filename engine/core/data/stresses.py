@@ -33,7 +33,7 @@ class Stress(Section):
 
     law: Law = "linear"
     use: str | float | None = None
-    """Its usual value in service."""
+    """The stress's usual value in service."""
     unit: Word | None = None
 
     @model_validator(mode="after")
@@ -59,7 +59,7 @@ class Stressed(Protocol):
 
 
 def check_interactions(stresses: Mapping[str, Stress], pairs: tuple[tuple[str, str], ...]) -> None:
-    """For a validator: each pair must be of two different stresses."""
+    """Refuse an interaction that is not of two different stresses."""
     for pair in pairs:
         if pair[0] == pair[1]:
             raise ValueError(f'an interaction pairs "{pair[0]}" with itself. Use law = "quadratic" instead.')
@@ -78,7 +78,7 @@ class Factor:
     use: Any
     use_is_stated: bool
     levels: tuple[str, ...] = ()
-    """Of a category: the one in use first, against which the others are measured."""
+    """A category's levels. The one in use is first, against which the others are measured."""
     tested: tuple[float, float] | None = None
 
     @property
@@ -110,7 +110,7 @@ class Factor:
         return values
 
     def terms(self, values: NDArray[Any]) -> dict[str, Floats]:
-        """Its columns of the regression, by name."""
+        """This factor's columns of the regression, by name."""
         match self.law:
             case "category":
                 return {f"{self.name}[{level}]": (values == level).astype(float) for level in self.levels[1:]}
@@ -132,10 +132,10 @@ class Design:
 
     def terms(self, conditions: Conditions) -> dict[str, Floats]:
         """Every column of the regression, by name."""
-        own = {factor.name: factor.terms(conditions[factor.name]) for factor in self.factors}
-        terms = {name: column for each in own.values() for name, column in each.items()}
+        by_factor = {factor.name: factor.terms(conditions[factor.name]) for factor in self.factors}
+        terms = {name: column for columns in by_factor.values() for name, column in columns.items()}
         for first, second in self.interactions:
-            for (a, left), (b, right) in itertools.product(own[first].items(), own[second].items()):
+            for (a, left), (b, right) in itertools.product(by_factor[first].items(), by_factor[second].items()):
                 if a != f"{first}^2" and b != f"{second}^2":
                     terms[f"{a}*{b}"] = left * right
         return terms
@@ -161,8 +161,8 @@ class Design:
     @property
     def use_in_words(self) -> str:
         """A phrase to follow a figure; empty with no stresses."""
-        said = wording.listing(f"{factor.name} {factor.said(factor.use)}" for factor in self.factors)
-        return f" at {said}" if said else ""
+        usual = wording.listing(f"{factor.name} {factor.said(factor.use)}" for factor in self.factors)
+        return f" at {usual}" if usual else ""
 
 
 def _kelvin(values: Floats, unit: str) -> Floats:
@@ -187,7 +187,7 @@ def read_stress(table: Table, name: str, law: Law, unit: str) -> NDArray[Any]:
 
 
 def level_key(word: str) -> str:
-    """The same for the ways in which one category gets typed."""
+    """A key that all the ways of typing one category share."""
     return " ".join(unicodedata.normalize("NFKC", word).casefold().split()).rstrip(".")
 
 

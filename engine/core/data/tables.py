@@ -46,7 +46,7 @@ class Role:
     exported: str = ""
     """Headings that maintenance systems give it, the best first. Of several, the best filled is taken."""
     when_done: str = ""
-    """Those of them that are rightly empty on an order that is still open."""
+    """The exported headings that are rightly empty on an order that is still open."""
     unique: bool = False
     """Whether an exported heading has this role only where no cell is there twice."""
     beside: str = ""
@@ -103,8 +103,8 @@ class Table:
             return None
         frame = self.frame[self.frame["action"] != "cancelled"] if "action" in self.frame else self.frame
         last = [frame[role].max() for role in ("time", "installed") if role in frame]
-        found = max((each.to_pydatetime() for each in last if pd.notna(each)), default=None)
-        return max(found, self.read_on(found)) if found and "action" in frame else found
+        latest = max((stamp.to_pydatetime() for stamp in last if pd.notna(stamp)), default=None)
+        return max(latest, self.read_on(latest)) if latest and "action" in frame else latest
 
     def read_on(self, otherwise: dt.datetime) -> dt.datetime:
         """When its latest ages were read."""
@@ -120,7 +120,7 @@ class Table:
         return self.others.get(heading, alike[0] if len(alike) == 1 else None)
 
     def column(self, heading: str) -> Column:
-        """As `find`, for a column that must be there."""
+        """The other column with this heading, or an error that suggests the nearest."""
         if (column := self.find(heading)) is None:
             raise InputError(
                 f'{self.file}: the model uses "{heading}", but no spare column has that heading. '
@@ -138,19 +138,19 @@ class Table:
 
     def refuse(self, *faults: Fault) -> None:
         """Raise one error that lists the bad rows in file order, if there are any."""
-        found = [(int(row), role, say) for bad, role, say in faults for row in np.flatnonzero(bad)[:MOST_PROBLEMS]]
-        if found:
-            found.sort(key=lambda fault: fault[0])
+        bad_cells = [(int(row), role, say) for bad, role, say in faults for row in np.flatnonzero(bad)[:MOST_PROBLEMS]]
+        if bad_cells:
+            bad_cells.sort(key=lambda fault: fault[0])
             problems = (
                 f'{self.file}, line {self.lines[row]}, column "{self.headings.get(role, role)}": {say(row)}'
-                for row, role, say in found
+                for row, role, say in bad_cells
             )
             lines = self.lines[np.logical_or.reduce([bad for bad, _, _ in faults])]
             rows = BadRows(self.source.file, tuple(map(int, lines))) if len(lines) <= MOST_BAD_ROWS else None
             raise InputError(*problems, total=sum(int(bad.sum()) for bad, _, _ in faults), rows=rows)
 
     def keeping(self, rows: Flags | Ints) -> Self:
-        """Only some of the rows."""
+        """A copy with only these rows."""
         others = {heading: column.keeping(rows) for heading, column in self.others.items()}
         return replace(self, lines=self.lines[rows], frame=self.frame.iloc[rows].reset_index(drop=True), others=others)
 
@@ -191,7 +191,7 @@ class TableSpec:
     keys: tuple[str, ...] = ()
     """The keys of the study file that only this kind of table takes."""
     edit: Callable[[Form, Table], dict[str, Any]] | None = None
-    """Asks for those keys."""
+    """Asks the user for this kind of table's own keys."""
     join: Callable[[list[Table]], Table] | None = None
     """For a table that grows: puts its files together, the latest last."""
     typed: bool = False

@@ -4,7 +4,7 @@ import math
 
 
 def fine_percent(share: float, down: bool = False) -> str:
-    """With two digits of its distance from 0 or 100%. A lower limit is rounded `down`, so that it stays true."""
+    """A percentage, to two digits of its distance from 0 or 100. Round a lower limit `down`, so that it stays true."""
     near = min(share, 1 - share)
     if near <= 0:
         return f"{share:.0%}"

@@ -17,14 +17,16 @@ _HELP = (
 )
 
 
-def titles(own: Mapping[str, str] | None = None) -> dict[str, str]:
+def titles(extra: Mapping[str, str] | None = None) -> dict[str, str]:
     """The usual estimators with a method's own, and known parameters last."""
-    return dict(sorted({**_TITLES, **(own or {})}.items(), key=lambda item: item[0] == "given"))
+    return dict(sorted({**_TITLES, **(extra or {})}.items(), key=lambda item: item[0] == "given"))
 
 
-def ask_estimator(form: Form, now: str, has_records: bool, own: Mapping[str, str] | None = None, why: str = "") -> str:
-    """Without records there is nothing to estimate from. `why` explains the method's own estimators."""
-    options = titles(own) if has_records else {"given": _TITLES["given"]}
+def ask_estimator(
+    form: Form, now: str, has_records: bool, extra: Mapping[str, str] | None = None, why: str = ""
+) -> str:
+    """Ask how to estimate: with no records, only known parameters are offered. `why` explains the `extra` ones."""
+    options = titles(extra) if has_records else {"given": _TITLES["given"]}
     return form.choice(
         "estimator", "How to estimate", options, now if has_records else "given", f"{_HELP} {why}".strip()
     )
@@ -36,7 +38,7 @@ def in_a_name(estimator: str) -> list[str]:
 
 
 def place_for_parameters(form: Form, estimator: str, any_fixed: bool) -> Form:
-    """In full view where they are the whole model, and otherwise one click deeper."""
+    """Where to ask for fixed parameters: in full view if they are the whole model, else one click deeper."""
     if estimator == "given":
         return form
     section = form.section("Hold parameters fixed", opened=any_fixed)

@@ -24,7 +24,7 @@ class Form(Protocol):
         """A whole number within a range."""
 
     def whole(self, key: str, label: str, value: int, low: int, high: int, help: str = "") -> int:
-        """The same, typed or stepped."""
+        """A whole number within a range, typed or stepped."""
 
     def words(self, key: str, label: str, value: str, help: str = "") -> str:
         """A line of text."""

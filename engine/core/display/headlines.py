@@ -20,8 +20,8 @@ def range_of(low: float, high: float, say: Callable[[float], str] = wording.numb
 
 
 def aside(low: float, high: float, say: Callable[[float], str] = wording.number) -> str:
-    """The same in brackets, to follow a figure in a sentence."""
-    return f" ({said})" if (said := range_of(low, high, say)) else ""
+    """A 90% range in brackets, to follow a figure in a sentence."""
+    return f" ({within})" if (within := range_of(low, high, say)) else ""
 
 
 def age_headline(label: str, row: Estimate, unit: str, help: str = "") -> Headline:
@@ -29,7 +29,7 @@ def age_headline(label: str, row: Estimate, unit: str, help: str = "") -> Headli
     if math.isnan(row.estimate):
         return Headline(label, f"over {wording.number(row.low)} {unit}", "95% lower bound", help)
     within = range_of(row.low, row.high)
-    why = f"{help} {RANGE_HELP * bool(within)}".strip()
+    why = f"{help} {RANGE_HELP}".strip() if within else help.strip()
     return Headline(label, f"{wording.number(row.estimate)} {unit}", within, why)
 
 

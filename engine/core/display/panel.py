@@ -26,7 +26,7 @@ class PanelForm(Form, Protocol):
         """Desks side by side."""
 
     def section(self, title: str, opened: bool = False) -> "PanelForm":
-        """A desk that is one click deeper."""
+        """A part of the panel that is one click deeper."""
 
     def button(self, key: str, label: str, primary: bool = False, disabled: bool = False) -> bool:
         """Whether it has just been pressed."""
@@ -56,7 +56,7 @@ class PanelForm(Form, Protocol):
         """Save other values for keys of the plan, and draw the page again."""
 
     def set_table(self, name: str, **changes: Any) -> None:
-        """The same for the keys of a table."""
+        """Save other values for keys of a table, and draw the page again."""
 
 
 @dataclass(frozen=True)

@@ -52,14 +52,16 @@ def _stress(form: Form, name: str, stress: Stress | None, data: Dataset, table: 
         options = {"": "The most common"} | {level: level for level in (*levels, stated) if level}
         return {"law": law, "use": middle.choice(f"level:{name}", f"Usual {name}", options, stated, USUAL_HELP) or None}
     value = stress.use if isinstance(stress.use, float) else None
-    if is_new and (fleet := data.tables.get("assets")) and (own := fleet.find(name)) and own.is_numeric:
-        value = float(np.nanmedian(own.numbers))
+    if is_new and (fleet := data.tables.get("assets")) and (in_register := fleet.find(name)) and in_register.is_numeric:
+        value = float(np.nanmedian(in_register.numbers))
     use = middle.number(f"use:{name}", f"Usual {name} in service", value, USUAL_HELP, "The middle of the records")
     unit = stress.unit if stress.law != "arrhenius" else None
     if law == "arrhenius":
         units = {"": "Choose a unit", "C": "°C", "K": "Kelvin", "F": "°F"}
-        said = re.search(r"(?:°|deg|[ _(\[])([CKF])\b|(celsius|kelvin|fahrenheit)", name, re.IGNORECASE)
-        shown = stress.unit if stress.unit in units else (said[1] or said[2][0]).upper() if said else ""
+        named_unit = re.search(r"(?:°|deg|[ _(\[])([CKF])\b|(celsius|kelvin|fahrenheit)", name, re.IGNORECASE)
+        shown = (
+            stress.unit if stress.unit in units else (named_unit[1] or named_unit[2][0]).upper() if named_unit else ""
+        )
         why = "The scale on which this temperature was recorded."
         if not (unit := right.choice(f"unit:{name}", f"Unit of {name}", units, shown or "", why)):
             raise InputError(f'The Arrhenius law needs the unit of "{name}". Choose °C, kelvin or °F.')

@@ -29,7 +29,7 @@ class Backtesting(Section):
 
     @property
     def folds(self) -> int:
-        """That number, or the usual one."""
+        """The number of cutoffs that the study states, or else the usual one."""
         return self.cutoffs or _USUAL_FOLDS
 
     def suited_to(self, rows: int, models: int) -> Self:
@@ -47,7 +47,7 @@ class Backtesting(Section):
         back = [steps * days for steps in range(self.folds, 0, -1) if steps * days < span]
         if not back:
             raise InputError(f"The records cover {max(span, 0):,} days, too few to look {days:,} ahead within them.")
-        return [(last - dt.timedelta(each), last - dt.timedelta(each - days)) for each in back]
+        return [(last - dt.timedelta(offset), last - dt.timedelta(offset - days)) for offset in back]
 
     def dealt(self, names: Texts, counts: Ints, seed: int) -> Ints:
         """Per part and row, how many of the row's units that part hides. The rows of one asset stay together."""

@@ -8,19 +8,19 @@ from engine.core.study.study import Study
 CALENDAR = ("horizon_days", "shutdowns", "period", "budget_period", "budget", "setup_cost")
 """The keys of the plan, beside its start, that are the plant's for every part."""
 DECISIONS = ("forced", "barred", "loads")
-"""Those of the plant are added to a study's own."""
+"""The keys of the plan whose entries in the plant are added to a study's own."""
 _IN_UNITS_OF_AGE = ("usage_per_day", "current_interval", "overhauls", "overhaul_interval")
 _NEVER_FILLED = (*CALENDAR, *DECISIONS, "as_of", "stock_number", "open_orders")
 
 
 def filled_in(plant: Study, members: Mapping[PurePath, Study]) -> list[Study]:
-    """Each with the plant's keys for those that its file leaves out, and named for that file if it has no name."""
-    one_unit = not plant.method and len({each.unit for each in members.values()}) == 1
-    found = []
+    """The included studies, with the plant's keys where their files have none. A nameless one takes its file's."""
+    one_unit = not plant.method and len({member.unit for member in members.values()}) == 1
+    studies = []
     for path, study in members.items():
         kept = {*study.plan.model_fields_set, *_NEVER_FILLED}
         kept |= set() if one_unit or study.unit == plant.unit else set(_IN_UNITS_OF_AGE)
         if "name" not in study.model_fields_set:
             study = study.changed(name=(path.stem == "study" and path.parent.name) or path.stem)
-        found.append(study.with_plan(**{key: value for key, value in plant.plan if key not in kept}))
-    return found
+        studies.append(study.with_plan(**{key: value for key, value in plant.plan if key not in kept}))
+    return studies

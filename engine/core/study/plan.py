@@ -124,25 +124,25 @@ class Plan(Section):
 
     @property
     def open_shutdowns(self) -> list[Shutdown]:
-        """Those within the horizon, in order."""
-        within = (each for each in self.shutdowns if 0 <= self.day_of(each.date) < self.horizon_days)
-        return sorted(within, key=lambda each: each.date)
+        """The shutdowns within the horizon, in order."""
+        within = (shutdown for shutdown in self.shutdowns if 0 <= self.day_of(shutdown.date) < self.horizon_days)
+        return sorted(within, key=lambda shutdown: shutdown.date)
 
     @property
     def reach_days(self) -> int:
         """How long a part that gets no slot must last: to the first shutdown past the horizon, if one is known."""
-        later = [day for each in self.shutdowns if (day := self.day_of(each.date)) >= self.horizon_days]
+        later = [day for stop in self.shutdowns if (day := self.day_of(stop.date)) >= self.horizon_days]
         return min(*later, 18_300) if later else self.horizon_days
 
     def until_end_of_service(self) -> Self:
         """A copy that looks no further than the assets stay in service."""
         if self.end_of_service is None or (days := self.day_of(self.end_of_service)) <= 0:
             return self
-        shutdowns = [each for each in self.shutdowns if each.date <= self.end_of_service]
+        shutdowns = [stop for stop in self.shutdowns if stop.date <= self.end_of_service]
         # Work still needs a shutdown, and a part left in place need last only to the end.
-        last = [Shutdown(date=self.end_of_service)] * (len(shutdowns) < len(self.shutdowns))
-        last *= all(each.date != self.end_of_service for each in shutdowns)
-        return self.changed(horizon_days=min(self.horizon_days, days), shutdowns=shutdowns + last)
+        if len(shutdowns) < len(self.shutdowns) and all(stop.date != self.end_of_service for stop in shutdowns):
+            shutdowns.append(Shutdown(date=self.end_of_service))
+        return self.changed(horizon_days=min(self.horizon_days, days), shutdowns=shutdowns)
 
     def forcing(self, asset: str, date: dt.date) -> Self:
         """A copy in which this job is done, whatever was said of it before."""

@@ -85,7 +85,7 @@ class TableSource(Section):
     @property
     def files(self) -> tuple[str, ...]:
         """The first file, and each later one."""
-        return self.file, *(each.file for each in self.added)
+        return self.file, *(addition.file for addition in self.added)
 
 
 class Settings(Section):
@@ -101,7 +101,7 @@ class Candidate(Section):
     @classmethod
     def of(cls, name: str, settings: Settings, base: Settings) -> Self:
         """The candidate that turns `base` into `settings`."""
-        mine, theirs = (each.model_dump(mode="json", exclude_none=True) for each in (settings, base))
+        mine, theirs = (model.model_dump(mode="json", exclude_none=True) for model in (settings, base))
         return cls(name=name, **{key: value for key, value in mine.items() if value != theirs[key]})
 
     def applied_to[S: Settings](self, base: S, place: str = "") -> S:
@@ -118,7 +118,7 @@ class Scenario(Section):
 
     @classmethod
     def of(cls, name: str, plan: Plan) -> Self:
-        """Without the span and layout of the plan, which all scenarios share so that they can be compared."""
+        """A plan as a scenario, without the span and layout that all scenarios share so that they can be compared."""
         shared = {*_FACTS, "horizon_days", "period", "budget_period", "currency", "on_hand", "open_orders"}
         return cls.checked({"name": name, **plan.model_dump(exclude=shared, exclude_none=True)})
 
@@ -133,9 +133,10 @@ class Scenario(Section):
     def applied_to(self, plan: Plan, place: str = "") -> Plan:
         """The plan that this scenario stands for."""
         where = ", ".join(filter(None, [place, f'scenario "{self.name}"']))
-        own = self.model_extra or {}
+        overrides = self.model_extra or {}
         # An interval outranks a list of ages, so a scenario with its own list does not inherit one.
-        return plan.checked({**dict(plan), **({"overhaul_interval": None} if "overhauls" in own else {}), **own}, where)
+        cleared = {"overhaul_interval": None} if "overhauls" in overrides else {}
+        return plan.checked({**dict(plan), **cleared, **overrides}, where)
 
 
 class Event(Section):
@@ -174,7 +175,7 @@ class Part(Section):
 
     model: dict[str, Any] = Field(default_factory=dict)
     plan: dict[str, Any] = Field(default_factory=dict)
-    """Each overrides keys of that section of the study."""
+    """`model` and `plan` override keys of the study's sections of those names."""
     chosen: Word | None = None
     events: tuple[Event, ...] = ()
 
@@ -210,7 +211,7 @@ class Study(Section):
     @model_validator(mode="after")
     def _candidates_are_named(self) -> Self:
         names = [candidate.name for candidate in self.candidates]
-        for kind, named in (("candidates", names), ("scenarios", [each.name for each in self.scenarios])):
+        for kind, named in (("candidates", names), ("scenarios", [scenario.name for scenario in self.scenarios])):
             if twice := [name for name in named if named.count(name) > 1]:
                 raise ValueError(f'two {kind} are named "{twice[0]}". Give each its own name.')
         if self.chosen is not None and self.chosen not in names:

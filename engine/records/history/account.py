@@ -24,7 +24,7 @@ def _files(history: Table) -> Texts:
 
 
 def _place(history: Table, files: Texts, row: int) -> str:
-    return f"line {history.lines[row]}" + f" of {files[row]}" * bool(history.source.added)
+    return f"line {history.lines[row]}" + (f" of {files[row]}" if history.source.added else "")
 
 
 def rows_of(history: Table, fates: Mapping[int, Fate], spells: pd.DataFrame) -> pd.DataFrame:
@@ -42,7 +42,8 @@ def rows_of(history: Table, fates: Mapping[int, Fate], spells: pd.DataFrame) -> 
         use, why = fate.use, fate.why + (f" {_place(history, files, fate.other)}" if fate.other >= 0 else "")
         if cause := unused.get(row):
             use = "used" if row in renewed else "set aside"
-            why = f"{'Starts the next life. ' * (row in renewed)}The life that it ends is left out: {cause.lower()}"
+            starts = "Starts the next life. " if row in renewed else ""
+            why = f"{starts}The life that it ends is left out: {cause.lower()}"
         uses.append(use)
         whys.append(why)
     columns = {"file": files, "line": history.lines, "asset": history.texts("asset")}

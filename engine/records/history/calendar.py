@@ -76,13 +76,14 @@ def calendar_chart(table: pd.DataFrame, history: Table) -> Chart:
     """A row per asset and a bar per part. One whose start is not known reaches back to the first date."""
     first = pd.concat([table["from"], table["to"]]).min()
     begin, kind = table["from"].fillna(first).to_numpy(), table["status"].where(table["left_out"] == "", "").to_numpy()
-    said = [
+    tooltips = [
         f"{row.asset}: {'unknown' if pd.isna(start) else wording.day(start)} to {wording.day(row.to)}, "
         + (row.left_out.lower() or f"{row.status} at {wording.number(row.age)} {history.unit}")
         + ("" if np.isnan(row.line) else f" (line {row.line:.0f})")
         for row, start in zip(table.itertuples(), table["from"], strict=True)
     ]
-    end, assets, labels = table["to"].to_numpy(), table["asset"].to_numpy(dtype=object), np.array(said, dtype=object)
+    end, assets = table["to"].to_numpy(), table["asset"].to_numpy(dtype=object)
+    labels = np.array(tooltips, dtype=object)
     # Bars of no length come first, so that the assets keep their order.
     order = Series("spans", "", begin, assets, -1, low=begin, labels=labels)
     bars = [
@@ -95,8 +96,7 @@ def calendar_chart(table: pd.DataFrame, history: Table) -> Chart:
         "Each part's life",
         "A bar per part; point at one for its age and its line in the file. A gap, an overlap, a sliver or a very long "
         "bar is often a missing, doubled or misdated order."
-        + " The dotted line is where the records begin."
-        * bool(opening),
+        + (" The dotted line is where the records begin." if opening else ""),
         Axis("", "date"),
         Axis("", "category"),
         (order, *bars),
@@ -151,27 +151,28 @@ def _join(shared: SharedColumn, table: Table, form: PanelForm) -> None:
 
 
 def panels(data: Dataset, plan: Plan) -> tuple[Panel, ...]:
-    """For the data page."""
-    lives, history, found = data.tables.get("lives"), data.tables.get("history"), []
+    """The data page's panels on a history: its open questions, its lives, and what became of its rows."""
+    lives, history, shown = data.tables.get("lives"), data.tables.get("history"), []
     if history is None:
         return ()
     assumed = any(note.code == "around_the_clock" for note in data.notes)
     if data.obstacle and (shared := shared_column(data)):
-        found.append(
+        shown.append(
             Panel("Which column names the assets?", partial(_join, shared, data.tables[shared.table]), leads=True)
         )
     elif assumed or (data.obstacle and history.is_dated and not around_the_clock(data.unit)):
-        found.append(Panel("How much do the assets run?", partial(_usage, data, plan), leads=True))
+        shown.append(Panel("How much do the assets run?", partial(_usage, data, plan), leads=True))
     if isinstance(lives, WorkedLives):
         if history.is_dated and not history.source.records_from and (likely := likely_opening(lives.spells)):
-            found.append(Panel("When do the records begin?", partial(_opening, likely), leads=True))
-        found += [Panel("Lives on the calendar", partial(_calendar, lives, history), leads=True)] * history.is_dated
-        found.append(Panel(f"What became of the {rows_answer(lives.rows)}", partial(_rows, lives, history)))
+            shown.append(Panel("When do the records begin?", partial(_opening, likely), leads=True))
+        if history.is_dated:
+            shown.append(Panel("Lives on the calendar", partial(_calendar, lives, history), leads=True))
+        shown.append(Panel(f"What became of the {rows_answer(lives.rows)}", partial(_rows, lives, history)))
         table = partial(lives_table, lives, history)
-        found.append(
+        shown.append(
             Panel("The lives as a table", lambda form: form.table("history_lives", table(), _lives_columns(history)))
         )
-    return tuple(found)
+    return tuple(shown)
 
 
 def own_tables(data: Dataset) -> tuple[ResultTable, ...]:

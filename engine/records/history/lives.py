@@ -99,8 +99,8 @@ def lives_of(data: Dataset, plan: Plan) -> WorkedLives:
     spells["gone"] = (spells["outcome"] == "running") & (_register_days(register, fleet, "left_on")[places] < before)
     spells = _aged(spells, history, clocks)
     if history.is_dated and not has_spans(history) and dates_are_the_machines(spells):
-        spells, said = without_machine_dates(spells)
-        spells, notes = _aged(spells, history, clocks), [*notes, said]
+        spells, note = without_machine_dates(spells)
+        spells, notes = _aged(spells, history, clocks), [*notes, note]
     spells["register_row"] = fleet.rows[places]
     used = spells[spells["left_out"] == ""]
     if not ((used["age"] > used["entry"]) | (used["outcome"] == "failure")).any():
@@ -168,7 +168,8 @@ def _clocks(data: Dataset, fleet: Fleet, read_on: float, before: float) -> tuple
         f"No use per day is given for {who}, so their lives count every hour of the day. If they run less, give the "
         "use per day."
     )
-    notes += [Note("around_the_clock", "warning", text)] * (rate > 1)
+    if rate > 1:
+        notes.append(Note("around_the_clock", "warning", text))
     return clocks | dict.fromkeys(unknown, Clock(rate)), notes
 
 
@@ -206,7 +207,7 @@ def _extents(
 
 
 def _aged(spells: pd.DataFrame, history: Table, clocks: Mapping[str, Clock]) -> pd.DataFrame:
-    """With each spell's age at its end and when the records begin, and why it is left out if it is."""
+    """The spells with each one's age at its end and when the records begin, and why it is left out if it is."""
     source, begin, end = history.source, spells["begin"], spells["end"]
     stated = on_axis(moment(source.records_from)) if source.records_from and history.is_dated else math.nan
     opening = np.nan_to_num(stated, nan=end.min()) if history.is_dated else 0.0
@@ -237,16 +238,15 @@ def _aged(spells: pd.DataFrame, history: Table, clocks: Mapping[str, Clock]) -> 
 def _conditions(data: Dataset, used: pd.DataFrame, before: float) -> dict[str, Column]:
     """The further columns of the register, the sensor log and the orders. Of two with one heading, the first counts."""
     history, register, sensors = data.tables["history"], data.tables.get("assets"), data.tables.get("sensors")
-    found = {
-        name: each.at(used["register_row"].to_numpy()) for name, each in (register.others if register else {}).items()
-    }
+    register_rows, order_rows = used["register_row"].to_numpy(), used["row"].to_numpy()
+    conditions = {name: column.at(register_rows) for name, column in (register.others if register else {}).items()}
     if sensors and sensors.is_dated == history.is_dated:
         for name, means in mean_readings(sensors, used.assign(begin=used["begin"].fillna(used["end"])), before).items():
-            found[name] = Column.of_numbers(
-                np.where(np.isnan(means), found[name].numbers, means) if name in found else means
+            conditions[name] = Column.of_numbers(
+                np.where(np.isnan(means), conditions[name].numbers, means) if name in conditions else means
             )
-    own = {name: each for name, each in history.others.items() if not (register and register.find(name))}
-    return found | {name: each.at(used["row"].to_numpy()) for name, each in own.items() if name not in found}
+    of_orders = {name: column for name, column in history.others.items() if not (register and register.find(name))}
+    return conditions | {name: column.at(order_rows) for name, column in of_orders.items() if name not in conditions}
 
 
 def metered(data: Dataset, plan: Plan) -> WorkedLives | None:

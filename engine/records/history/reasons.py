@@ -66,23 +66,23 @@ class Meaning:
     action: str
     share: float = 1.0
     why: str = ""
-    """For a suggestion."""
+    """Why this meaning is suggested; empty where the study states it."""
 
 
 def _key(reason: str) -> str:
-    """The same for the ways in which one reason gets typed."""
+    """A key that all the ways of typing one reason share."""
     return " ".join(words_of(reason)) or reason
 
 
 def stated(source: TableSource) -> dict[str, Meaning]:
     """What the study says, by reason as the study spells it."""
-    found = dict.fromkeys(source.removed, Meaning("removal")) | dict.fromkeys(source.failed or (), Meaning("failure"))
-    found |= {reason: Meaning("repair", share) for reason, share in source.repairs.items()}
-    return found | dict.fromkeys(() if isinstance(source.ignore, dict) else source.ignore, Meaning("ignored"))
+    listed = dict.fromkeys(source.removed, Meaning("removal")) | dict.fromkeys(source.failed or (), Meaning("failure"))
+    listed |= {reason: Meaning("repair", share) for reason, share in source.repairs.items()}
+    return listed | dict.fromkeys(() if isinstance(source.ignore, dict) else source.ignore, Meaning("ignored"))
 
 
 def meanings(table: Table) -> dict[str, Meaning]:
-    """For each reason in a table. One that the study does not list is a removal, unless it plainly says failed."""
+    """What each reason means. One that the study does not list is a removal, unless it plainly says failed."""
     known = {_key(reason): meaning for reason, meaning in stated(table.source).items()}
 
     def otherwise(key: str) -> Meaning:
@@ -94,11 +94,11 @@ def meanings(table: Table) -> dict[str, Meaning]:
 def counts(table: Table) -> dict[str, int]:
     """How many orders give each reason, the commonest first. Spellings of one reason are counted together."""
     spelling: dict[str, str] = {}
-    found: Counter[str] = Counter()
+    orders: Counter[str] = Counter()
     done = ~np.isin(table.texts("action"), ("running", "cancelled", "undated", "updated"))
     for reason, rows in Counter(table.texts("reason")[done]).most_common():
-        found[spelling.setdefault(_key(reason), reason)] += rows
-    return dict(found.most_common())
+        orders[spelling.setdefault(_key(reason), reason)] += rows
+    return dict(orders.most_common())
 
 
 def undecided(table: Table) -> list[str]:
@@ -109,20 +109,20 @@ def undecided(table: Table) -> list[str]:
 
 def suggestions(table: Table) -> dict[str, Meaning]:
     """What each reason's words suggest. Where several parts are named, the study is taken to be of the commonest."""
-    rows, found, parts = counts(table), {}, {}
+    rows, suggested, parts = counts(table), {}, {}
     for reason in rows:
         if sign := next((sign for sign in _SIGNS if re.search(sign[1], _key(reason))), None):
-            found[reason] = Meaning(sign[0], 0.5 if sign[0] == "repair" else 1.0, sign[2])
+            suggested[reason] = Meaning(sign[0], 0.5 if sign[0] == "repair" else 1.0, sign[2])
             parts[reason] = next((part for part in _PARTS if re.search(part, _key(reason))), "")
     known, meant = set(rows) - set(undecided(table)), meanings(table)
     failures: Counter[str] = Counter()
     for reason, part in parts.items():
-        if part and (meant[reason] if reason in known else found[reason]).action == "failure":
+        if part and (meant[reason] if reason in known else suggested[reason]).action == "failure":
             failures[part] += rows[reason]
     for reason, part in parts.items():
-        if found[reason].action == "failure" and failures and part not in ("", failures.most_common(1)[0][0]):
-            found[reason] = Meaning("removal", why="it sounds like the failure of another part")
-    return found
+        if suggested[reason].action == "failure" and failures and part not in ("", failures.most_common(1)[0][0]):
+            suggested[reason] = Meaning("removal", why="it sounds like the failure of another part")
+    return suggested
 
 
 def _cells(table: Table, heading: str) -> Words:
@@ -137,31 +137,31 @@ def _holding(cells: Words, words: tuple[str, ...]) -> Flags:
 
 def cancelled(table: Table) -> Flags:
     """The rows that the study says were never carried out."""
-    source, found = table.source, np.zeros(len(table), dtype=bool)
+    source, is_cancelled = table.source, np.zeros(len(table), dtype=bool)
     for heading, text in source.ignore.items() if isinstance(source.ignore, dict) else ():
         cells = _cells(table, heading)
-        found |= cells.spread(cells.distinct.str.contains(text, case=False, regex=False))
+        is_cancelled |= cells.spread(cells.distinct.str.contains(text, case=False, regex=False))
     for heading, words in source.cancelled.items():
-        found |= _holding(_cells(table, heading), words)
-    return found
+        is_cancelled |= _holding(_cells(table, heading), words)
+    return is_cancelled
 
 
 def statuses(table: Table) -> dict[str, dict[str, int]]:
     """For each column that could be an order's status: its words, and how many rows hold each."""
-    found = {}
+    by_heading = {}
     for heading, column in table.others.items():
         says_so = re.search(r"stat|zustand|cancel|delet|losch|storn", _key(heading))
         if says_so or heading in table.source.cancelled:
             rows = Counter(word for cell in column.words.text for word in set(cell.split()))
-            found[heading] = dict(rows.most_common(_MOST_STATUSES))
-    return found
+            by_heading[heading] = dict(rows.most_common(_MOST_STATUSES))
+    return by_heading
 
 
 def signs_of_cancelling(table: Table) -> dict[str, tuple[str, ...]]:
     """By heading, the words that look like those of an order cancelled or not begun, on rows that still count."""
     action = table.texts("action")
     signs = {_CANCELLED: action != "cancelled", _NOT_BEGUN: np.isin(action, ("failure", "removal", "repair", "done"))}
-    found = {
+    suspect = {
         heading: tuple(
             word
             for word in words
@@ -170,7 +170,7 @@ def signs_of_cancelling(table: Table) -> dict[str, tuple[str, ...]]:
         )
         for heading, words in statuses(table).items()
     }
-    return {heading: words for heading, words in found.items() if words}
+    return {heading: words for heading, words in suspect.items() if words}
 
 
 def cancelling_notes(table: Table) -> Iterator[Note]:
@@ -193,19 +193,19 @@ def unsettled(table: Table) -> InputError | None:
     return InputError(
         f"{table.file}: nothing says what the reason {wording.quoted(new)} means. List each with the table's key "
         "`failed`, `removed` or `ignore`.",
-        question=Question("new_reasons", "What does each reason mean?", {each: str(rows[each]) for each in new}),
+        question=Question("new_reasons", "What does each reason mean?", {reason: str(rows[reason]) for reason in new}),
     )
 
 
 def cancelling_words(table: Table) -> dict[str, tuple[str, ...]]:
     """What marks a cancelled order, whichever key the study says it with."""
-    found, ignore = dict(table.source.cancelled), table.source.ignore
+    marks, ignore = dict(table.source.cancelled), table.source.ignore
     for heading, text in ignore.items() if isinstance(ignore, dict) else ():
         cells = _cells(table, heading)
         contain = cells.distinct.str.contains(text, case=False, regex=False)
         is_word = (_holding(cells, (text,)) == cells.spread(contain)).all()
-        found[heading] = (*found.get(heading, ()), *([text] if is_word else cells.distinct[contain]))
-    return found
+        marks[heading] = (*marks.get(heading, ()), *([text] if is_word else cells.distinct[contain]))
+    return marks
 
 
 def as_keys(table: Table, chosen: Mapping[str, Meaning], cancelling: Mapping[str, tuple[str, ...]]) -> dict[str, Any]:
@@ -214,7 +214,7 @@ def as_keys(table: Table, chosen: Mapping[str, Meaning], cancelling: Mapping[str
     plain = {reason: meant[reason] for reason in undecided(table) if meant[reason].action == "failure"}
     kept = ({} if table.source.new_reasons else plain) | stated(table.source)
     every = {reason: meaning for reason, meaning in kept.items() if _key(reason) not in anew} | dict(chosen)
-    lists = {action: [reason for reason, each in every.items() if each.action == action] for action in ACTIONS}
+    lists = {action: [reason for reason, meaning in every.items() if meaning.action == action] for action in ACTIONS}
     return {
         "failed": lists["failure"],
         "removed": lists["removal"],

@@ -49,8 +49,8 @@ def days_from_start(when: pd.Series | dt.datetime, plan: Plan) -> Floats:
 
 
 def renewals_of(data: Dataset, plan: Plan) -> dict[str, list[Renewal]]:
-    """By asset, up to the start of the plan. Rows at one time are one renewal, and a failure if any of them is."""
-    found: dict[str, list[Renewal]] = defaultdict(list)
+    """Each asset's renewals until the plan starts. Rows at one time are one renewal, and a failure if any is."""
+    renewals: dict[str, list[Renewal]] = defaultdict(list)
     if table := data.tables.get("history"):
         rows = table.frame[table.frame["action"].isin(("failure", "removal", "repair"))]
         if has_spans(table):
@@ -60,13 +60,13 @@ def renewals_of(data: Dataset, plan: Plan) -> dict[str, list[Renewal]]:
         at = days_from_start(rows["time"], plan) if table.is_dated else rows["time"]
         for asset, when, action, share in zip(rows["asset"], at, rows["action"], rows["share"], strict=True):
             if not table.is_dated or when < 1:
-                found[asset].append(Renewal(min(when, 0) if table.is_dated else when, table.is_dated, action, share))
+                renewals[asset].append(Renewal(min(when, 0) if table.is_dated else when, table.is_dated, action, share))
     for event in data.events:
         if (day := plan.day_of(event.date)) <= 0:
-            found[event.asset].append(
+            renewals[event.asset].append(
                 Renewal(day, True, "failure" if event.what == "failed" else "removal", marked=True)
             )
-    return dict(found)
+    return dict(renewals)
 
 
 def not_yet(data: Dataset, plan: Plan) -> list[Note]:

@@ -109,20 +109,20 @@ class SpellAccount:
 
 def build_spells(table: Table, extents: Mapping[str, Extent], before: float = math.inf) -> SpellAccount:
     """The spells of the assets in `extents`, from the rows dated before `before`."""
-    frame, found, spans = table.frame, SpellAccount(), has_spans(table)
+    frame, account, spans = table.frame, SpellAccount(), has_spans(table)
     ends = (on_axis(frame["time"]) if table.is_dated else frame["time"]).tolist()
     begins = on_axis(fitted_on(table)).tolist() if spans else [math.nan] * len(table)
     by_asset: dict[str, list[Spell]] = defaultdict(list)
     rows = zip(table.texts("asset"), begins, ends, table.texts("action"), strict=True)
     for row, (asset, begin, end, action) in enumerate(rows):
         if action in _UNUSED:
-            found.fates[row] = Fate("set aside", _UNUSED[action])
+            account.fates[row] = Fate("set aside", _UNUSED[action])
         elif action == "updated":
-            found.fates[row] = Fate("merged", "A later export lists the order again")
+            account.fates[row] = Fate("merged", "A later export lists the order again")
         elif begin >= before or (end >= before and (math.isnan(begin) or action == "repair")):
-            found.fates[row] = Fate("set aside", "Dated after the plan starts")
+            account.fates[row] = Fate("set aside", "Dated after the plan starts")
         elif action == "repair":
-            found.fates[row] = Fate("used", "A repair: the part's life goes on")
+            account.fates[row] = Fate("used", "A repair: the part's life goes on")
         else:
             is_over = end < before
             by_asset[asset].append(
@@ -130,14 +130,14 @@ def build_spells(table: Table, extents: Mapping[str, Extent], before: float = ma
             )
     # An export of parts that lists none as still in was cut to the removals, and each of those fitted a new part.
     lists_running = spans and bool((frame["action"] == "running").any())
-    merged = {asset: _merged(by_asset[asset], found.fates) for asset in extents}
+    merged = {asset: _merged(by_asset[asset], account.fates) for asset in extents}
     if table.is_dated and not spans:
-        merged = _without_second_orders(merged, table.texts("order"), found.fates)
+        merged = _without_second_orders(merged, table.texts("order"), account.fates)
     for asset, extent in extents.items():
-        own = _in_turn(merged[asset], extent.fitted, found.fates)
+        in_turn = _in_turn(merged[asset], extent.fitted, account.fates)
         goes_on = not spans or (not lists_running if extent.in_service is None else extent.in_service)
-        found.spells += _with_present(asset, own, extent, goes_on)
-    return found
+        account.spells += _with_present(asset, in_turn, extent, goes_on)
+    return account
 
 
 def _merged(spells: Iterable[Spell], fates: dict[int, Fate]) -> list[Spell]:
@@ -145,7 +145,7 @@ def _merged(spells: Iterable[Spell], fates: dict[int, Fate]) -> list[Spell]:
     kept: dict[tuple[float, float], Spell] = {}
     ended: dict[float, Spell] = {}
     for spell in sorted(
-        spells, key=lambda each: (each.end, each.outcome, math.inf if math.isnan(each.begin) else -each.begin, each.row)
+        spells, key=lambda stay: (stay.end, stay.outcome, math.inf if math.isnan(stay.begin) else -stay.begin, stay.row)
     ):
         key = spell.end, spell.begin if spell.outcome == "running" else 0.0
         same = kept.get(key) or (ended.get(spell.begin) if spell.outcome == "running" else None)
@@ -159,7 +159,7 @@ def _merged(spells: Iterable[Spell], fates: dict[int, Fate]) -> list[Spell]:
             if math.isnan(same.begin) and spell.begin < spell.end:
                 kept[key] = replace(same, begin=spell.begin)
             fates[spell.row] = Fate("merged", "The same part as", same.row)
-    return sorted(kept.values(), key=lambda each: (each.end if math.isnan(each.begin) else each.begin, each.end))
+    return sorted(kept.values(), key=lambda stay: (stay.end if math.isnan(stay.begin) else stay.begin, stay.end))
 
 
 def _without_second_orders(
@@ -169,43 +169,43 @@ def _without_second_orders(
     gaps = [later.end - earlier.end for spells in by_asset.values() for earlier, later in pairwise(spells)]
     # The upper quartile is still a real life where every job has two or three rows.
     usual = float(np.quantile(gaps, 0.75)) if gaps else 0.0
-    found: dict[str, list[Spell]] = {asset: [] for asset in by_asset}
+    single: dict[str, list[Spell]] = {asset: [] for asset in by_asset}
     for asset, spells in by_asset.items():
-        kept = found[asset]
+        kept = single[asset]
         for spell in spells:
             one_order = kept and orders[spell.row] and orders[spell.row] == orders[kept[-1].row]
             if not kept or spell.end - kept[-1].end >= (usual / 20 if one_order else min(1.0, usual / 100)):
                 kept.append(spell)
                 continue
-            first, second = sorted((kept[-1], spell), key=lambda each: each.outcome != "failure")
+            first, second = sorted((kept[-1], spell), key=lambda stay: stay.outcome != "failure")
             kept[-1] = replace(first, end=kept[-1].end)
             fates[second.row] = Fate("merged", "The same job as", first.row)
-    return found
+    return single
 
 
 def _in_turn(spells: list[Spell], fitted: float, fates: dict[int, Fate]) -> list[Spell]:
-    """Each begins where the one before ended, unless its row says when."""
-    found: list[Spell] = []
+    """An asset's spells, each begun where the one before ended, unless its row says when."""
+    chain: list[Spell] = []
     for spell in spells:
-        last, fate = found[-1] if found else None, Fate("used", _ENDINGS[spell.outcome])
+        last, fate = chain[-1] if chain else None, Fate("used", _ENDINGS[spell.outcome])
         if last and last.outcome == "running":
             if math.isnan(spell.begin):
-                found[-1] = replace(spell, begin=last.begin)
+                chain[-1] = replace(spell, begin=last.begin)
                 fates[last.row], fates[spell.row] = Fate("merged", "The same part as", spell.row), fate
                 continue
-            last = found[-1] = replace(last, end=spell.begin, outcome="removal")
+            last = chain[-1] = replace(last, end=spell.begin, outcome="removal")
             fates[last.row] = Fate("used", "Never removed, so taken as removed unfailed by", spell.row, True)
         if math.isnan(spell.begin):
             spell = replace(spell, begin=last.end if last else fitted if fitted < spell.end else math.nan)
         elif last and spell.begin < last.end - 1:
             fate = Fate("used", "Installed before the removal on", last.row, True)
         fates[spell.row] = fate
-        found.append(spell)
-    return found
+        chain.append(spell)
+    return chain
 
 
 def _with_present(asset: str, spells: list[Spell], extent: Extent, goes_on: bool) -> list[Spell]:
-    """With the part that is in the asset now."""
+    """An asset's spells, with that of the part that is in it now."""
     if spells and spells[-1].outcome == "running":
         return [*spells[:-1], replace(spells[-1], end=max(extent.until, spells[-1].begin))]
     if math.isnan(extent.until) or (spells and not goes_on):

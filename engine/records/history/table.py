@@ -43,10 +43,10 @@ def unplaced(table: Table) -> tuple[Fault, Fault]:
 
 
 def _one_time(table: Table) -> Table:
-    """With the date removed as `time`. A lone date, or a lone meter reading, is the time of a renewal."""
+    """The table with the date removed as `time`. A lone date, or a lone meter reading, is the time of a renewal."""
     frame, headings = table.frame, dict(table.headings)
     if role := next((role for role in ("removed", "time", "installed", "meter") if role in frame), None):
-        frame = frame.drop(columns=["time"] * (role != "time"), errors="ignore").rename(columns={role: "time"})
+        frame = frame.drop(columns=[] if role == "time" else ["time"], errors="ignore").rename(columns={role: "time"})
         headings["time"] = headings[role]
     table = replace(table, frame=frame, headings=headings)
     if "installed" not in frame or not table.is_dated:
@@ -62,14 +62,14 @@ def _check(table: Table) -> Table:
     table = _one_time(table)
     reasons, frame = pd.Series(table.texts("reason"), dtype="str"), table.frame
     meant = meanings(table)
-    action = reasons.map({reason: each.action for reason, each in meant.items()}).to_numpy(dtype=object)
+    action = reasons.map({reason: meaning.action for reason, meaning in meant.items()}).to_numpy(dtype=object)
     undated = frame["time"].isna().to_numpy()
     if has_spans(table):
         still_in = undated & frame["installed"].notna().to_numpy()
         action = np.where(still_in & ((action == "removal") | (reasons == "")), "running", action)
         undated = undated & ~still_in
     action = np.select([cancelled(table), undated & (action != "ignored")], ["cancelled", "undated"], action)
-    share = reasons.map({reason: each.share for reason, each in meant.items()}).astype(float)
+    share = reasons.map({reason: meaning.share for reason, meaning in meant.items()}).astype(float)
     table = replace(table, frame=frame.assign(action=action, share=share))
     if asked := unsettled(table):
         return replace(table, unsettled=asked)
@@ -148,7 +148,7 @@ def _join(tables: list[Table]) -> Table:
         first,
         lines=np.concatenate([table.lines for table in tables]),
         frame=frame,
-        others={heading: Column.joined(list(filter(None, each))) for heading, each in columns.items() if all(each)},
+        others={heading: Column.joined(list(filter(None, parts))) for heading, parts in columns.items() if all(parts)},
         notes=sum((table.notes for table in tables), ()),
         left_out=sum((table.left_out for table in tables), ()),
     )

@@ -83,7 +83,7 @@ class Log:
 def read_logs(
     table: Table, factors: tuple[Factor, ...], fleet: Fleet, usual: Conditions, plan: Plan
 ) -> tuple[dict[int, Log], list[Note]]:
-    """By place in the fleet. A stress that the log lacks keeps the asset's usual value."""
+    """Each asset's log, by its place in the fleet. A stress that the log lacks keeps the asset's usual value."""
     clock, standby = around_the_clock(table.unit), on_standby(table)
     readings = {factor.name: _readings(table, factor, standby) for factor in factors if table.find(factor.name)}
     times = days_from_start(table.frame["time"], plan) if table.is_dated else table.floats("time")

@@ -22,7 +22,7 @@ GAP_IS = 5
 
 
 def _check(table: Table) -> Table:
-    """In order of asset and time, with a column per variable. Of two readings at one time, the later row counts."""
+    """The log by asset and time, with a column per variable. Of two readings at one time, the later row counts."""
     table = without_bad_readings(with_assets(table))
     table.refuse(*unplaced(table))
     if ("tag" in table.frame) != ("value" in table.frame):
@@ -64,10 +64,10 @@ def _silences(table: Table, rows: Flags) -> Flags:
     asset, time = table.frame["asset"].cat.codes.to_numpy(), table.frame["time"].to_numpy().astype(float)
     silent = np.zeros(len(table), dtype=bool)
     for start, end in runs(asset):
-        own = time[start:end][rows[start:end]]
-        if len(own) > 1:
-            long = np.diff(own, append=time[end - 1]) > GAP_IS * np.median(np.diff(own))
-            silent[start:end] = long[np.maximum(np.searchsorted(own, time[start:end], side="right") - 1, 0)]
+        times = time[start:end][rows[start:end]]
+        if len(times) > 1:
+            long = np.diff(times, append=time[end - 1]) > GAP_IS * np.median(np.diff(times))
+            silent[start:end] = long[np.maximum(np.searchsorted(times, time[start:end], side="right") - 1, 0)]
     return silent
 
 

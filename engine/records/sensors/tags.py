@@ -22,12 +22,14 @@ def _parts(tags: Iterable[str]) -> dict[str, tuple[str, str]]:
     for names in ([_VALUE_SUFFIX.sub("", tag) for tag in tags], tags):
         for mark in ".|/\\:_ ":
             # A unit in brackets may hold any mark.
-            found = [
+            matches = [
                 re.fullmatch(rf"([^(\[]+){re.escape(mark)}([^(\[{re.escape(mark)}]+(?:[(\[].*)?)", name)
                 for name in names
             ]
-            if tags and all(found):
-                return {tag: (each[1].strip(), each[2].strip()) for tag, each in zip(tags, found, strict=True) if each}
+            if tags and all(matches):
+                return {
+                    tag: (match[1].strip(), match[2].strip()) for tag, match in zip(tags, matches, strict=True) if match
+                }
     return {}
 
 
@@ -50,13 +52,13 @@ def with_assets(table: Table) -> Table:
         tags = frame["tag"].cat.categories
         if not (parts := _parts(tags)):
             raise _no_asset(table, tags)
-        asset, tag = (frame["tag"].map({tag: each[side] for tag, each in parts.items()}) for side in (0, 1))
+        asset, tag = (frame["tag"].map({tag: pair[side] for tag, pair in parts.items()}) for side in (0, 1))
         return replace(table, frame=frame.assign(asset=asset.astype("category"), tag=tag.astype("category")))
     if not (parts := _parts(table.others)):
         raise _no_asset(table, table.others)
-    assets, variables = (list(dict.fromkeys(each[side] for each in parts.values())) for side in (0, 1))
+    assets, variables = (list(dict.fromkeys(pair[side] for pair in parts.values())) for side in (0, 1))
     columns, absent = (
-        {each: table.others[tag] for tag, each in parts.items()},
+        {pair: table.others[tag] for tag, pair in parts.items()},
         Column.of_numbers(np.full(len(table), np.nan)),
     )
     long = pd.DataFrame({"time": np.tile(frame["time"], len(assets))})
