@@ -1,1 +1,1 @@
-"""Remaining life from wear readings."""
+"""Wear readings and a limit come in; a gamma or Wiener fit, and each part's remaining life, go out."""

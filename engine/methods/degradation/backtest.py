@@ -18,7 +18,7 @@ from engine.core.study.plan import Plan
 from engine.methods.degradation.processes.gauge import Gauge
 from engine.methods.degradation.processes.process import Belief
 from engine.methods.degradation.settings import DegradationSettings
-from engine.methods.degradation.state import State
+from engine.methods.degradation.state import WearState
 from engine.methods.degradation.tables import limits
 from engine.methods.degradation.tables.clocks import AFTER_EVERY_RECORD
 from engine.methods.degradation.tables.lives import Life, read_lives
@@ -33,7 +33,7 @@ _COLUMNS: Columns = {
 
 
 def folds(data: Dataset, plan: Plan, asked: Backtesting, seed: int) -> Folds[DegradationSettings]:
-    """Of the field readings, unless there are few and tests to take their place."""
+    """Folds of the field readings, or of the tests where the field readings are few."""
     field = data.tables.get("readings")
     if "tests" in data.tables and (field is None or len(field) < _ENOUGH_IN_THE_FIELD):
         data, name = data.only("tests"), "tests"
@@ -53,7 +53,7 @@ def folds(data: Dataset, plan: Plan, asked: Backtesting, seed: int) -> Folds[Deg
         ages = np.unique(np.quantile(age, np.linspace(_FIRST_CUTOFF, 1, asked.folds + 1), method="lower"))
         for at, until in zip(ages[ages > 0], ages[ages > 0][1:], strict=False):
             stops.append((f"{at:.6g} {data.unit}", float(until - at), age <= at, age <= until))
-    each = [
+    by_cutoff = [
         Fold(cutoff, horizon, _until(data, name, known, cutoff), _Judge(data, name, known, seen, cutoff))
         for cutoff, horizon, known, seen in stops
         if known.sum() < seen.sum()
@@ -62,7 +62,7 @@ def folds(data: Dataset, plan: Plan, asked: Backtesting, seed: int) -> Folds[Deg
         "The later readings were hidden, and each part was forecast from its own earlier ones by a model fitted "
         "without them. A failure here is a reading at or past the limit, and a part counts only while it was read."
     )
-    return Folds(each, how, "Readings known up to", columns=_COLUMNS, remarks=_remarks, charts=_charts)
+    return Folds(by_cutoff, how, "Readings known up to", columns=_COLUMNS, remarks=_remarks, charts=_charts)
 
 
 def _rows(table: Table, rows: Flags) -> Table:
@@ -87,7 +87,7 @@ class _Judge:
     cutoff: dt.date | str
 
     def __call__(self, fit: Fit, settings: DegradationSettings) -> Outcome:
-        state = State(fit, _until(self.data, self.name, self.known, self.cutoff), settings, AFTER_EVERY_RECORD)
+        state = WearState(fit, _until(self.data, self.name, self.known, self.cutoff), settings, AFTER_EVERY_RECORD)
         lives, terms, limit = _parts(state)
         gauge = state.gauge
         limit = gauge.wear(limit)
@@ -110,7 +110,7 @@ class _Judge:
 
         # Each look is a trial for a part that was short of its limit at the one before.
         age, wear = np.array(looks).transpose(1, 2, 0)
-        short = np.minimum.accumulate([belief.below(clock(each), limit) for each in age])
+        short = np.minimum.accumulate([belief.below(clock(look_age), limit) for look_age in age])
         failing = 1 - short / np.maximum(np.concatenate([np.ones_like(short[:1]), short[:-1]]), 1e-300)
         gap = np.diff(age, axis=0, prepend=read[None])
         risk = np.broadcast_to(1 - belief.below(clock(read + (age[-1] - read).max()), limit).mean(axis=0), age.shape)
@@ -120,7 +120,7 @@ class _Judge:
         return Outcome(check, _on_readings(belief, clock(age[-1]), lives, age[-1], wear[-1], gauge))
 
 
-def _parts(state: State) -> tuple[list[Life], Floats, Floats]:
+def _parts(state: WearState) -> tuple[list[Life], Floats, Floats]:
     """Every part that was read, with its terms and its limit."""
     if lives := list(state.field_lives):
         at = [state.service.fleet.places[life.asset] for life in lives]
@@ -154,7 +154,7 @@ def _on_readings(
     ).T
     reach = 10 * np.ptp(np.r_[gauge.wear(np.r_[first, last]), wear])
     low, high = gauge.wear(last) - reach, gauge.wear(last) + reach
-    for _ in range(16):
+    for _ in range(16):  # SciPy's `find_root` stops elsewhere, which would move the reported `reading_error`.
         middle = (low + high) / 2
         low, high = np.where(belief.below(clock, middle).mean(axis=0) < 0.5, (middle, high), (low, middle))
     figures = {"readings": len(lives), "readings_inside": int((np.abs(place - 0.5) <= 0.45).sum())}
@@ -185,4 +185,4 @@ def _charts(table: pd.DataFrame) -> list[Chart]:
     series = Series("diamonds", "Model", x, model, 0), Series("open_points", "Straight line", x, line, 1)
     caption = "Lower is better. The line runs through a part's first and last known readings."
     axes = Axis("Readings known up to", "category"), Axis("Mean miss (unit of the readings)", "whole")
-    return [Chart("How far the hidden readings were missed", caption, *axes, series)] * bool(np.isfinite(line).any())
+    return [Chart("How far the hidden readings were missed", caption, *axes, series)] if np.isfinite(line).any() else []

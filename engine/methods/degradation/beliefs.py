@@ -18,7 +18,7 @@ from engine.methods.degradation.evidence import Evidence, learned_from
 from engine.methods.degradation.fitting import fixed_in
 from engine.methods.degradation.processes.gauge import Gauge
 from engine.methods.degradation.processes.process import Belief, Pace, Process
-from engine.methods.degradation.service import Service
+from engine.methods.degradation.service import WearFleet
 from engine.methods.degradation.settings import DegradationSettings
 from engine.methods.degradation.steps import MOST_TO_FOLLOW, MOST_TO_LEARN, Steps
 from engine.methods.degradation.tables import limits
@@ -32,7 +32,7 @@ _MOST_BY_PAPER = 200
 
 @dataclass(frozen=True)
 class Beliefs:
-    """Each piece is worked out when first asked for."""
+    """What a fit and the field readings say of each part's wear. Each piece is worked out when first asked for."""
 
     fit: Fit
     data: Dataset
@@ -41,7 +41,7 @@ class Beliefs:
 
     @cached_property
     def identity(self) -> str:
-        """Everything that it depends on."""
+        """A key made of everything that the beliefs depend on."""
         data, plan = self.data, self.plan
         tables = [(table.source, table.lines[[0, -1]].tolist()) for table in data.tables.values()]
         start = plan.now, plan.usage_per_day, plan.loads
@@ -49,7 +49,7 @@ class Beliefs:
 
     @property
     def process(self) -> Process:
-        """Gamma or Wiener."""
+        """The model's wear process: gamma or Wiener."""
         return PROCESSES[self.settings.process]
 
     @cached_property
@@ -58,9 +58,9 @@ class Beliefs:
         return Evidence.of(learned_from(self.data), self.settings)
 
     @cached_property
-    def service(self) -> Service:
-        """The fleet."""
-        return Service.of(self.data, self.plan, self.evidence.design, self.settings.start, self.evidence.sign)
+    def service(self) -> WearFleet:
+        """The fleet in service, with each asset's present part."""
+        return WearFleet.of(self.data, self.plan, self.evidence.design, self.settings.start, self.evidence.sign)
 
     @property
     def label(self) -> str:
@@ -69,7 +69,7 @@ class Beliefs:
 
     @cached_property
     def sign(self) -> int:
-        """As the readings show, or else towards the limit."""
+        """The direction of wear: as the readings show, or else towards the limit."""
         if shown := self.evidence.sign or (self.service.records.sign if self.service.records else 0):
             return shown
         now = np.array([life.value[-1] if life else np.nan for life in self.service.present])
@@ -79,12 +79,12 @@ class Beliefs:
 
     @property
     def gauge(self) -> Gauge:
-        """Between readings and wear."""
+        """The conversion between readings and wear."""
         return Gauge(self.sign, self.settings.crack)
 
     @cached_property
     def typical_age(self) -> float:
-        """Of the parts at their last reading."""
+        """The typical age of the parts at their last reading, in the study's unit."""
         ages = [life.age[-1] for life in self.field_lives or self.evidence.lives if life.age[-1] > 0]
         return float(np.median(ages)) if ages else 1.0
 
@@ -94,7 +94,7 @@ class Beliefs:
         return self.service.records.lives if self.service.records else ()
 
     def steps(self, lives: Sequence[Life], most: int = MOST_TO_FOLLOW) -> Steps:
-        """As the process needs them."""
+        """Some parts' paths as the steps that the process needs."""
         return Steps.of(lives, self.gauge, self.process.rising, most)
 
     def shared_given(self, lives: Sequence[Life]) -> Update:
@@ -109,19 +109,19 @@ class Beliefs:
 
     @cached_property
     def shared(self) -> Update:
-        """The same, given every field reading."""
+        """The parameters that all parts share, given the tests and every field reading."""
         return self.shared_given(self.field_lives)
 
     @cached_property
     def draws(self) -> int:
-        """A large fleet pins down what its parts share, and each part's own pace is integrated exactly, so few do."""
+        """How many draws to use. A large fleet pins down what its parts share, so it needs few."""
         parts = sum(life is not None for life in self.service.present)
         return min(
             len(self.shared.vectors), int(np.clip(_DRAWS_TIMES_PARTS // (parts + 1), _FEWEST_DRAWS, _MOST_DRAWS))
         )
 
     def pace(self, vectors: Floats, terms: Floats, lives: Sequence[Life] = ()) -> Pace:
-        """Per draw and part. On the paper's route, `lives` are the readings that give each part its own."""
+        """The parameters per draw and part. On the paper's route, `lives` give each part its own."""
         few = spread_over(vectors, self.process, self.typical_age, self.draws)
         if not self.settings.by_paper:
             return pace_at(few, terms)
@@ -129,20 +129,20 @@ class Beliefs:
             raise InputError(f"The paper's route takes at most {_MOST_BY_PAPER} field units. Use the default priors.")
         slopes = vectors_of(self.fit, self.process, "pooled")[0, SLOPES:].reshape(2, -1)
         shifts = np.pad(terms @ slopes.T, ((0, 0), (0, SLOPES - C)))
-        own = few[:, None] + shifts
+        part_vectors = few[:, None] + shifts
         for place, life in enumerate(lives):
             if len(life.age) > 1:
                 drawn = paper.updated(self.priors, self.steps([life]), shifts[place], np.random.default_rng(0))
-                own[:, place] = spread_over(drawn, self.process, 2 * life.age[-1], self.draws)
-        return Pace(own[..., 0], own[..., 1], *np.exp(own[..., C:]).transpose(2, 0, 1))
+                part_vectors[:, place] = spread_over(drawn, self.process, 2 * life.age[-1], self.draws)
+        return Pace(part_vectors[..., 0], part_vectors[..., 1], *np.exp(part_vectors[..., C:]).transpose(2, 0, 1))
 
     @cached_property
     def priors(self) -> list[paper.Prior]:
-        """On the paper's route."""
+        """The priors of alpha, beta and c on the paper's route."""
         return paper.chosen(paper.units_of(self.fit), self.settings)
 
     def believe(self, pace: Pace, lives: Sequence[Life]) -> Belief:
-        """After each part's last reading."""
+        """What is known of each part's wear just after its last reading."""
         for belief in self.process.follow(pace, self.steps(lives)):
             last = belief
         return last

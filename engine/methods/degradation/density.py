@@ -31,7 +31,7 @@ _SLOPE_SD = (1.25, 0.5)
 
 
 def parameter_names(process: Process, terms: list[str]) -> list[str]:
-    """In the order of the vector."""
+    """The names of the parameters, in the order of the vector."""
     return [*process.names, "c", "spread", "noise", *(f"{name}:{term}" for name in process.names for term in terms)]
 
 
@@ -55,7 +55,7 @@ def held(process: Process, terms: list[str], parameters: Mapping[str, float], po
 
 
 def pace_of(vector: Tensor, terms: Tensor, xp: Ops, count: int) -> Pace:
-    """For parts with these terms, `count` each, counted from where the vector's first two apply."""
+    """The parameters of parts with these terms, `count` each, counted from where the vector's first two apply."""
     first, second = vector[:, 0, None], vector[:, 1, None]
     if count:
         first = first + vector[:, SLOPES : SLOPES + count] @ terms.T
@@ -120,11 +120,11 @@ class Scales:
         return shift - np.log(self.wear) * np.array([*self.process.wear_powers, 0, 0, 1])
 
     def standard(self, natural: Floats) -> Floats:
-        """A row per draw."""
+        """Natural vectors in the standard form, a row per draw."""
         return np.hstack([natural[:, :SLOPES] + self._shift(natural), natural[:, SLOPES:] * np.tile(self.width, 2)])
 
     def natural(self, theta: Floats) -> Floats:
-        """From the free places of the standard form."""
+        """Natural vectors from the free places of the standard form."""
         vector = np.tile(self.held, (len(theta), 1))
         vector[:, self.free] = theta / np.r_[np.ones(SLOPES), self.width, self.width][self.free]
         vector[:, C] = np.clip(vector[:, C], -4, 3)
@@ -138,7 +138,7 @@ class Scales:
         return matrix
 
     def density(self, name: str, steps: Steps, terms: Floats) -> Density:
-        """Under the default priors."""
+        """The log-density of the steps under the default priors."""
         free, count = self.free, len(self.centre)
         known = np.nan_to_num(self.held)[None]
         with_c = np.r_[np.log(self.age) * np.array(self.process.time_powers), np.zeros(len(free) - C)] * ~free
@@ -157,6 +157,6 @@ class Scales:
 
 
 def prior_covariance(density: Density) -> Floats:
-    """Of the free parameters, whose mean is `density.start`."""
+    """The prior covariance of the free parameters, whose mean is `density.start`."""
     weights = density.constants["placing"] @ density.constants["prior_weights"]
     return np.linalg.inv(weights @ weights.T)

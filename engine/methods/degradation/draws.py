@@ -26,7 +26,7 @@ _LABELS = {
 
 
 def quick_draws(log_posterior: Objective, peak: Peak, density: Density, rng: np.random.Generator) -> Floats:
-    """By importance sampling, or with so many readings that the posterior is normal, from the normal at its peak."""
+    """Posterior draws by importance sampling or, with very many readings, from the normal at the peak."""
     steps = sum(block.rows["real"].size if "real" in block.rows else len(block) for block in density.blocks)
     if steps > _SO_MANY_STEPS_MAKE_IT_NORMAL and peak.found:
         return peak.draws(rng, DRAWS)
@@ -34,37 +34,37 @@ def quick_draws(log_posterior: Objective, peak: Peak, density: Density, rng: np.
 
 
 def pace_at(vectors: Floats, terms: Floats) -> Pace:
-    """For parts with these terms, counted from the usual conditions."""
+    """The parameters of parts with these terms, counted from the usual conditions."""
     pace = pace_of(vectors, terms, NUMPY, terms.shape[1])
     return pace._replace(log_first=np.clip(pace.log_first, -150, 150), log_second=np.clip(pace.log_second, -150, 150))
 
 
 def quantities(vectors: Floats, process: Process, terms: list[str]) -> list[Quantity]:
     """What the summary reports. A term's own name goes to its effect on the log of the wear."""
-    names, found = parameter_names(process, terms), []
+    names, reported = parameter_names(process, terms), []
     for name, values in zip(names[:SLOPES], vectors.T, strict=False):
         if values[0] != ABSENT:
-            found.append(Quantity(name, _LABELS[name], np.exp(np.clip(values, -300, 300)), True))
+            reported.append(Quantity(name, _LABELS[name], np.exp(np.clip(values, -300, 300)), True))
     slopes = vectors[:, SLOPES : SLOPES + 2 * len(terms)].reshape(len(vectors), 2, len(terms))
-    for term, own in zip(terms, slopes.transpose(2, 0, 1), strict=True):
-        found.append(Quantity(term, f"Effect of {term} on the log of the wear", own @ process.moments[0]))
-        found += [
+    for term, term_slopes in zip(terms, slopes.transpose(2, 0, 1), strict=True):
+        reported.append(Quantity(term, f"Effect of {term} on the log of the wear", term_slopes @ process.moments[0]))
+        reported += [
             Quantity(f"{name}:{term}", f"Effect of {term} on the log of {name}", values)
-            for name, values in zip(process.names, own.T, strict=True)
+            for name, values in zip(process.names, term_slopes.T, strict=True)
         ]
-    return found
+    return reported
 
 
 def variables(vectors: Floats, process: Process) -> Variables:
-    """For the trace."""
-    found: dict[str, tuple[tuple[str, ...], Floats]] = {
-        each.name: ((), each.values) for each in quantities(vectors[:, :SLOPES], process, [])
+    """Natural vectors as the named variables of a trace."""
+    scalars: dict[str, tuple[tuple[str, ...], Floats]] = {
+        quantity.name: ((), quantity.values) for quantity in quantities(vectors[:, :SLOPES], process, [])
     }
-    return found | ({"coefficient": (("term",), vectors[:, SLOPES:])} if vectors.shape[1] > SLOPES else {})
+    return scalars | ({"coefficient": (("term",), vectors[:, SLOPES:])} if vectors.shape[1] > SLOPES else {})
 
 
 def vectors_of(fit: Fit, process: Process, group: str = "posterior") -> Floats:
-    """Back from the trace."""
+    """The natural vectors that a fit's trace holds, a row per draw."""
     kept, count = fit.trace[group].data_vars, len(fit.draws("c", group))
     logs = [
         np.log(fit.draws(name, group)) if name in kept else np.full(count, ABSENT)

@@ -15,7 +15,7 @@ from engine.methods.degradation.density import PROCESSES
 from engine.methods.degradation.processes.gauge import Gauge
 from engine.methods.degradation.settings import DegradationSettings
 from engine.methods.degradation.steps import MOST_TO_LEARN, Steps
-from engine.methods.degradation.tables.lives import Life, Records, read_lives
+from engine.methods.degradation.tables.lives import Life, WearPaths, read_lives
 
 
 def learned_from(data: Dataset) -> Dataset:
@@ -24,7 +24,7 @@ def learned_from(data: Dataset) -> Dataset:
         return data.only("tests")
     readings, assets = data.tables["readings"], data.tables.get("assets")
     tells = assets and (readings.is_dated or assets.others or "start" in assets.frame)
-    chosen = data.only("readings", "history", *["assets"] * bool(tells))
+    chosen = data.only("readings", "history", *(["assets"] if tells else []))
     batch, last = readings.frame["batch"].to_numpy(), 0
     for index, rows in enumerate(totals := np.cumsum(np.bincount(batch))):
         last = index if rows >= 2 * totals[last] else last
@@ -34,7 +34,7 @@ def learned_from(data: Dataset) -> Dataset:
 
 
 def main_table(data: Dataset) -> Table | None:
-    """The one that the fit learns from."""
+    """The table that the fit learns from: the tests, or else the readings."""
     return data.tables.get("tests") or data.tables.get("readings")
 
 
@@ -54,7 +54,7 @@ def row_with(table: Table, lives: tuple[Life, ...], stress: str) -> Ints:
     return np.array(rows, dtype=int)
 
 
-def _per_part(records: Records, data: Dataset, settings: DegradationSettings) -> Table:
+def _per_part(records: WearPaths, data: Dataset, settings: DegradationSettings) -> Table:
     """A row per part with its stresses, from beside its readings or else from the table of assets."""
     table, lives, assets, others = records.table, records.lives, data.tables.get("assets"), {}
     for name in settings.stresses:
@@ -72,14 +72,14 @@ def _per_part(records: Records, data: Dataset, settings: DegradationSettings) ->
 class Evidence:
     """`terms` has a row per part, counted from the usual conditions."""
 
-    records: Records | None
+    records: WearPaths | None
     design: Design
     terms: Floats
     settings: DegradationSettings
 
     @classmethod
     def of(cls, data: Dataset, settings: DegradationSettings) -> Self:
-        """From the tables that `learned_from` gives."""
+        """The evidence in the tables that `learned_from` gives."""
         if (table := main_table(data)) is None:
             design = build_design(settings, None)[0]
             return cls(None, design, np.empty((0, len(design.names))), settings)
@@ -99,10 +99,10 @@ class Evidence:
 
     @property
     def gauge(self) -> Gauge:
-        """Between readings and wear."""
+        """The conversion between readings and wear."""
         return Gauge(self.sign, self.settings.crack)
 
     def steps(self, lives: tuple[Life, ...] | None = None) -> Steps:
-        """Of these parts, or of all, as the model's process needs them."""
+        """The steps of these parts, or of all, as the model's process needs them."""
         rising = PROCESSES[self.settings.process].rising
         return Steps.of(self.lives if lives is None else lives, self.gauge, rising, MOST_TO_LEARN)

@@ -1,10 +1,11 @@
 """From what is believed of each part to the curves that planning reads, with what limits them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from functools import lru_cache, partial
+from functools import partial
+from threading import Lock
 
 import numpy as np
+from cachetools import LRUCache, cached
 from scipy import special
 
 from engine.core import wording
@@ -18,28 +19,17 @@ from engine.methods.degradation.density import C
 from engine.methods.degradation.draws import pace_at
 from engine.methods.degradation.fitting import dips_note
 from engine.methods.degradation.settings import DegradationSettings, share_of_start
-from engine.methods.degradation.state import State
+from engine.methods.degradation.state import WearState
 from engine.methods.degradation.tables import limits
 from engine.methods.degradation.views.result_tables import averaged, own_tables
 
 _FAR_AHEAD, _NEARLY_ALL, _SPEEDS_UP, _OUTSIDE = 4.0, 0.9, 1.05, 0.002
 
 
-@dataclass(frozen=True)
-class _Keyed:
-    key: str
-    state: State = field(compare=False)
-
-
-@lru_cache(maxsize=8)
-def _kept(keyed: _Keyed) -> State:
-    return keyed.state
-
-
-def state_of(fit: Fit, data: Dataset, settings: DegradationSettings, plan: Plan) -> State:
-    """One for the forecast and every picture of it, since its work is kept."""
-    state = State(fit, data, settings, plan)
-    return _kept(_Keyed(state.identity, state))
+@cached(LRUCache(8), key=lambda *inputs: WearState(*inputs).identity, lock=Lock())
+def state_of(fit: Fit, data: Dataset, settings: DegradationSettings, plan: Plan) -> WearState:
+    """The state of a fit under a plan. The last few are kept, so the forecast and its charts share their work."""
+    return WearState(fit, data, settings, plan)
 
 
 def forecast(fit: Fit, data: Dataset, settings: DegradationSettings, plan: Plan) -> Forecast:
@@ -64,7 +54,7 @@ def forecast(fit: Fit, data: Dataset, settings: DegradationSettings, plan: Plan)
     )
 
 
-def _on_parts(state: State) -> Iterator[Note]:
+def _on_parts(state: WearState) -> Iterator[Note]:
     names, present = state.service.fleet.names, state.service.present
     now = np.array([life.value[-1] if life else np.nan for life in present])
     past = state.sign * (now - state.limits[0]) >= 0
@@ -82,7 +72,7 @@ def _on_parts(state: State) -> Iterator[Note]:
         yield from dips_note(state.service.records.table.file, state.steps(state.field_lives), possible)
 
 
-def conflict(state: State) -> Iterator[Note]:
+def conflict(state: WearState) -> Iterator[Note]:
     """Where the field readings are not what the tests, or the given parameters, led one to expect."""
     lives = [life for life in state.field_lives if len(life.age) > 1]
     is_given = state.fit.diagnostics.route == "given"
@@ -91,8 +81,8 @@ def conflict(state: State) -> Iterator[Note]:
     outcome = "The forecast now rests mostly on the field readings; check the stresses and their laws."
     if state.settings.by_paper:
         pace = state.pace(state.shared.vectors, np.zeros((len(lives[:20]), state.service.terms.shape[1])), lives[:20])
-        own = np.median([np.exp(pace.log_first), np.exp(pace.log_second), pace.c], axis=1)
-        place = np.array([prior.distribution.cdf(each) for prior, each in zip(state.priors, own, strict=True)])
+        medians = np.median([np.exp(pace.log_first), np.exp(pace.log_second), pace.c], axis=1)
+        place = np.array([prior.distribution.cdf(median) for prior, median in zip(state.priors, medians, strict=True)])
         strays = (np.abs(place - 0.5) > 0.49).any(axis=0).mean() > 0.5
     elif state.fit.has_uncertainty:
         strays = state.shared.conflict > 0.5
@@ -108,12 +98,12 @@ def conflict(state: State) -> Iterator[Note]:
         yield Note("prior_conflict", "warning", f"The field readings contradict {source}. {outcome}")
 
 
-def _worn_and_allowed(state: State) -> tuple[float, float]:
+def _worn_and_allowed(state: WearState) -> tuple[float, float]:
     lives = (*state.evidence.lives, *state.field_lives)
     return max(float(np.ptp(life.value)) for life in lives), abs(state.limits[1] - state.usual_start)
 
 
-def _stretched(state: State) -> Iterator[Note]:
+def _stretched(state: WearState) -> Iterator[Note]:
     if state.fit.diagnostics.route == "given":
         return
     caveat = ""
@@ -132,12 +122,11 @@ def _stretched(state: State) -> Iterator[Note]:
         yield Note("extrapolation", "warning", text)
 
 
-def speeding_up(state: State) -> Iterator[Note]:
+def speeding_up(state: WearState) -> Iterator[Note]:
     """A power of age does not keep up with wear that feeds on itself."""
     if state.fit.diagnostics.route == "given":
         return
     worn, allowed = _worn_and_allowed(state)
-    speeds_up = np.exp(np.quantile(state.shared.vectors[:, C], 0.05)) > _SPEEDS_UP
     if worn >= _NEARLY_ALL * allowed:
         return
     if state.settings.crack:
@@ -146,16 +135,17 @@ def speeding_up(state: State) -> Iterator[Note]:
             "is usual. Read them again well before they fall due."
         )
         yield Note("speeding_up", "warning", text)
-    elif speeds_up:
+    elif np.exp(np.quantile(state.shared.vectors[:, C], 0.05)) > _SPEEDS_UP:
         text = (
             "Wear is speeding up, and no part has been followed to its limit. If it feeds on itself, as a crack "
             "does, parts can get there far sooner than these ranges say. Read them again well before they fall due."
         )
-        text += ' For a crack, choose the pace "As a crack grows".' * (state.sign > 0)
+        if state.sign > 0:
+            text += ' For a crack, choose the pace "As a crack grows".'
         yield Note("speeding_up", "warning", text)
 
 
-def _assumed(state: State) -> Iterator[Note]:
+def _assumed(state: WearState) -> Iterator[Note]:
     names, plan = state.service.fleet.names, state.plan
     if (state.start_is_assumed & isinstance(state.settings.start, str)).any() and (
         len(set(state.starts)) > 1 or state.start_is_assumed.all()
@@ -164,12 +154,13 @@ def _assumed(state: State) -> Iterator[Note]:
         text = (
             f"The value when new of {wording.listing(names[state.start_is_assumed])} is not known, and is taken as "
             f"about {wording.number(float(np.median(state.starts[state.start_is_assumed])), 4)}. "
-            f"It sets {'the limit and ' * matters}the life of a new part, so give it if you can."
+            f"It sets {'the limit and ' if matters else ''}the life of a new part, so give it if you can."
         )
         firsts = {life.asset: life for life in reversed(state.field_lives) if len(life.age) > 1}.values()
         back = sum(abs(life.value[0] - state.starts[state.service.fleet.places[life.asset]]) for life in firsts)
         is_far = bool(back > 2 * sum(np.ptp(life.value) for life in firsts))
-        text += " That is far from any reading: check that the ages are the parts' own, not their machines'." * is_far
+        if is_far:
+            text += " That is far from any reading: check that the ages are the parts' own, not their machines'."
         yield Note("start_assumed", "warning" if matters or is_far or not state.evidence.lives else "info", text)
     if limits.tried(plan):
         text = 'This plan is a what-if with another limit. Undo it under "One asset" on the timeline.'

@@ -15,7 +15,7 @@ from engine.core.notes import Note
 from engine.core.progress import Progress, silent
 from engine.inference.importance import DRAWS, importance_draws
 from engine.inference.optimum import find_peak
-from engine.inference.posterior import Posterior, build_trace
+from engine.inference.posterior import build_trace
 from engine.inference.summaries import from_draws
 from engine.methods.degradation.density import ABSENT, PROCESSES, SLOPES, C, Scales
 from engine.methods.degradation.draws import quantities, variables, vectors_of
@@ -37,7 +37,7 @@ _FEWEST_STEPS, _FEWEST_UNITS = 4, 4
 
 @dataclass(frozen=True)
 class Prior:
-    """One candidate for one parameter."""
+    """One candidate distribution for the prior of alpha, beta or c."""
 
     parameter: str
     family: Family
@@ -49,22 +49,22 @@ def candidates(parameter: str, values: Floats) -> list[Prior]:
     """Each family by maximum likelihood, the best by the plain Anderson-Darling statistic first."""
     from scipy import stats
 
-    found, ordered, size = [], np.sort(values), float(np.median(values))
+    priors, ordered, size = [], np.sort(values), float(np.median(values))
     weights = (2 * np.arange(len(values)) + 1) / len(values)
     for family, name in FAMILIES.items():
         kind = getattr(stats, name)
         *shape, _, scale = kind.fit(values / size, floc=0)
         fitted = kind(*shape, scale=scale * size)
         statistic = -len(values) - weights @ (fitted.logcdf(ordered) + fitted.logsf(ordered[::-1]))
-        found.append(Prior(parameter, family, fitted, float(statistic)))
-    return sorted(found, key=lambda prior: prior.anderson_darling)
+        priors.append(Prior(parameter, family, fitted, float(statistic)))
+    return sorted(priors, key=lambda prior: prior.anderson_darling)
 
 
 def chosen(units: pd.DataFrame, settings: DegradationSettings) -> list[Prior]:
-    """A prior for each of the three."""
+    """The prior of each of alpha, beta and c: the family asked for, or else the best fit."""
     wanted: Mapping[Any, Family] = settings.families
     ranked = (candidates(name, units[f"{name}_at_use"].to_numpy()) for name in NAMES)
-    return [next(p for p in each if wanted.get(p.parameter, p.family) == p.family) for each in ranked]
+    return [next(p for p in fits if wanted.get(p.parameter, p.family) == p.family) for fits in ranked]
 
 
 def unit_fit(steps: Steps) -> Floats | None:
@@ -78,17 +78,17 @@ def unit_fit(steps: Steps) -> Floats | None:
 
 
 def priors_from_tests(evidence: Evidence, pooled: Fit, seed: int, progress: Progress) -> Fit:
-    """Its draws are those of a part with no readings. Each step on the way is kept in the trace."""
+    """Limon and Yadav's fit. Its draws are those of a part with no readings, and its trace keeps each step."""
     import xarray as xr
 
     vector, rows, left_out = vectors_of(pooled, _GAMMA)[0], [], []
     factors = np.exp(-evidence.terms @ vector[SLOPES:].reshape(2, -1).T)
     for index, (life, factor) in enumerate(zip(evidence.lives, factors, strict=True)):
         progress(index / len(factors), "Fitting each test unit")
-        if (own := unit_fit(evidence.steps((life,)))) is None:
+        if (unit_parameters := unit_fit(evidence.steps((life,)))) is None:
             left_out.append(life.asset)
         else:
-            rows.append((life.asset, *own, *factor, *own[:C] * factor, own[C]))
+            rows.append((life.asset, *unit_parameters, *factor, *unit_parameters[:C] * factor, unit_parameters[C]))
     if len(rows) < _FEWEST_UNITS:
         raise InputError(
             f"The paper's route needs {_FEWEST_UNITS} test units with {_FEWEST_STEPS + 1} readings each, and "
@@ -97,8 +97,7 @@ def priors_from_tests(evidence: Evidence, pooled: Fit, seed: int, progress: Prog
     columns = ["unit", *NAMES, "alpha_factor", "beta_factor", *(f"{name}_at_use" for name in NAMES)]
     units = pd.DataFrame(rows, columns=columns)
     vectors = prior_vectors(chosen(units, evidence.settings), np.random.default_rng(seed))
-    posterior = Posterior(vectors, Diagnostics("exact"))
-    trace = build_trace(posterior, variables(vectors, _GAMMA), {}, {}, {})
+    trace = build_trace(variables(vectors, _GAMMA), {})
     trace["test_units"] = xr.Dataset({name: ("test_unit", np.array(units[name].tolist())) for name in units})
     trace["pooled"] = pooled.trace["posterior"].to_dataset()
     shown = [
@@ -114,7 +113,7 @@ def priors_from_tests(evidence: Evidence, pooled: Fit, seed: int, progress: Prog
         text = f"{wording.listing(left_out)} had too few or too regular readings for a fit alone, and gave no prior."
         notes.append(Note("rows_set_aside", "info", text))
     rows_shown = (*map(from_draws, quantities(vectors, _GAMMA, [])), *shown)
-    return Fit(trace, rows_shown, posterior.diagnostics, pooled.scores, tuple(notes))
+    return Fit(trace, rows_shown, Diagnostics("exact"), pooled.scores, tuple(notes))
 
 
 def units_of(fit: Fit) -> pd.DataFrame:
@@ -141,5 +140,5 @@ def updated(priors: list[Prior], steps: Steps, shift: Floats, rng: np.random.Gen
 
     likely = scales.standard(prior_vectors(priors, rng) + shift)[:, :3]
     starts = density.start, likely[np.argmax(log_posterior(likely))]
-    peak = max((find_peak(log_posterior, start) for start in starts), key=lambda each: each.value)
+    peak = max((find_peak(log_posterior, start) for start in starts), key=lambda peak: peak.value)
     return scales.natural(importance_draws(log_posterior, peak, rng, silent)[0])

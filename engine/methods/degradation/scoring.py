@@ -51,13 +51,13 @@ def later_readings(evidence: Evidence, fixed: Floats, seed: int) -> Floats:
 
     part = np.array([part for part, _ in hidden])
     age, value = np.array([(lives[part].age[at], lives[part].value[at]) for part, at in hidden]).T
-    own, clock = belief.at(np.arange(len(theta))[:, None], part), age**pace.c - steps.age[part, -1] ** pace.c
+    part_belief, clock = belief.at(np.arange(len(theta))[:, None], part), age**pace.c - steps.age[part, -1] ** pace.c
     span = float(np.mean([np.ptp(life.value) for life in lives]))
     moves = np.abs(np.concatenate([np.diff(life.value) for life in lives]))
     # Half of the gauge's own step at least, so that a repeat of a rounded reading is no surprise.
     half = max(_WINDOW * span, min(moves[moves > 0].min() / 2, 0.05 * span))
     more, less = (evidence.gauge.wear(value + side * evidence.sign * half) for side in (1, -1))
-    chance = (own.below(clock, more) - own.below(clock, less)).mean(axis=0)
+    chance = (part_belief.below(clock, more) - part_belief.below(clock, less)).mean(axis=0)
     scores = np.log((1 - _SURPRISE) * np.nan_to_num(chance) / (2 * half) + _SURPRISE / (4 * span))
     return np.bincount(part, scores)[np.unique(part)]
 

@@ -15,17 +15,17 @@ from engine.core.study.plan import Plan
 from engine.methods.degradation.evidence import row_with
 from engine.methods.degradation.tables.ageing import aged, paced
 from engine.methods.degradation.tables.clocks import day_numbers
-from engine.methods.degradation.tables.lives import Life, Records, read_lives
+from engine.methods.degradation.tables.lives import Life, WearPaths, read_lives
 from engine.records.fleet import list_fleet, with_pace
 from engine.records.history.renewals import not_yet
 
 
 @dataclass(frozen=True)
-class Service:
-    """One entry per asset."""
+class WearFleet:
+    """The fleet with its present parts and their conditions, one entry per asset."""
 
     fleet: Fleet
-    records: Records | None
+    records: WearPaths | None
     present: tuple[Life | None, ...]
     """None for a part that has not been read."""
     conditions: dict[str, NDArray[Any]]
@@ -42,13 +42,13 @@ class Service:
         fleet = list_fleet(assets, "age", plan, list(last))
         notes = [*not_yet(data, plan), *(records.notes if records else ())]
         if records:
-            fleet, said = paced(fleet, records, data, plan)
-            notes += said
+            fleet, step_notes = paced(fleet, records, data, plan)
+            notes += step_notes
         fleet = with_pace(fleet, data.unit)
-        fleet, present, said = aged(fleet, [last.get(name) for name in fleet.names], data, plan)
+        fleet, present, step_notes = aged(fleet, [last.get(name) for name in fleet.names], data, plan)
         conditions = {factor.name: _condition(factor, fleet, assets, records) for factor in design.factors}
         terms = design.matrix(conditions, len(fleet)) - design.use_terms
-        return cls(fleet, records, present, conditions, terms, (*fleet.notes, *notes, *said))
+        return cls(fleet, records, present, conditions, terms, (*fleet.notes, *notes, *step_notes))
 
 
 def _until(table: Table | None, plan: Plan) -> Table | None:
@@ -58,16 +58,16 @@ def _until(table: Table | None, plan: Plan) -> Table | None:
     return table if known.all() else table.keeping(known) if known.any() else None
 
 
-def _condition(factor: Factor, fleet: Fleet, assets: Table | None, records: Records | None) -> NDArray[Any]:
+def _condition(factor: Factor, fleet: Fleet, assets: Table | None, records: WearPaths | None) -> NDArray[Any]:
     """From the table of assets, else from beside the readings, else the usual one."""
     values = np.full(len(fleet), factor.use, dtype=object if factor.levels else float)
 
     def take(table: Table, rows: Any, places: Any) -> None:
-        own = (
+        stated = (
             factor.known_levels(table) if factor.levels else read_stress(table, factor.name, factor.law, factor.unit)
         )[rows]
-        given = own != "" if factor.levels else ~np.isnan(own)
-        values[np.asarray(places)[given]] = own[given]
+        given = stated != "" if factor.levels else ~np.isnan(stated)
+        values[np.asarray(places)[given]] = stated[given]
 
     if records and records.table.find(factor.name):
         rows = row_with(records.table, records.lives, factor.name)

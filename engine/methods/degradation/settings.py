@@ -13,8 +13,8 @@ type Family = Literal["exponential", "lognormal", "weibull", "gamma"]
 
 def share_of_start(limit: float | str) -> float | None:
     """0.5 for "50%"; None for a plain value."""
-    found = re.fullmatch(r"\s*(\d+(?:[.,]\d+)?)\s*%\s*", limit) if isinstance(limit, str) else None
-    return float(found[1].replace(",", ".")) / 100 if found else None
+    percentage = re.fullmatch(r"\s*(\d+(?:[.,]\d+)?)\s*%\s*", limit) if isinstance(limit, str) else None
+    return float(percentage[1].replace(",", ".")) / 100 if percentage else None
 
 
 def _is_a_limit(limit: float | str) -> float | str:

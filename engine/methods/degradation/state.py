@@ -15,18 +15,18 @@ from engine.methods.degradation.tables import limits
 from engine.methods.degradation.tables.lives import Life
 
 
-class State(Beliefs):
+class WearState(Beliefs):
     """The beliefs, set against the limits."""
 
     @cached_property
     def _estimated_starts(self) -> Floats:
         """Of the assets that were read but never when new: the first reading, less the wear until then."""
-        found, places = np.full(len(self.service.fleet), np.nan), self.service.fleet.places
+        starts, places = np.full(len(self.service.fleet), np.nan), self.service.fleet.places
         if lives := [life for life in self.field_lives if np.isnan(self.known_starts[places[life.asset]])]:
             at = [places[life.asset] for life in lives]
             first = self._traced_back(lives, self.service.terms[at])
-            found[at[::-1]] = first[::-1]
-        return found
+            starts[at[::-1]] = first[::-1]
+        return starts
 
     def _traced_back(self, lives: Sequence[Life], terms: Floats) -> Floats:
         pace = self.pace(self.shared.vectors, terms, lives)
@@ -48,34 +48,34 @@ class State(Beliefs):
 
     @cached_property
     def start_is_assumed(self) -> Flags:
-        """Per asset."""
+        """Per asset, whether its value when new is assumed."""
         return np.isnan(self.known_starts)
 
     @cached_property
     def starts(self) -> Floats:
-        """Per asset, as a reading. Where the parts that were read when new all agree, so do the rest."""
+        """Each asset's reading when new. Where the parts that were read when new all agree, so do the rest."""
         known = np.r_[self.known_starts, [life.start for life in self.evidence.lives]]
-        own = self.known_starts
+        starts = self.known_starts
         if len(np.unique(known[np.isfinite(known)])) != 1:
-            own = np.where(np.isnan(own), self._estimated_starts, own)
-        return np.where(np.isnan(own), self.usual_start, own)
+            starts = np.where(np.isnan(starts), self._estimated_starts, starts)
+        return np.where(np.isnan(starts), self.usual_start, starts)
 
     def limits_under(self, plan: Plan) -> tuple[Floats, float]:
         """Each asset's limit as a reading, and the usual one."""
         names, tried = self.service.fleet.names, limits.tried(plan)
         for name in filter(None, tried):
             self.service.fleet.place(name, "A change of limit")
-        own = limits.limits_of(names, self.starts, self.settings.limit, {**limits.own_limits(self.data), **tried})
-        limits.refuse_wrong_side(names, own, self.starts, self.sign, self.label.lower())
+        ends = limits.limits_of(names, self.starts, self.settings.limit, {**limits.own_limits(self.data), **tried})
+        limits.refuse_wrong_side(names, ends, self.starts, self.sign, self.label.lower())
         anyone, start = np.array([""], dtype=object), np.array([self.usual_start])
         usual = limits.limits_of(anyone, start, self.settings.limit, {None: tried[None]} if None in tried else {})
-        if len(own) and not self.sign * (usual - start)[0] > 0:
-            usual = start + np.median(own - self.starts)
+        if len(ends) and not self.sign * (usual - start)[0] > 0:
+            usual = start + np.median(ends - self.starts)
         limits.refuse_wrong_side(anyone, usual, start, self.sign, self.label.lower())
-        return own, float(usual[0])
+        return ends, float(usual[0])
 
     def paths(self, assets: Ints, new: bool = False) -> list[Life]:
-        """Of the present parts, or of new ones. A part that has not been read is at its start, at age zero."""
+        """The paths of the present parts, or of new ones. An unread part is at its start, at age zero."""
         present, names = self.service.present, self.service.fleet.names
         return [(None if new else present[at]) or unread(names[at], self.starts[at]) for at in assets]
 
@@ -88,29 +88,29 @@ class State(Beliefs):
         )
 
     def fleet_curves(self, limit: Floats, new: bool = False) -> WearCurves:
-        """Of each asset's present part, or of a new one."""
+        """The reliability curves of each asset's present part, or of a new one."""
         service, count = self.service, len(self.service.fleet)
-        own = np.where([life is not None and not new for life in service.present], np.arange(count), -1)
-        age = service.fleet.age * (not new)
-        first, kind = distinct_rows(own, service.terms, limit, self.starts, age)
+        path_index = np.where([life is not None and not new for life in service.present], np.arange(count), -1)
+        age = np.zeros(count) if new else service.fleet.age
+        first, kind = distinct_rows(path_index, service.terms, limit, self.starts, age)
         lives = self.paths(first, new)
         return self.curves(
             kind, self.pace(self.shared.vectors, service.terms[first], lives), lives, limit[first], age[first]
         )
 
     def typical_curves(self, limit: float) -> WearCurves:
-        """Of a new part at the usual conditions."""
+        """The reliability curves of a new part at the usual conditions."""
         pace = self.pace(self.shared.vectors, np.zeros((1, self.service.terms.shape[1])))
         return self.curves(np.zeros(1, dtype=int), pace, [unread("", self.usual_start)], np.array([limit]), np.zeros(1))
 
     @cached_property
     def limits(self) -> tuple[Floats, float]:
-        """Under the plan."""
+        """Each asset's limit under the plan, as a reading, and the usual one."""
         return self.limits_under(self.plan)
 
     @cached_property
     def current(self) -> WearCurves:
-        """Of the present parts, under the plan's limits."""
+        """The reliability curves of the present parts, under the plan's limits."""
         return self.fleet_curves(self.limits[0])
 
     @cached_property
@@ -124,7 +124,7 @@ class State(Beliefs):
 
     @cached_property
     def typical(self) -> WearCurves:
-        """The same of a new part at the usual conditions."""
+        """The reliability curves of a new part at the usual conditions, under the plan's usual limit."""
         return self.typical_curves(self.limits[1])
 
 

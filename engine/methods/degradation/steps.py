@@ -64,6 +64,6 @@ def _rising(age: Floats, wear: Floats, exact: bool, unseen: float) -> tuple[Floa
     run = np.r_[0, np.cumsum(np.diff(level) > 1e-6 * unseen)]
     if run[-1] == 0:
         return age[[0, -1]], level[0] + np.array([0, unseen])
-    ages, wears = (np.bincount(run, each) / np.bincount(run) for each in (age, level))
+    ages, wears = (np.bincount(run, values) / np.bincount(run) for values in (age, level))
     ages[[0, -1]] = age[[0, -1]]
     return ages, wears

@@ -35,12 +35,12 @@ def by_field(name: str, vectors: Floats, fixed: Floats, steps: Steps, terms: Flo
         return Update(vectors)
     scales, rng = Scales.of(PROCESSES[name], steps, terms, fixed), np.random.default_rng(seed)
     density, free = scales.density(name, steps, terms), scales.free
-    before, own = scales.standard(vectors)[:, free], slice(int(free[:SLOPES].sum()))
+    before, shared_places = scales.standard(vectors)[:, free], slice(int(free[:SLOPES].sum()))
     centre, covariance = before.mean(axis=0), np.atleast_2d(np.cov(before.T))
     cases = [_Case.of(density, centre.copy(), covariance)]
     # Even then, only the tests tell how conditions act.
-    centre[own], covariance[own], covariance[:, own] = density.start[own], 0, 0
-    covariance[own, own] = prior_covariance(density)[own, own]
+    centre[shared_places], covariance[shared_places], covariance[:, shared_places] = density.start[shared_places], 0, 0
+    covariance[shared_places, shared_places] = prior_covariance(density)[shared_places, shared_places]
     cases.append(_Case.of(density, centre, covariance))
     odds = np.log(DOUBT / (1 - DOUBT)) + cases[1].log_evidence - cases[0].log_evidence
     conflict = float(special.expit(odds))

@@ -1,1 +1,1 @@
-"""Pass/fail evidence: a few trials, history and opinion, from one item up to a system (Huang et al. 2023)."""
+"""Trials, history and opinion come in; reliability per demand, from item to system, goes out (Huang et al. 2023)."""

@@ -1,10 +1,12 @@
 """From test items to units: reliability, the three states, and the item to track."""
 
-from dataclasses import dataclass, field
-from functools import cached_property, lru_cache
+from dataclasses import dataclass
+from functools import cached_property
+from threading import Lock
 
 import numpy as np
 import pandas as pd
+from cachetools import LRUCache, cached
 
 from engine.core.arrays import Floats, Ints
 from engine.core.data.tables import Dataset
@@ -38,13 +40,12 @@ class Chances:
 class Analysis:
     """The evidence under one prior. Units with trials come first, then those whose states are known."""
 
-    data: Dataset = field(compare=False)
-    settings: PassFailSettings = field(compare=False)
-    key: str
+    data: Dataset
+    settings: PassFailSettings
 
     @cached_property
     def tallies(self) -> Tallies:
-        """The counts."""
+        """The counts of each item's trials and history."""
         tallies = Tallies.of(self.data)
         check_names(tallies, self.data)
         return tallies
@@ -56,7 +57,7 @@ class Analysis:
 
     @cached_property
     def posterior(self) -> Posterior:
-        """Of each item's reliability."""
+        """The posterior of each item's reliability."""
         return posterior_of(self.tallies, self.data, self.settings)
 
     @cached_property
@@ -71,7 +72,7 @@ class Analysis:
 
     @cached_property
     def names(self) -> list[str]:
-        """Of the units."""
+        """The names of the units."""
         return [*self.tallies.component[self.tallies.starts], *self._known["component"]]
 
     def _between_states(self, passes: tuple[int, ...], fails: tuple[int, ...]) -> Posterior:
@@ -96,11 +97,11 @@ class Analysis:
 
     @cached_property
     def tracked(self) -> Ints:
-        """Per component, the item whose absence would raise its lower limit most (eq. 18 and 19)."""
+        """Per component, the item whose absence would raise its lower limit most (Huang et al. 2023, eq. 18, 19)."""
         return np.lexsort((self._safe_limits, self.tallies.owner))[self.tallies.starts]
 
     def _chances(self, works: Floats, safe: Floats) -> Chances:
-        """From the same per item. A failure of the tracked item is a potential failure of its unit (eq. 20).
+        """The units' chances from their items'. A tracked item's failure is a potential one (Huang et al., eq. 20).
 
         That is not so for a unit's only item, or where potential failures were counted as such.
         """
@@ -113,7 +114,7 @@ class Analysis:
             (1 - tallies.in_series(safe), potential + failed),
             (1 - tallies.in_series(rest), failed),
         )
-        return Chances(*(np.vstack([own, np.repeat(known, works.shape[1], axis=1)]) for own, known in pairs))
+        return Chances(*(np.vstack([tried, np.repeat(known, works.shape[1], axis=1)]) for tried, known in pairs))
 
     def _from_shares(self, works: Floats, safe_if_working: Floats) -> Chances:
         safe = works.copy()
@@ -122,16 +123,16 @@ class Analysis:
 
     @cached_property
     def best(self) -> Chances:
-        """The posterior means."""
+        """Each unit's chances at the posterior means."""
         return self._from_shares(self.posterior.mean[:, None], self._safe_if_working.mean[:, None])
 
     @cached_property
     def on_limits(self) -> Chances:
-        """With every item at its lower limit, as the paper has it."""
+        """Each unit's chances with every item at its lower limit, as in Huang et al. (2023)."""
         return self._chances(self.limits[:, None], self._safe_limits[:, None])
 
     def draws(self, seed: int) -> Chances:
-        """From the posterior; a single one where nothing is estimated."""
+        """Posterior draws of each unit's chances; a single one where nothing is estimated."""
         if not len(self.tallies):
             return self.best
         rng = np.random.default_rng(seed)
@@ -166,27 +167,24 @@ class Analysis:
 
     @cached_property
     def state_limits(self) -> pd.DataFrame:
-        """The `state_limits` result table: each state against the rest (eq. 12 to 17)."""
+        """The `state_limits` result table: each state against the rest (Huang et al. 2023, eq. 12 to 17)."""
         graded, frames = self.tallies[self.tallies.graded], []
         for state, posterior in zip(STATES, self._against_the_rest, strict=True):
             counts, confidence = (posterior.successes, posterior.failures), self.settings.confidence
             weight = history_weight(posterior.prior, *counts) if self.prior == "history" else np.nan
             columns = {"component": graded.component, "item": graded.item, "state": state, "estimate": posterior.mean}
-            columns |= {
-                "lower_limit": posterior.quantile(1 - confidence),
-                "upper_limit": posterior.quantile(confidence),
-            }
+            columns["lower_limit"], columns["upper_limit"] = map(posterior.quantile, (1 - confidence, confidence))
             frames.append(pd.DataFrame(columns | {"history_weight": np.where(graded.past.any(axis=1), weight, np.nan)}))
         return pd.concat(frames).sort_index(kind="stable", ignore_index=True)
 
 
-@lru_cache(maxsize=8)
-def _kept(analysis: Analysis) -> Analysis:
-    return analysis
-
-
-def analyse(data: Dataset, settings: PassFailSettings) -> Analysis:
-    """The last few are kept, so that a page can be drawn again at no cost."""
+def _analysis_key(data: Dataset, settings: PassFailSettings) -> str:
     evidence = data.only(*EVIDENCE)
     origins = [(table.file, table.lines.tobytes()) for table in evidence.tables.values()]
-    return _kept(Analysis(evidence, settings, repr((evidence.fingerprint, origins, settings))))
+    return repr((evidence.fingerprint, origins, settings))
+
+
+@cached(LRUCache(8), key=_analysis_key, lock=Lock())
+def analyse(data: Dataset, settings: PassFailSettings) -> Analysis:
+    """A study's evidence under its prior. The last few are kept, so that a page can be drawn again at no cost."""
+    return Analysis(data.only(*EVIDENCE), settings)

@@ -25,7 +25,7 @@ def folds(data: Dataset, plan: Plan, asked: Backtesting, seed: int) -> Folds[Pas
     table = data.tables.get("trials")
     if table is None or not Tallies.of(data).trials.sum() > 1:
         raise InputError("The study has too few field trials to hide any.")
-    counts, each = table.frame[list(STATES)].to_numpy(dtype=np.int64), []
+    counts, by_part = table.frame[list(STATES)].to_numpy(dtype=np.int64), []
     field = counts * ~table.frame["past"].to_numpy(dtype=bool)[:, None]
     for index, dealt in enumerate(asked.dealt(np.full(field.size, "", dtype=object), field.ravel(), seed)):
         known, hidden = (
@@ -34,13 +34,13 @@ def folds(data: Dataset, plan: Plan, asked: Backtesting, seed: int) -> Folds[Pas
             for columns in [dict(zip(STATES, rows.T.astype(float), strict=True))]
         )
         if dealt.any():
-            each.append(Fold(part_name(index, asked.folds), np.nan, known, partial(_judge, known, hidden)))
+            by_part.append(Fold(part_name(index, asked.folds), np.nan, known, partial(_judge, known, hidden)))
     how = (
         f"The field trials were dealt at random into {asked.folds} batches, and each was forecast from the others. The "
         "constant rate is each item's own share of failed trials, so this tests what the prior adds to that. It "
         "cannot show a change over time."
     )
-    return Folds(each, how)
+    return Folds(by_part, how)
 
 
 def _judge(known: Dataset, hidden: Dataset, fit: Fit, settings: PassFailSettings) -> Outcome:

@@ -22,7 +22,7 @@ class Block:
 
     @property
     def units(self) -> Iterator[str]:
-        """At any depth, from left to right."""
+        """The block's units at any depth, from left to right."""
         for member in self.members:
             yield from member.units if isinstance(member, Block) else (member,)
 
@@ -38,7 +38,7 @@ class Block:
         return [member for member in self.members if isinstance(member, Block)]
 
     def written(self) -> dict[str, Any]:
-        """As the study file has it."""
+        """The block as the study file has it."""
         members = [member.written() if isinstance(member, Block) else member for member in self.members]
         if self.need == len(members):
             return {"series": members}
@@ -46,7 +46,9 @@ class Block:
 
     def down(self, chance: Callable[[str], Floats]) -> Floats:
         """The chance of being below a state, from that of each unit. The smallest chances keep their digits."""
-        members = np.array([each.down(chance) if isinstance(each, Block) else chance(each) for each in self.members])
+        members = np.array(
+            [member.down(chance) if isinstance(member, Block) else chance(member) for member in self.members]
+        )
         if self.need == 1:
             return members.prod(axis=0)
         spare = len(members) - self.need
@@ -99,7 +101,7 @@ def _parse(written: Any, path: tuple[int, ...]) -> Block:
         if isinstance(member, str | int):
             members.append(tidy(str(member)))
         else:
-            members.append(_parse(member, (*path, 1 + sum(isinstance(each, Block) for each in members))))
+            members.append(_parse(member, (*path, 1 + sum(isinstance(member, Block) for member in members))))
     need = written.get("k", len(members) if "series" in written else 1)
     if type(need) is not int or not 1 <= need <= len(members):
         raise ValueError(

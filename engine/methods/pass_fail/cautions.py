@@ -22,7 +22,7 @@ _FEWEST_TRIALS = 3
 
 
 def cautions(analysis: Analysis) -> Iterator[Note]:
-    """The most serious first."""
+    """The notes on an analysis, the most serious first."""
     if len(analysis.tallies):
         yield from _prior_against_trials(analysis)
         yield from _thinly_spread(analysis)
@@ -60,7 +60,7 @@ def _conflicts(analysis: Analysis) -> tuple[Flags, Flags]:
     as_good = np.where(successes > 0, special.betainc(np.maximum(successes, 1), failures + 1, believed), 1)
     informed = tallies.past.any(axis=1) if analysis.prior == "history" else prior.parameters.any(axis=1)
     informed |= analysis.prior == "two_level"
-    worse, better = (informed & (each.mean(axis=1) < _SURPRISE) for each in (as_bad, as_good))
+    worse, better = (informed & (chance.mean(axis=1) < _SURPRISE) for chance in (as_bad, as_good))
     return worse, better & (analysis.prior == "history")
 
 
@@ -71,7 +71,7 @@ def _prior_against_trials(analysis: Analysis) -> Iterator[Note]:
         source, advice = "prior", "The limit is probably too high: choose a prior that claims less."
         if analysis.prior == "history":
             kept = (analysis.items["history_weight"][worse] > 0.5).any()
-            source, advice = "history", "It still decides the limit, which may be too high. " * int(kept)
+            source, advice = "history", ("It still decides the limit, which may be too high. " if kept else "")
             advice += "Check whether the history is of the same equipment and duty."
         text = f"The field trials of {_who(analysis, worse)} went much worse than the {source} allows. {advice}"
         yield Note("prior_conflict", "warning", text)
@@ -112,12 +112,11 @@ def _thinly_spread(analysis: Analysis) -> Iterator[Note]:
 def _stand_ins(analysis: Analysis) -> Iterator[Note]:
     tallies, data, settings = analysis.tallies, analysis.data, analysis.settings
     if prior_name(data, settings) == "delphi":
-        result = ballot(data, settings)
-        yield (
-            Note("no_consensus", "warning", result.said)
-            if np.isnan(result.trust)
-            else Note("delphi", "info", result.said)
-        )
+        panel = ballot(data, settings)
+        if np.isnan(panel.trust):
+            yield Note("no_consensus", "warning", panel.sentence)
+        else:
+            yield Note("delphi", "info", panel.sentence)
     if analysis.prior in LEVELS and (rows := is_improper(analysis.prior, tallies.successes, tallies.failures)).any():
         text = (
             f'The prior "{analysis.prior}" gives no answer without both a success and a failure, so '

@@ -18,7 +18,7 @@ _MOST_GROUPS = 6
 
 
 @dataclass(frozen=True)
-class Rival:
+class PriorOption:
     """A prior that the study has what it needs for. The classical limit has no settings."""
 
     name: str
@@ -27,27 +27,30 @@ class Rival:
     in_use: bool = False
 
     def limits(self, tallies: Tallies, analysis: Analysis) -> Floats:
-        """Per item."""
+        """Each item's lower limit under this prior."""
         confidence = analysis.settings.confidence
         if self.settings is None:
             return clopper_pearson(tallies.successes, tallies.failures, confidence)
         return posterior_of(tallies, analysis.data, self.settings).quantile(1 - confidence)
 
 
-def rivals(analysis: Analysis) -> list[Rival]:
-    """The classical limit first."""
+def rivals(analysis: Analysis) -> list[PriorOption]:
+    """Every prior that the study can use, after the classical limit."""
     settings, experts = analysis.settings, analysis.data.tables.get("experts")
-    names = [*LEVELS, "two_level", *["floor"] * bool(settings.floor)]
-    names += ["history"] * bool(analysis.tallies.past.any() or analysis.prior == "history")
-    found = [Rival(name, PRIORS[name], settings.changed(prior=name), name == analysis.prior) for name in names]
+    names = [*LEVELS, "two_level", *(["floor"] if settings.floor else [])]
+    if analysis.tallies.past.any() or analysis.prior == "history":
+        names.append("history")
+    candidates = [
+        PriorOption(name, PRIORS[name], settings.changed(prior=name), name == analysis.prior) for name in names
+    ]
     groups = ["", *groups_of(experts)[:_MOST_GROUPS], settings.expert_group] if experts else []
     for group in dict.fromkeys(groups):
         for form, label in (("range", PRIORS["experts"]), ("midpoint", "Experts' mean floor")):
-            own = settings.changed(prior="experts", expert_group=group, expert_floor=form)
-            name = " ".join(filter(None, ["experts", "midpoint" * (form == "midpoint"), group]))
-            in_use = own == settings.changed(prior=analysis.prior)
-            found.append(Rival(name, f"{label}: {group}" if group else label, own, in_use))
-    return [Rival("classical", CLASSICAL, None), *found]
+            expert_settings = settings.changed(prior="experts", expert_group=group, expert_floor=form)
+            name = " ".join(filter(None, ["experts", "midpoint" if form == "midpoint" else "", group]))
+            in_use = expert_settings == settings.changed(prior=analysis.prior)
+            candidates.append(PriorOption(name, f"{label}: {group}" if group else label, expert_settings, in_use))
+    return [PriorOption("classical", CLASSICAL, None), *candidates]
 
 
 def limits_table(analysis: Analysis, tallies: Tallies) -> pd.DataFrame:

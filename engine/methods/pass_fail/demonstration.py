@@ -23,6 +23,7 @@ def trials_needed(analysis: Analysis, target: float) -> pd.DataFrame:
     too_few, enough = np.zeros(len(limit)), np.where(limit >= target, 0.0, np.inf)
     trials = np.maximum.reduceat(tallies.trials, tallies.starts) + 1
     # The shortfall of the limit falls about as a power of the trials, so a secant in logs is nearly exact.
+    # The answer is the least whole number that is enough, which SciPy's root finders do not give.
     last, last_gap = np.log(trials), np.log(np.log(np.clip(limit, 1e-300, 1 - 1e-16)) / np.log(target))
     aim, rounds = last + last_gap, 0
     while (open_ := (enough > too_few + 1) & (too_few < MOST_TRIALS)).any():

@@ -64,17 +64,17 @@ class Tallies:
 
     @property
     def successes(self) -> Floats:
-        """In the field. A potential failure still worked."""
+        """Each item's successes in the field. A potential failure still worked."""
         return self.field[:, :2].sum(axis=1)
 
     @property
     def failures(self) -> Floats:
-        """In the field."""
+        """Each item's failures in the field."""
         return self.field[:, 2]
 
     @property
     def trials(self) -> Floats:
-        """In the field."""
+        """Each item's trials in the field."""
         return self.field.sum(axis=1)
 
     @cached_property
@@ -160,7 +160,7 @@ def check_names(tallies: Tallies, data: Dataset) -> None:
 
 
 def posterior_of(tallies: Tallies, data: Dataset, settings: PassFailSettings) -> Posterior:
-    """Under the prior that the settings name."""
+    """Each item's posterior under the prior that the settings name."""
     name, successes, failures = level_of(data, settings), tallies.successes, tallies.failures
     if name in LEVELS:
         prior = priors.level_prior(name, successes, failures)

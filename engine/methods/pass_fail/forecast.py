@@ -9,6 +9,7 @@ import pandas as pd
 from engine.core import wording
 from engine.core.arrays import Floats, Ints
 from engine.core.data.tables import Dataset
+from engine.core.display.report import ResultTable
 from engine.core.errors import suggestion
 from engine.core.fit import Fit
 from engine.core.fleet import Fleet
@@ -41,7 +42,7 @@ class PerDemand:
 
 
 def hazards(reliability: Floats) -> Floats:
-    """Finite even for a unit that never works."""
+    """Minus the log of the reliability, per demand. It is finite even for a unit that never works."""
     return -np.log(np.maximum(reliability, 1e-300))
 
 
@@ -67,25 +68,18 @@ def in_service(data: Dataset, names: list[str], plan: Plan) -> tuple[Fleet, Ints
     else:
         stated, tags = table.texts("component"), table.texts("asset")
         wanted = np.where(stated != "", stated, names[0] if len(names) == 1 else tags)
-        found = pd.Index(names).get_indexer(wanted)
-        table.refuse(
-            (
-                found < 0,
-                "component",
-                lambda row: (
-                    (
-                        f'"{stated[row]}" has no trials or known states. '
-                        if stated[row]
-                        else "nothing says which component this asset is. "
-                    )
-                    + suggestion(wanted[row], names)
-                ),
-            )
-        )
+        component_index = pd.Index(names).get_indexer(wanted)
+
+        def unknown(row: int) -> str:
+            if stated[row]:
+                return f'"{stated[row]}" has no trials or known states. {suggestion(wanted[row], names)}'
+            return f"nothing says which component this asset is. {suggestion(wanted[row], names)}"
+
+        table.refuse((component_index < 0, "component", unknown))
         alone = ~pd.Series(wanted).duplicated(keep=False).to_numpy()
         named = replace(table, frame=table.frame.assign(asset=np.where((tags == "") & alone, wanted, tags)))
         fleet = list_fleet(named, "age", plan)
-        component = found[fleet.rows]
+        component = component_index[fleet.rows]
     return replace(fleet, age=np.zeros(len(fleet))), component
 
 
@@ -112,6 +106,11 @@ def forecast(fit: Fit, data: Dataset, settings: PassFailSettings, plan: Plan) ->
             "different parts, hold the stock by component."
         )
         notes.append(Note("pooled_stock", "info", text))
+
+    def result_tables(plan: Plan) -> tuple[ResultTable, ...]:
+        stock = own_table("component_stock", lambda: component_stock(fit, data, settings, plan))
+        return (*own_tables(analysis), stock) if by_component else tuple(own_tables(analysis))
+
     return Forecast(
         fleet=fleet,
         draws=len(reliability),
@@ -120,10 +119,7 @@ def forecast(fit: Fit, data: Dataset, settings: PassFailSettings, plan: Plan) ->
         typical=PerDemand(hazards(reliability[:, [reliability.mean(axis=0).argmin()]]), np.zeros(1, dtype=int)),
         wears_out=False,
         notes=tuple(notes),
-        own_tables=lambda plan: (
-            *own_tables(analysis),
-            *[own_table("component_stock", lambda: component_stock(fit, data, settings, plan))] * by_component,
-        ),
+        own_tables=result_tables,
     )
 
 

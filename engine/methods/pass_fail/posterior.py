@@ -5,8 +5,9 @@ from functools import cached_property
 
 import numpy as np
 from scipy import special
+from scipy.optimize import elementwise
 
-from engine.core.arrays import Floats
+from engine.core.arrays import Floats, Ints
 from engine.methods.pass_fail.priors import Odds, Prior
 
 _NODES, _WEIGHTS = special.roots_legendre(5)
@@ -62,32 +63,28 @@ class Posterior:
         return np.exp(self._log_joint(Odds.at(x)) - self.log_evidence[:, None])
 
     def density(self, reliability: Floats) -> Floats:
-        """At some reliabilities between 0 and 1, the same for every item."""
+        """The posterior density at some reliabilities between 0 and 1, the same for every item."""
         x = np.broadcast_to(special.logit(reliability), (len(self.successes), len(reliability)))
         return self._density(x) / (reliability * (1 - reliability))
 
     def quantile(self, share: float) -> Floats:
-        """By Newton's method within the cell that holds it, with bisection where that strays."""
+        """The reliability below which a share of each item's posterior lies."""
         edges, below = self._cells.edges, self._cells.below
         rows, cell = np.arange(len(edges)), (below < share).sum(axis=1) - 1
         start, high, wanted = edges[rows, cell], edges[rows, cell + 1], share - below[rows, cell]
-        low, x = start, start + (high - start) * wanted / (below[rows, cell + 1] - below[rows, cell])
-        for _ in range(40):
-            half = (x - start)[:, None] / 2
-            density = self._density(np.column_stack([start[:, None] + half * (_NODES + 1), x]))
-            excess = (half * density[:, :-1]) @ _WEIGHTS - wanted
-            if (settled := np.abs(excess) < 1e-11).all():
-                break
-            low, high = np.where(excess < 0, x, low), np.where(excess < 0, high, x)
-            step = x - excess / np.maximum(density[:, -1], 1e-200)
-            x = np.where(settled, x, np.where((low < step) & (step < high), step, (low + high) / 2))
-        return special.expit(x)
+
+        def excess(log_odds: Floats, unsettled: Ints) -> Floats:
+            half = np.zeros((len(rows), 1))
+            half[unsettled, 0] = (log_odds - start[unsettled]) / 2
+            return ((half * self._density(start[:, None] + half * (_NODES + 1))) @ _WEIGHTS - wanted)[unsettled]
+
+        return special.expit(elementwise.find_root(excess, (start, high), args=(rows,), tolerances={"fatol": 1e-11}).x)
 
     def at_shares(self, scores: Floats) -> Floats:
         """Many quantiles, less exactly. `scores` are their shares as normal scores, with a row per item."""
         known = special.ndtri(np.clip(self._cells.below, 1e-9, 1 - 1e-9))
-        found = [np.interp(*each) for each in zip(scores, known, self._cells.edges, strict=True)]
-        return special.expit(np.reshape(found, scores.shape))
+        log_odds = [np.interp(*item_table) for item_table in zip(scores, known, self._cells.edges, strict=True)]
+        return special.expit(np.reshape(log_odds, scores.shape))
 
     def draws(self, count: int, rng: np.random.Generator) -> Floats:
         """A row per item. They take each quantile once, and every tenth draw is itself spread over them all."""

@@ -66,8 +66,10 @@ def _two_betas(a: Floats, b: Floats, weight: Floats, other: Floats, far_apart: b
         second = np.log1p(-weight) - special.betaln(other, other)
 
     def density(at: Odds, a: Floats, b: Floats, first: Floats, other: Floats, second: Floats) -> Floats:
-        own = first + a * at.log_pass + b * at.log_fail
-        return own if np.isinf(second).all() else np.logaddexp(own, second + other * (at.log_pass + at.log_fail))
+        leading = first + a * at.log_pass + b * at.log_fail
+        return (
+            leading if np.isinf(second).all() else np.logaddexp(leading, second + other * (at.log_pass + at.log_fail))
+        )
 
     def edges(s: Floats, f: Floats, a: Floats, b: Floats, *_: Floats) -> Floats:
         return np.sort(np.hstack([_around(s, f), _around(s + a, f + b)])) if far_apart else _around(s, f)
@@ -81,22 +83,22 @@ def is_improper(level: str, successes: Floats, failures: Floats) -> Flags:
 
 
 def level_prior(level: str, successes: Floats, failures: Floats) -> Prior:
-    """One of the five that need no numbers."""
-    bold, cautious = (np.where(is_improper(level, successes, failures), 0.5, each) for each in _HALVES[level])
+    """The prior of a named level, which needs no numbers from the user."""
+    bold, cautious = (np.where(is_improper(level, successes, failures), 0.5, half) for half in _HALVES[level])
     return _two_betas(bold, bold, np.where(bold == cautious, 1.0, 0.5), np.maximum(cautious, 0.5), far_apart=False)
 
 
 def history_prior(successes: Floats, failures: Floats, inheritance: float) -> Prior:
-    """From past counts. Where they lack one outcome, both get a half; with none at all, the prior is uniform."""
+    """The prior from past counts. Where they lack one outcome, both get a half; with none, it is uniform."""
     half, weight = 0.5 * (np.minimum(successes, failures) == 0), np.where(successes + failures > 0, inheritance, 0)
     return _two_betas(successes + half, failures + half, weight, np.ones(len(half)), far_apart=True)
 
 
 def history_weight(prior: Prior, successes: Floats, failures: Floats) -> Floats:
-    """The share of the posterior that comes from the history (eq. 13)."""
+    """The share of the posterior that comes from the history (Huang et al. 2023, eq. 13)."""
     a, b, first, other, second = prior.parameters.T
-    own = first + special.betaln(a + successes, b + failures)
-    return special.expit(own - second - special.betaln(other + successes, other + failures))
+    log_history = first + special.betaln(a + successes, b + failures)
+    return special.expit(log_history - second - special.betaln(other + successes, other + failures))
 
 
 def floor_prior(low: Floats, high: Floats) -> Prior:

@@ -31,7 +31,8 @@ def combined(system: Block, names: list[str], units: Chances) -> Chances:
 
     failed = down(units.failed)
     stopped, unsafe = (
-        failed if np.array_equal(each, units.failed) else down(each) for each in (1 - units.reliability, units.unsafe)
+        failed if np.array_equal(chances, units.failed) else down(chances)
+        for chances in (1 - units.reliability, units.unsafe)
     )
     return Chances(1 - stopped, unsafe, failed)
 

@@ -1,1 +1,1 @@
-"""Inspection grades: sound, degraded or failed, with a Weibull stay in each of the first two."""
+"""Inspection grades (sound, degraded, failed) come in; two fitted Weibull stays and a forecast go out."""

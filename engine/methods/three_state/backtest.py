@@ -15,7 +15,7 @@ from engine.core.fit import Fit
 from engine.core.folds import Fold, Folds, Outcome, batches, foreseeable
 from engine.core.study.backtesting import Backtesting
 from engine.core.study.plan import Plan
-from engine.methods.three_state.curves import Tables
+from engine.methods.three_state.curves import HazardTables
 from engine.methods.three_state.fitted import Fitted
 from engine.methods.three_state.settings import ThreeStateSettings
 from engine.methods.three_state.stays import FAILED, SOUND
@@ -29,24 +29,24 @@ def folds(data: Dataset, plan: Plan, asked: Backtesting, seed: int) -> Folds[Thr
     """One survey, even if it took some weeks, has no past to stand in."""
     if (table := data.tables.get("inspections")) is None:
         raise InputError("The study has no inspections to test the model on.")
-    each = _past_dates(table, plan, asked)
+    fold_list = _past_dates(table, plan, asked)
     how = (
         "At each past date the model was fitted only to the inspections made by then, and forecast each asset's next "
         "grade from its last. A failure here is a part found failed."
     )
-    if not each:
-        each = batches(data.unit, "inspections", table, asked, seed, _judge_part)
+    if not fold_list:
+        fold_list = batches(data.unit, "inspections", table, asked, seed, _judge_part)
         how = (
             f"The inspections were dealt at random into {asked.folds} batches, and the grades of each were forecast by "
             "a model fitted to the others. A failure here is a part found failed."
         )
-    return Folds(each, how, columns=_COLUMNS, remarks=_remarks)
+    return Folds(fold_list, how, columns=_COLUMNS, remarks=_remarks)
 
 
 def _past_dates(table: Table, plan: Plan, asked: Backtesting) -> list[Fold[ThreeStateSettings]]:
     if "date" not in table.frame or table.frame["date"].isna().any():
         return []
-    dates, each = table.frame["date"].dt.date, []
+    dates, by_cutoff = table.frame["date"].dt.date, []
     first, last = dates.min(), min(dates.max(), plan.today)
     if last - first < dt.timedelta(180):
         return []
@@ -54,8 +54,10 @@ def _past_dates(table: Table, plan: Plan, asked: Backtesting) -> list[Fold[Three
         before, within = (dates <= cutoff).to_numpy(), ((dates > cutoff) & (dates <= end)).to_numpy()
         if table.floats("count", 1)[before].sum() >= _FEWEST_TO_LEARN and within.any():
             known = Dataset(table.unit, {"inspections": table.keeping(before)})
-            each.append(Fold(cutoff, (end - cutoff).days, known, partial(_judge_date, known, table.keeping(within))))
-    return each
+            by_cutoff.append(
+                Fold(cutoff, (end - cutoff).days, known, partial(_judge_date, known, table.keeping(within)))
+            )
+    return by_cutoff
 
 
 def _judge_part(known: Dataset, hidden: Table, fit: Fit, settings: ThreeStateSettings) -> Outcome:
@@ -87,16 +89,16 @@ def _judge(fitted: Fitted, looks: Table, seen_at: Floats, state: Ints) -> Outcom
     age, terms, count = looks.floats("time"), design.matrix(conditions, len(looks)), looks.floats("count", 1)
     failing = stays.chances(age, terms, _NODES)[FAILED]
     if (again := seen_at > 0).any():
-        tables = Tables.of(stays, state[again], seen_at[again], terms[again])
+        tables = HazardTables.of(stays, state[again], seen_at[again], terms[again])
         hazard = tables.hazard(np.arange(len(stays))[:, None], np.arange(again.sum()), (age - seen_at)[again])
         failing[:, again] = -np.expm1(-hazard)
-    then, now = (np.exp(stays.log_hazards(each, terms)[0]) for each in (seen_at, age))
+    then, now = (np.exp(stays.log_hazards(ages, terms)[0]) for ages in (seen_at, age))
     sound = np.exp(then - now).mean(axis=0) * (state == SOUND)
     units = learnt.floats("count", 1)
     rate = checks.constant_rate(learnt.floats("time"), units, units * (states(learnt) == FAILED))
-    plain, found = -np.expm1(-rate * (age - seen_at)), states(looks)
-    check = checks.counted(failing, plain, count, count * (found == FAILED), failing.mean(axis=0))
-    return Outcome(check, {"worn_predicted": count @ (1 - sound), "worn_observed": count @ (found != SOUND)})
+    plain, seen_states = -np.expm1(-rate * (age - seen_at)), states(looks)
+    check = checks.counted(failing, plain, count, count * (seen_states == FAILED), failing.mean(axis=0))
+    return Outcome(check, {"worn_predicted": count @ (1 - sound), "worn_observed": count @ (seen_states != SOUND)})
 
 
 def _remarks(table: pd.DataFrame) -> list[str]:

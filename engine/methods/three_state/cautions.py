@@ -77,7 +77,7 @@ def _correlation(first: Floats, second: Ints, table: Table) -> float:
 
 def separating(table: Table, covariates: Covariates, among: Flags) -> list[str]:
     """The terms that split the states with no overlap, so that the records set no upper limit on their effect."""
-    state, found = states(table), []
+    state, separating_terms = states(table), []
     if len(set(state)) < 2:
         return []
     for term in np.flatnonzero(among):
@@ -86,8 +86,8 @@ def separating(table: Table, covariates: Covariates, among: Flags) -> list[str]:
             lowest = [values[state >= code].min(initial=np.inf) for code in (DEGRADED, FAILED)]
             in_order = highest[0] < lowest[0] and highest[1] < lowest[1]
             if in_order or highest[1] <= lowest[0]:
-                found.append(covariates.design.names[term])
-    return list(dict.fromkeys(found))
+                separating_terms.append(covariates.design.names[term])
+    return list(dict.fromkeys(separating_terms))
 
 
 def on_levels(covariates: Covariates) -> Iterator[Note]:
@@ -100,7 +100,7 @@ def on_levels(covariates: Covariates) -> Iterator[Note]:
 
 
 def on_separation(names: list[str]) -> Iterator[Note]:
-    """For a Bayesian fit, which the prior keeps finite."""
+    """A warning on terms that separate the grades, for a Bayesian fit, which the prior keeps finite."""
     if names:
         text = (
             f"{wording.quoted(names)} separates the grades perfectly, so the records set no limit on its effect: the "

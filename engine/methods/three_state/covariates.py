@@ -63,21 +63,21 @@ class Covariates:
 
     def redundant(self, among: Flags) -> dict[int, str]:
         """The terms that add nothing to those before them, each with the reason."""
-        values, names, found = self.standard, self.design.names, {}
+        values, names, reasons = self.standard, self.design.names, {}
         kept: list[int] = []
         for term in map(int, np.flatnonzero(among)):
             shares = np.linalg.lstsq(values[:, kept], values[:, term])[0]
             if not values[:, term].any():
-                found[term] = "is the same in every record"
+                reasons[term] = "is the same in every record"
             elif np.std(values[:, term] - values[:, kept] @ shares) < 1e-4:
                 alike = [names[other] for other, share in zip(kept, shares, strict=True) if abs(share) > 1e-3]
-                found[term] = f"only repeats {wording.quoted(alike)}, so their effects cannot be told apart"
+                reasons[term] = f"only repeats {wording.quoted(alike)}, so their effects cannot be told apart"
             else:
                 kept.append(term)
-        return found
+        return reasons
 
     def dropped(self, among: Flags) -> Iterator[Note]:
-        """A note for each such term, and for a category with a single value."""
+        """A note for each redundant term, and for a category with a single value."""
         reasons = {self.design.names[term]: why for term, why in self.redundant(among).items()}
         reasons |= {f.name: "is the same in every record" for f in self.design.factors if len(f.levels) == 1}
         for name, why in reasons.items():
@@ -140,6 +140,6 @@ def usable_columns(
     terms = np.ones(every.matrix.shape[1], dtype=bool)
     redundant = every.redundant(terms)
     useful = {owner for term, owner in enumerate(every.owners) if term not in redundant}
-    design = replace(every.design, factors=tuple(each for each in every.design.factors if each.name in useful))
+    design = replace(every.design, factors=tuple(factor for factor in every.design.factors if factor.name in useful))
     matrix = every.matrix[:, np.array([owner in useful for owner in every.owners], dtype=bool)]
     return Covariates(design, matrix, every.counts), (*notes, *every.dropped(terms))

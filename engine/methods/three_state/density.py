@@ -13,9 +13,9 @@ from engine.core.arrays import Flags, Floats, distinct_rows
 from engine.core.data.tables import Table
 from engine.inference.density import NUMPY, Arrays, Block, Density, Ops, Tensor
 from engine.methods.three_state.covariates import Covariates
-from engine.methods.three_state.priors import EFFECT_SD, beliefs
+from engine.methods.three_state.priors import EFFECT_SD, stay_priors
 from engine.methods.three_state.settings import STAY_PARAMETERS, ThreeStateSettings
-from engine.methods.three_state.stays import FINE_NODES, SOUND, STATES, TINY, Rule, Span, Stays, rule_of
+from engine.methods.three_state.stays import FINE_NODES, SOUND, STATES, TINY, Quadrature, Span, Stays, rule_of
 from engine.methods.three_state.tables.inspections import states
 
 _RULE_SIZES = (12, 16, 24, 32, 48, 64, FINE_NODES)
@@ -54,7 +54,7 @@ class GradesModel:
         if kind == "sound":
             return -first.T
         span = Span(first, levels[:, 1] + shape_2 * rows["log_age"][:, 1][:, None] + shift, shape_1, shape_2)
-        rule = Rule(constants["nodes"], constants["weights"])
+        rule = Quadrature(constants["nodes"], constants["weights"])
         return xp.log((span.degraded(xp, rule) if kind == "degraded" else span.failed(xp, rule)) + TINY).T
 
 
@@ -70,14 +70,14 @@ class Grades(Density):
         return _IN_CACHE * (1 if kind == "sound" else len(self.constants["nodes"]))
 
     def with_nodes(self, size: int) -> Self:
-        """The same with another rule for its integrals."""
+        """These grades with another quadrature rule for their integrals."""
         return replace(self, constants={**self.constants, **rule_of(size)._asdict()})
 
     def accurate_at(self, theta: Floats) -> Self:
         """With the smallest rule that gets every row right for the first draw, and for nine in ten of the rest."""
 
         def values(size: int) -> Floats:
-            return np.hstack([each for _, each in self.with_nodes(size).pointwise(theta)])
+            return np.hstack([log_likelihoods for _, log_likelihoods in self.with_nodes(size).pointwise(theta)])
 
         exact = values(2 * FINE_NODES)
         for size in _RULE_SIZES:
@@ -87,7 +87,7 @@ class Grades(Density):
         return self.with_nodes(size)
 
     def stays(self, theta: Floats) -> Stays:
-        """A row per draw."""
+        """The stays that values of `theta` stand for, a row per draw."""
         levels, log_shapes, effects = self.model.unpack(NUMPY, theta, self.constants)
         shapes = np.exp(log_shapes)
         log_scales = self.log_ages - (levels - (effects @ self.constants["origin"])[:, None]) / shapes
@@ -98,7 +98,10 @@ class Grades(Density):
         c = self.constants
         theta = rng.normal(0, EFFECT_SD, (count, c["to_effects"].shape[1])) @ c["to_effects"].T
         shapes = np.column_stack(
-            [each.draws(self.model.wears_out, rng, count)[1] for each in beliefs(settings.priors, self.log_ages)]
+            [
+                belief.draws(self.model.wears_out, rng, count)[1]
+                for belief in stay_priors(settings.priors, self.log_ages)
+            ]
         )
         theta += np.log(np.maximum(shapes - self.model.wears_out, 1e-12)) @ c["to_shapes"].T
         _, log_shapes, effects = self.model.unpack(NUMPY, theta, c)
@@ -127,7 +130,7 @@ def pose(table: Table, covariates: Covariates, settings: ThreeStateSettings) -> 
     scales, shapes = (np.array([held.get(name, np.nan) for name in STAY_PARAMETERS[i::2]]) for i in (0, 1))
     free = np.r_[np.isnan(scales), np.isnan(shapes), free_terms(covariates, settings), False]
     place = np.eye(len(free))[free]
-    prior = beliefs(settings.priors, log_ages)
+    prior = stay_priors(settings.priors, log_ages)
     usual = np.r_[(covariates.design.use_terms - covariates.centre) / spread, 0]
     constants = {
         "to_levels": place[:, :2],
@@ -139,10 +142,10 @@ def pose(table: Table, covariates: Covariates, settings: ThreeStateSettings) -> 
         "held_log_shape": np.nan_to_num(np.log(shapes)),
         "held_effects": np.r_[[held.get(name, 0.0) for name in covariates.design.names] * spread, 0],
         "origin": np.r_[covariates.centre / spread, 0],
-        "prior_log_age": np.array([each.log_age for each in prior]) - log_ages,
-        "prior_terms": np.column_stack([usual * each.is_stated for each in prior]),
+        "prior_log_age": np.array([belief.log_age for belief in prior]) - log_ages,
+        "prior_terms": np.column_stack([usual * belief.is_stated for belief in prior]),
         **{
-            f"prior_{name}": np.array([getattr(each, name) for each in prior])
+            f"prior_{name}": np.array([getattr(belief, name) for belief in prior])
             for name in ("level", "level_sd", "log_shape", "log_shape_sd")
         },
     }

@@ -30,7 +30,7 @@ class Fitted:
 
     @classmethod
     def before(cls, data: Dataset, settings: ThreeStateSettings) -> Self:
-        """With no draws yet."""
+        """A model's records and terms, with no draws yet."""
         table = learnt_from(data, settings)
         if table is None and settings.covariates and settings.estimator != "given":
             raise InputError("There are no inspections to learn from. Add some, or enter known parameters.")
@@ -41,7 +41,7 @@ class Fitted:
         return cls(settings, data.unit, table, Covariates.of(settings, table))
 
     def after(self, fit: Fit) -> Self:
-        """With the draws of its fit."""
+        """This model with the draws of its fit."""
         return replace(self, stays=stays_of(fit))
 
     def thinned(self, count: int) -> Stays:
@@ -54,7 +54,7 @@ class Fitted:
 
 
 def variables(stays: Stays) -> Variables:
-    """As the trace holds them. A scale at covariates of zero can be beyond any number, so its log is kept too."""
+    """The stays as a trace holds them. A scale at covariates of zero can overflow, so its log is kept too."""
     named = {
         "scale_1": np.exp(np.clip(stays.log_scale_1, -300, 300)),
         "shape_1": stays.shape_1,
@@ -78,7 +78,7 @@ def quantities(stays: Stays, records: Fitted) -> list[Quantity]:
     """What the summary reports. Lives are at the usual conditions, and scales at covariates of zero."""
     design, unit, named = records.covariates.design, records.unit, variables(stays)
     sound, degraded = stays.medians(design.use_terms)
-    at_zero = ", at covariates of zero" * bool(design.factors)
+    at_zero = ", at covariates of zero" if design.factors else ""
     return [
         Quantity("b10", f"B10 life ({unit})", stays.life(0.1, design.use_terms), True),
         Quantity("b50", f"Median life ({unit})", stays.life(0.5, design.use_terms), True),

@@ -22,8 +22,8 @@ def age_groups(table: Table) -> Ints:
     ages, counts = table.floats("time"), table.floats("count", 1)
     groups = int(np.clip(counts.sum() // _UNITS_PER_GROUP, 2, _MOST_GROUPS))
     edges = np.quantile(ages, np.arange(1, groups) / groups, weights=counts, method="inverted_cdf")
-    own = len(np.unique(ages)) <= _MOST_GROUPS
-    return np.unique(ages if own else np.searchsorted(edges, ages), return_inverse=True)[1]
+    group_per_age = len(np.unique(ages)) <= _MOST_GROUPS
+    return np.unique(ages if group_per_age else np.searchsorted(edges, ages), return_inverse=True)[1]
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Mix:
 
     @classmethod
     def of(cls, table: Table, terms: Floats, stays: Stays) -> Self:
-        """From at most 200 of the draws, and fewer for a large table."""
+        """The counts seen and expected, from at most 200 of the draws, and fewer for a large table."""
         group, ages, counts = age_groups(table), table.floats("time"), table.floats("count", 1)
         seen = np.zeros((group.max() + 1, 3))
         np.add.at(seen, (group, states(table)), counts)
@@ -69,6 +69,6 @@ class Mix:
         shares = self.expected[np.arange(_REPLICATES) % len(self.expected)]
         roots = np.sqrt(shares * units[:, None])
         real, made = (
-            ((np.sqrt(each) - roots) ** 2).sum(axis=(1, 2)) for each in (self.seen, rng.multinomial(units, shares))
+            ((np.sqrt(counts) - roots) ** 2).sum(axis=(1, 2)) for counts in (self.seen, rng.multinomial(units, shares))
         )
         return min(float(np.mean((made > real + 1e-9) + (np.abs(made - real) <= 1e-9) / 2)), _HIGHEST)

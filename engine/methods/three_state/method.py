@@ -52,9 +52,9 @@ class ThreeStateMethod(Method[ThreeStateSettings]):
             return Report("The ages of the inspected parts are not known yet.")
         if table := data.tables.get("inspections"):
             counts, ages = totals(table), table.floats("time")
-            found = wording.listing(f"{many:,.0f} {name}" for many, name in zip(counts, STATES, strict=True))
+            by_state = wording.listing(f"{many:,.0f} {name}" for many, name in zip(counts, STATES, strict=True))
             span = " to ".join(dict.fromkeys(wording.number(age, 4) for age in (ages.min(), ages.max())))
-            sentences.append(f"{wording.count(counts.sum(), 'inspection')} at ages {span} {data.unit}: {found}.")
+            sentences.append(f"{wording.count(counts.sum(), 'inspection')} at ages {span} {data.unit}: {by_state}.")
             pictures.append(charts.grades_by_age(table, data.unit))
         if table := data.tables.get("assets"):
             sentences.append(f"{wording.count(table.floats('count', 1).sum(), 'asset')} in service.")
@@ -66,9 +66,9 @@ class ThreeStateMethod(Method[ThreeStateSettings]):
         priors, sampled = settings.priors, settings.estimator != "mle"
         parts = [wording.listing(["Age", *settings.covariates], 8) if settings.covariates else "Age alone"]
         parts += [{"nuts": "by NUTS", "mle": "by maximum likelihood"}.get(settings.estimator, "")]
-        parts += ["expert's view" * bool(sampled and (priors.sound or priors.degraded))]
-        parts += ["rising risk" * (sampled and priors.wears_out)]
-        parts += [f"{wording.listing(settings.parameters)} fixed" * bool(settings.parameters)]
+        parts += ["expert's view"] if sampled and (priors.sound or priors.degraded) else []
+        parts += ["rising risk"] if sampled and priors.wears_out else []
+        parts += [f"{wording.listing(settings.parameters)} fixed"] if settings.parameters else []
         return "; ".join(filter(None, parts))
 
     def rivals(self, form: Form, settings: ThreeStateSettings, data: Dataset) -> list[ThreeStateSettings]:

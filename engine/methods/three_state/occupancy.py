@@ -15,7 +15,7 @@ _SEARCH_DRAWS = 40
 
 @dataclass(frozen=True)
 class Occupancy:
-    """The draws are those of the curves."""
+    """Each asset's chance of each state, under the same draws as its reliability curves."""
 
     stays: Stays
     service: InService
@@ -38,14 +38,14 @@ class Occupancy:
         return np.array([sound, 1 - failed - sound, failed])
 
     def after(self, use: Floats) -> Floats:
-        """Per state, draw and asset, after further use."""
+        """The chances per state, draw and asset, after further use."""
         draws = np.arange(len(self.stays))
         return np.concatenate([self._chances(draws, at, use[at]) for at in self._chunks(len(draws))], axis=2)
 
     def use_until_worse(self, chance: Floats) -> Floats:
         """The further use by which a worse grade than the last has some chance; 0 if it has that now."""
         stride = max(1, len(self.stays) // _SEARCH_DRAWS)
-        some, found = np.arange(stride // 2, len(self.stays), stride), []
+        some, uses = np.arange(stride // 2, len(self.stays), stride), []
         for at in self._chunks(len(some)):
             state = np.minimum(self.service.state[at], DEGRADED)
 
@@ -55,8 +55,8 @@ class Occupancy:
             # By the time that failure is this likely in every draw, so is a worse grade.
             high = np.log(self.curves.use_at(some[:, None], at, np.log1p(-chance[at])).max(axis=0) + TINY)
             low = high - 30
-            for _ in range(18):
+            for _ in range(18):  # SciPy's `find_root` is no faster, and moves `inspect_after` in its fourth digit.
                 middle = (low + high) / 2
                 low, high = np.where(reached(np.exp(middle)), (low, middle), (middle, high))
-            found.append(np.where(reached(np.zeros(len(at))), 0.0, np.exp(high)))
-        return np.concatenate(found)
+            uses.append(np.where(reached(np.zeros(len(at))), 0.0, np.exp(high)))
+        return np.concatenate(uses)

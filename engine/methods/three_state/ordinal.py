@@ -30,7 +30,7 @@ class Ordinal:
         return float(totals @ np.log(totals / totals.sum()))
 
     def r2(self, log_likelihood: float) -> float:
-        """Cragg and Uhler's."""
+        """Cragg and Uhler's pseudo R², from 0 to 1."""
         units = self.counts.sum()
         return float(np.expm1(2 * (self.null - log_likelihood) / units) / np.expm1(2 * self.null / units))
 
@@ -40,7 +40,7 @@ class Ordinal:
         return max(1, _CELLS // len(self.rank))
 
     def log_likelihoods(self, subsets: Ints) -> Floats:
-        """The greatest for each row of term numbers, by Newton's method. The likelihood is concave."""
+        """The greatest log-likelihood for each row of term numbers, by Newton's method. It is concave."""
         cuts = int(self.rank.max())
         shares = np.cumsum(np.bincount(self.rank, self.counts))[:-1] / self.counts.sum()
         theta = np.tile(np.r_[special.logit(shares), np.zeros(subsets.shape[1])], (len(subsets), 1))

@@ -22,8 +22,8 @@ _PIVOT, _SHAPE_VARIANCE = 1 - np.euler_gamma, 6 / np.pi**2
 
 
 @dataclass(frozen=True)
-class Belief:
-    """About one stay."""
+class StayPrior:
+    """The prior of one stay's scale and shape."""
 
     log_age: float
     level: float
@@ -35,23 +35,23 @@ class Belief:
     """If so it holds at the usual conditions, and otherwise at the mean of the records."""
 
     def draws(self, wears_out: bool, rng: np.random.Generator, count: int) -> tuple[Floats, Floats]:
-        """The log of the scale, and the shape."""
+        """Prior draws of the log of the scale, and of the shape."""
         log_allowed = special.log_ndtr(self.log_shape / self.log_shape_sd) if wears_out else 0.0
         below = special.ndtri_exp(log_allowed - rng.standard_exponential(count))
         shape = np.exp(self.log_shape - self.log_shape_sd * below)
         return self.log_age - rng.normal(self.level, self.level_sd, count) / shape, shape
 
 
-def _stated(stay: Stay, strength: float) -> Belief:
+def _stated(stay: Stay, strength: float) -> StayPrior:
     shape = np.log(np.log(0.5) / np.log(0.9)) / np.log(stay.b50 / stay.b10)
     log_age = np.log(stay.b50) + (_PIVOT - np.log(np.log(2))) / shape
-    return Belief(log_age, _PIVOT, strength**-0.5, np.log(shape), np.sqrt(_SHAPE_VARIANCE / strength), True)
+    return StayPrior(log_age, _PIVOT, strength**-0.5, np.log(shape), np.sqrt(_SHAPE_VARIANCE / strength), True)
 
 
-def beliefs(priors: Priors, log_ages: Floats) -> list[Belief]:
-    """The expert's where there is one. Otherwise a weak one, about the ages at which the records see each stay."""
+def stay_priors(priors: Priors, log_ages: Floats) -> list[StayPrior]:
+    """Each stay's prior: the expert's, or else a weak one about the ages at which the records see the stay."""
     weak = [
-        Belief(log_age, level, _LEVEL_SD, np.log(_USUAL_SHAPE), _LOG_SHAPE_SD)
+        StayPrior(log_age, level, _LEVEL_SD, np.log(_USUAL_SHAPE), _LOG_SHAPE_SD)
         for log_age, level in zip(log_ages, _USUAL_LEVELS, strict=True)
     ]
     stated = priors.sound, priors.degraded
@@ -61,5 +61,5 @@ def beliefs(priors: Priors, log_ages: Floats) -> list[Belief]:
 def implied_stays(priors: Priors, log_ages: Floats, count: int = 400) -> Stays:
     """Draws from the priors alone, for a part at the conditions for which they hold."""
     rng = np.random.default_rng(0)
-    first, second = (belief.draws(priors.wears_out, rng, count) for belief in beliefs(priors, log_ages))
+    first, second = (belief.draws(priors.wears_out, rng, count) for belief in stay_priors(priors, log_ages))
     return Stays(*first, *second, np.empty((count, 0)))

@@ -4,12 +4,14 @@ import itertools
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from threading import Lock
 
 import numpy as np
 import pandas as pd
+from cachetools import LRUCache, cached
 
 from engine.core.arrays import Floats
-from engine.core.data.tables import Dataset, Table
+from engine.core.data.tables import Dataset
 from engine.core.errors import InputError
 from engine.core.notes import Note
 from engine.core.progress import Progress
@@ -24,8 +26,6 @@ _EVERY_SUBSET_UP_TO = 13
 _EXCHANGED_UP_TO = 8
 _PLAIN_GAIN = 7.5
 """In log-likelihood. One useless term in ten thousand gains this much."""
-_REMEMBERED = 8
-_SCREENS: dict[str, "Screen"] = {}
 
 type Subset = tuple[int, ...]
 """Places among the names, where 0 is age."""
@@ -56,8 +56,8 @@ class Screen:
         """The covariates of each Bayesian model, the fewest first."""
         kept, held = self.kept(elbow), self.held(elbow)
         varied = [name for name in kept if name not in held]
-        chosen = (each for size in range(len(varied) + 1) for each in itertools.combinations(varied, size))
-        return [[name for name in kept if name in held or name in each] for each in chosen]
+        chosen = (subset for size in range(len(varied) + 1) for subset in itertools.combinations(varied, size))
+        return [[name for name in kept if name in held or name in subset] for subset in chosen]
 
     @property
     def bend(self) -> int:
@@ -94,19 +94,11 @@ def screen_key(data: Dataset, settings: ThreeStateSettings, columns: Sequence[st
     return repr((records, tuple(columns), settings.categories, settings.use, settings.destructive, settings.look))
 
 
+@cached(LRUCache(8), key=lambda data, settings, columns, _: screen_key(data, settings, columns), lock=Lock())
 def screen(data: Dataset, settings: ThreeStateSettings, columns: Sequence[str], progress: Progress) -> Screen:
-    """The last few are remembered, since the page, the search and the result table each ask for the same one."""
-    key = screen_key(data, settings, columns)
-    if (found := _SCREENS.get(key)) is None:
-        if (table := learnt_from(data, settings)) is None or len(set(states(table))) < 2:
-            raise InputError("Finding which conditions matter needs inspections with at least two different states.")
-        found = _SCREENS[key] = _screen(table, settings, columns, progress)
-        for old in list(_SCREENS)[:-_REMEMBERED]:
-            _SCREENS.pop(old, None)
-    return found
-
-
-def _screen(table: Table, settings: ThreeStateSettings, columns: Sequence[str], progress: Progress) -> Screen:
+    """The best subsets of the columns. The page, the search and the result table all ask, so the last few are kept."""
+    if (table := learnt_from(data, settings)) is None or len(set(states(table))) < 2:
+        raise InputError("Finding which conditions matter needs inspections with at least two different states.")
     covariates, notes = usable_columns(table, settings, columns)
     names, ages = [factor.name for factor in covariates.design.factors], table.floats("time")
     owner = np.array([0, *(1 + names.index(name) for name in covariates.owners)])
@@ -118,15 +110,15 @@ def _screen(table: Table, settings: ThreeStateSettings, columns: Sequence[str], 
     planned = 2**size if complete else size * (size + _EXCHANGED_UP_TO**2) // 2
 
     def best_of(subsets: Iterable[Subset]) -> Subset:
-        tried, by_width = [tuple(sorted(each)) for each in subsets], defaultdict(list)
+        tried, by_width = [tuple(sorted(subset)) for subset in subsets], defaultdict(list)
         for subset in tried:
             if subset not in scores:
                 used = [term for term, place in enumerate(owner.tolist()) if place in subset]
                 by_width[len(used)].append((subset, used))
-        for batch in (each for alike in by_width.values() for each in itertools.batched(alike, model.batch)):
+        for batch in (group for alike in by_width.values() for group in itertools.batched(alike, model.batch)):
             progress(min(len(scores) / planned, 1), f"Screening: {len(scores):,} combinations tried")
-            found = model.log_likelihoods(np.array([used for _, used in batch]))
-            scores.update(zip((subset for subset, _ in batch), found.tolist(), strict=True))
+            log_likelihoods = model.log_likelihoods(np.array([used for _, used in batch]))
+            scores.update(zip((subset for subset, _ in batch), log_likelihoods.tolist(), strict=True))
         return max(tried, key=lambda subset: round(scores[subset], 4))
 
     def stepwise(smaller: Subset) -> Subset:
@@ -154,5 +146,5 @@ def subsets_to_try(data: Dataset, settings: ThreeStateSettings, progress: Progre
             "There are no conditions to choose among. Add them as further columns of the inspections, or remove "
             "`select`."
         )
-    found = screen(data, settings, columns, progress)
-    return [with_covariates(settings, subset, columns) for subset in found.subsets(settings.elbow or found.elbow)]
+    screened = screen(data, settings, columns, progress)
+    return [with_covariates(settings, subset, columns) for subset in screened.subsets(settings.elbow or screened.elbow)]

@@ -61,8 +61,7 @@ class InService:
         seen = _Looks.of(looks, row, plan)
 
         installed, events = installed_days(fleet, assets, plan), [renewals.get(name, []) for name in fleet.names]
-        renewed = np.array([_last_renewal(each) for each in events], dtype=float)
-        told = ~np.isnan(fleet.age) | ~np.isnan(installed) | ~np.isnan(renewed) | (row < 0)
+        told = ~np.isnan(fleet.age) | ~np.isnan(installed) | ~np.isnan(_last_renewals(events)) | (row < 0)
         age, repaired = ages_today(fleet, assets, renewals, plan, told)
         age = np.where(told, age, seen.age - seen.day * np.nan_to_num(fleet.usage_per_day))
         dated_newer = (installed > seen.day) | seen.superseded(events)
@@ -71,12 +70,12 @@ class InService:
         seen_at, state = np.where(inspected, np.minimum(seen.age, age), 0.0), np.where(inspected, seen.state, SOUND)
 
         factors = fitted.covariates.design.factors
-        known = {each.name: _condition(each, (looks, row), (assets, fleet.rows)) for each in factors}
+        known = {factor.name: _condition(factor, (looks, row), (assets, fleet.rows)) for factor in factors}
         conditions = {name: values for name, (values, _) in known.items()}
-        notes += _on_absent(fleet, [(each, known[each.name][1]) for each in factors])
-        mended = np.array([any(event.action == "repair" for event in each) for each in events], dtype=bool)
-        notes += _on_parts(fleet, stale, state == FAILED, inspected & mended)
-        notes += _on_cleared(fleet, stale & ~dated_newer & (seen.state != SOUND))
+        notes += _on_absent(fleet, [(factor, known[factor.name][1]) for factor in factors])
+        mended = np.array([any(event.action == "repair" for event in history) for history in events], dtype=bool)
+        cleared = stale & ~dated_newer & (seen.state != SOUND)
+        notes += _on_parts(fleet, stale, state == FAILED, inspected & mended, cleared)
         notes += _on_tables(data, fitted, looks, inspected)
         since = np.where(inspected, age - seen_at, repaired)
         return cls(replace(fleet, age=age), inspected, state, seen_at, since, conditions, (*fleet.notes, *notes))
@@ -98,7 +97,7 @@ class _Looks:
         ages, codes = (table.floats("time"), states(table)) if table else (np.empty(0), np.empty(0, dtype=int))
         days = days_from_start(table.frame["date"], plan) if table and "date" in table.frame else ages * np.nan
         day = np.where(np.isnan(days), read_day(table, plan), np.minimum(days, 0))
-        age, day, days = (np.append(each, np.nan)[rows] for each in (ages, day, days))
+        age, day, days = (np.append(values, np.nan)[rows] for values in (ages, day, days))
         return cls(age, np.append(codes, SOUND)[rows], day, ~np.isnan(days), bool(table and table.source.as_of))
 
     def outdated_by(self, age: Floats, fleet: Fleet, unit: str) -> Flags:
@@ -112,14 +111,14 @@ class _Looks:
 
     def superseded(self, events: list[list[Renewal]]) -> Flags:
         """Whether the dates show that the part was renewed after the look, or on its day and so because of it."""
-        last = np.array([_last_renewal(each) for each in events], dtype=float)
-        marked = np.array([_last_renewal([one for one in each if one.marked]) for each in events], dtype=float)
+        last = _last_renewals(events)
+        marked = _last_renewals([[event for event in history if event.marked] for history in events])
         undated = (last > self.day) | (marked > (self.day - 1 if self.read_on_is_known else -np.inf))
         return np.where(self.dated, last >= np.floor(self.day), undated) & (self.age > 0)
 
 
 def _known_looks(data: Dataset, plan: Plan, notes: list[Note]) -> Table | None:
-    """Each asset's latest, up to the start of the plan."""
+    """Each asset's latest inspection, up to the start of the plan."""
     table = data.tables.get("inspections")
     if table and "date" in table.frame and (later := days_from_start(table.frame["date"], plan) >= 1).any():
         text = (
@@ -131,23 +130,22 @@ def _known_looks(data: Dataset, plan: Plan, notes: list[Note]) -> Table | None:
     return latest_looks(table) if table else None
 
 
-def _last_renewal(events: list[Renewal]) -> float:
-    return max((event.at for event in events if event.dated and event.action != "repair"), default=np.nan)
+def _last_renewals(events: list[list[Renewal]]) -> Floats:
+    days = ([event.at for event in history if event.dated and event.action != "repair"] for history in events)
+    return np.array([max(renewed, default=np.nan) for renewed in days], dtype=float)
 
 
 def _running(looks: Table, renewals: dict[str, list[Renewal]], plan: Plan, notes: list[Note]) -> Table | None:
-    """Without those found failed, unless they are known to have been renewed since."""
-    seen, events = (
-        _Looks.of(looks, np.arange(len(looks)), plan),
-        [renewals.get(name, []) for name in looks.texts("asset")],
-    )
-    never = np.isnan(np.array([_last_renewal(each) for each in events], dtype=float))
+    """The inspections without those found failed, unless the part is known to have been renewed since."""
+    seen = _Looks.of(looks, np.arange(len(looks)), plan)
+    events = [renewals.get(name, []) for name in looks.texts("asset")]
+    never = np.isnan(_last_renewals(events))
     gone = (seen.state == FAILED) & (never | (seen.dated & ~seen.superseded(events)))
     if gone.any():
         names = wording.listing(filter(None, looks.texts("asset")[gone]), 5) if "asset" in looks.frame else ""
         text = (
             f"The plan leaves out {wording.count(looks.floats('count', 1)[gone].sum(), 'asset')} last found failed"
-            f"{f': {names}' * bool(names)}. Check that each has been replaced. "
+            f"{f': {names}' if names else ''}. Check that each has been replaced. "
             "To plan for them or their replacements, add a table of the assets in service."
         )
         notes.append(Note("found_failed", "warning", text))
@@ -160,28 +158,28 @@ def _matched(fleet: Fleet, assets: Table, looks: Table | None, notes: list[Note]
     names = assets.texts("asset")
     listed = set(names)
     alike = {level_key(name): row for name, row in rows.items() if name not in listed}
-    found = np.array([rows.get(name, alike.get(level_key(name), -1)) for name in names], dtype=int)[fleet.rows]
-    if looks and (found < 0).all():
+    look_rows = np.array([rows.get(name, alike.get(level_key(name), -1)) for name in names], dtype=int)[fleet.rows]
+    if looks and (look_rows < 0).all():
         text = (
             f"No asset in {assets.file} is named in {looks.file}, so each is planned from its age alone, whatever "
             "grade it was given. If they were inspected, give both tables the same names, in a column chosen as the "
             "asset."
         )
         notes.append(Note("unlisted_assets", "warning", text))
-    elif unlisted := len(rows) - len(set(found) - {-1}):
+    elif unlisted := len(rows) - len(set(look_rows) - {-1}):
         text = (
             f"The inspections of {wording.count(unlisted, 'asset')} inform the fit only, since {assets.file} does not "
             "list them under the same name."
         )
         notes.append(Note("unlisted_assets", "info", text))
-    return found
+    return look_rows
 
 
-def _condition(factor: Factor, seen: _Source, own: _Source) -> tuple[NDArray[Any], Flags]:
+def _condition(factor: Factor, seen: _Source, listed: _Source) -> tuple[NDArray[Any], Flags]:
     """Each asset's own value, or else that at its last look, or else the usual one; and which have the usual."""
-    is_category, count = factor.law == "category", len(own[1])
+    is_category, count = factor.law == "category", len(listed[1])
     values, absent = np.full(count, factor.use, dtype=object if is_category else float), np.ones(count, dtype=bool)
-    for table, rows in (seen, own):
+    for table, rows in (seen, listed):
         if table and table.find(factor.name):
             column = factor.known_levels(table) if is_category else table.numbers(factor.name)
             given = (rows >= 0) & (column != "" if is_category else ~np.isnan(column))[rows]
@@ -197,7 +195,7 @@ def _on_absent(fleet: Fleet, absent: list[tuple[Factor, Flags]]) -> Iterator[Not
         yield Note("usual_conditions", "warning", text)
 
 
-def _on_parts(fleet: Fleet, stale: Flags, failed: Flags, repaired: Flags) -> Iterator[Note]:
+def _on_parts(fleet: Fleet, stale: Flags, failed: Flags, repaired: Flags, cleared: Flags) -> Iterator[Note]:
     if failed.any():
         text = f"Last found failed and not renewed since, so due now: {wording.listing(fleet.names[failed])}."
         yield Note("found_failed", "warning", text)
@@ -210,9 +208,6 @@ def _on_parts(fleet: Fleet, stale: Flags, failed: Flags, repaired: Flags) -> Ite
     if repaired.any():
         text = f"A repair does not improve the last grade of {wording.listing(fleet.names[repaired])}. Inspect again."
         yield Note("repairs_unused", "info", text)
-
-
-def _on_cleared(fleet: Fleet, cleared: Flags) -> Iterator[Note]:
     if cleared.any():
         text = (
             f"The last grade of {wording.listing(fleet.names[cleared])} was degraded or failed, and is set aside only "

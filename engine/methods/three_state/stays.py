@@ -21,7 +21,7 @@ TINY = 1e-300
 FINE_NODES = 96
 
 
-class Rule(NamedTuple):
+class Quadrature(NamedTuple):
     """Nodes between 0 and 1, and their weights."""
 
     nodes: Tensor
@@ -29,12 +29,12 @@ class Rule(NamedTuple):
 
 
 @cache
-def rule_of(size: int) -> Rule:
+def rule_of(size: int) -> Quadrature:
     """A larger rule is both denser and reaches closer to the ends."""
     steps = np.linspace(-1, 1, size) * min(1.1 + 0.45 * np.log(size), 2.95)
     nodes = special.expit(np.pi * np.sinh(steps))
     weights = np.cosh(steps) * nodes * nodes[::-1]
-    return Rule(nodes, weights / weights.sum())
+    return Quadrature(nodes, weights / weights.sum())
 
 
 @dataclass(frozen=True)
@@ -55,7 +55,7 @@ class Span:
         ratio = hazard / self.first if self.before is None else (hazard + self.before) / (self.first + self.before)
         return xp.log(1e-15 - xp.expm1(xp.log(ratio) * (1 / self.shape_1)))
 
-    def onsets(self, xp: Ops, rule: Rule) -> tuple[Tensor, Tensor, Tensor]:
+    def onsets(self, xp: Ops, rule: Quadrature) -> tuple[Tensor, Tensor, Tensor]:
         """For a degraded part: `log_share` at each node, the log of its likelihood, and a factor common to all."""
         # A part that outlives both stays by far most likely degraded late, so the nodes then reach further out.
         stretch = 1 + 0.25 / (1 / self.first + xp.exp(-self.log_second))
@@ -65,12 +65,12 @@ class Span:
         second = xp.exp(self.log_second + self.shape_2 * log_share)
         return log_share, hazard * (1 / stretch - 1) - second, -reach * stretch
 
-    def degraded(self, xp: Ops, rule: Rule) -> Tensor:
+    def degraded(self, xp: Ops, rule: Quadrature) -> Tensor:
         """The chance that it is degraded."""
         _, log_values, factor = self.onsets(xp, rule)
         return factor * (rule.weights[:, None, None] * xp.exp(log_values)).sum(axis=0)
 
-    def failed(self, xp: Ops, rule: Rule) -> Tensor:
+    def failed(self, xp: Ops, rule: Quadrature) -> Tensor:
         """The chance that it has failed, to full relative accuracy however small."""
         reach = xp.expm1(-self.first)
         log_share = self.log_share(xp, -xp.log1p(rule.nodes[:, None, None] * reach))
@@ -93,7 +93,7 @@ class Stays:
         return len(self.shape_1)
 
     def keeping(self, draws: Tensor) -> Self:
-        """Some of the draws."""
+        """The stays of some of the draws."""
         return type(self)(*(values[draws] for values in vars(self).values()))
 
     def log_hazards(self, age: Floats, terms: Floats) -> tuple[Floats, Floats]:
@@ -128,7 +128,7 @@ class Stays:
             return np.log(np.maximum(chance, TINY) / failed)
 
         under, over = excess(low), excess(high)
-        for _ in range(6):
+        for _ in range(6):  # SciPy's `find_root` is up to twice as slow, and moves B10 in its fourth digit.
             middle = (low + high) / 2
             short = (value := excess(middle)) < 0
             low, under = np.where(short, middle, low), np.where(short, value, under)
@@ -139,9 +139,9 @@ class Stays:
 
 def chances_at(log_first: Floats, log_second: Floats, shape_1: Floats, shape_2: Floats, nodes: int) -> Floats:
     """The three chances of a new part, from each stay's log cumulative hazard. A row per draw throughout."""
-    found, step = np.empty((3, *log_first.shape)), max(1, 30_000 // (nodes * max(log_first.shape[1], 1)))
+    chances, step = np.empty((3, *log_first.shape)), max(1, 30_000 // (nodes * max(log_first.shape[1], 1)))
     for start in range(0, len(log_first), step):
         at = slice(start, start + step)
         span = Span(np.exp(log_first[at]), log_second[at], shape_1[at], shape_2[at])
-        found[:, at] = np.exp(-span.first), span.degraded(NUMPY, rule_of(nodes)), span.failed(NUMPY, rule_of(nodes))
-    return found
+        chances[:, at] = np.exp(-span.first), span.degraded(NUMPY, rule_of(nodes)), span.failed(NUMPY, rule_of(nodes))
+    return chances

@@ -69,7 +69,7 @@ class Tabulator:
                 self.log_scale_2 - shift[at, None] / self.shape_2,
             )
             with np.errstate(all="ignore"):
-                centre, hazard = work(np.maximum(age[at, None], 1e-100), *(np.clip(each, -150, 150) for each in scales))
+                centre, hazard = work(np.maximum(age[at, None], 1e-100), *(np.clip(log, -150, 150) for log in scales))
                 rows.append(np.hstack([centre, np.log(np.clip(np.nan_to_num(hazard, nan=np.inf), TINY, 1e130))]))
         return np.vstack(rows)
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from scipy import integrate, linalg, stats
 
 from benchmarks.three_state import lives
-from engine.methods.three_state.curves import Tables
+from engine.methods.three_state.curves import HazardTables
 from engine.methods.three_state.density import pose
 from engine.methods.three_state.fitted import Fitted
 from engine.methods.three_state.stays import DEGRADED, SOUND
@@ -63,7 +63,7 @@ def test_the_chances_sum_to_one_and_lives_invert_them(scale_1, shape_1, scale_2,
 def test_conditional_curves_agree_with_simulation(state, age, draws):
     degrades, fails = lives(KNOWN, np.zeros(1_000_000), np.random.default_rng(1))
     left = fails[degrades > age if state == SOUND else (degrades <= age) & (fails > age)] - age
-    tables = Tables.of(stays_with(draws), np.array([state]), np.array([float(age)]), NO_TERMS)
+    tables = HazardTables.of(stays_with(draws), np.array([state]), np.array([float(age)]), NO_TERMS)
     shares = np.array([0.05, 0.3, 0.5, 0.95])
     found = -np.expm1(-tables.hazard(FIRST, FIRST, np.quantile(left, shares)))
     assert (np.abs(found - shares) < 4 * np.sqrt(shares * (1 - shares) / len(left))).all()
@@ -76,7 +76,7 @@ def test_both_tails_of_a_new_parts_curve_agree_with_quadrature(age, draws, error
     step = second.cdf if age < 200 else second.sf
     area = integrate.quad(lambda t: first.pdf(t) * step(age - t), 0, age, epsabs=0, epsrel=1e-8)[0]
     wanted = -np.log1p(-area) if age < 200 else -np.log(area + first.sf(age))
-    tables = Tables.of(stays_with(draws), np.array([SOUND]), np.zeros(1), NO_TERMS)
+    tables = HazardTables.of(stays_with(draws), np.array([SOUND]), np.zeros(1), NO_TERMS)
     assert tables.hazard(FIRST, FIRST, np.array([age])) == pytest.approx(wanted, rel=error, abs=0)
 
 
@@ -85,7 +85,7 @@ def test_a_short_sharp_degraded_stay_in_an_old_part_agrees_with_a_fine_sum(shape
     first, second = stats.weibull_min(shape_1, scale=100), stats.weibull_min(10, scale=10)
     age, so_far = first.ppf(0.9), np.linspace(0.001, 19.999, 10_000)
     stays = stays_with(2, scale_1=100, shape_1=shape_1, scale_2=10, shape_2=10)
-    tables = Tables.of(stays, np.array([DEGRADED]), np.array([age]), NO_TERMS)
+    tables = HazardTables.of(stays, np.array([DEGRADED]), np.array([age]), NO_TERMS)
     uses = np.array([0.0, 0.1, 1, 5])
     lasting = second.sf(so_far + uses[:, None]) @ first.pdf(age - so_far)
     assert tables.hazard(FIRST, FIRST, uses[1:]) == pytest.approx(-np.log(lasting[1:] / lasting[0]), rel=0.01)
@@ -94,7 +94,7 @@ def test_a_short_sharp_degraded_stay_in_an_old_part_agrees_with_a_fine_sum(shape
 @given(shapes, scales, shapes, st.sampled_from([SOUND, DEGRADED]), st.floats(0.01, 400))
 def test_a_curve_only_falls_and_has_an_inverse(shape_1, scale_2, shape_2, state, age):
     stays = stays_with(2, shape_1=shape_1, scale_2=scale_2, shape_2=shape_2)
-    tables, hazards = Tables.of(stays, np.array([state]), np.array([age]), NO_TERMS), np.geomspace(1e-12, 50, 80)
+    tables, hazards = HazardTables.of(stays, np.array([state]), np.array([age]), NO_TERMS), np.geomspace(1e-12, 50, 80)
     uses = tables.use(FIRST, FIRST, hazards)
     assert (np.diff(uses) > 0).all()
     assert tables.hazard(FIRST, FIRST, uses) == pytest.approx(hazards, rel=2e-4, abs=0)
@@ -104,6 +104,9 @@ def test_a_curve_only_falls_and_has_an_inverse(shape_1, scale_2, shape_2, state,
 def test_a_large_fleet_gets_the_curves_that_each_asset_would_alone(state):
     rng, stays = np.random.default_rng(3), stays_with(2, [1.0])
     ages, terms, states = rng.uniform(3, 250, 1500), rng.uniform(-1.5, 1.5, (1500, 1)), np.full(1500, state)
-    together, alone = Tables.of(stays, states, ages, terms), Tables.of(stays, states[:20], ages[:20], terms[:20])
+    together, alone = (
+        HazardTables.of(stays, states, ages, terms),
+        HazardTables.of(stays, states[:20], ages[:20], terms[:20]),
+    )
     cases, hazards = np.arange(20), np.array([[1e-5], [0.1], [2.0]])
     assert together.use(FIRST, cases, hazards) == pytest.approx(alone.use(FIRST, cases, hazards), rel=2e-3)

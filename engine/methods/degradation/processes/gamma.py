@@ -16,12 +16,12 @@ _LOG_OF_ZERO = -1e5
 
 
 def log_ages(age: Floats) -> Floats:
-    """With a stand-in for the log of zero that every positive `c` turns back into zero."""
+    """The log of each age, with a stand-in for the log of zero that every positive `c` turns back into zero."""
     return np.log(age, where=age > 0, out=np.full(age.shape, _LOG_OF_ZERO))
 
 
 class GammaBelief(NamedTuple):
-    """See `Belief`."""
+    """A `Belief` under the gamma process: the wear is known, and the part's own beta is gamma distributed."""
 
     level: Floats
     alpha: Floats
@@ -37,7 +37,7 @@ class GammaBelief(NamedTuple):
     def at(self, draw: Ints, part: Ints) -> Self:
         return type(self)(*(values[draw, part] for values in self))
 
-    def own_rate(self, rng: np.random.Generator, count: int) -> Floats:
+    def draw_rate(self, rng: np.random.Generator, count: int) -> Floats:
         return self.rate * self.weight / np.maximum(rng.gamma(self.weight, size=(count, *self.level.shape)), 1e-30)
 
     def below(self, clock: Floats, wear: Floats) -> Floats:
@@ -59,7 +59,7 @@ class GammaBelief(NamedTuple):
 
 
 class Gamma(Process):
-    """See `Process`."""
+    """Wear by age t, in the study's unit, is Gamma(shape alpha * t**c, rate beta), as in Limon and Yadav."""
 
     title = "Gamma process"
     names = ("alpha", "beta")
@@ -100,5 +100,5 @@ class Gamma(Process):
         weight, first = 1 / np.maximum(pace.spread**2, 0.5 / _NO_SPREAD), steps.age[:, 0] ** pace.c
         for age, wear in zip(steps.age.T, steps.wear.T, strict=True):
             seen = np.where(weight < _NO_SPREAD, weight + alpha * (age**pace.c - first), weight)
-            own = np.where(weight < _NO_SPREAD, seen / (weight / beta + wear - steps.wear[:, 0]), beta)
-            yield GammaBelief(*np.broadcast_arrays(wear, alpha, own, seen))
+            part_beta = np.where(weight < _NO_SPREAD, seen / (weight / beta + wear - steps.wear[:, 0]), beta)
+            yield GammaBelief(*np.broadcast_arrays(wear, alpha, part_beta, seen))

@@ -16,11 +16,11 @@ class Gauge:
     crack: bool = False
 
     def wear(self, reading: Floats) -> Floats:
-        """A crack's is minus one over its length."""
+        """The wear that a reading shows. A crack's is minus one over its length."""
         return -1 / np.maximum(reading, 1e-100) if self.crack else self.sign * reading
 
     def reading(self, wear: Floats) -> Floats:
-        """The inverse of `wear`."""
+        """The reading that shows some wear."""
         return -1 / np.minimum(wear, -1e-100) if self.crack else self.sign * wear
 
     def check(self, readings: Floats) -> None:

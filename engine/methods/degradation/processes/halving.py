@@ -11,7 +11,7 @@ from engine.methods.degradation.processes.process import Pace
 
 
 def log_likelihood_by_halving(xp: Ops, pace: Pace, rows: Arrays, width: int) -> Tensor:
-    """Per draw and part, for paths of `width` readings."""
+    """The Wiener log-likelihood per draw and part, for paths of `width` readings."""
     stages = (width - 1).bit_length()
     step = np.arange(2**stages - 1)
     before, after = np.minimum(step, width - 1), np.minimum(step + 1, width - 1)
@@ -37,5 +37,6 @@ def log_likelihood_by_halving(xp: Ops, pace: Pace, rows: Arrays, width: int) -> 
             miss = miss[..., 1::2] - earlier * its_miss[..., :-1] - later * its_miss[..., 1:]
             beside = -later[..., :-1] * to_earlier[..., 1:]
     # The part's own drift adds a term of rank one.
-    own = (pace.spread * drift) ** 2
-    return -(deviance + xp.log1p(own * clock_clock) - own * clock_miss**2 / (1 + own * clock_clock)) / 2
+    drift_variance = (pace.spread * drift) ** 2
+    gain = drift_variance * clock_clock
+    return -(deviance + xp.log1p(gain) - drift_variance * clock_miss**2 / (1 + gain)) / 2

@@ -29,16 +29,16 @@ class Belief(Protocol):
 
     @property
     def level(self) -> Floats:
-        """Its wear."""
+        """Each part's wear."""
 
     @property
     def rate(self) -> Floats:
         """The wear that it adds per tick of the clock."""
 
     def at(self, draw: Ints, part: Ints) -> Self:
-        """For some draws and parts, which broadcast."""
+        """The belief for some draws and parts, which broadcast."""
 
-    def own_rate(self, rng: np.random.Generator, count: int) -> Floats:
+    def draw_rate(self, rng: np.random.Generator, count: int) -> Floats:
         """Values that `rate` may truly have: `count` along a new first axis."""
 
     def below(self, clock: Floats, wear: Floats) -> Floats:
@@ -51,7 +51,7 @@ class Belief(Protocol):
         """From a settled level, the chance that the wear has not reached the limit."""
 
     def passage(self, limit: Floats) -> tuple[Floats, Floats]:
-        """Roughly the clock at which it does, and the scatter of that as a share of it."""
+        """Roughly the clock at which the wear reaches the limit, and its scatter as a share of that clock."""
 
 
 class Process(Protocol):
@@ -71,7 +71,7 @@ class Process(Protocol):
         """The rows of the likelihood."""
 
     def log_likelihood(self, xp: Ops, pace: Pace, kind: str, rows: Arrays, pooled: bool, width: int) -> Tensor:
-        """Per draw and row, with each part's own pace integrated out."""
+        """The log-likelihood per draw and row, with each part's own pace integrated out."""
 
     def follow(self, pace: Pace, steps: Steps) -> Iterator[Belief]:
         """The belief after each reading in turn, in closed form."""

@@ -19,7 +19,7 @@ _GOLDEN = (5**0.5 - 1) / 2
 
 
 class WienerBelief(NamedTuple):
-    """See `Belief`."""
+    """A `Belief` under the Wiener process: a Kalman filter's normal estimate of the level and the drift."""
 
     level: Tensor
     rate: Tensor
@@ -32,20 +32,20 @@ class WienerBelief(NamedTuple):
 
     @classmethod
     def first(cls, pace: Pace, wear: Tensor, exact: Tensor) -> Self:
-        """After a part's first reading."""
+        """The belief after a part's first reading."""
         drift, noise = np.exp(pace.log_first), pace.noise**2
         return cls(
             wear, drift, noise * (1 - exact), 0.0, (pace.spread * drift) ** 2, np.exp(2 * pace.log_second), noise
         )
 
     def ahead(self, clock: Tensor) -> Self:
-        """Later, with nothing read."""
+        """The belief after more ticks of the clock, with nothing read."""
         covariance = self.covariance + clock * self.rate_variance
         variance = self.level_variance + clock * (self.covariance + covariance + self.wander)
         return self._replace(level=self.level + clock * self.rate, level_variance=variance, covariance=covariance)
 
     def told(self, wear: Tensor, real: Tensor) -> Self:
-        """After a reading, where `real` is 1."""
+        """The belief after one more reading; unchanged where `real` is 0."""
         gain = real / (self.level_variance + self.noise_variance + (1 - real))
         to_level, to_rate, miss = gain * self.level_variance, gain * self.covariance, wear - self.level
         return self._replace(
@@ -59,7 +59,7 @@ class WienerBelief(NamedTuple):
     def at(self, draw: Ints, part: Ints) -> Self:
         return type(self)(*(values[draw, part] for values in self))
 
-    def own_rate(self, rng: np.random.Generator, count: int) -> Floats:
+    def draw_rate(self, rng: np.random.Generator, count: int) -> Floats:
         return rng.normal(self.rate, np.sqrt(np.maximum(self.rate_variance, 0)), (count, *self.level.shape))
 
     def below(self, clock: Floats, wear: Floats) -> Floats:
@@ -103,7 +103,7 @@ class WienerBelief(NamedTuple):
 
 
 class Wiener(Process):
-    """See `Process`."""
+    """Wear by age t, in the study's unit, is Normal(mean drift * t**c, variance diffusion**2 * t**c)."""
 
     title = "Wiener process"
     names = ("drift", "diffusion")

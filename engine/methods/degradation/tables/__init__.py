@@ -1,1 +1,1 @@
-"""tables"""
+"""Tables of readings in any layout come in; each part's path, age and limit go out."""

@@ -13,7 +13,7 @@ from engine.core.fleet import Fleet
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.methods.degradation.tables.clocks import day_numbers, pace_of_dates
-from engine.methods.degradation.tables.lives import Life, Records
+from engine.methods.degradation.tables.lives import Life, WearPaths
 from engine.records.history.renewals import Renewal, ages_today, installed_days, read_day, renewals_of
 
 _ROUNDING = 1.1
@@ -22,8 +22,8 @@ _FEWEST_DAYS = 7
 """Over fewer, readings do not show a usual use per day."""
 
 
-def paced(fleet: Fleet, records: Records, data: Dataset, plan: Plan) -> tuple[Fleet, list[Note]]:
-    """With the use per day that the readings imply."""
+def paced(fleet: Fleet, records: WearPaths, data: Dataset, plan: Plan) -> tuple[Fleet, list[Note]]:
+    """The fleet with the use per day that the readings imply."""
     if records.table.is_dated:
         return _by_calendar(fleet, data, plan)
     return _by_meter(fleet, records, data.unit) if "date" in records.table.frame else (fleet, [])
@@ -31,18 +31,18 @@ def paced(fleet: Fleet, records: Records, data: Dataset, plan: Plan) -> tuple[Fl
 
 def _by_calendar(fleet: Fleet, data: Dataset, plan: Plan) -> tuple[Fleet, list[Note]]:
     """The future must run at the pace by which past dates became ages."""
-    own, usual = pace_of_dates(data)
+    asset_paces, usual = pace_of_dates(data)
     if np.isnan(usual) or plan.usage_per_day in (None, usual):
         return fleet, []
     text = (
         "The readings have dates and no ages, so wear is counted by the calendar and the plan's use per day is not "
         "needed. To count running time, give each asset's use per day in the table of assets."
     )
-    usage = np.where([name in own for name in fleet.names], fleet.usage_per_day, usual)
+    usage = np.where([name in asset_paces for name in fleet.names], fleet.usage_per_day, usual)
     return replace(fleet, usage_per_day=usage), [Note("wear_by_calendar", "info", text)]
 
 
-def _by_meter(fleet: Fleet, records: Records, unit: str) -> tuple[Fleet, list[Note]]:
+def _by_meter(fleet: Fleet, records: WearPaths, unit: str) -> tuple[Fleet, list[Note]]:
     """Where no use per day is given, readings with both an age and a date show it. The rest get the median."""
     ages, days = records.table.floats("time"), day_numbers(records.table.frame["date"])
     run, taken = np.zeros((2, len(fleet)))
@@ -120,7 +120,7 @@ def _last_renewals(fleet: Fleet, renewals: dict[str, list[Renewal]]) -> tuple[Fl
     """Per asset: the day of its last dated renewal, from the start of the plan, and whether the user marked that."""
     day, marked = np.full(len(fleet), np.nan), np.zeros(len(fleet), dtype=bool)
     for name in renewals.keys() & fleet.places.keys():
-        if dated := [(each.at, each.marked) for each in renewals[name] if each.dated and each.action != "repair"]:
+        if dated := [(job.at, job.marked) for job in renewals[name] if job.dated and job.action != "repair"]:
             day[fleet.places[name]], marked[fleet.places[name]] = max(dated)
     return day, marked
 

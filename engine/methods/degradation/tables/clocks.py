@@ -77,8 +77,8 @@ class Clock:
 def pace_of_dates(data: Dataset) -> tuple[dict[str, float], float]:
     """The use per day by which dates become ages: each asset's own, and that of the rest."""
     assets = data.tables.get("assets")
-    own = pd.Series(assets.floats("usage_per_day"), index=assets.texts("asset")).dropna() if assets else pd.Series()
-    return own[own > 0].to_dict(), around_the_clock(data.unit) or (1.0 if data.unit == UNKNOWN_UNIT else np.nan)
+    paces = pd.Series(assets.floats("usage_per_day"), index=assets.texts("asset")).dropna() if assets else pd.Series()
+    return paces[paces > 0].to_dict(), around_the_clock(data.unit) or (1.0 if data.unit == UNKNOWN_UNIT else np.nan)
 
 
 def clocks(table: Table, data: Dataset, plan: Plan) -> tuple[list[Clock], list[Note]]:
@@ -89,8 +89,10 @@ def clocks(table: Table, data: Dataset, plan: Plan) -> tuple[list[Clock], list[N
     events = renewals_of(data, plan) if in_field else {}
     dated, metered = (
         {
-            name: np.unique([each.at + shift for each in own if each.dated == is_dated and each.action != "repair"])
-            for name, own in events.items()
+            name: np.unique(
+                [event.at + shift for event in logged if event.dated == is_dated and event.action != "repair"]
+            )
+            for name, logged in events.items()
         }
         for is_dated, shift in ((True, day_numbers(plan.now)), (False, 0))
     )
@@ -98,17 +100,18 @@ def clocks(table: Table, data: Dataset, plan: Plan) -> tuple[list[Clock], list[N
     if table.is_dated:
         return _from_dates(table, data if in_field else Dataset(data.unit), groups, day, dated)
 
-    time, found, restarted = table.floats("time"), [], []
+    time, asset_clocks, restarted = table.floats("time"), [], []
     for asset, rows in groups.items():
         runs = _runs(rows, time, day)
-        restarted += [asset] * (len(runs) > 1)
+        if len(runs) > 1:
+            restarted.append(asset)
         for run in runs:
             days = dated.get(asset, np.empty(0))
             days = days[(days > day[run].min()) & (days <= day[run].max())]
             cuts = np.unique([*metered.get(asset, ()), *np.interp(days, day[run], time[run])])
-            found.append(Clock(asset, run, time[run], day[run], renewals=tuple(cuts)))
+            asset_clocks.append(Clock(asset, run, time[run], day[run], renewals=tuple(cuts)))
     text = f"{table.file}: the age of {wording.listing(restarted)} starts again, which is taken as a new part."
-    return found, [Note("replacements", "info", text)] * bool(restarted)
+    return asset_clocks, ([Note("replacements", "info", text)] if restarted else [])
 
 
 def _runs(rows: Ints, time: Floats, day: Floats) -> list[Ints]:
@@ -128,17 +131,17 @@ def _runs(rows: Ints, time: Floats, day: Floats) -> list[Ints]:
 def _from_dates(
     table: Table, data: Dataset, groups: dict[str, Ints], day: Floats, renewals: dict[str, Floats]
 ) -> tuple[list[Clock], list[Note]]:
-    (own, usual), assets = pace_of_dates(data), data.tables.get("assets")
+    (paces, usual), assets = pace_of_dates(data), data.tables.get("assets")
     installed: dict[str, float] = {}
     if assets:
         names, read_on = assets.texts("asset"), day_numbers(assets.read_on(table.frame["time"].max()))
-        begun = read_on - assets.floats("age") / np.array([own.get(name, usual) for name in names])
+        begun = read_on - assets.floats("age") / np.array([paces.get(name, usual) for name in names])
         if "installed" in assets.frame:
             begun = np.where(assets.frame["installed"].isna(), begun, day_numbers(assets.frame["installed"]))
         installed = pd.Series(begun, index=names).dropna().to_dict()
-    found = []
+    asset_clocks = []
     for asset, rows in groups.items():
-        if np.isnan(pace := own.get(asset, usual)):
+        if np.isnan(pace := paces.get(asset, usual)):
             raise InputError(
                 f'{table.file} has dates, and nothing turns those of "{asset}" into {data.unit}. Give its use per day '
                 "in the table of assets, or measure age in days or years."
@@ -147,12 +150,12 @@ def _from_dates(
         fitted, first = installed.get(asset, np.nan), day[rows[0]]
         # An age is often rounded, and so may seem to begin just after the reading that was taken when new.
         fitted = first if 0 < fitted - first < 0.05 * (day[rows[-1]] - first) else fitted
-        cuts = np.unique([*renewals.get(asset, ()), *[fitted] * bool(np.isfinite(fitted))])
+        cuts = np.unique([*renewals.get(asset, ()), *([fitted] if np.isfinite(fitted) else [])])
         time = (day[rows] - day[rows[0]]) * pace
-        found.append(Clock(asset, rows, time, day[rows], 0.0, False, tuple((cuts - day[rows[0]]) * pace)))
-    unknown = [clock.asset for clock in found if not clock.renewals or clock.renewals[0] > 0]
+        asset_clocks.append(Clock(asset, rows, time, day[rows], 0.0, False, tuple((cuts - day[rows[0]]) * pace)))
+    unknown = [clock.asset for clock in asset_clocks if not clock.renewals or clock.renewals[0] > 0]
     text = (
         f"{table.file}: nothing says when {wording.listing(unknown)} began service, so age is counted from the first "
         "reading. If it was not new then, give the date installed, or hold the wear straight."
     )
-    return found, [Note("age_from_first_reading", "info", text)] * bool(unknown)
+    return asset_clocks, ([Note("age_from_first_reading", "info", text)] if unknown else [])

@@ -22,7 +22,7 @@ _DATE_HEADING = re.compile(r"\d{4}-\d\d(-\d\d)?( 00:00:00)?|\d\d?[./]\d\d?[./]\d
 
 
 def long_form(table: Table) -> Table:
-    """With the roles `asset`, `time` and `value`."""
+    """The table with a row per reading, and the roles `asset`, `time` and `value`."""
     table = _with_units(_with_time(table))
     if "time" not in table.frame and "date" in table.frame:
         headings = {**table.headings, "time": table.headings["date"]}
@@ -132,7 +132,7 @@ def _stacked(table: Table, columns: list[str], role: str, labels: pd.Index) -> T
     values = np.column_stack([table.numbers(heading) for heading in columns])
     row, column = np.nonzero(~np.isnan(values))
     long = table.keeping(row)
-    others = {heading: each for heading, each in long.others.items() if heading not in columns}
+    others = {heading: column for heading, column in long.others.items() if heading not in columns}
     return replace(long, frame=long.frame.assign(value=values[row, column], **{role: labels[column]}), others=others)
 
 
@@ -145,15 +145,17 @@ def _from_column_per_unit(table: Table) -> Table:
 
 def _from_column_per_time(table: Table) -> Table:
     dates = [heading for heading in table.others if _DATE_HEADING.fullmatch(heading)]
-    found = {heading: _AGE_HEADING.fullmatch(heading) for heading in table.others}
-    ages = {heading: said[1] for heading, said in found.items() if said and (not said[2] or unit_named(said[2]))}
+    age_headings = {heading: _AGE_HEADING.fullmatch(heading) for heading in table.others}
+    ages = {
+        heading: match[1] for heading, match in age_headings.items() if match and (not match[2] or unit_named(match[2]))
+    }
     if len(dates) + len(ages) < 2 or (dates and ages):
         raise InputError(
             f"{table.file}: no column was recognised as the age or the date, and the headings are not all ages or all "
             'dates. Choose its column (in a study file: `columns = { time = "..." }`).'
         )
     table.refuse(*(not_numbers(heading, table.others[heading]) for heading in (*dates, *ages)))
-    if odd := [each for each in _measured(table) if re.search(r"\d", each) and each not in (*dates, *ages)]:
+    if odd := [column for column in _measured(table) if re.search(r"\d", column) and column not in (*dates, *ages)]:
         text = (
             f"{table.file}: {wording.quoted(odd)} is not read as an age or a date, so its column gives no readings. "
             "If it should, head it like the others."
@@ -170,9 +172,12 @@ def _from_column_per_time(table: Table) -> Table:
 def _heading_dates(table: Table, headings: list[str]) -> pd.Index:
     def read(day_first: bool) -> pd.Index:
         order = "%d/%m/%Y" if day_first else "%m/%d/%Y"
-        forms = [order if "/" in each else "%d.%m.%Y" if "." in each else "mixed" for each in headings]
+        forms = [order if "/" in heading else "%d.%m.%Y" if "." in heading else "mixed" for heading in headings]
         return pd.DatetimeIndex(
-            [pd.to_datetime(each, format=form, errors="coerce") for each, form in zip(headings, forms, strict=True)]
+            [
+                pd.to_datetime(heading, format=form, errors="coerce")
+                for heading, form in zip(headings, forms, strict=True)
+            ]
         )
 
     orders = {"day_first": [True], "month_first": [False]}.get(table.source.date_order or "", [True, False])

@@ -10,22 +10,22 @@ from engine.core.data.tables import Dataset
 from engine.core.errors import InputError
 from engine.core.study.plan import Plan
 from engine.methods.degradation.settings import share_of_start
-from engine.methods.degradation.tables.lives import Records, own_values
+from engine.methods.degradation.tables.lives import WearPaths, asset_values
 
 WHAT_IF = "limit"
 """The name under which a load of the plan tries another limit."""
 
 
 def own_limits(data: Dataset) -> dict[str | None, float | str]:
-    """The table of assets overrides the readings."""
+    """The limit of each asset that has its own. The table of assets overrides the readings."""
     tables = data.tables.get("readings"), data.tables.get("assets")
-    return {name: limit for table in tables for name, limit in own_values(table, "limit").items()}
+    return {name: limit for table in tables for name, limit in asset_values(table, "limit").items()}
 
 
-def known_starts(names: Texts, records: Records | None, data: Dataset, start: float | str) -> Floats:
-    """Stated, or read at age zero; NaN where neither."""
+def known_starts(names: Texts, records: WearPaths | None, data: Dataset, start: float | str) -> Floats:
+    """Each asset's value when new: stated, or read at age zero; NaN where neither."""
     read = {life.asset: life.start for life in (records.lives if records else ()) if not np.isnan(life.start)}
-    stated = own_values(data.tables.get("readings"), "start") | own_values(data.tables.get("assets"), "start")
+    stated = asset_values(data.tables.get("readings"), "start") | asset_values(data.tables.get("assets"), "start")
     usual = np.nan if isinstance(start, str) else start
     return np.array([read.get(name, stated.get(name, usual)) for name in names], dtype=float)
 
@@ -43,8 +43,8 @@ def tried(plan: Plan) -> dict[str | None, float | str]:
     return {load.asset: load.values[WHAT_IF] for load in plan.loads}
 
 
-def limits_of(names: Texts, starts: Floats, usual: float | str, own: Mapping[str | None, float | str]) -> Floats:
-    """In the units of the readings. NaN where there is none, or it is a share of a start that is not known."""
+def limits_of(names: Texts, starts: Floats, usual: float | str, by_asset: Mapping[str | None, float | str]) -> Floats:
+    """Each asset's limit, in the units of the readings. NaN with none, or for a share of an unknown start."""
 
     def value(limit: float | str, start: float) -> float:
         if not isinstance(limit, str):
@@ -53,8 +53,8 @@ def limits_of(names: Texts, starts: Floats, usual: float | str, own: Mapping[str
             raise InputError(f"The limit is {limit} of the value when new, which is 0. Give the limit as a number.")
         return np.nan if share is None else share * start
 
-    usual = own.get(None, usual)
-    return np.array([value(own.get(name, usual), start) for name, start in zip(names, starts, strict=True)])
+    usual = by_asset.get(None, usual)
+    return np.array([value(by_asset.get(name, usual), start) for name, start in zip(names, starts, strict=True)])
 
 
 def refuse_wrong_side(names: Texts, limits: Floats, starts: Floats, sign: int, label: str) -> None:

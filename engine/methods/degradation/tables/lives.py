@@ -14,7 +14,7 @@ from engine.core.data.tables import Dataset, Table
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.methods.degradation.tables.clocks import AFTER_EVERY_RECORD, Clock, clocks
-from engine.methods.degradation.tables.moves import Scale
+from engine.methods.degradation.tables.moves import MoveScale
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Jump:
 
 
 @dataclass(frozen=True)
-class Records:
+class WearPaths:
     """Every part's path. An asset's present part is the last of its lives."""
 
     table: Table
@@ -66,10 +66,10 @@ class Records:
 
 def read_lives(
     table: Table, data: Dataset, start: float | str, sign: int = 0, plan: Plan = AFTER_EVERY_RECORD
-) -> Records:
+) -> WearPaths:
     """`start` is the value when new of a unit that gives none. `sign` is the direction of wear, where it is known."""
     values, timed, notes = table.floats("value"), *clocks(table, data, plan)
-    scale = Scale.of([values[clock.rows] for clock in timed])
+    scale = MoveScale.of([values[clock.rows] for clock in timed])
     scale = replace(scale, sign=sign or scale.sign)
     confirmed = table.frame["replaced"].to_numpy()
     lives: list[Life] = []
@@ -96,7 +96,7 @@ def read_lives(
             ]
     notes += _notes(table, jumps, slipped, renewed, sum(len(life.rows) - len(life.age) for life in lives))
     notes += _doubts(table, lives, scale)
-    return Records(table, _started(lives, table, data, start), scale.sign, tuple(jumps), tuple(notes))
+    return WearPaths(table, _started(lives, table, data, start), scale.sign, tuple(jumps), tuple(notes))
 
 
 def _cut(clock: Clock, cuts: Ints, values: Floats, sign: int) -> Iterator[Life]:
@@ -116,7 +116,7 @@ def _cut(clock: Clock, cuts: Ints, values: Floats, sign: int) -> Iterator[Life]:
         yield Life(clock.asset, age, value, rows, value[0] if is_new else np.nan, day=clock.day[end - 1])
 
 
-def own_values(table: Table | None, role: str) -> dict[str, float]:
+def asset_values(table: Table | None, role: str) -> dict[str, float]:
     """Each asset's last value in a column that few rows may fill."""
     if table is None or role not in table.frame:
         return {}
@@ -125,8 +125,8 @@ def own_values(table: Table | None, role: str) -> dict[str, float]:
 
 def _started(lives: list[Life], table: Table, data: Dataset, start: float | str) -> tuple[Life, ...]:
     """A stated start, or one that every new part shares, becomes the first point of a path that begins later."""
-    stated = own_values(data.tables.get("assets") if table is data.tables.get("readings") else None, "start")
-    stated |= own_values(table, "start")
+    stated = asset_values(data.tables.get("assets") if table is data.tables.get("readings") else None, "start")
+    stated |= asset_values(table, "start")
     read = [life.start for life in lives if not np.isnan(life.start)]
     shared = read[0] if len(set(read)) == 1 and (len(read) > 1 or read[0] == 0) else np.nan
     usual = shared if isinstance(start, str) else start
@@ -170,7 +170,7 @@ def _notes(table: Table, jumps: list[Jump], slipped: list[int], renewed: int, av
     return notes
 
 
-def _doubts(table: Table, lives: list[Life], scale: Scale) -> Iterator[Note]:
+def _doubts(table: Table, lives: list[Life], scale: MoveScale) -> Iterator[Note]:
     """Readings that are used, although they look wrong."""
     if rows := [life.rows[end] for life in lives for end in scale.leaps(life.age, life.value)]:
         text = (

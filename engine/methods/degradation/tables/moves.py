@@ -9,7 +9,7 @@ from engine.core.arrays import Floats, Ints
 
 
 @dataclass(frozen=True)
-class Scale:
+class MoveScale:
     """What counts as a large move in this table."""
 
     sign: int
@@ -38,13 +38,13 @@ class Scale:
 
     def leaps(self, age: Floats, value: Floats) -> list[int]:
         """The first or last reading, if the step there dwarfs the rest of the path. No neighbour can confirm a slip."""
-        found = []
+        suspects = []
         if len(age) > 2:
             for end, rest, times in ((0, slice(1, None), 3), (-1, slice(-1), 1)):
                 step, taken, others = abs(np.diff(value)[end]), np.diff(age)[end], np.ptp(value[rest])
                 if step > max(times * others, 2 * self.large) and step / taken > 5 * others / np.ptp(age[rest]):
-                    found.append(end)
-        return found
+                    suspects.append(end)
+        return suspects
 
     def jumps(self, value: Floats) -> Ints:
         """The first reading after each large fall that undoes over half of the wear."""

@@ -89,7 +89,7 @@ def _join(parts: list[Table]) -> Table:
     if len({part.is_dated for part in parts}) > 1:
         raise InputError(f"{parts[-1].file}: one file has dates and another has ages. Use the same in all.")
     frame = pd.concat([part.frame.assign(batch=index) for index, part in enumerate(parts)], ignore_index=True)
-    same = ["asset", "time", *["date"] * ("date" in frame)]
+    same = ["asset", "time", *(["date"] if "date" in frame else [])]
     repeated = frame.groupby([*same, "value"], dropna=False)["batch"].transform("min") < frame["batch"]
     told = frame.assign(value=frame["value"].where(~repeated))
     newest = told["batch"].where(~repeated).groupby([frame[key] for key in same], dropna=False).transform("max")

@@ -4,16 +4,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
+from scipy.optimize import elementwise
 
 from engine.core import wording
-from engine.core.arrays import Floats, evenly
+from engine.core.arrays import Floats, Ints, evenly
 from engine.core.display.report import Axis, Chart, Mark, Series
 from engine.core.progress import Progress
 from engine.inference.summaries import Quantity, prior_and_posterior
 from engine.methods.degradation.curves import WearCurves
 from engine.methods.degradation.draws import vectors_of
 from engine.methods.degradation.processes.process import Belief, Pace
-from engine.methods.degradation.state import State, unread
+from engine.methods.degradation.state import WearState, unread
 from engine.methods.degradation.tables.lives import Life
 from engine.methods.degradation.views.result_tables import averaged
 
@@ -42,10 +43,8 @@ def paths_chart(title: str, lives: Sequence[Life], limits: Floats, label: str, u
     distinct, oldest = np.unique(limits[np.isfinite(limits)]), max(life.age[-1] for life in lives)
     if len(distinct) > 4 and np.isfinite(limits).all():
         lives = [replace(life, value=life.value - limit) for life, limit in zip(lives, limits, strict=True)]
-        series, label = (
-            [path_lines("", lives, 0), limit_line(0, oldest, name="Its own limit")],
-            f"{label} less the limit",
-        )
+        series = [path_lines("", lives, 0), limit_line(0, oldest, name="Its own limit")]
+        label += " less the limit"
     else:
         series = []
         for colour, limit in enumerate([*distinct[:4], np.nan]):
@@ -62,26 +61,27 @@ def reading_axis(label: str, *values: Floats) -> Axis:
     return Axis(label, limits=(float(low - room), float(high + room)))
 
 
-def _fan(state: State, belief: Belief, pace: Pace, since: float, ages: Floats, limit: float) -> Floats:
-    """The band of the reading at later ages, by bisection; it is cut off a little past the limit."""
+def _fan(state: WearState, belief: Belief, pace: Pace, since: float, ages: Floats, limit: float) -> Floats:
+    """The band of the reading at later ages (5%, 50% and 95%), cut off a little past the limit."""
     level, end = state.sign * float(state.gauge.reading(belief.level).mean()), state.sign * limit
     reach = max(abs(end - level), abs(end - state.sign * state.usual_start))
-    clock = (ages**pace.c - since**pace.c)[:, None]
-    each = belief.at(np.arange(len(belief.level))[:, None, None], np.zeros((1, 1, 1), dtype=int))
-    low, high = np.full((3, len(ages)), level - reach), np.full((3, len(ages)), max(end, level) + reach / 2)
-    for _ in range(14):
-        middle = (low + high) / 2
-        is_under = each.below(clock, state.gauge.wear(state.sign * middle)).mean(axis=0) < _BAND[:, None]
-        low, high = np.where(is_under, middle, low), np.where(is_under, high, middle)
-    return state.sign * (low + high) / 2
+    clock, low, high = ages**pace.c - since**pace.c, level - reach, max(end, level) + reach / 2
+
+    def excess(reading: Floats, at: Ints, share: Floats) -> Floats:
+        chance = belief.below(clock[:, at.ravel()], state.gauge.wear(state.sign * reading.ravel()))
+        return chance.mean(axis=0).reshape(at.shape) - share
+
+    cases = np.arange(len(ages)), _BAND[:, None]
+    root = elementwise.find_root(excess, (low, high), args=cases, tolerances={"xatol": 1e-4 * reach})
+    return state.sign * np.where(root.success, root.x, np.where(root.f_bracket[0] > 0, low, high))
 
 
 def _life_range(curves: WearCurves) -> Floats:
     return np.array([averaged(curves).remaining(share)[0] for share in _BAND])
 
 
-def _own(
-    state: State, place: int, life: Life, vectors: Floats, age: float, learning: bool = True
+def _part_forecast(
+    state: WearState, place: int, life: Life, vectors: Floats, age: float, learning: bool = True
 ) -> tuple[Pace, WearCurves]:
     """Without `learning`, the part is taken to be ordinary, whatever it has shown."""
     life = life if learning else replace(life, age=life.age[-1:], value=life.value[-1:], exact=False)
@@ -89,39 +89,35 @@ def _own(
     return pace, state.curves(np.zeros(1, dtype=int), pace, [life], state.limits[0][[place]], np.array([age]))
 
 
-def fleet_chart(state: State) -> Chart:
+def fleet_chart(state: WearState) -> Chart:
     """The field's paths, or else the tests', around what the model expects of a new part."""
     lives, limit = state.field_lives or state.evidence.lives, state.limits[1]
     is_comparable = bool(state.field_lives) or not state.evidence.design.factors
     pace = state.pace(state.shared.vectors, np.zeros((1, state.service.terms.shape[1])))
     typical = averaged(state.typical)
-    oldest = max(
-        [
-            min(float(typical.remaining(0.7)[0]), 2 * float(typical.remaining(0.5)[0]), 1e30),
-            *(life.age[-1] for life in lives if is_comparable),
-        ]
-    )
+    expected = min(float(typical.remaining(0.7)[0]), 2 * float(typical.remaining(0.5)[0]), 1e30)
+    oldest = max([expected, *(life.age[-1] for life in lives if is_comparable)])
     ages = np.linspace(0, oldest, 40)
     low, middle, high = _fan(state, state.believe(pace, [unread("", state.usual_start)]), pace, 0.0, ages, limit)
     starts = state.starts[[state.service.fleet.places[life.asset] for life in state.field_lives]]
     moved = np.nan_to_num(state.usual_start - (starts if len(starts) else np.array([life.start for life in lives])))
     lives = tuple(replace(life, value=life.value + shift) for life, shift in zip(lives, moved, strict=True))
     series = [path_lines("Readings", lives, -1)] if lives and is_comparable else []
-    values = [each.y for each in series]
+    values = [line.y for line in series]
     return Chart(
         f"How a new part wears{state.evidence.design.use_in_words}",
         "Nine in ten new parts should stay within the band."
-        + " All paths are moved to start at one value." * bool(series and moved.any()),
+        + (" All paths are moved to start at one value." if series and moved.any() else ""),
         Axis(f"Age ({state.data.unit})"),
         reading_axis(state.label, np.array([limit, state.usual_start]), *values),
         (*series, Series("line", "A new part", ages, middle, 0, low, high), limit_line(limit, oldest, 4)),
     )
 
 
-def part_charts(state: State, place: int) -> tuple[Floats, tuple[Chart, ...]]:
+def part_charts(state: WearState, place: int) -> tuple[Floats, tuple[Chart, ...]]:
     """The 5%, 50% and 95% points of its remaining life, and the pictures of that."""
     life, unit, age = state.paths(np.array([place]))[0], state.data.unit, float(state.service.fleet.age[place])
-    (pace, curves), limit = _own(state, place, life, state.shared.vectors, age), float(state.limits[0][place])
+    (pace, curves), limit = _part_forecast(state, place, life, state.shared.vectors, age), float(state.limits[0][place])
     left = np.minimum(_life_range(curves), 1e30)
     reach = max(min(1.15 * left[2], 4 * left[1]), 0.05 * age)
     ages = np.linspace(life.age[-1], age + reach, 40)
@@ -157,35 +153,33 @@ def part_charts(state: State, place: int) -> tuple[Floats, tuple[Chart, ...]]:
     return left, (path, density)
 
 
-def _parameters(state: State, pace: Pace, belief: Belief, age: float) -> list[Quantity]:
+def _parameters(state: WearState, pace: Pace, belief: Belief, age: float) -> list[Quantity]:
     """A part's own. Its pace is the mean since it was new, and includes the doubt that its readings leave."""
-    rate, c = belief.own_rate(np.random.default_rng(0), 8), np.broadcast_to(pace.c, belief.level.shape)
-    first, second = (np.exp(np.broadcast_to(each, c.shape)) + 0 * rate for each in (pace.log_first, pace.log_second))
+    rate, c = belief.draw_rate(np.random.default_rng(0), 8), np.broadcast_to(pace.c, belief.level.shape)
+    first, second = (np.exp(np.broadcast_to(logs, c.shape)) + 0 * rate for logs in (pace.log_first, pace.log_second))
     wear = np.maximum(rate * age**c, 1e-12 * np.abs(rate * age**c).max())
-    found = [Quantity("wear", f"Usual wear by {wording.number(age)} {state.data.unit}", wear.ravel(), True)]
+    parameters = [Quantity("wear", f"Usual wear by {wording.number(age)} {state.data.unit}", wear.ravel(), True)]
     if state.process.rising:
-        found += [
-            Quantity("alpha", "alpha", first.ravel(), True),
-            Quantity("beta", "beta", (first / rate).ravel(), True),
-        ]
+        parameters.append(Quantity("alpha", "alpha", first.ravel(), True))
+        parameters.append(Quantity("beta", "beta", (first / rate).ravel(), True))
     else:
-        found.append(Quantity("diffusion", "Diffusion", second.ravel(), True))
-    return [*found, Quantity("c", "Curvature, c", (c + 0 * rate).ravel(), True)]
+        parameters.append(Quantity("diffusion", "Diffusion", second.ravel(), True))
+    return [*parameters, Quantity("c", "Curvature, c", (c + 0 * rate).ravel(), True)]
 
 
-def learning_charts(state: State, place: int, progress: Progress) -> tuple[Chart, ...]:
+def learning_charts(state: WearState, place: int, progress: Progress) -> tuple[Chart, ...]:
     """The forecast and the parameters after each reading, then the parameters before any against after all."""
     life, unit = state.paths(np.array([place]))[0], state.data.unit
-    others = [each for each in state.field_lives if each is not life]
+    others = [other for other in state.field_lives if other is not life]
     prior = vectors_of(state.fit, state.process)
     counts, moved, plain, known = evenly(len(life.age), _MOST_UPDATES) + 1, [], [], []
     for index, count in enumerate(counts):
         progress(index / len(counts), "Replaying the readings")
         then = life.head(count)
         vectors = state.shared.vectors if count == len(life.age) else state.shared_given([*others, then]).vectors
-        pace, curves = _own(state, place, then, vectors, then.age[-1])
+        pace, curves = _part_forecast(state, place, then, vectors, then.age[-1])
         moved.append(_life_range(curves))
-        plain.append(_life_range(_own(state, place, then, prior, then.age[-1], learning=False)[1])[1])
+        plain.append(_life_range(_part_forecast(state, place, then, prior, then.age[-1], learning=False)[1])[1])
         known.append(_parameters(state, pace, state.believe(pace, [then]), life.age[-1]))
     ages, across = life.age[counts - 1], Axis(f"Age at the reading ({unit})")
     low, middle, high = ages + np.minimum(np.array(moved).T, 1e30)
@@ -205,7 +199,7 @@ def learning_charts(state: State, place: int, progress: Progress) -> tuple[Chart
     pairs = []
     for steps in zip(*known, strict=True):
         if np.ptp(np.log(steps[0].values)) > 1e-9:
-            low, middle, high = np.array([np.quantile(each.values, _BAND) for each in steps]).T
+            low, middle, high = np.array([np.quantile(quantity.values, _BAND) for quantity in steps]).T
             line = Series("line", "", ages, middle, 2, low, high)
             charts.append(
                 Chart(f"{steps[0].label}, reading by reading", "", across, Axis(steps[0].label, "log"), (line,))

@@ -33,19 +33,17 @@ _HELP = {
 
 
 def label(settings: DegradationSettings) -> str:
-    """Such as "Gamma process, straight, with celsius"."""
+    """A model's name, such as "Gamma process, straight, with celsius"."""
     fixed, is_given = dict(settings.parameters), settings.estimator == "given"
     shape = "straight" if fixed.get("c", 1 if is_given else 0) == 1 else "curved"
     terms = [*settings.stresses, *(f"{first} × {second}" for first, second in settings.interactions)]
-    said = [
-        PROCESSES[settings.process].title,
-        "as a crack" if settings.crack else shape,
-        *[f"with {wording.listing(terms)}"] * bool(terms),
-    ]
-    said += in_a_name(settings.estimator)
+    phrases = [PROCESSES[settings.process].title, "as a crack" if settings.crack else shape]
+    if terms:
+        phrases.append(f"with {wording.listing(terms)}")
+    phrases += in_a_name(settings.estimator)
     if not is_given and (rest := [name for name in fixed if name != "c" or shape == "curved" or settings.crack]):
-        said.append(f"{wording.listing(rest)} fixed")
-    return ", ".join(said + ["the paper's route"] * settings.by_paper)
+        phrases.append(f"{wording.listing(rest)} fixed")
+    return ", ".join(phrases + (["the paper's route"] if settings.by_paper else []))
 
 
 def ask_limit(form: Form, key: str, title: str, limit: float | str, data: Dataset) -> float | str:
@@ -76,7 +74,7 @@ def ask_ends(form: Form, settings: DegradationSettings, data: Dataset) -> Degrad
 
 
 def check_limit(settings: DegradationSettings, data: Dataset) -> None:
-    """Before any fit, as far as the readings alone can tell."""
+    """Refuse a limit on the wrong side of new, as far as the readings can tell before any fit."""
     if (table := data.tables.get("readings") or main_table(data)) is None:
         return
     records = read_lives(table, data, settings.start)
@@ -84,21 +82,24 @@ def check_limit(settings: DegradationSettings, data: Dataset) -> None:
     names = np.array(list(first), dtype=object)
     known = limits.known_starts(names, records, data, settings.start)
     starts = np.where(np.isnan(known), list(first.values()), known)
-    own = limits.limits_of(names, starts, settings.limit, limits.own_limits(data))
+    ends = limits.limits_of(names, starts, settings.limit, limits.own_limits(data))
     # A part first read late may truly be past its limit, but not all of them.
-    is_sure = ~np.isnan(known) | np.isnan(own) | (records.sign * (own - starts) <= 0).all()
+    is_sure = ~np.isnan(known) | np.isnan(ends) | (records.sign * (ends - starts) <= 0).all()
     if records.sign:
-        limits.refuse_wrong_side(names[is_sure], own[is_sure], starts[is_sure], records.sign, signal(table).lower())
+        limits.refuse_wrong_side(names[is_sure], ends[is_sure], starts[is_sure], records.sign, signal(table).lower())
 
 
 def edit(form: Form, settings: DegradationSettings, data: Dataset) -> DegradationSettings:
     """Ask for every setting, the usual ones first."""
     ends, table = ask_ends(form, settings, data), main_table(data)
     cells = form.columns(4)
-    own = {"paper": "The paper's route"} if "tests" in data.tables else {}
+    paper_option = {"paper": "The paper's route"} if "tests" in data.tables else {}
     why = "Maximum likelihood also takes all parts to wear alike."
-    why += " The paper's route is there to reproduce Limon and Yadav." * bool(own)
-    route = ask_estimator(cells[3], "paper" if settings.by_paper else settings.estimator, table is not None, own, why)
+    if paper_option:
+        why += " The paper's route is there to reproduce Limon and Yadav."
+    route = ask_estimator(
+        cells[3], "paper" if settings.by_paper else settings.estimator, table is not None, paper_option, why
+    )
     process, shape = "gamma", "curved"
     if route != "paper":
         why = "Choose the noisy signal if readings often go the wrong way. The comparison page tries both."
@@ -107,9 +108,9 @@ def edit(form: Form, settings: DegradationSettings, data: Dataset) -> Degradatio
         shapes = _SHAPES if settings.crack or table is None else _shapes(table, data)
         shape = cells[1].choice("shape", "Its pace", shapes, shape, "A crack grows faster the longer it is.")
     assets = data.tables.get("assets") if "tests" not in data.tables else None
-    offered = {name: name for each in (table, assets) if each for name in each.others}
+    offered = {name: name for source in (table, assets) if source for name in source.others}
     why = "Further columns, such as a test's temperature or a line's medium."
-    known = [name for name in settings.stresses if any(each.find(name) for each in (table, assets) if each)]
+    known = [name for name in settings.stresses if any(source.find(name) for source in (table, assets) if source)]
     named = cells[2].choices("stresses", "Conditions that change wear", offered | {n: n for n in known}, known, why)
     source = table if table and any(table.find(name) for name in named) else assets
     stresses, interactions = ask_stresses(form, named, settings, data, source)
@@ -159,16 +160,10 @@ def _parameters(
     ]
     stated = {name: value for name, value in before.parameters.items() if (name, value) != ("c", 1)}
     cells, empty = form.columns(4), "" if draft.estimator == "given" else "Estimated"
-    values = {
-        name: cells[index % 4].number(
-            f"fixed:{name}",
-            name,
-            stated.get(name),
-            _HELP.get(name, "What one more unit of it adds to the logarithm of the wear."),
-            empty,
-        )
-        for index, name in enumerate(names)
-    }
+    values = {}
+    for index, name in enumerate(names):
+        why = _HELP.get(name, "What one more unit of it adds to the logarithm of the wear.")
+        values[name] = cells[index % 4].number(f"fixed:{name}", name, stated.get(name), why, empty)
     return {name: value for name, value in values.items() if value is not None} | ({"c": 1.0} if straight else {})
 
 

@@ -6,31 +6,38 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
+from engine.core.arrays import Floats
 from engine.core.display.headlines import aside
 from engine.core.display.panel import Page, Panel, PanelContext, PanelForm
-from engine.core.display.report import Axis, Chart, Report, Series
+from engine.core.display.report import Axis, Chart, Columns, Report, Series
 from engine.core.errors import InputError
 from engine.core.study.plan import Load, Plan
 from engine.methods.degradation import paper
 from engine.methods.degradation.evidence import main_table
 from engine.methods.degradation.forecast import state_of
 from engine.methods.degradation.settings import DegradationSettings
-from engine.methods.degradation.state import State
+from engine.methods.degradation.state import WearState
 from engine.methods.degradation.tables import limits
 from engine.methods.degradation.tables.lives import Jump, read_lives
 from engine.methods.degradation.tables.readings import signal
 from engine.methods.degradation.views import charts, controls, result_tables
 from engine.methods.degradation.views.result_tables import averaged
 
-type WearScene = PanelContext[DegradationSettings]
+type WearContext = PanelContext[DegradationSettings]
+
+_POOLED_COLUMNS: Columns = {
+    "label": ("Quantity", "text"),
+    "estimate": ("Estimate", "number"),
+    "low": ("90% range from", "number"),
+    "high": ("to", "number"),
+}
 
 
-def panels(page: Page, context: WearScene) -> tuple[Panel, ...]:
+def panels(page: Page, context: WearContext) -> tuple[Panel, ...]:
     """Paths and the limit on the data page; a part's own forecast after the fit; decisions on the timeline."""
     if page == "data":
-        return (Panel("The paths and the limit", partial(_paths, context), leads=True),) * bool(
-            main_table(context.data)
-        )
+        paths = Panel("The paths and the limit", partial(_paths, context), leads=True)
+        return (paths,) if main_table(context.data) else ()
     if context.fit is None or page not in ("fit", "timeline", "asset"):
         return ()
     state = state_of(context.fit, context.data, context.settings, context.plan)
@@ -42,12 +49,12 @@ def panels(page: Page, context: WearScene) -> tuple[Panel, ...]:
             Panel("Its wear path", partial(_one_part, state, context.asset), leads=True),
             Panel("What if the wear limit were different?", partial(_what_if, state, context.plan), leads=is_tried),
         )
-    steps = [Panel("The paper's route, step by step", partial(_route, state))] * context.settings.by_paper
+    steps = [Panel("The paper's route, step by step", partial(_route, state))] if context.settings.by_paper else []
     has_fleet = "readings" in context.data.tables or "assets" in context.data.tables
-    return *steps, *[Panel("One part's own forecast", partial(_one_part, state, ""), leads=True)] * has_fleet
+    return *steps, *([Panel("One part's own forecast", partial(_one_part, state, ""), leads=True)] if has_fleet else [])
 
 
-def _paths(context: WearScene, form: PanelForm) -> None:
+def _paths(context: WearContext, form: PanelForm) -> None:
     data, pictures, (top, middle, bottom) = context.data, [], (form.columns(1)[0] for _ in range(3))
     draft, lacking = controls.ask_ends(top, context.settings, data), False
     for name, title in (("readings", "In service"), ("tests", "In the tests")):
@@ -78,21 +85,19 @@ def _paths(context: WearScene, form: PanelForm) -> None:
         form.use(draft)
 
 
-def _offer(form: PanelForm, name: str, context: WearScene, found: tuple[Jump, ...]) -> None:
-    jumps = {each.asset: f"{each.asset}: {each.before:g} to {each.after:g}, line {each.line}" for each in found}
+def _offer(form: PanelForm, name: str, context: WearContext, unexplained: tuple[Jump, ...]) -> None:
+    jumps = {jump.asset: f"{jump.asset}: {jump.before:g} to {jump.after:g}, line {jump.line}" for jump in unexplained}
     form.report(Report(f"The readings of {wording.count(len(jumps), 'unit')} jump back to new. Was the part replaced?"))
     why = (
         "Take out any that is a wrong reading, and correct it in the file. Until then its later readings are not used."
     )
-    picked, before = (
-        form.choices(f"jumps_{name}", "Replaced", jumps, list(jumps), why),
-        context.data.tables[name].source.replaced,
-    )
+    picked = form.choices(f"jumps_{name}", "Replaced", jumps, list(jumps), why)
+    before = context.data.tables[name].source.replaced
     if form.button(f"replaced_{name}", "Yes, count these as new parts", primary=True, disabled=not picked):
         form.set_table(name, replaced=[*(() if isinstance(before, bool) else before), *picked])
 
 
-def _one_part(state: State, asset: str, form: PanelForm) -> None:
+def _one_part(state: WearState, asset: str, form: PanelForm) -> None:
     """The named asset's forecast; with no name, the user picks one."""
     fleet, unit, cells = state.service.fleet, state.data.unit, iter(form.columns(3))
     if not asset:
@@ -109,13 +114,14 @@ def _one_part(state: State, asset: str, form: PanelForm) -> None:
         answer = f"{name} is past its limit, or as good as certain to be. It is due now."
     elif (crossed := 1 - averaged(state.current).reliability(0.0, np.array([place]))[0]) > 0.01:
         answer = f"There is a {wording.percent(crossed)} chance that the limit has been passed unseen. If not, {answer}"
-    answer += " It has no readings, so this is the forecast of parts in general." * (life is None)
+    if life is None:
+        answer += " It has no readings, so this is the forecast of parts in general."
     if view == "learning" and life and len(life.age) > 1:
         pictures = form.wait(f"learning {state.identity} {name}", partial(charts.learning_charts, state, place)) or ()
     form.report(Report(answer, charts=pictures))
 
 
-def _next_readings(state: State, plan: Plan, form: PanelForm) -> None:
+def _next_readings(state: WearState, plan: Plan, form: PanelForm) -> None:
     why = "The chance that a part passes its limit between its last reading and the next."
     percent = form.columns(3)[0].number(
         f"risk {plan.unseen_risk}", "Accepted chance of passing the limit unseen (%)", 100 * plan.unseen_risk, why
@@ -129,12 +135,12 @@ def _next_readings(state: State, plan: Plan, form: PanelForm) -> None:
     form.table("wear", table, result_tables.wear_columns(state))
 
 
-def _what_if(state: State, plan: Plan, form: PanelForm) -> None:
+def _what_if(state: WearState, plan: Plan, form: PanelForm) -> None:
     fleet, unit, tried = state.service.fleet, state.data.unit, limits.tried(plan)
     left, right = form.columns(2)
-    own, options = limits.own_limits(state.data), {name: name for name in sorted(fleet.names)}
-    if set(options) - set(own):
-        options = {"": "Every asset" + " with no limit of its own" * bool(own), **options}
+    asset_limits, options = limits.own_limits(state.data), {name: name for name in sorted(fleet.names)}
+    if set(options) - set(asset_limits):
+        options = {"": "Every asset" + (" with no limit of its own" if asset_limits else ""), **options}
     whom = left.choice("whom", "What if, for", options, "", "Whose limit to change.") or None
     usual = state.limits_under(plan.changed(loads=()))[0][fleet.places[whom]] if whom else state.settings.limit
     limit = controls.ask_limit(
@@ -143,7 +149,7 @@ def _what_if(state: State, plan: Plan, form: PanelForm) -> None:
     loads = [load for load in plan.loads if load.asset != whom]
     loads += [Load(asset=whom, values={limits.WHAT_IF: limit})] if limit not in ("", usual) else []
     plans = plan.changed(loads=()), plan.changed(loads=loads)
-    ends = [state.limits_under(each)[0] for each in plans]
+    ends = [state.limits_under(tried_plan)[0] for tried_plan in plans]
     changed, table = ends[0] != ends[1], pd.DataFrame({"asset": fleet.names})
     if tried and form.button("undo", "Go back to the study's own limits"):
         form.set_plan(loads=())
@@ -168,77 +174,46 @@ def _what_if(state: State, plan: Plan, form: PanelForm) -> None:
         form.set_plan(loads=loads)
     columns = {"asset": ("Asset", "text"), "limit_now": ("Limit", "number"), "limit_then": ("What if", "number")}
     columns |= {"life_now": (f"Life left ({unit})", "age"), "life_then": ("Life left, what if", "age")}
-    form.table(
-        "limits",
-        table[changed].sort_values("life_then"),
-        columns | {"risk_now": ("Risk", "percent"), "risk_then": ("Risk, what if", "percent")},
-    )
+    columns |= {"risk_now": ("Risk", "percent"), "risk_then": ("Risk, what if", "percent")}
+    form.table("limits", table[changed].sort_values("life_then"), columns)
 
 
-def _route(state: State, form: PanelForm) -> None:
-    units, pooled = (
-        paper.units_of(state.fit),
-        [row for row in state.fit.estimates if row.name.startswith("pooled_") or ":" in row.name],
-    )
-    own = ("unit", *paper.NAMES)
-    form.report(Report("1. Each test unit is fitted alone."))
-    form.table("unit fits", units[list(own)], {name: result_tables.UNIT_COLUMNS[name] for name in own})
-    form.report(
-        Report(
-            "2. All are fitted together, with the stresses. The log-likelihood is "
-            f"{state.fit.scores.log_likelihood:,.3f}."
-        )
-    )
-    table = pd.DataFrame(
-        [(row.label, row.estimate, row.low, row.high) for row in pooled], columns=["label", "estimate", "low", "high"]
-    )
-    form.table(
-        "pooled fit",
-        table,
-        {
-            "label": ("Quantity", "text"),
-            "estimate": ("Estimate", "number"),
-            "low": ("90% range from", "number"),
-            "high": ("to", "number"),
-        },
-    )
-    form.report(
-        Report(
-            f"3. The pooled fit's factors take each unit to use{state.evidence.design.use_in_words}. Its c stays as "
-            "it is."
-        )
-    )
-    form.table(
-        "test_units",
-        units,
-        {name: column for name, column in result_tables.UNIT_COLUMNS.items() if name not in own[1:]},
-    )
-    form.report(
-        Report("4. Four families are fitted to each parameter. The lowest Anderson-Darling statistic fits best.")
-    )
+def _route(state: WearState, form: PanelForm) -> None:
+    def step(sentence: str) -> None:
+        form.report(Report(sentence))
+
+    units, columns = paper.units_of(state.fit), result_tables.UNIT_COLUMNS
+    fitted = ["unit", *paper.NAMES]
+    step("1. Each test unit is fitted alone.")
+    form.table("unit fits", units[fitted], {name: columns[name] for name in fitted})
+
+    log_likelihood = state.fit.scores.log_likelihood
+    step(f"2. All are fitted together, with the stresses. The log-likelihood is {log_likelihood:,.3f}.")
+    pooled = [row for row in state.fit.estimates if row.name.startswith("pooled_") or ":" in row.name]
+    rows = [(row.label, row.estimate, row.low, row.high) for row in pooled]
+    form.table("pooled fit", pd.DataFrame(rows, columns=list(_POOLED_COLUMNS)), _POOLED_COLUMNS)
+
+    conditions = state.evidence.design.use_in_words
+    step(f"3. The pooled fit's factors take each unit to use{conditions}. Its c stays as it is.")
+    form.table("test_units", units, {name: column for name, column in columns.items() if name not in paper.NAMES})
+
+    step("4. Four families are fitted to each parameter. The lowest Anderson-Darling statistic fits best.")
     for cell, name in zip(form.columns(3), paper.NAMES, strict=True):
-        values = np.sort(units[f"{name}_at_use"].to_numpy())
-        grid = np.geomspace(values[0] / 1.5, values[-1] * 1.5, 80)
-        lines = [
-            Series(
-                "line", wording.capital(p.family), grid, p.distribution.cdf(grid), list(paper.FAMILIES).index(p.family)
-            )
-            for p in paper.candidates(name, values)
-        ]
-        points = Series("points", "", values, (np.arange(len(values)) + 0.5) / len(values), -1)
-        cell.charts(
-            Chart(
-                f"Candidate priors of {name}",
-                "",
-                Axis(f"{name} in use", "log"),
-                Axis("Share of units below", "percent"),
-                (points, *lines),
-            )
-        )
+        cell.charts(_candidates_chart(name, np.sort(units[f"{name}_at_use"].to_numpy())))
     form.table("priors", result_tables.priors_table(state), result_tables.PRIOR_COLUMNS, rows=12)
-    form.report(
-        Report(
-            "5 and 6. Each field unit's readings update these priors and give its remaining life: see its own "
-            "forecast below."
-        )
+
+    step(
+        "5 and 6. Each field unit's readings update these priors and give its remaining life: see its own "
+        "forecast below."
     )
+
+
+def _candidates_chart(name: str, values: Floats) -> Chart:
+    grid, families = np.geomspace(values[0] / 1.5, values[-1] * 1.5, 80), list(paper.FAMILIES)
+    lines = [
+        Series("line", wording.capital(prior.family), grid, prior.distribution.cdf(grid), families.index(prior.family))
+        for prior in paper.candidates(name, values)
+    ]
+    points = Series("points", "", values, (np.arange(len(values)) + 0.5) / len(values), -1)
+    axes = Axis(f"{name} in use", "log"), Axis("Share of units below", "percent")
+    return Chart(f"Candidate priors of {name}", "", *axes, (points, *lines))

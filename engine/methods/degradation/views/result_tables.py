@@ -11,7 +11,7 @@ from engine.core.predictive import Predictive
 from engine.core.study.plan import Plan
 from engine.methods.degradation import paper
 from engine.methods.degradation.curves import WearCurves
-from engine.methods.degradation.state import State
+from engine.methods.degradation.state import WearState
 
 _LAST_DAY = 60_000
 UNIT_COLUMNS: Columns = {
@@ -33,12 +33,12 @@ PRIOR_COLUMNS: Columns = {
 
 
 def averaged(curves: WearCurves) -> Predictive:
-    """Over every draw."""
+    """The curves averaged over every draw."""
     return Predictive(curves, np.arange(len(curves.c))[:, None])
 
 
-def wear_columns(state: State) -> Columns:
-    """Of `wear_table`."""
+def wear_columns(state: WearState) -> Columns:
+    """The headings and formats of the `wear` result table."""
     unit = state.data.unit
     return {
         "asset": ("Asset", "text"),
@@ -52,7 +52,7 @@ def wear_columns(state: State) -> Columns:
     }
 
 
-def wear_table(state: State, plan: Plan) -> pd.DataFrame:
+def wear_table(state: WearState, plan: Plan) -> pd.DataFrame:
     """Each part's last reading, and how long the next can wait before the chance of an unseen crossing is too high."""
     fleet, curves, limit = state.service.fleet, averaged(state.current), state.limits[0]
     read_at, reading = (
@@ -85,15 +85,15 @@ def wear_report(table: pd.DataFrame, plan: Plan) -> Report:
     aim = f"To keep the chance of passing the limit unseen under {wording.percent(plan.unseen_risk)}"
     waiting = table[~(table["used"] >= 1)]
     now, soon = waiting["asset"][days == 0], waiting[(days[waiting.index] > 0)]
-    said = [f"read {wording.listing(now)} now"] * bool(len(now))
+    clauses = [f"read {wording.listing(now)} now"] if len(now) else []
     if len(soon):
-        said.append(f"read {soon['asset'].iloc[0]} by {wording.day(soon['next_reading_date'].iloc[0])}")
+        clauses.append(f"read {soon['asset'].iloc[0]} by {wording.day(soon['next_reading_date'].iloc[0])}")
     past = table["asset"][table["used"] >= 1]
     first = f"Already past the limit: {wording.listing(past)}. " if len(past) else ""
-    return Report(f"{first}{aim}, {', then '.join(said) or 'read each part by the age below'}.")
+    return Report(f"{first}{aim}, {', then '.join(clauses) or 'read each part by the age below'}.")
 
 
-def priors_table(state: State) -> pd.DataFrame:
+def priors_table(state: WearState) -> pd.DataFrame:
     """The four candidates for each parameter on the paper's route, the best first."""
     units, used = paper.units_of(state.fit), {(prior.parameter, prior.family) for prior in state.priors}
     rows = [
@@ -103,7 +103,7 @@ def priors_table(state: State) -> pd.DataFrame:
             p.anderson_darling,
             p.distribution.mean(),
             p.distribution.std(),
-            "yes" * ((name, p.family) in used),
+            ("yes" if (name, p.family) in used else ""),
         )
         for name in paper.NAMES
         for p in paper.candidates(name, units[f"{name}_at_use"].to_numpy())
@@ -111,9 +111,9 @@ def priors_table(state: State) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=list(PRIOR_COLUMNS))
 
 
-def own_tables(state: State, plan: Plan) -> tuple[ResultTable, ...]:
+def own_tables(state: WearState, plan: Plan) -> tuple[ResultTable, ...]:
     """`wear`, and on the paper's route `test_units` and `priors`."""
-    found = [
+    tables = [
         ResultTable(
             "wear",
             "Next readings",
@@ -124,7 +124,7 @@ def own_tables(state: State, plan: Plan) -> tuple[ResultTable, ...]:
         )
     ]
     if state.settings.by_paper:
-        found += [
+        tables += [
             ResultTable(
                 "test_units",
                 "Test units",
@@ -137,4 +137,4 @@ def own_tables(state: State, plan: Plan) -> tuple[ResultTable, ...]:
                 "priors", "Candidate priors", "panel", PRIOR_COLUMNS, partial(priors_table, state), lambda _: Report("")
             ),
         ]
-    return tuple(found)
+    return tuple(tables)

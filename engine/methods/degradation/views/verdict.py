@@ -15,7 +15,7 @@ from engine.core.fit import Estimate, Fit, named
 from engine.inference.summaries import from_draws
 from engine.methods.degradation.draws import quantities
 from engine.methods.degradation.forecast import conflict, speeding_up
-from engine.methods.degradation.state import State
+from engine.methods.degradation.state import WearState
 from engine.methods.degradation.tables.lives import read_lives
 from engine.methods.degradation.tables.readings import signal
 from engine.methods.degradation.views.charts import fleet_chart
@@ -23,21 +23,21 @@ from engine.methods.degradation.views.result_tables import averaged
 
 
 def describe(data: Dataset) -> Report:
-    """The paths are drawn by a panel, beside the limit."""
-    said: list[str] = []
+    """What the tables hold, in words. A panel draws the paths, beside the limit."""
+    sentences: list[str] = []
     for name, noun in (("tests", "test unit"), ("readings", "asset")):
         if table := data.tables.get(name):
             records = read_lives(table, data, "")
             way = {1: f"; {signal(table).lower()} rises with wear", -1: f"; {signal(table).lower()} falls with wear"}
-            said.append(
+            sentences.append(
                 f"{wording.count(len(table), 'reading')} of {wording.count(table.frame['asset'].nunique(), noun)}, "
                 "to an "
                 f"age of {wording.number(max(life.age[-1] for life in records.lives))} {data.unit}"
-                f"{way.get(records.sign, '') * (not said)}."
+                f"{'' if sentences else way.get(records.sign, '')}."
             )
     if table := data.tables.get("assets"):
-        said.append(f"{wording.count(table.floats('count', 1).sum(), 'asset')} in service.")
-    return Report(" ".join(said))
+        sentences.append(f"{wording.count(table.floats('count', 1).sum(), 'asset')} in service.")
+    return Report(" ".join(sentences))
 
 
 def _shape(c: Estimate) -> tuple[str, str]:
@@ -48,8 +48,8 @@ def _shape(c: Estimate) -> tuple[str, str]:
     return ("Speeds up", "Wear speeds up with age.") if c.estimate > 1 else ("Slows down", "Wear slows down with age.")
 
 
-def explain(state: State) -> Report:
-    """Of a new part, after the field readings have had their say."""
+def explain(state: WearState) -> Report:
+    """How a new part wears, given the fit and the field readings."""
     fit, unit, design = state.fit, state.data.unit, state.evidence.design
     rows = fit.estimates
     with contextlib.suppress(InputError):  # Said below.
@@ -92,9 +92,9 @@ def explain(state: State) -> Report:
     return Report(answer, tuple(figures), (*points, *_effects(fit, state)), charts)
 
 
-def _effects(fit: Fit, state: State) -> list[str]:
+def _effects(fit: Fit, state: WearState) -> list[str]:
     """Each condition's effect over the range that the records cover, with the others as usual."""
-    design, said = state.evidence.design, []
+    design, sentences = state.evidence.design, []
     if design.interactions or fit.diagnostics.route == "given":
         return []
     for factor in design.factors:
@@ -116,5 +116,5 @@ def _effects(fit: Fit, state: State) -> list[str]:
             row = fit.estimate(term)
             middle, *ends = np.exp(np.clip(step * np.array([row.estimate, row.low, row.high]), -200, 200))
             within = aside(min(ends), max(ends), partial(wording.number, digits=2))
-            said.append(f"{change} multiplies the wear by {wording.number(middle, 2)}{within}.")
-    return said
+            sentences.append(f"{change} multiplies the wear by {wording.number(middle, 2)}{within}.")
+    return sentences

@@ -1,1 +1,1 @@
-"""tables"""
+"""Tables of trials, opinions, votes and units come in; checked counts and shares go out."""

@@ -99,6 +99,6 @@ def _outcomes(table: Table, failed: Floats) -> Iterator[tuple[str, str]]:
                     "any repair."
                 ),
             )
-    seen, said = set(plain(table.texts("result"))), table.source.failed or ()
-    if absent := [word for word in said if " ".join(words_of(word)) not in seen]:
+    seen, failure_words = set(plain(table.texts("result"))), table.source.failed or ()
+    if absent := [word for word in failure_words if " ".join(words_of(word)) not in seen]:
         yield "status_words", f"{wording.quoted(absent)} is said to mean a failure, but no trial has that result."

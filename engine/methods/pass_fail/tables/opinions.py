@@ -104,7 +104,7 @@ EXPERTS = TableSpec(
 
 
 def groups_of(experts: Table) -> list[str]:
-    """Those that are named."""
+    """The groups of experts that the table names."""
     return [group for group in dict.fromkeys(experts.texts("group")) if group]
 
 
@@ -177,7 +177,7 @@ class Ballot:
     level: str
     trust: float
     """The mean trust of those who chose the level (eq. 3). NaN where the panel has not decided."""
-    said: str
+    sentence: str
 
 
 def count_votes(votes: Table, consensus: float, trust_floor: float) -> Ballot:
@@ -189,15 +189,17 @@ def count_votes(votes: Table, consensus: float, trust_floor: float) -> Ballot:
     if shares.max(axis=None) < consensus - 1e-9:
         last = shares.iloc[-1]
         tally = wording.listing(f"{level} {wording.percent(share)}" for level, share in last[last > 0].items())
-        said = f"The panel has not reached {wording.percent(consensus)} agreement ({tally}). Hold another round."
-        return Ballot(shares, "unknown", np.nan, f"{said} {meanwhile}")
+        sentence = f"The panel has not reached {wording.percent(consensus)} agreement ({tally}). Hold another round."
+        return Ballot(shares, "unknown", np.nan, f"{sentence} {meanwhile}")
     if final.empty:
-        said = f"No expert in the last round has a trust of {trust_floor:g}. Hold another round, or lower that floor."
-        return Ballot(shares, "unknown", np.nan, f"{said} {meanwhile}")
-    level = max(reversed(LEVELS), key=lambda each: (final["level"] == each).sum())
+        sentence = (
+            f"No expert in the last round has a trust of {trust_floor:g}. Hold another round, or lower that floor."
+        )
+        return Ballot(shares, "unknown", np.nan, f"{sentence} {meanwhile}")
+    level = max(reversed(LEVELS), key=lambda name: (final["level"] == name).sum())
     backers = final.loc[final["level"] == level, "trust"]
-    said = (
+    sentence = (
         f'The panel chose "{level}": {len(backers)} of the {len(final)} who were sure enough in the last round, with a '
         f"mean trust of {backers.mean():.2f}."
     )
-    return Ballot(shares, level, float(backers.mean()), said)
+    return Ballot(shares, level, float(backers.mean()), sentence)

@@ -59,12 +59,12 @@ def carried_out(table: Table) -> Table:
 def _is_a_counter(table: Table) -> bool:
     """Whether the trials go up in ones down the file, or only ever rise (or fall) down each component's rows."""
     trials = pd.Series(table.floats("trials"))
-    own = trials.groupby([table.texts(role) for role in ("component", "item", "source")]).diff().dropna()
+    rises = trials.groupby([table.texts(role) for role in ("component", "item", "source")]).diff().dropna()
     in_ones = len(table) > 3 and (np.diff(trials) == 1).all()
     repeats = table.frame.duplicated(
         [role for role in ("component", "item", "source", "result") if role in table.frame]
     )
-    return bool(in_ones or (len(own) > 2 and repeats.any() and ((own > 0).all() or (own < 0).all())))
+    return bool(in_ones or (len(rises) > 2 and repeats.any() and ((rises > 0).all() or (rises < 0).all())))
 
 
 def from_results(table: Table) -> tuple[Floats, Flags]:

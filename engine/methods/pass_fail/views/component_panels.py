@@ -23,7 +23,7 @@ _TARGETS = (0.9, 0.95, 0.99, 0.999, 0.9999, 0.99999)
 
 
 def pick(form: PanelForm, analysis: Analysis) -> int:
-    """One of the components with trials; at first the weakest."""
+    """Ask for a component with trials; at first the weakest."""
     names = analysis.names[: len(analysis.tallies.starts)]
     if len(names) == 1:
         return 0
@@ -40,18 +40,19 @@ def pick(form: PanelForm, analysis: Analysis) -> int:
 
 
 def components(analysis: Analysis, form: PanelForm) -> None:
-    """All of them, then one at a time."""
+    """A table of every component, then the details of one at a time."""
     table, tallies, columns = analysis.components, analysis.tallies, {**_NAME}
-    said = []
+    points = []
     if len(tallies):
         columns |= {**_LIMITS, **_COUNTS, **_WEIGHT}
     if (table["item_to_track"] != "").any():
         columns["item_to_track"] = ("Item to track", "text")
-        said.append("The counts and the history's weight are those of the item to track.")
+        points.append("The counts and the history's weight are those of the item to track.")
     if table["potential"].any() or not len(tallies):
         columns |= {state: (label, "chance") for state, label in STATE_LABELS.items()}
-        said += ["From trials, the three states put every item at its lower limit."] * bool(len(tallies))
-    form.text(" ".join(said))
+        if len(tallies):
+            points.append("From trials, the three states put every item at its lower limit.")
+    form.text(" ".join(points))
     form.table("components", table, columns)
     if len(tallies) < 2 and not tallies.graded.any():
         return
@@ -74,10 +75,10 @@ def components(analysis: Analysis, form: PanelForm) -> None:
 
 
 def more_trials(analysis: Analysis, form: PanelForm) -> None:
-    """For a target that the user may change here."""
+    """How many more trials would show a target, which the user may change here."""
     left, middle, _ = form.columns(3)
     lowest = analysis.on_limits.reliability[verdict.weakest(analysis), 0]
-    usual = analysis.settings.target or next((each for each in _TARGETS if each > lowest), _TARGETS[-1])
+    usual = analysis.settings.target or next((offered for offered in _TARGETS if offered > lowest), _TARGETS[-1])
     target = percentage(
         left, "target", "Reliability to show", usual, "The share of demands that you must show it to meet."
     )
@@ -91,12 +92,12 @@ def more_trials(analysis: Analysis, form: PanelForm) -> None:
     elif not needed:
         form.report(Report(f"{name} already shows {aim}."))
     else:
-        said = (
+        answer = (
             f"{wording.count(needed, 'more successful trial')} of {name}, with no failure, would show {aim}. "
             f"The chance of getting {'it' if needed == 1 else 'them'} is {wording.percent(chance)}."
         )
-        advice = ("That is unlikely: improve the component, or settle for a lower target.",) * bool(chance < 0.1)
-        form.report(Report(said, points=advice, charts=_progress_charts(analysis, unit, needed, target)))
+        advice = ("That is unlikely: improve the component, or settle for a lower target.",) if chance < 0.1 else ()
+        form.report(Report(answer, points=advice, charts=_progress_charts(analysis, unit, needed, target)))
     if len(table) > 1:
         columns = {**_NAME, "lower_limit": ("Lower limit now", "limit"), "trials_needed": ("Successes needed", "whole")}
         table = table.sort_values("trials_needed", ascending=False, kind="stable", na_position="first")
@@ -105,9 +106,9 @@ def more_trials(analysis: Analysis, form: PanelForm) -> None:
 
 def _progress_charts(analysis: Analysis, unit: int, needed: float, target: float) -> tuple[Chart, ...]:
     items, more = analysis.tallies.owner == unit, np.unique(np.round(np.linspace(0, 1.3 * needed + 1, 40)))
-    later, before = [after(analysis, items, each) for each in more], analysis.posterior.log_evidence[items]
-    limits = np.array([each.quantile(1 - analysis.settings.confidence).prod() for each in later])
-    chances = np.exp([(each.log_evidence - before).sum() for each in later])
+    later, before = [after(analysis, items, extra) for extra in more], analysis.posterior.log_evidence[items]
+    limits = np.array([posterior.quantile(1 - analysis.settings.confidence).prod() for posterior in later])
+    chances = np.exp([(posterior.log_evidence - before).sum() for posterior in later])
     across, mark = Axis("Further successful trials", "whole"), Mark("x", needed, "")
     rising = (Series("line", "Lower limit", more, 100 * limits),)
     falling = (Series("line", "Chance", more, chances, 1),)
@@ -131,9 +132,9 @@ def stock(context: PanelContext[PassFailSettings], form: PanelForm) -> None:
     assert context.fit
     table = component_stock(context.fit, context.data, context.settings, context.plan)
     held = table[table["stock"] > 0]
-    each = wording.listing((f"{row.stock:,} for {row.component}" for row in held.itertuples()), 5)
+    by_component = wording.listing((f"{row.stock:,} for {row.component}" for row in held.itertuples()), 5)
     form.answer(
-        f"Hold {wording.count(held['stock'].sum(), 'spare')} against failed demands: {each}."
+        f"Hold {wording.count(held['stock'].sum(), 'spare')} against failed demands: {by_component}."
         if len(held)
         else "No one component needs a spare of its own: order a part when one fails."
     )

@@ -33,7 +33,7 @@ class _Sheet:
         (width, height), sizes = self.size(block, framed), [self.size(member) for member in block.members]
         right, in_series = left + width, block.need == len(sizes)
         if framed:
-            name = f"Block {'.'.join(map(str, path))}: " * bool(path)
+            name = f"Block {'.'.join(map(str, path))}: " if path else ""
             need = "all" if in_series else f"{block.need} of {len(sizes)}"
             self.boxes.append(Box((left, middle - height / 2), (width, height), f"{name}needs {need}"))
         x, y, inner, levels = left + _GAP, middle - height / 2 + _TITLE, 0, []
@@ -63,5 +63,6 @@ def block_diagram(system: Block, safe: Mapping[str, float], marked: str) -> Diag
     size = sheet.size(system, framed)
     sheet.block(system, (), 0, size[1] / 2, framed)
     caption = "Units in a row must all work; units one above another back each other up."
-    caption += " Improving the orange unit gains most." * bool(marked)
+    if marked:
+        caption += " Improving the orange unit gains most."
     return Diagram("Block diagram", caption, size, tuple(sheet.boxes), tuple(sheet.lines))

@@ -17,7 +17,7 @@ _MATTERS = 1.25
 
 
 def priors(analysis: Analysis, form: PanelForm) -> None:
-    """For one component at a time."""
+    """Compare the limits under every prior, for one component at a time."""
     if not len(analysis.tallies):
         form.answer("Every unit's states are known, so there are no priors to compare. Add trials to compare them.")
         return
@@ -75,9 +75,9 @@ def priors(analysis: Analysis, form: PanelForm) -> None:
 
 def _spread(limits: pd.DataFrame) -> str:
     classical, others = limits["lower_limit"].iloc[0], limits["lower_limit"].iloc[1:]
-    low, high, own, plain = (
-        fine_percent(each, down=True)
-        for each in (others.min(), others.max(), limits.loc[limits["in_use"], "lower_limit"].iloc[0], classical)
+    low, high, in_use, plain = (
+        fine_percent(limit, down=True)
+        for limit in (others.min(), others.max(), limits.loc[limits["in_use"], "lower_limit"].iloc[0], classical)
     )
     matters = (
         "matters"
@@ -86,7 +86,7 @@ def _spread(limits: pd.DataFrame) -> str:
     )
     return (
         f"The prior {matters} for {limits['component'].iloc[0]}: its lower limit runs from {low} to {high}. "
-        f"Yours gives {own}, and the classical limit is {plain}."
+        f"Yours gives {in_use}, and the classical limit is {plain}."
     )
 
 
@@ -109,7 +109,7 @@ def _switch(analysis: Analysis, form: PanelForm) -> None:
     now, place = next(name for name, rival in rivals.items() if rival.in_use), form.columns(3)[0]
     why = "Choose by what you knew before the trials, not by the limit that you like best."
     chosen = rivals[
-        place.choice("use", "Prior to plan with", {name: each.label for name, each in rivals.items()}, now, why)
+        place.choice("use", "Prior to plan with", {name: rival.label for name, rival in rivals.items()}, now, why)
     ]
     if place.button("switch", "Use this prior", primary=True, disabled=chosen.in_use) and chosen.settings:
         form.use(chosen.settings)

@@ -17,7 +17,7 @@ def own_table(name: str, table: Callable[[], pd.DataFrame]) -> ResultTable:
 
 
 def own_tables(analysis: Analysis) -> Iterator[ResultTable]:
-    """Each is there when the study has what it needs."""
+    """This method's result tables. Each is there when the study has what it needs."""
     tallies, settings = analysis.tallies, analysis.settings
     yield own_table("components", lambda: analysis.components)
     if len(tallies):

@@ -43,7 +43,7 @@ def _safe(analysis: Analysis) -> Mapping[str, float]:
 def _results(analysis: Analysis, fit: Fit, saved: Block, form: PanelForm) -> None:
     table = gains(saved, analysis)
     first, safe, failed = table.iloc[0], *(fit.estimate(f"system_{state}").estimate for state in ("safe", "failed"))
-    said = (
+    answer = (
         f"Improving {first['component']} gains most: if it were always safe, the system would be safe with a chance of "
         f"{fine_percent(safe + first['safe_gain'])}, up from {fine_percent(safe)}."
     )
@@ -61,9 +61,9 @@ def _results(analysis: Analysis, fit: Fit, saved: Block, form: PanelForm) -> Non
         points.append(f"With every item at its lower limit, which is very cautious: {', '.join(cautious)}.")
     helps = first["safe_gain"] > 0
     form.report(
-        Report(said if helps else "No one unit's improvement would make the system safer.", points=tuple(points))
+        Report(answer if helps else "No one unit's improvement would make the system safer.", points=tuple(points))
     )
-    form.diagram(block_diagram(saved, _safe(analysis), first["component"] * int(helps)))
+    form.diagram(block_diagram(saved, _safe(analysis), first["component"] if helps else ""))
     columns = {"component": ("Unit", "text"), "safe_gain": ("Gain in the system's safety", "chance")}
     columns |= {"failed_drop": ("Drop in its failure", "chance")}
     form.text("What making each unit always safe would gain, beside the best estimates of its own states.")
@@ -93,16 +93,22 @@ def builder(analysis: Analysis, form: PanelForm) -> None:
 
 def _sorted(block: Block) -> Block:
     """The builder lists a block's units before its inner blocks."""
-    return Block(block.need, (*(each for each in block.members if isinstance(each, str)), *map(_sorted, block.inner)))
+    return Block(
+        block.need, (*(member for member in block.members if isinstance(member, str)), *map(_sorted, block.inner))
+    )
 
 
 def _ask(form: PanelForm, saved: Block | None, path: tuple[int, ...], units: Mapping[str, str]) -> dict[str, Any]:
     key, name = ".".join(map(str, path)), wording.capital(block_name(path)) if path else "The system"
     members, rest = form.columns(2)
-    own = [each for each in saved.members if isinstance(each, str) and each in units] if saved else []
+    held = [member for member in saved.members if isinstance(member, str) and member in units] if saved else []
     chosen: list[Any] = [
         *members.choices(
-            f"units:{key}", f"{name} holds these units", units, own, "The components that belong directly to it."
+            f"units:{key}",
+            f"{name} holds these units",
+            units,
+            held,
+            "The components that belong directly to it.",
         )
     ]
     inside, needs, some = rest.columns(3)
@@ -112,7 +118,7 @@ def _ask(form: PanelForm, saved: Block | None, path: tuple[int, ...], units: Map
     count = inside.whole(f"inner:{key}", "and blocks inside", len(inner), 0, most, why) if most else 0
     before = saved.written() if saved else {"parallel" if path else "series": []}
     now, why = (
-        next(each for each in _KINDS if each in before),
+        next(option for option in _KINDS if option in before),
         "How many of its units and blocks must work for it to work.",
     )
     kind = needs.choice(f"kind:{key}", "Of those it needs", _KINDS, now, why)
@@ -122,7 +128,7 @@ def _ask(form: PanelForm, saved: Block | None, path: tuple[int, ...], units: Map
 
 
 def demands(context: PanelContext[PassFailSettings], form: PanelForm) -> None:
-    """At the plan's own demand rate."""
+    """The system's chance of no failed demand over time, at the plan's demand rate."""
     assert context.fit
     plan, hazard = context.plan, hazards(context.fit.draws("system_reliability"))
 
@@ -135,13 +141,13 @@ def demands(context: PanelContext[PassFailSettings], form: PanelForm) -> None:
 
     level, rate = wording.percent(plan.threshold), plan.usage_per_day
     use = np.exp(optimize.brentq(excess, -40, 30)) if excess(30) < 0 < excess(-40) else np.inf
-    said = f"The system's chance of no failed demand falls to {level} after {wording.number(use)} demands"
+    answer = f"The system's chance of no failed demand falls to {level} after {wording.number(use)} demands"
     if np.isinf(use):
-        said = f"The system's chance of no failed demand never falls to {level}"
+        answer = f"The system's chance of no failed demand never falls to {level}"
     elif use < 1:
-        said = f"A single demand already takes the system's chance of no failure below {level}"
+        answer = f"A single demand already takes the system's chance of no failure below {level}"
     elif rate and use / rate < _LONGEST_DAYS:
-        said += f", on {wording.day(plan.today + dt.timedelta(int(use / rate)))}"
+        answer += f", on {wording.day(plan.today + dt.timedelta(int(use / rate)))}"
     shown = 1.5 * use if rate and use / rate < _LONGEST_DAYS else 0
     along = np.linspace(0, max(rate * plan.horizon_days, shown) if rate else 3 * min(use, 1e9), 100)
     x = np.datetime64(plan.today, "s") + (along / rate * 86400).astype("timedelta64[s]") if rate else along
@@ -155,4 +161,4 @@ def demands(context: PanelContext[PassFailSettings], form: PanelForm) -> None:
         (Mark("y", plan.threshold, f"Threshold {level}"),),
     )
     points = () if rate else ("For a date, give the demands per year above.",)
-    form.report(Report(f"{said}.", points=points, charts=(chart,)))
+    form.report(Report(f"{answer}.", points=points, charts=(chart,)))

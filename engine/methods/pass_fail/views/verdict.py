@@ -20,25 +20,26 @@ _MOST_DRAWN = 20
 
 def describe(data: Dataset) -> Report:
     """What the tables hold."""
-    said, charts = [], []
+    sentences, charts = [], []
     if "trials" in data.tables:
         tallies = Tallies.of(data)
-        items = f" in {wording.count(len(tallies), 'test item')}" * (len(tallies) > len(tallies.starts))
-        past = f" The history adds {wording.count(tallies.past.sum(), 'trial')}." * bool(tallies.past.any())
-        said.append(
+        items = f" in {wording.count(len(tallies), 'test item')}" if len(tallies) > len(tallies.starts) else ""
+        past = f" The history adds {wording.count(tallies.past.sum(), 'trial')}." if tallies.past.any() else ""
+        sentences.append(
             f"{wording.count(tallies.trials.sum(), 'field trial')} of {wording.count(len(tallies.starts), 'component')}"
             f"{items}, with {wording.count(tallies.failures.sum(), 'failure')}.{past}"
         )
-        charts += [_outcomes_chart(tallies)] * bool(tallies.trials.any() and len(tallies) > 1)
+        if tallies.trials.any() and len(tallies) > 1:
+            charts.append(_outcomes_chart(tallies))
     for name, one, many in (
         ("experts", "expert's range", "experts' ranges"),
         ("votes", "vote", "votes"),
         ("states", "unit with known states", "units with known states"),
     ):
-        said += [f"{wording.count(len(data.tables[name]), one, many)}."] if name in data.tables else []
+        sentences += [f"{wording.count(len(data.tables[name]), one, many)}."] if name in data.tables else []
     if table := data.tables.get("assets"):
-        said.append(f"{wording.count(table.floats('count').sum(), 'asset')} in service.")
-    return Report(" ".join(said), charts=tuple(charts))
+        sentences.append(f"{wording.count(table.floats('count').sum(), 'asset')} in service.")
+    return Report(" ".join(sentences), charts=tuple(charts))
 
 
 def _outcomes_chart(tallies: Tallies) -> Chart:
@@ -50,7 +51,7 @@ def _outcomes_chart(tallies: Tallies) -> Chart:
         )
         if counts.any()
     )
-    caption = f"The {len(shown)} most tried of {len(tallies):,}." * (len(shown) < len(tallies))
+    caption = f"The {len(shown)} most tried of {len(tallies):,}." if len(shown) < len(tallies) else ""
     return Chart("Field trials", caption, Axis("Trials", "whole"), Axis("", "category"), bars)
 
 
@@ -60,7 +61,7 @@ def weakest(analysis: Analysis) -> int:
 
 
 def limit_sentence(analysis: Analysis, unit: int) -> str:
-    """For a component with trials."""
+    """The lower limit of a component with trials, in a sentence."""
     return (
         f"With {fine_percent(analysis.settings.confidence)} confidence, {analysis.names[unit]} works on at least "
         f"{fine_percent(analysis.on_limits.reliability[unit, 0], down=True)} of demands."
@@ -89,7 +90,7 @@ def system_report(fit: Fit) -> Report:
             )
             for state, row in rows.items()
         ),
-        (caution,) * (fine_percent(strictly) != failed),
+        (caution,) if fine_percent(strictly) != failed else (),
     )
 
 
@@ -100,8 +101,8 @@ def to_inspect(analysis: Analysis) -> list[str]:
     row = table.loc[table["potential"].idxmax()]
     if row["potential"] < 1e-12:
         return []
-    track = f' Track its item "{row["item_to_track"]}".' * bool(row["item_to_track"])
-    basis = " on its lower limits" * bool(np.isfinite(row["trials"]))
+    track = f' Track its item "{row["item_to_track"]}".' if row["item_to_track"] else ""
+    basis = " on its lower limits" if np.isfinite(row["trials"]) else ""
     return [
         f"Inspect {row['component']} more: it is the most likely to be in potential failure "
         f"({fine_percent(row['potential'])}{basis}).{track}"
@@ -109,9 +110,9 @@ def to_inspect(analysis: Analysis) -> list[str]:
 
 
 def component_headlines(analysis: Analysis, unit: int) -> tuple[Headline, ...]:
-    """For a component with trials."""
+    """The headline figures of a component with trials."""
     row, settings = analysis.components.iloc[unit], analysis.settings
-    of_item = f"Of the item {row['item_to_track']}" * bool(row["item_to_track"])
+    of_item = f"Of the item {row['item_to_track']}" if row["item_to_track"] else ""
     figures = [
         Headline(
             "Lower limit",
@@ -142,14 +143,13 @@ def explain(fit: Fit, data: Dataset, settings: PassFailSettings) -> Report:
         )
         report = system_report(fit) if settings.system else Report(worst)
         return Report(report.answer, report.headlines, tuple(points))
-    unit, several = weakest(analysis), len(analysis.tallies.starts) > 1
-    answer = (
-        limit_sentence(analysis, unit)
-        + f" That is the lowest of {len(analysis.tallies.starts):,} components." * several
-    )
+    unit, components = weakest(analysis), len(analysis.tallies.starts)
+    answer = limit_sentence(analysis, unit)
+    if components > 1:
+        answer += f" That is the lowest of {components:,} components."
     if prior_name(data, settings) == "delphi" and np.isfinite((panel := ballot(data, settings)).trust):
-        points.append(panel.said)
-    charts = (*([_limits_chart(analysis)] if several else []), belief_chart(analysis, analysis.tracked[unit]))
+        points.append(panel.sentence)
+    charts = (*([_limits_chart(analysis)] if components > 1 else []), belief_chart(analysis, analysis.tracked[unit]))
     if settings.system:
         report = system_report(fit)
         return Report(report.answer, report.headlines, (*report.points, answer, *points), charts)
@@ -157,14 +157,14 @@ def explain(fit: Fit, data: Dataset, settings: PassFailSettings) -> Report:
 
 
 def belief_chart(analysis: Analysis, item: int) -> Chart:
-    """Each as a density, over the reliabilities that the trials or the posterior allow."""
+    """Prior, trials and posterior as densities, over the reliabilities that the last two allow."""
     rows, none = np.array([item]), np.zeros(1)
     prior, tally = analysis.posterior.prior[rows], analysis.tallies[rows]
     after = Posterior(prior, tally.successes, tally.failures)
     alone = Posterior(level_prior("unknown", none, none), tally.successes, tally.failures)
     shares = (np.arange(60) + 0.5) / 60
-    low = max(1.1 * min(each.quantile(0.005)[0] for each in (after, alone)) - 0.1, 0)
-    high = min(2 * max(each.quantile(0.995)[0] for each in (after, alone)) - low, 1)
+    low = max(1.1 * min(posterior.quantile(0.005)[0] for posterior in (after, alone)) - 0.1, 0)
+    high = min(2 * max(posterior.quantile(0.995)[0] for posterior in (after, alone)) - low, 1)
     ends = low + (high - low) * np.array([0.002, 0.998])
     grid = np.r_[np.linspace(ends[0], ends[1], 240), [after.quantile(share)[0] for share in shares[::3]]]
     grid = np.unique(np.clip(grid, *ends))
@@ -172,16 +172,16 @@ def belief_chart(analysis: Analysis, item: int) -> Chart:
     if tally.trials[0]:
         curves.insert(0, Series("line", "Field trials alone", grid, alone.density(grid)[0], 4))
     # A density that has no top at 100% would flatten the others.
-    top = 1.15 * max(each.y[grid <= low + 0.985 * (high - low)].max() for each in curves)
+    top = 1.15 * max(curve.y[grid <= low + 0.985 * (high - low)].max() for curve in curves)
     curves.insert(0, Series("dashed", "Known before (the prior)", grid, prior.heights(grid)[0], -1))
-    limit, flat = analysis.limits[item], ", which adds nothing to the trials" * (analysis.prior == "unknown")
+    limit, flat = analysis.limits[item], (", which adds nothing to the trials" if analysis.prior == "unknown" else "")
     return Chart(
         f"What is known of {tally.names[0]}",
         f'Where a curve is high, that reliability is likely. The prior is "{PRIORS[analysis.prior]}"{flat}. '
         f"{fine_percent(analysis.settings.confidence)} of the curve for both lies above the lower limit.",
         Axis("Reliability per demand (%)", limits=(100 * low, 100 * high)),
         Axis("Chance per percentage point", limits=(0, top / 100)),
-        tuple(Series(each.kind, each.name, 100 * each.x, each.y / 100, each.colour) for each in curves),
+        tuple(Series(curve.kind, curve.name, 100 * curve.x, curve.y / 100, curve.colour) for curve in curves),
         (Mark("x", 100 * limit, f"Lower limit {fine_percent(limit, down=True)}"),),
     )
 
@@ -192,7 +192,7 @@ def _limits_chart(analysis: Analysis) -> Chart:
     names = table["component"].to_numpy(dtype=object)
     return Chart(
         "Each component's reliability",
-        f"The {len(table)} lowest limits of {len(whole):,}. " * (len(table) < len(whole))
+        (f"The {len(table)} lowest limits of {len(whole):,}. " if len(table) < len(whole) else "")
         + "A wide gap means that the evidence is thin.",
         Axis("Reliability per demand", "percent"),
         Axis("", "category"),

@@ -1,1 +1,1 @@
-"""tables"""
+"""A table of inspections comes in; a checked age and state for each row go out."""

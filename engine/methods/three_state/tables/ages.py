@@ -43,9 +43,9 @@ def at_the_plans_pace(data: Dataset, plan: Plan, models: Sequence[Settings]) -> 
     default = plan.usage_per_day or around_the_clock(data.unit) or np.nan
     listed = zip(assets.texts("asset"), assets.floats("usage_per_day", default), strict=True) if assets else ()
     # An asset that stands idle today did not do so while it wore.
-    own = {name: pace for name, pace in listed if name and pace > 0}
-    usual = plan.usage_per_day or (float(np.median(list(own.values()))) if own else default)
-    pace = np.array([own.get(name, usual) for name in table.texts("asset")], dtype=float)
+    asset_paces = {name: pace for name, pace in listed if name and pace > 0}
+    usual = plan.usage_per_day or (float(np.median(list(asset_paces.values()))) if asset_paces else default)
+    pace = np.array([asset_paces.get(name, usual) for name in table.texts("asset")], dtype=float)
     days = table.floats(_UNPACED)
     ages = np.where(np.isnan(days), table.floats("time"), days * pace)
     if np.isnan(ages).any():

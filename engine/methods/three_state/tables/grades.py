@@ -52,7 +52,7 @@ def states_of(table: Table) -> Ints:
 
 def is_numbered_by_default(table: Table) -> bool:
     """Whether 1, 2 and 3 were taken for the three states with nobody having said so."""
-    return not table.source.states and any(_key(each) in _PLAIN_NUMBERS for each in set(table.texts("state")))
+    return not table.source.states and any(_key(grade) in _PLAIN_NUMBERS for grade in set(table.texts("state")))
 
 
 def _scale(table: Table) -> dict[str, int]:
@@ -68,12 +68,12 @@ def open_question(table: Table) -> InputError | None:
     if not (unknown := [grade for grade, code in _scale(table).items() if code == UNKNOWN]):
         return None
     line = table.lines[table.frame["code"].to_numpy() == UNKNOWN][0]
-    said = f"which state {wording.quoted(unknown)} {'stands' if len(unknown) == 1 else 'stand'} for"
+    which = f"which state {wording.quoted(unknown)} {'stands' if len(unknown) == 1 else 'stand'} for"
     return InputError(
-        f'{table.file}, line {line}, column "{table.headings["state"]}": it is not known {said}. Correct any that is '
+        f'{table.file}, line {line}, column "{table.headings["state"]}": it is not known {which}. Correct any that is '
         "mistyped, or say which grades mean sound, degraded and failed (in a study file: "
         "`states = { sound = [...], degraded = [...], failed = [...] }`).",
-        question=Question("states", f"Say below {said}.", {}),
+        question=Question("states", f"Say below {which}.", {}),
     )
 
 

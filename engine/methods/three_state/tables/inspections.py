@@ -54,7 +54,7 @@ def _check(table: Table) -> Table:
         raise InputError(f'{table.file}: the column "{heading}" holds no grades. Choose another column.')
     for why, rows in reasons.items():
         if rows.any():
-            lines = f"line{'s' * int(rows.sum() > 1)} {wording.listing(map(str, table.lines[rows]))}"
+            lines = f"line{'s' if rows.sum() > 1 else ''} {wording.listing(map(str, table.lines[rows]))}"
             text = f"{table.file}: the inspection is left out on {lines}, since {why}."
             notes.append(Note("rows_set_aside", "warning", text))
     table = table.keeping(~np.logical_or(*reasons.values()) & (table.floats("count", 1) != 0))

@@ -58,7 +58,7 @@ def banded(table: pd.DataFrame, x: str, across: Axis, up: Axis, title: str, capt
 
 
 def chance_axis() -> Axis:
-    """From none to all."""
+    """An axis of chance, from 0 to 100%."""
     return Axis("Chance", "percent", limits=(0, 1))
 
 
@@ -71,7 +71,7 @@ def state_charts(table: pd.DataFrame, x: str, across: Axis, up: Axis, title: str
 
 
 def grades_by_age(table: Table, unit: str) -> Chart:
-    """The records alone."""
+    """A chart of the states found at each age, from the records alone."""
     group, ages, counts = age_groups(table), table.floats("time"), table.floats("count", 1)
     spans = pd.Series(ages).groupby(group).agg(["min", "max"]).to_numpy()
     for digits in range(3, 9):

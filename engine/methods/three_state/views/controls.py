@@ -1,5 +1,6 @@
 """Asking for the settings."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -76,27 +77,29 @@ def _conditions(form: Form, names: list[str], settings: ThreeStateSettings, tabl
     categories = [name for name in settings.categories if table and table.find(name)]
     if not names or table is None:
         return {"use": use, "categories": categories}
-    form, found = form.section("The usual conditions"), {name: table.column(name) for name in names if table.find(name)}
+    form = form.section("The usual conditions")
+    columns = {name: table.column(name) for name in names if table.find(name)}
     form.text("Headline figures and an expert's view are for these values, as is any asset that gives none of its own.")
-    coded = {name: name for name, each in found.items() if each.is_numeric and len(each.words.distinct) <= MOST_LEVELS}
+    coded = {
+        name: name
+        for name, column in columns.items()
+        if column.is_numeric and len(column.words.distinct) <= MOST_LEVELS
+    }
     if coded:
         ticked = [name for name in categories if name in coded]
         ticked = form.choices("categories", "Numbers that are only labels", coded, ticked, "Such as a supplier code.")
         categories = [name for name in categories if name not in coded] + ticked
-    for start in range(0, len(found), 4):
-        for place, name in zip(form.columns(4), list(found)[start : start + 4], strict=False):
-            stated, value = use.pop(name, None), None
-            if found[name].is_numeric and name not in categories:
-                number = stated if isinstance(stated, float) else None
-                value = place.number(f"use:{name}", f"Usual {name}", number, USUAL_HELP, "The middle of the records")
-                use |= {} if value is None else {name: value}
-                continue
-            word = f"{stated:.15g}" if isinstance(stated, float) else stated or ""
-            levels = {"": "The most common"} | {
-                each: each for each in sorted({*found[name].text, word} - {""})[:MOST_LEVELS]
-            }
-            if level := place.choice(f"level:{name}", f"Usual {name}", levels, word, USUAL_HELP):
-                use[name] = level
+    for (name, column), place in zip(columns.items(), _four_to_a_row(form), strict=False):
+        stated = use.pop(name, None)
+        if column.is_numeric and name not in categories:
+            number = stated if isinstance(stated, float) else None
+            value = place.number(f"use:{name}", f"Usual {name}", number, USUAL_HELP, "The middle of the records")
+            use |= {} if value is None else {name: value}
+            continue
+        word = f"{stated:.15g}" if isinstance(stated, float) else stated or ""
+        levels = {level: level for level in sorted({*column.text, word} - {""})[:MOST_LEVELS]}
+        if level := place.choice(f"level:{name}", f"Usual {name}", {"": "The most common"} | levels, word, USUAL_HELP):
+            use[name] = level
     return {"use": use, "categories": categories}
 
 
@@ -128,20 +131,13 @@ def _priors(form: Form, priors: Priors, table: Table | None, unit: str) -> Prior
     labels = f"Once degraded, one in ten fails within ({unit})", f"Half fail within ({unit})"
     second = _quantiles(middle, "degraded", priors.degraded, labels)
     sound, degraded = _stay("sound", *first), _stay("degraded", *second)
-    stated = Priors.checked(
-        {
-            "sound": sound,
-            "degraded": degraded,
-            "strength": 3.0 if strength is None else strength,
-            "wears_out": wears == "yes",
-        },
-        "The expert's view",
-    )
+    view = {"strength": 3.0 if strength is None else strength, "wears_out": wears == "yes"}
+    stated = Priors.checked({"sound": sound, "degraded": degraded, **view}, "The expert's view")
     if table and (sound or degraded):
         stays = implied_stays(stated, anchor_ages(table))
         implied = charts.states_by_age(stays, np.empty(0), 1.5 * float(np.median(stays.life(0.5, np.empty(0)))))
         weak = [name for name in ("sound", "degraded") if getattr(stated, name) is None]
-        caption = "Bands are 90% ranges." + f" The {wording.listing(weak)} stay has a weak prior." * bool(weak)
+        caption = "Bands are 90% ranges." + (f" The {wording.listing(weak)} stay has a weak prior." if weak else "")
         title = "What that view implies, before the records"
         form.charts(charts.banded(implied, "age", Axis(f"Age ({unit})"), charts.chance_axis(), title, caption))
     return stated
@@ -149,22 +145,21 @@ def _priors(form: Form, priors: Priors, table: Table | None, unit: str) -> Prior
 
 def _parameters(form: Form, settings: ThreeStateSettings, terms: list[str], unit: str) -> dict[str, float]:
     scale, shape = "By then 63% have moved on, with every condition at zero.", "1 is random; 2 to 4 is ordinary wear."
+    effect = "What one more unit adds to the logarithm of both risks. Above 0 shortens life."
     asked = [
         ("scale_1", f"Scale while sound ({unit})", scale),
         ("shape_1", "Shape while sound", shape),
         ("scale_2", f"Scale while degraded ({unit})", scale),
         ("shape_2", "Shape while degraded", shape),
-        *(
-            (
-                name,
-                f"Effect of {name}",
-                "What one more unit adds to the logarithm of both risks. Above 0 shortens life.",
-            )
-            for name in terms
-        ),
+        *((name, f"Effect of {name}", effect) for name in terms),
     ]
-    values = {}
-    for start in range(0, len(asked), 4):
-        for place, (name, label, why) in zip(form.columns(4), asked[start : start + 4], strict=False):
-            values[name] = place.number(f"fixed:{name}", label, settings.parameters.get(name), why)
+    values = {
+        name: place.number(f"fixed:{name}", label, settings.parameters.get(name), why)
+        for (name, label, why), place in zip(asked, _four_to_a_row(form), strict=False)
+    }
     return {name: value for name, value in values.items() if value is not None}
+
+
+def _four_to_a_row(form: Form) -> Iterator[Form]:
+    while True:
+        yield from form.columns(4)

@@ -35,7 +35,7 @@ class Effect:
 
     @property
     def sentence(self) -> str:
-        """Its size, or that the records do not show one."""
+        """The size of the effect in words, or that the records do not show one."""
         if not self.is_clear:
             ends = f"{_percent(self.low)} shorter to {_percent(self.high)} longer"
             return f"{self.change} has no clear effect: life is anything from {ends}."
@@ -60,8 +60,8 @@ def _changes(factor: Factor, values: Floats) -> Iterator[tuple[str, float | str,
 
 
 def effects_of(fitted: Fitted, fit: Fit) -> list[Effect]:
-    """With the other conditions as usual; the largest first."""
-    design, stays, found = fitted.covariates.design, fitted.thinned(1000), []
+    """Each condition's effect on life, with the others as usual; the largest first."""
+    design, stays, effects = fitted.covariates.design, fitted.thinned(1000), []
     columns = dict(zip(design.names, fitted.covariates.matrix.T, strict=True))
     for factor in design.factors:
         for name, start, end, change in _changes(factor, columns.get(factor.name, np.empty(0))):
@@ -74,8 +74,8 @@ def effects_of(fitted: Fitted, fit: Fit) -> list[Effect]:
             both = design.matrix(design.at_use(2) | {factor.name: np.array([start, end])}, 2)
             ratios = draws.life(0.5, both[1]) / draws.life(0.5, both[0])
             low, middle, high = map(float, np.quantile(ratios, [0.05, 0.5, 0.95], method="nearest"))
-            found.append(Effect(factor.name, change, middle, low, high))
-    return sorted(found, key=lambda effect: (not effect.is_clear, -abs(np.log(effect.ratio))))
+            effects.append(Effect(factor.name, change, middle, low, high))
+    return sorted(effects, key=lambda effect: (not effect.is_clear, -abs(np.log(effect.ratio))))
 
 
 def entangled(names: list[str], matrix: Floats, used: tuple[str, ...]) -> Iterator[str]:
@@ -94,8 +94,8 @@ def entangled(names: list[str], matrix: Floats, used: tuple[str, ...]) -> Iterat
 
 def effects_chart(effects: list[Effect]) -> Chart:
     """Each change against no change."""
-    ratio, low, high = np.array([(each.ratio, each.low, each.high) for each in effects]).T
-    names = np.array([each.change.removeprefix("Raising ") for each in effects], dtype=object)
+    ratio, low, high = np.array([(effect.ratio, effect.low, effect.high) for effect in effects]).T
+    names = np.array([effect.change.removeprefix("Raising ") for effect in effects], dtype=object)
     return Chart(
         "What changes life",
         "Below 100%, life is shorter. Whiskers are 90% ranges.",

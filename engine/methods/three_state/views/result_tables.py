@@ -30,7 +30,7 @@ SCREEN_COLUMNS = {
 
 
 def own_tables(fitted: Fitted, data: Dataset, occupancy: Occupancy, plan: Plan) -> Iterator[ResultTable]:
-    """Those about the fleet need assets, and those against dates need their use per day."""
+    """This method's result tables. Those about the fleet need assets, and dates need their use per day."""
     settings, fleet, unit = fitted.settings, occupancy.service.fleet, fitted.unit
     by_age = partial(charts.states_by_age, occupancy.stays, fitted.covariates.design.use_terms)
     yield ResultTable("states", "States by age", "panel", {}, by_age, lambda table: Report(""))
@@ -46,16 +46,16 @@ def own_tables(fitted: Fitted, data: Dataset, occupancy: Occupancy, plan: Plan) 
     columns |= {"since": (f"Run since ({unit})", "age"), "inspect_after": (f"Inspect within ({unit})", "age")}
     columns |= {name: (f"{name.capitalize()} today", "percent") for name in STATES}
     columns |= {"failed_by_horizon": (f"Failed in {wording.span(plan.horizon_days)}", "percent")}
-    said = partial(_inspect_report, plan, settings.destructive)
-    yield ResultTable("inspect", "Inspect next", "timeline", columns, partial(_to_inspect, occupancy, plan), said)
+    report = partial(_inspect_report, plan, settings.destructive)
+    yield ResultTable("inspect", "Inspect next", "timeline", columns, partial(_to_inspect, occupancy, plan), report)
     if not np.isnan(fleet.usage_per_day).all():
         date = {"date": ("Date", "date")}
-        whole, each = (partial(make, occupancy, plan) for make in (_fleet_states, _asset_states))
+        whole, asset_states = (partial(make, occupancy, plan) for make in (_fleet_states, _asset_states))
         yield ResultTable(
             "fleet_states", "Fleet by state", "fleet", date | charts.state_columns("tenths"), whole, _fleet_report
         )
         columns = date | {"age": (f"Age ({unit})", "age")} | charts.state_columns("percent")
-        yield ResultTable("asset_states", "Asset by state", "asset", columns, each, _asset_report, pick="asset")
+        yield ResultTable("asset_states", "Asset by state", "asset", columns, asset_states, _asset_report, pick="asset")
 
 
 def _steps(occupancy: Occupancy, plan: Plan) -> Iterator[tuple[pd.Timestamp, float, Floats]]:
@@ -102,7 +102,7 @@ def _fleet_report(table: pd.DataFrame) -> Report:
     title = "Expected numbers if nothing is replaced"
     first, *bands = charts.state_charts(table, "date", Axis("", "date"), Axis("Assets", "whole"), title)
     caption = "Each band is a 90% range for the expected number. The actual count scatters more."
-    return Report(answer, charts=(first, *(replace(each, caption=caption) for each in bands)))
+    return Report(answer, charts=(first, *(replace(band, caption=caption) for band in bands)))
 
 
 def _asset_report(table: pd.DataFrame) -> Report:
@@ -145,11 +145,12 @@ def _inspect_report(plan: Plan, destructive: bool, table: pd.DataFrame) -> Repor
     soon = int((table["inspect_by"] < pd.Timestamp(plan.today) + pd.Timedelta(days=plan.horizon_days)).sum())
     first = wording.listing(table["asset"][: min(now, 3) or 1])
     answer = f"Inspect {wording.count(now, 'asset')} now, starting with {first}" if now else f"Inspect {first} first"
-    later = f"; {soon - now:,} {'more ' * bool(now)}will need a look in {wording.span(plan.horizon_days)}."
+    later = f"; {soon - now:,} {'more ' if now else ''}will need a look in {wording.span(plan.horizon_days)}."
     answer += later if soon > now else "."
     points = [
         "A look is due when the chance that a part is no worse than last known falls to the threshold, "
         f"{wording.percent(plan.threshold)}. Of those due now, the likeliest to have failed come first."
     ]
-    points += ["Inspection destroys the part, so each one is also a replacement."] * destructive
+    if destructive:
+        points.append("Inspection destroys the part, so each one is also a replacement.")
     return Report(answer, points=tuple(points))

@@ -29,7 +29,7 @@ type Subsets = Mapping[str, tuple[ThreeStateSettings, Fit]]
 def draw(context: PanelContext[ThreeStateSettings], form: PanelForm) -> None:
     """The answer once there is one; until then, the screen and the button that leads to it."""
     subsets = {
-        name: (each, fit) for name, (each, fit) in context.rivals.items() if each.screened and fit.has_uncertainty
+        name: (rival, fit) for name, (rival, fit) in context.rivals.items() if rival.screened and fit.has_uncertainty
     }
     if subsets:
         _ranking(context, subsets, form)
@@ -54,7 +54,7 @@ def _screen(context: PanelContext[ThreeStateSettings], subsets: Subsets, form: P
             Report("No column is left that could change life.", points=tuple(note.text for note in screen.notes))
         )
         return
-    tried = {name for each, _ in subsets.values() for name in each.covariates}
+    tried = {name for rival, _ in subsets.values() for name in rival.covariates}
     same = [size for size in range(1, len(screen.best) + 1) if subsets and set(screen.kept(size)) == tried]
     start = screen.elbow if screen.elbow in same or not same else same[-1]
     why = "It starts at the elbow of the curve. A condition is kept if it is in any best combination up to this size."
@@ -62,14 +62,14 @@ def _screen(context: PanelContext[ThreeStateSettings], subsets: Subsets, form: P
         f"elbow:{columns}", "How many conditions to keep, counting age", start, 1, len(screen.best), why
     )
     kept = screen.kept(elbow)
-    found = f"keeps {wording.listing(kept)}" if kept else "keeps age alone"
+    outcome = f"keeps {wording.listing(kept)}" if kept else "keeps age alone"
     answer = (
         f"A quick screen of {screen.models:,} combinations of age and "
-        f"{wording.count(len(screen.names) - 1, 'condition')} {found}."
+        f"{wording.count(len(screen.names) - 1, 'condition')} {outcome}."
     )
     if not subsets:
         top.answer(answer)
-    top.report(Report(answer * bool(subsets), points=tuple(note.text for note in screen.notes)))
+    top.report(Report(answer if subsets else "", points=tuple(note.text for note in screen.notes)))
     left.report(Report("", charts=(_r2_chart(screen, elbow),)))
     if elbow == screen.elbow > screen.bend:
         middle.text(
@@ -94,7 +94,7 @@ def _r2_chart(screen: Screen, elbow: int) -> Chart:
         "What each further condition adds",
         "Each dot is the best combination of its size. Past the elbow, more add little. The measure is the "
         "Cragg-Uhler R² of an ordinal regression.",
-        Axis("Conditions, counting age", ticks={each: str(each) for each in size[:: 1 + len(size) // 16]}),
+        Axis("Conditions, counting age", ticks={tick: str(tick) for tick in size[:: 1 + len(size) // 16]}),
         Axis("How well they explain the grades (0 to 1)"),
         (
             Series("line", "", size, screen.r2),
@@ -106,18 +106,18 @@ def _r2_chart(screen: Screen, elbow: int) -> Chart:
 
 
 def ranked(subsets: Subsets) -> pd.DataFrame:
-    """By LPML, the best first."""
+    """The fitted subsets by LPML, the best first."""
     rows = [
         (
             name,
-            ", ".join(each.covariates) or "Age alone",
-            len(each.covariates),
+            ", ".join(rival.covariates) or "Age alone",
+            len(rival.covariates),
             fit.scores.lpml,
             named(fit.estimates, "lpml_error").estimate,
             fit.scores.loo,
             fit.diagnostics.converged and not fit.scores.contradicted,
         )
-        for name, (each, fit) in subsets.items()
+        for name, (rival, fit) in subsets.items()
     ]
     table = pd.DataFrame(rows, columns=["model", "subset", "size", "lpml", "lpml_error", "loo", "passes"])
     table["subset"] = table["subset"].mask(table["subset"].duplicated(keep=False), table["model"])
@@ -139,8 +139,8 @@ def _ranking(context: PanelContext[ThreeStateSettings], subsets: Subsets, form: 
     (settings, fit), lean = subsets[near["model"].iloc[0]], near.sort_values("size", kind="stable").iloc[0]
     fitted, leaner = Fitted.before(context.data, settings).after(fit), subsets[lean["model"]][0]
     effects, close = effects_of(fitted, fit), [set(subsets[name][0].covariates) for name in near["model"]]
-    points = [each.sentence for each in effects]
-    if unsure := [name for name in settings.screened if 0 < sum(name in each for each in close) < len(close)]:
+    points = [effect.sentence for effect in effects]
+    if unsure := [name for name in settings.screened if 0 < sum(name in subset for subset in close) < len(close)]:
         points.append(
             f"Models with and without {wording.listing(unsure)} predict alike, so the records cannot settle "
             f"{'it' if len(unsure) == 1 else 'those'}."

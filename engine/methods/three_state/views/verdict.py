@@ -27,10 +27,10 @@ def explain(fit: Fit, data: Dataset, settings: ThreeStateSettings) -> Report:
     """How long each stay lasts, and what changes that."""
     fitted = Fitted.before(data, settings).after(fit)
     design, effects = fitted.covariates.design, effects_of(fitted, fit)
-    said = {name: f"{wording.number(fit.estimate(name).estimate)} {data.unit}" for name in ("b10", "median_sound")}
+    b10, degraded = (f"{wording.number(fit.estimate(name).estimate)} {data.unit}" for name in ("b10", "median_sound"))
 
     where = design.use_in_words if len(design.factors) <= _MOST_CONDITIONS_SAID else " at the usual conditions"
-    answer = f"Half of new parts are degraded by {said['median_sound']}, and one in ten fails by {said['b10']}{where}."
+    answer = f"Half of new parts are degraded by {degraded}, and one in ten fails by {b10}{where}."
     if any(note.code == "no_failures" for note in fit.notes):
         answer = (
             "No part has been found failed, so these records cannot say when parts fail. "
@@ -38,7 +38,7 @@ def explain(fit: Fit, data: Dataset, settings: ThreeStateSettings) -> Report:
             if np.isfinite(fit.estimate("median_sound").low)
             else answer
         )
-    points = [each.sentence for each in effects[:_MOST_EFFECTS_SAID]]
+    points = [effect.sentence for effect in effects[:_MOST_EFFECTS_SAID]]
     points += [note.text for note in fit.notes if note.code == "widest_gap"]
     points += entangled(fitted.covariates.owners, fitted.covariates.matrix, settings.covariates)
     if fitted.table and fitted.table.others and not settings.covariates and not settings.screened:
@@ -80,15 +80,18 @@ def other_conditions(fitted: Fitted, form: PanelForm) -> None:
             typed = column.number(factor.name, factor.name, factor.use, why, "The usual")
             value = float(np.clip(factor.use if typed is None else typed, -1e100, 1e100))
             conditions[factor.name] = np.array([value])
-            outside += [factor.name] * bool(factor.tested and not factor.tested[0] <= value <= factor.tested[1])
+            if factor.tested and not factor.tested[0] <= value <= factor.tested[1]:
+                outside.append(factor.name)
     stays, terms = fitted.thinned(_DRAWS_SHOWN), design.matrix(conditions, 1)[0]
     lives = (from_draws(Quantity("", "", fitted.stays.life(share, terms), True)) for share in (0.1, 0.5))
-    b10, b50 = (f"{wording.number(each.estimate)} {fitted.unit}" for each in lives)
+    b10, b50 = (f"{wording.number(life.estimate)} {fitted.unit}" for life in lives)
     points = [f"No inspected part ran at such a {wording.listing(outside)}, so the records cannot check this."]
     table = charts.states_by_age(stays, terms)
     pictures = _by_age(table, fitted.unit, "At these conditions")
     form.report(
-        Report(f"Here one in ten fails by about {b10}, and half by {b50}.", (), tuple(points * bool(outside)), pictures)
+        Report(
+            f"Here one in ten fails by about {b10}, and half by {b50}.", (), tuple(points) if outside else (), pictures
+        )
     )
     form.table("states", table, {"age": (f"Age ({fitted.unit})", "age"), **charts.state_columns("percent")})
 
