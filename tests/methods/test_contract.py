@@ -1,8 +1,9 @@
-"""What every method must do, checked on the first sample of each."""
+"""What every method must do, checked on every sample. Each method's first is in the quick suite."""
 
 import ast
 import functools
 import pickle
+import tomllib
 
 import numpy as np
 import pytest
@@ -14,9 +15,9 @@ from engine.presentation.figures.draw import draw
 from engine.storage.study_file import parse_study, study_bytes
 from engine.storage.traces import load_trace, save_trace
 from engine.workflow.choice import ranking_key
-from engine.workflow.fitted_plant import fit_part, plant_of_one
+from engine.workflow.fitted_plant import fit_plant
+from engine.workflow.parts.members import members_of
 from engine.workflow.planning import plan_plant
-from engine.workflow.studies import read
 from engine.workflow.tables import result_tables
 from engine.workspace import library
 from tests.helpers import TOP
@@ -32,14 +33,31 @@ FIXED_COLUMNS = {
 }
 
 
+def sample_studies():
+    """Every study file of every sample, except one that only includes others. All but each method's first are slow."""
+    seen = set()
+    for sample in library.samples():
+        for path in sorted(sample.folder.glob("*.toml")):
+            if method := tomllib.loads(path.read_text("utf-8")).get("method"):
+                marks = [pytest.mark.slow] if method in seen else []
+                yield pytest.param(path, id=f"{sample.folder.name}-{path.stem}", marks=marks)
+                seen.add(method)
+
+
 @functools.cache
-def analysed(method):
-    return fit_part(engine.load(next(each.folder for each in library.samples() if each.method == method)), cache=False)
+def fitted(path):
+    return fit_plant(engine.load(path), cache=False)
 
 
-@pytest.fixture(params=METHODS)
-def results(request):
-    return analysed(request.param)
+@pytest.fixture(params=list(sample_studies()))
+def plant(request):
+    return fitted(request.param)
+
+
+@pytest.fixture
+def results(plant):
+    """The study's one part, or the first of a study that is split by part."""
+    return plant.first
 
 
 class Untouched:
@@ -75,12 +93,13 @@ def test_a_study_is_the_same_after_saving(results):
 def test_a_form_left_untouched_gives_back_the_model(results):
     method, settings = METHODS[results.study.method], results.study.model
     assert method.edit(Untouched(), settings, results.data) == settings
-    assert all(isinstance(each, method.settings) for each in method.rivals(Untouched(), settings, results.data))
+    assert all(isinstance(rival, method.settings) for rival in method.rivals(Untouched(), settings, results.data))
 
 
-def test_no_rule_or_cost_calls_for_a_new_fit(results):
-    other = results.study.with_plan(threshold=0.5, planned_cost=7, failure_cost=70, horizon_days=99, on_hand=3)
-    assert ranking_key(other, read(other)) == ranking_key(results.study, results.data)
+def test_no_rule_or_cost_calls_for_a_new_fit(plant, results):
+    other = plant.study.with_plan(threshold=0.5, planned_cost=7, failure_cost=70, horizon_days=99, on_hand=3)
+    member = next(member for member in members_of(other, silent).members if member.name in plant.results)
+    assert ranking_key(member.study, member.data) == ranking_key(results.study, results.data)
 
 
 def test_a_fit_follows_from_its_evidence_and_seed_alone_wherever_it_is_made(results):
@@ -113,15 +132,15 @@ def test_curves_fall_and_their_inverse_agrees(results, which):
     assert uses[1] == pytest.approx(uses[1][:, first[same]])
 
 
-def test_the_fixed_tables_are_there_and_make_sense(results):
-    tables = result_tables(plan_plant(plant_of_one(results)))
+def test_the_fixed_tables_are_there_and_make_sense(plant):
+    tables = result_tables(plan_plant(plant))
     for name, columns in FIXED_COLUMNS.items():
-        assert list(tables[name])[: len(columns.split())] == columns.split()
+        assert [column for column in tables[name] if column != "part"][: len(columns.split())] == columns.split()
     assets, spares = tables["assets"], tables["spares"]
     assert assets[["reliability", "risk"]].stack().between(0, 1).all()
     assert (assets["remaining_p05"] < assets["remaining_p50"]).all()
     assert (spares["total_p05"] <= spares["total_p95"]).all()
-    assert tables["summary"]["name"].is_unique
+    assert not tables["summary"].filter(["part", "name"]).duplicated().any()
     assert set(tables["notes"]["level"]) <= {"warning", "info"}
 
 
@@ -142,7 +161,7 @@ def test_nothing_outside_the_methods_compares_with_a_methods_name():
         if isinstance(node, ast.Compare | ast.MatchValue)
     )
     assert [
-        name for name, node in tests if any(getattr(each, "value", None) in tuple(METHODS) for each in ast.walk(node))
+        name for name, node in tests if any(getattr(leaf, "value", None) in tuple(METHODS) for leaf in ast.walk(node))
     ] == []
 
 

@@ -1,4 +1,4 @@
-"""Random mixes of tables, models and plans give sane results and exports, or an `InputError`: never a crash."""
+"""Random mixes of tables, models and plans give sane results and exports, or a refusal that they deserve."""
 
 import datetime as dt
 import random
@@ -63,6 +63,20 @@ def random_study(seed):
     return tables, model | some(exposure=["paper"]), plan, top
 
 
+def right_refusals(tables, model, plan):
+    """The opening words of each refusal for which the study gives cause."""
+    causes = {
+        "The least-cost rule needs the cost": plan.get("rule") == "cost" and "failure_cost" not in plan,
+        "A change of conditions on a later day needs the use per day": "loads" in plan and "usage_per_day" not in plan,
+        'A job is forced or barred on "A1", which is not in service': "barred" in plan and "assets" not in tables,
+        "Maximum likelihood has no answer: these counts": (
+            model["estimator"] == "mle" and tables.get("overhauls", "").endswith((",0\n", ",12\n"))
+        ),
+        "Under this model even a new part is below the threshold": model.get("distribution") == "normal",
+    }
+    return tuple(words for words, has_cause in causes.items() if has_cause)
+
+
 @pytest.mark.parametrize("seed", range(36))
 def test_a_random_study(study, seed):
     *sections, top = random_study(seed)
@@ -70,6 +84,7 @@ def test_a_random_study(study, seed):
         results = fit_part(study(*sections, **top))
         tables = result_tables(plan_plant(plant_of_one(results)))
     except InputError as error:
+        assert str(error).startswith(right_refusals(*sections)), error
         assert len(str(error).split(". ")) > 1  # A cause, then a remedy.
         return
     assert tables["assets"][["reliability", "risk"]].fillna(0).stack().between(0, 1).all()
