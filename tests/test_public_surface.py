@@ -81,7 +81,6 @@ def test_a_study_is_changed_by_copying(seals):
         seals.with_plan(threshold=2)
 
 
-@pytest.mark.xfail(raises=AttributeError, strict=True, reason="`Study.is_plant` is missing")
 def test_a_study_says_whether_its_tables_are_a_plants(seals):
     studies = seals, seals.with_plan(budget=1), seals.changed(by="part")
     assert [study.is_plant for study in studies] == [False, True, True]

@@ -71,7 +71,7 @@ class FirstOf:
 
 def first_of(modes: Mapping[str, Forecast]) -> Forecast:
     """The modes were fitted apart, so their draws are paired at random."""
-    first, draws, rng = next(iter(modes.values())), max(each.draws for each in modes.values()), np.random.default_rng(0)
+    first, draws, rng = next(iter(modes.values())), max(mode.draws for mode in modes.values()), np.random.default_rng(0)
     places, eras = [], len(first.eras)
     for name, mode in modes.items():
         if odd := set(mode.fleet.names) ^ set(first.fleet.names):

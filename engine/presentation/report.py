@@ -59,7 +59,7 @@ def _sections(plant: Plant) -> Iterator[Section]:
             (parts.jobs_chart(overview.schedule, settings), parts.worst_chart(overview.assets, settings)),
         )
     yield Section("", Report(sentences.schedule_answer(plant), figures.headlines, tuple(filter(None, points)), charts))
-    if study.names_parts and len(curve := plant.plan.funding.curve):
+    if study.is_plant and len(curve := plant.plan.funding.curve):
         yield Section(
             "What the money buys", Report(buy_down_answer(overview), charts=(parts.buy_down_chart(curve, settings),))
         )

@@ -139,7 +139,7 @@ def plan_plant(fitted: FittedPlant, progress: Progress = silent) -> Plant:
         plan = _own_decisions(first.study.plan.changed(**shelves.get(first.study.plan.stock_number, {})), fleet)
         if members[next(iter(modes[part]))].needs_proven_wear and _is_unproven(cache, plan):
             plan, unproven = plan.changed(rule="run_to_failure"), [*unproven, part]
-        seed = first.study.seed + (zlib.crc32(part.encode()) if study.names_parts else 0)
+        seed = first.study.seed + (zlib.crc32(part.encode()) if study.is_plant else 0)
         alone[part] = first.strategy(cache, plan.until_end_of_service(), first.study.unit, seed)
         machines[part] = _machines(first, fleet)
     if not alone:

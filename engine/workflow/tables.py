@@ -91,7 +91,7 @@ def _backtests(plant: Plant, progress: Progress) -> tuple[pd.DataFrame, pd.DataF
 
 def _summary(plant: Plant) -> pd.DataFrame:
     """Spares are by stock number where parts share one, and what holds for the whole plant is under `WHOLE`."""
-    rows = defaultdict(tuple, {WHOLE: plant.overview.estimates} if plant.study.names_parts else {})
+    rows = defaultdict(tuple, {WHOLE: plant.overview.estimates} if plant.study.is_plant else {})
     for name, fitted in plant.fitted.results.items():
         rows[name] += fitted.fit_estimates
     for name, part in plant.parts.items():
@@ -134,7 +134,7 @@ def _by_part(plant: Plant, progress: Progress) -> dict[str, pd.DataFrame]:
 
 def result_tables(plant: Plant, progress: Progress = silent) -> dict[str, pd.DataFrame]:
     """Every table by name, each with a leading `part` unless the study is of one. Some come only if filled."""
-    overview, by_part, single = plant.overview, _by_part(plant, progress), not plant.study.names_parts
+    overview, by_part, single = plant.overview, _by_part(plant, progress), not plant.study.is_plant
     backtest, notes = _backtests(plant, progress)
     always = {
         "summary": _summary(plant),
@@ -171,14 +171,14 @@ def written(plant: Plant, name: str) -> pd.DataFrame:
 def _main_table(plant: Plant, name: str) -> pd.DataFrame:
     if name == "spares":
         return stacked({part: shelf.spares.table for part, shelf in plant.overview.named_shelves.items()})
-    if name == "assets" and not plant.study.names_parts:
+    if name == "assets" and not plant.study.is_plant:
         return stacked({part_name: part.assets for part_name, part in plant.parts.items()})
     return getattr(plant.overview, name)
 
 
 def _as_written(plant: Plant, name: str, table: pd.DataFrame) -> pd.DataFrame:
     """A copy of one result table. For a study of one part, the columns that only tell parts apart are dropped."""
-    return table.copy() if plant.study.names_parts else table.drop(columns=["part", *_PLANT_COLUMNS.get(name, [])])
+    return table.copy() if plant.study.is_plant else table.drop(columns=["part", *_PLANT_COLUMNS.get(name, [])])
 
 
 def _of_orders(study: Study, progress: Progress = silent) -> dict[str, pd.DataFrame]:

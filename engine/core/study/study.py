@@ -232,7 +232,7 @@ class Study(Section):
         return bool(self.by or self.include or not self.method)
 
     @property
-    def names_parts(self) -> bool:
+    def is_plant(self) -> bool:
         """Whether its result tables have a leading `part`, as a plant's do. So do those of one part under a budget."""
         return self.has_parts or self.plan.budget is not None
 

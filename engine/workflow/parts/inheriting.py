@@ -9,6 +9,7 @@ from engine.core.notes import Note
 from engine.core.study.included import CALENDAR
 from engine.core.study.plan import Load
 from engine.core.study.study import Study
+from engine.records.names import name_key
 
 
 def under(plant: Study, study: Study, notes: list[Note]) -> Study:
@@ -65,7 +66,7 @@ def _differences(plant: Study, study: Study, lapsed: list[str]) -> Iterator[Note
 
 @dataclass(frozen=True)
 class Mentions:
-    """The assets and the further columns that some tables name."""
+    """The assets, by `name_key`, and the further columns that some tables name."""
 
     assets: frozenset[str]
     columns: frozenset[str]
@@ -74,7 +75,7 @@ class Mentions:
     def of(cls, tables: Mapping[str, Table]) -> "Mentions":
         """What one part's tables name."""
         return cls(
-            frozenset(name for table in tables.values() for name in table.texts("asset")),
+            frozenset(map(name_key, {name for table in tables.values() for name in table.texts("asset")})),
             frozenset(name for table in tables.values() for name in table.others),
         )
 
@@ -90,7 +91,7 @@ class Mentions:
         """Without the events and loads that only other parts can mean. One that no part can mean stays, to be told."""
 
         def is_foreign(asset: str | None) -> bool:
-            return asset in anywhere.assets and asset not in self.assets
+            return asset is not None and name_key(asset) in anywhere.assets and name_key(asset) not in self.assets
 
         def applies(load: Load) -> bool:
             return not is_foreign(load.asset) and not load.values.keys() <= anywhere.columns - self.columns

@@ -28,7 +28,7 @@ def budget(plant: Plant) -> None:
         st.markdown(f"**{show.plain(budget_answer(plant))}**")
     with st.container(horizontal=True, vertical_alignment="bottom"):
         plan.Editor(study).draw(plan.BUDGET, *([_SET_UP] if study.has_parts else []), _PERIOD, width=200)
-    if study.names_parts and len(curve := plant.plan.funding.curve):
+    if study.is_plant and len(curve := plant.plan.funding.curve):
         st.markdown(show.plain(buy_down_answer(plant.overview)))
         show.chart(buy_down_chart(curve, settings))
     if len(table):
