@@ -14,7 +14,7 @@ from engine.core.notes import Note
 from engine.core.progress import Progress, stretch
 from engine.inference.density import Density
 from engine.inference.optimum import Peak
-from engine.inference.posterior import Posterior, Variables, build_trace, sample
+from engine.inference.posterior import Pointwise, Posterior, Variables, build_trace, sample
 from engine.inference.scores import Predictive, predictive_scores
 from engine.inference.summaries import Quantity, from_draws, from_peak
 
@@ -40,18 +40,14 @@ class Readout[P]:
         return Fit(trace, tuple(map(from_draws, self.quantities(parameters))), diagnostics, scores or Scores())
 
     def maximum_likelihood(
-        self,
-        peak: Peak,
-        natural: Callable[[Floats], P],
-        p_value: float = np.nan,
-        pointwise: Mapping[str, Floats] | None = None,
+        self, peak: Peak, natural: Callable[[Floats], P], p_value: float = np.nan, pointwise: Pointwise | None = None
     ) -> Fit:
         """The fit at the peak of the likelihood, with Wald intervals and AIC."""
         trace = build_trace(self.variables(natural(peak.point[None])), self.coords, pointwise=pointwise)
         estimates = from_peak(lambda theta: self.quantities(natural(theta)), peak)
         return Fit(trace, tuple(estimates), Diagnostics("optimum"), point_scores(peak.value, len(peak.point), p_value))
 
-    def sampled(self, posterior: Posterior, drawn: P, prior: P, pointwise: Mapping[str, Floats]) -> Fit:
+    def sampled(self, posterior: Posterior, drawn: P, prior: P, pointwise: Pointwise) -> Fit:
         """The fit, without scores, of a posterior whose draws are `drawn` in natural terms."""
         trace = build_trace(self.variables(drawn), self.coords, self.variables(prior), pointwise, posterior.diverging)
         return Fit(trace, tuple(map(from_draws, self.quantities(drawn))), posterior.diagnostics, notes=posterior.notes)

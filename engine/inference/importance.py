@@ -12,7 +12,7 @@ WORST_PARETO_K = 0.7
 LEAST_EFFECTIVE_DRAWS = 1000
 
 _DEGREES_OF_FREEDOM = (7, 3, 2)
-_BATCH = 1000
+BATCH = 1000
 _ADAPTING_ROUNDS = 4
 _MOST_BATCHES = 24
 _AIMED_EFFECTIVE_DRAWS = 3000
@@ -40,7 +40,7 @@ def log_sum(logs: Floats) -> float:
 
 
 def importance_draws(
-    log_posterior: Objective, peak: Peak, rng: np.random.Generator, progress: Progress, batch: int = _BATCH
+    log_posterior: Objective, peak: Peak, rng: np.random.Generator, progress: Progress, batch: int = BATCH
 ) -> tuple[Floats, Diagnostics]:
     """Equally weighted draws, from a Student-t proposal that starts at the mode and adapts to the posterior.
 
@@ -57,7 +57,7 @@ def importance_draws(
 def _attempt(
     log_posterior: Objective, peak: Peak, nu: int, rng: np.random.Generator, progress: Progress, batch: int
 ) -> tuple[Floats, Diagnostics]:
-    centre, root, effort = peak.point, peak.root, batch / _BATCH
+    centre, root, effort = peak.point, peak.root, batch / BATCH
     draws = round(DRAWS * effort)
 
     def batches(count: int, done: float) -> tuple[Floats, Floats]:
@@ -75,7 +75,7 @@ def _attempt(
             break
         centre, root = _adapted(points, weights, centre, root)
 
-    points, log_weights = batches(DRAWS // _BATCH, 0.5)
+    points, log_weights = batches(DRAWS // BATCH, 0.5)
     while True:
         smooth, k = smoothed(log_weights)
         effective = _effective(np.exp(smooth))

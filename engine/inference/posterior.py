@@ -8,12 +8,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from engine.core.arrays import Flags, Floats
+from engine.core.errors import InputError
 from engine.core.fit import Diagnostics
 from engine.core.notes import Note
 from engine.core.progress import Progress
 from engine.inference import light
 from engine.inference.density import Density
-from engine.inference.importance import importance_draws
+from engine.inference.importance import BATCH, importance_draws
 from engine.inference.nuts import nuts_draws
 from engine.inference.optimum import Peak
 
@@ -21,9 +22,11 @@ if TYPE_CHECKING:
     from xarray import Coordinates, DataTree
 
 MOST_PARAMETERS_BY_IMPORTANCE = 40
+_LIGHT_BATCH = BATCH // 4
 
 type Variables = Mapping[str, tuple[tuple[str, ...], Floats]]
 """By name: the dimensions after the draws, and the values with a row per draw."""
+type Pointwise = Mapping[str, Floats]
 
 
 @dataclass(frozen=True)
@@ -38,19 +41,20 @@ class Posterior:
 
 def sample(density: Density, peak: Peak, estimator: str, seed: int, progress: Progress) -> Posterior:
     """`bayes` tries importance sampling and goes on to NUTS if the draws are poor; `nuts` goes there at once."""
-    if light.is_on():
-        return Posterior(*light.draws(density, peak, seed, progress))
     notes = []
-    if estimator == "bayes":
+    if estimator == "bayes" or light.is_on():
         why = "The model has too many parameters for the quick sampler"
         if len(peak.point) <= MOST_PARAMETERS_BY_IMPORTANCE:
-            theta, quick = importance_draws(density.log_posterior, peak, np.random.default_rng(seed), progress)
+            batch = _LIGHT_BATCH if light.is_on() else BATCH
+            theta, quick = importance_draws(density.log_posterior, peak, np.random.default_rng(seed), progress, batch)
             if quick.converged:
                 return Posterior(theta, quick)
             why = (
                 f"The quick sampler's draws were poor (Pareto k {quick.pareto_k:.2f}, "
                 f"{quick.effective_draws:,.0f} effective draws)"
             )
+        if light.is_on():
+            raise InputError("The quick sampler cannot fit this model to these records.")
         notes.append(Note("used_nuts", "info", f"{why}, so the fit used NUTS."))
     theta, diverging, diagnostics = nuts_draws(density, peak, seed, progress)
     if not diagnostics.converged:
@@ -63,7 +67,7 @@ def build_trace(
     variables: Variables,
     coords: Mapping[str, Sequence[str]],
     prior: Variables | None = None,
-    pointwise: Mapping[str, Floats] | None = None,
+    pointwise: Pointwise | None = None,
     diverging: Flags | None = None,
 ) -> "DataTree":
     """Named draws in ArviZ's layout. `pointwise` has a value per row of the data, `diverging` a row per chain."""

@@ -127,13 +127,9 @@ def _estimated(evidence: Evidence, steps: Steps, fixed: Floats, seed: int, progr
         near = scales.natural(peak.draws(rng, 1000) if peak.found else theta)
     at_mean = density.log_likelihood(theta.mean(axis=0, keepdims=True))[0]
     score = float(later.sum()) if len(later) else np.nan
-    scores = Scores(
-        float(at_mean - steps.real.sum() * np.log(scales.wear)),
-        np.nan if settings.by_paper else scoring.contradiction(evidence, near, seed),
-        loo=score,
-        lpml=score,
-    )
-    return replace(result, scores=scores)
+    log_likelihood = float(at_mean - steps.real.sum() * np.log(scales.wear))
+    p_value = np.nan if settings.by_paper else scoring.contradiction(evidence, near, seed)
+    return replace(result, scores=Scores(log_likelihood, p_value, loo=score, lpml=score))
 
 
 def _cautions(evidence: Evidence, steps: Steps) -> Iterator[Note]:

@@ -109,14 +109,8 @@ def pose(table: Table, settings: LifeSettings) -> Problem:
     constants["anchor_z"] = anchor_z
     if fixed.sigma is not None:
         constants["log_sigma"] = np.log(fixed.sigma / scaling.y_scale)
-    model = LifeModel(
-        settings.distribution,
-        not fixed.has_location,
-        fixed.sigma is None,
-        len(scaling.free),
-        0,
-        settings.priors == "paper",
-    )
+    free_anchor, free_sigma, paper_prior = not fixed.has_location, fixed.sigma is None, settings.priors == "paper"
+    model = LifeModel(settings.distribution, free_anchor, free_sigma, len(scaling.free), 0, paper_prior)
     blocks, place_of_row = _blocks(lives, terms, group_of_row, family, scaling)
     density = Density(model, constants, blocks, _start(model, lives, terms, family, scaling))
     return Problem(

@@ -74,7 +74,7 @@ def fit(data: Dataset, settings: OverhaulSettings, seed: int, progress: Progress
         scale, shape = from_times(times, settings.estimator, settings.forgetting)
         result = _known(readout, records, {"scale": scale, "shape": shape}, Diagnostics("formula"), seed)
     elif settings.estimator == "mle":
-        result = _maximum_likelihood(readout, pose(records, fixed), records, seed)
+        result = _maximum_likelihood(readout, pose(records, fixed), seed)
     else:
         result = _bayesian(readout, pose(records, fixed), settings.estimator, seed, progress)
     if not records:
@@ -103,9 +103,8 @@ def _cautions(records: Sequence[Assembly], result: Fit) -> Iterator[Note]:
     elif result.diagnostics.route != "given":
         rejected = sum(assembly.rejected.sum() for assembly in records)
         if not rejected:
-            yield Note(
-                "no_failures", "warning", "No part has been rejected. The records show only that life is not short."
-            )
+            text = "No part has been rejected. The records show only that life is not short."
+            yield Note("no_failures", "warning", text)
         elif rejected < _FEW_REJECTED:
             yield Note("few_failures", "warning", f"The fit rests on only {wording.count(rejected, 'rejected part')}.")
         if len({time for assembly in records for time in assembly.times}) == 1:
@@ -131,11 +130,8 @@ def _known(
     return readout.known((np.array([values["scale"]]), np.array([values["shape"]])), scores, route)
 
 
-def _maximum_likelihood(readout: Readout[Weibull], density: Counts, records: Sequence[Assembly], seed: int) -> Fit:
-    peak, rejected = (
-        find_peak(density.log_likelihood, density.start),
-        sum(assembly.rejected.sum() for assembly in records),
-    )
+def _maximum_likelihood(readout: Readout[Weibull], density: Counts, seed: int) -> Fit:
+    peak, rejected = find_peak(density.log_likelihood, density.start), density.blocks[0].rows["rejected"].any()
     if not peak.found or not rejected:
         cause = "these counts cannot pin down both the scale and the shape" if rejected else "there are no rejections"
         raise InputError(

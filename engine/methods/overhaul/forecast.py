@@ -149,13 +149,8 @@ def _in_service(data: Dataset, records: list[Assembly], usual_size: int, plan: P
             for day in days
             if (at := age[place] + day * np.nan_to_num(fleet.usage_per_day[place])) > assembly.times.max(initial=0)
         ]
-        assemblies_now.append(
-            replace(
-                assembly,
-                times=np.r_[assembly.times, done],
-                rejected=np.r_[assembly.rejected, np.full(len(done), np.nan)],
-            )
-        )
+        uncounted = np.r_[assembly.rejected, np.full(len(done), np.nan)]
+        assemblies_now.append(replace(assembly, times=np.r_[assembly.times, done], rejected=uncounted))
     return replace(fleet, age=age), assemblies_now
 
 

@@ -71,11 +71,8 @@ class OverhaulMethod(Method[OverhaulSettings]):
                 f"{data.unit}."
             )
             points = Series("points", "", time, rejected, 1, labels=names)
-            charts.append(
-                Chart(
-                    "Parts rejected", "", Axis(f"Age of the assembly ({data.unit})"), Axis("Parts", "whole"), (points,)
-                )
-            )
+            across = Axis(f"Age of the assembly ({data.unit})")
+            charts.append(Chart("Parts rejected", "", across, Axis("Parts", "whole"), (points,)))
         if table := data.tables.get("assets"):
             sentences.append(f"{wording.count(table.floats('count').sum(), 'assembly', 'assemblies')} in service.")
         return Report(" ".join(sentences), charts=tuple(charts))
@@ -103,12 +100,9 @@ class OverhaulMethod(Method[OverhaulSettings]):
                 estimator=estimator, fitted=fitted or 0, forgetting=forgetting or settings.forgetting, parameters={}
             )
         left, right = place_for_parameters(form, estimator, bool(settings.parameters)).columns(2)
-        scale = left.number(
-            "scale", f"Scale ({data.unit})", settings.parameters.get("scale"), "By this age, 63% are rejected."
-        )
-        shape = right.number(
-            "shape", "Shape", settings.parameters.get("shape"), "1 is random damage; 2 to 4 is ordinary wear."
-        )
+        held = settings.parameters
+        scale = left.number("scale", f"Scale ({data.unit})", held.get("scale"), "By this age, 63% are rejected.")
+        shape = right.number("shape", "Shape", held.get("shape"), "1 is random damage; 2 to 4 is ordinary wear.")
         stated = {name: value for name, value in (("scale", scale), ("shape", shape)) if value is not None}
         return settings.changed(estimator=estimator, fitted=fitted or 0, parameters=stated)
 
@@ -152,21 +146,12 @@ class OverhaulMethod(Method[OverhaulSettings]):
             for assembly in records
             for at in assembly.times
         ]
-        x, seen = (
-            np.array(names[:_MOST_DRAWN], dtype=object),
-            np.concatenate([assembly.rejected for assembly in records]),
-        )
+        x = np.array(names[:_MOST_DRAWN], dtype=object)
+        seen = np.concatenate([assembly.rejected for assembly in records])
         series = [Series("bars", "Seen", x, seen[: len(x)], -1)]
         for colour, (name, fit) in enumerate(fits.items()):
-            series.append(
-                Series(
-                    "open_points" if colour else "diamonds",
-                    name,
-                    x,
-                    fitting.forecast_from_new(records, fitting.life_of(fit))[: len(x)],
-                    colour,
-                )
-            )
+            expected = fitting.forecast_from_new(records, fitting.life_of(fit))
+            series.append(Series("open_points" if colour else "diamonds", name, x, expected[: len(x)], colour))
         rejected = table.floats("rejected").sum()
         caption = f"Each forecast starts from a new assembly. In all, {rejected:,.0f} were rejected."
         if len(x) < len(table):

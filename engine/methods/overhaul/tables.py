@@ -29,11 +29,8 @@ class Assembly:
 def _not_whole(table: Table, role: str, least: int) -> Fault:
     values = table.floats(role)
     bad = (values < least) | (values % 1 > 0) | (values > 1e6)
-    return (
-        bad,
-        role,
-        lambda row: f"{wording.exact(values[row])} is not a number of parts. Give a whole number from {least}.",
-    )
+    remedy = f"Give a whole number from {least}."
+    return bad, role, lambda row: f"{wording.exact(values[row])} is not a number of parts. {remedy}"
 
 
 def _too_many(table: Table, fitted: Floats) -> Fault:
@@ -72,8 +69,7 @@ def _check(table: Table) -> Table:
             lambda row: (
                 f"{wording.exact(time[row])} {table.unit} is not after the overhaul on line "
                 f"{before['line'][row]:.0f}, at {wording.exact(before['time'][row])}. Give the assembly's total age "
-                "at each "
-                "overhaul, not the time since the last, and list its overhauls in order." + several
+                "at each overhaul, not the time since the last, and list its overhauls in order." + several
             ),
         ),
         (

@@ -93,13 +93,8 @@ class InService:
         # The making of lives has already told of the assets that it could not place.
         unplaced = {} if isinstance(lives, WorkedLives) else renewals
         if "meters" in data.tables and "history" not in data.tables:
-            notes.append(
-                Note(
-                    "unused_meters",
-                    "warning",
-                    "The meter readings are unused: they time work orders, and there are none.",
-                )
-            )
+            text = "The meter readings are unused: they time work orders, and there are none."
+            notes.append(Note("unused_meters", "warning", text))
         notes += [*_unused_history(unplaced, fleet, logs), *not_yet(data, plan)]
         return cls(replace(fleet, age=age), parameters, conditions, group, intercepts, worn_age, logged, notes)
 

@@ -27,14 +27,9 @@ def ages_chart(title: str, ages: dict[str, tuple[Floats, Floats]], unit: str) ->
     longest = max(float(values.max()) for values, _ in ages.values() if len(values))
     edges = np.linspace(0, longest * 1.0001 or 1.0, 25)
     colours = {"Failed": 1, "Removed unfailed": -1}
+    middles = (edges[1:] + edges[:-1]) / 2
     bars = tuple(
-        Series(
-            "bars",
-            name,
-            (edges[1:] + edges[:-1]) / 2,
-            np.histogram(values, edges, weights=counts)[0],
-            colours.get(name, 0),
-        )
+        Series("bars", name, middles, np.histogram(values, edges, weights=counts)[0], colours.get(name, 0))
         for name, (values, counts) in ages.items()
         if len(values)
     )

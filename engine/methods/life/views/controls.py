@@ -54,21 +54,13 @@ def edit(form: Form, settings: LifeSettings, data: Dataset) -> LifeSettings:
     """Ask for every setting, the usual ones first."""
     table = _table_of_conditions(data)
     left, middle, right = form.columns(3)
-    distribution = left.choice(
-        "distribution",
-        "Distribution of life",
-        _DISTRIBUTIONS,
-        settings.distribution,
-        "Weibull suits most mechanical wear. The comparison page tries them all.",
-    )
+    why = "Weibull suits most mechanical wear. The comparison page tries them all."
+    distribution = left.choice("distribution", "Distribution of life", _DISTRIBUTIONS, settings.distribution, why)
     offered = {name: name for name in (table.others if table else ())}
-    named = middle.choices(
-        "stresses",
-        "Conditions that change life",
-        offered | {name: name for name in settings.stresses if table is None or table.find(name)},
-        [name for name in settings.stresses if table is None or table.find(name)],
-        "Further columns of your records, such as pressure, temperature or medium.",
-    )
+    in_use = [name for name in settings.stresses if table is None or table.find(name)]
+    options = offered | {name: name for name in in_use}
+    why = "Further columns of your records, such as pressure, temperature or medium."
+    named = middle.choices("stresses", "Conditions that change life", options, in_use, why)
     can_learn = "lives" in data.tables or ("history" in data.tables and not data.obstacle)
     estimator = ask_estimator(right, settings.estimator, can_learn)
     stresses, interactions = ask_stresses(form, named, settings, data, table)

@@ -1,6 +1,7 @@
 """The result tables that only life data have: the groups' effects, and the replay of a sensor log."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -30,16 +31,10 @@ def own_tables(fitted: Fitted, service: InService, rule: Exposure, plan: Plan) -
     if service.logged:
         dated = next(iter(service.logged.values())).log.dated
         columns = {"asset": ("Asset", "text"), "time": ("Time", "time") if dated else (f"Time ({fitted.unit})", "age")}
-        yield ResultTable(
-            "replay",
-            "Replay",
-            "timeline",
-            columns | {"label": ("What", "text")},
-            lambda: _replay(fitted, service, rule, plan),
-            lambda table: _replay_report(
-                table, plan, fitted.unit, bool(np.isfinite(service.fleet.own["threshold"]).any())
-            ),
-        )
+        columns |= {"label": ("What", "text")}
+        has_own_thresholds = bool(np.isfinite(service.fleet.own["threshold"]).any())
+        report = partial(_replay_report, plan=plan, unit=fitted.unit, has_own_thresholds=has_own_thresholds)
+        yield ResultTable("replay", "Replay", "timeline", columns, lambda: _replay(fitted, service, rule, plan), report)
 
 
 def _groups(fitted: Fitted) -> pd.DataFrame:
@@ -74,9 +69,5 @@ def _replay_report(table: pd.DataFrame, plan: Plan, unit: str, has_own_threshold
     )
     axis = Axis("", "date") if table["time"].dtype.kind == "M" else Axis(f"Time on the log ({unit})")
     caption = "Recorded failures and replacements renew the part, as each order does."
-    return Report(
-        answer,
-        charts=(Chart("What the threshold would have ordered", caption, axis, Axis("", "category"), series),)
-        if series
-        else (),
-    )
+    chart = Chart("What the threshold would have ordered", caption, axis, Axis("", "category"), series)
+    return Report(answer, charts=(chart,) if series else ())

@@ -75,12 +75,9 @@ def explain(fit: Fit, fitted: Fitted) -> Report:
     else:
         life = f"One in ten fails by {wording.number(b10.estimate)} {unit}{design.use_in_words}"
         life += f"{aside(b10.low, b10.high)}."
-    headlines = [
-        Headline(
-            "Failure pattern", pattern, _shape(fit, fitted), SHAPE_HELP if fitted.family.title == "Weibull" else ""
-        ),
-        *(life_headline(fit.estimate(name), unit, where=design.use_in_words) for name in ("b10", "b50")),
-    ]
+    shape_help = SHAPE_HELP if fitted.family.title == "Weibull" else ""
+    headlines = [Headline("Failure pattern", pattern, _shape(fit, fitted), shape_help)]
+    headlines += [life_headline(fit.estimate(name), unit, where=design.use_in_words) for name in ("b10", "b50")]
     points = [point for factor in design.factors for point in _effects(fit, fitted, factor)]
     points += _interactions(fit, design)
     points += _groups(fitted)

@@ -40,14 +40,8 @@ def own_tables(work: Overhauls, size: int, plan: Plan, unit: str) -> Iterator[Re
             "assemblies", "In service", "timeline", columns, partial(_in_service, work, plan), one, pick="asset"
         )
     table = partial(_overhauls, new, work.life, work.ages, plan, _FUTURES)
-    yield ResultTable(
-        "overhauls",
-        "A new assembly",
-        "timeline",
-        columns,
-        table,
-        partial(_report, "A new assembly", new, work.life, unit),
-    )
+    report = partial(_report, "A new assembly", new, work.life, unit)
+    yield ResultTable("overhauls", "A new assembly", "timeline", columns, table, report)
     columns = {"interval": (f"Interval ({unit})", "age"), "rejected": ("Rejected per overhaul", "tenths")}
     columns |= {"parts": (f"Parts per 1,000 {unit}", "number"), "worn_share": ("Time run worn out", "percent")}
     columns |= {"cost": (f"Cost per 1,000 {unit}", "money")}
@@ -100,13 +94,8 @@ def _report(name: str, mix: Mix, life: Life, unit: str, table: pd.DataFrame) -> 
         Series("bars", "Reused", labels, reused, 5),
         Series("points", "90% range", labels, rejected, 1, low, high),
     )
-    return Report(
-        answer,
-        charts=(
-            Chart("What each overhaul finds", "", across, Axis("Parts", "whole"), outcome),
-            _cohorts_chart(mix, life, ages, labels, unit),
-        ),
-    )
+    findings = Chart("What each overhaul finds", "", across, Axis("Parts", "whole"), outcome)
+    return Report(answer, charts=(findings, _cohorts_chart(mix, life, ages, labels, unit)))
 
 
 def _cohorts_chart(mix: Mix, life: Life, ages: Floats, labels: Texts, unit: str) -> Chart:
@@ -122,13 +111,8 @@ def _cohorts_chart(mix: Mix, life: Life, ages: Floats, labels: Texts, unit: str)
         for at in range(merged, len(born))
     ]
     across = Axis(f"After the overhaul at ({unit})", "category")
-    return Chart(
-        "The mix of ages",
-        "The cohorts of parts in the assembly, by when they were fitted.",
-        across,
-        Axis("Parts", "whole"),
-        tuple(series),
-    )
+    caption = "The cohorts of parts in the assembly, by when they were fitted."
+    return Chart("The mix of ages", caption, across, Axis("Parts", "whole"), tuple(series))
 
 
 def _intervals(life: Life, size: int, gap: float, plan: Plan) -> pd.DataFrame:
@@ -153,21 +137,15 @@ def _intervals_report(gap: float, unit: str, table: pd.DataFrame) -> Report:
     now, longer = (table.iloc[int(np.abs(table["interval"] - gap * times).argmin())] for times in (1, 1.25))
     answer = (
         f"Going from {wording.number(gap, 4)} to {wording.number(longer['interval'], 4)} {unit} would take the "
-        "rejections per "
-        f"overhaul from {wording.number(now['rejected'])} to {wording.number(longer['rejected'])}, and the time that "
-        "parts run "
-        f"while worn enough to be rejected from {wording.percent(now['worn_share'])} to "
-        f"{wording.percent(longer['worn_share'])}."
+        f"rejections per overhaul from {wording.number(now['rejected'])} to {wording.number(longer['rejected'])}, "
+        "and the time that parts run while worn enough to be rejected from "
+        f"{wording.percent(now['worn_share'])} to {wording.percent(longer['worn_share'])}."
     )
     x, across, mark = table["interval"].to_numpy(), Axis(f"Overhaul interval ({unit})"), (Mark("x", gap, "This plan"),)
     name, title = ("cost", "Cost") if table["cost"].notna().all() else ("parts", "Parts")
     used = Axis(f"{title} per 1,000 {unit}"), (Series("line", "", x, table[name].to_numpy()),)
     worn = Axis("Share of running time", "percent"), (Series("line", "", x, table["worn_share"].to_numpy(), 1),)
     caption = "The records do not show what such running risks: weigh it against the saving."
-    return Report(
-        answer,
-        charts=(
-            Chart(f"{title} in the long run", "", across, *used, mark),
-            Chart("Running on parts that would be rejected", caption, across, *worn, mark),
-        ),
-    )
+    long_run = Chart(f"{title} in the long run", "", across, *used, mark)
+    overrun = Chart("Running on parts that would be rejected", caption, across, *worn, mark)
+    return Report(answer, charts=(long_run, overrun))
