@@ -100,5 +100,5 @@ class Gamma(Process):
         weight, first = 1 / np.maximum(pace.spread**2, 0.5 / _NO_SPREAD), steps.age[:, 0] ** pace.c
         for age, wear in zip(steps.age.T, steps.wear.T, strict=True):
             seen = np.where(weight < _NO_SPREAD, weight + alpha * (age**pace.c - first), weight)
-            part_beta = np.where(weight < _NO_SPREAD, seen / (weight / beta + wear - steps.wear[:, 0]), beta)
+            part_beta = np.where(weight < _NO_SPREAD, seen / (weight / beta + (wear - steps.wear[:, 0])), beta)
             yield GammaBelief(*np.broadcast_arrays(wear, alpha, part_beta, seen))
