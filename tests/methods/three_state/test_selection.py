@@ -116,13 +116,13 @@ def test_a_selection_in_the_pool_reports_progress_stops_and_resumes(graded, home
 
     def impatient(share, text):
         shares.append(share)
-        if share >= 0.25 and text.startswith("Model"):
+        if share >= 0.4 and text.startswith("Model"):  # Reading takes the first fifth, and each model a tenth.
             raise Cancelled
 
     with pytest.raises(Cancelled):
         fit_part(study, impatient)
     before = {path: path.stat().st_ino for path in home.rglob("*.nc")}
-    assert 2 <= len(before) == 8 * shares[-1] < 8
+    assert 2 <= len(before) == round(10 * shares[-1]) - 2 < 8
     pooled = fit_part(study)
     assert all(path.stat().st_ino == then for path, then in before.items())
     alone = engine.fit(study.changed(model=pooled.choice.settings), cache=False)
