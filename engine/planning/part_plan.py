@@ -60,7 +60,7 @@ class PartPlan(ABC):
     rules: ClassVar[Mapping[str, str]] = {}
     """The values of the plan's `rule` that choose this strategy, with their titles."""
     parts_fail: ClassVar[bool] = True
-    """Whether parts fail between jobs. If not, no job prevents anything, and a budget or a set-up moves none."""
+    """Whether parts fail between jobs. If not, there is no risk to show, and no job prevents anything."""
     modes_can_compete: ClassVar[bool] = False
 
     @abstractmethod
@@ -111,6 +111,19 @@ class PartPlan(ABC):
     def slot_costs(self, assets: Ints, days: Floats) -> tuple[Floats, float]:
         """What some assets stand to lose by each way through the shutdowns on `days`, and its unit in money."""
         return shutdowns.failures_while_overdue(self.cache, self.timing, assets, days)
+
+    def is_movable(self, assets: Ints) -> Flags:
+        """Per asset, whether a budget may drop its jobs, and a shared set-up bring them forward."""
+        return np.full(len(assets), self.parts_fail)
+
+    def failures_prevented(self, jobs: Jobs) -> Floats:
+        """Per job, the failures within the horizon that it prevents if it is the asset's last."""
+        if not self.parts_fail or not len(jobs):
+            return np.zeros(len(jobs))
+        failures, day = self.cache.renewals(self.plan.horizon_days).failures, np.nan_to_num(jobs.day)
+        end = np.full(len(jobs), self.plan.horizon_days)
+        unchecked = failures(jobs.asset, jobs.fitted, end) - failures(jobs.asset, jobs.fitted, day)
+        return unchecked - failures(jobs.asset, day, end)
 
     @property
     def rule(self) -> str:

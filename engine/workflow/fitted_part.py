@@ -35,7 +35,8 @@ _SCORE_LABELS = {
     "aic": "AIC (lower is better)",
 }
 _COMPARED = ("due_age", "planned_jobs", "expected_failures", "stock")
-_CACHES = Recent[ForecastCache](2048)
+_CACHES = Recent[ForecastCache](200_000, weight=lambda cache: 100 + len(cache.forecast.fleet))
+"""Weighed in assets, with 100 for what a cache holds however small its fleet."""
 _PART_PLANS = Recent[PartPlan](64)
 
 

@@ -11,7 +11,7 @@ import engine
 from engine.workflow import executor
 from engine.workflow.fitted_plant import fit_plant
 from tests.helpers import TOP
-from tests.workflow.test_plant import lives
+from tests.workflow.plants import lives
 
 
 def free_port():
@@ -19,8 +19,9 @@ def free_port():
         return probe.getsockname()[1]
 
 
-def estimates(found):
-    return {name: repr(each.choice.fit.estimates) for name, each in found.results.items()}, dict(found.failed)
+def estimates(fitted):
+    refused = {name: str(error) for name, error in fitted.failed.items()}
+    return {name: repr(part.choice.fit.estimates) for name, part in fitted.results.items()}, refused
 
 
 @pytest.fixture

@@ -30,25 +30,20 @@ class Funding:
 
 def _offers(name: str, part_plan: PartPlan, jobs: Jobs) -> pd.DataFrame:
     """Each job's cost, and the failures that it prevents if it is the asset's last."""
-    fleet, plan, day = part_plan.forecast.fleet, part_plan.plan, np.nan_to_num(jobs.day)
-    prevented = np.zeros(len(jobs))
-    if len(jobs) and part_plan.parts_fail:
-        failures, end = part_plan.cache.renewals(plan.horizon_days).failures, np.full(len(jobs), plan.horizon_days)
-        prevented = failures(jobs.asset, jobs.fitted, end) - failures(jobs.asset, jobs.fitted, day)
-        prevented -= failures(jobs.asset, day, end)
+    fleet, plan = part_plan.forecast.fleet, part_plan.plan
     unpaced = np.isnan(fleet.usage_per_day[jobs.asset])
     bound = (
         part_plan.timing.is_forced(jobs)
         | (part_plan.cache.spent[jobs.asset] & jobs.is_first)
         | unpaced
-        | (not part_plan.parts_fail)
+        | ~part_plan.is_movable(jobs.asset)
     )
     return pd.DataFrame(
         {
             "part": name,
             "asset": jobs.asset,
             "cost": np.where(np.isnan(jobs.day), 0, fleet.setting("planned_cost", plan)[jobs.asset]),
-            "prevented": prevented,
+            "prevented": part_plan.failures_prevented(jobs),
             "failure_cost": fleet.setting("failure_cost", plan)[jobs.asset],
             "bound": bound,
             "cut": False,

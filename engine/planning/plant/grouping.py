@@ -40,7 +40,7 @@ class _Part:
         timing, fleet = part_plan.timing, part_plan.forecast.fleet
         decided = [*timing.forced, *(asset for asset, _ in timing.barred)]
         movable = (~teams.has_partner | timing.needs_shutdown) & ~np.isin(np.arange(len(fleet)), decided)
-        movable &= part_plan.parts_fail
+        movable &= part_plan.is_movable(np.arange(len(fleet)))
         copied = replace(jobs, day=jobs.day.copy())
         return cls(
             part_plan, copied, needs(fleet, part_plan.plan), movable, np.zeros(len(jobs), bool), np.zeros(len(jobs))

@@ -16,8 +16,9 @@ def money_axis(what: str, plan: Plan, limits: tuple[float, float] | None = None)
     return Axis(f"{what} ({plan.currency})" if plan.currency else what, limits=limits)
 
 
-def trade_off_chart(table: pd.DataFrame, plan: Plan, practice: tuple[float, Floats] | None) -> Chart:
+def trade_off_chart(part: PartPlan, practice: tuple[float, Floats] | None) -> Chart:
     """Cost (or else jobs) under the failures. `practice` is today's threshold, with its jobs, failures and cost."""
+    table, plan = part.economics.trade_off, part.plan
     costed, levels = table["cost"].notna().all(), table["threshold"].to_numpy()
     name = "cost" if costed else "jobs"
     values, failures = table[name].to_numpy(), table["failures"].to_numpy()
@@ -42,7 +43,7 @@ def trade_off_chart(table: pd.DataFrame, plan: Plan, practice: tuple[float, Floa
         across,
         money_axis("Cost", plan, limits) if costed else Axis("Jobs", limits=(0, limits[1])),
         tuple(lower),
-        (Mark("x", plan.threshold, ""),) if plan.rule == "reliability" else (),
+        (Mark("x", part.threshold, ""),) if part.threshold else (),
         (Chart("", "", across, Axis("Failures"), tuple(upper)),),
     )
 
@@ -73,4 +74,4 @@ def trade_off_charts(part: PartPlan) -> tuple[Chart, ...]:
     if economics.trade_off.empty:
         return ()
     practice = None if economics.practice is None else (economics.practice_threshold, economics.practice.mean(axis=1))
-    return (trade_off_chart(economics.trade_off, part.plan, practice),)
+    return (trade_off_chart(part, practice),)

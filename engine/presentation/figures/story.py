@@ -22,7 +22,7 @@ def story_chart(
     levers: Sequence[Lever],
     plan: Plan,
     unit: str,
-    threshold: float,
+    threshold: float | None,
 ) -> Chart:
     """`path` is the future under the plan. With no dates, the axis is use before and after today."""
     dated = "date" in path
@@ -55,7 +55,7 @@ def story_chart(
         limits = tuple(Mark("y", end, "") for end in lever.tested or ())
         panels.append(Chart("", "", across, Axis(lever.title), tuple(lines), limits))
     marks = [Mark("x", along(np.zeros(1)).tolist()[0], "Today")]
-    marks += [Mark("y", threshold, f"Threshold {wording.percent(threshold)}")] if plan.rule == "reliability" else []
+    marks += [Mark("y", threshold, f"Threshold {wording.percent(threshold)}")] if threshold else []
     caption = (
         "A break in the readings is standby."
         if past and any(f["value"].isna().any() for f in past.conditions.values())

@@ -25,8 +25,10 @@ def schedule_figures(plant: Plant) -> Report:
 def savings(part: PartPlan) -> str:
     """What the rule saves in a year of the long run; empty without costs."""
     plan, phrases = part.plan, []
-    rivals = {"saving_over_current": f"replacing every {wording.number(plan.current_interval or 0, 5)} {part.unit}"}
-    rivals |= {"saving_over_run_to_failure": "running to failure"} if plan.rule != "run_to_failure" else {}
+    rivals = {
+        "saving_over_current": f"replacing every {wording.number(plan.current_interval or 0, 5)} {part.unit}",
+        "saving_over_run_to_failure": "running to failure",
+    }
     for name, rival in rivals.items():
         row = named(part.economics.estimates, name)
         if abs(row.estimate) > 0:

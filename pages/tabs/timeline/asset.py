@@ -37,7 +37,7 @@ def story(plant: Plant, part_name: str, name: str) -> None:
     part, editor = plant.parts[part_name], plan.Editor.of_part(plant, part_name)
     forecast, place = part.forecast, part.forecast.fleet.places[name]
     panels.own_tables("asset", part, plant.fit_for(part_name), name)
-    threshold = forecast.fleet.setting("threshold", part.plan)[place]
+    threshold = forecast.fleet.setting("threshold", part.plan)[place] if part.threshold else None
     past, path = forecast.past(place), part.path(name)
     show.chart(story_chart(name, place, past, path, forecast.levers, part.plan, part.unit, threshold))
     if forecast.levers:
