@@ -17,13 +17,15 @@ from engine.core.study.labels import Labels
 from engine.core.study.section import moment
 from engine.records.names import respelt
 from engine.records.orders import review, service, spend
-from engine.records.orders.effects import RENEWS, with_effects, without_follow_ups
+from engine.records.orders.effects import with_effects, without_follow_ups
 from engine.records.orders.labelling import label_orders
 from engine.records.orders.parts import kind_of, parts_found
-from engine.records.orders.positions import Positions, with_places
+from engine.records.orders.positions import Positions, placed_renewals
 
 _LABEL_COLUMNS = ["line", "asset", "time", "text", "part", "position", "work", "fault", "sure", "source"]
 _CLEAR_SAVING = 1.25
+_MOST_NAMED_ONCE = 50
+_MANY_UNREAD, _SHARE_UNREAD = 5, 0.02
 _NEW_WITHIN = pd.Timedelta(days=90)
 """A machine installed more than this, and a short life, before the records begin may have had parts changed unseen."""
 
@@ -36,6 +38,8 @@ class OrderBook:
     register: Table | None
     orders: pd.DataFrame
     """A row for each of the table's: its cells, its labels, and its `effect` on its part's life, with `why`."""
+    renewals: pd.DataFrame
+    """A row for each part put in: the columns of its order, with that order's `row`, its `place` and `job_cost`."""
     order_types: pd.DataFrame
     machines: pd.DataFrame
     """By name: `first`, `last`, `status`, `kind`, `days_on_record`, and `installed` where its parts were new then."""
@@ -57,7 +61,13 @@ class OrderBook:
     @cached_property
     def parts_found(self) -> pd.DataFrame:
         """Every part that an order names, with what it lacks to be planned."""
-        return parts_found(self.counted, self.machines, self.positions, self.left_out)
+        return parts_found(self.counted, self.renewals, self.machines, self.positions, self.left_out)
+
+    @cached_property
+    def parts_listed(self) -> pd.DataFrame:
+        """The parts found, less those that one order alone names, where they would swamp the list."""
+        once = self.parts_found["orders"] == 1
+        return self.parts_found[~once].reset_index(drop=True) if once.sum() > _MOST_NAMED_ONCE else self.parts_found
 
     @property
     def shows_a_saving(self) -> bool:
@@ -88,14 +98,14 @@ class OrderBook:
         return {
             "order_labels": labels.astype({"fault": int}).round({"sure": 2}),
             "spend": spend.spend_table(self.counted),
-            "parts_found": self.parts_found,
+            "parts_found": self.parts_listed,
         }
 
     @cached_property
     def notes(self) -> tuple[Note, ...]:
         """What was assumed or left out, for the export as a whole."""
         of_machines = service.notes_on_machines(self.machines, self.counted, self.register)
-        return *of_machines, *self._on_rows(), *self._on_labels()
+        return *of_machines, *self._on_rows(), *self._on_parts(), *self._on_labels()
 
     def _on_rows(self) -> Iterator[Note]:
         orders, file = self.orders, self.table.file
@@ -113,7 +123,7 @@ class OrderBook:
             text = f"{file}: {wording.count(len(unpriced), 'order has', 'orders have')} no number for a cost"
             yield Note("costs_missing", "info", f"{text} ({wording.lines(unpriced)}).")
 
-    def _on_labels(self) -> Iterator[Note]:
+    def _on_parts(self) -> Iterator[Note]:
         parts, orders = self.parts_found, self.counted
         planned = parts["part"][parts["planned"]]
         if rest := int((parts["renewals"] > 0).sum()) - len(planned):
@@ -121,8 +131,37 @@ class OrderBook:
                 f"The orders replaced {wording.count(rest, 'more part')}, with too little evidence to plan or stock. "
                 "The list of parts found says what each lacks."
             )
+            if unlisted := len(parts) - len(self.parts_listed):
+                text += f" It leaves out {unlisted:,} names that are on one order each."
             yield Note("parts_not_planned", "info", text)
-        failures = orders[(orders["effect"] == "failure") & orders["part"].isin(planned)]
+        merged = orders[orders["part"].isin(planned) & (orders["part"] != orders["read_as"]) & ~orders["named"]]
+        if len(merged):
+            names = merged.groupby("part")["read_as"].unique()
+            groups = "; ".join(f'"{part}" includes {wording.quoted(sorted(others))}' for part, others in names.items())
+            text = f"By their words and dates, some names are one part: {groups}. To keep one apart, add a rule for it."
+            yield Note("similar_parts", "info", text)
+
+    def _on_labels(self) -> Iterator[Note]:
+        replaced = self.counted[self.counted["work"] == "replace"]
+        if len(unread := replaced[~replaced["known"] & (replaced["source"] != "user")]):
+            wordings = unread.groupby("wording")["text"].agg(["first", "size"]).nlargest(3, "size")
+            text = (
+                f"{wording.count(len(unread), 'order replaces', 'orders replace')} something that is no known part, "
+                f"such as {wording.quoted(wordings['first'])}. If it is a planned part, its life comes out too long. "
+                "Explain such words in the glossary, under Your site's words (in a study file: `[labels.glossary]`)."
+            )
+            many = len(unread) >= max(_MANY_UNREAD, _SHARE_UNREAD * len(replaced))
+            yield Note("labels_unsure", "warning" if many else "info", text)
+        renewals = self.renewals[self.renewals["part"].isin(self.parts_found["part"][self.parts_found["planned"]])]
+        untold = (renewals["effect"] == "removal") & ~renewals[["preventive", "fault"]].any(axis=1)
+        if count := int((untold & renewals["source"].isin(("text", "code"))).sum()):
+            text = (
+                f"Of {wording.count(len(renewals), 'replacement')}, {count:,} have no text or order type that says "
+                "why, and are taken as planned. If they were failures, lives come out too long. Add the order type, "
+                "or a rule."
+            )
+            yield Note("labels_unsure", "warning" if count > len(renewals) / 10 else "info", text)
+        failures = renewals[renewals["effect"] == "failure"]
         if assumed := int((failures["work"] != "replace").sum()):
             text = (
                 f"Of {wording.count(len(failures), 'failure')} learnt from, {assumed:,} are on orders that do not say "
@@ -148,15 +187,19 @@ def order_book(table: Table, from_texts: pd.DataFrame, register: Table | None, l
         action=action.mask((action == "done") & (time.dt.normalize() > ends), "later"),
         **{role: table.floats(role) for role in ("cost", "downtime", "meter")},
     )
-    orders, positions = with_places(with_effects(orders))
-    machines = _machines(orders[orders["counts"]], table, register, begins, ends)
-    return OrderBook(
-        table, register, without_follow_ups(orders), types, machines, positions, begins, ends, labels.left_out
-    )
+    renewals, positions = placed_renewals(orders := with_effects(orders))
+    orders, renewals = without_follow_ups(orders, renewals)
+    machines = _machines(orders[orders["counts"]], renewals, table, register, begins, ends)
+    return OrderBook(table, register, orders, renewals, types, machines, positions, begins, ends, labels.left_out)
 
 
 def _machines(
-    orders: pd.DataFrame, table: Table, register: Table | None, begins: pd.Timestamp, ends: pd.Timestamp
+    orders: pd.DataFrame,
+    renewals: pd.DataFrame,
+    table: Table,
+    register: Table | None,
+    begins: pd.Timestamp,
+    ends: pd.Timestamp,
 ) -> pd.DataFrame:
     machines = service.machines_of(orders, register, table.source, begins, ends)
     if register and machines["status"][machines["first"].notna()].eq(service.UNLISTED).all():
@@ -170,8 +213,7 @@ def _machines(
         dates = pd.Series(register.frame["installed"].to_numpy(), register.texts("asset"))
         installed = dates[dates.index != ""].reindex(machines.index)
     machines["arrived"] &= installed.isna()
-    renewals = orders[orders["effect"].isin(RENEWS)].sort_values("time")
-    short_life = renewals.groupby(["part", "place"])["time"].diff().quantile(0.25)
+    short_life = renewals.sort_values("time").groupby(["part", "place"])["time"].diff().quantile(0.25)
     earliest = begins - (short_life if short_life > _NEW_WITHIN else _NEW_WITHIN)
     installed = installed.where(installed >= earliest).fillna(machines["first"].where(machines["arrived"]))
     if table.source.unknown_start == "new":

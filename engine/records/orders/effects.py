@@ -8,6 +8,9 @@ RENEWS = ("failure", "removal")
 
 _SHARE_OF_A_NEW_ONE, _FEWEST_PRICED = 1 / 3, 3
 _FOLLOW_UP_DAYS, _SHARE_OF_A_LIFE = 7.0, 1 / 20
+_AWAITED_DAYS, _AWAITED_SHARE = 60.0, 1 / 8
+"""How long a reported fault may wait for the order that replaces the part."""
+_PUT_OFF = r"\b(?:cancel|cancelled|deferred|postponed|recommend\w*)\b"
 _NOT_COUNTED = {
     "cancelled": "A cancelled order",
     "undated": "It has no date, so is not yet done",
@@ -26,10 +29,11 @@ def with_effects(orders: pd.DataFrame) -> pd.DataFrame:
     work, fault, counts = orders["work"], orders["fault"], action.isin(("done", "later"))
     price = _price_of_a_new_one(orders[action == "done"]).reindex(orders["part"]).to_numpy()
     dear, cheap = (orders["cost"] >= _SHARE_OF_A_NEW_ONE * price), (orders["cost"] < _SHARE_OF_A_NEW_ONE * price)
-    decided = orders["source"].isin(("rule", "user"))
+    decided = orders["decided"]
     cases = [
         *((action == kind, "none", why) for kind, why in _NOT_COUNTED.items()),
         ((orders["part"] == "") | orders["whole"], "none", "It names no part"),
+        (orders["wording"].str.contains(_PUT_OFF) & ~decided, "none", "The work was put off, or only advised"),
         ((work == "replace") & fault, "failure", "Replaced after a fault"),
         (work == "replace", "removal", "Replaced with no fault"),
         ((work == "none") & fault & cheap & ~decided, "none", "A fault, mended for far less than a new part costs"),
@@ -52,17 +56,25 @@ def _price_of_a_new_one(orders: pd.DataFrame) -> pd.Series:
     return priced.median()[priced.size() >= _FEWEST_PRICED]
 
 
-def without_follow_ups(orders: pd.DataFrame) -> pd.DataFrame:
-    """Orders days apart on one `place` are one job, unless such parts last hardly longer. It failed if any says so."""
-    renewals = orders[orders["effect"].isin(RENEWS)].sort_values(["part", "place", "time"], kind="stable")
+def without_follow_ups(orders: pd.DataFrame, renewals: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The orders with their final effects, and the renewals with one row a job and its `job_cost`.
+
+    Orders days apart on one `place` are one job, unless such parts last hardly longer. It failed if any says so.
+    """
+    renewals = renewals.sort_values(["part", "place", "time"], kind="stable").reset_index(drop=True)
     gaps = renewals.groupby(["part", "place"])["time"].diff() / pd.Timedelta(days=1)
     usual = gaps.groupby(renewals["part"]).transform("quantile", 0.75)
-    follows = (gaps == 0) | (gaps < np.minimum(_FOLLOW_UP_DAYS, _SHARE_OF_A_LIFE * usual))
+    stated = renewals["work"] == "replace"
+    awaited = stated & (renewals["work"].shift() == "none") & (gaps < np.minimum(_AWAITED_DAYS, _AWAITED_SHARE * usual))
+    follows = (gaps == 0) | (gaps < np.minimum(_FOLLOW_UP_DAYS, _SHARE_OF_A_LIFE * usual)) | awaited
     job = (~follows).cumsum()
-    failed = (renewals["effect"] == "failure").groupby(job).transform("any")
-    orders = orders.assign(job_cost=renewals["cost"].groupby(job).transform("sum", min_count=1))
-    orders.loc[renewals.index[failed], "effect"] = "failure"
-    first_lines = renewals["line"].groupby(job).transform("first")[follows]
+    renewals.loc[(renewals["effect"] == "failure").groupby(job).transform("any"), "effect"] = "failure"
+    renewals.loc[stated.groupby(job).transform("any"), "work"] = "replace"
+    renewals["job_cost"] = renewals["cost"].groupby(job).transform("sum", min_count=1)
+    jobs, orders = renewals[~follows], orders.copy()
+    first_lines = renewals["line"].groupby(job).transform("first").groupby(renewals["row"]).first()
+    first_lines = first_lines[~first_lines.index.isin(jobs["row"])]
+    orders.loc[jobs["row"][jobs["effect"] == "failure"].unique(), "effect"] = "failure"
     orders.loc[first_lines.index, "effect"] = "none"
     orders.loc[first_lines.index, "why"] = "The same job as line " + first_lines.astype("str")
-    return orders
+    return orders, jobs.sort_values("row", kind="stable")

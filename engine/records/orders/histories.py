@@ -13,7 +13,6 @@ from engine.core.notes import Note
 from engine.core.study.study import TableSource
 from engine.records.names import respelt
 from engine.records.orders.book import OrderBook
-from engine.records.orders.effects import RENEWS
 from engine.records.orders.parts import machines_with
 from engine.records.orders.positions import Positions, place_name
 from engine.records.orders.service import IN_SERVICE
@@ -34,6 +33,7 @@ def records_by_part(book: OrderBook, logs: Mapping[str, Table]) -> dict[str, Par
     """For each part that can be planned. `logs` are tables of readings by machine, which each position shares."""
     planned = book.parts_found[book.parts_found["planned"]].sort_values("part")
     orders = dict(iter(book.counted[book.counted["part"].isin(planned["part"])].groupby("part")))
+    renewals = dict(iter(book.renewals[book.renewals["part"].isin(planned["part"])].groupby("part")))
     if "meters" not in logs and book.counted["meter"].notna().any():
         logs = {**logs, "meters": _meters_on_orders(book)}
     found = {}
@@ -44,7 +44,7 @@ def records_by_part(book: OrderBook, logs: Mapping[str, Table]) -> dict[str, Par
             columns=["machine", "position"],
         )
         places["place"] = list(map(place_name, places["machine"], places["position"]))
-        history = _history(book, own[own["effect"].isin(RENEWS)])
+        history = _history(book, renewals[row.part].set_index("row"))
         tables = {"history": replace(history, notes=tuple(_notes(book, row.part, positions, len(history))))}
         tables |= {"assets": _register(book, places)} | {name: _shared(book, log, places) for name, log in logs.items()}
         costs = {"planned_cost": row.planned_cost, "failure_cost": row.failure_cost}

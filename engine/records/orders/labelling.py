@@ -13,6 +13,7 @@ from engine.core.data.tables import Table
 from engine.core.progress import Progress, silent
 from engine.core.study.labels import Labels, Relabelling
 from engine.records.orders.order_types import order_types
+from engine.records.orders.synonyms import synonyms
 from engine.records.parts import is_no_name
 from engine.records.text import TextLabel, expand, read_texts
 
@@ -21,7 +22,6 @@ _SAYS_PLANNED = (
     r"|vorbeugend\w*|geplant\w*|planm\w+|turnus\w*|pr(?:ä|ae)ventiv\w*)\b(?! to)"
 )
 _SURE_OF_A_CODE = 0.8
-_DOMINANT = 0.8
 
 
 def read_order_texts(table: Table, glossary: Mapping[str, str], progress: Progress = silent) -> pd.DataFrame:
@@ -39,18 +39,20 @@ def _as_frame(labels: Sequence[TextLabel]) -> pd.DataFrame:
 
 
 def label_orders(table: Table, from_texts: pd.DataFrame, labels: Labels) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The labels with their `source`, and the table of order types."""
+    """The labels with their `source`, and the table of order types.
+
+    `read_as` is a part's name before any merging. The user `decided` an order's work, or `named` its part.
+    """
     orders = from_texts.assign(text=table.texts("text"), type=table.texts("type"), source="text")
+    orders[["decided", "named"]] = False
     types = order_types(orders["type"], orders["fault"], labels.order_types)
     orders["preventive"] = orders["type"].isin(types["type"][types["meaning"] == "preventive"])
     _apply_codes(orders, table, labels, orders["type"].isin(types["type"][types["meaning"] == "corrective"]))
-    orders["part"] = orders["part"].replace(_bare_nouns(orders))
+    names = {level_key(old): new for old, new in labels.names.items()}
+    _merge_synonyms(orders, table, names)
     _apply_rules(orders, labels)
     _apply_corrections(orders, labels)
-    names = {level_key(old): new for old, new in labels.names.items()}
-    renamed = {part: _last_name(part, names) for part in orders["part"].unique() if level_key(part) in names}
-    orders.loc[orders["part"].isin(list(renamed)), ["known", "whole"]] = True, False
-    orders["part"] = orders["part"].replace(renamed)
+    _apply_names(orders, names)
     return orders, types
 
 
@@ -83,19 +85,29 @@ def _is_understood(label: TextLabel, role: str) -> bool:
     return bool(label.position) if role == "position" else label.known and not label.position
 
 
-def noun_of(part: str) -> str:
-    """The last word of a part's name, which says what kind of thing it is."""
-    return part.rpartition(" ")[2]
+def _merge_synonyms(orders: pd.DataFrame, table: Table, names: Mapping[str, str]) -> None:
+    """Names from a column of codes are the site's own, and stay apart."""
+    time = table.frame["time"]
+    dated = orders.assign(asset=table.texts("asset"), day=(time - time.min()).dt.days)
+    from_text = (table.texts("part") == "") & (orders["part"] != "") & ~orders["whole"]
+    dated = dated[from_text & (table.frame["action"] == "done")].drop_duplicates(["asset", "day", "part", "position"])
+    merged, parts = synonyms(dated, names), Words.of(orders["part"])
+    orders["read_as"] = orders["part"]
+    orders["part"] = orders["part"].mask(
+        from_text, parts.spread(parts.distinct.map(lambda name: merged.get(name, name)))
+    )
 
 
-def _bare_nouns(orders: pd.DataFrame) -> dict[str, str]:
-    """Where nearly all "tooth" orders that say which say "bucket tooth", the few that do not mean that one."""
-    counts, merged = orders["part"][orders["source"] == "text"].value_counts(), {}
-    qualified = counts[counts.index.str.contains(" ")]
-    for noun, kinds in qualified.groupby(noun_of):
-        if noun in counts and kinds.max() >= _DOMINANT * kinds.sum() and kinds.max() > counts[noun]:
-            merged[str(noun)] = str(kinds.idxmax())
-    return merged
+def _apply_names(orders: pd.DataFrame, names: Mapping[str, str]) -> None:
+    """A part that differs from one of the user's names only in its capitals is that part."""
+    spelt = {level_key(last): last for last in (_last_name(old, names) for old in names) if last}
+    renamed = {
+        part: spelt.get(level_key(_last_name(part, names)), "")
+        for part in orders["part"].unique()
+        if level_key(part) in names or level_key(part) in spelt
+    }
+    orders.loc[orders["part"].isin(list(renamed)), ["known", "whole", "named"]] = True, False, True
+    orders["part"] = orders["part"].replace(renamed)
 
 
 def _apply_rules(orders: pd.DataFrame, labels: Labels) -> None:
@@ -130,11 +142,16 @@ def _apply_corrections(orders: pd.DataFrame, labels: Labels) -> None:
 
 
 def _relabel(orders: pd.DataFrame, rows: Flags, change: Relabelling, source: str) -> None:
+    """Confirming the part that was read changes nothing about its life."""
+    if change.part is not None:
+        is_new = rows if source == "rule" else rows & (orders["part"] != level_key(change.part))
+        orders.loc[rows, "known"] = True
+        orders.loc[is_new, ["whole", "named"]] = False, True
+    if change.work is not None:
+        orders.loc[rows if source == "rule" else rows & (orders["work"] != change.work), "decided"] = True
     for name, value in change.changes.items():
         orders.loc[rows, name] = level_key(value) if name in ("part", "position") and isinstance(value, str) else value
     orders.loc[rows, ["source", "sure"]] = source, 1.0
-    if change.part is not None:
-        orders.loc[rows, ["known", "whole"]] = True, False
 
 
 def _last_name(part: str, names: Mapping[str, str]) -> str:

@@ -9,14 +9,17 @@ import pandas as pd
 from engine.core import wording
 from engine.core.data.stresses import level_key
 from engine.records.orders.effects import RENEWS
-from engine.records.orders.labelling import noun_of
 from engine.records.orders.positions import Positions
 from engine.records.orders.service import IN_SERVICE
 from engine.records.orders.spend import totals
+from engine.records.orders.synonyms import noun_of
 
 FEWEST_FAILURES = 5
 """Of parts whose age at failure is known. With fewer, the prior would decide more than the records."""
 
+_AMPLE_FAILURES, _DEAREST = 10, 20
+"""Among hundreds of names, some reach the fewest failures by chance. Only the dearest are planned on so few."""
+_FEWEST_PRICED = 2
 _TOO_MANY_WITHOUT = 0.3
 _SELDOM_STATED = 0.5
 """A part is seldom said to be replaced if that is so on under this share of what is usual in the export."""
@@ -46,18 +49,22 @@ def kind_of(name: str) -> str:
 
 
 def parts_found(
-    orders: pd.DataFrame, machines: pd.DataFrame, positions: Mapping[str, Positions], left_out: Sequence[str]
+    orders: pd.DataFrame,
+    renewals: pd.DataFrame,
+    machines: pd.DataFrame,
+    positions: Mapping[str, Positions],
+    left_out: Sequence[str],
 ) -> pd.DataFrame:
     """The `parts_found` result table, the dearest first. `orders` are those that count."""
     orders = orders[(orders["part"] != "") & ~orders["whole"]]
-    table, renewals = totals(orders, ["part"]), orders[orders["effect"].isin(RENEWS)]
+    table = totals(orders, ["part"])
     table.insert(2, "renewals", renewals.groupby("part").size().reindex(table.index, fill_value=0))
     watched = orders[["part", "asset"]].drop_duplicates()
     days = machines["days_on_record"].reindex(watched["asset"]).groupby(watched["part"].to_numpy()).sum()
     table["mtbf"] = days / table["failures"].where(table["failures"] > 0)
     table["positions"] = [", ".join(positions.get(part, Positions()).names) for part in table.index]
     table = table.join(_suggested_costs(renewals))
-    lacks = _lacks(table, orders, machines, left_out)
+    lacks = _lacks(table, orders, renewals, machines, left_out)
     table = table.assign(planned=lacks == "", lacks=lacks).round(2)
     return table.sort_values(["cost", "failures"], ascending=False, kind="stable").reset_index()
 
@@ -65,24 +72,28 @@ def parts_found(
 def _suggested_costs(renewals: pd.DataFrame) -> pd.DataFrame:
     """The mean cost of a job of each kind. An order with no cost was booked elsewhere, and was not free.
 
-    With no planned job on record, nothing shows that one is cheaper, so it is priced as a failure is.
+    Unless planned jobs are seen to be cheaper, both kinds get the mean of all: a dearer one was a bigger job.
     """
     priced = renewals[renewals["job_cost"] > 0]
     means = priced.pivot_table("job_cost", "part", "effect").reindex(columns=list(RENEWS)).astype(float)
     costs = pd.DataFrame({"planned_cost": means["removal"], "failure_cost": means["failure"]})
-    costs = costs.fillna({"planned_cost": costs["failure_cost"], "failure_cost": costs["planned_cost"]})
+    planned = (priced["effect"] == "removal").groupby(priced["part"]).sum().reindex(costs.index)
+    is_cheaper = (costs["planned_cost"] < costs["failure_cost"]) & (planned >= _FEWEST_PRICED)
+    costs = costs.where(is_cheaper, priced.groupby("part")["job_cost"].mean(), axis=0)
     return costs.map(lambda amount: float(f"{amount:.3g}"))
 
 
-def _lacks(table: pd.DataFrame, orders: pd.DataFrame, machines: pd.DataFrame, left_out: Sequence[str]) -> pd.Series:
-    renewals = orders[orders["effect"].isin(RENEWS)].sort_values("time", kind="stable")
+def _lacks(
+    table: pd.DataFrame, orders: pd.DataFrame, renewals: pd.DataFrame, machines: pd.DataFrame, left_out: Sequence[str]
+) -> pd.Series:
+    renewals = renewals.sort_values("time", kind="stable")
     new_then = machines["installed"].reindex(renewals["asset"]).notna().to_numpy()
     aged = (renewals.duplicated(["part", "place"]) | new_then) & (renewals["effect"] == "failure")
     failures = aged.groupby(renewals["part"]).sum().reindex(table.index, fill_value=0)
     serving = orders["asset"].isin(machines.index[machines["status"] == IN_SERVICE]).groupby(orders["part"]).any()
     nouns = table.index.to_series().map(noun_of)
     qualified = table["renewals"].where(nouns != table.index, 0).groupby(nouns).transform("sum")
-    by_user = orders["source"].isin(("rule", "user")).groupby(orders["part"]).any()
+    by_user = (orders["decided"] | orders["named"]).groupby(orders["part"]).any()
     stated = renewals["work"] == "replace"
     seldom = stated.groupby(renewals["part"]).mean().reindex(table.index) < _SELDOM_STATED * stated.mean()
     too_few = [
@@ -104,4 +115,7 @@ def _lacks(table: pd.DataFrame, orders: pd.DataFrame, machines: pd.DataFrame, le
         ),
     ]
     conditions, reasons = zip(*cases, strict=True)
-    return pd.Series(np.select(conditions, [np.asarray(each, dtype=object) for each in reasons], ""), table.index)
+    lacks = pd.Series(np.select(conditions, [np.asarray(each, dtype=object) for each in reasons], ""), table.index)
+    ranked = table[lacks == ""].sort_values(["cost", "failures"], ascending=False, kind="stable").index
+    minor = table.index.isin(ranked[_DEAREST:]) & (failures < _AMPLE_FAILURES) & ~by_user
+    return lacks.mask(minor, f"A minor part with under {_AMPLE_FAILURES} failures at a known age: rename it to plan it")

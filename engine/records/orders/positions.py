@@ -1,11 +1,14 @@
 """Which of a machine's like parts each renewal was of."""
 
 import zlib
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import pandas as pd
 
 from engine.records.orders.effects import RENEWS
+from engine.records.text.positions import AND, BOTH
 
 _MOSTLY_NAMED, _MOST_IN_OTHER_WORDS = 0.5, 0.3
 _MOST_NUMBERED = 12
@@ -31,36 +34,41 @@ def place_name(machine: str, position: str) -> str:
     return f"{machine} {position}".strip()
 
 
-def with_places(orders: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, Positions]]:
-    """Adds `place`: the machine, with the position where the part has several."""
-    renewals, positions = orders[orders["effect"].isin(RENEWS)], {}
-    place = orders["asset"].copy()
-    placed = []
-    for part, own in renewals.groupby("part"):
-        positions[str(part)] = found = _positions(own["position"])
-        if found.names:
-            rows = zip(own["asset"], own["position"], own["time"], strict=True)
-            names = [place_name(asset, _one_of(found.names, asset, said, time)) for asset, said, time in rows]
-            placed.append(pd.Series(names, index=own.index))
-    if placed:
-        place.update(pd.concat(placed))
-    return orders.assign(place=place), positions
+def placed_renewals(orders: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, Positions]]:
+    """A row for each part put in, with its order's `row` and its `place`: the machine, and the position if any.
+
+    An order for several positions renews each, at a share of its cost. Its fault is that of one of them.
+    """
+    renewals, positions = orders[orders["effect"].isin(RENEWS)].reset_index(names="row"), {}
+    places = [[asset] for asset in renewals["asset"]]
+    assets, said, times = (renewals[name].tolist() for name in ("asset", "position", "time"))
+    for part, rows in renewals.groupby("part").indices.items():
+        singly = [each for row in rows if said[row] != BOTH for each in said[row].split(AND)]
+        positions[str(part)] = found = _positions(singly)
+        for row in rows if found.names else ():
+            meant = _meant(found.names, assets[row], said[row], times[row])
+            places[row] = [place_name(assets[row], name) for name in meant]
+    shared = renewals["cost"] / [len(each) for each in places]
+    renewals = renewals.assign(place=pd.Series(places, dtype=object), cost=shared).explode("place", ignore_index=True)
+    renewals.loc[renewals.duplicated("row"), "effect"] = "removal"
+    return renewals.astype({"place": "str"}), positions
 
 
-def _positions(said: pd.Series) -> Positions:
-    counts = said[said != ""].value_counts()
-    common = counts[counts >= _RARE_SHARE * counts.max()]
+def _positions(said: Sequence[str]) -> Positions:
+    counts = Counter(filter(None, said))
+    ranked = counts.most_common()
+    common = [name for name, count in ranked if count >= _RARE_SHARE * ranked[0][1]]
     # "Left" beside "left lower" is one position told in two ways, and the commoner way stands.
     names: list[str] = []
-    for name in common.index:
+    for name in common:
         names += [] if any(_overlap(name, other) for other in names) else [name]
     if len(names) < 2:
-        return Positions(mixed_up=len(common) > 1 and bool(common.iloc[1] > 1))
-    named = int(sum(len(_fitting(tuple(names), position)) == 1 for position in said))
-    in_other_words = counts.drop(names).sum() > _MOST_IN_OTHER_WORDS * counts.sum()
+        return Positions(mixed_up=len(common) > 1 and ranked[1][1] > 1)
+    named = sum(count for position, count in ranked if len(_fitting(tuple(names), position)) == 1)
+    in_other_words = sum(count for name, count in ranked if name not in names) > _MOST_IN_OTHER_WORDS * counts.total()
     unlike = len(set(filter(None, map(_directions, names)))) > 1
     if named < _MOSTLY_NAMED * len(said) or in_other_words or unlike:
-        return Positions(mixed_up=bool(counts.iloc[1] > 1 or len(counts) > 2))
+        return Positions(mixed_up=ranked[1][1] > 1 or len(ranked) > 2)
     if all(name.isdecimal() for name in names) and (last := max(map(int, names))) <= _MOST_NUMBERED:
         return Positions(
             tuple(str(number) for number in range(min(1, *map(int, names)), last + 1)), _unplaced(said, last)
@@ -68,7 +76,7 @@ def _positions(said: pd.Series) -> Positions:
     return Positions(tuple(sorted(names)), len(said) - named)
 
 
-def _unplaced(said: pd.Series, last: int) -> int:
+def _unplaced(said: Sequence[str], last: int) -> int:
     return sum(not any(word.isdecimal() and int(word) <= last for word in each.split()) for each in said)
 
 
@@ -88,6 +96,13 @@ def _fitting(names: tuple[str, ...], said: str) -> list[str]:
     if said in names:
         return [said]
     return [name for name in names if _overlap(name, said)] or [*names]
+
+
+def _meant(names: tuple[str, ...], asset: str, said: str, time: pd.Timestamp) -> list[str]:
+    """The positions that an order renewed. The first is drawn by lot."""
+    each = names if said == BOTH and len(names) == 2 else said.split(AND)
+    meant = tuple(dict.fromkeys(_one_of(names, asset, one, time) for one in each))
+    return list(dict.fromkeys([_one_of(meant, asset, "", time), *meant]))
 
 
 def _one_of(names: tuple[str, ...], asset: str, said: str, time: pd.Timestamp) -> str:

@@ -25,9 +25,11 @@ _ALARMS = frozenset({"alarm", "warning"})
 _INSTRUMENTS = _ALARMS | {"light", "lamp", "switch", "sensor", "gauge", "indicator", "relay", "probe", "timer"}
 _LIMITS = frozenset({"low", "high", "overtemp", "overload", "overspeed", "overheat", "shutdown"})
 _CONDITIONS = frozenset({"wear", "vibration", "contamination", "restriction"})
-_WATCHED = _ALARMS | _LIMITS | _CONDITIONS | {"on"}
+_FORESTALLING = frozenset({"before", "prevent", "avoid"})
+_WATCHED = _ALARMS | _LIMITS | _CONDITIONS | _FORESTALLING | {"on"}
 _DENIABLE = FAULTS | {"replace", "repair", "inspect", "fit", "need"}
 _GONE_OFF = Term("", "symptom", guessed=True)
+_OCCASIONS = frozenset({"on", "at", "in", "during", "for"})
 _UNSETTLED = _NEGATIONS | {"purpose"}
 
 
@@ -48,7 +50,21 @@ def clauses_of(terms: Sequence[Term]) -> list[Clause]:
     clauses = [_with_sought_faults(_with_negations(_with_conditions(clause))) for clause in clauses]
     clauses = [_with_commands(clause, after) for clause, after in zip(clauses, [*clauses[1:], []], strict=True)]
     has_work = any(term.role in VERBS for clause in clauses for term in clause)
+    clauses = [_with_occasions(clause) for clause in clauses] if has_work else clauses
     return [_with_alarms(_with_limit_names(clause), has_work) for clause in clauses]
+
+
+def _with_occasions(clause: Clause) -> Clause:
+    """Work "on shutdown" or "before failure" tells of no fault. "Pump shutdown" does."""
+    for at, term in enumerate(clause):
+        if term.role not in FAULTS:
+            continue
+        before = [each for each in clause[:at] if each.role not in ("filler", "article", "place")][-1:]
+        if before and before[0].name in _FORESTALLING:
+            clause[at] = Term(term.name, "remark")
+        elif term.name == "shutdown" and all(each.name in _OCCASIONS or each.role == "planned" for each in before):
+            clause[at] = Term(term.name, "planned")
+    return clause
 
 
 def _with_conditions(clause: Clause) -> Clause:
@@ -117,6 +133,8 @@ def _with_commands(clause: Clause, following: Clause) -> Clause:
             is_command = before[-1] in PARTS and (VERBS | FAULTS).isdisjoint(before) and not following
         elif before:
             is_command = has_object and len(before) > 1 and before[-1] == "conjunction" and before[-2] in VERBS
+        elif term.name == "weld" and after[:1] == ["fault"]:
+            is_command = len(after) > 1 and after[1] in NOUNS | {"position"}
         elif after[:1] == ["conjunction"]:
             is_command = len(after) > 1 and after[1] in VERBS
         elif after[:1] in (["article"], ["position"]) and len(term.command) == 1:

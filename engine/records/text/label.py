@@ -31,7 +31,8 @@ class TextLabel:
 
     Attributes:
         part: In English, lower case and the singular, with its noun last. Empty if the text names none.
-        position: Which one of several, such as "left front", "non-drive end" or "2". Empty if none is given.
+        position: Which one of several, such as "left front", "non-drive end", "2", "left and right" or "both".
+            Empty if none is given.
         work: One of replace, repair, service, inspect, other and none.
         fault: Whether the text tells of something wrong.
         sure: From 0 to 1, for part, work and fault together. It ranks labels for review, and is no probability.

@@ -1,11 +1,13 @@
 """Which one of several like parts a text means: left, drive end, number 2."""
 
 from collections.abc import Sequence
+from itertools import product
 
 from engine.records.text.clauses import Clause
 from engine.records.text.lexicon import NOUNS, PARTS, PREDICATES, VERBS
 from engine.records.text.mentions import HOSTS, Mention
 
+AND, BOTH = " and ", "both"
 AXES = (
     ("left", "right"),
     ("front", "middle", "rear"),
@@ -21,14 +23,16 @@ _ALSO_PREFIXES = ("right front", "right rear", "left front", "left rear")
 def position_of(chosen: Mention, mentions: Sequence[Mention], clauses: Sequence[Clause]) -> tuple[str, bool]:
     """The position in the order of `AXES` with its number last, and whether the text gives several ("LH & RH").
 
-    Where it gives several on one axis, that axis is left out.
+    Several on one axis are listed, as in "left front and right front". Several on two axes leave both out.
     """
     named = _named(chosen, mentions, clauses)
     if not named:
-        return "", False
-    numbers = [name for name in named if name.isdigit()]
-    given = [[name for name in axis if name in named] for axis in AXES] + [numbers]
-    return " ".join(names[0] for names in given if len(names) == 1), any(len(names) > 1 for names in given)
+        return BOTH if any(term.name == BOTH for term in clauses[chosen.clause][: chosen.start]) else "", False
+    numbers = sorted((name for name in named if name.isdigit()), key=int)
+    given = [names for names in (*([name for name in axis if name in named] for axis in AXES), numbers) if names]
+    several = sum(len(names) > 1 for names in given)
+    kept = [names for names in given if len(names) == 1 or several == 1]
+    return AND.join(map(" ".join, product(*kept))), several > 0
 
 
 def _named(chosen: Mention, mentions: Sequence[Mention], clauses: Sequence[Clause]) -> set[str]:

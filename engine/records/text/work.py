@@ -1,6 +1,7 @@
 """What kind of work a text tells of, and whether anything was wrong."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from engine.records.text.lexicon import FAULTS, PARTS, VERBS, WORK, Term
@@ -38,7 +39,7 @@ def _kind(terms: Sequence[Term], roles: set[str], fault: bool) -> tuple[str, str
     if "paperwork" in roles and _is_only_paperwork(terms):
         return "other", "paperwork", 1.0
     if "replace" in roles:
-        if PARTS.isdisjoint(roles) and "unknown" not in roles and any(term.name == "leak" for term in terms):
+        if PARTS.isdisjoint(roles) and "unknown" not in roles and _names_only_a_leak(terms):
             return "repair", "replace", DOUBT_IF_IMPLIED
         return "replace", "replace", DOUBT_IF_IMPLIED if "repair" in roles else 1.0
     if "fit" in roles and "new" in roles:
@@ -55,6 +56,13 @@ def _kind(terms: Sequence[Term], roles: set[str], fault: bool) -> tuple[str, str
     if "sound" in roles and not fault:
         return "none", "", 0.9
     return "none", "", 0.9 if fault else DOUBT_IF_NOTHING_SAID
+
+
+def _names_only_a_leak(terms: Sequence[Term]) -> bool:
+    """True of "replace oil leak", but not of "replace leaking GSU" or "GSU leaking, replaced"."""
+    roles = [term.role for term in terms]
+    has_shorthand = any(role == "initials" and after not in ("number", "code") for role, after in pairwise(roles))
+    return not has_shorthand and any(term.name == "leak" for term in terms)
 
 
 def _is_only_paperwork(terms: Sequence[Term]) -> bool:

@@ -46,6 +46,8 @@ def understood(study: Study) -> list[Understood]:
         source, seen = study.tables[spec.name], preview(study, spec)
         roles = [f'{role.label.lower()} "{seen.roles[role.name]}"' for role in spec.roles if role.name in seen.roles]
         guesses = (*_join(study, spec), *_meanings(source))
+        if pace := seen.roles.get("usage_per_day"):
+            guesses += (f'Ages are in {study.unit}: each day counts at the asset\'s "{pace}".',)
         places = tuple(Place(file, source.sheet) for file in source.files)
         found.append(Understood(spec, places, seen.rows, f"Columns: {', '.join(roles) or 'none known'}.", guesses))
     return found

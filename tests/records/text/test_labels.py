@@ -91,7 +91,7 @@ def test_part_work_and_fault(text, part, work, fault):
         ("Seal leak at Plant 2", ""),
         ("Seal leak at plant no 2", ""),
         ("crack in top of tank", ""),
-        ("replace LH & RH idlers", ""),
+        ("replace LH & RH idlers", "left and right"),
         ("DE bearing ok, NDE bearing replaced", "non-drive end"),
         ("replace coupling, check DE bearing", ""),
     ],

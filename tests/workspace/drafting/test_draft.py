@@ -160,3 +160,9 @@ def test_a_ruled_line_is_not_taken_for_the_headings(tmp_path):
     )
     columns = drafted(tmp_path, listed=listed).study.tables["history"].columns
     assert columns == {"asset": "Equipment", "reason": "Reason", "time": "Date"}
+
+
+def test_a_use_per_day_sets_the_unit_and_the_summary_says_so(tmp_path):
+    register = "Equipment,Hours per day\nP-101,8\nP-102,20\nP-103,12\n"
+    study = drafted(tmp_path, export=orders(), register=register).study
+    assert 'Ages are in hours: each day counts at the asset\'s "Hours per day".' in summary.understood(study)[1].guesses

@@ -21,7 +21,7 @@ _SUGGESTED = "\\*Suggested from the part's own orders: set your own costs on the
 
 def draw(study: Study, book: OrderBook) -> None:
     """Two tables, and the form that changes them."""
-    found = book.parts_found
+    found = book.parts_listed
     if found.empty:
         st.info("No order names a part that could be read. Explain your shorthand under *Your site's words*.")
         return
@@ -35,7 +35,7 @@ def draw(study: Study, book: OrderBook) -> None:
         }
         show.table(planned, {**columns, **suggested, "positions": ("Positions", "text")}, rows=8)
         st.caption(f"{_MEANINGS} {_SUGGESTED}" if book.has_costs else _MEANINGS)
-    _editor(study, list(found["part"]))
+    _editor(study, list(book.parts_found["part"]))
     if len(rest):
         st.markdown(f"**{wording.count(len(rest), 'part')} not planned**")
         show.table(rest, {"part": columns["part"], "lacks": ("Why not", "text"), **columns}, rows=8)

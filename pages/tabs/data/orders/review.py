@@ -46,8 +46,8 @@ def draw(study: Study, book: OrderBook) -> None:
         heading.markdown(f"**{_doubts(len(book.doubtful))}**")
     if len(wordings):
         st.caption(
-            "Change what is wrong, then confirm. That holds for all orders worded alike, in later exports too. Once "
-            "confirmed, *Replace* ends the part's life, as does a fault with no work stated. *Repair* does not."
+            "Change what is wrong, then confirm. That holds for all orders worded alike, in later exports too. "
+            "Changing the work to *Replace* ends the part's life, and changing it to *Repair* or *Service* does not."
         )
     for row in _page_of(wordings, wanted).itertuples():
         _wording(study, book, row)
@@ -80,10 +80,11 @@ def _wording(study: Study, book: OrderBook, row: Any) -> None:
     key = f"label_{key_of(session.study_id(), row.text, row.part, row.position, row.work, bool(row.fault))}"
 
     def save(now: Study) -> Study:
-        labels = {name: st.session_state[f"{key}_{name}"] for name in ("part", "work", "fault")}
-        labels["part"] = (labels["part"] or "").strip()
-        if (position := st.session_state[f"{key}_position"].strip()) != row.position:
-            labels["position"] = position
+        entered = {name: st.session_state[f"{key}_{name}"] for name in ("position", "work", "fault")}
+        entered["position"] = entered["position"].strip()
+        # Orders worded alike may differ in these, by their types, so only what was changed is carried to them.
+        labels = {name: value for name, value in entered.items() if value != getattr(row, name)}
+        labels["part"] = (st.session_state[f"{key}_part"] or "").strip()
         return correct(now, row.text, **labels)
 
     facts = [wording.count(row.orders, "order")]
