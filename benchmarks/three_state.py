@@ -12,7 +12,8 @@ import pandas as pd
 import engine
 from engine.core.arrays import Floats
 from engine.core.progress import silent
-from engine.core.study.study import Study, TableSource
+from engine.core.study.source import TableSource
+from engine.core.study.study import Study
 from engine.methods.three_state import screening
 from engine.methods.three_state.settings import ThreeStateSettings
 from engine.workflow.fitted_plant import fit_part

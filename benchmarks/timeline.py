@@ -59,7 +59,7 @@ def slider(folder: Path, count: int) -> None:
         assert part_plan
         _ = part_plan.assets, part_plan.schedule
         dates.append(time.perf_counter() - began)
-        _ = part_plan.estimates, part_plan.economics.trade_off
+        _ = part_plan.decision, part_plan.economics.trade_off
         rest.append(time.perf_counter() - began - dates[-1])
     print(
         f"{count:,} assets: dates and risks in {np.median(dates[1:]):.2f} s, simulated figures and costs "

@@ -13,7 +13,8 @@ import tomli_w
 
 import engine
 from benchmarks.wear_fleets import Wear
-from engine.core.study.study import Addition, Study
+from engine.core.study.source import Addition
+from engine.core.study.study import Study
 from engine.methods.degradation.forecast import state_of
 from engine.workflow.fitted_plant import fit_part
 

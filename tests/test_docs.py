@@ -7,7 +7,8 @@ import re
 import pytest
 
 from engine.core.study.plan import Plan
-from engine.core.study.study import Study, TableSource
+from engine.core.study.source import TableSource
+from engine.core.study.study import Study
 from engine.methods import METHODS
 from tests.helpers import TOP
 

@@ -11,7 +11,7 @@ from engine.core.arrays import Floats
 from engine.core.data.columns import Column
 from engine.core.data.tables import Table, TableSpec
 from engine.core.progress import Progress
-from engine.core.study.study import TableSource
+from engine.core.study.source import TableSource
 from engine.inference.density import Density
 from engine.inference.scores import Predictive, predictive_scores
 

@@ -11,7 +11,7 @@ from engine.core.data.columns import Words
 from engine.core.data.tables import LeftOut
 from engine.core.errors import InputError, suggestion
 from engine.core.notes import Note
-from engine.core.study.study import RowAt, TableSource
+from engine.core.study.source import RowAt, TableSource
 from engine.reading.layout import Cells
 
 

@@ -8,7 +8,7 @@ from engine.core.data.columns import Words
 from engine.core.data.tables import Role, TableSpec
 from engine.core.data.units import unit_named, words_of
 from engine.core.errors import InputError, suggestion
-from engine.core.study.study import TableSource
+from engine.core.study.source import TableSource
 from engine.reading import contents
 from engine.reading.dates import holds_clocks
 from engine.reading.layout import Cells

@@ -10,7 +10,7 @@ from engine.core.data.columns import Words
 from engine.core.data.units import words_of
 from engine.core.errors import InputError, Question
 from engine.core.notes import Note
-from engine.core.study.study import TableSource
+from engine.core.study.source import TableSource
 from engine.reading.layout import Cells
 from engine.reading.numbers import parse
 

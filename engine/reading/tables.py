@@ -10,7 +10,7 @@ from engine.core.data.tables import Fault, Role, Table, TableSpec, not_numbers
 from engine.core.data.units import unit_named, words_of
 from engine.core.errors import InputError
 from engine.core.notes import Note
-from engine.core.study.study import TableSource
+from engine.core.study.source import TableSource
 from engine.reading.dates import date_columns, no_date, time_of_day
 from engine.reading.edits import edited
 from engine.reading.formats import read_grid

@@ -12,7 +12,8 @@ from typing import Any
 from engine.core.data.tables import Dataset, Table, TableSpec
 from engine.core.errors import InputError
 from engine.core.method import Method
-from engine.core.study.study import Settings, Study, TableSource
+from engine.core.study.source import TableSource
+from engine.core.study.study import Settings, Study
 from engine.methods import METHODS
 from engine.planning.part_plan import PartPlan
 from engine.planning.strategies import strategy_for

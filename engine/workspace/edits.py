@@ -5,7 +5,8 @@ from collections.abc import Callable
 
 from engine.core.data.tables import TableSpec
 from engine.core.errors import BadRows, InputError
-from engine.core.study.study import Correction, Study
+from engine.core.study.source import Correction
+from engine.core.study.study import Study
 from engine.reading.edits import row_at
 from engine.workflow.studies import read
 from engine.workspace.library import workspace

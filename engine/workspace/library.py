@@ -13,7 +13,8 @@ from engine.core.errors import InputError
 from engine.core.people import NOBODY
 from engine.core.study.plan import Plan
 from engine.core.study.section import moment
-from engine.core.study.study import Addition, Study, TableSource
+from engine.core.study.source import Addition, TableSource
+from engine.core.study.study import Study
 from engine.methods import METHODS
 from engine.reading.headings import guess_roles
 from engine.reading.tables import read_cells, read_table

@@ -9,7 +9,8 @@ import pandas as pd
 from engine.core.arrays import Ints
 from engine.core.data.tables import Table, TableSpec
 from engine.core.errors import InputError
-from engine.core.study.study import Study, TableSource
+from engine.core.study.source import TableSource
+from engine.core.study.study import Study
 from engine.reading.edits import edited
 from engine.reading.formats import sheet_names
 from engine.reading.headings import guess_roles

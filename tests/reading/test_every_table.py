@@ -9,7 +9,7 @@ import tomli_w
 
 import engine
 from engine import InputError
-from engine.core.study.study import TableSource
+from engine.core.study.source import TableSource
 from engine.methods import METHODS
 from engine.reading.tables import read_table
 from engine.workflow.studies import method_of, read

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from engine import InputError
-from engine.core.study.study import TableSource
+from engine.core.study.source import TableSource
 from engine.methods.life.lives import LIVES
 from engine.reading import formats
 from engine.reading.tables import read_cells, read_table

@@ -19,7 +19,8 @@ from engine.core.errors import MOST_BAD_ROWS, MOST_PROBLEMS, BadRows, InputError
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.core.study.section import moment
-from engine.core.study.study import Event, Settings, TableSource
+from engine.core.study.source import TableSource
+from engine.core.study.study import Event, Settings
 
 type Fault = tuple[Flags, str, Callable[[int], str]]
 """Which rows are bad, the role or heading at fault, and what to say of a row given its position."""

@@ -21,7 +21,7 @@ from engine.core.fleet import Fleet
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.core.study.section import moment
-from engine.core.study.study import TableSource
+from engine.core.study.source import TableSource
 from engine.records.fleet import list_fleet
 from engine.records.history import account
 from engine.records.history.register import (

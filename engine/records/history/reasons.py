@@ -15,7 +15,7 @@ from engine.core.data.tables import Table
 from engine.core.data.units import words_of
 from engine.core.errors import InputError, Question
 from engine.core.notes import Note
-from engine.core.study.study import TableSource
+from engine.core.study.source import TableSource
 
 ACTIONS = {"failure": "This failure", "removal": "Another removal", "ignored": "Not a renewal", "repair": "A repair"}
 _PLAIN_FAILURE = re.compile(r"f|fail(ed|ure)?|breakdown|ausfall|defekt")

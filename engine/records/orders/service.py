@@ -9,7 +9,7 @@ import pandas as pd
 from engine.core import wording
 from engine.core.data.tables import Table
 from engine.core.notes import Note
-from engine.core.study.study import TableSource
+from engine.core.study.source import TableSource
 from engine.records.names import name_key
 
 IN_SERVICE, RETIRED, UNLISTED = "in service", "retired", "not in the register"

@@ -8,7 +8,8 @@ from pathlib import Path, PurePath
 from engine.core.data.units import UNKNOWN_UNIT
 from engine.core.errors import InputError
 from engine.core.progress import Progress, silent
-from engine.core.study.study import Addition, Study
+from engine.core.study.source import Addition
+from engine.core.study.study import Study
 from engine.methods import METHODS
 from engine.records.orders.table import BY_PART
 from engine.workflow.orders import drafted_plan, ended, order_book

@@ -7,7 +7,8 @@ import numpy as np
 
 from engine.core import wording
 from engine.core.errors import InputError
-from engine.core.study.study import Addition, Study, TableSource
+from engine.core.study.source import Addition, TableSource
+from engine.core.study.study import Study
 from engine.methods import METHODS
 from engine.reading.dates import date_columns
 from engine.reading.numbers import number_columns

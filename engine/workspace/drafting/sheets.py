@@ -7,7 +7,7 @@ from pathlib import Path, PurePath
 from engine.core.data.columns import Words
 from engine.core.data.tables import Role, TableSpec
 from engine.core.errors import InputError
-from engine.core.study.study import TableSource
+from engine.core.study.source import TableSource
 from engine.methods import METHODS
 from engine.reading import contents
 from engine.reading.formats import read_grid, sheet_names

@@ -8,7 +8,8 @@ from engine.core.data.columns import Words
 from engine.core.data.tables import TableSpec
 from engine.core.data.units import UNKNOWN_UNIT
 from engine.core.errors import InputError
-from engine.core.study.study import Study, TableSource
+from engine.core.study.source import TableSource
+from engine.core.study.study import Study
 from engine.workflow.studies import specs_of, table_of
 from engine.workspace.drafting.joins import names_in
 from engine.workspace.drafting.sheets import Place

@@ -11,7 +11,7 @@ from scipy import stats
 
 import engine
 from benchmarks.wear_fleets import Wear
-from engine.core.study.study import Addition
+from engine.core.study.source import Addition
 from engine.methods.degradation.processes.gauge import Gauge
 from engine.methods.degradation.steps import Steps
 from engine.methods.degradation.tables.lives import Life
