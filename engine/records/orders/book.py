@@ -19,7 +19,7 @@ from engine.records.names import respelt
 from engine.records.orders import review, service, spend
 from engine.records.orders.effects import with_effects, without_follow_ups
 from engine.records.orders.labelling import label_orders
-from engine.records.orders.parts import kind_of, parts_found
+from engine.records.orders.parts import FEWEST_PRICED, kind_of, parts_found
 from engine.records.orders.positions import Positions, placed_renewals
 
 _LABEL_COLUMNS = ["line", "asset", "time", "text", "part", "position", "work", "fault", "sure", "source"]
@@ -73,8 +73,9 @@ class OrderBook:
     def shows_a_saving(self) -> bool:
         """Whether planned jobs are clearly cheaper than failures, for most of the parts that have had both."""
         parts = self.parts_found[self.parts_found["planned"]]
-        ratio = (parts["failure_cost"] / parts["planned_cost"]).dropna()
-        return bool((ratio > _CLEAR_SAVING).sum() > (ratio != 1).sum() / 2)
+        priced = self.renewals[(self.renewals["effect"] == "removal") & (self.renewals["job_cost"] > 0)]
+        compared = priced["part"].value_counts().reindex(parts["part"]) >= FEWEST_PRICED
+        return bool((parts["failure_cost"] > _CLEAR_SAVING * parts["planned_cost"]).sum() > compared.sum() / 2)
 
     @cached_property
     def by_asset(self) -> pd.DataFrame:

@@ -10,7 +10,7 @@ from engine.core import wording
 from engine.core.data.columns import Column, Words
 from engine.core.data.tables import Table
 from engine.core.notes import Note
-from engine.core.study.study import TableSource
+from engine.core.study.source import TableSource
 from engine.records.names import respelt
 from engine.records.orders.book import OrderBook
 from engine.records.orders.parts import machines_with
@@ -36,11 +36,13 @@ def records_by_part(book: OrderBook, logs: Mapping[str, Table]) -> dict[str, Par
     renewals = dict(iter(book.renewals[book.renewals["part"].isin(planned["part"])].groupby("part")))
     if "meters" not in logs and book.counted["meter"].notna().any():
         logs = {**logs, "meters": _meters_on_orders(book)}
-    found = {}
+    found, serving = {}, set(book.machines.index[book.machines["status"] == IN_SERVICE])
     for row in planned.itertuples():
         own, positions = orders[row.part], book.positions[row.part]
+        # Those in service come first, so that a row of the planned fleet is the same row of the register.
+        machines = sorted(machines_with(own, book.machines), key=lambda name: name not in serving)
         places = pd.DataFrame(
-            [(name, each) for name in machines_with(own, book.machines) for each in positions.names or [""]],
+            [(name, each) for name in machines for each in positions.names or [""]],
             columns=["machine", "position"],
         )
         places["place"] = list(map(place_name, places["machine"], places["position"]))

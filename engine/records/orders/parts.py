@@ -19,7 +19,9 @@ FEWEST_FAILURES = 5
 
 _AMPLE_FAILURES, _DEAREST = 10, 20
 """Among hundreds of names, some reach the fewest failures by chance. Only the dearest are planned on so few."""
-_FEWEST_PRICED = 2
+FEWEST_PRICED = 2
+"""Planned jobs with a cost, before their mean is believed."""
+
 _TOO_MANY_WITHOUT = 0.3
 _SELDOM_STATED = 0.5
 """A part is seldom said to be replaced if that is so on under this share of what is usual in the export."""
@@ -78,7 +80,7 @@ def _suggested_costs(renewals: pd.DataFrame) -> pd.DataFrame:
     means = priced.pivot_table("job_cost", "part", "effect").reindex(columns=list(RENEWS)).astype(float)
     costs = pd.DataFrame({"planned_cost": means["removal"], "failure_cost": means["failure"]})
     planned = (priced["effect"] == "removal").groupby(priced["part"]).sum().reindex(costs.index)
-    is_cheaper = (costs["planned_cost"] < costs["failure_cost"]) & (planned >= _FEWEST_PRICED)
+    is_cheaper = (costs["planned_cost"] < costs["failure_cost"]) & (planned >= FEWEST_PRICED)
     costs = costs.where(is_cheaper, priced.groupby("part")["job_cost"].mean(), axis=0)
     return costs.map(lambda amount: float(f"{amount:.3g}"))
 

@@ -41,6 +41,7 @@ def test_a_retired_asset_counts_only_while_it_ran_and_can_be_put_back(tmp_path):
     rows = [row for row in rows if row[0] != "P-7" or row[1] <= 900]
     tables = engine.run(study_of(tmp_path, rows, REGISTER))
     assert "P-7" not in {*tables["assets"]["asset"], *tables["schedule"]["asset"]}
+    assert tables["assets"]["machine"].tolist() == tables["assets"]["asset"].tolist()
     assert "P-7 (last order" in tables["notes"].set_index("code")["text"]["retired_assets"]
     assert tables["history_lives"].query("asset == 'P-7'")["to"].max() == pd.Timestamp(on(900))
     back = engine.run(study_of(tmp_path, rows, REGISTER, {"in_service": ["p-7"]}))
