@@ -44,7 +44,6 @@ def shortened() -> Iterator[None]:
         for module in _P_VALUES:
             stack.enter_context(patch(f"engine.methods.{module}.p_value", lambda *_, **__: np.nan))
         stack.enter_context(patch("engine.methods.degradation.scoring.later_readings", lambda *_: np.empty(0)))
-        for method in ("life", "overhaul", "three_state"):
-            stack.enter_context(patch(f"engine.methods.{method}.fitting.predictive_scores", _from_one_draw))
+        stack.enter_context(patch("engine.inference.estimate.predictive_scores", _from_one_draw))
         stack.enter_context(patch("engine.methods.three_state.forecast._MOST_DRAWS", 50))
         yield
