@@ -2,13 +2,15 @@
 
 import datetime as dt
 import itertools
-from typing import Annotated, Literal, Self
+from typing import Annotated, Literal, Self, get_args
 
 from pydantic import Field, model_validator
 
 from engine.core.study.section import Amount, Chance, Day, Moment, Positive, Section, Word, moment
 
 Count = Annotated[int, Field(ge=0, le=10**9)]
+Weekday = Literal["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
+WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
 
 
 class Shutdown(Section):
@@ -64,7 +66,15 @@ class Plan(Section):
     failure_cost: Amount | None = None
     currency: Annotated[str, Field(max_length=8)] = ""
     current_interval: Positive | None = None
+    discount_rate: Annotated[float, Field(ge=0, le=1)] | None = None
+    """A year: money a year off is worth 1 / (1 + rate)."""
+    yearly_budget: Amount | None = None
+    inspection_cost: Amount | None = None
+    max_unavailable: Chance | None = None
     job_hours: Amount | None = None
+    work_days: tuple[Weekday, ...] = WEEKDAYS
+    days_off: Annotated[tuple[Day, ...], Field(max_length=5_000)] = ()
+    jobs_per_day: Annotated[Count, Field(ge=1)] | None = None
     lead_time_days: Annotated[int, Field(ge=0, le=3_660)] = 30
     service_level: Chance = 0.95
     period: Literal["week", "month", "quarter"] = "month"
@@ -87,12 +97,18 @@ class Plan(Section):
     part_cost: Amount | None = None
     holding_cost: Amount | None = None
     shortage_cost: Amount | None = None
+    downtime_cost: Amount | None = None
+    """Per asset and day. With it, a failed asset that finds no spare waits for one."""
+    stock_level: Count | None = None
+    stock_budget: Amount | None = None
     repair_days: Annotated[int, Field(ge=1, le=3_660)] | None = None
     repair_yield: Annotated[float, Field(ge=0, le=1)] = 1.0
     end_of_service: Day | None = None
 
     @model_validator(mode="after")
     def _agrees_with_itself(self) -> Self:
+        if not self.work_days:
+            raise ValueError('With no working day, no job can be done. Give work_days one at least, such as "Mon".')
         dates = [shutdown.date for shutdown in self.shutdowns]
         if twice := [date for date in dates if dates.count(date) > 1]:
             raise ValueError(f"There are two shutdowns on {twice[0]}. Keep one, with their caps added up.")

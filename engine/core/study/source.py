@@ -38,6 +38,10 @@ class TableSource(Section):
     """Role to heading. Roles left out are guessed; an empty heading means that no column has the role."""
     failed: tuple[Word, ...] | None = None
     removed: tuple[Word, ...] = ()
+    unavoidable: tuple[Word, ...] = ()
+    """The removals that go on under any plan, and use spares."""
+    cumulative: bool = False
+    """Of lives: whether each age is the asset's running total."""
     decimal: Literal[".", ","] | None = None
     date_order: Literal["day_first", "month_first"] | None = None
     as_of: Moment | None = None
