@@ -12,6 +12,7 @@ from engine.core.arrays import Floats, Ints
 from engine.core.display.report import ResultTable
 from engine.core.fleet import Fleet
 from engine.core.notes import Note
+from engine.core.recurrence import Recurrence
 from engine.core.study.plan import Plan
 
 
@@ -110,6 +111,8 @@ class Forecast:
     """The method's own result tables, which may follow the plan's rule."""
     assumed_only: bool = False
     """Whether nothing but the default prior says how parts age. It orders no job, so `wears_out` is then false."""
+    recurrence: Recurrence | None = None
+    """Where failures are patched or follow the seasons, how each asset goes on after one."""
 
     def fitted(self, asset: Ints, day: Floats) -> Ints:
         """The place in `replacement` of a part fitted to an asset on a day."""
