@@ -57,9 +57,19 @@ def lines(numbers: Iterable[object]) -> str:
     return f"line{'s' if len(items) > 1 else ''} {listing(items)}"
 
 
+def printable(text: str) -> str:
+    """The text on one line, with a mark for each character that a terminal would obey and not show."""
+    return "".join(c if c.isprintable() else " " if c.isspace() else "\ufffd" for c in text)
+
+
+def short(text: str, most: int = 80) -> str:
+    """The user's own text, cut to a length that a sentence can hold."""
+    return printable(text if len(text) <= most else f"{text[: most - 1]}…")
+
+
 def quoted(words: Iterable[str]) -> str:
     """A listing of the user's own words."""
-    return listing(f'"{word}"' for word in words)
+    return listing(f'"{short(str(word))}"' for word in words)
 
 
 def day(date: dt.date) -> str:

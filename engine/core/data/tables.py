@@ -11,6 +11,7 @@ from typing import Any, Literal, Self
 import numpy as np
 import pandas as pd
 
+from engine.core import wording
 from engine.core.arrays import Flags, Floats, Ints, Texts
 from engine.core.data.columns import Column
 from engine.core.data.units import words_of
@@ -52,6 +53,14 @@ class Role:
     """Whether an exported heading has this role only where no cell is there twice."""
     beside: str = ""
     """A role without which this one is never guessed."""
+    by_pattern: str = ""
+    """A pattern that gives a column of numbers this role, if it is found in the heading's words."""
+    doubts: str = ""
+    """A pattern for the heading of an unused column that may have this role. The user is asked about it."""
+    whole: bool = False
+    """Whether it counts things, so that 1,250 is no fraction."""
+    out_of: str = ""
+    """The role of which it may be given as a percentage."""
 
 
 @dataclass(frozen=True)
@@ -172,7 +181,14 @@ def _bare(heading: str) -> list[str]:
 def not_numbers(name: str, column: Column) -> Fault:
     """The cells that are filled with something other than a number."""
     bad = column.words.filled & np.isnan(column.numbers)
-    return bad, name, lambda row: f'"{column.words[row]}" is not a number. Type the number alone.'
+    return (
+        bad,
+        name,
+        lambda row: (
+            f"{wording.quoted([column.words[row]])} is not a number. Correct it. If a word or a sign in it has a meaning, "
+            "such as a unit or a status, convert the number or give the meaning a column."
+        ),
+    )
 
 
 @dataclass(frozen=True)

@@ -34,6 +34,9 @@ class TableSource(Section):
 
     file: Annotated[str, Field(min_length=1)]
     sheet: Word | None = None
+    """A sheet's name, or `*` for all the sheets that share their headings."""
+    encoding: Word | None = None
+    """Of a text file that is not in Unicode: its code page, such as `cp1250`."""
     columns: dict[str, Word] = Field(default_factory=dict)
     """Role to heading. Roles left out are guessed; an empty heading means that no column has the role."""
     failed: tuple[Word, ...] | None = None

@@ -7,12 +7,13 @@ from typing import Any
 import streamlit as st
 
 from engine.core.data.tables import Role, TableSpec
+from engine.core.errors import Question
 from engine.core.study.section import moment
 from engine.core.study.study import Study
 from engine.workspace.drafting.period import redated
 from engine.workspace.preview import Preview
 from pages.shell import session
-from pages.widgets import plan
+from pages.widgets import plan, show
 
 _NONE = ""
 _MOST_STATUSES = 50
@@ -25,16 +26,27 @@ _READING_HELP = {
 }
 
 
+def _assign(spec: TableSpec, seen: Preview, role: str, now: Study, heading: str) -> Study:
+    # A column has one role, so it leaves the one that it had.
+    freed = {other: _NONE for other, used in seen.roles.items() if heading and used == heading}
+    columns = {**now.tables[spec.name].columns, **freed, role: heading}
+    forgotten = {"failed": None, "removed": ()} if "status" in (role, *freed) else {}
+    return redated(now, now.with_table(spec.name, columns=columns, **forgotten))
+
+
+def ask(spec: TableSpec, question: Question, seen: Preview) -> None:
+    """A question about which column has a role."""
+    st.warning(show.plain(question.prompt), icon=":material/help:")
+    labels, key = question.options, f"answer_{spec.name}_{question.role}"
+    given = st.radio("Your answer", list(labels), None, lambda heading: show.plain(labels[heading]), key=key)
+    change = partial(_assign, spec, seen, question.role, heading=given or _NONE)
+    options: dict[str, Any] = {"type": "primary", "key": f"confirm_{spec.name}", "disabled": given is None}
+    st.button("Confirm", on_click=session.edit, args=(change,), **options)
+
+
 def roles(study: Study, spec: TableSpec, seen: Preview) -> None:
     """A box for each role, with its column."""
     headings = [_NONE, *seen.cells.columns]
-
-    def assign(role: str, now: Study, heading: str) -> Study:
-        # A column has one role, so it leaves the one that it had.
-        freed = {other: _NONE for other, used in seen.roles.items() if heading and used == heading}
-        columns = {**now.tables[spec.name].columns, **freed, role: heading}
-        forgotten = {"failed": None, "removed": ()} if "status" in (role, *freed) else {}
-        return redated(now, now.with_table(spec.name, columns=columns, **forgotten))
 
     def selectors(shown: Sequence[Role]) -> None:
         for first in range(0, len(shown), 5):
@@ -44,7 +56,7 @@ def roles(study: Study, spec: TableSpec, seen: Preview) -> None:
                     role.label,
                     f"role_{spec.name}_{role.name}",
                     seen.roles.get(role.name, _NONE),
-                    partial(assign, role.name),
+                    partial(_assign, spec, seen, role.name),
                     options=headings,
                     format_func=lambda heading: heading or "(no column)",
                     help=role.help,
