@@ -1,0 +1,74 @@
+"""The rate of the removals that go on under any plan, such as a seal changed at each motor rewind."""
+
+import contextlib
+from dataclasses import replace
+
+import numpy as np
+from scipy import stats
+
+from engine.core import wording
+from engine.core.arrays import Flags, Floats
+from engine.core.data.tables import Dataset, Table
+from engine.core.errors import InputError
+from engine.core.forecast import Forecast
+from engine.core.notes import Note
+from engine.core.study.plan import Plan
+from engine.methods.life.lives import Lives
+from engine.records.history.lives import WorkedLives, lives_of
+
+_FLAG = "unavoidable"
+
+
+def with_removals(forecast: Forecast, data: Dataset, plan: Plan) -> Forecast:
+    """The forecast with the rate of the removals that its records mark as unavoidable; as it is if they mark none."""
+    marked = next((table for table in data.tables.values() if _FLAG in table.frame), None)
+    if marked is None or (table := _lives(data, plan)) is None:
+        return forecast
+    lives = Lives.of(table)
+    count = float(lives.count[_is_unavoidable(table, marked) & (lives.status == "removed")].sum())
+    watched = float(lives.count @ (lives.typical_age - lives.entry))
+    if not count or watched <= 0:
+        # Raw orders list their phrases once for all parts, most of which are rightly without any.
+        if not marked.source.unavoidable:
+            return forecast
+        text = (
+            f"{marked.file}: {wording.quoted(marked.source.unavoidable)} is said to go on under any plan, but ended "
+            "none of these lives, so no spares are held for it. Check the spelling."
+        )
+        return replace(forecast, notes=(*forecast.notes, Note("unavoidable_removals", "warning", text)))
+    low, high = watched / stats.gamma.ppf([0.95, 0.05], count)
+    text = (
+        f"The records hold {wording.count(int(count), 'removal')} of a kind that goes on under any plan: one in "
+        f"{wording.number(watched / count)} {data.unit} (90% range {wording.number(low)} to {wording.number(high)}). "
+        "Demand, stock and the cost of the horizon allow for them. Due dates and each asset's risk do not."
+    )
+    notes = (*forecast.notes, Note("unavoidable_removals", "info", text))
+    return replace(forecast, removal_rate=rates(count, watched, forecast.draws), notes=notes)
+
+
+def rates(count: float, watched: float, draws: int) -> Floats:
+    """Per draw, the removals per unit of use, from `count` of them in `watched` units. Their mean is count / watched.
+
+    A constant rate with a prior that is flat in its logarithm has the posterior Gamma(count, watched). The draws are
+    its quantiles, shuffled because the rate is independent of the life model.
+    """
+    quantiles = stats.gamma.ppf((np.arange(draws) + 0.5) / draws, count)
+    return np.random.default_rng(0).permutation(quantiles) / quantiles.mean() * count / watched
+
+
+def _lives(data: Dataset, plan: Plan) -> Table | None:
+    """A model with given parameters has had no lives worked out from its history."""
+    if "lives" in data.tables:
+        return data.tables["lives"]
+    with contextlib.suppress(InputError):
+        return lives_of(data, plan)
+    return None
+
+
+def _is_unavoidable(lives: Table, marked: Table) -> Flags:
+    """Per life, whether the row that ended it is marked."""
+    flags = marked.frame[_FLAG].eq(True).to_numpy()
+    if marked is lives or not isinstance(lives, WorkedLives):
+        return flags
+    used = lives.spells[lives.spells["left_out"] == ""]
+    return np.append(flags, False)[used["row"].to_numpy()] & (used["outcome"] == "removal").to_numpy()
