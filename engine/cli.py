@@ -17,7 +17,7 @@ from engine.core.errors import InputError
 from engine.core.progress import Progress
 from engine.core.version import VERSION
 from engine.storage import grants
-from engine.storage.files import dashboard_folder, home, write_whole
+from engine.storage.files import dashboard_folder, home
 from engine.workflow.executor import SCHEDULER
 from engine.workspace.admission import PROXY_SIGNS_IN, policy_of
 
@@ -72,10 +72,10 @@ def run(files: tuple[Path, ...], out: Path, no_fit: bool, workbook: bool, report
 
     Given files of records in place of a study, draft one, save it as study.toml beside the tables, and run it.
     """
-    from engine.storage.export import workbook_bytes, write_tables
+    from engine.storage.export import csv_bytes, workbook_bytes
+    from engine.storage.results_folder import replace_results
     from engine.workflow.planning import analyse
     from engine.workflow.tables import record_tables, result_tables
-    from engine.workspace.drafting.saving import refuse_to_overwrite
 
     if no_fit and report:
         raise _Unusable("The report is of a plan, and --no-fit makes none. Leave out one of the two.")
@@ -84,22 +84,31 @@ def run(files: tuple[Path, ...], out: Path, no_fit: bool, workbook: bool, report
         study = _study_of(files, out, progress)
         plant = None if no_fit else analyse(study, progress)
         tables = result_tables(plant, progress) if plant else record_tables(study, progress)
-        inputs = [*files, *(study.folder / file for source in study.tables.values() for file in source.files)]
-        written = [*(f"{name}.csv" for name in tables), *(["plan.xlsx"] if workbook else [])]
-        refuse_to_overwrite(inputs, [out / name for name in written])
-        write_tables(tables, out, study.export)
+        results = {f"{name}.csv": csv_bytes(table, study.export) for name, table in tables.items()}
         if workbook:
-            write_whole(out / "plan.xlsx", workbook_bytes(tables, study.export))
+            results["plan.xlsx"] = workbook_bytes(tables, study.export)
         if plant and report:
             from engine.presentation.report import report_html  # It loads the chart library, which takes a while.
 
-            write_whole(out / "report.html", report_html(plant))
+            results["report.html"] = report_html(plant)
+        kept = replace_results(out, results, [*files, *_table_files(study)])
     except InputError as error:
         raise _Unusable(str(error)) from None
     finally:
         progress(1.0, "")
     _warn(tables["notes"], tables.get("parts"))
+    if kept:
+        names = wording.listing([path.name for path in kept], 4)
+        _say(f"Earlier results that may hold changes of yours are kept in {kept[0].parent}: {names}")
     _say(f"Wrote {', '.join(tables)} to {out}")
+
+
+def _table_files(study: "Study") -> list[Path]:
+    """Those of a study and of the studies that it includes."""
+    from engine.workflow.parts.members import sources
+
+    studies = sources(study).values()
+    return [study.folder / file for study in studies for table in study.tables.values() for file in table.files]
 
 
 def _say(line: str) -> None:

@@ -3,10 +3,9 @@
 import contextlib
 import itertools
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
-from engine.core.errors import InputError
 from engine.core.progress import Progress
 from engine.core.study.study import Study
 from engine.reading.tables import read_file
@@ -42,14 +41,3 @@ def save(study: Study) -> Path | None:
         move(path, kept := next(name for name in names if not name.exists()))
     write_whole(path, content)
     return kept
-
-
-def refuse_to_overwrite(inputs: Iterable[Path], outputs: Iterable[Path]) -> None:
-    """Raise if a result would be written over a file that was read."""
-    present = [path for path in outputs if path.exists()]
-    for path in inputs:
-        if path.exists() and any(path.samefile(output) for output in present):
-            raise InputError(
-                f"{path} is one of the records, and a result of the same name would be written over it. Choose "
-                "another folder with --out, or rename the file."
-            )
