@@ -9,10 +9,12 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from engine.core.arrays import Floats, Ints
+from engine.core.batches import Batches
 from engine.core.display.report import ResultTable
 from engine.core.fleet import Fleet
 from engine.core.notes import Note
 from engine.core.recurrence import Recurrence
+from engine.core.signs import Sign
 from engine.core.study.plan import Plan
 
 
@@ -113,6 +115,12 @@ class Forecast:
     """Whether nothing but the default prior says how parts age. It orders no job, so `wears_out` is then false."""
     recurrence: Recurrence | None = None
     """Where failures are patched or follow the seasons, how each asset goes on after one."""
+    signs: Callable[[], tuple[Sign, ...]] | None = None
+    """The findings on which an inspection may replace a part. None where the records show no wear before failure."""
+    batches: Batches | None = None
+    """Where the records show that failures bunch on single days."""
+    removal_rate: Floats | None = None
+    """Per draw: the removals per unit of use that go on under any plan, whatever a part's age. Each renews the part."""
 
     def fitted(self, asset: Ints, day: Floats) -> Ints:
         """The place in `replacement` of a part fitted to an asset on a day."""

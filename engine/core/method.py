@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from engine.core.data.tables import Dataset, TableSpec
+from engine.core.display.finding import Finding
 from engine.core.display.form import Form
 from engine.core.display.panel import Page, Panel, PanelContext
 from engine.core.display.report import Chart, Columns, Report, ResultTable
@@ -52,6 +53,10 @@ class Method[S: Settings](Protocol):
         """The planning strategy that is usual for its forecasts, by its name in `planning/strategies`."""
         return "replacement"
 
+    def has_signs(self, settings: S) -> bool:
+        """Whether its forecasts have `signs`, so that a page can offer the rules that need them before any fit."""
+        return False
+
     def evidence(self, data: Dataset) -> Dataset:
         """The tables that a fit learns from. A change to any other needs no new fit."""
 
@@ -81,6 +86,10 @@ class Method[S: Settings](Protocol):
 
     def explain(self, fit: Fit, data: Dataset, settings: S) -> Report:
         """The verdict on a fit in plain words, and the pictures behind it."""
+
+    def findings(self, fit: Fit, data: Dataset, settings: S) -> tuple[Finding, ...]:
+        """What the records show that the model does not allow for."""
+        return ()
 
     def contrast(self, fits: Mapping[str, Fit], data: Dataset, settings: S) -> tuple[Chart, ...]:
         """Any pictures of its own that set several fits against the records."""

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from engine.core.data.tables import Dataset
+from engine.core.display.finding import Finding
 from engine.core.display.panel import PanelContext
 from engine.core.display.report import ResultTable
 from engine.core.errors import InputError
@@ -37,6 +38,7 @@ _SCORE_LABELS = {
 _COMPARED = ("due_age", "planned_jobs", "expected_failures", "stock")
 _CACHES = Recent[ForecastCache](200_000, weight=lambda cache: 100 + len(cache.forecast.fleet))
 """Weighed in assets, with 100 for what a cache holds however small its fleet."""
+_FINDINGS = Recent[tuple[Finding, ...]](4096)
 _PART_PLANS = Recent[PartPlan](64)
 
 
@@ -91,13 +93,24 @@ class FittedPart:
         return PanelContext(self.data, self.choice.settings, self.study.plan, self.study.seed, self.choice.fit, rivals)
 
     @property
+    def findings(self) -> tuple[Finding, ...]:
+        """What the records show that the chosen model does not allow for."""
+        find = partial(method_of(self.study).findings, self.choice.fit, self.data, self.choice.settings)
+        return _FINDINGS.get(self.forecast_key, find)
+
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """On the model and the tables. A finding comes first, since it names the cause of what the others report."""
+        return *(finding.note for finding in self.findings), *self.data.notes, *self.choice.notes
+
+    @property
     def model_notes(self) -> tuple[Note, ...]:
         """On the tables, the model, and how far it is stretched. A fleet that cannot be forecast hides no fit."""
         try:
             stretched = [note for note in self.forecast.notes if note.code in ("extrapolation", "prior_conflict")]
         except InputError:
             stretched = []
-        return *self.data.notes, *self.choice.notes, *stretched
+        return *self.notes, *stretched
 
     @property
     def fit_tables(self) -> list[ResultTable]:

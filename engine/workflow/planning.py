@@ -84,7 +84,7 @@ class Plant:
         whole = [*self._missing(), *self.plan.notes, *self.remarks, *self.fitted.notes]
         by_part: dict[str, list[Note]] = defaultdict(list)
         for name, fitted in self.fitted.results.items():
-            by_part[name] += [*fitted.data.notes, *fitted.choice.notes]
+            by_part[name] += fitted.notes
         for name, part in self.parts.items():
             by_part[name] += part.notes
         if len(by_part) > 1:

@@ -35,7 +35,7 @@ def models_table(fitted: FittedPlant) -> pd.DataFrame:
         if results := fitted.results.get(name):
             choice = results.choice
             row |= {"status": "ok", "model": f"{choice.name}, borrowing" if name in fitted.borrowed else choice.name}
-            row |= {"warnings": sum(note.level == "warning" for note in {*results.data.notes, *choice.notes})}
+            row |= {"warnings": sum(note.level == "warning" for note in set(results.notes))}
         rows.append(row | {"records": method_of(member.study).title, "unit": member.study.unit})
     return pd.DataFrame(rows)
 

@@ -5,12 +5,12 @@ from pathlib import PurePath
 
 from engine.core.study.study import Study
 
-CALENDAR = ("horizon_days", "shutdowns", "period", "budget_period", "budget", "setup_cost")
+CALENDAR = ("horizon_days", "shutdowns", "period", "budget_period", "budget", "setup_cost", "stock_budget")
 """The keys of the plan, beside its start, that are the plant's for every part."""
 DECISIONS = ("forced", "barred", "loads")
 """The keys of the plan whose entries in the plant are added to a study's own."""
 _IN_UNITS_OF_AGE = ("usage_per_day", "current_interval", "overhauls", "overhaul_interval")
-_NEVER_FILLED = (*CALENDAR, *DECISIONS, "as_of", "stock_number", "open_orders")
+_NEVER_FILLED = (*CALENDAR, *DECISIONS, "as_of", "stock_number", "open_orders", "receipts")
 
 
 def filled_in(plant: Study, members: Mapping[PurePath, Study]) -> list[Study]:

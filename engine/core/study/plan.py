@@ -51,6 +51,23 @@ class OpenOrder(Section):
     quantity: Count
 
 
+class Receipt(Section):
+    """Parts that have arrived."""
+
+    date: Day
+    quantity: Count
+    in_count: bool = False
+    """Whether a count made on the same day already holds them."""
+
+
+class StockCount(Section):
+    """When `on_hand` was counted. From then on, the shelf follows from receipts and jobs."""
+
+    date: Day
+    after: tuple[Word, ...] = ()
+    """The assets whose jobs, marked on that same day, were done before the count."""
+
+
 class Plan(Section):
     """The rule, the costs, and what limits the work."""
 
@@ -91,7 +108,9 @@ class Plan(Section):
     set_share: Annotated[float, Field(gt=0, le=1)] = 0.5
     stock_number: Word = ""
     on_hand: Count = 0
+    counted: StockCount | None = None
     open_orders: tuple[OpenOrder, ...] = ()
+    receipts: tuple[Receipt, ...] = ()
     pack_size: Annotated[Count, Field(ge=1)] = 1
     parts_per_job: Annotated[int, Field(ge=1, le=10_000)] = 1
     part_cost: Amount | None = None

@@ -125,7 +125,7 @@ WORK_ORDERS = TableSpec(
     template="order,asset,date,type,text,cost\nA4001,P-101,2025-03-14,PM01,DE bearing seized - replaced,3900\n"
     "A4002,P-102,2025-05-30,PM02,Inspect coupling,90\nA4003,P-101,2026-02-17,PM02,Planned c/o NDE brg,850\n",
     check=_check,
-    keys=("cancelled", "records_from", "unknown_start", "added", "in_service", "retired"),
+    keys=("cancelled", "records_from", "unknown_start", "added", "in_service", "retired", "unavoidable"),
     join=_join,
     adding="a later export",
     starts=True,

@@ -59,6 +59,8 @@ def card(study: Study, spec: TableSpec, seen: Preview | None, wanted: bool = Fal
                 icon=":material/help:",
             )
             _own_keys(study, spec)
+        elif seen.error and seen.error.question and seen.error.question.role:
+            columns.ask(spec, seen.error.question, seen)
         elif seen.error and seen.error.question:
             _ask(spec, seen.error.question, seen)
         elif seen.error:
