@@ -6,11 +6,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from engine.core.arrays import Flags, Floats
+from engine.core.arrays import Flags, Floats, Ints
 from engine.core.forecast import Curves, Forecast
 from engine.core.predictive import Predictive
 from engine.planning.policy.long_run import LongRun
-from engine.planning.policy.renewal import Renewals
+from engine.planning.policy.renewal import IN_SERVICE, Renewals
 
 _DRAWS_BY_FLEET = ((300, 1), (1500, 2), (np.inf, 5))
 """Up to so many distinct assets, dates and risks average over every so-manyth draw. The simulation uses them all."""
@@ -81,6 +81,14 @@ class ForecastCache:
         if days not in self._risks:
             self._risks[days] = self.current.risk(self.forecast.fleet.usage_per_day * days)
         return self._risks[days]
+
+    def risk_by(self, assets: Ints, fitted: Floats, days: Floats) -> Floats:
+        """The chance that parts fail by some days. Each was fitted on a day of the plan, or is `IN_SERVICE`."""
+        since, present, risk = np.maximum(fitted, 0.0), fitted == IN_SERVICE, np.empty(len(assets))
+        use = np.maximum(days - since, 0.0) * self.forecast.fleet.usage_per_day[assets]
+        risk[present] = self.current.risk(use[present], assets[present])
+        risk[~present] = self.new.risk(use[~present], self.forecast.fitted(assets, since)[~present])
+        return risk
 
     def renewals(self, days: int) -> Renewals:
         """The failures to expect over any stretch of a horizon."""

@@ -16,6 +16,7 @@ from engine.core.fit import Estimate
 from engine.core.forecast import Forecast
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
+from engine.core.study.study import Event
 from engine.planning.calendar import dates
 from engine.planning.cautions import cautions
 from engine.planning.controls import Layout
@@ -56,11 +57,15 @@ class PartPlan(ABC):
     unit: str
     seed: int
     allotment: Allotment | None = None
+    events: tuple[Event, ...] = ()
+    """The jobs marked as done and the parts marked as failed."""
 
     rules: ClassVar[Mapping[str, str]] = {}
     """The values of the plan's `rule` that choose this strategy, with their titles."""
     parts_fail: ClassVar[bool] = True
     """Whether parts fail between jobs. If not, there is no risk to show, and no job prevents anything."""
+    jobs_renew: ClassVar[bool] = True
+    """Whether a job puts in a new part. If not, as with a look or an overhaul, it is in no capital plan."""
     modes_can_compete: ClassVar[bool] = False
 
     @abstractmethod
@@ -125,6 +130,13 @@ class PartPlan(ABC):
         unchecked = failures(jobs.asset, jobs.fitted, end) - failures(jobs.asset, jobs.fitted, day)
         return unchecked - failures(jobs.asset, day, end)
 
+    def risk_by(self, assets: Ints, last_job: Floats, days: Floats) -> Floats:
+        """The chance of a failure between an asset's last job (or `IN_SERVICE`) and a day.
+
+        A full crew takes the jobs in the order of this risk, and what it adds is the cost of making them wait.
+        """
+        return self.cache.risk_by(assets, last_job, days)
+
     @property
     def rule(self) -> str:
         """The name of the rule that is in force."""
@@ -178,7 +190,8 @@ class PartPlan(ABC):
     @cached_property
     def timing(self) -> Timing:
         """When each part is due in days, with the user's limits."""
-        return Timing(self.forecast, self.policy, self.plan, self.allotment.unfunded if self.allotment else ())
+        unfunded = self.allotment.unfunded if self.allotment else ()
+        return Timing(self.forecast, self.policy, self.plan, unfunded, self.events)
 
     @cached_property
     def bids(self) -> shutdowns.Bids | None:
@@ -216,7 +229,7 @@ class PartPlan(ABC):
     @property
     def shutdowns(self) -> pd.DataFrame:
         """The `shutdowns` result table."""
-        return shutdowns.shutdowns_table(self.forecast.fleet, self.timing, self.jobs)
+        return shutdowns.shutdowns_table(self.timing, self.jobs)
 
     @property
     def is_dated(self) -> bool:

@@ -3,7 +3,6 @@
 import io
 import re
 from collections.abc import Mapping
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -11,7 +10,6 @@ import xlsxwriter
 
 from engine.core.errors import InputError
 from engine.core.study.study import Export
-from engine.storage.files import write_whole
 
 _USUAL = Export()
 _DATE_CODES = {"YYYY": "%Y", "YY": "%y", "MMM": "%b", "MM": "%m", "DD": "%d"}
@@ -51,12 +49,6 @@ def csv_bytes(table: pd.DataFrame, export: Export = _USUAL) -> bytes:
         lineterminator="\r\n",
     )
     return written.encode("utf-8-sig")
-
-
-def write_tables(tables: Mapping[str, pd.DataFrame], folder: Path, export: Export = _USUAL) -> None:
-    """A CSV file per table."""
-    for name, content in {name: csv_bytes(table, export) for name, table in tables.items()}.items():
-        write_whole(folder / f"{name}.csv", content)
 
 
 def workbook_bytes(tables: Mapping[str, pd.DataFrame], export: Export = _USUAL) -> bytes:

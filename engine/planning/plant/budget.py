@@ -42,7 +42,7 @@ def _offers(name: str, part_plan: PartPlan, jobs: Jobs) -> pd.DataFrame:
         {
             "part": name,
             "asset": jobs.asset,
-            "cost": np.where(np.isnan(jobs.day), 0, fleet.setting("planned_cost", plan)[jobs.asset]),
+            "cost": np.where(np.isnan(jobs.day), 0, part_plan.timing.job_costs(jobs.asset, jobs.is_first)),
             "prevented": part_plan.failures_prevented(jobs),
             "failure_cost": fleet.setting("failure_cost", plan)[jobs.asset],
             "bound": bound,

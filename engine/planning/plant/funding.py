@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from engine.core.arrays import Flags
+from engine.core.arrays import Flags, Floats
 from engine.core.study.plan import Plan
 from engine.planning.part_plan import PartPlan
 from engine.planning.plant import budget
@@ -41,10 +41,11 @@ def afforded(
         return Funded(asked, group(asked))
     cut = {name: np.zeros(len(jobs), dtype=bool) for name, jobs in asked.items()}
     funded = _with_savings(parts, asked, cut, plan, group)
+    done = shutdowns.used_up((part.timing for part in parts.values()), plan)
     for _ in range(_ROUNDS_OF_SLOTS):
         assert funded.funding
         paid = funded.funding.funded
-        offered = _offered_again(funded.asked, paid, bids, plan)
+        offered = _offered_again(funded.asked, paid, bids, plan, done)
         if not any(map(len, offered.values())):
             break
         asked = {name: Jobs.of([jobs, offered.get(name, Jobs.of([]))]) for name, jobs in funded.asked.items()}
@@ -63,14 +64,16 @@ def _among(jobs: Jobs, others: Jobs) -> Flags:
 
 
 def _offered_again(
-    asked: Mapping[str, Jobs], paid: Mapping[str, Flags], bids: Mapping[str, shutdowns.Bids], plan: Plan
+    asked: Mapping[str, Jobs], paid: Mapping[str, Flags], bids: Mapping[str, shutdowns.Bids], plan: Plan, done: Floats
 ) -> dict[str, Jobs]:
     """The further jobs that fit at the shutdowns, once the paid ones stay and the assets with a cut one get no more."""
     kept = {name: _only(asked[name], paid[name]) for name in bids}
     stopped = {name: asked[name].asset[~paid[name]] for name in bids}
     if not any(np.isin(stopped[name], claims.assets).any() for name, claims in bids.items()):
         return {}
-    awarded, _ = shutdowns.award({name: bids[name].settled(kept[name], stopped[name], plan) for name in bids}, plan)
+    awarded, _ = shutdowns.award(
+        {name: bids[name].settled(kept[name], stopped[name], plan) for name in bids}, plan, done
+    )
     return {name: _only(jobs, ~_among(jobs, kept[name])) for name, jobs in awarded.items()}
 
 

@@ -11,7 +11,7 @@ from engine.core.arrays import Flags, Floats, Texts
 from engine.core.study.plan import Plan
 from engine.planning.part_plan import PartPlan
 from engine.planning.schedule.jobs import Jobs
-from engine.planning.schedule.shutdowns import caps_of, needs
+from engine.planning.schedule.shutdowns import caps_of, needs, used_up
 from engine.planning.schedule.standbys import Teams
 
 
@@ -42,9 +42,7 @@ class _Part:
         movable = (~teams.has_partner | timing.needs_shutdown) & ~np.isin(np.arange(len(fleet)), decided)
         movable &= part_plan.is_movable(np.arange(len(fleet)))
         copied = replace(jobs, day=jobs.day.copy())
-        return cls(
-            part_plan, copied, needs(fleet, part_plan.plan), movable, np.zeros(len(jobs), bool), np.zeros(len(jobs))
-        )
+        return cls(part_plan, copied, needs(timing), movable, np.zeros(len(jobs), bool), np.zeros(len(jobs)))
 
     def bring_forward(self, job: int, to: float, setup: float, room: dict[float, Floats]) -> bool:
         """If that pays, and needs no further job. The risk that it also takes away is not counted."""
@@ -77,9 +75,8 @@ def group(
 ) -> dict[str, Grouped]:
     """Machine by machine and day by day, each job joins the one before it if it can."""
     parts = {name: _Part.of(part_plans[name], jobs[name], teams[name]) for name in jobs}
-    room = dict(
-        zip((float(plan.day_of(shutdown.date)) for shutdown in plan.open_shutdowns), caps_of(plan).T, strict=False)
-    )
+    left = np.maximum(caps_of(plan) - used_up((part.timing for part in part_plans.values()), plan), 0)
+    room = dict(zip((float(plan.day_of(shutdown.date)) for shutdown in plan.open_shutdowns), left.T, strict=True))
     waiting: dict[str, list[tuple[float, str, int]]] = defaultdict(list)
     for name, part in parts.items() if plan.setup_cost else ():
         for job, (asset, day) in enumerate(zip(part.jobs.asset, part.jobs.day, strict=True)):

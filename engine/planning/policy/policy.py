@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.core.arrays import Floats, Ints
+from engine.core.arrays import Flags, Floats, Ints
 from engine.core.fleet import Fleet
 from engine.core.forecast import Forecast
 from engine.core.notes import Note
@@ -26,6 +26,8 @@ class Policy:
     notes: tuple[Note, ...] = ()
     interval_after: Callable[[Ints, Floats], Floats] | None = None
     """Where the interval changes as an asset ages: from assets and the days of their jobs, the use until the next."""
+    job_costs: Callable[[Ints, Flags], Floats] | None = None
+    """Where a job does not cost `planned_cost`: from assets and whether it is their first job, what it costs."""
 
     @classmethod
     def never(cls, forecast: Forecast, *notes: Note) -> "Policy":

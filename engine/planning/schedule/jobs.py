@@ -13,8 +13,9 @@ from engine.core.fleet import Fleet
 from engine.core.forecast import Forecast
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
+from engine.core.study.study import Event
 from engine.planning.calendar import days_until, whole_days
-from engine.planning.policy.policy import Policy
+from engine.planning.policy.policy import Policy, job_day
 from engine.planning.policy.renewal import IN_SERVICE
 
 
@@ -61,7 +62,15 @@ class Timing:
     policy: Policy
     plan: Plan
     unfunded: tuple[int, ...] = ()
-    """The assets whose later jobs a budget has cut."""
+    """The assets whose later jobs a budget or a full crew has cut."""
+    events: tuple[Event, ...] = ()
+
+    @cached_property
+    def done_today(self) -> Ints:
+        """The assets whose job is marked as done on the plan's first day, of which it has used its share."""
+        places, today = self.forecast.fleet.places, self.plan.today
+        done = {event.asset for event in self.events if event.what == "replaced" and event.date == today}
+        return np.array(sorted(places[name] for name in done if name in places), dtype=int)
 
     @cached_property
     def forced(self) -> dict[int, list[int]]:
@@ -70,7 +79,7 @@ class Timing:
         fleet, shutdowns = self.forecast.fleet, [shutdown.date for shutdown in self.plan.shutdowns]
         for job in sorted(set(self.plan.forced), key=lambda job: job.date):
             place, day = fleet.place(job.asset, "A forced job"), self.plan.day_of(job.date)
-            if not 0 <= day < self.plan.horizon_days:
+            if not 0 <= day < self.plan.horizon_days or (day == 0 and place in self.done_today):
                 continue
             if np.isnan(fleet.usage_per_day[place]):
                 raise InputError(f'A job is forced on "{job.asset}", whose use per day is not known. Give it.')
@@ -119,6 +128,17 @@ class Timing:
     def first_due(self) -> Floats:
         """The day on which each present part falls due."""
         return whole_days(days_until(self.policy.first, self.forecast.fleet.usage_per_day))
+
+    def due(self, jobs: Jobs) -> Floats:
+        """The day on which each job falls due, counted from the day that the one before it has."""
+        since = np.maximum(jobs.fitted, 0.0)
+        return np.where(jobs.is_first, self.first_due[jobs.asset], job_day(since, self.life_allowed(jobs.asset, since)))
+
+    def job_costs(self, asset: Ints, is_first: Flags) -> Floats:
+        """What jobs cost before any shared set-up; NaN where that is not known."""
+        if self.policy.job_costs:
+            return self.policy.job_costs(asset, is_first)
+        return self.forecast.fleet.setting("planned_cost", self.plan)[asset]
 
     def life_allowed(self, asset: Ints, fitted: Floats) -> Floats:
         """The days for which a part fitted on some day may run."""

@@ -1,6 +1,6 @@
 """Jobs on assets that can be worked on only at a shutdown."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -10,7 +10,6 @@ import pandas as pd
 from engine.core import wording
 from engine.core.arrays import Flags, Floats, Ints, Texts
 from engine.core.errors import InputError
-from engine.core.fleet import Fleet
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.planning.calendar import dates
@@ -26,9 +25,24 @@ _NUISANCE = 1e-5
 _MOST_ARCS, _DAYS_PER_FAILURE = 30_000_000, 30
 
 
-def needs(fleet: Fleet, plan: Plan) -> Floats:
+def needs(timing: Timing) -> Floats:
     """Per kind of cap and asset, what one job uses. NaN where that is not known."""
-    return np.array([np.ones(len(fleet)), fleet.setting("job_hours", plan), fleet.setting("planned_cost", plan)])
+    fleet = timing.forecast.fleet
+    costs = timing.job_costs(np.arange(len(fleet)), np.zeros(len(fleet), dtype=bool))
+    return np.array([np.ones(len(fleet)), fleet.setting("job_hours", timing.plan), costs])
+
+
+def used_up(timings: Iterable[Timing], plan: Plan) -> Floats:
+    """Per kind of cap and shutdown, what the jobs that are marked as done have used of it."""
+    today = sum((np.nan_to_num(_done(timing)).sum(axis=1) for timing in timings), np.zeros(len(CAPS)))
+    return np.outer(today, _days(plan) == 0)
+
+
+def _done(timing: Timing) -> Floats:
+    """Per kind of cap, what each of today's replacements that needed a shutdown has used."""
+    fleet, done = timing.forecast.fleet, timing.done_today[timing.needs_shutdown[timing.done_today]]
+    hours, money = (fleet.setting(key, timing.plan)[done] for key in ("job_hours", "planned_cost"))
+    return np.array([np.ones(len(done)), hours, money])
 
 
 def _days(plan: Plan) -> Floats:
@@ -70,7 +84,7 @@ def bids_of(timing: Timing, slot_costs: Callable[[Ints, Floats], tuple[Floats, f
     forced = np.array([[day in timing.forced.get(asset, ()) for day in days] for asset in assets.tolist()], dtype=bool)
     if len(assets) * (len(days) + 2) ** 2 > _MOST_ARCS:
         raise InputError(f"{len(days)} shutdowns are too many for {len(assets):,} assets. Shorten the horizon.")
-    use, caps = needs(fleet, plan)[:, assets], caps_of(plan)
+    use, caps = needs(timing)[:, assets], caps_of(plan)
     wanted = np.isfinite(timing.policy.first[assets]) | np.isfinite(timing.policy.interval[assets])
     for kind, key, label in ((1, "job_hours", "crew hours of a job"), (2, "planned_cost", "cost of a planned job")):
         if np.isfinite(caps[kind]).any() and np.isnan(use[kind, wanted | forced.any(axis=1)]).any():
@@ -89,8 +103,11 @@ def _waiting(timing: Timing) -> Ints:
     return np.flatnonzero(timing.needs_shutdown & ~timing.left_alone & ~np.isnan(timing.forecast.fleet.usage_per_day))
 
 
-def award(bids: Mapping[str, Bids], plan: Plan) -> tuple[dict[str, Jobs], tuple[Note, ...]]:
-    """Fill each shutdown with the jobs that do most good. A fleet that leaves service early knows only the first."""
+def award(bids: Mapping[str, Bids], plan: Plan, done: Floats) -> tuple[dict[str, Jobs], tuple[Note, ...]]:
+    """Fill what is left of each shutdown, after `done` (see `used_up`), with the jobs that do most good.
+
+    A fleet that leaves service early knows only the first shutdowns.
+    """
     if not (fleets := list(bids.values())):
         return {}, ()
     days, caps, sizes = _days(plan), caps_of(plan), [len(fleet.assets) for fleet in fleets]
@@ -101,10 +118,10 @@ def award(bids: Mapping[str, Bids], plan: Plan) -> tuple[dict[str, Jobs], tuple[
         cost[np.ix_(rows, nodes, nodes)] = fleet.cost * np.nan_to_num(fleet.worth, nan=np.median(known or [1.0]))
         forced[rows, : fleet.forced.shape[1]] = fleet.forced
     use, names = np.hstack([fleet.use for fleet in fleets]), np.concatenate([fleet.names for fleet in fleets])
-    chosen, wished, proven = choose_scope(cost, forced, use, np.maximum(caps, use @ forced))
+    chosen, wished, proven = choose_scope(cost, forced, use, np.maximum(caps - done, use @ forced))
     picks = (np.nonzero(picked) for picked in np.split(chosen, np.cumsum(sizes)[:-1]))
     jobs = [Jobs(fleet.assets[row], days[shutdown]) for fleet, (row, shutdown) in zip(fleets, picks, strict=True)]
-    return dict(zip(bids, jobs, strict=True)), tuple(_notes(plan, names, use, caps, forced, chosen, wished, proven))
+    return dict(zip(bids, jobs, strict=True)), tuple(_notes(plan, names, use, done, forced, chosen, wished, proven))
 
 
 def no_shutdown(timing: Timing) -> tuple[Note, ...]:
@@ -117,7 +134,7 @@ def plan_shutdowns(bids: Bids | None, timing: Timing) -> Jobs:
     """The jobs at shutdowns of a fleet that has them to itself."""
     if bids is None:
         return replace(Jobs.of([]), notes=no_shutdown(timing))
-    awarded, notes = award({"": bids}, timing.plan)
+    awarded, notes = award({"": bids}, timing.plan, used_up([timing], timing.plan))
     return replace(awarded[""], notes=notes)
 
 
@@ -154,18 +171,21 @@ def failures_while_overdue(cache: ForecastCache, timing: Timing, assets: Ints, d
 
 
 def _notes(
-    plan: Plan, names: Texts, use: Floats, caps: Floats, forced: Flags, chosen: Flags, wished: Flags, proven: bool
+    plan: Plan, names: Texts, use: Floats, done: Floats, forced: Flags, chosen: Flags, wished: Flags, proven: bool
 ) -> Iterator[Note]:
     amounts = (
         partial(wording.count, one="job"),
         partial(wording.count, one="crew hour"),
         partial(wording.money, currency=plan.currency),
     )
+    caps = caps_of(plan)
     for index, shutdown in enumerate(plan.open_shutdowns):
         when = f"The shutdown on {wording.day(shutdown.date)}"
         for kind, unit in enumerate(amounts):
             cap, needed = caps[kind, index], use[kind] @ forced[:, index]
             limit = f"its cap of {wording.exact(cap)}" if np.isfinite(cap) else ""
+            if used := done[kind, index]:
+                cap, limit = max(cap - used, 0), f"{limit}, of which the work already done has used {unit(used)}"
             if needed > cap + 1e-9:
                 text = (
                     f"{when} cannot keep to {limit}: the forced jobs alone need {unit(needed)}. "
@@ -194,13 +214,14 @@ def _notes(
         yield Note("scope_not_proven", "info", text)
 
 
-def shutdowns_table(fleet: Fleet, timing: Timing, jobs: Jobs) -> pd.DataFrame:
-    """A row per shutdown of the horizon: what it holds, beside its caps."""
+def shutdowns_table(timing: Timing, jobs: Jobs) -> pd.DataFrame:
+    """A row per shutdown of the horizon: what it holds, with the jobs already done in it, beside its caps."""
     plan, counted = timing.plan, timing.needs_shutdown[jobs.asset]
-    days = _days(plan)
-    use, caps = needs(fleet, plan), caps_of(plan)
+    days, caps, done = _days(plan), caps_of(plan), _done(timing).sum(axis=1)
+    use = np.vstack([needs(timing)[:2, jobs.asset], timing.job_costs(jobs.asset, jobs.is_first)])
     columns = {}
     for kind, name in enumerate(CAPS):
-        columns[name] = np.array([use[kind, jobs.asset[counted & (jobs.day == day)]].sum() for day in days])
+        columns[name] = np.array([use[kind, counted & (jobs.day == day)].sum() for day in days])
+        columns[name][days == 0] += done[kind]
         columns[f"{name}_cap"] = np.where(np.isfinite(caps[kind]), caps[kind], np.nan)
     return pd.DataFrame({"date": dates(plan, days), **columns})

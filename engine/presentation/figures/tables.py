@@ -18,12 +18,14 @@ def schedule_view(schedule: pd.DataFrame, plan: Plan, unit: str) -> tuple[pd.Dat
     too_soon = schedule["date"] < pd.Timestamp(plan.today) + pd.Timedelta(days=plan.lead_time_days)
     shown = schedule.assign(
         risk=schedule["risk"].where((schedule["risk"] > 0) & (schedule["action"] == "replace")),
-        order_by=in_words(schedule["order_by"], "date").mask(too_soon, "Stock, or rush"),
+        order_by=in_words(schedule["order_by"], "date").mask(too_soon & schedule["order_by"].notna(), "Stock, or rush"),
+        action=schedule["action"].map(wording.capital),
         reason=schedule["reason"] + schedule["flag"].map(lambda flag: flag and f". {flag}"),
     )
     return shown, {
         "asset": ("Asset", "text"),
         "date": ("Date", "date"),
+        **({"action": ("Job", "text")} if (schedule["action"] != "replace").any() else {}),
         "order_by": ("Order by", "text"),
         "age": (f"Age ({unit})", "age"),
         "reliability": ("Reliability", "percent"),

@@ -31,6 +31,7 @@ class WorkProgramme(PartPlan):
     """The forecast's `Programme` stands in for the rule and for failures."""
 
     parts_fail = False
+    jobs_renew = False
 
     @cached_property
     def _programme(self) -> Programme:
