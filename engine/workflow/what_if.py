@@ -23,7 +23,7 @@ _FIGURES = ("due_age", "planned_jobs", "expected_failures", "expected_parts", "s
 def under(scenario: Scenario, plant: Plant) -> Study:
     """A scenario outranks the keys of included studies, or it would change nothing in those that state them all."""
     study = plant.study.changed(plan=scenario.applied_to(plant.study.plan))
-    keys = {key: value for key, value in (scenario.model_extra or {}).items() if key not in (*CALENDAR, *DECISIONS)}
+    keys = {key: value for key, value in scenario.overrides.items() if key not in (*CALENDAR, *DECISIONS)}
     for member in plant.fitted.members.values():
         if study.include and not member.source.include:
             study = study.with_part(member.part, plan=keys | study.parts.get(member.part, Part()).plan)

@@ -11,6 +11,7 @@ import streamlit as st
 
 from engine.core import wording
 from engine.core.errors import InputError
+from engine.core.study.plan import Plan
 from engine.core.study.study import Study
 from engine.planning.controls import Control
 from engine.planning.strategies import rule_titles
@@ -95,7 +96,7 @@ def _widget(control: Control, value: Any) -> tuple[Callable[..., Any], Any, Call
             names = control.options or rule_titles()
             return st.selectbox, value, str, {"options": list(names), "format_func": names.get}
         case "amount":
-            return optional_number, value, lambda amount: amount or None, dict(AMOUNT)
+            return optional_number, value, partial(_amount, control.key), dict(AMOUNT)
         case "yearly":
             return (
                 optional_number,
@@ -115,6 +116,16 @@ def _widget(control: Control, value: Any) -> tuple[Callable[..., Any], Any, Call
             typed = " ".join(f"{age:.10g}" for age in value)
             return st.text_input, typed, _ages, {"placeholder": "Such as 1000 1900 2800"}
     return st.text_input, value, str, {"max_chars": 8 if control.key == "currency" else 60}
+
+
+def _amount(key: str, typed: float | None) -> float | None:
+    """Zero is an amount like any other, but for the keys that must be positive, where it empties the box."""
+    if typed == 0:
+        try:
+            Plan.checked({key: 0})
+        except InputError:
+            return None
+    return typed
 
 
 def _ages(text: str) -> Iterable[float]:

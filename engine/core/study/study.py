@@ -2,7 +2,7 @@
 
 import datetime as dt
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
@@ -17,12 +17,18 @@ from pydantic import (
 from engine.core.errors import suggestion
 from engine.core.study.backtesting import Backtesting
 from engine.core.study.labels import Labels
-from engine.core.study.plan import Plan
+from engine.core.study.plan import Count, Plan
 from engine.core.study.section import Day, Section, Word
 from engine.core.study.source import TableSource
 
 STUDY_FORMAT = 1
-_FACTS = ("as_of", "usage_per_day")
+CHOICES = (
+    *("rule", "threshold", "threshold_on", "unseen_risk", "max_unavailable", "overhauls", "overhaul_interval"),
+    *("set_share", "shutdowns", "jobs_per_day", "budget", "yearly_budget", "forced", "barred", "loads"),
+    *("service_level", "stock_level", "stock_budget"),
+)
+"""The keys of the plan that a planner may choose otherwise. The rest are facts, or the span and layout of results."""
+_AGEING = ("as_of", "usage_per_day")
 
 
 class Settings(Section):
@@ -52,28 +58,43 @@ class Scenario(Section):
 
     model_config = ConfigDict(extra="allow")
     name: Annotated[Word, Field(min_length=1, max_length=200)]
+    without: tuple[str, ...] | None = None
+    """The keys that it leaves unset, whatever the plan says. TOML has no word for an empty value."""
 
     @classmethod
-    def of(cls, name: str, plan: Plan) -> Self:
-        """A plan as a scenario, without the span and layout that all scenarios share so that they can be compared."""
-        shared = {*_FACTS, "horizon_days", "period", "budget_period", "currency", "on_hand", "open_orders"}
-        return cls.checked({"name": name, **plan.model_dump(exclude=shared, exclude_none=True)})
+    def of(cls, name: str, plan: Plan, keys: Collection[str] = CHOICES) -> Self:
+        """A plan's choices as a scenario. Its facts are left out, so that they stay those of the day."""
+        unset = [key for key in keys if getattr(plan, key) is None]
+        return cls.checked(
+            {"name": name, "without": unset or None, **plan.model_dump(include=set(keys), exclude_none=True)}
+        )
 
     @model_validator(mode="after")
     def _keeps_the_past(self) -> Self:
-        if facts := [key for key in _FACTS if key in (self.model_extra or {})]:
+        if facts := [key for key in _AGEING if key in self.overrides]:
             raise ValueError(
                 f"{facts[0]} also decides how old each part is, so no scenario can change it. Set it in [plan]."
             )
         return self
 
+    @property
+    def overrides(self) -> dict[str, Any]:
+        """The keys of the plan that it changes."""
+        return dict.fromkeys(self.without or ()) | (self.model_extra or {})
+
+    @property
+    def choices(self) -> Self:
+        """The scenario without any facts, which one that is written by hand or by an earlier release may state."""
+        kept = {key: value for key, value in (self.model_extra or {}).items() if key in CHOICES}
+        unset = [key for key in self.without or () if key in CHOICES]
+        return self.checked({"name": self.name, "without": unset or None, **kept})
+
     def applied_to(self, plan: Plan, place: str = "") -> Plan:
         """The plan that this scenario stands for."""
         where = ", ".join(filter(None, [place, f'scenario "{self.name}"']))
-        overrides = self.model_extra or {}
         # An interval outranks a list of ages, so a scenario with its own list does not inherit one.
-        cleared = {"overhaul_interval": None} if "overhauls" in overrides else {}
-        return plan.checked({**dict(plan), **cleared, **overrides}, where)
+        cleared = {"overhaul_interval": None} if "overhauls" in self.overrides else {}
+        return plan.checked({**dict(plan), **cleared, **self.overrides}, where)
 
 
 class Event(Section):
@@ -82,6 +103,8 @@ class Event(Section):
     asset: Word
     date: Day
     what: Literal["replaced", "failed"]
+    parts: Count | None = None
+    """How many parts it took from the shelf, if not the plan's `parts_per_job`."""
 
 
 class Export(Section):
