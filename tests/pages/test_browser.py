@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+import pytest
 from click.testing import CliRunner
 from playwright.sync_api import expect
 
@@ -53,6 +54,7 @@ def raise_threshold(page, shown):
     expect(page.get_by_text(f"Threshold {shown}").first).to_be_visible()
 
 
+@pytest.mark.slow
 def test_from_an_upload_to_the_schedule_that_the_command_gives_and_back_after_a_restart(page, home, tmp_path):
     lives = censored_lives(50, scale=9000.0).round().assign(asset=[f"<i>P{i}</i>" for i in range(50)])
     lives.replace({"failed": 1, "running": 0}).to_csv(tmp_path / "seals.csv", index=False)
@@ -94,6 +96,7 @@ def test_from_an_upload_to_the_schedule_that_the_command_gives_and_back_after_a_
     assert sorted(home.rglob("*.nc")) == traces
 
 
+@pytest.mark.slow
 def test_a_long_fit_goes_on_across_pages_and_can_be_cancelled(page, home):
     with Server(home) as server:
         page.goto(server.url)
@@ -110,6 +113,7 @@ def test_a_long_fit_goes_on_across_pages_and_can_be_cancelled(page, home):
     assert not list(home.rglob("*.nc"))
 
 
+@pytest.mark.slow
 def test_a_threshold_and_a_shutdown_cap_reach_the_download_and_the_report_opens_offline(page, home, tmp_path):
     with Server(home) as server:
         page.goto(server.url)
@@ -138,6 +142,7 @@ def test_a_threshold_and_a_shutdown_cap_reach_the_download_and_the_report_opens_
     expect(page.locator(".cartesianlayer").first).to_be_attached()
 
 
+@pytest.mark.slow
 def test_from_work_orders_and_a_register_to_a_schedule_and_on_to_next_months_export(page, home, tmp_path):
     orders = SAMPLES / "pump_orders" / "pump_orders_de.csv"
     later = "Auftrag;Techn. Platz;Einbaudatum;Ausbaudatum;Ausbaugrund;Systemstatus\n"
@@ -190,6 +195,7 @@ def test_from_work_orders_and_a_register_to_a_schedule_and_on_to_next_months_exp
         expect(page.get_by_text(re.compile(r"moved \d+ due date"))).to_be_visible()
 
 
+@pytest.mark.slow
 def test_a_raw_export_goes_from_one_drop_to_a_schedule_and_an_order_list_in_four_clicks(page, home, tmp_path):
     files = [SAMPLES / "raw_export" / name for name in ("register.csv", "orders.csv")]
     with Server(home) as server:

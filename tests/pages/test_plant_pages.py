@@ -3,6 +3,7 @@
 import io
 
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
 from benchmarks.dashboard import Server
@@ -66,6 +67,7 @@ def test_a_job_marked_done_in_a_plant_renews_that_part_alone():
     assert (ages["seal"], ages["bearing"] > 0) == (0, True)
 
 
+@pytest.mark.slow
 def test_the_plant_sample_reaches_one_schedule_within_its_caps(page, home):
     with Server(home) as server:
         page.goto(server.url)

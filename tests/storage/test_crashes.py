@@ -36,7 +36,7 @@ def files_in(folder):
 def test_a_kill_during_a_save_leaves_the_study_as_last_saved_and_says_so_once(child, study_id, home):
     script = """
         import os, sys, threading
-        from engine.workflow.library import workspace
+        from engine.workspace.library import workspace
 
         def stall(file):
             os.ftruncate(file, 20)

@@ -112,6 +112,7 @@ def test_a_trace_opens_as_a_datatree_whatever_its_columns_are_called(fit):
 
 
 @pytest.mark.parametrize("sample", sorted(SAMPLES.glob("*/study.toml")), ids=lambda path: path.parent.name)
+@pytest.mark.slow
 def test_the_command_writes_the_tables_that_python_returns(sample, tmp_path):
     assert CliRunner().invoke(main, ["run", str(sample), "--out", str(tmp_path / "out")]).exit_code == 0
     tables = engine.run(engine.load(sample))

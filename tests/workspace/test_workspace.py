@@ -14,6 +14,7 @@ from engine.workflow.studies import read
 from engine.workspace import library
 
 
+@pytest.mark.slow
 def test_a_study_survives_a_copy_a_zip_and_being_deleted():
     workspace, first = library.workspace(), library.open_sample(library.samples()[0])
     workspace.edit(first, lambda study: study.with_plan(threshold=0.75))

@@ -13,7 +13,7 @@ from engine.core.study.study import Study
 from engine.methods import METHODS
 from engine.records.orders.table import BY_PART
 from engine.workflow.orders import drafted_plan, ended, order_book
-from engine.workflow.studies import specs_of, table_of
+from engine.workflow.studies import method_of, specs_of, table_of
 from engine.workspace.drafting import placing
 from engine.workspace.drafting.columns import part_column
 from engine.workspace.drafting.guesses import with_meanings, with_unit
@@ -113,10 +113,10 @@ def _fitted_together(study: Study, before: Study, sheets: Mapping[str, Sheet]) -
         study = with_unit(study, sheets)
     if "work_orders" in study.tables:
         return study.changed(by=BY_PART)
-    main = next((name for name in ("lives", "history") if name in study.tables), None)
-    return (
-        study.changed(by=part_column(sheets[main])) if main and not before.tables and study.method == "life" else study
-    )
+    starting = (spec.name for index, spec in enumerate(method_of(study).tables) if spec.starts or not index)
+    main = next((name for name in starting if name in ("lives", "history") and name in study.tables), None)
+    return study.changed(by=part_column(sheets[main])) if main and not before.tables else study
+
 
 
 def _in_doubt(study: Study) -> dict[str, str]:

@@ -1,5 +1,6 @@
 """`wearcast run` on files, with no study."""
 
+import pytest
 from click.testing import CliRunner
 
 import engine
@@ -17,6 +18,7 @@ def tables(folder):
     return {path.name: path.read_bytes() for path in folder.glob("*.csv")}
 
 
+@pytest.mark.slow
 def test_the_command_its_saved_draft_and_the_page_give_the_same_tables(tmp_path):
     files = [tmp_path / name for name in written(tmp_path, export=orders(120), listed=register())]
     result = run(*files, "--out", tmp_path / "first")

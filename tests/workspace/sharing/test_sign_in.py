@@ -60,6 +60,7 @@ def hides(page, text):
     assert text not in page.content()
 
 
+@pytest.mark.slow
 def test_plain_streamlit_beyond_localhost_shows_nothing_even_on_a_cold_deep_link(page, be, home):
     be(NOBODY)
     study_id = new_study("Secret seals")
@@ -70,6 +71,7 @@ def test_plain_streamlit_beyond_localhost_shows_nothing_even_on_a_cold_deep_link
         expect(page.get_by_role("link", name="timeline")).to_have_count(0)
 
 
+@pytest.mark.slow
 def test_signing_in_sharing_and_signing_out(page, be, home, tmp_path):
     ana, study_id = be(ANA), new_study("Secret seals")
     with Provider(home) as provider:
