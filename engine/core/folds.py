@@ -4,6 +4,7 @@ import datetime as dt
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -69,6 +70,14 @@ class Fold[S: Settings]:
 
 
 @dataclass(frozen=True)
+class OwnVerdict:
+    """A method's judgement of a back-test, against a plain forecast of its own choosing."""
+
+    verdict: Literal["better", "worse", "no_difference"]
+    answer: str
+
+
+@dataclass(frozen=True)
 class Folds[S: Settings]:
     """All of a study's folds, with the words for them."""
 
@@ -82,6 +91,8 @@ class Folds[S: Settings]:
     """How to show the outcomes' own figures."""
     remarks: Callable[[pd.DataFrame], list[str]] = lambda table: []
     """What the outcomes' own figures show, in sentences."""
+    own_verdict: Callable[[pd.DataFrame], OwnVerdict | None] = lambda table: None
+    """Where too few failures were hidden to judge by: what the outcomes' own figures say, if they are enough."""
     charts: Callable[[pd.DataFrame], list[Chart]] = lambda table: []
 
 

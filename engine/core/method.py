@@ -57,6 +57,10 @@ class Method[S: Settings](Protocol):
         """Whether its forecasts have `signs`, so that a page can offer the rules that need them before any fit."""
         return False
 
+    def unfitted_in(self, settings: S) -> frozenset[str]:
+        """Those of the `unfitted` keys that this model's fit does not depend on."""
+        return self.unfitted
+
     def evidence(self, data: Dataset) -> Dataset:
         """The tables that a fit learns from. A change to any other needs no new fit."""
 

@@ -79,7 +79,8 @@ class FittedPart:
         """Its plan with no other part beside it, and no budget."""
         study, plan = self.study, self.study.plan.until_end_of_service()
         key = key_of(self.forecast_key, plan)
-        return _PART_PLANS.get(key, lambda: self.strategy(self.cache, plan, study.unit, study.seed))
+        events = self.data.events
+        return _PART_PLANS.get(key, lambda: self.strategy(self.cache, plan, study.unit, study.seed, events=events))
 
     def with_trial(self, trial: Trial) -> "FittedPart":
         """As it would be under another of its fitted candidates."""

@@ -22,7 +22,7 @@ from engine.workflow.studies import method_of
 def fit_key(study: Study, data: Dataset, settings: Settings) -> str:
     """Everything that a fit depends on. The plan is not among it."""
     method = method_of(study)
-    model = settings.model_dump_json(exclude=set(method.unfitted))
+    model = settings.model_dump_json(exclude=set(method.unfitted_in(settings)))
     return key_of(
         method.evidence(data).fingerprint, study.method, method.version, model, study.seed, *privacy(study.folder)
     )

@@ -28,6 +28,7 @@ from engine.workflow.fitted_part import FittedPart
 from engine.workflow.fitted_plant import FittedPlant, fit_plant
 from engine.workflow.memory import Recent, key_of
 from engine.workflow.parts.members import WHOLE, Member
+from engine.workflow.shelf import Ledger, distinct, ledgers_of
 
 _COMPETING, _PLANS = Recent[ForecastCache](32), Recent[PlantPlan](16)
 
@@ -42,6 +43,8 @@ class Plant:
     """By part, why it is not in the plan."""
     remarks: tuple[Note, ...]
     """On how the study's choices reached its parts."""
+    ledgers: Mapping[str, Ledger]
+    """By part, how its shelf came to hold what the plan starts from."""
 
     @property
     def study(self) -> Study:
@@ -128,6 +131,7 @@ def plan_plant(fitted: FittedPlant, progress: Progress = silent) -> Plant:
             modes[members[name].part][name] = result
     firsts = {part: next(iter(results.values())) for part, results in modes.items()}
     shelves = pools.shelves([first.study.plan for first in firsts.values()])
+    ledgers = ledgers_of(members.values())
     alone, machines, unproven = dict[str, PartPlan](), dict[str, Texts](), list[str]()
     for part, first in watched(firsts, stretch(progress, 0, 0.3), "Forecasting part"):
         try:
@@ -136,11 +140,13 @@ def plan_plant(fitted: FittedPlant, progress: Progress = silent) -> Plant:
             left_out[part] = error
             continue
         fleet = cache.forecast.fleet
-        plan = _own_decisions(first.study.plan.changed(**shelves.get(first.study.plan.stock_number, {})), fleet)
+        shelf = shelves.get(first.study.plan.stock_number, {}) | ledgers[part].for_planning
+        plan = _own_decisions(first.study.plan.changed(**shelf), fleet)
         if members[next(iter(modes[part]))].needs_proven_wear and _is_unproven(cache, plan):
             plan, unproven = plan.changed(rule="run_to_failure"), [*unproven, part]
         seed = first.study.seed + (zlib.crc32(part.encode()) if study.is_plant else 0)
-        alone[part] = first.strategy(cache, plan.until_end_of_service(), first.study.unit, seed)
+        events = tuple(event for mode in modes[part].values() for event in mode.data.events)
+        alone[part] = first.strategy(cache, plan.until_end_of_service(), first.study.unit, seed, events=events)
         machines[part] = _machines(first, fleet)
     if not alone:
         raise each_failed(left_out)
@@ -157,7 +163,8 @@ def plan_plant(fitted: FittedPlant, progress: Progress = silent) -> Plant:
     )
     together = _PLANS.get(key, lambda: plan_together(alone, machines, plan, stretch(progress, 0.3, 1)))
     why = {part: error.problems[0] for part, error in (left_out | dict(together.refused)).items()}
-    return Plant(fitted, together, why, (*_strays(firsts, alone), *_left_to_fail(unproven)))
+    on_stock = [note for ledger in distinct(ledgers.values()) for note in ledger.notes(study.has_parts)]
+    return Plant(fitted, together, why, (*_strays(firsts, alone), *_left_to_fail(unproven), *on_stock), ledgers)
 
 
 def _forecast(modes: Mapping[str, FittedPart], plant: Study) -> ForecastCache:

@@ -17,6 +17,7 @@ from engine.workflow.fitted_plant import FittedPlant
 from engine.workflow.orders import has_orders, order_book
 from engine.workflow.parts.members import WHOLE, sources
 from engine.workflow.planning import Plant
+from engine.workflow.shelf import shelf_table
 from engine.workflow.studies import method_of, read
 from engine.workflow.what_if import moved_table, scenarios_table
 
@@ -152,6 +153,7 @@ def result_tables(plant: Plant, progress: Progress = silent) -> dict[str, pd.Dat
     sometimes = {name: stacked({WHOLE: table}) for name, table in of_the_whole.items()}
     sometimes |= {
         "moved": moved_table(plant),
+        "shelf": shelf_table(plant.ledgers.values()),
         "borrowed": borrowed_table(plant.fitted),
         "backtest": backtest,
         **by_part,

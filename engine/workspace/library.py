@@ -11,7 +11,7 @@ from engine.core.data.tables import TableSpec
 from engine.core.data.units import UNKNOWN_UNIT, unit_named
 from engine.core.errors import InputError
 from engine.core.people import NOBODY
-from engine.core.study.plan import Plan
+from engine.core.study.plan import MONDAY_TO_FRIDAY, Plan
 from engine.core.study.section import moment
 from engine.core.study.source import Addition, TableSource
 from engine.core.study.study import Study
@@ -103,7 +103,11 @@ def start_study(method: str, file: str = "", content: bytes | None = None, table
     name, specs = PurePath(file).stem.replace("_", " ").strip()[:200] or "New study", METHODS[method].tables
     unit = UNKNOWN_UNIT if any(spec.has_ages for spec in specs) else "demands"
     study = Study(
-        name=name, method=method, unit=unit, model=METHODS[method].settings(), plan=Plan(as_of=dt.date.today())
+        name=name,
+        method=method,
+        unit=unit,
+        model=METHODS[method].settings(),
+        plan=Plan(as_of=dt.date.today(), work_days=MONDAY_TO_FRIDAY),
     )
     study_id = workspace().add(study, {})
     if content is not None:

@@ -5,7 +5,19 @@ from pathlib import PurePath
 
 from engine.core.study.study import Study
 
-CALENDAR = ("horizon_days", "shutdowns", "period", "budget_period", "budget", "setup_cost", "stock_budget")
+CREW = ("work_days", "days_off", "jobs_per_day")
+"""The keys of the plan that say when the one crew works, and how much it can do."""
+CALENDAR = (
+    "horizon_days",
+    "shutdowns",
+    "period",
+    "budget_period",
+    "budget",
+    "yearly_budget",
+    "setup_cost",
+    "stock_budget",
+    *CREW,
+)
 """The keys of the plan, beside its start, that are the plant's for every part."""
 DECISIONS = ("forced", "barred", "loads")
 """The keys of the plan whose entries in the plant are added to a study's own."""

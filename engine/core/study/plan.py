@@ -11,6 +11,8 @@ from engine.core.study.section import Amount, Chance, Day, Moment, Positive, Sec
 Count = Annotated[int, Field(ge=0, le=10**9)]
 Weekday = Literal["Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun"]
 WEEKDAYS: tuple[Weekday, ...] = get_args(Weekday)
+MONDAY_TO_FRIDAY = WEEKDAYS[:5]
+"""The working days with which a study starts on the page."""
 
 
 class Shutdown(Section):

@@ -8,6 +8,7 @@ from pathlib import Path, PurePath
 from engine.core.data.units import UNKNOWN_UNIT
 from engine.core.errors import InputError
 from engine.core.progress import Progress, silent
+from engine.core.study.plan import MONDAY_TO_FRIDAY
 from engine.core.study.source import Addition
 from engine.core.study.study import Study
 from engine.methods import METHODS
@@ -80,7 +81,7 @@ def _from_nothing(places: Sequence[Place], folder: Path, stated: Mapping[Place, 
     empty = Study(method=method, unit=UNKNOWN_UNIT, model=METHODS[method].settings()).located(folder)
     found = _filled(empty, files, progress, first=tuple(stated))
     name = PurePath(next(iter(found.study.tables.values())).file).stem.replace("_", " ").strip()[:200]
-    return Draft(found.study.changed(name=name or "New study"), found.unused)
+    return Draft(found.study.changed(name=name or "New study").with_plan(work_days=MONDAY_TO_FRIDAY), found.unused)
 
 
 def _filled(before: Study, files: _Recognised, progress: Progress, first: Sequence[Place] = ()) -> Draft:
@@ -116,7 +117,6 @@ def _fitted_together(study: Study, before: Study, sheets: Mapping[str, Sheet]) -
     starting = (spec.name for index, spec in enumerate(method_of(study).tables) if spec.starts or not index)
     main = next((name for name in starting if name in ("lives", "history") and name in study.tables), None)
     return study.changed(by=part_column(sheets[main])) if main and not before.tables else study
-
 
 
 def _in_doubt(study: Study) -> dict[str, str]:
