@@ -37,6 +37,7 @@ def test_cancelling_ends_the_worker(study):
 
 
 @pytest.mark.parametrize("rows", [40, 90])
+@pytest.mark.slow
 def test_bayes_and_nuts_agree(fit, rows):
     load = np.linspace(0, 1, rows)
     lives = censored_lives(rows, scale=1000 * np.exp(-load), load=load)

@@ -17,6 +17,7 @@ from engine.methods.life.forecasting.curves import ExposedCurves, LifeCurves
 from engine.methods.life.forecasting.damage import no_life
 from engine.methods.life.forecasting.exposure import Exposure, State, exposure_rule
 from engine.methods.life.forecasting.futures import Futures
+from engine.methods.life.forecasting.removals import with_removals
 from engine.methods.life.forecasting.service import InService
 from engine.methods.life.settings import LifeSettings
 from engine.methods.life.views.result_tables import own_tables
@@ -55,7 +56,7 @@ def forecast(fit: Fit, data: Dataset, settings: LifeSettings, plan: Plan) -> For
         *limits.on_model(fitted, sigma, np.hstack([at_use, location])),
         *(limits.on_published_exposure(fitted, service) if settings.exposure == "paper" else ()),
     )
-    return Forecast(
+    by_age = Forecast(
         fleet=fleet,
         draws=len(sigma),
         current=current,
@@ -69,6 +70,7 @@ def forecast(fit: Fit, data: Dataset, settings: LifeSettings, plan: Plan) -> For
         past=past,
         own_tables=lambda plan: (*own_tables(fitted, service, rule, plan), *calendar.own_tables(data)),
     )
+    return with_removals(by_age, data, plan)
 
 
 def _locations(fitted: Fitted, service: InService, futures: Futures) -> tuple[Floats, Ints]:
