@@ -17,7 +17,7 @@ from engine.core.forecast import Forecast
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.core.study.study import Event
-from engine.planning.calendar import dates
+from engine.planning.calendar import dates, has_crew_calendar
 from engine.planning.cautions import cautions
 from engine.planning.controls import Layout
 from engine.planning.forecast_cache import ForecastCache
@@ -26,7 +26,9 @@ from engine.planning.policy.policy import Costs, Policy
 from engine.planning.policy.renewal import IN_SERVICE
 from engine.planning.schedule import assets, shutdowns
 from engine.planning.schedule.any_day import plan_any_day
+from engine.planning.schedule.crew import Workload
 from engine.planning.schedule.jobs import Jobs, Timing
+from engine.planning.schedule.levelling import level
 from engine.planning.schedule.standbys import teams_of
 from engine.planning.simulation.demand import MOST_FUTURES, Demand
 from engine.planning.spares.stock import kits_table
@@ -205,7 +207,10 @@ class PartPlan(ABC):
             return self.allotment.jobs
         teams = teams_of({"": (self.forecast.fleet, self.forecast.fleet.names)})[""]
         any_day = plan_any_day(self.timing, self.cache.reliability, teams)
-        return Jobs.of([any_day, shutdowns.plan_shutdowns(self.bids, self.timing)])
+        jobs = Jobs.of([any_day, shutdowns.plan_shutdowns(self.bids, self.timing)])
+        if not has_crew_calendar(self.plan):
+            return jobs
+        return level({"": Workload(self.timing, teams, jobs, self.risk_by, self.cache)}, self.plan)[""]
 
     @cached_property
     def schedule(self) -> pd.DataFrame:

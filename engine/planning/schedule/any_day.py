@@ -18,7 +18,7 @@ def plan_any_day(timing: Timing, reliability: Floats, teams: Teams) -> Jobs:
     """Each job on its due day, unless that is barred or taken by a partner. With no known pace, one undated job."""
     fleet, horizon = timing.forecast.fleet, timing.plan.horizon_days
     undated = np.isnan(fleet.usage_per_day) & ~timing.left_alone & np.isfinite(timing.policy.first)
-    free = ~timing.needs_shutdown & ~timing.left_alone & ~np.isnan(fleet.usage_per_day)
+    free = timing.any_day
     _refuse_too_many(timing, np.flatnonzero(free))
     special = teams.has_partner.copy()
     special[[*timing.forced, *(asset for asset, _ in timing.barred)]] = True

@@ -14,7 +14,7 @@ from engine.core.forecast import Forecast
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.core.study.study import Event
-from engine.planning.calendar import days_until, whole_days
+from engine.planning.calendar import WorkDays, days_until, whole_days
 from engine.planning.policy.policy import Policy, job_day
 from engine.planning.policy.renewal import IN_SERVICE
 
@@ -48,6 +48,16 @@ class Jobs:
     def fitted(self) -> Floats:
         """The day on which the part that a job replaces was fitted."""
         return np.where(self.is_first, IN_SERVICE, np.roll(self.day, 1))
+
+    def only(self, kept: Flags) -> "Jobs":
+        """Some of the jobs, with all of the notes."""
+        return Jobs(self.asset[kept], self.day[kept], self.notes)
+
+    def last(self, assets: int) -> Floats:
+        """Per asset of a fleet of that size, the day of its last job; `IN_SERVICE` if it has none."""
+        last = np.full(assets, IN_SERVICE)
+        np.fmax.at(last, self.asset, self.day)
+        return last
 
     def following(self, otherwise: float) -> Floats:
         """The day of the same asset's next job."""
@@ -129,10 +139,28 @@ class Timing:
         """The day on which each present part falls due."""
         return whole_days(days_until(self.policy.first, self.forecast.fleet.usage_per_day))
 
+    @cached_property
+    def any_day(self) -> Flags:
+        """The assets whose jobs get a date and need no shutdown."""
+        return ~(self.needs_shutdown | self.left_alone | np.isnan(self.forecast.fleet.usage_per_day))
+
+    @cached_property
+    def work_days(self) -> WorkDays:
+        """The days on which the crew works."""
+        return WorkDays.of(self.plan)
+
+    def due_after(self, asset: Ints, last_job: Floats) -> Floats:
+        """The day on which assets fall due after a job on some day, or with `IN_SERVICE`, for the first time."""
+        since = np.maximum(last_job, 0.0)
+        return np.where(last_job == IN_SERVICE, self.first_due[asset], job_day(since, self.life_allowed(asset, since)))
+
     def due(self, jobs: Jobs) -> Floats:
         """The day on which each job falls due, counted from the day that the one before it has."""
-        since = np.maximum(jobs.fitted, 0.0)
-        return np.where(jobs.is_first, self.first_due[jobs.asset], job_day(since, self.life_allowed(jobs.asset, since)))
+        return self.due_after(jobs.asset, jobs.fitted)
+
+    def next_job(self, asset: Ints, renewed: Floats) -> Floats:
+        """The working day of the job on a part that is renewed at some time, if the crew has room."""
+        return self.work_days.day_for(job_day(renewed, self.life_allowed(asset, renewed)), renewed)
 
     def job_costs(self, asset: Ints, is_first: Flags) -> Floats:
         """What jobs cost before any shared set-up; NaN where that is not known."""

@@ -8,7 +8,8 @@ import pandas as pd
 from engine.core import wording
 from engine.core.arrays import Floats, Ints
 from engine.core.forecast import Programme
-from engine.planning.calendar import Periods, dates
+from engine.planning.calendar import Periods, dates, has_crew_calendar
+from engine.planning.schedule.crew import why_moved
 from engine.planning.schedule.jobs import Jobs, Timing
 from engine.planning.simulation.demand import Demand, count_futures
 
@@ -32,6 +33,7 @@ def programme_schedule(programme: Programme, timing: Timing, jobs: Jobs) -> pd.D
         parts[rows], size[rows] = programme.expected(asset, ages[rows]), programme.size(asset)
     overdue = jobs.is_first & (timing.policy.first[jobs.asset] == 0)
     why = np.where(timing.is_forced(jobs), "Forced", np.where(overdue, "Overdue", "Due"))
+    moved = why_moved(timing, jobs) if has_crew_calendar(plan) else np.full(len(jobs), "")
     table = {
         "asset": fleet.names[jobs.asset],
         "date": dates(plan, jobs.day),
@@ -39,8 +41,8 @@ def programme_schedule(programme: Programme, timing: Timing, jobs: Jobs) -> pd.D
         "action": programme.action,
         "reason": pd.Series(
             [
-                f"{a}: expect {wording.number(b, 2)} of {c:,.0f} parts rejected"
-                for a, b, c in zip(why, parts, size, strict=True)
+                f"{cause}: expect {wording.number(rejected, 2)} of {held:,.0f} parts rejected{remark}"
+                for cause, rejected, held, remark in zip(why, parts, size, moved, strict=True)
             ],
             dtype="str",
         ),

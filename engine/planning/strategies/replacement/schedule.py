@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
-from engine.core.arrays import Floats, Texts
+from engine.core.arrays import Texts
 from engine.core.notes import Note
 from engine.planning.calendar import dates, whole_days
 from engine.planning.forecast_cache import ForecastCache
-from engine.planning.policy.policy import job_day
+from engine.planning.schedule.crew import is_held_up, why_moved
 from engine.planning.schedule.jobs import Jobs, Timing
 
 LIKELY = 0.25
@@ -41,22 +41,24 @@ def schedule_table(cache: ForecastCache, timing: Timing, jobs: Jobs) -> pd.DataF
             "date": dates(plan, jobs.day),
             "age": use + fleet.age[jobs.asset] * jobs.is_first,
             "action": "replace",
-            "reason": _reasons(timing, jobs, since),
+            "reason": _reasons(timing, jobs),
             "risk": risk,
             "reliability": reliability,
             "order_by": dates(plan, np.maximum(jobs.day - plan.lead_time_days, 0)),
             "risk_if_deferred": np.clip((later - risk) / np.maximum(1 - risk, 1e-12), 0, 1),
             "deferred_to": dates(plan, deferred),
             "cost": fleet.setting("planned_cost", plan)[jobs.asset],
-            "flag": np.where(timing.constrained[jobs.asset] & (risk >= LIKELY), "May fail first", ""),
+            "flag": np.where(
+                (timing.constrained[jobs.asset] | is_held_up(timing, jobs)) & (risk >= LIKELY), "May fail first", ""
+            ),
         }
     )
     return table.iloc[np.lexsort((jobs.asset, reliability.round(9), whole_days(jobs.day)))].reset_index(drop=True)
 
 
-def _reasons(timing: Timing, jobs: Jobs, since: Floats) -> Texts:
+def _reasons(timing: Timing, jobs: Jobs) -> Texts:
     plan, asset = timing.plan, jobs.asset
-    due = np.where(jobs.is_first, timing.first_due[asset], job_day(since, timing.life_allowed(asset, since)))
+    due = timing.due(jobs)
     overdue = jobs.is_first & (timing.policy.first[asset] == 0)
     if plan.rule == "cost":
         reasons = np.where(overdue, "Overdue: past its cheapest age", "Reaches its cheapest age").astype(object)
@@ -71,7 +73,7 @@ def _reasons(timing: Timing, jobs: Jobs, since: Floats) -> Texts:
     early = "Cheaper now than to wait" if plan.rule == "cost" else "Would fall due before its next slot"
     reasons[waits & (jobs.day < due)] = early
     reasons[waits & (jobs.day > due) & ~overdue] = "Fell due before this shutdown"
-    reasons[~waits & (np.abs(jobs.day - due) >= 1)] += "; moved to a free day"
+    reasons += why_moved(timing, jobs)
     reasons[timing.is_forced(jobs)] = "Forced"
     return reasons
 

@@ -65,21 +65,17 @@ class ScheduleCost:
             result[rows] = planned * (1 + lasting[0]) / 2 + np.minimum(onward, 0.0)
         return result
 
-    def _last(self, jobs: Jobs) -> Floats:
-        last = np.full(len(self.costs.planned), IN_SERVICE)
-        np.fmax.at(last, jobs.asset, jobs.day)
-        return last
-
     def within(self, jobs: Jobs) -> Floats:
         """Per asset, the expected cost of a schedule's jobs and failures."""
         count, dated = len(self.costs.planned), ~np.isnan(jobs.day)
         asset, end = jobs.asset[dated], np.full(count, float(self.plan.horizon_days))
         per_job = self.costs.planned[asset] + self.failing(asset, jobs.fitted[dated], jobs.day[dated])
-        return np.bincount(asset, per_job, count) + self.failing(np.arange(count), self._last(jobs), end)
+        return np.bincount(asset, per_job, count) + self.failing(np.arange(count), jobs.last(count), end)
 
     def of(self, jobs: Jobs) -> Floats:
         """Per asset, that cost and the wear left at the end."""
-        return self.within(jobs) + self.wear_left(np.arange(len(self.costs.planned)), self._last(jobs))
+        count = len(self.costs.planned)
+        return self.within(jobs) + self.wear_left(np.arange(count), jobs.last(count))
 
 
 def expected_slot_costs(cache: ForecastCache, costs: Costs, plan: Plan, assets: Ints, days: Floats) -> Floats:
