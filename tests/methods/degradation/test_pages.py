@@ -1,10 +1,13 @@
 """The wear panels, without a browser."""
 
+import pytest
+
 from engine.workspace import library
 from tests.methods.degradation.test_records import SAWTOOTH
 from tests.pages.test_pages import Tab
 
 
+@pytest.mark.slow
 def test_from_an_upload_to_a_what_if():
     tab = Tab(library.start_study("degradation", "walls.csv", SAWTOOTH.encode()))
 

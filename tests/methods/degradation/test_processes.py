@@ -118,6 +118,7 @@ def test_use_at_inverts_a_falling_reliability(name, log_regularity, c, spread, g
     ],
     ids=["gamma", "wiener"],
 )
+@pytest.mark.slow
 def test_a_simulated_fleet_gives_back_its_parameters_and_ranges_that_hold(analysed, wear, truth):
     table, left = wear.fleet(200, 7, 10, np.random.default_rng(2))
     results = analysed({"readings": table}, limit=10, process=wear.process)
@@ -129,6 +130,7 @@ def test_a_simulated_fleet_gives_back_its_parameters_and_ranges_that_hold(analys
 
 
 @pytest.mark.parametrize(("wear", "best"), [(Wear(c=1.6), "gamma curved"), (WIENER, "wiener")], ids=["curved", "noisy"])
+@pytest.mark.slow
 def test_the_comparison_finds_the_kind_of_wear(analysed, wear, best):
     rivals = [
         {"name": f"{process} {shape}", "process": process, "parameters": held}
@@ -150,6 +152,7 @@ def test_the_units_of_age_and_wear_change_nothing(analysed):
     assert other / age == pytest.approx(plain, rel=0.01)
 
 
+@pytest.mark.slow
 def test_the_fast_update_agrees_with_nuts_on_all_the_readings_at_once(state):
     table = Wear(c=1.2).fleet(16, 7, 10, np.random.default_rng(5))[0]
     in_field = table["asset"].isin(["U0", "U1", "U2", "U3"])
