@@ -41,6 +41,7 @@ def fitted_tab(**tables):
 
 
 @pytest.mark.parametrize("name", [name for name in SPECS if name != "assets"])
+@pytest.mark.slow
 def test_each_template_alone_gives_an_answer_on_every_page(name):
     tab = fitted_tab(**{name: SPECS[name].template}).open("The system", "Each component", "How many more trials?")
     tab.go("timeline").set("number_input", "Demands per year", 12.0)

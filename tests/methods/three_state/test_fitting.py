@@ -101,6 +101,7 @@ def test_an_expert_in_the_wrong_unit_is_noticed(fitted, times, conflict):
     assert ("prior_conflict" in codes(found)) == conflict
 
 
+@pytest.mark.slow
 def test_the_p_value_rejects_a_wrong_model_and_seldom_the_true_one(graded, fitted):
     assert fitted(SIMULATED, estimator="mle", parameters={"shape_1": 4, "shape_2": 1}).scores.p_value < 0.01
     assert fitted(DIAPHRAGMS, parameters={"shape_1": 6}).scores.contradicted

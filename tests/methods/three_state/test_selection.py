@@ -141,6 +141,7 @@ def test_a_selection_that_cannot_be_made_says_why(graded, records, model, said):
         engine.fit(graded(records, {"select": True, **model}))
 
 
+@pytest.mark.slow
 def test_from_an_unknown_scale_to_a_leaner_model_with_widgets_alone():
     records = SMALL.assign(state=SMALL["state"].map({1: "A", 2: "B", 3: "C"}))
     tab = Tab(library.start_study("three_state", "valves.csv", records.to_csv(index=False).encode()))
