@@ -7,10 +7,10 @@ from typing import Literal
 
 @dataclass(frozen=True)
 class Control:
-    """A control for one key of the plan. The kind `yearly` shows a value per day as one per year."""
+    """A control for one key of the plan. `yearly` shows a value per day as one per year, and `share` a percentage."""
 
     key: str
-    kind: Literal["rule", "choice", "amount", "whole", "chance", "ages", "yearly", "text"]
+    kind: Literal["rule", "choice", "amount", "whole", "chance", "ages", "yearly", "share", "text"]
     label: str
     help: str
     options: Mapping[str, str] = field(default_factory=dict)
@@ -51,3 +51,4 @@ THRESHOLD_ON = Control(
     {"mean": "The best estimate", "lower": "The lower band (cautious)"},
 )
 PARTS_PER_JOB = Control("parts_per_job", "whole", "Parts per job", "How many one replacement uses, planned or not.")
+INSPECTION_COST = Control("inspection_cost", "amount", "Cost of an inspection", "Of one look at one asset.")

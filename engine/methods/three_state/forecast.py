@@ -1,6 +1,7 @@
 """From a fitted model and each asset's last look to its curves."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from engine.methods.three_state.fitted import Fitted
 from engine.methods.three_state.occupancy import Occupancy
 from engine.methods.three_state.service import InService
 from engine.methods.three_state.settings import ThreeStateSettings
+from engine.methods.three_state.signs import signs_of
 from engine.methods.three_state.stays import SOUND
 from engine.methods.three_state.tables.inspections import totals
 from engine.methods.three_state.views.result_tables import own_tables
@@ -69,6 +71,7 @@ def forecast(fit: Fit, data: Dataset, settings: ThreeStateSettings, plan: Plan) 
         wears_out=ages,
         assumed_only=assumed_only,
         notes=tuple(notes),
+        signs=None if settings.destructive else partial(signs_of, stays, service, asset_terms, design.use_terms),
         own_tables=lambda plan: tuple(own_tables(fitted, data, occupancy, plan)),
     )
 

@@ -43,6 +43,9 @@ class ThreeStateMethod(Method[ThreeStateSettings]):
     forecast = staticmethod(forecast.forecast)
     folds = staticmethod(backtest.folds)
 
+    def has_signs(self, settings: ThreeStateSettings) -> bool:
+        return not settings.destructive
+
     def evidence(self, data: Dataset) -> Dataset:
         return data.only("inspections")
 
