@@ -12,6 +12,7 @@ from engine.methods.life.families import FAMILIES, Family
 from engine.methods.life.lives import Lives
 from engine.methods.life.parameters import Parameters
 from engine.methods.life.problem import groups_of
+from engine.methods.life.recurrent.gaps import Gaps
 from engine.methods.life.settings import LifeSettings
 from engine.methods.life.wear import Wear, furthest_z, judge_wear
 
@@ -29,6 +30,7 @@ class Fitted:
     """At most `DRAWS` draws."""
     unit: str
     lives: Lives | None
+    """Where failures are patched, at their virtual ages."""
     conditions: Conditions
     group_of_row: Ints
 
@@ -39,6 +41,8 @@ class Fitted:
         design, conditions = build_design(settings, table)
         parameters = _representative(Parameters.of(fit, family), family, design)
         lives, groups = (Lives.of(table), groups_of(table)[1]) if table else (None, np.empty(0, dtype=int))
+        if table and settings.is_patched:
+            lives = Gaps.of(table).aged(float(np.median(parameters.restoration)))
         return cls(fit, family, design, parameters, data.unit, lives, conditions, groups)
 
     @property

@@ -21,8 +21,10 @@ from engine.methods.life import cautions, groups
 from engine.methods.life.families import FAMILIES, Family
 from engine.methods.life.lives import Lives
 from engine.methods.life.parameters import Fixed, Parameters
-from engine.methods.life.priors import prior_draws
 from engine.methods.life.problem import Problem, pose
+from engine.methods.life.recurrent import requirements
+from engine.methods.life.recurrent.extras import without_extras
+from engine.methods.life.recurrent.problem import GapProblem, at_a_bound, pose_gaps
 from engine.methods.life.settings import LifeSettings
 
 _TRY_BAYES = "Use the Bayesian estimator, which gives an answer with an honest range"
@@ -41,10 +43,14 @@ def fit(data: Dataset, settings: LifeSettings, seed: int, progress: Progress) ->
             'or enter known parameters (`estimator = "given"`).'
         )
     progress(0.0, "Finding the best fit")
-    problem = pose(table, settings)
-    if problem.model.shared == 0 and not problem.groups:
+    problem = _posed(table, settings)
+    if not len(problem.density.start) and not problem.groups:
         return _given(table, settings, data.unit, seed)
+    notes = list(requirements.assumptions(table, settings))
     if settings.estimator == "mle":
+        if isinstance(problem, GapProblem):
+            problem, at_bounds = at_a_bound(problem, table, settings)
+            notes += at_bounds
         result = _maximum_likelihood(problem, table, seed, progress)
     else:
         result = _bayesian(problem, table, settings, seed, progress)
@@ -52,8 +58,12 @@ def fit(data: Dataset, settings: LifeSettings, seed: int, progress: Progress) ->
     estimates = tuple(row for row in result.estimates if row.name not in dropped)
     if not problem.family.in_logs:
         estimates += _least_squares_cost(problem, Parameters.of(result, problem.family))
-    notes = (*cautions.on_records(problem, settings), *problem.scaling.notes)
+    notes = [*cautions.on_records(problem, settings), *problem.scaling.notes, *notes]
     return headed(replace(result, estimates=estimates), _counts(problem.lives), notes)
+
+
+def _posed(table: Table, settings: LifeSettings) -> Problem:
+    return pose(table, settings) if settings.is_one_renewal_process else pose_gaps(table, settings)
 
 
 def _readout(family: Family, design: Design, unit: str, group_names: tuple[str, ...] = ()) -> Readout[Parameters]:
@@ -106,15 +116,16 @@ def _bayesian(problem: Problem, table: Table, settings: LifeSettings, seed: int,
         problem = groups.separate(problem)
     density, lives = problem.density, problem.lives
     peak = find_peak(_watched(density.log_posterior, progress), density.start, single=not problem.groups)
-    prior = problem.parameters(prior_draws(problem.model, density.constants, np.random.default_rng(seed)))
+    prior = problem.parameters(problem.prior(np.random.default_rng(seed)))
     readout = _readout(problem.family, problem.design, table.unit, problem.groups)
     check, records = partial(_p_value, problem, seed=seed), (problem.place_of_row, lives.count[lives.telling])
     result, theta, predictive = readout.bayesian(
         density, peak, problem.parameters, prior, settings.estimator, seed, progress, check, records
     )
+    judged = problem.aged if isinstance(problem, GapProblem) else table
     notes = (
         *result.notes,
-        *cautions.on_priors(problem, table, settings, prior, problem.parameters(theta)),
+        *cautions.on_priors(problem, judged, without_extras(settings), prior, problem.parameters(theta)),
         *cautions.on_early_life(problem, theta),
         *predictive.on_influence("influential_rows", "Check the shortest and longest lives for typing errors."),
     )
@@ -160,7 +171,7 @@ def _maximum_likelihood(problem: Problem, table: Table, seed: int, progress: Pro
 
 def _lower_bound(problem: Problem, table: Table) -> Fit:
     """With no failures, the shortest life under which that had a 5% chance."""
-    if problem.model.shared != 1 or not problem.model.free_anchor:
+    if len(problem.density.start) != 1 or not problem.model.free_anchor:
         raise InputError(
             f"{table.file} has no failures, so maximum likelihood has no answer. Hold the shape fixed and leave out "
             f"the stresses to get a lower bound on life. Or {_TRY_BAYES.replace('Use', 'use')}."
@@ -182,11 +193,13 @@ def _lower_bound(problem: Problem, table: Table) -> Fit:
 
 def _given(table: Table | None, settings: LifeSettings, unit: str, seed: int) -> Fit:
     family, (design, _) = FAMILIES[settings.distribution], build_design(settings, table)
-    parameters = Fixed.of(settings.parameters, family, design).complete(family, design)
+    parameters = Fixed.of(without_extras(settings).parameters, family, design).complete(family, design)
+    if not settings.is_one_renewal_process:
+        parameters = replace(parameters, extras=requirements.given_extras(settings))
     result = _readout(family, design, unit).known(parameters)
     if not table or not Lives.of(table).telling.any():
         return result
-    problem, theta = pose(table, settings), np.empty((1, 0))
+    problem, theta = _posed(table, settings), np.empty((1, 0))
     # Parameters that were not fitted to these records can match them closely by luck, which is no fault.
     chance = min(_p_value(problem, theta, seed), 0.95)
     scores = point_scores(float(problem.density.log_likelihood(theta)[0]), p_value=chance)

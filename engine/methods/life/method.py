@@ -26,7 +26,7 @@ class LifeMethod(Method[LifeSettings]):
     """Ages at failure, and of parts still running."""
 
     title = "Failure records"
-    version = 2
+    version = 3
     settings = LifeSettings
     tables: tuple[TableSpec, ...] = (LIVES, WORK_ORDERS, CODED_ORDERS, ASSETS, SENSORS, METERS)
 

@@ -1,18 +1,24 @@
 """A life model's parameters as a user knows them: raw terms, in the study's unit."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 import numpy as np
+from scipy import special
 
 from engine.core.arrays import Floats, Ints
 from engine.core.data.stresses import Design
 from engine.core.errors import InputError, suggestion
 from engine.core.fit import Fit
+from engine.inference.density import NUMPY
 from engine.inference.posterior import Variables
 from engine.inference.summaries import Quantity
 from engine.methods.life.families import Family
+from engine.methods.life.recurrent.extras import EXTRAS, STATED, WAVES
+from engine.methods.life.recurrent.law import Law, log_season
 
 _TAKEN_NAMES = {"intercept", "scale", "shape", "sigma", "b10", "b50", "group_sd", "units", "failures", "running"}
+_RATIOS = ("asset_spread", "early_shape", "life_ratio")
 
 
 @dataclass(frozen=True)
@@ -24,6 +30,8 @@ class Parameters:
     sigma: Floats
     group_sd: Floats
     group_effects: Floats
+    extras: Mapping[str, Floats] = field(default_factory=dict)
+    """Those of `EXTRAS` that the model has."""
 
     @classmethod
     def of(cls, fit: Fit, family: Family, group: str = "posterior") -> "Parameters":
@@ -36,7 +44,8 @@ class Parameters:
         ones, nothing = np.ones(len(intercept)), np.empty((len(intercept), 0))
         sigma = 1 / fit.draws("shape", group) if family.spread == "shape" else stored("sigma", ones)
         groups = stored("group_sd", 0 * ones), stored("group_effect", nothing)
-        return cls(intercept, stored("coefficient", nothing), sigma, *groups)
+        extras = {name: fit.draws(name, group) for name in EXTRAS if name in fit.trace[group].data_vars}
+        return cls(intercept, stored("coefficient", nothing), sigma, *groups, extras)
 
     def __len__(self) -> int:
         return len(self.intercept)
@@ -50,7 +59,38 @@ class Parameters:
             named[family.spread] = (), self._spread(family)
         if self.group_effects.size:
             named |= {"group_sd": ((), self.group_sd), "group_effect": (("group",), self.group_effects)}
-        return named
+        return named | {name: ((), values) for name, values in self.extras.items()}
+
+    @property
+    def restoration(self) -> Floats:
+        """The share of its age that the repair of a failure takes off."""
+        return self.extras.get("restoration", np.ones(len(self)))
+
+    @property
+    def season(self) -> Floats | None:
+        """Per draw and month: what multiplies the failure rate, if the model has seasons."""
+        if WAVES[0] not in self.extras:
+            return None
+        return np.exp(log_season(NUMPY, np.column_stack([self.extras[name] for name in WAVES])))
+
+    def law(self, family: Family, draw: Ints) -> Law:
+        """The distribution of age over scale under some draws, for a family in logs."""
+        if "early_share" not in self.extras:
+            return Law(family.standard, self.sigma[draw])
+        share, shape, ratio = (self.extras[f"early_{name}"][draw] for name in ("share", "shape", "ratio"))
+        return Law(family.standard, self.sigma[draw], special.logit(share), shape, np.log(ratio))
+
+    def log_reliability(self, family: Family, age: Floats, location: Floats) -> Floats:
+        """Per draw and column: the log of the chance that a new part lasts to an age."""
+        if "early_share" not in self.extras:
+            return family.log_reliability(age, location, self.sigma[:, None])
+        return self.law(family, np.arange(len(self))[:, None]).log_reliability(age / family.age(location))
+
+    def life(self, family: Family, failed: float, location: Floats) -> Floats:
+        """Per draw and column of `location`: the age by which a share of new parts has failed."""
+        if "early_share" not in self.extras:
+            return family.life(failed, location, self.sigma[:, None])
+        return family.age(location) * self.law(family, np.arange(len(self))[:, None]).damage_at(np.log1p(-failed))
 
     def _spread(self, family: Family) -> Floats:
         return 1 / self.sigma if family.spread == "shape" else self.sigma
@@ -61,15 +101,18 @@ class Parameters:
 
     def take(self, draws: Ints) -> "Parameters":
         """Some of the draws."""
-        return Parameters(*(values[draws] for values in vars(self).values()))
+        plain = self.intercept, self.coefficients, self.sigma, self.group_sd, self.group_effects
+        intercept, coefficients, sigma, group_sd, effects = (values[draws] for values in plain)
+        extras = {name: values[draws] for name, values in self.extras.items()}
+        return Parameters(intercept, coefficients, sigma, group_sd, effects, extras)
 
     def quantities(self, family: Family, design: Design, unit: str) -> list[Quantity]:
         """Everything that the summary reports."""
         at_use = self.location(design.use_terms)[:, 0]
         y_unit = f"log {unit}" if family.in_logs else unit
         reported = [
-            Quantity("b10", f"B10 life ({unit})", family.life(0.1, at_use, self.sigma), family.in_logs),
-            Quantity("b50", f"Median life ({unit})", family.life(0.5, at_use, self.sigma), family.in_logs),
+            Quantity("b10", f"B10 life ({unit})", self.life(family, 0.1, at_use[:, None])[:, 0], family.in_logs),
+            Quantity("b50", f"Median life ({unit})", self.life(family, 0.5, at_use[:, None])[:, 0], family.in_logs),
             Quantity("scale", f"Scale ({unit})", family.age(at_use), family.in_logs),
         ]
         if family.spread:
@@ -78,8 +121,21 @@ class Parameters:
         reported.append(Quantity("intercept", f"Intercept ({y_unit})", self.intercept))
         for name, values in zip(design.names, self.coefficients.T, strict=True):
             reported.append(Quantity(name, f"Coefficient of {name}", values))
+        reported += self._extra_quantities(family.age(at_use), unit)
         if self.group_effects.size:
             reported.append(Quantity("group_sd", f"Spread between groups ({y_unit})", self.group_sd, True))
+        return reported
+
+    def _extra_quantities(self, scale: Floats, unit: str) -> list[Quantity]:
+        titles, reported = {"restoration": "Share of age that a repair takes off", **STATED}, []
+        for name, values in self.extras.items():
+            if name == "early_ratio":
+                reported.append(Quantity("early_scale", f"{titles['early_scale']} ({unit})", values * scale, True))
+            elif name in titles:
+                reported.append(Quantity(name, titles[name], values, name in _RATIOS))
+        if (season := self.season) is not None:
+            worst = season[:, season.mean(axis=0).argmax()]
+            reported.append(Quantity("season_peak", "Failure rate in the worst month, over the year's", worst, True))
         return reported
 
 

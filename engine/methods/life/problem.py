@@ -13,7 +13,7 @@ from engine.methods.life.density import LifeModel
 from engine.methods.life.families import FAMILIES, Family
 from engine.methods.life.lives import Lives
 from engine.methods.life.parameters import Fixed, Parameters
-from engine.methods.life.priors import paper_constants, prior_constants
+from engine.methods.life.priors import paper_constants, prior_constants, prior_draws
 from engine.methods.life.scaling import Scaling, choose_scaling
 from engine.methods.life.settings import EngineersPrior, LifeSettings
 
@@ -46,6 +46,10 @@ class Problem:
             return Parameters(intercept, coefficients, sigma, np.zeros(len(theta)), np.empty((len(theta), 0)))
         effects = unit * model.group_effects(NUMPY, theta, c)[0]
         return Parameters(intercept, coefficients, sigma, unit * np.exp(theta[:, model.shared]), effects)
+
+    def prior(self, rng: np.random.Generator) -> Floats:
+        """Draws from the prior, without the groups' columns."""
+        return prior_draws(self.model, self.density.constants, rng)
 
     def probability_ranges(self, theta: Floats, rows: Ints) -> tuple[Floats, Floats]:
         """Per draw and row of the table: the chance of failing by the start and by the end, given the entry."""

@@ -24,6 +24,7 @@ from engine.core.study.section import moment
 from engine.core.study.source import TableSource
 from engine.records.fleet import list_fleet
 from engine.records.history import account
+from engine.records.history.patched import as_patched, is_patched, with_carried
 from engine.records.history.register import (
     check_joined,
     dates_are_the_machines,
@@ -97,8 +98,8 @@ def lives_of(data: Dataset, plan: Plan) -> WorkedLives:
     places = [fleet.places[name] for name in spells["asset"]]
     spells["first_seen"] = _register_days(register, fleet, "first_seen")[places]
     spells["gone"] = (spells["outcome"] == "running") & (_register_days(register, fleet, "left_on")[places] < before)
-    spells = _aged(spells, history, clocks)
-    if history.is_dated and not has_spans(history) and dates_are_the_machines(spells):
+    spells = with_carried(_aged(spells, history, clocks))
+    if history.is_dated and not has_spans(history) and not is_patched(history) and dates_are_the_machines(spells):
         spells, note = without_machine_dates(spells)
         spells, notes = _aged(spells, history, clocks), [*notes, note]
     spells["register_row"] = fleet.rows[places]
@@ -115,9 +116,13 @@ def lives_of(data: Dataset, plan: Plan) -> WorkedLives:
     counted |= running["begin"].isna().to_numpy()
     frame = {
         "asset": used["asset"].to_numpy(dtype=object),
+        "began": used["begin"].to_numpy() if history.is_dated else np.nan,
+        "carried": used["carried"].to_numpy(),
         "count": 1.0,
         "end": np.where(used["outcome"] == "failure", used["age"], np.inf),
+        "ended": used["end"].to_numpy() if history.is_dated else np.nan,
         "entry": used["entry"].to_numpy(),
+        "origin_unknown": used["origin_unknown"].to_numpy(dtype=float),
         "start": used["age"].to_numpy(),
         "status": used["outcome"].map(_STATUSES).mask(used["gone"], "removed").to_numpy(dtype=object),
     }
@@ -198,7 +203,9 @@ def _extents(
     renewed = pd.Series(np.asarray(on_axis(history.frame["time"]) if history.is_dated else history.frame["time"]))
     renewed = renewed.where(history.frame["action"].isin(LIVED)).groupby(history.texts("asset")).min()
     first = np.where((first >= renewed.reindex(fleet.names).to_numpy()) | np.isfinite(fleet.age), np.nan, first)
-    fitted = pd.DataFrame(np.column_stack([*known, first])).bfill(axis=1)[0]
+    # The stated age of a patched asset is its whole age, whatever has failed since.
+    whole = [present] if is_patched(history) else []
+    fitted = pd.DataFrame(np.column_stack([*known, *whole, first])).bfill(axis=1)[0]
     in_service = [
         bool(row >= 0) if register else True if name in logged else None
         for name, row in zip(fleet.names, fleet.rows, strict=True)
@@ -257,8 +264,9 @@ def metered(data: Dataset, plan: Plan) -> WorkedLives | None:
 
 
 def _derive(data: Dataset, plan: Plan, models: Sequence[Any]) -> Dataset:
-    if "lives" in data.tables or all(model.estimator == "given" for model in models):
+    if "lives" in data.tables or all(model.estimator == "given" and model.is_one_renewal_process for model in models):
         return data
+    data = as_patched(data) if any(model.is_patched for model in models) else data
     data = without_unlisted(data, {name for model in models for name in model.stresses})
     try:
         return replace(data, tables={**data.tables, "lives": lives_of(data, plan)})

@@ -25,6 +25,7 @@ _UNUSED = {
     "ignored": "Its reason is not a renewal",
     "cancelled": "A cancelled order",
     "unlisted": "The register does not list its asset, so its conditions are not known",
+    "relaid": "From before the asset was installed anew",
     "undated": "It has no date, so is not yet done",
 }
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from engine.methods.life.forecasting.exposure import Exposure, State, exposure_r
 from engine.methods.life.forecasting.futures import Futures
 from engine.methods.life.forecasting.removals import with_removals
 from engine.methods.life.forecasting.service import InService
+from engine.methods.life.recurrent.forecast import beyond_renewal
 from engine.methods.life.settings import LifeSettings
 from engine.methods.life.views.result_tables import own_tables
 from engine.records.history import calendar
@@ -37,7 +39,7 @@ def forecast(fit: Fit, data: Dataset, settings: LifeSettings, plan: Plan) -> For
     current: Curves = LifeCurves(family, location, sigma, columns[0], service.worn_age)
     replacement: Curves = LifeCurves(family, location, sigma, columns[0], np.zeros(len(fleet)))
     if service.logged or plan.loads:
-        current, replacement = _exposed(rule, np.maximum(family.age(location), 1e-100), columns, service, futures)
+        current, replacement = _exposed(rule, service, np.maximum(family.age(location), 1e-100), columns, futures)
 
     sensors = data.tables.get("sensors")
     watched = [factor.name for factor in design.factors if sensors and sensors.find(factor.name)]
@@ -70,6 +72,10 @@ def forecast(fit: Fit, data: Dataset, settings: LifeSettings, plan: Plan) -> For
         past=past,
         own_tables=lambda plan: (*own_tables(fitted, service, rule, plan), *calendar.own_tables(data)),
     )
+    if not settings.is_one_renewal_process:
+        scale = np.maximum(family.age(location), 1e-100)
+        exposing = partial(_exposed, scale=scale, columns=columns, futures=futures)
+        by_age = beyond_renewal(by_age, fitted, service, data, settings, plan, (scale, columns), exposing)
     return with_removals(by_age, data, plan)
 
 
@@ -92,7 +98,7 @@ def _locations(fitted: Fitted, service: InService, futures: Futures) -> tuple[Fl
 
 
 def _exposed(
-    rule: Exposure, scale: Floats, columns: Ints, service: InService, futures: Futures
+    rule: Exposure, service: InService, scale: Floats, columns: Ints, futures: Futures
 ) -> tuple[Curves, Curves]:
     sigma, usage, assets = service.parameters.sigma, service.fleet.usage_per_day, len(service.fleet)
     first, past = distinct_rows(columns[0], service.worn_age)

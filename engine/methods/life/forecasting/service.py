@@ -21,7 +21,15 @@ from engine.methods.life.forecasting.logged import Logged
 from engine.methods.life.parameters import Parameters
 from engine.records.fleet import list_fleet, with_pace
 from engine.records.history.lives import WorkedLives, metered
-from engine.records.history.renewals import Renewal, ages_today, installed_days, not_yet, read_day, renewals_of
+from engine.records.history.renewals import (
+    Renewal,
+    ages_today,
+    days_from_start,
+    installed_days,
+    not_yet,
+    read_day,
+    renewals_of,
+)
 from engine.records.sensors.logs import Log, read_logs
 
 
@@ -103,6 +111,7 @@ def _listed(data: Dataset, plan: Plan, renewals: dict[str, list[Renewal]]) -> tu
     lives, sensors = data.tables.get("lives"), data.tables.get("sensors")
     if table := data.tables.get("assets"):
         table = table.keeping(table.frame["left_on"].isna().to_numpy()) if "left_on" in table.frame else table
+        table = _in_service_by(table, data, plan)
         return lives.lent_to(table) if isinstance(lives, WorkedLives) else table, list_fleet(table, "age", plan)
     others = list(sensors.frame["asset"].unique()) if sensors else []
     others += [
@@ -113,6 +122,14 @@ def _listed(data: Dataset, plan: Plan, renewals: dict[str, list[Renewal]]) -> tu
     if lives and (running := lives.texts("status") == "running").any():
         table = lives.keeping(running)
     return table, list_fleet(table, "start", plan, others)
+
+
+def _in_service_by(register: Table, data: Dataset, plan: Plan) -> Table:
+    """Where the plan starts before the orders end, the register without the assets that were installed since."""
+    history = data.tables.get("history")
+    if "installed" not in register.frame or not history or not history.ends or plan.day_of(history.ends.date()) < 1:
+        return register
+    return register.keeping(~(days_from_start(register.frame["installed"], plan) >= 1))
 
 
 def _unused_history(renewals: dict[str, list[Renewal]], fleet: Fleet, logs: dict[int, Log]) -> list[Note]:
