@@ -185,7 +185,12 @@ def _machines(fitted: FittedPart, fleet: Fleet) -> Texts:
     table = fitted.data.tables.get("assets")
     if table is None or (column := table.find("machine")) is None:
         return fleet.names
-    named = fleet.spread(column.text, "")
+    # The fleet's rows count only the assets that are still in service, so a name is the surer way to a row.
+    by_name = dict(zip(table.texts("asset"), column.text, strict=True))
+    by_row = fleet.spread(column.text, "")
+    named = np.array(
+        [by_name.get(name, listed) for name, listed in zip(fleet.names, by_row, strict=True)], dtype=object
+    )
     return np.where(named == "", fleet.names, named)
 
 

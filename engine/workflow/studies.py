@@ -18,6 +18,7 @@ from engine.methods import METHODS
 from engine.planning.part_plan import PartPlan
 from engine.planning.strategies import strategy_for
 from engine.reading.tables import read_file, read_table
+from engine.records.marks import with_marks
 from engine.records.names import matched_events, matched_tables
 from engine.records.orders.table import WORK_ORDERS
 from engine.records.parts import told_apart
@@ -123,12 +124,22 @@ def gathered(study: Study, tables: Mapping[str, Table]) -> Dataset:
 
 
 def derived(study: Study, data: Dataset) -> Dataset:
-    """A gathered dataset with the tables that follow from its others."""
-    events = data.events
+    """A gathered dataset with any marked failures among its records, and the tables that follow from its others."""
+    events, plan, models = data.events, dated(study, data).plan, list(study.models.values()) or [study.model]
+    if _learns_from_marks(study):
+        data = with_marks(data, plan, {name for model in models for name in getattr(model, "stresses", ())})
     for spec in specs_of(study):
         if spec.derive and spec.name in data.tables:
-            data = spec.derive(data, dated(study, data).plan, list(study.models.values()) or [study.model])
+            data = spec.derive(data, plan, models)
     return replace(data, events=events)
+
+
+def _learns_from_marks(study: Study) -> bool:
+    """A mark does not say which of several competing modes it was."""
+    is_marked = any(event.what == "failed" for event in study.events)
+    learns = any(spec.name == "lives" or (spec.name == "history" and spec.derive) for spec in specs_of(study))
+    is_given = all(getattr(model, "estimator", "") == "given" for model in study.models.values() or [study.model])
+    return is_marked and learns and not (is_given or study.competing)
 
 
 def read(study: Study) -> Dataset:
@@ -139,10 +150,11 @@ def read(study: Study) -> Dataset:
         key_of(study.unit, table_keys, study.events),
         lambda: gathered(study, {spec.name: table_of(study, spec) for spec in specs}),
     )
-    if study.by or not any(spec.derive for spec in specs):
+    marks = study.events if _learns_from_marks(study) else ()
+    if study.by or not (marks or any(spec.derive for spec in specs)):
         return data
     plan, models = dated(study, data).plan, (study.models, study.model)
-    key = key_of(table_keys, plan.now, plan.usage_per_day, models)
+    key = key_of(table_keys, plan.now, plan.usage_per_day, models, marks)
     return replace(_DERIVED.get(key, partial(derived, study, data)), events=data.events)
 
 
