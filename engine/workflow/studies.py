@@ -16,7 +16,7 @@ from engine.core.study.source import TableSource
 from engine.core.study.study import Settings, Study
 from engine.methods import METHODS
 from engine.planning.part_plan import PartPlan
-from engine.planning.strategies import strategy_for
+from engine.planning.strategies import rule_titles, strategy_for
 from engine.reading.tables import read_file, read_table
 from engine.records.marks import with_marks
 from engine.records.names import matched_events, matched_tables
@@ -48,6 +48,15 @@ def method_of(study: Study) -> Method[Any]:
 def strategy_of(study: Study, settings: Settings) -> type[PartPlan]:
     """The planning strategy of a study under one of its models. This is the one place where it is chosen."""
     return strategy_for(study.plan.rule, method_of(study).strategy(settings) if study.method else "replacement")
+
+
+def rules_offered(study: Study) -> dict[str, str]:
+    """The rules that a study's records allow, and the one that it has, with their titles."""
+    has_signs = bool(study.method) and method_of(study).has_signs(study.model)
+    titles = rule_titles().items()
+    return {
+        rule: title for rule, title in titles if rule == study.plan.rule or strategy_for(rule).is_offered(has_signs)
+    }
 
 
 def content_of(study: Study, file: str) -> bytes:

@@ -2,14 +2,19 @@
 
 from engine.core.errors import InputError, suggestion
 from engine.planning.part_plan import PartPlan
+from engine.planning.strategies.inspect.rounds import Rounds
+from engine.planning.strategies.inspect.strategy import Inspect
 from engine.planning.strategies.on_demand.strategy import OnDemand
 from engine.planning.strategies.programme.strategy import WorkProgramme
+from engine.planning.strategies.proof_test.strategy import ProofTest
 from engine.planning.strategies.replacement.strategy import Replacement
 
 STRATEGIES: dict[str, type[PartPlan]] = {
     "replacement": Replacement,
     "programme": WorkProgramme,
     "on_demand": OnDemand,
+    "inspect": Inspect,
+    "proof_test": ProofTest,
 }
 
 
@@ -23,4 +28,9 @@ def strategy_for(rule: str, usual: str = "replacement") -> type[PartPlan]:
     owner = next((strategy for strategy in STRATEGIES.values() if rule in strategy.rules), None)
     if owner is None:
         raise InputError(f'plan.rule: "{rule}" is not a rule. {suggestion(rule, rule_titles())}')
+    if issubclass(owner, Rounds) and STRATEGIES[usual] in (WorkProgramme, OnDemand):
+        raise InputError(
+            f'plan.rule: "{rule}" needs records of how parts age between looks, which overhauls and trials are not. '
+            "Remove the rule."
+        )
     return STRATEGIES[usual] if owner is Replacement else owner
