@@ -95,6 +95,8 @@ def first_of(modes: Mapping[str, Forecast]) -> Forecast:
         wears_out=any(mode.wears_out for mode in modes.values()),
         assumed_only=all(mode.assumed_only for mode in modes.values()),
         notes=tuple(dict.fromkeys(note for mode in modes.values() for note in mode.notes)),
+        removal_rate=None if first.removal_rate is None else first.removal_rate[drawn[0]],
+        signs=None,
         past=lambda asset: None,
         own_tables=lambda plan: (),
     )

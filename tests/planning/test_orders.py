@@ -104,6 +104,7 @@ def test_with_known_parameters_the_stock_is_enough_and_one_fewer_is_not(run, see
     assert (windows <= stock - 1).mean(axis=0).min() < 0.95
 
 
+@pytest.mark.slow
 def test_with_fitted_parameters_the_stock_is_enough_in_93_futures_of_100(run):
     rng, cover = np.random.default_rng(7), []
     for seed in range(15):

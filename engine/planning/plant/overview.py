@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
+from operator import add
 
 import numpy as np
 import pandas as pd
@@ -12,10 +13,13 @@ from engine.core.fit import Estimate, named
 from engine.planning.calendar import dates
 from engine.planning.part_plan import PartPlan
 from engine.planning.plant.plant_plan import PlantPlan
-from engine.planning.plant.simulation import Shelf
+from engine.planning.plant.simulation import Shelf, running_machines
+from engine.planning.plant.stock_budget import Machines
 from engine.planning.schedule.shutdowns import CAPS
+from engine.planning.spares.holding import wait_rows
 from engine.planning.spares.orders import ORDER_COLUMNS
-from engine.planning.spares.summary import budget_table
+from engine.planning.spares.summary import budget_table, simulated
+from engine.planning.spares.waiting import Waits
 
 
 def stacked(tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
@@ -40,11 +44,6 @@ def _assets(part: PartPlan, machines: Texts) -> pd.DataFrame:
     first = np.full(len(fleet), np.nan)
     np.fmin.at(first, part.jobs.asset, part.jobs.day)
     return part.assets.merge(pd.DataFrame({**columns, "next_job": dates(part.plan, first)}), on="asset")
-
-
-def _simulated(name: str, label: str, values: Floats) -> Estimate:
-    low, high = np.quantile(values, [0.05, 0.95], method="inverted_cdf")
-    return Estimate(name, label, float(values.mean()), float(values.std()), float(low), float(high))
 
 
 @dataclass(frozen=True)
@@ -110,7 +109,14 @@ class Overview:
     @cached_property
     def shelves(self) -> pd.DataFrame:
         """A row per stock number, or per part that has none."""
-        figures = ("expected_parts", "stock", "runout_chance_in_lead_time", "order_quantity", "order_cost")
+        figures: tuple[str, ...] = (
+            "expected_parts",
+            "stock",
+            "runout_chance_in_lead_time",
+            "order_quantity",
+            "order_cost",
+        )
+        figures += ("availability", "days_waiting") if self.plant.simulate().waits else ()
         rows = (
             {
                 "part": number,
@@ -167,11 +173,33 @@ class Overview:
         ]
         if simulation.failures:
             failures = np.sum(list(simulation.failures.values()), axis=0)
-            rows.append(_simulated("expected_failures", "Failures in the horizon", failures))
+            rows.append(simulated("expected_failures", "Failures in the horizon", failures))
         if simulation.spent is not None:
-            rows.append(_simulated("expected_cost", "Cost of the horizon", simulation.spent.sum(axis=(0, 2))))
+            rows.append(simulated("expected_cost", "Cost of the horizon", simulation.spent.sum(axis=(0, 2))))
         order_cost = float(self.orders["cost"].astype(float).sum(skipna=False))
-        return *rows, Estimate("order_cost", "Cost of the order list", order_cost)
+        return *rows, Estimate("order_cost", "Cost of the order list", order_cost), *self._waiting()
+
+    def _waiting(self) -> list[Estimate]:
+        """Over the parts whose assets wait for spares. A machine is available while none of its parts waits."""
+        if not (by_part := self.plant.simulate().waits):
+            return []
+        rng, futures = np.random.default_rng(0), max(len(waits.days) for waits in by_part.values())
+        machines, paired = Machines({name: running_machines(self.plant.parts[name]) for name in by_part}), []
+        for name, waits in by_part.items():
+            machines.set(name, float(waits.availability.mean()))
+            taken = np.resize(rng.permutation(len(waits.days)), futures)
+            paired.append(Waits(waits.days[taken], waits.shortages[taken], waits.cost[taken], waits.asset_days))
+        _, *totals = wait_rows(reduce(add, paired))
+        return [
+            Estimate("availability", "Share of the time that a machine is not waiting", machines.availability),
+            *totals,
+        ]
+
+    @property
+    def stock_purchases(self) -> pd.DataFrame:
+        """Availability against the money spent on stock; empty unless assets wait for a part that has a price."""
+        purchase = self.plant.simulate().purchase
+        return purchase.curve if purchase and len(purchase.curve) > 1 else pd.DataFrame()
 
     @property
     def savings(self) -> Floats:

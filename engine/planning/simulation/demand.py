@@ -7,14 +7,17 @@ import numpy as np
 from engine.core import wording
 from engine.core.arrays import Flags, Floats, Ints
 from engine.core.errors import InputError
-from engine.core.forecast import Curves
+from engine.core.forecast import Curves, Forecast
 from engine.planning.calendar import Periods, days_until
-from engine.planning.policy.policy import Costs, job_day
+from engine.planning.policy.policy import Costs
 from engine.planning.schedule.jobs import Jobs, Timing
+from engine.planning.simulation.events import FAILURE, JOB, REMOVAL, Events, assets_wait
 
 FEWEST_FUTURES, MOST_FUTURES = 500, 10_000
 _AIMED_LIVES = 3_000_000
 _MOST_LIVES_PER_FUTURE = 2_000_000
+_WHERE_ASSETS_WAIT = 600_000, 100, 100_000
+"""Every part used is then kept and played against the shelf: the aimed lives, fewest futures and most lives of one."""
 _MOST_CELLS = 5_000_000
 _CHUNK = 100_000
 
@@ -31,6 +34,17 @@ class Demand:
     """The futures take this many draws of the parameters in turn."""
     counts_parts: bool = False
     """Whether `planned` counts the parts that jobs turn out to need, so that the stock is held against those."""
+    removed: Ints | None = None
+    """Jobs that are neither planned nor failures, such as unavoidable removals. They take their parts off the shelf."""
+    events: Events | None = None
+    """The same jobs one by one, where assets wait for spares and the strategy can tell which asset each is on."""
+
+    @property
+    def unforeseen(self) -> Ints:
+        """The jobs that the stock is held against."""
+        if self.counts_parts:
+            return self.planned
+        return self.unplanned if self.removed is None else self.unplanned + self.removed
 
 
 class Ageing:
@@ -73,6 +87,10 @@ class _Calendar:
         entry = np.minimum(entry, len(self.asset) - 1)
         return np.where(self.asset[entry] == asset, entry, len(self.asset) - 1)
 
+    def is_fixed(self, asset: Ints, entry: Ints) -> Flags:
+        """Whether an asset's next job keeps its date, however young the part is by then."""
+        return ~self.free[asset] | ((self.asset[entry] >= 0) & ~self.movable[entry])
+
     def after(self, asset: Ints, entry: Ints, now: Floats, failed: Flags) -> tuple[Ints, Floats]:
         """A failed part's successor follows the rule, or skips the shutdown slots that it can outlast.
 
@@ -83,20 +101,22 @@ class _Calendar:
         if not free.all():
             while (skips := failed & self.movable[entry] & (self.following[entry] < now + allowed)).any():
                 entry = np.where(skips, self._own(entry + 1, asset), entry)
-        return entry, np.where(free & (entry == none), job_day(now, allowed), self.day[entry])
+        return entry, np.where(free & (entry == none), self.timing.next_job(asset, now), self.day[entry])
 
 
 def simulate(timing: Timing, jobs: Jobs, costs: Costs | None, seed: int, most: int, ageing: Ageing) -> Demand:
-    """A failure renews the part and moves its later jobs."""
+    """A failure, or an unavoidable removal, renews the part and moves its later jobs. A spare is always at hand."""
     forecast, plan, calendar = timing.forecast, timing.plan, _Calendar(timing, jobs)
     days, usage = plan.days_simulated, forecast.fleet.usage_per_day
     assets = np.flatnonzero(~np.isnan(usage))
-    draw_of, draws = count_futures(_lives(timing, assets, days, ageing), days, forecast.draws, most)
+    lives, keeps_events = _lives(timing, assets, days, ageing), assets_wait(plan)
+    draw_of, draws = count_futures(lives, days, forecast.draws, _fewer(most, lives) if keeps_events else most)
     futures, months = len(draw_of), Periods.of(plan, "month")
     month_of = np.r_[
         np.repeat(np.arange(len(months.days)), months.days), np.full(days - plan.horizon_days, len(months.days))
     ]
-    used, spent = np.zeros((2, futures, days), dtype=np.int32), np.zeros((2, futures, len(months.days) + 1))
+    used = np.zeros((2 if forecast.removal_rate is None else 3, futures, days), dtype=np.int32)
+    spent, events = np.zeros((2, futures, len(months.days) + 1)), []
     rng = np.random.default_rng(seed)
     new_start = _starts(forecast.replacement, forecast.draws)
 
@@ -108,32 +128,67 @@ def simulate(timing: Timing, jobs: Jobs, costs: Costs | None, seed: int, most: i
         use = forecast.current.use_at(draw_of, chunk[:, None], start[:, draw_of] + log_luck)
         fails = days_until(ageing.first_failure(use, rng), usage[chunk, None])
         fails[usage[chunk] == 0] = np.inf
+        fails, removed = _or_removed(forecast, fails, 0.0, draw_of, chunk[:, None], rng)
         place, future = np.nonzero(np.minimum(fails, calendar.first_day[chunk, None]) < days)
-        asset, fails = chunk[place], fails[place, future]
+        asset, fails, removed = chunk[place], fails[place, future], removed[place, future]
         entry, job = calendar.first[asset], calendar.first_day[asset]
         while len(asset):
-            failed = fails < job
-            now = np.minimum(fails, job)
-            row, day = failed * futures + future, now.astype(int)
+            unforeseen, now = fails < job, np.minimum(fails, job)
+            kind = np.where(unforeseen, np.where(removed, REMOVAL, FAILURE), JOB)
+            failed, began, day = kind == FAILURE, now, now.astype(int)
             draw, new, count = draw_of[future], forecast.fitted(asset, now), np.ones(len(asset), dtype=np.int32)
             if ageing.least_use:
                 chance = -np.expm1(forecast.replacement.log_reliability(draw, new, np.full(1, ageing.least_use)))
                 more, taken = ageing.same_day(failed, np.minimum(day + 1, job) - now, usage[asset], chance, rng)
                 count, now = count + more.astype(np.int32), now + taken
-            np.add.at(used.ravel(), row * days + day, count)
+            np.add.at(used.ravel(), (kind * futures + future) * days + day, count)
+            price = np.where(failed, costs.failure[asset], costs.planned[asset]) if costs else np.zeros(len(asset))
             if costs:
-                price = np.where(failed, costs.failure[asset], costs.planned[asset])
+                row = unforeseen * futures + future
                 np.add.at(spent.ravel(), row * spent.shape[2] + month_of[day], count * price)
+            if keeps_events:
+                batch = Events(future, asset, began, kind, price, ~unforeseen & calendar.is_fixed(asset, entry))
+                events.append(batch.at(np.repeat(np.arange(len(asset)), count)))
             level = new_start[draw, forecast.replacement.kind[new]] - rng.standard_exponential(len(asset))
             use = forecast.replacement.use_at(draw, new, level)
             life = days_until(ageing.next_failure(use), usage[asset])
-            fails, (entry, job) = (
-                now + np.maximum(life, ageing.shortest_days),
-                calendar.after(asset, entry, now, failed),
-            )
+            fails = now + np.maximum(life, ageing.shortest_days)
+            fails, removed = _or_removed(forecast, fails, now, draw, asset, rng)
+            entry, job = calendar.after(asset, entry, now, unforeseen)
             going = np.flatnonzero(np.minimum(fails, job) < days)
-            asset, future, fails, entry, job = asset[going], future[going], fails[going], entry[going], job[going]
-    return Demand(used[0], used[1], spent[:, :, :-1] if costs else None, draws)
+            asset, future, entry, job = asset[going], future[going], entry[going], job[going]
+            fails, removed = fails[going], removed[going]
+    return Demand(
+        used[JOB],
+        used[FAILURE],
+        spent[:, :, :-1] if costs else None,
+        draws,
+        removed=None if forecast.removal_rate is None else used[REMOVAL],
+        events=Events.of(events) if keeps_events else None,
+    )
+
+
+def _or_removed(
+    forecast: Forecast, fails: Floats, fitted: Floats | float, draw: Ints, asset: Ints, rng: np.random.Generator
+) -> tuple[Floats, Flags]:
+    """The day on which each part comes out unless a job comes first, and whether by an unavoidable removal."""
+    if forecast.removal_rate is None:
+        return fails, np.zeros(fails.shape, dtype=bool)
+    per_day = forecast.removal_rate[draw] * forecast.fleet.usage_per_day[asset]
+    with np.errstate(divide="ignore"):
+        removal = fitted + rng.standard_exponential(fails.shape) / per_day
+    return np.minimum(fails, removal), removal < fails
+
+
+def _fewer(most: int, lives: float) -> int:
+    """The most futures where assets wait for spares."""
+    aimed, fewest, most_lives = _WHERE_ASSETS_WAIT
+    if lives > most_lives:
+        raise InputError(
+            f"The fleet would use about {wording.number(lives)} parts, and waiting for spares can be simulated for "
+            f"{most_lives:,}. Shorten the horizon, or leave out the cost of downtime and the money for stock."
+        )
+    return int(np.clip(aimed / max(lives, 1), fewest, most))
 
 
 def _starts(curves: Curves, draws: int) -> Floats:
@@ -148,6 +203,8 @@ def _lives(timing: Timing, assets: Ints, days: int, ageing: Ageing) -> float:
     start = forecast.replacement.log_reliability(some, assets, np.zeros(1))
     median = np.median(forecast.replacement.use_at(some, assets, start + np.log(0.5)), axis=0)
     median = np.maximum(median, ageing.least_use)
+    if forecast.removal_rate is not None:
+        median = np.minimum(median, 1 / forecast.removal_rate.mean())
     cycle = days_until(np.minimum(median, timing.policy.interval[assets]), forecast.fleet.usage_per_day[assets])
     lives = float((1 + days / np.maximum(cycle, 1e-9)).sum())
     if lives > _MOST_LIVES_PER_FUTURE or (cycle < 2 * ageing.shortest_days).any():

@@ -13,7 +13,7 @@ from engine.core.study.plan import Plan
 from engine.planning.simulation.demand import Demand
 
 _LARGEST = ("on_hand", "lead_time_days", "service_level", "pack_size")
-_FIRST_STATED = ("part_cost", "holding_cost", "shortage_cost", "repair_days")
+_FIRST_STATED = ("part_cost", "holding_cost", "shortage_cost", "repair_days", "stock_level")
 SHELF_KEYS = (*_LARGEST, *_FIRST_STATED, "open_orders")
 
 
@@ -46,7 +46,7 @@ def added(
     so_far: Demand | None, demand: Demand, part_plan: Plan, pool: Plan, futures: int, rng: np.random.Generator
 ) -> Demand:
     """In parts, not jobs. What an overhaul finds wanting cannot be foreseen, so it counts with the failures."""
-    both = np.array([0 * demand.planned, demand.planned] if demand.counts_parts else [demand.planned, demand.unplanned])
+    both = np.array([0 * demand.planned if demand.counts_parts else demand.planned, demand.unforeseen])
     if part_plan.end_of_service and (end := part_plan.day_of(part_plan.end_of_service)) > 0:
         both[..., end:] = 0
     planned, unplanned = shuffled(both, futures, pool.days_simulated, rng) * (

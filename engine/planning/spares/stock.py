@@ -1,6 +1,7 @@
 """From simulated demand to a stock level, by both meanings of a service level, and its cost."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -8,7 +9,9 @@ import pandas as pd
 from engine.core.arrays import Floats, Ints
 from engine.core.study.plan import Plan
 from engine.planning.calendar import Periods
+from engine.planning.spares.levels import Levels
 
+type ChosenBy = Literal["service_level", "stock_level", "downtime_cost", "stock_budget"]
 type Streams = list[tuple[Ints, int]]
 """Demand per future and day, split by how many days its replacement takes to reach the shelf."""
 
@@ -25,6 +28,25 @@ class Stock:
     need_per_period: Ints
     curve: pd.DataFrame
     """The `stock` result table."""
+    chosen_by: ChosenBy = "service_level"
+    """The key of the plan that settles the level."""
+
+    def held_at(self, level: int, chosen_by: ChosenBy, holding_cost: float | None) -> "Stock":
+        """The same demand with another level, in parts. The curve gains a row for it if it has none."""
+        row = self.curve[self.curve["stock"] <= level].iloc[[-1]]
+        curve, more = self.curve, level - int(row["stock"].iloc[0])
+        if more:
+            row = row.assign(stock=level, cost=row["cost"] + (holding_cost or 0) * more)
+            curve = pd.concat([curve, row]).sort_values("stock", ignore_index=True)
+        cover, fill_rate = float(row["cover"].iloc[0]), float(row["fill_rate"].iloc[0])
+        return Stock(level, cover, fill_rate, self.need_per_period, curve, chosen_by)
+
+    def with_waiting(self, levels: Levels) -> "Stock":
+        """With the fill rate, cost and availability of a shelf for which assets wait."""
+        step, last = self.curve["stock"].iloc[1], self.curve["stock"].iloc[-1]
+        beyond = pd.DataFrame({"stock": np.arange(last + step, levels.most + 1, step), "cover": 1.0})
+        curve = pd.concat([self.curve[["stock", "cover"]], beyond], ignore_index=True)
+        return replace(self, curve=curve.join(levels.table(curve["stock"].to_numpy())))
 
     @property
     def cheapest(self) -> float:

@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 
 from engine.core.arrays import Floats
 from engine.core.fit import Estimate
+from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.planning.calendar import Periods, dates
 from engine.planning.simulation.demand import Demand
-from engine.planning.spares.orders import Orders
+from engine.planning.spares.orders import Orders, reorders
 from engine.planning.spares.stock import Stock, choose_stock
 
 
@@ -25,38 +26,38 @@ class Spares:
     stock: Stock | None
     orders: Orders | None
     estimates: tuple[Estimate, ...]
+    notes: tuple[Note, ...] = ()
 
     @classmethod
-    def of(cls, demand: Demand, plan: Plan, dated: bool) -> "Spares":
-        """From the simulated futures."""
-        if plan.end_of_service and (end := plan.day_of(plan.end_of_service)) > 0:
-            demand.planned[:, end:] = demand.unplanned[:, end:] = 0
-        parts_each = 1 if demand.counts_parts else plan.parts_per_job
-        stock = choose_stock(
-            demand.planned if demand.counts_parts else demand.unplanned, plan, parts_each, demand.counts_parts
-        )
+    def of(cls, demand: Demand, plan: Plan, dated: bool, stock: Stock | None = None) -> "Spares":
+        """From the simulated futures. Unless `stock` is given, it is the plan's level or meets its service level."""
+        parts_each, stock = _parts_each(demand, plan), stock or stock_for(demand, plan)
         table, budget = _spares_table(demand, stock, plan, parts_each), budget_table(demand.spent, plan)
         if not dated:
             return cls(table.iloc[:0], budget.iloc[:0], None, None, ())
-        orders = Orders.of(demand.planned + demand.unplanned, plan, parts_each)
-        failures, planned = (
-            counts[:, : plan.horizon_days].sum(axis=1) for counts in (demand.unplanned, demand.planned)
+        unforeseen = demand.unforeseen
+        kits = np.zeros_like(unforeseen) if demand.counts_parts else demand.planned
+        follows_level = stock.chosen_by != "service_level"
+        to_level = reorders(kits, unforeseen, plan, parts_each, stock.level) if follows_level else None
+        orders = Orders.of(kits + unforeseen, plan, parts_each, to_level)
+        failures, planned, used = (
+            counts[:, : plan.horizon_days].sum(axis=1)
+            for counts in (demand.unplanned, demand.planned, kits + unforeseen)
         )
-        totals = {"expected_parts": ("Parts used in the horizon", parts_each * (failures + planned))}
+        totals = {"expected_parts": ("Parts used in the horizon", parts_each * used)}
         if not demand.counts_parts:
             totals["expected_failures"] = "Failures in the horizon", failures
             totals["expected_jobs"] = "Planned jobs carried out", planned
+        if demand.removed is not None:
+            totals["expected_removals"] = "Unplanned removals with no failure", used - failures - planned
         if demand.spent is not None:
             totals["expected_cost"] = "Cost of the horizon", demand.spent.sum(axis=(0, 2))
         estimates = (
-            *(
-                Estimate(name, label, float(values.mean()), float(values.std()), *map(float, _range(values)))
-                for name, (label, values) in totals.items()
-            ),
+            *(simulated(name, label, values) for name, (label, values) in totals.items()),
             Estimate(
                 "data_share",
                 "Share of the demand's variance due to thin data",
-                float(_data_share(failures + planned, demand.draws)),
+                float(_data_share(used, demand.draws)),
             ),
             Estimate("stock", "Spares to hold", stock.level),
             Estimate("stock_cover", "Chance that they last the worst lead time", stock.cover),
@@ -66,6 +67,25 @@ class Spares:
             *orders.estimates(plan),
         )
         return cls(table, budget, stock, orders, estimates)
+
+
+def stock_for(demand: Demand, plan: Plan) -> Stock:
+    """The plan's own level, or else the least that meets its service level. Demand after the end of service is cut."""
+    if plan.end_of_service and (end := plan.day_of(plan.end_of_service)) > 0:
+        for counts in (demand.planned, demand.unplanned, demand.removed):
+            if counts is not None:
+                counts[:, end:] = 0
+    stock = choose_stock(demand.unforeseen, plan, _parts_each(demand, plan), demand.counts_parts)
+    return stock if plan.stock_level is None else stock.held_at(plan.stock_level, "stock_level", plan.holding_cost)
+
+
+def simulated(name: str, label: str, values: NDArray[Any]) -> Estimate:
+    """A row of the summary, from a value per future."""
+    return Estimate(name, label, float(values.mean()), float(values.std()), *map(float, _range(values)))
+
+
+def _parts_each(demand: Demand, plan: Plan) -> int:
+    return 1 if demand.counts_parts else plan.parts_per_job
 
 
 def _range(values: NDArray[Any]) -> NDArray[Any]:
@@ -91,8 +111,9 @@ def _by_period(periods: Periods, planned: NDArray[Any], unplanned: NDArray[Any])
 
 def _spares_table(demand: Demand, stock: Stock, plan: Plan, parts_each: int) -> pd.DataFrame:
     periods = Periods.of(plan, plan.period)
+    off_the_shelf = demand.unplanned if demand.counts_parts else demand.unforeseen
     planned, unplanned = (
-        parts_each * periods.totals(each[:, : plan.horizon_days]) for each in (demand.planned, demand.unplanned)
+        parts_each * periods.totals(counts[:, : plan.horizon_days]) for counts in (demand.planned, off_the_shelf)
     )
     table = _by_period(periods, planned, unplanned)
     for name, counts in (("planned", planned), ("unplanned", unplanned)):
