@@ -185,10 +185,10 @@ def _ledger(name: str, members: tuple[Member, ...]) -> Ledger:
 
 
 def _pooled(plans: Sequence[Plan]) -> Plan:
-    """Each speaks of the same shelf, so nothing is added up. The largest count stands, and of equals the latest."""
+    """Each speaks of the same shelf, so nothing is added up. The latest count stands, and of equals the largest."""
     if len(plans) == 1:
         return plans[0]
-    count = max(plans, key=lambda plan: (plan.on_hand, plan.counted.date if plan.counted else dt.date.min))
+    count = max(plans, key=lambda plan: (plan.counted.date if plan.counted else dt.date.min, plan.on_hand))
     lists = {
         key: list(reduce(or_, (Counter(getattr(plan, key)) for plan in plans)).elements())
         for key in ("open_orders", "receipts")

@@ -2,19 +2,15 @@
 
 import datetime as dt
 
-from engine.core.study.plan import Load
+from engine.core.study.plan import Forced, Load, Plan
 from engine.core.study.study import Event, Study
-from engine.presentation.sentences.decisions import describe_decisions
+from engine.presentation.sentences.decisions import Decision, decisions_of
+from engine.workspace.stock import brought_up_to
 
 
-def undo(study: Study, kind: str, sentence: str) -> Study:
-    """The study without the decision that a sentence describes."""
-    entries = study.events if kind == "events" else getattr(study.plan, kind)
-    kept = [
-        entry
-        for entry, description in zip(entries, describe_decisions(study)[kind], strict=True)
-        if description != sentence
-    ]
+def undo(study: Study, kind: str, decision: Decision) -> Study:
+    """The study without one entry of `forced`, `barred`, `loads` or `events`."""
+    kept = [entry for entry in decisions_of(study, kind) if entry != decision]
     return study.changed(events=kept) if kind == "events" else study.with_plan(**{kind: kept})
 
 
@@ -27,10 +23,31 @@ def with_load(study: Study, asset: str | None, start: dt.date, name: str, value:
     return study.with_plan(loads=[*others, load])
 
 
-def mark(study: Study, asset: str, date: dt.date, what: str) -> Study:
-    """The study with a part renewed on a day. The plan moves up to that day, and a forced job is then done."""
-    study = study.starting(date) if date > study.plan.today else study
-    mine = sorted((job for job in study.plan.forced if job.asset == asset), key=lambda job: job.date)
-    done = [job for job in mine if job.date <= date] or mine[:1]
-    events = dict.fromkeys([*study.events, Event.checked({"asset": asset, "date": date, "what": what})])
-    return study.changed(events=list(events)).with_plan(forced=[job for job in study.plan.forced if job not in done])
+def mark(study: Study, asset: str, date: dt.date, what: str, parts: int | None = None) -> Study:
+    """The study with a part renewed on a day, in place of any mark on it that day.
+
+    The plan moves up to that day. A job that was forced is then done, in the plan and in every scenario.
+    """
+    study = brought_up_to(study, date)
+    event = Event.checked({"asset": asset, "date": date, "what": what, "parts": parts})
+    if event in study.events:
+        return study
+    others = [other for other in study.events if (other.asset, other.date) != (asset, date)]
+    if len(others) < len(study.events):
+        return study.changed(events=[*others, event])
+    scenarios = [
+        scenario.changed(forced=[job.model_dump() for job in _still_forced(scenario.applied_to(study.plan), event)])
+        if scenario.overrides.get("forced")
+        else scenario
+        for scenario in study.scenarios
+    ]
+    return study.changed(events=[*others, event], scenarios=scenarios).with_plan(
+        forced=_still_forced(study.plan, event)
+    )
+
+
+def _still_forced(plan: Plan, event: Event) -> list[Forced]:
+    """A job does those that were forced up to its day, or if there are none, the next."""
+    mine = sorted((job for job in plan.forced if job.asset == event.asset), key=lambda job: job.date)
+    done = [job for job in mine if job.date <= event.date] or mine[:1]
+    return [job for job in plan.forced if job not in done]

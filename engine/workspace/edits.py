@@ -1,26 +1,22 @@
 """Changes to a study in the workspace. Rows set aside and cells corrected are kept in it, and no file is changed."""
 
-import contextlib
 from collections.abc import Callable
 
 from engine.core.data.tables import TableSpec
-from engine.core.errors import BadRows, InputError
+from engine.core.errors import BadRows
 from engine.core.study.source import Correction
 from engine.core.study.study import Study
 from engine.reading.edits import row_at
-from engine.workflow.studies import read
 from engine.workspace.library import workspace
 from engine.workspace.preview import cells_of
-from engine.workspace.requests import is_requested, request_fit
+from engine.workspace.requests import refit_if_fitted
 
 
 def edit_study(study_id: str, change: Callable[[Study], Study]) -> None:
-    """Save a change. Where the plan's start or use per day alters the lives, a fitted study is fitted again unasked."""
+    """Save a change. Where a mark, the start or the use per day alters the lives, a fitted study is fitted again."""
     before, after = workspace().open(study_id), workspace().edit(study_id, change)
-    if (before.plan.as_of, before.plan.usage_per_day) != (after.plan.as_of, after.plan.usage_per_day):
-        with contextlib.suppress(InputError):  # The data page says what is wrong with its tables.
-            if is_requested(study_id, before, read(before)):
-                request_fit(study_id, lambda study: study)
+    if len({(study.plan.as_of, study.plan.usage_per_day, study.events) for study in (before, after)}) > 1:
+        refit_if_fitted(study_id, before)
 
 
 def set_aside(study: Study, spec: TableSpec, rows: BadRows) -> Study:

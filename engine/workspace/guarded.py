@@ -56,13 +56,16 @@ class GuardedWorkspace(Workspace):
             )
         return study
 
-    def edit(self, study_id: str, change: Callable[[Study], Study]) -> Study:
+    def _editor(self) -> str:
+        return self.person
+
+    def rewrite(self, study_id: str, change: Callable[[Study], Study], listed: bool = False) -> Study:
         def checked(before: Study) -> Study:
             after, there = _restored(change(before)), _restored(before).include
             self._check_included(path for path in after.include if path not in there)
             return after
 
-        super().edit(study_id, checked)
+        super().rewrite(study_id, checked, listed)
         return self.open(study_id)
 
     def add(self, study: Study, contents: Mapping[str, bytes]) -> str:

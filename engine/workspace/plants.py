@@ -8,15 +8,20 @@ from typing import Any
 
 from engine.core.data.tables import Dataset
 from engine.core.errors import InputError
-from engine.core.study.plan import Plan
+from engine.core.progress import silent
+from engine.core.study.plan import WEEKDAYS, Plan
 from engine.core.study.study import Part, Settings, Study
 from engine.planning.spares.pools import SHELF_KEYS
 from engine.workflow.memory import Recent
-from engine.workflow.parts.members import Member
+from engine.workflow.parts.members import Member, members_of
 from engine.workflow.parts.splitting import MOST_PARTS, split
 from engine.workflow.planning import Plant
+from engine.workflow.shelf import LEDGER_KEYS, Ledger, ledgers_of
 from engine.workflow.studies import derived, gathered, specs_of, table_key, unchecked
+from engine.workspace.changes import log
+from engine.workspace.edits import edit_study
 from engine.workspace.library import workspace
+from engine.workspace.stock import count_on, with_count_dated
 from engine.workspace.store import Listing, include_path
 
 _COLUMNS = Recent[list[str]](16)
@@ -87,13 +92,17 @@ def ticking(study_id: str, plant: Study, ticked: bool) -> Study:
 
 
 def plant_of(study_ids: Sequence[str]) -> Study:
-    """It starts with every study's shutdowns, and the longest horizon."""
+    """It starts with every study's shutdowns and crew, and the longest horizon."""
     plans = [workspace().open(item).plan for item in study_ids]
+    limits = [item.jobs_per_day for item in plans if item.jobs_per_day]
     plan = Plan.checked(
         {
             "as_of": max([dt.date.today(), *(item.today for item in plans)]),
             "horizon_days": max(item.horizon_days for item in plans),
             "currency": next((item.currency for item in plans if item.currency), ""),
+            "work_days": [day for day in WEEKDAYS if all(day in item.work_days for item in plans)] or WEEKDAYS[:5],
+            "days_off": sorted({day for item in plans for day in item.days_off}),
+            "jobs_per_day": sum(limits) if len(limits) == len(plans) else None,
             "shutdowns": sorted(
                 {item.date: item for plan in plans for item in plan.shutdowns}.values(), key=lambda item: item.date
             ),
@@ -102,25 +111,50 @@ def plant_of(study_ids: Sequence[str]) -> Study:
     return Study(name="Plant", method="", model=Settings(), include=tuple(map(include_path, study_ids)), plan=plan)
 
 
+def shelf_of(study: Study) -> Ledger:
+    """The shelf of a study of one part. It needs no fit."""
+    return next(iter(ledgers_of(members_of(study, silent).members).values()))
+
+
 def decide(plant_id: str, planned: Plant, part: str, change: Callable[[Study], Study]) -> None:
     """Save a change to one part's plan or events, and to the shelf of every part that shares its stock number.
 
     An included study of one part takes it itself, so that it says the same when opened alone. Only forced and barred
-    jobs stay with the plant, whose shutdowns they may need.
+    jobs stay with the plant, whose shutdowns they may need. `planned` is the plant that the user was looking at.
     """
-    member = planned.member_for(part)
-    before, after = member.study, change(member.study)
+    plant = workspace().open(plant_id)
+    shelf = ledgers_of(members_of(plant, silent).members).get(part)
+    if shelf is None or part not in planned.ledgers:
+        raise InputError(f'"{part}" is no longer a part of this plant. Choose another.')
+    member = next(member for member in shelf.members if member.part == part)
+    before = member.study.with_plan(**{key: getattr(shelf.plan, key) for key in LEDGER_KEYS})
+    after = _on_the_shelf(before, change(before), shelf, member)
+    values = dict.fromkeys(Plan.model_fields) | after.plan.model_dump(exclude_none=True)
     changed = {
         key: value
-        for key, value in (dict.fromkeys(Plan.model_fields) | after.plan.model_dump(exclude_none=True)).items()
+        for key, value in values.items()
         if key != "as_of" and getattr(after.plan, key) != getattr(before.plan, key)
     }
-    _save(plant_id, member, changed, after if after.events != before.events else None)
-    if (number := before.plan.stock_number) and (shared := {key: changed[key] for key in SHELF_KEYS if key in changed}):
-        for other in planned.plan.simulate().shelves[number].parts:
-            _save(plant_id, planned.member_for(other), shared, None)
-    if after.plan.now > before.plan.now:
-        workspace().edit(plant_id, lambda plant: plant.starting(after.plan.today))
+    if changed.keys() & {"on_hand", "counted"}:  # A count is nothing without its date.
+        changed |= {key: values[key] for key in ("on_hand", "counted")}
+    with log.as_one((plant_id, *included(plant))):
+        _save(plant_id, member, changed, after if after.events != before.events else None)
+        if shared := {key: changed[key] for key in (*SHELF_KEYS, *LEDGER_KEYS) if key in changed}:
+            for other in (other for other in shelf.members if other is not member):
+                _save(plant_id, other, shared, None)
+        if after.plan.now > before.plan.now:
+            workspace().edit(plant_id, lambda plant: plant.starting(after.plan.today))
+
+
+def _on_the_shelf(before: Study, after: Study, shelf: Ledger, member: Member) -> Study:
+    """A count follows the jobs of every part on its shelf. An undated one is as old as its own study's start."""
+    start = min(before.plan.today, member.source.plan.today) if member.source.plan.as_of else None
+    after = with_count_dated(before, after, start)
+    # By identity, since counting again on one day can give an equal date and yet follow more jobs.
+    if after.plan.counted is None or after.plan.counted is before.plan.counted:
+        return after
+    events = [event for other in shelf.members for event in other.study.events]
+    return after.with_plan(counted=count_on(after.plan.counted.date, events))
 
 
 def _save(plant_id: str, member: Member, keys: dict[str, Any], marked: Study | None) -> None:
@@ -128,7 +162,7 @@ def _save(plant_id: str, member: Member, keys: dict[str, Any], marked: Study | N
     if source.folder.name != plant_id and not source.by:
         for_the_study = {key: value for key, value in keys.items() if key not in ("forced", "barred")}
         events = {"events": marked.events} if marked else {}
-        workspace().edit(source.folder.name, lambda study: study.with_plan(**for_the_study).changed(**events))
+        edit_study(source.folder.name, lambda study: study.with_plan(**for_the_study).changed(**events))
         keys, marked = {key: value for key, value in keys.items() if key not in for_the_study}, None
 
     def change(plant: Study) -> Study:

@@ -1,7 +1,7 @@
 """Which fit the user has asked for, and the way back if it fails or is cancelled."""
 
 import contextlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from engine.core.data.tables import Dataset
 from engine.core.errors import InputError
@@ -22,6 +22,22 @@ def request_fit(study_id: str, change: Callable[[Study], Study]) -> str:
 def is_requested(study_id: str, study: Study, data: Dataset) -> bool:
     """Whether a fit has been asked for since the records or the model last changed."""
     return workspace().wanted_fit(study_id) == ranking_key(study, data)
+
+
+@contextlib.contextmanager
+def keeping_the_fit(study_id: str) -> Iterator[None]:
+    """Surrounds a change that may alter the evidence or the model. A study that was fitted is fitted again unasked."""
+    before = workspace().open(study_id)
+    yield
+    refit_if_fitted(study_id, before)
+
+
+def refit_if_fitted(study_id: str, before: Study) -> None:
+    """Ask for the fit of a study as it now is, if that of an earlier state was asked for."""
+    with contextlib.suppress(InputError):  # The data page says what is wrong with its tables.
+        if workspace().wanted_fit(study_id) and is_requested(study_id, before, read(before)):
+            now = workspace().open(study_id)
+            workspace().want_fit(study_id, ranking_key(now, read(now)))
 
 
 def go_back(study_id: str) -> bool:

@@ -9,21 +9,13 @@ from typing import Any
 
 from engine.core.errors import InputError
 from engine.core.study.study import Study
+from engine.workspace.changes.words import name_of
 
 type Parse = Callable[[bytes], Study]
 
 _MODEL = "the model"
 _NEWS_SECONDS = 10
 """A page may be drawn several times for one click, so news is kept for a while and not for one drawing."""
-_PLAIN_WORDS = {
-    "as_of": "start of the plan",
-    "events": "jobs marked done",
-    "horizon_days": "days to plan ahead",
-    "include": "studies in the plant",
-    "lead_time_days": "lead time",
-    "on_hand": "stock on hand",
-    "by": "split into parts",
-}
 
 
 class Clash(InputError):
@@ -119,7 +111,7 @@ def _pieces(study: Study) -> dict[str, Any]:
     pieces["the settings of the plant's parts"] = list(values.pop("parts").items())
     plan = values.pop("plan")
     for key, value in [*values.items(), *plan.items()]:
-        pieces[f"the {_PLAIN_WORDS.get(key) or key.replace('_', ' ')}"] = value
+        pieces[f"the {name_of(key)}"] = value
     return pieces
 
 

@@ -66,11 +66,11 @@ def with_count_dated(before: Study, after: Study, day: dt.date | None = None) ->
     Until then `on_hand` is the stock when the plan starts. `day` is that start, if it is not the one of `before`.
     """
     old, new = before.plan, after.plan
-    if new.counted or new.on_hand != old.on_hand:
+    if new.counted or new.on_hand != old.on_hand or not before.method:
         return after
     has_stock = any(
         keys.get("on_hand") or keys.get("open_orders")
-        for keys in (dict(old), *(part.plan for part in before.parts.values() if before.method))
+        for keys in (dict(old), *(part.plan for part in before.parts.values()))
     )
     has_moved = old.as_of is not None and (new.today > old.today or _has_newer_files(before, after))
     if not has_stock or not (has_moved or len(after.events) > len(before.events) or new.receipts != old.receipts):

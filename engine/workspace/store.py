@@ -18,11 +18,14 @@ from engine.core.errors import InputError
 from engine.core.method import Method
 from engine.core.study.included import filled_in
 from engine.core.study.study import Study
+from engine.planning.strategies import strategy_for
 from engine.storage import locks
 from engine.storage.archive import pack, unpack
 from engine.storage.files import ASIDE, abandoned, discard, move, patiently, safe_name, write_whole, writing
 from engine.storage.study_file import STUDY_FILE, parse_study, study_bytes
 from engine.workspace import seen
+from engine.workspace.changes import log
+from engine.workspace.stock import with_count_dated
 
 WORKSPACE_FORMAT = 1
 _ID = re.compile(r"[0-9a-f]{12}")
@@ -105,12 +108,30 @@ class Workspace:
         return self._parsed(self.saved(study_id)).located(self._folder(study_id))
 
     def edit(self, study_id: str, change: Callable[[Study], Study]) -> Study:
-        """Apply a change to the study as it is on disk, unless that would undo what the asking tab has not seen."""
+        """Apply a change to the study as it is on disk, and list it. Every page's changes come through here."""
+        return self.rewrite(study_id, lambda study: with_count_dated(study, change(study)), listed=True)
+
+    def rewrite(self, study_id: str, change: Callable[[Study], Study], listed: bool = False) -> Study:
+        """Save a study, unless it would not open again, or would undo what the asking tab has not seen."""
         with self._alone_with(study_id) as folder, self.underway(study_id, "save"):
             before, study = self.saved(study_id), change(self.open(study_id))
-            with seen.saving(study_id, before, after := study_bytes(study), self._parsed):
+            with seen.saving(study_id, before, after := self._loadable(study), self._parsed):
                 write_whole(folder / STUDY_FILE, after)
+            if listed:
+                log.record(folder, study_bytes(self._parsed(before)), after, self._editor())
         return study
+
+    def _editor(self) -> str:
+        """Who is making changes, where people sign in."""
+        return ""
+
+    def _loadable(self, study: Study) -> bytes:
+        """A study's file, once it is known to open."""
+        try:
+            strategy_for(self._parsed(content := study_bytes(study)).plan.rule)
+        except InputError as error:
+            raise InputError("That was not saved, because the study would no longer open.", *error.problems) from None
+        return content
 
     def add(self, study: Study, contents: Mapping[str, bytes]) -> str:
         """Keep a new study, whole or not at all, given the bytes of each of its files. A name in use gets a number."""
@@ -129,7 +150,7 @@ class Workspace:
                 ]
                 study = study.with_table(name, file=_store(folder, source.file, contents[source.file]), added=added)
             name = wording.unused(study.name, {listing.name for listing in self.listings()}, study.name[:190])
-            write_whole(folder / STUDY_FILE, study_bytes(study.changed(name=name)))
+            write_whole(folder / STUDY_FILE, self._loadable(study.changed(name=name)))
             move(folder, self.root / "studies" / study_id)
         finally:
             shutil.rmtree(folder, ignore_errors=True)
@@ -150,7 +171,7 @@ class Workspace:
         interrupted = [work for work in _WORKS if locks.take_orphans(self.root, f"{name}.{work}")]
         if "save" in interrupted:
             with self._alone_with(study_id) as folder:
-                for path in [*folder.glob(ASIDE), *folder.glob(f"tables/*/{ASIDE}")]:
+                for path in [*folder.glob(ASIDE), *folder.glob(f"*/{ASIDE}"), *folder.glob(f"tables/*/{ASIDE}")]:
                     discard(path)
         return interrupted
 

@@ -9,7 +9,7 @@ from engine import jobs
 from engine.core.errors import InputError
 from engine.workspace.admission import Closed, SignedOut
 from engine.workspace.library import workspace
-from pages.shell import access, routes, session, sharing
+from pages.shell import access, changes, routes, session, sharing
 from pages.widgets import show
 
 _HERE = Path(__file__).parent
@@ -84,6 +84,8 @@ def _name_the_study(person: str) -> None:
         st.markdown(f"**{show.plain(name)}**")
         if person:
             st.caption(sharing.standing(grants, person))
+    with st.sidebar:
+        changes.button(session.study_id())
     if person and person == grants.owner:
         with st.sidebar:
             sharing.button(session.study_id(), grants, "side", width=190)

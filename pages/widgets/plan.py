@@ -16,7 +16,8 @@ from engine.core.study.study import Study
 from engine.planning.controls import Control
 from engine.planning.strategies import rule_titles
 from engine.workflow.planning import Plant
-from engine.workspace.plants import decide
+from engine.workflow.shelf import Ledger
+from engine.workspace.plants import decide, shelf_of
 from pages.shell import session
 from pages.widgets import show
 
@@ -37,7 +38,6 @@ _OF_EACH_PART = ("planned_cost", "failure_cost")
 _WHOLE_NUMBERS = {
     "lead_time_days": (0, 3660, 7),
     "horizon_days": (1, 18_300, 30),
-    "on_hand": (0, 10**9, 1),
     "parts_per_job": (1, 10_000, 1),
 }
 """The least, the most and the step. Any other count starts at 1."""
@@ -50,17 +50,23 @@ class Editor:
     study: Study
     edit: Callable[[Callable[[Study], Study]], None] = session.edit
     name: str = ""
+    ledger: Ledger | None = None
 
     @classmethod
     def of_part(cls, plant: Plant, part: str) -> "Editor":
         """The one part of a study is the study itself."""
         if not plant.study.has_parts:
-            return cls(plant.study)
+            return cls(plant.study, ledger=plant.ledgers[part])
 
         def edit(change: Callable[[Study], Study]) -> None:
             session.attempt(partial(decide, session.study_id(), plant, part, change))
 
-        return cls(plant.member_for(part).study, edit, part)
+        return cls(plant.member_for(part).study, edit, part, plant.ledgers[part])
+
+    @property
+    def shelf(self) -> Ledger:
+        """The part's stock and orders, with those of any part that shares them."""
+        return self.ledger or shelf_of(self.study)
 
     def bound(
         self,

@@ -1,26 +1,34 @@
 """What the user has decided about single assets, in words."""
 
 from engine.core import wording
-from engine.core.study.plan import Load
-from engine.core.study.study import Study
+from engine.core.study.plan import Barred, Forced, Load
+from engine.core.study.study import Event, Study
+
+type Decision = Forced | Barred | Load | Event
 
 
 def describe_decisions(study: Study) -> dict[str, list[str]]:
     """A sentence for each entry of `forced`, `barred`, `loads` and `events`."""
-    plan = study.plan
-    return {
-        "forced": [f"{job.asset} is to be replaced on {wording.day(job.date)}." for job in plan.forced],
-        "barred": [
-            f"{bar.asset} gets no job on {wording.day(bar.date)}." if bar.date else f"{bar.asset} gets no planned jobs."
-            for bar in plan.barred
-        ],
-        "loads": [_load(load) for load in plan.loads],
-        "events": [
-            f"The part in {event.asset} {'failed and ' if event.what == 'failed' else ''}was replaced on "
-            f"{wording.day(event.date)}."
-            for event in study.events
-        ],
-    }
+    return {kind: list(map(describe, decisions_of(study, kind))) for kind in ("forced", "barred", "loads", "events")}
+
+
+def decisions_of(study: Study, kind: str) -> tuple[Decision, ...]:
+    """The entries of one of those keys."""
+    return study.events if kind == "events" else getattr(study.plan, kind)
+
+
+def describe(decision: Decision) -> str:
+    """One entry as a sentence."""
+    match decision:
+        case Forced(asset=asset, date=date):
+            return f"{asset} is to be replaced on {wording.day(date)}."
+        case Barred(asset=asset, date=day):
+            return f"{asset} gets no job on {wording.day(day)}." if day else f"{asset} gets no planned jobs."
+        case Event(asset=asset, date=date, what=what, parts=parts):
+            using = "" if parts is None else f", using {wording.count(parts, 'part')}"
+            failed = "failed and " if what == "failed" else ""
+            return f"The part in {asset} {failed}was replaced on {wording.day(date)}{using}."
+    return _load(decision)
 
 
 def _load(load: Load) -> str:

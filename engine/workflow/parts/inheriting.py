@@ -7,9 +7,11 @@ from engine.core import wording
 from engine.core.data.tables import Table
 from engine.core.notes import Note
 from engine.core.study.included import CALENDAR
-from engine.core.study.plan import Load
+from engine.core.study.plan import Load, Plan
 from engine.core.study.study import Study
 from engine.records.names import name_key
+
+_CREW = ("work_days", "days_off", "jobs_per_day", "yearly_budget")
 
 
 def under(plant: Study, study: Study, notes: list[Note]) -> Study:
@@ -50,6 +52,14 @@ def _differences(plant: Study, study: Study, lapsed: list[str]) -> Iterator[Note
         yield Note("own_shutdowns", "warning", text)
     elif {shutdown.date for shutdown in mine.shutdowns} - {shutdown.date for shutdown in theirs.shutdowns}:
         yield Note("own_shutdowns", "info", f'"{study.name}" has shutdowns of its own. Only the plant\'s count here.')
+    usual = Plan()
+    if differing := [key for key in _CREW if getattr(mine, key) not in (getattr(usual, key), getattr(theirs, key))]:
+        is_lost = any(getattr(theirs, key) == getattr(usual, key) for key in differing)
+        text = (
+            f'"{study.name}" has working days, days off or a limit of its own. Only the plant\'s count here. Set them '
+            "on the plant's Schedule tab."
+        )
+        yield Note("own_calendar", "warning" if is_lost else "info", text)
     if mine.today > theirs.today:
         text = (
             f'"{study.name}" starts on {wording.day(mine.today)}, after the plant does, so its dates may come up to '

@@ -2,14 +2,15 @@
 
 import streamlit as st
 
+from engine.core import wording
 from engine.core.study.study import Study
 from engine.planning.controls import Control, Layout
+from engine.workspace.stock import count
 from pages.widgets import plan
 
 _SERVICE = Control(
     "service_level", "chance", "Service level", "How sure you want to be that the spares last until an order arrives."
 )
-_ON_HAND = Control("on_hand", "whole", "Parts on hand", "On the shelf when the plan starts.")
 _PRICE = Control("part_cost", "amount", "Price of one part", "For the order list.")
 _PACK = Control("pack_size", "whole", "Parts in a pack", "Orders are rounded up to whole packs.")
 _NUMBER = Control(
@@ -29,7 +30,7 @@ def of_the_study(study: Study, layout: Layout, needs_usage: bool) -> None:
     with (buttons if study.method else lead).container(horizontal=True):
         if not study.has_parts:
             with held:
-                editor.draw(_ON_HAND)
+                _on_hand(editor)
             with st.popover("The part", icon=":material/settings:", width="stretch", key="part"):
                 editor.draw(_PRICE, plan.CURRENCY, _PACK, *layout.part)
                 _repairs(editor)
@@ -42,8 +43,20 @@ def of_the_study(study: Study, layout: Layout, needs_usage: bool) -> None:
 def of_a_shelf(editor: plan.Editor, layout: Layout) -> None:
     """One part of a plant."""
     with st.container(border=True, horizontal=True):
-        editor.draw(_ON_HAND, plan.LEAD_TIME, _PRICE, _PACK, *layout.part, _NUMBER, _SERVICE, width=190)
+        _on_hand(editor, width=190)
+        editor.draw(plan.LEAD_TIME, _PRICE, _PACK, *layout.part, _NUMBER, _SERVICE, width=190)
         _repairs(editor, width=190)
+
+
+def _on_hand(editor: plan.Editor, **options: int) -> None:
+    """Shows what follows from the receipts and jobs. What is typed is a count."""
+    shelf = editor.shelf
+    why = (
+        f"On the shelf on {wording.day(shelf.plan.today)}, when the plan starts. It follows the orders that you receive "
+        "and the jobs that are done. Type a count to overrule it."
+    )
+    limits = {"min_value": 0, "max_value": 10**9, "step": 1}
+    editor.bound(st.number_input, "Parts on hand", "on_hand", shelf.on_hand, count, help=why, **limits, **options)
 
 
 def _repairs(editor: plan.Editor, **options: int) -> None:

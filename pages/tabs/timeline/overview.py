@@ -1,5 +1,7 @@
 """The first tab: a part's curves beside its trade-off, or a plant's lists of what is due."""
 
+from functools import partial
+
 import pandas as pd
 import streamlit as st
 
@@ -13,7 +15,7 @@ from engine.workflow.planning import Plant
 from engine.workflow.what_if import has_later_files, moved_table
 from pages.shell import session
 from pages.tabs.timeline import fleet
-from pages.widgets import show
+from pages.widgets import show, since
 
 
 def _drawn(part: PartPlan, names: list[str]) -> tuple[dict[str, pd.DataFrame], float | None]:
@@ -79,6 +81,11 @@ def due_lists(plant: Plant) -> None:
 
 
 def moved(plant: Plant) -> None:
+    """What has happened since the last plan, and what that has moved."""
+    since.section(plant, partial(_moved_by_files, plant))
+
+
+def _moved_by_files(plant: Plant) -> None:
     """What the latest records did to the dates. Many parts take a while, so theirs is worked out once it is opened."""
     if not has_later_files(plant):
         return

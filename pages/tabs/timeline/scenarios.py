@@ -4,11 +4,13 @@ from functools import partial
 
 import streamlit as st
 
-from engine.core.study.study import Scenario, Study
+from engine.core import wording
 from engine.presentation.figures.money import scenarios_chart
 from engine.presentation.figures.tables import scenarios_view
 from engine.workflow.planning import Plant
 from engine.workflow.what_if import scenarios_table
+from engine.workspace.changes.words import name_of
+from engine.workspace.scenarios import adopt, drop, keep, names, other_facts
 from pages.shell import session
 from pages.widgets import show
 
@@ -20,35 +22,48 @@ def scenarios(plant: Plant) -> None:
         st.form("scenario", clear_on_submit=True, border=False),
         st.container(horizontal=True, vertical_alignment="bottom"),
     ):
-        why = "A scenario keeps the rule, costs, shutdowns and what-ifs as they are now."
+        why = "A scenario keeps your choices: the rule, shutdowns, budget and what-ifs. Stock and prices stay today's."
         name = st.text_input("Keep this plan as a scenario named", max_chars=100, width=340, help=why).strip()
         if st.form_submit_button("Keep", type="primary"):
-            session.edit(partial(_keep, name or f"Scenario {len(study.scenarios) + 1}"))
-            st.rerun()
+            st.session_state[_clash_key()] = name
+            if name not in names(study):
+                unnamed = wording.unused(f"Scenario {len(study.scenarios) + 1}", names(study))
+                _keep(name or unnamed)
+                st.rerun()
+    if (taken := st.session_state.get(_clash_key())) in names(study):
+        _ask_before_replacing(taken, wording.unused(taken, names(study)))
     if not study.scenarios:
-        st.caption("Keep this plan, change the rule, costs, shutdowns or conditions, and see the two side by side.")
+        st.caption("Keep this plan, change the rule, shutdowns, budget or conditions, and see the two side by side.")
         return
     with st.spinner("Working out each scenario"):
         table = scenarios_table(plant)
     show.table(*scenarios_view(table, study.plan, study.unit))
+    for scenario in study.scenarios:
+        if facts := other_facts(study, scenario):
+            text = f'"{scenario.name}" is worked out with its own {wording.listing(map(name_of, facts))}.'
+            st.caption(show.plain(f"{text} Making it the plan takes its choices alone."))
     show.chart(scenarios_chart(table, study.plan))
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        picked = st.selectbox("Scenario", [scenario.name for scenario in study.scenarios], width=340)
-        st.button("Make it the plan", on_click=session.edit, args=(partial(_adopt, picked),))
-        st.button("Delete it", on_click=session.edit, args=(partial(_drop, picked),))
+        picked = st.selectbox("Scenario", names(study), width=340)
+        st.button("Make it the plan", on_click=session.edit, args=(partial(adopt, name=picked),))
+        st.button("Delete it", on_click=session.edit, args=(partial(drop, name=picked),))
         show.download("Download the scenarios (CSV)", table, study.name, "scenarios")
 
 
-def _drop(name: str, study: Study) -> Study:
-    return study.changed(scenarios=[scenario for scenario in study.scenarios if scenario.name != name])
+def _clash_key() -> str:
+    return f"scenario_name_{session.study_id()}"
 
 
-def _keep(name: str, study: Study) -> Study:
-    return study.changed(scenarios=[*_drop(name, study).scenarios, Scenario.of(name, study.plan)])
+def _keep(name: str | None, replace: bool = False) -> None:
+    """With no name, nothing is kept."""
+    st.session_state.pop(_clash_key(), None)
+    if name:
+        session.edit(partial(keep, name=name, replace=replace))
 
 
-def _adopt(name: str, study: Study) -> Study:
-    """A plan that no scenario holds is kept as one, so that nothing is lost."""
-    plans = {scenario.name: scenario.applied_to(study.plan) for scenario in study.scenarios}
-    kept = study if study.plan in plans.values() else _keep(f"Before {name}"[:200], study)
-    return kept.changed(plan=plans.get(name, study.plan))
+def _ask_before_replacing(name: str, other_name: str) -> None:
+    st.warning(show.plain(f'There is already a scenario named "{name}".'), icon=":material/help:")
+    with st.container(horizontal=True):
+        st.button("Save both", type="primary", on_click=_keep, args=(other_name,))
+        st.button("Replace it", on_click=_keep, args=(name, True))
+        st.button("Cancel", on_click=_keep, args=(None,), key="no_scenario")

@@ -1,0 +1,96 @@
+"""The changes to one study on disk: a small file each, in the study's folder."""
+
+import contextlib
+import datetime as dt
+import tomllib
+import uuid
+from collections.abc import Iterator
+from contextvars import ContextVar
+from dataclasses import asdict, dataclass, field
+from functools import lru_cache
+from pathlib import Path
+
+import tomli_w
+
+from engine.core.errors import InputError
+from engine.storage.files import discard, write_whole
+from engine.workspace.changes.patches import Patch, differences
+
+CHANGE_FORMAT = 1
+MOST_CHANGES = 500
+_FOLDER = "changes"
+
+
+@dataclass(frozen=True)
+class Entry:
+    """One save of one study."""
+
+    number: int
+    action: str
+    """Shared by the saves that one click made, in whichever studies."""
+    studies: tuple[str, ...]
+    """The ids of the studies that the action may have changed."""
+    at: dt.datetime
+    person: str
+    patches: tuple[Patch, ...]
+    undone: bool = False
+
+
+@dataclass(frozen=True)
+class _Action:
+    studies: tuple[str, ...]
+    id: str = field(default_factory=lambda: uuid.uuid4().hex[:12])
+
+
+_ACTION: ContextVar[_Action | None] = ContextVar("action", default=None)
+
+
+@contextlib.contextmanager
+def as_one(study_ids: tuple[str, ...]) -> Iterator[None]:
+    """The saves in this block, to any of these studies, are listed and undone as one change."""
+    token = _ACTION.set(_ACTION.get() or _Action(study_ids))
+    try:
+        yield
+    finally:
+        _ACTION.reset(token)
+
+
+def _files(folder: Path) -> list[Path]:
+    return sorted((folder / _FOLDER).glob("[0-9]" * 8 + ".toml"))
+
+
+def record(folder: Path, before: bytes, after: bytes, person: str) -> None:
+    """Note a save. The study is on disk by now, so a full disk is no reason to report that it failed."""
+    if not (patches := tuple(differences(*(tomllib.loads(content.decode()) for content in (before, after))))):
+        return
+    files, action = _files(folder), _ACTION.get() or _Action((folder.name,))
+    number = int(files[-1].stem) + 1 if files else 1
+    with contextlib.suppress(InputError):
+        save(folder, Entry(number, action.id, action.studies, dt.datetime.now(dt.UTC), person, patches))
+    for path in files[: 1 - MOST_CHANGES]:
+        discard(path)
+
+
+def save(folder: Path, entry: Entry) -> None:
+    """Write an entry, in place of any with its number."""
+    patches = [{key: value for key, value in asdict(patch).items() if value is not None} for patch in entry.patches]
+    values = {"format": CHANGE_FORMAT, **vars(entry), "patches": patches}
+    write_whole(folder / _FOLDER / f"{entry.number:08}.toml", tomli_w.dumps(values).encode())
+
+
+def entries(folder: Path) -> list[Entry]:
+    """Oldest first. One that is damaged, or in a newer format, is passed over."""
+    readable = []
+    for path in _files(folder):
+        with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
+            readable.append(_parsed(path.read_bytes()))
+    return readable
+
+
+@lru_cache(4 * MOST_CHANGES)
+def _parsed(content: bytes) -> Entry:
+    values = tomllib.loads(content.decode())
+    if values.pop("format") > CHANGE_FORMAT:
+        raise ValueError("a newer format")
+    patches = tuple(Patch(**patch | {"path": tuple(patch["path"])}) for patch in values["patches"])
+    return Entry(**values | {"studies": tuple(values["studies"]), "patches": patches})
