@@ -109,6 +109,10 @@ class Method[S: Settings](Protocol):
         """For a back-test: the records with some hidden, several times over. An `InputError` says why not."""
         raise InputError("This kind of study has no back-test.")
 
+    def folds_for(self, settings: S, data: Dataset, plan: Plan, asked: Backtesting, seed: int) -> Folds[S]:
+        """The folds that suit a model. Most methods have one kind for all."""
+        return self.folds(data, plan, asked, seed)
+
     def panels(self, page: Page, context: PanelContext[S]) -> tuple[Panel, ...]:
         """What it adds to a page."""
         return ()

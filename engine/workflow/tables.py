@@ -153,6 +153,7 @@ def result_tables(plant: Plant, progress: Progress = silent) -> dict[str, pd.Dat
     sometimes = {name: stacked({WHOLE: table}) for name, table in of_the_whole.items()}
     sometimes |= {
         "moved": moved_table(plant),
+        "stock_purchases": overview.stock_purchases,
         "shelf": shelf_table(plant.ledgers.values()),
         "borrowed": borrowed_table(plant.fitted),
         "backtest": backtest,
