@@ -23,6 +23,7 @@ from engine.methods.life.lives import Lives
 from engine.methods.life.parameters import Fixed, Parameters
 from engine.methods.life.problem import Problem, pose
 from engine.methods.life.recurrent import requirements
+from engine.methods.life.recurrent.changing import follows_log
 from engine.methods.life.recurrent.extras import without_extras
 from engine.methods.life.recurrent.problem import GapProblem, at_a_bound, pose_gaps
 from engine.methods.life.settings import LifeSettings
@@ -63,7 +64,8 @@ def fit(data: Dataset, settings: LifeSettings, seed: int, progress: Progress) ->
 
 
 def _posed(table: Table, settings: LifeSettings) -> Problem:
-    return pose(table, settings) if settings.is_one_renewal_process else pose_gaps(table, settings)
+    is_plain = settings.is_one_renewal_process and not follows_log(table, settings)
+    return pose(table, settings) if is_plain else pose_gaps(table, settings)
 
 
 def _readout(family: Family, design: Design, unit: str, group_names: tuple[str, ...] = ()) -> Readout[Parameters]:

@@ -11,6 +11,7 @@ from engine.methods.life.fitted import Fitted
 from engine.methods.life.forecasting import forecast
 from engine.methods.life.lives import LIVES
 from engine.methods.life.parameters import Parameters
+from engine.methods.life.recurrent.verdict import with_extras
 from engine.methods.life.settings import LifeSettings
 from engine.methods.life.views import controls, verdict
 from engine.methods.life.views.charts import cost_contours
@@ -47,7 +48,8 @@ class LifeMethod(Method[LifeSettings]):
         return calendar.panels(context.data, context.plan) if page == "data" else ()
 
     def explain(self, fit: Fit, data: Dataset, settings: LifeSettings) -> Report:
-        return verdict.explain(fit, Fitted.of(fit, data, settings))
+        fitted = Fitted.of(fit, data, settings)
+        return with_extras(verdict.explain(fit, fitted), fitted, settings)
 
     def details(self, fit: Fit, data: Dataset, settings: LifeSettings) -> tuple[Chart, ...]:
         fitted = Fitted.of(fit, data, settings)

@@ -80,7 +80,7 @@ class Parameters:
         share, shape, ratio = (self.extras[f"early_{name}"][draw] for name in ("share", "shape", "ratio"))
         return Law(family.standard, self.sigma[draw], special.logit(share), shape, np.log(ratio))
 
-    def log_reliability(self, family: Family, age: Floats, location: Floats) -> Floats:
+    def log_reliability(self, family: Family, age: Floats | float, location: Floats) -> Floats:
         """Per draw and column: the log of the chance that a new part lasts to an age."""
         if "early_share" not in self.extras:
             return family.log_reliability(age, location, self.sigma[:, None])

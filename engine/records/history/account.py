@@ -12,6 +12,7 @@ from engine.core.arrays import Texts
 from engine.core.data.tables import Dataset, Table
 from engine.core.fleet import Fleet
 from engine.core.notes import Note
+from engine.records.history.patched import is_patched
 from engine.records.history.spells import Fate, as_dates
 
 _RENEWALS_MISSED = 7
@@ -96,9 +97,6 @@ def notes_on(
     if (history.frame["action"] == "repair").any():
         text = "In learning how long parts last, a repair is taken to change nothing."
         yield Note("repairs_unlearnt", "info", text)
-    if "sensors" in data.tables:
-        text = "In learning how long parts last, each life counts at the mean of its sensor readings."
-        yield Note("mean_conditions", "info", text)
 
 
 def _on_rows(history: Table, spells: pd.DataFrame, fates: Mapping[int, Fate]) -> Iterator[Note]:
@@ -134,7 +132,7 @@ def _on_rows(history: Table, spells: pd.DataFrame, fates: Mapping[int, Fate]) ->
             f"{history.file}: some parts failed in under a hundredth of the usual life ({places(list(short['row']))}). "
             "If one is a second order for the same job, set it aside: such lives hide wear."
         )
-        yield Note("short_lives", "warning", text)
+        yield Note("short_lives", "info" if is_patched(history) else "warning", text)
     if len(long := ended[ended["age"] > 5 * ended["age"].quantile(0.9, interpolation="lower")]) and len(ended) >= 10:
         text = (
             f"{history.file}: some parts lasted over five times as long as nine in ten do "
@@ -147,7 +145,7 @@ def _on_starts(history: Table, spells: pd.DataFrame) -> Iterator[Note]:
     source, used = history.source, spells[spells["left_out"] == ""]
     if late := int(((used["entry"] > 0) & used["begin"].notna()).sum()):
         text = f"{wording.count(late, 'life', 'lives')} began before the records, and count only from when those begin."
-        if "installed" not in history.frame:
+        if "installed" not in history.frame and not is_patched(history):
             text += " If the date installed is the machine's, and parts were changed since, give its column no role."
         yield Note("late_entry", "info", text)
     if history.is_dated and source.records_from is None and (opening := likely_opening(spells)):
@@ -195,8 +193,12 @@ def _on_assets(data: Dataset, fleet: Fleet, spells: pd.DataFrame) -> Iterator[No
         )
         yield Note("unused_history", "warning", text)
     stated = fleet.age[[fleet.places[name] for name in running["asset"]]]
-    if register and len(
-        other := running["asset"][np.abs(stated - running["age"]) > 0.25 * np.fmax(stated, spells["age"].median())]
+    if (
+        register
+        and not is_patched(history)
+        and len(
+            other := running["asset"][np.abs(stated - running["age"]) > 0.25 * np.fmax(stated, spells["age"].median())]
+        )
     ):
         text = (
             f"The age that {register.file} gives for {wording.quoted(other)} is not the one that the work orders show. "

@@ -35,6 +35,7 @@ from engine.records.history.renewals import Measured
 from engine.records.history.spells import LIVED, Extent, build_spells, has_spans, on_axis
 from engine.records.history.table import HISTORY
 from engine.records.meters import Clock, clocks_of, logs_of, mean_readings
+from engine.records.sensors.exposures import Exposures, exposures_of
 
 _STATUSES = {"failure": "failed", "removal": "removed", "running": "running"}
 
@@ -52,6 +53,8 @@ class WorkedLives(Table):
     pace: Mapping[str, float]
     """The recent use per day of each asset with a meter."""
     register: Table | None
+    exposures: Exposures | None = None
+    """The readings that the lives ran under, where a sensor log reaches them."""
 
     def refuse(self, *faults: Fault) -> None:
         """A fault in a condition that came from the register is told of there."""
@@ -126,6 +129,9 @@ def lives_of(data: Dataset, plan: Plan) -> WorkedLives:
         "start": used["age"].to_numpy(),
         "status": used["outcome"].map(_STATUSES).mask(used["gone"], "removed").to_numpy(dtype=object),
     }
+    exposures = None
+    if (sensors := data.tables.get("sensors")) and sensors.is_dated == history.is_dated:
+        exposures, frame["exposure"] = exposures_of(sensors, used, before)
     rows = account.rows_of(history, spell_account.fates, spells)
     return WorkedLives(
         history.file,
@@ -144,6 +150,7 @@ def lives_of(data: Dataset, plan: Plan) -> WorkedLives:
         ),
         pace={name: clock.recent_rate for name, clock in clocks.items() if clock.is_measured and history.is_dated},
         register=register,
+        exposures=exposures,
     )
 
 
@@ -203,6 +210,8 @@ def _extents(
     renewed = pd.Series(np.asarray(on_axis(history.frame["time"]) if history.is_dated else history.frame["time"]))
     renewed = renewed.where(history.frame["action"].isin(LIVED)).groupby(history.texts("asset")).min()
     first = np.where((first >= renewed.reindex(fleet.names).to_numpy()) | np.isfinite(fleet.age), np.nan, first)
+    if is_patched(history) and register:  # One that has left the register counts until its last order.
+        ends = np.where(fleet.rows >= 0, ends, np.nan)
     # The stated age of a patched asset is its whole age, whatever has failed since.
     whole = [present] if is_patched(history) else []
     fitted = pd.DataFrame(np.column_stack([*known, *whole, first])).bfill(axis=1)[0]

@@ -34,6 +34,8 @@ class GapModel(LifeModel):
 
     learnt: Sequence[str] = ()
     held: Sequence[str] = ()
+    bins: int = 0
+    """Where conditions change within a life, how many stretches stand for each part of it."""
 
     def has(self, name: str) -> bool:
         """Whether the model has a parameter."""
@@ -61,9 +63,16 @@ class GapModel(LifeModel):
         seen, _, late = kind.partition("+")
         law, location = self._law(xp, theta, c), self._location(xp, theta, c, rows)
         log_age, log_entry = self._log_ages(xp, theta, c, rows)
-        u = log_age - location
+        u, u_entry = log_age - location, log_entry - location if late else None
+        if self.bins:
+            # Against damage, the age at which a failure's density is taken is the damage times the scale just then.
+            pace = self._pace(xp, theta, rows, "watched")
+            if late:
+                before = self._pace(xp, theta, rows, "unwatched")
+                pace, u_entry = pace + (before - pace) * rows["unwatched_share"], u_entry + xp.log(before)
+            u, log_age = u + xp.log(pace), log_age + xp.log(pace)
         survival = law.log_survival(xp, u)
-        hazard = law.log_survival(xp, log_entry - location) * rows["late"] - survival if late else -survival
+        hazard = law.log_survival(xp, u_entry) * rows["late"] - survival if late else -survival
         if seen == "ranged":
             survival = survival * rows["started"]
             rest = law.log_survival(xp, rows["log_end"] - location) - survival
@@ -95,6 +104,15 @@ class GapModel(LifeModel):
         if self.slopes:
             location = location + self.slope(theta) @ rows["terms"].T
         return location - self.extra(theta, c, "life_ratio") * rows["old"] if self.has("life_ratio") else location
+
+    def _pace(self, xp: Ops, theta: Tensor, rows: Arrays, part: str) -> Tensor:
+        """The mean rate of damage over a part of each life, over the rate at its end."""
+        weights, shifts, terms = (rows[f"{part}_{name}"] for name in ("weights", "offset", "terms"))
+        total = 0 * theta.sum(axis=1)[:, None]
+        for at in range(self.bins):
+            shift = shifts[:, at] + self.slope(theta) @ terms[:, at].T if self.slopes else shifts[:, at]
+            total = total + weights[:, at] * xp.exp(-shift)
+        return total
 
     def _log_ages(self, xp: Ops, theta: Tensor, c: Arrays, rows: Arrays) -> tuple[Tensor, Tensor]:
         """The logs of the virtual age at the end of each gap, and at its entry where that is above zero."""

@@ -1,5 +1,6 @@
 """Lives as the gaps between each asset's events: what came before each, and when on the calendar it lay."""
 
+import datetime as dt
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -9,6 +10,7 @@ import pandas as pd
 
 from engine.core.arrays import Flags, Floats, Ints
 from engine.core.data.tables import Table
+from engine.core.study.section import moment
 from engine.methods.life.lives import Lives
 from engine.records.history.spells import as_dates, on_axis
 
@@ -80,9 +82,9 @@ class Gaps:
         age = self.virtual_age(np.array([restoration]))[0]
         return replace(lives, start=lives.start + age, end=lives.end + age, entry=lives.entry + age)
 
-    def began_before(self, day: float) -> Flags:
-        """The gaps that began before a day on the axis, or at a time not known."""
-        return ~(self.began >= day)
+    def began_before(self, day: dt.date) -> Flags:
+        """The gaps that began before a day, or at a time not known."""
+        return ~(self.began >= on_axis(moment(day)))
 
     @property
     def last_month(self) -> Ints:

@@ -3,12 +3,10 @@
 import numpy as np
 
 from engine.core.arrays import Floats, Ints
-from engine.core.study.section import moment
 from engine.methods.life.families import Family
 from engine.methods.life.parameters import Parameters
 from engine.methods.life.recurrent.gaps import Gaps
 from engine.methods.life.settings import LifeSettings
-from engine.records.history.spells import on_axis
 
 _ROWS_AT_ONCE = 1000
 
@@ -27,7 +25,7 @@ def hazard_by_asset(
     lives, draws, season = gaps.lives, np.arange(len(parameters))[:, None], parameters.season
     middle = parameters.take(np.argsort(parameters.sigma)[[len(parameters) // 2]])
     shares = None if season is None else month_shares(gaps, family, middle, terms)
-    old = gaps.began_before(on_axis(moment(settings.changed_on))) if settings.changed_on else None
+    old = gaps.began_before(settings.changed_on) if settings.changed_on else None
     law, total = parameters.law(family, draws), np.zeros((gaps.asset.max() + 1, len(parameters)))
     for low in range(0, len(terms), _ROWS_AT_ONCE):
         rows: Ints = np.arange(low, min(low + _ROWS_AT_ONCE, len(terms)))

@@ -9,21 +9,21 @@ import pandas as pd
 from engine.core.arrays import Floats, Ints
 from engine.core.data.tables import Table
 from engine.core.notes import Note
-from engine.core.study.section import moment
 from engine.inference.density import NUMPY, Block
 from engine.inference.optimum import find_peak
 from engine.methods.life.parameters import Parameters
 from engine.methods.life.problem import Problem, pose
+from engine.methods.life.recurrent.changing import BINS, Changing, follows_log
 from engine.methods.life.recurrent.density import GapDensity, GapModel
 from engine.methods.life.recurrent.extras import EXTRAS, held_values, names_of, without_extras
 from engine.methods.life.recurrent.gaps import Gaps
 from engine.methods.life.recurrent.hazards import month_shares
 from engine.methods.life.recurrent.requirements import check_records
 from engine.methods.life.settings import LifeSettings
-from engine.records.history.spells import on_axis
 
 _EARLY_STARTS = (-1.0, -2.7, -4.5)
 """A mixture can have several peaks, so the search starts from each of these logs of the early scale's share."""
+_REBINNINGS = 2
 _BOUNDS = {
     ("restoration", 0.0): "The best fit has each repair leave the asset as old as it was, so the restoration is 0.",
     ("restoration", 1.0): "The best fit has each repair leave the asset as good as new, so the restoration is 1.",
@@ -76,7 +76,8 @@ def pose_gaps(table: Table, settings: LifeSettings, bounds: Mapping[str, float] 
     learnt = tuple(name for name in names_of(settings) if name not in held)
     # A held restoration is in the rows' ages.
     constants = {name: EXTRAS[name].unconstrained(value) for name, value in held.items() if name != "restoration"}
-    model = GapModel(**vars(plain.model), learnt=learnt, held=tuple(constants))
+    changing = Changing.of(table, settings, plain.design, plain.conditions) if follows_log(table, settings) else None
+    model = GapModel(**vars(plain.model), learnt=learnt, held=tuple(constants), bins=BINS if changing else 0)
     columns = _columns(plain, gaps, settings, "restoration" in learnt)
     lags = {"lags": np.arange(1.0, gaps.earlier.shape[1] + 1)} if "restoration" in learnt else {}
 
@@ -91,11 +92,20 @@ def pose_gaps(table: Table, settings: LifeSettings, bounds: Mapping[str, float] 
         np.r_[near, [offset if name == "early_ratio" else EXTRAS[name].mean for name in learnt]]
         for offset in (_EARLY_STARTS if "early_ratio" in learnt else (0.0,))
     ]
+    if changing:
+        columns |= _under_readings(plain, changing, plain.parameters(near[None]).coefficients[0])
     problem = posed(starts[0])
     peaks = [find_peak(problem.density.log_posterior, start, single=True) for start in starts]
     best = max(peaks, key=lambda peak: peak.value).point
+    terms = plain.terms
+    if changing:
+        for _ in range(_REBINNINGS):
+            coefficients = problem.parameters(best[None]).coefficients[0]
+            columns |= _under_readings(plain, changing, coefficients)
+            best = find_peak(posed(best).density.log_posterior, best, single=True).point
+        terms = changing.steady_terms(coefficients)
     if settings.seasonal:
-        columns["month_shares"] = month_shares(gaps, plain.family, problem.parameters(best[None]), plain.terms)
+        columns["month_shares"] = month_shares(gaps, plain.family, problem.parameters(best[None]), terms)
     return posed(best)
 
 
@@ -134,9 +144,25 @@ def _columns(plain: Problem, gaps: Gaps, settings: LifeSettings, learns_restorat
         entry = np.where(lives.entry > 0, gaps.lives.entry, start)
         columns |= {"earlier": gaps.earlier, "start": gaps.lives.start, "entry": entry}
     if settings.changed_on:
-        columns["old"] = gaps.began_before(on_axis(moment(settings.changed_on))) * 1.0
+        columns["old"] = gaps.began_before(settings.changed_on) * 1.0
     if settings.seasonal:
         columns |= {"month": gaps.last_month, "month_shares": gaps.month_shares(lambda use: use)}
+    return columns
+
+
+def _under_readings(plain: Problem, changing: Changing, coefficients: Floats) -> dict[str, Floats]:
+    """Each row's terms as it ended, and those of its stretches less them."""
+    scaling, last = plain.scaling, changing.last
+    columns = {
+        "terms": scaling.standard_terms(last),
+        "offset": scaling.y_centre + scaling.offset(last),
+        "unwatched_share": changing.unwatched_share,
+    }
+    for part, stretches in (("unwatched", changing.unwatched), ("watched", changing.watched)):
+        weights, terms = stretches.binned(coefficients)
+        columns[f"{part}_weights"] = weights
+        columns[f"{part}_terms"] = (terms - last[:, None]) @ scaling.basis
+        columns[f"{part}_offset"] = (terms - last[:, None]) @ scaling.held
     return columns
 
 

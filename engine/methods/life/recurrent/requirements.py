@@ -9,13 +9,12 @@ from engine.core.arrays import Floats
 from engine.core.data.tables import Table
 from engine.core.errors import InputError
 from engine.core.notes import Note
-from engine.core.study.section import moment
 from engine.methods.life.families import FAMILIES
 from engine.methods.life.problem import groups_of
+from engine.methods.life.recurrent.changing import follows_log, logged_stresses
 from engine.methods.life.recurrent.extras import can_state, held_values
 from engine.methods.life.recurrent.gaps import Gaps
 from engine.methods.life.settings import LifeSettings
-from engine.records.history.spells import on_axis
 
 
 def _keys(settings: LifeSettings, *among: str) -> str:
@@ -82,7 +81,7 @@ def check_records(table: Table, gaps: Gaps, settings: LifeSettings, held: Mappin
             "`restoration` as a share."
         )
     if settings.changed_on and "life_ratio" not in held:
-        old = gaps.began_before(on_axis(moment(settings.changed_on)))[gaps.lives.telling]
+        old = gaps.began_before(settings.changed_on)[gaps.lives.telling]
         if old.all() or not old.any():
             raise InputError(
                 f"{table.file}: no part that has run was fitted {'since' if old.all() else 'before'} "
@@ -99,6 +98,9 @@ def assumptions(table: Table, settings: LifeSettings) -> Iterator[Note]:
             "service, so their ages count from when the records begin, and are too low. Add the dates installed."
         )
         yield Note("origin_unknown", "warning" if unknown.mean() > 0.1 else "info", text)
+    if logged_stresses(table, settings) and not follows_log(table, settings):
+        text = "Under this model each life counts at the mean of its sensor readings, which hides what short peaks do."
+        yield Note("mean_conditions", "info", text)
     if settings.seasonal and np.nanmax(table.floats("ended")) - np.nanmin(table.floats("began")) < 730:
         text = "The records cover less than two years, so a season cannot be told from a passing bad spell."
         yield Note("few_seasons", "warning", text)

@@ -72,7 +72,7 @@ def asset_rates(fitted: Fitted, service: InService, data: Dataset, settings: Lif
     failures, hazard = np.zeros(len(names)), np.zeros((len(parameters), len(names)))
     if table:
         gaps, rows = Gaps.of(table), _last_rows(table, names)
-        terms, asset = fitted.design.matrix(fitted.conditions, len(table)), gaps.asset[rows]
+        terms, asset = fitted.terms, gaps.asset[rows]
         failures = np.bincount(gaps.asset, gaps.lives.failed)[asset] * (rows >= 0)
         hazard = hazard_by_asset(gaps, fitted.family, parameters, terms, settings)[:, asset] * (rows >= 0)
     return own_rates(parameters.extras["asset_spread"], failures, hazard)

@@ -53,7 +53,7 @@ def readings_chart(table: Table) -> list[Chart]:
 
 
 def probability_plot(fitted: Fitted) -> Chart:
-    """The lives on the distribution's probability paper, where the model is a straight line."""
+    """The lives on the distribution's probability paper, where a model without early failures is a straight line."""
     family, p, lives = fitted.family, fitted.parameters, fitted.converted()
     location = p.location(fitted.design.use_terms)
     middle, sigma = float(np.median(location)), float(np.median(p.sigma))
@@ -64,7 +64,7 @@ def probability_plot(fitted: Fitted) -> Chart:
         if ((lives.start == lives.end) | ~lives.failed).all():
             failed = (failed + np.r_[0, failed[:-1]]) / 2
         if (earliest := lives.entry[lives.telling].min()) > 0:
-            failed = 1 - (1 - failed) * np.exp(family.log_reliability(earliest, middle, sigma))
+            failed = 1 - (1 - failed) * np.exp(np.median(p.log_reliability(family, earliest, location)))
         shown = np.flatnonzero((failed > 1e-9) & (failed < 1 - 1e-6) & (ages > 1e-200))
         if len(shown):
             shown = shown[evenly(len(shown), _MOST_POINTS)]
@@ -76,8 +76,9 @@ def probability_plot(fitted: Fitted) -> Chart:
                 family.y(np.array([min(ages[0], b10), max(ages[-1], b10)])) + np.array([-0.3, 0.3]) * sigma
             )
     grid = family.age(np.linspace(family.y(reach[0]), family.y(reach[1]), 60))
-    line = _banded("Model", grid, (family.y(grid) - location) / p.sigma[:, None])
-    shares = -np.expm1(family.log_reliability(grid, middle, sigma))
+    lasting, is_mixed = p.log_reliability(family, grid, location), "early_share" in p.extras
+    paper = family.standard.z_at(lasting) if is_mixed else (family.y(grid) - location) / p.sigma[:, None]
+    line, shares = _banded("Model", grid, paper), -np.expm1(np.median(lasting, axis=0))
     line = replace(line, labels=np.array([f"{wording.percent(share)} failed" for share in shares]))
     heights = np.concatenate([line.y, *(trace.y for trace in points)])
     limits = max(heights.min(), family.standard.quantile(1e-6)), min(heights.max(), family.standard.quantile(0.9995))
@@ -91,6 +92,10 @@ def probability_plot(fitted: Fitted) -> Chart:
         caption += (
             f" Each age is converted to what it would have been{fitted.design.use_in_words or ' in a typical group'}."
         )
+    if points and (p.restoration < 1).any():
+        caption += " The age of a repaired asset is what its repairs have left it with."
+    if points and "asset_spread" in p.extras:
+        caption += " The line is an average asset's; the others scatter the points about it."
     return Chart(
         "Share failed by age",
         caption,
@@ -110,7 +115,7 @@ def stress_chart(fitted: Fitted, factor: Factor) -> Chart:
         grid = np.linspace(min(low, factor.use), max(high, factor.use), 50)
     location = p.location(design.matrix(design.at_use(len(grid)) | {factor.name: grid}, len(grid)))
     series = [
-        _banded(name, grid, family.life(share, location, p.sigma[:, None]), colour)
+        _banded(name, grid, p.life(family, share, location), colour)
         for name, share, colour in (("Median life", 0.5, 0), ("B10 life", 0.1, 2))
     ]
     life = Axis(f"Life ({fitted.unit})", "log" if family.in_logs else "linear")

@@ -16,6 +16,8 @@ from engine.core.display.stress_form import ask_stresses
 from engine.core.errors import InputError
 from engine.methods.life.families import FAMILIES
 from engine.methods.life.lives import Lives
+from engine.methods.life.recurrent import controls as beyond
+from engine.methods.life.recurrent.extras import STATED, can_state
 from engine.methods.life.settings import EngineersPrior, LifeSettings
 
 _DISTRIBUTIONS = {name: family.title for name, family in FAMILIES.items()}
@@ -30,6 +32,11 @@ _PARAMETER_HELP = {
     "sigma": "The standard deviation of life; for the lognormal, of its logarithm.",
     "scale": "Weibull: the age by which 63% have failed. Lognormal and log-logistic: half. Exponential: the MTBF.",
     "b10": "The age by which 10% have failed, as makers often state it.",
+    "asset_spread": "The standard deviation of the assets' failure rates, over their mean.",
+    "early_share": "Between 0 and 1.",
+    "early_shape": "The Weibull shape of the parts that fail early.",
+    "early_scale": "The age by which 63% of the parts that fail early have failed.",
+    "life_ratio": "0.5 if parts fitted since the change last half as long.",
     "intercept": "The scale, or its logarithm, when every condition's term is zero.",
 }
 
@@ -40,7 +47,7 @@ def label(settings: LifeSettings) -> str:
     terms = [name + laws.get(stress.law, "") for name, stress in settings.stresses.items()]
     terms += [f"{first} × {second}" for first, second in settings.interactions]
     text = FAMILIES[settings.distribution].title + (f" with {wording.listing(terms)}" if terms else "")
-    extras = in_a_name(settings.estimator)
+    extras = [*beyond.in_a_name(settings), *in_a_name(settings.estimator)]
     if settings.estimator != "given" and settings.parameters:
         extras.append(f"{wording.listing(settings.parameters)} fixed")
     if settings.estimator in ("bayes", "nuts") and settings.priors != "default":
@@ -75,6 +82,7 @@ def edit(form: Form, settings: LifeSettings, data: Dataset) -> LifeSettings:
         draft = draft.changed(
             exposure=form.choice("exposure", "How changing conditions add up", _EXPOSURES, settings.exposure, why)
         )
+    draft = beyond.ask(form, draft, data)
     if estimator in ("bayes", "nuts"):
         known = form.section("What you already know", opened=settings.priors != "default")
         draft = draft.changed(priors=_priors(known, settings, data.unit))
@@ -126,6 +134,7 @@ def _parameters(form: Form, draft: LifeSettings, data: Dataset) -> dict[str, flo
         name: f"Coefficient of {name}"
         for name in build_design(draft, data.tables.get("lives") or _with_levels(data, draft))[0].names
     }
+    titles |= {name: STATED[name] + (f" ({data.unit})" if name == "early_scale" else "") for name in can_state(draft)}
     cells, empty = form.columns(3), "" if draft.estimator == "given" else "Estimated"
     values = {
         name: cells[index % 3].number(
