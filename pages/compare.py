@@ -25,6 +25,8 @@ CURVES_SHOWN = 5
 def rivals_form(study: Study, data: Dataset) -> None:
     form = fresh_form("rivals", study.model, data.fingerprint)
     rivals = method_of(study).rivals(form, study.model, data)
+    if study.chosen:
+        st.caption(show.plain(f"The plan stays with {study.chosen}, which you chose, whichever model ranks first."))
     if st.button(f"Compare {len(set(map(repr, rivals)))} models", type="primary", disabled=len(rivals) < 2):
         gates.request_fit(lambda now: with_rivals(now, rivals))
 

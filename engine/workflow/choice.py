@@ -121,14 +121,37 @@ def _best_name(study: Study) -> str:
 
 
 def with_rivals(study: Study, rivals: Sequence[Settings]) -> Study:
-    """The study comparing these models, with the best to plan."""
-    candidates = [Candidate.of(name, model, study.model) for name, model in _named(study, rivals, {}).items()]
-    return study.changed(candidates=candidates, chosen=None)
+    """The study comparing these models. One that the user chose, for it or for any part, stays among them and chosen."""
+    picked = {study.chosen, *(part.chosen for part in study.parts.values())}
+    models = _named(study, rivals, {name: model for name, model in study.models.items() if name in picked})
+    return study.changed(candidates=[Candidate.of(name, model, study.model) for name, model in models.items()])
 
 
 def _named(study: Study, models: Sequence[Settings], known: Mapping[str, Settings]) -> dict[str, Settings]:
+    """A model whose label is taken is named for what sets it apart."""
     named: dict[str, Settings] = dict(known)
     for settings in models:
         if settings not in named.values():
-            named[wording.unused(method_of(study).label(settings), named)] = settings
+            label = method_of(study).label(settings)
+            name = f"{label} ({_difference(settings, named[label])})" if label in named else label
+            named[wording.unused(name, named)] = settings
     return named
+
+
+def _difference(settings: Settings, other: Settings) -> str:
+    mine, theirs = (dict(_flattened(model.model_dump(mode="json"))) for model in (settings, other))
+    differing = [words for words in mine | theirs if mine.get(words) != theirs.get(words)]
+    return wording.listing([f"{words}: {mine.get(words, 'not set')}" for words in differing], 3)
+
+
+def _flattened(value: Any, keys: tuple[str, ...] = ()) -> Iterator[tuple[str, str]]:
+    """Each setting in words, with its value: `stresses.load.use = 4` is ("usual load", "4")."""
+    if isinstance(value, dict):
+        for key, inner in value.items():
+            yield from _flattened(
+                inner, keys if key == "stresses" else ("usual", *keys) if key == "use" else (*keys, key)
+            )
+    elif value not in (None, []):
+        values = value if isinstance(value, list) else [value]
+        said = (wording.exact(item) if isinstance(item, float) else str(item) for item in values)
+        yield " ".join(keys).replace("_", " "), ", ".join(said)

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from engine.core.data.stresses import unstated_uses
 from engine.core.data.tables import Dataset
 from engine.core.display.finding import Finding
 from engine.core.display.panel import PanelContext
@@ -102,7 +103,8 @@ class FittedPart:
     @property
     def notes(self) -> tuple[Note, ...]:
         """On the model and the tables. A finding comes first, since it names the cause of what the others report."""
-        return *(finding.note for finding in self.findings), *self.data.notes, *self.choice.notes
+        unstated = unstated_uses(self.choice.settings, self.data.tables)
+        return *(finding.note for finding in self.findings), *unstated, *self.data.notes, *self.choice.notes
 
     @property
     def model_notes(self) -> tuple[Note, ...]:

@@ -109,6 +109,8 @@ class Ranking:
         if trial.fault:
             return trial.fault
         if trial is self.best:
+            if self._rejected_rival:
+                return "The best of those that pass"
             alone = all(np.isnan(other.merit(self.criterion)) for other in self.trials[1:])
             return "Passes its checks" if alone else "Predicts the records best"
         if np.isnan(trial.merit(self.criterion)):
@@ -127,7 +129,20 @@ class Ranking:
             return f"{self.best.name} is the only model tried, and the records do not contradict it."
         if any(trial.status == "ok" for trial in self.trials[1:]) and np.isnan(self.trials[1].merit(self.criterion)):
             return f"The plan uses {self.best.name}: only it allows for how few the records are."
-        return f"{self.best.name} predicts best, and its lead is real."
+        if any(trial.status == "ok" for trial in self.trials[1:]) and not self._rejected_rival:
+            return f"{self.best.name} predicts best, and its lead is real."
+        if rival := self._rejected_rival:
+            standing = "better" if self.gap(rival)[0] < 0 else "about as well"
+            return f"{self.best.name} is the best that passes its checks. {rival.name} scores {standing}, but was rejected."
+        return f"{self.best.name} is the only model that passes its checks."
+
+    @property
+    def _rejected_rival(self) -> Trial | None:
+        """A rejected model over which the best has no real lead."""
+        for trial in self.trials:
+            if trial.status == "rejected" and (gap := self.gap(trial))[0] <= np.fmax(_CLEAR_GAP, 2 * gap[1]):
+                return trial
+        return None
 
 
 def decision_spread(comparison: pd.DataFrame, unit: str) -> list[str]:

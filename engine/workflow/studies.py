@@ -6,9 +6,10 @@ import os
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any
 
+from engine.core import wording
 from engine.core.data.tables import Dataset, Table, TableSpec
 from engine.core.errors import InputError
 from engine.core.method import Method
@@ -17,7 +18,8 @@ from engine.core.study.study import Settings, Study
 from engine.methods import METHODS
 from engine.planning.part_plan import PartPlan
 from engine.planning.strategies import rule_titles, strategy_for
-from engine.reading.tables import read_file, read_table
+from engine.reading.formats import sheet_names
+from engine.reading.tables import read_cells, read_file, read_table
 from engine.records.marks import with_marks
 from engine.records.names import matched_events, matched_tables
 from engine.records.orders.table import WORK_ORDERS
@@ -95,10 +97,36 @@ def sources_of(source: TableSource) -> list[TableSource]:
     return [source, *(source.changed(file=addition.file, **found_again) for addition in source.added)]
 
 
+def sheet_like(study: Study, spec: TableSpec, content: bytes, file: str) -> str | None:
+    """In a later workbook, the table's sheet: the one of the same name, or else the one most like it in its headings."""
+    source = study.tables[spec.name]
+    if len(names := sheet_names(file, content)) < 2 or source.sheet in names:
+        return source.sheet if source.sheet in names else None
+    wanted, shared = read_cells(content_of(study, source.file), spec, source).columns.keys(), {}
+    for name in names:
+        with contextlib.suppress(InputError):
+            shared[name] = len(wanted & read_cells(content, spec, source.changed(file=file, sheet=name)).columns.keys())
+    best = [name for name, count in shared.items() if count == max(shared.values()) > 0]
+    if len(best) > 1:
+        raise InputError(
+            f"{PurePath(file).name}: the sheets {wording.quoted(best)} all look like this table. Save the one that is "
+            "meant as a file of its own, and add that."
+        )
+    return best[0] if best else source.sheet
+
+
+def source_of(study: Study, spec: TableSpec, file: str) -> TableSource:
+    """The source for one of a table's files."""
+    first, *later = sources_of(study.tables[spec.name])
+    source = next((source for source in later if source.file == file), None)
+    return source.changed(sheet=sheet_like(study, spec, content_of(study, file), file)) if source else first
+
+
 def unchecked(study: Study, spec: TableSpec) -> list[Table]:
     """Each of a table's files, typed, before the rules that span columns and rows."""
     raw, source = replace(spec, check=lambda table: table), study.tables[spec.name]
-    return [read_table(content_of(study, file.file), raw, file, study.unit) for file in sources_of(source)]
+    files = [source, *(source_of(study, spec, addition.file) for addition in source.added)]
+    return [read_table(content_of(study, file.file), raw, file, study.unit) for file in files]
 
 
 def checked(spec: TableSpec, files: Sequence[Table]) -> Table:

@@ -22,7 +22,8 @@ from engine.records.history.table import HISTORY
 from engine.records.orders.table import WORK_ORDERS
 from engine.storage.files import dashboard_folder, home
 from engine.storage.study_file import STUDY_FILE
-from engine.workflow.studies import content_of, dated, load, method_of, read, table_of
+from engine.workflow.studies import content_of, dated, load, read, source_of, table_of
+from engine.workspace.carrying import Carried, carried
 from engine.workspace.drafting.draft import extended
 from engine.workspace.drafting.guesses import unit_of_pace
 from engine.workspace.drafting.period import ORDER_TABLES, looks_back, with_period
@@ -161,24 +162,26 @@ def _caught_up(study: Study, spec: TableSpec) -> Study:
     return study.starting(latest) if moment(latest) > study.plan.now else study
 
 
-def upload_table(study_id: str, spec: TableSpec, file: str, content: bytes) -> None:
-    """Add or replace a table. A new file with the same headings keeps the answers given for the old one."""
-    path = workspace().keep_file(study_id, file, content)
+def upload_table(study_id: str, spec: TableSpec, file: str, content: bytes) -> list[str]:
+    """Add or replace a table. Corrections and choices that fit the new file stay, and the rest are returned in words."""
+    path, lost = workspace().keep_file(study_id, file, content), list[str]()
 
     def change(study: Study) -> Study:
-        source, old = TableSource(file=path, as_of=dt.date.today()), study.tables.get(spec.name)
+        source = TableSource(file=path, as_of=dt.date.today())
         source = source.changed(new_reasons="ask" if "new_reasons" in spec.keys else None)
-        if old and _same_headings(study, spec, content):
-            edits = {key: [edit for edit in getattr(old, key) if edit.row] for key in ("set_aside", "corrections")}
-            source = old.changed(file=path, as_of=source.as_of, added=(), **edits)
+        kept = carried(study, spec, path, content) if spec.name in study.tables else Carried({}, [], False)
+        lost[:] = kept.lost
+        if kept.is_alike:
+            source = source.changed(new_reasons=study.tables[spec.name].new_reasons)
         elif drafted := _drafted_in(study, spec, path):
-            return drafted
-        elif old and spec is method_of(study).tables[0]:
-            study = study.changed(candidates=(), chosen=None)
+            columns = drafted.tables[spec.name].columns | kept.keys.get("columns", {})
+            return drafted.with_table(spec.name, **kept.keys | {"columns": columns})
+        source = source.changed(**kept.keys)
         unit = _unit_shown(spec, source, content) if study.unit == UNKNOWN_UNIT else None
         return _caught_up(study.changed(tables={**study.tables, spec.name: source}, unit=unit or study.unit), spec)
 
     workspace().edit(study_id, change)
+    return lost
 
 
 def _drafted_in(study: Study, spec: TableSpec, path: str) -> Study | None:
@@ -195,10 +198,10 @@ def _drafted_in(study: Study, spec: TableSpec, path: str) -> Study | None:
     return drafted
 
 
-def _same_headings(study: Study, spec: TableSpec, content: bytes) -> bool:
-    source = study.tables[spec.name]
+def _same_headings(study: Study, spec: TableSpec, later: str) -> bool:
+    sources = study.tables[spec.name], source_of(study, spec, later)
     try:
-        old, new = (read_cells(file_bytes, spec, source) for file_bytes in (content_of(study, source.file), content))
+        old, new = (read_cells(content_of(study, source.file), spec, source) for source in sources)
     except InputError:
         return False
     return set(old.columns) == set(new.columns)
@@ -210,7 +213,7 @@ def add_to_table(study_id: str, spec: TableSpec, file: str, content: bytes) -> N
 
     def change(study: Study) -> Study:
         study = study.with_table(spec.name, added=(*study.tables[spec.name].added, addition))
-        if not _same_headings(study, spec, content):
+        if not _same_headings(study, spec, addition.file):
             raise InputError(
                 f"{file} does not have the same headings as the first file. Give it those, and add it again."
             )

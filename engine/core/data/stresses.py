@@ -1,8 +1,9 @@
 """From stress columns to the terms of the regression."""
 
 import itertools
+import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, Literal, Protocol, Self
 
@@ -16,9 +17,12 @@ from engine.core.arrays import Flags, Floats
 from engine.core.data.columns import Words
 from engine.core.data.tables import Table
 from engine.core.errors import InputError, suggestion
+from engine.core.notes import Note
 from engine.core.study.section import Section, Word
 
 KELVIN_PER_EV = 11604.5
+_MOST_TEST_LEVELS = 6
+_SPEEDS_UP = r"temp|celsius|kelvin|volt"
 MOST_LEVELS = 30
 
 type Conditions = Mapping[str, NDArray[Any]]
@@ -184,6 +188,28 @@ def read_stress(table: Table, name: str, law: Law, unit: str) -> NDArray[Any]:
     bad, why = impossible(values, law, unit)
     table.refuse((bad, name, lambda row: f"{wording.exact(values[row])} {why}"))
     return values
+
+
+def is_test_setting(name: str, law: Law, tables: Mapping[str, Table]) -> bool:
+    """Whether records were made at a few set levels of a stress that speeds up ageing, and the assets give none."""
+    columns = {table_name: column for table_name, table in tables.items() if (column := table.find(name))}
+    speeds_up = law in ("arrhenius", "power") or (law != "category" and bool(re.search(_SPEEDS_UP, name, re.I)))
+    if not speeds_up or columns.keys() & {"assets", "sensors"}:
+        return False
+    counts = (len(set(column.numbers[np.isfinite(column.numbers)])) for column in columns.values())
+    return any(1 < count <= _MOST_TEST_LEVELS for count in counts)
+
+
+def unstated_uses(settings: object, tables: Mapping[str, Table]) -> Iterator[Note]:
+    """A warning for each stress of an accelerated test whose value in service is not given."""
+    for name, stress in settings.stresses.items() if isinstance(settings, Stressed) else ():
+        if stress.use is None and is_test_setting(name, stress.law, tables):
+            text = (
+                f'The records are from set levels of "{name}", as in an accelerated test, and its usual value in '
+                "service is not given. So the figures are for the middle of the test, and units still on test are "
+                "planned as if in service. Give the usual value (in a study file: `use`), and list the real assets."
+            )
+            yield Note("usual_not_given", "warning", text)
 
 
 def level_key(word: str) -> str:

@@ -3,11 +3,11 @@
 import itertools
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
-from engine.core.data.stresses import MOST_LEVELS, Stress, Stressed
+from engine.core.data.stresses import MOST_LEVELS, Law, Stress, Stressed, is_test_setting
 from engine.core.data.tables import Dataset, Table
 from engine.core.display.form import Form
 from engine.core.errors import InputError
@@ -54,7 +54,14 @@ def _stress(form: Form, name: str, stress: Stress | None, data: Dataset, table: 
     value = stress.use if isinstance(stress.use, float) else None
     if is_new and (fleet := data.tables.get("assets")) and (in_register := fleet.find(name)) and in_register.is_numeric:
         value = float(np.nanmedian(in_register.numbers))
-    use = middle.number(f"use:{name}", f"Usual {name} in service", value, USUAL_HELP, "The middle of the records")
+    is_test = is_test_setting(name, cast(Law, law), data.tables)
+    use = middle.number(
+        f"use:{name}",
+        f"Usual {name} in service",
+        value,
+        USUAL_HELP,
+        "Required" if is_test else "The middle of the records",
+    )
     unit = stress.unit if stress.law != "arrhenius" else None
     if law == "arrhenius":
         units = {"": "Choose a unit", "C": "°C", "K": "Kelvin", "F": "°F"}
@@ -65,4 +72,6 @@ def _stress(form: Form, name: str, stress: Stress | None, data: Dataset, table: 
         why = "The scale on which this temperature was recorded."
         if not (unit := right.choice(f"unit:{name}", f"Unit of {name}", units, shown or "", why)):
             raise InputError(f'The Arrhenius law needs the unit of "{name}". Choose °C, kelvin or °F.')
+    if is_test and use is None:
+        raise InputError(f'These records are from a test at set levels of "{name}". Give its usual value in service.')
     return {"law": law, "use": use, "unit": unit}

@@ -26,7 +26,7 @@ _ANSWERS = {
 
 def report(test: Backtest, plan: Plan) -> Report:
     """The verdict first."""
-    table, answer = test.table, _ANSWERS[test.verdict]
+    table, answer = test.table, test.own_answer or _ANSWERS[test.verdict]
     if test.bias != "none":
         joint = "and" if test.verdict == "worse" else "but"
         answer = f"{answer[:-1]}, {joint} it predicted {test.bias.replace('_', ' ')} {test.folds.event}s."
@@ -108,6 +108,8 @@ def _counts(test: Backtest) -> Iterator[str]:
         )
     if test.verdict == "worse":
         yield "Do not rely on its dates yet. Try other models, and check whether the plant or the records have changed."
+    elif test.own_answer:
+        yield f"Too few {event}s were hidden to tell whether it beats a constant failure rate."
     elif test.verdict == "better":
         yield "The verdict rests on telling which parts would go and when, which totals do not show."
     elif test.verdict == "no_difference":

@@ -37,6 +37,8 @@ class Backtest:
     folds: Folds[Any]
     skipped: tuple[str, ...]
     """Why each fold that has no row has none."""
+    own_answer: str = ""
+    """Where the method gave the verdict, since too few failures were hidden: that verdict in a sentence."""
 
     @property
     def is_dated(self) -> bool:
@@ -79,7 +81,10 @@ def backtest(results: FittedPart, progress: Progress = silent) -> Backtest:
     if not rows:
         raise TooLittle(*skipped[:1] or ["The records are too few to hide any."])
     verdict, bias = scoring.verdict(checks), scoring.bias(checks)
-    return Backtest(pd.DataFrame(rows).assign(verdict=verdict, bias=bias), verdict, bias, folds, tuple(skipped))
+    table, answer = pd.DataFrame(rows), ""
+    if verdict == "too_little" and (judged := folds.own_verdict(table)):
+        verdict, answer = judged.verdict, judged.answer
+    return Backtest(table.assign(verdict=verdict, bias=bias), verdict, bias, folds, tuple(skipped), answer)
 
 
 def backtest_table(fitted: FittedPart, progress: Progress = silent) -> tuple[pd.DataFrame, tuple[Note, ...]]:

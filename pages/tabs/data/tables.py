@@ -35,7 +35,11 @@ def template_button(spec: TableSpec, key: str) -> None:
 
 def card(study: Study, spec: TableSpec, seen: Preview | None, wanted: bool = False) -> None:
     """Everything about one table. One that is `wanted` and not there yet is shown ready to take its file."""
-    take = partial(upload_table, session.study_id(), spec)
+    lost_key = f"not_carried_{session.study_id()}_{spec.name}"
+
+    def take(file: str, content: bytes) -> None:
+        st.session_state[lost_key] = upload_table(session.study_id(), spec, file, content)
+
     if seen is None:
         with st.expander(f"Add {spec.label.lower()}", expanded=wanted, icon=":material/add:"):
             if spec.typed:
@@ -50,6 +54,10 @@ def card(study: Study, spec: TableSpec, seen: Preview | None, wanted: bool = Fal
         with st.container(horizontal=True, vertical_alignment="bottom"):
             st.markdown(f"**{spec.label}** from {show.plain(source.file.rpartition('/')[2])}{size}", width="stretch")
             drafts.kind_box(study, spec)
+        if lost := st.session_state.get(lost_key):
+            text = "These choices of yours do not fit the new file, and were dropped. All others still hold."
+            st.warning(f"{text}\n\n{show.bullets(lost)}", icon=":material/playlist_remove:")
+            st.button("Understood", key=f"{lost_key}_seen", on_click=st.session_state.pop, args=(lost_key, None))
         has_reasons = "new_reasons" in spec.keys
         if seen.table and has_reasons and seen.error:
             reasons.ask(spec, seen.table)
