@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, Literal, Protocol, Self
+from typing import Any, Literal, Protocol, Self, runtime_checkable
 
 import numpy as np
 import pandas as pd
@@ -49,6 +49,7 @@ class Stress(Section):
         return self
 
 
+@runtime_checkable
 class Stressed(Protocol):
     """The settings of a model that has stresses."""
 
