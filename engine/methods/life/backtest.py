@@ -42,6 +42,11 @@ def folds(data: Dataset, plan: Plan, asked: Backtesting, seed: int) -> Folds[Lif
     return Folds(dealt, how)
 
 
+def folds_for(settings: LifeSettings, data: Dataset, plan: Plan, asked: Backtesting, seed: int) -> Folds[LifeSettings]:
+    """The folds that suit a model."""
+    return folds(data, plan, asked, seed)
+
+
 def _judge(known: Dataset, hidden: Table, fit: Fit, settings: LifeSettings) -> Outcome:
     fitted = Fitted.of(fit, known, settings)
     met, conditions = foreseeable(fitted.design, hidden)

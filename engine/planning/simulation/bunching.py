@@ -1,6 +1,6 @@
 """Failures that bunch on the calendar, in the simulated futures: by season, and in batches on one day."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,6 +9,8 @@ from engine.core.forecast import Curves, Forecast
 from engine.core.study.plan import Plan
 from engine.planning.calendar import Periods, days_until
 from engine.planning.policy.policy import Costs
+from engine.planning.schedule.jobs import Timing
+from engine.planning.simulation.events import FAILURE, Events
 
 
 @dataclass(frozen=True)
@@ -51,22 +53,31 @@ class Seasons:
 
 
 def add_batches(
-    failures: Ints, spent: Floats | None, forecast: Forecast, plan: Plan, costs: Costs | None, seed: int
-) -> None:
-    """Change, in place, the failures per future and day, and their cost per future and month of the horizon.
+    failures: Ints, spent: Floats, events: Events | None, timing: Timing, costs: Costs | None, seed: int
+) -> Events | None:
+    """Change, in place, the failures per future and day, and their cost per future and month. Any `events` follow.
 
     The model was fitted to the batches too, so their share is taken out of the failures that come one by one. Batches
     then come at their own pace, which planned jobs do not change, each like one of those on record.
     """
-    running = forecast.fleet.usage_per_day > 0
-    if (batches := forecast.batches) is None or not running.any():
-        return
+    forecast, plan = timing.forecast, timing.plan
+    running = np.flatnonzero(forecast.fleet.usage_per_day > 0)
+    if (batches := forecast.batches) is None or not len(running):
+        return events
     rng, before = np.random.default_rng([seed, 1]), failures[:, : plan.horizon_days].copy()
-    cells = np.nonzero(failures)
-    failures[cells] = rng.binomial(failures[cells], 1 - batches.share)
-    count = rng.poisson(batches.per_day * failures.size)
-    sizes = rng.choice(batches.sizes, count) * running.sum() + rng.random(count)
-    np.add.at(failures, tuple(rng.integers(failures.shape, size=(count, 2)).T), sizes.astype(failures.dtype))
-    if spent is not None and costs:
-        added = Periods.of(plan, "month").totals(failures[:, : plan.horizon_days] - before)
-        spent[:] = np.maximum(spent + added * costs.failure[running].mean(), 0)
+    price = float(costs.failure[running].mean()) if costs else 0.0
+    count, batched = rng.poisson(batches.per_day * failures.size), np.zeros_like(failures)
+    sizes = rng.choice(batches.sizes, count) * len(running) + rng.random(count)
+    np.add.at(batched, tuple(rng.integers(failures.shape, size=(count, 2)).T), sizes.astype(failures.dtype))
+    if events is None:
+        cells = np.nonzero(failures)
+        failures[cells] -= rng.binomial(failures[cells], batches.share)
+    else:
+        gone = (events.kind == FAILURE) & (rng.random(len(events.kind)) < batches.share)
+        np.subtract.at(failures, (events.future[gone], events.day[gone].astype(int)), 1)
+        more = Events.scattered(batched, FAILURE, price, len(running), rng)
+        events = Events.of([events.at(~gone), replace(more, asset=running[more.asset])])
+    failures += batched
+    added = Periods.of(plan, "month").totals(failures[:, : plan.horizon_days] - before)
+    spent[:] = np.maximum(spent + added * price, 0)
+    return events

@@ -55,7 +55,7 @@ def backtest(results: FittedPart, progress: Progress = silent) -> Backtest:
         sum(map(len, method.evidence(results.data).tables.values())), len(study.candidates)
     )
     try:
-        folds = method.folds(results.data, study.plan, asked, study.seed)
+        folds = method.folds_for(results.choice.settings, results.data, study.plan, asked, study.seed)
     except InputError as error:
         raise TooLittle(*error.problems) from None
     choices = _choices(results, folds.each, lambda share, text: progress(0.8 * share, text))

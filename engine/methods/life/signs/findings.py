@@ -2,7 +2,8 @@
 
 import calendar
 import datetime as dt
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -28,6 +29,18 @@ def findings(fit: Fit, data: Dataset, settings: LifeSettings) -> tuple[Finding, 
     if settings.estimator != "given":
         return told
     return tuple(Finding(finding.note, finding.chart) if finding.model else finding for finding in told)
+
+
+def hints(data: Dataset, settings: LifeSettings) -> list[Mapping[str, Any]]:
+    """The keys of each model that the records hint at, for the comparison to try.
+
+    Repairs and a change of life both make a trend, so repairs are tried whichever was found.
+    """
+    result = survey(data.tables.get("lives"), settings, None)
+    hinted = [finding.model for finding in _told(result, settings, data.unit) if finding.model]
+    if result.trend and result.runs and result.runs.in_sequence and not settings.is_patched:
+        hinted += [keys for keys in ({"restoration": "learn"}, {"restoration": 0.0}) if keys not in hinted]
+    return hinted
 
 
 def _told(result: Survey, settings: LifeSettings, unit: str) -> Iterator[Finding]:

@@ -40,8 +40,8 @@ class Survey:
     careers: Careers | None = None
 
 
-def survey(table: Table | None, settings: LifeSettings, fit: Fit) -> Survey:
-    """The survey of a `lives` table under a fitted model. Recent ones are kept, since every plan asks for them."""
+def survey(table: Table | None, settings: LifeSettings, fit: Fit | None) -> Survey:
+    """The survey of a `lives` table under a model. Recent ones are kept, since every plan asks for them."""
     return Survey() if table is None else _survey(table, settings, _restoration(settings, fit))
 
 
@@ -80,10 +80,10 @@ def _survey(table: Table, settings: LifeSettings, restoration: float) -> Survey:
     return replace(result, early=find_early_failures(ordinary), ordinary=ordinary)
 
 
-def _restoration(settings: LifeSettings, fit: Fit) -> float:
+def _restoration(settings: LifeSettings, fit: Fit | None) -> float:
     if settings.restoration != "learn":
         return settings.restoration
-    return float(np.nan_to_num(named(fit.estimates, "restoration").estimate, nan=0.5))
+    return float(np.nan_to_num(named(fit.estimates if fit else (), "restoration").estimate, nan=0.5))
 
 
 def _is_named(runs: Runs, names: list[str]) -> Floats:

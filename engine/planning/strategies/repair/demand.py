@@ -61,7 +61,7 @@ def simulate(timing: Timing, jobs: Jobs, recurrence: Recurrence, costs: Costs | 
     planned = np.tile(np.bincount(done.day.astype(int), minlength=days).astype(np.int32), (futures, 1))
     if costs:
         spent[0] += np.bincount(month_of[done.day.astype(int)], costs.planned[done.asset], spent.shape[2])
-    add_batches(used[0], spent[1, :, :-1], forecast, plan, costs, seed)
+    add_batches(used[0], spent[1, :, :-1], None, timing, costs, seed)
     removed = None if forecast.removal_rate is None else used[1]
     return Demand(planned, used[0], spent[:, :, :-1] if costs else None, draws, removed=removed)
 
