@@ -74,6 +74,11 @@ def first_of(modes: Mapping[str, Forecast]) -> Forecast:
     first, draws, rng = next(iter(modes.values())), max(mode.draws for mode in modes.values()), np.random.default_rng(0)
     places, eras = [], len(first.eras)
     for name, mode in modes.items():
+        if mode.recurrence:
+            raise InputError(
+                f'"{name}" is modelled with repairs or seasons, so it cannot compete with other failure modes. Treat '
+                "the modes as separate parts, or take that out of its model."
+            )
         if odd := set(mode.fleet.names) ^ set(first.fleet.names):
             raise InputError(
                 f'Competing modes must cover the same assets, and "{name}" differs from "{next(iter(modes))}" in '
@@ -97,6 +102,7 @@ def first_of(modes: Mapping[str, Forecast]) -> Forecast:
         notes=tuple(dict.fromkeys(note for mode in modes.values() for note in mode.notes)),
         removal_rate=None if first.removal_rate is None else first.removal_rate[drawn[0]],
         signs=None,
+        batches=None,
         past=lambda asset: None,
         own_tables=lambda plan: (),
     )

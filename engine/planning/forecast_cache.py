@@ -10,6 +10,7 @@ from engine.core.arrays import Flags, Floats, Ints
 from engine.core.forecast import Curves, Forecast
 from engine.core.predictive import Predictive
 from engine.planning.policy.long_run import LongRun
+from engine.planning.policy.patched import Cycles, patched_renewals
 from engine.planning.policy.renewal import IN_SERVICE, Renewals
 
 _DRAWS_BY_FLEET = ((300, 1), (1500, 2), (np.inf, 5))
@@ -57,6 +58,18 @@ class ForecastCache:
         return LongRun(self.typical)
 
     @cached_property
+    def cycles(self) -> Cycles:
+        """Where failures are patched: each asset's failures by age, from new."""
+        assert self.forecast.recurrence
+        return Cycles.of(self.forecast.recurrence, self.forecast.recurrence.curves)
+
+    @cached_property
+    def typical_cycles(self) -> Cycles:
+        """The same for an asset at the usual conditions."""
+        assert self.forecast.recurrence
+        return Cycles.of(self.forecast.recurrence, self.forecast.typical)
+
+    @cached_property
     def reliability(self) -> Floats:
         """Each present part's mean reliability today."""
         return self.current.reliability(0.0)
@@ -92,6 +105,8 @@ class ForecastCache:
 
     def renewals(self, days: int) -> Renewals:
         """The failures to expect over any stretch of a horizon."""
+        if days not in self._renewals and (recurrence := self.forecast.recurrence) and recurrence.is_patched:
+            self._renewals[days] = patched_renewals(self.forecast, recurrence, days)
         if days not in self._renewals:
             current, new = (
                 self._predictive(curves, rough=True) for curves in (self.forecast.current, self.forecast.replacement)

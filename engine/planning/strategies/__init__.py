@@ -7,10 +7,12 @@ from engine.planning.strategies.inspect.strategy import Inspect
 from engine.planning.strategies.on_demand.strategy import OnDemand
 from engine.planning.strategies.programme.strategy import WorkProgramme
 from engine.planning.strategies.proof_test.strategy import ProofTest
+from engine.planning.strategies.repair.strategy import RepairOrReplace
 from engine.planning.strategies.replacement.strategy import Replacement
 
 STRATEGIES: dict[str, type[PartPlan]] = {
     "replacement": Replacement,
+    "repair": RepairOrReplace,
     "programme": WorkProgramme,
     "on_demand": OnDemand,
     "inspect": Inspect,
@@ -32,5 +34,10 @@ def strategy_for(rule: str, usual: str = "replacement") -> type[PartPlan]:
         raise InputError(
             f'plan.rule: "{rule}" needs records of how parts age between looks, which overhauls and trials are not. '
             "Remove the rule."
+        )
+    if issubclass(owner, Rounds) and STRATEGIES[usual] is RepairOrReplace:
+        raise InputError(
+            f'plan.rule: "{rule}" takes every failure as a new part, and this model has failures patched. Remove the '
+            "rule, or set `restoration = 1`."
         )
     return STRATEGIES[usual] if owner is Replacement else owner
