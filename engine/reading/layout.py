@@ -14,7 +14,7 @@ from engine.core.data.tables import LeftOut
 from engine.core.data.units import unit_named
 from engine.core.errors import MOST_PROBLEMS, InputError
 from engine.core.notes import Note
-from engine.reading.formats import Grid
+from engine.reading.files.grid import Grid
 
 _NUMERIC = r"[-+−]?[0-9.,' /:T-]*[0-9][0-9.,' /:-]*(?:[eE][-+]?[0-9]+)?"
 _TOTAL = (

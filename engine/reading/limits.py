@@ -45,11 +45,11 @@ def check_workbook(file: str, content: bytes) -> None:
                 )
             for name in (name for name in book.namelist() if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name)):
                 with book.open(name) as sheet:
-                    _check_extent(file, *_xlsx_extent(sheet.read(4000)))
+                    check_extent(file, *_xlsx_extent(sheet.read(4000)))
             for sheet_text in (
                 book.read("content.xml").split(b"</table:table>") if "content.xml" in book.namelist() else ()
             ):
-                _check_extent(file, *_ods_extent(sheet_text))
+                check_extent(file, *_ods_extent(sheet_text))
     except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, ValueError, OSError):
         return  # The reader says what is wrong with it.
 
@@ -68,7 +68,8 @@ def _ods_extent(sheet: bytes) -> tuple[int, int]:
     return rows, 1 + max(map(int, gaps), default=0)
 
 
-def _check_extent(file: str, rows: int, columns: int) -> None:
+def check_extent(file: str, rows: int, columns: int) -> None:
+    """Refuse a sheet that spans too many cells."""
     if rows * columns > MOST_SHEET_CELLS:
         raise InputError(
             f"{file} has a sheet that reaches to row {rows:,} and column {columns:,}, and a sheet may span "

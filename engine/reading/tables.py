@@ -41,12 +41,12 @@ def read_cells(content: bytes, spec: TableSpec, source: TableSource) -> Cells:
             return False
         return heading in source.columns.values() or any(match(role, heading) for role in spec.roles)
 
-    return find_table(read_grid(Path(source.file).name, content, source.sheet), is_known)
+    return find_table(read_grid(Path(source.file).name, content, source.sheet, source.encoding), is_known)
 
 
 def read_table(content: bytes, spec: TableSpec, source: TableSource, unit: str) -> Table:
     """The table typed and checked."""
-    cells = edited(read_cells(content, spec, source), source)
+    cells = edited(read_cells(content, spec, source), source, spec)
     headings = settle_roles(cells, spec, source, unit)
     roles = {headings[role.name]: role for role in spec.roles if role.name in headings}
     numeric = [

@@ -18,7 +18,7 @@ from engine.reading.layout import Cells
 from engine.reading.statuses import status_words
 from engine.reading.tables import read_cells
 from engine.workflow.memory import Recent, key_of
-from engine.workflow.studies import content_of, sources_of, table_key, table_of
+from engine.workflow.studies import content_of, source_of, sources_of, table_key, table_of
 
 _ROWS_SHOWN = 500
 
@@ -43,8 +43,8 @@ _PREVIEWS, _CELLS, _FOUND = Recent[Preview](16), Recent[Cells](3), Recent[pd.Dat
 
 def cells_of(study: Study, spec: TableSpec, file: str) -> Cells:
     """One of a table's files as text, as it was uploaded."""
-    source = study.tables[spec.name]
-    source = TableSource(file=file, sheet=source.sheet, columns=source.columns)
+    source = source_of(study, spec, file)
+    source = TableSource(file=file, sheet=source.sheet, encoding=source.encoding, columns=source.columns)
     key = table_key(study.changed(tables={spec.name: source}), spec)
     return _CELLS.get(key, lambda: read_cells(content_of(study, file), spec, source))
 
@@ -57,7 +57,7 @@ def rows_found(study: Study, spec: TableSpec, file: str, wanted: str, first: Seq
 
 def _rows_found(study: Study, spec: TableSpec, file: str, wanted: str, first: Sequence[int]) -> pd.DataFrame:
     source = next(of_file for of_file in sources_of(study.tables[spec.name]) if of_file.file == file)
-    cells = edited(cells_of(study, spec, file), source)
+    cells = edited(cells_of(study, spec, file), source, spec)
     matching = np.ones(len(cells.lines), dtype=bool)
     if wanted:
         holding = (w.spread(w.distinct.str.contains(wanted, case=False, regex=False)) for w in cells.columns.values())
@@ -88,7 +88,7 @@ def _preview(study: Study, spec: TableSpec) -> Preview:
         sheets = sheet_names(source.file.rpartition("/")[2], content)
         cells = cells_of(study, spec, source.file)
         frame, rows = _as_frame(cells, np.arange(min(len(cells.lines), _ROWS_SHOWN))), len(cells.lines)
-        cells = edited(cells, source)
+        cells = edited(cells, source, spec)
         roles = {role: fits[0] for role, fits in guess_roles(cells, spec, source, study.unit).items() if len(fits) == 1}
         for role in spec.roles:
             if role.kind == "status" and role.name in roles:

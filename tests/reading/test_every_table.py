@@ -116,6 +116,7 @@ def damage_a_key(values, rng):
 @pytest.mark.parametrize(
     "sample", sorted(path.parent.name for path in SAMPLES.glob("*/study.toml") if "[tables." in path.read_text("utf-8"))
 )
+@pytest.mark.slow
 def test_a_damaged_study_gives_tables_or_an_input_error(sample, tmp_path, seeds=range(24)):
     for seed in seeds:
         rng = random.Random(f"{sample}{seed}")

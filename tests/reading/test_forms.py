@@ -11,7 +11,6 @@ from hypothesis import strategies as st
 from engine import InputError
 from engine.core.study.source import TableSource
 from engine.methods.life.lives import LIVES
-from engine.reading import formats
 from engine.reading.tables import read_cells, read_table
 from engine.records.assets import ASSETS
 
@@ -173,7 +172,7 @@ def test_a_damaged_table_gives_a_table_or_an_input_error(damage):
 @pytest.mark.parametrize("form", FORMS)
 def test_the_bulk_reader_for_large_files_gives_the_same_table(form, monkeypatch):
     slow = read(FORMS[form])
-    monkeypatch.setattr(formats, "LARGE_TEXT", 1)
+    monkeypatch.setattr("engine.reading.files.text.LARGE_TEXT", 1)
     quick = read(FORMS[form])
     assert (quick.fingerprint, list(quick.lines), quick.notes) == (slow.fingerprint, list(slow.lines), slow.notes)
 

@@ -40,6 +40,9 @@ def _as_text(heading: str, column: pa.ChunkedArray) -> tuple[Words, bool]:
         column = pc.divide(column.cast(pa.duration("s"), safe=False).cast(pa.int64()).cast(pa.float64()), 3600)
     coded = column.combine_chunks().dictionary_encode(null_encoding="encode")
     text = pd.Series(coded.dictionary.cast(pa.string()).fill_null(""), dtype="str").str.strip()
+    if pa.types.is_floating(column.type):  # Arrow writes a long number, such as an asset's, with an exponent.
+        long = text.str.contains("e+", regex=False)
+        text = text.mask(long, text[long].map(lambda cell: f"{float(cell):.15g}"))
     words = Words.of(pd.concat([pd.Series([heading.strip()], dtype="str"), text]))
     is_number = (
         pa.types.is_floating(column.type) or pa.types.is_integer(column.type) or pa.types.is_decimal(column.type)
