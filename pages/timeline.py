@@ -14,7 +14,7 @@ from engine.workflow.planning import Plant
 from engine.workflow.tables import result_tables, written
 from pages.shell import frame, gates, routes, session
 from pages.tabs.timeline import TABS, TABS_OF_A_PLANT, decisions, overview, shutdowns
-from pages.widgets import export, panels, plan, show
+from pages.widgets import export, findings, panels, plan, show
 
 
 def controls(study: Study, layout: Layout, needs_usage: bool) -> None:
@@ -70,7 +70,7 @@ def answer(plant: Plant, layout: Layout) -> None:
         exports(plant, layout)
     figures = st.container()
     with st.container():
-        notes = show.warnings_of(plant)
+        notes = findings.warnings_of(plant)
         plan.stale_start(plant.study)
         overview.moved(plant)
     show.tabs(tabs(plant, layout), f"timeline_{session.study_id()}")

@@ -13,13 +13,12 @@ import pandas as pd
 from engine.core import wording
 from engine.core.notes import Note
 from engine.core.study.plan import OpenOrder, Plan
+from engine.records.marks import SAME_JOB_DAYS
 from engine.records.names import name_key
 from engine.workflow.parts.members import Member
 from engine.workflow.studies import strategy_of
 
 LEDGER_KEYS = ("on_hand", "counted", "open_orders", "receipts")
-SAME_JOB_DAYS = 7
-"""A marked job and a work order on its asset are one job if they are at most so many days apart."""
 SHELF_COLUMNS = ["part", "date", "what", "asset", "change", "on_hand"]
 
 
@@ -42,10 +41,12 @@ def done_jobs(member: Member, after: dt.date) -> list[DoneJob]:
     usual = plan.parts_per_job if strategy_of(study, study.model).parts_fail else 0
     marks = {(name_key(event.asset), event.date): event for event in study.events if event.date <= plan.today}
     exported = _exported(member, after - dt.timedelta(2 * SAME_JOB_DAYS))
-    for asset, date in marks:
-        nearest = min(exported[asset], key=lambda day: (abs(day - date), day < date), default=None)
-        if nearest and abs((nearest - date).days) <= SAME_JOB_DAYS:
-            del exported[asset][nearest]
+    unmatched = set(marks)
+    pairs = sorted((abs((day - date).days), asset, date, day) for asset, date in marks for day in exported[asset])
+    for days_apart, asset, date, day in pairs:  # The nearest first, as in the fit.
+        if days_apart <= SAME_JOB_DAYS and (asset, date) in unmatched and day in exported[asset]:
+            unmatched.remove((asset, date))
+            del exported[asset][day]
     jobs = [
         DoneJob(member.part, mark.asset, mark.date, mark.what, usual if mark.parts is None else mark.parts, True)
         for mark in marks.values()

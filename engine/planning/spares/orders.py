@@ -22,7 +22,7 @@ class Orders:
     runout: pd.DataFrame
     """Per day: the chance of having run out if nothing more is ordered, and of being short with the list."""
     peak: Ints
-    """Per future: the most parts ever lacking if nothing more is ordered. Negative where some are left over."""
+    """Per future: the most parts ever lacking that a new order could supply. Negative where some are left over."""
 
     @classmethod
     def of(cls, demand: Ints, plan: Plan, parts_each: int, to_level: Ints | None = None) -> "Orders":
@@ -32,7 +32,8 @@ class Orders:
         """
         plan = plan.changed(horizon_days=max(plan.horizon_days, plan.lead_time_days))
         lacking = _lacking(demand[:, : plan.horizon_days], plan, parts_each)
-        needed = np.maximum.accumulate(np.quantile(lacking, plan.service_level, axis=0, method="inverted_cdf"))
+        unordered = lacking - _on_their_way(plan)
+        needed = np.maximum.accumulate(np.quantile(unordered, plan.service_level, axis=0, method="inverted_cdf"))
         if to_level is not None:
             needed = np.maximum.accumulate(to_level.mean(axis=0).round().astype(int))
         arrivals, quantities = _order_list(needed, plan)
@@ -51,7 +52,7 @@ class Orders:
             "without_orders": (worst > 0).mean(axis=0),
             "with_orders": (lacking > delivered).mean(axis=0),
         }
-        return cls(pd.DataFrame(table, columns=ORDER_COLUMNS), pd.DataFrame(runout), worst[:, -1].copy())
+        return cls(pd.DataFrame(table, columns=ORDER_COLUMNS), pd.DataFrame(runout), unordered.max(axis=1))
 
     def estimates(self, plan: Plan) -> tuple[Estimate, ...]:
         """Rows of the summary."""
@@ -114,6 +115,15 @@ def _lacking(demand: Ints, plan: Plan, parts_each: int) -> Ints:
     for order in plan.open_orders:
         supply[max(plan.day_of(order.date), 0) :] += order.quantity
     return parts_each * net.cumsum(axis=1) - supply
+
+
+def _on_their_way(plan: Plan) -> Ints:
+    """Per day: the parts still to come that no new order could overtake. A job that waits for them needs no others."""
+    coming = np.zeros(plan.horizon_days, dtype=int)
+    for order in plan.open_orders:
+        if 0 < (day := plan.day_of(order.date)) <= plan.lead_time_days:
+            coming[:day] += order.quantity
+    return coming
 
 
 def _order_list(needed: Ints, plan: Plan) -> tuple[Ints, Ints]:

@@ -101,6 +101,9 @@ def _suggested(suggestion: _Suggestion, whose: str = "") -> None:
     when = "today" if suggestion.order_on <= editor.study.plan.today else f"on {wording.day(suggestion.order_on)}"
     parts = wording.count(order.quantity, "part")
     text = f"{whose or 'Suggested: '}order {parts} {when}, to arrive on {wording.day(order.date)}."
+    if later := [placed for placed in editor.shelf.plan.open_orders if placed.date > order.date and placed.quantity]:
+        due = wording.day(min(placed.date for placed in later))
+        text += f" Or have the order that is due on {due} brought forward."
     with st.container(horizontal=True, vertical_alignment="center"):
         st.markdown(show.plain(text), width="stretch" if whose else "content")
         why = "You have ordered these. They become an open order, and are not suggested again."

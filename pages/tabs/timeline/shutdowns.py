@@ -9,6 +9,7 @@ import streamlit as st
 from engine.core.study.plan import Shutdown
 from engine.core.study.study import Study
 from engine.presentation.figures.tables import shutdowns_columns
+from engine.presentation.sentences.totals import totals_answer
 from engine.workflow.planning import Plant
 from pages.shell import session
 from pages.widgets import plan, show
@@ -25,7 +26,9 @@ def shutdowns(plant: Plant) -> None:
     editor(plant.study)
     if len(table := plant.overview.shutdowns):
         show.table(table, shutdowns_columns(plant.study.plan))
-        st.caption("The Schedule tab lists each job, with the risk of putting it off.")
+        st.caption(
+            show.plain(f"{totals_answer(plant)} The Schedule tab lists each job, with the risk of putting it off.")
+        )
 
 
 def editor(study: Study) -> None:
