@@ -19,6 +19,7 @@ from engine.presentation.sentences import schedule as sentences
 from engine.presentation.sentences import spares
 from engine.presentation.sentences.decisions import describe_decisions
 from engine.presentation.sentences.plant import buy_down_answer
+from engine.presentation.sentences.totals import totals_answer
 from engine.presentation.sentences.warnings import notes_of
 from engine.workflow.fitted_part import FittedPart
 from engine.workflow.memory import key_of
@@ -64,7 +65,8 @@ def _sections(plant: Plant) -> Iterator[Section]:
             "What the money buys", Report(buy_down_answer(overview), charts=(parts.buy_down_chart(curve, settings),))
         )
     if len(budget := overview.budget):
-        report = Report(sentences.budget_answer(plant), charts=(money.budget_chart(budget, settings),))
+        points = tuple(filter(None, [totals_answer(plant)]))
+        report = Report(sentences.budget_answer(plant), points=points, charts=(money.budget_chart(budget, settings),))
         yield with_table("Budget", report, *tables.budget_view(budget, settings))
     if len(scenarios := scenarios_table(plant)):
         yield with_table("Scenarios", Report(""), *tables.scenarios_view(scenarios, settings, study.unit))
