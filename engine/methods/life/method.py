@@ -4,7 +4,9 @@ from engine.core.data.tables import Dataset, TableSpec
 from engine.core.display.panel import Page, Panel, PanelContext
 from engine.core.display.report import Chart, Report
 from engine.core.fit import Fit
+from engine.core.forecast import Forecast
 from engine.core.method import Method
+from engine.core.study.plan import Plan
 from engine.inference.summaries import prior_and_posterior
 from engine.methods.life import backtest, fitting, pooling
 from engine.methods.life.fitted import Fitted
@@ -13,6 +15,8 @@ from engine.methods.life.lives import LIVES
 from engine.methods.life.parameters import Parameters
 from engine.methods.life.recurrent.verdict import with_extras
 from engine.methods.life.settings import LifeSettings
+from engine.methods.life.signs.findings import findings
+from engine.methods.life.signs.tables import with_signs
 from engine.methods.life.views import controls, verdict
 from engine.methods.life.views.charts import cost_contours
 from engine.records.assets import ASSETS
@@ -37,9 +41,15 @@ class LifeMethod(Method[LifeSettings]):
     edit = staticmethod(controls.edit)
     rivals = staticmethod(controls.rivals)
     fit = staticmethod(fitting.fit)
-    forecast = staticmethod(forecast.forecast)
+    findings = staticmethod(findings)
     folds = staticmethod(backtest.folds)
     borrow = staticmethod(pooling.borrowed_priors)
+
+    def strategy(self, settings: LifeSettings) -> str:
+        return "repair" if settings.is_patched else "replacement"
+
+    def forecast(self, fit: Fit, data: Dataset, settings: LifeSettings, plan: Plan) -> Forecast:
+        return with_signs(forecast.forecast(fit, data, settings, plan), fit, data, settings)
 
     def evidence(self, data: Dataset) -> Dataset:
         return data.only("lives")

@@ -290,5 +290,6 @@ CODED_ORDERS = replace(
     "a row per part with the dates on which it went in and came out. The ages are worked out for you.",
     starts=True,
     goes_with="assets",
+    keys=(*HISTORY.keys, "unavoidable"),
     derive=_derive,
 )
