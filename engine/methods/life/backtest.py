@@ -1,5 +1,6 @@
 """Folds of life data: past dates of a dated history, or else parts of the failure records."""
 
+from collections.abc import Callable
 from dataclasses import fields, replace
 from functools import partial
 
@@ -7,20 +8,26 @@ import numpy as np
 
 from engine.core import checks
 from engine.core.arrays import Floats
+from engine.core.data.stresses import Conditions
 from engine.core.data.tables import Dataset, Table
 from engine.core.errors import InputError
 from engine.core.fit import Fit
 from engine.core.folds import Folds, Outcome, Replay, batches, foreseeable
+from engine.core.forecast import Forecast
 from engine.core.study.backtesting import Backtesting
 from engine.core.study.plan import Plan
 from engine.methods.life.fitted import Fitted
 from engine.methods.life.forecasting.forecast import forecast
 from engine.methods.life.hindsight import INSTANT, past_dates, plain_rate
 from engine.methods.life.lives import Lives
+from engine.methods.life.recurrent.gaps import Gaps
 from engine.methods.life.settings import LifeSettings
 from engine.records.history.lives import WorkedLives
 
 _MOST_REPLAYED = 500
+
+type _Hazard = Callable[[Floats], Floats]
+"""Per draw and hidden life, the hazard that it has borne by some ages."""
 
 
 def folds(data: Dataset, plan: Plan, asked: Backtesting, seed: int) -> Folds[LifeSettings]:
@@ -42,27 +49,12 @@ def folds(data: Dataset, plan: Plan, asked: Backtesting, seed: int) -> Folds[Lif
     return Folds(dealt, how)
 
 
-def folds_for(settings: LifeSettings, data: Dataset, plan: Plan, asked: Backtesting, seed: int) -> Folds[LifeSettings]:
-    """The folds that suit a model."""
-    return folds(data, plan, asked, seed)
-
-
 def _judge(known: Dataset, hidden: Table, fit: Fit, settings: LifeSettings) -> Outcome:
     fitted = Fitted.of(fit, known, settings)
     met, conditions = foreseeable(fitted.design, hidden)
     hidden, learnt = hidden.keeping(met), Lives.of(known.tables["lives"])
-    lives, parameters = Lives.of(hidden), fitted.parameters.take(checks.some_draws(len(fitted.parameters), len(hidden)))
-    location = parameters.location(fitted.design.matrix(conditions, len(hidden)))
-    if groups := fitted.groups:
-        names, group = np.unique(hidden.texts("group").astype(str), return_inverse=True)
-        effects = parameters.group_sd[:, None] * np.random.default_rng(0).standard_normal((len(parameters), len(names)))
-        for place in np.flatnonzero(np.isin(names, groups)):
-            effects[:, place] = parameters.group_effects[:, groups.index(names[place])]
-        location = location + effects[:, group]
-
-    def hazard(age: Floats) -> Floats:
-        return np.minimum(-fitted.family.log_reliability(age, location, parameters.sigma[:, None]), 1e100)
-
+    lives, is_plain = Lives.of(hidden), settings.is_one_renewal_process
+    hazard = _renewal_hazard(fitted, hidden, conditions) if is_plain else _further_hazard(known, hidden, fit, settings)
     end = np.where(lives.failed, np.maximum(lives.end, lives.start * (1 + INSTANT)), lives.start)
     plain = plain_rate(learnt) * np.array(
         [lives.start - lives.entry, np.where(lives.failed, end - lives.start, np.nan)]
@@ -71,11 +63,37 @@ def _judge(known: Dataset, hidden: Table, fit: Fit, settings: LifeSettings) -> O
     risk, so_far = -np.expm1(-hazard(usual_age)).mean(axis=0), hazard(lives.start)
     check = checks.timed(so_far - hazard(lives.entry), hazard(end) - so_far, plain, lives.count, risk)
     is_costed = 0 < len(hidden) <= _MOST_REPLAYED and (lives.start == lives.end)[lives.failed].all()
-    return Outcome(check, replay=partial(_replay, known, hidden, fit, settings) if is_costed else None)
+    replay = partial(_replay, known, hidden, fit, settings)
+    return Outcome(check, replay=replay if is_costed and not settings.is_patched else None)
+
+
+def _renewal_hazard(fitted: Fitted, hidden: Table, conditions: Conditions) -> _Hazard:
+    parameters = fitted.parameters.take(checks.some_draws(len(fitted.parameters), len(hidden)))
+    location = parameters.location(fitted.design.matrix(conditions, len(hidden)))
+    if groups := fitted.groups:
+        names, group = np.unique(hidden.texts("group").astype(str), return_inverse=True)
+        effects = parameters.group_sd[:, None] * np.random.default_rng(0).standard_normal((len(parameters), len(names)))
+        for place in np.flatnonzero(np.isin(names, groups)):
+            effects[:, place] = parameters.group_effects[:, groups.index(names[place])]
+        location = location + effects[:, group]
+    return lambda age: np.minimum(-fitted.family.log_reliability(age, location, parameters.sigma[:, None]), 1e100)
+
+
+def _further_hazard(known: Dataset, hidden: Table, fit: Fit, settings: LifeSettings) -> _Hazard:
+    """Under repairs, early failures or a rate for each asset. A life starts at the age that the last repair left."""
+    made, rows = _as_new_assets(known, hidden, fit, settings), np.arange(len(hidden))
+    draw = checks.some_draws(made.draws, len(hidden))[:, None]
+    worn = Gaps.of(hidden).virtual_age(made.recurrence.restoration[draw[:, 0]]) if made.recurrence else np.zeros(1)
+    start = made.replacement.log_reliability(draw, rows, worn)
+    return lambda age: np.minimum(start - made.replacement.log_reliability(draw, rows, worn + age), 1e100)
+
+
+def _as_new_assets(known: Dataset, hidden: Table, fit: Fit, settings: LifeSettings) -> Forecast:
+    new = hidden.frame.filter(["group"]).assign(age=0.0)
+    data = replace(known, tables={**known.tables, "assets": replace(hidden, frame=new, headings={})})
+    return forecast(fit, data, settings, Plan(usage_per_day=1))
 
 
 def _replay(known: Dataset, hidden: Table, fit: Fit, settings: LifeSettings) -> Replay:
-    lives, new = Lives.of(hidden), hidden.frame.filter(["group"]).assign(age=0.0)
-    data = replace(known, tables={**known.tables, "assets": replace(hidden, frame=new, headings={})})
-    made = forecast(fit, data, settings, Plan(usage_per_day=1))
+    lives, made = Lives.of(hidden), _as_new_assets(known, hidden, fit, settings)
     return Replay(made, lives.count, lives.start, lives.start - lives.entry, lives.failed, lives.status == "removed")

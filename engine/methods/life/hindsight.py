@@ -9,18 +9,21 @@ import numpy as np
 import pandas as pd
 
 from engine.core import checks
-from engine.core.arrays import Floats
+from engine.core.arrays import Flags, Floats, Ints
 from engine.core.data.tables import Dataset, Table
 from engine.core.errors import InputError
 from engine.core.fit import Fit
 from engine.core.folds import Fold, Folds, Outcome, Sequel
+from engine.core.recurrence import Recurrence
 from engine.core.study.backtesting import Backtesting
 from engine.core.study.plan import Plan
 from engine.core.study.section import moment
 from engine.methods.life.forecasting.forecast import forecast
 from engine.methods.life.lives import Lives
 from engine.methods.life.settings import LifeSettings
+from engine.methods.life.signs.tables import with_signs
 from engine.records.history.lives import WorkedLives, lives_of, records_end
+from engine.records.history.patched import is_patched
 from engine.records.history.spells import LIVED, on_axis
 
 INSTANT = 1e-4
@@ -39,7 +42,7 @@ def plain_rate(lives: Lives) -> float:
 
 def past_dates(data: Dataset, plan: Plan, asked: Backtesting) -> Folds[LifeSettings]:
     """A fold per past date. One with next to no failure before it is passed over: nobody would plan from that."""
-    history, data = data.tables["history"], _timeless(data)
+    history, data = data.tables["history"], _timeless(data, plan)
     first = history.frame["time"][history.frame["action"].isin(LIVED)].min()
     if pd.isna(first):
         raise InputError("The work orders hold no failure or removal yet.")
@@ -62,32 +65,44 @@ def past_dates(data: Dataset, plan: Plan, asked: Backtesting) -> Folds[LifeSetti
     return Folds(folds, how)
 
 
-def _timeless(data: Dataset) -> Dataset:
-    """Without what the register says of today's parts: that one is old tells that it has not failed since."""
+def _timeless(data: Dataset, plan: Plan) -> Dataset:
+    """Without what the register says of today's parts: that one is old tells that it has not failed since.
+
+    A patched asset's age tells only when it was installed. That and the meter keep the day on which they were read.
+    """
     tables = {name: table for name, table in data.tables.items() if name != "lives"}
     if register := tables.get("assets"):
-        frame, history = register.frame.assign(age=np.nan), tables["history"].frame
+        frame, history = register.frame, tables["history"].frame
+        frame = frame if is_patched(tables["history"]) else frame.assign(age=np.nan)
         if "installed" in frame:
             lived = history[history["action"].isin(LIVED)]
             renewed = lived["time"].groupby(lived["asset"].astype("str")).min().reindex(register.texts("asset"))
             if (frame["installed"].to_numpy() >= renewed.dt.floor("D").to_numpy()).sum() > renewed.count() / 10:
                 frame = frame.drop(columns="installed")
-        tables["assets"] = replace(register, frame=frame)
+        tables["assets"] = replace(
+            register, frame=frame, source=register.source.changed(as_of=register.read_on(plan.now), added=())
+        )
     return replace(data, tables=tables, obstacle=None)
 
 
 def _known(data: Dataset, then: Plan) -> Dataset:
-    """The history stays whole, since lives and ages are read from it only up to the start of a plan."""
+    """A row with both dates of a part that was in service stays: lives are read only up to the start of a plan."""
     tables = {name: table for name, table in data.tables.items() if name not in ("sensors", "meters")}
+    dates = tables["history"].frame.filter(["time", "installed"])
+    tables["history"] = _with_own_names(tables["history"].keeping(~(dates.min(axis=1) >= _after(then)).to_numpy()))
     for name in data.tables.keys() - tables.keys():
         table = data.tables[name]
-        if table.is_dated and (rows := (table.frame["time"] < then.now + dt.timedelta(1)).to_numpy()).any():
+        if table.is_dated and (rows := (table.frame["time"] < _after(then)).to_numpy()).any():
             tables[name] = _with_own_names(table.keeping(rows))
     events = tuple(event for event in data.events if event.date <= then.today)
     lives = lives_of(Dataset(data.unit, tables, events), then)
     if register := tables.get("assets"):
         tables["assets"] = _in_service(register, lives, then)
     return Dataset(data.unit, {**tables, "lives": lives}, events)
+
+
+def _after(then: Plan) -> dt.datetime:
+    return then.now + dt.timedelta(1)
 
 
 def _with_own_names(log: Table) -> Table:
@@ -108,7 +123,7 @@ def _in_service(register: Table, lives: WorkedLives, then: Plan) -> Table:
 
 
 def _judge(known: Dataset, then: Plan, later: pd.DataFrame, fit: Fit, settings: LifeSettings) -> Outcome:
-    made, opens = forecast(fit, known, settings, then), on_axis(then.now) + 1
+    made, opens = with_signs(forecast(fit, known, settings, then), fit, known, settings), on_axis(then.now) + 1
     is_over = later["outcome"] != "running"
     spells = later[
         later["asset"].isin(made.fleet.places) & later["begin"].notna() & (~is_over | (later["end"] >= opens))
@@ -118,11 +133,15 @@ def _judge(known: Dataset, then: Plan, later: pd.DataFrame, fit: Fit, settings: 
     use = np.maximum(spells["age"].to_numpy() - is_first * made.fleet.age[asset], 0.0)
     last = INSTANT * np.maximum(spells["age"].to_numpy(), 1e-3 * use.max(initial=1e-9))
     draw = checks.some_draws(made.draws, len(asset))[:, None]
+    worn, season, last_season = np.zeros((1, len(asset))), np.ones(1), np.ones(1)
+    if recurrence := made.recurrence:
+        worn = _virtual_ages(recurrence, draw, asset, use, failed, is_first)
+        season, last_season = _seasons(recurrence, draw, then, spells[["begin", "end"]].to_numpy().T - opens + 1)
 
     def hazard(further: Floats) -> Floats:
         hazards = np.empty((len(draw), len(asset)))
         for curves, at in ((made.current, is_first), (made.replacement, ~is_first)):
-            hazards[:, at] = -curves.log_reliability(draw, asset[at], further[at])
+            hazards[:, at] = -curves.log_reliability(draw, asset[at], worn[:, at] + further[at])
         return np.minimum(hazards, 1e100)
 
     start, so_far = hazard(0 * use), hazard(use)
@@ -131,8 +150,32 @@ def _judge(known: Dataset, then: Plan, later: pd.DataFrame, fit: Fit, settings: 
     risk = -np.expm1(falls).mean(axis=0)
     plain = plain_rate(Lives.of(known.tables["lives"])) * np.array([use, np.where(failed, last, np.nan)])
     ranked = np.where(is_first, risk[asset], np.nan)
-    check = checks.timed(so_far - start, hazard(use + last) - so_far, plain, np.ones(len(asset)), ranked)
+    lasted, ending = season * (so_far - start), last_season * (hazard(use + last) - so_far)
+    check = checks.timed(lasted, ending, plain, np.ones(len(asset)), ranked)
     ended = (spells["outcome"] != "running").to_numpy()
     day = spells["end"].to_numpy() - opens
     sequel = Sequel(made, asset[ended], day[ended], failed[ended], is_first[ended])
     return Outcome(check, {"assets": len(fleet), "failures_if_left": float(risk.sum())}, sequel)
+
+
+def _virtual_ages(
+    recurrence: Recurrence, draw: Ints, asset: Ints, use: Floats, failed: Flags, is_first: Flags
+) -> Floats:
+    """Per draw and spell: the age at which the repair before it left the asset. 0 for the spell under way at first."""
+    turn = pd.Series(asset).groupby(asset).cumcount().to_numpy()
+    ages = np.where(is_first, recurrence.virtual_age[draw, asset], 0.0)
+    for number in range(1, turn.max(initial=0) + 1):
+        before = np.flatnonzero(turn == number) - 1
+        ages[:, before + 1] = failed[before] * recurrence.after_failure(draw, ages[:, before] + use[before])
+    return np.where(is_first, 0.0, ages)
+
+
+def _seasons(recurrence: Recurrence, draw: Ints, then: Plan, days: Floats) -> tuple[Floats, Floats]:
+    """Per draw and spell: what the seasons multiply its failure rate by, on average and on its last day.
+
+    `days` has a row of each spell's first, and one of its last, counted from the cutoff.
+    """
+    first, last = np.clip(days, 0, then.horizon_days).astype(int)
+    daily = recurrence.daily_season(then.today, then.horizon_days + 1)[draw[:, 0]]
+    so_far = daily.cumsum(axis=1)
+    return (so_far[:, last] - so_far[:, first] + daily[:, first]) / (last - first + 1), daily[:, last]

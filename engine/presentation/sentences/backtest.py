@@ -31,7 +31,7 @@ def report(test: Backtest, plan: Plan) -> Report:
         joint = "and" if test.verdict == "worse" else "but"
         answer = f"{answer[:-1]}, {joint} it predicted {test.bias.replace('_', ' ')} {test.folds.event}s."
     points = (*_counts(test), *_ranking(test), *test.folds.remarks(table), *_stock(table, plan), *_cost(test, plan))
-    charts = (_counts_chart(test), *test.folds.charts(labelled(test)), *_cost_chart(test, plan))
+    charts = (counts_chart(test), *test.folds.charts(labelled(test)), *_cost_chart(test, plan))
     return Report(answer, points=points, charts=charts)
 
 
@@ -164,7 +164,8 @@ def _cost(test: Backtest, plan: Plan) -> Iterator[str]:
     )
 
 
-def _counts_chart(test: Backtest) -> Chart:
+def counts_chart(test: Backtest) -> Chart:
+    """What each forecast predicted, beside what was seen."""
     table, event = labelled(test), test.folds.event
     x = table["cutoff"].to_numpy(dtype=object)
     seen, predicted, low, high, constant = (

@@ -11,21 +11,20 @@ from engine.planning.forecast_cache import ForecastCache
 from engine.planning.part_plan import PartPlan
 from engine.planning.spares.stock import choose_stock
 from engine.planning.strategies.replacement.rules import policy
-from engine.planning.strategies.replacement.strategy import Replacement
 
 _FUTURES = 1000
 
 
-def in_hindsight(sequel: Sequel, plan: Plan, unit: str, seed: int) -> dict[str, float]:
+def in_hindsight(sequel: Sequel, strategy: type[PartPlan], plan: Plan, unit: str, seed: int) -> dict[str, float]:
     """Columns of the `backtest` table. Today's shutdowns, choices and orders were no part of a plan made then."""
     plan = plan.changed(shutdowns=(), forced=(), barred=(), loads=(), open_orders=(), end_of_service=None)
     cache, figures = ForecastCache(sequel.forecast), {"removed": float((~sequel.failed).sum())}
     # The rule was not in force, so the failures that came are those of a fleet without its jobs.
-    left_alone = Replacement(cache, plan.changed(rule="run_to_failure", repair_days=None), unit, seed)
+    left_alone = strategy(cache, plan.changed(rule="run_to_failure", repair_days=None), unit, seed)
     with contextlib.suppress(InputError):
         figures |= _stock(sequel, left_alone)
     with contextlib.suppress(InputError):
-        figures |= _cost(sequel, Replacement(cache, plan, unit, seed))
+        figures |= _cost(sequel, strategy(cache, plan, unit, seed))
     return figures
 
 

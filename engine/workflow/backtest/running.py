@@ -20,7 +20,7 @@ from engine.workflow.backtest.hindsight import in_hindsight, replayed
 from engine.workflow.choice import Choice, choose, models_of, trials_of
 from engine.workflow.fitted_part import FittedPart
 from engine.workflow.fitting import fit_models
-from engine.workflow.studies import method_of
+from engine.workflow.studies import method_of, strategy_of
 
 
 class TooLittle(InputError):
@@ -45,19 +45,52 @@ class Backtest:
         """Whether its cutoffs are dates."""
         return isinstance(self.folds.each[0].cutoff, dt.date)
 
+    @property
+    def notes(self) -> tuple[Note, ...]:
+        """The warning on its bias, if it found one."""
+        if self.bias == "none":
+            return ()
+        predicted, seen = f"{self.table['predicted'].sum():,.0f}", self.table["observed"].sum()
+        late, few = ("late", "few") if self.bias == "too_few" else ("early", "many")
+        text = (
+            f"Tested on records that it had not seen, the model predicted about {predicted} {self.folds.event}s where "
+            f"{seen:,} came. Its dates may be too {late}, and its spares too {few}."
+        )
+        return (Note("backtest_bias", "warning", text),)
+
 
 def backtest(results: FittedPart, progress: Progress = silent) -> Backtest:
     """`TooLittle` says why the records allow none."""
-    study = results.study
     progress(0.0, "Going back through the records")
-    method = method_of(study)
-    asked = study.backtest.suited_to(
-        sum(map(len, method.evidence(results.data).tables.values())), len(study.candidates)
-    )
+    return _tested(results, _folds(results), progress, with_plans=True)
+
+
+def bias_over_time(results: FittedPart, progress: Progress = silent) -> Backtest | None:
+    """The test of the forecasts alone, if the records have dates and it finds a bias. No rule or cost changes it.
+
+    Nobody asked for this test, so one that breaks stops no page. The full back-test says why.
+    """
     try:
-        folds = method.folds_for(results.choice.settings, results.data, study.plan, asked, study.seed)
+        if (folds := _folds(results)).each and isinstance(folds.each[0].cutoff, dt.date):
+            return test if (test := _tested(results, folds, progress, with_plans=False)).bias != "none" else None
+    except (InputError, Cancelled):
+        pass
+    except Exception:
+        logging.getLogger(__name__).exception("The back-test failed")
+    return None
+
+
+def _folds(results: FittedPart) -> Folds[Any]:
+    study, method = results.study, method_of(results.study)
+    rows = sum(map(len, method.evidence(results.data).tables.values()))
+    try:
+        return method.folds(results.data, study.plan, study.backtest.suited_to(rows, len(study.candidates)), study.seed)
     except InputError as error:
         raise TooLittle(*error.problems) from None
+
+
+def _tested(results: FittedPart, folds: Folds[Any], progress: Progress, with_plans: bool) -> Backtest:
+    study = results.study
     choices = _choices(results, folds.each, lambda share, text: progress(0.8 * share, text))
     rows, checks, skipped = [], [], []
     for index, (fold, choice) in enumerate(zip(folds.each, choices, strict=True)):
@@ -70,10 +103,11 @@ def backtest(results: FittedPart, progress: Progress = silent) -> Backtest:
             skipped.append(error.problems[0])
             continue
         row = {"cutoff": str(fold.cutoff), "horizon": fold.horizon, **scoring.figures(outcome.check), **outcome.figures}
-        if outcome.sequel:
+        if with_plans and outcome.sequel:
             then = study.plan.changed(as_of=fold.cutoff, horizon_days=int(fold.horizon))
-            row |= in_hindsight(outcome.sequel, then, study.unit, study.seed)
-        elif outcome.replay and None not in (study.plan.planned_cost, study.plan.failure_cost):
+            strategy = strategy_of(study.with_plan(rule="run_to_failure"), choice.settings)
+            row |= in_hindsight(outcome.sequel, strategy, then, study.unit, study.seed)
+        elif with_plans and outcome.replay and None not in (study.plan.planned_cost, study.plan.failure_cost):
             with contextlib.suppress(InputError):
                 row |= replayed(outcome.replay(), study.plan)
         rows.append(row | {"model": choice.name, "parameter_error": choice.fit.has_uncertainty})
@@ -90,7 +124,8 @@ def backtest(results: FittedPart, progress: Progress = silent) -> Backtest:
 def backtest_table(fitted: FittedPart, progress: Progress = silent) -> tuple[pd.DataFrame, tuple[Note, ...]]:
     """The result table, empty where the records allow none. A failure is a warning, so no run loses its plan."""
     try:
-        return backtest(fitted, progress).table, ()
+        test = backtest(fitted, progress)
+        return test.table, test.notes
     except TooLittle:
         return pd.DataFrame(), ()
     except Cancelled:

@@ -8,7 +8,6 @@ from engine.core import wording
 from engine.core.errors import InputError
 from engine.core.study.study import Study
 from engine.presentation.figures.plant import borrowed_chart
-from engine.workflow.fitted_part import FittedPart
 from engine.workflow.fitted_plant import FittedPlant
 from engine.workflow.studies import method_of
 from engine.workflow.tables import borrowed_table, models_table
@@ -42,7 +41,7 @@ def fit(study: Study) -> None:
         _for_all(study)
     if plant:
         _borrowed(plant)
-        _one(plant.results[picked(plant)])
+        _one(plant, picked(plant))
 
 
 def _for_all(study: Study) -> None:
@@ -83,9 +82,9 @@ def picked(plant: FittedPlant) -> str:
     return name
 
 
-def _one(fitted: FittedPart) -> None:
-    report = verdict.explained(fitted)
+def _one(plant: FittedPlant, name: str) -> None:
+    report = verdict.explained(fitted := plant.results[name])
     st.markdown(f"**{show.plain(report.answer)}**")
-    verdict.figures(fitted, report)
+    verdict.figures(fitted, report, plant, name)
     show.charts(report.charts)
     verdict.deeper(fitted)

@@ -6,8 +6,9 @@ from engine.core.display.report import Report
 from engine.presentation.figures.sampling import how_made, trace_charts
 from engine.storage.traces import trace_bytes
 from engine.workflow.fitted_part import FittedPart, summary_table
+from engine.workflow.fitted_plant import FittedPlant
 from engine.workflow.studies import method_of
-from pages.widgets import show
+from pages.widgets import findings, show
 
 
 def explained(fitted: FittedPart) -> Report:
@@ -15,12 +16,12 @@ def explained(fitted: FittedPart) -> Report:
     return method_of(fitted.study).explain(fitted.choice.fit, fitted.data, fitted.choice.settings)
 
 
-def figures(fitted: FittedPart, report: Report) -> None:
-    """What follows the answer: its reasons, its figures and its warnings."""
+def figures(fitted: FittedPart, report: Report, plant: FittedPlant | None = None, name: str = "") -> None:
+    """What follows the answer: its reasons, its figures and its warnings. In a plant, `name` is the part's."""
     warned = {note.text for note in fitted.model_notes if note.level == "warning"}
     show.points([point for point in report.points if point not in warned])
     show.headlines(report.headlines)
-    show.warnings(fitted.model_notes)
+    findings.warnings(fitted, fitted.model_notes, plant, name)
 
 
 def deeper(fitted: FittedPart) -> None:

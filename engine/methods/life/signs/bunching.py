@@ -130,7 +130,7 @@ def _expected_by_month(model: Hazards) -> Floats:
     first, last = (
         np.datetime64(int(day), "D").astype("datetime64[M]") for day in (np.nanmin(opened), runs.ended.max())
     )
-    months = np.arange(first, last + 2)
+    months = np.arange(first, last + np.timedelta64(2, "M"))
     edges, expected = months.astype("datetime64[D]").astype(float), np.zeros(12)
     for month, start, end in zip(months.astype(int) % 12, edges, edges[1:], strict=False):
         rows = np.flatnonzero((opened < end) & (runs.ended >= start))

@@ -3,16 +3,18 @@
 import calendar
 import datetime as dt
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from engine.core import wording
-from engine.core.data.tables import Dataset
+from engine.core.data.tables import Dataset, Table
 from engine.core.display.finding import Finding
 from engine.core.fit import Fit
 from engine.core.notes import Note
+from engine.methods.life.problem import groups_of
 from engine.methods.life.settings import LifeSettings
 from engine.methods.life.signs import charts
 from engine.methods.life.signs.actors import failures_by_asset
@@ -24,11 +26,22 @@ from engine.methods.life.signs.trends import Trend
 
 
 def findings(fit: Fit, data: Dataset, settings: LifeSettings) -> tuple[Finding, ...]:
-    """The one that most changes the plan first. Known parameters get no other model, since none is fitted."""
-    told = tuple(_told(survey(data.tables.get("lives"), settings, fit), settings, data.unit))
-    if settings.estimator != "given":
-        return told
-    return tuple(Finding(finding.note, finding.chart) if finding.model else finding for finding in told)
+    """The one that most changes the plan first."""
+    lives = data.tables.get("lives")
+    told = _told(survey(lives, settings, fit), settings, data.unit)
+    return tuple(_workable(finding, lives, settings) if finding.model and lives else finding for finding in told)
+
+
+def _workable(finding: Finding, lives: Table, settings: LifeSettings) -> Finding:
+    """With whatever else its model needs. Known parameters get no other model, and none goes with effects by group."""
+    if settings.estimator == "given" or groups_of(lives)[0]:
+        return Finding(finding.note, finding.chart)
+    needed: dict[str, Any] = {"exposure": "cumulative"} if settings.exposure == "paper" else {}
+    needs_wear = bool(finding.model.keys() & {"restoration", "early_failures"})
+    if settings.distribution == "normal" or (needs_wear and settings.distribution != "weibull"):
+        needed |= {"distribution": "weibull", "parameters": {}}
+        needed |= {"priors": "default"} if settings.priors == "paper" else {}
+    return replace(finding, model={**finding.model, **needed})
 
 
 def hints(data: Dataset, settings: LifeSettings) -> list[Mapping[str, Any]]:
