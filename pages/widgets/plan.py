@@ -3,7 +3,7 @@
 import datetime as dt
 import re
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -14,9 +14,9 @@ from engine.core.errors import InputError
 from engine.core.study.plan import Plan
 from engine.core.study.study import Study
 from engine.planning.controls import Control
-from engine.planning.strategies import rule_titles
 from engine.workflow.planning import Plant
 from engine.workflow.shelf import Ledger
+from engine.workflow.studies import rules_offered
 from engine.workspace.plants import decide, shelf_of
 from pages.shell import session
 from pages.widgets import show
@@ -31,6 +31,21 @@ HORIZON = Control(
 CURRENCY = Control("currency", "text", "Currency", "Such as € or USD. Only a label: no amount is converted.")
 BUDGET = Control(
     "budget", "amount", "Budget for planned jobs", "The jobs that take away most risk for their cost are kept."
+)
+YEARLY_BUDGET = Control(
+    "yearly_budget", "amount", "Yearly budget", "For replacements, in each year from the start of the plan."
+)
+INTEREST = Control(
+    "discount_rate",
+    "share",
+    "Interest (% a year)",
+    "Above inflation. Money spent later counts for less, so the cheapest age to replace comes later.",
+)
+JOBS_PER_DAY = Control(
+    "jobs_per_day",
+    "whole",
+    "Most jobs a day",
+    "For all parts together, outside shutdowns. Left empty, there is no limit.",
 )
 JOB_HOURS = Control("job_hours", "amount", "Crew hours per job", "For assets whose table gives none.")
 
@@ -83,7 +98,8 @@ class Editor:
     def draw(self, *controls: Control, **options: Any) -> None:
         """A widget for each."""
         for control in controls:
-            widget, value, to_plan, settings = _widget(control, getattr(self.study.plan, control.key))
+            offered = replace(control, options=rules_offered(self.study)) if control.kind == "rule" else control
+            widget, value, to_plan, settings = _widget(offered, getattr(self.study.plan, control.key))
 
             def save(now: Study, typed: Any, key: str = control.key, to_plan: Callable[[Any], Any] = to_plan) -> Study:
                 return now.with_plan(**{key: to_plan(typed)})
@@ -99,7 +115,7 @@ def _widget(control: Control, value: Any) -> tuple[Callable[..., Any], Any, Call
     """The widget, what it shows of a value, how what is typed becomes one, and its options."""
     match control.kind:
         case "rule" | "choice":
-            names = control.options or rule_titles()
+            names = control.options
             return st.selectbox, value, str, {"options": list(names), "format_func": names.get}
         case "amount":
             return optional_number, value, partial(_amount, control.key), dict(AMOUNT)
@@ -110,6 +126,12 @@ def _widget(control: Control, value: Any) -> tuple[Callable[..., Any], Any, Call
                 lambda n: n / 365 if n else None,
                 dict(AMOUNT),
             )
+        case "share":
+            share = None if value is None else float(f"{100 * value:.10g}")
+            return optional_number, share, partial(_share, control.key), AMOUNT | {"max_value": 100.0}
+        case "whole" if Plan.model_fields[control.key].default is None:
+            limits = {"min_value": 0, "max_value": 10**9, "step": 1, "placeholder": "Not set"}
+            return optional_number, value, partial(_amount, control.key), limits
         case "whole":
             least, most, step = _WHOLE_NUMBERS.get(control.key, (1, 10**9, 1))
             return st.number_input, value, int, {"min_value": least, "max_value": most, "step": step}
@@ -134,6 +156,10 @@ def _amount(key: str, typed: float | None) -> float | None:
     return typed
 
 
+def _share(key: str, percent: float | None) -> float | None:
+    return None if percent is None else _amount(key, float(f"{percent / 100:.10g}"))
+
+
 def _ages(text: str) -> Iterable[float]:
     try:
         return [float(word) for word in re.split(r"[,;]?\s+|;", text.strip()) if word]
@@ -144,6 +170,11 @@ def _ages(text: str) -> Iterable[float]:
 def optional_number(label: str, **options: Any) -> None:
     """A number input that can be emptied."""
     st.number_input(label, value=None, **options)
+
+
+def budgets_set(study: Study) -> None:
+    """The budgets that have a value, for a page whose plan one of them may be stopping."""
+    Editor(study).draw(*(box for box in (BUDGET, YEARLY_BUDGET) if getattr(study.plan, box.key) is not None), width=260)
 
 
 def pick_part(plant: Plant, label: str) -> str:

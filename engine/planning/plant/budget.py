@@ -1,5 +1,6 @@
 """Sharing out one budget: the jobs that take away most risk for their cost come first."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -11,10 +12,13 @@ from engine.core.arrays import Flags, evenly
 from engine.core.errors import InputError
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
+from engine.planning.calendar import year_of
 from engine.planning.part_plan import PartPlan
 from engine.planning.schedule.jobs import Jobs
 
 _MOST_POINTS = 400
+_NO_YEAR = -1
+"""Stands for the year of a job that renews nothing, and so takes none of the yearly budget."""
 
 
 @dataclass(frozen=True)
@@ -45,6 +49,7 @@ def _offers(name: str, part_plan: PartPlan, jobs: Jobs) -> pd.DataFrame:
             "cost": np.where(np.isnan(jobs.day), 0, part_plan.timing.job_costs(jobs.asset, jobs.is_first)),
             "prevented": part_plan.failures_prevented(jobs),
             "failure_cost": fleet.setting("failure_cost", plan)[jobs.asset],
+            "year": np.where(part_plan.jobs_renew, year_of(plan, jobs.day)[0], _NO_YEAR),
             "bound": bound,
             "cut": False,
         }
@@ -69,7 +74,9 @@ def fund(part_plans: Mapping[str, PartPlan], offers: pd.DataFrame, plan: Plan, e
             f"The budget needs the cost of a planned job for {wording.quoted(unpriced)}. Give it, or leave the budget "
             "empty."
         )
-    if len(unpriced) or offers.empty:
+    if plan.yearly_budget is not None:
+        offers.loc[offers["year"] == _NO_YEAR, "cost"] = offers["cost"].fillna(0)
+    if offers["cost"].isna().any() or offers.empty:
         return Funding(everything, pd.DataFrame(), ())
     prices = np.concatenate([part.forecast.fleet.setting("failure_cost", part.plan) for part in part_plans.values()])
     left = np.concatenate([part.failures_if_left for part in part_plans.values()])
@@ -81,10 +88,12 @@ def fund(part_plans: Mapping[str, PartPlan], offers: pd.DataFrame, plan: Plan, e
     offers = offers.iloc[np.argsort(-value.mask(offers["bound"], np.inf).groupby(asset_number).cummin(), kind="stable")]
 
     spare, stopped, funded = np.inf if plan.budget is None else plan.budget + extra, set(), []
-    for asset, cost, bound, cut in zip(offers["own"], offers["cost"], offers["bound"], offers["cut"], strict=True):
-        funded.append(bound or (not cut and asset not in stopped and cost <= spare + 1e-9))
+    yearly = defaultdict(lambda: np.inf if plan.yearly_budget is None else plan.yearly_budget, {_NO_YEAR: np.inf})
+    for asset, cost, year, bound, cut in offers[["own", "cost", "year", "bound", "cut"]].itertuples(index=False):
+        funded.append(bound or (not cut and asset not in stopped and cost <= min(spare, yearly[year]) + 1e-9))
         if funded[-1]:
             spare -= cost
+            yearly[year] -= cost
         else:
             stopped.add(asset)
     offers = offers.assign(funded=funded).sort_values("funded", ascending=False, kind="stable")
@@ -103,7 +112,7 @@ def fund(part_plans: Mapping[str, PartPlan], offers: pd.DataFrame, plan: Plan, e
     return Funding(
         everything | {str(name): rows.to_numpy(dtype=bool) for name, rows in kept},
         curve.iloc[shown if left.any() else []].reset_index(drop=True),
-        _notes(offers, spare, plan, usual),
+        _notes(offers, min(spare, *yearly.values()), plan, usual),
     )
 
 

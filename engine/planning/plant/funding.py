@@ -1,7 +1,7 @@
 """From the jobs that the rules ask for to those that are done: the budget, the slots that it frees, and set-ups."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -9,6 +9,7 @@ from engine.core.arrays import Flags, Floats
 from engine.core.study.plan import Plan
 from engine.planning.part_plan import PartPlan
 from engine.planning.plant import budget
+from engine.planning.plant.crew import Crew
 from engine.planning.plant.grouping import Grouped
 from engine.planning.schedule import shutdowns
 from engine.planning.schedule.jobs import Jobs
@@ -35,12 +36,13 @@ def afforded(
     bids: Mapping[str, shutdowns.Bids],
     plan: Plan,
     group: Group,
+    crew: Crew,
 ) -> Funded:
     """A shutdown's slot whose job the budget cuts is offered to the next job, which a cheaper one may still fill."""
-    if plan.budget is None:
+    if plan.budget is None and not crew.allowed:
         return Funded(asked, group(asked))
     cut = {name: np.zeros(len(jobs), dtype=bool) for name, jobs in asked.items()}
-    funded = _with_savings(parts, asked, cut, plan, group)
+    funded = _with_savings(parts, asked, cut, plan, group, crew)
     done = shutdowns.used_up((part.timing for part in parts.values()), plan)
     for _ in range(_ROUNDS_OF_SLOTS):
         assert funded.funding
@@ -49,13 +51,9 @@ def afforded(
         if not any(map(len, offered.values())):
             break
         asked = {name: Jobs.of([jobs, offered.get(name, Jobs.of([]))]) for name, jobs in funded.asked.items()}
-        cut = {name: _among(asked[name], _only(jobs, ~paid[name])) for name, jobs in funded.asked.items()}
-        funded = _with_savings(parts, asked, cut, plan, group)
+        cut = {name: _among(asked[name], jobs.only(~paid[name])) for name, jobs in funded.asked.items()}
+        funded = _with_savings(parts, asked, cut, plan, group, crew)
     return funded
-
-
-def _only(jobs: Jobs, kept: Flags) -> Jobs:
-    return replace(jobs, asset=jobs.asset[kept], day=jobs.day[kept])
 
 
 def _among(jobs: Jobs, others: Jobs) -> Flags:
@@ -67,30 +65,37 @@ def _offered_again(
     asked: Mapping[str, Jobs], paid: Mapping[str, Flags], bids: Mapping[str, shutdowns.Bids], plan: Plan, done: Floats
 ) -> dict[str, Jobs]:
     """The further jobs that fit at the shutdowns, once the paid ones stay and the assets with a cut one get no more."""
-    kept = {name: _only(asked[name], paid[name]) for name in bids}
+    kept = {name: asked[name].only(paid[name]) for name in bids}
     stopped = {name: asked[name].asset[~paid[name]] for name in bids}
     if not any(np.isin(stopped[name], claims.assets).any() for name, claims in bids.items()):
         return {}
     awarded, _ = shutdowns.award(
         {name: bids[name].settled(kept[name], stopped[name], plan) for name in bids}, plan, done
     )
-    return {name: _only(jobs, ~_among(jobs, kept[name])) for name, jobs in awarded.items()}
+    return {name: jobs.only(~_among(jobs, kept[name])) for name, jobs in awarded.items()}
 
 
 def _with_savings(
-    parts: Mapping[str, PartPlan], asked: Mapping[str, Jobs], cut: Mapping[str, Flags], plan: Plan, group: Group
+    parts: Mapping[str, PartPlan],
+    asked: Mapping[str, Jobs],
+    cut: Mapping[str, Flags],
+    plan: Plan,
+    group: Group,
+    crew: Crew,
 ) -> Funded:
     """What shared set-ups save pays for more jobs, which may save more again. Jobs that were `cut` stay so."""
     offers = budget.offers_of(parts, asked).assign(cut=np.concatenate([cut[name] for name in parts]))
     saved, best = 0.0, None
     for _ in range(_ROUNDS_OF_SAVING):
         funding = budget.fund(parts, offers, plan, saved)
-        grouped = group({name: _only(jobs, funding.funded[name]) for name, jobs in asked.items()})
+        paid = {name: jobs.only(funding.funded[name]) for name, jobs in asked.items()}
+        is_whole = all(kept.all() for kept in funding.funded.values())
+        grouped = group(paid if is_whole else crew.closed_up(paid))
         saves = sum(float(given.saved.sum()) for given in grouped.values())
         if best is None or saves >= saved:
             unfunded = {name: tuple(np.unique(jobs.asset[~funding.funded[name]])) for name, jobs in asked.items()}
             best = Funded(asked, grouped, funding, unfunded)
-        if saves <= saved or all(paid.all() for paid in funding.funded.values()):
+        if saves <= saved or is_whole:
             break
         saved = saves
     assert best

@@ -6,13 +6,18 @@ from functools import cached_property, partial
 
 import pandas as pd
 
+from engine.core import wording
 from engine.core.arrays import Texts
 from engine.core.errors import InputError, each_failed
+from engine.core.fit import Estimate
 from engine.core.notes import Note
 from engine.core.progress import Progress, silent, watched
 from engine.core.study.plan import Plan
 from engine.planning.part_plan import Allotment, PartPlan
 from engine.planning.plant import budget, grouping
+from engine.planning.plant.capital import CapitalPlan
+from engine.planning.plant.crew import Crew
+from engine.planning.plant.crew_load import CrewLoad
 from engine.planning.plant.funding import Funded, afforded
 from engine.planning.plant.simulation import PlantSimulation, shelf_name, simulate_plant
 from engine.planning.schedule import shutdowns
@@ -32,18 +37,41 @@ class PlantPlan:
     funded: Funded
     refused: Mapping[str, InputError]
     shutdown_notes: tuple[Note, ...]
+    crew: Crew
+    capital: CapitalPlan
     _simulations: list[PlantSimulation] = field(default_factory=list)
 
     @cached_property
     def parts(self) -> dict[str, PartPlan]:
         """Each with the jobs that the plant has given it, and the spares of its shelf."""
-        parts = {}
+        parts, cut_short = {}, self.crew.cut_short(self._jobs)
         for name, part in self.alone.items():
             given, spares = self.funded.grouped[name], partial(self._spares_of, name)
-            unfunded = self.funded.unfunded.get(name, ())
+            unfunded = (*self.funded.unfunded.get(name, ()), *cut_short.get(name, ()))
             allotment = Allotment(part, given.jobs, given.moved, given.saved, unfunded, self.machines[name], spares)
             parts[name] = replace(part, allotment=allotment)
         return parts
+
+    @property
+    def _jobs(self) -> dict[str, Jobs]:
+        return {name: given.jobs for name, given in self.funded.grouped.items()}
+
+    @cached_property
+    def crew_load(self) -> CrewLoad:
+        """The jobs by week, and what the crew's calendar costs."""
+        is_cut = any(self.funded.unfunded.values())
+        return CrewLoad(self.crew, self._jobs, self.crew.no_more_than(self._jobs) if is_cut else self.crew.allowed)
+
+    @property
+    def estimates(self) -> tuple[Estimate, ...]:
+        """The rows of the summary on the crew's calendar and the capital plan, where the study has either."""
+        return *self.crew_load.estimates, *(self.capital.estimates if self.capital.is_asked_for else ())
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """The result tables `weeks` and `capital`, where the study calls for them."""
+        weeks = {"weeks": self.crew_load.weeks} if self.crew_load.has_calendar else {}
+        return weeks | ({"capital": self.capital.table} if self.capital.is_asked_for else {})
 
     def simulate(self, progress: Progress = silent) -> PlantSimulation:
         """The futures of every part, simulated on the first call."""
@@ -65,9 +93,10 @@ class PlantPlan:
 
     @property
     def notes(self) -> tuple[Note, ...]:
-        """On the shutdowns, the budget and the simulation. Each part has its own besides."""
-        ranks_jobs = self.plan.budget is not None or len(self.parts) > 1
-        return *self.shutdown_notes, *(self.funding.notes if ranks_jobs else ()), *self.simulate().notes
+        """On the crew, the shutdowns, the budgets and the simulation. Each part has its own besides."""
+        ranks_jobs = self.funded.funding is not None or len(self.parts) > 1
+        money = *self.capital.notes(), *(self.funding.notes if ranks_jobs else ())
+        return *self.crew_load.notes, *self.shutdown_notes, *money, *self.simulate().notes
 
 
 def plan_together(
@@ -95,7 +124,15 @@ def plan_together(
     asked = {name: Jobs.of([jobs, awarded.get(name, Jobs.of([]))]) for name, jobs in any_day.items()}
     parts = {name: alone[name] for name in asked}
     group = partial(grouping.group, parts, machines=machines, teams=teams, plan=plan)
-    return PlantPlan(plan, parts, machines, afforded(parts, asked, bids, plan, group), refused, notes)
+    capital = CapitalPlan(parts, plan)
+    if plan.yearly_budget is not None and capital.unpriced:
+        which = f" for {wording.quoted(capital.unpriced)}" if len(parts) > 1 else ""
+        raise InputError(
+            f"The yearly budget needs the cost of a planned job{which}. Give it, or leave that budget empty."
+        )
+    crew = Crew(parts, teams, plan, capital.allowed)
+    funded = afforded(parts, crew.levelled(asked), bids, plan, group, crew)
+    return PlantPlan(plan, parts, machines, funded, refused, notes, crew, capital)
 
 
 def _refusals(parts: Mapping[str, PartPlan], teams: Mapping[str, Teams]) -> Iterator[tuple[str, InputError]]:

@@ -10,6 +10,7 @@ from engine.core.arrays import Floats, Ints
 from engine.core.fit import Estimate
 from engine.core.study.plan import Plan
 from engine.planning.forecast_cache import ForecastCache
+from engine.planning.policy.interest import typical_per_use
 from engine.planning.policy.policy import Costs, Policy
 
 _YEAR = 365.25
@@ -55,7 +56,9 @@ class Economics:
         if self.costs is None:
             return ()
         typical, (planned, failure) = self.cache.typical_long_run, self.costs.typical(self.plan)
-        best = float(typical.best_age(planned, failure)[0]) if self.cache.forecast.wears_out and planned[0] else np.inf
+        interest = typical_per_use(self.plan, self.cache.forecast.fleet)
+        can_pay = self.cache.forecast.wears_out and planned[0]
+        best = float(typical.best_age(planned, failure, interest)[0]) if can_pay else np.inf
 
         def rate(name: str, label: str, age: float) -> Estimate:
             jobs, failures = typical.rates(np.array([age]), np.zeros(1, dtype=int))

@@ -82,11 +82,46 @@ class LongRun:
             rates[1][:, ~planned] = self._to_failure[:, kind[first[~planned]]]
         return rates[0][:, which], rates[1][:, which]
 
-    def best_age(self, planned_cost: Floats, failure_cost: Floats) -> Floats:
-        """Per asset, the age with the least mean cost per unit of use. Infinite where running to failure wins."""
+    def _with_interest(self, interest: Floats) -> tuple[Floats, Floats, Floats]:
+        """Per age and asset: the age, and planned jobs and failures per unit of use, each weighed by exp(-rate * age).
+
+        So weighed, a cost per unit of use is the rate times the present cost of all cycles, by summing the
+        geometric series of cycles. `interest` is continuous, per unit of age.
+        """
+        curves, draw, kind = self.new.curves, self.new.draw[:, :, None], self._kinds[1]
+        first, which = distinct_rows(kind, interest)
+
+        def work(at: Ints) -> Floats:
+            age, rate = self._table[0][:, kind[at]], interest[at]
+            lasting = np.exp(curves.log_reliability(draw, at, age) - curves.log_reliability(draw, at, np.zeros(1)))
+            before, step = (
+                np.concatenate([np.ones_like(lasting[:, :1]), lasting[:, :-1]], axis=1),
+                np.diff(age, axis=0, prepend=0),
+            )
+            worth = np.exp(-rate * (age - step)) * special.exprel(-rate * step)
+            served = np.cumsum((before + lasting) / 2 * step * worth, axis=1)
+            failed = np.cumsum((before - lasting) * worth, axis=1)
+            return np.array(
+                [age, (lasting * np.exp(-rate * age) / served).mean(axis=0), (failed / served).mean(axis=0)]
+            )
+
+        age, jobs, failures = in_chunks(work, first, len(draw) * len(_LOG_HAZARDS))[:, :, which]
+        return age, jobs, failures
+
+    def best_age(self, planned_cost: Floats, failure_cost: Floats, interest: Floats | None = None) -> Floats:
+        """Per asset, the age with the least mean cost per unit of use. Infinite where running to failure wins.
+
+        With `interest`, a continuous rate per unit of age, it is the age with the least present cost of all cycles.
+        """
         kind = self._kinds[1]
-        age, _, renewals, failures = self._table[:, :, kind]
-        cost = planned_cost * renewals + (failure_cost - planned_cost) * failures
+        if interest is not None and interest.any():
+            age, jobs, failures = self._with_interest(interest)
+            cost = planned_cost * jobs + failure_cost * failures
+            to_failure = np.where(interest > 0, failures[-1], self._to_failure.mean(axis=0)[kind])
+        else:
+            age, _, renewals, failures = self._table[:, :, kind]
+            cost = planned_cost * renewals + (failure_cost - planned_cost) * failures
+            to_failure = self._to_failure.mean(axis=0)[kind]
         at, column = np.clip(cost.argmin(axis=0), 1, len(age) - 2), np.arange(len(kind))
         (x0, x1, x2), (y0, y1, y2) = (
             np.array([values[at + i, column] for i in (-1, 0, 1)]) for values in (np.log(age), cost)
@@ -95,7 +130,7 @@ class LongRun:
             left, right = (x1 - x0) * (y1 - y2), (x1 - x2) * (y1 - y0)
             lowest = x1 - ((x1 - x0) * left - (x1 - x2) * right) / (2 * (left - right))
         best = np.exp(np.clip(np.where(np.isfinite(lowest), lowest, x1), x0, x2))
-        pays = cost.min(axis=0) < (1 - _WORTHWHILE) * failure_cost * self._to_failure.mean(axis=0)[kind]
+        pays = cost.min(axis=0) < (1 - _WORTHWHILE) * failure_cost * to_failure
         return np.where(pays & (failure_cost > planned_cost), best, np.inf)
 
     def at_threshold(self, levels: Floats, assets: Ints, lower_band: bool) -> tuple[Floats, Floats]:

@@ -52,7 +52,10 @@ def budget_chart(budget: pd.DataFrame, plan: Plan) -> Chart:
     """Planned on unplanned spending, with the range of their total."""
     across, series = period_bars(budget, plan.budget_period)
     series = tuple(drawn for drawn in series if drawn.kind != "bars" or drawn.y.any())
-    caption = f"Averages over simulated futures. The first and last {plan.budget_period} may be partial."
+    caption = (
+        "Averages over simulated futures, in which a failure can take the place of a scheduled job. "
+        f"The first and last {plan.budget_period} may be partial."
+    )
     return Chart(f"Spending per {plan.budget_period}", caption, across, money_axis("Cost", plan), series)
 
 

@@ -33,7 +33,7 @@ def buy_down_chart(curve: pd.DataFrame, plan: Plan) -> Chart:
         "Risk bought down",
         "The failures to expect within the horizon. Jobs that must be done come first, then those that take away "
         "most risk for their cost." + (" Spending is before any saving on set-ups." if plan.setup_cost else ""),
-        Axis(_money("Spent on planned jobs", plan)),
+        Axis(_money("Scheduled jobs at full price" if plan.setup_cost else "Spent on scheduled jobs", plan)),
         Axis(up, "whole"),
         tuple(series),
         ((Mark("x", float(curve["spent"].iloc[edge - 1]), "Budget used up"),) if edge < len(curve) else ()),

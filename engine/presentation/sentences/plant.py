@@ -42,7 +42,11 @@ def plant_figures(overview: Overview) -> Report:
     headlines = [Headline("Overdue", f"{overdue:,.0f}", f"of {len(overview.assets):,} parts in service")]
     if np.isfinite(cost):
         within = "" if plan.budget is None else f"of a budget of {wording.money(plan.budget, plan.currency)}"
-        headlines.append(Headline("Planned jobs cost", wording.money(cost, plan.currency), within))
+        why = (
+            "If every job in the schedule is done, less the set-ups that they share. A failure often takes the place "
+            "of a job, so the Budget tab expects less for planned jobs."
+        )
+        headlines.append(Headline("Scheduled jobs cost", wording.money(cost, plan.currency), within, why))
     headlines += _ranged("Failures to expect", named(rows, "expected_failures"))
     headlines += _ranged("Cost with failures", named(rows, "expected_cost"), plan.currency)
     sharing = wording.count((overview.savings > 0).sum(), "job shares", "jobs share")
@@ -54,6 +58,8 @@ def buy_down_answer(overview: Overview) -> str:
     """How much of the risk the money takes away."""
     curve, plan = overview.plant.funding.curve, overview.plant.plan
     last = curve[curve["funded"]].iloc[-1]
+    if not last["jobs"]:
+        return f"The budget pays for no job, which leaves about {wording.number(last['failures'])} failures to expect."
     sentence = (
         f"Spending {wording.money(named(overview.estimates, 'schedule_cost').estimate, plan.currency)} on "
         f"{wording.count(last['jobs'], 'job')} cuts the "

@@ -6,6 +6,7 @@ from engine.core import wording
 from engine.core.display.report import Report
 from engine.core.fit import named
 from engine.planning.part_plan import PartPlan
+from engine.planning.strategies.inspect.comparison import cheapest_way
 from engine.presentation.sentences.plant import plant_answer, plant_figures
 from engine.workflow.planning import Plant
 
@@ -19,7 +20,7 @@ def schedule_figures(plant: Plant) -> Report:
     """What the plan comes to, with what it saves. It has no answer of its own, and needs the simulation."""
     if (part := plant.only_part) is None:
         return plant_figures(plant.overview)
-    return Report("", part.schedule_headlines(), tuple(filter(None, [savings(part)])))
+    return Report("", part.schedule_headlines(), tuple(filter(None, [cheapest_way(part), savings(part)])))
 
 
 def savings(part: PartPlan) -> str:

@@ -1,19 +1,40 @@
-"""The schedule as a table, and the user's say in each job."""
+"""The schedule by job or by week, and the user's say in each job."""
+
+from functools import partial
 
 import pandas as pd
 import streamlit as st
 
 from engine.presentation.figures.plant import jobs_view
 from engine.presentation.figures.tables import schedule_view
+from engine.presentation.sentences.crew import crew_answer
 from engine.presentation.sentences.schedule import overrides_answer
+from engine.storage.ics import calendar_bytes
 from engine.workflow.memory import key_of
 from engine.workflow.planning import Plant
+from engine.workflow.tables import written
 from pages.shell import session
-from pages.tabs.timeline import decisions, fleet
+from pages.tabs.timeline import crew, decisions, fleet
 from pages.widgets import plan, show
 
 
 def schedule(plant: Plant) -> None:
+    """What the crew's calendar does to the jobs, then the jobs."""
+    study = plant.study
+    st.markdown(show.plain(crew_answer(plant.plan.crew_load)))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        crew.settings(study)
+        if plant.overview.schedule["date"].notna().any():
+            events = partial(calendar_bytes, written(plant, "schedule"), study.name)
+            show.file("For your calendar (.ics)", events, study.name, "schedule.ics")
+        weekly = st.toggle("By week", key=f"by_week_{session.study_id()}", persist_state="session")
+    if weekly:
+        crew.by_week(plant)
+    else:
+        _by_job(plant)
+
+
+def _by_job(plant: Plant) -> None:
     """Ticking a row fills in the controls below it."""
     study, table, asset_key = (
         plant.study,

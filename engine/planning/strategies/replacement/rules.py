@@ -8,6 +8,7 @@ from engine.core.errors import InputError
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.planning.forecast_cache import ForecastCache
+from engine.planning.policy import interest
 from engine.planning.policy.policy import Costs, Policy
 
 
@@ -61,16 +62,21 @@ def _least_cost(cache: ForecastCache, plan: Plan) -> Policy:
         raise InputError(
             "If a planned job cost nothing, the cheapest plan would never stop. Give it a cost above zero."
         )
-    interval = cache.long_run.best_age(np.tile(costs.planned, eras), np.tile(costs.failure, eras))
+    rates = interest.per_use(plan, fleet.usage_per_day)
+    interval = cache.long_run.best_age(*(np.tile(values, eras) for values in (costs.planned, costs.failure, rates)))
     settled = np.arange(len(fleet)) + len(fleet) * (eras - 1)
     best = np.where(np.isfinite(interval[settled]), interval[settled], np.nan)
     first = _hazard_reached(cache, costs, interval, best, cache.new.hazard(best, settled))
     notes = []
     if left := int(np.isnan(best).sum()):
         who = "any asset" if left == len(fleet) else wording.count(left, "asset")
-        text = f"At these costs, replacing early gains nothing for {who}: running to failure is as cheap."
+        terms = "these costs and this interest" if plan.discount_rate else "these costs"
+        text = f"At {terms}, replacing early gains nothing for {who}: running to failure is as cheap."
         notes.append(Note("no_wear_out", "warning" if left == len(fleet) else "info", text))
-    typical = float(cache.typical_long_run.best_age(*costs.typical(plan))[0])
+    if plan.discount_rate and (unpaced := int(np.isnan(fleet.usage_per_day).sum())):
+        text = f"Interest is left out for {wording.count(unpaced, 'asset')} with no use per day. Give it."
+        notes.append(Note("interest_unused", "warning", text))
+    typical = float(cache.typical_long_run.best_age(*costs.typical(plan), interest.typical_per_use(plan, fleet))[0])
     return Policy(np.nan_to_num(first, nan=np.inf, posinf=np.inf), interval, typical, tuple(notes))
 
 

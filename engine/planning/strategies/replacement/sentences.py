@@ -5,6 +5,7 @@ import pandas as pd
 
 from engine.core import wording
 from engine.core.display.report import Headline
+from engine.planning.calendar import dates
 from engine.planning.part_plan import PartPlan
 from engine.planning.strategies import headlines
 
@@ -30,6 +31,18 @@ def _why_none(part: PartPlan) -> str:
     return ""
 
 
+def _catching_up(part: PartPlan) -> str:
+    """How the sentence on overdue parts ends. A full crew or a yearly budget spreads their jobs out."""
+    if part.plan.jobs_per_day is None and part.plan.yearly_budget is None:
+        return " and should be replaced now"
+    jobs = part.jobs
+    days = jobs.day[jobs.is_first & (part.policy.first[jobs.asset] == 0)]
+    if len(days) < part.overdue:
+        return f", of which the plan gets to {len(days):,}" if len(days) else ", of which the plan gets to none"
+    last = dates(part.plan, np.nan_to_num(days).max(keepdims=True))[0]
+    return f" and will be replaced by {wording.day(last)}" if days.any() else " and should be replaced now"
+
+
 def schedule_answer(part: PartPlan) -> str:
     """What falls due, and when."""
     if why := _why_none(part):
@@ -50,7 +63,7 @@ def schedule_answer(part: PartPlan) -> str:
         held = f"The shutdown on {wording.day(first['date'])} holds {wording.count(first['jobs'], 'job')}."
         return f"{falling}{f', and {late}' if overdue else ''}. {held}"
     if overdue:
-        return f"{falling}; {late}{'' if plan.shutdowns else ' and should be replaced now'}."
+        return f"{falling}; {late}{'' if plan.shutdowns else _catching_up(part)}."
     upcoming = part.assets.dropna(subset="due_date").sort_values("due_date", kind="stable")
     soonest = f"{upcoming['asset'].iloc[0]}, {_when(upcoming['due_date'].iloc[0], part)}" if len(upcoming) else ""
     if not due:

@@ -76,7 +76,9 @@ class Replacement(PartPlan):
             return ()
         chosen, free = self.alone.jobs, replace(self.alone, plan=self.plan.changed(forced=(), barred=())).jobs
         count = len(self.forecast.fleet)
-        counting = ScheduleCost(self.cache, Costs(np.zeros(count), np.ones(count)), self.plan)
+        counting = ScheduleCost(
+            self.cache, Costs(np.zeros(count), np.ones(count)), self.plan.changed(discount_rate=None)
+        )
         failures = float((counting.within(chosen) - counting.within(free)).sum())
         rows = [Estimate("override_failures", "Failures added by forced and barred jobs", failures)]
         if self.costs and self.costs.planned.all():

@@ -1,0 +1,42 @@
+"""The capital plan in plain words."""
+
+import numpy as np
+
+from engine.core import wording
+from engine.core.fit import named
+from engine.planning.plant.capital import CapitalPlan
+
+
+def capital_answer(capital: CapitalPlan) -> str:
+    """What the replacements take a year, and under a yearly budget, what putting some off costs."""
+    table, plan = capital.table, capital.plan
+
+    def money(amount: float) -> str:
+        return wording.money(amount, plan.currency)
+
+    peak, span = table.loc[table["spent_if_due"].idxmax()], wording.count(len(table), "year")
+    answer = f"Replacing each part when due takes {money(table['spent_if_due'].mean())} a year over {span}"
+    answer += f", and most in {peak['year']}: {money(peak['spent_if_due'])}." if len(table) > 1 else "."
+    if plan.yearly_budget is None:
+        return answer
+    budget = f"A yearly budget of {wording.money(plan.yearly_budget, plan.currency, 10)}"
+    if not table["backlog"].any():
+        return f"{answer} {budget} puts no job off."
+    if waiting := table["backlog"].iloc[-1]:
+        outcome = f"leaves {wording.count(waiting, 'job')} waiting at the end"
+    else:
+        outcome = (
+            f"puts jobs off, and has caught up for good in {table['year'][np.flatnonzero(table['backlog'])[-1] + 1]}"
+        )
+    return f"{answer} {budget} {outcome}. {_putting_off(capital)}"
+
+
+def _putting_off(capital: CapitalPlan) -> str:
+    failures, cost = (named(capital.estimates, name).estimate for name in ("deferral_failures", "deferral_cost"))
+    change = f"about {wording.number(abs(failures), 2)} {'more' if failures >= 0 else 'fewer'} failures"
+    if np.isnan(cost):
+        return f"That means {change}. Give the cost of a failure to see what they come to."
+    amount = wording.money(abs(cost), capital.plan.currency, 2)
+    money = "at today's worth" if capital.has_interest else "with no interest counted"
+    verb = "costs" if cost >= 0 else "saves"
+    return f"That means {change}. Counting both jobs and failures, it {verb} {amount} {money}."
