@@ -19,7 +19,8 @@ from engine.core.version import VERSION
 from engine.storage import grants
 from engine.storage.files import dashboard_folder, home
 from engine.workflow.executor import SCHEDULER
-from engine.workspace.admission import PROXY_SIGNS_IN, policy_of
+from engine.workspace.admission import PROXY_SIGNS_IN, check_readable, policy_of
+from engine.workspace.server_settings import config_files
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -66,19 +67,23 @@ def main(context: click.Context, port: int | None, no_browser: bool, address: st
 @click.option("--no-fit", is_flag=True, help="Stop after the records' tables: fit no model and make no plan.")
 @click.option("--workbook", is_flag=True, help="Also write every table to plan.xlsx.")
 @click.option("--report", is_flag=True, help="Also write report.html, to read or print.")
+@click.option("--calendar", is_flag=True, help="Also write the jobs to schedule.ics, for a calendar to import.")
 @_scheduler_option
-def run(files: tuple[Path, ...], out: Path, no_fit: bool, workbook: bool, report: bool) -> None:
+def run(files: tuple[Path, ...], out: Path, no_fit: bool, workbook: bool, report: bool, calendar: bool) -> None:
     """Run a study and write each result table as CSV.
 
     Given files of records in place of a study, draft one, save it as study.toml beside the tables, and run it.
     """
     from engine.storage.export import csv_bytes, workbook_bytes
+    from engine.storage.ics import calendar_bytes
     from engine.storage.results_folder import replace_results
     from engine.workflow.planning import analyse
     from engine.workflow.tables import record_tables, result_tables
 
     if no_fit and report:
         raise _Unusable("The report is of a plan, and --no-fit makes none. Leave out one of the two.")
+    if no_fit and calendar:
+        raise _Unusable("The calendar is of a plan, and --no-fit makes none. Leave out one of the two.")
     progress = _progress_lines()
     try:
         study = _study_of(files, out, progress)
@@ -87,6 +92,8 @@ def run(files: tuple[Path, ...], out: Path, no_fit: bool, workbook: bool, report
         results = {f"{name}.csv": csv_bytes(table, study.export) for name, table in tables.items()}
         if workbook:
             results["plan.xlsx"] = workbook_bytes(tables, study.export)
+        if calendar:
+            results["schedule.ics"] = calendar_bytes(tables["schedule"], study.name)
         if plant and report:
             from engine.presentation.report import report_html  # It loads the chart library, which takes a while.
 
@@ -215,10 +222,16 @@ def _serve(address: str, port: int, no_browser: bool) -> None:
         """Every page checks too; this says what is wrong before anything is served."""
         disconnect()
         try:
-            policy_of(streamlit.get_option, streamlit.secrets.to_dict)
+            policy = policy_of(streamlit.get_option, streamlit.secrets.to_dict, config_files())
         except InputError as error:
             raise _Unusable(str(error)) from None
+        if policy.kind == "proxy":
+            click.echo("Warning: no header names the visitor, so everyone shares one set of studies.", err=True)
 
+    try:
+        check_readable(config_files())  # Streamlit would print a traceback.
+    except InputError as error:
+        raise _Unusable(str(error)) from None
     disconnect = streamlit.config.on_config_parsed(check, force_connect=True)
     app = dashboard_folder() / "app.py"
     # The rest of the configuration is in .streamlit/ beside the app. These flags outrank the environment.

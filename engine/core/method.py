@@ -53,6 +53,10 @@ class Method[S: Settings](Protocol):
         """The planning strategy that is usual for its forecasts, by its name in `planning/strategies`."""
         return "replacement"
 
+    def starting_settings(self) -> S:
+        """The model of a new study. It may use more of the records than the defaults of a study file do."""
+        return self.settings()
+
     def has_signs(self, settings: S) -> bool:
         """Whether its forecasts have `signs`, so that a page can offer the rules that need them before any fit."""
         return False

@@ -31,6 +31,7 @@ from engine.planning.schedule.jobs import Jobs, Timing
 from engine.planning.schedule.levelling import level
 from engine.planning.schedule.standbys import teams_of
 from engine.planning.simulation.demand import MOST_FUTURES, Demand
+from engine.planning.spares.holding import spares_alone
 from engine.planning.spares.stock import kits_table
 from engine.planning.spares.summary import Spares
 
@@ -106,6 +107,11 @@ class PartPlan(ABC):
     @abstractmethod
     def reorder_answer(self, level: int) -> str:
         """When to order again."""
+
+    @classmethod
+    def is_offered(cls, has_signs: bool) -> bool:
+        """Whether a page offers its rules, for records that do or do not show wear before a failure."""
+        return True
 
     def rule_sentence(self) -> str:
         """For a report's assumptions: when parts are replaced. Empty where no rule decides that."""
@@ -244,7 +250,9 @@ class PartPlan(ABC):
     @cached_property
     def spares(self) -> Spares:
         """Simulated demand and cost, and the stock that covers them."""
-        return self.allotment.spares() if self.allotment else Spares.of(self.demand(), self.plan, self.is_dated)
+        if self.allotment:
+            return self.allotment.spares()
+        return spares_alone(self.demand(), self.plan, self.forecast.fleet)
 
     @cached_property
     def failures_if_left(self) -> Floats:
@@ -261,7 +269,7 @@ class PartPlan(ABC):
             return ()
         if not 0 < (days := self.plan.day_of(self.plan.end_of_service)) <= 18_300:
             raise InputError("The end of service must be after the plan starts, and within 50 years. Correct it.")
-        plans = [self.plan.changed(horizon_days=days)]
+        plans = [self.plan.changed(horizon_days=days, downtime_cost=None, stock_budget=None)]
         if self.plan.shutdowns and max(shutdown.date for shutdown in self.plan.shutdowns) < self.plan.end_of_service:
             # Work will not stop with the last shutdown known today, so allow for every job being done when due.
             plans.append(plans[0].changed(shutdowns=()))

@@ -12,11 +12,13 @@ from engine.core import wording
 from engine.core.display.report import Chart, Columns, Report
 from engine.core.version import VERSION
 from engine.planning.part_plan import PartPlan
-from engine.presentation.figures import money, plan, tables
+from engine.presentation.figures import crew, money, plan, tables
 from engine.presentation.figures import plant as parts
 from engine.presentation.figures.draw import draw
 from engine.presentation.sentences import schedule as sentences
 from engine.presentation.sentences import spares
+from engine.presentation.sentences.capital import capital_answer
+from engine.presentation.sentences.crew import crew_answer
 from engine.presentation.sentences.decisions import describe_decisions
 from engine.presentation.sentences.plant import buy_down_answer
 from engine.presentation.sentences.totals import totals_answer
@@ -68,6 +70,12 @@ def _sections(plant: Plant) -> Iterator[Section]:
         points = tuple(filter(None, [totals_answer(plant)]))
         report = Report(sentences.budget_answer(plant), points=points, charts=(money.budget_chart(budget, settings),))
         yield with_table("Budget", report, *tables.budget_view(budget, settings))
+    if (capital := plant.plan.capital).is_asked_for:
+        report = Report(capital_answer(capital), charts=(crew.capital_chart(capital.table, settings),))
+        yield with_table("Capital plan", report, capital.table, crew.capital_columns(capital.table, settings))
+    if (load := plant.plan.crew_load).has_calendar:
+        weekly = (crew.weeks_chart(load.weeks),) if settings.jobs_per_day else ()
+        yield Section("The crew", Report(crew_answer(load), charts=weekly))
     if len(scenarios := scenarios_table(plant)):
         yield with_table("Scenarios", Report(""), *tables.scenarios_view(scenarios, settings, study.unit))
     yield from _of_one_part(part, plant.fitted.first) if part else _of_many_parts(plant)

@@ -103,7 +103,7 @@ def with_model(study: Study, settings: Settings) -> Study:
     alone = expanded(study.changed(model=settings, candidates=(), chosen=None))
     if alone.candidates or not study.candidates:
         return alone
-    shared = _unfitted(study, settings)
+    shared = _unfitted(study, settings) | settings.on_records
     known = {name: model.changed(**shared) for name, model in study.models.items()}
     models = _named(study, [settings], known)
     chosen: str | None = next(name for name, model in models.items() if model == settings)

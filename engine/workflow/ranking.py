@@ -66,7 +66,10 @@ class Ranking:
         def order(trial: Trial) -> tuple[int, float]:
             return ("ok", "rejected", "failed").index(trial.status), np.nan_to_num(-trial.merit(criterion), nan=np.inf)
 
-        return cls(tuple(sorted(trials, key=order)), criterion)
+        ranking = cls(tuple(sorted(trials, key=order)), criterion)
+        # The best of many scores is partly luck, so an average of the close ones goes first.
+        leading = sorted(ranking.trials, key=lambda trial: not (trial.settings.is_average and ranking.is_close(trial)))
+        return cls(tuple(leading), criterion)
 
     @property
     def best(self) -> Trial:
@@ -80,6 +83,8 @@ class Ranking:
         if len(fits) < 2:
             return behind, np.nan
         first, second = (fit.trace["pointwise"] for fit in fits)
+        if first["loo"].shape != second["loo"].shape:
+            return behind, np.nan
         difference, count = first["loo"].to_numpy() - second["loo"].to_numpy(), first["count"].to_numpy()
         return behind, float(np.sqrt(count @ (difference - np.average(difference, weights=count)) ** 2))
 
@@ -109,6 +114,8 @@ class Ranking:
         if trial.fault:
             return trial.fault
         if trial is self.best:
+            if trial.settings.is_average:
+                return "Averages the best"
             if self._rejected_rival:
                 return "The best of those that pass"
             alone = all(np.isnan(other.merit(self.criterion)) for other in self.trials[1:])
@@ -122,6 +129,8 @@ class Ranking:
         """Who won, and whether the lead is real."""
         if self.best.status != "ok":
             return f"Every model was rejected. {self.best.name} is the least bad, so treat its dates with caution."
+        if self.best.settings.is_average:
+            return "The weighted average ranks first: it blends the models that predict about as well as the best."
         if close := [trial for trial in self.trials[1:] if self.is_close(trial)]:
             others = close[0].name if len(close) == 1 else wording.count(len(close), "other model")
             return f"{self.best.name} predicts best, but its lead over {others} is within the error of the comparison."

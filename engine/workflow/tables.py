@@ -107,6 +107,8 @@ def _summary(plant: Plant) -> pd.DataFrame:
             # Among several parts, an end of service too far off to simulate stops no other.
             with contextlib.suppress(*[InputError] if plant.study.has_parts else []):
                 rows[name] += part.last_time_buy
+    if of_the_whole := plant.plan.estimates:
+        rows[WHOLE] += of_the_whole
     table = stacked({name: summary_table(estimates) for name, estimates in rows.items()})
     if len(twice := table["name"][table.duplicated(["part", "name"])]) and not plant.study.has_parts:
         raise InputError(f'A column in the model is called "{twice.iloc[0]}", as a result is. Rename the column.')
@@ -145,7 +147,7 @@ def result_tables(plant: Plant, progress: Progress = silent) -> dict[str, pd.Dat
         "kits": by_part.pop("kits"),
         "orders": overview.orders,
     }
-    of_the_whole = {"budget": overview.budget, "shutdowns": overview.shutdowns}
+    of_the_whole = {"budget": overview.budget, "shutdowns": overview.shutdowns, **plant.plan.tables}
     of_the_whole["scenarios"] = scenarios_table(plant, progress)
     if not single:
         always["parts"] = parts_table(plant)

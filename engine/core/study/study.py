@@ -34,6 +34,16 @@ _AGEING = ("as_of", "usage_per_day")
 class Settings(Section):
     """The `[model]` section. Each method has its own subclass, in which no key may be None."""
 
+    @property
+    def is_average(self) -> bool:
+        """Whether it is the weighted average of the models that predict about as well as the best."""
+        return False
+
+    @property
+    def on_records(self) -> dict[str, Any]:
+        """The keys that decide which records are scored. Models can be compared only if they agree on these."""
+        return {}
+
 
 class Candidate(Section):
     """A named model: every other key overrides that key of `[model]`."""

@@ -106,7 +106,7 @@ def shutdowns_columns(plan: Plan) -> Columns:
     """What each shutdown holds."""
     columns = {"date": ("Shutdown", "date"), "jobs": ("Jobs", "whole"), "jobs_cap": ("Most jobs", "whole")}
     columns |= {"hours": ("Crew hours", "tenths"), "hours_cap": ("Most hours", "tenths")}
-    return columns | {"money": cost_column("Cost", plan), "money_cap": ("Most money", "whole")}
+    return columns | {"money": cost_column("Jobs at full price", plan), "money_cap": ("Most money", "whole")}
 
 
 def scenarios_view(table: pd.DataFrame, plan: Plan, unit: str) -> tuple[pd.DataFrame, Columns]:
