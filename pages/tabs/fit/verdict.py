@@ -7,6 +7,7 @@ from engine.presentation.figures.sampling import how_made, trace_charts
 from engine.storage.traces import trace_bytes
 from engine.workflow.fitted_part import FittedPart, summary_table
 from engine.workflow.fitted_plant import FittedPlant
+from engine.workflow.for_arviz import with_log_likelihood
 from engine.workflow.studies import method_of
 from pages.widgets import findings, show
 
@@ -48,7 +49,7 @@ def _statistics(fitted: FittedPart) -> None:
     }
     columns |= {"low": ("90% range from", "number"), "high": ("to", "number")}
     show.table(summary_table(fitted.fit_estimates), columns, rows=30)
-    show.file("Download the trace (netCDF)", lambda: trace_bytes(fit), study.name, "trace.nc")
+    show.file("Download the trace (netCDF)", lambda: trace_bytes(with_log_likelihood(fitted)), study.name, "trace.nc")
     if details := method_of(study).details(fit, fitted.data, fitted.choice.settings):
         st.markdown("**What the records changed.** Dashed is the prior, before the records; solid is the posterior.")
         show.charts(details, "details", per_row=4)

@@ -99,14 +99,13 @@ class Season:
         return float(rates[0] / rates[1])
 
 
-def find_season(model: Hazards, batch_days: Ints) -> Season | None:
-    """A score test on the year's first two harmonics. A batch counts as one failure, so that one storm is no season."""
+def find_season(model: Hazards) -> Season | None:
+    """A score test on the year's first two harmonics."""
     runs = model.sets.runs
     days = np.floor(runs.ended[runs.failed]).astype(int)
     if np.ptp(days) < _FEWEST_DAYS_FOR_SEASONS:
         return None
-    days = np.r_[days[~np.isin(days, batch_days)], batch_days].astype("datetime64[D]")
-    seen = np.bincount(days.astype("datetime64[M]").astype(int) % 12, minlength=12).astype(float)
+    seen = np.bincount(days.astype("datetime64[D]").astype("datetime64[M]").astype(int) % 12, minlength=12).astype(float)
     expected = _expected_by_month(model)
     if not expected.all():
         return None

@@ -59,6 +59,9 @@ def _survey(table: Table, settings: LifeSettings, restoration: float) -> Survey:
     except InputError:
         return Survey()
     result = Survey(runs, days=FailureDays.of(table), careers=Careers.of(table))
+    if result.days:  # A batch takes young parts too, and would pass for a change on its date or for early failures.
+        is_batched = np.isin(np.floor(runs.ended), result.days.day[result.days.is_batch])
+        runs = replace(runs, found=np.where(is_batched, np.inf, runs.found))
     if runs.failures < FEWEST_FAILURES:
         return result
     explained: list[Floats] = []
@@ -68,15 +71,12 @@ def _survey(table: Table, settings: LifeSettings, restoration: float) -> Survey:
         explained = [result.trend.term] if result.trend else []
         if runs.is_dated and result.days and not settings.seasonal:
             model = Hazards.fit(sets, *explained, _is_named(runs, result.actors))
-            result = replace(result, season=find_season(model, result.days.day[result.days.is_batch]))
+            result = replace(result, season=find_season(model))
     if settings.early_failures or settings.is_patched or (result.trend and result.trend.cause == "repairs"):
         return result
     ordinary = replace(runs, terms=np.column_stack([runs.terms, *explained])).keeping(
         _is_named(runs, result.actors) == 0
     )
-    if result.days:  # A batch takes young parts too.
-        is_batched = ordinary.failed & np.isin(np.floor(ordinary.ended), result.days.day[result.days.is_batch])
-        ordinary = replace(ordinary, found=np.where(is_batched, np.inf, ordinary.found))
     return replace(result, early=find_early_failures(ordinary), ordinary=ordinary)
 
 
