@@ -93,5 +93,4 @@ else:  # These may be what stops the plan.
     decisions.listed(plan.Editor(ready.study), "forced", "barred", "loads")
     if ready.study.plan.shutdowns:
         shutdowns.editor(ready.study)
-    if ready.study.plan.budget is not None:
-        plan.Editor(ready.study).draw(plan.BUDGET, width=260)
+    plan.budgets_set(ready.study)

@@ -9,8 +9,8 @@ from typing import Any
 from engine.core.data.tables import Dataset
 from engine.core.errors import InputError
 from engine.core.progress import silent
-from engine.core.study.plan import WEEKDAYS, Plan
-from engine.core.study.study import Part, Settings, Study
+from engine.core.study.plan import WEEKDAYS, Plan, Receipt, StockCount
+from engine.core.study.study import Event, Part, Settings, Study
 from engine.planning.spares.pools import SHELF_KEYS
 from engine.workflow.memory import Recent
 from engine.workflow.parts.members import Member, members_of
@@ -25,6 +25,7 @@ from engine.workspace.stock import count_on, with_count_dated
 from engine.workspace.store import Listing, include_path
 
 _COLUMNS = Recent[list[str]](16)
+_ADDED_TO = (*LEDGER_KEYS, "forced", "barred")
 
 
 def columns_to_split(study: Study) -> list[str]:
@@ -128,33 +129,51 @@ def decide(plant_id: str, planned: Plant, part: str, change: Callable[[Study], S
         raise InputError(f'"{part}" is no longer a part of this plant. Choose another.')
     member = next(member for member in shelf.members if member.part == part)
     before = member.study.with_plan(**{key: getattr(shelf.plan, key) for key in LEDGER_KEYS})
-    after = _on_the_shelf(before, change(before), shelf, member)
-    values = dict.fromkeys(Plan.model_fields) | after.plan.model_dump(exclude_none=True)
-    changed = {
-        key: value
-        for key, value in values.items()
-        if key != "as_of" and getattr(after.plan, key) != getattr(before.plan, key)
-    }
-    if changed.keys() & {"on_hand", "counted"}:  # A count is nothing without its date.
-        changed |= {key: values[key] for key in ("on_hand", "counted")}
+    before, after = _on_the_shelf(before, change(before), shelf, member)
+    changed = [
+        key for key in Plan.model_fields if key != "as_of" and getattr(after.plan, key) != getattr(before.plan, key)
+    ]
+    if after.plan.counted and (after.plan.counted != shelf.plan.counted or {"on_hand", "receipts"} & set(changed)):
+        changed += ["on_hand", "counted"]  # A count is nothing without its date.
     with log.as_one((plant_id, *included(plant))):
-        _save(plant_id, member, changed, after if after.events != before.events else None)
-        if shared := {key: changed[key] for key in (*SHELF_KEYS, *LEDGER_KEYS) if key in changed}:
-            for other in (other for other in shelf.members if other is not member):
-                _save(plant_id, other, shared, None)
+        with log.preparing():  # What the part has so far inherited becomes its own, and stays if this is undone.
+            _save_for(plant_id, member, shelf, before, [key for key in changed if key in _ADDED_TO], False)
+        _save_for(plant_id, member, shelf, after, changed, after.events != before.events)
         if after.plan.now > before.plan.now:
             workspace().edit(plant_id, lambda plant: plant.starting(after.plan.today))
 
 
-def _on_the_shelf(before: Study, after: Study, shelf: Ledger, member: Member) -> Study:
+def _on_the_shelf(before: Study, after: Study, shelf: Ledger, member: Member) -> tuple[Study, Study]:
     """A count follows the jobs of every part on its shelf. An undated one is as old as its own study's start."""
-    start = min(before.plan.today, member.source.plan.today) if member.source.plan.as_of else None
+    start = min(before.plan.today, member.source.plan.today) if member.source.plan.as_of else before.plan.today
     after = with_count_dated(before, after, start)
     # By identity, since counting again on one day can give an equal date and yet follow more jobs.
     if after.plan.counted is None or after.plan.counted is before.plan.counted:
-        return after
+        return before, after
     events = [event for other in shelf.members for event in other.study.events]
-    return after.with_plan(counted=count_on(after.plan.counted.date, events))
+    return (
+        before.with_plan(counted=before.plan.counted or count_on(start, events)),
+        after.with_plan(counted=count_on(after.plan.counted.date, events)),
+    )
+
+
+def _save_for(plant_id: str, member: Member, shelf: Ledger, study: Study, keys: list[str], is_marked: bool) -> None:
+    """Some keys of a part's plan. Those of its shelf go to every part that shares it."""
+    values = study.plan.model_dump(exclude_none=True)
+    _save(plant_id, member, {key: values.get(key) for key in keys}, study if is_marked else None)
+    shared = {key: values.get(key) for key in keys if key in (*SHELF_KEYS, *LEDGER_KEYS)}
+    for other in (other for other in shelf.members if other is not member):
+        _save(plant_id, other, shared, None)
+
+
+def _caught_up(before: Study, after: Study) -> Study:
+    """An included study starts no earlier than what has just happened to it, or alone it would not know of that."""
+
+    def facts(study: Study) -> set[Event | Receipt | StockCount]:
+        return {*study.events, *study.plan.receipts, *filter(None, [study.plan.counted])}
+
+    latest = max((fact.date for fact in facts(after) - facts(before)), default=after.plan.today)
+    return after.starting(latest) if after.plan.as_of and latest > after.plan.today else after
 
 
 def _save(plant_id: str, member: Member, keys: dict[str, Any], marked: Study | None) -> None:
@@ -162,7 +181,10 @@ def _save(plant_id: str, member: Member, keys: dict[str, Any], marked: Study | N
     if source.folder.name != plant_id and not source.by:
         for_the_study = {key: value for key, value in keys.items() if key not in ("forced", "barred")}
         events = {"events": marked.events} if marked else {}
-        edit_study(source.folder.name, lambda study: study.with_plan(**for_the_study).changed(**events))
+        if for_the_study or events:
+            edit_study(
+                source.folder.name, lambda study: _caught_up(study, study.with_plan(**for_the_study).changed(**events))
+            )
         keys, marked = {key: value for key, value in keys.items() if key not in for_the_study}, None
 
     def change(plant: Study) -> Study:

@@ -75,8 +75,13 @@ def with_count_dated(before: Study, after: Study, day: dt.date | None = None) ->
     has_moved = old.as_of is not None and (new.today > old.today or _has_newer_files(before, after))
     if not has_stock or not (has_moved or len(after.events) > len(before.events) or new.receipts != old.receipts):
         return after
-    events = [*before.events, *(event for part in before.parts.values() for event in part.events)]
-    return after.with_plan(counted=count_on(day or old.today, events))
+    return after.with_plan(counted=count_at_the_start(before, day))
+
+
+def count_at_the_start(study: Study, day: dt.date | None = None) -> StockCount:
+    """What an undated `on_hand` stands for. `day` is the start, if it is not the study's."""
+    events = [*study.events, *(event for part in study.parts.values() for event in part.events)]
+    return count_on(day or study.plan.today, events)
 
 
 def _has_newer_files(before: Study, after: Study) -> bool:

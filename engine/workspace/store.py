@@ -25,7 +25,7 @@ from engine.storage.files import ASIDE, abandoned, discard, move, patiently, saf
 from engine.storage.study_file import STUDY_FILE, parse_study, study_bytes
 from engine.workspace import seen
 from engine.workspace.changes import log
-from engine.workspace.stock import with_count_dated
+from engine.workspace.stock import count_at_the_start, with_count_dated
 
 WORKSPACE_FORMAT = 1
 _ID = re.compile(r"[0-9a-f]{12}")
@@ -118,8 +118,16 @@ class Workspace:
             with seen.saving(study_id, before, after := self._loadable(study), self._parsed):
                 write_whole(folder / STUDY_FILE, after)
             if listed:
-                log.record(folder, study_bytes(self._parsed(before)), after, self._editor())
+                self._list(folder, self._parsed(before), study)
         return study
+
+    def _list(self, folder: Path, before: Study, after: Study) -> None:
+        with log.as_one((folder.name,)):
+            if after.plan.counted and not before.plan.counted:
+                undated, before = before, before.with_plan(counted=count_at_the_start(before))
+                with log.preparing():
+                    log.record(folder, study_bytes(undated), study_bytes(before), self._editor())
+            log.record(folder, study_bytes(before), study_bytes(after), self._editor())
 
     def _editor(self) -> str:
         """Who is making changes, where people sign in."""

@@ -28,7 +28,7 @@ class Orders:
     def of(cls, demand: Ints, plan: Plan, parts_each: int, to_level: Ints | None = None) -> "Orders":
         """`demand` is every job per future and day, planned or not.
 
-        With `to_level`, from `reorders`, the list is instead what reordering to a level is expected to buy.
+        With `to_level`, from `bought_by_day`, the list is instead what reordering to a level is expected to buy.
         """
         plan = plan.changed(horizon_days=max(plan.horizon_days, plan.lead_time_days))
         lacking = _lacking(demand[:, : plan.horizon_days], plan, parts_each)
@@ -85,19 +85,6 @@ class Orders:
                 float(np.maximum(quantity - self.peak, 0).mean()),
             ),
         )
-
-
-def reorders(planned: Ints, unforeseen: Ints, plan: Plan, parts_each: int, level: int) -> Ints:
-    """Per future and day: the parts bought so far, with kits there on their days and the rest reordered to a level."""
-    days, lead, rng = max(plan.horizon_days, plan.lead_time_days), plan.lead_time_days, np.random.default_rng(0)
-    kits, used = planned[:, :days].copy(), unforeseen[:, :days]
-    if plan.repair_days is not None and plan.repair_days < days:
-        kits[:, plan.repair_days :] -= repaired(kits, plan, rng)[:, : days - plan.repair_days]
-    scrapped = np.pad(used - repaired(used, plan, rng), ((0, 0), (lead, 0)))[:, :days]
-    owned = plan.on_hand + sum(order.quantity for order in plan.open_orders)
-    bought = np.maximum.accumulate(np.maximum(parts_each * (kits + scrapped).cumsum(axis=1) + level - owned, 0), axis=1)
-    bought[:, : min(lead, days - 1)] = 0
-    return bought
 
 
 def _in_packs(parts: int, plan: Plan) -> int:

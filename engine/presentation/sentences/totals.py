@@ -33,7 +33,7 @@ def totals_answer(plant: Plant) -> str:
             sentences.append(f"The shutdowns hold {money(held)}" + (f": {why}." if why else "."))
     if len(budget := overview.budget) and money(expected := round(budget["planned"].sum())) != money(round(scheduled)):
         sentences.append(
-            f"The budget table expects {money(expected)} to go on planned jobs: it is an average over futures, in which "
-            "a part that fails first moves or saves its job, and is counted under failures."
+            f"The budget table expects {money(expected)} to go on planned jobs: it is an average over futures, "
+            "in which a part that fails first moves or saves its job, and is counted under failures."
         )
     return " ".join([f"The jobs in the schedule cost {money(scheduled)}.", *sentences]) if sentences else ""

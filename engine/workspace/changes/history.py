@@ -7,12 +7,13 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from pathlib import Path, PurePosixPath
+from pathlib import PurePosixPath
 
 import tomli_w
 
 from engine.core import wording
 from engine.core.errors import InputError
+from engine.core.study.section import moment
 from engine.core.study.study import Event, Study
 from engine.methods import METHODS
 from engine.storage.study_file import STUDY_FILE, parse_study, study_bytes
@@ -21,6 +22,8 @@ from engine.workspace.changes.patches import Overtaken, Patch, reverted
 from engine.workspace.changes.words import name_of, sentences
 from engine.workspace.library import workspace
 from engine.workspace.requests import keeping_the_fit
+
+_START = ("plan", "as_of")
 
 
 @dataclass(frozen=True)
@@ -72,7 +75,7 @@ def changes_of(study_id: str) -> list[Change]:
 def _text(saves: Sequence[tuple[str, log.Entry]], names: dict[str, str]) -> str:
     """What holds for several parts, as on a shared shelf, is said once."""
     parts: dict[str, dict[str, None]] = defaultdict(dict)
-    for study_id, entry in saves:
+    for study_id, entry in (save for save in saves if not save[1].prepares):
         for part, sentence in sentences(entry.patches, names[study_id]):
             parts[sentence] |= {part: None} if part else {}
     said = [f"{wording.listing(whose, 3)}: {sentence}" if whose else sentence for sentence, whose in parts.items()]
@@ -95,45 +98,86 @@ def marking(study_id: str, event: Event, part: str = "") -> Change | None:
     return None
 
 
+type _Patches = dict[str, list[Patch]]
+"""By the id of their study, the latest first."""
+
+
 def undo(study_id: str, change_id: str) -> None:
     """Take a change out of every study that it touched, and leave the later ones in."""
-    change = next((change for change in changes_of(study_id) if change.id == change_id and not change.undone), None)
+    standing = [change for change in changes_of(study_id) if not change.undone]
+    change = next((change for change in standing if change.id == change_id), None)
     if change is None:
         raise InputError("That change has been undone already. The list now shows the study as saved.")
-    studies = _opened(dict.fromkeys([*(member_id for member_id, _ in change.saves), *change.saves[0][1].studies]))
-    standing = {
-        key: [entry for entry in log.entries(study.folder) if not entry.undone] for key, study in studies.items()
+    touched = [member_id for other in standing for member_id, _ in other.saves]
+    studies = _opened(dict.fromkeys([*touched, *change.saves[0][1].studies]))
+    entries = {
+        key: [entry for entry in log.entries(study.folder)[::-1] if not entry.undone] for key, study in studies.items()
     }
-    mine = {key: [entry for entry in entries if entry.action == change_id] for key, entries in standing.items()}
-    is_latest = all(
-        entry.action == change_id or entry.at < change.at for entries in standing.values() for entry in entries
-    )
-    patches = {key: [patch for entry in entries[::-1] for patch in entry.patches] for key, entries in mine.items()}
-    patches = {key: listed for key, listed in (patches if is_latest else _essential(patches)).items() if listed}
+    mine = {key: [entry for entry in listed if entry.action == change_id] for key, listed in entries.items()}
+    later = {
+        key: [entry for entry in listed if entry.action != change_id and entry.at >= change.at]
+        for key, listed in entries.items()
+    }
+    patches = _patches(mine, prepared=True)
+    if any(later.values()) or not _can_revert(patches, studies):
+        patches = _essential(_patches(mine, prepared=False))
+        _refuse_if_built_on(patches, _patches(later, prepared=False))
     for key, listed in patches.items():  # All are tried before any is saved.
         _without(listed, studies[key])
-    for key, entries in mine.items():
-        if key in patches:
+    for key, study in studies.items():
+        if patches.get(key):
             with keeping_the_fit(key):
                 workspace().rewrite(key, partial(_without, patches[key]))
-        _note_undone(studies[key].folder, entries)
+        for entry in mine[key]:
+            log.save(study.folder, replace(entry, undone=True))
 
 
-def _note_undone(folder: Path, entries: Iterable[log.Entry]) -> None:
-    for entry in entries:
-        log.save(folder, replace(entry, undone=True))
+def _patches(entries: dict[str, list[log.Entry]], prepared: bool) -> _Patches:
+    return {
+        key: [patch for entry in listed if prepared or not entry.prepares for patch in entry.patches]
+        for key, listed in entries.items()
+        if listed
+    }
 
 
-def _essential(patches: dict[str, list[Patch]]) -> dict[str, list[Patch]]:
-    """A mark also moves the start of the plan, and dates the tables and the count. Later changes rest on that."""
+def _can_revert(patches: _Patches, studies: dict[str, Study]) -> bool:
+    try:
+        for key, listed in patches.items():
+            _without(listed, studies[key])
+    except InputError:
+        return False
+    return True
+
+
+def _essential(patches: _Patches) -> _Patches:
+    """A mark also moves the start of the plan, and dates the tables. Later changes rest on that."""
 
     def is_dating(patch: Patch, beside: list[Patch]) -> bool:
-        keys = {other.key for other in beside if other.path[:-1] == patch.path[:-1]}
-        return patch.key in ("as_of", "counted") and patch.before is None and not keys & {"on_hand", "file"}
+        has_a_new_file = any(other.path == (*patch.path[:-1], "file") for other in beside)
+        return patch.key == "as_of" and patch.before is None and not has_a_new_file
 
     asked = {key: [patch for patch in listed if not is_dating(patch, listed)] for key, listed in patches.items()}
-    unmoved = {key: [patch for patch in listed if patch.path != ("plan", "as_of")] for key, listed in asked.items()}
-    return next(choice for choice in (unmoved, asked, patches) if any(choice.values()))
+    unmoved = {key: [patch for patch in listed if patch.path != _START] for key, listed in asked.items()}
+    return unmoved if any(unmoved.values()) else asked
+
+
+def _refuse_if_built_on(patches: _Patches, later: _Patches) -> None:
+    """A value that was set again stays, even if to the same. And the plan never starts before what has happened."""
+    facts = [(patch, day) for listed in later.values() for patch in listed for day in patch.days_of_facts]
+    for key, listed in patches.items():
+        again = {patch.path for patch in later.get(key, ())}
+        for patch in listed:
+            if patch.path in again and not patch.is_of_a_list:
+                raise _built_on(patch)
+            if patch.path == _START and (after := [fact for fact, day in facts if moment(day) > moment(patch.before)]):
+                raise _built_on(after[0])
+
+
+def _built_on(patch: Patch) -> InputError:
+    return InputError(
+        f"That cannot be undone, since a later change rests on it: see the {name_of(patch.key)}. Undo the later one "
+        "first."
+    )
 
 
 def _without(patches: Sequence[Patch], study: Study) -> Study:
@@ -141,9 +185,6 @@ def _without(patches: Sequence[Patch], study: Study) -> Study:
         values = reverted(tomllib.loads(study_bytes(study).decode()), patches)
         return parse_study(tomli_w.dumps(values).encode(), STUDY_FILE, METHODS).located(study.folder)
     except Overtaken as overtaken:
-        raise InputError(
-            f"That cannot be undone, since a later change rests on it: see the {name_of(overtaken.patch.key)}. Undo "
-            "the later one first."
-        ) from None
+        raise _built_on(overtaken.patch) from None
     except InputError as error:
         raise InputError(f"That cannot be undone until a later change is. {error.problems[0]}") from None

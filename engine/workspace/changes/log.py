@@ -34,6 +34,8 @@ class Entry:
     person: str
     patches: tuple[Patch, ...]
     undone: bool = False
+    prepares: bool = False
+    """Whether it only spells out what held already, such as the day of a count. Later changes may rest on that."""
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,7 @@ class _Action:
 
 
 _ACTION: ContextVar[_Action | None] = ContextVar("action", default=None)
+_PREPARING = ContextVar("preparing", default=False)
 
 
 @contextlib.contextmanager
@@ -55,6 +58,16 @@ def as_one(study_ids: tuple[str, ...]) -> Iterator[None]:
         _ACTION.reset(token)
 
 
+@contextlib.contextmanager
+def preparing() -> Iterator[None]:
+    """The saves in this block only spell out what held already, so that the change itself is a plain difference."""
+    token = _PREPARING.set(True)
+    try:
+        yield
+    finally:
+        _PREPARING.reset(token)
+
+
 def _files(folder: Path) -> list[Path]:
     return sorted((folder / _FOLDER).glob("[0-9]" * 8 + ".toml"))
 
@@ -65,8 +78,9 @@ def record(folder: Path, before: bytes, after: bytes, person: str) -> None:
         return
     files, action = _files(folder), _ACTION.get() or _Action((folder.name,))
     number = int(files[-1].stem) + 1 if files else 1
+    now = dt.datetime.now(dt.UTC)
     with contextlib.suppress(InputError):
-        save(folder, Entry(number, action.id, action.studies, dt.datetime.now(dt.UTC), person, patches))
+        save(folder, Entry(number, action.id, action.studies, now, person, patches, prepares=_PREPARING.get()))
     for path in files[: 1 - MOST_CHANGES]:
         discard(path)
 

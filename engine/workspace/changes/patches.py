@@ -1,6 +1,7 @@
 """The difference between two study files, and how to take it out of a file that has been changed again since."""
 
 import copy
+import datetime as dt
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -37,6 +38,13 @@ class Patch:
         """The entries that a list lost."""
         return _less(self.before or [], self.after or [])
 
+    @property
+    def days_of_facts(self) -> list[dt.date]:
+        """The days of the jobs, receipts or count that it records."""
+        if self.key == "counted":
+            return [self.after["date"]] if self.after else []
+        return [entry["date"] for entry in self.added] if self.key in ("events", "receipts") else []
+
 
 class Overtaken(Exception):
     """A later change has altered what a patch set."""
@@ -60,12 +68,16 @@ def differences(before: Mapping[str, Any], after: Mapping[str, Any], path: tuple
     for key in {**before, **after}:
         old, new, place = before.get(key), after.get(key), (*path, key)
         if old == new:
-            if key == "counted" and before.get("on_hand") != after.get("on_hand"):
+            if key == "counted" and _count(before) != _count(after):
                 yield Patch(place, old, new)
         elif _is_section(place, old, new):
             yield from differences(old or {}, new or {}, place)
         else:
             yield Patch(place, old, new)
+
+
+def _count(plan: Mapping[str, Any]) -> tuple[int | None, int]:
+    return plan.get("on_hand"), sum(receipt.get("in_count", False) for receipt in plan.get("receipts", ()))
 
 
 def _is_section(path: tuple[str, ...], old: Any, new: Any) -> bool:

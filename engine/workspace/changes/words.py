@@ -19,6 +19,7 @@ _NAMES = {
     "chosen": "model that plans",
     "counted": "stock count",
     "current_interval": "present interval",
+    "downtime_cost": "cost of downtime",
     "events": "jobs marked done",
     "failure_cost": "cost of a failure",
     "horizon_days": "days to plan ahead",
@@ -28,8 +29,10 @@ _NAMES = {
     "on_hand": "stock on hand",
     "part_cost": "price of one part",
     "planned_cost": "cost of a planned job",
+    "receipts": "parts received",
     "repair_days": "repair turnaround",
     "setup_cost": "cost of a set-up",
+    "stock_budget": "money for stock",
     "work_days": "working days",
     "usage_per_day": "use per day",
 }
