@@ -41,7 +41,8 @@ def install(source: str | None, scripts: Path) -> Path:
 
 def check_files(dashboard: Path) -> None:
     """Every file of the product is shipped, and nothing private."""
-    for name, copy in {"engine": dashboard.parent, "pages": dashboard, "sample_data": dashboard}.items():
+    places = {"engine": dashboard.parent, "wearcast": dashboard.parent, "pages": dashboard, "sample_data": dashboard}
+    for name, copy in places.items():
         files = [path.relative_to(TOP) for path in (TOP / name).rglob("*") if path.is_file() and path.suffix != ".pyc"]
         assert not (lost := [str(path) for path in files if not (copy / path).exists()]), f"Not installed: {lost}"
     assert [path.name for path in (dashboard / ".streamlit").iterdir()] == ["config.toml"]

@@ -1,8 +1,4 @@
-"""Wearcast from Python. These three functions, and the `InputError` that they raise, are all that is public.
-
->>> study = engine.load("study.toml")
->>> engine.run(study)["schedule"]
-"""
+"""Wearcast's engine. Three functions and `InputError` are public, under this name and as `wearcast`."""
 
 import os
 import sys
@@ -34,10 +30,11 @@ def load(path: str | os.PathLike[str]) -> "Study":
 def fit(study: "Study", cache: bool = True) -> "Fit":
     """Fit the model that plans. With `cache`, a fit made before is loaded and a new one is kept."""
     from engine.workflow.fitted_plant import fit_part
+    from engine.workflow.for_arviz import with_lazy_log_likelihood
 
     if study.has_parts:
-        raise InputError("A plant has a fit for each of its parts. Use `engine.run`, whose summary holds them all.")
-    return fit_part(study, cache=cache).choice.fit
+        raise InputError("A plant has a fit for each of its parts. Use `wearcast.run`, whose summary holds them all.")
+    return with_lazy_log_likelihood(fit_part(study, cache=cache))
 
 
 def run(study: "Study") -> "dict[str, pd.DataFrame]":

@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+import ast
+import contextlib
 import hashlib
 import os
+import platform
+import re
 import shutil
 import subprocess
 import sys
@@ -14,11 +18,72 @@ ENVIRONMENT = TOP / ".venv"
 TOOLS = TOP / ".tools"
 SCRIPTS, SUFFIX = ("Scripts", ".exe") if os.name == "nt" else ("bin", "")
 PYTHON = ENVIRONMENT / SCRIPTS / f"python{SUFFIX}"
+INTERRUPTED = 130
+NEVER_COMPILE = ("--only-binary", ":all:", "--no-binary", "wearcast", "--no-binary", "odfpy")
+"""Wheels only, but for the two packages that have none and are pure Python."""
 
 
-def succeeds(*command: str | Path) -> bool:
+def succeeds(*command: str | Path, env: dict[str, str] | None = None) -> bool:
     """Run one step of the set-up."""
-    return subprocess.run([str(part) for part in command], cwd=TOP, check=False).returncode == 0
+    return subprocess.run([str(part) for part in command], cwd=TOP, env=env, check=False).returncode == 0
+
+
+def pip_settings() -> dict[str, str]:
+    """What `pip install` is set to use, by the name of its option."""
+    listing = subprocess.run([sys.executable, "-m", "pip", "config", "list"], capture_output=True, check=False).stdout
+    lines = re.findall(r"^(\S+?)\.([\w-]+)=(['\"].*['\"])\s*$", os.fsdecode(listing), re.MULTILINE)
+    settings = {
+        name: ast.literal_eval(value) for wanted in ("global", "install") for at, name, value in lines if at == wanted
+    }
+    from_environment = {
+        name[4:].lower().replace("_", "-"): os.environ[name] for name in os.environ if name[:4] == "PIP_"
+    }
+    return {**settings, **from_environment}
+
+
+def uv_environment() -> dict[str, str]:
+    """The environment in which uv reaches packages as pip does, since it reads none of pip's settings."""
+    pip = pip_settings()
+    extra_indexes = [url for url in pip.get("extra-index-url", "").split() if url.startswith(("http:", "https:"))]
+    wanted = {
+        "UV_SYSTEM_CERTS": "true",  # A company that inspects TLS puts its certificate among the system's.
+        "UV_NATIVE_TLS": "true",  # The same, for an older uv.
+        "UV_LINK_MODE": "copy" if os.name == "nt" else "",  # A OneDrive folder takes no hard links.
+        "UV_DEFAULT_INDEX": "" if "UV_INDEX_URL" in os.environ else pip.get("index-url", ""),
+        "UV_EXTRA_INDEX_URL": " ".join(extra_indexes),
+        "UV_INSECURE_HOST": " ".join(pip.get("trusted-host", "").split()),
+        "SSL_CERT_FILE": pip.get("cert", ""),
+        "SSL_CLIENT_CERT": pip.get("client-cert", ""),
+        "HTTPS_PROXY": pip.get("proxy", ""),
+        "HTTP_PROXY": pip.get("proxy", ""),
+    }
+    return {**{name: value for name, value in wanted.items() if value}, **os.environ}
+
+
+def remedy(complaint: str) -> str:
+    """What to do about uv's complaint."""
+    complaint = " ".join(complaint.split())
+    if re.search(r"no usable wheels|no wheels with a matching|wheel for the current platform", complaint):
+        ways = {
+            "Windows": 'Install Python 3.12 for "Windows (64-bit)", not ARM64 or 32-bit: Windows on ARM runs it too. '
+            "Delete the folder .venv, and run this again with that Python.",
+            "Darwin": "On Apple silicon, install Python 3.12 for arm64, delete the folder .venv, and run this again. "
+            "On an Intel Mac, run Wearcast in a Linux virtual machine.",
+        }
+        way = ways.get(platform.system(), "It runs on 64-bit Linux with glibc, such as Debian or Ubuntu.")
+        return (
+            f"A library that Wearcast needs has no ready-made build for this computer ({platform.machine()}), and "
+            f"nothing was compiled. {way} Or use Wearcast on a colleague's computer from your browser: docs/team.md."
+        )
+    if "certificate" in complaint.lower():
+        return (
+            "The package server's certificate is not trusted. If your company inspects TLS, ask for its root "
+            "certificate, set SSL_CERT_FILE to that file, and run this again."
+        )
+    return (
+        "Wearcast's libraries could not be installed; the cause is above. Check the network, and if your company "
+        "has a proxy or a package mirror, set HTTPS_PROXY or pip's index-url. Then run this again."
+    )
 
 
 def find_uv() -> Path:
@@ -30,8 +95,10 @@ def find_uv() -> Path:
         return next((path for path in TOOLS.glob(f"*/uv{SUFFIX}") if path.is_file()), None)
 
     # `--target` is allowed where the system's pip refuses to install. Some systems have no pip, but do have venv.
-    pip = ("-m", "pip", "install", "--quiet", "--disable-pip-version-check", "uv")
-    if not private() and not succeeds(sys.executable, *pip, "--upgrade", "--target", TOOLS):
+    pip = ("-m", "pip", "install", "--quiet", "--disable-pip-version-check", "--only-binary", "uv", "uv")
+    into_tools = (sys.executable, *pip, "--upgrade", "--target", TOOLS)
+    # Before version 24.2, pip trusts the system's certificates only when told to.
+    if not private() and not succeeds(*into_tools) and not succeeds(*into_tools, "--use-feature=truststore"):
         _ = succeeds(sys.executable, "-m", "venv", TOOLS) and succeeds(TOOLS / SCRIPTS / f"python{SUFFIX}", *pip)
     return private() or sys.exit(
         "Wearcast could not fetch its installer, uv. Check the network, or install pip or uv yourself "
@@ -46,18 +113,18 @@ def install(groups: list[str]) -> None:
     if PYTHON.exists() and all(stamp.exists() for stamp in stamps):
         return
     print("Setting Wearcast up. This takes a minute or two, once.", flush=True)
-    uv = find_uv()
-    if not PYTHON.exists() and not succeeds(uv, "venv", "--quiet", "--clear", "--python", ">=3.12,<3.14", ENVIRONMENT):
+    uv, env = find_uv(), uv_environment()
+    create = (uv, "venv", "--quiet", "--clear", "--python", ">=3.12,<3.14", ENVIRONMENT)
+    if not PYTHON.exists() and not succeeds(*create, env=env):
         sys.exit(
             "Wearcast needs Python 3.12 or 3.13, and none could be found or fetched. Install one and run this again."
         )
-    extra = [word for group in groups for word in ("--group", group)]
-    if not succeeds(
-        uv, "pip", "install", "--quiet", "--compile-bytecode", "--python", PYTHON, "--editable", ".", *extra
-    ):
-        sys.exit(
-            "Wearcast's libraries could not be installed; the cause is above. Check the network and run this again."
-        )
+    command = [str(uv), "pip", "install", "--quiet", "--compile-bytecode", "--python", str(PYTHON), "--editable", "."]
+    command += [*NEVER_COMPILE, *(word for group in groups for word in ("--group", group))]
+    ended = subprocess.run(command, cwd=TOP, env=env, stderr=subprocess.PIPE, check=False)
+    if ended.returncode:
+        complaint = ended.stderr.decode(errors="replace")
+        sys.exit(f"{complaint}\n{remedy(complaint)}")
     for stamp in stamps:
         stamp.touch()
 
@@ -75,11 +142,22 @@ def main(arguments: list[str]) -> int:
         command = [str(PYTHON.with_name(f"wearcast{SUFFIX}")), *arguments]
     if os.name != "nt":
         os.execv(command[0], command)
+    return wait_for(subprocess.Popen(command))
+
+
+def wait_for(child: subprocess.Popen[bytes]) -> int:
+    """The child's exit status. Ctrl+C reaches the child too, which is given the time to end; that is no success."""
     try:
-        return subprocess.call(command)
+        return child.wait()
     except KeyboardInterrupt:
-        return 0
+        with contextlib.suppress(KeyboardInterrupt, subprocess.TimeoutExpired):
+            child.wait(10)
+        child.kill()
+        return INTERRUPTED
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import engine
+import wearcast
 from engine.cli import main
 from pages.shell import routes
 from tests.helpers import MONDAY, TOP, censored_lives
@@ -54,6 +55,12 @@ def test_the_functions_keep_their_arguments():
     inspect.signature(engine.run).bind(study=None)
     inspect.signature(engine.fit).bind(None, False)
     assert inspect.signature(engine.fit).parameters["cache"].default is True
+
+
+def test_both_names_give_the_same_objects():
+    assert {name: getattr(wearcast, name) for name in wearcast.__all__} == {
+        name: getattr(engine, name) for name in engine.__all__
+    }
 
 
 def test_a_study_loads_from_its_file_or_its_folder(seals):

@@ -64,7 +64,7 @@ class Fit:
     """The result of fitting one model. It holds nothing that depends on the plan, and loads without PyMC."""
 
     trace: "DataTree"
-    """ArviZ's layout: `posterior`, and where they exist `prior`, `sample_stats` and `pointwise` scores."""
+    """ArviZ's layout: `posterior`, and where they exist `prior`, `sample_stats`, `log_likelihood` and `pointwise`."""
     estimates: tuple[Estimate, ...]
     diagnostics: Diagnostics
     scores: Scores = field(default_factory=Scores)

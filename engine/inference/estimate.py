@@ -13,6 +13,7 @@ from engine.core.fit import Diagnostics, Estimate, Fit, Scores
 from engine.core.notes import Note
 from engine.core.progress import Progress, stretch
 from engine.inference.density import Density
+from engine.inference.likelihood import offer_density
 from engine.inference.optimum import Peak
 from engine.inference.posterior import Pointwise, Posterior, Variables, build_trace, sample
 from engine.inference.scores import Predictive, predictive_scores
@@ -73,6 +74,7 @@ class Readout[P]:
         predictive = predictive_scores(density, theta, stretch(progress, 0.8, 1.0))
         rows, counts = records or (slice(None), density.counts)
         fit = self.sampled(posterior, natural(theta), prior, {"loo": predictive.loo[rows], "count": counts})
+        offer_density(fit.trace, density, theta)
         return replace(fit, scores=predictive.scores(density, theta, p_value(theta))), theta, predictive
 
 

@@ -5,6 +5,7 @@ a trace for each model of each part whenever it is opened, so for 500 traces thi
 """
 
 import io
+from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -21,17 +22,21 @@ def read_tree(content: bytes) -> "DataTree":
     import xarray as xr
 
     with h5py.File(io.BytesIO(content)) as file:
-        groups = {
-            name: xr.Dataset({key: _variable(key, stored) for key, stored in group.items() if not _is_bare(stored)})
-            for name, group in file.items()
-        }
+        groups = {}
+        for name, group in file.items():
+            variables = {key: _variable(key, stored) for key, stored in group.items() if not _is_bare(stored)}
+            groups[name] = xr.Dataset(variables, attrs=_attributes(group))
         tree = xr.DataTree.from_dict(groups)
-        tree.attrs = {
-            name: value.item() if isinstance(value, np.ndarray) else value
-            for name, value in file.attrs.items()
-            if not name.startswith("_")
-        }
+        tree.attrs = _attributes(file)
     return tree
+
+
+def _attributes(group: Any) -> dict[Hashable, Any]:
+    return {
+        name: value.item() if isinstance(value, np.ndarray) else value
+        for name, value in group.attrs.items()
+        if not name.startswith("_")
+    }
 
 
 def _is_bare(stored: Any) -> bool:

@@ -121,7 +121,7 @@ def _best_name(study: Study) -> str:
 
 
 def with_rivals(study: Study, rivals: Sequence[Settings]) -> Study:
-    """The study comparing these models. One that the user chose, for it or for any part, stays among them and chosen."""
+    """The study comparing these models. One that the user chose, for it or any part, stays and is still chosen."""
     picked = {study.chosen, *(part.chosen for part in study.parts.values())}
     models = _named(study, rivals, {name: model for name, model in study.models.items() if name in picked})
     return study.changed(candidates=[Candidate.of(name, model, study.model) for name, model in models.items()])

@@ -9,7 +9,7 @@ import os
 import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, CancelledError, Executor, Future, wait
 from typing import Any
 
 from engine.core.errors import InputError
@@ -54,7 +54,7 @@ def each[A, B](
                 progress(1 - len(waiting) / len(items), f"{label} {len(items) - len(waiting) + 1} of {len(items)}")
                 if not (finished := wait(waiting, timeout=0.25, return_when=FIRST_COMPLETED).done):
                     check()
-                for future in finished:
+                for future in sorted(finished, key=lambda future: future.cancelled() or bool(future.exception())):
                     yield waiting.pop(future), future.result()
         except BrokenExecutor:
             raise InputError(
@@ -125,6 +125,8 @@ def _executor() -> Iterator[tuple[Executor, Callable[[], None]]]:
         return
     try:
         from distributed import Client, KilledWorker
+        from distributed.client import ClosedClientError
+        from distributed.comm import CommClosedError
     except ImportError:
         raise InputError('A cluster needs Dask. Install Wearcast with its extra: "wearcast[cluster]".') from None
     try:
@@ -135,13 +137,20 @@ def _executor() -> Iterator[tuple[Executor, Callable[[], None]]]:
 
     def check() -> None:
         nonlocal staffed
-        staffed = time.monotonic() if client.status == "running" and client.nthreads() else staffed
+        if client.status != "running":
+            raise CancelledError
+        staffed = time.monotonic() if client.nthreads() else staffed
         if time.monotonic() - staffed > 6 * _CONNECT_SECONDS:
             raise InputError(f"The cluster at {address} has had no workers for a minute. Start some, and try again.")
 
     try:
         with client:
             yield client.get_executor(pure=False), check
+    except (CancelledError, CommClosedError, ClosedClientError):
+        raise InputError(
+            f"The Dask scheduler at {address} was lost before the work was done. The fits that had finished are kept. "
+            "Start it again and try again, or leave its address out to fit on this computer."
+        ) from None
     except (KilledWorker, OSError, ImportError) as error:
         raise InputError(
             f"The cluster at {address} could not do the work ({type(error).__name__}). Check that every worker runs "

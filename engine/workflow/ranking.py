@@ -142,7 +142,8 @@ class Ranking:
             return f"{self.best.name} predicts best, and its lead is real."
         if rival := self._rejected_rival:
             standing = "better" if self.gap(rival)[0] < 0 else "about as well"
-            return f"{self.best.name} is the best that passes its checks. {rival.name} scores {standing}, but was rejected."
+            rejected = f"{rival.name} scores {standing}, but was rejected."
+            return f"{self.best.name} is the best that passes its checks. {rejected}"
         return f"{self.best.name} is the only model that passes its checks."
 
     @property

@@ -1,19 +1,24 @@
 """Who is let into the dashboard. Whatever is unclear in the settings keeps everyone out."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Literal
 from urllib.parse import urlsplit
 
 from engine.core import people
 from engine.core.errors import InputError, suggestion
+from engine.workspace.server_settings import fault_of, names_a_header
 
 PROXY_SIGNS_IN = "WEARCAST_PROXY_SIGNS_IN"
 _LOCALHOST = ("127.0.0.1", "::1", "localhost")
 _FORWARDING = ("forwarded", "x-forwarded-for", "x-forwarded-host", "x-real-ip")
 _AUTH_KEYS = ("redirect_uri", "cookie_secret", "client_id", "client_secret", "server_metadata_url")
 _VERIFIED = ("email_verified", "xms_edov")  # The second is Microsoft's claim for the same thing.
+_GOOGLE = ("accounts.google.com", "https://accounts.google.com")
+_GOOGLES_OWN = ("gmail.com", "googlemail.com")
+_KEYS = ("allowed", "trusted_issuer")
 _SHORTEST_SECRET = 32
 _NEEDS_SIGN_IN = (
     "Serving beyond this computer needs sign-in. Set up [auth] and [wearcast] allowed in .streamlit/secrets.toml, or, "
@@ -39,6 +44,8 @@ class Policy:
 
     kind: Literal["local", "proxy", "header", "oidc"]
     allowed: tuple[str, ...] | None = None
+    trusted_issuer: str = ""
+    """A sign-in service whose addresses are set by the company, and so need no claim that they are verified."""
 
     def admits(self, entry: str) -> bool:
         """Whether a person, or anyone at a domain, may come in."""
@@ -58,19 +65,44 @@ class Policy:
         if not people.is_address(email := claims.get("email")):
             raise TurnedAway("Your sign-in gave no e-mail address that Wearcast can use. Ask whoever runs Wearcast.")
         person = str(email).lower()
-        verified = next((claims[name] for name in _VERIFIED if name in claims), False)
-        if self.kind == "oidc" and str(verified).lower() not in ("true", "1"):
-            raise TurnedAway(f"Your sign-in service has not verified {person}. Verify it there, and sign in again.")
+        if self.kind == "oidc":
+            self._check_verified(person, claims)
         if not self.admits(person):
             raise TurnedAway(f"{person} is not allowed to use this Wearcast. Ask whoever runs it to add you.")
+        if self.kind == "oidc" and claims.get("iss") in _GOOGLE:
+            self._check_google(person, claims)
         return person
 
+    def _check_verified(self, person: str, claims: Mapping[str, object]) -> None:
+        verdicts = [str(claims[name]).lower() in ("true", "1") for name in _VERIFIED if name in claims]
+        if not all(verdicts):
+            raise TurnedAway(f"Your sign-in service has not verified {person}. Verify it there, and sign in again.")
+        issuer = str(claims.get("iss", "")).rstrip("/")
+        if not verdicts and not (issuer and issuer == self.trusted_issuer):
+            raise TurnedAway(
+                f"Your sign-in service does not say that it has verified {person}. Ask whoever runs Wearcast to see "
+                '"Your provider" in docs/team.md.'
+            )
 
-def policy_of(option: Callable[[str], Any], secrets: Callable[[], Mapping[str, Any]]) -> Policy:
-    """From the server's options and secrets, as Streamlit gives them."""
+    def _check_google(self, person: str, claims: Mapping[str, object]) -> None:
+        """Anyone who could once read mail at an address can keep a private Google account under it. That has no `hd`."""
+        allowed, domain, managed_by = self.allowed or (), person.rpartition("@")[2], str(claims.get("hd", "")).lower()
+        if person not in allowed and domain not in _GOOGLES_OWN and f"@{managed_by}" not in allowed:
+            raise TurnedAway(
+                f"This Google account uses the address {person}, but {domain} does not manage it. Sign in with your "
+                "work account."
+            )
+
+
+def policy_of(
+    option: Callable[[str], Any], secrets: Callable[[], Mapping[str, Any]], config_files: Sequence[Path] = ()
+) -> Policy:
+    """From the server's options and secrets, as Streamlit gives them, and the files that the options should be from."""
     settings, proxy = _read(secrets), os.environ.get(PROXY_SIGNS_IN, "").lower() in ("1", "true")
     allowed = _allowed(settings["wearcast"]) if "wearcast" in settings else None
     from_headers = set((option("server.trustedUserHeaders") or {}).values())
+    if proxy or allowed is not None:
+        check_readable(config_files)
     if proxy and "email" in from_headers:
         return Policy("header", allowed)
     if allowed is not None:
@@ -80,10 +112,22 @@ def policy_of(option: Callable[[str], Any], secrets: Callable[[], Mapping[str, A
                 "the header, start with --proxy-signs-in."
             )
         _check_provider(settings.get("auth"))
-        return Policy("oidc", allowed)
+        return Policy("oidc", allowed, _trusted_issuer(settings["wearcast"]))
+    if proxy and (from_headers or any(map(names_a_header, config_files))):
+        raise Closed(
+            "config.toml names a header for people's addresses, but that setting is not in force, so everyone would "
+            'share one set of studies. Write [server.trustedUserHeaders] and under it X-Forwarded-Email = "email", '
+            "with your proxy's header, and restart Wearcast."
+        )
     if not proxy and option("server.address") not in _LOCALHOST:
         raise Closed(_NEEDS_SIGN_IN)
     return Policy("proxy" if proxy else "local")
+
+
+def check_readable(config_files: Sequence[Path]) -> None:
+    """Keep everyone out while a file that may say who they are cannot be read."""
+    if fault := next(filter(None, map(fault_of, config_files)), ""):
+        raise Closed(fault)
 
 
 def _read(secrets: Callable[[], Mapping[str, Any]]) -> Mapping[str, Any]:
@@ -94,14 +138,15 @@ def _read(secrets: Callable[[], Mapping[str, Any]]) -> Mapping[str, Any]:
             return {}
         # The cause is left out, since it could quote a secret.
         raise Closed(
-            "secrets.toml cannot be read, so it is not known who may come in. Check that it is valid TOML in UTF-8."
+            "secrets.toml cannot be read, so it is not known who may come in. Check that it is valid TOML in UTF-8, "
+            "with no byte-order mark."
         ) from None
 
 
 def _allowed(section: object) -> tuple[str, ...]:
     keys = section if isinstance(section, Mapping) else {}
-    if unknown := [key for key in keys if key != "allowed"]:
-        raise Closed(f'secrets.toml, [wearcast]: there is no key "{unknown[0]}". {suggestion(unknown[0], ["allowed"])}')
+    if unknown := [key for key in keys if key not in _KEYS]:
+        raise Closed(f'secrets.toml, [wearcast]: there is no key "{unknown[0]}". {suggestion(unknown[0], _KEYS)}')
     if not isinstance(entries := keys.get("allowed"), list) or not entries:
         raise Closed(
             'secrets.toml, [wearcast]: list who may come in, like allowed = ["name@example.com", "@example.org"].'
@@ -110,6 +155,16 @@ def _allowed(section: object) -> tuple[str, ...]:
         return tuple(people.entry(str(entry)) for entry in entries)
     except InputError as error:
         raise Closed(f"secrets.toml, [wearcast] allowed: {error}") from None
+
+
+def _trusted_issuer(section: Mapping[str, object]) -> str:
+    issuer = section.get("trusted_issuer", "")
+    if not isinstance(issuer, str) or (issuer and not issuer.startswith(("https://", "http://"))):
+        raise Closed(
+            "secrets.toml, [wearcast] trusted_issuer: give your sign-in service's issuer in full, like "
+            '"https://example.okta.com".'
+        )
+    return issuer.rstrip("/")
 
 
 def _check_provider(section: object) -> None:

@@ -11,12 +11,13 @@ from engine.core.people import NOBODY
 from engine.storage.grants import privacy
 from engine.workspace import library
 from engine.workspace.admission import Policy, policy_of
+from engine.workspace.server_settings import config_files
 from pages.shell import session
 
 
 def policy() -> Policy:
     """How this server tells people apart."""
-    return policy_of(st.get_option, st.secrets.to_dict)
+    return policy_of(st.get_option, st.secrets.to_dict, config_files())
 
 
 def claims() -> Mapping[str, object]:

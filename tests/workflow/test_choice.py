@@ -5,6 +5,7 @@ from dataclasses import replace
 import pytest
 
 import engine
+from engine.methods.life.settings import LifeSettings
 from engine.workflow.choice import with_model, with_rivals
 from engine.workflow.fitted_plant import fit_part
 from engine.workflow.ranking import Ranking, Trial
@@ -48,7 +49,9 @@ def test_a_twin_is_named_for_what_sets_it_apart(compared):
 def test_a_lead_over_rejected_models_is_not_called_real(fit, rival, said):
     base = fit(TESTED, estimator="mle")
     fits = [replace(base, scores=replace(base.scores, loo=loo, p_value=p)) for loo, p in ((-100, 0.5), (rival, 0.001))]
-    verdict = Ranking.of([Trial(name, None, fitted) for name, fitted in zip("AB", fits, strict=True)], "loo").verdict
+    verdict = Ranking.of(
+        [Trial(name, LifeSettings(), fitted) for name, fitted in zip("AB", fits, strict=True)], "loo"
+    ).verdict
     assert said in verdict
     assert "is real" not in verdict
 

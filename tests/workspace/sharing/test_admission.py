@@ -130,3 +130,63 @@ def test_the_command_refuses_to_serve_and_says_why(home, tmp_path, address, secr
     assert said in ended.stderr
     assert "Traceback" not in ended.stderr
     assert "hidden" not in ended.stderr
+
+
+OKTA, GOOGLE = "https://example.okta.com", "https://accounts.google.com"
+TRUSTING = SECRETS | {"wearcast": SECRETS["wearcast"] | {"trusted_issuer": f"{OKTA}/"}}
+
+
+def test_only_the_trusted_issuer_may_leave_out_that_an_address_is_verified():
+    thin = {"is_logged_in": True, "email": ANA, "iss": OKTA}
+    assert policy(TRUSTING).person(thin, {}) == ANA
+    others = [{"iss": f"{OKTA}.example.net"}, {"iss": ""}, {"email_verified": False}, {"email": "dan@example.net"}]
+    for secrets, change in [(SECRETS, {}), (SECRETS, {"iss": ""}), *((TRUSTING, change) for change in others)]:
+        with pytest.raises(TurnedAway):
+            policy(secrets).person(thin | change, {})
+
+
+@pytest.mark.parametrize("issuer", [GOOGLE, "accounts.google.com"])
+def test_a_private_google_account_does_not_pass_a_domain_rule(issuer):
+    assert policy(SECRETS).person(signed_in(ANA, iss=issuer, hd="Example.com"), {}) == ANA
+    assert policy(SECRETS).person(signed_in(CAT, iss=issuer), {}) == CAT  # She is listed by name.
+    for managed in ({}, {"hd": ""}, {"hd": "example.net"}):
+        with pytest.raises(TurnedAway, match="does not manage it"):
+            policy(SECRETS).person(signed_in(ANA, iss=issuer, **managed), {})
+
+
+NAMED = '[server.trustedUserHeaders]\nX-Forwarded-Email = "email"\n'
+LOST_SETTINGS = [
+    ("config.toml", NAMED.encode("utf-8-sig"), "byte-order mark"),
+    ("config.toml", NAMED.encode("utf-16"), "not in UTF-8"),
+    ("config.toml", NAMED.replace('"email"', "email").encode(), "not valid TOML.*line 2"),
+    ("config.toml.txt", NAMED.encode(), "ends in .txt"),
+    ("config.toml", NAMED.replace("Headers", "Header").encode(), "not in force"),
+    ("config.toml", NAMED.replace("server.", "").encode(), "not in force"),
+    ("config.toml", NAMED.encode(), "not in force"),  # Mended, but the server was not started again.
+]
+
+
+@pytest.mark.parametrize(("name", "content", "said"), LOST_SETTINGS)
+def test_a_header_setting_that_was_lost_keeps_everyone_out(name, content, said, tmp_path, monkeypatch):
+    monkeypatch.setenv(PROXY_SIGNS_IN, "1")
+    files = [tmp_path / "config.toml"]
+    assert policy_of({}.get, dict, files).kind == "proxy"
+    (tmp_path / name).write_bytes(content)
+    with pytest.raises(Closed, match=said):
+        policy_of({}.get, dict, files)
+
+
+def test_a_header_that_gives_no_address_keeps_everyone_out(monkeypatch):
+    monkeypatch.setenv(PROXY_SIGNS_IN, "1")
+    with pytest.raises(Closed, match="not in force"):
+        policy(headers={"X-Forwarded-Email": "Email"})
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("name", "content", "said"), LOST_SETTINGS[:2] + LOST_SETTINGS[4:5])
+def test_the_command_does_not_start_with_settings_that_it_cannot_use(name, content, said, home, tmp_path):
+    (tmp_path / ".streamlit").mkdir()
+    (tmp_path / ".streamlit" / name).write_bytes(content)
+    command = [*Server(home).command(), "--proxy-signs-in"]
+    ended = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=90)
+    assert (ended.returncode, said in ended.stderr, "Traceback" in ended.stderr) == (2, True, False)
