@@ -65,6 +65,10 @@ class Method[S: Settings](Protocol):
         """Those of the `unfitted` keys that this model's fit does not depend on."""
         return self.unfitted
 
+    def suggested(self, data: Dataset) -> S:
+        """The model that a new study of these records starts with, once they are read."""
+        return self.starting_settings()
+
     def evidence(self, data: Dataset) -> Dataset:
         """The tables that a fit learns from. A change to any other needs no new fit."""
 
