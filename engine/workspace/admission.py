@@ -85,7 +85,7 @@ class Policy:
             )
 
     def _check_google(self, person: str, claims: Mapping[str, object]) -> None:
-        """Anyone who could once read mail at an address can keep a private Google account under it. That has no `hd`."""
+        """Whoever could once read an address's mail can keep a private Google account under it, with no `hd`."""
         allowed, domain, managed_by = self.allowed or (), person.rpartition("@")[2], str(claims.get("hd", "")).lower()
         if person not in allowed and domain not in _GOOGLES_OWN and f"@{managed_by}" not in allowed:
             raise TurnedAway(
