@@ -1,8 +1,10 @@
 """Who owns a study, and whom it is shared with. Kept beside the study, so that no copy or zip carries it."""
 
 import json
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
+from typing import Self
 
 from engine.core.people import NOBODY, is_address, listed
 from engine.storage.files import write_whole
@@ -19,10 +21,26 @@ class Grants:
 
     owner: str = NOBODY
     shared_with: tuple[str, ...] = ()
+    """Those who may change it."""
+    readers: tuple[str, ...] = ()
+
+    @property
+    def others(self) -> tuple[str, ...]:
+        """Everyone but the owner who may open it."""
+        return tuple(sorted({*self.shared_with, *self.readers}))
 
     def admit(self, person: str) -> bool:
-        """Whether the person may open and change the study."""
-        return person == self.owner or listed(person, self.shared_with)
+        """Whether the person may open the study."""
+        return person == self.owner or listed(person, self.others)
+
+    def let_change(self, person: str) -> bool:
+        """Whether the person may change it too. What is said of them by name outranks what is said of their domain."""
+        return person == self.owner or (person not in self.readers and listed(person, self.shared_with))
+
+    def without(self, entries: Collection[str]) -> Self:
+        """With some people or domains taken off both lists."""
+        shared_with, readers = (tuple(sorted(set(given) - set(entries))) for given in (self.shared_with, self.readers))
+        return replace(self, shared_with=shared_with, readers=readers)
 
 
 def grants_of(folder: Path) -> Grants:
@@ -35,8 +53,8 @@ def grants_of(folder: Path) -> Grants:
         return Grants(UNKNOWN_OWNER)
     match record:
         case {"format": version, "owner": owner, "shared_with": list(others)} if version == GRANTS_FORMAT:
-            if is_address(owner):
-                return Grants(owner, tuple(map(str, others)))
+            if is_address(owner) and isinstance(readers := record.get("readers", []), list):
+                return Grants(owner, tuple(map(str, others)), tuple(map(str, readers)))
     return Grants(UNKNOWN_OWNER)
 
 
@@ -45,7 +63,7 @@ def save_grants(folder: Path, grants: Grants) -> None:
     if grants.owner == NOBODY:
         (folder / GRANTS_FILE).unlink(missing_ok=True)
     else:
-        record = {"format": GRANTS_FORMAT, "owner": grants.owner, "shared_with": grants.shared_with}
+        record = {"format": GRANTS_FORMAT, **asdict(grants)}
         write_whole(folder / GRANTS_FILE, json.dumps(record, indent=2).encode())
 
 
@@ -62,5 +80,5 @@ def hand_over(root: Path, old: str, new: str) -> int:
     folders = [path for shelf in ("studies", "deleted") for path in (root / shelf).glob("*") if path.is_dir()]
     theirs = {folder: grants for folder in folders if (grants := grants_of(folder)).owner == old}
     for folder, grants in theirs.items():
-        save_grants(folder, Grants(new, tuple(person for person in grants.shared_with if person != new)))
+        save_grants(folder, replace(grants.without([new]), owner=new))
     return len(theirs)

@@ -1,6 +1,7 @@
 """The workspace as one person may use it. Every way from an id to a study passes the check here."""
 
-from collections.abc import Callable, Iterable, Mapping
+import contextlib
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path, PurePosixPath
 
@@ -8,7 +9,9 @@ from engine.core.errors import InputError
 from engine.core.people import NOBODY
 from engine.core.study.study import Study
 from engine.storage.grants import Grants, grants_of, save_grants
-from engine.workspace.store import Workspace
+from engine.storage.study_file import study_bytes
+from engine.workspace import seen, trying
+from engine.workspace.store import Work, Workspace
 
 _WITHHELD = ".withheld"
 _NOT_YOURS = "That study is not shared with you, or it has been deleted. Ask its owner to share it, or open another."
@@ -16,7 +19,10 @@ _NOT_YOURS = "That study is not shared with you, or it has been deleted. Ask its
 
 @dataclass(frozen=True)
 class GuardedWorkspace(Workspace):
-    """Those whom a study is shared with may work on it. Only its owner may share, delete, restore or erase it."""
+    """Those whom a study is shared with may work on it, or only read it and try choices that no one else sees.
+
+    Only its owner may share, delete, restore or erase it.
+    """
 
     person: str = NOBODY
 
@@ -34,6 +40,70 @@ class GuardedWorkspace(Workspace):
     def _sees(self, folder: Path, shelf: str = "studies") -> bool:
         grants = grants_of(folder)
         return grants.admit(self.person) if shelf == "studies" else grants.owner == self.person
+
+    def may_change(self, study_id: str) -> bool:
+        """False for a study that is shared with the person read-only."""
+        return self.grants(study_id).let_change(self.person)
+
+    def to_change(self, study_id: str) -> Path:
+        """The folder of a study that the person may change. Whatever writes beside the study file asks for it here."""
+        if not self.may_change(study_id):
+            raise InputError(
+                f"{self.grants(study_id).owner} has shared this study with you read-only. You can try other rules, "
+                "shutdowns and budgets, which no one else sees. To change its records, its model or its facts, "
+                "make a copy on the data page."
+            )
+        return self._folder(study_id)
+
+    @contextlib.contextmanager
+    def _alone_with(self, study_id: str, shelf: str = "studies") -> Iterator[Path]:
+        """Every write to a study's folder is made within this."""
+        with super()._alone_with(study_id, shelf) as folder:
+            yield self.to_change(study_id) if shelf == "studies" else folder
+
+    def _what_if(self, study_id: str) -> trying.WhatIf:
+        return trying.WhatIf() if self.may_change(study_id) else trying.what_if(self._folder(study_id), self.person)
+
+    def is_trying(self, study_id: str) -> bool:
+        """Whether a reader sees the study under choices of their own."""
+        return bool(self._what_if(study_id).patches)
+
+    def stop_trying(self, study_id: str) -> None:
+        """Show a reader the study as it is saved."""
+        self._try(study_id, lambda _: self._parsed(Workspace.saved(self, study_id)))
+
+    def _try(self, study_id: str, change: Callable[[Study], Study]) -> None:
+        before, after = self.saved(study_id), self._loadable(change(self.open(study_id)))
+        tried = self._what_if(study_id).between(after, study_bytes(self._parsed(super().saved(study_id))))
+        if not tried.is_only_choices:
+            self.to_change(study_id)
+        with seen.saving(study_id, before, tried.applied_to(super().saved(study_id)), self._parsed):
+            trying.keep(self._folder(study_id), self.person, tried)
+
+    def saved(self, study_id: str) -> bytes:
+        """For a reader, with what they are trying, as long as that still agrees with the rest of the study."""
+        content = super().saved(study_id)
+        if (tried := self._what_if(study_id)).patches:
+            with contextlib.suppress(InputError, ValueError):
+                self._parsed(with_choices := tried.applied_to(content))
+                return with_choices
+        return content
+
+    def wanted_fit(self, study_id: str) -> str:
+        """A reader may ask for the fit of a study that its planner has not fitted."""
+        return self._what_if(study_id).wanted_fit or super().wanted_fit(study_id)
+
+    def want_fit(self, study_id: str, key: str) -> None:
+        if self.may_change(study_id):
+            super().want_fit(study_id, key)
+        else:
+            trying.keep(self._folder(study_id), self.person, replace(self._what_if(study_id), wanted_fit=key))
+
+    def underway(self, study_id: str, work: Work) -> contextlib.AbstractContextManager[None]:
+        return super().underway(study_id, work) if self.may_change(study_id) else contextlib.nullcontext()
+
+    def cut_short(self, study_id: str) -> list[Work]:
+        return super().cut_short(study_id) if self.may_change(study_id) else []
 
     def _ids(self, shelf: str) -> list[str]:
         return [study_id for study_id in super()._ids(shelf) if self._sees(self.root / shelf / study_id, shelf)]
@@ -65,7 +135,10 @@ class GuardedWorkspace(Workspace):
             self._check_included(path for path in after.include if path not in there)
             return after
 
-        super().rewrite(study_id, checked, listed)
+        if self.may_change(study_id):
+            super().rewrite(study_id, checked, listed)
+        else:
+            self._try(study_id, checked)
         return self.open(study_id)
 
     def add(self, study: Study, contents: Mapping[str, bytes]) -> str:
@@ -86,19 +159,26 @@ class GuardedWorkspace(Workspace):
         """Who owns a study, and whom it is shared with."""
         return grants_of(self._folder(study_id))
 
-    def share(self, study_id: str, entries: Iterable[str]) -> None:
-        """Let more people, or whole domains, work on a study."""
-        self._regrant(study_id, lambda now: (*now, *entries))
+    def share(self, study_id: str, entries: Iterable[str], read_only: bool = False) -> None:
+        """Let more people, or whole domains, work on a study or read it, in place of what they could do before."""
+        wanted = tuple(entries)
+
+        def granted(now: Grants) -> Grants:
+            rest = now.without(wanted)
+            if read_only:
+                return replace(rest, readers=(*rest.readers, *wanted))
+            return replace(rest, shared_with=(*rest.shared_with, *wanted))
+
+        self._regrant(study_id, granted)
 
     def unshare(self, study_id: str, entry: str) -> None:
         """Take that back."""
-        self._regrant(study_id, lambda now: (person for person in now if person != entry))
+        self._regrant(study_id, lambda now: now.without([entry]))
 
-    def _regrant(self, study_id: str, change: Callable[[tuple[str, ...]], Iterable[str]]) -> None:
+    def _regrant(self, study_id: str, change: Callable[[Grants], Grants]) -> None:
+        self._own(study_id, "share")
         with self._alone_with(study_id) as folder:
-            grants = self._own(study_id, "share")
-            others = tuple(sorted(set(change(grants.shared_with)) - {grants.owner}))
-            save_grants(folder, replace(grants, shared_with=others))
+            save_grants(folder, change(self._own(study_id, "share")).without([self.person]))
 
     def _own(self, study_id: str, verb: str) -> Grants:
         if (grants := self.grants(study_id)).owner != self.person:

@@ -23,8 +23,8 @@ def standing(grants: Grants, person: str) -> str:
     if person == people.NOBODY:
         return ""
     if grants.owner != person:
-        return f"Shared with you by {_name(grants.owner)}"
-    others = grants.shared_with
+        return f"Shared with you by {_name(grants.owner)}{'' if grants.let_change(person) else ', read-only'}"
+    others = grants.others
     more = f" and {len(others) - 1} more" if len(others) > 1 else ""
     return f"Shared with {_name(others[0])}{more}" if others else "Only you can see it"
 
@@ -49,7 +49,7 @@ def button(study_id: str, grants: Grants, place: str, width: int | None = None) 
 
     def add() -> None:
         try:
-            workspace().share(study_id, _entries(st.session_state[f"{key}_text"]))
+            workspace().share(study_id, _entries(st.session_state[f"{key}_text"]), st.session_state[f"{key}_read_only"])
             st.session_state[f"{key}_text"] = ""
         except InputError as error:
             st.session_state[f"{key}_problem"] = error
@@ -58,17 +58,30 @@ def button(study_id: str, grants: Grants, place: str, width: int | None = None) 
         with st.form(f"{key}_form", border=False):
             why = "Several can be given at once. @example.com shares with everyone there who can sign in."
             st.text_input("E-mail address", key=f"{key}_text", placeholder="name@example.com", help=why, max_chars=5000)
-            st.caption("They can see, change, copy and download the study. Only you can share or delete it.")
+            st.checkbox("Read-only: they can try what-ifs, but not change my study", key=f"{key}_read_only")
+            st.caption("They can see, copy and download the study. Only you can share or delete it.")
             st.form_submit_button("Share this study", type="primary", on_click=add, key=f"{key}_add")
         if problem := st.session_state.pop(f"{key}_problem", None):
             show.error(problem)
-        for entry in grants.shared_with:
+        for entry in grants.others:
             with st.container(horizontal=True, vertical_alignment="center"):
-                st.markdown(_name(entry), width="stretch")
+                st.markdown(_name(entry) + (" (read-only)" if entry in grants.readers else ""), width="stretch")
                 remove = partial(_unshare, study_id, entry)
                 st.button("Stop sharing", key=f"{key}_{entry}", on_click=session.attempt, args=(remove,))
-        if grants.shared_with:
+        if grants.others:
             _members(study_id, grants, key)
+
+
+def what_if(study_id: str) -> None:
+    """For a reader who has changed a choice: that this is not the planner's plan, and the way back to it."""
+    if workspace().is_trying(study_id):
+        st.info("This is your own what-if. The planner's study is unchanged.")
+        back = partial(_stop_trying, study_id)
+        st.button("Back to their plan", icon=":material/undo:", on_click=session.attempt, args=(back,))
+
+
+def _stop_trying(study_id: str) -> None:
+    workspace().stop_trying(study_id)
 
 
 def _unshare(study_id: str, entry: str) -> None:
@@ -83,7 +96,9 @@ def _members(plant_id: str, grants: Grants, key: str) -> None:
 
     def share() -> None:
         for member_id in mine:
-            workspace().share(member_id, grants.shared_with)
+            theirs = workspace().grants(member_id)
+            for entries, read_only in ((grants.shared_with, False), (grants.readers, True)):
+                workspace().share(member_id, [entry for entry in entries if not theirs.admit(entry)], read_only)
 
     names = show.plain(wording.listing(missing.values()))
     others = " Ask the owners of those that are not yours." if len(mine) < len(missing) else ""
