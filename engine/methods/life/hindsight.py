@@ -130,7 +130,10 @@ def _judge(known: Dataset, then: Plan, later: pd.DataFrame, fit: Fit, settings: 
     ]
     asset = np.array([made.fleet.places[name] for name in spells["asset"]], dtype=int)
     is_first, failed = (spells["begin"] < opens).to_numpy(), (spells["outcome"] == "failure").to_numpy()
-    use = np.maximum(spells["age"].to_numpy() - is_first * made.fleet.age[asset], 0.0)
+    begun = (
+        _since_last_order(known).reindex(spells["asset"]).to_numpy() if settings.is_patched else made.fleet.age[asset]
+    )
+    use = np.maximum(spells["age"].to_numpy() - is_first * np.nan_to_num(begun), 0.0)
     last = INSTANT * np.maximum(spells["age"].to_numpy(), 1e-3 * use.max(initial=1e-9))
     draw = checks.some_draws(made.draws, len(asset))[:, None]
     worn, season, last_season = np.zeros((1, len(asset))), np.ones(1), np.ones(1)
@@ -156,6 +159,12 @@ def _judge(known: Dataset, then: Plan, later: pd.DataFrame, fit: Fit, settings: 
     day = spells["end"].to_numpy() - opens
     sequel = Sequel(made, asset[ended], day[ended], failed[ended], is_first[ended])
     return Outcome(check, {"assets": len(fleet), "failures_if_left": float(risk.sum())}, sequel)
+
+
+def _since_last_order(known: Dataset) -> pd.Series:
+    """By asset, the use since its last repair. A patched asset's age in the fleet counts from new."""
+    lives = known.tables["lives"]
+    return pd.Series(lives.floats("start")).groupby(lives.texts("asset")).last()
 
 
 def _virtual_ages(

@@ -105,7 +105,9 @@ def find_season(model: Hazards) -> Season | None:
     days = np.floor(runs.ended[runs.failed]).astype(int)
     if np.ptp(days) < _FEWEST_DAYS_FOR_SEASONS:
         return None
-    seen = np.bincount(days.astype("datetime64[D]").astype("datetime64[M]").astype(int) % 12, minlength=12).astype(float)
+    seen = np.bincount(days.astype("datetime64[D]").astype("datetime64[M]").astype(int) % 12, minlength=12).astype(
+        float
+    )
     expected = _expected_by_month(model)
     if not expected.all():
         return None

@@ -23,7 +23,7 @@ def verdicts(part: PartPlan) -> ResultTable:
         "asset": ("Asset", "text"),
         "verdict": ("Advice", "text"),
         "age": (f"Age ({part.unit})", "age"),
-        "best_age": (f"A new one pays at ({part.unit})", "age"),
+        "best_age": (f"Replace at ({part.unit})", "age"),
         "due_date": ("Due on", "date"),
         "failures_if_kept": ("Repairs if kept", "tenths"),
         "failures_if_new": ("Repairs if new", "tenths"),
