@@ -11,13 +11,13 @@ from engine.workflow.planning import Plant
 from engine.workflow.tables import written
 from pages.shell import frame, gates, session
 from pages.tabs.spares import one_part, settings, shelves
-from pages.widgets import panels, show
+from pages.widgets import findings, panels, show
 
 
 def figures(plant: Plant, report: Report) -> None:
     show.headlines(report.headlines)
     with st.container():
-        show.warnings_of(plant)
+        findings.warnings_of(plant)
     if not any(shelf.spares.orders for shelf in plant.overview.named_shelves.values()) and plant.only_part:
         return
     if plant.study.has_parts:

@@ -19,7 +19,6 @@ from engine.planning.simulation.demand import MOST_FUTURES, Demand
 from engine.planning.simulation.events import assets_wait
 from engine.planning.spares import pools
 from engine.planning.spares.holding import Holding, can_wait, use_of, with_waits
-from engine.planning.spares.levels import holding_cost
 from engine.planning.spares.summary import Spares
 from engine.planning.spares.waiting import WaitingShelf, Waits
 
@@ -67,7 +66,7 @@ def simulate_plant(
     source, bought = _Source(parts, plan, futures), dict[str, int]()
     if plan.stock_budget is not None:
         # The money is shared out once every shelf's needs are known, so each is simulated twice.
-        for number in watched(source.names, progress, "Money for stock, part"):
+        for number, _ in watched(source.names, progress, "Money for stock, part"):
             source.waiting_shelf(number, dict(source.demands(number)))
         bought = dict(purchase.levels) if (purchase := source.purchase()) else {}
     shelves, failures, cost, spent = {}, {}, {}, np.zeros((2, futures, len(months.days)))
@@ -80,7 +79,7 @@ def simulate_plant(
             if shelf := source.waiting_shelf(number, at_hand):
                 stock = source.holdings[number].stock
                 if number in bought and (bought[number], "downtime_cost") != (stock.level, stock.chosen_by):
-                    stock = stock.held_at(bought[number], "stock_budget", holding_cost(shelf_plan))
+                    stock = stock.held_at(bought[number], "stock_budget")
                 spares, by_part = with_waits(shelf, stock)
                 demands = zip(at_hand, (demand for demand, _ in by_part), strict=True)
                 waits |= zip(at_hand, (part_waits for _, part_waits in by_part), strict=True)

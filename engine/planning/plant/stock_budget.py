@@ -1,7 +1,7 @@
 """Which spares a sum of money buys: each next one is that which saves most waiting for its price.
 
-This is marginal analysis. Where a shelf's next part saves more than the one before, the two are bought together, so
-every point of the curve is the best that its money can do.
+This is marginal analysis. Where a shelf's next part saves more than the one before, the two are bought together. Each
+point of the curve is then the best that its money can do, up to the first step that the money does not reach.
 """
 
 from collections.abc import Iterator, Mapping
@@ -17,6 +17,7 @@ from engine.planning.spares.holding import Holding
 from engine.planning.spares.levels import YEAR
 
 COLUMNS = ["part", "quantity", "stock", "cost", "spent", "availability", "days_waiting", "bought"]
+_ROUNDING = 1e-6
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,10 @@ class StockPurchase:
     curve: pd.DataFrame
     """The `stock_purchases` result table: today's stock, what is bought, and then what more money would buy."""
     notes: tuple[Note, ...]
+    stops_at_cheapest: bool
+    """Whether each shelf has a cheapest level, past which nothing is bought."""
+    lacking: float
+    """The further money that it would take to reach those levels."""
 
     @property
     def bought(self) -> pd.DataFrame:
@@ -73,7 +78,7 @@ def buy_stock(holdings: Mapping[str, Holding], served: Mapping[str, Texts], budg
     priced = {name: holding for name, holding in holdings.items() if holding.levels.plan.part_cost is not None}
     in_money = all(holding.levels.plan.downtime_cost is not None for holding in priced.values())
     start = {name: holding.stock.level for name, holding in holdings.items()}
-    bought, offers, limits = list[_Step](), list[_Step](), dict[str, int]()
+    bought, limits = list[_Step](), dict[str, int]()
     for name, holding in priced.items():
         if holding.stock.chosen_by == "stock_level":
             start[name], level = min(holding.owned, holding.stock.level), holding.stock.level
@@ -82,21 +87,38 @@ def buy_stock(holdings: Mapping[str, Holding], served: Mapping[str, Texts], budg
         is_capped = holding.stock.chosen_by == "downtime_cost" or budget is None
         limits[name] = holding.stock.level if is_capped else holding.levels.most
         start[name] = min(holding.owned, limits[name])
-        offers += _steps(name, holding, start[name], limits[name], in_money)
-        offers += _steps(name, holding, limits[name], holding.levels.most, in_money)
-    fixed_cost, levels, rest = sum(step.cost for step in bought), {name: start[name] for name in limits}, []
-    left = np.inf if budget is None else budget - fixed_cost
-    for step in sorted(offers, key=lambda step: (step.level > limits[step.shelf], -step.worth)):
-        if step.start == levels[step.shelf] and step.level <= limits[step.shelf] and step.cost <= max(left, 0) + 1e-9:
-            levels[step.shelf], left = step.level, left - step.cost
+    fixed_cost = sum(step.cost for step in bought)
+    left = np.inf if budget is None else max(budget - fixed_cost, 0)
+    levels = {name: start[name] for name in limits}
+
+    def offers(first: Mapping[str, int], last: Mapping[str, int]) -> list[_Step]:
+        steps = (step for name in limits for step in _steps(name, holdings[name], first[name], last[name], in_money))
+        return sorted(steps, key=lambda step: -step.worth)
+
+    # When the best step no longer fits, what is left goes to the best of those that do, which may be part of it.
+    while steps := offers(levels, {name: _reach(holdings[name], levels[name], limits[name], left) for name in limits}):
+        for step in steps:
+            if step.cost > left + _ROUNDING:
+                break
+            levels[step.shelf], left = step.level, max(left - step.cost, 0)
             bought.append(step)
-        else:
-            rest.append(step)
-    curve = _curve(holdings, served, start, bought, rest)
-    notes = (
-        () if budget is None else tuple(_notes([name for name in holdings if name not in priced], fixed_cost, budget))
-    )
-    return StockPurchase(levels, curve, notes)
+    wanted = offers(levels, limits)
+    beyond = offers(limits, {name: holdings[name].levels.most for name in limits})
+    curve = _curve(holdings, served, start, bought, [*wanted, *beyond])
+    unpriced = [name for name in holdings if name not in priced]
+    notes = () if budget is None else tuple(_notes(unpriced, fixed_cost, budget))
+    has_cheapest = all(holdings[name].stock.chosen_by == "downtime_cost" for name in limits)
+    lacking = sum(step.cost for step in wanted) if has_cheapest else 0.0
+    return StockPurchase(levels, curve, notes, has_cheapest, lacking)
+
+
+def _reach(holding: Holding, level: int, limit: int, money: float) -> int:
+    """The highest level, up to a limit, to which some money raises a shelf."""
+    plan = holding.levels.plan
+    if not plan.part_cost or np.isinf(money):
+        return limit
+    packs = int((money + _ROUNDING / 2) / (plan.part_cost * plan.pack_size))
+    return min(limit, holding.owned + _quantity(holding, level) + packs * plan.pack_size)
 
 
 def _quantity(holding: Holding, level: int) -> int:
@@ -115,11 +137,15 @@ def _steps(name: str, holding: Holding, start: int, limit: int, in_money: bool) 
     stock = np.arange(start // levels.unit + 1, limit // levels.unit + 1)
     loss = levels.waiting_cost if in_money else levels.waiting
     price = np.array([_price(holding, level) for level in (levels.unit * stock).tolist()])
+    ceiling = np.inf
     while len(stock):
         cost, saved = price - _price(holding, start), loss[min(start // levels.unit, len(loss) - 1)] - loss[stock]
         worth = saved / np.maximum(cost, 1e-9)
         best = int(worth.argmax())
-        yield _Step(name, start, level := int(levels.unit * stock[best]), float(cost[best]), float(worth[best]))
+        if worth[best] <= 0 < cost[best]:
+            return
+        ceiling = min(ceiling, float(worth[best]))  # Rounding must not put a shelf's steps out of order.
+        yield _Step(name, start, level := int(levels.unit * stock[best]), float(cost[best]), ceiling)
         start, stock, price = level, stock[best + 1 :], price[best + 1 :]
 
 

@@ -11,13 +11,13 @@ from engine.core.forecast import Curves, Forecast
 from engine.planning.calendar import Periods, days_until
 from engine.planning.policy.policy import Costs
 from engine.planning.schedule.jobs import Jobs, Timing
-from engine.planning.simulation.events import FAILURE, JOB, REMOVAL, Events, assets_wait
+from engine.planning.simulation.bunching import Seasons, add_batches
+from engine.planning.simulation.events import FAILURE, FEWEST_PLAYED, JOB, MOST_NEEDS, REMOVAL, Events, assets_wait
 
 FEWEST_FUTURES, MOST_FUTURES = 500, 10_000
 _AIMED_LIVES = 3_000_000
 _MOST_LIVES_PER_FUTURE = 2_000_000
-_WHERE_ASSETS_WAIT = 600_000, 100, 100_000
-"""Every part used is then kept and played against the shelf: the aimed lives, fewest futures and most lives of one."""
+_MOST_LIVES_THAT_WAIT = 100_000
 _MOST_CELLS = 5_000_000
 _CHUNK = 100_000
 
@@ -118,14 +118,14 @@ def simulate(timing: Timing, jobs: Jobs, costs: Costs | None, seed: int, most: i
     used = np.zeros((2 if forecast.removal_rate is None else 3, futures, days), dtype=np.int32)
     spent, events = np.zeros((2, futures, len(months.days) + 1)), []
     rng = np.random.default_rng(seed)
-    new_start = _starts(forecast.replacement, forecast.draws)
+    new_start, seasons = _starts(forecast.replacement, forecast.draws), Seasons.of(forecast, plan, rng)
 
     for chunk in np.array_split(assets, max(1, len(assets) * futures // _CHUNK)):
         # Over the futures, each asset's first life takes every quantile once, which steadies the averages.
         strata = rng.permuted(np.broadcast_to(np.arange(futures), (len(chunk), futures)), axis=1)
         log_luck = np.log1p(-(strata + rng.random(strata.shape)) / futures)
-        start = forecast.current.log_reliability(np.arange(forecast.draws), chunk[:, None], np.zeros(1))
-        use = forecast.current.use_at(draw_of, chunk[:, None], start[:, draw_of] + log_luck)
+        start = forecast.current.log_reliability(np.arange(forecast.draws), chunk[:, None], np.zeros(1))[:, draw_of]
+        use = seasons.use_at(forecast.current, draw_of, chunk[:, None], start, start + log_luck, 0, usage[chunk, None])
         fails = days_until(ageing.first_failure(use, rng), usage[chunk, None])
         fails[usage[chunk] == 0] = np.inf
         fails, removed = _or_removed(forecast, fails, 0.0, draw_of, chunk[:, None], rng)
@@ -149,8 +149,9 @@ def simulate(timing: Timing, jobs: Jobs, costs: Costs | None, seed: int, most: i
             if keeps_events:
                 batch = Events(future, asset, began, kind, price, ~unforeseen & calendar.is_fixed(asset, entry))
                 events.append(batch.at(np.repeat(np.arange(len(asset)), count)))
-            level = new_start[draw, forecast.replacement.kind[new]] - rng.standard_exponential(len(asset))
-            use = forecast.replacement.use_at(draw, new, level)
+            start = new_start[draw, forecast.replacement.kind[new]]
+            level = start - rng.standard_exponential(len(asset))
+            use = seasons.use_at(forecast.replacement, draw, new, start, level, now, usage[asset])
             life = days_until(ageing.next_failure(use), usage[asset])
             fails = now + np.maximum(life, ageing.shortest_days)
             fails, removed = _or_removed(forecast, fails, now, draw, asset, rng)
@@ -158,13 +159,16 @@ def simulate(timing: Timing, jobs: Jobs, costs: Costs | None, seed: int, most: i
             going = np.flatnonzero(np.minimum(fails, job) < days)
             asset, future, entry, job = asset[going], future[going], entry[going], job[going]
             fails, removed = fails[going], removed[going]
+    kept = add_batches(
+        used[FAILURE], spent[1, :, :-1], Events.of(events) if keeps_events else None, timing, costs, seed
+    )
     return Demand(
         used[JOB],
         used[FAILURE],
         spent[:, :, :-1] if costs else None,
         draws,
         removed=None if forecast.removal_rate is None else used[REMOVAL],
-        events=Events.of(events) if keeps_events else None,
+        events=kept,
     )
 
 
@@ -182,13 +186,13 @@ def _or_removed(
 
 def _fewer(most: int, lives: float) -> int:
     """The most futures where assets wait for spares."""
-    aimed, fewest, most_lives = _WHERE_ASSETS_WAIT
-    if lives > most_lives:
+    if lives > _MOST_LIVES_THAT_WAIT:
         raise InputError(
             f"The fleet would use about {wording.number(lives)} parts, and waiting for spares can be simulated for "
-            f"{most_lives:,}. Shorten the horizon, or leave out the cost of downtime and the money for stock."
+            f"{_MOST_LIVES_THAT_WAIT:,}. Shorten the horizon, or leave out the cost of downtime and the money for "
+            "stock."
         )
-    return int(np.clip(aimed / max(lives, 1), fewest, most))
+    return int(np.clip(MOST_NEEDS / max(lives, 1), FEWEST_PLAYED, most))
 
 
 def _starts(curves: Curves, draws: int) -> Floats:

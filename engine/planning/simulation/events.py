@@ -9,6 +9,8 @@ from engine.core.arrays import Flags, Floats, Ints
 from engine.core.study.plan import Plan
 
 JOB, FAILURE, REMOVAL = range(3)
+MOST_NEEDS, FEWEST_PLAYED = 300_000, 100
+"""Playing events against a shelf is slow, so futures are kept to so many parts in all, unless that leaves too few."""
 
 
 def assets_wait(plan: Plan) -> bool:

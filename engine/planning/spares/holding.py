@@ -15,7 +15,7 @@ from engine.core.study.plan import Plan
 from engine.planning.simulation.demand import Demand
 from engine.planning.simulation.events import assets_wait
 from engine.planning.spares import pools
-from engine.planning.spares.levels import HOLDING_SHARE, Levels, holding_cost
+from engine.planning.spares.levels import HOLDING_SHARE, Levels
 from engine.planning.spares.stock import Stock
 from engine.planning.spares.summary import Spares, simulated, stock_for
 from engine.planning.spares.waiting import Use, WaitingShelf, Waits
@@ -38,11 +38,9 @@ class Holding:
         total = _total(shelf, [use.demand for use in shelf.uses])
         stock = stock_for(total, plan.changed(stock_level=None)).with_waiting(levels)
         if plan.stock_level is not None:
-            stock = stock.held_at(plan.stock_level, "stock_level", holding_cost(plan))
+            stock = stock.held_at(plan.stock_level, "stock_level")
         elif (cheapest := levels.cheapest) is not None:
-            stock = stock.held_at(cheapest, "downtime_cost", holding_cost(plan))
-        else:
-            stock = stock.held_at(stock.level, "service_level", holding_cost(plan))
+            stock = stock.held_at(cheapest, "downtime_cost")
         return cls(levels, stock, shelf.owned)
 
 

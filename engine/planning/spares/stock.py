@@ -30,23 +30,32 @@ class Stock:
     """The `stock` result table."""
     chosen_by: ChosenBy = "service_level"
     """The key of the plan that settles the level."""
+    levels: Levels | None = None
+    """Where assets wait for spares. The curve's fill rate, cost and availability are then from these."""
 
-    def held_at(self, level: int, chosen_by: ChosenBy, holding_cost: float | None) -> "Stock":
+    @property
+    def sets_orders(self) -> bool:
+        """Whether the order list is a forecast of reordering to the level, and not a list that holds unrevised."""
+        return self.levels is not None or self.chosen_by != "service_level"
+
+    def held_at(self, level: int, chosen_by: ChosenBy, holding_cost: float | None = None) -> "Stock":
         """The same demand with another level, in parts. The curve gains a row for it if it has none."""
         row = self.curve[self.curve["stock"] <= level].iloc[[-1]]
         curve, more = self.curve, level - int(row["stock"].iloc[0])
         if more:
-            row = row.assign(stock=level, cost=row["cost"] + (holding_cost or 0) * more)
+            figures = self.levels.table(np.array([level])).iloc[0].to_dict() if self.levels else {}
+            row = row.assign(**{"stock": level, "cost": row["cost"] + (holding_cost or 0) * more} | figures)
             curve = pd.concat([curve, row]).sort_values("stock", ignore_index=True)
         cover, fill_rate = float(row["cover"].iloc[0]), float(row["fill_rate"].iloc[0])
-        return Stock(level, cover, fill_rate, self.need_per_period, curve, chosen_by)
+        return replace(self, level=level, cover=cover, fill_rate=fill_rate, curve=curve, chosen_by=chosen_by)
 
     def with_waiting(self, levels: Levels) -> "Stock":
         """With the fill rate, cost and availability of a shelf for which assets wait."""
-        step, last = self.curve["stock"].iloc[1], self.curve["stock"].iloc[-1]
-        beyond = pd.DataFrame({"stock": np.arange(last + step, levels.most + 1, step), "cover": 1.0})
-        curve = pd.concat([self.curve[["stock", "cover"]], beyond], ignore_index=True)
-        return replace(self, curve=curve.join(levels.table(curve["stock"].to_numpy())))
+        known = self.curve["stock"].to_numpy()
+        stock = np.arange(0, max(known[-1], levels.most) + 1, levels.unit)
+        cover = self.curve["cover"].to_numpy()[np.searchsorted(known, stock, side="right") - 1]
+        curve = pd.DataFrame({"stock": stock, "cover": cover}).join(levels.table(stock))
+        return replace(self, curve=curve, levels=levels).held_at(self.level, self.chosen_by)
 
     @property
     def cheapest(self) -> float:

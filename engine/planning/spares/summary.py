@@ -13,7 +13,8 @@ from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.planning.calendar import Periods, dates
 from engine.planning.simulation.demand import Demand
-from engine.planning.spares.orders import Orders, reorders
+from engine.planning.spares.orders import Orders
+from engine.planning.spares.reordering import bought_by_day
 from engine.planning.spares.stock import Stock, choose_stock
 
 
@@ -37,8 +38,7 @@ class Spares:
             return cls(table.iloc[:0], budget.iloc[:0], None, None, ())
         unforeseen = demand.unforeseen
         kits = np.zeros_like(unforeseen) if demand.counts_parts else demand.planned
-        follows_level = stock.chosen_by != "service_level"
-        to_level = reorders(kits, unforeseen, plan, parts_each, stock.level) if follows_level else None
+        to_level = bought_by_day(kits, unforeseen, plan, parts_each, stock.level) if stock.sets_orders else None
         orders = Orders.of(kits + unforeseen, plan, parts_each, to_level)
         failures, planned, used = (
             counts[:, : plan.horizon_days].sum(axis=1)

@@ -11,7 +11,7 @@ from engine.core.arrays import Floats, Ints
 from engine.core.study.plan import Plan
 from engine.planning.calendar import Periods
 from engine.planning.simulation.demand import Demand
-from engine.planning.simulation.events import FAILURE, JOB, REMOVAL, Events
+from engine.planning.simulation.events import FAILURE, FEWEST_PLAYED, JOB, MOST_NEEDS, REMOVAL, Events
 from engine.planning.simulation.shelf import Needs, Supply, play_all
 from engine.planning.spares.levels import Levels, supply_of
 
@@ -67,13 +67,18 @@ class WaitingShelf:
         """The parts were fitted apart, so their futures are paired at random."""
         rng, futures = np.random.default_rng(0), min(len(use.demand.planned) for use in uses)
         if len(uses) > 1:
-            uses = [replace(use, demand=_some(use.demand, futures, rng)) for use in uses]
+            orders = (rng.permutation(len(use.demand.planned))[:futures] for use in uses)
+            uses = [_some(use, order, 1) for use, order in zip(uses, orders, strict=True)]
+        draws, needs = uses[0].demand.draws, sum(int(use.demand.unforeseen.sum()) for use in uses)
+        if (enough := draws * max(max(futures * MOST_NEEDS // max(needs, 1), FEWEST_PLAYED) // draws, 2)) < futures:
+            uses = [_some(use, np.arange(enough), draws) for use in uses]
         return cls(tuple(uses), tuple(_events(use, rng) for use in uses), plan)
 
     @cached_property
     def unit(self) -> int:
-        """The largest number of parts that divides what every job takes."""
-        return math.gcd(*(use.plan.parts_per_job for use in self.uses))
+        """The largest number of parts that divides what every job takes, and what every order brings."""
+        unit = math.gcd(*(use.plan.parts_per_job for use in self.uses))
+        return unit if unit % self.plan.pack_size == 0 else math.gcd(unit, self.plan.pack_size)
 
     @cached_property
     def _needs(self) -> tuple[Needs, Ints]:
@@ -140,16 +145,17 @@ class WaitingShelf:
         return [_put_off(use, events, wait, self._day_price(use)) for use, events, wait in by_part]
 
 
-def _some(demand: Demand, futures: int, rng: np.random.Generator) -> Demand:
-    """So many of its futures, in a random order."""
-    taken, events = rng.permutation(len(demand.planned))[:futures], demand.events
+def _some(use: Use, taken: Ints, draws: int) -> Use:
+    """With some of its futures, which take so many draws of the parameters in turn."""
+    demand, events, futures = use.demand, use.demand.events, len(taken)
     if events:
         place = np.full(len(demand.planned), futures)
         place[taken] = np.arange(futures)
         events = Events.of([replace(events, future=place[events.future]).at(place[events.future] < futures)])
     spent = None if demand.spent is None else demand.spent[:, taken]
     removed = None if demand.removed is None else demand.removed[taken]
-    return Demand(demand.planned[taken], demand.unplanned[taken], spent, 1, removed=removed, events=events)
+    fewer = Demand(demand.planned[taken], demand.unplanned[taken], spent, draws, removed=removed, events=events)
+    return replace(use, demand=fewer)
 
 
 def _events(use: Use, rng: np.random.Generator) -> Events:

@@ -1,6 +1,7 @@
 """The stock and the orders in a sentence and a few figures."""
 
 import datetime as dt
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from engine.core.display.report import Headline, Report
 from engine.core.fit import named
 from engine.planning.part_plan import PartPlan
 from engine.planning.strategies.headlines import expected, span
+from engine.presentation.sentences.availability import CHOSEN_BY, availability_headline
 from engine.presentation.sentences.plant import orders_report
 from engine.workflow.planning import Plant
 
@@ -31,7 +33,9 @@ def stock_report(part: PartPlan) -> Report:
     lead = wording.count(plan.lead_time_days if plan.repair_days is None else plan.repair_days, "day")
     cover, fill = (_simulated(share) if plan.lead_time_days else "100%" for share in (stock.cover, stock.fill_rate))
     if stock.level:
-        why = "That they are enough until an order arrives. The service level is the least that you accept for this."
+        why = "That they are enough until an order arrives."
+        if stock.chosen_by == "service_level":
+            why += " The service level is the least that you accept for this."
         label = f"Chance that {stock.level:,} {'lasts' if stock.level == 1 else 'last'}"
         second = Headline(label, cover, f"In the worst {lead}", why)
         why = "The share of the parts needed that are there at once, with no wait."
@@ -44,7 +48,9 @@ def stock_report(part: PartPlan) -> Report:
     why = "A failure often takes the place of a planned job, so the two do not simply add up." if part.kit_jobs else ""
     used = expected(f"Parts used in {span(part)}", part, "expected_parts", why)
     answer = " ".join(filter(None, [part.stock_answer(), _next_order(part), _shortage(part)]))
-    return Report(answer, (part.stock_headline(stock.level), second, third, used))
+    first = part.stock_headline(stock.level)
+    first = replace(first, detail=CHOSEN_BY.get(stock.chosen_by, first.detail))
+    return Report(answer, (first, second, availability_headline(part) if stock.levels else third, used))
 
 
 def _shortage(part: PartPlan) -> str:
@@ -56,14 +62,20 @@ def _shortage(part: PartPlan) -> str:
 
 
 def _next_order(part: PartPlan) -> str:
-    orders, plan = part.spares.orders, part.plan
+    orders, stock, plan = part.spares.orders, part.spares.stock, part.plan
+    if orders and stock and stock.sets_orders:
+        due = orders.table["quantity"][orders.table["order_date"].dt.date <= plan.today].sum()
+        return (
+            f"Order {wording.count(due, 'part')} today, then reorder to that level."
+            if due
+            else "Reorder to that level."
+        )
     if orders is None or orders.table.empty:
         if (chance := named(part.decision, "runout_chance").estimate) > 1 - plan.service_level:
             return f"No order is listed, though the chance of a shortage at some point is {wording.percent(chance)}."
         return f"What you have is enough for {span(part)}."
     first = orders.table.iloc[0]
     when = "today" if first["order_date"].date() <= plan.today else f"on {wording.day(first['order_date'])}"
-    stock = part.spares.stock
     for_jobs = stock and not stock.level and part.kit_jobs
     return f"Order {wording.count(first['quantity'], 'part')} {when}{', for planned jobs' if for_jobs else ''}."
 
@@ -95,7 +107,10 @@ def orders_answer(part: PartPlan) -> str:
         sentence = f"With no new order, expect to run out {when}."
     if quantity:
         price = f" for {wording.money(cost, plan.currency)}" if cost > 0 else ""
-        sentence += f" The list buys {wording.count(quantity, 'part')}{price}."
+        buys = (
+            "Reordering is expected to buy" if part.spares.stock and part.spares.stock.sets_orders else "The list buys"
+        )
+        sentence += f" {buys} {wording.count(quantity, 'part')}{price}."
     return sentence
 
 
@@ -104,10 +119,16 @@ def level_answer(part: PartPlan) -> str:
     stock, plan = part.spares.stock, part.plan
     assert stock
     sentence = part.reorder_answer(stock.level)
+    if not stock.level and stock.chosen_by != "service_level":
+        sentence = "Hold none, and order a part only when one is needed."
     if np.isnan(stock.cheapest):
-        return f"{sentence} Give both costs below to find the cheapest level."
+        if plan.downtime_cost is not None and stock.levels:
+            return f"{sentence} Give the cost of holding a part to find the cheapest level."
+        return f"{sentence} To find the cheapest level, give the cost of holding and that of downtime or of a shortage."
     costs = stock.curve.set_index("stock")["cost"]
     least, mine = (wording.money(costs[level], plan.currency) for level in (int(stock.cheapest), stock.level))
+    if stock.chosen_by == "downtime_cost":
+        return f"{sentence} That is the cheapest level, at {least} a year for holding and waiting."
     if stock.cheapest == stock.level:
         return f"{sentence} That is also the cheapest level, at {least} a year."
     cheapest = f"The cheapest level is {stock.cheapest:,.0f}, at {least} a year"

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from engine.core import wording
-from engine.core.arrays import Flags
+from engine.core.arrays import Flags, Ints
 from engine.core.data.columns import Words
 from engine.core.data.tables import Table
 from engine.core.data.units import words_of
@@ -18,8 +18,10 @@ from engine.core.notes import Note
 from engine.core.study.source import TableSource
 
 ACTIONS = {"failure": "This failure", "removal": "Another removal", "ignored": "Not a renewal", "repair": "A repair"}
-_PLAIN_FAILURE = re.compile(r"f|fail(ed|ure)?|breakdown|ausfall|defekt")
-_CANCELLED = r"dlfl|dlt|loe?vm|lokz|can|cancell?ed|deleted|storniert|geloscht"
+_PLAIN_FAILURE = re.compile(r"f|fail(ed|ure)?|breakdown|ausfall|defekt|fall[ao]|averia|panne|defaillance|falha|guasto")
+_CANCELLED = (
+    r"dlfl|dlt|loe?vm|lokz|ncmp|naus|can|cancell?ed|deleted|storniert|geloscht|rejected|void|annulee?|cancelad[oa]"
+)
 _NOT_BEGUN = r"crtd|erof|w?appr|wsch|wmatl|wpcond"
 """SAP's statuses for an order that is not released, and Maximo's for one that is not started."""
 _MOST_STATUSES = 60
@@ -76,7 +78,8 @@ def _key(reason: str) -> str:
 
 def stated(source: TableSource) -> dict[str, Meaning]:
     """What the study says, by reason as the study spells it."""
-    listed = dict.fromkeys(source.removed, Meaning("removal")) | dict.fromkeys(source.failed or (), Meaning("failure"))
+    listed = dict.fromkeys((*source.removed, *source.unavoidable), Meaning("removal"))
+    listed |= dict.fromkeys(source.failed or (), Meaning("failure"))
     listed |= {reason: Meaning("repair", share) for reason, share in source.repairs.items()}
     return listed | dict.fromkeys(() if isinstance(source.ignore, dict) else source.ignore, Meaning("ignored"))
 
@@ -89,6 +92,44 @@ def meanings(table: Table) -> dict[str, Meaning]:
         return Meaning("failure" if table.source.failed is None and _PLAIN_FAILURE.fullmatch(key) else "removal")
 
     return {reason: known.get(key := _key(reason), otherwise(key)) for reason in set(table.texts("reason"))}
+
+
+def unavoidable(table: Table) -> tuple[Flags, list[str]]:
+    """The orders whose removal goes on under any plan; and the reasons listed as such that are no removal's.
+
+    A part of a plant may rightly have none, so a reason is looked for in the whole file, which its categories hold.
+    """
+    reason = table.frame["reason"].astype("category") if "reason" in table.frame else None
+    keys = [] if reason is None else [_key(str(word)) for word in reason.cat.categories]
+    removals = {_key(word): meaning.action == "removal" for word, meaning in stated(table.source).items()}
+    found = {key for key in map(_key, table.source.unavoidable) if key in keys and removals[key]}
+    flags = np.array([*(key in found for key in keys), False])
+    absent = [word for word in table.source.unavoidable if _key(word) not in found]
+    return flags[np.full(len(table), -1) if reason is None else reason.cat.codes.to_numpy()], absent
+
+
+def unavoidable_orders(orders: Table, rows: Ints) -> tuple[Flags, list[str]]:
+    """Which of some raw orders hold an unavoidable phrase, in their text or as their type; and the phrases in none."""
+    flags, absent = np.zeros(len(rows), dtype=bool), list[str]()
+    if orders.source.unavoidable:
+        cells = zip(orders.texts("text")[rows], orders.texts("type")[rows], strict=True)
+        texts = [f" {_key(text)}  {_key(kind)} " for text, kind in cells]
+        for phrase in orders.source.unavoidable:
+            wanted = f" {_key(phrase)} "
+            holding = np.array([bool(wanted.strip()) and wanted in text for text in texts], dtype=bool)
+            flags |= holding
+            absent += [] if holding.any() else [phrase]
+    return flags, absent
+
+
+def unavoidable_notes(file: str, absent: list[str]) -> Iterator[Note]:
+    """A warning of the words that are listed as unavoidable, and mark no removal."""
+    if absent:
+        text = (
+            f"{file}: {wording.quoted(absent)} is said to go on under any plan, but marks no removal, so no spares "
+            "are held for it. Check the spelling, and that such an order counts as a new part with no failure."
+        )
+        yield Note("unavoidable_removals", "warning", text)
 
 
 def counts(table: Table) -> dict[str, int]:
@@ -215,9 +256,11 @@ def as_keys(table: Table, chosen: Mapping[str, Meaning], cancelling: Mapping[str
     kept = ({} if table.source.new_reasons else plain) | stated(table.source)
     every = {reason: meaning for reason, meaning in kept.items() if _key(reason) not in anew} | dict(chosen)
     lists = {action: [reason for reason, meaning in every.items() if meaning.action == action] for action in ACTIONS}
+    removals = set(map(_key, lists["removal"]))
     return {
         "failed": lists["failure"],
         "removed": lists["removal"],
+        "unavoidable": [reason for reason in table.source.unavoidable if _key(reason) in removals],
         "ignore": lists["ignored"],
         "repairs": {reason: every[reason].share for reason in lists["repair"]},
         "cancelled": {heading: words for heading, words in cancelling.items() if words},

@@ -9,11 +9,20 @@ from engine.presentation.figures.stock import level_charts, runout_chart
 from engine.presentation.figures.tables import orders_columns
 from engine.presentation.sentences.spares import last_buy_answer, level_answer, orders_answer
 from pages.tabs.spares import ordering
+from pages.tabs.spares.settings import DOWNTIME
 from pages.widgets import plan, show
 
 _HOLDING = Control("holding_cost", "amount", "Cost of holding one part for a year", "Often a fifth of its price.")
 _SHORTAGE = Control(
     "shortage_cost", "amount", "Cost of one shortage", "The extra cost each time that a part is needed and not there."
+)
+_FIRM = (
+    "The list covers planned jobs and failures at the service level, even if it is never revised. Mark jobs done and "
+    "orders received as they happen, and the later orders will usually shrink."
+)
+_FORECAST = (
+    "The list is what you can expect to buy. The stock keeps its promise only if each spare is reordered when it is "
+    "used, so order sooner after a run of failures."
 )
 
 
@@ -29,10 +38,7 @@ def order_list(part: PartPlan, editor: plan.Editor) -> None:
     with right:
         if len(orders.table):
             show.table(orders.table, orders_columns(study.plan), rows=9)
-        st.caption(
-            "The list covers planned jobs and failures at the service level, even if it is never revised. Mark jobs "
-            "done and orders received as they happen, and the later orders will usually shrink."
-        )
+        st.caption(_FORECAST if part.spares.stock and part.spares.stock.sets_orders else _FIRM)
 
 
 def level(part: PartPlan, editor: plan.Editor) -> None:
@@ -40,9 +46,24 @@ def level(part: PartPlan, editor: plan.Editor) -> None:
     study, stock = editor.study, part.spares.stock
     assert stock
     st.markdown(f"**{show.plain(level_answer(part))}**")
-    show.charts(level_charts(stock.curve, study.plan, stock.level))
-    with st.container(horizontal=True):
-        editor.draw(_HOLDING, _SHORTAGE)
+    charts = level_charts(stock, part.plan)
+    show.charts(charts[:2])
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        editor.draw(_HOLDING, *([DOWNTIME] if part.parts_fail else []), _SHORTAGE)
+        if part.parts_fail or study.plan.stock_level is not None:
+            editor.bound(
+                plan.optional_number,
+                "Fix the level at (parts)",
+                "stock_level",
+                study.plan.stock_level,
+                lambda now, parts: now.with_plan(stock_level=parts),
+                min_value=0,
+                max_value=10**9,
+                step=1,
+                placeholder="As suggested",
+                help="The level to reorder to, if you have your own. Empty it to have one suggested.",
+            )
+    show.charts(charts[2:])
 
 
 def last_buy(part: PartPlan, editor: plan.Editor) -> None:

@@ -7,7 +7,7 @@ from engine.presentation.figures.plan import demand_chart, need_chart
 from engine.presentation.figures.stock import doubt_chart
 from engine.presentation.figures.tables import spares_view
 from engine.presentation.sentences.spares import doubt_answer
-from pages.widgets import show
+from pages.widgets import removals, show
 from pages.widgets.plan import Editor
 
 
@@ -18,6 +18,8 @@ def demand(part: PartPlan, editor: Editor) -> None:
     chart, (table, columns) = demand_chart(spares.table, plan), spares_view(spares.table, plan)
     show.charts([chart, need_chart(spares.table, plan, spares.stock.level)])
     show.table(table, columns, rows=13)
+    if not editor.name:
+        removals.of_the_study(editor.study)
     show.points([doubt_answer(part)])
     if part.forecast.draws > 1:
         show.chart(doubt_chart(spares.table, plan))

@@ -16,6 +16,12 @@ _PACK = Control("pack_size", "whole", "Parts in a pack", "Orders are rounded up 
 _NUMBER = Control(
     "stock_number", "text", "Stock number", "Parts with one stock number come off one shelf, and share these settings."
 )
+DOWNTIME = Control(
+    "downtime_cost",
+    "amount",
+    "Cost of downtime, per asset and day",
+    "With it, an asset that finds no spare waits for one, and the stock is the cheapest for holding and waiting.",
+)
 _PERIODS = {"week": "Week", "month": "Month", "quarter": "Quarter"}
 _PERIOD = Control("period", "choice", "Show demand and order by", "The list has at most one order in each.", _PERIODS)
 
@@ -52,8 +58,8 @@ def _on_hand(editor: plan.Editor, **options: int) -> None:
     """Shows what follows from the receipts and jobs. What is typed is a count."""
     shelf = editor.shelf
     why = (
-        f"On the shelf on {wording.day(shelf.plan.today)}, when the plan starts. It follows the orders that you receive "
-        "and the jobs that are done. Type a count to overrule it."
+        f"On the shelf on {wording.day(shelf.plan.today)}, when the plan starts. It follows the orders that you "
+        "receive and the jobs that are done. Type a count to overrule it."
     )
     limits = {"min_value": 0, "max_value": 10**9, "step": 1}
     editor.bound(st.number_input, "Parts on hand", "on_hand", shelf.on_hand, count, help=why, **limits, **options)

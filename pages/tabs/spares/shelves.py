@@ -7,25 +7,30 @@ import streamlit as st
 from engine.presentation.figures.plant import SHELF_COLUMNS, plant_orders_columns
 from engine.presentation.sentences.spares import stock_report
 from engine.workflow.planning import Plant
-from pages.tabs.spares import one_part, settings
-from pages.widgets import plan, show
+from pages.tabs.spares import money, one_part, ordering, settings
+from pages.widgets import plan, removals, show
 
 
 def _orders(plant: Plant) -> None:
+    ordering.of_a_plant(plant)
     if len(orders := plant.overview.orders):
         show.table(orders, plant_orders_columns(plant.plan.plan), rows=12)
-    st.caption(
-        "The list covers planned jobs and failures at the service level. Enter what is on hand and on order under "
-        "One part."
-    )
+    stocks = (shelf.spares.stock for shelf in plant.overview.named_shelves.values())
+    basis = "The list covers planned jobs and failures at the service level."
+    if any(stock and stock.sets_orders for stock in stocks):
+        basis = "The list is what you can expect to buy. Reorder each spare when it is used."
+    st.caption(f"{basis} Enter what is on hand and on order under One part.")
 
 
 def _stock(plant: Plant) -> None:
     shelves = plant.overview.shelves
-    show.table(
-        shelves.assign(used_for=shelves["used_for"].where(shelves["used_for"] != shelves["part"])), SHELF_COLUMNS
-    )
+    *columns, used_for = SHELF_COLUMNS.items()
+    waits = [("days_waiting", ("Days of waiting", "tenths"))] if "days_waiting" in shelves else []
+    shelves = shelves.assign(used_for=shelves["used_for"].where(shelves["used_for"] != shelves["part"]))
+    show.table(shelves, dict([*columns, *waits, used_for]))
     st.caption("Runs out first is the chance of having none left before an order placed today can come.")
+    money.for_stock(plant)
+    removals.of_the_study(plant.study)
 
 
 def _one(plant: Plant) -> None:

@@ -14,6 +14,7 @@ from engine.core.forecast import Forecast
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.methods.life.lives import Lives
+from engine.records.history import reasons
 from engine.records.history.lives import WorkedLives, lives_of
 
 _FLAG = "unavoidable"
@@ -21,21 +22,20 @@ _FLAG = "unavoidable"
 
 def with_removals(forecast: Forecast, data: Dataset, plan: Plan) -> Forecast:
     """The forecast with the rate of the removals that its records mark as unavoidable; as it is if they mark none."""
-    marked = next((table for table in data.tables.values() if _FLAG in table.frame), None)
-    if marked is None or (table := _lives(data, plan)) is None:
+    records = data.tables.get("lives")
+    if records is None or isinstance(records, WorkedLives):
+        records = data.tables.get("history")
+    if records is None or not (records.source.unavoidable or _FLAG in records.frame):
+        return forecast
+    flags, notes = _marked(records)
+    forecast = replace(forecast, notes=(*forecast.notes, *notes))
+    if not flags.any() or (table := _lives(data, plan)) is None:
         return forecast
     lives = Lives.of(table)
-    count = float(lives.count[_is_unavoidable(table, marked) & (lives.status == "removed")].sum())
+    count = float(lives.count[_ended_by(table, flags) & (lives.status == "removed")].sum())
     watched = float(lives.count @ (lives.typical_age - lives.entry))
     if not count or watched <= 0:
-        # Raw orders list their phrases once for all parts, most of which are rightly without any.
-        if not marked.source.unavoidable:
-            return forecast
-        text = (
-            f"{marked.file}: {wording.quoted(marked.source.unavoidable)} is said to go on under any plan, but ended "
-            "none of these lives, so no spares are held for it. Check the spelling."
-        )
-        return replace(forecast, notes=(*forecast.notes, Note("unavoidable_removals", "warning", text)))
+        return forecast
     low, high = watched / stats.gamma.ppf([0.95, 0.05], count)
     text = (
         f"The records hold {wording.count(int(count), 'removal')} of a kind that goes on under any plan: one in "
@@ -65,10 +65,17 @@ def _lives(data: Dataset, plan: Plan) -> Table | None:
     return None
 
 
-def _is_unavoidable(lives: Table, marked: Table) -> Flags:
-    """Per life, whether the row that ended it is marked."""
-    flags = marked.frame[_FLAG].eq(True).to_numpy()
-    if marked is lives or not isinstance(lives, WorkedLives):
+def _marked(records: Table) -> tuple[Flags, tuple[Note, ...]]:
+    """The unavoidable rows. Statuses and raw orders are marked as they are read, and coded orders by their reason."""
+    if _FLAG in records.frame:
+        return records.frame[_FLAG].eq(True).to_numpy(), ()
+    flags, absent = reasons.unavoidable(records)
+    return flags, tuple(reasons.unavoidable_notes(records.file, absent))
+
+
+def _ended_by(lives: Table, flags: Flags) -> Flags:
+    """Per life, whether the row of the records that ended it is flagged."""
+    if not isinstance(lives, WorkedLives):
         return flags
     used = lives.spells[lives.spells["left_out"] == ""]
     return np.append(flags, False)[used["row"].to_numpy()] & (used["outcome"] == "removal").to_numpy()
