@@ -17,6 +17,7 @@ from engine.presentation.figures import plant as parts
 from engine.presentation.figures.draw import draw
 from engine.presentation.sentences import schedule as sentences
 from engine.presentation.sentences import spares
+from engine.presentation.sentences.availability import stock_basis
 from engine.presentation.sentences.capital import capital_answer
 from engine.presentation.sentences.crew import crew_answer
 from engine.presentation.sentences.decisions import describe_decisions
@@ -121,7 +122,7 @@ def _assumptions(part: PartPlan, fitted: FittedPart) -> Iterator[str]:
         )
         yield f"A planned job costs {planned} and a failure {failure}, unless an asset has its own costs."
     lead = wording.count(settings.lead_time_days, "day")
-    yield f"Parts take {lead} to come. The stock is for a service level of {wording.percent(settings.service_level)}."
+    yield f"Parts take {lead} to come. {stock_basis(part)}"
     for decisions in describe_decisions(fitted.study).values():
         yield from decisions
 

@@ -15,6 +15,7 @@ from engine.core.errors import InputError
 from engine.core.notes import Note
 from engine.core.study.labels import Labels
 from engine.core.study.section import moment
+from engine.records.history.reasons import unavoidable_notes, unavoidable_orders
 from engine.records.names import respelt
 from engine.records.orders import review, service, spend
 from engine.records.orders.effects import with_effects, without_follow_ups
@@ -125,6 +126,8 @@ class OrderBook:
             yield Note("costs_missing", "info", f"{text} ({wording.lines(unpriced)}).")
 
     def _on_parts(self) -> Iterator[Note]:
+        removals = self.renewals["row"][self.renewals["effect"] == "removal"].to_numpy()
+        yield from unavoidable_notes(self.table.file, unavoidable_orders(self.table, removals)[1])
         parts, orders = self.parts_found, self.counted
         planned = parts["part"][parts["planned"]]
         if rest := int((parts["renewals"] > 0).sum()) - len(planned):

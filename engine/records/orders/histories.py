@@ -7,12 +7,11 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
-from engine.core.arrays import Flags, Ints
 from engine.core.data.columns import Column, Words
 from engine.core.data.tables import Table
-from engine.core.data.units import words_of
 from engine.core.notes import Note
 from engine.core.study.source import TableSource
+from engine.records.history.reasons import unavoidable_orders
 from engine.records.names import respelt
 from engine.records.orders.book import OrderBook
 from engine.records.orders.parts import machines_with
@@ -71,24 +70,13 @@ def _history(book: OrderBook, renewals: pd.DataFrame) -> Table:
         }
     )
     if source.unavoidable:
-        frame["unavoidable"] = _is_unavoidable(table, renewals.index.to_numpy())
+        frame["unavoidable"] = unavoidable_orders(table, renewals.index.to_numpy())[0]
     ends = book.ends.date()
     added = [*source.added[:-1], source.added[-1].changed(as_of=ends)] if source.added else ()
     own = TableSource(file=source.file, as_of=ends, records_from=book.begins.date(), added=tuple(added))
     headings = {"asset": table.headings["asset"], "time": table.headings["time"], "reason": table.headings["text"]}
     others = {heading: column.keeping(renewals.index.to_numpy()) for heading, column in table.others.items()}
     return Table(table.file, table.unit, own, renewals["line"].to_numpy(), frame, headings, others)
-
-
-def _is_unavoidable(orders: Table, rows: Ints) -> Flags:
-    """Which of some orders have, in their text or as their type, a phrase that the key `unavoidable` lists."""
-
-    def spaced(text: str) -> str:
-        return f" {' '.join(words_of(text))} "
-
-    phrases = [spaced(phrase) for phrase in orders.source.unavoidable if words_of(phrase)]
-    cells = zip(orders.texts("text")[rows], orders.texts("type")[rows], strict=True)
-    return np.array([any(phrase in spaced(text) + spaced(kind) for phrase in phrases) for text, kind in cells], bool)
 
 
 def _register(book: OrderBook, places: pd.DataFrame) -> Table:

@@ -16,7 +16,7 @@ from engine.workspace.library import add_to_table, upload_table
 from engine.workspace.preview import Preview
 from pages.shell import session
 from pages.tabs.data import columns, drafts, drops, reasons, rows, typed
-from pages.widgets import show
+from pages.widgets import removals, show
 from pages.widgets.form import fresh_form
 
 
@@ -80,6 +80,8 @@ def card(study: Study, spec: TableSpec, seen: Preview | None, wanted: bool = Fal
             reasons.review(spec, seen.table)
         elif seen.table and "cancelled" in spec.keys and not seen.error:
             reasons.cancelled(spec, seen.table)
+        if "unavoidable" in spec.keys:
+            removals.of_a_table(study, spec)
         if spec.edit and not seen.error:
             _own_keys(study, spec)
         if (
