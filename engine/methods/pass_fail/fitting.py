@@ -1,16 +1,18 @@
 """The evidence as a `Fit`: the summary's rows, and draws that carry its doubt into the plan."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 
 from engine.core import wording
-from engine.core.arrays import Floats
+from engine.core.arrays import Floats, Ints
 from engine.core.data.tables import Dataset
 from engine.core.fit import Diagnostics, Estimate, Fit
 from engine.core.progress import Progress
+from engine.inference.likelihood import offer
 from engine.inference.posterior import Variables, build_trace
-from engine.methods.pass_fail.analysis import Analysis, analyse
+from engine.methods.pass_fail.analysis import DRAWS, Analysis, analyse
 from engine.methods.pass_fail.cautions import cautions
 from engine.methods.pass_fail.evidence import ballot, prior_name
 from engine.methods.pass_fail.settings import PassFailSettings
@@ -47,7 +49,15 @@ def fit(data: Dataset, settings: PassFailSettings, seed: int, progress: Progress
         variables = {**variables, "system_reliability": ((), drawn.reliability)}
     diagnostics = Diagnostics("exact" if len(analysis.tallies) else "given")
     trace = build_trace(variables, {"component": names})
+    if len(tallies := analysis.tallies):
+        offer(trace, np.concatenate([tallies.successes, tallies.failures]), partial(_log_chances, analysis, seed))
     return Fit(trace, tuple(rows), diagnostics, notes=tuple(cautions(analysis)))
+
+
+def _log_chances(analysis: Analysis, seed: int, draws: Ints) -> Floats:
+    """Per draw: the log of each item's chance to pass a trial, then that of each item's chance to fail one."""
+    passes = analysis.posterior.draws(DRAWS, np.random.default_rng(seed)).T[draws]
+    return np.log(np.maximum(np.hstack([passes, 1 - passes]), 1e-300))
 
 
 def _ranged(name: str, label: str, mean: float, draws: Floats) -> Estimate:

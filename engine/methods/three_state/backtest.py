@@ -15,11 +15,13 @@ from engine.core.fit import Fit
 from engine.core.folds import Fold, Folds, Outcome, batches, foreseeable
 from engine.core.study.backtesting import Backtesting
 from engine.core.study.plan import Plan
-from engine.methods.three_state.curves import HazardTables
+from engine.methods.three_state.curves import ANY_TIME, HazardTables
 from engine.methods.three_state.fitted import Fitted
+from engine.methods.three_state.histories import Histories
 from engine.methods.three_state.settings import ThreeStateSettings
-from engine.methods.three_state.stays import FAILED, SOUND
-from engine.methods.three_state.tables.inspections import latest_looks, learnt_from, states
+from engine.methods.three_state.stays import DEGRADED, FAILED, SOUND
+from engine.methods.three_state.tables.inspections import states
+from engine.methods.three_state.tables.looks import latest_looks, looks_used
 
 _DRAWS, _NODES, _FEWEST_TO_LEARN = 100, 24, 10
 _COLUMNS: Columns = {"worn_predicted": ("Expected not sound", "tenths"), "worn_observed": ("Found not sound", "whole")}
@@ -61,9 +63,10 @@ def _past_dates(table: Table, plan: Plan, asked: Backtesting) -> list[Fold[Three
 
 
 def _judge_part(known: Dataset, hidden: Table, fit: Fit, settings: ThreeStateSettings) -> Outcome:
-    if (looks := learnt_from(Dataset(known.unit, {"inspections": hidden}), settings)) is None:
+    """A model that follows parts forecasts each look from those before it."""
+    if (looks := looks_used(Dataset(known.unit, {"inspections": hidden}), settings)) is None:
         raise InputError("The hidden inspections are all of new parts.")
-    return _judge(Fitted.before(known, settings).after(fit), looks, np.zeros(len(looks)), np.full(len(looks), SOUND))
+    return _judge(Fitted.before(known, settings).after(fit), looks, Histories.of(looks).previous)
 
 
 def _judge_date(known: Dataset, hidden: Table, fit: Fit, settings: ThreeStateSettings) -> Outcome:
@@ -77,19 +80,24 @@ def _judge_date(known: Dataset, hidden: Table, fit: Fit, settings: ThreeStateSet
     is_same = age <= looks.floats("time")
     age, state = age * is_same, np.where(is_same, state, SOUND)
     tells = (state != FAILED) & (looks.floats("time") > age)
-    return _judge(Fitted.before(known, settings).after(fit), looks.keeping(tells), age[tells], state[tells])
+    onset = np.tile(ANY_TIME, (len(looks), 1))
+    if settings.follows_parts:
+        onset[state == DEGRADED] = Histories.of(last.keeping(row[state == DEGRADED])).onset
+    seen = age[tells], state[tells], onset[tells]
+    return _judge(Fitted.before(known, settings).after(fit), looks.keeping(tells), seen)
 
 
-def _judge(fitted: Fitted, looks: Table, seen_at: Floats, state: Ints) -> Outcome:
+def _judge(fitted: Fitted, looks: Table, seen: tuple[Floats, Ints, Floats]) -> Outcome:
+    """`seen` has the age, the state and the `onset` at the look before each."""
     design, stays, learnt = fitted.covariates.design, fitted.thinned(_DRAWS), fitted.table
     met, conditions = foreseeable(design, looks)
     if learnt is None or not met.any():
         raise InputError("There is no inspection to learn from, or none to forecast.")
-    looks, seen_at, state = looks.keeping(met), seen_at[met], state[met]
+    looks, seen_at, state, onset = looks.keeping(met), seen[0][met], seen[1][met], seen[2][met]
     age, terms, count = looks.floats("time"), design.matrix(conditions, len(looks)), looks.floats("count", 1)
     failing = stays.chances(age, terms, _NODES)[FAILED]
     if (again := seen_at > 0).any():
-        tables = HazardTables.of(stays, state[again], seen_at[again], terms[again])
+        tables = HazardTables.of(stays, state[again], seen_at[again], terms[again], onset[again])
         hazard = tables.hazard(np.arange(len(stays))[:, None], np.arange(again.sum()), (age - seen_at)[again])
         failing[:, again] = -np.expm1(-hazard)
     then, now = (np.exp(stays.log_hazards(ages, terms)[0]) for ages in (seen_at, age))

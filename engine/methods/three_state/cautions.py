@@ -9,6 +9,7 @@ from engine.core.arrays import Flags, Floats, Ints
 from engine.core.data.tables import Table
 from engine.core.notes import Note
 from engine.methods.three_state.covariates import Covariates
+from engine.methods.three_state.fitted import Fitted
 from engine.methods.three_state.settings import ThreeStateSettings
 from engine.methods.three_state.stays import DEGRADED, FAILED, SOUND
 from engine.methods.three_state.tables.inspections import states, totals
@@ -75,13 +76,15 @@ def _correlation(first: Floats, second: Ints, table: Table) -> float:
     return float(spread[0, 1] / np.sqrt(spread[0, 0] * spread[1, 1]))
 
 
-def separating(table: Table, covariates: Covariates, among: Flags) -> list[str]:
+def separating(records: Fitted, among: Flags) -> list[str]:
     """The terms that split the states with no overlap, so that the records set no upper limit on their effect."""
-    state, separating_terms = states(table), []
+    assert records.looks
+    covariates, state, separating_terms = records.covariates, states(records.looks), []
+    matrix = covariates.matrix[records.looks.frame["place"].to_numpy()]
     if len(set(state)) < 2:
         return []
     for term in np.flatnonzero(among):
-        for values in (covariates.matrix[:, term], -covariates.matrix[:, term]):
+        for values in (matrix[:, term], -matrix[:, term]):
             highest = [values[state <= code].max(initial=-np.inf) for code in (SOUND, DEGRADED)]
             lowest = [values[state >= code].min(initial=np.inf) for code in (DEGRADED, FAILED)]
             in_order = highest[0] < lowest[0] and highest[1] < lowest[1]

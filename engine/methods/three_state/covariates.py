@@ -35,7 +35,8 @@ class Covariates:
     def of(cls, settings: ThreeStateSettings, table: Table | None) -> Self:
         """A column of words is a category, and one of numbers acts in proportion to its value."""
         stresses = {name: _stress(name, settings, table) for name in settings.covariates}
-        design, conditions = build_design(_AsStresses(settings.estimator, stresses, settings.parameters), table)
+        held = {settings.term_of(name): value for name, value in settings.parameters.items()}
+        design, conditions = build_design(_AsStresses(settings.estimator, stresses, held), table)
         counts = table.floats("count", 1) if table else np.empty(0)
         return cls(design, design.matrix(conditions, len(counts)), counts)
 
@@ -98,12 +99,12 @@ def _stress(name: str, settings: ThreeStateSettings, table: Table | None) -> Str
 
 def check_names(settings: ThreeStateSettings, terms: Sequence[str]) -> None:
     """Every name in the settings must stand for something."""
-    known = [*STAY_PARAMETERS, *terms]
+    known = [*STAY_PARAMETERS, *settings.effect_names(terms)]
     for name in settings.parameters:
         if name not in known:
             raise InputError(f'model.parameters: "{name}" is not a parameter of this model. {suggestion(name, known)}')
-    if clash := [name for name in terms if name in STAY_PARAMETERS]:
-        raise InputError(f'A column in the model is called "{clash[0]}", as a parameter is. Rename the column.')
+    if clash := [name for name in settings.effect_names(terms) if name in STAY_PARAMETERS]:
+        raise InputError(f'A column\'s effect would be called "{clash[0]}", as a parameter is. Rename the column.')
 
 
 def with_covariates(settings: ThreeStateSettings, names: Sequence[str], screened: Sequence[str]) -> ThreeStateSettings:
@@ -111,9 +112,9 @@ def with_covariates(settings: ThreeStateSettings, names: Sequence[str], screened
     held = {
         key: value
         for key, value in settings.parameters.items()
-        if key in STAY_PARAMETERS or key in names or key.partition("[")[0] in names
+        if key in STAY_PARAMETERS or settings.term_of(key) in names or key.partition("[")[0] in names
     }
-    return settings.changed(covariates=names, screened=screened, parameters=held, select=False, elbow=0)
+    return settings.changed(covariates=names, screened=screened, parameters=held, select=False, elbow=0, average=False)
 
 
 def usable_columns(

@@ -12,6 +12,8 @@ from engine.methods.three_state.stays import DEGRADED, FAILED, SOUND, TINY, Stay
 from engine.methods.three_state.tabulation import Tabulator
 
 POINTS = 48
+ANY_TIME = (0.0, 1.0)
+"""The `onset` of a part with no earlier look."""
 _FIRST, _LAST = -4.5, 2.8
 """A table's points are evenly spaced in z between these, where log use = centre + width * sinh(z)."""
 _STEEP = 6.0
@@ -31,24 +33,37 @@ class HazardTables:
     """Per draw."""
 
     @classmethod
-    def of(cls, stays: Stays, state: Ints, age: Floats, terms: Floats) -> Self:
-        """A case is a part seen in a state at an age, under some conditions. A new part is sound at age 0."""
+    def of(cls, stays: Stays, state: Ints, age: Floats, terms: Floats, onset: Floats | None = None) -> Self:
+        """A case is a part seen in a state at an age, under some conditions. A new part is sound at age 0.
+
+        `onset` has two columns: the shares of that age between which earlier looks show that the part degraded.
+        """
+        onset = np.tile(ANY_TIME, (len(age), 1)) if onset is None else onset
+        followed = (state == DEGRADED) & (onset != ANY_TIME).any(axis=1)
         alone = len(stays) == 1
         points, nodes = (4 * POINTS, 96) if alone else (POINTS, 24)
         width = np.clip(2.5 / (stays.shape_1 + stays.shape_2), 0.35, 3.0)
         table = np.empty((len(stays), len(state), points), dtype=np.float64 if alone else np.float32)
         centre, spacing = np.empty(table.shape[:2]), np.sinh(np.linspace(_FIRST, _LAST, points))
-        groups = ((state == SOUND) & (age == 0), (state == SOUND) & (age > 0), state == DEGRADED)
+        groups = ((state == SOUND) & (age == 0), (state == SOUND) & (age > 0), (state == DEGRADED) & ~followed)
         for draw in range(len(stays)):
-            offsets, shift = width[draw] * spacing, terms @ stays.effects[draw]
+            offsets, shift = (
+                width[draw] * spacing,
+                np.array([terms @ stays.effects_1[draw], terms @ stays.effects_2[draw]]),
+            )
             first = float(stays.log_scale_1[draw]), float(stays.shape_1[draw])
             second = float(stays.log_scale_2[draw]), float(stays.shape_2[draw])
             tabulator = Tabulator(*first, *second, offsets, nodes * (2 if second[1] > _STEEP else 1))
-            for at, degraded in zip(groups, (False, False, True), strict=True):
-                if at.any():
-                    rows = tabulator.rows(degraded, shift[at], age[at])
-                    centre[draw, at] = rows[:, 0]
-                    table[draw, at] = np.maximum.accumulate(rows[:, 1:], axis=1)
+            pieces = [
+                (at, tabulator.rows(degraded, shift[:, at], age[at]))
+                for at, degraded in zip(groups, (False, False, True), strict=True)
+                if at.any()
+            ]
+            if followed.any():
+                pieces.append((followed, tabulator.exact(True, shift[:, followed], age[followed], onset[followed])))
+            for at, rows in pieces:
+                centre[draw, at] = rows[:, 0]
+                table[draw, at] = np.maximum.accumulate(rows[:, 1:], axis=1)
             table[draw, state == FAILED] = offsets
         centre[:, state == FAILED] = np.log(failed_life(stays, terms[state == FAILED]))
         return cls(table, centre, width)
@@ -116,7 +131,7 @@ class HazardTables:
 
 def failed_life(stays: Stays, terms: Floats) -> Floats:
     """A part found failed is given a constant hazard so high that it goes at once. Its mean life, per case."""
-    log_scale = stays.log_scale_2[:, None] - stays.effects @ terms.T / stays.shape_2[:, None]
+    log_scale = stays.log_scale_2[:, None] - stays.effects_2 @ terms.T / stays.shape_2[:, None]
     return _FAILED_WITHIN * np.exp(np.clip(np.median(log_scale, axis=0), -150, 150))
 
 

@@ -1,4 +1,4 @@
-"""The likelihood and prior of one look per part, written once for every estimator.
+"""The likelihood and prior of each part's looks, written once for every estimator.
 
 The parameters are each stay's log cumulative hazard at an age that the records see well, the log of its shape, and
 the effects per standard deviation. These are far less correlated than scales and shapes are.
@@ -13,9 +13,10 @@ from engine.core.arrays import Flags, Floats, distinct_rows
 from engine.core.data.tables import Table
 from engine.inference.density import NUMPY, Arrays, Block, Density, Ops, Tensor
 from engine.methods.three_state.covariates import Covariates
+from engine.methods.three_state.histories import KINDS, Histories, log_chance
 from engine.methods.three_state.priors import EFFECT_SD, stay_priors
 from engine.methods.three_state.settings import STAY_PARAMETERS, ThreeStateSettings
-from engine.methods.three_state.stays import FINE_NODES, SOUND, STATES, TINY, Quadrature, Span, Stays, rule_of
+from engine.methods.three_state.stays import FINE_NODES, SOUND, STATES, Quadrature, Stays, rule_of
 from engine.methods.three_state.tables.inspections import states
 
 _RULE_SIZES = (12, 16, 24, 32, 48, 64, FINE_NODES)
@@ -34,7 +35,7 @@ class GradesModel:
         """Per draw: the two levels, the logs of the two shapes, and the effects."""
         raw, effects = theta @ c["to_shapes"], theta @ c["to_effects"] + c["held_effects"]
         log_shapes = (xp.softplus(raw) if self.wears_out else raw) * c["free_shape"] + c["held_log_shape"]
-        from_scale = xp.exp(log_shapes) * c["held_log_age"] + (effects @ c["origin"])[:, None]
+        from_scale = xp.exp(log_shapes) * c["held_log_age"] + effects @ c["origin"]
         return theta @ c["to_levels"] + (1 - c["free_level"]) * from_scale, log_shapes, effects
 
     def log_prior(self, xp: Ops, theta: Tensor, constants: Arrays) -> Tensor:
@@ -49,22 +50,27 @@ class GradesModel:
 
     def log_likelihood(self, xp: Ops, theta: Tensor, constants: Arrays, kind: str, rows: Arrays) -> Tensor:
         levels, log_shapes, effects = self.unpack(xp, theta, constants)
-        shape_1, shape_2, shift = xp.exp(log_shapes[:, 0]), xp.exp(log_shapes[:, 1]), rows["terms"] @ effects.T
-        first = xp.exp(levels[:, 0] + shape_1 * rows["log_age"][:, 0][:, None] + shift)
+        shapes = xp.exp(log_shapes[:, 0]), xp.exp(log_shapes[:, 1])
+
+        def log_hazard(stay: int) -> Tensor:
+            shift = rows["terms"] @ (effects @ constants[f"of_stay_{stay + 1}"]).T
+            return levels[:, stay] + shapes[stay] * rows["log_age"][:, stay][:, None] + shift
+
         if kind == "sound":
-            return -first.T
-        span = Span(first, levels[:, 1] + shape_2 * rows["log_age"][:, 1][:, None] + shift, shape_1, shape_2)
+            return -xp.exp(log_hazard(0)).T
         rule = Quadrature(constants["nodes"], constants["weights"])
-        return xp.log((span.degraded(xp, rule) if kind == "degraded" else span.failed(xp, rule)) + TINY).T
+        return log_chance(xp, rule, kind, (log_hazard(0), log_hazard(1)), shapes, rows).T
 
 
 @dataclass(frozen=True)
 class Grades(Density):
-    """A block per state, and what it takes to turn the parameters back into scales and shapes."""
+    """A block per kind of history, and what it takes to turn the parameters back into scales and shapes."""
 
     model: GradesModel
     log_ages: Floats
     spread: Floats
+    """Of each effect's term."""
+    per_stay: bool
 
     def effort(self, kind: str) -> int:
         return _IN_CACHE * (1 if kind == "sound" else len(self.constants["nodes"]))
@@ -90,8 +96,8 @@ class Grades(Density):
         """The stays that values of `theta` stand for, a row per draw."""
         levels, log_shapes, effects = self.model.unpack(NUMPY, theta, self.constants)
         shapes = np.exp(log_shapes)
-        log_scales = self.log_ages - (levels - (effects @ self.constants["origin"])[:, None]) / shapes
-        return Stays(log_scales[:, 0], shapes[:, 0], log_scales[:, 1], shapes[:, 1], effects[:, :-1] / self.spread)
+        log_scales = self.log_ages - (levels - effects @ self.constants["origin"]) / shapes
+        return Stays.of(log_scales, shapes, effects[:, :-1] / self.spread, self.per_stay)
 
     def prior_draws(self, rng: np.random.Generator, settings: ThreeStateSettings, count: int) -> Floats:
         """Values of `theta` from the prior."""
@@ -117,18 +123,26 @@ def anchor_ages(table: Table) -> Floats:
     return typical + np.log([1.0, 0.7])
 
 
-def free_terms(covariates: Covariates, settings: ThreeStateSettings) -> Flags:
-    """Which effects are neither held fixed nor dropped."""
-    free = np.array([name not in settings.parameters for name in covariates.design.names], dtype=bool)
-    free[list(covariates.redundant(free))] = False
+def free_effects(covariates: Covariates, settings: ThreeStateSettings) -> Flags:
+    """Which effects are neither held fixed nor dropped, with a row per ending of their names."""
+    names = covariates.design.names
+    free = np.array([[name + end not in settings.parameters for name in names] for end in settings.endings], dtype=bool)
+    for row in free:
+        row[list(covariates.redundant(row))] = False
     return free
 
 
 def pose(table: Table, covariates: Covariates, settings: ThreeStateSettings) -> Grades:
     """Equal rows are grouped. A last term of zeros keeps every array from being empty."""
     held, log_ages, spread = settings.parameters, anchor_ages(table), covariates.spread
+    names, per_stay = covariates.design.names, settings.effects == "per_stay"
+    spreads = np.tile(spread, len(settings.endings))
+    of_stay = [
+        np.eye(len(spreads) + 1, len(names) + 1, -start) * np.r_[np.ones(len(names)), 0]
+        for start in (0, len(spreads) - len(names))
+    ]
     scales, shapes = (np.array([held.get(name, np.nan) for name in STAY_PARAMETERS[i::2]]) for i in (0, 1))
-    free = np.r_[np.isnan(scales), np.isnan(shapes), free_terms(covariates, settings), False]
+    free = np.r_[np.isnan(scales), np.isnan(shapes), free_effects(covariates, settings).ravel(), False]
     place = np.eye(len(free))[free]
     prior = stay_priors(settings.priors, log_ages)
     usual = np.r_[(covariates.design.use_terms - covariates.centre) / spread, 0]
@@ -140,25 +154,36 @@ def pose(table: Table, covariates: Covariates, settings: ThreeStateSettings) -> 
         "free_shape": free[2:4].astype(float),
         "held_log_age": np.nan_to_num(log_ages - np.log(scales)),
         "held_log_shape": np.nan_to_num(np.log(shapes)),
-        "held_effects": np.r_[[held.get(name, 0.0) for name in covariates.design.names] * spread, 0],
-        "origin": np.r_[covariates.centre / spread, 0],
+        "held_effects": np.r_[[held.get(name, 0.0) for name in settings.effect_names(names)] * spreads, 0],
+        "of_stay_1": of_stay[0],
+        "of_stay_2": of_stay[1],
+        "origin": np.column_stack([pick @ np.r_[covariates.centre / spread, 0] for pick in of_stay]),
         "prior_log_age": np.array([belief.log_age for belief in prior]) - log_ages,
-        "prior_terms": np.column_stack([usual * belief.is_stated for belief in prior]),
+        "prior_terms": np.column_stack(
+            [pick @ usual * belief.is_stated for pick, belief in zip(of_stay, prior, strict=True)]
+        ),
         **{
             f"prior_{name}": np.array([getattr(belief, name) for belief in prior])
             for name in ("level", "level_sd", "log_shape", "log_shape_sd")
         },
     }
     terms = np.column_stack([covariates.standard, np.zeros(len(table))])
-    log_age, state = np.log(table.floats("time"))[:, None] - log_ages, states(table)
-    # Every model of the same records gets the same rows, so that their scores can be compared row by row.
-    spare = (column.words.codes for column in table.others.values())
-    first, which = distinct_rows(state, log_age, *spare)
-    counts = np.bincount(which, covariates.counts)
-    blocks = tuple(
-        Block(name, {"log_age": log_age[first[at]], "terms": terms[first[at]], "count": counts[at]})
-        for code, name in enumerate(STATES)
-        if (at := state[first] == code).any()
-    )
     start = np.r_[-1.0, -1.0, [-0.5 if settings.priors.wears_out else 0.2] * 2, np.zeros(len(free) - 4)][free]
-    return Grades(GradesModel(settings.priors.wears_out), constants, blocks, start, log_ages, spread).with_nodes(32)
+    model, blocks = GradesModel(settings.priors.wears_out), _blocks(table, terms, log_ages)
+    return Grades(model, constants, blocks, start, log_ages, spreads, per_stay).with_nodes(32)
+
+
+def _blocks(table: Table, terms: Floats, log_ages: Floats) -> tuple[Block, ...]:
+    """Every model of the same records gets the same rows, so that their scores can be compared row by row."""
+    histories = Histories.of(table)
+    kinds, log_age, spans = histories.kinds, histories.log_ages - log_ages, histories.spans
+    spare = (column.words.codes for column in table.others.values())
+    first, which = distinct_rows(kinds, log_age, *spare, *spans.values())
+    counts, blocks = np.bincount(which, table.floats("count", 1)), []
+    for code, kind in enumerate(KINDS):
+        if (at := kinds[first] == code).any():
+            columns = {"log_age": log_age, "terms": terms, **({} if kind in STATES else spans)}
+            blocks.append(
+                Block(kind, {name: values[first[at]] for name, values in columns.items()} | {"count": counts[at]})
+            )
+    return tuple(blocks)

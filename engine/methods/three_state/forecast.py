@@ -14,7 +14,7 @@ from engine.core.fit import Fit
 from engine.core.forecast import Forecast
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
-from engine.methods.three_state.curves import POINTS, GradeCurves, HazardTables
+from engine.methods.three_state.curves import ANY_TIME, POINTS, GradeCurves, HazardTables
 from engine.methods.three_state.fitted import Fitted
 from engine.methods.three_state.occupancy import Occupancy
 from engine.methods.three_state.service import InService
@@ -44,10 +44,11 @@ def forecast(fit: Fit, data: Dataset, settings: ThreeStateSettings, plan: Plan) 
     # The present parts, then their replacements, then a new part at the usual conditions.
     terms = np.vstack([asset_terms, asset_terms, design.use_terms])
     state, seen_at = np.r_[service.state, np.full(count + 1, SOUND)], np.r_[service.seen_at, np.zeros(count + 1)]
-    first, case = distinct_rows(state, seen_at, terms)
+    onset = np.vstack([service.onset, np.tile(ANY_TIME, (count + 1, 1))])
+    first, case = distinct_rows(state, seen_at, terms, onset)
     affordable = int(np.clip(_MOST_NUMBERS // (POINTS * len(first)), _FEWEST_DRAWS, _USUAL_DRAWS))
     stays = fitted.thinned(_MOST_DRAWS if len(first) <= _FEW_CASES else affordable)
-    tables = HazardTables.of(stays, state[first], seen_at[first], terms[first])
+    tables = HazardTables.of(stays, state[first], seen_at[first], terms[first], onset[first])
     current = GradeCurves.of(tables, case[:count], service.since, service.state)
     occupancy = Occupancy(stays, service, asset_terms, current)
     # The Weibull shape of the whole life, from 1% to 10% failed and from there to half.

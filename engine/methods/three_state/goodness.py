@@ -9,6 +9,7 @@ from engine.core import wording
 from engine.core.arrays import Floats, Ints, distinct_rows, evenly
 from engine.core.data.tables import Table
 from engine.core.notes import Note
+from engine.methods.three_state.histories import Histories
 from engine.methods.three_state.stays import STATES, Stays
 from engine.methods.three_state.tables.inspections import states
 
@@ -38,15 +39,19 @@ class Mix:
 
     @classmethod
     def of(cls, table: Table, terms: Floats, stays: Stays) -> Self:
-        """The counts seen and expected, from at most 200 of the draws, and fewer for a large table."""
+        """The counts seen and expected, from at most 200 of the draws, and fewer for a large table.
+
+        Each look is forecast from the earlier looks at its part.
+        """
         group, ages, counts = age_groups(table), table.floats("time"), table.floats("count", 1)
         seen = np.zeros((group.max() + 1, 3))
         np.add.at(seen, (group, states(table)), counts)
-        first, which = distinct_rows(ages, terms)
+        histories = Histories.of(table)
+        first, which = distinct_rows(ages, terms, *histories.earlier)
         weights = np.zeros((len(first), len(seen)))
         np.add.at(weights, (which, group), counts / seen.sum(axis=1)[group])
         draws = stays.keeping(evenly(len(stays), int(np.clip(_MOST_CELLS // len(first), 20, 200))))
-        expected = (draws.chances(ages[first], terms[first], 24) @ weights).transpose(1, 2, 0)
+        expected = (histories.at(first).next_chances(draws, terms[first], 24) @ weights).transpose(1, 2, 0)
         return cls(ages[first] @ weights, seen, expected / expected.sum(axis=2, keepdims=True))
 
     def widest_gap(self, unit: str) -> Note:

@@ -43,6 +43,14 @@ class ThreeStateMethod(Method[ThreeStateSettings]):
     forecast = staticmethod(forecast.forecast)
     folds = staticmethod(backtest.folds)
 
+    def starting_settings(self) -> ThreeStateSettings:
+        return ThreeStateSettings(look="all")
+
+    def unfitted_in(self, settings: ThreeStateSettings) -> frozenset[str]:
+        """Keys at their defaults stay out of a fit's key, so that fits saved without them are still found."""
+        plain = ThreeStateSettings()
+        return frozenset(key for key in ("effects", "average") if getattr(settings, key) == getattr(plain, key))
+
     def has_signs(self, settings: ThreeStateSettings) -> bool:
         return not settings.destructive
 
@@ -68,6 +76,8 @@ class ThreeStateMethod(Method[ThreeStateSettings]):
             return titles()["given"]
         priors, sampled = settings.priors, settings.estimator != "mle"
         parts = [wording.listing(["Age", *settings.covariates], 8) if settings.covariates else "Age alone"]
+        parts += ["weighted average of subsets"] if settings.average else []
+        parts += ["effects per stay"] if settings.effects == "per_stay" and settings.covariates else []
         parts += [{"nuts": "by NUTS", "mle": "by maximum likelihood"}.get(settings.estimator, "")]
         parts += ["expert's view"] if sampled and (priors.sound or priors.degraded) else []
         parts += ["rising risk"] if sampled and priors.wears_out else []
@@ -80,12 +90,18 @@ class ThreeStateMethod(Method[ThreeStateSettings]):
             form.text("Models are compared on inspections, and this study has none. Add them on the data page.")
             return [settings]
         estimator = "nuts" if settings.estimator == "nuts" else "bayes"
-        free = settings.changed(estimator=estimator, parameters={}, priors=Priors(), select=False, screened=())
+        free = settings.changed(
+            estimator=estimator, parameters={}, priors=Priors(), select=False, screened=(), average=False
+        )
         offered = {
             "The records alone": free,
             "Risk that can only rise": free.changed(priors=Priors(wears_out=True)),
             "Constant risk in each state": free.changed(parameters={"shape_1": 1.0, "shape_2": 1.0}),
         }
+        if settings.covariates and settings.effects == "shared":
+            offered["Conditions that act on each stay in its own way"] = free.changed(effects="per_stay")
+        elif settings.covariates:
+            offered["Conditions that act on both stays alike"] = free.changed(effects="shared")
         why = "Each is another view of how the risk changes with age. All use the same conditions."
         tried = form.choices("assumptions", "Assumptions to try", {name: name for name in offered}, list(offered), why)
         mine = settings.changed(select=False)

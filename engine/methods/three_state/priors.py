@@ -62,4 +62,4 @@ def implied_stays(priors: Priors, log_ages: Floats, count: int = 400) -> Stays:
     """Draws from the priors alone, for a part at the conditions for which they hold."""
     rng = np.random.default_rng(0)
     first, second = (belief.draws(priors.wears_out, rng, count) for belief in stay_priors(priors, log_ages))
-    return Stays(*first, *second, np.empty((count, 0)))
+    return Stays(*first, *second, *np.empty((2, count, 0)))

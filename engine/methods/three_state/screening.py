@@ -18,7 +18,8 @@ from engine.core.progress import Progress
 from engine.methods.three_state.covariates import usable_columns, with_covariates
 from engine.methods.three_state.ordinal import Ordinal
 from engine.methods.three_state.settings import ThreeStateSettings
-from engine.methods.three_state.tables.inspections import learnt_from, states
+from engine.methods.three_state.tables.inspections import states
+from engine.methods.three_state.tables.looks import looks_used
 
 MOST_VARIED = 6
 """Covariates, which is 64 Bayesian models. Any more that are kept are in every model."""
@@ -97,7 +98,7 @@ def screen_key(data: Dataset, settings: ThreeStateSettings, columns: Sequence[st
 @cached(LRUCache(8), key=lambda data, settings, columns, _: screen_key(data, settings, columns), lock=Lock())
 def screen(data: Dataset, settings: ThreeStateSettings, columns: Sequence[str], progress: Progress) -> Screen:
     """The best subsets of the columns. The page, the search and the result table all ask, so the last few are kept."""
-    if (table := learnt_from(data, settings)) is None or len(set(states(table))) < 2:
+    if (table := looks_used(data, settings)) is None or len(set(states(table))) < 2:
         raise InputError("Finding which conditions matter needs inspections with at least two different states.")
     covariates, notes = usable_columns(table, settings, columns)
     names, ages = [factor.name for factor in covariates.design.factors], table.floats("time")
@@ -140,11 +141,13 @@ def screen(data: Dataset, settings: ThreeStateSettings, columns: Sequence[str], 
 
 
 def subsets_to_try(data: Dataset, settings: ThreeStateSettings, progress: Progress) -> list[ThreeStateSettings]:
-    """The second step: a model for every subset of the covariates that the screen keeps."""
+    """The second step: a model for every subset of the covariates that the screen keeps, and any average of them."""
     if not (columns := offered(data, settings)):
         raise InputError(
             "There are no conditions to choose among. Add them as further columns of the inspections, or remove "
             "`select`."
         )
     screened = screen(data, settings, columns, progress)
-    return [with_covariates(settings, subset, columns) for subset in screened.subsets(settings.elbow or screened.elbow)]
+    elbow = settings.elbow or screened.elbow
+    models = [with_covariates(settings, subset, columns) for subset in screened.subsets(elbow)]
+    return [*models, models[-1].changed(average=True)] if settings.average and len(models) > 1 else models

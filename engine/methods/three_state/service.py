@@ -15,9 +15,12 @@ from engine.core.data.units import around_the_clock
 from engine.core.fleet import Fleet
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
+from engine.methods.three_state.curves import ANY_TIME
 from engine.methods.three_state.fitted import Fitted
-from engine.methods.three_state.stays import FAILED, SOUND
-from engine.methods.three_state.tables.inspections import GRADE, latest_looks, states
+from engine.methods.three_state.histories import Histories
+from engine.methods.three_state.stays import DEGRADED, FAILED, SOUND
+from engine.methods.three_state.tables.inspections import GRADE, states
+from engine.methods.three_state.tables.looks import latest_looks
 from engine.records.fleet import list_fleet, with_pace
 from engine.records.history.renewals import (
     Renewal,
@@ -46,6 +49,8 @@ class InService:
     seen_at: Floats
     since: Floats
     """The use since then."""
+    onset: Floats
+    """Two columns: the shares of `seen_at` between which a degraded part became so."""
     conditions: Conditions
     notes: tuple[Note, ...]
 
@@ -78,7 +83,10 @@ class InService:
         notes += _on_parts(fleet, stale, state == FAILED, inspected & mended, cleared)
         notes += _on_tables(data, fitted, looks, inspected)
         since = np.where(inspected, age - seen_at, repaired)
-        return cls(replace(fleet, age=age), inspected, state, seen_at, since, conditions, (*fleet.notes, *notes))
+        onset = np.tile(ANY_TIME, (len(fleet), 1))
+        if looks and fitted.settings.follows_parts:
+            onset[state == DEGRADED] = Histories.of(looks.keeping(row[state == DEGRADED])).onset
+        return cls(replace(fleet, age=age), inspected, state, seen_at, since, onset, conditions, (*fleet.notes, *notes))
 
 
 @dataclass(frozen=True)

@@ -1,6 +1,7 @@
 """The `[model]` section for inspection grades."""
 
-from typing import Annotated, Literal, Self
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
@@ -53,13 +54,43 @@ class ThreeStateSettings(Settings):
     priors: Priors = Priors()
     destructive: bool = False
     """Whether inspection destroys the part."""
-    look: Literal["first", "latest"] = "first"
-    """Which inspection of a part the fit uses."""
+    look: Literal["first", "latest", "all"] = "first"
+    """Which inspections of a part the fit uses."""
+    effects: Literal["shared", "per_stay"] = "shared"
+    """Whether a condition acts alike on both stays, or on each in its own way."""
+    average: bool = False
+    """Whether to blend the subsets of the covariates that predict about as well as the best."""
     select: bool = False
     elbow: Annotated[int, Field(ge=0)] = 0
     """The size up to which the screen's best subsets are kept; 0 to have it found."""
     screened: tuple[Word, ...] = ()
     """Set by a selection: the columns from which the covariates were picked."""
+
+    @property
+    def is_average(self) -> bool:
+        return self.average
+
+    @property
+    def on_records(self) -> dict[str, Any]:
+        return {"look": self.look, "destructive": self.destructive}
+
+    @property
+    def follows_parts(self) -> bool:
+        """Whether a part's inspections count together, as its history."""
+        return self.look == "all" and not self.destructive
+
+    @property
+    def endings(self) -> tuple[str, ...]:
+        """What follows a term's name in the names of its effects."""
+        return ("_1", "_2") if self.effects == "per_stay" else ("",)
+
+    def effect_names(self, terms: Sequence[str]) -> list[str]:
+        """The names of these terms' effects; with one per stay, all of the first stay's come first."""
+        return [term + ending for ending in self.endings for term in terms]
+
+    def term_of(self, effect: str) -> str:
+        """The term that an effect's name belongs to."""
+        return effect[:-2] if self.effects == "per_stay" and effect.endswith(self.endings) else effect
 
     @model_validator(mode="after")
     def _agrees_with_itself(self) -> Self:

@@ -20,10 +20,12 @@ class GradeStages:
 
     def uses(self, draw: Ints, asset: Ints, onset_luck: Floats, delay_luck: Floats) -> tuple[Floats, Floats]:
         stays, age = self.stays.keeping(draw), self.seen_at[asset]
-        shift = (stays.effects * self.terms[asset]).sum(axis=-1)
+        shift_1, shift_2 = (
+            (effects * self.terms[asset]).sum(axis=-1) for effects in (stays.effects_1, stays.effects_2)
+        )
         so_far = stays.shape_1 * (np.log(np.maximum(age, TINY)) - stays.log_scale_1)
-        first = stays.log_scale_1 + np.logaddexp(so_far, _log_hazard(onset_luck) - shift) / stays.shape_1
-        second = stays.log_scale_2 + (_log_hazard(delay_luck) - shift) / stays.shape_2
+        first = stays.log_scale_1 + np.logaddexp(so_far, _log_hazard(onset_luck) - shift_1) / stays.shape_1
+        second = stays.log_scale_2 + (_log_hazard(delay_luck) - shift_2) / stays.shape_2
         return np.maximum(np.exp(np.minimum(first, 200)) - age, 0), np.exp(np.minimum(second, 200))
 
 

@@ -5,6 +5,7 @@ probability, so the nodes follow the first stay however sharp it is, and by a ta
 powers at both ends.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple, Self
@@ -49,11 +50,14 @@ class Span:
     shape_2: Tensor
     before: Tensor = None
     """The first stay's cumulative hazard at the earlier age. None for a new part."""
+    log_gap: Tensor = None
+    """For a part that is followed past the later age: the log of that age over the last, which `log_second` is for."""
 
     def log_share(self, xp: Ops, hazard: Tensor) -> Tensor:
         """The log of the share of its age that a part has spent degraded, if it became so at this further hazard."""
         ratio = hazard / self.first if self.before is None else (hazard + self.before) / (self.first + self.before)
-        return xp.log(1e-15 - xp.expm1(xp.log(ratio) * (1 / self.shape_1)))
+        log_onset = xp.log(ratio) * (1 / self.shape_1)
+        return xp.log(1e-15 - xp.expm1(log_onset if self.log_gap is None else log_onset + self.log_gap))
 
     def onsets(self, xp: Ops, rule: Quadrature) -> tuple[Tensor, Tensor, Tensor]:
         """For a degraded part: `log_share` at each node, the log of its likelihood, and a factor common to all."""
@@ -69,6 +73,14 @@ class Span:
         """The chance that it is degraded."""
         _, log_values, factor = self.onsets(xp, rule)
         return factor * (rule.weights[:, None, None] * xp.exp(log_values)).sum(axis=0)
+
+    def failed_after(self, xp: Ops, rule: Quadrature, beyond: Tensor) -> Tensor:
+        """The chance that it is degraded, and fails before its age has grown by the share `beyond`."""
+        log_share, log_values, factor = self.onsets(xp, rule)
+        then, later = (
+            xp.exp(self.log_second + self.shape_2 * log) for log in (log_share, xp.log(xp.exp(log_share) + beyond))
+        )
+        return -factor * (rule.weights[:, None, None] * xp.exp(log_values) * xp.expm1(then - later)).sum(axis=0)
 
     def failed(self, xp: Ops, rule: Quadrature) -> Tensor:
         """The chance that it has failed, to full relative accuracy however small."""
@@ -86,8 +98,20 @@ class Stays:
     shape_1: Floats
     log_scale_2: Floats
     shape_2: Floats
-    effects: Floats
-    """On the log of both hazards, with a column per term."""
+    effects_1: Floats
+    """On the log of the first stay's hazard, with a column per term."""
+    effects_2: Floats
+
+    @classmethod
+    def of(cls, log_scales: Floats, shapes: Floats, effects: Floats, per_stay: bool) -> Self:
+        """From columns: one per stay, and one per effect in the order of the settings' `effect_names`."""
+        first, second = np.hsplit(effects, 2) if per_stay else (effects, effects)
+        return cls(log_scales[:, 0], shapes[:, 0], log_scales[:, 1], shapes[:, 1], first, second)
+
+    @classmethod
+    def joined(cls, pieces: Sequence[Self]) -> Self:
+        """The draws of all of them."""
+        return cls(*map(np.concatenate, zip(*(vars(piece).values() for piece in pieces), strict=True)))
 
     def __len__(self) -> int:
         return len(self.shape_1)
@@ -96,17 +120,21 @@ class Stays:
         """The stays of some of the draws."""
         return type(self)(*(values[draws] for values in vars(self).values()))
 
+    def shifts(self, terms: Floats) -> Floats:
+        """What conditions add to the log hazard, per stay, draw, and row of `terms` if it has rows."""
+        return np.array([self.effects_1 @ terms.T, self.effects_2 @ terms.T])
+
     def log_hazards(self, age: Floats, terms: Floats) -> tuple[Floats, Floats]:
         """Each stay's log cumulative hazard, per draw and age. `terms` has a row per age, or one for all."""
-        log_age, shift = np.log(np.maximum(age, TINY)), self.effects @ terms.T
-        first = self.shape_1[:, None] * (log_age - self.log_scale_1[:, None]) + shift
-        second = self.shape_2[:, None] * (log_age - self.log_scale_2[:, None]) + shift
+        log_age, shift = np.log(np.maximum(age, TINY)), self.shifts(terms)
+        first = self.shape_1[:, None] * (log_age - self.log_scale_1[:, None]) + shift[0]
+        second = self.shape_2[:, None] * (log_age - self.log_scale_2[:, None]) + shift[1]
         return np.clip(first, -300, 300), np.clip(second, -300, 300)
 
     def medians(self, terms: Floats) -> tuple[Floats, Floats]:
         """Per draw, the median of each stay under one set of conditions."""
-        level = np.log(np.log(2)) - self.effects @ terms
-        first, second = self.log_scale_1 + level / self.shape_1, self.log_scale_2 + level / self.shape_2
+        level = np.log(np.log(2)) - self.shifts(terms)
+        first, second = self.log_scale_1 + level[0] / self.shape_1, self.log_scale_2 + level[1] / self.shape_2
         return np.exp(np.clip(first, -200, 200)), np.exp(np.clip(second, -200, 200))
 
     def chances(self, age: Floats, terms: Floats, nodes: int = FINE_NODES) -> Floats:
@@ -117,7 +145,7 @@ class Stays:
     def life(self, failed: float, terms: Floats) -> Floats:
         """Per draw, the age by which a share of new parts has failed, under one set of conditions."""
         shapes = np.array([self.shape_1, self.shape_2])
-        log_scales = np.array([self.log_scale_1, self.log_scale_2]) - self.effects @ terms / shapes
+        log_scales = np.array([self.log_scale_1, self.log_scale_2]) - self.shifts(terms) / shapes
         # The sum outlasts either stay, and has ended if both end within half of it.
         low = (log_scales + np.log(-np.log1p(-failed)) / shapes).max(axis=0)
         high = (log_scales + np.log(-np.log1p(-np.sqrt(failed))) / shapes).max(axis=0) + np.log(2)

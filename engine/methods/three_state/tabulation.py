@@ -10,7 +10,7 @@ from engine.inference.density import NUMPY
 from engine.methods.three_state.stays import TINY, Span, rule_of
 
 _CELLS = 30_000
-_MOST_GRID = (24, 40)
+_MOST_GRID = (24, 24, 40)
 _FAR_OUTLIVED = 8.0
 """The log of the second stay's cumulative hazard at the age of the look."""
 
@@ -45,31 +45,34 @@ class Tabulator:
     nodes: int
 
     def rows(self, degraded: bool, shift: Floats, age: Floats) -> Floats:
-        """For parts with these log hazard ratios, seen at these ages; either all new, or none.
+        """For parts seen at these ages, either all new or none. `shift` has a row of log hazard ratios per stay.
 
         Where they outnumber the points of a Chebyshev grid that spans them, the grid is worked out in their place.
         """
-        log_age = np.log(np.maximum(age, TINY))
+        axes = shift[0], shift[1] - shift[0], np.log(np.maximum(age, TINY))
         steepest, flattest = max(self.shape_1, self.shape_2, 1), min(self.shape_1, self.shape_2, 1)
-        needs = np.ptp(shift) / flattest, np.ptp(log_age) * steepest
+        needs = np.ptp(axes, axis=1) * [1 / flattest, 1 / flattest, steepest]
         sizes = [int(5 + 1.2 * need) if need else 1 for need in needs]
-        if sizes[0] * sizes[1] >= len(age) or any(size > most for size, most in zip(sizes, _MOST_GRID, strict=True)):
-            return self._exact(degraded, shift, age)
-        (shifts, by_shift), (log_ages, by_age) = map(_interpolation, (shift, log_age), sizes)
-        grid = self._exact(degraded, np.repeat(shifts, sizes[1]), np.tile(np.exp(log_ages) * age.any(), sizes[0]))
-        return (by_shift[:, :, None] * by_age[:, None]).reshape(len(age), -1) @ grid
+        if np.prod(sizes) >= len(age) or any(size > most for size, most in zip(sizes, _MOST_GRID, strict=True)):
+            return self.exact(degraded, shift, age)
+        points, weights = zip(*map(_interpolation, axes, sizes), strict=True)
+        first, further, log_age = (values.ravel() for values in np.meshgrid(*points, indexing="ij"))
+        grid = self.exact(degraded, np.array([first, first + further]), np.exp(log_age) * age.any())
+        return np.einsum("ni,nj,nk->nijk", *weights).reshape(len(age), -1) @ grid
 
-    def _exact(self, degraded: bool, shift: Floats, age: Floats) -> Floats:
-        step = max(1, _CELLS // (len(self.offsets) * self.nodes))
-        work, rows = self._degraded if degraded else self._sound, []
+    def exact(self, degraded: bool, shift: Floats, age: Floats, onset: Floats | None = None) -> Floats:
+        """Each row by its own integrals. A degraded part became so between the two shares of its age in `onset`."""
+        step, rows = max(1, _CELLS // (len(self.offsets) * self.nodes)), []
         for start in range(0, len(age), step):
             at = slice(start, start + step)
-            scales = (
-                self.log_scale_1 - shift[at, None] / self.shape_1,
-                self.log_scale_2 - shift[at, None] / self.shape_2,
-            )
+            seen_at = np.maximum(age[at, None], 1e-100)
+            first = np.clip(self.log_scale_1 - shift[0, at, None] / self.shape_1, -150, 150)
+            second = np.clip(self.log_scale_2 - shift[1, at, None] / self.shape_2, -150, 150)
             with np.errstate(all="ignore"):
-                centre, hazard = work(np.maximum(age[at, None], 1e-100), *(np.clip(log, -150, 150) for log in scales))
+                if degraded:
+                    centre, hazard = self._degraded(seen_at, first, second, None if onset is None else onset[at])
+                else:
+                    centre, hazard = self._sound(seen_at, first, second)
                 rows.append(np.hstack([centre, np.log(np.clip(np.nan_to_num(hazard, nan=np.inf), TINY, 1e130))]))
         return np.vstack(rows)
 
@@ -93,13 +96,20 @@ class Tabulator:
             hazard[unlikely] = -np.log1p(-span(unlikely).failed(NUMPY, rule)[0])
         return centre, hazard
 
-    def _degraded(self, age: Floats, log_scale_1: Floats, log_scale_2: Floats) -> tuple[Floats, Floats]:
+    def _degraded(
+        self, age: Floats, log_scale_1: Floats, log_scale_2: Floats, onset: Floats | None
+    ) -> tuple[Floats, Floats]:
         """A mixture over how long it has been degraded, which nobody saw."""
         first = np.exp(np.clip(self.shape_1 * (np.log(age) - log_scale_1), -300, 300))
         second = np.clip(self.shape_2 * (np.log(age) - log_scale_2), -300, 300)
+        span, longest = Span(first, second, self.shape_1, self.shape_2), second.max()
+        if onset is not None:
+            before, by = (first * share**self.shape_1 for share in np.hsplit(onset, 2))
+            span = Span(np.maximum(by - before, TINY), second, self.shape_1, self.shape_2, before, np.log(onset[:, 1:]))
+            longest = (second + self.shape_2 * np.log1p(-onset[:, :1])).max()
         # A part that has outlived the second stay became degraded within a narrow span, which takes more nodes to find.
-        rule = rule_of(self.nodes * (16 if second.max() > _FAR_OUTLIVED else 4 if second.max() > 1 else 1))
-        log_share, log_weights, _ = Span(first, second, self.shape_1, self.shape_2).onsets(NUMPY, rule)
+        rule = rule_of(self.nodes * (16 if longest > _FAR_OUTLIVED else 4 if longest > 1 else 1))
+        log_share, log_weights, _ = span.onsets(NUMPY, rule)
         log_weights = log_weights + np.log(rule.weights)[:, None, None]
         log_weights -= _log_sum(log_weights)
         weights, so_far = np.exp(log_weights), age * np.exp(log_share)

@@ -14,7 +14,7 @@ DIAPHRAGMS = pd.read_csv(SAMPLES / "diaphragms" / "inspections.csv").rename(colu
 def stays_with(draws=1, effects=(), **parameters):
 
     scale_1, shape_1, scale_2, shape_2 = (np.full(draws, float(value)) for value in (KNOWN | parameters).values())
-    return Stays(np.log(scale_1), shape_1, np.log(scale_2), shape_2, np.tile(effects, (draws, 1)))
+    return Stays(np.log(scale_1), shape_1, np.log(scale_2), shape_2, *np.tile(effects, (2, draws, 1)))
 
 
 @pytest.fixture

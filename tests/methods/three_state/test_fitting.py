@@ -10,7 +10,7 @@ import engine
 from benchmarks.three_state import TRUTH, inspections, lives
 from engine import InputError
 from engine.methods.three_state.goodness import Mix
-from engine.methods.three_state.tables.inspections import learnt_from
+from engine.methods.three_state.tables.looks import learnt_from
 from engine.workflow.studies import read
 from tests.helpers import TOP, codes
 from tests.methods.three_state.conftest import DIAPHRAGMS, GIVEN, KNOWN, stays_with

@@ -9,7 +9,8 @@ import engine
 from benchmarks.three_state import lives
 from engine import InputError
 from engine.methods import METHODS
-from engine.methods.three_state.tables.inspections import learnt_from, states
+from engine.methods.three_state.tables.inspections import states
+from engine.methods.three_state.tables.looks import learnt_from
 from engine.workflow.fitted_plant import fit_part
 from engine.workflow.studies import read
 from engine.workspace import library

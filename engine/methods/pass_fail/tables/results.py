@@ -1,5 +1,6 @@
 """One row per trial: what the words for its result mean."""
 
+import re
 from collections import Counter
 from dataclasses import replace
 
@@ -25,7 +26,8 @@ STATE_OF = {word: state for state, words in _RESULTS.items() for word in words.s
 _YES, _NO = ("1", "1 0", "yes", "y", "true", "ja"), ("0", "0 0", "no", "n", "false", "nein")
 _NO_TRIAL = (
     "not tested, untested, no test, not done, not performed, not run, not applicable, n a, na, skipped, deferred, "
-    "postponed, cancelled, canceled, pending, planned, scheduled, overdue, nicht gepruft"
+    "postponed, cancelled, canceled, pending, planned, scheduled, overdue, nicht gepruft, not inspected, not checked, "
+    "not attempted, not used, no access, void"
 )
 
 
@@ -67,6 +69,24 @@ def _is_a_counter(table: Table) -> bool:
     return bool(in_ones or (len(rises) > 2 and repeats.any() and ((rises > 0).all() or (rises < 0).all())))
 
 
+def _refuse_denied_passes(table: Table, words: Texts, meanings: dict[str, str]) -> None:
+    """Beside "Fired", "Not fired" is a failure or no trial, but cannot be a pass too."""
+    passes = {word for word, state in meanings.items() if state == "safe"}
+    stems = {word[:4] for word in passes}
+    denials = (re.fullmatch(r"(?:not|did not|no|non|nicht|failed to) (.+)", word) for word in passes)
+    denied = [denial[0] for denial in denials if denial and denial[1][:4] in stems]
+    table.refuse(
+        (
+            np.isin(words, denied),
+            "result",
+            lambda row: (
+                f'"{table.texts("result")[row]}" is the opposite of a result that counts as a pass. If it is a '
+                "failure, list it with the table's key `failed`. If no trial took place, set the row aside."
+            ),
+        )
+    )
+
+
 def from_results(table: Table) -> tuple[Floats, Flags]:
     """The count in each state per row, and the rows that are potential failures."""
     cells, heading = table.texts("result"), table.headings["result"]
@@ -83,6 +103,7 @@ def from_results(table: Table) -> tuple[Floats, Flags]:
         meanings |= dict.fromkeys(_YES, asked) | dict.fromkeys(_NO, "failed" if asked == "safe" else "safe")
     if table.source.failed is not None:
         meanings = {word: meanings.get(word, "safe") for word in set(words)} | dict.fromkeys(_failing(table), "failed")
+        _refuse_denied_passes(table, words, meanings)
     if unclear := [row for row, word in enumerate(words) if word not in meanings]:
         raise InputError(
             f'{table.file}, line {table.lines[unclear[0]]}, column "{heading}": nothing says whether '

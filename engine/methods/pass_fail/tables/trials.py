@@ -150,6 +150,7 @@ TRIALS = TableSpec(
             "trials, tests, demands, attempts, starts, launches, shots, tested, n, count, total, sample size, "
             "number of trials, number of tests, number of demands, number of starts, number of launches, no of tests, "
             "no of trials, total tests, total trials, versuche, prufungen",
+            whole=True,
         ),
         Role(
             "successes",
@@ -158,6 +159,8 @@ TRIALS = TableSpec(
             "How many of them worked. Give this, or the failures.",
             "successes, success, passes, passed, pass, successful, ok, s, erfolge, bestanden",
             by_word=("successes", "successful", "passes", "passed"),
+            whole=True,
+            out_of="trials",
         ),
         Role(
             "failed",
@@ -166,6 +169,8 @@ TRIALS = TableSpec(
             "How many of them failed.",
             "failed, failures, failure, fails, fail, f, functional failure, functional failures, ausfalle",
             by_word=("failures", "failed"),
+            whole=True,
+            out_of="trials",
         ),
         Role("item", "Test item", "text", "A component passes only if all of its items do.", "item, test item, check"),
         Role(

@@ -22,6 +22,10 @@ _PLAIN_WORDS = {
 }
 _PLAIN_NUMBERS = {"1": SOUND, "2": DEGRADED, "3": FAILED}
 _NO_GRADE = ("", "-", "--", "–", "?", "na", "n/a", "#n/a", "nan", "null")
+_NOT_GRADED = re.compile(
+    r"(?:not|un|nicht) ?-?(?:yet )?(?:inspected|assessed|graded|rated|surveyed|checked|known|accessible|available"
+    r"|gepr\w+|bewertet|untersucht)|no (?:access|data|grade|inspection)|inaccessible|pending|tbd|unbekannt"
+)
 _NUMBER = re.compile(r"[+-]?\d+([.,]\d+)?")
 _MOST_NUMBERS_ASKED, _MOST_WORDS_ASKED = 12, 60
 _LABELS = {"": "Choose a state"} | {state: state.capitalize() for state in STATES}
@@ -46,7 +50,8 @@ def states_of(table: Table) -> Ints:
                     "Keep it in one state."
                 )
     plain = not stated and all(key in _PLAIN_NUMBERS for key in keys if _NUMBER.fullmatch(key))
-    meanings = dict.fromkeys(_NO_GRADE, BLANK) | _PLAIN_WORDS | (_PLAIN_NUMBERS if plain else stated)
+    blank = (*_NO_GRADE, *filter(_NOT_GRADED.fullmatch, keys))
+    meanings = dict.fromkeys(blank, BLANK) | _PLAIN_WORDS | (_PLAIN_NUMBERS if plain else stated)
     return cells.spread(np.array([meanings.get(key, UNKNOWN) for key in keys], dtype=int))
 
 

@@ -1,17 +1,15 @@
-"""The `inspections` table, and which of a part's looks are used."""
+"""The `inspections` table."""
 
 from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from engine.core import wording
 from engine.core.arrays import Floats, Ints
-from engine.core.data.tables import Dataset, Role, Table, TableSpec
+from engine.core.data.tables import Role, Table, TableSpec
 from engine.core.errors import InputError
 from engine.core.notes import Note
-from engine.methods.three_state.settings import ThreeStateSettings
 from engine.methods.three_state.stays import SOUND
 from engine.methods.three_state.tables import ages, grades
 from engine.records.assets import AGE_HEADINGS, ASSET, COUNT, USAGE, bad_counts, bad_usage, negative
@@ -124,60 +122,3 @@ def states(table: Table) -> Ints:
 def totals(table: Table) -> Floats:
     """How many units were found in each state."""
     return np.bincount(states(table), table.floats("count", 1), minlength=3)
-
-
-def _looks(table: Table) -> pd.DataFrame:
-    """Each asset's looks in order, indexed by row. Where the dates show its age falling, a new `part` begins."""
-    names, rows = table.texts("asset"), np.arange(len(table))
-    asset = np.where(names == "", -1 - rows, pd.factorize(names)[0])
-    looks = pd.DataFrame({"asset": asset, "age": table.floats("time"), "state": states(table), "date": 0})
-    if "date" in table.frame:
-        dated = table.frame["date"].notna().groupby(asset).transform("all")
-        looks["date"] = table.frame["date"].rank(method="dense").where(dated, 0)
-    looks = looks.sort_values(["asset", "date", "age", "state"], kind="stable")
-    return looks.assign(part=((looks["asset"].diff() != 0) | (looks["age"].diff() < 0)).cumsum())
-
-
-def latest_looks(table: Table) -> Table:
-    """The last inspection of each asset; of two at one age, the worse."""
-    return table.keeping(np.sort(_looks(table).drop_duplicates("asset", keep="last").index.to_numpy()))
-
-
-def learnt_from(data: Dataset, settings: ThreeStateSettings) -> Table | None:
-    """One look per part, leaving out those at age 0, which say nothing. None if there are no such looks."""
-    if (table := data.tables.get("inspections")) is None:
-        return None
-    if data.obstacle:
-        raise InputError(*data.obstacle.problems)
-    looks = _looks(table).query("age > 0")
-    if not settings.destructive:
-        looks = looks.drop_duplicates(["part", "age"], keep="last")
-        looks = looks.drop_duplicates("part", keep="first" if settings.look == "first" else "last")
-    return table.keeping(np.sort(looks.index.to_numpy())) if len(looks) else None
-
-
-def on_looks(table: Table, settings: ThreeStateSettings) -> Iterator[Note]:
-    """Which looks were used, and any that contradict each other."""
-    looks = _looks(table)
-    if new := int((looks["age"] == 0).sum()):
-        text = f"The fit leaves out {wording.count(new, 'inspection')} at age 0, when every part is sound."
-        yield Note("rows_set_aside", "info", text)
-    again = looks["part"].duplicated()
-    if settings.destructive or not again.any():
-        return
-    why = {
-        "first": "since whether a part is inspected again tends to depend on what was found",
-        "latest": "as you chose; that overstates wear if parts were watched until they looked bad",
-    }
-    text = (
-        f"{wording.count(looks['part'][again].nunique(), 'part')} had more than one inspection. The model takes one "
-        f"look per part, and the fit uses the {settings.look}, {why[settings.look]}. The forecast uses the latest."
-    )
-    yield Note("repeat_inspections", "info", text)
-    if len(better := looks.index[again & (looks["state"].diff() < 0)]):
-        text = (
-            f"A later inspection gave a better grade to {wording.listing(dict.fromkeys(table.texts('asset')[better]))}"
-            ", and the forecast believes it. If the part was replaced, give the new part's age and the dates inspected."
-            f' Check too that "{table.headings["asset"]}" names single parts, and not groups.'
-        )
-        yield Note("not_monotone", "warning", text)

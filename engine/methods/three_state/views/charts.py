@@ -8,7 +8,7 @@ from engine.core.arrays import Floats
 from engine.core.data.tables import Table
 from engine.core.display.report import Axis, Chart, Series
 from engine.methods.three_state.fitted import Fitted
-from engine.methods.three_state.goodness import Mix, age_groups
+from engine.methods.three_state.goodness import age_groups
 from engine.methods.three_state.stays import STATES, Stays
 from engine.methods.three_state.tables.inspections import states
 
@@ -89,9 +89,9 @@ def grades_by_age(table: Table, unit: str) -> Chart:
     return Chart("What the inspections found", caption, across, Axis("Inspections", "whole"), tuple(bars))
 
 
-def seen_and_expected(fitted: Fitted, table: Table) -> Chart:
+def seen_and_expected(fitted: Fitted) -> Chart:
     """The check behind the p-value."""
-    mix = Mix.of(table, fitted.covariates.matrix, fitted.stays)
+    mix = fitted.mix
     shares, series = mix.seen / mix.seen.sum(axis=1, keepdims=True), []
     for code, name in enumerate(STATES):
         series.append(Series("line", name.capitalize(), mix.age, mix.expected[:, :, code].mean(axis=0), COLOURS[name]))

@@ -14,10 +14,10 @@ from engine.core.display.report import Axis
 from engine.core.display.stress_form import USUAL_HELP
 from engine.core.errors import InputError
 from engine.methods.three_state.density import anchor_ages
-from engine.methods.three_state.fitted import Fitted
+from engine.methods.three_state.fitted import WHILE, Fitted
 from engine.methods.three_state.priors import implied_stays
 from engine.methods.three_state.settings import Priors, Stay, ThreeStateSettings
-from engine.methods.three_state.tables.inspections import learnt_from
+from engine.methods.three_state.tables.looks import learnt_from
 from engine.methods.three_state.views import charts
 
 _NO_YES = {"no": "No", "yes": "Yes"}
@@ -42,11 +42,17 @@ def edit(form: Form, settings: ThreeStateSettings, data: Dataset) -> ThreeStateS
         )
         names = records.texts("asset")[records.texts("asset") != ""]
         if not draft["destructive"] and len(set(names)) < len(names):
-            why = "The first is safer: whether a part gets another look tends to depend on what was found."
-            looks = {"first": "Its first inspection", "latest": "Its latest inspection"}
+            why = "All of them say the most. Of single ones the first is safer, since a bad grade often ends the looks."
+            looks = {"all": "All its inspections", "first": "Its first inspection", "latest": "Its latest inspection"}
             draft["look"] = left.choice("look", "Of a part seen more than once, fit to", looks, settings.look, why)
+    if covariates:
+        why = "A load may bring on wear and yet do little once it shows. The comparison page tests that."
+        ways = {"shared": "Both stays alike", "per_stay": "Each stay in its own way"}
+        draft["effects"] = right.choice("effects", "The conditions act on", ways, settings.effects, why)
+    is_sampled = draft["estimator"] in ("bayes", "nuts")
+    draft["average"] = settings.average and is_sampled and set(covariates) == set(settings.covariates)
     draft |= _conditions(form, covariates, settings, source)
-    if draft["estimator"] in ("bayes", "nuts"):
+    if is_sampled:
         section = form.section("What you already know", opened=settings.priors != Priors())
         draft["priors"] = _priors(section, settings.priors, learnt_from(data, settings.changed(**draft)), data.unit)
     plain = settings.changed(**draft)
@@ -55,14 +61,14 @@ def edit(form: Form, settings: ThreeStateSettings, data: Dataset) -> ThreeStateS
     else:
         terms = [term for name in covariates for term in _known_terms(name, plain, source)]
     place = place_for_parameters(form, draft["estimator"], bool(settings.parameters))
-    return plain.changed(parameters=_parameters(place, settings, terms, data.unit))
+    return plain.changed(parameters=_parameters(place, settings, terms, plain.endings, data.unit))
 
 
 def _known_terms(name: str, settings: ThreeStateSettings, assets: Table | None) -> list[str]:
     """With no inspections, a category's values are those of the assets."""
     column = assets.find(name) if assets else None
     if column is None:
-        return [key for key in settings.parameters if key.startswith(f"{name}[")] or [name]
+        return sorted({settings.term_of(key) for key in settings.parameters if key.startswith(f"{name}[")}) or [name]
     if column.is_numeric and name not in settings.categories:
         return [name]
     if (usual := settings.use.get(name)) is None:
@@ -143,15 +149,17 @@ def _priors(form: Form, priors: Priors, table: Table | None, unit: str) -> Prior
     return stated
 
 
-def _parameters(form: Form, settings: ThreeStateSettings, terms: list[str], unit: str) -> dict[str, float]:
+def _parameters(
+    form: Form, settings: ThreeStateSettings, terms: list[str], endings: tuple[str, ...], unit: str
+) -> dict[str, float]:
     scale, shape = "By then 63% have moved on, with every condition at zero.", "1 is random; 2 to 4 is ordinary wear."
-    effect = "What one more unit adds to the logarithm of both risks. Above 0 shortens life."
+    effect = "What one more unit adds to the logarithm of the risk. Above 0 shortens life."
     asked = [
         ("scale_1", f"Scale while sound ({unit})", scale),
         ("shape_1", "Shape while sound", shape),
         ("scale_2", f"Scale while degraded ({unit})", scale),
         ("shape_2", "Shape while degraded", shape),
-        *((name, f"Effect of {name}", effect) for name in terms),
+        *((name + ending, f"Effect of {name}{WHILE[ending]}", effect) for ending in endings for name in terms),
     ]
     values = {
         name: place.number(f"fixed:{name}", label, settings.parameters.get(name), why)

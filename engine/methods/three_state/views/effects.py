@@ -27,6 +27,8 @@ class Effect:
     ratio: float
     low: float
     high: float
+    by_stay: tuple[float, ...] = ()
+    """The share of each stay's median that it leaves, where the model tells the two apart."""
 
     @property
     def is_clear(self) -> bool:
@@ -36,6 +38,13 @@ class Effect:
     @property
     def sentence(self) -> str:
         """The size of the effect in words, or that the records do not show one."""
+        if not self.by_stay:
+            return self._on_life
+        sound, degraded = (f"{_percent(ratio)} {'shorter' if ratio < 1 else 'longer'}" for ratio in self.by_stay)
+        return f"{self._on_life} At the best estimate, the time sound is {sound}, and the time degraded {degraded}."
+
+    @property
+    def _on_life(self) -> str:
         if not self.is_clear:
             ends = f"{_percent(self.low)} shorter to {_percent(self.high)} longer"
             return f"{self.change} has no clear effect: life is anything from {ends}."
@@ -65,16 +74,20 @@ def effects_of(fitted: Fitted, fit: Fit) -> list[Effect]:
     columns = dict(zip(design.names, fitted.covariates.matrix.T, strict=True))
     for factor in design.factors:
         for name, start, end, change in _changes(factor, columns.get(factor.name, np.empty(0))):
-            if np.isnan((row := named(fit.estimates, name)).estimate) or start == end:
+            rows = [named(fit.estimates, effect) for effect in fitted.settings.effect_names([name])]
+            if all(np.isnan(row.estimate) for row in rows) or start == end:
                 continue
             draws = stays
-            if np.isfinite(row.low) and not fit.has_uncertainty:
+            if any(np.isfinite(row.low) for row in rows) and not fit.has_uncertainty:
                 draws = stays.keeping(np.zeros(3, dtype=int))
-                draws.effects[:, design.names.index(name)] = row.low, row.estimate, row.high
+                for values, row in ((draws.effects_1, rows[0]), (draws.effects_2, rows[-1])):
+                    if np.isfinite(row.low):
+                        values[:, design.names.index(name)] = row.low, row.estimate, row.high
             both = design.matrix(design.at_use(2) | {factor.name: np.array([start, end])}, 2)
             ratios = draws.life(0.5, both[1]) / draws.life(0.5, both[0])
             low, middle, high = map(float, np.quantile(ratios, [0.05, 0.5, 0.95], method="nearest"))
-            effects.append(Effect(factor.name, change, middle, low, high))
+            by_stay = np.median(np.divide(draws.medians(both[1]), draws.medians(both[0])), axis=1)
+            effects.append(Effect(factor.name, change, middle, low, high, tuple(by_stay) if len(rows) > 1 else ()))
     return sorted(effects, key=lambda effect: (not effect.is_clear, -abs(np.log(effect.ratio))))
 
 

@@ -39,7 +39,7 @@ def explain(fit: Fit, data: Dataset, settings: ThreeStateSettings) -> Report:
             else answer
         )
     points = [effect.sentence for effect in effects[:_MOST_EFFECTS_SAID]]
-    points += [note.text for note in fit.notes if note.code == "widest_gap"]
+    points += [note.text for note in fit.notes if note.code in ("widest_gap", "subsets_averaged")]
     points += entangled(fitted.covariates.owners, fitted.covariates.matrix, settings.covariates)
     if fitted.table and fitted.table.others and not settings.covariates and not settings.screened:
         points.append("This fit ignores the other columns. The comparison page can find which of them change life.")
@@ -61,7 +61,7 @@ def explain(fit: Fit, data: Dataset, settings: ThreeStateSettings) -> Report:
         tuple(points),
         (
             *_by_age(usual, data.unit, "A new part's chance of each state"),
-            *([charts.seen_and_expected(fitted, fitted.table)] if fitted.table else []),
+            *([charts.seen_and_expected(fitted)] if fitted.table else []),
             *([effects_chart(effects)] if effects else []),
         ),
     )
