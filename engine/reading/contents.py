@@ -9,7 +9,7 @@ import pandas as pd
 
 from engine.core.data.columns import Words
 from engine.core.data.units import words_of
-from engine.reading import dates, numbers
+from engine.reading import dates, notation, numbers
 from engine.reading.layout import Cells
 
 _SAMPLED_ROWS = 120
@@ -56,12 +56,18 @@ def _most(cells: Sequence[str], test: Callable[[str], object]) -> bool:
 
 
 def _is_number(cell: str) -> bool:
-    return any(np.isfinite(numbers.parse(cell.strip("€$£% "), mark)) for mark in ".,")
+    return any(np.isfinite(numbers.parse(notation.bare(cell.strip("€$£% ")), mark)) for mark in ".,")
 
 
 def holds_numbers(words: Words) -> bool:
     """Whether most filled cells are numbers, with either decimal mark."""
     return _most(sample(words), _is_number)
+
+
+def holds_whole_numbers(words: Words) -> bool:
+    """Whether every filled cell could be a count."""
+    cells = sample(words)
+    return bool(cells) and all(re.fullmatch(r"\d+(?:[., ']\d{3})*(?:[.,]0+)?", cell) for cell in cells)
 
 
 def holds_dates(words: Words, heading: str) -> bool:
@@ -96,6 +102,12 @@ def describes(words: Words, assets: Words) -> bool:
     """Whether a column tells of the asset, not of the row: assets repeat, and each keeps to one value."""
     pairs = len(pd.unique(words.codes.astype(np.int64) * len(assets.distinct) + assets.codes))
     return len(assets.distinct) < 0.75 * len(assets) and pairs <= 1.1 * len(assets.distinct)
+
+
+def parts_names(words: Words, names: Words) -> bool:
+    """Whether some name comes with two of a column's values."""
+    pairs = pd.DataFrame({"name": names.codes, "value": words.codes})[words.filled & names.filled]
+    return bool(pairs.drop_duplicates()["name"].duplicated().any())
 
 
 def _title(heading: str) -> str:

@@ -7,14 +7,20 @@ from engine.core import wording
 from engine.core.data.columns import Words
 from engine.core.data.tables import Role, TableSpec
 from engine.core.data.units import unit_named, words_of
-from engine.core.errors import InputError, suggestion
+from engine.core.errors import InputError, Question, suggestion
 from engine.core.study.source import TableSource
 from engine.reading import contents
-from engine.reading.dates import holds_clocks
+from engine.reading.dates import holds_clocks, holds_periods, no_date
 from engine.reading.layout import Cells
+from engine.reading.notation import is_percentage
 from engine.reading.statuses import looks_like_status
 
-_BY_NAME, _BY_NAME_AND_UNIT, _AS_EXPORTED, _BY_HINT = 4, 3, 2, 1
+_BY_NAME, _BY_NAME_AND_UNIT, _AS_EXPORTED, _BY_PATTERN, _BY_HINT = 5, 4, 3, 2, 1
+_OF_THE_WORK = re.compile(
+    r"\b(?:(?<!since )(?<!since last )(?<!between )(?:repairs?|reparatur\w*)|mttr|ttr|labou?r|man ?hours|crew|outage"
+    r"|down|downtime|lost|waiting|lead|delay|stillstand\w*|ausfalldauer|remaining|next|interval)\b"
+)
+"""Hours of something else than a part's life."""
 _NO_AGE = re.compile(
     r"\b(?:per|pro|length|lange|chainage|position|location|depth|speed|downtime|(?:km|miles|distance) (?:to|from))\b"
 )
@@ -39,6 +45,8 @@ def match(role: Role, heading: str) -> int:
         return _BY_NAME
     if "".join(words) in _names(role.exported):
         return _AS_EXPORTED
+    if role.by_pattern and re.search(role.by_pattern, " ".join(words_of(heading))):
+        return _BY_PATTERN
     if role.kind in ("age", "moment") and unit_named(heading):
         if "".join(word for word in words if not unit_named(word) and word != "in") in names:
             return _BY_NAME_AND_UNIT
@@ -51,9 +59,47 @@ def match(role: Role, heading: str) -> int:
 def _is_no_age(heading: str) -> bool:
     """A rate, a size or a place may name a unit of age too."""
     title = " ".join(words_of(heading))
-    return bool(_NO_AGE.search(title)) and not re.search(
-        r"fail|ausfall|life|servi|run|remov|repla|new|date|part|unit", title
-    )
+    is_of_a_life = re.search(r"fail|ausfall|life|servi|run|remov|repla|new|date|part|unit", title)
+    is_of_the_work = _OF_THE_WORK.search(title) and not re.search(r"\b(?:at|until|before) ", title)
+    return bool(is_of_the_work or re.search(r"\b(?:per|pro)\b", title) or (_NO_AGE.search(title) and not is_of_a_life))
+
+
+def suits(role: Role, heading: str, cells: Cells, qualified: str | None = None) -> bool:
+    """Whether a column's cells are such as a role has. `qualified` heads the names that the role would tell apart."""
+    words = cells.columns[heading]
+    if role.qualifies:
+        return qualified is not None and contents.parts_names(words, cells.columns[qualified])
+    if role.sparse and (no_date(words).all() or not no_date(words).any()):
+        return False
+    if role.kind == "date":
+        return contents.holds_dates(words, "date") or holds_periods(words)
+    if role.whole and (is_percentage(heading, words) or not contents.holds_whole_numbers(words)):
+        return False
+    return role.kind in ("text", "status") or contents.holds_numbers(words)
+
+
+def _is_plainly_not(role: Role, heading: str, cells: Cells) -> bool:
+    """Whatever its heading, a column of dates or of times of day is no age. Stray words are for an error to name."""
+    words = cells.columns[heading]
+    if role.whole and not role.out_of:
+        return is_percentage(heading, words)
+    if role.kind != "age" or contents.holds_numbers(words):
+        return False
+    return contents.holds_dates(words, heading) or (holds_clocks(words) and unit_named(heading) != "hours")
+
+
+def _counts_both(cells: Cells, spec: TableSpec, free: list[str]) -> dict[str, list[str]]:
+    """Two roles that go only together, as the failures and the survivors of a life table do, have the first pick."""
+    paired = [role for role in spec.roles if role.by_pattern and role.beside and role.whole]
+    fits = {r.name: [h for h in free if match(r, h) == _BY_PATTERN and suits(r, h, cells)] for r in paired}
+    return fits if all(fits.values()) and len(free) > len(paired) else {}
+
+
+def _is_of_another_unit(heading: str, unit: str) -> bool:
+    """Starts per week are a condition, and not the use, where ages are in hours."""
+    counted = next(filter(None, map(unit_named, re.findall(r"[^\W_]+", heading))), None)
+    says_period = re.search(r"(?i)^(?:usage|use)\b", heading)
+    return bool(counted and not says_period and unit_named(unit) not in (None, counted))
 
 
 def is_named(role: Role, heading: str) -> bool:
@@ -84,9 +130,19 @@ def guess_roles(cells: Cells, spec: TableSpec, source: TableSource, unit: str) -
             worded := [heading for heading in asked if _holds_answers(cells.columns[heading])]
         ) and role.name not in guesses:
             guesses[role.name], free = worded[:1], [heading for heading in free if heading != worded[0]]
-    for strength in (_BY_NAME, _BY_NAME_AND_UNIT, _AS_EXPORTED, _BY_HINT):
+    if not (pair := _counts_both(cells, spec, free)).keys() & guesses.keys():
+        guesses |= pair
+        free = [heading for heading in free if not any(heading in taken for taken in pair.values())]
+    for strength in (_BY_NAME, _BY_NAME_AND_UNIT, _AS_EXPORTED, _BY_PATTERN, _BY_HINT):
         for role in spec.roles:
-            fits = [heading for heading in free if match(role, heading) == strength]
+            fits = [h for h in free if match(role, h) == strength and not _is_plainly_not(role, h, cells)]
+            if strength == _BY_PATTERN:
+                qualified = next(iter(guesses.get(role.qualifies, ())), None)
+                fits = [h for h in fits if not guesses.get(role.unless) and suits(role, h, cells, qualified)]
+                if role.daily:
+                    aged = guesses.get("time") or guesses.get("age") or [h for h in free if h not in fits]
+                    ages = unit or next(filter(None, map(unit_named, aged)), "")
+                    fits = [heading for heading in fits if not _is_of_another_unit(heading, ages)]
             if strength < _BY_NAME_AND_UNIT and role.kind in ("date", "moment"):
                 fits = _without_false_times(role, fits, cells, free)
             if role.unique and strength == _AS_EXPORTED:
@@ -101,7 +157,8 @@ def guess_roles(cells: Cells, spec: TableSpec, source: TableSource, unit: str) -
     for role in spec.roles:
         if role.kind == "status" and role.name not in guesses:
             guesses[role.name] = [heading for heading in free if looks_like_status(cells.columns[heading])][:1]
-        if role.beside and not guesses.get(role.beside) and role.name not in source.columns:
+        is_outdone = guesses.get(role.unless) and all(match(role, h) == _BY_PATTERN for h in guesses.get(role.name, ()))
+        if (is_outdone or (role.beside and not guesses.get(role.beside))) and role.name not in source.columns:
             guesses.pop(role.name, None)
     for either in reversed(spec.needs):
         if not any(name in guesses for name in either):
@@ -160,6 +217,8 @@ def _narrowed(role: Role, fits: list[str], cells: Cells, unit: str) -> list[str]
     if role.kind == "text":
         names = _names(role.headings)
         return [next((h for name in names for h in fits if "".join(words_of(h)) == name), fits[0])]
+    if role.whole:
+        return [heading for heading in fits if not is_percentage(heading, cells.columns[heading])] or fits
     if role.kind == "status":
         return [heading for heading in fits if looks_like_status(cells.columns[heading])] or fits
     return [heading for heading in fits if unit_named(heading) and unit_named(heading) == unit_named(unit)] or fits
@@ -174,16 +233,30 @@ def _heading(cells: Cells, wanted: str, role: Role) -> str:
     )
 
 
+def which_column(cells: Cells, role: Role, headings: list[str]) -> InputError:
+    """The question which of several columns has a role. It suggests none, since a suggestion would be followed."""
+    return InputError(
+        f"{cells.file}: the {role.label.lower()} could be in {wording.quoted(headings).replace(' and ', ' or ')}. "
+        f'{role.help} Choose its column (in a study file: `columns = {{ {role.name} = "..." }}`).',
+        question=Question(
+            "columns",
+            f"Which column holds the {role.label.lower()}? {role.help}",
+            {
+                heading: f"{heading} (such as {wording.short(cells.columns[heading][0], 30) or 'empty'})"
+                for heading in headings
+            },
+            role=role.name,
+        ),
+    )
+
+
 def settle_roles(cells: Cells, spec: TableSpec, source: TableSource, unit: str) -> dict[str, str]:
     """One heading per role, or an error that says which to name."""
     guesses = guess_roles(cells, spec, source, unit)
     labels = {role.name: role.label.lower() for role in spec.roles}
     for name, headings in guesses.items():
         if len(headings) > 1:
-            raise InputError(
-                f"{cells.file}: the {labels[name]} could be in {wording.quoted(headings).replace(' and ', ' or ')}. "
-                f'Choose its column (in a study file: `columns = {{ {name} = "{headings[0]}" }}`).'
-            )
+            raise which_column(cells, next(role for role in spec.roles if role.name == name), headings)
         if twice := [other for other in guesses if other != name and guesses[other] == headings]:
             raise InputError(
                 f'{cells.file}: "{headings[0]}" is chosen for both the {labels[name]} and the {labels[twice[0]]}. '

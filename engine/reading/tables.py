@@ -1,24 +1,37 @@
 """From a file to a checked table: the one way in for every method's data."""
 
+import re
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
+from engine.core import wording
 from engine.core.data.columns import Column, Words
 from engine.core.data.tables import Fault, Role, Table, TableSpec, not_numbers
 from engine.core.data.units import unit_named, words_of
-from engine.core.errors import InputError
+from engine.core.errors import InputError, Question
 from engine.core.notes import Note
 from engine.core.study.source import TableSource
-from engine.reading.dates import date_columns, no_date, time_of_day
+from engine.reading.dates import date_columns, date_notes, no_date, time_of_day
+from engine.reading.doubts import raise_doubts
 from engine.reading.edits import edited
-from engine.reading.formats import read_grid
+from engine.reading.formats import chosen_grid, grids_of
 from engine.reading.headings import clock_column, is_exported, is_named, match, settle_roles
 from engine.reading.layout import Cells, find_table
 from engine.reading.limits import check_bytes
+from engine.reading.notation import as_plain_numbers, converted
 from engine.reading.numbers import number_columns
-from engine.reading.statuses import status_column
+from engine.reading.sites import qualified
+from engine.reading.stacking import EVERY_SHEET, alike_sheets, named_for_assets, stacked
+from engine.reading.statuses import status_column, unavoidable_column
+
+_ERROR_VALUE = r"#[A-ZÜ¡¿][A-ZÜ/0]{2,10}[!?]|#{3,}|Err:[0-9]{3}"
+_BROKEN = (
+    "is what a spreadsheet shows for a formula that is broken or was never worked out. Open the file, mend the cell "
+    "and save it again. An empty cell would say that there is no value."
+)
 
 
 def read_file(path: Path) -> bytes:
@@ -41,18 +54,50 @@ def read_cells(content: bytes, spec: TableSpec, source: TableSource) -> Cells:
             return False
         return heading in source.columns.values() or any(match(role, heading) for role in spec.roles)
 
-    return find_table(read_grid(Path(source.file).name, content, source.sheet, source.encoding), is_known)
+    file = Path(source.file).name
+    grids = grids_of(file, content, source.encoding)
+    if source.sheet in (None, EVERY_SHEET) and len(grids) > 1 and len(sheets := alike_sheets(grids, is_known)) > 1:
+        first, roles = next(iter(sheets.values())), {role.name: role for role in spec.roles}
+        is_unnamed = "asset" in roles and not any(match(roles["asset"], heading) for heading in first.columns)
+        is_unnamed &= source.columns.get("asset") not in first.columns
+        is_log = "time" in roles and roles["time"].kind != "age"
+        if source.sheet or (is_unnamed and is_log and len(sheets) == len(grids) and named_for_assets(sheets)):
+            return stacked(sheets, grids, is_unnamed and (("asset",) in spec.needs or named_for_assets(sheets)))
+        raise InputError(
+            f"{file} has several sheets: {wording.listing(grids, 25)}. To read those with the same headings as one "
+            'table, set the table\'s key `sheet = "*"`. To read just one, and leave out the others, give its name.',
+            question=Question(
+                "sheet",
+                "Which sheet holds this table?",
+                {EVERY_SHEET: f"{wording.listing(sheets)} together", **{name: f"Only {name}" for name in grids}},
+            ),
+        )
+    return find_table(chosen_grid(file, grids, None if source.sheet == EVERY_SHEET else source.sheet), is_known)
 
 
 def read_table(content: bytes, spec: TableSpec, source: TableSource, unit: str) -> Table:
     """The table typed and checked."""
-    cells = edited(read_cells(content, spec, source), source, spec)
-    headings = settle_roles(cells, spec, source, unit)
+    as_written = edited(read_cells(content, spec, source), source, spec)
+    headings = settle_roles(as_written, spec, source, unit)
+    raise_doubts(as_written, spec, source, headings, unit)
     roles = {headings[role.name]: role for role in spec.roles if role.name in headings}
+    cells, beyond = as_plain_numbers(as_written, roles, unit, source.decimal)
+    table = _typed(cells, roles, source, unit)
+    if beyond.any():
+        table = replace(table, frame=table.frame.assign(beyond=beyond))
+    for heading, role in roles.items():
+        if role.qualifies:
+            table = qualified(table, role, cells.columns[heading])
+        elif role.kind == "number":
+            table = converted(table, role, cells.columns[heading])
+    return spec.check(table)
+
+
+def _typed(cells: Cells, roles: dict[str, Role], source: TableSource, unit: str) -> Table:
     numeric = [
         heading
         for heading in cells.columns
-        if heading not in roles or roles[heading].kind not in ("text", "status", "date")
+        if heading not in roles or roles[heading].shared or roles[heading].kind not in ("text", "status", "date")
     ]
     numbers = number_columns(cells, numeric, source.decimal)
 
@@ -69,13 +114,19 @@ def read_table(content: bytes, spec: TableSpec, source: TableSource, unit: str) 
         text = cells.columns[heading]
         if role.kind == "text":
             frame[role.name] = pd.Series(pd.Categorical.from_codes(text.codes, text.distinct))
+            faults += [] if role.name == "text" else [_not_values(role.name, text)]
         elif role.kind == "status":
             meanings, status_notes = status_column(cells, heading, source)
             frame[role.name] = pd.Series(meanings, dtype=object)
             notes += status_notes
+            if source.unavoidable:
+                flags, flag_notes = unavoidable_column(cells, heading, source)
+                frame["unavoidable"] = pd.Series(flags, dtype=bool)
+                notes += flag_notes
         elif heading in dates:
             frame[role.name] = dates[heading]
             faults.append(_not_dates(role.name, text, dates[heading]))
+            notes += date_notes(cells, heading, dates[heading])
             if role.name not in source.columns and (clock := clock_column(cells, role)) in numbers.keys() - {heading}:
                 frame[role.name] = dates[heading].dt.normalize() + time_of_day(numbers.pop(clock).words)
         else:
@@ -92,11 +143,11 @@ def read_table(content: bytes, spec: TableSpec, source: TableSource, unit: str) 
         if role.kind in ("age", "moment"):
             notes += _unit_notes(cells.file, heading, unit)
 
-    others = {heading: column for heading, column in numbers.items() if heading not in roles}
-    columns = pd.DataFrame(frame)
+    others = {heading: column for heading, column in numbers.items() if heading not in roles or roles[heading].shared}
+    columns, headings = pd.DataFrame(frame), {role.name: heading for heading, role in roles.items()}
     table = Table(cells.file, unit, source, cells.lines, columns, headings, others, tuple(notes), cells.left_out)
     table.refuse(*faults)
-    return spec.check(table)
+    return table
 
 
 def _holds_dates(heading: str, column: Column, role: Role) -> bool:
@@ -109,7 +160,12 @@ def _holds_dates(heading: str, column: Column, role: Role) -> bool:
 
 def _not_dates(role: str, text: Words, dates: pd.Series) -> Fault:
     bad = dates.isna().to_numpy() & ~no_date(text)
-    return bad, role, lambda row: f'"{text[row]}" is not a date like the others. Write it as year-month-day.'
+    otherwise = "is not a date like the others. Write it as year-month-day."
+    return bad, role, lambda row: f'"{text[row]}" {_BROKEN if re.fullmatch(_ERROR_VALUE, text[row]) else otherwise}'
+
+
+def _not_values(role: str, text: Words) -> Fault:
+    return text.spread(text.distinct.str.fullmatch(_ERROR_VALUE)), role, lambda row: f'"{text[row]}" {_BROKEN}'
 
 
 def _unit_notes(file: str, heading: str, unit: str) -> list[Note]:

@@ -8,6 +8,8 @@ import pandas as pd
 from engine.core import wording
 from engine.core.data.tables import Fault, Role, Table, TableSpec
 
+HOW_MANY = "number|no|nr|num|n|count|qty|quantity|anzahl"
+"""The words with which the heading of a count begins."""
 ASSET = Role(
     "asset",
     "Asset",
@@ -17,7 +19,17 @@ ASSET = Role(
     "equipment no, machine, machine id, pump, pump id, serial, serial no, serial number, name, anlage, "
     "functional loc, functional location, techn platz, technischer platz",
     exported="asset number, equipment number, equipmentnummer, equi, equnr, tplnr, func loc, floc, "
-    "location, maschine, pumpe",
+    "equipo, activo, equipement, equipamento, location, maschine, pumpe",
+)
+SITE = Role(
+    "site",
+    "Site of the asset",
+    "text",
+    "Where two sites use one number for two assets, it tells them apart.",
+    by_pattern=r"^site ?id$",
+    doubts=r"^(?:(?:maint\w* |planning )?(?:site|plant|facility)(?: code| name| id| no)?|[is]?werks?|standort|planta)$",
+    qualifies="asset",
+    shared=True,
 )
 COUNT = Role(
     "count",
@@ -25,6 +37,15 @@ COUNT = Role(
     "number",
     "How many identical units the row stands for.",
     "count, frequency, freq, quantity, qty, number in state, number of units, anzahl",
+    by_pattern=rf"^(?:(?:{HOW_MANY}) (?:of )?)?(?:units|items|parts|pieces|pcs|assets|specimens)$"
+    r"|^(?:unit|item|part) (?:count|qty|quantity)$|^(?:stuck(?:zahl)?|cantidad|quantite|quantidade|quantita|aantal)$",
+    doubts=r"^(?:n|no|nr|num|number|menge|nombre|(?:group|batch|lot|sample) size)$|\b(?:qty|quantity|how many)\b"
+    r"|^(?:number|no) of (?:pumps|valves|motors|bearings|seals|machines|vehicles|components|samples|devices)$",
+    whole=True,
+)
+_USE = (
+    r"(?:(?:average|avg|operating|running|run) )*"
+    r"(?:usage|use|hours|hrs|h|runtime|cycles|km|miles|mileage|starts|(?:betriebs|lauf)?stunden|heures|horas)"
 )
 USAGE = Role(
     "usage_per_day",
@@ -34,6 +55,9 @@ USAGE = Role(
     "usage per day, use per day, usage, daily usage, hours per day, hours day, h day, h d, running hours per day, "
     "cycles per day, km per day, miles per day, starts per day, demands per day, stunden pro tag",
     exported="operating hours per day, betriebsstunden pro tag, laufstunden pro tag, std tag, zyklen pro tag",
+    by_pattern=rf"^{_USE}(?: per| pro| par| por| a)? (?:day|tag|jour|dia|week|wk|woche|semaine|semana|month|monat|mois"
+    rf"|mes|year|yr|annum|jahr|an|ano)$|^(?:daily|weekly|monthly|annual|yearly) {_USE}$",
+    daily=True,
 )
 INSTALLED = Role(
     "installed",
@@ -51,6 +75,11 @@ METER = Role(
     "meter, meter reading, hour meter, odometer, counter, counter reading, zahlerstand, zaehlerstand",
 )
 AGE_HEADINGS = "time, age, life, lifetime, ttf, time to failure, runtime, run time, running time, operating time, alter"
+OWN_AGE = (
+    r"\b(?:since|seit|depuis|desde) (?!new|neu|commission)|between fail|\b(?:ts[or]|tbf|cso)\b"
+    r"|\b(?:part|component) (?:age|hours)\b"
+)
+"""Headings of the part's own age, beside which another age may be the whole machine's."""
 
 
 OWN_NUMBERS = ("planned_cost", "failure_cost", "threshold", "job_hours")
@@ -136,8 +165,13 @@ ASSETS = TableSpec(
     "running.",
     roles=(
         replace(ASSET, unique=True),
-        Role("age", "Age", "age", "How long the present part has run.", AGE_HEADINGS, by_unit=True),
-        INSTALLED,
+        Role("age", "Age", "age", "How long the present part has run.", AGE_HEADINGS, by_unit=True, doubts=OWN_AGE),
+        replace(
+            INSTALLED,
+            by_pattern=r"^(?:year (?:of )?(?:install|built|laid|fitted|commission|construct)\w*"
+            r"|(?:install|build|construct)\w* year|(?:ein)?baujahr)$",
+            unless="age",
+        ),
         USAGE,
         COUNT,
         Role(
@@ -169,6 +203,7 @@ ASSETS = TableSpec(
             "while running, serviceable while running",
         ),
         replace(METER, headings="", exported="meter, meter reading, current meter, last reading, zahlerstand"),
+        SITE,
     ),
     needs=(("age", "installed", "asset"),),
     template="asset,age,usage_per_day,planned_cost,failure_cost,standby_for,while_running\n"

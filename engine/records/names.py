@@ -1,5 +1,6 @@
 """One spelling for each asset, since exports of one system differ in leading zeros, spaces and letter case."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -8,8 +9,12 @@ import pandas as pd
 
 from engine.core import wording
 from engine.core.data.tables import Table
+from engine.core.data.units import words_of
+from engine.core.errors import InputError
 from engine.core.notes import Note
 from engine.core.study.study import Event
+from engine.reading.sites import at_site
+from engine.records.assets import SITE
 
 _REGISTER = "assets"
 _LOGS = ("history", "work_orders", "meters", "readings", "inspections")
@@ -19,7 +24,8 @@ checked or ordered name by name, so the names that they list apart stay apart.""
 
 def name_key(name: str) -> str:
     """A key that all the ways of writing one asset's name share."""
-    bare = "".join(name.casefold().split())
+    bare = "".join(name.casefold().split()).replace("–", "-").replace("\u2011", "-")
+    bare = re.sub(r"^(\d+)[.,]0$", r"\1", bare)  # A number that went through a column of floats.
     return bare.lstrip("0") or bare[:1]
 
 
@@ -65,8 +71,40 @@ def _respelt_table(table: Table, changes: Mapping[str, str], authority: str) -> 
     return replace(table, frame=frame, source=source, notes=(*table.notes, Note("names_matched", "info", text)))
 
 
+def _with_sites(tables: Mapping[str, Table]) -> Mapping[str, Table]:
+    """A name that one table has at several sites needs its site in the other tables too."""
+    shared: dict[str, str] = {}
+    for table in tables.values():
+        if SITE.name in table.headings and "asset" in table.frame:
+            sites = table.column(table.headings[SITE.name]).words.text
+            for name, site in set(zip(table.texts("asset"), sites, strict=True)):
+                if name.endswith(f" ({site})"):
+                    shared[name_key(name.removesuffix(f" ({site})"))] = table.file
+    return {kind: _at_sites(table, shared) for kind, table in tables.items()} if shared else tables
+
+
+def _at_sites(table: Table, shared: Mapping[str, str]) -> Table:
+    if "asset" not in table.frame:
+        return table
+    names = table.frame["asset"].astype("str")
+    if not (bare := [name for name in names.unique() if name_key(name) in shared]):
+        return table
+    says_site = f"{SITE.by_pattern}|{SITE.doubts}"
+    headed = (heading for heading in table.others if re.search(says_site, " ".join(words_of(heading))))
+    if not (heading := table.headings.get(SITE.name) or next(headed, None)):
+        raise InputError(
+            f'{shared[name_key(bare[0])]} has a "{bare[0]}" at several sites, and {table.file} does not say which it '
+            'means. Give it a column "Site" too.'
+        )
+    sites = pd.Series(table.column(heading).words.text)
+    return replace(
+        table, frame=table.frame.assign(asset=names.mask(names.isin(bare), at_site(names, sites)).astype("category"))
+    )
+
+
 def matched_tables(tables: Mapping[str, Table]) -> dict[str, Table]:
     """The tables with each asset spelt as the register spells it, or else as the first table that names it does."""
+    tables = _with_sites(tables)
     matched, file_of = dict(tables), dict[str, str]()
     for kind in sorted(tables, key=lambda kind: kind != _REGISTER):
         if "asset" not in (table := tables[kind]).frame:

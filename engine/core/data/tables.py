@@ -54,13 +54,25 @@ class Role:
     beside: str = ""
     """A role without which this one is never guessed."""
     by_pattern: str = ""
-    """A pattern that gives a column of numbers this role, if it is found in the heading's words."""
+    """A pattern that gives a column this role, if it is found in the heading's words and the cells suit the role."""
     doubts: str = ""
     """A pattern for the heading of an unused column that may have this role. The user is asked about it."""
     whole: bool = False
     """Whether it counts things, so that 1,250 is no fraction."""
     out_of: str = ""
     """The role of which it may be given as a percentage."""
+    unless: str = ""
+    """A role beside which neither `by_pattern` nor `doubts` holds."""
+    daily: bool = False
+    """Whether it is an amount per day, which a heading may give per week, month or year."""
+    open_ended: bool = False
+    """Whether a cell may say "more than", as 1200+ does. Such rows are flagged in the column `beyond`."""
+    sparse: bool = False
+    """Whether it speaks by which of its cells are empty, so that a full column is never taken for it."""
+    qualifies: str = ""
+    """The role whose names it tells apart. It is guessed only where one name comes with two of its values."""
+    shared: bool = False
+    """Whether its column is among the others too, so that a model may name it."""
 
 
 @dataclass(frozen=True)

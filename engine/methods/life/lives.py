@@ -10,7 +10,9 @@ from engine.core.arrays import Flags, Floats, Texts
 from engine.core.data.tables import Role, Table, TableSpec
 from engine.core.errors import InputError
 from engine.core.notes import Note
-from engine.records.assets import AGE_HEADINGS, ASSET, COUNT, USAGE, bad_counts, bad_usage, negative
+from engine.methods.life.layouts import as_lives, roles
+from engine.methods.life.recurrent.totals import as_gaps
+from engine.records.assets import AGE_HEADINGS, ASSET, COUNT, OWN_AGE, USAGE, bad_counts, bad_usage, negative
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,7 @@ class Lives:
 
 
 def _check(table: Table) -> Table:
+    table = as_lives(table)
     time, lower, upper = (table.floats(role) for role in ("time", "start", "end"))
     # Beside a single age, a start could as well be the age at which the records begin, unless its heading says.
     inspected = "time" in table.frame and "inspected" in table.headings.get("start", "").casefold()
@@ -91,7 +94,11 @@ def _check(table: Table) -> Table:
     table.refuse(
         *(negative(table, role) for role in ("time", "start", "end", "entry")),
         (status == "", "status", lambda row: "the status is empty. Say whether the part failed or is running."),
-        (np.isnan(last), age_role, lambda row: "the age is empty. Fill it in, or delete the row."),
+        (
+            np.isnan(last),
+            age_role,
+            lambda row: "the age is empty. Fill it in: for a part that still runs, its age today.",
+        ),
         (
             (status == "interval") & np.isnan(start) & ~np.isnan(last),
             "status",
@@ -122,7 +129,7 @@ def _check(table: Table) -> Table:
     checked = checked.keeping((end > 0) & (frame["count"].to_numpy() > 0))
     if not len(checked):
         raise InputError(f"{table.file} has no row with an age and a count above zero. Add the records.")
-    return checked
+    return as_gaps(checked) if table.source.cumulative else checked
 
 
 def _implied_status(lower: Floats, upper: Floats, time: Floats, ranged: bool) -> Texts:
@@ -170,8 +177,12 @@ LIVES = TableSpec(
             "Age",
             "age",
             "The age at failure, or today's age of a part that still runs.",
-            AGE_HEADINGS + ", failure time, age at failure, state end time, laufzeit, standzeit, lebensdauer, duration",
+            AGE_HEADINGS
+            + ", failure time, age at failure, state end time, laufzeit, standzeit, lebensdauer, duration, "
+            "time between failures, tbf, failure times, failure age, stop, tstop, stop time, exit, exit time, exit age",
             by_unit=True,
+            doubts=OWN_AGE,
+            open_ended=True,
         ),
         Role(
             "status",
@@ -179,38 +190,41 @@ LIVES = TableSpec(
             "status",
             "Failed, running or removed. With no such column, every row is a failure.",
             "status, state, event, failed, is failed, has failed, failure, censored, is censored, censor, censoring, "
-            "suspended, running, still running, survived, outcome, state f or s, zustand, ausfall, ausgefallen",
+            "suspended, running, still running, survived, outcome, state f or s, zustand, ausfall, ausgefallen, "
+            "cnsr, estado, etat, statut, stato",
+            doubts=r"\b(?:cens|status|surviv|susp|flag|indicator|delta|alive|dead|died|result|broke|f s\b|s f\b)"
+            r"|\b(?:failed|failure|event|removed|replaced)(?: ind| code| y n| yes no| 1 0| 0 1)?$",
         ),
         COUNT,
         Role(
             "start",
             "Age last seen working",
-            "age",
+            "moment",
             "For failures found at an inspection: the age at the inspection before.",
             "start, lower, start time, last inspected, interval start",
         ),
         Role(
             "end",
             "Age found failed",
-            "age",
+            "moment",
             "For failures found at an inspection: the age at that inspection.",
             "end, upper, end time, interval end",
         ),
-        Role(
-            "entry",
-            "Age when the records begin",
-            "age",
-            "For parts that were already in service when record-keeping began.",
-            "entry, entry age, entry time, age at entry",
-        ),
+        roles.FITTED_AT,
+        roles.ENTRY,
         Role("group", "Site, lot or test cell", "text", "Gives each source its own level of life."),
         USAGE,
+        roles.SURVIVED,
+        roles.FAILED_ON,
+        roles.FAILURES,
+        roles.SURVIVORS,
+        roles.SHIPPED,
     ),
-    needs=(("time", "end", "start"),),
+    needs=(("time", "end", "start", "shipped"),),
     template="asset,age,status,pressure\nP-101,8200,failed,6.0\nP-101,5200,running,6.0\nP-102,4100,failed,9.5\n"
     "P-102,6000,removed,9.5\nP-102,800,running,9.5\nP-103,11400,failed,4.0\nP-103,300,running,4.0\n",
     check=_check,
-    keys=("removed",),
+    keys=("removed", "unavoidable", "cumulative"),
     failures=lambda table: Lives.of(table).failed,
     censor=_censor,
 )

@@ -12,7 +12,7 @@ from engine.core.data.tables import Fault, Role, Table, TableSpec
 from engine.core.errors import InputError
 from engine.core.notes import Note
 from engine.core.study.section import moment
-from engine.records.assets import ASSET, INSTALLED, METER
+from engine.records.assets import ASSET, INSTALLED, METER, SITE
 from engine.records.history.reasons import cancelled, cancelling_notes, meanings, suggestions, unsettled
 from engine.records.history.spells import LIVED, has_spans
 
@@ -37,7 +37,7 @@ def unplaced(table: Table) -> tuple[Fault, Fault]:
         (
             table.frame["time"].isna().to_numpy(),
             "time",
-            lambda row: "the time is empty. Fill it in, or delete the row.",
+            lambda row: "the time is empty. Fill it in, or set the row aside if nothing happened.",
         ),
     )
 
@@ -170,7 +170,7 @@ HISTORY = TableSpec(
             exported="removal reason, reason for removal, reason code, ausbaugrund, damage code, damage, damage text, "
             "schadensbild, schadenscode, problem code, failure code, failure mode, cause, cause code, ursache, "
             "order type, auftragsart, notification type, notifictn type, meldungsart, short text, kurztext, "
-            "description, beschreibung",
+            "description, beschreibung, auart, qmart, motivo, motif, causa",
         ),
         replace(
             TIME,
@@ -181,8 +181,8 @@ HISTORY = TableSpec(
             "actual finish, act finish, actual finish date, istende, ist ende, date completed, completion date, "
             "event date, work date, actual start, act start, iststart, notif date, notification date, meldungsdatum, "
             "report date, reported date, bas start date, basic start date, eckstarttermin, eckstart, basic fin date, "
-            "eckendtermin, created on, angelegt am",
-            when_done="actual finish, act finish, actual finish date, istende, date completed, completion date",
+            "eckendtermin, getri, gstri, ausvn, qmdat, gstrp, gltrp, created on, angelegt am, erdat, fecha",
+            when_done="actual finish, act finish, actual finish date, istende, date completed, completion date, getri",
         ),
         replace(INSTALLED, help="For a row per part: when it was fitted."),
         Role(
@@ -201,6 +201,7 @@ HISTORY = TableSpec(
             "auftragsnummer, notification, meldung, qmnum",
         ),
         replace(METER, help="The asset's hour meter or counter on that date."),
+        SITE,
     ),
     needs=(("asset",), ("time", "removed", "installed", "meter")),
     template="asset,date,reason\nP-101,2024-03-14,planned\nP-101,2026-02-17,failure\nP-102,2025-01-20,failure\n"

@@ -30,7 +30,7 @@ def _assign(spec: TableSpec, seen: Preview, role: str, now: Study, heading: str)
     # A column has one role, so it leaves the one that it had.
     freed = {other: _NONE for other, used in seen.roles.items() if heading and used == heading}
     columns = {**now.tables[spec.name].columns, **freed, role: heading}
-    forgotten = {"failed": None, "removed": ()} if "status" in (role, *freed) else {}
+    forgotten = {"failed": None, "removed": (), "unavoidable": ()} if "status" in (role, *freed) else {}
     return redated(now, now.with_table(spec.name, columns=columns, **forgotten))
 
 
@@ -126,7 +126,9 @@ def _statuses(spec: TableSpec, seen: Preview) -> None:
 
     def save(kind: str, now: Study, chosen: list[str]) -> Study:
         rest = {other_kind: [word for word in theirs if word not in chosen] for other_kind, theirs in marked.items()}
-        return now.with_table(spec.name, **(rest | {kind: chosen}))
+        lists = rest | {kind: chosen}
+        unavoidable = [word for word in now.tables[spec.name].unavoidable if word in lists["removed"]]
+        return now.with_table(spec.name, **lists, unavoidable=unavoidable)
 
     labels = {"failed": "Statuses that mean failed", "removed": "Statuses that mean removed without failing"}
     for column, (kind, label) in zip(st.columns(2), labels.items(), strict=True):
