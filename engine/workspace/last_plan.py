@@ -92,7 +92,7 @@ def _snapshot(plant: Plant) -> Snapshot:
 
 def take_as_the_plan(study_id: str, plant: Plant) -> None:
     """Count what happens from this plan on."""
-    write_whole(workspace().open(study_id).folder / _FILE, _snapshot(plant).model_dump_json().encode())
+    write_whole(workspace().to_change(study_id) / _FILE, _snapshot(plant).model_dump_json().encode())
 
 
 def since_the_last_plan(study_id: str, plant: Plant) -> Since | None:

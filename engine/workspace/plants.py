@@ -81,7 +81,7 @@ def unshared_members(plant_id: str) -> dict[str, str]:
     with contextlib.suppress(InputError):  # A plant that cannot be read has no results to share.
         for member_id in included(space.open(plant_id)):
             with contextlib.suppress(InputError):
-                if not all(map(space.grants(member_id).admit, space.grants(plant_id).shared_with)):
+                if not all(map(space.grants(member_id).admit, space.grants(plant_id).others)):
                     names[member_id] = space.open(member_id).name
     return names
 
@@ -178,7 +178,8 @@ def _caught_up(before: Study, after: Study) -> Study:
 
 def _save(plant_id: str, member: Member, keys: dict[str, Any], marked: Study | None) -> None:
     source = member.source
-    if source.folder.name != plant_id and not source.by:
+    is_own = all(map(workspace().may_change, (plant_id, source.folder.name)))
+    if source.folder.name != plant_id and not source.by and is_own:
         for_the_study = {key: value for key, value in keys.items() if key not in ("forced", "barred")}
         events = {"events": marked.events} if marked else {}
         if for_the_study or events:

@@ -86,6 +86,7 @@ def _name_the_study(person: str) -> None:
             st.caption(sharing.standing(grants, person))
     with st.sidebar:
         changes.button(session.study_id())
+        sharing.what_if(session.study_id())
     if person and person == grants.owner:
         with st.sidebar:
             sharing.button(session.study_id(), grants, "side", width=190)

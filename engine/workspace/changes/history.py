@@ -123,13 +123,14 @@ def undo(study_id: str, change_id: str) -> None:
         patches = _essential(_patches(mine, prepared=False))
         _refuse_if_built_on(patches, _patches(later, prepared=False))
     for key, listed in patches.items():  # All are tried before any is saved.
+        workspace().to_change(key)
         _without(listed, studies[key])
-    for key, study in studies.items():
+    for key in studies:
         if patches.get(key):
             with keeping_the_fit(key):
                 workspace().rewrite(key, partial(_without, patches[key]))
         for entry in mine[key]:
-            log.save(study.folder, replace(entry, undone=True))
+            log.save(workspace().to_change(key), replace(entry, undone=True))
 
 
 def _patches(entries: dict[str, list[log.Entry]], prepared: bool) -> _Patches:
