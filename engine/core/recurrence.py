@@ -50,5 +50,5 @@ class Recurrence:
         """Per draw and day from `first`: what multiplies the failure rate."""
         if self.season is None:
             return np.ones((len(self.restoration), days))
-        months = (np.datetime64(first, "D") + np.arange(days)).astype("datetime64[M]").astype(int) % 12
-        return self.season[:, months]
+        dates = np.datetime64(first, "D") + np.arange(days).astype("timedelta64[D]")
+        return self.season[:, dates.astype("datetime64[M]").astype(int) % 12]

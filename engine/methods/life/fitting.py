@@ -24,10 +24,12 @@ from engine.methods.life.parameters import Fixed, Parameters
 from engine.methods.life.problem import Problem, pose
 from engine.methods.life.recurrent import requirements
 from engine.methods.life.recurrent.changing import follows_log
+from engine.methods.life.recurrent.density import GapDensity
 from engine.methods.life.recurrent.extras import without_extras
 from engine.methods.life.recurrent.problem import GapProblem, at_a_bound, pose_gaps
 from engine.methods.life.settings import LifeSettings
 
+_MANY_ROWS = 2000
 _TRY_BAYES = "Use the Bayesian estimator, which gives an answer with an honest range"
 
 
@@ -118,6 +120,8 @@ def _bayesian(problem: Problem, table: Table, settings: LifeSettings, seed: int,
         problem = groups.separate(problem)
     density, lives = problem.density, problem.lives
     peak = find_peak(_watched(density.log_posterior, progress), density.start, single=not problem.groups)
+    if isinstance(density, GapDensity):
+        density = replace(density, is_rough=len(density.counts) > _MANY_ROWS)
     prior = problem.parameters(problem.prior(np.random.default_rng(seed)))
     readout = _readout(problem.family, problem.design, table.unit, problem.groups)
     check, records = partial(_p_value, problem, seed=seed), (problem.place_of_row, lives.count[lives.telling])

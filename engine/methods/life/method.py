@@ -31,7 +31,7 @@ class LifeMethod(Method[LifeSettings]):
     """Ages at failure, and of parts still running."""
 
     title = "Failure records"
-    version = 3
+    version = 4
     settings = LifeSettings
     tables: tuple[TableSpec, ...] = (LIVES, WORK_ORDERS, CODED_ORDERS, ASSETS, SENSORS, METERS)
 

@@ -162,9 +162,11 @@ def _on_starts(history: Table, spells: pd.DataFrame) -> Iterator[Note]:
         )
         yield Note("unknown_start", "warning" if unknown > len(used) / 4 else "info", text)
     if len(ageless := used["asset"][used["begin"].isna() & ~used["gone"]]):
+        is_guessed = is_patched(history) and used["carried"][used["begin"].isna()].any()
+        assumed = "as old as the others that fail" if is_guessed else "only as old as the records"
         text = (
             f"Nothing says when the part in {wording.quoted(ageless)} went in. It counts as running, but tells nothing "
-            "about life, and is planned as if it were only as old as the records. Give its date installed or its age."
+            f"about life, and is planned as if it were {assumed}. Give its date installed or its age."
         )
         yield Note("unknown_start", "warning", text)
     if source.unknown_start == "new":

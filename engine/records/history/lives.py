@@ -24,7 +24,7 @@ from engine.core.study.section import moment
 from engine.core.study.source import TableSource
 from engine.records.fleet import list_fleet
 from engine.records.history import account
-from engine.records.history.patched import as_patched, is_patched, with_carried
+from engine.records.history.patched import as_patched, is_patched, with_carried, with_relaying
 from engine.records.history.register import (
     check_joined,
     dates_are_the_machines,
@@ -55,6 +55,8 @@ class WorkedLives(Table):
     register: Table | None
     exposures: Exposures | None = None
     """The readings that the lives ran under, where a sensor log reaches them."""
+    is_patched: bool = False
+    """Whether the history was read for a model of patched failures, which takes every date installed as it stands."""
 
     def refuse(self, *faults: Fault) -> None:
         """A fault in a condition that came from the register is told of there."""
@@ -96,8 +98,10 @@ def lives_of(data: Dataset, plan: Plan) -> WorkedLives:
     fleet = list_fleet(register, "age", plan, named)
     read_on = on_axis(register.read_on(plan.now) if register else plan.now)
     clocks, notes = _clocks(data, fleet, read_on, before)
-    spell_account = build_spells(history, _extents(data, fleet, clocks, on_axis(until), read_on, before), before)
-    spells = pd.DataFrame(map(vars, spell_account.spells), columns=["asset", "begin", "end", "outcome", "row"])
+    extents = _extents(data, fleet, clocks, on_axis(until), read_on, before)
+    spell_account = build_spells(history, extents, before)
+    stays = with_relaying(spell_account.spells, history, extents) if is_patched(history) else spell_account.spells
+    spells = pd.DataFrame(map(vars, stays), columns=["asset", "begin", "end", "outcome", "row"])
     places = [fleet.places[name] for name in spells["asset"]]
     spells["first_seen"] = _register_days(register, fleet, "first_seen")[places]
     spells["gone"] = (spells["outcome"] == "running") & (_register_days(register, fleet, "left_on")[places] < before)
@@ -151,6 +155,7 @@ def lives_of(data: Dataset, plan: Plan) -> WorkedLives:
         pace={name: clock.recent_rate for name, clock in clocks.items() if clock.is_measured and history.is_dated},
         register=register,
         exposures=exposures,
+        is_patched=is_patched(history),
     )
 
 
@@ -275,8 +280,9 @@ def metered(data: Dataset, plan: Plan) -> WorkedLives | None:
 def _derive(data: Dataset, plan: Plan, models: Sequence[Any]) -> Dataset:
     if "lives" in data.tables or all(model.estimator == "given" and model.is_one_renewal_process for model in models):
         return data
-    data = as_patched(data) if any(model.is_patched for model in models) else data
-    data = without_unlisted(data, {name for model in models for name in model.stresses})
+    conditions = {name for model in models for name in model.stresses}
+    data = as_patched(data, conditions) if any(model.is_patched for model in models) else data
+    data = without_unlisted(data, conditions)
     try:
         return replace(data, tables={**data.tables, "lives": lives_of(data, plan)})
     except InputError as error:

@@ -110,7 +110,8 @@ class InService:
 def _listed(data: Dataset, plan: Plan, renewals: dict[str, list[Renewal]]) -> tuple[Table | None, Fleet]:
     lives, sensors = data.tables.get("lives"), data.tables.get("sensors")
     if table := data.tables.get("assets"):
-        table = table.keeping(table.frame["left_on"].isna().to_numpy()) if "left_on" in table.frame else table
+        if "left_on" in table.frame:
+            table = table.keeping(~(days_from_start(table.frame["left_on"], plan) < 1))
         table = _in_service_by(table, data, plan)
         return lives.lent_to(table) if isinstance(lives, WorkedLives) else table, list_fleet(table, "age", plan)
     others = list(sensors.frame["asset"].unique()) if sensors else []

@@ -14,6 +14,7 @@ ONE_RENEWAL_PROCESS: Mapping[str, Any] = {
     key: LifeSettings.model_fields[key].default
     for key in ("restoration", "asset_effects", "early_failures", "changed_on", "seasonal")
 }
+_AGEING = ("weibull", "lognormal", "loglogistic")
 _REPAIRS = {
     "new": "As good as new",
     "old": "As old as it was",
@@ -86,13 +87,21 @@ def _changed_on(form: Form, settings: LifeSettings) -> dt.date | None:
         raise InputError(f'"{typed}" is not a date. Write it as year-month-day, such as 2025-03-31.') from None
 
 
-def worth_trying(settings: LifeSettings, hints: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
-    """Sets of keys for the comparison: none of them, those in use with each hint, and with all the hints together.
+def worth_trying(settings: LifeSettings, hints: Sequence[Mapping[str, Any]]) -> list[LifeSettings]:
+    """Models for the comparison: one renewal process, the model in use with each hint, and with all of them together.
 
-    Repairs and a change of life explain the same trend, so they are rivals and are never tried together.
+    Repairs and a change of life explain the same trend, so they are rivals and are never added together.
     """
-    in_use = {key: getattr(settings, key) for key in ONE_RENEWAL_PROCESS}
+    if settings.is_one_renewal_process and not hints:
+        return []
+    usual = settings.changed(
+        estimator="bayes",
+        distribution=settings.distribution if settings.distribution in _AGEING else "weibull",
+        priors="default" if settings.priors == "paper" else settings.priors,
+        exposure="cumulative",
+        parameters={},
+    )
     trends = [hint for hint in hints if {"restoration", "changed_on"} & set(hint)]
     others = {key: value for hint in hints if hint not in trends for key, value in hint.items()}
-    together = [in_use | others | dict(trend) for trend in trends or [{}]]
-    return [dict(ONE_RENEWAL_PROCESS), *(in_use | dict(hint) for hint in hints), *together]
+    together = [others | dict(trend) for trend in trends or [{}]]
+    return [usual.changed(**keys) for keys in (ONE_RENEWAL_PROCESS, *hints, *together)]

@@ -26,18 +26,29 @@ class Damage(InLogs):
 
 @dataclass(frozen=True)
 class SteadyDamage:
-    """Minus the damage of new parts under constant conditions, as curves."""
+    """Minus the damage of parts of given ages under constant conditions, as curves."""
 
     scale: Floats
     """Per draw and set of conditions."""
-    kind: Ints
+    conditions: Ints
     """Each asset's column of `scale`."""
+    age: Floats
+
+    @cached_property
+    def kind(self) -> Ints:
+        return distinct_rows(self.conditions, self.age)[1]
 
     def log_reliability(self, draw: Ints, asset: Ints, use: Floats) -> Floats:
-        return -use / self.scale[draw, self.kind[asset]]
+        return -(self.age[asset] + use) / _at(self.scale, draw, self.conditions[asset])
 
     def use_at(self, draw: Ints, asset: Ints, log_reliability: Floats) -> Floats:
-        return -log_reliability * self.scale[draw, self.kind[asset]]
+        return np.maximum(-log_reliability * _at(self.scale, draw, self.conditions[asset]) - self.age[asset], 0.0)
+
+
+def _at(values: Floats, draw: Ints, column: Ints) -> Floats:
+    """`values[draw, column]`. Whole columns are several times as quick to take, if they lie together in memory."""
+    is_whole = np.ndim(column) == 1 and np.shape(draw) == (len(values), 1)
+    return values.T[column].T if is_whole and (draw[:, 0] == np.arange(len(values))).all() else values[draw, column]
 
 
 @dataclass(frozen=True)
@@ -61,18 +72,24 @@ class GapCurves:
         per_asset = [values for values in (self.rate, self.carried, self.pace) if values is not None]
         return distinct_rows(kinds, *(np.resize(values.mean(axis=0), len(kinds)) for values in per_asset))[1]
 
-    def _own(self, draw: Ints, asset: Ints) -> tuple[Tensor, Tensor, Tensor]:
-        def at(values: Floats | None, otherwise: float) -> Tensor:
-            return otherwise if values is None else values[draw, asset % values.shape[1]]
+    @cached_property
+    def _lasted(self) -> Floats | None:
+        """The log of S(carried)."""
+        law = self.parameters.law(self.family, np.arange(len(self.parameters))[:, None])
+        return None if self.carried is None else law.log_reliability(self.carried)
 
-        return at(self.rate, 1.0), at(self.carried, 0.0), at(self.pace, 1.0)
+    def _own(self, draw: Ints, asset: Ints) -> tuple[Tensor, Tensor, Tensor, Tensor]:
+        def at(values: Floats | None, otherwise: float) -> Tensor:
+            return otherwise if values is None else _at(values, draw, asset % values.shape[1])
+
+        return at(self.rate, 1.0), at(self.carried, 0.0), at(self.pace, 1.0), at(self._lasted, 0.0)
 
     def log_reliability(self, draw: Ints, asset: Ints, use: Floats) -> Floats:
-        law, (rate, carried, pace) = self.parameters.law(self.family, draw), self._own(draw, asset)
+        law, (rate, carried, pace, lasted) = self.parameters.law(self.family, draw), self._own(draw, asset)
         level = law.log_reliability(carried - pace * self.damage.log_reliability(draw, asset, use))
-        return rate * (level if self.carried is None else level - law.log_reliability(carried))
+        return rate * (level - lasted)
 
     def use_at(self, draw: Ints, asset: Ints, log_reliability: Floats) -> Floats:
-        law, (rate, carried, pace) = self.parameters.law(self.family, draw), self._own(draw, asset)
-        level = log_reliability / rate + (0.0 if self.carried is None else law.log_reliability(carried))
+        law, (rate, carried, pace, lasted) = self.parameters.law(self.family, draw), self._own(draw, asset)
+        level = log_reliability / rate + lasted
         return self.damage.use_at(draw, asset, -np.maximum(law.damage_at(level) - carried, 0.0) / pace)

@@ -21,7 +21,7 @@ from engine.methods.life.families import FAMILIES
 from engine.methods.life.recurrent.extras import EXTRAS, WAVES
 from engine.methods.life.recurrent.law import Law, log_season
 
-_CELLS_AT_ONCE = 60_000
+_CELLS_AT_ONCE = 150_000
 
 
 @dataclass(frozen=True)
@@ -126,6 +126,10 @@ class GapModel(LifeModel):
 class GapDensity(Density):
     """A density whose rows are cut only between assets. `first` is the row at which each one's asset begins."""
 
+    is_rough: bool = False
+    """Whether seven digits will do for each row that merely lasted. That is several times as quick, and plenty for
+    weighing draws, but too little for finding slopes by differences."""
+
     def pieces(self, draws: int) -> Iterator[Block]:
         """Every block in runs of whole assets, small enough to stay in the processor's cache."""
         for block in self.blocks:
@@ -135,8 +139,19 @@ class GapDensity(Density):
                 yield Block(block.kind, rows | {"first": rows["first"] - low})
 
     def pointwise(self, theta: Floats) -> Iterator[tuple[Block, Floats]]:
+        rough_theta, rough_constants = theta.astype(np.float32), _single(self.constants)
         for piece in self.pieces(len(theta)):
+            at, constants, rows = theta, self.constants, piece.rows
+            if self.is_rough and piece.kind.startswith("lasted"):
+                at, constants, rows = rough_theta, rough_constants, _single(rows)
             with np.errstate(all="ignore"):
-                values = self.model.log_likelihood(NUMPY, theta, self.constants, piece.kind, piece.rows)
+                values = self.model.log_likelihood(NUMPY, at, constants, piece.kind, rows).astype(float, copy=False)
             finite = np.isfinite(values)
             yield piece, values if finite.all() else np.where(finite, values, -1e250)
+
+
+def _single(arrays: Arrays) -> Arrays:
+    """The same arrays, with the real numbers in single precision."""
+    return {
+        name: np.float32(values) if np.asarray(values).dtype == float else values for name, values in arrays.items()
+    }

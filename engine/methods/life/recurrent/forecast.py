@@ -38,7 +38,8 @@ def beyond_renewal(
     `scales` has the scale per draw and set of conditions, and each asset's set so far and in each stretch to come.
     """
     (scale, columns), parameters, family, fleet = scales, service.parameters, fitted.family, service.fleet
-    rate = asset_rates(fitted, service, data, settings) if settings.asset_effects else None
+    scale, unused = np.asfortranarray(scale), np.zeros(len(fleet))
+    rate = np.asfortranarray(asset_rates(fitted, service, data, settings)) if settings.asset_effects else None
     since, carried, pace = fleet.age, None, None
     if settings.is_patched:
         ages = patched_ages(service, data, plan)
@@ -54,8 +55,11 @@ def beyond_renewal(
         pace = parameters.extras["life_ratio"][:, None] ** is_old
         carried = None if carried is None else carried * pace
 
-    worn, new = exposing(Damage(family), service)
-    steady = GapCurves(family, parameters, SteadyDamage(scale, columns[1]), rate)
+    worn: Curves = SteadyDamage(scale, columns[1], service.worn_age)
+    new: Curves = SteadyDamage(scale, columns[1], unused)
+    steady = GapCurves(family, parameters, new, rate)
+    if service.logged or plan.loads:
+        worn, new = exposing(Damage(family), service)
     recurrence = None
     if settings.is_patched or settings.seasonal:
         damage = -worn.log_reliability(np.arange(len(parameters))[:, None], np.arange(len(fleet)), np.zeros(1))
@@ -65,8 +69,10 @@ def beyond_renewal(
     return replace(
         plain,
         fleet=fleet,
-        current=GapCurves(family, parameters, worn, rate, carried, pace),
+        current=GapCurves(
+            family, parameters, worn, rate, None if carried is None else np.asfortranarray(carried), pace
+        ),
         replacement=replace(steady, damage=new) if len(columns) > 2 else steady,
-        typical=GapCurves(family, parameters, SteadyDamage(at_use, np.zeros(1, dtype=int))),
+        typical=GapCurves(family, parameters, SteadyDamage(at_use, np.zeros(1, dtype=int), np.zeros(1))),
         recurrence=recurrence,
     )

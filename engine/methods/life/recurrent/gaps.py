@@ -14,6 +14,7 @@ from engine.core.study.section import moment
 from engine.methods.life.lives import Lives
 from engine.records.history.spells import as_dates, on_axis
 
+_MONTH = np.timedelta64(1, "M")
 MOST_LAGS = 200
 """Older gaps count as one. That is exact for a restoration of 0, and within 1% of their sum for one above 0.023."""
 
@@ -101,8 +102,8 @@ class Gaps:
         watched = began + lives.entry / np.maximum(pace, 1e-300)
         first, last = as_dates(np.array([watched.min(), self.ended.max()])).astype("datetime64[M]")
         shares, so_far = np.zeros((len(began), 12)), hazard(lives.entry)
-        for month in np.arange(first, last + 1):
-            use = np.clip((on_axis(pd.Timestamp(month + 1)) - began) * pace, lives.entry, lives.start)
+        for month in np.arange(first, last + _MONTH, _MONTH):
+            use = np.clip((on_axis(pd.Timestamp(month + _MONTH)) - began) * pace, lives.entry, lives.start)
             reached = hazard(use)
             shares[:, month.astype(int) % 12] += reached - so_far
             so_far = reached

@@ -10,7 +10,9 @@ from engine.methods.life.families import EXTREME_VALUE, Standard
 
 _MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 _ANGLES = 2 * np.pi * (_MONTH_DAYS.cumsum() - _MONTH_DAYS / 2) / _MONTH_DAYS.sum()
-_WAVES = np.array([np.cos(_ANGLES), np.sin(_ANGLES), np.cos(2 * _ANGLES), np.sin(2 * _ANGLES)])
+# In single precision, so that a density which is worked out in it stays so.
+_WAVES = np.array([np.cos(_ANGLES), np.sin(_ANGLES), np.cos(2 * _ANGLES), np.sin(2 * _ANGLES)], dtype=np.float32)
+_MONTH_SHARES = (_MONTH_DAYS / _MONTH_DAYS.sum()).astype(np.float32)
 _HALVINGS = 44
 
 
@@ -76,4 +78,4 @@ class Law:
 def log_season(xp: Ops, waves: Tensor) -> Tensor:
     """Per draw and month, the log of the rate's factor: a yearly and a half-yearly wave, with a mean factor of 1."""
     logs = waves @ _WAVES
-    return logs - xp.log(xp.exp(logs) @ (_MONTH_DAYS / _MONTH_DAYS.sum()))[:, None]
+    return logs - xp.log(xp.exp(logs) @ _MONTH_SHARES)[:, None]

@@ -15,6 +15,8 @@ from engine.methods.life.recurrent.changing import follows_log, logged_stresses
 from engine.methods.life.recurrent.extras import can_state, held_values
 from engine.methods.life.recurrent.gaps import Gaps
 from engine.methods.life.settings import LifeSettings
+from engine.records.history.lives import WorkedLives
+from engine.records.history.register import dates_are_the_machines
 
 
 def _keys(settings: LifeSettings, *among: str) -> str:
@@ -95,12 +97,27 @@ def assumptions(table: Table, settings: LifeSettings) -> Iterator[Note]:
     if settings.is_patched and (unknown := table.floats("origin_unknown", 0) > 0).any():
         text = (
             f"The records do not say when {wording.count(len(set(table.texts('asset')[unknown])), 'asset')} went into "
-            "service, so their ages count from when the records begin, and are too low. Add the dates installed."
+            "service. They are taken to be as old as the others that failed, or with few of those, new when the records "
+            "begin. Add the dates installed."
         )
-        yield Note("origin_unknown", "warning" if unknown.mean() > 0.1 else "info", text)
+        failed = np.isfinite(table.floats("end"))
+        is_much = unknown.mean() > 0.1 or (unknown & failed).sum() > 0.1 * failed.sum()
+        yield Note("origin_unknown", "warning" if is_much else "info", text)
+    if isinstance(table, WorkedLives) and table.is_patched and not settings.is_patched:
+        yield from _on_machine_dates(table)
     if logged_stresses(table, settings) and not follows_log(table, settings):
         text = "Under this model each life counts at the mean of its sensor readings, which hides what short peaks do."
         yield Note("mean_conditions", "info", text)
     if settings.seasonal and np.nanmax(table.floats("ended")) - np.nanmin(table.floats("began")) < 730:
         text = "The records cover less than two years, so a season cannot be told from a passing bad spell."
         yield Note("few_seasons", "warning", text)
+
+
+def _on_machine_dates(lives: WorkedLives) -> Iterator[Note]:
+    """Models are compared on the same lives, so one of renewals may be given ages that it would have set aside."""
+    if dates_are_the_machines(lives.spells):
+        text = (
+            "The dates installed seem to be those of the machines. To compare this model with one of repairs, they are "
+            "taken as those of the first parts, which makes lives too long. Fit it alone before you plan with it."
+        )
+        yield Note("machine_dates", "warning", text)

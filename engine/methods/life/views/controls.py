@@ -19,6 +19,7 @@ from engine.methods.life.lives import Lives
 from engine.methods.life.recurrent import controls as beyond
 from engine.methods.life.recurrent.extras import STATED, can_state
 from engine.methods.life.settings import EngineersPrior, LifeSettings
+from engine.methods.life.signs.findings import hints
 
 _DISTRIBUTIONS = {name: family.title for name, family in FAMILIES.items()}
 _EXPOSURES = {"cumulative": "Cumulative exposure (recommended)", "paper": "The formula of Leoni et al."}
@@ -152,7 +153,7 @@ def _parameters(form: Form, draft: LifeSettings, data: Dataset) -> dict[str, flo
 
 
 def rivals(form: Form, settings: LifeSettings, data: Dataset) -> list[LifeSettings]:
-    """Every chosen distribution with every sensible set of the chosen conditions."""
+    """Every chosen distribution with every sensible set of the chosen conditions, and the models the records hint at."""
     table = data.tables.get("lives")
     if table is None:
         raise InputError("Models are compared on failure records, and this study has none. Add them on the data page.")
@@ -169,6 +170,8 @@ def rivals(form: Form, settings: LifeSettings, data: Dataset) -> list[LifeSettin
     given = settings.estimator == "given"
     models = []
     for names, distribution in itertools.product(dict.fromkeys(map(tuple, sets)), distributions):
+        if not (settings.is_one_renewal_process or FAMILIES[distribution].in_logs):
+            continue
         same = distribution == settings.distribution and set(names) == set(settings.stresses)
         knowledge = settings.priors
         if isinstance(knowledge, EngineersPrior) and set(names) != set(settings.stresses):
@@ -183,7 +186,7 @@ def rivals(form: Form, settings: LifeSettings, data: Dataset) -> list[LifeSettin
                 parameters=settings.parameters if same and not given else {},
             )
         )
-    return models
+    return models + beyond.worth_trying(settings, hints(data, settings))
 
 
 def _usable_columns(table: Table, fleet: Table | None) -> dict[str, Stress]:
