@@ -107,7 +107,7 @@ def start_study(method: str, file: str = "", content: bytes | None = None, table
         name=name,
         method=method,
         unit=unit,
-        model=METHODS[method].settings(),
+        model=METHODS[method].starting_settings(),
         plan=Plan(as_of=dt.date.today(), work_days=MONDAY_TO_FRIDAY),
     )
     study_id = workspace().add(study, {})
