@@ -163,7 +163,7 @@ def _caught_up(study: Study, spec: TableSpec) -> Study:
 
 
 def upload_table(study_id: str, spec: TableSpec, file: str, content: bytes) -> list[str]:
-    """Add or replace a table. Corrections and choices that fit the new file stay, and the rest are returned in words."""
+    """Add or replace a table. Corrections and choices that fit the new file stay; the rest are returned in words."""
     path, lost = workspace().keep_file(study_id, file, content), list[str]()
 
     def change(study: Study) -> Study:
