@@ -50,17 +50,20 @@ class Candidate(Section):
 
     model_config = ConfigDict(extra="allow")
     name: Annotated[Word, Field(min_length=1)]
+    without: tuple[str, ...] | None = None
+    """Keys of `[model]` that it leaves unset."""
 
     @classmethod
     def of(cls, name: str, settings: Settings, base: Settings) -> Self:
         """The candidate that turns `base` into `settings`."""
         mine, theirs = (model.model_dump(mode="json", exclude_none=True) for model in (settings, base))
-        return cls(name=name, **{key: value for key, value in mine.items() if value != theirs[key]})
+        changes = {key: value for key, value in mine.items() if value != theirs.get(key)}
+        return cls(name=name, without=tuple(key for key in theirs if key not in mine) or None, **changes)
 
     def applied_to[S: Settings](self, base: S, place: str = "") -> S:
         """The settings that this candidate stands for."""
         where = ", ".join(filter(None, [place, f'candidate "{self.name}"']))
-        return base.checked({**dict(base), **(self.model_extra or {})}, where)
+        return base.checked({**dict(base), **dict.fromkeys(self.without or ()), **(self.model_extra or {})}, where)
 
 
 class Scenario(Section):
