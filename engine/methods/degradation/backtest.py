@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from engine.core import checks, wording
 from engine.core.arrays import Flags, Floats
@@ -12,7 +13,7 @@ from engine.core.data.tables import Dataset, Table
 from engine.core.display.report import Axis, Chart, Columns, Series
 from engine.core.errors import InputError
 from engine.core.fit import Fit
-from engine.core.folds import Fold, Folds, Outcome
+from engine.core.folds import Fold, Folds, Outcome, OwnVerdict
 from engine.core.study.backtesting import Backtesting
 from engine.core.study.plan import Plan
 from engine.methods.degradation.processes.gauge import Gauge
@@ -24,6 +25,9 @@ from engine.methods.degradation.tables.clocks import AFTER_EVERY_RECORD
 from engine.methods.degradation.tables.lives import Life, read_lives
 
 _ENOUGH_IN_THE_FIELD, _FIRST_CUTOFF, _MOST_LOOKS = 12, 0.45, 6
+_ENOUGH_TO_JUDGE, _HOLDS_ENOUGH = 15, 0.85
+_CLEAR_LEAD = 1.5
+"""Two standard errors of the mean of absolute normal misses, as a share of that mean, times the root of their count."""
 _COLUMNS: Columns = {
     "readings": ("Readings forecast", "whole"),
     "readings_inside": ("Inside their range", "whole"),
@@ -62,15 +66,17 @@ def folds(data: Dataset, plan: Plan, asked: Backtesting, seed: int) -> Folds[Deg
         "The later readings were hidden, and each part was forecast from its own earlier ones by a model fitted "
         "without them. A failure here is a reading at or past the limit, and a part counts only while it was read."
     )
-    return Folds(by_cutoff, how, "Readings known up to", columns=_COLUMNS, remarks=_remarks, charts=_charts)
+    hidden = "Readings known up to"
+    return Folds(by_cutoff, how, hidden, columns=_COLUMNS, remarks=_remarks, own_verdict=_verdict, charts=_charts)
 
 
-def _rows(table: Table, rows: Flags) -> Table:
+def rows_of(table: Table, rows: Flags) -> Table:
+    """Some rows, as if they had all come in one file."""
     return replace(table, frame=table.frame.assign(batch=0)).keeping(rows)
 
 
 def _until(data: Dataset, name: str, known: Flags, cutoff: dt.date | str) -> Dataset:
-    tables = {**data.tables, name: _rows(data.tables[name], known)}
+    tables = {**data.tables, name: rows_of(data.tables[name], known)}
     if isinstance(cutoff, dt.date) and (history := tables.get("history")) and history.is_dated:
         begun = history.frame.filter(["time", "installed"]).min(axis=1) < pd.Timestamp(cutoff + dt.timedelta(1))
         tables["history"] = history.keeping(begun.to_numpy())
@@ -91,7 +97,7 @@ class _Judge:
         lives, terms, limit = _parts(state)
         gauge = state.gauge
         limit = gauge.wear(limit)
-        later = read_lives(_rows(self.data.tables[self.name], self.seen), self.data, settings.start, gauge.sign).lives
+        later = read_lives(rows_of(self.data.tables[self.name], self.seen), self.data, settings.start, gauge.sign).lives
         seen_rows, known_rows = np.flatnonzero(self.seen), np.flatnonzero(self.known)
         by_row = {row: life for life in later for row in seen_rows[life.rows]}
         crossed = np.array([(gauge.wear(life.value) >= end).any() for life, end in zip(lives, limit, strict=True)])
@@ -178,6 +184,28 @@ def _remarks(table: pd.DataFrame) -> list[str]:
             f"through each part's own readings missed by {wording.number(line, 2)}."
         )
     return [text]
+
+
+def _verdict(table: pd.DataFrame) -> OwnVerdict | None:
+    """On the hidden readings: first whether the ranges held, then the miss against that of a straight line."""
+    inside, readings = int(table["readings_inside"].sum()), int(table["readings"].sum())
+    if readings < _ENOUGH_TO_JUDGE:
+        return None
+    start, held = (
+        f"On {readings:,} readings that it had not seen, the model",
+        f"its 90% ranges held {inside / readings:.0%}",
+    )
+    if special.bdtr(inside, readings, _HOLDS_ENOUGH) < 0.05:
+        return OwnVerdict("worse", f"{start} was too sure of itself: {held}.")
+    if not len(lined := table.dropna(subset="line_error")):
+        return OwnVerdict("no_difference", f"{start} did as it should: {held}.")
+    model, line = np.average(lined[["reading_error", "line_error"]], axis=0, weights=lined["readings"])
+    clear = 1 + _CLEAR_LEAD / np.sqrt(lined["readings"].sum())
+    if line > clear * model:
+        return OwnVerdict("better", f"{start} beat a straight line, and {held}.")
+    if model > clear * line:
+        return OwnVerdict("worse", f"{start} did worse than a straight line, though {held}.")
+    return OwnVerdict("no_difference", f"{start} came about as close as a straight line, and {held}.")
 
 
 def _charts(table: pd.DataFrame) -> list[Chart]:

@@ -13,6 +13,7 @@ from engine.core.fit import Estimate, Fit, Scores
 from engine.core.notes import Note
 from engine.core.progress import Progress
 from engine.inference.estimate import Readout, headed
+from engine.inference.likelihood import offer_density
 from engine.inference.optimum import find_peak
 from engine.inference.posterior import sample
 from engine.inference.summaries import narrowing
@@ -30,6 +31,7 @@ from engine.methods.degradation.density import (
 )
 from engine.methods.degradation.draws import quantities, variables
 from engine.methods.degradation.evidence import Evidence
+from engine.methods.degradation.held_out import processes
 from engine.methods.degradation.settings import DegradationSettings
 from engine.methods.degradation.steps import Steps
 
@@ -57,6 +59,9 @@ def fit(data: Dataset, settings: DegradationSettings, seed: int, progress: Progr
         return _readout(evidence).known(fixed[None])
     steps = _steps(evidence, data, fixed)
     result = _estimated(evidence, steps, fixed, seed, progress)
+    if settings.score == "lives":
+        progress(0.9, "Forecasting hidden parts")
+        result = processes.held_out(evidence, fixed, seed).scoring(result)
     if settings.by_paper:
         result = paper.priors_from_tests(evidence, result, seed, progress)
     counts = (
@@ -112,13 +117,15 @@ def _estimated(evidence: Evidence, steps: Steps, fixed: Floats, seed: int, progr
                 "estimator with the default priors, or hold the wear straight."
             )
     progress(0.0, "Forecasting hidden readings")
-    later = np.empty(0) if settings.by_paper else scoring.later_readings(evidence, fixed, seed)
+    is_scored = not settings.by_paper and settings.score == "readings"
+    later = scoring.later_readings(evidence, fixed, seed) if is_scored else np.empty(0)
     pointwise = {"loo": later, "count": np.ones(len(later))} if len(later) else {}
     if is_sampled:
         posterior = sample(density, peak, settings.estimator, seed, progress)
         theta, near = posterior.theta, scales.natural(posterior.theta)
         prior = scales.natural(rng.multivariate_normal(density.start, prior_covariance(density), 4000))
         result = readout.sampled(posterior, near, prior, pointwise)
+        offer_density(result.trace, density, theta)
         if narrowing(quantities(prior, process, [])[C], quantities(near, process, [])[C]) > 0.7:
             text = "The readings say little about whether wear speeds up or slows down, so the ranges allow for both."
             result = replace(result, notes=(*result.notes, Note("prior_dominates", "warning", text)))
@@ -128,7 +135,7 @@ def _estimated(evidence: Evidence, steps: Steps, fixed: Floats, seed: int, progr
     at_mean = density.log_likelihood(theta.mean(axis=0, keepdims=True))[0]
     score = float(later.sum()) if len(later) else np.nan
     log_likelihood = float(at_mean - steps.real.sum() * np.log(scales.wear))
-    p_value = np.nan if settings.by_paper else scoring.contradiction(evidence, near, seed)
+    p_value = scoring.contradiction(evidence, near, seed) if is_scored else np.nan
     return replace(result, scores=Scores(log_likelihood, p_value, loo=score, lpml=score))
 
 

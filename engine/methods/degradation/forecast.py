@@ -1,7 +1,7 @@
 """From what is believed of each part to the curves that planning reads, with what limits them."""
 
 from collections.abc import Iterator
-from functools import partial
+from functools import cache, partial
 from threading import Lock
 
 import numpy as np
@@ -19,11 +19,13 @@ from engine.methods.degradation.density import C
 from engine.methods.degradation.draws import pace_at
 from engine.methods.degradation.fitting import dips_note
 from engine.methods.degradation.settings import DegradationSettings, share_of_start
-from engine.methods.degradation.state import WearState
+from engine.methods.degradation.signs import signs_of
+from engine.methods.degradation.state import NEARLY_ALL, WearState
+from engine.methods.degradation.sudden import SuddenFailures
 from engine.methods.degradation.tables import limits
-from engine.methods.degradation.views.result_tables import averaged, own_tables
+from engine.methods.degradation.views.result_tables import averaged, on_parts, own_tables
 
-_FAR_AHEAD, _NEARLY_ALL, _SPEEDS_UP, _OUTSIDE = 4.0, 0.9, 1.05, 0.002
+_FAR_AHEAD, _SPEEDS_UP, _OUTSIDE = 4.0, 1.05, 0.002
 
 
 @cached(LRUCache(8), key=lambda *inputs: WearState(*inputs).identity, lock=Lock())
@@ -35,7 +37,7 @@ def state_of(fit: Fit, data: Dataset, settings: DegradationSettings, plan: Plan)
 def forecast(fit: Fit, data: Dataset, settings: DegradationSettings, plan: Plan) -> Forecast:
     """Each part goes on from its last reading at its own pace; a new one, at the pace of parts in general."""
     state = state_of(fit, data, settings, plan)
-    return Forecast(
+    wear = Forecast(
         fleet=state.service.fleet,
         draws=state.draws,
         current=state.current,
@@ -51,22 +53,16 @@ def forecast(fit: Fit, data: Dataset, settings: DegradationSettings, plan: Plan)
             *_assumed(state),
         ),
         own_tables=partial(own_tables, state),
+        signs=cache(partial(signs_of, state)),
     )
+    return SuddenFailures.short_of_limit(data, settings, plan).added_to(wear, data.unit)
 
 
 def _on_parts(state: WearState) -> Iterator[Note]:
     names, present = state.service.fleet.names, state.service.present
     now = np.array([life.value[-1] if life else np.nan for life in present])
     past = state.sign * (now - state.limits[0]) >= 0
-    if past.any():
-        text = f"The last reading of {wording.listing(names[past])} is at or past the limit, so the work is due now."
-        yield Note("past_limit", "warning", text)
-    if len(unseen := names[~past & (averaged(state.current).reliability(0.0) < 0.5)]):
-        text = f"{wording.listing(unseen)} may well have passed the limit unseen. Take a reading before you decide."
-        yield Note("reading_overdue", "warning", text)
-    if len(unread := names[np.isnan(now)]):
-        text = f"The part in {wording.listing(unread)} has no reading, so it gets the forecast of parts in general."
-        yield Note("no_readings", "info", text)
+    yield from on_parts(names, past, 1 - averaged(state.current).reliability(0.0), ~np.isnan(now))
     if state.service.records and ("tests" in state.data.tables or state.fit.diagnostics.route == "given"):
         possible = sum(len(life.age) - 1 for life in state.field_lives)
         yield from dips_note(state.service.records.table.file, state.steps(state.field_lives), possible)
@@ -98,11 +94,6 @@ def conflict(state: WearState) -> Iterator[Note]:
         yield Note("prior_conflict", "warning", f"The field readings contradict {source}. {outcome}")
 
 
-def _worn_and_allowed(state: WearState) -> tuple[float, float]:
-    lives = (*state.evidence.lives, *state.field_lives)
-    return max(float(np.ptp(life.value)) for life in lives), abs(state.limits[1] - state.usual_start)
-
-
 def _stretched(state: WearState) -> Iterator[Note]:
     if state.fit.diagnostics.route == "given":
         return
@@ -113,10 +104,9 @@ def _stretched(state: WearState) -> Iterator[Note]:
     numeric = [factor for factor in state.evidence.design.factors if factor.tested]
     gaps = (left_out(factor, names[is_untested(factor, conditions[factor.name])]) for factor in numeric)
     yield from extrapolation(*gaps, caveat=caveat)
-    worn, allowed = _worn_and_allowed(state)
-    if allowed > _FAR_AHEAD * worn:
+    if _FAR_AHEAD * state.furthest < 1:
         text = (
-            f"No part has used more than {wording.percent(worn / allowed)} of the way to its limit, so the forecast "
+            f"No part has used more than {wording.percent(state.furthest)} of the way to its limit, so the forecast "
             "assumes that wear goes on as it began."
         )
         yield Note("extrapolation", "warning", text)
@@ -124,12 +114,15 @@ def _stretched(state: WearState) -> Iterator[Note]:
 
 def speeding_up(state: WearState) -> Iterator[Note]:
     """A power of age does not keep up with wear that feeds on itself."""
-    if state.fit.diagnostics.route == "given":
+    if state.fit.diagnostics.route == "given" or state.furthest >= NEARLY_ALL:
         return
-    worn, allowed = _worn_and_allowed(state)
-    if worn >= _NEARLY_ALL * allowed:
-        return
-    if state.settings.crack:
+    if state.doubts_power:
+        text = (
+            "No crack has been followed to its limit, so the ranges are widened for how much cracks differ in the way "
+            "that they speed up. Read them again well before they fall due."
+        )
+        yield Note("speeding_up", "warning", text)
+    elif state.settings.crack:
         text = (
             "No crack has been followed to its limit, and the ranges do not allow for one that speeds up more than "
             "is usual. Read them again well before they fall due."

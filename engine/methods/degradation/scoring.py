@@ -10,6 +10,7 @@ from engine.inference.optimum import find_peak
 from engine.methods.degradation.density import PROCESSES, Scales
 from engine.methods.degradation.draws import pace_at, quick_draws
 from engine.methods.degradation.evidence import Evidence
+from engine.methods.degradation.steps import Steps
 
 _MOST_PARTS, _HIDDEN_PER_PART, _DRAWS = 300, 3, 400
 _WINDOW, _SURPRISE = 0.002, 0.01
@@ -24,13 +25,25 @@ def _some(evidence: Evidence) -> Evidence:
     return replace(evidence, records=records, terms=evidence.terms[kept])
 
 
+def quick_fit(evidence: Evidence, steps: Steps, fixed: Floats, seed: int) -> Floats:
+    """A few natural vectors from the posterior given some steps, or the one of maximum likelihood."""
+    name, rng = evidence.settings.process, np.random.default_rng(seed)
+    scales = Scales.of(PROCESSES[name], steps, evidence.terms, fixed)
+    density = scales.density(name, steps, evidence.terms)
+    peak = find_peak(density.log_posterior if evidence.settings.is_bayesian else density.log_likelihood, density.start)
+    theta = peak.point[None]
+    if evidence.settings.is_bayesian and len(peak.point):
+        theta = quick_draws(density.log_posterior, peak, density, rng)[:_DRAWS]
+    return scales.natural(theta)
+
+
 def later_readings(evidence: Evidence, fixed: Floats, seed: int) -> Floats:
     """Per part: the log density of its next, middle and last hidden reading, with every later half hidden from the fit.
 
     They are the readings as taken, dips and all, so that every model is scored on the same ones.
     """
-    evidence, name, rng = _some(evidence), evidence.settings.process, np.random.default_rng(seed)
-    process, lives = PROCESSES[name], evidence.lives
+    evidence = _some(evidence)
+    process, lives = PROCESSES[evidence.settings.process], evidence.lives
     known = np.array([max(2, (len(life.age) + 1) // 2) for life in lives])
     hidden = [
         (part, known[part] + at)
@@ -40,18 +53,13 @@ def later_readings(evidence: Evidence, fixed: Floats, seed: int) -> Floats:
     if not hidden:
         return np.empty(0)
     steps = evidence.steps(tuple(life.head(count) for life, count in zip(lives, known, strict=True)))
-    scales = Scales.of(process, steps, evidence.terms, fixed)
-    density = scales.density(name, steps, evidence.terms)
-    peak = find_peak(density.log_posterior if evidence.settings.is_bayesian else density.log_likelihood, density.start)
-    theta = peak.point[None]
-    if evidence.settings.is_bayesian and len(peak.point):
-        theta = quick_draws(density.log_posterior, peak, density, rng)[:_DRAWS]
-    pace = pace_at(scales.natural(theta), evidence.terms)
+    vectors = quick_fit(evidence, steps, fixed, seed)
+    pace = pace_at(vectors, evidence.terms)
     *_, belief = process.follow(pace, steps)
 
     part = np.array([part for part, _ in hidden])
     age, value = np.array([(lives[part].age[at], lives[part].value[at]) for part, at in hidden]).T
-    part_belief, clock = belief.at(np.arange(len(theta))[:, None], part), age**pace.c - steps.age[part, -1] ** pace.c
+    part_belief, clock = belief.at(np.arange(len(vectors))[:, None], part), age**pace.c - steps.age[part, -1] ** pace.c
     span = float(np.mean([np.ptp(life.value) for life in lives]))
     moves = np.abs(np.concatenate([np.diff(life.value) for life in lives]))
     # Half of the gauge's own step at least, so that a repeat of a rounded reading is no surprise.

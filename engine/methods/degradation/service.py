@@ -36,8 +36,13 @@ class WearFleet:
     @classmethod
     def of(cls, data: Dataset, plan: Plan, design: Design, start: float | str, sign: int) -> Self:
         """`sign` is the direction of wear, or 0 if only the field readings can tell."""
-        table, assets = _until(data.tables.get("readings"), plan), data.tables.get("assets")
-        records = read_lives(table, data, start, sign, plan) if table else None
+        table = readings_known(data, plan)
+        return cls.given(read_lives(table, data, start, sign, plan) if table else None, data, plan, design)
+
+    @classmethod
+    def given(cls, records: WearPaths | None, data: Dataset, plan: Plan, design: Design) -> Self:
+        """From the paths of the readings in service."""
+        assets = data.tables.get("assets")
         last = {life.asset: life for life in (records.lives if records else ())}
         fleet = list_fleet(assets, "age", plan, list(last))
         notes = [*not_yet(data, plan), *(records.notes if records else ())]
@@ -51,7 +56,9 @@ class WearFleet:
         return cls(fleet, records, present, conditions, terms, (*fleet.notes, *notes, *step_notes))
 
 
-def _until(table: Table | None, plan: Plan) -> Table | None:
+def readings_known(data: Dataset, plan: Plan) -> Table | None:
+    """The readings in service up to the plan's first day."""
+    table = data.tables.get("readings")
     if table is None or (dates := table.frame.get("time" if table.is_dated else "date")) is None:
         return table
     known = ~(day_numbers(dates) >= day_numbers(plan.now) + 1)

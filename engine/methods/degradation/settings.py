@@ -1,14 +1,18 @@
 """The `[model]` section for wear readings."""
 
 import re
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from engine.core.data.stresses import Stress, check_interactions
+from engine.core.study.section import Word
 from engine.core.study.study import Settings
 
 type Family = Literal["exponential", "lognormal", "weibull", "gamma"]
+
+LEARN = "learn"
+"""The limit that is taken from parts that were run to failure."""
 
 
 def share_of_start(limit: float | str) -> float | None:
@@ -18,8 +22,10 @@ def share_of_start(limit: float | str) -> float | None:
 
 
 def _is_a_limit(limit: float | str) -> float | str:
-    if isinstance(limit, str) and limit and share_of_start(limit) is None:
-        raise ValueError(f'"{limit}" is not a limit. Give a number, or a share of the value when new such as "70%".')
+    if isinstance(limit, str) and limit not in ("", LEARN) and share_of_start(limit) is None:
+        raise ValueError(
+            f'"{limit}" is not a limit. Give a number, a share of the value when new such as "70%", or "{LEARN}".'
+        )
     return limit
 
 
@@ -27,9 +33,18 @@ class DegradationSettings(Settings):
     """The limit, the process that runs towards it, and how that is estimated."""
 
     estimator: Literal["bayes", "nuts", "mle", "given"] = "bayes"
-    process: Literal["gamma", "wiener"] = "gamma"
+    process: Literal["gamma", "wiener", "exponential"] = "gamma"
+    """Left out, it is the exponential path where `signals` are named or the limit is learned."""
+    signals: Literal["all"] | tuple[Word, ...] = ()
+    """The columns from which a health index is learned."""
     crack: bool = False
     """Whether wear feeds on itself. The process is then that of one over the reading, as by Paris's law of power 4."""
+    power_sd: Annotated[float, Field(ge=0, le=2)] = 0.0
+    """The doubt about that power, which the forecast allows for until a crack has been followed to its limit."""
+    sudden: bool = False
+    """Whether failures on record that came well short of a stated limit are forecast too."""
+    score: Literal["readings", "lives"] = "readings"
+    """What the comparison holds out: each part's later readings, or whole parts. The exponential path takes lives."""
     limit: Annotated[float | str, AfterValidator(_is_a_limit)] = ""
     """For the units that have none of their own; empty if not given."""
     start: float | Literal[""] = ""
@@ -41,6 +56,13 @@ class DegradationSettings(Settings):
     interactions: tuple[tuple[str, str], ...] = ()
     parameters: dict[str, float] = Field(default_factory=dict)
 
+    @model_validator(mode="before")
+    @classmethod
+    def _with_the_usual_process(cls, values: Any) -> Any:
+        if isinstance(values, dict) and (values.get("signals") or values.get("limit") == LEARN):
+            return {"process": "exponential", **values}
+        return values
+
     @model_validator(mode="after")
     def _agrees_with_itself(self) -> Self:
         check_interactions(self.stresses, self.interactions)
@@ -50,6 +72,21 @@ class DegradationSettings(Settings):
                 "the default priors."
             )
         return self
+
+    @property
+    def learns_limit(self) -> bool:
+        """Whether failure is what parts on record did, and not a stated reading."""
+        return self.limit == LEARN or bool(self.signals and self.limit == "")
+
+    @property
+    def follows_path(self) -> bool:
+        """Whether each part has a smooth path of its own, and not the random steps of a process."""
+        return self.process == "exponential" or self.learns_limit or bool(self.signals)
+
+    @property
+    def rests_on_lives(self) -> bool:
+        """Whether the fit is judged on whole parts that failed, or reached the limit."""
+        return self.follows_path or self.score == "lives"
 
     @property
     def is_bayesian(self) -> bool:

@@ -5,14 +5,20 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
+from scipy import special
 
 from engine.core.arrays import Flags, Floats, Ints, distinct_rows
 from engine.core.study.plan import Plan
 from engine.methods.degradation.beliefs import Beliefs
 from engine.methods.degradation.curves import WearCurves
+from engine.methods.degradation.hazards import unordered
+from engine.methods.degradation.processes.gauge import crack_limit
 from engine.methods.degradation.processes.process import Pace
 from engine.methods.degradation.tables import limits
 from engine.methods.degradation.tables.lives import Life
+
+NEARLY_ALL = 0.9
+"""A part that has come this share of the way counts as followed to its limit."""
 
 
 class WearState(Beliefs):
@@ -83,9 +89,23 @@ class WearState(Beliefs):
         """`kind` gives each asset's place among the other arguments."""
         read, value = np.array([(life.age[-1], life.value[-1]) for life in lives]).reshape(-1, 2).T
         past = self.sign * (value - limit) >= 0
-        return WearCurves.of(
-            kind, self.believe(pace, lives), pace.c, self.gauge.wear(limit), read, np.fmax(age, read), past
-        )
+        end = self.gauge.wear(limit)
+        if self.doubts_power:
+            seen = np.concatenate([life.value for life in (*self.evidence.lives, *self.field_lives)])
+            powers = self.settings.power_sd * special.ndtri(unordered(len(pace.c)))[:, None]
+            end = crack_limit(np.minimum(value, limit), limit, float(np.exp(np.log(seen).mean())), powers)
+        return WearCurves.of(kind, self.believe(pace, lives), pace.c, end, read, np.fmax(age, read), past)
+
+    @cached_property
+    def furthest(self) -> float:
+        """The most that any part has worn, as a share of the usual way from new to the limit."""
+        worn = max((float(np.ptp(life.value)) for life in (*self.evidence.lives, *self.field_lives)), default=0.0)
+        return worn / abs(self.limits[1] - self.usual_start)
+
+    @cached_property
+    def doubts_power(self) -> bool:
+        """Whether the forecast allows for a crack that follows another power of Paris's law."""
+        return bool(self.settings.crack and self.settings.power_sd and 0 < self.furthest < NEARLY_ALL)
 
     def fleet_curves(self, limit: Floats, new: bool = False) -> WearCurves:
         """The reliability curves of each asset's present part, or of a new one."""

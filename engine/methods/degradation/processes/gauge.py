@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
@@ -30,3 +31,12 @@ class Gauge:
                 "A crack's length must be above zero from new, and rise. Give the length, not its growth, or choose "
                 "another pace (in a study file: `crack = false`)."
             )
+
+
+def crack_limit(length: Floats, limit: Floats, usual: float, more_power: Floats) -> Floats:
+    """The wear that a crack of power 4 reaches in the time in which one of `4 + more_power` grows to the limit.
+
+    By Paris's law a crack grows as its length to half the power. The two grow alike at the `usual` length.
+    """
+    exponent, span = -1 - more_power / 2, np.log(limit / length)
+    return -1 / length + (length / usual) ** exponent * span * special.exprel(exponent * span) / usual

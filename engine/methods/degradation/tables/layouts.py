@@ -13,7 +13,7 @@ from engine.core.arrays import Floats
 from engine.core.data.columns import Column
 from engine.core.data.tables import Table, not_numbers
 from engine.core.data.units import unit_named, words_of
-from engine.core.errors import InputError
+from engine.core.errors import InputError, Question
 from engine.core.notes import Note
 
 ONLY_UNIT = "Unit"
@@ -22,7 +22,7 @@ _DATE_HEADING = re.compile(r"\d{4}-\d\d(-\d\d)?( 00:00:00)?|\d\d?[./]\d\d?[./]\d
 
 
 def long_form(table: Table) -> Table:
-    """The table with a row per reading, and the roles `asset`, `time` and `value`."""
+    """The table with a row per reading, and the roles `asset`, `time` and, unless it has many signals, `value`."""
     table = _with_units(_with_time(table))
     if "time" not in table.frame and "date" in table.frame:
         headings = {**table.headings, "time": table.headings["date"]}
@@ -97,7 +97,11 @@ def _with_units(table: Table) -> Table:
         return path.groupby(column.text[order]).diff().abs().sum() < 0.7 * path.diff().abs().sum()
 
     fits = [heading for heading, column in table.others.items() if parts_paths(column)]
-    if not fits or table.source.columns.get("asset") == "":
+    if table.source.columns.get("asset") == "":
+        return table
+    if not fits:
+        if len(values) == 1:
+            _ask_about_names(table)
         return table
     if len(fits) > 1:
         raise InputError(
@@ -108,20 +112,47 @@ def _with_units(table: Table) -> Table:
     return replace(_taking(table, fits[0], "asset", table.others[fits[0]].text), notes=(*table.notes, note))
 
 
+def _ask_about_names(table: Table) -> None:
+    """A different short name on every row is a unit that was read once, or the number of one unit's report."""
+    for heading, column in table.others.items():
+        names = column.words.distinct
+        is_name = names.str.fullmatch(r"[^\W\d]\S*(?: \S+)?").all() and not column.is_numeric
+        if is_name and len(table) > 2 and len(names) > len(table) / 2:
+            raise InputError(
+                f'{table.file}: "{heading}" may name the units. If so, choose it as the asset (in a study file: '
+                f'`columns = {{ asset = "{heading}" }}`). If all rows are of one unit, choose none (`asset = ""`).',
+                question=Question(
+                    "columns",
+                    f'Does "{heading}" name the units that were read?',
+                    {heading: "Yes, each name is another unit", "": "No, all rows are of one unit"},
+                    role="asset",
+                ),
+            )
+
+
 def _measured(table: Table) -> list[str]:
     return [heading for heading, column in table.others.items() if column.is_numeric]
 
 
+def which_reading(table: Table) -> InputError:
+    """The refusal of a table with no one column of readings, for what needs one."""
+    fits = _measured(table)
+    learn = ', or learn from them all (`signals = "all"`)' if fits else ""
+    return InputError(
+        f"{table.file}: the readings could be in {wording.quoted(fits or table.others) or 'no column'}. Choose "
+        f'their column (in a study file: `columns = {{ value = "..." }}`){learn}.'
+    )
+
+
 def _with_the_only_reading(table: Table) -> Table:
-    """A stress stays the same within a unit, so the one column that does not is the reading."""
+    """A stress stays the same within a unit, so the one column that does not is the reading. Several are signals."""
     units = table.texts("asset")
     fits = _measured(table)
     fits = [h for h in fits if pd.Series(table.others[h].numbers).groupby(units).nunique().max() > 1] or fits
-    if len(fits) != 1:
-        raise InputError(
-            f"{table.file}: the readings could be in {wording.quoted(fits or table.others) or 'no column'}. Choose "
-            'their column (in a study file: `columns = { value = "..." }`).'
-        )
+    if len(fits) > 1:
+        return table
+    if not fits:
+        raise which_reading(table)
     if unsettled := table.others[fits[0]].unsettled:
         raise unsettled
     return _taking(table, fits[0], "value", table.others[fits[0]].numbers)

@@ -14,6 +14,7 @@ from engine.core.data.tables import Dataset, Table
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.methods.degradation.tables.clocks import AFTER_EVERY_RECORD, Clock, clocks
+from engine.methods.degradation.tables.layouts import which_reading
 from engine.methods.degradation.tables.moves import MoveScale
 
 
@@ -68,6 +69,8 @@ def read_lives(
     table: Table, data: Dataset, start: float | str, sign: int = 0, plan: Plan = AFTER_EVERY_RECORD
 ) -> WearPaths:
     """`start` is the value when new of a unit that gives none. `sign` is the direction of wear, where it is known."""
+    if "value" not in table.frame:
+        raise which_reading(table)
     values, timed, notes = table.floats("value"), *clocks(table, data, plan)
     scale = MoveScale.of([values[clock.rows] for clock in timed])
     scale = replace(scale, sign=sign or scale.sign)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
+from engine.core.arrays import Floats
 from engine.core.data.columns import Column
 from engine.core.data.tables import Dataset, Role, Table, TableSpec
 from engine.core.data.units import words_of
@@ -14,7 +15,8 @@ from engine.core.errors import InputError
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.core.study.study import Settings
-from engine.methods.degradation.tables.layouts import long_form
+from engine.methods.degradation.tables.layouts import long_form, which_reading
+from engine.methods.degradation.tables.signals import signal_names, values_of
 from engine.records.assets import AGE_HEADINGS, ASSET, ASSETS, negative
 from engine.records.history.table import unplaced
 
@@ -57,9 +59,14 @@ _ROLES = (
 )
 
 
+def _readings(table: Table) -> Floats:
+    """The reading as a column; of a table with many signals, a column for each."""
+    return table.floats("value")[:, None] if "value" in table.frame else values_of(table, signal_names(table))
+
+
 def _check(table: Table) -> Table:
     table = long_form(table)
-    gaps, notes = np.isnan(table.floats("value")), table.notes
+    gaps, notes = np.isnan(_readings(table)).all(axis=1), table.notes
     if gaps.all():
         raise InputError(
             f"{table.file} holds no readings. Check which column has them, and that they are numbers with no unit "
@@ -84,22 +91,33 @@ def _check(table: Table) -> Table:
     return replace(table, frame=frame, notes=notes)
 
 
+def _joined_others(parts: list[Table]) -> dict[str, Column]:
+    """The spare columns that every file has. Where they are the signals, none may be lost."""
+    shared = [heading for heading in parts[0].others if all(heading in part.others for part in parts)]
+    if "value" not in parts[0].frame and (lost := [heading for heading in parts[0].others if heading not in shared]):
+        lacking = next(part for part in parts if lost[0] not in part.others)
+        raise InputError(
+            f"{lacking.file} has no column {wording.quoted(lost)}, which {parts[0].file} has. Give it the same "
+            "headings. A column may be left empty."
+        )
+    return {heading: Column.joined([part.others[heading] for part in parts]) for heading in shared}
+
+
 def _join(parts: list[Table]) -> Table:
     """Later files repeat some rows, and correct others; `batch` says which file a reading came with."""
     if len({part.is_dated for part in parts}) > 1:
         raise InputError(f"{parts[-1].file}: one file has dates and another has ages. Use the same in all.")
     frame = pd.concat([part.frame.assign(batch=index) for index, part in enumerate(parts)], ignore_index=True)
+    others = _joined_others(parts)
+    if "value" in frame and frame["value"].isna().any():
+        raise which_reading(next(part for part in parts if "value" not in part.frame))
+    # A row of many signals is a repeat only if every cell is.
+    cells = [frame["value"]] if "value" in frame else [pd.Series(column.text) for column in others.values()]
     same = ["asset", "time", *(["date"] if "date" in frame else [])]
-    repeated = frame.groupby([*same, "value"], dropna=False)["batch"].transform("min") < frame["batch"]
-    told = frame.assign(value=frame["value"].where(~repeated))
-    newest = told["batch"].where(~repeated).groupby([frame[key] for key in same], dropna=False).transform("max")
+    repeated = frame.groupby([*same, *cells], dropna=False)["batch"].transform("min") < frame["batch"]
+    newest = frame["batch"].where(~repeated).groupby([frame[key] for key in same], dropna=False).transform("max")
     # Without dates, a second reading at one age may be of the next part, so it corrects nothing.
     corrected = (frame["batch"] < newest) & (parts[0].is_dated or "date" in frame)
-    others = {
-        heading: Column.joined([part.others[heading] for part in parts])
-        for heading in parts[0].others
-        if all(heading in part.others for part in parts)
-    }
     whole = replace(
         parts[0],
         frame=frame,
@@ -131,10 +149,11 @@ READINGS = TableSpec(
     name="readings",
     label="Wear readings",
     help="Thickness, vibration, crack length or any measure that drifts towards a limit: a row per reading, or a "
-    "column per unit, or a column per time.",
+    "column per unit, or a column per time. Or many signals, with a status that says which parts failed.",
     roles=_ROLES,
     needs=(("time", "date", "asset"),),
-    template="asset,years,thickness\nL-1,0,12.0\nL-1,2,11.4\nL-1,4,10.9\nL-1,7,9.8\nL-2,0,12.0\nL-2,3,11.5\nL-2,6,10.9\n",
+    template="asset,years,thickness,limit\nL-1,0,12.0,6.5\nL-1,2,11.4,6.5\nL-1,4,10.9,6.5\nL-1,7,9.8,6.5\n"
+    "L-2,0,12.0,7\nL-2,3,11.5,7\nL-2,6,10.9,7\n",
     check=_check,
     keys=("replaced", "added"),
     join=_join,
@@ -144,7 +163,7 @@ TESTS = replace(
     READINGS,
     name="tests",
     label="Wear tests",
-    help="Readings from a test lab, or of parts that have since been retired, with a column for each stress. "
+    help="Readings from a test lab, or of parts that have since been retired, with a column for each stress or signal. "
     "The model then learns from these, and the field readings update it.",
     template="unit,hours,wear,celsius\nT-1,0,0,120\nT-1,100,0.9,120\nT-1,200,1.6,120\nT-2,0,0,150\nT-2,100,2.4,150\n"
     "T-2,200,4.1,150\n",

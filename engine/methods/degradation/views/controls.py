@@ -18,8 +18,12 @@ from engine.methods.degradation.settings import DegradationSettings, share_of_st
 from engine.methods.degradation.tables import limits
 from engine.methods.degradation.tables.lives import read_lives
 from engine.methods.degradation.tables.readings import signal
+from engine.methods.degradation.views import learning
 
 _PROCESSES = {"gamma": "One-way wear (gamma process)", "wiener": "A noisy signal (Wiener process)"}
+_PATH = {"exponential": "Flat, then speeding up (exponential path)"}
+_POWER_SD = 1.0
+"""The powers of Paris's law in metals lie mostly between 2 and 6."""
 _SHAPES = {"curved": "May speed up or slow down", "straight": "Steady (a straight line)", "crack": "As a crack grows"}
 _HELP = {
     "alpha": "The mean wear by age t is alpha × t^c / beta.",
@@ -34,6 +38,10 @@ _HELP = {
 
 def label(settings: DegradationSettings) -> str:
     """A model's name, such as "Gamma process, straight, with celsius"."""
+    if settings.follows_path:
+        if isinstance(settings.signals, str) or not settings.signals:
+            return "Exponential path, of all signals" if settings.signals else "Exponential path"
+        return f"Exponential path, of {wording.listing(settings.signals)}"
     fixed, is_given = dict(settings.parameters), settings.estimator == "given"
     shape = "straight" if fixed.get("c", 1 if is_given else 0) == 1 else "curved"
     terms = [*settings.stresses, *(f"{first} × {second}" for first, second in settings.interactions)]
@@ -91,8 +99,12 @@ def check_limit(settings: DegradationSettings, data: Dataset) -> None:
 
 def edit(form: Form, settings: DegradationSettings, data: Dataset) -> DegradationSettings:
     """Ask for every setting, the usual ones first."""
+    if (settings := learning.ask_source(form, settings, data)).learns_limit:
+        return learning.ask_signals(form, settings, data)
     ends, table = ask_ends(form, settings, data), main_table(data)
     cells = form.columns(4)
+    if settings.process in _PATH and (kind := _ask_process(cells[0], settings, data)) in _PATH:
+        return _as_path(ends)
     paper_option = {"paper": "The paper's route"} if "tests" in data.tables else {}
     why = "Maximum likelihood also takes all parts to wear alike."
     if paper_option:
@@ -102,8 +114,9 @@ def edit(form: Form, settings: DegradationSettings, data: Dataset) -> Degradatio
     )
     process, shape = "gamma", "curved"
     if route != "paper":
-        why = "Choose the noisy signal if readings often go the wrong way. The comparison page tries both."
-        process = cells[0].choice("process", "Kind of wear", _PROCESSES, settings.process, why)
+        process = kind if settings.process in _PATH else _ask_process(cells[0], settings, data)
+        if process in _PATH:
+            return _as_path(ends)
         shape = "crack" if settings.crack else "straight" if settings.parameters.get("c") == 1 else "curved"
         shapes = _SHAPES if settings.crack or table is None else _shapes(table, data)
         shape = cells[1].choice("shape", "Its pace", shapes, shape, "A crack grows faster the longer it is.")
@@ -119,6 +132,10 @@ def edit(form: Form, settings: DegradationSettings, data: Dataset) -> Degradatio
         priors="paper" if route == "paper" else "default",
         process=process,
         crack=shape == "crack",
+        power_sd=0.0 if shape != "crack" else settings.power_sd if settings.crack else _POWER_SD,
+        score=settings.score
+        if route != "paper" and not stresses and learning.can_hide_lives(ends, data)
+        else "readings",
         stresses=stresses,
         interactions=interactions,
         families=_families(form, settings) if route == "paper" else {},
@@ -129,6 +146,18 @@ def edit(form: Form, settings: DegradationSettings, data: Dataset) -> Degradatio
         draft = draft.changed(parameters=_parameters(place, draft, settings, data, shape == "straight"))
     check_limit(draft, data)
     return draft
+
+
+def _ask_process(form: Form, settings: DegradationSettings, data: Dataset) -> str:
+    kinds = _PROCESSES | (_PATH if settings.process in _PATH or learning.can_hide_lives(settings, data) else {})
+    why = "Choose the noisy signal if readings often go the wrong way. The comparison page tries each kind."
+    return form.choice("process", "Kind of wear", kinds, settings.process, why)
+
+
+def _as_path(settings: DegradationSettings) -> DegradationSettings:
+    return DegradationSettings(
+        process="exponential", limit=settings.limit, start=settings.start, sudden=settings.sudden, score="lives"
+    )
 
 
 def _shapes(table: Table, data: Dataset) -> dict[str, str]:
@@ -168,13 +197,17 @@ def _parameters(
 
 
 def rivals(form: Form, settings: DegradationSettings, data: Dataset) -> list[DegradationSettings]:
-    """Gamma and Wiener, straight and curved."""
+    """Gamma and Wiener, straight and curved. Where parts reached the limit, the path too, and all judged on lives."""
+    if settings.learns_limit:
+        return learning.rivals(form, settings, data)
     if (table := main_table(data)) is None:
         raise InputError("Models are compared on readings, and this study has none. Add them on the data page.")
     check_limit(settings, data)
     left, right = form.columns(2)
     why = "One-way wear never recovers. A noisy signal drifts, and may go back for a while."
-    processes = left.choices("processes", "Kinds of wear to try", _PROCESSES, list(_PROCESSES), why)
+    by_lives = learning.can_hide_lives(settings, data)
+    kinds = _PROCESSES | (_PATH if by_lives else {})
+    processes = left.choices("processes", "Kinds of wear to try", kinds, list(kinds), why)
     offered = _shapes(table, data)
     usual = [key for key in offered if key != "crack" or isinstance(settings.start, str) or settings.start > 0]
     shapes = right.choices("shapes", "Paces to try", offered, usual, "Whether wear keeps its pace as a part ages.")
@@ -185,7 +218,10 @@ def rivals(form: Form, settings: DegradationSettings, data: Dataset) -> list[Deg
             families={},
             process=process,
             crack=shape == "crack",
+            power_sd=_POWER_SD if shape == "crack" else 0.0,
+            score="lives" if by_lives else "readings",
             parameters={"c": 1.0} if shape == "straight" else {},
         )
         for process, shape in itertools.product(processes, shapes)
-    ]
+        if process not in _PATH
+    ] + [_as_path(settings) for process in processes if process in _PATH]

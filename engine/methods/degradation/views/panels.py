@@ -1,5 +1,6 @@
 """What wear adds to the pages."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -13,13 +14,10 @@ from engine.core.display.report import Axis, Chart, Columns, Report, Series
 from engine.core.errors import InputError
 from engine.core.study.plan import Load, Plan
 from engine.methods.degradation import paper
-from engine.methods.degradation.evidence import main_table
 from engine.methods.degradation.forecast import state_of
 from engine.methods.degradation.settings import DegradationSettings
 from engine.methods.degradation.state import WearState
 from engine.methods.degradation.tables import limits
-from engine.methods.degradation.tables.lives import Jump, read_lives
-from engine.methods.degradation.tables.readings import signal
 from engine.methods.degradation.views import charts, controls, result_tables
 from engine.methods.degradation.views.result_tables import averaged
 
@@ -34,15 +32,13 @@ _POOLED_COLUMNS: Columns = {
 
 
 def panels(page: Page, context: WearContext) -> tuple[Panel, ...]:
-    """Paths and the limit on the data page; a part's own forecast after the fit; decisions on the timeline."""
-    if page == "data":
-        paths = Panel("The paths and the limit", partial(_paths, context), leads=True)
-        return (paths,) if main_table(context.data) else ()
+    """Of a process: a part's own forecast after the fit, and decisions on the timeline."""
     if context.fit is None or page not in ("fit", "timeline", "asset"):
         return ()
     state = state_of(context.fit, context.data, context.settings, context.plan)
     if page == "timeline":
-        return (Panel("Inspect next", partial(_next_readings, state, context.plan)),)
+        table = partial(result_tables.wear_table, state, context.plan)
+        return (Panel("Inspect next", partial(next_readings, table, context.data.unit, context.plan)),)
     if page == "asset":
         is_tried = bool(limits.tried(context.plan))
         return (
@@ -52,49 +48,6 @@ def panels(page: Page, context: WearContext) -> tuple[Panel, ...]:
     steps = [Panel("The paper's route, step by step", partial(_route, state))] if context.settings.by_paper else []
     has_fleet = "readings" in context.data.tables or "assets" in context.data.tables
     return *steps, *([Panel("One part's own forecast", partial(_one_part, state, ""), leads=True)] if has_fleet else [])
-
-
-def _paths(context: WearContext, form: PanelForm) -> None:
-    data, pictures, (top, middle, bottom) = context.data, [], (form.columns(1)[0] for _ in range(3))
-    draft, lacking = controls.ask_ends(top, context.settings, data), False
-    for name, title in (("readings", "In service"), ("tests", "In the tests")):
-        if table := data.tables.get(name):
-            records = read_lives(table, data, draft.start)
-            lives, names = records.lives, np.array([life.asset for life in records.lives], dtype=object)
-            starts = np.array([life.value[0] if np.isnan(life.start) else life.start for life in lives])
-            ends = limits.limits_of(names, starts, draft.limit, limits.own_limits(data) if name == "readings" else {})
-            lacking |= bool(np.isnan(ends).any()) and (name == "readings" or "readings" not in data.tables)
-            pictures.append(charts.paths_chart(title, lives, ends, signal(table), data.unit))
-            if records.jumps:
-                _offer(middle, name, context, records.jumps)
-            elif confirmed := table.source.replaced:
-                who = "every unit" if isinstance(confirmed, bool) else wording.listing(confirmed)
-                middle.text(f"For {who}, a jump back to new counts as a replacement.")
-                if middle.button(f"undo_{name}", "Undo that"):
-                    form.set_table(name, replaced=())
-    bottom.charts(*pictures)
-    if lacking:
-        top.report(Report("At what reading is a part worn out? Give that as the limit."))
-    else:
-        try:
-            controls.check_limit(draft, data)
-        except InputError as error:  # Said beside its box, and not below the charts.
-            top.report(Report(error.problems[0]))
-            return
-    if draft != context.settings:
-        form.use(draft)
-
-
-def _offer(form: PanelForm, name: str, context: WearContext, unexplained: tuple[Jump, ...]) -> None:
-    jumps = {jump.asset: f"{jump.asset}: {jump.before:g} to {jump.after:g}, line {jump.line}" for jump in unexplained}
-    form.report(Report(f"The readings of {wording.count(len(jumps), 'unit')} jump back to new. Was the part replaced?"))
-    why = (
-        "Take out any that is a wrong reading, and correct it in the file. Until then its later readings are not used."
-    )
-    picked = form.choices(f"jumps_{name}", "Replaced", jumps, list(jumps), why)
-    before = context.data.tables[name].source.replaced
-    if form.button(f"replaced_{name}", "Yes, count these as new parts", primary=True, disabled=not picked):
-        form.set_table(name, replaced=[*(() if isinstance(before, bool) else before), *picked])
 
 
 def _one_part(state: WearState, asset: str, form: PanelForm) -> None:
@@ -121,7 +74,8 @@ def _one_part(state: WearState, asset: str, form: PanelForm) -> None:
     form.report(Report(answer, charts=pictures))
 
 
-def _next_readings(state: WearState, plan: Plan, form: PanelForm) -> None:
+def next_readings(wear_table: Callable[[], pd.DataFrame], unit: str, plan: Plan, form: PanelForm) -> None:
+    """Which readings cannot wait, at a risk that the user sets."""
     why = "The chance that a part passes its limit between its last reading and the next."
     percent = form.columns(3)[0].number(
         f"risk {plan.unseen_risk}", "Accepted chance of passing the limit unseen (%)", 100 * plan.unseen_risk, why
@@ -130,9 +84,9 @@ def _next_readings(state: WearState, plan: Plan, form: PanelForm) -> None:
         raise InputError("Give a chance between 0 and 100 per cent.")
     if not np.isclose(percent / 100, plan.unseen_risk):
         form.set_plan(unseen_risk=percent / 100)
-    table = result_tables.wear_table(state, plan)
+    table = wear_table()
     form.report(result_tables.wear_report(table, plan))
-    form.table("wear", table, result_tables.wear_columns(state))
+    form.table("wear", table, result_tables.wear_columns(unit))
 
 
 def _what_if(state: WearState, plan: Plan, form: PanelForm) -> None:

@@ -1,12 +1,16 @@
 """The method's own result tables."""
 
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from engine.core import wording
+from engine.core.arrays import Flags, Floats, Texts
 from engine.core.display.report import Columns, Report, ResultTable
+from engine.core.fleet import Fleet
+from engine.core.notes import Note
 from engine.core.predictive import Predictive
 from engine.core.study.plan import Plan
 from engine.methods.degradation import paper
@@ -37,9 +41,8 @@ def averaged(curves: WearCurves) -> Predictive:
     return Predictive(curves, np.arange(len(curves.c))[:, None])
 
 
-def wear_columns(state: WearState) -> Columns:
+def wear_columns(unit: str) -> Columns:
     """The headings and formats of the `wear` result table."""
-    unit = state.data.unit
     return {
         "asset": ("Asset", "text"),
         "next_reading_date": ("Read again by", "date"),
@@ -53,13 +56,34 @@ def wear_columns(state: WearState) -> Columns:
 
 
 def wear_table(state: WearState, plan: Plan) -> pd.DataFrame:
-    """Each part's last reading, and how long the next can wait before the chance of an unseen crossing is too high."""
-    fleet, curves, limit = state.service.fleet, averaged(state.current), state.limits[0]
+    """The `wear` table of a process."""
+    limit = state.limits[0]
     read_at, reading = (
         np.array([(life.age[-1], life.value[-1]) if life else (np.nan, np.nan) for life in state.service.present])
         .reshape(-1, 2)
         .T
     )
+    used = (reading - state.starts) / (limit - state.starts)
+    return next_readings(state.service.fleet, averaged(state.current), read_at, reading, limit, used, plan)
+
+
+def on_parts(names: Texts, past: Flags, unseen_risk: Floats, is_read: Flags) -> Iterator[Note]:
+    """The notes on parts that are past their limit, that may be, and that have no reading."""
+    if past.any():
+        text = f"The last reading of {wording.listing(names[past])} is at or past the limit, so the work is due now."
+        yield Note("past_limit", "warning", text)
+    if len(unseen := names[~past & (unseen_risk > 0.5)]):
+        text = f"{wording.listing(unseen)} may well have passed the limit unseen. Take a reading before you decide."
+        yield Note("reading_overdue", "warning", text)
+    if len(unread := names[~is_read]):
+        text = f"The part in {wording.listing(unread)} has no reading, so it gets the forecast of parts in general."
+        yield Note("no_readings", "info", text)
+
+
+def next_readings(
+    fleet: Fleet, curves: Predictive, read_at: Floats, reading: Floats, limit: Floats, used: Floats, plan: Plan
+) -> pd.DataFrame:
+    """Each part's last reading, and how long the next can wait before the chance of an unseen crossing is too high."""
     use = curves.use_until(1 - plan.unseen_risk)
     with np.errstate(divide="ignore", invalid="ignore"):
         days = np.floor(np.where(use > 0, use / fleet.usage_per_day, 0))
@@ -69,7 +93,7 @@ def wear_table(state: WearState, plan: Plan) -> pd.DataFrame:
             "read_at": read_at,
             "reading": reading,
             "limit": limit,
-            "used": (reading - state.starts) / (limit - state.starts),
+            "used": used,
             "unseen_risk": 1 - curves.reliability(0.0),
             "next_reading_age": np.where(np.isfinite(use), fleet.age + use, np.nan),
             "next_reading_date": pd.Timestamp(plan.today)
@@ -118,7 +142,7 @@ def own_tables(state: WearState, plan: Plan) -> tuple[ResultTable, ...]:
             "wear",
             "Next readings",
             "panel",
-            wear_columns(state),
+            wear_columns(state.data.unit),
             partial(wear_table, state, plan),
             partial(wear_report, plan=plan),
         )

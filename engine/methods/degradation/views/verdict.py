@@ -15,9 +15,11 @@ from engine.core.fit import Estimate, Fit, named
 from engine.inference.summaries import from_draws
 from engine.methods.degradation.draws import quantities
 from engine.methods.degradation.forecast import conflict, speeding_up
+from engine.methods.degradation.held_out.marks import in_words
 from engine.methods.degradation.state import WearState
 from engine.methods.degradation.tables.lives import read_lives
 from engine.methods.degradation.tables.readings import signal
+from engine.methods.degradation.tables.signals import signal_names
 from engine.methods.degradation.views.charts import fleet_chart
 from engine.methods.degradation.views.result_tables import averaged
 
@@ -26,7 +28,12 @@ def describe(data: Dataset) -> Report:
     """What the tables hold, in words. A panel draws the paths, beside the limit."""
     sentences: list[str] = []
     for name, noun in (("tests", "test unit"), ("readings", "asset")):
-        if table := data.tables.get(name):
+        if (table := data.tables.get(name)) and "value" not in table.frame:
+            sentences.append(
+                f"{wording.count(len(table), 'reading')} of {wording.count(table.frame['asset'].nunique(), noun)}, "
+                f"each of {wording.count(len(signal_names(table)), 'signal')}."
+            )
+        elif table:
             records = read_lives(table, data, "")
             way = {1: f"; {signal(table).lower()} rises with wear", -1: f"; {signal(table).lower()} falls with wear"}
             sentences.append(
@@ -67,7 +74,7 @@ def explain(state: WearState) -> Report:
             "A curvature of 1 is a steady pace. Above 1 wear speeds up, and below 1 it slows down.",
         )
     ]
-    points = []
+    points = in_words(fit, unit)
     if np.isfinite(spread.estimate):
         points.append(
             f"Parts differ in pace by about {wording.percent(min(spread.estimate, 0.89))} either way, so each one's "

@@ -1,0 +1,68 @@
+"""A table of readings with many signals: which columns they are, and any that says how each part ended."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from engine.core.arrays import Floats, Texts
+from engine.core.data.tables import Table
+from engine.core.data.units import words_of
+from engine.reading.layout import Cells
+from engine.reading.statuses import status_words
+
+_STATUS_HEADINGS = {"status", "failed", "failure", "is failed", "has failed", "censored", "ausgefallen", "ausfall"}
+
+
+def _status_heading(table: Table) -> str | None:
+    return next((heading for heading in table.others if " ".join(words_of(heading)) in _STATUS_HEADINGS), None)
+
+
+def endings(table: Table) -> Texts | None:
+    """Per row "failed", "removed", "running" or nothing; None where no column holds plain words for that."""
+    if (heading := _status_heading(table)) is None:
+        return None
+    words = table.others[heading].words
+    meanings = status_words(Cells(table.file, {heading: words}, {}, table.lines, "", (), ()), heading, table.source)
+    if None in meanings.values():
+        return None
+    return words.spread(np.array([meanings.get(cell, "") for cell in words.distinct], dtype=object))
+
+
+def _value_heading(table: Table) -> list[str]:
+    return [table.headings.get("value") or "value"] if "value" in table.frame else []
+
+
+def signal_names(table: Table) -> list[str]:
+    """The reading's own column, and every other column of numbers."""
+    status = _status_heading(table)
+    others = [heading for heading, column in table.others.items() if column.is_numeric and heading != status]
+    return [*_value_heading(table), *others]
+
+
+def has_signal(table: Table, name: str) -> bool:
+    """Whether a column has this heading, whatever its case and punctuation."""
+    return table.find(name) is not None or words_of(name) in map(words_of, _value_heading(table))
+
+
+def values_of(table: Table, signals: Sequence[str]) -> Floats:
+    """A column per signal, with NaN for a cell that is no number, and all through for a signal that is absent."""
+
+    def numbers(name: str) -> Floats:
+        if (column := table.find(name)) is None:
+            is_value = has_signal(table, name) or len(signals) == 1
+            return table.floats("value") if is_value else np.full(len(table), np.nan)
+        if column.unsettled:
+            raise column.unsettled
+        return column.numbers
+
+    return np.column_stack([numbers(name) for name in signals])
+
+
+def changing(table: Table) -> list[str]:
+    """The signals that change within a unit, as a test's stresses do not."""
+    if not (names := signal_names(table)):
+        return []
+    numbers = [table.others[name].numbers if name in table.others else table.floats("value") for name in names]
+    by_unit = pd.DataFrame(dict(enumerate(numbers))).groupby(table.texts("asset"))
+    return [name for name, moves in zip(names, (by_unit.max() > by_unit.min()).any(), strict=True) if moves]
