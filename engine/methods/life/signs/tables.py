@@ -45,7 +45,7 @@ def _tables(forecast: Forecast, fit: Fit, data: Dataset, settings: LifeSettings,
         columns |= {"expected": ("An ordinary asset", "tenths"), "excess_cost": (f"Extra cost a year{money}", "money")}
         table = partial(_bad_actors, assets.loc[result.actors], forecast.fleet, plan)
         report = partial(_actors_report, assets=assets, plan=plan)
-        yield ResultTable("bad_actors", "Bad actors to investigate", "fleet", columns, table, report)
+        yield ResultTable("bad_actors", "Bad actors", "timeline", columns, table, report)
     if result.careers and (settings.is_patched or np.bincount(result.careers.whose).max() > 1):
         columns = {"age": (f"Age since new ({data.unit})", "age"), "mean": ("Failures per asset", "thousandths")}
         columns |= {"se": ("Standard error", "thousandths")}

@@ -1,5 +1,6 @@
 """Repair or replace as a planning strategy."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache, cached_property
 
@@ -74,6 +75,15 @@ class RepairOrReplace(PartPlan):
             notes.append(Note("repair_is_cheaper", "info", f"At these costs a new one does not pay for {who}."))
         typical = float(Ownership.typical(self.cache, self.costs, self.plan).best_age[0])
         return Policy(np.maximum(ages - fleet.age, 0), np.tile(ages, len(forecast.eras)), typical, tuple(notes))
+
+    def own_notes(self) -> Iterator[Note]:
+        yield from self.policy.notes
+        if len(self.jobs):
+            text = (
+                "The stock is for repairs alone, but the order list also counts one part for each replacement. If a "
+                "new asset is another item, take the kits for planned jobs off it."
+            )
+            yield Note("repairs_use_parts", "info", text)
 
     def list_jobs(self) -> pd.DataFrame:
         """A failure before a job is repaired and leaves the job standing, so no job is flagged for that."""
