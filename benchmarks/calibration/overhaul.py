@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from benchmarks.calibration.trial import PLAN, Outcome, Records, share_within
+from benchmarks.calibration.trial import PLAN, Answer, Outcome, Records, share_within
 from engine.core.arrays import Floats, Ints
 
 SCALE, _FUTURES = 2600.0, 1000
@@ -35,6 +35,13 @@ class Assemblies:
             born[rejected], worn_at[rejected] = time, time + SCALE * rng.weibull(self.shape, counts[-1])
         return np.array(counts), born
 
+    def holds_remaining(self, answer: Answer, born: Floats, age: float) -> float:
+        """The mean chance that a part of the first assembly wears out within the range given for its cohort."""
+        table = next(table for table in answer.cache.forecast.own_tables(PLAN) if table.name == "cohorts").table()
+        ends = table.set_index("fitted_at").reindex(born)[["remaining_p05", "remaining_p95"]].fillna(0).to_numpy().T
+        low, high = np.exp(((age - born) / SCALE) ** self.shape - ((age - born + ends) / SCALE) ** self.shape)
+        return float((low - high).mean())
+
     def trial(self, rng: np.random.Generator) -> Outcome:
         times = np.cumsum(self.gap * rng.uniform(0.85, 1.15, (self.assemblies, self.overhauls)), axis=1).round()
         counts, born = zip(*(self.history(each, rng) for each in times), strict=True)
@@ -51,6 +58,7 @@ class Assemblies:
         expected = forecast.programme(PLAN).simulated(0, np.array([last + self.gap]), draws, rng)[:, 0]
         before, after = (((age - born[0]) / SCALE) ** self.shape for age in (last, last + self.gap))
         true = (rng.standard_exponential((_FUTURES, self.parts)) < after - before).sum(axis=1)
+        held["remaining life"] = self.holds_remaining(answer, born[0], last)
         return Outcome(held | {"count": share_within(expected, true)}, is_light=answer.is_light)
 
 

@@ -1,4 +1,4 @@
-"""Proof tests of one kind of component, with nothing known beforehand."""
+"""Proof tests of one kind of component, with nothing known beforehand, or with a history and an expert."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -47,4 +47,30 @@ def _outcome(trials: int, successes: int, reliability: float) -> Outcome:
     return Outcome(held)
 
 
-CASES = (Tests(1, 0.97), Tests(5, 0.9), Tests(20, 0.98), Tests(100, 0.85))
+@dataclass(frozen=True)
+class Informed:
+    """The reliability is drawn above a floor in the expert's range. Half of the histories are of other equipment."""
+
+    trials: int
+    past: int
+    floor: tuple[float, float]
+    is_small: bool = True
+
+    @property
+    def name(self) -> str:
+        return f"{self.trials} trials, a history of {self.past} and an expert"
+
+    def trial(self, rng: np.random.Generator) -> Outcome:
+        reliability, other = (rng.uniform(rng.uniform(*self.floor), 1) for _ in range(2))
+        passed = rng.binomial([self.trials, self.past], [reliability, reliability if rng.random() < 0.5 else other])
+        trials = {"source": ["field", "history"], "trials": [self.trials, self.past], "successes": passed}
+        frames = {
+            "trials": pd.DataFrame({"component": "Valve", **trials}),
+            "experts": pd.DataFrame({"low": [self.floor[0]], "high": self.floor[1], "trust": 1.0}),
+        }
+        answer = Records.of("pass_fail", frames, prior="all").answer(rng)
+        held = answer.holds({"reliability": reliability})
+        return Outcome(held | {"lower_limit": float(answer.fit.estimate("lower_limit").estimate <= reliability)})
+
+
+CASES = (Tests(1, 0.97), Tests(5, 0.9), Tests(20, 0.98), Tests(100, 0.85), Informed(30, 60, (0.6, 0.8)))

@@ -11,6 +11,7 @@ from cachetools import LRUCache, cached
 from engine.core.arrays import Floats, Ints
 from engine.core.data.tables import Dataset
 from engine.methods.pass_fail.evidence import Tallies, check_names, level_of, posterior_of
+from engine.methods.pass_fail.joint import joint_history_weight
 from engine.methods.pass_fail.posterior import Posterior, clopper_pearson
 from engine.methods.pass_fail.priors import history_weight
 from engine.methods.pass_fail.settings import LEVELS, PassFailSettings
@@ -77,7 +78,7 @@ class Analysis:
 
     def _between_states(self, passes: tuple[int, ...], fails: tuple[int, ...]) -> Posterior:
         """For the items judged in three states. A prior about reliability says nothing of other states."""
-        prior = self.prior if self.prior in (*LEVELS, "history") else "unknown"
+        prior = "history" if self.uses_history else self.prior if self.prior in LEVELS else "unknown"
         graded = self.tallies[self.tallies.graded].regrouped(passes, fails)
         return posterior_of(graded, self.data, self.settings.changed(prior=prior))
 
@@ -138,12 +139,36 @@ class Analysis:
         rng = np.random.default_rng(seed)
         return self._from_shares(self.posterior.draws(DRAWS, rng), self._safe_if_working.draws(DRAWS, rng))
 
+    @property
+    def uses_history(self) -> bool:
+        """Whether the prior rests on the history, alone or with the experts."""
+        return self.prior in ("history", "all")
+
+    def under(self, prior: str) -> Posterior:
+        """Each item's posterior under another prior."""
+        return posterior_of(self.tallies, self.data, self.settings.changed(prior=prior))
+
+    @property
+    def _history_weight(self) -> Floats | float:
+        if self.prior == "all":
+            return joint_history_weight(self.posterior, self.under("experts"), self.settings.inheritance)
+        counts = self.tallies.successes, self.tallies.failures
+        return history_weight(self.posterior.prior, *counts) if self.uses_history else np.nan
+
+    @cached_property
+    def sources(self) -> pd.DataFrame:
+        """The `sources` result table: each component's lower limit as the history and the experts are added."""
+        tallies, share = self.tallies, 1 - self.settings.confidence
+        priors = {"trials_alone": "unknown", "with_history": "history", "with_experts": "experts", "with_both": "all"}
+        limits = {name: tallies.in_series(self.under(prior).quantile(share)) for name, prior in priors.items()}
+        return pd.DataFrame({"component": tallies.component[tallies.starts], **limits})
+
     @cached_property
     def items(self) -> pd.DataFrame:
         """The `items` result table."""
         tallies, past = self.tallies, self.tallies.past.sum(axis=1)
         counts = tallies.successes, tallies.failures
-        weight = history_weight(self.posterior.prior, *counts) if self.prior == "history" else np.nan
+        weight = self._history_weight
         return pd.DataFrame(
             {"component": tallies.component, "item": tallies.item, "estimate": self.posterior.mean}
             | {"lower_limit": self.limits, "history_weight": np.where(past > 0, weight, np.nan)}
@@ -171,7 +196,7 @@ class Analysis:
         graded, frames = self.tallies[self.tallies.graded], []
         for state, posterior in zip(STATES, self._against_the_rest, strict=True):
             counts, confidence = (posterior.successes, posterior.failures), self.settings.confidence
-            weight = history_weight(posterior.prior, *counts) if self.prior == "history" else np.nan
+            weight = history_weight(posterior.prior, *counts) if self.uses_history else np.nan
             columns = {"component": graded.component, "item": graded.item, "state": state, "estimate": posterior.mean}
             columns["lower_limit"], columns["upper_limit"] = map(posterior.quantile, (1 - confidence, confidence))
             frames.append(pd.DataFrame(columns | {"history_weight": np.where(graded.past.any(axis=1), weight, np.nan)}))

@@ -1,6 +1,7 @@
 """What a user should know before relying on a limit."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from scipy import special
@@ -10,7 +11,7 @@ from engine.core.arrays import Flags
 from engine.core.display.chances import fine_percent
 from engine.core.notes import Note
 from engine.methods.pass_fail.analysis import Analysis
-from engine.methods.pass_fail.evidence import ballot, expert_floors, posterior_of, prior_name
+from engine.methods.pass_fail.evidence import SOURCES, ballot, expert_floors, posterior_of, prior_name
 from engine.methods.pass_fail.posterior import Posterior
 from engine.methods.pass_fail.priors import is_improper
 from engine.methods.pass_fail.settings import LEVELS, PRIORS
@@ -24,6 +25,7 @@ _FEWEST_TRIALS = 3
 def cautions(analysis: Analysis) -> Iterator[Note]:
     """The notes on an analysis, the most serious first."""
     if len(analysis.tallies):
+        yield from _history_against_experts(analysis)
         yield from _prior_against_trials(analysis)
         yield from _thinly_spread(analysis)
         yield from _stand_ins(analysis)
@@ -53,6 +55,9 @@ def _conflicts(analysis: Analysis) -> tuple[Flags, Flags]:
     successes, failures, none = tallies.successes[:, None], tallies.failures[:, None], np.zeros(len(tallies))
     if analysis.prior in LEVELS:
         return none > 0, none > 0
+    if analysis.prior == "all":
+        each = [_conflicts(replace(analysis, settings=analysis.settings.changed(prior=one))) for one in SOURCES]
+        return each[0][0] | each[1][0], each[0][1]
     prior = posterior_of(tallies, analysis.data, analysis.settings.changed(inheritance=1)).prior
     scores = np.broadcast_to(special.ndtri((np.arange(100) + 0.5) / 100), (len(tallies), 100))
     believed = Posterior(prior, none, none).at_shares(scores)
@@ -62,6 +67,21 @@ def _conflicts(analysis: Analysis) -> tuple[Flags, Flags]:
     informed |= analysis.prior == "two_level"
     worse, better = (informed & (chance.mean(axis=1) < _SURPRISE) for chance in (as_bad, as_good))
     return worse, better & (analysis.prior == "history")
+
+
+def _history_against_experts(analysis: Analysis) -> Iterator[Note]:
+    """The floor would overrule a poor history, and so leave the limit too high without a word."""
+    if analysis.prior != "all":
+        return
+    tallies = analysis.tallies
+    floor = np.nan_to_num(expert_floors(tallies, analysis.data, analysis.settings)[:, 0])
+    passed, failed = tallies.past[:, :2].sum(axis=1), tallies.past[:, 2]
+    if (rows := (failed > 0) & (special.betainc(np.maximum(failed, 1), passed + 1, 1 - floor) < _SURPRISE)).any():
+        text = (
+            f"The history of {_who(analysis, rows)} is worse than the experts say it can be, and their floor overrules "
+            "it. The limit is too high unless the equipment has been improved: ask them, or use the history alone."
+        )
+        yield Note("prior_conflict", "warning", text)
 
 
 def _prior_against_trials(analysis: Analysis) -> Iterator[Note]:
@@ -126,15 +146,18 @@ def _stand_ins(analysis: Analysis) -> Iterator[Note]:
     lacking = np.zeros(len(tallies), dtype=bool)
     if analysis.prior == "experts":
         lacking = np.isnan(expert_floors(tallies, data, settings)[:, 0])
-    elif analysis.prior == "history":
-        lacking = ~tallies.past.any(axis=1)
-        if (rows := ~lacking & ((tallies.past[:, 2] == 0) | ~tallies.past[:, :2].any(axis=1))).any():
+    elif analysis.uses_history:
+        has_history = tallies.past.any(axis=1)
+        lacking = ~has_history
+        if analysis.prior == "all":
+            lacking &= np.isnan(expert_floors(tallies, data, settings)[:, 0])
+        if (rows := has_history & ((tallies.past[:, 2] == 0) | ~tallies.past[:, :2].any(axis=1))).any():
             text = (
                 f"The history of {_who(analysis, rows)} has only one outcome, so half a trial of each is added to it."
             )
             yield Note("prior_fallback", "info", text)
     if lacking.any():
-        what = "history" if analysis.prior == "history" else "trusted opinion"
+        what = {"history": "history", "all": "history or trusted opinion"}.get(analysis.prior, "trusted opinion")
         text = f"There is no {what} for {_who(analysis, lacking)}, so nothing is taken as known there."
         yield Note("prior_fallback", "warning" if lacking.all() else "info", text)
 
@@ -147,9 +170,13 @@ def _unused(analysis: Analysis) -> Iterator[Note]:
         "delphi": ("the panel's votes", "votes" in tables),
     }
     used = prior_name(analysis.data, analysis.settings)
-    if analysis.settings.prior == "auto":
+    if analysis.settings.prior in ("auto", "all"):
         yield Note("prior_chosen", "info", f"The prior that suits this study's evidence is used: {PRIORS[used]}.")
-    if left := [what for name, (what, is_held) in held.items() if is_held and name != used]:
+    if left := [
+        what
+        for name, (what, is_held) in held.items()
+        if is_held and name not in (SOURCES if used == "all" else (used,))
+    ]:
         yield Note(
             "evidence_unused", "info", f"One prior is used at a time, and this one leaves out {wording.listing(left)}."
         )

@@ -50,6 +50,8 @@ def rivals(analysis: Analysis) -> list[PriorOption]:
             name = " ".join(filter(None, ["experts", "midpoint" if form == "midpoint" else "", group]))
             in_use = expert_settings == settings.changed(prior=analysis.prior)
             candidates.append(PriorOption(name, f"{label}: {group}" if group else label, expert_settings, in_use))
+    if analysis.prior == "all":
+        candidates.append(PriorOption("all", PRIORS["all"], settings, in_use=True))
     return [PriorOption("classical", CLASSICAL, None), *candidates]
 
 

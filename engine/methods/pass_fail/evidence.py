@@ -11,6 +11,7 @@ from engine.core.arrays import Flags, Floats, Ints, Texts
 from engine.core.data.tables import Dataset
 from engine.core.errors import InputError, suggestion
 from engine.methods.pass_fail import priors
+from engine.methods.pass_fail.joint import joint_prior
 from engine.methods.pass_fail.posterior import Posterior
 from engine.methods.pass_fail.settings import LEVELS, PassFailSettings
 from engine.methods.pass_fail.tables import opinions
@@ -18,6 +19,8 @@ from engine.methods.pass_fail.tables.results import STATES
 from engine.methods.pass_fail.tables.trials import UNNAMED
 
 MOST_ITEMS = 10_000
+SOURCES = ("history", "experts")
+"""The priors that `all` uses together."""
 
 
 @dataclass(frozen=True)
@@ -105,7 +108,7 @@ class Tallies:
 
 def prior_name(data: Dataset, settings: PassFailSettings) -> str:
     """Left to itself, a study uses the strongest evidence that it holds."""
-    if settings.prior != "auto":
+    if settings.prior not in ("auto", "all"):
         return settings.prior
     held = {
         "history": "trials" in data.tables and data.tables["trials"].frame["past"].any(),
@@ -113,6 +116,8 @@ def prior_name(data: Dataset, settings: PassFailSettings) -> str:
         "experts": "experts" in data.tables,
         "delphi": "votes" in data.tables,
     }
+    if settings.prior == "all" and held["history"] and held["experts"]:
+        return "all"
     return next((name for name, is_held in held.items() if is_held), "unknown")
 
 
@@ -166,6 +171,8 @@ def posterior_of(tallies: Tallies, data: Dataset, settings: PassFailSettings) ->
         prior = priors.level_prior(name, successes, failures)
     elif name == "history":
         prior = priors.history_prior(tallies.past[:, :2].sum(axis=1), tallies.past[:, 2], settings.inheritance)
+    elif name == "all":
+        prior = joint_prior(*(posterior_of(tallies, data, settings.changed(prior=one)).prior for one in SOURCES))
     elif name == "two_level":
         prior = priors.two_level_prior(settings.ceiling, len(tallies))
     elif name == "experts":

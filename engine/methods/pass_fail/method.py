@@ -17,10 +17,18 @@ from engine.methods.pass_fail.settings import PassFailSettings
 from engine.methods.pass_fail.tables.opinions import EXPERTS, VOTES
 from engine.methods.pass_fail.tables.trials import TRIALS
 from engine.methods.pass_fail.tables.units import IN_SERVICE, KNOWN_STATES
-from engine.methods.pass_fail.views import component_panels, controls, prior_panel, system_panels, verdict
+from engine.methods.pass_fail.views import (
+    component_panels,
+    controls,
+    prior_panel,
+    sources_panel,
+    system_panels,
+    verdict,
+)
 
 _SHORT = {
     "auto": "Automatic",
+    "all": "All the evidence as",
     "unknown": "Uniform",
     "medium": "Jeffreys",
     "two_level": "Two-level",
@@ -44,6 +52,9 @@ class PassFailMethod(Method[PassFailSettings]):
     explain = staticmethod(verdict.explain)
     forecast = staticmethod(forecast.forecast)
     folds = staticmethod(backtest.folds)
+
+    def starting_settings(self) -> PassFailSettings:
+        return PassFailSettings(prior="all")
 
     def strategy(self, settings: PassFailSettings) -> str:
         return "on_demand"
@@ -70,6 +81,8 @@ def _panels(page: Page, context: PanelContext[PassFailSettings]) -> Iterator[Pan
         if settings.system or (context.fit and len(analysis.names) > 1):
             leads = bool(settings.system) or not len(analysis.tallies)
             yield Panel("The system", partial(system_panels.system, analysis, context.fit), leads, mends=True)
+        if context.fit and analysis.prior == "all":
+            yield Panel("What each source adds", partial(sources_panel.sources, analysis), leads=True)
         if context.fit:
             yield Panel("Each component", partial(component_panels.components, analysis))
         if context.fit and len(analysis.tallies):

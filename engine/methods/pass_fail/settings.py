@@ -21,6 +21,7 @@ PRIORS = {
     "two_level": "Two-level, for no failures",
     "history": "History",
     "delphi": "The panel's choice",
+    "all": "History and experts together",
 }
 Share = Annotated[float, Field(ge=0, le=1)]
 
@@ -29,8 +30,20 @@ class PassFailSettings(Settings):
     """What is known before the trials, how sure the answer must be, and how the units make a system."""
 
     prior: Literal[
-        "auto", "high", "average", "medium", "low", "unknown", "floor", "experts", "two_level", "history", "delphi"
+        "auto",
+        "high",
+        "average",
+        "medium",
+        "low",
+        "unknown",
+        "floor",
+        "experts",
+        "two_level",
+        "history",
+        "delphi",
+        "all",
     ] = "auto"
+    """`all` is as `auto`, but for a study with both a history and experts' ranges, which it uses together."""
     confidence: Annotated[float, Field(ge=0.5, le=0.9999)] = 0.9
     floor: tuple[float, ...] = ()
     """One value, or the two ends of its range."""

@@ -15,6 +15,7 @@ import engine
 from engine import InputError
 from engine.methods.overhaul.density import pose
 from engine.methods.overhaul.tables import Assembly
+from engine.workflow.fitted_plant import fit_part
 from tests.helpers import MONDAY, codes, value
 
 OKOH = "system,cycles,scrapped\n10010,1000,4\n10010,1900,8\n10010,2800,19\n"
@@ -30,6 +31,27 @@ def overhaul(run):
         return run(tables, {"fitted": 40, **(model or {})}, plan, method="overhaul", unit="cycles", **keys)
 
     return ran
+
+
+def test_a_cohort_has_the_remaining_life_of_parts_that_passed_the_last_overhaul(overhaul):
+    tables = overhaul(model=KNOWN, assets="asset,age,usage_per_day\n10010,2900,2\n")
+    cohorts, life = tables["cohorts"].set_index("fitted_at"), stats.weibull_min(2.8, scale=2600)
+    assert list(cohorts.index) == [0, *AGES]
+    assert (cohorts["parts"].sum(), cohorts["parts"][2800]) == pytest.approx((40, 19))
+    for born, row in cohorts.iterrows():
+        ends = life.isf(np.array([0.95, 0.5, 0.05]) * life.sf(2800 - born)) - (2900 - born)
+        assert list(row.filter(like="remaining")) == pytest.approx(np.maximum(ends, 0), abs=0.01)
+        assert row["half_worn_by"].date() == MONDAY + dt.timedelta(int(ends[1] / 2))
+    assert cohorts["parts"] @ cohorts["rejected_next"] == pytest.approx(tables["assemblies"]["rejected"][0])
+
+
+def test_an_overhaul_leaves_reused_parts_that_wear_out_sooner_than_new_ones(study):
+    plan = {"as_of": MONDAY, "overhaul_interval": 1500, "horizon_days": 2900, "usage_per_day": 1}
+    made = study({"assets": "asset,age\nE,0\n"}, KNOWN, plan, method="overhaul", unit="cycles")
+    path = fit_part(made).part_plan.path("E")
+    worn = part_by_part(np.random.default_rng(0), [1500, 2900], 4000)[:, 1] / 40
+    assert path["reliability"].iloc[-1] == pytest.approx(1 - worn.mean(), abs=0.005)
+    assert list(path[["low", "high"]].iloc[-1]) == pytest.approx(1 - np.quantile(worn, [0.95, 0.05]), abs=0.03)
 
 
 def part_by_part(rng, times, assemblies, size=40):

@@ -155,5 +155,6 @@ def test_from_an_unknown_scale_to_a_leaner_model_with_widgets_alone():
     )
     assert "too narrow" in tab.text("markdown")
     assert tab.study.rank_by == "lpml"
+    assert "puts the average of the close subsets first" in tab.text("markdown")
     assert tab.press("Plan with age and x2").study.chosen == "Age and x2"
     assert "at x2 0.32" in tab.go("fit").text()

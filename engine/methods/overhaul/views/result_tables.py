@@ -13,6 +13,7 @@ from engine.core.display.report import Axis, Chart, Mark, Report, ResultTable, S
 from engine.core.study.plan import Plan
 from engine.methods.overhaul.cohorts import Life, Mix
 from engine.methods.overhaul.programme import Overhauls
+from engine.methods.overhaul.views import remaining
 
 _FUTURES, _NEXT, _COHORTS_DRAWN = 5000, 4, 6
 
@@ -39,6 +40,7 @@ def own_tables(work: Overhauls, size: int, plan: Plan, unit: str) -> Iterator[Re
         yield ResultTable(
             "assemblies", "In service", "timeline", columns, partial(_in_service, work, plan), one, pick="asset"
         )
+        yield remaining.result(work, plan, unit)
     table = partial(_overhauls, new, work.life, work.ages, plan, _FUTURES)
     report = partial(_report, "A new assembly", new, work.life, unit)
     yield ResultTable("overhauls", "A new assembly", "timeline", columns, table, report)

@@ -28,6 +28,10 @@ _KNOWN = {
         "Experts' ranges for the least it can be",
         "Their ranges are averaged by their trust, and serve as a floor.",
     ),
+    "all": (
+        "Both a history and experts' ranges",
+        "The experts set the floor, and above it the history counts as far as the field trials agree with it.",
+    ),
     "delphi": ("The votes of a Delphi panel", "The panel chooses among the five general impressions."),
 }
 
@@ -51,6 +55,7 @@ def edit(form: Form, settings: PassFailSettings, data: Dataset) -> PassFailSetti
         "experts": "experts" not in data.tables,
         "delphi": "votes" not in data.tables,
     }
+    lacking["all"] = lacking["history"] or lacking["experts"]
     offered = {name: label for name, (label, _) in _KNOWN.items() if not lacking.get(name) or name == now}
     left, right = form.columns(2)
     why = "This is called the prior. For history, experts' ranges or a panel's votes, add them on the data page first."
@@ -110,6 +115,8 @@ def _numbers(form: Form, known: str, now: str, settings: PassFailSettings, data:
             if ceiling is None or not 1 < ceiling <= 100:
                 raise InputError("Give a strength above 1, and at most 100.")
             return {"ceiling": ceiling}
+        case "all":
+            return _numbers(form, "history", now, settings, data) | _numbers(form, "experts", now, settings, data)
         case "history":
             why = "The inheritance factor: how sure you are, before the field trials, that the history applies."
             share = percentage(left, "inheritance", "Chance that the history applies", settings.inheritance, why)

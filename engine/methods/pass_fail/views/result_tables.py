@@ -22,6 +22,8 @@ def own_tables(analysis: Analysis) -> Iterator[ResultTable]:
     yield own_table("components", lambda: analysis.components)
     if len(tallies):
         yield own_table("priors", lambda: limits_table(analysis, tallies))
+    if analysis.prior == "all":
+        yield own_table("sources", lambda: analysis.sources)
     if (tallies.item != "").any():
         yield own_table("items", lambda: analysis.items)
     if tallies.graded.any():

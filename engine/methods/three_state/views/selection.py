@@ -11,16 +11,16 @@ from engine.core.display.panel import PanelContext, PanelForm
 from engine.core.display.report import Axis, Chart, Mark, Report, Series
 from engine.core.fit import Fit, named
 from engine.methods.three_state import screening
+from engine.methods.three_state.averaging import NEAR_BEST
 from engine.methods.three_state.cautions import AFTER_SELECTION
 from engine.methods.three_state.covariates import usable_columns, with_covariates
 from engine.methods.three_state.fitted import Fitted
 from engine.methods.three_state.screening import Screen
 from engine.methods.three_state.settings import ThreeStateSettings
+from engine.methods.three_state.views import differences
 from engine.methods.three_state.views.effects import effects_chart, effects_of, entangled
 from engine.methods.three_state.views.result_tables import SCREEN_COLUMNS
 
-NEAR_BEST = 2.0
-"""In LPML. A subset this close predicts as well as the best, for any practical purpose."""
 _MOST_CHARTED = 16
 
 type Subsets = Mapping[str, tuple[ThreeStateSettings, Fit]]
@@ -29,7 +29,9 @@ type Subsets = Mapping[str, tuple[ThreeStateSettings, Fit]]
 def draw(context: PanelContext[ThreeStateSettings], form: PanelForm) -> None:
     """The answer once there is one; until then, the screen and the button that leads to it."""
     subsets = {
-        name: (rival, fit) for name, (rival, fit) in context.rivals.items() if rival.screened and fit.has_uncertainty
+        name: (rival, fit)
+        for name, (rival, fit) in context.rivals.items()
+        if rival.screened and fit.has_uncertainty and not rival.average
     }
     if subsets:
         _ranking(context, subsets, form)
@@ -71,6 +73,8 @@ def _screen(context: PanelContext[ThreeStateSettings], subsets: Subsets, form: P
         top.answer(answer)
     top.report(Report(answer if subsets else "", points=tuple(note.text for note in screen.notes)))
     left.report(Report("", charts=(_r2_chart(screen, elbow),)))
+    if subsets:
+        top.text(differences.of_the_screen(kept, tried, subsets[near_best(ranked(subsets))["model"].iloc[0]][0]))
     if elbow == screen.elbow > screen.bend:
         middle.text(
             f"The curve bends at {screen.bend}, but the conditions up to {elbow} each add far more than chance."
@@ -82,7 +86,9 @@ def _screen(context: PanelContext[ThreeStateSettings], subsets: Subsets, form: P
     models = wording.count(len(screen.subsets(elbow)), "model")
     if middle.button("select", f"Fit and rank {models}", primary=not subsets):
         estimator = settings.estimator if settings.estimator == "nuts" else "bayes"
-        searching = with_covariates(settings, columns, ()).changed(estimator=estimator, select=True, elbow=elbow)
+        searching = with_covariates(settings, columns, ()).changed(
+            estimator=estimator, select=True, elbow=elbow, average=True
+        )
         form.use(searching)
     middle.table("screening", screen.table, SCREEN_COLUMNS)
 
@@ -145,6 +151,8 @@ def _ranking(context: PanelContext[ThreeStateSettings], subsets: Subsets, form: 
             f"Models with and without {wording.listing(unsure)} predict alike, so the records cannot settle "
             f"{'it' if len(unsure) == 1 else 'those'}."
         )
+    points += differences.of_effects(effects, unsure)
+    points += differences.of_the_ranking(context, table, near)
     if fit.scores.contradicted:
         points.append("The records contradict even the best of these models, so treat its dates with caution.")
     if fitted.table:
@@ -156,7 +164,7 @@ def _ranking(context: PanelContext[ThreeStateSettings], subsets: Subsets, form: 
     if leaner != settings:
         fewer = wording.listing(["age", *leaner.covariates], 8)
         form.text(f"Fewer things to track: a model of just {fewer} predicts as well, for any practical purpose.")
-    offer = leaner if context.settings == settings else settings
+    offer = leaner if context.settings == settings or context.settings.average else settings
     if offer != context.settings and form.button("use", f"Plan with {wording.listing(['age', *offer.covariates], 8)}"):
         form.use(offer)
     form.report(Report("", charts=(_lpml_chart(table), *([effects_chart(effects)] if effects else []))))

@@ -18,6 +18,7 @@ from engine.planning.policy.renewal import IN_SERVICE
 from engine.planning.schedule import assets as outlook
 from engine.planning.schedule.jobs import Jobs
 from engine.planning.simulation.demand import Demand
+from engine.planning.simulation.events import FAILURE, JOB, REMOVAL, Events, assets_wait
 from engine.planning.spares.stock import kits_table
 from engine.planning.strategies import headlines
 from engine.planning.strategies.inspect.futures import Renewals
@@ -117,7 +118,14 @@ class Rounds(PartPlan):
             by_day = daily(~failed, prices) + of_looks, daily(failed, prices)
             spent = np.array([Periods.of(plan, "month").totals(part[:, : plan.horizon_days]) for part in by_day], float)
         planned, failures, worn = (daily(rows).astype(np.int32) for rows in (has_kit, failed, ~has_kit & ~failed))
-        return Demand(planned, failures, spent, renewals.draws, removed=worn if worn.any() else None)
+        events = None
+        if assets_wait(plan):
+            kind, price = (
+                np.select([has_kit, failed], [JOB, FAILURE], REMOVAL),
+                np.zeros(len(day)) if prices is None else prices,
+            )
+            events = Events.of([Events(renewals.future, renewals.asset, renewals.day, kind, price, has_kit)])
+        return Demand(planned, failures, spent, renewals.draws, removed=worn if worn.any() else None, events=events)
 
     def is_movable(self, assets: Ints) -> Flags:
         return np.zeros(len(assets), dtype=bool)

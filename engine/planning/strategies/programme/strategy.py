@@ -17,7 +17,7 @@ from engine.planning.part_plan import PartPlan
 from engine.planning.policy.policy import Costs, Policy
 from engine.planning.simulation.demand import MOST_FUTURES, Demand
 from engine.planning.strategies import headlines
-from engine.planning.strategies.programme.work import programme_demand, programme_schedule
+from engine.planning.strategies.programme.work import programme_demand, programme_path, programme_schedule
 
 _COSTS = (
     Control("planned_cost", "amount", "Cost of an overhaul, without parts", "Labour and downtime."),
@@ -52,6 +52,12 @@ class WorkProgramme(PartPlan):
 
     def demand(self, most_futures: int = MOST_FUTURES) -> Demand:
         return programme_demand(self._programme, self.timing, self.jobs, self.seed)
+
+    def path(self, asset: str) -> pd.DataFrame:
+        place = self.forecast.fleet.places[asset]
+        if not self.forecast.fleet.usage_per_day[place] > 0:
+            return super().path(asset)
+        return programme_path(self._programme, self.cache, self.plan, place, self.jobs.day[self.jobs.asset == place])
 
     def own_notes(self) -> Iterator[Note]:
         yield from self._programme.notes
@@ -101,5 +107,5 @@ class WorkProgramme(PartPlan):
         label = f"Or overhaul a new assembly at these ages ({unit})"
         why = "Ages from new, with spaces between. Empty the interval to use them."
         ages = Control("overhauls", "ages", label, why, disabled=plan.overhaul_interval is not None)
-        tabs = "own", "schedule", "shutdowns", "budget", "scenarios"
+        tabs = "own", "schedule", "shutdowns", "fleet", "asset", "budget", "scenarios"
         return Layout((interval, ages), _COSTS, usage_per_day(unit), tabs, compared=("stock",))

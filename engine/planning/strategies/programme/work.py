@@ -8,10 +8,14 @@ import pandas as pd
 from engine.core import wording
 from engine.core.arrays import Floats, Ints
 from engine.core.forecast import Programme
+from engine.core.study.plan import Plan
 from engine.planning.calendar import Periods, dates, has_crew_calendar
+from engine.planning.forecast_cache import ForecastCache
 from engine.planning.schedule.crew import why_moved
 from engine.planning.schedule.jobs import Jobs, Timing
 from engine.planning.simulation.demand import Demand, count_futures
+
+_MOST_JOBS_DRAWN, _POINTS_PER_GAP, _FUTURES_DRAWN = 10, 9, 400
 
 
 def _ages(timing: Timing, jobs: Jobs) -> Floats:
@@ -71,3 +75,20 @@ def programme_demand(programme: Programme, timing: Timing, jobs: Jobs, seed: int
         monthly = Periods.of(plan, "month").totals(plan.part_cost * parts[:, : plan.horizon_days] + daily)
         spent = np.array([monthly, 0 * monthly])
     return Demand(parts, np.zeros_like(parts), spent, draws, counts_parts=True)
+
+
+def programme_path(programme: Programme, cache: ForecastCache, plan: Plan, asset: int, jobs: Floats) -> pd.DataFrame:
+    """The share of an asset's parts that are sound, with its 90% range. A job on each of some days renews the rest."""
+    fleet, size, draws = cache.forecast.fleet, programme.size(asset), np.arange(_FUTURES_DRAWN) % cache.forecast.draws
+    edges, rows = np.r_[0, jobs, plan.horizon_days][: _MOST_JOBS_DRAWN + 2], []
+    for done in range(len(edges) - 1):
+        for day in np.linspace(edges[done], edges[done + 1], _POINTS_PER_GAP):
+            # What is worn by a day is what a job on that day would find.
+            ages = fleet.age[asset] + np.r_[edges[1 : done + 1], day] * fleet.usage_per_day[asset]
+            found = programme.simulated(asset, ages, draws, np.random.default_rng(0))[:, -1]
+            rows.append((day, programme.expected(asset, ages)[-1], *np.quantile(found, [0.95, 0.05])))
+    days, *worn = np.transpose(rows)
+    mean, low, high = 1 - np.array(worn) / size
+    when = pd.Timestamp(plan.today) + pd.to_timedelta(np.round(days * 86400), unit="s")
+    if_left = cache.current.band(asset, days * fleet.usage_per_day[asset])[1]
+    return pd.DataFrame({"date": when, "reliability": mean, "low": low, "high": high, "if_left": if_left})

@@ -31,15 +31,23 @@ _LATE = 1.1
 
 @dataclass(frozen=True)
 class _HiddenLives:
-    """A look can find a part from the moment that it fails, and the failure never shows itself."""
+    """A look can find a part from the moment that it fails, and the failure never shows itself.
+
+    Only an unavoidable removal takes it out between tests.
+    """
 
     forecast: Forecast
 
     def present(self, draw: Ints, asset: Ints, rng: np.random.Generator) -> tuple[Floats, Floats]:
-        return use_to_failure(self.forecast.current, draw, asset, rng), np.full(len(asset), np.inf)
+        return use_to_failure(self.forecast.current, draw, asset, rng), self._removed(draw, rng)
 
     def new(self, draw: Ints, place: Ints, rng: np.random.Generator) -> tuple[Floats, Floats]:
-        return use_to_failure(self.forecast.replacement, draw, place, rng), np.full(len(place), np.inf)
+        return use_to_failure(self.forecast.replacement, draw, place, rng), self._removed(draw, rng)
+
+    def _removed(self, draw: Ints, rng: np.random.Generator) -> Floats:
+        if (rate := self.forecast.removal_rate) is None:
+            return np.full(len(draw), np.inf)
+        return rng.standard_exponential(len(draw)) / np.maximum(rate[draw], 1e-100)
 
 
 class ProofTest(Rounds):
@@ -90,7 +98,9 @@ class ProofTest(Rounds):
         renewals = simulate_looks(self.timing, self.jobs, _HiddenLives(self.forecast), self.seed, most_futures)
         prices = self.forecast.fleet.setting("failure_cost", self.plan)
         is_priced = self.plan.inspection_cost is not None and not np.isnan(prices).any()
-        return self.demand_of(renewals, renewals.is_found > 0, prices[renewals.asset] if is_priced else None)
+        failed, planned = renewals.is_found > 0, np.nan_to_num(self.forecast.fleet.setting("planned_cost", self.plan))
+        each = np.where(failed, prices[renewals.asset], planned[renewals.asset])
+        return self.demand_of(renewals, failed, each if is_priced else None)
 
     def own_notes(self) -> Iterator[Note]:
         if self.forecast.assumed_only:
