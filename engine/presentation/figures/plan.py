@@ -127,7 +127,7 @@ def demand_chart(spares: pd.DataFrame, plan: Plan) -> Chart:
     across, series = period_bars(spares, plan.period)
     caption = f"The first and last {plan.period} may be partial."
     if spares["unplanned"].any() and spares["planned"].any():
-        caption = f"A failure renews the part, so it often takes the place of a planned job. {caption}"
+        caption = f"Where a failure brings a new part, it often takes the place of a planned job. {caption}"
     return Chart(f"Parts needed per {plan.period}", caption, across, Axis("Parts", "whole"), series)
 
 

@@ -15,12 +15,13 @@ from engine.workflow.planning import Plant
 from pages.shell import session
 from pages.widgets import plan, show
 
+POPOVER = "crew"
 _DAYS_OFF_SHOWN, _LONGEST_BREAK = 20, 366
 
 
 def settings(study: Study) -> None:
     """Working days, the limit on a day's jobs, and days off, one click deeper."""
-    opened = st.popover("Crew's calendar", icon=":material/engineering:", key="crew", on_change="rerun")
+    opened = st.popover("Crew's calendar", icon=":material/engineering:", key=POPOVER, on_change="rerun")
     if not opened.open:
         return
     with opened, st.container(width=520):

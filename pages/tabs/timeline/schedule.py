@@ -58,7 +58,9 @@ def _by_job(plant: Plant) -> None:
         names = sorted(plant.parts[part].forecast.fleet.names)
         st.session_state[asset_key] = chosen if (chosen := st.session_state.get(asset_key)) in names else None
         why = "Whose job the buttons act on."
-        asset = st.selectbox("Asset", names, None, key=asset_key, placeholder="Choose", width=190, help=why)
+        asset = st.selectbox(
+            "Asset", names, None, key=asset_key, placeholder="Choose", width=190, help=why, persist_state="session"
+        )
         decisions.actions(plant, part, asset)
     if answer := overrides_answer(plant.parts[part]):
         st.info(show.plain(answer), icon=":material/balance:")
