@@ -7,7 +7,7 @@ from engine.presentation.figures.plant import parts_columns
 from engine.workflow.planning import Plant
 from engine.workflow.studies import strategy_of
 from pages.shell import session
-from pages.widgets import plan, show
+from pages.widgets import panels, plan, show
 
 
 def parts(plant: Plant) -> None:
@@ -24,3 +24,5 @@ def parts(plant: Plant) -> None:
         if member.suggested:
             costs = wording.listing(key.removesuffix("_cost") for key in member.suggested)
             st.caption(f"The {costs} cost is suggested from this part's own orders. Type yours over it.")
+    if name in plant.parts:
+        panels.own_tables("timeline", plant.parts[name], plant.fit_for(name))
