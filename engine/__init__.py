@@ -30,7 +30,7 @@ def load(path: str | os.PathLike[str]) -> "Study":
 def fit(study: "Study", cache: bool = True) -> "Fit":
     """Fit the model that plans. With `cache`, a fit made before is loaded and a new one is kept."""
     from engine.workflow.fitted_plant import fit_part
-    from engine.workflow.for_arviz import with_lazy_log_likelihood
+    from engine.workflow.lazy_likelihood import with_lazy_log_likelihood
 
     if study.has_parts:
         raise InputError("A plant has a fit for each of its parts. Use `wearcast.run`, whose summary holds them all.")
