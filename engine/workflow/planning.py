@@ -24,10 +24,11 @@ from engine.planning.part_plan import PartPlan
 from engine.planning.plant.overview import Overview
 from engine.planning.plant.plant_plan import PlantPlan, plan_together
 from engine.planning.spares import pools
+from engine.workflow.account import account_notes
 from engine.workflow.fitted_part import FittedPart
 from engine.workflow.fitted_plant import FittedPlant, fit_plant
 from engine.workflow.memory import Recent, key_of
-from engine.workflow.parts.members import WHOLE, Member
+from engine.workflow.parts.members import WHOLE, Member, sources
 from engine.workflow.shelf import Ledger, distinct, ledgers_of
 
 _COMPETING, _PLANS = Recent[ForecastCache](32), Recent[PlantPlan](16)
@@ -85,6 +86,7 @@ class Plant:
     def notes(self) -> pd.DataFrame:
         """The `notes` result table. What the tables say alike for every part is said once."""
         whole = [*self._missing(), *self.plan.notes, *self.remarks, *self.fitted.notes]
+        whole += [note for source in sources(self.study).values() for note in account_notes(source)]
         by_part: dict[str, list[Note]] = defaultdict(list)
         for name, fitted in self.fitted.results.items():
             by_part[name] += fitted.notes

@@ -19,6 +19,7 @@ from engine.methods import METHODS
 from engine.planning.part_plan import PartPlan
 from engine.planning.strategies import rule_titles, strategy_for
 from engine.reading.formats import sheet_names
+from engine.reading.stacking import EVERY_SHEET
 from engine.reading.tables import read_cells, read_file, read_table
 from engine.records.marks import with_marks
 from engine.records.names import matched_events, matched_tables
@@ -100,6 +101,10 @@ def sources_of(source: TableSource) -> list[TableSource]:
 def sheet_like(study: Study, spec: TableSpec, content: bytes, file: str) -> str | None:
     """In a later workbook, the table's sheet: the one of the same name, or else the one most like it in its headings."""
     source = study.tables[spec.name]
+    if source.sheet == EVERY_SHEET or (
+        source.sheet is None and len(sheet_names(source.file, content_of(study, source.file))) > 1
+    ):
+        return EVERY_SHEET
     if len(names := sheet_names(file, content)) < 2 or source.sheet in names:
         return source.sheet if source.sheet in names else None
     wanted, shared = read_cells(content_of(study, source.file), spec, source).columns.keys(), {}

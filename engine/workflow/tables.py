@@ -11,6 +11,7 @@ from engine.core.notes import Note, notes_table
 from engine.core.progress import Progress, silent, step, watched
 from engine.core.study.study import Study
 from engine.planning.plant.overview import stacked
+from engine.workflow.account import account_notes
 from engine.workflow.backtest import backtest_table
 from engine.workflow.fitted_part import summary_table
 from engine.workflow.fitted_plant import FittedPlant
@@ -196,7 +197,7 @@ def record_tables(study: Study, progress: Progress = silent) -> dict[str, pd.Dat
     tables, notes = _of_orders(study, progress), list[Note]()
     for source in sources(study).values():
         data = read(source)
-        notes += (*data.notes, *(order_book(source).notes if has_orders(source) else ()))
+        notes += (*data.notes, *account_notes(source), *(order_book(source).notes if has_orders(source) else ()))
         if not study.has_parts:
             tables |= {result.name: result.table() for result in method_of(source).record_tables(data)}
     return tables | {"notes": notes_table(notes)}

@@ -10,7 +10,7 @@ from engine.core import wording
 from engine.core.data.tables import Role, Table, TableSpec
 from engine.core.errors import InputError
 from engine.core.notes import Note
-from engine.records.assets import ASSET, METER
+from engine.records.assets import ASSET, METER, SITE
 from engine.records.history.reasons import cancelled, cancelling_notes
 from engine.records.history.table import HISTORY
 
@@ -120,6 +120,7 @@ WORK_ORDERS = TableSpec(
             "schadenscode",
         ),
         replace(METER, help="The asset's hour meter or counter on that date."),
+        SITE,
     ),
     needs=(("asset",), ("time",), ("text",)),
     template="order,asset,date,type,text,cost\nA4001,P-101,2025-03-14,PM01,DE bearing seized - replaced,3900\n"
