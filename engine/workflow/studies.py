@@ -99,7 +99,7 @@ def sources_of(source: TableSource) -> list[TableSource]:
 
 
 def sheet_like(study: Study, spec: TableSpec, content: bytes, file: str) -> str | None:
-    """In a later workbook, the table's sheet: the one of the same name, or else the one most like it in its headings."""
+    """In a later workbook, the table's sheet: the one of the same name, or else the one with the likest headings."""
     source = study.tables[spec.name]
     if source.sheet == EVERY_SHEET or (
         source.sheet is None and len(sheet_names(source.file, content_of(study, source.file))) > 1

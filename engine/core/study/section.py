@@ -64,7 +64,7 @@ class Section(BaseModel):
 
     def changed(self, **changes: Any) -> Self:
         """A checked copy with other values for some keys."""
-        return self.checked({**dict(self), **changes})
+        return self.checked({**self.__dict__, **(self.model_extra or {}), **changes})
 
 
 def _problem(place: str, detail: ErrorDetails) -> str:

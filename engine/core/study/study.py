@@ -226,7 +226,9 @@ class Study(Section):
         return copy
 
     def changed(self, **changes: Any) -> Self:
-        return super().changed(**changes).located(self.folder)
+        copy = super().changed(**changes)
+        copy._folder = self.folder
+        return copy
 
     def with_plan(self, **changes: Any) -> Self:
         """A copy with other plan settings."""

@@ -106,5 +106,7 @@ class Mentions:
         def applies(load: Load) -> bool:
             return not is_foreign(load.asset) and not load.values.keys() <= anywhere.columns - self.columns
 
+        if not study.events and not study.plan.loads:
+            return study
         study = study.changed(events=[event for event in study.events if not is_foreign(event.asset)])
         return study.with_plan(loads=list(filter(applies, study.plan.loads)))

@@ -83,7 +83,7 @@ def identity(plant: Study) -> str:
 def members_of(plant: Study, progress: Progress, without_latest_files: bool = False) -> Roster:
     """A member whose tables cannot be used keeps its error, and does not stop the rest."""
     progress(0.0, "Reading the tables")
-    plant = plant if plant.is_plant else plant.changed(parts={})  # They are kept for when a split comes back.
+    plant = plant if plant.is_plant or not plant.parts else plant.changed(parts={})  # Kept for a later split.
     every, notes = sources(plant), list[Note]()
     if without_latest_files:
         every = {prefix: _without_latest_files(source) for prefix, source in every.items()}
