@@ -146,7 +146,7 @@ def time_of_day(words: Words) -> NDArray[np.timedelta64]:
 
 def no_date(words: Words) -> Flags:
     """The cells that are empty, or say that there is no date yet."""
-    return words.spread(words.distinct.str.lower().isin(BLANKS) | words.distinct.str.fullmatch(_OPEN, case=False))
+    return words.spread(words.distinct.str.lower().isin(BLANKS) | words.matching(_OPEN))
 
 
 def _plainer(words: Words) -> Words:
@@ -161,7 +161,7 @@ def _plainer(words: Words) -> Words:
 def date_notes(cells: Cells, heading: str, dates: pd.Series) -> list[Note]:
     """Which of a column's cells were taken for no date, or for the middle of a period."""
     words, said = cells.columns[heading], []
-    if (unknown := words.spread(words.distinct.str.fullmatch(_UNKNOWN, case=False))).any():
+    if (unknown := words.spread(words.matching(_UNKNOWN))).any():
         said.append(("info", unknown, "is taken to mean that the date is not known"))
     short = words.distinct.str.fullmatch(r"(?:[^-./ ]+[-./ ]+)?[0-9]{4}(?:[-/.,][0-9]{1,2})?")
     if (vague := words.spread(short) & dates.notna().to_numpy()).any():
@@ -173,7 +173,8 @@ def date_notes(cells: Cells, heading: str, dates: pd.Series) -> list[Note]:
         Note(
             "dates_assumed",
             "warning" if level == "warning" else "info",
-            f'{cells.file}, column "{heading}" ({wording.lines(cells.lines[rows])}): "{words[int(rows.argmax())]}" {what}.',
+            f'{cells.file}, column "{heading}" ({wording.lines(cells.lines[rows])}): '
+            f"{wording.quoted([words[int(rows.argmax())]])} {what}.",
         )
         for level, rows, what in said
     ]
@@ -195,7 +196,7 @@ def _refuse_year_first(cells: Cells, heading: str, calendar: Words, dates: list[
 
 def _readings(words: Words) -> tuple[Words, dict[str, list[dt.datetime | None]]]:
     """The distinct cells without their time of day, and the dates of those in each order."""
-    dated = words.distinct.mask(words.distinct.str.fullmatch(_OPEN, case=False), "")
+    dated = words.distinct.mask(words.matching(_OPEN), "")
     calendar = Words.of(dated.str.replace(_CLOCK, "", regex=True))
     return calendar, {
         order: [parse(cell, order == "day_first") or middle_of(cell) for cell in calendar.distinct] for order in _ORDERS

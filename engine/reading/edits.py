@@ -47,7 +47,7 @@ def _among(words: Words, row: Collection[str]) -> Flags:
 
 
 def _same_order(cells: Cells, row: Sequence[str], order_column: str) -> Ints:
-    """Of the rows with the order's number, those most like it. A number that may be another cell needs most to agree."""
+    """Of the rows with the order's number, those most like it. If it may be another cell, most must agree."""
     numbers, agreeing = cells.columns[order_column], sum(_among(words, row) for words in cells.columns.values())
     in_place = [row[list(cells.columns).index(order_column)]] if len(row) == len(cells.columns) else []
     is_sure = (_among(numbers, in_place) & (agreeing >= 2)) | (_among(numbers, row) & (agreeing >= len(row) - 1))

@@ -89,8 +89,8 @@ def _rows_like(grid: Grid, row: list[str]) -> Flags:
 
 
 def _ditto_rows(words: Words) -> Ints | None:
-    """For each row, the one whose cell it has: its own, or the last above that is no ditto mark. None if it has none."""
-    marks = words.distinct.str.fullmatch(_DITTO, case=False)
+    """For each row, the last up to it that holds no ditto mark. None for a column without such marks."""
+    marks = words.matching(_DITTO)
     if not marks.any() or words.distinct.isin(_LENGTHS).any() or (is_mark := words.spread(marks))[0]:
         return None
     above = np.maximum.accumulate(np.where(is_mark, 0, np.arange(len(words))))

@@ -132,7 +132,7 @@ def _counts(table: Table, role: Role, words: Words) -> Floats:
             fits.append(np.round(counts))
     if role.out_of not in table.frame or len(fits) != 1:
         raise InputError(
-            f'{table.file}: "{heading}" holds shares, from which the counts do not follow in just one way. Add a column '
-            f'with the counts themselves, and choose that as the column of "{wording.capital(role.label)}".'
+            f'{table.file}: "{heading}" holds shares, from which the counts do not follow in just one way. Add a '
+            f'column with the counts themselves, and choose that as the column of "{wording.capital(role.label)}".'
         )
     return fits[0]

@@ -14,6 +14,7 @@ from engine.core.errors import InputError, Question
 from engine.reading.layout import Cells
 
 BLANKS = ("", "*", "-", "–", "na", "n/a", "#n/a", "nan", "null", "none", "inf", "infinity")
+_FEW_WORDS = 100
 _OTHER_MARK = {".": ",", ",": "."}
 _FORMS = {
     mark: rf"[-+]?(?:(?:[0-9]+|[1-9][0-9]{{0,2}}{lakhs}(?:[{other} '’][0-9]{{3}})+)(?:[{mark}][0-9]*)?|[{mark}][0-9]+)"
@@ -32,6 +33,8 @@ def parse(cell: str, mark: str) -> float:
 
 def _parse_words(words: pd.Series, mark: str) -> Floats:
     """`parse` for many words at once."""
+    if len(words) <= _FEW_WORDS:
+        return np.array([parse(word, mark) for word in words.tolist()], dtype=float)
     values = np.full(len(words), np.nan)
     plain = (words.str.fullmatch(_FORMS[mark]) & (words.str.len() <= 60)).to_numpy()
     bare = words[plain]

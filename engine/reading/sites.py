@@ -32,8 +32,8 @@ def qualified(table: Table, role: Role, words: Words) -> Table:
         )
     )
     text = (
-        f'{table.file}: {wording.quoted(names[shared].unique())} comes with more than one "{table.headings[role.name]}", '
-        "and is taken as another asset at each."
+        f"{table.file}: {wording.quoted(names[shared].unique())} comes with more than one "
+        f'"{table.headings[role.name]}", and is taken as another asset at each.'
     )
     frame[role.qualifies] = names.mask(shared, at_site(names, sites)).astype("category")
     return replace(table, frame=frame, notes=(*table.notes, Note("layout_read", "info", text)))

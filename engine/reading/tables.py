@@ -9,7 +9,7 @@ import pandas as pd
 
 from engine.core import wording
 from engine.core.data.columns import Column, Words
-from engine.core.data.tables import Fault, Role, Table, TableSpec, not_numbers
+from engine.core.data.tables import AsFound, Fault, Role, Table, TableSpec, not_numbers
 from engine.core.data.units import unit_named, words_of
 from engine.core.errors import InputError, Question
 from engine.core.notes import Note
@@ -147,7 +147,7 @@ def _typed(cells: Cells, roles: dict[str, Role], source: TableSource, unit: str)
     columns, headings = pd.DataFrame(frame), {role.name: heading for heading, role in roles.items()}
     table = Table(cells.file, unit, source, cells.lines, columns, headings, others, tuple(notes), cells.left_out)
     table.refuse(*faults)
-    return table
+    return replace(table, as_found=AsFound(tuple(cells.columns), len(table), cells.around))
 
 
 def _holds_dates(heading: str, column: Column, role: Role) -> bool:

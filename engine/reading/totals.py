@@ -48,7 +48,7 @@ def not_records(grid: Grid, body: Flags, filled: Ints, has_footer: bool) -> list
 
 
 def _anywhere(grid: Grid, pattern: str) -> Flags:
-    return np.logical_or.reduce([c.spread(c.distinct.str.fullmatch(pattern, case=False)) for c in grid.columns])
+    return np.logical_or.reduce([c.spread(c.matching(pattern)) for c in grid.columns])
 
 
 def _label(row: list[str]) -> str:

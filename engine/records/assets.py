@@ -203,6 +203,7 @@ ASSETS = TableSpec(
             "while running, serviceable while running",
         ),
         replace(METER, headings="", exported="meter, meter reading, current meter, last reading, zahlerstand"),
+        Role("left_on", "Date taken out of service", "date", "Beside work orders: the asset counts until that day."),
         SITE,
     ),
     needs=(("age", "installed", "asset"),),

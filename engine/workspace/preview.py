@@ -1,7 +1,7 @@
 """A table as the upload page shows it, whether or not it can be used yet."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ from engine.core.errors import InputError
 from engine.core.study.source import TableSource
 from engine.core.study.study import Study
 from engine.reading.edits import edited
-from engine.reading.formats import sheet_names
+from engine.reading.formats import sheet_names, spellings
 from engine.reading.headings import guess_roles
 from engine.reading.layout import Cells
 from engine.reading.statuses import status_words
@@ -36,6 +36,8 @@ class Preview:
     error: InputError | None
     table: Table | None = None
     """Where it could be read, even if it raises a question."""
+    spellings: dict[str, str] = field(default_factory=dict)
+    """For a text file that is not in Unicode: some of its words under each code page."""
 
 
 _PREVIEWS, _CELLS, _FOUND = Recent[Preview](16), Recent[Cells](3), Recent[pd.DataFrame](16)
@@ -95,5 +97,5 @@ def _preview(study: Study, spec: TableSpec) -> Preview:
                 statuses = status_words(cells, roles[role.name], source)
         table = table_of(study, spec)
     except InputError as error:
-        return Preview(sheets, frame, rows, roles, statuses, error)
-    return Preview(sheets, frame, rows, roles, statuses, table.unsettled, table)
+        return Preview(sheets, frame, rows, roles, statuses, error, spellings=spellings(content))
+    return Preview(sheets, frame, rows, roles, statuses, table.unsettled, table, spellings(content))

@@ -1,6 +1,7 @@
 """A column of cells, held as codes into its distinct words so that a log of millions of rows stays small."""
 
 import hashlib
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -12,6 +13,9 @@ from numpy.typing import NDArray
 
 from engine.core.arrays import Flags, Floats, Ints, Texts
 from engine.core.errors import InputError
+
+_FEW_WORDS = 300
+"""Up to here, Python's patterns are quicker than Arrow's, which are compiled at each use."""
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,13 @@ class Words:
     def spread(self, per_word: Any) -> NDArray[Any]:
         """A value per row, from a value per distinct word."""
         return np.asarray(per_word)[self.codes]
+
+    def matching(self, pattern: str) -> Flags:
+        """Which distinct words match a pattern in full, in any letter case."""
+        if len(self.distinct) > _FEW_WORDS:
+            return self.distinct.str.fullmatch(pattern, case=False).to_numpy(dtype=bool)
+        matches = re.compile(pattern, re.IGNORECASE).fullmatch
+        return np.array([len(word) < 500 and bool(matches(word)) for word in self.distinct.tolist()], dtype=bool)
 
     @property
     def text(self) -> Texts:

@@ -85,6 +85,16 @@ class LeftOut:
 
 
 @dataclass(frozen=True)
+class AsFound:
+    """A table's first file, before any check left a row out or made several rows of one."""
+
+    headings: tuple[str, ...] = ()
+    rows: int = 0
+    around: tuple[LeftOut, ...] = ()
+    """The lines with titles and headings."""
+
+
+@dataclass(frozen=True)
 class Table:
     """Typed columns by role, the other columns by heading, and where each row came from."""
 
@@ -99,6 +109,7 @@ class Table:
     left_out: tuple[LeftOut, ...] = ()
     unsettled: InputError | None = None
     """A question that its rows raise. The page can show the table, but nothing is worked out from it."""
+    as_found: AsFound = field(default_factory=AsFound)
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -197,8 +208,8 @@ def not_numbers(name: str, column: Column) -> Fault:
         bad,
         name,
         lambda row: (
-            f"{wording.quoted([column.words[row]])} is not a number. Correct it. If a word or a sign in it has a meaning, "
-            "such as a unit or a status, convert the number or give the meaning a column."
+            f"{wording.quoted([column.words[row]])} is not a number. Correct it. If a word or a sign in it has a "
+            "meaning, such as a unit or a status, convert the number or give the meaning a column."
         ),
     )
 

@@ -179,7 +179,8 @@ LIVES = TableSpec(
             "The age at failure, or today's age of a part that still runs.",
             AGE_HEADINGS
             + ", failure time, age at failure, state end time, laufzeit, standzeit, lebensdauer, duration, "
-            "time between failures, tbf, failure times, failure age, stop, tstop, stop time, exit, exit time, exit age",
+            "time between failures, tbf, failure times, failure age, stop, tstop, stop time, exit, exit time, "
+            "exit age",
             by_unit=True,
             doubts=OWN_AGE,
             open_ended=True,

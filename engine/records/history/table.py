@@ -1,5 +1,6 @@
 """The `history` table: when each asset's part failed, was replaced or was repaired."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -49,9 +50,16 @@ def _one_time(table: Table) -> Table:
         frame = frame.drop(columns=[] if role == "time" else ["time"], errors="ignore").rename(columns={role: "time"})
         headings["time"] = headings[role]
     table = replace(table, frame=frame, headings=headings)
+    says_failed = table.is_dated and re.search(r"fail|ausfall", headings["time"].lower())
+    if says_failed and "reason" not in frame and "reason" not in table.source.columns and table.source.failed is None:
+        text = f'{table.file} gives no reasons, so each row with a "{headings["time"]}" is taken as a failure.'
+        frame = frame.assign(reason=pd.Categorical(np.where(frame["time"].notna(), "failure", "")))
+        table = replace(table, frame=frame, notes=(*table.notes, Note("layout_read", "info", text)))
     if "installed" not in frame or not table.is_dated:
         return replace(table, frame=frame.drop(columns="installed", errors="ignore"))
-    if role == "removed" or frame.groupby("asset")["installed"].nunique().max() > 1:
+    # A row for each part, with no date of failure for those that are still in.
+    lists_parts = says_failed and "order" not in frame and frame["time"].isna().any() and frame["asset"].is_unique
+    if role == "removed" or lists_parts or frame.groupby("asset")["installed"].nunique().max() > 1:
         return table
     # One date for all of an asset's orders was joined in from the register: it is when its first part was fitted.
     return replace(table, frame=frame.rename(columns={"installed": "since"}))

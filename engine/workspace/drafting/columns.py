@@ -5,7 +5,9 @@ import re
 from engine.core.data.tables import TableSpec
 from engine.core.data.units import unit_named, words_of
 from engine.reading import contents
+from engine.reading.doubts import rivals
 from engine.workspace.drafting.sheets import SPECS, Sheet, role_of
+from engine.workspace.drafting.signals import has_many_signals
 
 _VAGUE = {"id", "name", "serial", "serial no", "serial number"}
 """Headings that name the asset in a register, but may name the row itself in a log."""
@@ -126,6 +128,9 @@ def _of_readings(sheet: Sheet, usual: dict[str, str]) -> dict[str, str | None]:
         found["time"] = time
     if "asset" not in usual:
         found["asset"] = logged_asset(sheet, (*usual.values(), *found.values()))
+    known = usual | found
+    if has_many_signals(sheet, known.get("asset"), known.get("time") or known.get("date")):
+        return found
     if "value" not in usual and (found.get("asset") or "asset" in usual):
         free = [each for each in sheet.headings if each not in (*usual.values(), *found.values())]
         numeric = [each for each in free if sheet.has_numbers(each) and not unit_named(each) and not each[0].isdigit()]
@@ -151,4 +156,10 @@ def columns_of(sheet: Sheet, spec: TableSpec) -> dict[str, str]:
         better["date"] = better.pop("time")
     chosen = {role: "" if heading in better.values() else heading for role, heading in usual.items()}
     chosen |= {role: heading or "" for role, heading in better.items() if heading or role in usual}
-    return {role.name: chosen[role.name] for role in spec.roles if role.name in chosen}
+    return without_doubts(sheet, spec, {role.name: chosen[role.name] for role in spec.roles if role.name in chosen})
+
+
+def without_doubts(sheet: Sheet, spec: TableSpec, columns: dict[str, str]) -> dict[str, str]:
+    """An age that another column could be as well is left unsaid, so that the user is asked."""
+    doubted = {role.name for role in spec.roles if rivals(sheet.cells, role, columns, "")}
+    return {role: heading for role, heading in columns.items() if role not in doubted}

@@ -14,14 +14,15 @@ from engine.core.study.study import Study
 from engine.methods import METHODS
 from engine.records.orders.table import BY_PART
 from engine.workflow.orders import drafted_plan, ended, order_book
-from engine.workflow.studies import method_of, specs_of, table_of
+from engine.workflow.studies import method_of, read, specs_of, table_of
 from engine.workspace.drafting import placing
-from engine.workspace.drafting.columns import part_column
+from engine.workspace.drafting.columns import part_column, without_doubts
 from engine.workspace.drafting.guesses import with_meanings, with_unit
 from engine.workspace.drafting.joins import joined
 from engine.workspace.drafting.kinds import Kinds, kinds_of
 from engine.workspace.drafting.period import ORDER_TABLES, with_period
 from engine.workspace.drafting.sheets import Place, Sheet, Unused, read_sheet, sheets_in
+from engine.workspace.preview import preview
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,7 @@ def _from_nothing(places: Sequence[Place], folder: Path, stated: Mapping[Place, 
     if not any(files.kinds.values()):
         raise InputError(*(each.why for each in files.unread), *map(placing.fits_nothing, files.kinds))
     method = placing.method_for(files.kinds, tuple(stated.values()))
-    empty = Study(method=method, unit=UNKNOWN_UNIT, model=METHODS[method].settings()).located(folder)
+    empty = Study(method=method, unit=UNKNOWN_UNIT, model=METHODS[method].starting_settings()).located(folder)
     found = _filled(empty, files, progress, first=tuple(stated))
     name = PurePath(next(iter(found.study.tables.values())).file).stem.replace("_", " ").strip()[:200]
     return Draft(found.study.changed(name=name or "New study").with_plan(work_days=MONDAY_TO_FRIDAY), found.unused)
@@ -96,6 +97,8 @@ def _filled(before: Study, files: _Recognised, progress: Progress, first: Sequen
             study = outcome
     if new := study.tables.keys() - before.tables.keys():
         study = _with_guesses(_fitted_together(study, before, sheets), new, progress)
+        if "tests" in study.tables or "readings" in study.tables:
+            study = _with_suggested_model(study)
     has_grown = any(study.tables[name].files != source.files for name, source in before.tables.items())
     has_newer_rows = has_grown or new & {*ORDER_TABLES, "sensors"} or not before.tables
     if has_newer_rows and not _in_doubt(study).keys() & ORDER_TABLES:
@@ -103,12 +106,21 @@ def _filled(before: Study, files: _Recognised, progress: Progress, first: Sequen
     return Draft(study, tuple(unused))
 
 
+def _with_suggested_model(study: Study) -> Study:
+    """A model that the user has not touched gives way to the one that the records call for."""
+    method = method_of(study)
+    if study.model == method.settings() and not study.candidates:
+        with contextlib.suppress(InputError):  # A table that cannot be read says so where it is shown.
+            return study.changed(model=method.suggested(read(study)))
+    return study
+
+
 def _fitted_together(study: Study, before: Study, sheets: Mapping[str, Sheet]) -> Study:
     """With the join, the unit and the split by part that its new tables call for."""
     for spec in specs_of(before):
         stated = before.tables[spec.name].columns
         guessed = {role: each for role, each in sheets[spec.name].roles(spec).items() if each not in stated.values()}
-        study = study.with_table(spec.name, columns=guessed | stated)
+        study = study.with_table(spec.name, columns=without_doubts(sheets[spec.name], spec, guessed) | stated)
     study = joined(study, sheets)
     if before.unit == UNKNOWN_UNIT or (before.unit == "days" and study.tables.keys() & ORDER_TABLES):
         study = with_unit(study, sheets)
@@ -133,6 +145,8 @@ def _in_doubt(study: Study) -> dict[str, str]:
 
 def _with_guesses(study: Study, new: set[str], progress: Progress) -> Study:
     """With what the new tables' words mean, and the rule. While a reading is in doubt, either will do for this."""
+    stated = {name: source.columns for name, source in study.tables.items()}
+    study = _without_questions_of_columns(study)
     doubts, start = _in_doubt(study), study.plan.as_of
     for name, key in doubts.items():
         study = study.with_table(name, **{key: "day_first" if key == "date_order" else "."})
@@ -147,4 +161,17 @@ def _with_guesses(study: Study, new: set[str], progress: Progress) -> Study:
         if name in new:
             undated = [Addition(file=each.file) for each in study.tables[name].added]
             study = study.with_table(name, as_of=None, added=undated).with_plan(as_of=start)
+    for name, columns in stated.items():
+        study = study.with_table(name, columns=columns)
+    return study
+
+
+def _without_questions_of_columns(study: Study) -> Study:
+    """As if each column that the user will be asked about had no role."""
+    for spec in specs_of(study):
+        while (error := preview(study, spec).error) and error.question and "" in error.question.options:
+            columns = study.tables[spec.name].columns
+            if not error.question.role or error.question.role in columns:
+                break
+            study = study.with_table(spec.name, columns={**columns, error.question.role: ""})
     return study

@@ -4,10 +4,12 @@ import contextlib
 import re
 from collections.abc import Mapping
 
+from engine.core.data.columns import Words
 from engine.core.data.tables import TableSpec
 from engine.core.data.units import UNKNOWN_UNIT, unit_named
 from engine.core.errors import InputError
 from engine.core.study.study import Study
+from engine.reading import contents
 from engine.records.history import reasons
 from engine.workflow.studies import method_of, specs_of, table_of
 from engine.workspace.drafting.period import ORDER_TABLES
@@ -28,13 +30,22 @@ def _unit_of_meter(sheet: Sheet, columns: Mapping[str, str]) -> str | None:
 def _units_named(study: Study, sheets: Mapping[str, Sheet]) -> list[str]:
     """By the headings of the ages, the main table's first."""
     headings = [
-        heading
+        (sheets[spec.name], heading)
         for spec in specs_of(study)
         for role in spec.roles
         if role.kind in ("age", "moment") and (heading := study.tables[spec.name].columns.get(role.name))
         if not sheets[spec.name].has_dates(heading)
     ]
-    return list(filter(None, map(unit_named, headings)))
+    said = [unit_named(heading) or _unit_typed(sheet[heading]) for sheet, heading in headings]
+    wide = [heading for sheet in sheets.values() for heading in sheet.headings if heading[0].isdigit()]
+    said += [_unit_typed(Words.of(wide))]
+    return list(filter(None, said)) or ["months" for source in study.tables.values() if source.columns.get("shipped")]
+
+
+def _unit_typed(words: Words) -> str | None:
+    """The unit in cells such as "1200 h"."""
+    units = {unit_named(re.sub(r"[\d.,+]+", " ", cell)) for cell in contents.sample(words)} - {None}
+    return units.pop() if len(units) == 1 else None
 
 
 def _without_role(study: Study, table: str, role: str) -> Study:

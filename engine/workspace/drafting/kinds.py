@@ -12,6 +12,7 @@ from engine.reading.numbers import number_columns
 from engine.reading.statuses import looks_like_status
 from engine.workspace.drafting.columns import columns_of, event_date, order_text
 from engine.workspace.drafting.sheets import SPECS, Sheet, role_of
+from engine.workspace.drafting.signals import has_many_signals, ran_to_failure
 
 type Kinds = tuple[str, ...]
 """The names of the tables that a sheet could be, the likeliest first."""
@@ -47,7 +48,9 @@ def _pass_fail(sheet: Sheet) -> Kinds:
     result = sheet.roles(SPECS["trials"]).get("result")
     if result and contents.mostly(contents.sample(sheet[result]), _RESULTS):
         return ("trials",) if _holds(sheet, result, r"pass.*|success.*|bestanden|ok") else ()
-    return ()
+    is_worded = result and result.lower() in ("result", "test result") and not sheet.has_numbers(result)
+    has_component = "component" in sheet.roles(SPECS["trials"])
+    return ("trials",) if result and is_worded and has_component and not event_date(sheet) else ()
 
 
 def _same_column(sheet: Sheet, role: str) -> set[str]:
@@ -95,6 +98,13 @@ def _or_register(sheet: Sheet, kind: str) -> Kinds:
     return (kind, "assets") if asset and contents.is_unique(sheet[asset]) else (kind,)
 
 
+def _many_signals(sheet: Sheet) -> Kinds:
+    roles = columns_of(sheet, SPECS["readings"])
+    if not has_many_signals(sheet, roles.get("asset"), roles.get("time") or roles.get("date")):
+        return ()
+    return ("tests", "readings") if ran_to_failure(sheet) else ("readings", "tests", "sensors")
+
+
 def _grades(sheet: Sheet) -> Kinds:
     roles = sheet.roles(SPECS["inspections"])
     if "state" not in roles or not (sheet.has_numbers(roles.get("time")) or {"date", "installed"} <= roles.keys()):
@@ -115,7 +125,7 @@ def _rises(sheet: Sheet, asset: str | None, heading: str) -> float:
 
 def _lives(sheet: Sheet) -> Kinds:
     roles, numeric = sheet.roles(SPECS["lives"]), _numeric(sheet, "lives")
-    if {"start", "end"} <= numeric:
+    if {"start", "end"} <= numeric or "shipped" in numeric:
         return ("lives",)
     if "time" not in numeric or "status" not in roles:
         return ()
@@ -128,6 +138,19 @@ def _lives(sheet: Sheet) -> Kinds:
     if is_event and not is_plain and _rises(sheet, roles["asset"], roles["time"]) == 1:
         return "history", "lives"
     return ("lives", "history") if is_event else ("lives",)
+
+
+def _lives_without_status(sheet: Sheet) -> Kinds:
+    """Survivors in a column of their own, with a plus sign or with no date of failure; or ages that end in failure."""
+    roles = sheet.roles(SPECS["lives"])
+    if not sheet.has_numbers(roles.get("time")) or "status" in roles:
+        return ()
+    if roles.keys() & {"survived", "survivors"} or _holds(sheet, roles["time"], r".*\d ?\+|> ?\d.*"):
+        return ("lives",)
+    if "failed_on" in roles:
+        return ("lives",)
+    says_failed = re.search(r"\b(?:to|at|between) fail|^(?:ttf|tbf)\b|^failure", " ".join(words_of(roles["time"])))
+    return ("lives",) if says_failed and not event_date(sheet) else ()
 
 
 def _coded_orders(sheet: Sheet) -> Kinds:
@@ -191,8 +214,10 @@ def _register(sheet: Sheet) -> Kinds:
 
 _TESTS: tuple[Callable[[Sheet], Kinds], ...] = (
     _overhauls,
+    _lives_without_status,
     _dated_register,
     _orders,
+    _many_signals,
     _pass_fail,
     _grades,
     _lives,

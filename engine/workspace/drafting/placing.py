@@ -84,7 +84,7 @@ def placed(study: Study, sheets: dict[str, Sheet], sheet: Sheet, kinds: Kinds) -
     if same := next((each for each in sheets.values() if each.place == place), None):
         return Unused(place, f"{same.place.title} is in the study already.")
     for name, first in sheets.items():
-        if specs[name].join and set(first.headings) == set(sheet.headings):
+        if specs[name].join and set(first.headings) == set(sheet.headings) and kinds[:1] != ("tests",):
             return _as_later_export(study, name, place)
     if not (kinds := kinds or (("assets",) if lists_assets(study, sheets, sheet) else ())):
         return Unused(place, fits_nothing(sheet))

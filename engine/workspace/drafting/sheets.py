@@ -1,6 +1,6 @@
 """The tables inside the dropped files: one for a text file, and one for each sheet of a workbook."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path, PurePath
 
@@ -10,9 +10,10 @@ from engine.core.errors import InputError
 from engine.core.study.source import TableSource
 from engine.methods import METHODS
 from engine.reading import contents
-from engine.reading.formats import read_grid, sheet_names
+from engine.reading.formats import grids_of, read_grid, sheet_names
 from engine.reading.headings import guess_roles, match
 from engine.reading.layout import Cells, find_table
+from engine.reading.stacking import EVERY_SHEET, alike_sheets, named_for_assets, stacked
 from engine.reading.tables import read_file
 
 SPECS = {spec.name: spec for method in reversed(METHODS.values()) for spec in method.tables}
@@ -33,7 +34,7 @@ class Place:
     def title(self) -> str:
         """As the user knows it."""
         name = PurePath(self.file).name
-        return f'{name}, sheet "{self.sheet}"' if self.sheet else name
+        return f'{name}, sheet "{self.sheet}"' if self.sheet and self.sheet != EVERY_SHEET else name
 
 
 @dataclass(frozen=True)
@@ -92,8 +93,32 @@ def _is_known(heading: str) -> bool:
 
 def read_sheet(place: Place, folder: Path) -> Sheet:
     """The table at a place, whose file is named relative to `folder`."""
-    grid = read_grid(PurePath(place.file).name, read_file(folder / place.file), place.sheet)
+    file, content = PurePath(place.file).name, read_file(folder / place.file)
+    if place.sheet == EVERY_SHEET and (sheets := alike_sheets(grids := grids_of(file, content), _is_known)):
+        return Sheet(place, stacked(sheets, grids, _is_unnamed(sheets) and named_for_assets(sheets)))
+    try:
+        grid = read_grid(file, content, place.sheet)
+    except InputError as error:
+        if not error.question or error.question.key != "encoding":
+            raise
+        # The likeliest will do for telling what kind of table this is. The study then asks.
+        grid = read_grid(file, content, place.sheet, next(iter(error.question.options)))
     return Sheet(place, find_table(grid, _is_known))
+
+
+def _is_unnamed(sheets: Mapping[str, Cells]) -> bool:
+    return not any(match(role_of("readings", "asset"), each) for cells in sheets.values() for each in cells.columns)
+
+
+def _places_in(place: Place, content: bytes, names: list[str]) -> list[Place]:
+    """Sheets that are named for assets, and have the same headings, are one table."""
+    if len(names) < 2:
+        return [place]
+    named = [name for name in names if named_for_assets([name])]
+    grids = grids_of(place.title, content) if len(named) > 1 else {}
+    if len(alike := alike_sheets(grids, _is_known)) > 1 and named_for_assets(alike):
+        return [Place(place.file, name) for name in (EVERY_SHEET, *(name for name in names if name not in alike))]
+    return [Place(place.file, name) for name in names]
 
 
 def sheets_in(places: Sequence[Place], folder: Path) -> Iterator[Sheet | Unused]:
@@ -110,7 +135,7 @@ def sheets_in(places: Sequence[Place], folder: Path) -> Iterator[Sheet | Unused]
             yield Unused(place, f"{place.title} is the same as {first.title}, so it is used once.")
             continue
         seen[content, place.sheet] = place
-        for each in [Place(place.file, name) for name in names] if len(names) > 1 else [place]:
+        for each in _places_in(place, content, names):
             try:
                 yield read_sheet(each, folder)
             except InputError as error:

@@ -10,6 +10,8 @@ from engine.core.data.tables import Role, TableSpec
 from engine.core.errors import Question
 from engine.core.study.section import moment
 from engine.core.study.study import Study
+from engine.reading.stacking import EVERY_SHEET
+from engine.workflow.account import account_of
 from engine.workspace.drafting.period import redated
 from engine.workspace.preview import Preview
 from pages.shell import session
@@ -17,8 +19,11 @@ from pages.widgets import plan, show
 
 _NONE = ""
 _MOST_STATUSES = 50
+_ANEW = ("sheet", "encoding")
+"""The keys that change the headings."""
 _READING_HELP = {
     "sheet": "The sheet of the workbook that holds this table.",
+    "encoding": "The file does not say how its letters are stored. Choose the line that is spelt rightly.",
     "decimal": "Set this if numbers are read a thousand times too large or too small.",
     "date_order": "Whether 03/04 is the 3rd of April or the 4th of March.",
     "counts": "A total keeps rising, as an hour meter does. The other is the use between two readings.",
@@ -67,13 +72,18 @@ def roles(study: Study, spec: TableSpec, seen: Preview) -> None:
     if len(spec.roles) > 5 and len(usual) < len(spec.roles):
         with st.expander("More kinds of column"):
             selectors([role for role in spec.roles if role not in usual])
+    if seen.table:
+        st.caption(show.plain(" ".join(account_of(study, spec).rest)))
 
 
 def reading(study: Study, spec: TableSpec, seen: Preview) -> None:
     """The answers given so far, to change."""
     source, asking = study.tables[spec.name], seen.error and seen.error.question and seen.error.question.key
+    sheets = {name: name for name in seen.sheets} | {EVERY_SHEET: "All with the same headings"}
+    stated = {source.encoding: source.encoding} if source.encoding else {}
     choices: dict[str, tuple[str, dict[Any, str]]] = {
-        "sheet": ("Sheet", {name: name for name in seen.sheets} if len(seen.sheets) > 1 else {}),
+        "sheet": ("Sheet", sheets if len(seen.sheets) > 1 else {}),
+        "encoding": ("Spelling", {None: "As the file shows", **stated, **seen.spellings} if seen.spellings else {}),
         "decimal": ("Decimal mark", {None: "As the file shows", ".": "Point: 1,234.5", ",": "Comma: 1.234,5"}),
     }
     if any(role.kind in ("date", "moment") for role in spec.roles):
@@ -81,7 +91,7 @@ def reading(study: Study, spec: TableSpec, seen: Preview) -> None:
         choices["date_order"] = "Order of dates", orders
 
     def save(key: str, now: Study, value: Any) -> Study:
-        return redated(now, now.with_table(spec.name, **{key: value}, **({"columns": {}} if key == "sheet" else {})))
+        return redated(now, now.with_table(spec.name, **{key: value}, **({"columns": {}} if key in _ANEW else {})))
 
     if "counts" in spec.keys:
         choices["counts"] = (
@@ -105,7 +115,8 @@ def reading(study: Study, spec: TableSpec, seen: Preview) -> None:
             )
         if 0 < len(seen.statuses) <= _MOST_STATUSES and asking != "failed":
             _statuses(spec, seen)
-        for column, (key, (label, names)) in zip(st.columns(5), [c for c in choices.items() if c[1][1]], strict=False):
+        offered = [choice for choice in choices.items() if choice[1][1]]
+        for column, (key, (label, names)) in zip(st.columns(max(len(offered), 5)), offered, strict=False):
             if asking != key:
                 session.bound(
                     column.selectbox,

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from engine.core.data.tables import Table
-from engine.core.data.units import around_the_clock, unit_named, words_of
+from engine.core.data.units import UNKNOWN_UNIT, around_the_clock, unit_named, words_of
 from engine.core.errors import InputError, Question
 from engine.core.notes import Note
 from engine.methods.life.layouts.roles import ENTRY, rearranged
@@ -25,7 +25,8 @@ def from_dates(table: Table) -> Table:
     ends = [role for role in ("start", "end") if role in table.frame]
     dated = [role for role in ends if table.frame[role].dtype.kind == "M"]
     frame = table.frame.assign(**{role: (table.frame[role] - _EPOCH) / pd.Timedelta(days=1) for role in dated})
-    table, is_calendar = replace(table, frame=frame), unit_named(table.unit) in _CALENDAR
+    table, unit = replace(table, frame=frame), "days" if table.unit == UNKNOWN_UNIT else table.unit
+    is_calendar = unit_named(unit) in _CALENDAR
     has_dates = any(frame[role].notna().any() for role in dated)
     if not has_dates and (len(ends) < 2 or not _could_be_days(frame, _DAY_OF_1970 if is_calendar else _DAY_OF_2005)):
         return table
@@ -34,7 +35,7 @@ def from_dates(table: Table) -> Table:
     named = " and ".join(f'"{table.headings[role]}"' for role in ends)
     if not has_dates and not is_calendar:
         return _in_doubt(table, named)
-    pace = around_the_clock(table.unit) if is_calendar else table.floats("usage_per_day")
+    pace = around_the_clock(unit) if is_calendar else table.floats("usage_per_day")
     days = table.floats("end") - table.floats("start")
     if pace is None or np.isnan(days * pace).any():
         raise InputError(
@@ -59,7 +60,7 @@ def _in_doubt(table: Table, named: str) -> Table:
         return replace(table, notes=(*table.notes, note))
     heading = table.headings["start"]
     raise InputError(
-        f'{doubt} If so, {_AS_HISTORY}. If they are ages in {table.unit}, say so (`columns = {{ start = "{heading}" }}`).',
+        f'{doubt} If so, {_AS_HISTORY}. If they are ages, say so (`columns = {{ start = "{heading}" }}`).',
         question=Question(
             "columns",
             f'Are {named} ages? If they are dates, read the file as "Replacements and repairs" instead.',

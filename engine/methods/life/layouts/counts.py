@@ -58,8 +58,8 @@ def _refuse_other_counts(table: Table, roles: list[str]) -> None:
     others = [name for name in counted if re.search(pattern, " ".join(words_of(name)))]
     if others := others + [table.headings[role] for role in ("count", "status") if role in table.frame]:
         raise InputError(
-            f'{table.file}: beside "{table.headings[roles[0]]}", {wording.quoted(others)} tells of units too. Give each '
-            'unit once: in a column "Number failed" at the age at which it failed, or else in a column "Number '
+            f'{table.file}: beside "{table.headings[roles[0]]}", {wording.quoted(others)} tells of units too. Give '
+            'each unit once: in a column "Number failed" at the age at which it failed, or else in a column "Number '
             'censored" at the age at which it was last seen working.'
         )
 
@@ -113,5 +113,5 @@ def from_warranty_chart(table: Table) -> Table:
         f"{wording.count(shipped.sum(), 'unit')}. Those that did not come back are taken as still running."
     )
     others = {name: column for name, column in table.others.items() if name not in returns}
-    headings = {**table.headings, "start": batch, "end": batch}
+    headings = {**table.headings, "month of shipment": batch}
     return replace(rearranged(table, frame, text, "shipped"), others=others, headings=headings)

@@ -11,9 +11,7 @@ from engine.records.assets import HOW_MANY
 _AGE = r"(?:time|times|age|ages|hours|hrs|days|months|years|cycles|km|miles|mileage|meter|reading|odometer|counter)"
 _UNFAILED = r"(?:suspen[ds]\w*|censor\w*|surviv\w*|unfailed|not failed|still running|withdrawn|withdrawals)"
 _SO_MANY = rf"(?:(?:{HOW_MANY}|units|parts) (?:of )?(?:units |parts )?)?"
-_AT_FITTING = (
-    rf"{_AGE} (?:reading )?(?:at|on|when|@)? ?(?:install\w*|fit\w*|start|in|on)\b(?! (?:service|operation|use|test))"
-)
+_AT_FITTING = rf"{_AGE} (?:reading )?(?:at|on|when|@)? ?(?:install\w*|fit\w*|start|in|on)"
 
 ENTRY = Role(
     "entry",

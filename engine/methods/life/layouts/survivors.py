@@ -60,9 +60,7 @@ def from_marks(table: Table) -> Table:
         (
             beyond & ~np.isin(status, ("", "running", "removed")),
             "time",
-            lambda row: (
-                "the sign beside the age says that the part lasted longer, but it failed. Correct one of the two."
-            ),
+            lambda row: "its sign says that the part lasted longer, but it failed. Correct one of the two.",
         )
     )
     status = np.where(status != "", status, np.where(beyond, "running", "" if "status" in table.frame else "failed"))
