@@ -88,6 +88,7 @@ def speed(folder: Path) -> None:
 
 def large(folder: Path, rows: int, exactly: bool) -> None:
     """One fit of very many inspections. `exactly` fits them without the polynomial too, and compares the two."""
+    engine.fit(study_of(folder, pd.read_csv(SAMPLE)[["days", "state"]]), cache=False)  # Loads the libraries.
     study = study_of(folder, inspections(rows, TRUTH, np.random.default_rng(1)), covariates=list(TRUTH)[4:])
     fits: list[Fit] = []
     timed(f"One fit of {rows:,} rows", lambda: fits.append(engine.fit(study, cache=False)))

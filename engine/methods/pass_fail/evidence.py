@@ -172,7 +172,8 @@ def posterior_of(tallies: Tallies, data: Dataset, settings: PassFailSettings) ->
     elif name == "history":
         prior = priors.history_prior(tallies.past[:, :2].sum(axis=1), tallies.past[:, 2], settings.inheritance)
     elif name == "all":
-        prior = joint_prior(*(posterior_of(tallies, data, settings.changed(prior=one)).prior for one in SOURCES))
+        history, experts = (posterior_of(tallies, data, settings.changed(prior=one, inheritance=1)) for one in SOURCES)
+        prior = joint_prior(history.prior, experts.prior, settings.inheritance)
     elif name == "two_level":
         prior = priors.two_level_prior(settings.ceiling, len(tallies))
     elif name == "experts":

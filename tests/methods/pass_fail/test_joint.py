@@ -17,9 +17,10 @@ def tables(field=(6, 8), past=(95, 100), experts=EXPERT):
 
 @pytest.mark.parametrize(("field", "past"), [((6, 8), (95, 100)), ((50, 50), (40, 100)), ((2, 30), (9900, 10_000))])
 def test_the_limit_and_the_weight_of_the_history_are_those_of_the_grid(analysis, field, past):
-    floor = np.log(0.4 / (1 - np.clip(GRID, 0.6, 0.8))) * stats.binom.pmf(*field, GRID)
-    applies = 0.8 * stats.beta.pdf(GRID, past[0], past[1] - past[0]) * floor
-    mass = np.cumsum(applies + 0.2 * floor)
+    floor = np.log(0.4 / (1 - np.clip(GRID, 0.6, 0.8)))
+    both, likelihood = stats.beta.pdf(GRID, past[0], past[1] - past[0]) * floor, stats.binom.pmf(*field, GRID)
+    applies = 0.8 * both / both.sum() * likelihood
+    mass = np.cumsum(applies + 0.2 * floor / floor.sum() * likelihood)
     row = analysis(tables(field, past), prior="all", inheritance=0.8).components.iloc[0]
     assert row["lower_limit"] == pytest.approx(np.interp(0.1 * mass[-1], mass, GRID), abs=2e-4)
     assert row["history_weight"] == pytest.approx(applies.sum() / mass[-1], abs=1e-3)
