@@ -13,7 +13,9 @@ from engine.planning.simulation.shelf import Needs, Supply, play_all
 YEAR = 365.25
 HOLDING_SHARE = 0.2
 """Of its price, what holding a part for a year is taken to cost where nothing else is said."""
-_MOST_LEVELS, _NEEDS_A_LEVEL, _FEWEST_FUTURES = 24, 60_000, 8
+_MOST_LEVELS, _FEWEST_FUTURES = 24, 8
+_SHARE_PLAYED, _FEWEST_NEEDS = 1 / 8, 10_000
+"""Of all the needs, how many are played at each level."""
 
 
 def holding_cost(plan: Plan) -> float:
@@ -67,12 +69,13 @@ class Levels:
 
         never_short = totals(np.arange(len(delay)), needs.day, needs.day)
         by_peak, sizes = np.argsort(peaks, kind="stable"), np.diff(needs.bounds)
+        played = max(_SHARE_PLAYED * len(delay), _FEWEST_NEEDS)
 
         def at(level: int) -> Floats:
             """Only futures that can be short are played: of many, a sample that is spread evenly over their peaks."""
             if not len(short := by_peak[peaks[by_peak] > level]):
                 return never_short
-            count = min(len(short), max(int(_NEEDS_A_LEVEL / sizes[short].mean()), _FEWEST_FUTURES))
+            count = min(len(short), max(int(played / sizes[short].mean()), _FEWEST_FUTURES))
             sample = short[((np.arange(count) + 0.5) * len(short) / count).astype(int)]
             rows, arises, met = play_all(needs, sample, supply_of(plan, unit, [0.0] * level))
             change = totals(rows, arises, met) - totals(rows, needs.day[rows], needs.day[rows])

@@ -64,12 +64,9 @@ def _shortage(part: PartPlan) -> str:
 def _next_order(part: PartPlan) -> str:
     orders, stock, plan = part.spares.orders, part.spares.stock, part.plan
     if orders and stock and stock.sets_orders:
-        due = orders.table["quantity"][orders.table["order_date"].dt.date <= plan.today].sum()
-        return (
-            f"Order {wording.count(due, 'part')} today, then reorder to that level."
-            if due
-            else "Reorder to that level."
-        )
+        due = orders.table["quantity"][orders.table["order_date"] <= np.datetime64(plan.today)].sum()
+        then = f"top up to {stock.level:,} as they are used" if stock.level else "order each part when it is needed"
+        return f"Order {wording.count(due, 'part')} today, then {then}." if due else f"{wording.capital(then)}."
     if orders is None or orders.table.empty:
         if (chance := named(part.decision, "runout_chance").estimate) > 1 - plan.service_level:
             return f"No order is listed, though the chance of a shortage at some point is {wording.percent(chance)}."

@@ -9,7 +9,7 @@ from engine.presentation.figures.stock import level_charts, runout_chart
 from engine.presentation.figures.tables import orders_columns
 from engine.presentation.sentences.spares import last_buy_answer, level_answer, orders_answer
 from pages.tabs.spares import ordering
-from pages.tabs.spares.settings import DOWNTIME
+from pages.tabs.spares.settings import DOWNTIME, MONEY
 from pages.widgets import plan, show
 
 _HOLDING = Control("holding_cost", "amount", "Cost of holding one part for a year", "Often a fifth of its price.")
@@ -50,6 +50,8 @@ def level(part: PartPlan, editor: plan.Editor) -> None:
     show.charts(charts[:2])
     with st.container(horizontal=True, vertical_alignment="bottom"):
         editor.draw(_HOLDING, *([DOWNTIME] if part.parts_fail else []), _SHORTAGE)
+        if study.plan.stock_budget is not None and not editor.name:
+            editor.draw(MONEY)
         if part.parts_fail or study.plan.stock_level is not None:
             editor.bound(
                 plan.optional_number,

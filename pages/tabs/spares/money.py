@@ -2,27 +2,18 @@
 
 import streamlit as st
 
-from engine.planning.controls import Control
 from engine.presentation.figures.stock import purchase_chart, purchase_columns
 from engine.presentation.sentences.availability import purchase_answer
 from engine.workflow.planning import Plant
-from pages.tabs.spares.settings import DOWNTIME
+from pages.tabs.spares.settings import DOWNTIME, MONEY
 from pages.widgets import plan, show
-
-_MONEY = Control(
-    "stock_budget",
-    "amount",
-    "Money for stock",
-    "To add to the shelves, once. It goes to the parts that save most waiting for their price. Kits for planned jobs, "
-    "and the parts that replace those used, come on top.",
-)
 
 
 def for_stock(plant: Plant) -> None:
     """The two amounts; then which parts to buy, and availability against money."""
     settings, purchase = plant.plan.plan, plant.plan.simulate().purchase
     with st.container(horizontal=True):
-        plan.Editor(plant.study).draw(_MONEY, DOWNTIME, width=280)
+        plan.Editor(plant.study).draw(MONEY, DOWNTIME, width=280)
     if purchase is None:
         st.caption("Give either to see which parts to buy first, and how much availability the money buys.")
         return

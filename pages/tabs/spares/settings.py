@@ -22,6 +22,13 @@ DOWNTIME = Control(
     "Cost of downtime, per asset and day",
     "With it, an asset that finds no spare waits for one, and the stock is the cheapest for holding and waiting.",
 )
+MONEY = Control(
+    "stock_budget",
+    "amount",
+    "Money for stock",
+    "To add to the shelves, once. It goes to the parts that save most waiting for their price. Kits for planned jobs, "
+    "and the parts that replace those used, come on top.",
+)
 _PERIODS = {"week": "Week", "month": "Month", "quarter": "Quarter"}
 _PERIOD = Control("period", "choice", "Show demand and order by", "The list has at most one order in each.", _PERIODS)
 
