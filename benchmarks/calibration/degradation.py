@@ -1,4 +1,4 @@
-"""Parts read at uneven ages over the first half of their life."""
+"""Parts read at uneven ages over the first half of their life, and parts with many signals read until they failed."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.calibration.trial import Outcome, Records, TrueLife
+from benchmarks.signal_fleets import Drift
 from benchmarks.wear_fleets import Wear
 
 LIMIT, _ASSETS = 10.0, 4
@@ -56,8 +57,100 @@ class Readings:
         return Outcome(held, costs, answer.is_light)
 
 
+_IN_SERVICE = 20
+
+
+def _remaining(records: Records, left: pd.Series, rng: np.random.Generator, truth: dict[str, float]) -> Outcome:
+    answer = records.answer(rng)
+    return Outcome(answer.holds(truth) | {"remaining life": answer.holds_remaining(left)}, is_light=answer.is_light)
+
+
+@dataclass(frozen=True)
+class Paths:
+    """The exponential path, learned from parts run to failure. With `is_stated`, of one signal with a known limit."""
+
+    failures: int
+    drift: Drift
+    is_stated: bool = False
+
+    @property
+    def name(self) -> str:
+        signals = "one signal and its limit" if self.is_stated else f"{self.drift.signals} signals"
+        ways = ", two ways to wear" if self.drift.ways > 1 else ""
+        return f"Path: {self.failures} failures, {signals}{ways}{', and sudden failures' if self.drift.sudden else ''}"
+
+    @property
+    def is_small(self) -> bool:
+        return self.failures < 20
+
+    def trial(self, rng: np.random.Generator) -> Outcome:
+        readings, left = self.drift.in_service(_IN_SERVICE, rng)
+        frames = {"tests": self.drift.failed(self.failures, rng, 1.2 if self.is_stated else 1.0), "readings": readings}
+        model = {"process": "exponential", "limit": 1.0} if self.is_stated else {"signals": "all", "limit": "learn"}
+        truth = {"b50": self.drift.life} if self.drift.ways == 1 else {}
+        return _remaining(Records.of("degradation", frames, **model), left, rng, truth)
+
+
+@dataclass(frozen=True)
+class WornOrBroken:
+    """A gamma process with a stated limit, in parts that also break once in `every` days."""
+
+    parts: int
+    every: float
+    is_small = False
+
+    @property
+    def name(self) -> str:
+        return f"Sudden: {self.parts} parts, gamma, one break in {self.every:g} days"
+
+    def trial(self, rng: np.random.Generator) -> Outcome:
+        ages = np.arange(0, 40, 0.05)
+        wear = Wear(scatter=0.25, spread=0.15).paths(np.tile(ages[1:], (self.parts, 1)), rng)
+        worn, broken = (
+            ages[1:][(wear < LIMIT).sum(axis=1).clip(max=len(ages) - 2)],
+            rng.exponential(self.every, self.parts),
+        )
+        frames, left = [], {}
+        for part, (end, today) in enumerate(zip(np.minimum(worn, broken), rng.uniform(1, 8, self.parts), strict=True)):
+            read = np.unique(np.linspace(0, np.searchsorted(ages, min(end, today), "right") - 1, 6).astype(int))
+            status = (read == read[-1]) & (end <= today)
+            values = np.r_[0, wear[part]][read]
+            frames.append(pd.DataFrame({"asset": f"P{part}", "time": ages[read], "value": values, "failed": status}))
+            left |= {f"P{part}": end - ages[read[-1]]} if end > today else {}
+        records = Records.of("degradation", {"readings": pd.concat(frames)}, limit=LIMIT, sudden=True)
+        return _remaining(records, pd.Series(left), rng, {})
+
+
+@dataclass(frozen=True)
+class Cracks:
+    """Read over the first part of their growth from 1 to 2. Each data set has its own power of Paris's law."""
+
+    parts: int
+    is_small = False
+
+    @property
+    def name(self) -> str:
+        return f"Cracks: {self.parts} parts, power 4 ± 1, wiener"
+
+    def trial(self, rng: np.random.Generator) -> Outcome:
+        bend, ages, paces = rng.normal(4, 1) / 2 - 1, np.arange(7.0), rng.lognormal(np.log(0.03), 0.2, self.parts)
+        lengths = (1 - bend * paces[:, None] * ages) ** (-1 / bend) + rng.normal(0, 0.004, (self.parts, 7)) * (ages > 0)
+        names = [f"P{part}" for part in range(self.parts)]
+        table = pd.DataFrame(
+            {"asset": np.repeat(names, 7), "time": np.tile(ages, self.parts), "value": lengths.ravel()}
+        )
+        records = Records.of("degradation", {"readings": table}, limit=2, process="wiener", crack=True, power_sd=1)
+        return _remaining(records, pd.Series((1 - 2**-bend) / bend / paces - ages[-1], names), rng, {})
+
+
 CASES = (
     Readings(5, 5, Wear(c=1.3, scatter=0.3, spread=0.15)),
     Readings(20, 6, Wear(c=0.7, scatter=0.25, spread=0.35)),
     Readings(20, 6, Wear("wiener", c=1.2, scatter=0.25, spread=0.15, noise=0.2)),
+    Paths(30, Drift()),
+    Paths(6, Drift()),
+    Paths(40, Drift(ways=2, sudden=0.002)),
+    Paths(20, Drift(signals=1, noise=0.03, limit_spread=0.0), is_stated=True),
+    WornOrBroken(60, 20),
+    Cracks(20),
 )

@@ -9,7 +9,7 @@ SUDDEN = -1
 _MOST_WAYS, _FEWEST_IN_A_WAY, _FEWEST_LEFT = 4, 5, 3
 _APART, _LEAST_ANGLE, _BLUR = 3.2, 0.3, 0.03
 """In standard deviations: one normal cut in half gives 2.7. The other two are in radians."""
-_UNWORN, _SHORT_OF_THE_REST = 0.2, 0.8
+_UNWORN, _SHORT_OF_THE_REST = 0.2, 0.7
 
 
 def progress_weights(rises: Floats) -> Floats:

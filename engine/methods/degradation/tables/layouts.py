@@ -15,6 +15,7 @@ from engine.core.data.tables import Table, not_numbers
 from engine.core.data.units import unit_named, words_of
 from engine.core.errors import InputError, Question
 from engine.core.notes import Note
+from engine.methods.degradation.tables.signals import status_heading
 
 ONLY_UNIT = "Unit"
 _AGE_HEADING = re.compile(r"(?:t\s*=?\s*)?(\d{1,3}(?:[ ,]\d{3})+|\d+(?:[.,]\d+)?)\s*([^\W\d]*)", re.IGNORECASE)
@@ -147,7 +148,7 @@ def which_reading(table: Table) -> InputError:
 def _with_the_only_reading(table: Table) -> Table:
     """A stress stays the same within a unit, so the one column that does not is the reading. Several are signals."""
     units = table.texts("asset")
-    fits = _measured(table)
+    fits = [heading for heading in _measured(table) if heading != status_heading(table)]
     fits = [h for h in fits if pd.Series(table.others[h].numbers).groupby(units).nunique().max() > 1] or fits
     if len(fits) > 1:
         return table

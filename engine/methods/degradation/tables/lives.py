@@ -99,7 +99,14 @@ def read_lives(
             ]
     notes += _notes(table, jumps, slipped, renewed, sum(len(life.rows) - len(life.age) for life in lives))
     notes += _doubts(table, lives, scale)
-    return WearPaths(table, _started(lives, table, data, start), scale.sign, tuple(jumps), tuple(notes))
+    started = _started(lives, table, data, start)
+    return WearPaths(table, started, scale.sign or _away_from_new(started), tuple(jumps), tuple(notes))
+
+
+def _away_from_new(lives: tuple[Life, ...]) -> int:
+    """The direction of wear of parts read only once: the side of the value when new on which most lie, or else 0."""
+    sides = np.sign([life.value[-1] - life.value[0] for life in lives if len(life.age) > 1])
+    return int(np.sign(sides.sum())) if len(sides) >= 3 and abs(sides.mean()) >= 0.5 else 0
 
 
 def _cut(clock: Clock, cuts: Ints, values: Floats, sign: int) -> Iterator[Life]:

@@ -14,13 +14,14 @@ from engine.reading.statuses import status_words
 _STATUS_HEADINGS = {"status", "failed", "failure", "is failed", "has failed", "censored", "ausgefallen", "ausfall"}
 
 
-def _status_heading(table: Table) -> str | None:
+def status_heading(table: Table) -> str | None:
+    """The column that says how each part ended, if there is one."""
     return next((heading for heading in table.others if " ".join(words_of(heading)) in _STATUS_HEADINGS), None)
 
 
 def endings(table: Table) -> Texts | None:
     """Per row "failed", "removed", "running" or nothing; None where no column holds plain words for that."""
-    if (heading := _status_heading(table)) is None:
+    if (heading := status_heading(table)) is None:
         return None
     words = table.others[heading].words
     meanings = status_words(Cells(table.file, {heading: words}, {}, table.lines, "", (), ()), heading, table.source)
@@ -35,7 +36,7 @@ def _value_heading(table: Table) -> list[str]:
 
 def signal_names(table: Table) -> list[str]:
     """The reading's own column, and every other column of numbers."""
-    status = _status_heading(table)
+    status = status_heading(table)
     others = [heading for heading, column in table.others.items() if column.is_numeric and heading != status]
     return [*_value_heading(table), *others]
 
