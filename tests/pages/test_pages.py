@@ -232,7 +232,10 @@ def test_the_samples_of_the_chosen_kind_come_first():
 
     tab = Tab()
     assert (offered(tab)[0], len(offered(tab))) == ("raw_export", len(library.samples()))
-    for kind, first in (("Coded replacements", ["pump_orders"]), ("Wear readings", ["limon_leds", "wall_thickness"])):
+    for kind, first in (
+        ("Coded replacements", ["pump_orders"]),
+        ("Wear readings", ["gas_compressors", "limon_leds", "wall_thickness"]),
+    ):
         tab.app.session_state["kind"] = kind
         assert offered(tab.settle())[: len(first)] == first
 
