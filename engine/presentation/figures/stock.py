@@ -1,5 +1,7 @@
 """Charts of the stock: its level against service and cost, running out, and where the doubt comes from."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -72,6 +74,13 @@ def purchase_columns(plan: Plan) -> Columns:
         "stock": ("Then hold", "whole"),
         "cost": (money_axis("Cost", plan).title, "money"),
     }
+
+
+def as_unplanned(demand: Chart, columns: Columns) -> tuple[Chart, Columns]:
+    """The chart and the table of demand, retitled for where removals come off the shelf as well as failures."""
+    series = tuple(replace(line, name=line.name.replace("Failures", "Unplanned")) for line in demand.series)
+    titles = {name: (title.replace("Failures", "Unplanned"), kind) for name, (title, kind) in columns.items()}
+    return replace(demand, series=series), titles
 
 
 def runout_chart(runout: pd.DataFrame, plan: Plan) -> Chart:

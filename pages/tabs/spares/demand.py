@@ -2,9 +2,10 @@
 
 import streamlit as st
 
+from engine.core.fit import named
 from engine.planning.part_plan import PartPlan
 from engine.presentation.figures.plan import demand_chart, need_chart
-from engine.presentation.figures.stock import doubt_chart
+from engine.presentation.figures.stock import as_unplanned, doubt_chart
 from engine.presentation.figures.tables import spares_view
 from engine.presentation.sentences.spares import doubt_answer
 from pages.widgets import removals, show
@@ -16,6 +17,8 @@ def demand(part: PartPlan, editor: Editor) -> None:
     plan, spares = part.plan, part.spares
     assert spares.stock
     chart, (table, columns) = demand_chart(spares.table, plan), spares_view(spares.table, plan)
+    if named(spares.estimates, "expected_removals").estimate > 0:
+        chart, columns = as_unplanned(chart, columns)
     show.charts([chart, need_chart(spares.table, plan, spares.stock.level)])
     show.table(table, columns, rows=13)
     if not editor.name:

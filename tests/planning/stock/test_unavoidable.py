@@ -40,7 +40,8 @@ def warnings(tables):
 
 @pytest.mark.parametrize("records", [lives, history])
 def test_they_add_to_demand_and_stock_but_not_to_the_failures(run, records):
-    tables = run(records(unavoidable=["motor rewind", "rewnid"]), MODEL, PLAN, unit="days")
+    assert value(run(records(removed=WORDS[1:3]), MODEL, PLAN, unit="days"), "stock") == stats.poisson(0.75).ppf(0.95)
+    tables = run(records(removed=WORDS[1:3], unavoidable=["motor rewind", "rewnid"]), MODEL, PLAN, unit="days")
     assert value(tables, "expected_failures") == pytest.approx(2.5, rel=0.03)
     assert value(tables, "expected_removals") == pytest.approx(10 / 6, rel=0.03)
     assert value(tables, "stock") == stats.poisson(25 / 20).ppf(0.95)

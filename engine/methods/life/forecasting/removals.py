@@ -46,6 +46,13 @@ def with_removals(forecast: Forecast, data: Dataset, plan: Plan) -> Forecast:
     return replace(forecast, removal_rate=rates(count, watched, forecast.draws), notes=notes)
 
 
+def without_marks(data: Dataset) -> Dataset:
+    """The records with no row marked as unavoidable. No fit depends on that, so marking one calls for none."""
+    marked = {name: table for name, table in data.tables.items() if _FLAG in table.frame}
+    plain = {name: replace(table, frame=table.frame.drop(columns=_FLAG)) for name, table in marked.items()}
+    return replace(data, tables={**data.tables, **plain})
+
+
 def rates(count: float, watched: float, draws: int) -> Floats:
     """Per draw, the removals per unit of use, from `count` of them in `watched` units. Their mean is count / watched.
 
