@@ -82,7 +82,7 @@ def _year_month_day(cell: str, day_first: bool) -> tuple[int, int, int] | None:
     words = words_of(re.sub(r"\d+(?:st|nd|rd|th)?", " ", cell))
     months = [USUAL_MONTHS[word] for word in words if word in USUAL_MONTHS]
     # Other languages put the day first. So LED-1-12 is no day of the Czech January.
-    if len(digits) == 2 and 0 < len(words) <= 4 and (named := re.search(r"\d(\D+)\d", cell)):
+    if len(digits) == 2 and 0 < len(words) <= 6 and (named := re.search(r"\d(\D+)\d", cell)):
         between = [USUAL_MONTHS.get(word) or other_months().get(word) for word in words_of(named[1])]
         is_bare = cell[0].isdigit() or len(digits[1]) == 4
         months = list(filter(None, between)) if any(between) and (is_bare or months) else months

@@ -73,7 +73,7 @@ def suits(role: Role, heading: str, cells: Cells, qualified: str | None = None) 
         return False
     if role.kind == "date":
         return contents.holds_dates(words, "date") or holds_periods(words)
-    if role.whole and (is_percentage(heading, words) or not contents.holds_whole_numbers(words)):
+    if role.whole and (is_percentage(heading, words) or not (role.beside or contents.holds_whole_numbers(words))):
         return False
     return role.kind in ("text", "status") or contents.holds_numbers(words)
 

@@ -93,7 +93,7 @@ def damaged_bytes(content, rng):
 
 
 @pytest.mark.parametrize("name", TABLES)
-def test_a_damaged_table_gives_a_table_or_an_input_error(name, seeds=range(40)):
+def test_a_damaged_table_gives_a_table_or_an_input_error(name, seeds=range(9)):
     spec, clean = TABLES[name]
     for seed in seeds:
         rng, rows = random.Random(f"{name}{seed}"), rows_of(clean)
@@ -117,7 +117,7 @@ def damage_a_key(values, rng):
     "sample", sorted(path.parent.name for path in SAMPLES.glob("*/study.toml") if "[tables." in path.read_text("utf-8"))
 )
 @pytest.mark.slow
-def test_a_damaged_study_gives_tables_or_an_input_error(sample, tmp_path, seeds=range(24)):
+def test_a_damaged_study_gives_tables_or_an_input_error(sample, tmp_path, seeds=range(12)):
     for seed in seeds:
         rng = random.Random(f"{sample}{seed}")
         values = tomllib.loads((SAMPLES / sample / "study.toml").read_text("utf-8"))

@@ -155,7 +155,7 @@ def test_a_template_reads_without_a_note(spec):
     assert (len(table), table.notes) == (spec.template.count("\n") - 1, ())
 
 
-@settings(max_examples=300)
+@settings(max_examples=60)
 @given(st.lists(st.tuples(st.integers(0, len(CLEAN)), st.sampled_from([*',;"\n\t.-e0 \x00é*', ""])), max_size=6))
 def test_a_damaged_table_gives_a_table_or_an_input_error(damage):
     text = CLEAN

@@ -26,15 +26,8 @@ def text_grid(file: str, text: str) -> Grid:
     if declared := re.match(r'"?sep=([^"\n])"?\n', text):
         separator, text = declared[1], text[declared.end() - 1 :]
     else:
-        separator = _separator(text[:100_000].split("\n")[:200])
-        heads = text[:100_000].strip().split("\n")[:5]
-        # Commas below a heading that has none may be the marks of numbers.
-        is_unparted = separator == _NONE or (
-            separator == ","
-            and "," not in heads[0]
-            and "  " in heads[0].strip()
-            and all("  " in line for line in heads[1:] if "," in line)
-        )
+        separator = _separator(heads := text[:100_000].split("\n")[:200])
+        is_unparted = separator == _NONE or (separator == "," and _commas_are_in_cells(heads))
         if is_unparted and (rows := aligned_rows(text.split("\n"))):
             return Grid.of(file, [[trimmed(cell) for cell in row] for row in rows], list(range(1, len(rows) + 1)), " ")
     widths = sorted(line.count(separator) + 1 for line in text[:1_000_000].split("\n", 200)[:200] if line)
@@ -42,6 +35,13 @@ def text_grid(file: str, text: str) -> Grid:
     if len(text) >= LARGE_TEXT and (grid := _bulk_grid(file, text, separator)):
         return grid
     return _row_by_row(file, text, separator)
+
+
+def _commas_are_in_cells(lines: list[str]) -> bool:
+    """Below a heading that is lined up and has no comma, commas belong to the numbers and dates."""
+    first = next(index for index, line in enumerate(lines) if "," in line)
+    is_headed = any("  " in line.strip() for line in lines[:first]) and bool(re.search(r"\d", lines[first]))
+    return is_headed and all("  " in line for line in lines if "," in line)
 
 
 def _row_by_row(file: str, text: str, separator: str) -> Grid:
@@ -57,7 +57,7 @@ def _row_by_row(file: str, text: str, separator: str) -> Grid:
             # A mark for inches or for "ditto" opens no quotation: the lines that it would join are whole rows.
             if len(spanned) > 1 or (len(row) < usual and '"' in "".join(spanned)):
                 apart = [_split(part, separator, usual) for part in spanned]
-                opens_a_word = is_open and any(re.fullmatch(r'"[^"]+', cell) for cell in apart[0])
+                opens_a_word = is_open and any(re.fullmatch(r'" *[^" ][^"]*', cell) for cell in apart[0])
                 if not opens_a_word and all(len(cells) == usual or cells == [""] for cells in apart):
                     parts, is_open = apart, False
             rows += [[trimmed(cell) for cell in cells] for cells in parts]
