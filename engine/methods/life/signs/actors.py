@@ -43,7 +43,7 @@ def _expected_of_ordinary(model: Hazards, ordinary: Flags) -> Floats:
     first, after = sets.span
     failures = np.bincount(after[runs.failed & ordinary] - 1, minlength=len(sets.ages))
     steps = failures / np.maximum(sets.total(model.risk * ordinary), 1e-12)
-    steps = np.where(sets.total(1.0 * ordinary) >= _FEWEST_ASSETS, steps, np.diff(model.cumulative))
+    steps = np.where(sets.total(ordinary.astype(float)) >= _FEWEST_ASSETS, steps, np.diff(model.cumulative))
     cumulative = np.r_[0, np.cumsum(steps)]
     return model.risk * (cumulative[after] - cumulative[first])
 

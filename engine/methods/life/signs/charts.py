@@ -111,12 +111,14 @@ def totals_chart(rows: pd.DataFrame, unit: str) -> Chart:
     """Each asset's ages along a line."""
     shown = rows[rows["asset"].isin(rows["asset"].unique()[:_MOST_BARS])]
     series = tuple(
-        Series(kind, name, part["age"].to_numpy(), part["asset"].to_numpy(dtype=object), colour)
-        for kind, name, colour, part in (
-            ("points", "Failed", 1, shown[shown["failed"]]),
-            ("diamonds", "Running", 0, shown[~shown["failed"]]),
+        Series(
+            "points" if failed else "diamonds",
+            "Failed" if failed else "Running",
+            part["age"].to_numpy(),
+            part["asset"].to_numpy(dtype=object),
+            int(bool(failed)),
         )
-        if len(part)
+        for failed, part in shown.groupby("failed")
     )
     caption = (
         f"For {wording.count(shown['asset'].nunique(), 'asset')}. The ages read like one clock that is never reset."

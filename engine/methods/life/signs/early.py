@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.core.arrays import Floats, evenly
+from engine.core.arrays import Flags, Floats, evenly
 from engine.inference.density import NUMPY
 from engine.inference.optimum import find_peak
 from engine.methods.life.families import EXTREME_VALUE, GAUSSIAN, LOGISTIC, Standard
@@ -39,7 +39,7 @@ def _log_chances(runs: Runs, standard: Standard, location: Floats, log_sigma: Fl
     """Per trial and run: the log-likelihood of its end on the scale of log age, and of its lasting to its entry."""
     location, per_sigma = np.broadcast_to(location, (len(location), len(runs))), np.exp(-log_sigma)
 
-    def z(ages: Floats, rows: Floats) -> Floats:
+    def z(ages: Floats, rows: Flags) -> Floats:
         return np.clip((np.log(np.maximum(ages[rows], 1e-300)) - location[:, rows]) * per_sigma, -600, 30)
 
     exact, late = runs.found == runs.stop, runs.entry > 0
@@ -104,4 +104,4 @@ def find_early_failures(every: Runs) -> Mixture | None:
     ):
         return None
     single = float(np.exp(location)), float(np.exp(-log_sigma))
-    return Mixture(share, *map(float, medians), float(np.exp(-main_sigma)), single, columns @ point[2:])
+    return Mixture(share, float(medians[0]), float(medians[1]), float(np.exp(-main_sigma)), single, columns @ point[2:])
