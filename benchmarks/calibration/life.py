@@ -1,17 +1,23 @@
-"""Weibull lives in a young fleet: four parts in five are still running when the records end."""
+"""Weibull lives: in a young fleet, where four parts in five still run, and under a load that changes."""
 
+import tempfile
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import tomli_w
 from scipy import optimize
 
-from benchmarks.calibration.trial import Outcome, Records, TrueLife
+from benchmarks.calibration.trial import PLAN, Case, Outcome, Records, TrueLife
 from engine.core.arrays import Floats, Ints
+from engine.workflow.studies import load as load_study
+from engine.workflow.studies import read
 
 SCALE, USUAL_LOAD, PARTS_PER_FAILURE = 400.0, 2.0, 5
 _ASSETS, _HORIZON, _FUTURES = 20, 180, 500
+_LOGGED_DAYS = 1500
 
 
 @dataclass(frozen=True)
@@ -78,4 +84,60 @@ class Lives:
         return Outcome(held, records.extra_costs(answer, self._true_life), answer.is_light)
 
 
-CASES = (*(Lives(failures, shape) for failures in (5, 20, 100) for shape in (0.9, 2.2, 4.0)), Lives(20, 2.2, -0.3))
+@dataclass(frozen=True)
+class Peaks:
+    """Dated orders beside a log of the load, whose short peaks do most of the damage. It is read every five days."""
+
+    assets: int
+    shape: float = 2.5
+    effect: float = -1.0
+
+    @property
+    def name(self) -> str:
+        return f"{self.assets} assets, a load with peaks"
+
+    @property
+    def is_small(self) -> bool:
+        return False
+
+    def _records(self, rng: np.random.Generator) -> dict[str, pd.DataFrame]:
+        days, names = np.arange(0, _LOGGED_DAYS + 1, 5), [f"M{at}" for at in range(self.assets)]
+        size, first = (self.assets, len(days)), pd.Timestamp(PLAN.today) - pd.Timedelta(days=_LOGGED_DAYS)
+        load = rng.uniform(0, 0.5, size) + 3 * (rng.random(size) < rng.uniform(0, 0.1, (self.assets, 1)))
+        damage = np.cumsum(np.c_[np.zeros(self.assets), 5 * np.exp(-self.effect * load[:, :-1]) / SCALE], axis=1)
+        borne = rng.weibull(self.shape, (self.assets, 100)).cumsum(axis=1)
+        failed = [np.interp(at[at < done[-1]], done, days) for at, done in zip(borne, damage, strict=True)]
+
+        def dated(offsets: Floats | Ints) -> pd.DatetimeIndex:
+            return (first + pd.to_timedelta(offsets, unit="D")).round("s")
+
+        orders = {"asset": np.repeat(names, list(map(len, failed))), "date": dated(np.concatenate(failed))}
+        log = {"asset": np.repeat(names, len(days)), "time": dated(np.tile(days, self.assets)), "load": load.ravel()}
+        return {
+            "history": pd.DataFrame(orders).assign(reason="failure"),
+            "assets": pd.DataFrame({"asset": names, "installed": first}),
+            "sensors": pd.DataFrame(log),
+        }
+
+    def trial(self, rng: np.random.Generator) -> Outcome:
+        with tempfile.TemporaryDirectory() as folder:
+            tables: dict[str, dict[str, object]] = {}
+            for name, frame in self._records(rng).items():
+                frame.to_csv(Path(folder) / f"{name}.csv", index=False)
+                tables[name] = {"file": f"{name}.csv"}
+            tables["history"]["failed"] = ["failure"]
+            study = {"format": 1, "method": "life", "unit": "days", "tables": tables, "plan": {"as_of": PLAN.today}}
+            model = {"stresses": {"load": {"use": 0}}}
+            (Path(folder) / "study.toml").write_text(tomli_w.dumps(study | {"model": model}), "utf-8")
+            loaded = load_study(folder)
+            answer = Records("life", read(loaded), loaded.model).answer(rng)
+        b10, b50 = SCALE * (-np.log([0.9, 0.5])) ** (1 / self.shape)
+        held = answer.holds({"shape": self.shape, "b10": b10, "b50": b50, "load": self.effect})
+        return Outcome(held, is_light=answer.is_light)
+
+
+CASES: tuple[Case, ...] = (
+    *(Lives(failures, shape) for failures in (5, 20, 100) for shape in (0.9, 2.2, 4.0)),
+    Lives(20, 2.2, -0.3),
+    Peaks(8),
+)

@@ -11,6 +11,7 @@ from engine.inference.summaries import prior_and_posterior
 from engine.methods.life import backtest, fitting, pooling
 from engine.methods.life.fitted import Fitted
 from engine.methods.life.forecasting import forecast
+from engine.methods.life.forecasting.removals import without_marks
 from engine.methods.life.lives import LIVES
 from engine.methods.life.parameters import Parameters
 from engine.methods.life.recurrent.verdict import with_extras
@@ -52,7 +53,7 @@ class LifeMethod(Method[LifeSettings]):
         return with_signs(forecast.forecast(fit, data, settings, plan), fit, data, settings)
 
     def evidence(self, data: Dataset) -> Dataset:
-        return data.only("lives")
+        return without_marks(data.only("lives"))
 
     def panels(self, page: Page, context: PanelContext[LifeSettings]) -> tuple[Panel, ...]:
         return calendar.panels(context.data, context.plan) if page == "data" else ()

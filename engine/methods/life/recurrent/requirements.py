@@ -97,8 +97,8 @@ def assumptions(table: Table, settings: LifeSettings) -> Iterator[Note]:
     if settings.is_patched and (unknown := table.floats("origin_unknown", 0) > 0).any():
         text = (
             f"The records do not say when {wording.count(len(set(table.texts('asset')[unknown])), 'asset')} went into "
-            "service. They are taken to be as old as the others that failed, or with few of those, new when the records "
-            "begin. Add the dates installed."
+            "service. They are taken to be as old as the others that failed, or with few of those, new when the "
+            "records begin. Add the dates installed."
         )
         failed = np.isfinite(table.floats("end"))
         is_much = unknown.mean() > 0.1 or (unknown & failed).sum() > 0.1 * failed.sum()

@@ -54,9 +54,10 @@ def _points(fitted: Fitted, settings: LifeSettings) -> Iterator[str]:
         )
     if settings.asset_effects:
         k = fit.estimate("asset_spread").estimate ** -2
+        worst = wording.number(stats.gamma.ppf(0.95, k) / k, 2)
         yield (
-            f"Each asset has its own rate: one in twenty fails at least {wording.number(stats.gamma.ppf(0.95, k) / k, 2)}"
-            " times as often as an average one of its age. One with few records is drawn toward the average."
+            f"Each asset has its own rate: one in twenty fails at least {worst} times as often as an average one of "
+            "its age. One with few records is drawn toward the average."
         )
     if (season := fitted.parameters.season) is not None:
         peak, month = fit.estimate("season_peak"), calendar.month_name[int(season.mean(axis=0).argmax()) + 1]

@@ -153,7 +153,7 @@ def _parameters(form: Form, draft: LifeSettings, data: Dataset) -> dict[str, flo
 
 
 def rivals(form: Form, settings: LifeSettings, data: Dataset) -> list[LifeSettings]:
-    """Every chosen distribution with every sensible set of the chosen conditions, and the models the records hint at."""
+    """Every chosen distribution with every sensible set of the chosen conditions, and what the records hint at."""
     table = data.tables.get("lives")
     if table is None:
         raise InputError("Models are compared on failure records, and this study has none. Add them on the data page.")

@@ -20,7 +20,7 @@ def peaks(assets=8):
         first = 0
         while first < DAYS:
             last = first + 1 + np.searchsorted(np.cumsum(np.exp(load[first:]) / 800), rng.weibull(2.5))
-            last += last % 5 == 0  # Not as the reading changes.
+            last -= last % 5 == 0  # Not as the reading changes.
             lives.append((asset, first, min(last, DAYS), last < DAYS))
             first = last
     log = [(f"M{at}", day, load[day]) for at, load in enumerate(loads) for day in range(0, DAYS + 1, 5)]
