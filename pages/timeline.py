@@ -13,7 +13,7 @@ from engine.storage.export import workbook_bytes
 from engine.workflow.planning import Plant
 from engine.workflow.tables import result_tables, written
 from pages.shell import frame, gates, routes, session
-from pages.tabs.timeline import TABS, TABS_OF_A_PLANT, decisions, overview, shutdowns
+from pages.tabs.timeline import TABS, TABS_OF_A_PLANT, crew, decisions, overview, shutdowns
 from pages.widgets import export, findings, panels, plan, show
 
 
@@ -89,7 +89,15 @@ with top:
     planned = ready.plant()
 if planned:
     answer(planned, ready.layout)
-else:  # These may be what stops the plan.
+else:
+    # Streamlit forgets a widget that is not drawn, as the tabs are not while a plant is planned again.
+    for key in {
+        f"timeline_{session.study_id()}",
+        f"job_day_{session.study_id()}",
+        crew.POPOVER,
+    } & st.session_state.keys():
+        st.session_state[key] = st.session_state[key]
+    # These may be what stops the plan.
     decisions.listed(plan.Editor(ready.study), "forced", "barred", "loads")
     if ready.study.plan.shutdowns:
         shutdowns.editor(ready.study)

@@ -104,7 +104,7 @@ def _suggested(suggestion: _Suggestion, whose: str = "") -> None:
     if later := [placed for placed in editor.shelf.plan.open_orders if placed.date > order.date and placed.quantity]:
         due = wording.day(min(placed.date for placed in later))
         text += f" Or have the order that is due on {due} brought forward."
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center", wrap=not whose):
         st.markdown(show.plain(text), width="stretch" if whose else "content")
         why = "You have ordered these. They become an open order, and are not suggested again."
         st.button("Mark as placed", key=f"place_{editor.name}", type="primary", help=why, on_click=suggestion.place)

@@ -9,6 +9,7 @@ import streamlit as st
 from engine.core import wording
 from engine.core.errors import InputError
 from engine.core.study.study import Event, Study
+from engine.planning.schedule.moving import move_job
 from engine.presentation.sentences.decisions import Decision, decisions_of, describe
 from engine.workflow.planning import Plant
 from engine.workspace.changes import history
@@ -46,15 +47,11 @@ def actions(plant: Plant, part_name: str, asset: str | None) -> None:
     name = asset or ""
 
     def force(now: Study) -> Study:
-        day, ticked = state[_key("day")], state.get(_key("ticked")) or dt.date.min
+        day, ticked = state[_key("day")], state.get(_key("ticked"))
         if not 0 <= settings.day_of(day) < settings.horizon_days:
             raise InputError(f"{wording.day(day)} is outside the plan. Choose a day within it, or plan further ahead.")
-        # Outside shutdowns, forced jobs are an asset's next ones, so those before the ticked job are kept as they are.
         dates = list(part.schedule.loc[part.schedule["asset"] == name, "date"].dropna().dt.date)
-        before = [date for date in dates if date < min(ticked, day)] if ticked in dates and not at_shutdown else []
-        changed = now.plan.changed(forced=[job for job in now.plan.forced if (job.asset, job.date) != (name, ticked)])
-        for date in [*before, day]:
-            changed = changed.forcing(name, date)
+        changed = move_job(now.plan, name, dates, ticked, day, shutdowns if at_shutdown else ())
         state[_key("ticked")] = day
         return now.changed(plan=changed)
 

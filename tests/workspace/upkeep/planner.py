@@ -1,16 +1,19 @@
 """Small simulated studies in the workspace, and a planner who changes them as the pages do."""
 
 import datetime as dt
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
 import tomli_w
 
+from engine.core.progress import silent
 from engine.methods import METHODS
 from engine.storage.study_file import STUDY_FILE, parse_study
 from engine.workflow.fitted_plant import fit_plant
+from engine.workflow.parts.members import members_of
 from engine.workflow.planning import plan_plant
+from engine.workflow.shelf import ledgers_of
 from engine.workflow.studies import specs_of
 from engine.workspace import decisions, library, plants, requests, stock
 from engine.workspace.changes import history
@@ -86,10 +89,15 @@ class Planner:
     def plant(self):
         return plan_plant(fit_plant(self.study))
 
+    @cached_property
+    def first_plant(self):
+        """What a page that has not been drawn again would show."""
+        return self.plant
+
     def edit(self, change, part=""):
         """With a part, as that part's widgets do in a plant."""
         if part and self.study.has_parts:
-            plants.decide(self.id, self.plant, part, change)
+            plants.decide(self.id, self.first_plant, part, change)
         else:
             edit_study(self.id, change)
 
@@ -115,8 +123,12 @@ class Planner:
         spec = next(spec for spec in specs_of(self.study) if spec.name == table)
         (library.add_to_table if spec.join else library.upload_table)(self.id, spec, "newer.csv", csv(frame))
 
+    @property
+    def ledgers(self):
+        return ledgers_of(members_of(self.study, silent).members)
+
     def shelf(self, part=""):
-        ledgers = self.plant.ledgers
+        ledgers = self.ledgers
         return ledgers[part] if part else next(iter(ledgers.values()))
 
     def held(self, part=""):

@@ -15,7 +15,14 @@ import pytest
 from click.testing import CliRunner
 from hypothesis import Phase, settings
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, invariant, precondition, rule, run_state_machine_as_test
+from hypothesis.stateful import (
+    RuleBasedStateMachine,
+    initialize,
+    invariant,
+    precondition,
+    rule,
+    run_state_machine_as_test,
+)
 
 import engine
 from engine.cli import main
@@ -25,7 +32,6 @@ from engine.core.study.study import CHOICES
 from engine.storage.export import csv_bytes
 from engine.workflow.memory import Recent
 from engine.workflow.parts.members import members_of
-from engine.workflow.shelf import ledgers_of
 from engine.workspace import library, requests, scenarios
 from engine.workspace.changes import history
 from pages.widgets import show
@@ -33,6 +39,8 @@ from tests.helpers import SAMPLES
 from tests.pages.test_pages import Tab
 from tests.workspace.upkeep.planner import START, TODAY, Planner, added, day, logged, together
 
+RUNS = int(os.environ.get("WEARCAST_MONTHS", "1"))
+IS_THOROUGH = RUNS > 1
 ON_HAND = 30
 STOCK = {"on_hand": ON_HAND, "horizon_days": 60}
 
@@ -48,9 +56,10 @@ def walls():
 
 
 def diaphragms():
-    looks = sample("diaphragms", "inspections", 3).head(120).rename(columns={"diaphragm": "asset"})
+    looks = sample("diaphragms", "inspections", 3).head(30).rename(columns={"diaphragm": "asset"})
     tables = {"inspections": looks, "assets": sample("diaphragms", "fleet", 2).head(6)}
-    return added(tables, {"destructive": True, "estimator": "mle"}, STOCK, method="three_state")
+    known = {"scale_1": 150, "shape_1": 2, "scale_2": 120, "shape_2": 2.5}
+    return added(tables, {"destructive": True, "estimator": "given", "parameters": known}, STOCK, method="three_state")
 
 
 def valves():
@@ -95,7 +104,7 @@ class Months(RuleBasedStateMachine):
     def __init__(self, start, runs):
         super().__init__()
         self.planner, self.date, self.book = Planner(start()), START, {}
-        plant = self.planner.plant
+        plant = self.planner.first_plant
         self.assets = {name: list(part.forecast.fleet.names) for name, part in plant.parts.items()}
         self.shelves = {name: part.plan.stock_number or name for name, part in plant.parts.items()}
         self.members = {member.part: member.source.folder.name for member in plant.fitted.members.values()}
@@ -104,9 +113,6 @@ class Months(RuleBasedStateMachine):
 
     def part(self, pick):
         return list(self.assets)[pick % len(self.assets)]
-
-    def ledgers(self):
-        return ledgers_of(members_of(self.planner.study, silent).members)
 
     def saved(self):
         return {each: library.workspace().saved(each) for each in {self.planner.id, *self.members.values()}}
@@ -131,6 +137,24 @@ class Months(RuleBasedStateMachine):
         """The last is kept for the job that only an export tells of."""
         return next((asset for asset in self.assets[part][:-1] if (part, asset) not in self.marked), None)
 
+    @initialize(order=st.permutations(range(9)), pick=st.integers(0, 2), days=st.integers(1, 9))
+    def a_bit_of_everything(self, order, pick, days):
+        """However few the runs, each has every kind of step."""
+        steps = [
+            partial(self.choose, pick, "force", 0.8),
+            partial(self.choose, pick, "keep", 0.8),
+            partial(self.mark, pick, days, "failed"),
+            partial(self.order, pick, 5, 3),
+            partial(self.count, pick, 0, ON_HAND + 1),
+            partial(self.mark, pick + 1, days, "replaced"),
+            partial(self.undo, 3),
+            partial(self.receive, days, 2),
+            partial(self.choose, pick, "adopt", 0.8),
+        ]
+        for step in [*(steps[place] for place in order), partial(self.load_a_newer_file, pick)]:
+            step()
+            self.the_study_loads_and_every_part_is_accounted_for()
+
     @rule(pick=st.integers(0, 2), days=st.integers(0, 9), what=st.sampled_from(["replaced", "failed"]))
     def mark(self, pick, days, what):
         if asset := self.free_asset(part := self.part(pick)):
@@ -146,7 +170,7 @@ class Months(RuleBasedStateMachine):
     @precondition(lambda self: any(line.ordered for lines in self.book.values() for line in lines))
     @rule(days=st.integers(0, 9), most=st.integers(1, 3))
     def receive(self, days, most):
-        for part, ledger in [pair for pair in self.ledgers().items() if pair[1].on_order][:1]:
+        for part, ledger in [pair for pair in self.planner.ledgers.items() if pair[1].on_order][:1]:
             came = min(most, ledger.plan.open_orders[0].quantity)
             line = Line(self.shelves[part], received=came)
             self.do("receive", partial(self.planner.receive, self.wait(days), came, part), line)
@@ -180,6 +204,7 @@ class Months(RuleBasedStateMachine):
         members = members_of(self.planner.study, silent).members
         return [(each.study.plan.model_dump(exclude=set(CHOICES)), each.study.events) for each in members]
 
+    @precondition(lambda self: self.files < len(self.book) / 3)
     @rule(pick=st.integers(0, 2))
     def load_a_newer_file(self, pick):
         """An export holds the jobs marked so far, and one more. Any other table has one more row."""
@@ -221,7 +246,7 @@ class Months(RuleBasedStateMachine):
             self.steps["undo"] += 1
             self.do("start", partial(self.planner.edit, lambda study: study.starting(self.date)))
 
-    @precondition(lambda self: self.book and not self.steps["undo at once"])
+    @precondition(lambda self: IS_THOROUGH and not self.steps["undo at once"])
     @rule(pick=st.integers(0, 2), days=st.integers(0, 9))
     def undo_at_once_and_restart(self, pick, days):
         """Nothing in memory helps the tables to come out the same."""
@@ -233,8 +258,7 @@ class Months(RuleBasedStateMachine):
             history.undo(self.planner.id, change_id)
             del self.book[change_id]
         self.date = date
-        for kept in (each for each in gc.get_objects() if type(each) is Recent):
-            kept._values.clear()
+        self.restart()
         assert self.saved() == before
         again = engine.run(self.planner.study)
         assert again.keys() == tables.keys()
@@ -242,11 +266,16 @@ class Months(RuleBasedStateMachine):
             pd.testing.assert_frame_equal(again[name], table, obj=name)
         self.steps["undo at once"] += 1
 
+    @rule()
+    def restart(self):
+        for kept in (each for each in gc.get_objects() if type(each) is Recent):
+            kept._values.clear()
+
     @invariant()
     def the_study_loads_and_every_part_is_accounted_for(self):
         for study_id in self.members.values():
             engine.load(library.workspace().open(study_id).folder)
-        for part, ledger in self.ledgers().items():
+        for part, ledger in self.planner.ledgers.items():
             shelf = self.shelves[part]
             lines = [line for lines in self.book.values() for line in lines if line.shelf == shelf]
             last = max((place for place, line in enumerate(lines) if line.counted), default=-1)
@@ -259,12 +288,12 @@ class Months(RuleBasedStateMachine):
 @pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_any_run_of_changes_keeps_the_plan_true(kind, monkeypatch, tmp_path):
-    runs, months = [], int(os.environ.get("WEARCAST_MONTHS", "3"))
-    how = settings(max_examples=months, stateful_step_count=18, phases=[Phase.generate])
+    runs = []
+    how = settings(max_examples=RUNS, stateful_step_count=20 if IS_THOROUGH else 4, phases=[Phase.generate])
     run_state_machine_as_test(lambda: Months(KINDS[kind], runs), settings=how)
     run = max(runs, key=lambda run: len(run.steps))
-    print(kind, sum((run.steps for run in runs), Counter()))
-    assert len(run.steps) >= 3
+    run.undo_at_once_and_restart(0, 1)
+    assert {"mark", "order", "count", "keep", "load"} <= run.steps.keys()
 
     downloads, planner = {}, run.planner
     monkeypatch.setattr(show, "download", lambda label, frame, study, name, **_: downloads.update({name: frame}))
