@@ -111,6 +111,15 @@ def test_the_cost_of_inspecting_wear_is_that_of_simulated_paths(study):
     assert value(tables, "cost_rate") == pytest.approx(cost / days, rel=0.06)
 
 
+def test_a_part_that_wears_fast_is_looked_at_before_its_interval_is_up(study):
+    model = {"estimator": "given", "process": "gamma", "limit": 10, "parameters": {"alpha": 2e-8, "beta": 2, "c": 3}}
+    readings = "asset,days,wear\nOld,0,0\nOld,4000,1\nYoung,0,0\nYoung,100,0.01\n"
+    tables = engine.run(study({"readings": readings}, model, PLAN, method="degradation", unit="days"))
+    looks, left = tables["inspect"].set_index("asset"), tables["assets"].set_index("asset")["remaining_p50"]
+    assert looks["inspect_after"]["Old"] < left["Old"] < looks["interval"]["Old"] == looks["inspect_after"]["Young"]
+    assert tables["schedule"]["reason"][0].startswith("Early")
+
+
 def test_a_plant_inspects_one_part_and_tests_another(tmp_path, write_study):
     grades = {"estimator": "given", "parameters": STAYS}
     for name, model, plan, method in (

@@ -15,7 +15,7 @@ from engine.planning.part_plan import PartPlan
 from engine.planning.policy.economics import Economics
 from engine.planning.strategies.inspect.intervals import Intervals
 
-_YEAR = 365.25
+_YEAR, _TABLE = 365.25, "rules"
 INSPECT, REPLACE, LEAVE = "Inspect", "Replace by age", "Run to failure"
 
 
@@ -109,8 +109,9 @@ class Comparison:
         costs = use * np.array([intervals.cycles.cost(interval, intervals.prices) for interval in every])
         band = np.quantile(costs, [0.05, 0.95], axis=1) if costs.shape[1] > 1 else (None, None)
         series = [Series("line", INSPECT, every, costs.mean(axis=1), 0, band[0], band[1])]
+        top = 1.15 * min(max(table["cost"].max(), costs.mean(axis=1).min()), 4 * table["cost"].min())
         for colour, way in enumerate((LEAVE, REPLACE), 1):
-            for cost in table.loc[table["way"] == way, "cost"]:
+            for cost in table.loc[(table["way"] == way) & (table["cost"] < top), "cost"]:
                 series.append(Series("dashed", way, every[[0, -1]], np.full(2, cost), colour))
         currency = f" ({self.part.plan.currency})" if self.part.plan.currency else ""
         return Chart(
@@ -118,10 +119,7 @@ class Comparison:
             "In the long run, for a part as usually run. Where the curve is flat, pick the interval that suits a round."
             + (" The band is a 90% range." if costs.shape[1] > 1 else ""),
             Axis(f"Interval between inspections ({unit})"),
-            Axis(
-                f"Cost {per}{currency}",
-                limits=(0, 1.15 * min(max(table["cost"].max(), costs.mean(axis=1).min()), 4 * table["cost"].min())),
-            ),
+            Axis(f"Cost {per}{currency}", limits=(0, top)),
             tuple(series),
             (Mark("x", intervals.typical, "Cheapest"),) if np.isfinite(intervals.typical) else (),
         )
@@ -136,11 +134,13 @@ class Comparison:
         def report(table: pd.DataFrame) -> Report:
             return Report(self.sentence, charts=(self._chart(),))
 
-        return ResultTable("rules", "Inspect or replace?", "timeline", columns, lambda: self.table, report)
+        return ResultTable(_TABLE, "Inspect or replace?", "timeline", columns, lambda: self.table, report)
 
 
 def cheapest_way(part: PartPlan) -> str:
-    """Which of the three ways is cheapest, whatever the plan's rule. Empty unless the records and the costs say."""
+    """Which of the three ways is cheapest, for a plan with no tab on that. Empty unless the records and costs say."""
+    if part.plan.inspection_cost is None or any(table.name == _TABLE for table in part.own_tables):
+        return ""
     try:
         return Comparison(part, Intervals.of(part.forecast, part.plan)).sentence
     except InputError:

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from threading import Lock
 from typing import Self
 
 import numpy as np
+from cachetools import LRUCache, cached
 
 from engine.core.arrays import Floats, Ints, distinct_rows
 from engine.core.errors import InputError
@@ -25,6 +27,15 @@ def grouped(logs: Floats, most: int) -> Ints:
         if len(first) <= most:
             return group
         step *= 1.3
+
+
+@cached(LRUCache(4), key=lambda forecast, prices: (id(forecast), prices), lock=Lock())
+def _cheapest(forecast: Forecast, prices: Prices) -> tuple[Forecast, Sign, Cycles, float]:
+    """Kept, since no slider changes it. The result holds its forecast, so that no other can take that id."""
+    assert forecast.signs
+    each = ((sign, Cycles.of(sign.typical, 0, forecast.draws)) for sign in forecast.signs())
+    options = [(forecast, sign, cycles, cycles.best_interval(prices)) for sign, cycles in each]
+    return min(options, key=lambda option: option[2].cost(option[3], prices).mean())
 
 
 @dataclass(frozen=True)
@@ -58,11 +69,7 @@ class Intervals:
                 "If an inspection cost nothing, the cheapest plan would never stop looking. Give it a cost above zero."
             )
         prices = Prices(plan.inspection_cost, *(float(cost[0]) for cost in costs.typical(plan)))
-        options = []
-        for sign in forecast.signs():
-            cycles = Cycles.of(sign.typical, 0, forecast.draws)
-            options.append(cls(forecast, costs, prices, sign, cycles, cycles.best_interval(prices)))
-        return min(options, key=lambda option: option.cost_rate.mean())
+        return cls(forecast, costs, prices, *_cheapest(forecast, prices)[1:])
 
     @property
     def cost_rate(self) -> Floats:

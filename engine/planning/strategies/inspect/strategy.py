@@ -27,6 +27,7 @@ from engine.planning.strategies.inspect.intervals import Intervals
 from engine.planning.strategies.inspect.rounds import Rounds
 
 _TRIES = 8
+_USUAL_RISK, _MOST_RISK = 0.05, 0.95
 
 
 @dataclass(frozen=True)
@@ -85,16 +86,27 @@ class Inspect(Rounds):
         """Where no look pays, a worn part is left to fail like the rest."""
         return self.intervals.sign.found & (np.isfinite(self.intervals.per_asset) | self.cache.spent)
 
+    @property
+    def _by_the_interval(self) -> Floats:
+        """Per asset, the use until one interval has passed since its last look."""
+        return np.maximum(self.intervals.per_asset - self.intervals.sign.since, 0)
+
     def decide(self) -> Policy:
-        every, since = self.intervals.per_asset, self.intervals.sign.since
-        first = np.where(self.found, 0.0, np.maximum(every - since, 0))
+        """A part that wears fast is seen sooner: by when its risk is twice what the rule accepts over a whole life."""
+        every, due = self.intervals.per_asset, self._by_the_interval
+        _, found, failed = self.intervals.cycles.rates(self.interval).mean(axis=1)
+        if len(due) and (risk := max(2 * failed / (found + failed), _USUAL_RISK)) < _MOST_RISK:
+            due = np.where(np.isfinite(every), np.minimum(due, self.cache.current.remaining(risk)), due)
+        first = np.where(self.found, 0.0, due)
         return Policy(first, np.tile(every, len(self.forecast.eras)), np.inf, job_costs=self.job_costs)
 
     def reasons(self, jobs: Jobs) -> Texts:
         lengths, which = np.unique(self.intervals.per_asset[jobs.asset], return_inverse=True)
         every = np.array([f"{wording.number(length)} {self.unit}" for length in lengths], dtype=object)[which]
-        overdue = jobs.is_first & (self.policy.first[jobs.asset] == 0)
+        overdue = jobs.is_first & (self._by_the_interval[jobs.asset] == 0)
         reasons = np.where(overdue, "Overdue: not inspected for over " + every, "Inspected every " + every)
+        early = jobs.is_first & (self.policy.first < self._by_the_interval)[jobs.asset]
+        reasons[early] = "Early: it may well fail before its interval is up"
         reasons[self.replaces] = f"Overdue: last found {self.intervals.sign.finding}, or worse"
         return reasons
 
@@ -149,7 +161,7 @@ class Inspect(Rounds):
         return pd.DataFrame(table).iloc[order].replace(np.inf, np.nan).reset_index(drop=True)
 
     def _on_next_looks(self, table: pd.DataFrame) -> Report:
-        why = "A look is due one interval after the last. Assets that wear at another pace have their own interval."
+        why = "A look is due one interval after the last, or sooner if the part may well fail before then."
         return Report(self.next_look() or "No assets are in service.", points=(why,))
 
     def schedule_answer(self) -> str:
