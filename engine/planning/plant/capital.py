@@ -1,6 +1,6 @@
 """The capital plan: which replacements each year's money pays for, and what it costs to put the others off.
 
-As in the schedule, jobs are listed as they fall if no failure renews the part first.
+The schedule gets its jobs as they fall if nothing fails. The table averages over futures in which parts do.
 """
 
 from collections.abc import Iterator, Mapping
@@ -11,13 +11,14 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
-from engine.core.arrays import Flags, Floats, Ints
+from engine.core.arrays import Floats, Ints
 from engine.core.fit import Estimate
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.planning.calendar import dates, year_starts
 from engine.planning.part_plan import PartPlan
-from engine.planning.plant.renewing import Outlay, Renewing
+from engine.planning.plant import renewing
+from engine.planning.plant.renewable import Renewable, wanted
 from engine.planning.policy.interest import YEAR
 from engine.planning.schedule.jobs import Jobs
 
@@ -33,13 +34,13 @@ class CapitalPlan:
 
     @cached_property
     def _planned(self) -> dict[str, PartPlan]:
-        return {name: part for name, part in self.parts.items() if part.jobs_renew and _wanted(part).any()}
+        return {name: part for name, part in self.parts.items() if part.jobs_renew and wanted(part).any()}
 
     @cached_property
     def has_long_lives(self) -> bool:
         """Whether, for some part, the rule keeps most new ones for five years or more."""
         for part in self._planned.values():
-            assets = np.flatnonzero(_wanted(part))
+            assets = np.flatnonzero(wanted(part))
             if np.median(part.timing.life_allowed(assets, np.zeros(len(assets)))) >= LONG_LIFE_YEARS * YEAR:
                 return True
         return False
@@ -50,7 +51,7 @@ class CapitalPlan:
         return [
             name
             for name, part in self._planned.items()
-            if np.isnan(part.forecast.fleet.setting("planned_cost", part.plan)[_wanted(part)]).any()
+            if np.isnan(part.forecast.fleet.setting("planned_cost", part.plan)[wanted(part)]).any()
         ]
 
     @property
@@ -76,22 +77,32 @@ class CapitalPlan:
         return starts[: np.searchsorted(starts, days) + 1]
 
     @cached_property
-    def _fleet(self) -> Renewing:
-        return Renewing(self._planned, self.starts)
+    def _fleet(self) -> Renewable:
+        return Renewable(self._planned, int(self.starts[-1]))
 
     @cached_property
-    def _when_due(self) -> Outlay:
-        return self._fleet.spend(np.inf)
+    def _when_due(self) -> renewing.Outlay:
+        return renewing.expected(self._fleet, self.starts, np.inf)
 
     @cached_property
-    def _funded(self) -> Outlay:
+    def _funded(self) -> renewing.Outlay:
         budget = self.plan.yearly_budget
-        return self._when_due if budget is None else self._fleet.spend(budget)
+        return self._when_due if budget is None else renewing.expected(self._fleet, self.starts, budget)
 
     @cached_property
+    def _listed(self) -> tuple[pd.DataFrame, dict[str, Jobs]]:
+        years = self.starts[: np.searchsorted(self.starts, self.plan.horizon_days) + 1]
+        return renewing.listed(self._fleet, years, self.plan.yearly_budget or 0.0)
+
+    @property
     def allowed(self) -> dict[str, Jobs]:
-        """By part, the jobs that a yearly budget pays for, each with the first day of its year."""
-        return self._funded.jobs if self.plan.yearly_budget is not None and self.is_asked_for else {}
+        """By part, the horizon's jobs that a yearly budget pays for, each with the first day of its year."""
+        return self._listed[1] if self.plan.yearly_budget is not None and self.is_asked_for else {}
+
+    @property
+    def backlog(self) -> Ints:
+        """The jobs put off at the end of each year, to the nearest whole one."""
+        return self.table["backlog"].round().to_numpy(dtype=int)
 
     @cached_property
     def table(self) -> pd.DataFrame:
@@ -129,18 +140,18 @@ class CapitalPlan:
         def money(amount: float) -> str:
             return wording.money(amount, self.plan.currency)
 
-        table = self.table
-        if table["backlog"].iloc[-1] and (needed := table["spent_if_due"].mean()) > budget:
+        table, first = self.table, self._listed[0].iloc[0]
+        if self.backlog[-1] and (needed := table["spent_if_due"].mean()) > budget:
             text = (
                 f"A yearly budget of {money(budget)} does not keep up: after {wording.count(len(table), 'year')}, "
-                f"{wording.count(table['backlog'].iloc[-1], 'job')} would still be waiting. The rules ask for "
+                f"about {wording.count(self.backlog[-1], 'job')} would still be waiting. The rules ask for "
                 f"{money(needed)} a year on average."
             )
             yield Note("yearly_budget_short", "warning", text)
-        elif put_off := table["backlog"].iloc[0]:
+        elif put_off := first["backlog"]:
             text = (
-                f"The yearly budget puts off {wording.count(put_off, 'job')} due in the first year. Doing all of "
-                f"that year's would take {money(table['spent_if_due'].iloc[0])}."
+                f"The yearly budget puts off {wording.count(put_off, 'job')} due in the first year. Doing all that "
+                f"are due in it would take {money(first['spent'] + first['backlog_cost'])}."
             )
             yield Note("yearly_budget_reached", "warning", text)
         costs: Floats = self._fleet.cost[self._fleet.is_wanted]
@@ -150,8 +161,3 @@ class CapitalPlan:
                 f"done. A yearly budget of {wording.money(costs.max(), self.plan.currency, 10)} would allow each."
             )
             yield Note("yearly_budget_short", "warning", text)
-
-
-def _wanted(part: PartPlan) -> Flags:
-    """The assets on which a job falls due some day."""
-    return np.isfinite(part.timing.first_due) & (part.forecast.fleet.usage_per_day > 0) & ~part.timing.left_alone

@@ -1,28 +1,25 @@
-"""Renewing a plant's assets year by year, with so much money a year."""
+"""Renewing a plant's assets year by year with so much money a year, in futures where parts may fail first."""
 
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
-from engine.core.arrays import Flags, Floats, Ints
-from engine.planning.part_plan import PartPlan
-from engine.planning.policy.interest import worth_today
+from engine.core.arrays import Floats, Ints
+from engine.planning.plant.renewable import Renewable
 from engine.planning.policy.renewal import IN_SERVICE
 from engine.planning.schedule.jobs import Jobs
 
-_DAYS_PUT_OFF = 365
 _COLUMNS = ("jobs", "spent", "backlog", "backlog_cost", "failures", "failure_cost", "present_cost")
+_MOST_FUTURES, _MOST_WORK, _LUCKS = 1000, 1.5e6, 2**18
 
 
 @dataclass(frozen=True)
 class Outlay:
-    """What one yearly budget comes to."""
+    """What one yearly budget comes to, on average over the futures."""
 
     years: pd.DataFrame
-    jobs: dict[str, Jobs]
-    """By part, each with the first day of its year."""
     wear_left: float
     """At the end, in today's money: of each part's next job, the share of its interval that is used up."""
 
@@ -32,118 +29,115 @@ class Outlay:
         return float(self.years["present_cost"].sum(skipna=False)) + self.wear_left
 
 
-class Renewing:
-    """A row per asset with a known pace, part after part. `starts` has each year's first day, and then the end."""
+def listed(fleet: Renewable, starts: Ints, budget: float) -> tuple[pd.DataFrame, dict[str, Jobs]]:
+    """The years if nothing fails, and by part the jobs paid for, each with the first day of its year.
 
-    def __init__(self, parts: Mapping[str, PartPlan], starts: Ints) -> None:
-        self.names, self.parts, self.starts = list(parts), list(parts.values()), starts
-        assets = [np.flatnonzero(~np.isnan(part.forecast.fleet.usage_per_day)) for part in self.parts]
-        self.asset, self.part = np.concatenate(assets), np.repeat(np.arange(len(assets)), list(map(len, assets)))
-        self.rows = np.arange(len(self.asset))
-        self.cost = np.nan_to_num(self._setting("planned_cost"))
-        stated = self._setting("failure_cost")
-        self.failure_cost = np.nan_to_num(stated, nan=np.nanmedian(stated) if np.isfinite(stated).any() else np.nan)
-        self.end = self._by_part(self.rows, _end_of_service)
-        self.is_spent = self._by_part(self.rows, lambda part, assets: part.cache.spent[assets]) > 0
-        self.is_wanted = self._by_part(self.rows, lambda part, assets: part.timing.left_alone[assets]) == 0
-        self.is_wanted &= np.isfinite(self._by_part(self.rows, lambda part, assets: part.timing.first_due[assets]))
+    `starts` has each year's first day, and then the end.
+    """
+    run = _Run(fleet, budget, futures=1, may_fail=False)
+    years = run.through(starts)
+    rows, days = np.concatenate(run.done), np.concatenate(run.opens)
+    paid = Jobs(fleet.asset[rows], days)
+    return years, {name: Jobs.of([paid.only(fleet.part[rows] == index)]) for index, name in enumerate(fleet.names)}
 
-    def _by_part(self, rows: Ints, work: Callable[..., Floats | Flags], *values: Floats) -> Floats:
-        """`work(part, assets, *values)` for some rows."""
-        result, parts = np.empty(len(rows)), self.part[rows]
-        for index in np.unique(parts):
-            at = parts == index
-            result[at] = work(self.parts[index], self.asset[rows[at]], *(column[at] for column in values))
-        return result
 
-    def _setting(self, key: str) -> Floats:
-        return self._by_part(self.rows, lambda part, assets: part.forecast.fleet.setting(key, part.plan)[assets])
+def expected(fleet: Renewable, starts: Ints, budget: float) -> Outlay:
+    """A failure that renews a part cancels its job, and frees that money. Every budget meets the same luck."""
+    entries = np.arange(len(fleet.asset))
+    jobs = starts[-1] / np.maximum(fleet.life(entries, np.zeros(len(entries))), 1)
+    run = _Run(fleet, budget, int(np.clip(_MOST_WORK / (jobs + len(starts)).sum(), 1, _MOST_FUTURES)), may_fail=True)
+    return Outlay(run.through(starts), run.wear_left(float(starts[-1])))
 
-    def _worth(self, rows: Ints, days: Floats) -> Floats:
-        return self._by_part(rows, lambda part, _, when: worth_today(part.plan, when), days)
 
-    def _due(self, rows: Ints, last: Floats) -> Floats:
-        due = self._by_part(rows, lambda part, assets, day: part.timing.due_after(assets, day), last)
-        return np.where(self.is_wanted[rows] & (due < self.end[rows]), np.maximum(due, last + 1), np.inf)
+class _Run:
+    """A row per future and asset."""
 
-    def _failures(self, rows: Ints, last: Floats, since: Floats | float, until: Floats | float) -> Floats:
-        """From one day to another, of parts fitted on the days `last`."""
+    def __init__(self, fleet: Renewable, budget: float, futures: int, may_fail: bool) -> None:
+        self.fleet, self.budget, self.futures, self.may_fail = fleet, budget, futures, may_fail
+        count, rng = len(fleet.asset), np.random.default_rng(0)
+        self.future, self.entry = np.divmod(np.arange(futures * count), count)
+        self.fitted, self.forced = np.full(len(self.entry), IN_SERVICE), fleet.forced()
+        self.last_forced = np.full(count, -np.inf)
+        for day, entry in self.forced:
+            self.last_forced[entry] = day
+        self.due = np.where(self.last_forced[self.entry] >= 0, np.inf, fleet.due(self.entry, self.fitted))
+        # Over the futures, each asset's first life takes every quantile once, which steadies the averages.
+        strata = rng.permuted(self.future.reshape(futures, count), axis=0).ravel()
+        luck = -np.log1p(-(strata + rng.random(len(strata))) / futures)
+        self.fails = fleet.failure_day(self.entry, self.fitted, luck) if may_fail else np.full(len(luck), np.inf)
+        self.lucks, self.next_luck = rng.exponential(size=_LUCKS), rng.integers(_LUCKS, size=len(luck))
+        self.counted, self.failures = np.zeros((2, len(luck)))
+        """The failures of the part in service that are counted so far, and those of the year."""
+        self.done: list[Ints] = [np.empty(0, dtype=int)]
+        self.opens: list[Floats] = [np.empty(0)]
 
-        def work(part: PartPlan, assets: Ints, fitted: Floats, start: Floats, end: Floats) -> Floats:
-            failures = part.cache.renewals(int(self.starts[-1]) + _DAYS_PUT_OFF).failures
-            return failures(assets, fitted, end) - failures(assets, fitted, start)
+    def through(self, starts: Ints) -> pd.DataFrame:
+        years = [self._year(float(start), float(end)) for start, end in pairwise(starts)]
+        return pd.DataFrame(years, columns=list(_COLUMNS), dtype=float) / self.futures
 
-        return self._by_part(rows, work, last, np.minimum(since, self.end[rows]), np.minimum(until, self.end[rows]))
+    def _year(self, start: float, end: float) -> tuple[float, ...]:
+        """It pays for its forced jobs, then for what is due. Money left over is not carried forward."""
+        fleet, entry = self.fleet, self.entry
+        jobs, spent, present = 0, np.zeros(self.futures), 0.0
+        forced, self.failures[:] = [job for job in self.forced if start <= job[0] < end], 0
+        active = np.flatnonzero((np.minimum(self.due, self.fails) < end) & (start < fleet.end[entry]))
+        while forced or len(active):
+            if is_forced := bool(forced):
+                day, which = forced.pop(0)
+                rows, days = np.flatnonzero(entry == which), np.full(self.futures, float(day))
+            else:
+                due = self.due[active]
+                rows = self._afforded(active[(due < end) & (due <= self.fails[active])], start, self.budget - spent)
+                days = np.maximum(self.due[rows], start)
+            cost = fleet.cost[entry[rows]]
+            jobs, present = jobs + len(rows), present + cost @ fleet.worth(entry[rows], days)
+            spent += np.bincount(self.future[rows], cost, self.futures)
+            if not self.may_fail:
+                self.done.append(rows)
+                self.opens.append(np.full(len(rows), start))
+            if is_forced:
+                self._renew(rows, days)
+                active = np.union1d(active, rows)
+            else:
+                failed = np.setdiff1d(active[self.fails[active] < end], rows, assume_unique=True)
+                self._renew(active := np.r_[rows, failed], np.r_[days, self.fails[failed]])
+        self._count(np.arange(len(entry)), end)
+        failures = self.failures.reshape(self.futures, -1).sum(axis=0)
+        lost, waiting = failures * fleet.failure_cost, (self.due < end) & (end < fleet.end[entry])
+        present += lost @ fleet.worth(np.arange(len(lost)), np.full(len(lost), (start + end) / 2))
+        return jobs, spent.sum(), waiting.sum(), fleet.cost[entry[waiting]].sum(), failures.sum(), lost.sum(), present
 
-    def _afforded(self, rows: Ints, last: Floats, day: Floats, spare: float) -> Ints:
-        """Parts with no life left come first, then those whose wait of a year would cost most for the money."""
-        if self.cost[rows].sum() <= spare + 1e-9:
+    def _afforded(self, rows: Ints, start: float, spare: Floats) -> Ints:
+        """In each future, the most urgent jobs that its money reaches."""
+        cost, spare = self.fleet.cost, np.maximum(spare, 0) + 1e-9
+        if (np.bincount(self.future[rows], cost[self.entry[rows]], self.futures) <= spare).all():
             return rows
-        later = day + _DAYS_PUT_OFF
-        prevented = self._failures(rows, last, day, later) - self._failures(rows, day, day, later)
-        value = prevented * np.nan_to_num(self.failure_cost[rows], nan=1.0) / np.maximum(self.cost[rows], 1e-9)
-        rows = rows[np.argsort(-np.where(self.is_spent[rows] & (last == IN_SERVICE), np.inf, value), kind="stable")]
-        chosen = [rows[:0]]
-        while len(rows := rows[self.cost[rows] <= spare + 1e-9]):
-            count = np.searchsorted(np.cumsum(self.cost[rows]), spare + 1e-9, side="right")
-            chosen.append(rows[:count])
-            spare, rows = spare - self.cost[rows[:count]].sum(), rows[count:]
+        urgency = self.fleet.urgency(self.entry[rows], self.fitted[rows], np.maximum(self.due[rows], start))
+        rows, chosen = rows[np.lexsort((-urgency, self.future[rows]))], [rows[:0]]
+        while len(rows := rows[cost[self.entry[rows]] <= spare[self.future[rows]]]):
+            future, costs = self.future[rows], cost[self.entry[rows]]
+            total, first = np.cumsum(costs), np.searchsorted(future, future)
+            fits = total - total[first] + costs[first] <= spare[future]
+            chosen.append(rows[fits])
+            spare, rows = spare - np.bincount(future[fits], costs[fits], self.futures), rows[~fits]
         return np.concatenate(chosen)
 
-    def _forced(self) -> list[tuple[int, int]]:
-        """The day and the row of each forced job, in order."""
-        return sorted(
-            (day, int(np.flatnonzero((self.part == index) & (self.asset == asset))[0]))
-            for index, part in enumerate(self.parts)
-            for asset, days in part.timing.forced.items()
-            for day in days
-        )
+    def _count(self, rows: Ints, until: Floats | float) -> None:
+        """A part's hazard while in service has the same mean as its failures, and far less scatter."""
+        by_then = self.fleet.failures(self.entry[rows], self.fitted[rows], np.minimum(until, self.fails[rows]))
+        self.failures[rows] += by_then - self.counted[rows]
+        self.counted[rows] = by_then
 
-    def spend(self, budget: float) -> Outlay:
-        """Each year pays for its forced jobs, then for what is due. Money left over is not carried forward."""
-        last, forced = np.full(len(self.rows), IN_SERVICE), self._forced()
-        due, last_forced = self._due(self.rows, last), np.full(len(self.rows), IN_SERVICE)
-        for day, row in forced:
-            due[row], last_forced[row] = np.inf, day
-        years, done, opens = [], [self.rows[:0]], [np.empty(0)]
-        for start, end in zip(self.starts[:-1].astype(float), self.starts[1:].astype(float), strict=True):
-            failures, jobs, spent, present = np.zeros(len(self.rows)), 0, 0.0, 0.0
-            insisted = [(day, row) for day, row in forced if start <= day < end]
-            while True:
-                if insisted:
-                    day, row = insisted.pop(0)
-                    rows, days = np.array([row]), np.array([float(day)])
-                else:
-                    rows = np.flatnonzero((due < end) & (start < self.end))
-                    rows = self._afforded(rows, last[rows], np.maximum(due[rows], start), max(budget - spent, 0))
-                    days = np.maximum(due[rows], start)
-                if not len(rows):
-                    break
-                failures[rows] += self._failures(rows, last[rows], start, days)
-                last[rows], due[rows] = days, np.where(days < last_forced[rows], np.inf, self._due(rows, days))
-                jobs, spent = jobs + len(rows), spent + self.cost[rows].sum()
-                present += self.cost[rows] @ self._worth(rows, days)
-                done.append(rows)
-                opens.append(np.full(len(rows), start))
-            failures += self._failures(self.rows, last, start, end)
-            lost, waiting = failures * self.failure_cost, (due < end) & (end < self.end)
-            present += lost @ self._worth(self.rows, np.full(len(self.rows), (start + end) / 2))
-            years.append((jobs, spent, waiting.sum(), self.cost[waiting].sum(), failures.sum(), lost.sum(), present))
-        rows, days = np.concatenate(done), np.concatenate(opens)
-        by_part = {
-            name: Jobs.of([Jobs(self.asset[rows], days).only(self.part[rows] == index)])
-            for index, name in enumerate(self.names)
-        }
-        return Outlay(pd.DataFrame(years, columns=list(_COLUMNS)), by_part, self._wear_left(due))
+    def _renew(self, rows: Ints, days: Floats) -> None:
+        self._count(rows, days)
+        entries, self.fitted[rows], self.counted[rows] = self.entry[rows], days, 0
+        self.due[rows] = np.where(days < self.last_forced[entries], np.inf, self.fleet.due(entries, days))
+        if self.may_fail:
+            self.next_luck[rows] = (self.next_luck[rows] + 1) % _LUCKS
+            self.fails[rows] = self.fleet.failure_day(entries, days, self.lucks[self.next_luck[rows]])
 
-    def _wear_left(self, due: Floats) -> float:
-        end = np.full(len(self.rows), float(self.starts[-1]))
-        rows = np.flatnonzero(np.isfinite(due) & (end < self.end))
-        life = self._by_part(rows, lambda part, assets, day: part.timing.life_allowed(assets, day), end[rows])
-        used = np.clip(1 - (due[rows] - end[rows]) / life, 0, 1)
-        return float((self.cost[rows] * used) @ self._worth(rows, end[rows]))
-
-
-def _end_of_service(part: PartPlan, assets: Ints) -> Floats:
-    end = part.plan.end_of_service
-    return np.full(len(assets), part.plan.day_of(end) if end else np.inf)
+    def wear_left(self, end: float) -> float:
+        rows = np.flatnonzero(np.isfinite(self.due) & (end < self.fleet.end[self.entry]))
+        entries, days = self.entry[rows], np.full(len(rows), end)
+        used = np.clip(1 - (self.due[rows] - end) / self.fleet.life(entries, days), 0, 1)
+        return float((self.fleet.cost[entries] * used) @ self.fleet.worth(entries, days)) / self.futures

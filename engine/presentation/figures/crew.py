@@ -37,7 +37,7 @@ def capital_chart(years: pd.DataFrame, plan: Plan) -> Chart:
     waiting = Series("line", "Put off, at the year's end", starts, years["backlog_cost"].to_numpy(), 1)
     return Chart(
         "Capital plan by year",
-        "At today's prices, if no failure renews a part before its job. Money left over is not carried forward.",
+        "At today's prices, on average: a part that fails first needs no job. Money left over is not carried forward.",
         across,
         money_axis("Spent", plan),
         (Series("bars", "Replacements", starts, years["spent"].to_numpy()),),
@@ -48,7 +48,7 @@ def capital_chart(years: pd.DataFrame, plan: Plan) -> Chart:
 
 def capital_columns(years: pd.DataFrame, plan: Plan) -> Columns:
     """The `capital` result table. What is put off is shown only if something is."""
-    columns = {"year": ("Year", "text"), "jobs": ("Jobs", "whole"), "spent": cost_column("Spent", plan)}
+    columns = {"year": ("Year", "text"), "jobs": ("Jobs", "tenths"), "spent": cost_column("Spent", plan)}
     if years["backlog"].any():
-        columns |= {"spent_if_due": cost_column("With no budget", plan), "backlog": ("Jobs put off", "whole")}
+        columns |= {"spent_if_due": cost_column("Spent with no limit", plan), "backlog": ("Jobs put off", "tenths")}
     return columns | {"failures": ("Failures", "tenths"), "failure_cost": cost_column("Cost of failures", plan)}

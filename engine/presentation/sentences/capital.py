@@ -20,14 +20,12 @@ def capital_answer(capital: CapitalPlan) -> str:
     if plan.yearly_budget is None:
         return answer
     budget = f"A yearly budget of {wording.money(plan.yearly_budget, plan.currency, 10)}"
-    if not table["backlog"].any():
-        return f"{answer} {budget} puts no job off."
-    if waiting := table["backlog"].iloc[-1]:
-        outcome = f"leaves {wording.count(waiting, 'job')} waiting at the end"
+    if not len(behind := np.flatnonzero(capital.backlog)):
+        return f"{answer} {budget} puts {'hardly any' if table['backlog'].any() else 'no'} job off."
+    if waiting := capital.backlog[-1]:
+        outcome = f"leaves about {wording.count(waiting, 'job')} waiting at the end"
     else:
-        outcome = (
-            f"puts jobs off, and has caught up for good in {table['year'][np.flatnonzero(table['backlog'])[-1] + 1]}"
-        )
+        outcome = f"puts jobs off, and has caught up for good in {table['year'][behind[-1] + 1]}"
     return f"{answer} {budget} {outcome}. {_putting_off(capital)}"
 
 

@@ -15,7 +15,7 @@ def calendar_sentence(plan: Plan) -> str:
     days = wording.listing((WEEKDAYS[place] for place in places), len(WEEKDAYS))
     if len(places) > 2 and places[-1] - places[0] == len(places) - 1:
         days = "every day" if len(places) == len(WEEKDAYS) else f"{WEEKDAYS[places[0]]} to {WEEKDAYS[places[-1]]}"
-    off = sum(0 <= plan.day_of(day) < plan.horizon_days for day in set(plan.days_off))
+    off = sum(0 <= plan.day_of(day) < plan.horizon_days and day.weekday() in places for day in set(plan.days_off))
     days += f", less {wording.count(off, 'day')} off" if off else ""
     limit = f"up to {wording.count(plan.jobs_per_day, 'job')}" if plan.jobs_per_day else "any number of jobs"
     return f"The crew works {days}, and does {limit} a day."

@@ -47,34 +47,50 @@ def test_a_shutdown_takes_a_part_at_the_age_that_interest_makes_cheapest(planned
     assert list(plant.overview.schedule["asset"]) == ["A1"]
 
 
-def test_each_year_holds_the_jobs_that_fall_due_in_it(planned):
-    ages, due = np.array([0.2, 5.3, 12.4, 30.0]), LIFE.isf(0.9)
-    capital = planned(fleet(*ages), **MAINS, planned_cost=100, failure_cost=500, discount_rate=0.05).plan.capital
-    when = (np.maximum(due - ages, 0)[:, None] + due * np.arange(4)).ravel()
-    when = when[when < 50]
-    assert list(capital.table["jobs"]) == list(np.bincount(when.astype(int), minlength=50))
-    failures = capital.table["failure_cost"] @ 1.05 ** -(np.arange(50) + 0.5)
-    assert capital.table["present_cost"].sum() - failures == pytest.approx(100 * (1.05**-when).sum(), rel=1e-3)
+def by_hand(ages, budget, rate, futures=3000):
+    """Per year, the mean jobs and failures, and their present cost: oldest first, on a plain yearly simulation."""
+    rng, due = np.random.default_rng(1), LIFE.isf(0.9)
+    born = np.tile(-ages, (futures, 1))
+    fails, years = born + LIFE.isf(LIFE.sf(ages) * rng.random(born.shape)), []
+    for year in range(50):
+        when = np.maximum(born + due, year)
+        asks = (when < year + 1) & (when < fails)
+        paid = asks & (np.where(asks, born, np.inf).argsort(axis=1).argsort(axis=1) < budget // 100)
+        failed = ~paid & (fails < year + 1)
+        cost = 100 * ((1 + rate) ** -when[paid]).sum() + 500 * ((1 + rate) ** -fails[failed]).sum()
+        years.append(np.array([paid.sum(), failed.sum(), cost]) / futures)
+        born = np.where(paid, when, np.where(failed, fails, born))
+        fails[paid | failed] = born[paid | failed] + 40 * rng.weibull(3, (paid | failed).sum())
+    return np.array(years).T
 
 
-def test_a_yearly_budget_takes_the_riskiest_first_and_counts_the_failures_added(planned):
+def test_the_capital_plan_agrees_with_a_plain_simulation(planned):
+    ages, keys = np.linspace(1, 60, 24), {"planned_cost": 100, "failure_cost": 500, "discount_rate": 0.05}
+    capital = planned(fleet(*ages), **MAINS, **keys, yearly_budget=100).plan.capital
+    (jobs, failures, cost), (jobs_if_due, failures_if_due, _) = (by_hand(ages, limit, 0.05) for limit in (100, 1e9))
+    assert capital.table["jobs"].to_numpy() == pytest.approx(jobs, abs=0.08)
+    assert capital.table["spent_if_due"].to_numpy() == pytest.approx(100 * jobs_if_due, rel=0.03, abs=10)
+    assert capital.table["present_cost"].sum() == pytest.approx(cost.sum(), rel=0.02)
+    added = named(capital.estimates, "deferral_failures").estimate
+    assert added == pytest.approx(failures.sum() - failures_if_due.sum(), rel=0.04)
+
+
+def test_a_yearly_budget_takes_the_riskiest_first(planned):
     ages = np.array([30.0, 45, 35, 50, 40, 25])
     keys = {"planned_cost": 100, "failure_cost": 500, "horizon_days": 1000}
     plant = planned(fleet(*ages), **MAINS, **keys, yearly_budget=250)
     capital, schedule = plant.plan.capital, plant.overview.schedule
-    assert list(capital.table["jobs"][:4]) == [2, 2, 2, 0]
-    assert list(capital.table["backlog"][:4]) == [4, 2, 0, 0]
+    assert capital.table["spent"].max() == 200
+    assert list(capital.backlog[:3]) == [4, 2, 0]
     assert schedule.groupby(schedule["date"].dt.year)["asset"].agg(set).to_dict() == {
         2027: {"A3", "A1"},
         2028: {"A4", "A2"},
         2029: {"A0", "A5"},
     }
-    waits = np.array([2, 0, 1, 0, 1, 2])
-    added = (capital.table["failures"] - capital.table["failures_if_due"])[:2].sum()
-    assert added == pytest.approx((1 - LIFE.sf(ages + waits) / LIFE.sf(ages)).sum(), rel=0.03)
     assert "budget of 250 puts jobs off" in capital_answer(capital)
 
 
+@pytest.mark.slow
 def test_putting_off_the_cheapest_rule_costs_money(planned):
     assets = fleet(*np.linspace(0, 45, 30))
     plans = [
@@ -107,6 +123,7 @@ def test_the_capital_plan_ends_with_the_service(planned):
     assert plant.plan.capital.table["start"].iloc[-1] == pd.Timestamp(2039, 1, 4)
 
 
+@pytest.mark.slow
 def test_the_new_tables_come_only_with_the_new_keys(run):
     keys = {"as_of": MONDAY, "planned_cost": 100, "failure_cost": 500}
     plain, full = (

@@ -131,6 +131,7 @@ def test_as_few_jobs_are_late_as_any_assignment_allows_if_none_need_be(planned, 
     st.sampled_from([None, 500]),
     st.sampled_from([None, 60]),
 )
+@pytest.mark.slow
 def test_any_plant_keeps_to_its_calendar_and_its_budgets(planned, calendar, ages, scale, yearly, budget, setup):
     assets = fleet(*ages).assign(part=lambda table: np.resize(["seal", "belt"], len(table)))
     assets["machine"] = [f"M{index // 2}" for index in range(len(ages))]
