@@ -42,9 +42,15 @@ def runs_of(frame):
 def test_the_index_finds_the_signals_and_the_lives(planned):
     tables = planned({"tests": FAILED, "readings": RUNNING})
     signals, assets = tables["signals"].set_index("signal"), tables["assets"].set_index("asset").loc[LEFT.index]
-    assert signals["standing"].to_dict() == dict(
-        s1="used", s2="used", s3="used", s4="used", s5="noisy", s6="noisy", flat="flat"
-    )
+    assert signals["standing"].to_dict() == {
+        "s1": "used",
+        "s2": "used",
+        "s3": "used",
+        "s4": "used",
+        "s5": "noisy",
+        "s6": "noisy",
+        "flat": "flat",
+    }
     assert signals["change"][:4].to_numpy() == pytest.approx([1, -0.7, 0.5, 0.3], abs=0.1)
     assert signals["share"][:4].to_numpy() == pytest.approx(np.array([1, 0.49, 0.25, 0.09]) / 1.83, abs=0.1)
     assert LEFT.between(assets["remaining_p05"], assets["remaining_p95"]).sum() >= 9
@@ -83,6 +89,7 @@ def test_two_ways_to_wear_and_sudden_failures_are_told_apart():
     assert seconds == pytest.approx([-0.7, 0.8], abs=0.1)
 
 
+@pytest.mark.slow
 def test_one_file_with_a_status_plans_only_for_the_parts_that_run(planned):
     ends = FAILED["asset"] != FAILED["asset"].shift(-1)
     both = pd.concat([FAILED.assign(status=np.where(ends, "failed", "running")), RUNNING.assign(status="running")])
@@ -112,6 +119,7 @@ def test_odd_and_missing_signals_are_warned_of(planned):
         ({"tests": FAILED}, {"signals": ["s5", "flat"]}, "drifts by more than its noise"),
         ({"tests": FAILED}, {"signals": "all", "limit": 1}, "no limit that could be stated"),
         ({"tests": FAILED}, {**LEARN, "process": "wiener"}, "Leave `process` out"),
+        ({"tests": FAILED, "readings": RUNNING[["asset", "time", "s5"]]}, {"signals": ["s1"]}, 'lacks "s1"'),
         ({"tests": FAILED}, {"limit": 1}, "readings could be in"),
         ({"tests": FAILED, "readings": RUNNING[["asset", "time", "s5", "s6"]]}, LEARN, "of which the health index"),
     ],

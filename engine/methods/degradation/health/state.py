@@ -25,7 +25,7 @@ from engine.methods.degradation.sudden import SuddenFailures
 from engine.methods.degradation.tables import limits
 from engine.methods.degradation.tables.lives import WearPaths
 from engine.methods.degradation.tables.runs import Run, read_runs, runs_to_limit
-from engine.methods.degradation.tables.signals import has_signal
+from engine.methods.degradation.tables.signals import has_signal, value_heading
 from engine.records.history.renewals import renewals_of
 
 _MOST_DRAWS, _FEWEST_DRAWS, _DRAWS_TIMES_PARTS = 48, 8, 12_000
@@ -86,10 +86,17 @@ class HealthState:
         return SuddenFailures.short_of_limit(self.data, self.settings, self.plan)
 
     @cached_property
+    def _signals(self) -> tuple[str, ...]:
+        """As the readings in service head them. Where one reading is all there is, its heading may differ."""
+        table, signals = self.data.tables.get("readings"), self.histories.signals
+        is_the_reading = list(signals) == value_heading(self.histories.table)
+        return tuple(value_heading(table)) or signals if table and is_the_reading else signals
+
+    @cached_property
     def missing(self) -> list[str]:
         """The signals of the index that the readings in service lack."""
-        table, used = self.data.tables.get("readings"), [self.histories.signals[at] for at in self.model.index.used]
-        if table is None or (len(self.histories.signals) == 1 and "value" in table.frame):
+        table, used = self.data.tables.get("readings"), [self._signals[at] for at in self.model.index.used]
+        if table is None:
             return []
         lacking = [name for name in used if not has_signal(table, name)]
         if len(used) - len(lacking) < self.model.index.loadings.shape[1]:
@@ -115,7 +122,7 @@ class HealthState:
                 [life and runs_to_limit([life], self._sign, self.settings.limit)[0] for life in service.present],
                 [],
             )
-        runs, notes = read_runs(table, self.data, self.histories.signals, self.plan)
+        runs, notes = read_runs(table, self.data, self._signals, self.plan)
         last, assets = {run.asset: run for run in runs}, self.data.tables.get("assets")
         listed = {*renewals_of(self.data, self.plan), *(assets.texts("asset") if assets else ())}
         ended = {name for name, run in last.items() if run.ending != "running"} - listed

@@ -30,7 +30,8 @@ def endings(table: Table) -> Texts | None:
     return words.spread(np.array([meanings.get(cell, "") for cell in words.distinct], dtype=object))
 
 
-def _value_heading(table: Table) -> list[str]:
+def value_heading(table: Table) -> list[str]:
+    """The heading of the one column of readings, if the table has such a column."""
     return [table.headings.get("value") or "value"] if "value" in table.frame else []
 
 
@@ -38,12 +39,12 @@ def signal_names(table: Table) -> list[str]:
     """The reading's own column, and every other column of numbers."""
     status = status_heading(table)
     others = [heading for heading, column in table.others.items() if column.is_numeric and heading != status]
-    return [*_value_heading(table), *others]
+    return [*value_heading(table), *others]
 
 
 def has_signal(table: Table, name: str) -> bool:
     """Whether a column has this heading, whatever its case and punctuation."""
-    return table.find(name) is not None or words_of(name) in map(words_of, _value_heading(table))
+    return table.find(name) is not None or words_of(name) in map(words_of, value_heading(table))
 
 
 def values_of(table: Table, signals: Sequence[str]) -> Floats:
@@ -51,8 +52,7 @@ def values_of(table: Table, signals: Sequence[str]) -> Floats:
 
     def numbers(name: str) -> Floats:
         if (column := table.find(name)) is None:
-            is_value = has_signal(table, name) or len(signals) == 1
-            return table.floats("value") if is_value else np.full(len(table), np.nan)
+            return table.floats("value") if has_signal(table, name) else np.full(len(table), np.nan)
         if column.unsettled:
             raise column.unsettled
         return column.numbers

@@ -51,8 +51,8 @@ def explain(state: HealthState) -> Report:
         why = "The others are flat, or lost in noise, as parts wear."
         figures.insert(0, Headline("Signals that show wear", f"{len(table)} of {len(signals)}", "", why))
         shown = table[:_MOST_BARS]
-        bars = Series("bars", "", shown["signal"].to_numpy(dtype=object), shown["share"].to_numpy())
-        axes = Axis("Signal", "category"), Axis("Share of the health index", "percent")
+        bars = Series("row_bars", "", shown["share"].to_numpy(), shown["signal"].to_numpy(dtype=object))
+        axes = Axis("Share of the health index", "percent"), Axis("", "category")
         charts.append(
             Chart("Which signals carry the index", "A signal counts by its drift against its noise.", *axes, (bars,))
         )
