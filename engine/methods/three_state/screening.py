@@ -141,7 +141,10 @@ def screen(data: Dataset, settings: ThreeStateSettings, columns: Sequence[str], 
 
 
 def subsets_to_try(data: Dataset, settings: ThreeStateSettings, progress: Progress) -> list[ThreeStateSettings]:
-    """The second step: a model for every subset of the covariates that the screen keeps, and any average of them."""
+    """The second step: a model for every subset of the covariates that the screen keeps.
+
+    Their average has a rival of its own: all those covariates, with an effect per stay.
+    """
     if not (columns := offered(data, settings)):
         raise InputError(
             "There are no conditions to choose among. Add them as further columns of the inspections, or remove "
@@ -150,4 +153,7 @@ def subsets_to_try(data: Dataset, settings: ThreeStateSettings, progress: Progre
     screened = screen(data, settings, columns, progress)
     elbow = settings.elbow or screened.elbow
     models = [with_covariates(settings, subset, columns) for subset in screened.subsets(elbow)]
-    return [*models, models[-1].changed(average=True)] if settings.average and len(models) > 1 else models
+    if not settings.average or len(models) == 1:
+        return models
+    per_stay = [] if settings.effects == "per_stay" or settings.parameters else [models[-1].changed(effects="per_stay")]
+    return [*models, models[-1].changed(average=True), *per_stay]

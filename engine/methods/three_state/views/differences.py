@@ -10,6 +10,11 @@ from engine.methods.three_state.averaging import NEAR_BEST
 from engine.methods.three_state.settings import ThreeStateSettings
 from engine.methods.three_state.views.effects import Effect
 
+OF_STANDINGS = (
+    f"Near the best means within about {NEAR_BEST:g} of its score. The Models tab asks more before it calls a lead "
+    "real, so it may rate further subsets as good."
+)
+
 
 def of_the_screen(kept: Sequence[str], tried: Collection[str], best: ThreeStateSettings) -> str:
     """The screen as it is now set, against the subsets that were ranked."""
@@ -42,10 +47,5 @@ def of_the_ranking(context: PanelContext[ThreeStateSettings], table: pd.DataFram
         if first not in set(table["model"]):
             why = "it also ranks models that are not among these subsets"
         yield f"The Models tab puts {first} first, because {why}."
-    if len(table) > len(near):
-        yield (
-            f"Near the best means within about {NEAR_BEST:g} of its score. The Models tab asks more before it calls a "
-            "lead real, so it may rate further subsets as good."
-        )
     if context.settings not in (context.rivals[first][0], context.rivals[best][0]):
         yield f"The plan uses {wording.listing(['age', *context.settings.covariates], 8)}, by your choice."

@@ -1,5 +1,6 @@
 """The comparison page's panel: which conditions matter."""
 
+from collections import Counter
 from collections.abc import Mapping
 from functools import partial
 
@@ -34,6 +35,8 @@ def draw(context: PanelContext[ThreeStateSettings], form: PanelForm) -> None:
         if rival.screened and fit.has_uncertainty and not rival.average
     }
     if subsets:
+        (usual,) = Counter(rival.effects for rival, _ in subsets.values()).most_common(1)
+        subsets = {name: (rival, fit) for name, (rival, fit) in subsets.items() if rival.effects == usual[0]}
         _ranking(context, subsets, form)
         form = form.section("The screen that came first: keep more or fewer, or choose other columns")
     _screen(context, subsets, form)
@@ -176,6 +179,7 @@ def _ranking(context: PanelContext[ThreeStateSettings], subsets: Subsets, form: 
         "Further behind",
     )
     form.table("subsets", table.drop(columns="passes").assign(standing=standing), columns)
+    form.text(differences.OF_STANDINGS)
 
 
 def _lpml_chart(table: pd.DataFrame) -> Chart:

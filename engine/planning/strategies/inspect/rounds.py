@@ -103,7 +103,7 @@ class Rounds(PartPlan):
         plan, jobs, day = self.plan, self.jobs, renewals.day.astype(int)
         has_kit = (renewals.is_present > 0) & self.found[renewals.asset] & ~failed
 
-        def daily(rows: Flags, values: Floats | None = None) -> Floats:
+        def daily(rows: Flags, values: Floats | None = None) -> Floats | Ints:
             cells, weights = (
                 (renewals.future * plan.days_simulated + day)[rows],
                 None if values is None else values[rows],

@@ -173,7 +173,8 @@ class Inspect(Rounds):
         answer = f"Inspect every {span} {self.unit}, and replace a part that is found {self.intervals.sign.finding}."
         if self.found.any():
             names = self.forecast.fleet.names[self.found]
-            return f"{answer} {wording.listing(names, 3)} {'is' if len(names) == 1 else 'are'} due for that now."
+            who = wording.listing(names) if len(names) <= 3 else wording.count(len(names), "asset")
+            return f"{answer} {who} {'is' if len(names) == 1 else 'are'} due for that now."
         return f"{answer} {self.next_look()}".strip()
 
     def rule_sentence(self) -> str:
