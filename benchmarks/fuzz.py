@@ -34,7 +34,8 @@ from tests.reading import mixes, saving
 
 _CASE_SECONDS, _MOST_MEMORY = 5, 4 << 30
 _PIECES = [
-    *(word.encode() for word in '" , ; | + > : . - / # % * ² ٣ é 年 0 1 -1 1e99 1e308 9999 1800 00 25:61 Total'.split()),
+    *(sign.encode() for sign in '",;|+>:.-/#%*²٣é年01'),
+    *(b"-1", b"1e99", b"1e308", b"9999", b"1800", b"00", b"25:61", b"Total"),
     *(b"", b" ", b"   ", b"\t", b"\n", b"\r", b"\x00", b"\xff\xfe", b"\x81", b"9" * 400, b" " * 3000, b'"' * 99),
     *(b"<tr>", b'<td colspan="999999999" rowspan="999999999">', b"<![", b"&#99999999;", b"</table>", b"#REF!"),
     *(b' s:Index="999999999"', b' s:MergeDown="99999"', b' hidden="1" r="x"', b' t="e"', b"<f>A1</f>", b"sep=\n"),
@@ -74,7 +75,7 @@ def _file(rng: random.Random, *kinds: str) -> bytes:
 
 
 def _encodings(rng: random.Random) -> Case:
-    words, page = rng.choice([("Převodovka", "cp1250"), ("ポンプ", "cp932"), ("Насос", "cp1251"), ("Öl", "utf-16")])
+    words, page = rng.choice([("Převodovka", "cp1250"), ("ポンプ", "cp932"), ("Двигатель", "cp1251"), ("Öl", "utf-16")])
     content = damaged(f"Asset;Hours\n{words};1\n".encode(page), rng)
     return content, lambda content: (encodings.decode("f", content), encodings.spellings(content))
 

@@ -3,11 +3,10 @@
 import re
 from functools import cache, lru_cache
 
-from engine.core import wording
 from engine.core.data.columns import Words
 from engine.core.data.tables import Role, TableSpec
 from engine.core.data.units import unit_named, words_of
-from engine.core.errors import InputError, Question, suggestion
+from engine.core.errors import InputError, suggestion
 from engine.core.study.source import TableSource
 from engine.reading import contents
 from engine.reading.dates import holds_clocks, holds_periods, no_date
@@ -231,42 +230,3 @@ def _heading(cells: Cells, wanted: str, role: Role) -> str:
     raise InputError(
         f'{cells.file} has no column "{wanted}" to give the {role.label.lower()}. {suggestion(wanted, cells.columns)}'
     )
-
-
-def which_column(cells: Cells, role: Role, headings: list[str]) -> InputError:
-    """The question which of several columns has a role. It suggests none, since a suggestion would be followed."""
-    return InputError(
-        f"{cells.file}: the {role.label.lower()} could be in {wording.quoted(headings).replace(' and ', ' or ')}. "
-        f'{role.help} Choose its column (in a study file: `columns = {{ {role.name} = "..." }}`).',
-        question=Question(
-            "columns",
-            f"Which column holds the {role.label.lower()}? {role.help}",
-            {
-                heading: f"{heading} (such as {wording.short(cells.columns[heading][0], 30) or 'empty'})"
-                for heading in headings
-            },
-            role=role.name,
-        ),
-    )
-
-
-def settle_roles(cells: Cells, spec: TableSpec, source: TableSource, unit: str) -> dict[str, str]:
-    """One heading per role, or an error that says which to name."""
-    guesses = guess_roles(cells, spec, source, unit)
-    labels = {role.name: role.label.lower() for role in spec.roles}
-    for name, headings in guesses.items():
-        if len(headings) > 1:
-            raise which_column(cells, next(role for role in spec.roles if role.name == name), headings)
-        if twice := [other for other in guesses if other != name and guesses[other] == headings]:
-            raise InputError(
-                f'{cells.file}: "{headings[0]}" is chosen for both the {labels[name]} and the {labels[twice[0]]}. '
-                "Give each its own column."
-            )
-    for either in spec.needs:
-        if not any(name in guesses for name in either):
-            raise InputError(
-                f"{cells.file}: no column was recognised as the {labels[either[0]]}; the headings are "
-                f"{wording.quoted(cells.columns)}. Choose its column (in a study file: "
-                f'`columns = {{ {either[0]} = "..." }}`).'
-            )
-    return {name: headings[0] for name, headings in guesses.items()}

@@ -15,10 +15,10 @@ from engine.core.errors import InputError, Question
 from engine.core.notes import Note
 from engine.core.study.source import TableSource
 from engine.reading.dates import date_columns, date_notes, no_date, time_of_day
-from engine.reading.doubts import raise_doubts
+from engine.reading.doubts import raise_doubts, settle_roles
 from engine.reading.edits import edited
 from engine.reading.formats import chosen_grid, grids_of
-from engine.reading.headings import clock_column, is_exported, is_named, match, settle_roles
+from engine.reading.headings import clock_column, is_exported, is_named, match
 from engine.reading.layout import Cells, find_table
 from engine.reading.limits import check_bytes
 from engine.reading.notation import as_plain_numbers, converted

@@ -52,9 +52,12 @@ def _anywhere(grid: Grid, pattern: str) -> Flags:
 
 
 def _label(row: list[str]) -> str:
-    """The word that leads a row which otherwise holds only numbers and their units."""
-    first, *others = filled_cells(row)
-    return first if all(has_number([cell]) or (unit_named(cell) and " " not in cell) for cell in others) else ""
+    """The one word in a row of numbers and their units. After a number, "average" may be a grade or a vote."""
+    cells = filled_cells(row)
+    words = [cell for cell in cells if not has_number([cell]) and (not unit_named(cell) or " " in cell)]
+    if len(words) != 1 or (words[0] != cells[0] and re.fullmatch(r"average|min\w*|max\w*", words[0], re.IGNORECASE)):
+        return ""
+    return words[0]
 
 
 def _totals(grid: Grid, body: Flags) -> list[int]:

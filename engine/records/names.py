@@ -26,6 +26,7 @@ def name_key(name: str) -> str:
     """A key that all the ways of writing one asset's name share."""
     bare = "".join(name.casefold().split()).replace("–", "-").replace("\u2011", "-")
     bare = re.sub(r"^(\d+)[.,]0$", r"\1", bare)  # A number that went through a column of floats.
+    bare = bare.replace(",", "") if re.fullmatch(r"\d{1,3}(?:,\d{3})+", bare) else bare
     return bare.lstrip("0") or bare[:1]
 
 

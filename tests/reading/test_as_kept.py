@@ -55,6 +55,9 @@ TWO = [(100, True, 1), (300, False, 1)]
         "Asset,Life,\n,Hours,Status\nA,100,failed\nB,300,running\n",
         "Hours,Labour hours,Status\n100,4,F\n300,6,S\n",
         "Asset,Hours,Status\nA,100,F\nTotal A,100,\nB,300,S\nB Total,300,\nMedian,200,\n",
+        "Hours,Status\n100,F\n400,Total\n300,S\n",
+        "Start,Hours,Status\n2021-01-15,100,F\n2021-02-15,300,S\n",
+        "Asset,Hours,Status\nA very long name of an asset that has a stray\x00,100,F\nB,300,S\n",
         "Asset,Hours,Status\nMax,100,F\nMin,300,S\n",
     ],
 )
@@ -94,7 +97,7 @@ def test_a_start_beside_a_survivors_end_is_asked_about_and_beside_a_stop_is_its_
 
 def test_two_lists_side_by_side_but_never_two_ages_for_one_part():
     assert lives(read("Failure time,Suspension time\n100,300\n200,\n")) == [*TWO, (200, True, 1)]
-    with pytest.raises(InputError, match="filled in too"):
+    with pytest.raises(InputError, match=r"filled in too"):
         read("Asset,Failure time,Censoring time\nA,100,300\nB,,300\n")
 
 
@@ -105,7 +108,7 @@ def test_those_left_at_each_age_of_a_life_table_are_counted_once():
 
 def test_failures_beside_the_number_tested_are_no_life_table():
     content = "Hours,Number tested,Number failed\n100,20,1\n200,30,4\n"
-    with pytest.raises(InputError, match="Number tested.*tells of units too"):
+    with pytest.raises(InputError, match=r"Number tested.*tells of units too"):
         read(content, columns={asked(content).role: "Number failed"})
 
 
@@ -119,12 +122,12 @@ def test_a_warranty_chart_keeps_every_unit_shipped():
 def test_a_start_and_an_end_that_are_dates(days):
     content = "Start,End,Status\n{0},{1},F\n{0},{2},S\n".format(*days)
     assert lives(read(content, unit="days")) == TWO
-    with pytest.raises(InputError, match="tables.history"):
+    with pytest.raises(InputError, match=r"tables.history"):
         read(content)
 
 
 def test_an_age_in_another_unit_is_refused():
-    with pytest.raises(InputError, match='line 3.*"30 days" is in days, and not in hours'):
+    with pytest.raises(InputError, match=r'line 3.*"30 days" is in days, and not in hours'):
         read("Age\n100 h\n30 days\n")
 
 
@@ -172,7 +175,7 @@ def test_one_number_at_two_sites_is_two_assets_in_every_table():
     matched = matched_tables({"history": history, "assets": read(register, ASSETS)})
     assert list(matched["history"].texts("asset")) == ["11 (N)", "11 (S)", "12.0"]
     assert list(matched["assets"].texts("asset")) == ["11 (S)", "12.0"]
-    with pytest.raises(InputError, match="does not say which"):
+    with pytest.raises(InputError, match=r"does not say which"):
         matched_tables({"history": history, "assets": read("ASSETNUM\n11\n", ASSETS)})
 
 
@@ -201,11 +204,11 @@ def test_hidden_rows_count_with_a_warning():
 
 @pytest.mark.parametrize("value", ["#REF!", ""])
 def test_a_formula_with_no_value_is_no_empty_cell(value):
-    with pytest.raises(InputError, match='line 3, column "Asset".*formula'):
+    with pytest.raises(InputError, match=r'line 3, column "Asset".*formula'):
         read(workbook(lambda sheet: sheet.write_formula(2, 0, "=Z9", value=value)))
 
 
-@pytest.mark.parametrize(("name", "page"), [("Převodovka č", "cp1250"), ("Насос", "cp1251"), ("ポンプ", "cp932")])
+@pytest.mark.parametrize(("name", "page"), [("Převodovka č", "cp1250"), ("Двигатель", "cp1251"), ("ポンプ", "cp932")])
 def test_another_code_page_is_read_as_typed_or_asked_about(name, page):
     content = f"Asset;Hours\n{name};100\n".encode(page)
     try:

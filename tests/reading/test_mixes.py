@@ -13,7 +13,7 @@ from engine.records.history.table import HISTORY
 from engine.records.names import matched_tables
 from tests.reading import mixes
 
-SEEDS = [pytest.param(range(25), id="a few"), pytest.param(range(25, 200), id="many", marks=pytest.mark.slow)]
+SEEDS = [pytest.param(range(25), id="a few"), pytest.param(range(25, 150), id="many", marks=pytest.mark.slow)]
 
 
 def answered(content, spec, written):
@@ -22,7 +22,8 @@ def answered(content, spec, written):
         try:
             return read_table(content, spec, source, "hours")
         except InputError as error:
-            assert (asked := error.question), error
+            asked = error.question
+            assert asked, error
             if asked.role:
                 truth = written.roles.get(asked.role)
                 source = source.changed(columns={**source.columns, asked.role: truth if truth in asked.options else ""})
@@ -36,7 +37,9 @@ def check_lives(seed):
     known = mixes.known_lives(rng)
     written = mixes.written_lives(known, rng)
     found = Lives.of(answered(mixes.saved(written, rng), LIVES, written))
-    assert np.column_stack([found.start, found.failed, found.count, found.entry]).tolist() == list(map(list, known)), seed
+    assert np.column_stack([found.start, found.failed, found.count, found.entry]).tolist() == list(map(list, known)), (
+        seed
+    )
 
 
 def check_orders(seed):

@@ -194,7 +194,8 @@ LIVES = TableSpec(
             "suspended, running, still running, survived, outcome, state f or s, zustand, ausfall, ausgefallen, "
             "cnsr, estado, etat, statut, stato",
             doubts=r"\b(?:cens|status|surviv|susp|flag|indicator|delta|alive|dead|died|result|broke|f s\b|s f\b)"
-            r"|^(?!number|no |n |count|qty).*\b(?:failed|failure|event|removed|replaced)(?: ind| code| y n| yes no| 1 0| 0 1)?$",
+            r"|^(?!number|no |n |count|qty).*\b(?:failed|failure|event|removed|replaced)"
+            r"(?: ind| code| y n| yes no| 1 0| 0 1)?$",
         ),
         COUNT,
         Role(

@@ -80,7 +80,7 @@ def decode(file: str, content: bytes, stated: str | None = None) -> tuple[str, t
             question=_question(spellings(content)),
         ) from None
     _refuse_binary(file, text)
-    return text, notes
+    return text.replace("\x00", ""), notes
 
 
 def spellings(content: bytes) -> dict[str, str]:
@@ -92,7 +92,9 @@ def spellings(content: bytes) -> dict[str, str]:
 
 
 def _refuse_binary(file: str, text: str) -> None:
-    if "\x00" in text or text.startswith("%PDF"):
+    """A database may leave a stray null character in a text, but no other control characters around it."""
+    is_binary = "\x00" in text and (text.count("\x00") > len(text) / 50 or re.search("[\x01-\x08]", text))
+    if is_binary or text.startswith("%PDF"):
         raise InputError(f"{file} is not a table that can be read. Save it as CSV or as an .xlsx workbook.")
 
 
@@ -139,7 +141,7 @@ def _fit(text: str, page: str) -> float:
     beyond = [at for at, character in enumerate(text) if not character.isascii()]
     letters, signs = Counter[str](), 0
     for at in beyond:
-        before, character, after = text[at - 1 : at + 2]
+        before, character, after = text[at - 1], text[at], text[at + 1]
         beside_latin = any(other.isascii() and other.isalpha() for other in (before, after))
         if character in _JOINERS + ("" if before.isalpha() and after.isalpha() else _SIGNS):
             signs += 1

@@ -30,9 +30,10 @@ def from_dates(table: Table) -> Table:
     has_dates = any(frame[role].notna().any() for role in dated)
     if not has_dates and (len(ends) < 2 or not _could_be_days(frame, _DAY_OF_1970 if is_calendar else _DAY_OF_2005)):
         return table
-    if "time" in frame and has_dates:
-        return replace(table, frame=frame.drop(columns=ends))
     named = " and ".join(f'"{table.headings[role]}"' for role in ends)
+    if "time" in frame and has_dates:
+        text = f'the dates in {named} are not used, since "{table.headings["time"]}" is the age.'
+        return rearranged(table, frame, text, *ends)
     if not has_dates and not is_calendar:
         return _in_doubt(table, named)
     pace = around_the_clock(unit) if is_calendar else table.floats("usage_per_day")
