@@ -33,7 +33,10 @@ BUDGET = Control(
     "budget", "amount", "Budget for planned jobs", "The jobs that take away most risk for their cost are kept."
 )
 YEARLY_BUDGET = Control(
-    "yearly_budget", "amount", "Yearly budget", "For replacements, in each year from the start of the plan."
+    "yearly_budget",
+    "amount",
+    "Yearly budget",
+    "For replacements, in each year from the plan's start. Overhauls and inspections come on top.",
 )
 INTEREST = Control(
     "discount_rate",

@@ -30,7 +30,7 @@ def timeline(scale, **keys):
 def test_a_new_study_has_weekdays_and_takes_holidays_and_a_limit():
     tab = timeline(30_000).tab("Schedule")
     assert tab.study.plan.work_days == MONDAY_TO_FRIDAY
-    assert tab.app.dataframe[0].value["date"].dt.weekday.max() < 5
+    assert tab.app.dataframe[0].value["date"].dt.day_of_week.max() < 5
     tab.set("number_input", "Most jobs a day", 1).set("selectbox", "Public holidays", "FR").press("Add holidays")
     assert dt.date(2027, 7, 14) in tab.study.plan.days_off
     assert tab.app.dataframe[0].value["date"].is_unique

@@ -45,7 +45,7 @@ class Crew:
     def no_more_than(self, jobs: Mapping[str, Jobs]) -> dict[str, Jobs]:
         """These jobs as all that is allowed. Under a yearly budget, none may move to an earlier year."""
         return {
-            name: Jobs(paid.asset, year_of(self.plan, paid.day)[1] * float(name in self.allowed))
+            name: Jobs(paid.asset, year_of(self.plan, paid.day)[1].astype(float) * (name in self.allowed))
             for name, paid in jobs.items()
         }
 

@@ -81,6 +81,7 @@ class _Run:
         jobs, spent, present = 0, np.zeros(self.futures), 0.0
         forced, self.failures[:] = [job for job in self.forced if start <= job[0] < end], 0
         active = np.flatnonzero((np.minimum(self.due, self.fails) < end) & (start < fleet.end[entry]))
+        rows: Ints
         while forced or len(active):
             if is_forced := bool(forced):
                 day, which = forced.pop(0)
@@ -90,7 +91,7 @@ class _Run:
                 rows = self._afforded(active[(due < end) & (due <= self.fails[active])], start, self.budget - spent)
                 days = np.maximum(self.due[rows], start)
             cost = fleet.cost[entry[rows]]
-            jobs, present = jobs + len(rows), present + cost @ fleet.worth(entry[rows], days)
+            jobs, present = jobs + len(rows), present + float(cost @ fleet.worth(entry[rows], days))
             spent += np.bincount(self.future[rows], cost, self.futures)
             if not self.may_fail:
                 self.done.append(rows)
@@ -104,8 +105,9 @@ class _Run:
         self._count(np.arange(len(entry)), end)
         failures = self.failures.reshape(self.futures, -1).sum(axis=0)
         lost, waiting = failures * fleet.failure_cost, (self.due < end) & (end < fleet.end[entry])
-        present += lost @ fleet.worth(np.arange(len(lost)), np.full(len(lost), (start + end) / 2))
-        return jobs, spent.sum(), waiting.sum(), fleet.cost[entry[waiting]].sum(), failures.sum(), lost.sum(), present
+        present += float(lost @ fleet.worth(np.arange(len(lost)), np.full(len(lost), (start + end) / 2)))
+        sums = (float(values.sum()) for values in (spent, waiting, fleet.cost[entry[waiting]], failures, lost))
+        return jobs, *sums, present
 
     def _afforded(self, rows: Ints, start: float, spare: Floats) -> Ints:
         """In each future, the most urgent jobs that its money reaches."""

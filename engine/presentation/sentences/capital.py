@@ -6,6 +6,9 @@ from engine.core import wording
 from engine.core.fit import named
 from engine.planning.plant.capital import CapitalPlan
 
+_NEGLIGIBLE = 0.003
+"""A difference of less than this share may be the scatter of the simulation."""
+
 
 def capital_answer(capital: CapitalPlan) -> str:
     """What the replacements take a year, and under a yearly budget, what putting some off costs."""
@@ -25,16 +28,21 @@ def capital_answer(capital: CapitalPlan) -> str:
     if waiting := capital.backlog[-1]:
         outcome = f"leaves about {wording.count(waiting, 'job')} waiting at the end"
     else:
-        outcome = f"puts jobs off, and has caught up for good in {table['year'][behind[-1] + 1]}"
+        outcome = f"puts jobs off in {len(behind)} of those years, last in {table['year'][behind[-1]]}"
     return f"{answer} {budget} {outcome}. {_putting_off(capital)}"
 
 
 def _putting_off(capital: CapitalPlan) -> str:
-    failures, cost = (named(capital.estimates, name).estimate for name in ("deferral_failures", "deferral_cost"))
+    failures, cost, whole = (
+        named(capital.estimates, name).estimate for name in ("deferral_failures", "deferral_cost", "capital_cost")
+    )
     change = f"about {wording.number(abs(failures), 2)} {'more' if failures >= 0 else 'fewer'} failures"
+    if abs(failures) < _NEGLIGIBLE * capital.table["failures"].sum():
+        change = "about the same failures"
     if np.isnan(cost):
         return f"That means {change}. Give the cost of a failure to see what they come to."
-    amount = wording.money(abs(cost), capital.plan.currency, 2)
+    if abs(cost) < _NEGLIGIBLE * whole:
+        return f"That means {change}, and about the same cost in all."
+    amount, verb = wording.money(abs(cost), capital.plan.currency, 2), "costs" if cost >= 0 else "saves"
     money = "at today's worth" if capital.has_interest else "with no interest counted"
-    verb = "costs" if cost >= 0 else "saves"
     return f"That means {change}. Counting both jobs and failures, it {verb} {amount} {money}."

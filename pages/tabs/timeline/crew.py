@@ -27,8 +27,9 @@ def settings(study: Study) -> None:
     with opened, st.container(width=520):
         why = "A job that falls due on another day moves to the working day before. Shutdowns keep their dates."
         days = [day for day in WEEKDAYS if day in study.plan.work_days]
-        options = {"options": WEEKDAYS, "selection_mode": "multi", "help": why}
-        session.bound(st.pills, "Working days", "work_days", days, _working, **options)
+        session.bound(
+            st.pills, "Working days", "work_days", days, _working, options=WEEKDAYS, selection_mode="multi", help=why
+        )
         plan.Editor(study).draw(plan.JOBS_PER_DAY, width=200)
         _holidays()
         _days_off(study)
@@ -60,14 +61,16 @@ def _holidays() -> None:
 def _days_off(study: Study) -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         why = "One day, or the first and the last of a break."
-        picked = st.date_input("Other days off", (), key="days_off_new", help=why, **plan.ANY_DAY)
+        picked = st.date_input("Other days off", [], key="days_off_new", help=why, **plan.ANY_DAY)
         span = list(picked) if isinstance(picked, tuple) else []
         st.button("Add days off", disabled=not span, on_click=session.edit, args=(partial(_adding, span),))
     if not (coming := sorted({day for day in study.plan.days_off if day >= study.plan.today})):
         return
     shown = coming[:_DAYS_OFF_SHOWN]
-    options = {"options": shown, "format_func": wording.day, "help": "Take out any day on which the crew does work."}
-    session.bound(st.multiselect, "The next days off", "days_off", shown, partial(_keeping, shown), **options)
+    save, why = partial(_keeping, shown), "Take out any day on which the crew does work."
+    session.bound(
+        st.multiselect, "The next days off", "days_off", shown, save, options=shown, format_func=wording.day, help=why
+    )
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption(f"{wording.count(len(coming), 'day')} off in all, the last on {wording.day(coming[-1])}.")
         st.button("Remove all", on_click=session.edit, args=(partial(_keeping, coming, kept=[]),), size="small")
