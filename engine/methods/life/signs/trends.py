@@ -13,6 +13,8 @@ _WEAR_LEAD, _DATE_LEAD, _ASSET_LEAD = 4.0, 6.5, 3.0
 """Gains in log-likelihood that chance gives under once in 100. The date's allows for trying many (Andrews, 1993)."""
 _SEARCH_COST = 2.0
 """What the best of many dates gains by luck alone, which it gives up before it is set against the other causes."""
+_DATE_DISCOUNT = 0.75
+"""Where assets went in together, an early date parts first lives from repaired ones. It must beat repairs clearly."""
 _FEWEST_ON_A_SIDE, _LEAST_SHARE, _DATES_TRIED = 4, 0.05, 60
 _LEAST_RATIO = 1.25
 """With thousands of failures a trifle is significant, so a failure rate must also change by this factor."""
@@ -63,7 +65,7 @@ def _merit(trend: Trend) -> float:
 def _clearest(base: Hazards, known: tuple[Floats, ...], repairs: bool, dates: bool) -> Trend | None:
     trends = [*(_by_repairs(base, known) if repairs else ()), *(_by_date(base, known) if dates else ())]
     clear = (trend for trend in trends if trend.lead > (_DATE_LEAD if trend.cause == "date" else _WEAR_LEAD))
-    return max(clear, key=_merit, default=None)
+    return max(clear, key=lambda trend: _merit(trend) * (_DATE_DISCOUNT if trend.cause == "date" else 1), default=None)
 
 
 def _by_repairs(base: Hazards, known: tuple[Floats, ...]) -> list[Trend]:
