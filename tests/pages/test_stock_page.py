@@ -15,7 +15,7 @@ def started(table, **keys):
 
 
 def figures(tab):
-    return {metric.label: metric.value for metric in tab.app.metric}
+    return {metric.label: metric.value.replace("\\", "") for metric in tab.app.metric}
 
 
 @pytest.mark.slow
@@ -27,7 +27,7 @@ def test_one_part_gains_removals_then_waits_then_a_fixed_level_and_loses_them_ag
     tab.set("multiselect", "Removals that go on", ["retired"])
     assert tab.study.tables["lives"].unavoidable == ("retired",)
     assert float(figures(tab)[used]) > float(plain[used])
-    tab.set("multiselect", "Removals that go on", []).tab("Stock level").set("number_input", "Cost of downtime", 500.0)
+    tab.set("multiselect", "Removals that go on", []).tab("Stock level").set("number_input", "Cost of downtime", 20.0)
     cheapest = figures(tab)
     assert "That is the cheapest level" in tab.text("markdown")
     assert len(cheapest) == len(plain)
@@ -45,5 +45,5 @@ def test_a_plant_is_told_what_its_money_buys():
     assert "Give either" in tab.text("caption")
     tab.set("number_input", "Money for stock", 1000.0)
     assert "Add 3 parts of 2 kinds to the stock, for 900" in tab.text("markdown")
-    assert "The cheapest levels would take" in tab.set("number_input", "Cost of downtime", 5000.0).text("markdown")
+    assert "The cheapest levels would take" in tab.set("number_input", "Cost of downtime", 20.0).text("markdown")
     assert "more to hold than it saves" in tab.set("number_input", "Money for stock", 10.0**6).text("markdown")

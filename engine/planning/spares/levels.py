@@ -14,7 +14,7 @@ YEAR = 365.25
 HOLDING_SHARE = 0.2
 """Of its price, what holding a part for a year is taken to cost where nothing else is said."""
 _MOST_LEVELS, _FEWEST_FUTURES = 24, 8
-_SHARE_PLAYED, _FEWEST_NEEDS = 1 / 8, 10_000
+_SHARE_PLAYED, _FEWEST_NEEDS = 1 / 5, 10_000
 """Of all the needs, how many are played at each level."""
 
 
@@ -81,7 +81,7 @@ class Levels:
             change = totals(rows, arises, met) - totals(rows, needs.day[rows], needs.day[rows])
             return never_short + change * len(short) / count
 
-        levels = np.arange(max(peaks.max(), 1) + 1)
+        levels = np.arange(int(peaks.max(initial=1)) + 1)
         tried = _levels_to_try(int(levels[-1]), never_short[0])
         results = np.array([at(level) for level in tried.tolist()])
         off_shelf, *losses, rate = PchipInterpolator(tried, np.nan_to_num(results))(levels).T

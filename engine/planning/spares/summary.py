@@ -44,7 +44,9 @@ class Spares:
             counts[:, : plan.horizon_days].sum(axis=1)
             for counts in (demand.unplanned, demand.planned, kits + unforeseen)
         )
-        totals = {"expected_parts": ("Parts used in the horizon", parts_each * used)}
+        totals: dict[str, tuple[str, NDArray[Any]]] = {
+            "expected_parts": ("Parts used in the horizon", parts_each * used)
+        }
         if not demand.counts_parts:
             totals["expected_failures"] = "Failures in the horizon", failures
             totals["expected_jobs"] = "Planned jobs carried out", planned

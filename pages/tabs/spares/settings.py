@@ -9,7 +9,11 @@ from engine.workspace.stock import count
 from pages.widgets import plan
 
 _SERVICE = Control(
-    "service_level", "chance", "Service level", "How sure you want to be that the spares last until an order arrives."
+    "service_level",
+    "chance",
+    "Service level",
+    "How sure you want to be that the spares last until an order arrives. It sets the stock, unless you fix a level or "
+    "give a cost of downtime or money for stock.",
 )
 _PRICE = Control("part_cost", "amount", "Price of one part", "For the order list.")
 _PACK = Control("pack_size", "whole", "Parts in a pack", "Orders are rounded up to whole packs.")
