@@ -124,7 +124,7 @@ def _counts(table: Table, role: Role, words: Words) -> Floats:
     heading, shares, totals = table.headings[role.name], table.floats(role.name), table.floats(role.out_of)
     places = words.spread(words.distinct.str.replace(r"^[^.,]*[.,]?| ?%$", "", regex=True).str.len())
     is_per_cent = words.distinct.str.endswith("%").any() or (shares > 1).any()
-    fits = []
+    fits: list[Floats] = []
     for whole in (100,) if is_per_cent else (100, 1):
         counts, rounding = shares * totals / whole, np.minimum(0.5 * 10.0**-places * totals / whole, 0.5)
         is_off = (np.abs(counts - np.round(counts)) > rounding + 1e-9) | (shares > whole)

@@ -65,14 +65,14 @@ def _totals(grid: Grid, body: Flags) -> list[int]:
     named = np.flatnonzero(body & _anywhere(grid, f"{_TOTAL}|{_OF_A_GROUP}"))
     if len(named) > max(body.sum() / 2 + 1, 3):
         named = np.flatnonzero(body & _anywhere(grid, _TOTAL))
-    totals = []
+    totals: list[int] = []
     for at, row in zip(named, grid.rows(named), strict=True):
         if re.fullmatch(_TOTAL, label := _label(row), re.IGNORECASE):
-            totals.append(at)
+            totals.append(int(at))
         elif group := re.fullmatch(_OF_A_GROUP, label, re.IGNORECASE):
             is_dated = any(re.fullmatch(_DATED, cell) for cell in row)
             if not is_dated and (grid.columns[row.index(label)].distinct == (group[1] or group[2])).any():
-                totals.append(at)
+                totals.append(int(at))
     return totals
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from engine.core import wording
 from engine.core.data.tables import Table, TableSpec
+from engine.core.errors import InputError
 from engine.core.notes import Note
 from engine.core.study.study import Study
 from engine.workflow.studies import specs_of, table_of
@@ -26,15 +27,20 @@ class Account:
 def account_of(study: Study, spec: TableSpec) -> Account:
     """For a table that can be read."""
     table, labels = table_of(study, spec), {role.name: role.label.lower() for role in spec.roles}
-    by_heading = {heading: labels.get(role, role) for role, heading in reversed(table.headings.items())}
-    roles = ", ".join(f"{wording.quoted([heading])} ({label})" for heading, label in reversed(by_heading.items()))
+    by_heading: dict[str, str] = {}
+    for role, heading in table.headings.items():
+        by_heading.setdefault(heading, labels.get(role, role))
+    roles = ", ".join(f"{wording.quoted([heading])} ({label})" for heading, label in by_heading.items())
     return Account(f"Columns read: {roles}.", (*_of_columns(study, table), *_of_lines(table)))
 
 
 def account_notes(study: Study) -> Iterator[Note]:
-    """A note for each table."""
+    """A note for each table that can be read. A plant goes on without a part whose table cannot."""
     for spec in specs_of(study):
-        account = account_of(study, spec)
+        try:
+            account = account_of(study, spec)
+        except InputError:
+            continue
         yield Note("table_read", "info", " ".join([f"{table_of(study, spec).file}:", account.roles, *account.rest]))
 
 

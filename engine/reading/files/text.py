@@ -49,7 +49,7 @@ def _row_by_row(file: str, text: str, separator: str) -> Grid:
     counts = Counter(len(_split(line, separator)) for line in typed[:200] if separator in line)
     usual = counts.most_common(1)[0][0] if counts else 0
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    rows, lines, line, is_open = [], [], 1, False
+    rows, lines, line, is_open = list[list[str]](), list[int](), 1, False
     try:
         for row in reader:
             spanned, parts = typed[line - 1 : reader.line_num], [row]

@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 from engine.core.data.tables import Role, TableSpec
+from engine.core.data.units import UNKNOWN_UNIT, unit_named
 from engine.core.errors import Question
 from engine.core.study.section import moment
 from engine.core.study.study import Study
@@ -36,7 +37,10 @@ def _assign(spec: TableSpec, seen: Preview, role: str, now: Study, heading: str)
     freed = {other: _NONE for other, used in seen.roles.items() if heading and used == heading}
     columns = {**now.tables[spec.name].columns, **freed, role: heading}
     forgotten = {"failed": None, "removed": (), "unavoidable": ()} if "status" in (role, *freed) else {}
-    return redated(now, now.with_table(spec.name, columns=columns, **forgotten))
+    changed = now.with_table(spec.name, columns=columns, **forgotten)
+    if now.unit == UNKNOWN_UNIT and any(each.name == role and each.kind == "age" for each in spec.roles):
+        changed = changed.changed(unit=unit_named(heading) or now.unit)
+    return redated(now, changed)
 
 
 def ask(spec: TableSpec, question: Question, seen: Preview) -> None:
