@@ -53,7 +53,9 @@ def test_each_template_alone_gives_an_answer_on_every_page(name):
 
 def test_the_guide_leads_from_what_is_known_to_the_prior():
     tab = fitted_tab(trials=counts(6, 8, (95, 100)), experts=EXPERTS)
-    assert tab.study.model.prior == "auto"
+    assert tab.study.model.prior == "all"
+    assert "The field trials alone give m a lower limit of 50.9%" in tab.text("markdown")
+    tab.set("selectbox", "What do you know", "history")
     assert "at least 63.2%" in tab.set("number_input", "history applies", 80.0).press("Fit again").text()
     assert "at least 65.7%" in tab.set("selectbox", "What do you know", "experts").press("Fit again").text()
     assert "Give the least" in tab.set("selectbox", "What do you know", "floor").text("error")

@@ -149,14 +149,13 @@ class ProofTest(Rounds):
             (Mark("y", self._limit, "Your limit"), Mark("x", self.interval, "Longest allowed")),
         )
         twice = wording.number(100 * float(np.interp(2, _MULTIPLES, shares)), 2)
-        return Report(f"Testing half as often would leave a part failed {twice}% of the time.", charts=(chart,))
+        return Report(f"Testing half as often would leave a new part failed {twice}% of the time.", charts=(chart,))
 
     def schedule_answer(self) -> str:
         every = f"every {wording.number(self.interval)} {self.unit}"
-        is_shorter = (
-            self.timing.life_allowed(self.jobs.asset, self.jobs.day) * self._paces < 0.9 * self.interval
-        ).any()
-        how = f"a new part {every}, and an older or harder-run one more often" if is_shorter else every
+        how, allowed = every, self.timing.life_allowed(self.jobs.asset, self.jobs.day) * self._paces
+        if (shortest := np.fmin.reduce(allowed, initial=np.inf)) < 0.9 * self.interval:
+            how = f"a new part {every}, and older or harder-run ones as often as every {wording.number(shortest)}"
         return f"Test {how}, to keep the time spent failed within {self._said}. {self.next_look()}".strip()
 
     @property
