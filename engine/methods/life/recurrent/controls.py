@@ -74,7 +74,8 @@ def _restoration(form: Form, settings: LifeSettings, can_learn: bool) -> float |
     if kind != "share":
         return {"new": 1.0, "old": 0.0}.get(kind, kind)
     before = share if now == "share" and share != "learn" else 0.5
-    percent = form.whole("restored", "Share of its age taken off (%)", round(100 * before), 0, 100)
+    why = "At 50, an asset that fails at ten years goes on as if it were five."
+    percent = form.whole("restored", "Share of its age taken off (%)", round(100 * before), 0, 100, why)
     return before if percent == round(100 * before) else percent / 100
 
 

@@ -1,6 +1,7 @@
 """Each model's optimum and posterior, against a likelihood that owes nothing to the engine."""
 
 import datetime as dt
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,8 +11,10 @@ from scipy import optimize, special, stats
 from engine import InputError
 from engine.inference.density import NUMPY
 from engine.methods.life.recurrent.law import log_season
+from engine.methods.life.recurrent.problem import pose_gaps
+from engine.workflow.studies import read
 from tests.helpers import codes
-from tests.methods.life.recurrent.fleets import DAYS, FIRST, TODAY, Fleet, mixed_lives, mixture, orders
+from tests.methods.life.recurrent.fleets import DAYS, FIRST, PLAN, TODAY, Fleet, mixed_lives, mixture, orders
 from tests.methods.life.test_nuts import assert_agree
 
 CHANGED = FIRST.date() + dt.timedelta(1100)
@@ -119,11 +122,30 @@ def test_single_precision_leaves_a_large_fleets_posterior_as_it_is(fit_orders, m
 
 
 @pytest.mark.slow
-def test_bayes_and_nuts_agree_with_every_key_at_once(fit_orders):
-    tables = Fleet.simulated(30, restoration=0.4, spread=0.6, scale=900).tables
-    model = {"restoration": "learn", "asset_effects": True, "seasonal": True, "changed_on": CHANGED}
-    quick, slow = (fit_orders(tables, estimator=name, **model) for name in ("bayes", "nuts"))
-    assert_agree(quick, slow, ["shape", "scale", "restoration", "asset_spread", "life_ratio", "season_peak"])
+def test_the_samplers_graph_has_the_same_density_and_slopes_with_every_key_at_once(study):
+    """Compiling this model for NUTS takes minutes, so its graph is run as it stands."""
+    import pytensor
+    import pytensor.tensor as pt
+
+    model = {"restoration": "learn", "changed_on": CHANGED}
+    model |= dict.fromkeys(("asset_effects", "early_failures", "seasonal"), True)
+    loaded = study(Fleet.simulated(10, restoration=0.4, spread=0.6).tables, model, PLAN, unit="days")
+    density = pose_gaps(read(loaded).tables["lives"], loaded.model).density
+    xp = replace(NUMPY, exp=pt.exp, log=pt.log, softplus=pt.softplus, log1p=pt.log1p)
+    xp = replace(xp, beside=lambda parts: pt.concatenate(parts, axis=1))
+
+    def tensors(arrays):
+        return {name: pt.as_tensor(values) for name, values in arrays.items()}
+
+    theta, constants, point = pt.vector(shape=density.start.shape), tensors(density.constants), density.start + 0.1
+    total = density.model.log_prior(xp, theta[None], constants).sum()
+    for block in density.blocks:
+        total += density.model.log_likelihood(xp, theta[None], constants, block.kind, tensors(block.rows)).sum()
+    height, slopes = pytensor.function([theta], [total, pt.grad(total, theta)], mode=pytensor.Mode("py", None))(point)
+    steps = 1e-5 * np.eye(len(point))
+    differences = density.log_posterior(point + steps) - density.log_posterior(point - steps)
+    assert height == pytest.approx(density.log_posterior(point[None])[0])
+    assert slopes == pytest.approx(differences / 2e-5, abs=1e-4)
 
 
 @pytest.mark.slow
