@@ -110,7 +110,7 @@ class WornOrBroken:
             ages[1:][(wear < LIMIT).sum(axis=1).clip(max=len(ages) - 2)],
             rng.exponential(self.every, self.parts),
         )
-        frames, left = [], {}
+        frames, left = [], dict[str, float]()
         for part, (end, today) in enumerate(zip(np.minimum(worn, broken), rng.uniform(1, 8, self.parts), strict=True)):
             read = np.unique(np.linspace(0, np.searchsorted(ages, min(end, today), "right") - 1, 6).astype(int))
             status = (read == read[-1]) & (end <= today)

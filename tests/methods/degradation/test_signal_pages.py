@@ -56,7 +56,10 @@ def test_the_template_asks_for_the_limit_and_leads_to_a_plan():
     tab.set("number_input", "Limit", 7.0)
     library.add_to_table(tab.id, READINGS, "later.csv", b"asset,years,thickness,limit\nL-2,6,10.9,\nL-2,9,10.1,\n")
     tables = engine.run(tab.settle().study)
-    assert (tables["wear"].set_index("asset").loc["L-2", "reading"], len(tables["schedule"]) > 0) == (10.1, True)
+    assert (tables["wear"].set_index("asset").loc["L-2", "reading"], tables["assets"]["due_date"].notna().all()) == (
+        10.1,
+        True,
+    )
 
 
 @pytest.mark.slow
@@ -67,7 +70,7 @@ def test_the_forms_move_between_kinds_of_model():
     tab = Tab(library.start_study("degradation", "worn.csv", worn.to_csv(index=False).encode()))
     assert tab.set("selectbox", "Forecast from", "learn").study.model.limit == "learn"
     tab.set("selectbox", "Forecast from", "limit").set("number_input", "Limit", 1.0)
-    tab.go("fit").set("selectbox", "Kind of wear", "exponential").press("Fit the model")
+    tab.go("fit").set("selectbox", "Kind of wear", "exponential").press("Fit ")
     assert (tab.study.model.process, "a path that starts flat" in tab.text()) == ("exponential", True)
     tab.go("compare").set("multiselect", "Paces to try", ["straight"]).press("Compare 3 models")
     assert tab.text().startswith("Exponential path")
