@@ -23,7 +23,7 @@ def peaks(assets=8):
             last -= last % 5 == 0  # Not as the reading changes.
             lives.append((asset, first, min(last, DAYS), last < DAYS))
             first = last
-    log = [(f"M{at}", day, load[day]) for at, load in enumerate(loads) for day in range(0, DAYS + 1, 5)]
+    log = [(f"M{at}", day, load[day]) for at, load in enumerate(loads) for day in (*range(0, DAYS, 5), DAYS)]
     log = pd.DataFrame(log, columns=["asset", "time", "load"])
     tables = {
         "history": orders([(f"M{asset}", last) for asset, _, last, failed in lives if failed]),
