@@ -26,6 +26,7 @@ def test_the_limit_and_the_weight_of_the_history_are_those_of_the_grid(analysis,
     assert row["history_weight"] == pytest.approx(applies.sum() / mass[-1], abs=1e-3)
 
 
+@pytest.mark.slow
 def test_it_shows_what_each_source_adds(results):
     both, plain = (results(tables(), prior=prior, inheritance=0.8) for prior in ("all", "auto"))
     row = both["sources"].iloc[0]

@@ -55,6 +55,7 @@ def test_the_interval_is_the_cheapest_of_the_closed_form(graded):
     assert list(tables["rules"]["way"]) == ["Inspect", "Replace by age", "Run to failure"]
 
 
+@pytest.mark.slow
 def test_carrying_out_the_schedule_gives_the_failures_and_cost_that_were_promised(graded):
     tables = engine.run(graded({"assets": fleet(*[0] * 5)}, horizon_days=1500))
     looks = (tables["schedule"].query("asset == 'A0'")["date"] - pd.Timestamp(MONDAY)).dt.days.to_numpy() + 0.5
@@ -95,6 +96,7 @@ def test_it_says_when_another_way_is_cheaper(graded, stays, costs, cheapest):
     assert "inspection_not_cheapest" in codes(tables)
 
 
+@pytest.mark.slow
 def test_the_cost_of_inspecting_wear_is_that_of_simulated_paths(study):
     model = {"estimator": "given", "process": "gamma", "limit": 10, "parameters": {"alpha": 0.02, "beta": 2, "c": 1}}
     readings = "asset,days,wear\nA,0,0\nA,100,1\n"
@@ -120,6 +122,7 @@ def test_a_part_that_wears_fast_is_looked_at_before_its_interval_is_up(study):
     assert tables["schedule"]["reason"][0].startswith("Early")
 
 
+@pytest.mark.slow
 def test_a_plant_inspects_one_part_and_tests_another(tmp_path, write_study):
     grades = {"estimator": "given", "parameters": STAYS}
     for name, model, plan, method in (

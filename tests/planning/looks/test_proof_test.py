@@ -42,6 +42,7 @@ def test_a_wearing_part_is_tested_more_often_with_age_and_keeps_to_the_limit(tes
     assert value(tables, "expected_cost") == pytest.approx(10 * len(tests) + 500 * found, rel=0.02)
 
 
+@pytest.mark.slow
 def test_shutdowns_that_are_too_far_apart_get_a_warning(tested):
     assert "tests_too_seldom" not in codes(tested(RANDOM, 0, 50, max_unavailable=0.01))
     once = [{"date": MONDAY.replace(month=9)}]
