@@ -84,7 +84,8 @@ def _folds(results: FittedPart) -> Folds[Any]:
     study, method = results.study, method_of(results.study)
     rows = sum(map(len, method.evidence(results.data).tables.values()))
     try:
-        return method.folds(results.data, study.plan, study.backtest.suited_to(rows, len(study.candidates)), study.seed)
+        asked = study.backtest.suited_to(rows, len(study.candidates))
+        return method.folds_for(results.choice.settings, results.data, study.plan, asked, study.seed)
     except InputError as error:
         raise TooLittle(*error.problems) from None
 
