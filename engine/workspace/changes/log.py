@@ -74,7 +74,7 @@ def _files(folder: Path) -> list[Path]:
 
 def record(folder: Path, before: bytes, after: bytes, person: str) -> None:
     """Note a save. The study is on disk by now, so a full disk is no reason to report that it failed."""
-    if not (patches := tuple(differences(*(tomllib.loads(content.decode()) for content in (before, after))))):
+    if not (patches := tuple(differences(tomllib.loads(before.decode()), tomllib.loads(after.decode())))):
         return
     files, action = _files(folder), _ACTION.get() or _Action((folder.name,))
     number = int(files[-1].stem) + 1 if files else 1
@@ -107,4 +107,5 @@ def _parsed(content: bytes) -> Entry:
     if values.pop("format") > CHANGE_FORMAT:
         raise ValueError("a newer format")
     patches = tuple(Patch(**patch | {"path": tuple(patch["path"])}) for patch in values["patches"])
-    return Entry(**values | {"studies": tuple(values["studies"]), "patches": patches})
+    values.update(studies=tuple(values["studies"]), patches=patches)
+    return Entry(**values)

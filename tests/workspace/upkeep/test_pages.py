@@ -27,6 +27,7 @@ def test_a_job_is_forced_into_the_shutdown_chosen_and_marked_on_the_day_that_it_
     assert dates() == {"Rings": day(40), "Seals": day(10)}
 
 
+@pytest.mark.slow
 def test_a_budget_of_nothing_pays_for_no_job_and_a_name_in_use_is_asked_about():
     tab = Tab(worn()).go("timeline").tab("Scenarios").press("Keep")
     tab.tab("Budget").set("number_input", "Budget for planned jobs", 0.0).tab("Scenarios")
