@@ -18,8 +18,8 @@ from engine.inference.optimum import Peak, find_peak
 from engine.methods.three_state.density import Grades
 
 FEWEST_ROWS = 10_000
-_ROWS_PER_KIND, _MOST_STEPS = 800, 8
-_POINTS_PER_TERM, _MOST_POINTS, _WIDTH = 1.5, 2000, 1.2
+_ROWS_PER_KIND, _MOST_STEPS = 500, 8
+_POINTS_PER_TERM, _MOST_POINTS, _WIDTH = 1.25, 1500, 1.2
 _LARGEST_MISS = 0.03
 """The standard deviation of the polynomial's error, in log-likelihood."""
 _ROWS_AT_ONCE = 200
