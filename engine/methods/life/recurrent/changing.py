@@ -113,4 +113,4 @@ class Changing:
         """Per life: constant terms that would have done the same damage, under these coefficients."""
         early, late = (part.mean_rate(coefficients, self.means) for part in (self.unwatched, self.watched))
         excess = np.log(self.unwatched_share * early + (1 - self.unwatched_share) * late)
-        return self.means - excess[:, None] * coefficients / max(coefficients @ coefficients, 1e-300)
+        return self.means - excess[:, None] * coefficients / max(float(coefficients @ coefficients), 1e-300)

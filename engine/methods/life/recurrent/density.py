@@ -139,7 +139,8 @@ class GapDensity(Density):
                 yield Block(block.kind, rows | {"first": rows["first"] - low})
 
     def pointwise(self, theta: Floats) -> Iterator[tuple[Block, Floats]]:
-        rough_theta, rough_constants = theta.astype(np.float32), _single(self.constants)
+        rough_theta: Tensor = theta.astype(np.float32)
+        rough_constants = _single(self.constants)
         for piece in self.pieces(len(theta)):
             at, constants, rows = theta, self.constants, piece.rows
             if self.is_rough and piece.kind.startswith("lasted"):

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -84,7 +85,7 @@ def pose_gaps(table: Table, settings: LifeSettings, bounds: Mapping[str, float] 
     def posed(start: Floats) -> GapProblem:
         blocks, places = _blocks(columns, plain, gaps if settings.asset_effects else None)
         density = GapDensity(model, {**plain.density.constants, **constants, **lags}, blocks, start)
-        changes = {"model": model, "density": density, "place_of_row": places}
+        changes: dict[str, Any] = {"model": model, "density": density, "place_of_row": places}
         return GapProblem(**vars(plain) | changes, held=held, aged=aged)
 
     near = find_peak(plain.density.log_posterior, plain.density.start, single=True).point
@@ -131,9 +132,9 @@ def _columns(plain: Problem, gaps: Gaps, settings: LifeSettings, learns_restorat
     start = np.where(lives.start > 0, lives.start, np.where(lives.failed, lives.end, 1.0))
     columns: dict[str, Floats | Ints] = {
         "count": lives.count,
-        "failed": lives.failed * 1.0,
-        "late": (lives.entry > 0) * 1.0,
-        "started": (lives.start > 0) * 1.0,
+        "failed": lives.failed.astype(float),
+        "late": (lives.entry > 0).astype(float),
+        "started": (lives.start > 0).astype(float),
         "terms": scaling.standard_terms(plain.terms),
         "offset": scaling.y_centre + scaling.offset(plain.terms),
         "log_start": np.log(start),
@@ -144,7 +145,7 @@ def _columns(plain: Problem, gaps: Gaps, settings: LifeSettings, learns_restorat
         entry = np.where(lives.entry > 0, gaps.lives.entry, start)
         columns |= {"earlier": gaps.earlier, "start": gaps.lives.start, "entry": entry}
     if settings.changed_on:
-        columns["old"] = gaps.began_before(settings.changed_on) * 1.0
+        columns["old"] = gaps.began_before(settings.changed_on).astype(float)
     if settings.seasonal:
         columns |= {"month": gaps.last_month, "month_shares": gaps.month_shares(lambda use: use)}
     return columns
@@ -176,7 +177,7 @@ def _blocks(columns: Mapping[str, Floats | Ints], plain: Problem, gaps: Gaps | N
 
     is_alone = ~lives.failed & (of_asset(np.ones(len(asset))) == 1)
     seen = np.select([is_alone, lives.failed & (lives.start < lives.end)], ["lasted", "ranged"], "exact")
-    kinds = np.char.add(seen, np.where(of_asset(1.0 * (lives.entry > 0)) > 0, "+late", ""))
+    kinds = np.char.add(seen, np.where(of_asset((lives.entry > 0).astype(float)) > 0, "+late", ""))
     blocks: list[Block] = []
     place = np.zeros(len(asset), dtype=int)
     for kind in np.unique(kinds[telling]):

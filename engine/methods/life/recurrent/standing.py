@@ -59,7 +59,8 @@ def patched_ages(service: InService, data: Dataset, plan: Plan) -> Ages:
             is_in_gaps = event.action != "repair" and not (event.marked and event.at > known_on - 1)
             if is_in_gaps or later >= since[place]:
                 continue
-            share = {"failure": restoration, "repair": event.share}.get(event.action, 1.0)
+            shares: dict[str, Floats | float] = {"failure": restoration, "repair": event.share}
+            share = shares.get(event.action, 1.0)
             carried[:, place] = (1 - share) * (carried[:, place] + since[place] - later)
             since[place] = later
             whole[place] = later if event.action == "removal" else whole[place]
