@@ -163,7 +163,7 @@ def test_every_unit_is_hidden_exactly_once(rows, parts):
         ("feed_pumps", 101, "better"),
         ("pump_orders", 81, "better"),
         ("okoh_overhauls", 8 + 19, "too_little"),  # A lead of 9, just short of twice its standard error.
-        ("wall_thickness", 0, "too_little"),
+        ("wall_thickness", 0, "no_difference"),
         ("diaphragms", 4, "too_little"),
         ("fire_water", 13, "too_little"),
     ],
