@@ -9,11 +9,11 @@ from urllib.parse import urlsplit
 
 from engine.core import people
 from engine.core.errors import InputError, suggestion
-from engine.workspace.server_settings import fault_of, names_a_header
+from engine.workspace.server_settings import fault_of, holds_a_header, holds_a_list, misnamed, names_a_header
 
 PROXY_SIGNS_IN = "WEARCAST_PROXY_SIGNS_IN"
 _LOCALHOST = ("127.0.0.1", "::1", "localhost")
-_FORWARDING = ("forwarded", "x-forwarded-for", "x-forwarded-host", "x-real-ip")
+_FORWARDING = ("forwarded", "x-forwarded-", "x-real-ip")
 _AUTH_KEYS = ("redirect_uri", "cookie_secret", "client_id", "client_secret", "server_metadata_url")
 _VERIFIED = ("email_verified", "xms_edov")  # The second is Microsoft's claim for the same thing.
 _GOOGLE = ("accounts.google.com", "https://accounts.google.com")
@@ -103,21 +103,23 @@ def policy_of(
     from_headers = set((option("server.trustedUserHeaders") or {}).values())
     if proxy or allowed is not None:
         check_readable(config_files)
+    if proxy and allowed is None:
+        _check_no_list_is_lost(settings, config_files)
     if proxy and "email" in from_headers:
         return Policy("header", allowed)
     if allowed is not None:
-        if from_headers & {"email", "is_logged_in", *_VERIFIED}:
+        if from_headers & {"email", "is_logged_in", "iss", "hd", *_VERIFIED}:
             raise Closed(
                 "server.trustedUserHeaders lets a request say who it is. Remove that setting, or, if a proxy sets "
                 "the header, start with --proxy-signs-in."
             )
         _check_provider(settings.get("auth"))
         return Policy("oidc", allowed, _trusted_issuer(settings["wearcast"]))
-    if proxy and (from_headers or any(map(names_a_header, config_files))):
+    if proxy and (from_headers or holds_a_header(settings) or any(map(names_a_header, config_files))):
         raise Closed(
-            "config.toml names a header for people's addresses, but that setting is not in force, so everyone would "
-            'share one set of studies. Write [server.trustedUserHeaders] and under it X-Forwarded-Email = "email", '
-            "with your proxy's header, and restart Wearcast."
+            "A header is named for people's addresses, but that setting is not in force, so everyone would share one "
+            "set of studies. In config.toml, write [server.trustedUserHeaders] and under it "
+            'X-Forwarded-Email = "email", with the header that your proxy sets, and restart Wearcast.'
         )
     if not proxy and option("server.address") not in _LOCALHOST:
         raise Closed(_NEEDS_SIGN_IN)
@@ -128,6 +130,17 @@ def check_readable(config_files: Sequence[Path]) -> None:
     """Keep everyone out while a file that may say who they are cannot be read."""
     if fault := next(filter(None, map(fault_of, config_files)), ""):
         raise Closed(fault)
+
+
+def _check_no_list_is_lost(secrets: Mapping[str, object], config_files: Sequence[Path]) -> None:
+    """Behind a proxy the list is optional, so one that goes unread would let in all whom the proxy does."""
+    if fault := next(filter(None, (misnamed(path.with_name("secrets.toml")) for path in config_files)), ""):
+        raise Closed(fault)
+    if holds_a_list(secrets):
+        raise Closed(
+            "secrets.toml lists who may come in, but the list is not in force. Write [wearcast], in lower case, and "
+            "under it allowed = [...], and restart Wearcast."
+        )
 
 
 def _read(secrets: Callable[[], Mapping[str, Any]]) -> Mapping[str, Any]:
@@ -188,4 +201,4 @@ def _from_elsewhere(headers: Mapping[str, str]) -> bool:
     except ValueError:
         return True
     is_local = all(name in _LOCALHOST or str(name).endswith(".localhost") for name in names)
-    return not is_local or any(name in lowered for name in _FORWARDING)
+    return not is_local or any(name.startswith(_FORWARDING) for name in lowered)

@@ -1,4 +1,4 @@
-"""A check on the server's `config.toml` files, since Streamlit passes over one that it cannot read."""
+"""A check on the server's settings, since Streamlit passes over those that it cannot read or does not know."""
 
 import codecs
 import tomllib
@@ -22,27 +22,44 @@ def fault_of(path: Path) -> str:
     try:
         return _parsed(path.read_bytes(), path)[1]
     except (FileNotFoundError, NotADirectoryError):
-        if (misnamed := path.with_name(f"{path.name}.txt")).exists():
-            return f"{misnamed} is not read, because its name ends in .txt. Rename it, and restart Wearcast."
-        return ""
+        return misnamed(path)
     except OSError as error:
         return f"{path} cannot be read ({error.strerror}). Let Wearcast's account read it, and restart Wearcast."
+
+
+def misnamed(path: Path) -> str:
+    """What to say if Notepad has added `.txt` to the name of a file; else empty."""
+    if not path.exists() and (other := path.with_name(f"{path.name}.txt")).exists():
+        return f"{other} is not read, because its name ends in .txt. Rename it, and restart Wearcast."
+    return ""
 
 
 def names_a_header(path: Path) -> bool:
     """Whether a readable file tries to set `trustedUserHeaders`, even if misspelt or in the wrong section."""
     try:
-        keys = _keys(_parsed(path.read_bytes(), path)[0])
+        return holds_a_header(_parsed(path.read_bytes(), path)[0])
     except OSError:
         return False
-    return any("header" in key and ("trust" in key or "user" in key) for key in keys)
 
 
-def _keys(section: Mapping[str, object]) -> Iterator[str]:
+def holds_a_header(settings: Mapping[str, object]) -> bool:
+    """Whether settings hold a key like `trustedUserHeaders`, or one of its lines without it."""
+    return any(
+        ("header" in key and ("trust" in key or "user" in key)) or ("-" in key and value == "email")
+        for key, value in _entries(settings)
+    )
+
+
+def holds_a_list(secrets: Mapping[str, object]) -> bool:
+    """Whether secrets try to say who may come in, even if misspelt or in the wrong section."""
+    return any(key in ("wearcast", "allowed") for key, _ in _entries(secrets))
+
+
+def _entries(section: Mapping[str, object]) -> Iterator[tuple[str, object]]:
     for key, value in section.items():
-        yield key.lower()
+        yield key.lower(), value
         if isinstance(value, Mapping):
-            yield from _keys(value)
+            yield from _entries(value)
 
 
 @lru_cache(8)

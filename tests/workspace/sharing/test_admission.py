@@ -39,6 +39,7 @@ def test_any_other_address_needs_sign_in_with_a_list(address, secrets):
         {"Host": "wearcast.example.com"},
         {"Host": "127.0.0.1:8501", "Origin": "https://wearcast.example.com"},
         {"Host": "localhost", "X-Forwarded-For": "127.0.0.2"},
+        {"Host": "localhost", "X-Forwarded-Email": ANA},
         {"Host": "[unclosed"},
     ],
 )
@@ -162,6 +163,8 @@ LOST_SETTINGS = [
     ("config.toml.txt", NAMED.encode(), "ends in .txt"),
     ("config.toml", NAMED.replace("Headers", "Header").encode(), "not in force"),
     ("config.toml", NAMED.replace("server.", "").encode(), "not in force"),
+    ("config.toml", NAMED.replace(".trustedUserHeaders", "").encode(), "not in force"),
+    ("secrets.toml.txt", b"[wearcast]", "ends in .txt"),
     ("config.toml", NAMED.encode(), "not in force"),  # Mended, but the server was not started again.
 ]
 
@@ -174,6 +177,27 @@ def test_a_header_setting_that_was_lost_keeps_everyone_out(name, content, said, 
     (tmp_path / name).write_bytes(content)
     with pytest.raises(Closed, match=said):
         policy_of({}.get, dict, files)
+
+
+@pytest.mark.parametrize(
+    ("secrets", "headers"),
+    [
+        ({"Wearcast": {"allow": [ANA]}}, HEADER),
+        ({"allowed": [ANA]}, HEADER),
+        ({"auth": AUTH | {"allowed": [ANA]}}, None),
+        ({"server": {"trustedUserHeaders": HEADER}}, None),
+    ],
+)
+def test_a_setting_in_the_wrong_place_in_the_secrets_keeps_everyone_out(secrets, headers, monkeypatch):
+    monkeypatch.setenv(PROXY_SIGNS_IN, "1")
+    with pytest.raises(Closed, match="not in force"):
+        policy(secrets, headers=headers)
+
+
+@pytest.mark.parametrize("claim", ["iss", "hd"])
+def test_no_header_may_stand_in_for_a_claim_that_is_checked(claim):
+    with pytest.raises(Closed, match="trustedUserHeaders"):
+        policy(SECRETS, headers={"X-Claim": claim})
 
 
 def test_a_header_that_gives_no_address_keeps_everyone_out(monkeypatch):
