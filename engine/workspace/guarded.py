@@ -66,7 +66,9 @@ class GuardedWorkspace(Workspace):
 
     def is_trying(self, study_id: str) -> bool:
         """Whether a reader sees the study under choices of their own."""
-        return bool(self._what_if(study_id).patches)
+        if not self._what_if(study_id).patches:
+            return False
+        return self._parsed(self.saved(study_id)) != self._parsed(super().saved(study_id))
 
     def stop_trying(self, study_id: str) -> None:
         """Show a reader the study as it is saved."""
@@ -77,27 +79,36 @@ class GuardedWorkspace(Workspace):
         tried = self._what_if(study_id).between(after, study_bytes(self._parsed(super().saved(study_id))))
         if not tried.is_only_choices:
             self.to_change(study_id)
-        with seen.saving(study_id, before, tried.applied_to(super().saved(study_id)), self._parsed):
+        with seen.saving(study_id, before, self._with(tried, super().saved(study_id)), self._parsed):
             trying.keep(self._folder(study_id), self.person, tried)
 
     def saved(self, study_id: str) -> bytes:
         """For a reader, with what they are trying, as long as that still agrees with the rest of the study."""
-        content = super().saved(study_id)
-        if (tried := self._what_if(study_id)).patches:
+        return self._with(self._what_if(study_id), super().saved(study_id))
+
+    def _with(self, tried: trying.WhatIf, content: bytes) -> bytes:
+        """The patches are from a file with every default written out, which one of an older release lacks."""
+        if tried.patches:
             with contextlib.suppress(InputError, ValueError):
-                self._parsed(with_choices := tried.applied_to(content))
+                self._parsed(with_choices := tried.applied_to(study_bytes(self._parsed(content))))
                 return with_choices
         return content
 
     def wanted_fit(self, study_id: str) -> str:
         """A reader may ask for the fit of a study that its planner has not fitted."""
-        return self._what_if(study_id).wanted_fit or super().wanted_fit(study_id)
+        tried, theirs = self._what_if(study_id), super().wanted_fit(study_id)
+        return tried.wanted_fit if tried.in_place_of == theirs else theirs
 
     def want_fit(self, study_id: str, key: str) -> None:
         if self.may_change(study_id):
             super().want_fit(study_id, key)
         else:
-            trying.keep(self._folder(study_id), self.person, replace(self._what_if(study_id), wanted_fit=key))
+            tried = replace(self._what_if(study_id), wanted_fit=key, in_place_of=super().wanted_fit(study_id))
+            trying.keep(self._folder(study_id), self.person, tried)
+
+    def last_working(self, study_id: str) -> Study | None:
+        """A reader cannot take the study back to other models."""
+        return super().last_working(study_id) if self.may_change(study_id) else None
 
     def underway(self, study_id: str, work: Work) -> contextlib.AbstractContextManager[None]:
         return super().underway(study_id, work) if self.may_change(study_id) else contextlib.nullcontext()

@@ -3,7 +3,7 @@
 import contextlib
 import threading
 import tomllib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Self
 
@@ -14,6 +14,7 @@ from engine.core.study.study import CHOICES
 from engine.workspace.changes.patches import Overtaken, Patch, differences, reverted
 
 _OF_THE_PLAN = (*CHOICES, "horizon_days", "period", "budget_period", "current_interval")
+_EMPTY: tuple[object, ...] = (None, [], {})
 _MOST_KEPT, _SECONDS_KEPT = 10_000, 12 * 3600
 
 
@@ -23,11 +24,17 @@ class WhatIf:
 
     patches: tuple[Patch, ...] = ()
     """From the study as tried, to the study as saved."""
-    wanted_fit: str | None = None
+    wanted_fit: str = ""
+    in_place_of: str | None = None
+    """The fit that the planner had asked for at the time. The reader's own wish lapses when that changes."""
 
     def between(self, tried: bytes, saved: bytes) -> Self:
         """With the choices by which one study file differs from another."""
-        return type(self)(tuple(differences(_values(tried), _values(saved))), self.wanted_fit)
+        patches = differences(_values(tried), _values(saved))
+        # A part's first setting brings an empty model and an empty list of jobs with it.
+        return replace(
+            self, patches=tuple(each for each in patches if not (each.before in _EMPTY and each.after in _EMPTY))
+        )
 
     @property
     def is_only_choices(self) -> bool:
@@ -36,8 +43,6 @@ class WhatIf:
 
     def applied_to(self, saved: bytes) -> bytes:
         """The study file as the reader sees it. A choice that the planner has since changed is the planner's."""
-        if not self.patches:
-            return saved
         values = _values(saved)
         for patch in self.patches:
             with contextlib.suppress(Overtaken):

@@ -57,5 +57,8 @@ def still_open() -> None:
 
 
 def job_key(key: str) -> str:
-    """The key of work for the open study. No one else's study waits for it, or can cancel it."""
-    return ":".join([*privacy(library.workspace().root / "studies" / session.study_id()), key])
+    """The key of work for the open study. Only those who may change that study can cancel another's."""
+    workspace, study_id = library.workspace(), session.study_id()
+    owned = privacy(workspace.root / "studies" / study_id)
+    reader = [workspace.person] if owned and not workspace.may_change(study_id) else []
+    return ":".join([*owned, *reader, key])

@@ -19,9 +19,9 @@ def _name(entry: str) -> str:
 
 
 def standing(grants: Grants, person: str) -> str:
-    """Whose a study is, in a few words; none where no one signs in."""
+    """Whose a study is, in a few words; none on the user's own computer."""
     if person == people.NOBODY:
-        return ""
+        return "Everyone who comes here can change it" if access.policy().kind == "proxy" else ""
     if grants.owner != person:
         return f"Shared with you by {_name(grants.owner)}{'' if grants.let_change(person) else ', read-only'}"
     others = grants.others
@@ -86,6 +86,10 @@ def _stop_trying(study_id: str) -> None:
 
 def _unshare(study_id: str, entry: str) -> None:
     workspace().unshare(study_id, entry)
+    if (grants := workspace().grants(study_id)).admit(entry):
+        right, domain = "change" if grants.let_change(entry) else "open", entry[entry.rindex("@") :]
+        text = f"{_name(entry)} can still {right} this study, since it is shared with {_name(domain)}."
+        st.toast(text, icon=":material/warning:", duration="long")
 
 
 def _members(plant_id: str, grants: Grants, key: str) -> None:

@@ -1,7 +1,9 @@
 """The pages where people sign in, and what runs outside a page: callbacks, downloads and jobs."""
 
+import io
 import threading
 
+import pandas as pd
 import pytest
 import streamlit as st
 from streamlit.testing.v1 import AppTest
@@ -14,9 +16,10 @@ from engine.workflow.choice import ranking_key
 from engine.workflow.studies import read
 from engine.workspace import library, plants
 from engine.workspace.admission import Policy, SignedOut
-from pages.shell import access, session
+from pages.shell import access, session, sharing
 from tests.pages.test_pages import Tab
 from tests.workspace.sharing.team import ANA, BEN, CAT, new_study, signed_in
+from tests.workspace.sharing.test_access import on_disk
 
 PAGES = sorted(path.name for path in (dashboard_folder() / "pages").glob("[!_]*.py"))
 
@@ -85,6 +88,59 @@ def test_an_owner_shares_by_typing_addresses(visit, be, typed, shared, said):
         assert ana.grants(study_id) == Grants(ANA, shared[1:])
 
 
+def test_an_owner_is_told_when_someone_taken_off_the_list_still_comes_in_by_their_domain(visit, be):
+    ana, study_id = be(ANA), new_study()
+    ana.share(study_id, ["@example.com"])
+    ana.share(study_id, [BEN], read_only=True)
+    app = visit(ANA).app
+    app.button(f"share_list_{study_id}_{BEN}").click().run()
+    assert "can still change this study" in app.toast[0].value
+
+
+def test_behind_a_proxy_that_names_no_one_the_list_says_that_studies_are_everyones(monkeypatch):
+    assert not sharing.standing(Grants(), NOBODY)
+    monkeypatch.setattr(access, "policy", lambda: Policy("proxy"))
+    assert "Everyone" in sharing.standing(Grants(), NOBODY)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("is_plant", [False, True])
+def test_a_reader_tries_a_threshold_exports_it_and_goes_back(visit, be, home, monkeypatch, is_plant):
+    def saved():
+        return on_disk(home / "studies")
+
+    def schedule():
+        return pd.read_csv(io.BytesIO(downloads[0]()))
+
+    ana, study_id, downloads = be(ANA), new_study(), []
+    ana.edit(study_id, lambda study: study.with_plan(threshold=0.9, usage_per_day=5, horizon_days=1000))
+    ana.share(study_id, [BEN], read_only=True)
+    if is_plant:
+        ana.share(study_id := ana.add(plants.plant_of([study_id]), {}), [BEN], read_only=True)
+    monkeypatch.setattr(st, "download_button", lambda label, make, *_, **__: downloads.append(make))
+    before, tab = saved(), visit(BEN, study_id)
+    if not is_plant:
+        tab.go("fit").press("Fit the model")
+    tab.go("timeline")
+
+    def redrawn():
+        downloads.clear()
+        assert not (tab.tab("Parts") if is_plant else tab.settle()).app.error
+        return schedule(), "your own what-if" in tab.text("info")
+
+    theirs, told = redrawn()
+    assert not told
+    assert not tab.set("select_slider", "Reliability threshold", 60.0).app.error
+    mine, told = redrawn()
+    assert told
+    assert len(theirs) > len(mine) > 0
+    tab.press("Back to their plan")
+    again, told = redrawn()
+    assert (again.equals(theirs), told) == (True, False)
+    assert tab.widget("select_slider", "Reliability threshold").value == 90
+    assert saved() == before
+
+
 def test_a_shared_plant_says_what_is_missing_and_its_owner_can_mend_that(visit, be):
     ana, member = be(ANA), new_study("Secret seals")
     ana.share(plant_id := ana.add(plants.plant_of([member]), {}), [BEN])
@@ -133,8 +189,10 @@ def _waits(work):
     st.session_state["got"] = gates.wait_or_skip("one key for all", work, "Start again")
 
 
-def test_one_persons_progress_and_cancel_do_not_reach_another(be):
+@pytest.mark.parametrize("ben_reads_anas", [False, True])
+def test_one_persons_progress_and_cancel_do_not_reach_another(be, ben_reads_anas):
     ended, apps = threading.Event(), {}
+    be(ANA).share(anas := new_study(), [BEN], read_only=True)
 
     def work(person):
         def run(progress):
@@ -148,7 +206,7 @@ def test_one_persons_progress_and_cancel_do_not_reach_another(be):
         for person in (ANA, BEN):
             be(person)
             app = apps[person] = AppTest.from_function(_waits, args=(work(person),), default_timeout=60)
-            app.query_params["study"] = new_study()
+            app.query_params["study"] = anas if person == ANA or ben_reads_anas else new_study()
             assert app.run().get("progress")[0].proto.text in (f"Reading the file of {person[:3]}", "Starting")
         apps[BEN].button[0].click().run()
     finally:

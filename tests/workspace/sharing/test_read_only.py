@@ -1,15 +1,20 @@
 """A study that is shared read-only: the engine keeps it whole, whatever a reader asks."""
 
 import contextlib
+import datetime as dt
 import inspect
 import zipfile
+from functools import partial
 from io import BytesIO
 
 import pytest
 
 from engine import InputError
+from engine.core.study.study import Study
 from engine.workspace.changes.history import changes_of, undo
 from engine.workspace.guarded import GuardedWorkspace
+from engine.workspace.plants import plant_of
+from engine.workspace.requests import give_up
 from tests.workspace.sharing.team import ANA, BEN, new_study
 from tests.workspace.sharing.test_access import BY_ID, on_disk
 
@@ -72,3 +77,40 @@ def test_a_name_outranks_its_domain_and_sharing_again_changes_the_right(be, stud
     ana.share(study_id, [BEN])
     ana.share(study_id, ["@example.com"], read_only=True)
     assert (ben.may_change(study_id), be("dan@example.com").may_change(study_id)) == (True, False)
+
+
+def test_a_reader_can_try_one_part_of_a_plant_but_not_mark_its_jobs(be, study_id):
+    ana, ben = be(ANA), be(BEN)
+    ana.share(plant_id := ana.add(plant_of([study_id]), {}), [BEN], read_only=True)
+    ben.edit(plant_id, lambda plant: plant.with_part("seals", plan={"threshold": 0.6}))
+    ben.edit(plant_id, lambda plant: plant.with_plan(budget=0))
+    done = {"asset": "P1", "date": dt.date(2020, 1, 1), "what": "replaced"}
+    for facts in ({"events": [done]}, {"plan": {"on_hand": 0}}, {"model": {"estimator": "mle"}}):
+        with pytest.raises(InputError, match="read-only"):
+            ben.edit(plant_id, partial(Study.with_part, name="seals", **facts))
+    assert (ben.open(plant_id).parts["seals"].plan, ben.open(plant_id).plan.budget) == ({"threshold": 0.6}, 0)
+    assert not ana.open(plant_id).parts
+
+
+def test_a_what_if_holds_where_the_file_leaves_that_key_to_its_default(be, home, study_id):
+    path = home / "studies" / study_id / "study.toml"
+    path.write_text(path.read_text().replace("threshold = 0.8\n", ""))
+    assert be(BEN).edit(study_id, lambda study: study.with_plan(threshold=0.6)).plan.threshold == 0.6
+
+
+def test_a_what_if_that_the_planner_has_overtaken_is_no_longer_called_one(be, study_id):
+    be(BEN).edit(study_id, lambda study: study.with_plan(threshold=0.6))
+    be(ANA).edit(study_id, lambda study: study.with_plan(threshold=0.7))
+    assert (be(BEN).open(study_id).plan.threshold, be(BEN).is_trying(study_id)) == (0.7, False)
+
+
+def test_a_reader_follows_the_planners_next_fit_and_can_give_up_their_own(be, study_id):
+    ana, ben = be(ANA), be(BEN)
+    ana.it_worked(study_id, ana.open(study_id))
+    ben.want_fit(study_id, "first")
+    assert (ana.wanted_fit(study_id), ben.wanted_fit(study_id)) == ("", "first")
+    ana.edit(study_id, lambda study: study.changed(model=study.model.changed(estimator="mle")))
+    ana.want_fit(study_id, "second")
+    assert ben.wanted_fit(study_id) == "second"
+    give_up(study_id)
+    assert (ana.wanted_fit(study_id), ben.wanted_fit(study_id)) == ("second", "")
