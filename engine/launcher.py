@@ -30,8 +30,9 @@ def succeeds(*command: str | Path, env: dict[str, str] | None = None) -> bool:
 
 def pip_settings() -> dict[str, str]:
     """What `pip install` is set to use, by the name of its option."""
-    listing = subprocess.run([sys.executable, "-m", "pip", "config", "list"], capture_output=True, check=False).stdout
-    lines = re.findall(r"^(\S+?)\.([\w-]+)=(['\"].*['\"])\s*$", os.fsdecode(listing), re.MULTILINE)
+    command, env = [sys.executable, "-m", "pip", "config", "list"], {**os.environ, "PYTHONIOENCODING": "utf-8"}
+    listing = subprocess.run(command, env=env, capture_output=True, check=False).stdout.decode(errors="replace")
+    lines = re.findall(r"^(\S+?)\.([\w-]+)=(['\"].*['\"])\s*$", listing, re.MULTILINE)
     settings = {
         name: ast.literal_eval(value) for wanted in ("global", "install") for at, name, value in lines if at == wanted
     }
@@ -106,6 +107,11 @@ def find_uv() -> Path:
     )
 
 
+def python_to_use() -> str:
+    """The one that runs this, if it will do: left to choose, uv may take a build for which there are no wheels."""
+    return sys.executable if (3, 12) <= sys.version_info[:2] < (3, 14) else ">=3.12,<3.14"
+
+
 def install(groups: list[str]) -> None:
     """Do nothing if these groups were installed from the same requirements before."""
     wanted = b"".join((TOP / name).read_bytes() for name in ("requirements.txt", "pyproject.toml")) + bytes(TOP)
@@ -114,7 +120,7 @@ def install(groups: list[str]) -> None:
         return
     print("Setting Wearcast up. This takes a minute or two, once.", flush=True)
     uv, env = find_uv(), uv_environment()
-    create = (uv, "venv", "--quiet", "--clear", "--python", ">=3.12,<3.14", ENVIRONMENT)
+    create = (uv, "venv", "--quiet", "--clear", "--python", python_to_use(), ENVIRONMENT)
     if not PYTHON.exists() and not succeeds(*create, env=env):
         sys.exit(
             "Wearcast needs Python 3.12 or 3.13, and none could be found or fetched. Install one and run this again."

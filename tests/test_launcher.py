@@ -46,6 +46,19 @@ def test_the_users_own_settings_for_uv_come_first(monkeypatch, own):
     assert "https://mirror.example/simple" not in launcher.uv_environment().values()
 
 
+def test_a_path_in_pips_settings_keeps_its_letters_whatever_the_code_page(monkeypatch, tmp_path):
+    (tmp_path / "pip.py").write_text(r"""print("global.cert='/Users/J\xf6rg/root.pem'")""")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    monkeypatch.setenv("PYTHONIOENCODING", "cp1252")
+    assert launcher.pip_settings()["cert"] == "/Users/J\xf6rg/root.pem"
+
+
+@pytest.mark.parametrize(("version", "is_used"), [((3, 11, 9), False), ((3, 13, 1), True), ((3, 14, 0), False)])
+def test_the_python_that_runs_the_launcher_is_used_if_it_will_do(monkeypatch, version, is_used):
+    monkeypatch.setattr(launcher, "sys", mock.Mock(version_info=version, executable="x64/python.exe"))
+    assert launcher.python_to_use() == ("x64/python.exe" if is_used else ">=3.12,<3.14")
+
+
 class SourceOnlyMirror(http.server.BaseHTTPRequestHandler):
     """Every package is there, but only as source."""
 
