@@ -1,7 +1,7 @@
 """The facts of a shelf: counts, orders placed and parts received."""
 
 import datetime as dt
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from engine.core import wording
 from engine.core.errors import InputError
@@ -60,6 +60,28 @@ def receive(study: Study, order: OpenOrder, date: dt.date | None = None, quantit
     return study.with_plan(receipts=[*study.plan.receipts, Receipt.checked({"date": date, "quantity": quantity})])
 
 
+def following(before: Study, after: Study) -> Study:
+    """`after`, kept in step with what `before` knew to have happened."""
+    return with_count_dated(before, _not_wound_back(before, after))
+
+
+def _not_wound_back(before: Study, after: Study) -> Study:
+    """Old records date the plan by their last order. That may be earlier than a job or a delivery since."""
+    if not (before.plan.as_of and after.plan.as_of and _has_newer_files(before, after)):
+        return after
+    if all(source.file == after.tables.get(name, source).file for name, source in before.tables.items()):
+        earliest = before.plan.today
+    else:
+        earliest = min(before.plan.today, max(_days_of_facts(before), default=dt.date.min))
+    return after.starting(earliest) if after.plan.today < earliest else after
+
+
+def _days_of_facts(study: Study) -> Iterator[dt.date]:
+    plans = [study.plan, *(study.plan.changed(**part.plan) for part in study.parts.values())]
+    yield from (event.date for event in _every_mark(study))
+    yield from (fact.date for plan in plans for fact in (*plan.receipts, plan.counted) if fact)
+
+
 def with_count_dated(before: Study, after: Study, day: dt.date | None = None) -> Study:
     """`after`, with the day of its stock on hand written down if something has happened that the shelf must follow.
 
@@ -80,8 +102,11 @@ def with_count_dated(before: Study, after: Study, day: dt.date | None = None) ->
 
 def count_at_the_start(study: Study, day: dt.date | None = None) -> StockCount:
     """What an undated `on_hand` stands for. `day` is the start, if it is not the study's."""
-    events = [*study.events, *(event for part in study.parts.values() for event in part.events)]
-    return count_on(day or study.plan.today, events)
+    return count_on(day or study.plan.today, _every_mark(study))
+
+
+def _every_mark(study: Study) -> list[Event]:
+    return [*study.events, *(event for part in study.parts.values() for event in part.events)]
 
 
 def _has_newer_files(before: Study, after: Study) -> bool:

@@ -25,7 +25,7 @@ from engine.storage.files import ASIDE, abandoned, discard, move, patiently, saf
 from engine.storage.study_file import STUDY_FILE, parse_study, study_bytes
 from engine.workspace import seen
 from engine.workspace.changes import log
-from engine.workspace.stock import count_at_the_start, with_count_dated
+from engine.workspace.stock import count_at_the_start, following
 
 WORKSPACE_FORMAT = 1
 _ID = re.compile(r"[0-9a-f]{12}")
@@ -109,7 +109,7 @@ class Workspace:
 
     def edit(self, study_id: str, change: Callable[[Study], Study]) -> Study:
         """Apply a change to the study as it is on disk, and list it. Every page's changes come through here."""
-        return self.rewrite(study_id, lambda study: with_count_dated(study, change(study)), listed=True)
+        return self.rewrite(study_id, lambda study: following(study, change(study)), listed=True)
 
     def rewrite(self, study_id: str, change: Callable[[Study], Study], listed: bool = False) -> Study:
         """Save a study, unless it would not open again, or would undo what the asking tab has not seen."""
