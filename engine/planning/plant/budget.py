@@ -123,8 +123,8 @@ def _notes(offers: pd.DataFrame, spare: float, plan: Plan, usual: float) -> tupl
     notes, cut = [], offers[~offers["funded"]]
     if spare < -1e-9:
         text = (
-            "Jobs that cannot be put off (forced ones, overhauls, worn-out parts, and overdue parts with no use per "
-            f"day) are {money(-spare)} over the budget. Raise it."
+            "Jobs that cannot be put off (forced ones, inspections, tests, overhauls, worn-out parts, and overdue "
+            f"parts with no use per day) are {money(-spare)} over the budget. Raise it."
         )
         notes.append(Note("budget_exceeded", "warning", text))
     if len(cut):

@@ -30,6 +30,7 @@ class Waiting:
     """Of those failures. NaN unless each has one."""
     assets_left: int
     """The assets with a job that finds no day."""
+    jobs_late: int = 0
 
 
 @dataclass(frozen=True)
@@ -52,19 +53,25 @@ class CrewLoad:
         return has_crew_calendar(self.plan)
 
     def _waiting(self, jobs: Mapping[str, Jobs]) -> Waiting:
-        """A wait costs the part's chance of failing in it, less that of a part renewed on the due day."""
-        failures, cost, assets_left = 0.0, 0.0, 0
+        """A wait costs the part's chance of failing in it, less that of a part renewed on the due day.
+
+        A patched part may fail many times before its job, so there it costs the failures to expect.
+        """
+        failures, cost, assets_left, jobs_late = 0.0, 0.0, 0, 0
         for name, part in self.crew.parts.items():
             timing, left = part.timing, self.crew.left_waiting(name, jobs[name])
             listed = Jobs.of([jobs[name], Jobs(left, np.full(len(left), float(part.plan.horizon_days)))])
             due = timing.due(listed)
-            late = timing.any_day[listed.asset] & (listed.day >= due + 1) & part.parts_fail
+            late = timing.any_day[listed.asset] & (listed.day >= due + 1)
+            jobs_late, late = jobs_late + int(late.sum()), late & part.parts_fail
             asset, last, due, day = listed.asset[late], listed.fitted[late], due[late], listed.day[late]
-            renewed = part.risk_by(asset, due, np.minimum(day, timing.due_after(asset, due)))
-            risk = np.maximum(part.risk_by(asset, last, day) - part.risk_by(asset, last, due) - renewed, 0)
+            is_patched = part.forecast.recurrence and part.forecast.recurrence.is_patched and late.any()
+            by = part.cache.renewals(part.plan.horizon_days).failures if is_patched else part.risk_by
+            renewed = by(asset, due, np.minimum(day, timing.due_after(asset, due)))
+            risk = np.maximum(by(asset, last, day) - by(asset, last, due) - renewed, 0)
             failures, assets_left = failures + float(risk.sum()), assets_left + len(left)
             cost += float(risk @ part.forecast.fleet.setting("failure_cost", part.plan)[asset])
-        return Waiting(failures, cost, assets_left)
+        return Waiting(failures, cost, assets_left, jobs_late)
 
     def _under(self, **calendar: object) -> Waiting:
         return self._waiting(self.crew.dated(self.jobs, self.allowed, self.plan.changed(**calendar)))
@@ -76,12 +83,13 @@ class CrewLoad:
     def _beyond(self, other: Waiting) -> Waiting:
         planned = self._as_planned
         failures, cost = np.maximum([planned.failures - other.failures, planned.cost - other.cost], 0)
-        return Waiting(float(failures), float(cost), max(planned.assets_left - other.assets_left, 0))
+        left, late = planned.assets_left - other.assets_left, planned.jobs_late - other.jobs_late
+        return Waiting(float(failures), float(cost), max(left, 0), max(late, 0))
 
     @cached_property
     def added(self) -> Waiting:
         """What the calendar adds, beside a crew that can do anything on any day."""
-        if not self._as_planned.failures and not self._as_planned.assets_left:
+        if not self._as_planned.jobs_late and not self._as_planned.assets_left:
             return self._as_planned
         return self._beyond(self._under(work_days=WEEKDAYS, days_off=(), jobs_per_day=None))
 
@@ -173,11 +181,13 @@ class CrewLoad:
     def _shortfall(self) -> Iterator[Note]:
         plan, timings = self.plan, [part.timing for part in self.crew.parts.values()]
         left, limit = self.added.assets_left, wording.count(plan.jobs_per_day or 0, "job")
+        # A budget may cut the work to what the crew can do.
+        overloaded = bool(not self.allowed or self.added.jobs_late) and is_overloaded(timings, plan)
         if left and not self.weeks["working_days"].any():
             span = wording.span(plan.horizon_days)
             text = f"The crew has no working day in {span}, so {wording.count(left, 'job')} cannot be dated."
             yield Note("no_working_day", "warning", f"{text} Take out a day off, or plan further ahead.")
-        elif (overloaded := not self.allowed and is_overloaded(timings, plan)) or (left and plan.jobs_per_day):
+        elif overloaded or (left and plan.jobs_per_day):
             enough = self._enough()
             remedy = f"{wording.count(enough, 'job')} a day would be enough." if enough else "Add working days."
             if overloaded:
@@ -199,6 +209,10 @@ class CrewLoad:
                 f"The crew cannot do {wording.count(len(late), 'job')} by the due day. The riskiest go first, and the "
                 f"last is on {wording.day(end)}."
             )
+            yield Note("crew_backlog", "warning" if is_long else "info", text)
+        elif self.crew.allowed and (count := self.added.jobs_late):
+            text = f"Of the jobs that are paid for, the crew cannot do {count:,} by the due day. The riskiest go first."
+            is_long = plan.jobs_per_day is not None and count > plan.jobs_per_day * len(set(plan.work_days))
             yield Note("crew_backlog", "warning" if is_long else "info", text)
 
     def _exceptions(self) -> Iterator[Note]:

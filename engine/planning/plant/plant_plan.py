@@ -121,6 +121,7 @@ def plan_together(
         raise each_failed(refused)
     progress(1.0, "Filling the shutdowns")
     awarded, notes = shutdowns.award(bids, plan, shutdowns.used_up((alone[name].timing for name in any_day), plan))
+    notes += tuple(note for name in bids for note in shutdowns.under_way(alone[name].timing))
     asked = {name: Jobs.of([jobs, awarded.get(name, Jobs.of([]))]) for name, jobs in any_day.items()}
     parts = {name: alone[name] for name in asked}
     group = partial(grouping.group, parts, machines=machines, teams=teams, plan=plan)

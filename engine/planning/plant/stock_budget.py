@@ -103,8 +103,11 @@ def buy_stock(holdings: Mapping[str, Holding], served: Mapping[str, Texts], budg
             levels[step.shelf], left = step.level, max(left - step.cost, 0)
             bought.append(step)
     wanted = offers(levels, limits)
-    beyond = offers(limits, {name: holdings[name].levels.most for name in limits})
-    curve = _curve(holdings, served, start, bought, [*wanted, *beyond])
+    # Parts past a limit that are owned already, or come with the last pack, are no purchase.
+    paid_for = {name: holdings[name].owned + _quantity(holdings[name], limits[name]) for name in limits}
+    beyond = offers(paid_for, {name: holdings[name].levels.most for name in limits})
+    today = start | {name: holdings[name].owned for name in limits}
+    curve = _curve(holdings, served, today, bought, [*wanted, *beyond])
     unpriced = [name for name in holdings if name not in priced]
     notes = () if budget is None else tuple(_notes(unpriced, fixed_cost, budget))
     has_cheapest = all(holdings[name].stock.chosen_by == "downtime_cost" for name in limits)

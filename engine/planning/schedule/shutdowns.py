@@ -22,7 +22,7 @@ from engine.planning.schedule.scope import choose_scope
 CAPS = ("jobs", "hours", "money")
 _NUISANCE = 1e-5
 """Under a threshold, what a job counts for beside a failure while overdue: enough to avoid needless ones."""
-_MOST_ARCS, _DAYS_PER_FAILURE = 30_000_000, 30
+_MOST_ARCS, _DAYS_PER_FAILURE, _DAYS_UNDER_WAY = 30_000_000, 30, 7
 
 
 def needs(timing: Timing) -> Floats:
@@ -122,6 +122,25 @@ def award(bids: Mapping[str, Bids], plan: Plan, done: Floats) -> tuple[dict[str,
     picks = (np.nonzero(picked) for picked in np.split(chosen, np.cumsum(sizes)[:-1]))
     jobs = [Jobs(fleet.assets[row], days[shutdown]) for fleet, (row, shutdown) in zip(fleets, picks, strict=True)]
     return dict(zip(bids, jobs, strict=True)), tuple(_notes(plan, names, use, done, forced, chosen, wished, proven))
+
+
+def under_way(timing: Timing) -> Iterator[Note]:
+    """A shutdown has one date, so the jobs of its earlier days cannot be told from other work."""
+    plan, places = timing.plan, timing.forecast.fleet.places
+    if not np.isfinite(caps_of(plan)[:, _days(plan) == 0]).any():
+        return
+    stopped = {shutdown.date for shutdown in plan.shutdowns}
+    done = [
+        event.asset
+        for event in timing.events
+        if event.what == "replaced" and -_DAYS_UNDER_WAY <= plan.day_of(event.date) < 0 and event.date not in stopped
+    ]
+    if names := sorted({name for name in done if name in places and timing.needs_shutdown[places[name]]}):
+        text = (
+            f"The work on {wording.listing(names)} is marked as done in the week before the shutdown on "
+            f"{wording.day(plan.today)}, and does not count against its caps. If it was part of it, lower them."
+        )
+        yield Note("cap_uncounted", "warning", text)
 
 
 def no_shutdown(timing: Timing) -> tuple[Note, ...]:

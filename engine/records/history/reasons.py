@@ -25,14 +25,14 @@ _CANCELLED = (
 _NOT_BEGUN = r"crtd|erof|w?appr|wsch|wmatl|wpcond"
 """SAP's statuses for an order that is not released, and Maximo's for one that is not started."""
 _MOST_STATUSES = 60
+_PLANNED = (
+    r"prevent|vorbeug|pravent|\bplan|\bgeplant|\bschedul|overhaul|revision|turnus|upgrade|umbau|\bpm\b"
+    r"|(?<!corrective )(?<!breakdown )(?<!emergency )(?<!unplanned )(?<!unscheduled )maintenance|wartung"
+)
+_NO_CAUSE = r"(re(plac|new|mov|tir)|install|depos|rimoss|erneuer|ersetz|(ein|aus)(ge)?bau)\w*|\w*(tausch|wechsel)t?"
 _SIGNS = (
     ("ignored", r"cancel|storn|duplicate|no fault|kein fehler|\bnff\b", "no work seems to have been done"),
-    (
-        "removal",
-        r"prevent|vorbeug|pravent|\bplan|\bgeplant|\bschedul|overhaul|revision|turnus|upgrade|umbau|\bpm\b"
-        r"|(?<!corrective )(?<!breakdown )(?<!emergency )(?<!unplanned )(?<!unscheduled )maintenance|wartung",
-        "it sounds planned, but did a new part go in?",
-    ),
+    ("removal", _PLANNED, "it sounds planned, but did a new part go in?"),
     (
         "ignored",
         r"inspe[ck]|\binsp\b|check|pruf|kontroll|lubric|greas|schmier|oil change|olwechsel|adjust|justier|align|calib"
@@ -108,6 +108,12 @@ def unavoidable(table: Table) -> tuple[Flags, list[str]]:
     return flags[np.full(len(table), -1) if reason is None else reason.cat.codes.to_numpy()], absent
 
 
+def names_another_cause(reason: str) -> bool:
+    """Whether a removal's reason says more than that it was planned, or that the part was changed."""
+    key = _key(reason)
+    return bool(key) and not re.search(rf"{_PLANNED}|\bpm\d", key) and not re.fullmatch(_NO_CAUSE, key)
+
+
 def unavoidable_orders(orders: Table, rows: Ints) -> tuple[Flags, list[str]]:
     """Which of some raw orders hold an unavoidable phrase, in their text or as their type; and the phrases in none."""
     flags, absent = np.zeros(len(rows), dtype=bool), list[str]()
@@ -132,12 +138,12 @@ def unavoidable_notes(file: str, absent: list[str]) -> Iterator[Note]:
         yield Note("unavoidable_removals", "warning", text)
 
 
-def counts(table: Table) -> dict[str, int]:
+def counts(table: Table, among: Flags | bool = True) -> dict[str, int]:
     """How many orders give each reason, the commonest first. Spellings of one reason are counted together."""
     spelling: dict[str, str] = {}
     orders: Counter[str] = Counter()
     done = ~np.isin(table.texts("action"), ("running", "cancelled", "undated", "updated"))
-    for reason, rows in Counter(table.texts("reason")[done]).most_common():
+    for reason, rows in Counter(table.texts("reason")[done & among]).most_common():
         orders[spelling.setdefault(_key(reason), reason)] += rows
     return dict(orders.most_common())
 

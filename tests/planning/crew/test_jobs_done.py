@@ -34,7 +34,9 @@ def test_jobs_done_leave_only_the_rest_of_a_cap(run, cap):
 
 @pytest.mark.parametrize("events", [done("A0", date=MONDAY - dt.timedelta(1)), done("A0", what="failed")])
 def test_other_days_and_failures_use_none_of_it(run, events):
-    assert len(today(run({"assets": OVERDUE}, WEIBULL, plan(jobs=3), unit="days", events=events))) == 3
+    tables = run({"assets": OVERDUE}, WEIBULL, plan(jobs=3), unit="days", events=events)
+    assert len(today(tables)) == 3
+    assert ("cap_uncounted" in set(tables["notes"]["code"])) == (events[0]["what"] == "replaced")
 
 
 def test_a_forced_job_that_is_done_is_not_planned_again(run):

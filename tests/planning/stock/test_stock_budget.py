@@ -22,13 +22,14 @@ PRICES = {"seal": 100, "bearing": 250, "motor": 900}
 WAITING = {part: np.array([chain(level, life=life)[0] for level in range(9)]) for part, life in LIVES.items()}
 
 
-def bought(budget, owned=0, pack=1, fixed=None):
+def bought(budget, owned=0, pack=1, fixed=None, cheapest=None):
     """With the exact waiting at each level."""
     holdings = {}
     for part, waiting in WAITING.items():
         plan = Plan(part_cost=PRICES[part], pack_size=pack)
         level = (fixed or {}).get(part)
         stock = SimpleNamespace(level=level or 0, chosen_by="service_level" if level is None else "stock_level")
+        stock = SimpleNamespace(level=cheapest, chosen_by="downtime_cost") if cheapest else stock
         holdings[part] = Holding(Levels(plan, 1, 6, *[waiting] * 5), stock, owned)
     return buy_stock(holdings, dict.fromkeys(holdings, np.array(list("ABCDEF"))), budget)
 
@@ -52,6 +53,14 @@ def test_the_money_is_never_overspent_and_what_is_left_buys_nothing(budget, owne
     assert left == budget - purchase.bought["cost"].sum() >= 0
     assert all(left < pack * PRICES[part] or level == 8 for part, level in purchase.levels.items())
     assert (purchase.curve["availability"].diff()[1:] > 0).all()
+
+
+@pytest.mark.parametrize(("owned", "pack"), [(4, 1), (0, 3)])
+def test_the_curve_starts_from_what_is_owned_and_never_rises_for_nothing(owned, pack):
+    purchase = bought(10**6, owned, pack, cheapest=2)
+    assert set(purchase.levels.values()) == {2}
+    assert purchase.curve["days_waiting"][0] == pytest.approx(365.25 * sum(each[owned] for each in WAITING.values()))
+    assert (purchase.curve["cost"][1:] > 0).all()
 
 
 def test_a_fixed_level_is_paid_for_first_and_too_little_money_is_told_what_is_enough():

@@ -8,7 +8,8 @@ from scipy import stats
 
 import engine
 from engine.methods.life.forecasting.removals import rates
-from engine.records.history.reasons import unavoidable_orders
+from engine.records.history.reasons import names_another_cause, unavoidable_orders
+from engine.workflow.fitted_plant import fit_part
 from engine.workflow.orders import order_book
 from tests.helpers import MONDAY, SAMPLES, fleet, value
 
@@ -80,3 +81,19 @@ def test_the_doubt_in_the_rate_is_that_of_its_gamma_posterior():
     drawn = rates(4, 1000, 2000)
     assert (drawn.mean(), drawn.std()) == pytest.approx((0.004, 0.002), rel=0.005)
     assert rates(4, 1000, 1) == pytest.approx([0.004])
+
+
+@pytest.mark.parametrize("records", [lives, history])
+def test_removals_for_another_cause_get_a_warning_until_some_are_marked(study, records):
+    def said(**keys):
+        notes = fit_part(study(records(**keys), MODEL, PLAN, unit="days")).part_plan.forecast.notes
+        return " ".join(note.text for note in notes if (note.code, note.level) == ("unavoidable_removals", "warning"))
+
+    assert 'such as "motor rewind".' in said(removed=WORDS[1:3]).casefold()
+    assert not said(unavoidable=["motor rewind"])
+    assert not said(failed=["leak", "motor rewind"])
+
+
+def test_a_planned_change_or_a_bare_word_names_no_other_cause():
+    assert not any(map(names_another_cause, ["", "PM03", "vorbeugend", "Removed", "Retirado", "Austausch"]))
+    assert all(map(names_another_cause, ["Lagerschaden", "unplanned", "replaced at rewind"]))

@@ -76,3 +76,12 @@ def test_no_wait_is_longer_than_the_lead_time_and_a_further_spare_lengthens_none
         np.array(play(needs, 0, Supply([0.0] * stock, 0, pack, 10, 0))[1]) - days for stock in (level, level + 1)
     )
     assert ((more >= 0) & (more <= fewer) & (fewer <= 10 + 1e-9)).all()
+
+
+@pytest.mark.slow
+def test_patched_assets_wait_as_the_chain_says(run):
+    model = {"estimator": "given", "restoration": 0, "parameters": {"shape": 1, "scale": 120}}
+    plan = PLAN | {"horizon_days": 500, "downtime_cost": 40, "stock_level": 1, "on_hand": 1}
+    curve = run(ASSETS, model, plan, unit="days")["stock"].set_index("stock")[:4]
+    waiting = np.array([chain(level)[0] for level in curve.index])
+    assert curve["availability"].to_numpy() == pytest.approx(1 - waiting / 6, abs=0.003)

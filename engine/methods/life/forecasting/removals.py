@@ -1,6 +1,7 @@
 """The rate of the removals that go on under any plan, such as a seal changed at each motor rewind."""
 
 import contextlib
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -18,15 +19,20 @@ from engine.records.history import reasons
 from engine.records.history.lives import WorkedLives, lives_of
 
 _FLAG = "unavoidable"
+_WORTH_A_NOTE = 0.15
+"""Removals for each failure. With fewer, the stock hardly depends on them."""
 
 
 def with_removals(forecast: Forecast, data: Dataset, plan: Plan) -> Forecast:
-    """The forecast with the rate of the removals that its records mark as unavoidable; as it is if they mark none."""
+    """The forecast with the rate of the removals that its records mark as unavoidable; or a note if they might."""
     records = data.tables.get("lives")
     if records is None or isinstance(records, WorkedLives):
         records = data.tables.get("history")
-    if records is None or not (records.source.unavoidable or _FLAG in records.frame):
+    if records is None:
         return forecast
+    if not (records.source.unavoidable or _FLAG in records.frame):
+        notes = tuple(_unmarked(records))
+        return replace(forecast, notes=(*forecast.notes, *notes)) if notes else forecast
     flags, notes = _marked(records)
     forecast = replace(forecast, notes=(*forecast.notes, *notes))
     if not flags.any() or (table := _lives(data, plan)) is None:
@@ -70,6 +76,26 @@ def _lives(data: Dataset, plan: Plan) -> Table | None:
     with contextlib.suppress(InputError):
         return lives_of(data, plan)
     return None
+
+
+def _unmarked(records: Table) -> Iterator[Note]:
+    """Where none is marked, the removals that do not sound planned. The texts of raw orders are only a hint of that."""
+    source = records.source
+    if "action" in records.frame:
+        action, meant = records.texts("action"), reasons.meanings(records)
+        rows = reasons.counts(records, among=action == "removal")
+        words = [word for word in rows if meant[word].action == "removal" and reasons.names_another_cause(word)]
+        removals, failures = sum(rows[word] for word in words), int((action == "failure").sum())
+    elif words := list(filter(reasons.names_another_cause, source.removed)):
+        lives = Lives.of(records)
+        removals, failures = lives.units("removed"), lives.failures
+    if words and removals > _WORTH_A_NOTE * failures:
+        text = (
+            f"No spares are held for removals such as {wording.quoted(words[:3])}. If those go on under any plan, the "
+            'stock is too low: pick them on the spares page, under "Removals that go on under any plan" (in a study '
+            "file: `unavoidable`)."
+        )
+        yield Note("unavoidable_removals", "warning" if source.failed or source.removed else "info", text)
 
 
 def _marked(records: Table) -> tuple[Flags, tuple[Note, ...]]:
