@@ -1,9 +1,10 @@
 """The crew's calendar together with budgets, patched equipment and inspections."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
-from tests.helpers import fleet
+from tests.helpers import MONDAY, fleet, value
 from tests.planning.crew.test_levelling import WEEKDAYS_ONLY, days, notes
 
 ONE_A_DAY = {"jobs_per_day": 1, **WEEKDAYS_ONLY}
@@ -26,3 +27,19 @@ def test_a_patched_asset_may_fail_many_times_while_it_waits(planned):
     waits = np.concatenate(list(days(plant).values()))
     added = ((1000 + waits) ** 2 - 1000**2 - waits**2) / 100**2
     assert plant.plan.crew_load.added.failures == pytest.approx(added.sum(), rel=0.01)
+
+
+def test_worn_parts_that_wait_for_the_crew_may_fail_and_then_wait_for_a_spare(run):
+    """With exponential stays, a worn part fails within t days with the chance 1 - exp(-t / 60)."""
+    seen = pd.DataFrame({"asset": [f"A{number}" for number in range(20)], "time": 400, "state": "degraded"})
+    model = {"estimator": "given", "parameters": {"scale_1": 10**5, "shape_1": 1, "scale_2": 60, "shape_2": 1}}
+    plan = {"as_of": MONDAY, "rule": "inspect", "inspection_cost": 1, "planned_cost": 200, "failure_cost": 9000}
+    plan |= {"horizon_days": 30, "downtime_cost": 50, "stock_level": 0, **ONE_A_DAY}
+    tables = run({"inspections": seen}, model, plan, method="three_state", unit="days")
+    jobs = tables["schedule"].query("action == 'replace'")
+    waits = (jobs["date"] - pd.Timestamp(MONDAY)).dt.days
+    risks = -np.expm1(-waits / 60)
+    assert value(tables, "levelling_failures") == pytest.approx(risks.sum(), rel=0.02)
+    assert list(jobs["flag"] == "May fail first") == list(risks >= 0.25)
+    # With no stock, a part that fails on day t stands still for the rest of the 30 days.
+    assert value(tables, "days_waiting") == pytest.approx((waits * (1 - risks) - 30 * risks).sum(), rel=0.03)

@@ -17,6 +17,7 @@ from engine.planning.policy.policy import Costs
 from engine.planning.strategies.inspect.cycles import Cycles, Prices, some_draws
 
 _MOST_GROUPS, _FINEST_STEP = 16, 0.1
+_GAPS = np.geomspace(1 / 16, 256, 49)
 
 
 def grouped(logs: Floats, most: int) -> Ints:
@@ -75,6 +76,14 @@ class Intervals:
     def cost_rate(self) -> Floats:
         """Per draw, the cost per unit of use of a part at the usual conditions."""
         return self.cycles.cost(self.typical, self.prices)
+
+    @cached_property
+    def _failures_an_interval(self) -> Floats:
+        return self.typical * np.array([self.cycles.rates(gap * self.typical)[2].mean() for gap in _GAPS])
+
+    def failures_in(self, gaps: Floats) -> Floats:
+        """The failures to expect between two looks that are so many intervals apart. `typical` must be finite."""
+        return gaps * np.interp(gaps, np.r_[0, _GAPS], np.r_[0, self._failures_an_interval])
 
     @cached_property
     def _groups(self) -> tuple[Ints, list[tuple[float, Floats]]]:

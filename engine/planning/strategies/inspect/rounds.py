@@ -16,6 +16,7 @@ from engine.planning.calendar import Periods, dates, whole_days
 from engine.planning.part_plan import PartPlan
 from engine.planning.policy.renewal import IN_SERVICE
 from engine.planning.schedule import assets as outlook
+from engine.planning.schedule.crew import why_moved
 from engine.planning.schedule.jobs import Jobs
 from engine.planning.simulation.demand import Demand
 from engine.planning.simulation.events import FAILURE, JOB, REMOVAL, Events, assets_wait
@@ -23,6 +24,7 @@ from engine.planning.spares.stock import kits_table
 from engine.planning.strategies import headlines
 from engine.planning.strategies.inspect.futures import Renewals
 from engine.planning.strategies.replacement import sentences
+from engine.planning.strategies.replacement.schedule import LIKELY
 
 _NOTES_ON_KITS = ("inside_lead_time", "short_horizon")
 
@@ -72,7 +74,7 @@ class Rounds(PartPlan):
         reliability, risk = self.cache.current.reliability_and_risk(np.where(jobs.is_first, use, np.nan), jobs.asset)
         reasons, due, waits = self.reasons(jobs), timing.due(jobs), timing.needs_shutdown[jobs.asset]
         reasons[waits & (np.abs(jobs.day - due) >= 1)] += "; moved to a shutdown"
-        reasons[~waits & (np.abs(jobs.day - due) >= 1)] += "; moved to a free day"
+        reasons += why_moved(timing, jobs)
         reasons[timing.is_forced(jobs)] = "Forced"
         since_new = np.where(self.found[jobs.asset] & ~jobs.is_first, self._first_day[jobs.asset] * usage, np.nan)
         table = {
@@ -87,7 +89,7 @@ class Rounds(PartPlan):
             "risk_if_deferred": np.nan,
             "deferred_to": dates(plan, np.full(len(jobs), np.nan)),
             "cost": self.job_costs(jobs.asset, jobs.is_first),
-            "flag": "",
+            "flag": np.where((jobs.day >= due + 1) & (risk >= LIKELY), "May fail first", ""),
         }
         order = np.lexsort((jobs.asset, reliability.round(9), ~self.replaces, whole_days(jobs.day)))
         return pd.DataFrame(table).iloc[order].reset_index(drop=True)

@@ -19,6 +19,7 @@ from engine.planning.calendar import dates
 from engine.planning.controls import INSPECTION_COST, PARTS_PER_JOB, Control, Layout, usage_per_day
 from engine.planning.policy.economics import Economics
 from engine.planning.policy.policy import Policy
+from engine.planning.policy.renewal import IN_SERVICE
 from engine.planning.schedule.jobs import Jobs
 from engine.planning.simulation.demand import MOST_FUTURES, Demand
 from engine.planning.strategies.inspect.comparison import INSPECT, Comparison, InspectionEconomics
@@ -109,6 +110,14 @@ class Inspect(Rounds):
         reasons[early] = "Early: it may well fail before its interval is up"
         reasons[self.replaces] = f"Overdue: last found {self.intervals.sign.finding}, or worse"
         return reasons
+
+    def risk_by(self, assets: Ints, last_job: Floats, days: Floats) -> Floats:
+        """A look leaves no worn part in service, so from then on the risk grows with the gap to the next."""
+        risk, seen = super().risk_by(assets, last_job, days), last_job != IN_SERVICE
+        if seen.any() and np.isfinite(self.interval):
+            use = np.maximum(days - last_job, 0)[seen] * self.forecast.fleet.usage_per_day[assets[seen]]
+            risk[seen] = -np.expm1(-self.intervals.failures_in(use / self.intervals.per_asset[assets[seen]]))
+        return risk
 
     def demand(self, most_futures: int = MOST_FUTURES) -> Demand:
         lives, costs = _WearingLives(self.forecast, self.intervals.sign), self.intervals.costs
