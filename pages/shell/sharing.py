@@ -59,7 +59,9 @@ def button(study_id: str, grants: Grants, place: str, width: int | None = None) 
             why = "Several can be given at once. @example.com shares with everyone there who can sign in."
             st.text_input("E-mail address", key=f"{key}_text", placeholder="name@example.com", help=why, max_chars=5000)
             st.checkbox("Read-only: they can try what-ifs, but not change my study", key=f"{key}_read_only")
-            st.caption("They can see, copy and download the study. Only you can share or delete it.")
+            st.caption(
+                "Unless read-only, they can change it. They can copy and download it. You alone can share or delete it."
+            )
             st.form_submit_button("Share this study", type="primary", on_click=add, key=f"{key}_add")
         if problem := st.session_state.pop(f"{key}_problem", None):
             show.error(problem)

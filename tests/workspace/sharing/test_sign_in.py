@@ -18,7 +18,7 @@ from tests.workspace.sharing.team import ANA, AUTH, BEN, SECRETS, new_study
 
 USERS = [
     {"sub": "ana", "email": ANA, "email_verified": True},
-    {"sub": "ben", "email": BEN, "email_verified": True},
+    {"sub": "ben", "email": BEN},  # As from Okta, which does not say that an address is verified.
     {"sub": "unverified", "email": ANA, "email_verified": False},
     {"sub": "outsider", "email": "dan@example.net", "email_verified": True},
 ]
@@ -76,7 +76,8 @@ def test_signing_in_sharing_and_signing_out(page, be, home, tmp_path):
     ana, study_id = be(ANA), new_study("Secret seals")
     with Provider(home) as provider:
         auth = AUTH | {"server_metadata_url": f"{provider.url}/.well-known/openid-configuration"}
-        (tmp_path / "secrets.toml").write_text(tomli_w.dumps(SECRETS | {"auth": auth}))
+        wearcast = SECRETS["wearcast"] | {"trusted_issuer": provider.url}
+        (tmp_path / "secrets.toml").write_text(tomli_w.dumps({"auth": auth, "wearcast": wearcast}))
         env = {"STREAMLIT_SECRETS_FILES": str(tmp_path / "secrets.toml"), "NO_PROXY": "*"}
         with Server(home, env=env, address="127.0.0.2") as server:
             link = f"{server.url}/fit?study={study_id}"
