@@ -73,6 +73,8 @@ class Scenario(Section):
     name: Annotated[Word, Field(min_length=1, max_length=200)]
     without: tuple[str, ...] | None = None
     """The keys that it leaves unset, whatever the plan says. TOML has no word for an empty value."""
+    parts: dict[str, dict[str, Any]] | None = None
+    """By part of a plant, the choices made for it alone, in place of the study's. If it is left out, those stand."""
 
     @classmethod
     def of(cls, name: str, plan: Plan, keys: Collection[str] = CHOICES) -> Self:
@@ -88,6 +90,9 @@ class Scenario(Section):
             raise ValueError(
                 f"{facts[0]} also decides how old each part is, so no scenario can change it. Set it in [plan]."
             )
+        for part, keys in (self.parts or {}).items():
+            if facts := [key for key in keys if key not in CHOICES]:
+                raise ValueError(f'parts."{part}" states {facts[0]}, which is not a choice. Set it in [parts].')
         return self
 
     @property
@@ -100,7 +105,7 @@ class Scenario(Section):
         """The scenario without any facts, which one that is written by hand or by an earlier release may state."""
         kept = {key: value for key, value in (self.model_extra or {}).items() if key in CHOICES}
         unset = [key for key in self.without or () if key in CHOICES]
-        return self.checked({"name": self.name, "without": unset or None, **kept})
+        return self.checked({"name": self.name, "without": unset or None, "parts": self.parts, **kept})
 
     def applied_to(self, plan: Plan, place: str = "") -> Plan:
         """The plan that this scenario stands for."""
