@@ -5,8 +5,10 @@ import datetime as dt
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from benchmarks.calibration.truths import END, START, Truth
+from engine.methods.life.hindsight import learning_each_rate
 from engine.workflow.backtest import backtest, backtest_table, bias_over_time
 from engine.workflow.fitted_plant import fit_part
 
@@ -55,6 +57,13 @@ def test_a_seasonal_model_is_held_to_the_season_that_was_hidden(fitted):
     ]
     assert autumn[1]["predicted"] < 0.75 * autumn[0]["predicted"]
     assert autumn[1]["gain"] > autumn[0]["gain"]
+
+
+def test_an_asset_that_failed_is_predicted_at_the_higher_rate_that_this_shows():
+    rate = stats.gamma.ppf((np.arange(2000)[:, None] + 0.5) / 2000, 2) / 2
+    ending = np.where([True, False, False], 1e-4 * rate, 1)
+    predicted = learning_each_rate(rate * [0.5, 1, 1], ending, np.array([0, 0, 1]))
+    assert predicted == pytest.approx(2 * np.log(2.5 / 2) + 3 * np.log(3.5 / 2.5) + 2 * np.log(3 / 2), rel=0.005)
 
 
 def test_undated_repairs_are_forecast_from_the_age_that_each_repair_left(study):

@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from engine.core import checks
 from engine.core.arrays import Flags, Floats, Ints
@@ -28,7 +29,7 @@ from engine.records.history.spells import LIVED, on_axis
 
 INSTANT = 1e-4
 """A failure of known age is taken to lie within this share of it."""
-_FEWEST_TO_LEARN = 3
+_FEWEST_TO_LEARN, _MOST_HAZARD = 3, 25.0
 
 
 def plain_rate(lives: Lives) -> float:
@@ -155,10 +156,23 @@ def _judge(known: Dataset, then: Plan, later: pd.DataFrame, fit: Fit, settings: 
     ranked = np.where(is_first, risk[asset], np.nan)
     lasted, ending = season * (so_far - start), last_season * (hazard(use + last) - so_far)
     check = checks.timed(lasted, ending, plain, np.ones(len(asset)), ranked)
+    if settings.asset_effects:
+        check = replace(check, predicted=learning_each_rate(lasted, np.where(failed, ending, 1.0), asset))
     ended = (spells["outcome"] != "running").to_numpy()
     day = spells["end"].to_numpy() - opens
     sequel = Sequel(made, asset[ended], day[ended], failed[ended], is_first[ended])
     return Outcome(check, {"assets": len(fleet), "failures_if_left": float(risk.sum())}, sequel)
+
+
+def learning_each_rate(lasted: Floats, ending: Floats, asset: Ints) -> float:
+    """The failures predicted for some spells, each given its asset's earlier ones: one that failed has a higher rate.
+
+    Per draw and spell, in order: `lasted` is the hazard survived, and `ending` that in which it failed, or else 1.
+    """
+    lasted = np.clip(lasted, 0, _MOST_HAZARD)
+    fate = np.log(np.clip(ending, 1e-300, _MOST_HAZARD)) - lasted
+    before = pd.DataFrame(fate.T).groupby(asset).cumsum().to_numpy().T - fate
+    return float((special.logsumexp(before, axis=0) - special.logsumexp(before - lasted, axis=0)).sum())
 
 
 def _since_last_order(known: Dataset) -> pd.Series:

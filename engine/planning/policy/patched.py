@@ -16,6 +16,7 @@ _LOG_HAZARDS = np.r_[np.arange(-7.0, -2.0, 0.5), np.arange(-2.0, 9.3, 0.2)]
 _MOST_FOLLOWED, _FEWER_FOLLOWED = 150, 30
 """Where repairs restore something, an asset is followed for so many failures. Its rate has settled long before."""
 _WORTHWHILE = 1e-3
+_SLICES, _CELLS_IN_ALL, _FEWEST_DRAWS = 16, 2_000_000, 8
 
 
 def patched_renewals(forecast: Forecast, recurrence: Recurrence, days: int) -> Renewals:
@@ -29,6 +30,21 @@ def patched_renewals(forecast: Forecast, recurrence: Recurrence, days: int) -> R
         for (first, which), from_new in zip(cases, (False, True), strict=True)
     )
     return Renewals(forecast, float(grid[1, 0]), current, np.tile(new, len(forecast.eras)))
+
+
+def usual_age(recurrence: Recurrence) -> Floats:
+    """Per asset: the age since new at which one with the usual repairs is as worn as it is today. It may be infinite.
+
+    The mean virtual age `v` grows by about `1 - restoration * v * hazard(v)` per unit of use.
+    """
+    worn, restoration = recurrence.virtual_age.mean(axis=0), recurrence.restoration.mean()
+    if not restoration or not len(worn):
+        return worn
+    draw = evenly(len(recurrence.restoration), max(_CELLS_IN_ALL // (_SLICES * len(worn)), _FEWEST_DRAWS))
+    ages = np.linspace(0, 1, _SLICES + 1)[:, None] * worn
+    hazard = -recurrence.curves.log_reliability(draw[:, None, None], np.arange(len(worn)), ages).mean(axis=0)
+    growth = 1 - restoration * (np.arange(_SLICES)[:, None] + 0.5) * np.diff(hazard, axis=0)
+    return np.where((growth > 0).all(axis=0), worn * (1 / np.maximum(growth, 1e-12)).mean(axis=0), np.inf)
 
 
 @dataclass(frozen=True)

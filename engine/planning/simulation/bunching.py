@@ -53,7 +53,7 @@ class Seasons:
 
 
 def add_batches(
-    failures: Ints, spent: Floats, events: Events | None, timing: Timing, costs: Costs | None, seed: int
+    failures: Ints, spent: Floats | None, events: Events | None, timing: Timing, costs: Costs | None, seed: int
 ) -> Events | None:
     """Change, in place, the failures per future and day, and their cost per future and month. Any `events` follow.
 
@@ -66,8 +66,8 @@ def add_batches(
         return events
     rng, before = np.random.default_rng([seed, 1]), failures[:, : plan.horizon_days].copy()
     price = float(costs.failure[running].mean()) if costs else 0.0
-    count, batched = rng.poisson(batches.per_day * failures.size), np.zeros_like(failures)
-    sizes = rng.choice(batches.sizes, count) * len(running) + rng.random(count)
+    shares, batched = np.repeat(batches.sizes, rng.poisson(batches.per_day * failures.size)), np.zeros_like(failures)
+    sizes = shares * len(running) + rng.random(count := len(shares))
     np.add.at(batched, tuple(rng.integers(failures.shape, size=(count, 2)).T), sizes.astype(failures.dtype))
     if events is None:
         cells = np.nonzero(failures)
@@ -78,6 +78,7 @@ def add_batches(
         more = Events.scattered(batched, FAILURE, price, len(running), rng)
         events = Events.of([events.at(~gone), replace(more, asset=running[more.asset])])
     failures += batched
-    added = Periods.of(plan, "month").totals(failures[:, : plan.horizon_days] - before)
-    spent[:] = np.maximum(spent + added * price, 0)
+    if spent is not None:
+        added = Periods.of(plan, "month").totals(failures[:, : plan.horizon_days] - before)
+        spent[:] = np.maximum(spent + added * price, 0)
     return events

@@ -1,14 +1,17 @@
 """The simulated demand follows the seasons and the batches in the records."""
 
 import dataclasses
+import datetime as dt
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from benchmarks.calibration.truths import END, Truth
 from engine.planning.forecast_cache import ForecastCache
 from engine.planning.simulation.events import FAILURE
 from engine.workflow.fitted_plant import fit_part
+from tests.helpers import value
 
 BATCHES = Truth("", scale=900, batches_a_year=2)
 
@@ -33,6 +36,17 @@ def test_batches_raise_the_stock_and_leave_the_mean_demand(planned):
     even = under(part, batches=None)
     assert part.spares.stock.level >= even.spares.stock.level + 3
     assert part.demand(1000).unplanned.mean() == pytest.approx(even.demand(1000).unplanned.mean(), rel=0.1)
+
+
+def test_batches_come_at_their_pace_over_all_the_time_watched(run):
+    """Twenty assets, watched for 2,000 days, with all their 12 failures in two batches of the last 300."""
+    names = [f"A{number}" for number in range(20)]
+    dates = np.repeat([END - dt.timedelta(300), END - dt.timedelta(100)], 6)
+    orders = pd.DataFrame({"asset": names[:12], "date": dates, "reason": "breakdown"})
+    register = pd.DataFrame({"asset": names, "installed": END - dt.timedelta(2000)})
+    tables = {"history": (orders, {"failed": ["breakdown"], "as_of": END}), "assets": register}
+    model, plan = {"estimator": "mle", "distribution": "exponential"}, {"as_of": END, "rule": "run_to_failure"}
+    assert value(run(tables, model, plan, unit="days"), "expected_failures") == pytest.approx(12 * 365 / 2000, 0.05)
 
 
 def test_where_assets_wait_the_events_hold_the_batches_too(planned):

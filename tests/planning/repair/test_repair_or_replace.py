@@ -1,6 +1,7 @@
 """The age at which a new one pays, and the repairs until then, against closed forms and a separate simulation."""
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import integrate, optimize
 
@@ -70,3 +71,26 @@ def test_a_plan_with_no_replacement_says_why(plan, keys, code):
 def test_a_free_replacement_is_refused(plan):
     with pytest.raises(InputError, match="cost above zero"):
         plan(planned_cost=0, failure_cost=10)
+
+
+def test_an_old_asset_that_a_repair_has_just_restored_is_due_when_a_separate_simulation_says(run):
+    """The best day has the least cost of repairs until then, less what a new one would have cost on average."""
+    since, restoration, shape = np.array([5, 150, 700]), 0.8, 3
+    rows = [(f"A{days}", age, "failed") for days in since for age in (500, 1000, 1500)]
+    rows += [(f"A{days}", 1500 + days, "running") for days in since]
+    lives = (pd.DataFrame(rows, columns=["asset", "days", "status"]), {"cumulative": True})
+    model = {"estimator": "given", "parameters": {"shape": shape, "scale": SCALE}, "restoration": restoration}
+    plan = {"as_of": MONDAY, "usage_per_day": 1, "planned_cost": 1, "failure_cost": 4}
+    tables = run({"lives": lives}, model, plan, unit="days")
+    listed = tables["repair_or_replace"].set_index("asset")
+    assert (listed["age"] > value(tables, "best_age")).all()
+    assert listed["verdict"][["A5", "A700"]].tolist() == ["Replace when due", "Replace now"]
+    rng, ahead = np.random.default_rng(0), np.arange(600)
+    for days in since:
+        day, age, repairs = np.zeros(40_000), np.full(40_000, 500 * (0.2 + 0.04 + 0.008) + days), np.zeros(600)
+        while day.min() < 600:
+            failed_at = SCALE * ((age / SCALE) ** shape + rng.standard_exponential(len(age))) ** (1 / shape)
+            day, age = day + failed_at - age, (1 - restoration) * failed_at
+            repairs += np.searchsorted(np.sort(day), ahead) / len(day)
+        loss, row = 4 * repairs - value(tables, "cost_rate") * ahead, listed.loc[f"A{days}"]
+        assert loss[round(max(row["best_age"] - row["age"], 0))] < loss.min() + 0.01

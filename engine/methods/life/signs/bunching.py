@@ -31,6 +31,8 @@ class FailureDays:
     """How many would on an ordinary day of that time and weekday."""
     is_batch: Flags
     in_service: Floats
+    watched: float
+    """The days for which the assets were watched, added up. They begin before the first failure."""
 
     @classmethod
     def of(cls, table: Table) -> "FailureDays | None":
@@ -52,18 +54,20 @@ class FailureDays:
         )
         is_batch = (chance < _ORDINARY_CHANCE) & (chance.min() < _FALSE_ALARMS)
         is_batch &= failures[is_batch].sum() >= _LEAST_BATCHED * failures.sum()
-        came, went = np.sort(np.nan_to_num(began, nan=-np.inf)), np.sort(ended)
-        in_service = np.searchsorted(came, day) - np.searchsorted(went, day)
-        return cls(day, failures, usual, is_batch, np.maximum(in_service, failures))
+        unwatched = table.floats("entry") / np.maximum(table.floats("start"), 1e-300)
+        came = np.fmin(np.nan_to_num(began + (ended - began) * unwatched, nan=day[0] - 1), ended)
+        in_service = np.searchsorted(np.sort(came), day) - np.searchsorted(np.sort(ended), day)
+        return cls(day, failures, usual, is_batch, np.maximum(in_service, failures), float((ended - came).sum()))
 
     @property
     def batches(self) -> Batches | None:
-        """What the forecast carries to the stock."""
+        """What the forecast carries to the stock. They come at the pace that keeps their failures per asset and day."""
         if not self.is_batch.any():
             return None
         sizes = (self.failures - self.usual)[self.is_batch]
         shares = sizes / self.in_service[self.is_batch]
-        return Batches(len(sizes) / len(self.day), shares, float(sizes.sum() / self.failures.sum()))
+        per_day = sizes.sum() / max(self.watched, self.in_service.max()) / shares.sum()
+        return Batches(np.full(len(sizes), per_day), shares, float(sizes.sum() / self.failures.sum()))
 
 
 def _usual(day: Ints, failures: Floats) -> Floats:

@@ -13,9 +13,17 @@ from engine.planning.strategies import headlines
 
 def schedule_answer(part: PartPlan) -> str:
     """Which assets to replace, or why to go on repairing."""
-    fleet, first, age = part.forecast.fleet, part.policy.first, part.policy.typical_interval
-    if np.isinf(first).all():
+    if np.isinf(part.policy.first).all():
         return _why_none(part)
+    fleet = part.forecast.fleet
+    if spared := int(((fleet.age > part.policy.interval[: len(fleet)]) & (part.policy.first > 0)).sum()):
+        counts = f"{wording.count(spared, 'older asset')} {'counts' if spared == 1 else 'count'}"
+        return f"{_when(part)} {counts} as younger, being less worn than is usual."
+    return _when(part)
+
+
+def _when(part: PartPlan) -> str:
+    fleet, first, age = part.forecast.fleet, part.policy.first, part.policy.typical_interval
     pays = f"A new one pays at about {wording.number(age)} {part.unit}. " if np.isfinite(age) else ""
     soon = int(((part.timing.first_due < part.plan.horizon_days) & (first > 0)).sum())
     if past := part.overdue:
@@ -24,7 +32,7 @@ def schedule_answer(part: PartPlan) -> str:
         return f"{pays}{who} {'is' if past == 1 else 'are'} past {'that' if pays else 'the cheapest'} age{more}."
     if soon:
         return f"{pays}Replace {wording.count(soon, 'asset')} in {headlines.span(part)}, and repair the rest."
-    return f"{pays}No asset is that old{f' in {headlines.span(part)}' if part.is_dated else ' yet'}, so keep repairing."
+    return f"{pays}No asset is due{f' in {headlines.span(part)}' if part.is_dated else ' yet'}, so keep repairing."
 
 
 def _why_none(part: PartPlan) -> str:

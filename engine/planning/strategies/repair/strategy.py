@@ -16,6 +16,7 @@ from engine.core.study.plan import Plan
 from engine.planning.controls import PARTS_PER_JOB, Control, Layout, usage_per_day
 from engine.planning.part_plan import PartPlan
 from engine.planning.policy.economics import Economics
+from engine.planning.policy.patched import usual_age
 from engine.planning.policy.policy import Policy
 from engine.planning.simulation.demand import MOST_FUTURES, Demand
 from engine.planning.strategies.repair import demand, sentences
@@ -31,7 +32,10 @@ _COSTS = (
 
 
 class RepairOrReplace(PartPlan):
-    """A failure is patched, and only a planned job gives a new asset. That is due at the age that costs least."""
+    """A failure is patched, and only a planned job gives a new asset. That is due at the age that costs least.
+
+    An asset that its repairs have left less worn than is usual at its age counts as that much younger.
+    """
 
     schedule_answer = sentences.schedule_answer
     schedule_headlines = sentences.schedule_headlines
@@ -74,7 +78,8 @@ class RepairOrReplace(PartPlan):
             who = "any asset" if kept == len(fleet) else wording.count(kept, "asset")
             notes.append(Note("repair_is_cheaper", "info", f"At these costs a new one does not pay for {who}."))
         typical = float(Ownership.typical(self.cache, self.costs, self.plan).best_age[0])
-        return Policy(np.maximum(ages - fleet.age, 0), np.tile(ages, len(forecast.eras)), typical, tuple(notes))
+        first = np.maximum(ages - np.minimum(fleet.age, usual_age(self.recurrence)), 0)
+        return Policy(first, np.tile(ages, len(forecast.eras)), typical, tuple(notes))
 
     def own_notes(self) -> Iterator[Note]:
         yield from self.policy.notes

@@ -42,6 +42,7 @@ def _table(part: PartPlan) -> pd.DataFrame:
         assets, np.zeros(len(fleet)), np.full(len(fleet), plan.horizon_days)
     )
     if_kept, interval = np.where(undated, np.nan, part.failures_if_left), part.policy.interval[assets]
+    interval = np.where(first > 0, fleet.age + first, interval)
     table = pd.DataFrame(
         {
             "asset": fleet.names,
