@@ -13,7 +13,7 @@ from engine.core.data.tables import Dataset, Role, Table, TableSpec
 from engine.core.data.units import around_the_clock
 from engine.core.errors import InputError, Question, suggestion
 from engine.core.notes import Note
-from engine.records.assets import ASSET
+from engine.records.assets import ASSET, SITE
 from engine.records.history.spells import on_axis
 from engine.records.history.table import TIME, unplaced
 from engine.records.sensors.logs import held, on_standby
@@ -210,6 +210,7 @@ METERS = TableSpec(
             by_unit=True,
         ),
         Role("name", "Meter", "text", "If the file holds several kinds of meter.", "meter name"),
+        SITE,
     ),
     needs=(("asset",), ("time",), ("value",)),
     template="asset,date,reading\nP-101,2026-01-15,41200\nP-101,2026-07-15,44900\nP-102,2026-01-15,18300\n"

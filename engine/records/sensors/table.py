@@ -13,7 +13,7 @@ from engine.core.data.tables import Role, Table, TableSpec
 from engine.core.display.form import Form
 from engine.core.errors import InputError
 from engine.core.notes import Note
-from engine.records.assets import ASSET
+from engine.records.assets import ASSET, SITE
 from engine.records.history.table import TIME, unplaced
 from engine.records.sensors.tags import with_assets, without_bad_readings
 
@@ -159,6 +159,7 @@ SENSORS = TableSpec(
             exported="tag quality, opc quality, quality, qualitat",
             beside="value",
         ),
+        SITE,
     ),
     needs=(("time",),),
     template="asset,timestamp,pressure\nP-101,2026-03-01 06:00,6.1\nP-101,2026-03-01 07:00,6.4\n"
