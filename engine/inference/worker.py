@@ -47,7 +47,7 @@ def _answer(header: dict[str, Any], arrays: dict[str, Any], compiled: dict[str, 
 
     key = json.dumps([header["model"], header["kinds"], sorted(arrays), len(arrays["centre"])])
     if key not in compiled:
-        send(answers, {"share": 0.05, "text": "Compiling the model (up to a minute, the first time)"})
+        send(answers, {"share": 0.05, "text": "Compiling the model (a minute or two, the first time)"})
         if len(compiled) >= _KEPT_MODELS:
             del compiled[next(iter(compiled))]
         compiled[key] = nutpie.compile_pymc_model(_pymc_model(header, arrays))

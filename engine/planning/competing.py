@@ -7,7 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from engine.core import wording
-from engine.core.arrays import Floats, Ints, distinct_rows
+from engine.core.arrays import Floats, Ints, distinct_rows, evenly
+from engine.core.batches import Batches
 from engine.core.errors import InputError
 from engine.core.forecast import Curves, Forecast
 
@@ -33,15 +34,16 @@ class FirstOf:
     def kind(self) -> Ints:
         return distinct_rows(*(mode.curves.kind[mode.place] for mode in self.modes))[1]
 
-    def _each(self, draw: Ints, asset: Ints, use: Floats) -> list[Floats]:
+    def each(self, draw: Ints, asset: Ints, use: Floats) -> list[Floats]:
+        """Each mode's log reliability."""
         return [mode.curves.log_reliability(mode.draw[draw], mode.place[asset], use) for mode in self.modes]
 
     def log_reliability(self, draw: Ints, asset: Ints, use: Floats) -> Floats:
-        return np.sum(np.broadcast_arrays(*self._each(draw, asset, use)), axis=0)
+        return np.sum(np.broadcast_arrays(*self.each(draw, asset, use)), axis=0)
 
     def use_at(self, draw: Ints, asset: Ints, log_reliability: Floats) -> Floats:
         """It lies before any mode alone falls that far, and not before one has fallen by its equal share."""
-        starts = self._each(draw, asset, np.zeros(1))
+        starts = self.each(draw, asset, np.zeros(1))
         start = np.sum(np.broadcast_arrays(*starts), axis=0)
         fall = np.clip(start - log_reliability, 1e-300, _NEVER)
 
@@ -69,6 +71,14 @@ class FirstOf:
         return np.where((start <= log_reliability) | (last == 0), 0.0, use)
 
 
+def _shares(typical: FirstOf, draws: int) -> Floats:
+    """Per mode, the share of parts that fail by it, from the hazard that each adds between quantiles of their life."""
+    draw, asset = evenly(draws, 20)[:, None], np.zeros(1, dtype=int)
+    use = np.minimum(typical.use_at(draw, asset, np.log1p(-np.linspace(0, 0.99, 34))), _NEVER)
+    added = -np.diff(typical.each(draw, asset, use), axis=2)
+    return (added / np.maximum(added.sum(axis=0), 1e-300)).mean(axis=(1, 2))
+
+
 def first_of(modes: Mapping[str, Forecast]) -> Forecast:
     """The modes were fitted apart, so their draws are paired at random."""
     first, draws, rng = next(iter(modes.values())), max(mode.draws for mode in modes.values()), np.random.default_rng(0)
@@ -91,18 +101,20 @@ def first_of(modes: Mapping[str, Forecast]) -> Forecast:
         return FirstOf(tuple(map(_Mode, [getattr(mode, name) for mode in modes.values()], drawn, at)))
 
     later = [(np.arange(eras)[:, None] * len(at) + at).ravel() for at in places]
+    typical = joined("typical", [np.zeros(1, dtype=int)] * len(modes))
+    batches = [mode.batches for mode in modes.values()]
     return replace(
         first,
         draws=draws,
         current=joined("current", places),
         replacement=joined("replacement", later),
-        typical=joined("typical", [np.zeros(1, dtype=int)] * len(modes)),
+        typical=typical,
         wears_out=any(mode.wears_out for mode in modes.values()),
         assumed_only=all(mode.assumed_only for mode in modes.values()),
         notes=tuple(dict.fromkeys(note for mode in modes.values() for note in mode.notes)),
         removal_rate=None if first.removal_rate is None else first.removal_rate[drawn[0]],
         signs=None,
-        batches=None,
+        batches=Batches.together(batches, _shares(typical, draws)) if any(batches) else None,
         past=lambda asset: None,
         own_tables=lambda plan: (),
     )

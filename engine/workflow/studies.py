@@ -21,6 +21,7 @@ from engine.planning.strategies import rule_titles, strategy_for
 from engine.reading.formats import sheet_names
 from engine.reading.stacking import EVERY_SHEET
 from engine.reading.tables import read_cells, read_file, read_table
+from engine.reading.uses import uses_of
 from engine.records.marks import with_marks
 from engine.records.names import matched_events, matched_tables
 from engine.records.orders.table import WORK_ORDERS
@@ -76,6 +77,7 @@ def table_key(study: Study, spec: TableSpec) -> str:
         study.unit,
         study.by,
         study.competing,
+        uses_of(study, spec).conditions,
         source,
         [_digest(study.folder / file) for file in source.files],
     )
@@ -131,7 +133,7 @@ def unchecked(study: Study, spec: TableSpec) -> list[Table]:
     """Each of a table's files, typed, before the rules that span columns and rows."""
     raw, source = replace(spec, check=lambda table: table), study.tables[spec.name]
     files = [source, *(source_of(study, spec, addition.file) for addition in source.added)]
-    return [read_table(content_of(study, file.file), raw, file, study.unit) for file in files]
+    return [read_table(content_of(study, file.file), raw, file, study.unit, uses_of(study, spec)) for file in files]
 
 
 def checked(spec: TableSpec, files: Sequence[Table]) -> Table:
