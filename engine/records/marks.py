@@ -45,6 +45,15 @@ def with_marks(data: Dataset, plan: Plan, stresses: Collection[str]) -> Dataset:
     return replace(data, tables={**data.tables, name: marked})
 
 
+def as_exported(history: Table) -> Table:
+    """A history without the rows that `with_marks` gave it."""
+    source = history.source
+    if not source.added or source.added[-1].file != _MARKS_FILE:
+        return history
+    exported = history.keeping(history.floats("file", 0) < len(source.added))
+    return replace(exported, source=source.changed(added=source.added[:-1]))
+
+
 def _counted(marks: Sequence[Event]) -> tuple[Note, ...]:
     if not (failed := [mark.asset for mark in marks if mark.what == "failed"]):
         return ()

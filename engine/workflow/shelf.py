@@ -8,68 +8,18 @@ from functools import reduce
 from operator import or_
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 
 from engine.core import wording
 from engine.core.notes import Note
 from engine.core.study.plan import OpenOrder, Plan
-from engine.records.marks import SAME_JOB_DAYS
 from engine.records.names import name_key
+from engine.workflow.done_jobs import counted_twice, done_jobs
 from engine.workflow.parts.members import Member
-from engine.workflow.studies import strategy_of
 
 LEDGER_KEYS = ("on_hand", "counted", "open_orders", "receipts")
 SHELF_COLUMNS = ["part", "date", "what", "asset", "change", "on_hand"]
-
-
-@dataclass(frozen=True)
-class DoneJob:
-    """A part that was renewed, as marked or as an export has it."""
-
-    part: str
-    asset: str
-    date: dt.date
-    what: Literal["replaced", "failed"]
-    parts: int
-    is_marked: bool
-
-
-def done_jobs(member: Member, after: dt.date) -> list[DoneJob]:
-    """A part's jobs up to the start of the plan: all that are marked, and the export's others that follow a day."""
-    study, plan = member.study, member.study.plan
-    # An overhaul uses as many parts as it finds wanting, which only the user can say.
-    usual = plan.parts_per_job if strategy_of(study, study.model).parts_fail else 0
-    marks = {(name_key(event.asset), event.date): event for event in study.events if event.date <= plan.today}
-    exported = _exported(member, after - dt.timedelta(2 * SAME_JOB_DAYS))
-    unmatched = set(marks)
-    pairs = sorted((abs((day - date).days), asset, date, day) for asset, date in marks for day in exported[asset])
-    for days_apart, asset, date, day in pairs:  # The nearest first, as in the fit.
-        if days_apart <= SAME_JOB_DAYS and (asset, date) in unmatched and day in exported[asset]:
-            unmatched.remove((asset, date))
-            del exported[asset][day]
-    jobs = [
-        DoneJob(member.part, mark.asset, mark.date, mark.what, usual if mark.parts is None else mark.parts, True)
-        for mark in marks.values()
-    ]
-    jobs += [
-        DoneJob(member.part, name, date, "failed" if failed else "replaced", usual, False)
-        for days in exported.values()
-        for date, (name, failed) in days.items()
-        if after < date <= plan.today
-    ]
-    return sorted(jobs, key=lambda job: job.date)
-
-
-def _exported(member: Member, since: dt.date) -> dict[str, dict[dt.date, tuple[str, bool]]]:
-    """By `name_key` and day, the asset's name and whether it had failed. The rows of one day are one job."""
-    jobs: dict[str, dict[dt.date, tuple[str, bool]]] = defaultdict(dict)
-    if member.data and (table := member.data.tables.get("history")) and table.is_dated:
-        frame = table.frame
-        rows = frame[frame["action"].isin(("failure", "removal")) & (frame["time"] >= pd.Timestamp(since))]
-        rows = rows.sort_values("action", ascending=False)  # A failure comes last, and so stands.
-        for asset, time, action in zip(rows["asset"], rows["time"], rows["action"], strict=True):
-            jobs[name_key(asset)][time.date()] = asset, action == "failure"
-    return jobs
 
 
 @dataclass(frozen=True)
@@ -132,10 +82,20 @@ class Ledger:
     def notes(self, named: bool) -> Iterator[Note]:
         """What does not add up. `named` says which shelf is meant."""
         of = f" of {self.name}" if named else ""
-        if self.balance < 0:
+        for member in self.members:
+            yield from counted_twice(member, named)
+        is_kept = self.plan.on_hand or self.plan.receipts or self.plan.open_orders
+        lowest = int(np.cumsum([move.change for move in self.movements]).min(initial=0))
+        if self.balance < 0 and is_kept:
             text = (
                 f"Jobs have used {wording.count(-self.balance, 'part')}{of} more than were counted or received, so the "
                 "shelf is taken as empty. Mark any delivery as received, or count the shelf."
+            )
+            yield Note("shelf_below_zero", "warning", text)
+        elif lowest < 0 and is_kept:
+            text = (
+                f"Jobs used {wording.count(-lowest, 'part')}{of} that the shelf did not hold at the time, so as many "
+                "are taken from a later delivery. If they came from elsewhere, count the shelf."
             )
             yield Note("shelf_below_zero", "warning", text)
         if self.plan.receipts and not self.plan.counted:

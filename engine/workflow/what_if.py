@@ -1,5 +1,6 @@
 """A plant beside itself under other plans, and as it was before its latest files."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -9,10 +10,10 @@ from engine.core.errors import InputError
 from engine.core.fit import named
 from engine.core.progress import Progress, silent
 from engine.core.study.included import CALENDAR, DECISIONS
-from engine.core.study.study import Part, Scenario, Study
+from engine.core.study.study import CHOICES, Part, Scenario, Study
 from engine.workflow.fitted_plant import fit_plant
 from engine.workflow.fitting import fit_key, fit_model
-from engine.workflow.parts.members import members_of
+from engine.workflow.parts.members import Member, members_of
 from engine.workflow.planning import Plant, plan_plant
 
 THIS_PLAN = "This plan"
@@ -20,19 +21,31 @@ THIS_PLAN = "This plan"
 _FIGURES = ("due_age", "planned_jobs", "expected_failures", "expected_parts", "stock")
 
 
-def under(scenario: Scenario, plant: Plant) -> Study:
-    """A scenario outranks the keys of included studies, or it would change nothing in those that state them all."""
-    study = plant.study.changed(plan=scenario.applied_to(plant.study.plan))
+def under(scenario: Scenario, study: Study, members: Iterable[Member]) -> Study:
+    """The study with a scenario's plan, and with any choices that it holds for single parts in place of the study's.
+
+    A scenario outranks the keys of included studies, or it would change nothing in those that state them all.
+    """
+    plans = {name: part.plan for name, part in study.parts.items()}
+    if scenario.parts is not None:
+        plans = {
+            name: {key: value for key, value in plans.get(name, {}).items() if key not in CHOICES}
+            | scenario.parts.get(name, {})
+            for name in plans | scenario.parts
+        }
     keys = {key: value for key, value in scenario.overrides.items() if key not in (*CALENDAR, *DECISIONS)}
-    for member in plant.fitted.members.values():
+    for member in members:
         if study.include and not member.source.include:
-            study = study.with_part(member.part, plan=keys | study.parts.get(member.part, Part()).plan)
-    return study
+            plans[member.part] = keys | plans.get(member.part, {})
+    parts = {name: study.parts.get(name, Part()).changed(plan=plan) for name, plan in plans.items()}
+    return study.changed(plan=scenario.applied_to(study.plan), parts=parts)
 
 
 def scenarios_table(plant: Plant, progress: Progress = silent) -> pd.DataFrame:
     """The plan and each named scenario, side by side; empty where there is no scenario."""
-    studies, rows = {scenario.name: under(scenario, plant) for scenario in plant.study.scenarios}, []
+    scenarios, rows = plant.study.scenarios, []
+    studies = {scenario.name: under(scenario, plant.study, plant.fitted.members.values()) for scenario in scenarios}
+    holds_parts = any(scenario.parts is not None for scenario in scenarios)
     for index, (name, study) in enumerate([(THIS_PLAN, plant.study), *studies.items()] if studies else ()):
         progress(index / (len(studies) + 1), f"Working out {name}")
         plan, rule = study.plan, study.plan.rule
@@ -42,7 +55,9 @@ def scenarios_table(plant: Plant, progress: Progress = silent) -> pd.DataFrame:
         except InputError as error:
             figures, problem = (), error.problems[0]
         row = {"scenario": name, "rule": rule, "threshold": plan.threshold if rule == "reliability" else np.nan}
-        row |= {"shutdowns": len(plan.open_shutdowns), "choices": len(plan.forced + plan.barred + plan.loads)}
+        plans = [dict(plan), *(part.plan for part in study.parts.values() if holds_parts)]
+        decided = sum(len(keys.get(key) or ()) for keys in plans for key in DECISIONS)
+        row |= {"shutdowns": len(plan.open_shutdowns), "choices": decided}
         row |= {key: named(figures, key).estimate for key in _FIGURES}
         cost = named(figures, "expected_cost")
         row |= {"cost": cost.estimate, "cost_p05": cost.low, "cost_p95": cost.high}

@@ -3,7 +3,7 @@
 import datetime as dt
 
 from engine.core.study.plan import Forced, Load, Plan
-from engine.core.study.study import Event, Study
+from engine.core.study.study import Event, Scenario, Study
 from engine.presentation.sentences.decisions import Decision, decisions_of
 from engine.workspace.stock import brought_up_to
 
@@ -44,6 +44,18 @@ def mark(study: Study, asset: str, date: dt.date, what: str, parts: int | None =
     return study.changed(events=[*others, event], scenarios=scenarios).with_plan(
         forced=_still_forced(study.plan, event)
     )
+
+
+def done_in_scenarios(plant: Study, part: str, event: Event) -> Study:
+    """The plant with a part's job done in each scenario that forces it for that part."""
+
+    def done(scenario: Scenario) -> Scenario:
+        if not scenario.parts or not (keys := scenario.parts.get(part, {})).get("forced"):
+            return scenario
+        forced = [job.model_dump() for job in _still_forced(Plan.checked({"forced": keys["forced"]}), event)]
+        return scenario.changed(parts=scenario.parts | {part: keys | {"forced": forced}})
+
+    return plant.changed(scenarios=list(map(done, plant.scenarios)))
 
 
 def _still_forced(plan: Plan, event: Event) -> list[Forced]:

@@ -12,8 +12,9 @@ from engine.core.errors import InputError
 from engine.core.study.section import Section
 from engine.records.names import name_key
 from engine.storage.files import write_whole
+from engine.workflow.done_jobs import done_jobs
 from engine.workflow.planning import Plant
-from engine.workflow.shelf import distinct, done_jobs
+from engine.workflow.shelf import distinct
 from engine.workspace.library import workspace
 
 _FILE = "last-plan.json"

@@ -211,8 +211,8 @@ def add_to_table(study_id: str, spec: TableSpec, file: str, content: bytes) -> N
     """Add newer rows to a table that grows. A file that cannot be joined to it changes nothing."""
     addition = Addition(file=workspace().keep_file(study_id, file, content), as_of=dt.date.today())
 
-    def change(study: Study) -> Study:
-        study = study.with_table(spec.name, added=(*study.tables[spec.name].added, addition))
+    def change(before: Study) -> Study:
+        study = before.with_table(spec.name, added=(*before.tables[spec.name].added, addition))
         if not _same_headings(study, spec, addition.file):
             raise InputError(
                 f"{file} does not have the same headings as the first file. Give it those, and add it again."
@@ -222,6 +222,21 @@ def add_to_table(study_id: str, spec: TableSpec, file: str, content: bytes) -> N
         except InputError as error:
             if not (error.rows or error.question):  # Those the page can settle.
                 raise
-        return _caught_up(study, spec)
+        return still_readable(before, _caught_up(study, spec))
 
     workspace().edit(study_id, change)
+
+
+def still_readable(before: Study, after: Study) -> Study:
+    """`after`, unless its newer files break tables that could be read, in a way that no answer on the page mends."""
+    if (error := _unreadable(after)) and not (error.rows or error.question) and not _unreadable(before):
+        raise InputError("That file was not added, because the study could no longer be read.", *error.problems)
+    return after
+
+
+def _unreadable(study: Study) -> InputError | None:
+    try:
+        read(study)
+    except InputError as error:
+        return error
+    return None

@@ -3,6 +3,7 @@
 import contextlib
 import datetime as dt
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -19,6 +20,7 @@ from engine.workflow.planning import Plant
 from engine.workflow.shelf import LEDGER_KEYS, Ledger, ledgers_of
 from engine.workflow.studies import derived, gathered, specs_of, table_key, unchecked
 from engine.workspace.changes import log
+from engine.workspace.decisions import done_in_scenarios
 from engine.workspace.edits import edit_study
 from engine.workspace.library import workspace
 from engine.workspace.stock import count_on, with_count_dated
@@ -139,6 +141,10 @@ def decide(plant_id: str, planned: Plant, part: str, change: Callable[[Study], S
         with log.preparing():  # What the part has so far inherited becomes its own, and stays if this is undone.
             _save_for(plant_id, member, shelf, before, [key for key in changed if key in _ADDED_TO], False)
         _save_for(plant_id, member, shelf, after, changed, after.events != before.events)
+        marked = {(event.asset, event.date) for event in before.events}
+        for event in after.events if plant.scenarios else ():
+            if (event.asset, event.date) not in marked:
+                workspace().edit(plant_id, partial(done_in_scenarios, part=part, event=event))
         if after.plan.now > before.plan.now:
             workspace().edit(plant_id, lambda plant: plant.starting(after.plan.today))
 
@@ -186,7 +192,9 @@ def _save(plant_id: str, member: Member, keys: dict[str, Any], marked: Study | N
             edit_study(
                 source.folder.name, lambda study: _caught_up(study, study.with_plan(**for_the_study).changed(**events))
             )
-        keys, marked = {key: value for key, value in keys.items() if key not in for_the_study}, None
+        # What the plant says of these keys would hide the new values.
+        hiding = workspace().open(plant_id).parts.get(member.part, Part()).plan.keys() & for_the_study
+        keys, marked = {key: keys[key] for key in keys if key not in for_the_study} | dict.fromkeys(hiding), None
 
     def change(plant: Study) -> Study:
         was = plant.parts.get(member.part, Part())

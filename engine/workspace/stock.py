@@ -48,8 +48,8 @@ def amend(study: Study, order: OpenOrder, new: OpenOrder | None) -> Study:
 
 
 def arrival_day(plan: Plan, order: OpenOrder) -> dt.date:
-    """The likeliest day for parts that have come: when they were due, if that is past, but not before the start."""
-    return min(max(order.date, plan.today), latest_day(plan))
+    """The likeliest day for parts that have come: when they were due, if that is past, but not before the count."""
+    return min(max(order.date, plan.counted.date if plan.counted else plan.today), latest_day(plan))
 
 
 def receive(study: Study, order: OpenOrder, date: dt.date | None = None, quantity: int | None = None) -> Study:

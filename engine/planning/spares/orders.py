@@ -5,8 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from engine.core import wording
 from engine.core.arrays import Floats, Ints
 from engine.core.fit import Estimate
+from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.planning.calendar import Periods, dates
 from engine.planning.spares.stock import repaired
@@ -23,6 +25,7 @@ class Orders:
     """Per day: the chance of having run out if nothing more is ordered, and of being short with the list."""
     peak: Ints
     """Per future: the most parts ever lacking that a new order could supply. Negative where some are left over."""
+    notes: tuple[Note, ...] = ()
 
     @classmethod
     def of(cls, demand: Ints, plan: Plan, parts_each: int, to_level: Ints | None = None) -> "Orders":
@@ -32,7 +35,7 @@ class Orders:
         """
         plan = plan.changed(horizon_days=max(plan.horizon_days, plan.lead_time_days))
         lacking = _lacking(demand[:, : plan.horizon_days], plan, parts_each)
-        unordered = lacking - _on_their_way(plan)
+        unordered = lacking - _on_their_way(plan, plan.lead_time_days)
         needed = np.maximum.accumulate(np.quantile(unordered, plan.service_level, axis=0, method="inverted_cdf"))
         if to_level is not None:
             needed = np.maximum.accumulate(to_level.mean(axis=0).round().astype(int))
@@ -52,7 +55,8 @@ class Orders:
             "without_orders": (worst > 0).mean(axis=0),
             "with_orders": (lacking > delivered).mean(axis=0),
         }
-        return cls(pd.DataFrame(table, columns=ORDER_COLUMNS), pd.DataFrame(runout), unordered.max(axis=1))
+        notes = _bought_again(lacking, int(quantities.sum()), plan) if to_level is None else ()
+        return cls(pd.DataFrame(table, columns=ORDER_COLUMNS), pd.DataFrame(runout), unordered.max(axis=1), notes)
 
     def estimates(self, plan: Plan) -> tuple[Estimate, ...]:
         """Rows of the summary."""
@@ -104,13 +108,32 @@ def _lacking(demand: Ints, plan: Plan, parts_each: int) -> Ints:
     return parts_each * net.cumsum(axis=1) - supply
 
 
-def _on_their_way(plan: Plan) -> Ints:
-    """Per day: the parts still to come that no new order could overtake. A job that waits for them needs no others."""
+def _on_their_way(plan: Plan, within: int) -> Ints:
+    """Per day: the parts still to come, of orders due `within` so many days. A job may wait for those."""
     coming = np.zeros(plan.horizon_days, dtype=int)
     for order in plan.open_orders:
-        if 0 < (day := plan.day_of(order.date)) <= plan.lead_time_days:
+        if 0 < (day := plan.day_of(order.date)) <= within:
             coming[:day] += order.quantity
     return coming
+
+
+def _bought_again(lacking: Ints, listed: int, plan: Plan) -> tuple[Note, ...]:
+    """A warning if the list would be shorter with every open order brought forward."""
+    late = [
+        order.date for order in plan.open_orders if order.quantity and plan.day_of(order.date) > plan.lead_time_days
+    ]
+    if not late:
+        return ()
+    unordered = lacking - _on_their_way(plan, plan.day_of(max(late)))
+    needed = np.maximum.accumulate(np.quantile(unordered, plan.service_level, axis=0, method="inverted_cdf"))
+    if (saved := listed - int(_order_list(needed, plan)[1].sum())) <= 0:
+        return ()
+    text = (
+        f"The order list buys {wording.count(saved, 'part')} only because what is on order for "
+        f"{wording.listing(map(wording.day, sorted(set(late))), 3)} comes too late. If the supplier can deliver "
+        "sooner, change that date instead."
+    )
+    return (Note("order_too_late", "warning", text),)
 
 
 def _order_list(needed: Ints, plan: Plan) -> tuple[Ints, Ints]:

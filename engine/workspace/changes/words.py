@@ -52,6 +52,8 @@ def name_of(key: str) -> str:
 
 def sentences(patches: Sequence[Patch], study_name: str = "") -> list[tuple[str, str]]:
     """What one save did: each sentence after the part that it is about, which is empty for the study as a whole."""
+    # A part's first setting brings an empty model with it.
+    patches = [patch for patch in patches if (patch.before, patch.after) not in ((None, {}), ({}, None))]
     paths, said = {patch.path: patch for patch in patches}, []
     for patch in sorted(patches, key=lambda patch: (patch.key != "events", patch.key == "as_of")):
         beside = {other.key: other for path, other in paths.items() if path[:-1] == patch.path[:-1]}

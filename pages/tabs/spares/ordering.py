@@ -129,7 +129,7 @@ def _open_order(editor: plan.Editor, index: int, order: OpenOrder) -> None:
 
 def _receiving(editor: plan.Editor, index: int, order: OpenOrder) -> None:
     """One click for the usual case, and a second way for a delivery that is short or came on another day."""
-    settings, key = editor.study.plan, f"{editor.name}_{index}_{order.date}_{order.quantity}"
+    settings, key = editor.shelf.plan, f"{editor.name}_{index}_{order.date}_{order.quantity}"
     day = stock.arrival_day(settings, order)
     why, whole = f"All of them came, on {wording.day(day)}.", partial(stock.receive, order=order, date=day)
     st.button("Received", key=f"received_{key}", help=why, on_click=editor.edit, args=(whole,))

@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import engine
+from engine.core import wording
 from engine.core.errors import InputError
 from engine.workspace import library, stock
 from engine.workspace.last_plan import since_the_last_plan, take_as_the_plan
@@ -29,6 +30,8 @@ def test_the_suggested_order_is_not_suggested_again_once_placed(lead_time):
 def test_an_order_that_a_new_one_would_overtake_does_not_stand_in_for_it():
     planner = Planner(worn(open_orders=[{"date": day(120), "quantity": 4}]))
     assert list(planner.plant.overview.orders["quantity"]) == [4]
+    (shelf,) = planner.plant.overview.named_shelves.values()
+    assert "buys 4 parts only because" in shelf.spares.orders.notes[0].text
 
 
 def test_two_equal_orders_are_two_and_are_received_one_by_one_on_a_shared_shelf():
@@ -115,3 +118,38 @@ def test_a_last_plan_that_cannot_be_read_is_taken_afresh(content):
     assert since_the_last_plan(planner.id, planner.plant) is None
     planner.mark("P0", day(1))
     assert len(since_the_last_plan(planner.id, planner.plant).happenings) == 1
+
+
+def notes(planner, code):
+    table = planner.plant.notes
+    return list(table["text"][table["code"] == code])
+
+
+@pytest.mark.parametrize("what", ["failed", "replaced"])
+@pytest.mark.parametrize(("booked", "is_doubted"), [(17, False), (25, True), (1, True), (80, False)])
+def test_a_mark_and_an_order_some_weeks_apart_are_questioned(what, booked, is_doubted):
+    planner = Planner(logged("seal", on_hand=9))
+    planner.mark("P0", day(10), what)  # Its last order was 30 days before, in an export that ended before the mark.
+    assert notes(planner, "mark_unmatched") == []
+    planner.load("history", export(("P0", "seal", day(booked), "leak")))
+    said = " ".join(notes(planner, "mark_unmatched"))
+    assert (f"has an order on {wording.day(day(booked))}" in said) == is_doubted
+    assert planner.held() == (8 if booked == 17 else 7, 0)
+
+
+def test_parts_that_come_out_of_a_later_delivery_are_told():
+    planner = Planner(worn(on_hand=1, open_orders=[{"date": day(9), "quantity": 5}]))
+    planner.mark("P0", day(3))
+    planner.mark("P1", day(3))
+    planner.receive(day(9))
+    assert planner.held() == (4, 0)
+    assert "used 1 part that the shelf did not hold" in notes(planner, "shelf_below_zero")[0]
+
+
+def test_a_delivery_that_is_told_late_is_dated_when_it_was_due():
+    planner = Planner(worn(open_orders=[{"date": day(2), "quantity": 5}]))
+    planner.mark("P0", day(3))
+    planner.mark("P1", day(8))
+    planner.receive(None)
+    assert [receipt.date for receipt in planner.study.plan.receipts] == [day(2)]
+    assert (planner.held(), notes(planner, "shelf_below_zero")) == ((3, 0), [])
