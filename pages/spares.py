@@ -57,3 +57,8 @@ with top:
 if planned:
     answer(planned)
     show.assumptions(notes_of(planned))
+else:
+    # Tabs that are not drawn while a plan is made would forget which of them is open.
+    for key in (f"spares_{session.study_id()}", f"shelf_{session.study_id()}"):
+        if key in st.session_state:
+            st.session_state[key] = st.session_state[key]

@@ -171,7 +171,7 @@ def _of_shelves(shelves: Mapping[str, Shelf]) -> Iterator[Note]:
     """What several shelves say alike is said once, with their names."""
     numbers: dict[Note, list[str]] = defaultdict(list)
     for number, shelf in shelves.items():
-        for note in shelf.spares.notes:
+        for note in (*shelf.spares.notes, *(shelf.spares.orders.notes if shelf.spares.orders else ())):
             numbers[note].append(number)
     for note, named in numbers.items():
         yield note if len(named) == len(shelves) else replace(note, text=f"{wording.listing(named, 4)}: {note.text}")

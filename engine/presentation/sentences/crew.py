@@ -24,6 +24,8 @@ def calendar_sentence(plan: Plan) -> str:
 def crew_answer(load: CrewLoad) -> str:
     """The calendar, and what keeping to it costs in failures."""
     sentences = [calendar_sentence(load.plan)]
+    if load.has_calendar and (stopped := load.weeks["shutdown_jobs"].sum()):
+        sentences.append(f"That does not hold for the {wording.count(stopped, 'job')} at shutdowns.")
     if load.has_calendar and len(load.shifts):
         sentences += [_moves(load), _risk(load)]
     return " ".join(filter(None, sentences))
@@ -37,7 +39,7 @@ def _moves(load: CrewLoad) -> str:
     if len(late):
         most = wording.count(np.ceil(late.max()), "day")
         phrases.append(f"{wording.count(len(late), 'job waits', 'jobs wait')} up to {most}, riskiest first")
-    return f"{', and '.join(phrases)}." if phrases else "Every job that is listed is on its due day."
+    return f"{', and '.join(phrases)}." if phrases else "Every job that the crew dates is on its due day."
 
 
 def _risk(load: CrewLoad) -> str:

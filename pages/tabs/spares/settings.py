@@ -44,14 +44,14 @@ def of_the_study(study: Study, layout: Layout, needs_usage: bool) -> None:
     for place, control in ((service, _SERVICE), (lead, plan.LEAD_TIME)) if study.method else ():
         with place:
             editor.draw(control)
-    with (buttons if study.method else lead).container(horizontal=True):
+    with (buttons if study.method else service).container(horizontal=True):
         if not study.has_parts:
             with held:
                 _on_hand(editor)
             with st.popover("The part", icon=":material/settings:", width="stretch", key="part"):
                 editor.draw(_PRICE, plan.CURRENCY, _PACK, *layout.part)
                 _repairs(editor)
-        with st.popover("More", icon=":material/tune:", width="stretch", key="more"):
+        with st.popover("More", icon=":material/tune:", width="stretch" if study.method else "content", key="more"):
             editor.draw(_PERIOD, plan.HORIZON, *([layout.usage] if study.method and not needs_usage else []))
     if needs_usage:
         editor.draw(layout.usage, width=260)

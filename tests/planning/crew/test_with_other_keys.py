@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from engine.presentation.sentences.crew import crew_answer
 from tests.helpers import MONDAY, fleet, value
 from tests.planning.crew.test_levelling import WEEKDAYS_ONLY, days, notes
 
@@ -18,6 +19,11 @@ def test_a_yearly_budget_does_not_hide_the_crews_backlog(planned):
 def test_a_yearly_budget_does_not_hide_a_crew_that_can_never_keep_up(planned):
     keys = {"horizon_days": 30, "planned_cost": 1, "yearly_budget": 10**6, "jobs_per_day": 1, "work_days": ["Mon"]}
     assert "can never keep up" in notes(planned(fleet(*[900] * 80), **keys))["crew_overloaded"]
+
+
+def test_the_crews_limit_is_not_said_of_a_shutdown(planned):
+    plant = planned(fleet(*[900] * 3), horizon_days=30, shutdowns=[{"date": MONDAY}], **ONE_A_DAY)
+    assert "does not hold for the 3 jobs at shutdowns" in crew_answer(plant.plan.crew_load)
 
 
 def test_a_patched_asset_may_fail_many_times_while_it_waits(planned):
