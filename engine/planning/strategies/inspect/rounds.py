@@ -14,10 +14,12 @@ from engine.core.fit import Estimate
 from engine.core.notes import Note
 from engine.planning.calendar import Periods, dates, whole_days
 from engine.planning.part_plan import PartPlan
+from engine.planning.policy.policy import Costs
 from engine.planning.policy.renewal import IN_SERVICE
 from engine.planning.schedule import assets as outlook
 from engine.planning.schedule.crew import why_moved
 from engine.planning.schedule.jobs import Jobs
+from engine.planning.simulation.bunching import add_batches
 from engine.planning.simulation.demand import Demand
 from engine.planning.simulation.events import FAILURE, JOB, REMOVAL, Events, assets_wait
 from engine.planning.spares.stock import kits_table
@@ -127,6 +129,8 @@ class Rounds(PartPlan):
                 np.zeros(len(day)) if prices is None else prices,
             )
             events = Events.of([Events(renewals.future, renewals.asset, renewals.day, kind, price, has_kit)])
+        each = Costs.of(self.forecast.fleet, plan.changed(planned_cost=plan.planned_cost or 0))
+        events = add_batches(failures, None if spent is None else spent[1], events, self.timing, each, self.seed)
         return Demand(planned, failures, spent, renewals.draws, removed=worn if worn.any() else None, events=events)
 
     def is_movable(self, assets: Ints) -> Flags:
@@ -162,6 +166,9 @@ class Rounds(PartPlan):
         if rushed := int((self.replaces & (self.jobs.day < self.plan.lead_time_days)).sum()):
             text = f"Parts ordered today come too late for {wording.count(rushed, 'replacement')}."
             notes.append(Note("inside_lead_time", "info", f"{text} Use parts that are on the shelf or on order."))
+        if self.forecast.recurrence and self.forecast.recurrence.season is not None:
+            text = "Under this rule the stock is for an average season, so it may run out in the worst months."
+            notes.append(Note("seasonal", "warning", text))
         return tuple(notes)
 
     def path(self, asset: str) -> pd.DataFrame:
