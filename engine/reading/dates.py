@@ -25,7 +25,7 @@ _YEAR_ONE, _JANUARY = "(?:1601|1753|1800|1900)", "(?:0?[01]|jan[a-z]*|ene[a-z]*|
 _UNKNOWN = (
     rf"(?:(?:{_YEAR_ONE}|0001)[-./]?{_JANUARY}[-./]?0?[01]|{_JANUARY}[-./, ]+{_JANUARY}[-./, ]+(?:{_YEAR_ONE}|0001)"
     r"|1899-?12-?3[01]|(?:3[01][-./ ]+(?:12|de[cz][a-z]*)|(?:12|dec[a-z]*)[-./ ]+3[01])[-./, ]+1899)(?:[ T].*)?"
-    rf"|{_YEAR_ONE}|unknown|unbekannt|\?+"
+    rf"|{_YEAR_ONE}|1111-?11-?11|11[./]11[./]1111|0|nat|unknown|unbekannt|\?+"
 )
 """The first day of some system's calendar, which it writes where it has no date."""
 _OPEN = (
@@ -39,6 +39,13 @@ _POINTED_CLOCK = r"^([0-9]+-\w+-[0-9]+)[- ]([0-9]{2})\.([0-9]{2})\.([0-9]{2})"
 _RESPELLINGS = (
     (_POINTED_CLOCK, r"\1 \2:\3:\4"),
     ("[\u00a0\u202f]", " "),
+    (r"^([12][0-9]{7})T?([0-2][0-9])([0-5][0-9])([0-5][0-9])$", r"\1 \2:\3:\4"),
+    (r"([A-Za-z][0-9]{2,4}):([0-9]{2}:)", r"\1 \2"),
+    (r" ([0-9]{2}:[0-9]{2}:[0-9]{2})(?: [A-Z]{3,4})? ([0-9]{4})$", r" \2 \1"),
+    (r"([0-9]) (?:-|à|às|at|um|a las) ([0-9]{1,2} ?[:h])", r"\1 \2"),
+    (r"([-/.][0-9]{2,4}) ([0-2]?[0-9])\.([0-5][0-9])(?:\.[0-5][0-9])?$", r"\1 \2:\3"),
+    (r"(?:下午|오후) ?([0-9:]+)$", r"\1 PM"),
+    (r"(?:上午|오전) ?([0-9:]+)$", r"\1 AM"),
     (r"([0-9]) ?([AaPp])\.? ?[Mm]\.?$", r"\1 \2M"),
     (r" ([0-9]{1,2}) ?h ?([0-9]{2})$", r" \1:\2"),
     (r"(:[0-9]{2}) ?(?:Uhr|h|hrs|GMT|CES?T|BST|[ECMP][SD]T)$", r"\1"),
@@ -86,6 +93,8 @@ def _year_month_day(cell: str, day_first: bool) -> tuple[int, int, int] | None:
         between = [USUAL_MONTHS.get(word) or other_months().get(word) for word in words_of(named[1])]
         is_bare = cell[0].isdigit() or len(digits[1]) == 4
         months = list(filter(None, between)) if any(between) and (is_bare or months) else months
+    if not months and (first_word := re.fullmatch(r"([^\W\d]+)\.? \d\d?, \d{4}", cell)):
+        months = list(filter(None, [other_months().get("".join(words_of(first_word[1])))]))
     if len(months) == 1 and len(digits) == 2:
         day, year = digits[::-1] if len(digits[0]) == 4 else digits
         return int(year), months[0], int(day)
@@ -151,7 +160,7 @@ def no_date(words: Words) -> Flags:
 
 def _plainer(words: Words) -> Words:
     text = words.distinct
-    if text.str.fullmatch(r"[0-9 T:/-]*|[0-9.]{6,10}(?: [0-9:]+)?").all():
+    if text.str.fullmatch(r"[0-9]{0,8}(?:[ :/-][0-9T:/-]*(?: [0-9:]+)?)?|[0-9.]{6,10}(?: [0-9:]+)?").all():
         return words
     for pattern, plainer in _RESPELLINGS:
         text = text.str.replace(pattern, plainer, regex=True)
@@ -166,9 +175,12 @@ def date_notes(cells: Cells, heading: str, dates: pd.Series) -> list[Note]:
     short = words.distinct.str.fullmatch(r"(?:[^-./ ]+[-./ ]+)?[0-9]{4}(?:[-/.,][0-9]{1,2})?")
     if (vague := words.spread(short) & dates.notna().to_numpy()).any():
         said.append(("info", vague, "gives no day, so the middle of the year or month is taken"))
-    # 1 January 1970 is the zero of computers' clocks, but a real day too.
-    if (epoch := (dates == "1970-01-01").to_numpy()).any() and dates[~epoch].min() > pd.Timestamp("1985-01-01"):
-        said.append(("warning", epoch, "counts as a date, but may stand for none. If so, empty the cell"))
+    # The zeros of computers' clocks are real days too, so only those far before all others are in doubt.
+    for epoch, others_from in ((dates == "1970-01-01", "1985"), (dates < "1905", "1960")):
+        if epoch.any() and dates[~epoch].min() > pd.Timestamp(others_from):
+            said.append(
+                ("warning", epoch.to_numpy(), "counts as a date, but may stand for none. If so, empty the cell")
+            )
     return [
         Note(
             "dates_assumed",

@@ -9,17 +9,25 @@ from engine.core.data.units import unit_named, words_of
 from engine.core.errors import InputError, suggestion
 from engine.core.study.source import TableSource
 from engine.reading import contents
-from engine.reading.dates import holds_clocks, holds_periods, no_date
+from engine.reading.dates import holds_clocks, holds_periods
 from engine.reading.layout import Cells
 from engine.reading.notation import is_percentage
-from engine.reading.statuses import looks_like_status
+from engine.reading.statuses import looks_like_status, says_none
+from engine.reading.uses import NO_USES, Uses
 
 _BY_NAME, _BY_NAME_AND_UNIT, _AS_EXPORTED, _BY_PATTERN, _BY_HINT = 5, 4, 3, 2, 1
 _OF_THE_WORK = re.compile(
     r"\b(?:(?<!since )(?<!since last )(?<!between )(?:repairs?|reparatur\w*)|mttr|ttr|labou?r|man ?hours|crew|outage"
-    r"|down|downtime|lost|waiting|lead|delay|stillstand\w*|ausfalldauer|remaining|next|interval)\b"
+    r"|down|downtime|lost|waiting|lead|delay|stillstand\w*|ausfalldauer|remaining|next|interval|fix|stoppage|restor\w*"
+    r"|parada|paro|arret|reparacion|reparation|reparo|riparazione|fermo)\b"
 )
 """Hours of something else than a part's life."""
+_AN_AGE = re.compile(
+    r"up ?time|run length|(?:service|useful|part|component) life|life achieved|ts[or]|mt[bt]f|edad|idade|eta|leeftijd"
+    r"|(?:tiempo|tempo|temps|duree|durata|vida)(?: (?:de|di|en|hasta la|entre)? ?(?:util|vi[dt]a|vie|uso|servicio"
+    r"|operacion|(?:bon )?fonctionnement|fall[ao]s?))?|ore(?: di \w+)?|(?:draai|bedrijfs)?uren"
+)
+"""Taken where no heading has the role otherwise."""
 _NO_AGE = re.compile(
     r"\b(?:per|pro|length|lange|chainage|position|location|depth|speed|downtime|(?:km|miles|distance) (?:to|from))\b"
 )
@@ -68,7 +76,7 @@ def suits(role: Role, heading: str, cells: Cells, qualified: str | None = None) 
     words = cells.columns[heading]
     if role.qualifies:
         return qualified is not None and contents.parts_names(words, cells.columns[qualified])
-    if role.sparse and (no_date(words).all() or not no_date(words).any()):
+    if role.sparse and ((unfilled := says_none(words)).all() or not unfilled.any()):
         return False
     if role.kind == "date":
         return contents.holds_dates(words, "date") or holds_periods(words)
@@ -78,12 +86,14 @@ def suits(role: Role, heading: str, cells: Cells, qualified: str | None = None) 
 
 
 def _is_plainly_not(role: Role, heading: str, cells: Cells) -> bool:
-    """Whatever its heading, a column of dates or of times of day is no age. Stray words are for an error to name."""
+    """Whatever its heading, a column of dates, years or times of day is no age. An error names any stray word."""
     words = cells.columns[heading]
     if role.whole and not role.out_of:
         return is_percentage(heading, words)
-    if role.kind != "age" or contents.holds_numbers(words):
+    if role.kind != "age":
         return False
+    if contents.holds_numbers(words):
+        return unit_named(heading) == "years" and contents.mostly(contents.sample(words), r"(?:1[89]|20)\d\d")
     return contents.holds_dates(words, heading) or (holds_clocks(words) and unit_named(heading) != "hours")
 
 
@@ -111,7 +121,19 @@ def is_exported(role: Role, heading: str) -> bool:
     return match(role, heading) == _AS_EXPORTED
 
 
-def guess_roles(cells: Cells, spec: TableSpec, source: TableSource, unit: str) -> dict[str, list[str]]:
+def _not_in_use(role: Role, fits: list[str], strength: int, uses: Uses, free: list[str]) -> list[str]:
+    """A condition may be the use per day or the site too. It has no other role that is in any doubt."""
+    if strength == _BY_PATTERN:
+        return [h for h in fits if not uses.splits_by(h) and (role.daily or role.shared or h not in uses)]
+    has_another = role.by_unit and any(match(role, h) for h in free if h not in uses)
+    if role.doubts and (role.kind == "status" or has_another):
+        return [h for h in fits if h not in uses or uses.splits_by(h)]
+    return fits
+
+
+def guess_roles(
+    cells: Cells, spec: TableSpec, source: TableSource, unit: str, uses: Uses = NO_USES
+) -> dict[str, list[str]]:
     """For each role, the headings that fit best: the user's choice where there is one, else guesses."""
     roles = {role.name: role for role in spec.roles}
     guesses: dict[str, list[str]] = {}
@@ -129,12 +151,13 @@ def guess_roles(cells: Cells, spec: TableSpec, source: TableSource, unit: str) -
             worded := [heading for heading in asked if _holds_answers(cells.columns[heading])]
         ) and role.name not in guesses:
             guesses[role.name], free = worded[:1], [heading for heading in free if heading != worded[0]]
-    if not (pair := _counts_both(cells, spec, free)).keys() & guesses.keys():
+    if not (pair := _counts_both(cells, spec, [h for h in free if h not in uses])).keys() & guesses.keys():
         guesses |= pair
         free = [heading for heading in free if not any(heading in taken for taken in pair.values())]
     for strength in (_BY_NAME, _BY_NAME_AND_UNIT, _AS_EXPORTED, _BY_PATTERN, _BY_HINT):
         for role in spec.roles:
             fits = [h for h in free if match(role, h) == strength and not _is_plainly_not(role, h, cells)]
+            fits = _not_in_use(role, fits, strength, uses, free) if fits else fits
             if strength == _BY_PATTERN:
                 qualified = next(iter(guesses.get(role.qualifies, ())), None)
                 fits = [h for h in fits if not guesses.get(role.unless) and suits(role, h, cells, qualified)]
@@ -182,6 +205,9 @@ def _by_cells(role: Role, cells: Cells, free: list[str]) -> list[str]:
     """For a role that the table needs and no heading names: the columns whose cells suit it, the best first."""
     if role.name == "time" and role.kind in ("date", "moment"):
         return contents.date_columns(cells, free)
+    if role.kind == "age" and role.doubts:
+        named = [heading for heading in free if _AN_AGE.fullmatch(" ".join(_words(heading)[0]))]
+        return [heading for heading in named if contents.holds_numbers(cells.columns[heading])]
     if role.name == "text":
         return contents.text_columns(cells, free)
     return contents.asset_columns(cells, free) if role.name == "asset" and not role.unique else []

@@ -14,7 +14,9 @@ from engine.reading.files.grid import Grid
 from engine.reading.heading_rows import Knows, headings_in
 from engine.reading.totals import SEARCHED_ROWS, not_records
 
-_DITTO = r"""(?:- ?)?(?:["“”„〃″]|''|,,)(?: ?-)?|ditto|dito|dto\.?|do\.|idem|(?:same )?as above"""
+_DITTO = r"""(?:- ?)?(?:["“”„〃″]|''|,,)(?: ?-)?|ditto|dito|dto\.?|do\.|[ií]dem|(?:same )?as above|-do-"""
+_DITTO_AMONG_TAGS = r"do|same|id\.|s\. ?o\.|[↓↑^]"
+"""These may be values in their own right, but not among names and dates that all have digits."""
 _LENGTHS = ("mm", "cm", "m", "ft", "'", "DN")
 """Beside these, a lone quotation mark is the inch."""
 
@@ -91,6 +93,8 @@ def _rows_like(grid: Grid, row: list[str]) -> Flags:
 def _ditto_rows(words: Words) -> Ints | None:
     """For each row, the last up to it that holds no ditto mark. None for a column without such marks."""
     marks = words.matching(_DITTO)
+    if (weak := words.matching(_DITTO_AMONG_TAGS)).any() and (weak | marks | words.matching(r"|.*\d.*")).all():
+        marks = marks | weak
     if not marks.any() or words.distinct.isin(_LENGTHS).any() or (is_mark := words.spread(marks))[0]:
         return None
     above = np.maximum.accumulate(np.where(is_mark, 0, np.arange(len(words))))

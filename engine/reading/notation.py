@@ -11,30 +11,38 @@ from engine.core import wording
 from engine.core.arrays import Flags, Floats
 from engine.core.data.columns import Words
 from engine.core.data.tables import Role, Table
-from engine.core.data.units import UNKNOWN_UNIT, unit_named, words_of
+from engine.core.data.units import UNKNOWN_UNIT, around_the_clock, unit_named, words_of
 from engine.core.errors import InputError
 from engine.core.notes import Note
 from engine.reading.layout import Cells
 
-_BEYOND = r"^(?:[>≥]=? ?([0-9].*)|([0-9].*?) ?\+( ?[A-Za-z]+)?)$"
+_UNFAILED = r"\(?(?:S|C|[Rr]unning|[Ss]usp(?:ended)?|[Cc]ensored)\)?"
+_BEYOND = (
+    rf"^(?:(?:[>≥]=?|\+) ?([0-9].*)|([0-9][0-9.,:' ]*?(?: ?[A-Za-z][a-z.]*)??) ?(?:\+( ?[A-Za-z]+)?|{_UNFAILED}))$"
+)
+_FAILED_AT = r"^([0-9][0-9.,' ]*?) ?\(?(?:F|[Ff]ailed)\)?$"
 _WITH_UNIT = r"^([-+]?[0-9](?:[0-9.,' ]*[0-9])?) ?(°?[A-Za-zµμ]{1,16}(?:/[A-Za-z]{1,4})?)\.?$"
-_HOURS_AND_MINUTES = r"[0-9]{1,7}:[0-5][0-9](?::[0-5][0-9])?"
+_HOURS_AND_MINUTES = r"[0-9]{1,7}(?::[0-5][0-9](?::[0-5][0-9])?| ?h ?[0-5]?[0-9](?: ?m(?:in)?)?)"
 _GROUPED = r"[1-9][0-9]{0,2}(?:[.,][0-9]{3})+"
 _MULTIPLIERS = ("k", "K", "M", "T", "Mio", "e", "E", "x")
-_PERCENTAGE = re.compile(r"%|\b(?:percent(?:age)?|per cent|pct|prozent|rate|ratio|share|fraction|quote)\b", re.I)
+_PERCENTAGE = re.compile(
+    r"%|\b(?:percent(?:age)?|per (?:cent|10+)|pct|prozent|rate|ratio|share|fraction|quote)\b", re.I
+)
 _DAYS_IN = {
-    "week": ("week weekly wk woche semaine semana", 7.0),
-    "month": ("month monthly monat mois mes", 365.25 / 12),
-    "year": ("year yearly annual yr annum jahr an ano", 365.25),
+    "week": ("week weekly wk woche semaine semana semanales wochen", 7.0),
+    "month": ("month monthly monat mois mes mensuales monats", 365.25 / 12),
+    "quarter": ("quarter", 365.25 / 4),
+    "year": ("year yearly annual yr annum jahr an ano anuales jahres", 365.25),
 }
 
 
 def bare(cell: str) -> str:
     """A cell without what may be added to its number."""
-    cell = re.sub(_BEYOND, r"\1\2\3", cell)
+    cell = re.sub(_FAILED_AT, r"\1", re.sub(_BEYOND, r"\1\2\3", cell))
     if (parts := re.match(_WITH_UNIT, cell)) and unit_named(parts[2]):
         return parts[1]
-    return cell.partition(":")[0] if re.fullmatch(_HOURS_AND_MINUTES, cell) and int(cell.split(":")[0]) > 24 else cell
+    hours = re.findall("[0-9]+", cell)[0] if re.fullmatch(_HOURS_AND_MINUTES, cell) else "0"
+    return hours if int(hours) > 24 else cell
 
 
 def is_percentage(heading: str, words: Words) -> bool:
@@ -51,9 +59,10 @@ def as_plain_numbers(cells: Cells, roles: Mapping[str, Role], unit: str, decimal
             continue
         words, was_typed = columns[heading], typed.get(heading, np.zeros(len(beyond), dtype=bool))
         text, is_age = words.distinct, role.kind in ("age", "moment")
-        if role.open_ended and (marked := text.str.match(_BEYOND)).any():
+        if role.open_ended and (marked := _marked_as_survivors(text)).any():
             said.append(f'"{text[marked].iloc[0]}" under "{heading}" is a part that had not failed by that age')
             text, beyond = text.str.replace(_BEYOND, r"\1\2\3", regex=True), beyond | words.spread(marked)
+            text = text.str.replace(_FAILED_AT, r"\1", regex=True)
         if (with_unit := _units_to_drop(cells, heading, text, unit if is_age else None)).any():
             said.append(f'the unit in cells such as "{text[with_unit].iloc[0]}" under "{heading}" is left off')
             text = text.mask(with_unit, text.str.replace(_WITH_UNIT, r"\1", regex=True))
@@ -65,6 +74,11 @@ def as_plain_numbers(cells: Cells, roles: Mapping[str, Role], unit: str, decimal
         columns[heading] = Words(words.codes, text)
     notes = tuple(Note("cells_converted", "info", f"{cells.file}: {sentence}.") for sentence in said)
     return replace(cells, columns=columns, typed=typed, notes=cells.notes + notes), beyond
+
+
+def _marked_as_survivors(text: pd.Series) -> pd.Series:
+    """A plus sign in front of every number, or an S behind every one, is a sign or a unit."""
+    return text.str.match(_BEYOND) & (not text[text != ""].str.fullmatch(r"\+.*|.*[SC]").all())
 
 
 def _units_to_drop(cells: Cells, heading: str, text: pd.Series, unit: str | None) -> pd.Series:
@@ -95,7 +109,7 @@ def _hours_and_minutes(text: pd.Series, role: Role, unit: str) -> pd.Series:
 
 
 def _hours(cell: str) -> str:
-    return repr(sum(int(part) / 60**place for place, part in enumerate(cell.split(":"))))
+    return repr(sum(int(part) / 60**place for place, part in enumerate(re.findall("[0-9]+", cell))))
 
 
 def _without_thousands_marks(text: pd.Series) -> pd.Series:
@@ -108,8 +122,13 @@ def _without_thousands_marks(text: pd.Series) -> pd.Series:
 def converted(table: Table, role: Role, words: Words) -> Table:
     """With a use per week as one per day, and a percentage as a count."""
     heading, values = table.headings[role.name], table.floats(role.name)
-    period = next((name for name, (said, _) in _DAYS_IN.items() if set(said.split()) & set(words_of(heading))), None)
-    if role.daily and period and not {"day", "daily", "tag"} & set(words_of(heading)):
+    title = {re.sub(r"(?:betriebs|lauf)?stunden$", "", word) for word in words_of(heading)}
+    period = next((name for name, (said, _) in _DAYS_IN.items() if set(said.split()) & title), None)
+    if role.daily and ("%" in heading or words.distinct.str.endswith("%").any()):
+        if (whole_day := around_the_clock(table.unit)) is None or np.nanmax(values, initial=0) <= 1:
+            raise InputError(f'{table.file}: "{heading}" holds shares. Give the use in {table.unit} per day.')
+        values, text = values / 100 * whole_day, "is the share of each day that the asset runs"
+    elif role.daily and period and not {"day", "daily", "tag"} & title:
         values, text = values / _DAYS_IN[period][1], f"is the use in a {period}, and is spread evenly over its days"
     elif role.whole and is_percentage(heading, words):
         values, text = _counts(table, role, words), f'is a share of "{table.headings.get(role.out_of)}", and no count'
@@ -125,7 +144,8 @@ def _counts(table: Table, role: Role, words: Words) -> Floats:
     places = words.spread(words.distinct.str.replace(r"^[^.,]*[.,]?| ?%$", "", regex=True).str.len())
     is_per_cent = words.distinct.str.endswith("%").any() or (shares > 1).any()
     fits: list[Floats] = []
-    for whole in (100,) if is_per_cent else (100, 1):
+    per = re.search(r"(?i)\bper (10+)\b", heading)
+    for whole in (int(per[1]),) if per else (100,) if is_per_cent else (100, 1):
         counts, rounding = shares * totals / whole, np.minimum(0.5 * 10.0**-places * totals / whole, 0.5)
         is_off = (np.abs(counts - np.round(counts)) > rounding + 1e-9) | (shares > whole)
         if not is_off.any() and not any(np.array_equal(np.round(counts), other, equal_nan=True) for other in fits):

@@ -1,6 +1,7 @@
 """Status words: failed, running, removed while sound, or failed at an age not known exactly."""
 
 import difflib
+import re
 from collections import Counter
 
 import numpy as np
@@ -12,17 +13,20 @@ from engine.core.data.units import words_of
 from engine.core.errors import InputError, Question
 from engine.core.notes import Note
 from engine.core.study.source import TableSource
+from engine.reading.dates import no_date
 from engine.reading.layout import Cells
 from engine.reading.numbers import parse
 
 _WORDS = {
     "failed": "f, fail, failed, failure, fails, broken, breakdown, exact, ausfall, ausgefallen, defekt, "
-    "falla, fallo, fallado, averia, averiado, panne, en panne, defaillance, defaillant, falha, falhou, guasto, defect",
+    "falla, fallo, fallado, averia, averiado, panne, en panne, defaillance, defaillant, falha, falhou, guasto, defect, "
+    "failures, fallada, averiada, defaillante, guasta, kaputt",
     "running": "s, c, r, rc, running, still running, suspended, suspension, censored, right, right censored, "
     "unfailed, not failed, survived, survivor, in service, operating, working, ok, in betrieb, intakt, lauft, "
     "in operation, still in service, no failure, en servicio, en operacion, operativo, funcionando, suspendido, "
     "censurado, en service, en marche, en fonctionnement, censure, suspendu, em servico, em operacao, suspenso, "
-    "in servizio, in funzione, in bedrijf",
+    "in servizio, in funzione, in bedrijf, suspensions, survivors, operativa, suspendida, censurada, "
+    "en funcionamiento, censuree, suspendue, zensiert",
     "removed": "removed, retired, preventive, planned, planned removal, pm, ausgebaut, vorbeugend, retirado, "
     "preventivo, retire, depose, preventif, removido, preventiva, rimosso, preventief",
     "left": "l, lc, left, left censored",
@@ -34,8 +38,13 @@ _YES, _NO = (
     {"0", "no", "n", "false", "nein", "falsch", "non"},
 )
 _YES_MEANS_FAILED = {"failed", "is failed", "has failed", "failure", "ausgefallen", "ausfall"}
+_YES_MEANS_FAILED |= {"fallo", "falla", "fallado", "defaillant", "defaillance", "panne"}
 _YES_MEANS_RUNNING = {"censored", "is censored", "suspended", "running", "still running", "survived", "in service"}
-_YES_MEANS_RUNNING |= {"cnsr"}
+_YES_MEANS_RUNNING |= {"cnsr", "zensiert", "censurado", "en servicio", "en service"}
+_SAYS_UNFAILED = (
+    r"(?:.*\W)?(?:still (?:ok|good|fine|running|working|going|fitted|installed|operat\w+|in (?:service|use|place))"
+    r"|(?:not|never) (?:yet )?failed|(?:did|has) not fail\w*|no failure|not yet)(?:\W.*)?"
+)
 
 
 def _key(cell: str) -> str:
@@ -53,17 +62,28 @@ def looks_like_status(cells: Words) -> bool:
 
 
 def tells_of_survivors(cells: Words) -> bool:
-    """Whether any cell says in a whole word that its part has not failed."""
+    """Whether any cell says in a whole word, or in a remark, that its part has not failed."""
     keys = map(_key, cells.distinct[:100])
-    return any(len(key) > 5 and _MEANING.get(key) == "running" for key in keys)
+    return any(len(key) > 5 and _MEANING.get(key) == "running" for key in keys) or bool(
+        cells.matching(_SAYS_UNFAILED).any()
+    )
+
+
+def says_none(cells: Words) -> Flags:
+    """In a column of the dates or causes of failures: the cells that tell of none. "Unknown" tells of one."""
+    denies = cells.spread(cells.matching(rf"{_SAYS_UNFAILED}|no|nil|ok|censored|suspen(?:ded|sion)"))
+    return denies | (no_date(cells) & ~cells.spread(cells.matching(r"unknown|unbekannt|\?+")))
 
 
 def _plain_meanings(heading: str) -> dict[str, str]:
     title = " ".join(words_of(heading.split("(")[0]))
+    plain = _MEANING
     if title in _YES_MEANS_FAILED | _YES_MEANS_RUNNING:
         yes, no = ("failed", "running") if title in _YES_MEANS_FAILED else ("running", "failed")
-        return _MEANING | dict.fromkeys(_YES, yes) | dict.fromkeys(_NO, no)
-    return _MEANING
+        plain = _MEANING | dict.fromkeys(_YES, yes) | dict.fromkeys(_NO, no)
+    # A heading may explain its own codes, as "Censored (1 = failed)" does. If it says otherwise, the user is asked.
+    legend = [(_key(a), _key(b)) for a, b in re.findall(r"(\w+) ?[=:] ?(\w+)", heading.partition("(")[2])]
+    return plain if all(plain.get(a, plain.get(b)) == plain.get(b, plain.get(a)) for a, b in legend) else _MEANING
 
 
 def _unavoidable(source: TableSource) -> set[str]:

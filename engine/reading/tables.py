@@ -10,13 +10,14 @@ import pandas as pd
 from engine.core import wording
 from engine.core.data.columns import Column, Words
 from engine.core.data.tables import AsFound, Fault, Role, Table, TableSpec, not_numbers
-from engine.core.data.units import unit_named, words_of
+from engine.core.data.units import words_of
 from engine.core.errors import InputError, Question
 from engine.core.notes import Note
 from engine.core.study.source import TableSource
 from engine.reading.dates import date_columns, date_notes, no_date, time_of_day
-from engine.reading.doubts import raise_doubts, settle_roles
+from engine.reading.doubts import lesser_doubts, raise_doubts, settle_roles
 from engine.reading.edits import edited
+from engine.reading.filling import filled_down
 from engine.reading.formats import chosen_grid, grids_of
 from engine.reading.headings import clock_column, is_exported, is_named, match
 from engine.reading.layout import Cells, find_table
@@ -25,7 +26,9 @@ from engine.reading.notation import as_plain_numbers, converted
 from engine.reading.numbers import number_columns
 from engine.reading.sites import qualified
 from engine.reading.stacking import EVERY_SHEET, alike_sheets, named_for_assets, stacked
+from engine.reading.stated_units import heading_notes, unit_column_notes
 from engine.reading.statuses import status_column, unavoidable_column
+from engine.reading.uses import NO_USES, Uses
 
 _ERROR_VALUE = r"#[A-ZÜ¡¿][A-ZÜ/0]{2,10}[!?]|#{3,}|Err:[0-9]{3}"
 _BROKEN = (
@@ -72,17 +75,21 @@ def read_cells(content: bytes, spec: TableSpec, source: TableSource) -> Cells:
                 {EVERY_SHEET: f"{wording.listing(sheets)} together", **{name: f"Only {name}" for name in grids}},
             ),
         )
-    return find_table(chosen_grid(file, grids, None if source.sheet == EVERY_SHEET else source.sheet), is_known)
+    cells = find_table(chosen_grid(file, grids, None if source.sheet == EVERY_SHEET else source.sheet), is_known)
+    return filled_down(cells, spec, source)
 
 
-def read_table(content: bytes, spec: TableSpec, source: TableSource, unit: str) -> Table:
+def read_table(content: bytes, spec: TableSpec, source: TableSource, unit: str, uses: Uses = NO_USES) -> Table:
     """The table typed and checked."""
     as_written = edited(read_cells(content, spec, source), source, spec)
-    headings = settle_roles(as_written, spec, source, unit)
-    raise_doubts(as_written, spec, source, headings, unit)
+    headings = settle_roles(as_written, spec, source, unit, uses)
+    raise_doubts(as_written, spec, source, headings, unit, uses)
     roles = {headings[role.name]: role for role in spec.roles if role.name in headings}
+    roles |= {heading: replace(role, shared=True) for heading, role in roles.items() if role.daily and heading in uses}
     cells, beyond = as_plain_numbers(as_written, roles, unit, source.decimal)
     table = _typed(cells, roles, source, unit)
+    doubts = (*lesser_doubts(as_written, spec, source, headings, uses), *unit_column_notes(cells, roles, unit))
+    table = replace(table, notes=(*table.notes, *doubts))
     if beyond.any():
         table = replace(table, frame=table.frame.assign(beyond=beyond))
     for heading, role in roles.items():
@@ -115,6 +122,7 @@ def _typed(cells: Cells, roles: dict[str, Role], source: TableSource, unit: str)
         if role.kind == "text":
             frame[role.name] = pd.Series(pd.Categorical.from_codes(text.codes, text.distinct))
             faults += [] if role.name == "text" else [_not_values(role.name, text)]
+            faults += [_rounded_names(text)] if role.name == "asset" else []
         elif role.kind == "status":
             meanings, status_notes = status_column(cells, heading, source)
             frame[role.name] = pd.Series(meanings, dtype=object)
@@ -137,11 +145,13 @@ def _typed(cells: Cells, roles: dict[str, Role], source: TableSource, unit: str)
                 frame[role.name] /= np.where(text.spread(text.distinct.str.endswith("%")), 100, 1)
             if role.kind != "reading":
                 faults.append(not_numbers(role.name, numbers[heading]))
+            if role.name == "count":  # An empty count is 1, which a failed look-up is not.
+                faults.append(_not_values(role.name, text, "#N/A"))
         if role.kind != "status" and role.name not in source.columns and not is_named(role, heading):
             guess = f'{cells.file}: going by its cells, the column "{heading}" is taken as the {role.label.lower()}.'
             notes.append(Note("column_guessed", "info", guess))
         if role.kind in ("age", "moment"):
-            notes += _unit_notes(cells.file, heading, unit)
+            notes += heading_notes(cells.file, heading, unit)
 
     others = {heading: column for heading, column in numbers.items() if heading not in roles or roles[heading].shared}
     columns, headings = pd.DataFrame(frame), {role.name: heading for heading, role in roles.items()}
@@ -164,16 +174,17 @@ def _not_dates(role: str, text: Words, dates: pd.Series) -> Fault:
     return bad, role, lambda row: f'"{text[row]}" {_BROKEN if re.fullmatch(_ERROR_VALUE, text[row]) else otherwise}'
 
 
-def _not_values(role: str, text: Words) -> Fault:
-    return text.spread(text.distinct.str.fullmatch(_ERROR_VALUE)), role, lambda row: f'"{text[row]}" {_BROKEN}'
+def _not_values(role: str, text: Words, pattern: str = _ERROR_VALUE) -> Fault:
+    return text.spread(text.distinct.str.fullmatch(pattern)), role, lambda row: f'"{text[row]}" {_BROKEN}'
 
 
-def _unit_notes(file: str, heading: str, unit: str) -> list[Note]:
-    named, stated = unit_named(heading), unit_named(unit)
-    if named and stated and named != stated:
-        text = (
-            f'{file}: the column "{heading}" seems to be in {named}, but the study is in {unit}, and its numbers '
-            f"are taken as {unit}. If that is wrong, change the study's unit of age."
-        )
-        return [Note("unit_mismatch", "warning", text)]
-    return []
+def _rounded_names(text: Words) -> Fault:
+    """A spreadsheet that saves 100000004711 as 1E+11 makes one asset of many."""
+    return (
+        text.spread(text.distinct.str.fullmatch(r"[1-9](?:[.,][0-9]{1,5})?E\+[1-9][0-9]")),
+        "asset",
+        lambda row: (
+            f'"{text[row]}" is a long number whose last digits a spreadsheet has dropped. Export the file again, and '
+            "do not save it from a spreadsheet as CSV."
+        ),
+    )

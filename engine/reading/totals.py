@@ -3,15 +3,18 @@
 import re
 
 import numpy as np
-import pandas as pd
 
 from engine.core.arrays import Flags, Ints
+from engine.core.data.columns import Words
 from engine.core.data.units import unit_named
 from engine.reading.files.grid import Grid
+from engine.reading.sums import summaries
 
 SEARCHED_ROWS = 60
 _NUMERIC = r"[-+−]?[0-9.,' /:T-]*[0-9][0-9.,' /:-]*(?:[eE][-+]?[0-9]+)?"
 _DATED = r"\d+[-/.]\w+[-/.]\d{2,4}\b.*"
+_RULED = r"[-=_+:─━═┌┬┐├┼┤└┴┘ ]{2,}"
+_ROW_COUNT = r"\(?[0-9]+ rows?\b.*"
 _SUMS = (
     r"(?:grand |sub[ -]?|sous-|zwischen|gesamt)?(?:totals?|totale|totaal|sum|suma|somme|summe|ergebnis)"
     r"(?: g[eé]n[eé]rale?| geral)?|gesamt|average|mean|mittelwert|moyenne|promedio"
@@ -23,6 +26,16 @@ _STATISTIC = (
     r"|st(?:an)?d(?:ard)?[. ]*(?:dev|abw|err)\w*|stabw|[eé]cart[ -]type|failure rate|(?:number|no\.?) of)"
     r"(?:[ .:=(]\D*)?|n ?[=:])"
 )
+_STATISTIC_AMONG_TAGS = (
+    r"(?:(?:fleet|overall|weibull|sample|est\w*\.?) )?(?:beta|eta|shape|scale|slope|[βηøσμ]|l10|m[eé]dia(?:n[ae])?"
+    r"|mt[bt]f|average|mean|char\w*\.? life|desvia\w+|desvio|mittlere|durchschnitt\w*|lambda|range|overall)(?:\W\D*)?"
+)
+"""These could be names too, but hardly among others that all have digits."""
+
+
+def _holds_tags(names: Words) -> bool:
+    is_named = names.filled & ~names.spread(names.matching(f"{_STATISTIC_AMONG_TAGS}|{_STATISTIC}"))
+    return bool(is_named.any() and names.spread(names.matching(r".*\d.*"))[is_named].all())
 
 
 def filled_cells(row: list[str]) -> list[str]:
@@ -37,13 +50,14 @@ def has_number(row: list[str]) -> bool:
 
 def not_records(grid: Grid, body: Flags, filled: Ints, has_footer: bool) -> list[int]:
     """Their places in the grid. `filled` is how many cells each row has."""
-    comments = np.flatnonzero(body & (filled == 1) & _anywhere(grid, r"(?:# |---|```).*"))
-    found, rest = [*comments, *_totals(grid, body)], body.copy()
+    comments = np.flatnonzero(body & (filled == 1) & _anywhere(grid, rf"(?:# |---|```).*|{_ROW_COUNT}"))
+    ruled = np.logical_and.reduce([column.spread(column.matching(f"|{_RULED}")) for column in grid.columns])
+    found, rest = [*comments, *np.flatnonzero(body & ruled), *_totals(grid, body)], body.copy()
     rest[found] = False
     if has_footer:
         found += (closing := _closing(grid, rest))
         rest[closing] = False
-        found += _bare_sum(grid, rest)
+    found += summaries(grid, rest, body & ~rest, rf"(?:.*\W)?(?:{_SUMS}|mt[bt]f|avg)(?:\W.*)?")
     return sorted(set(map(int, found)))
 
 
@@ -83,27 +97,13 @@ def _closing(grid: Grid, body: Flags) -> list[int]:
         cells, label = filled_cells(row), _label(row)
         is_phrase = len(cells) == 1 and len(re.findall(r"[^\W\d_]{2,}", cells[0])) > 1
         if not is_phrase:
-            if not re.fullmatch(_STATISTIC, label, re.IGNORECASE) or any(re.fullmatch(_DATED, cell) for cell in row):
+            if not label or any(re.fullmatch(_DATED, cell) for cell in row):
                 break
-            codes = grid.columns[row.index(label)].codes
-            if (codes[body] == codes[at]).sum() > 1:
+            column = grid.columns[row.index(label)]
+            is_statistic = re.fullmatch(_STATISTIC, label, re.IGNORECASE) or (
+                re.fullmatch(_STATISTIC_AMONG_TAGS, label, re.IGNORECASE) and _holds_tags(column.keeping(body))
+            )
+            if not is_statistic or (column.codes[body] == column.codes[at]).sum() > 1:
                 break
         closing.append(at)
     return closing
-
-
-def _bare_sum(grid: Grid, body: Flags) -> list[int]:
-    """A last row with no name, where the others have one, that holds only the sums of its columns."""
-    rows = np.flatnonzero(body)
-    if len(rows) < 4 or all(last := grid.rows(rows[-1:])[0]):
-        return []
-    if not any(not cell and column.filled[rows[:-1]].all() for cell, column in zip(last, grid.columns, strict=True)):
-        return []
-    for cell, column in zip(last, grid.columns, strict=True):
-        if cell:
-            spellings = (column.distinct.str.replace(",", "."), column.distinct.str.replace(r"[., ']", "", regex=True))
-            values = (column.spread(pd.to_numeric(each, errors="coerce")).astype(float)[rows] for each in spellings)
-            with np.errstate(all="ignore"):
-                if not any(np.isclose(np.nansum(each[:-1]), each[-1], rtol=1e-6) and each[-1] for each in values):
-                    return []
-    return [rows[-1]]

@@ -21,13 +21,18 @@ ASSET = Role(
     exported="asset number, equipment number, equipmentnummer, equi, equnr, tplnr, func loc, floc, "
     "equipo, activo, equipement, equipamento, location, maschine, pumpe",
 )
+_SITES = (
+    r"^(?:(?:maint\w* |planning )?(?:site|plant|facility|factory|works|wind ?(?:farm|park))(?: code| name| id| no)?"
+    r"|[is]?werks?|standort|betrieb|planta|centro|usine|fabrica|stabilimento)$"
+)
 SITE = Role(
     "site",
     "Site of the asset",
     "text",
     "Where two sites use one number for two assets, it tells them apart.",
     by_pattern=r"^site ?id$",
-    doubts=r"^(?:(?:maint\w* |planning )?(?:site|plant|facility)(?: code| name| id| no)?|[is]?werks?|standort|planta)$",
+    doubts=_SITES,
+    hints=rf"{_SITES}|^(?:location|area|line|station|building|depot|mine|vessel|ship|region|customer|org(?:id)?)$",
     qualifies="asset",
     shared=True,
 )
@@ -40,12 +45,17 @@ COUNT = Role(
     by_pattern=rf"^(?:(?:{HOW_MANY}) (?:of )?)?(?:units|items|parts|pieces|pcs|assets|specimens)$"
     r"|^(?:unit|item|part) (?:count|qty|quantity)$|^(?:stuck(?:zahl)?|cantidad|quantite|quantidade|quantita|aantal)$",
     doubts=r"^(?:n|no|nr|num|number|menge|nombre|(?:group|batch|lot|sample) size)$|\b(?:qty|quantity|how many)\b"
-    r"|^(?:number|no) of (?:pumps|valves|motors|bearings|seals|machines|vehicles|components|samples|devices)$",
+    r"|^(?:number|no) of (?:pumps|valves|motors|bearings|seals|machines|vehicles|components|samples|devices)$"
+    r"|^(?:(?:no|number|units) in group|(?:identical|total) units|multiplicity|occurrences|antal|liczba|anz|nb)$"
+    r"|^(?:nombre|numero|nb|no) (?:de|d|di) (?:pieces|unites|unidades|piezas|pecas|pezzi|equipos)$",
+    hints=rf"^(?:{HOW_MANY}|nombre|numero) (?:of|in|de) (?!.*(?:prev|prior|repair|overhaul|stage|start|cycle|hour|day))"
+    r"|^(?:cases|repeats|population)$",
     whole=True,
 )
+_OF_USE = "average|avg|typical|mean|operating|running|run|used|worked|driven|of use|de uso|de operacion|de marche"
 _USE = (
-    r"(?:(?:average|avg|operating|running|run) )*"
-    r"(?:usage|use|hours|hrs|h|runtime|cycles|km|miles|mileage|starts|(?:betriebs|lauf)?stunden|heures|horas)"
+    rf"(?:(?:{_OF_USE}) )*(?:usage|use|hours|hrs|h|(?:run|running|operating) ?time|cycles|km|miles|mileage|starts"
+    rf"|(?:betriebs|lauf)?stunden|std|heures|horas)(?: (?:{_OF_USE}))?"
 )
 USAGE = Role(
     "usage_per_day",
@@ -55,8 +65,10 @@ USAGE = Role(
     "usage per day, use per day, usage, daily usage, hours per day, hours day, h day, h d, running hours per day, "
     "cycles per day, km per day, miles per day, starts per day, demands per day, stunden pro tag",
     exported="operating hours per day, betriebsstunden pro tag, laufstunden pro tag, std tag, zyklen pro tag",
-    by_pattern=rf"^{_USE}(?: per| pro| par| por| a)? (?:day|tag|jour|dia|week|wk|woche|semaine|semana|month|monat|mois"
-    rf"|mes|year|yr|annum|jahr|an|ano)$|^(?:daily|weekly|monthly|annual|yearly) {_USE}$",
+    by_pattern=rf"^{_USE}(?: per| pro| par| por| a| each)? (?:day|tag|jour|dia|week|wk|woche|semaine|semana|month"
+    rf"|monat|mois|mes|quarter|year|yr|annum|jahr|an|ano|diarias|semanales|mensuales|anuales)(?: avg| average)?$"
+    rf"|^(?:daily|weekly|monthly|annual|yearly) {_USE}$|^(?:wochen|monats|jahres)(?:betriebs|lauf)?stunden$",
+    hints=rf"^{_USE} (?:per|pro|p a)\b|^(?:utili[sz]ation|duty cycle|auslastung)\b",
     daily=True,
 )
 INSTALLED = Role(
@@ -168,8 +180,10 @@ ASSETS = TableSpec(
         Role("age", "Age", "age", "How long the present part has run.", AGE_HEADINGS, by_unit=True, doubts=OWN_AGE),
         replace(
             INSTALLED,
-            by_pattern=r"^(?:year (?:of )?(?:install|built|laid|fitted|commission|construct)\w*"
-            r"|(?:install|build|construct)\w* year|(?:ein)?baujahr)$",
+            by_pattern=r"^(?:(?:years?|yr|ano|annee) (?:of |de |d )?(?:instal|built|laid|fitted|commission|constru|pose"
+            r"|mise en)[\w ]*|(?:install|build|construct|commission)\w* (?:year|yr)|(?:ein)?baujahr|built|laid|vintage"
+            r"|in service since)$",
+            hints=r"^(?:year|jahr|ano|annee)$",
             unless="age",
         ),
         USAGE,

@@ -1,6 +1,7 @@
 """One spelling for each asset, since exports of one system differ in leading zeros, spaces and letter case."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
@@ -24,8 +25,11 @@ checked or ordered name by name, so the names that they list apart stay apart.""
 
 def name_key(name: str) -> str:
     """A key that all the ways of writing one asset's name share."""
-    bare = "".join(name.casefold().split()).replace("–", "-").replace("\u2011", "-")
-    bare = re.sub(r"^(\d+)[.,]0$", r"\1", bare)  # A number that went through a column of floats.
+    bare = re.sub("[–\u2010]", "-", "".join(unicodedata.normalize("NFKC", name).casefold().split()))
+    bare = re.sub(r"""^(?:'|="(?=.*"$))(\w+)"?$""", r"\1", bare)  # What keeps a spreadsheet from reading a number.
+    bare = re.sub(r"^(\d+)[.,]00?$", r"\1", bare)  # A number that went through a column of floats.
+    bare = f"{float(bare):.0f}" if re.fullmatch(r"\d\.\d{6,14}e\+1[0-4]", bare) else bare
+    bare = re.sub(r"^([a-z]+)[-_]?0*(?=\d)", r"\1", bare)  # P-001 and P1.
     bare = bare.replace(",", "") if re.fullmatch(r"\d{1,3}(?:,\d{3})+", bare) else bare
     return bare.lstrip("0") or bare[:1]
 

@@ -9,6 +9,7 @@ from engine.core.data.tables import Table, TableSpec
 from engine.core.errors import InputError
 from engine.core.notes import Note
 from engine.core.study.study import Study
+from engine.reading.uses import conditions_of
 from engine.workflow.studies import specs_of, table_of
 
 _MOST_NAMED = 60
@@ -45,11 +46,9 @@ def account_notes(study: Study) -> Iterator[Note]:
 
 
 def _of_columns(study: Study, table: Table) -> Iterator[str]:
-    models = (study.model, *study.models.values())
-    conditions = [name for model in models for key in ("stresses", "covariates") for name in getattr(model, key, ())]
     marks = [*table.source.cancelled, *(table.source.ignore if isinstance(table.source.ignore, dict) else ())]
     uses = {
-        "Read as a condition in the model": conditions,
+        "Read as a condition in the model": conditions_of(study),
         "Read to tell the parts apart": [study.by] if study.by else [],
         "Read to tell which orders were cancelled": marks,
     }

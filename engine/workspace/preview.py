@@ -17,6 +17,7 @@ from engine.reading.headings import guess_roles
 from engine.reading.layout import Cells
 from engine.reading.statuses import status_words
 from engine.reading.tables import read_cells
+from engine.reading.uses import uses_of
 from engine.workflow.memory import Recent, key_of
 from engine.workflow.studies import content_of, source_of, sources_of, table_key, table_of
 
@@ -91,7 +92,8 @@ def _preview(study: Study, spec: TableSpec) -> Preview:
         cells = cells_of(study, spec, source.file)
         frame, rows = _as_frame(cells, np.arange(min(len(cells.lines), _ROWS_SHOWN))), len(cells.lines)
         cells = edited(cells, source, spec)
-        roles = {role: fits[0] for role, fits in guess_roles(cells, spec, source, study.unit).items() if len(fits) == 1}
+        guesses = guess_roles(cells, spec, source, study.unit, uses_of(study, spec))
+        roles = {role: fits[0] for role, fits in guesses.items() if len(fits) == 1}
         for role in spec.roles:
             if role.kind == "status" and role.name in roles:
                 statuses = status_words(cells, roles[role.name], source)

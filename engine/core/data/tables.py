@@ -57,6 +57,8 @@ class Role:
     """A pattern that gives a column this role, if it is found in the heading's words and the cells suit the role."""
     doubts: str = ""
     """A pattern for the heading of an unused column that may have this role. The user is asked about it."""
+    hints: str = ""
+    """A looser pattern than `doubts`. Such a column gets a warning, and a question only if its cells agree."""
     whole: bool = False
     """Whether it counts things, so that 1,250 is no fraction."""
     out_of: str = ""

@@ -7,12 +7,12 @@ import pandas as pd
 
 from engine.core import wording
 from engine.core.arrays import Flags, Floats, Texts
-from engine.core.data.tables import Role, Table, TableSpec
+from engine.core.data.tables import Fault, Role, Table, TableSpec
 from engine.core.errors import InputError
 from engine.core.notes import Note
 from engine.methods.life.layouts import as_lives, roles
 from engine.methods.life.recurrent.totals import as_gaps
-from engine.records.assets import AGE_HEADINGS, ASSET, COUNT, OWN_AGE, USAGE, bad_counts, bad_usage, negative
+from engine.records.assets import AGE_HEADINGS, ASSET, COUNT, OWN_AGE, SITE, USAGE, bad_counts, bad_usage, negative
 
 
 @dataclass(frozen=True)
@@ -92,7 +92,8 @@ def _check(table: Table) -> Table:
         return f"{wording.exact(values[row])} {table.unit}"
 
     table.refuse(
-        *(negative(table, role) for role in ("time", "start", "end", "entry")),
+        negative(table, "time") if "status" in table.frame or ranged else _minus_signs(table),
+        *(negative(table, role) for role in ("start", "end", "entry")),
         (status == "", "status", lambda row: "the status is empty. Say whether the part failed or is running."),
         (
             np.isnan(last),
@@ -130,6 +131,12 @@ def _check(table: Table) -> Table:
     if not len(checked):
         raise InputError(f"{table.file} has no row with an age and a count above zero. Add the records.")
     return as_gaps(checked) if table.source.cumulative else checked
+
+
+def _minus_signs(table: Table) -> Fault:
+    """Some programs mark survivors so, and dropping the sign would make failures of them."""
+    bad, role, say = negative(table, "time")
+    return bad, role, lambda row: f"{say(row)} If the sign marks a part that still runs, write it as in 1200+."
 
 
 def _implied_status(lower: Floats, upper: Floats, time: Floats, ranged: bool) -> Texts:
@@ -192,8 +199,9 @@ LIVES = TableSpec(
             "Failed, running or removed. With no such column, every row is a failure.",
             "status, state, event, failed, is failed, has failed, failure, censored, is censored, censor, censoring, "
             "suspended, running, still running, survived, outcome, state f or s, zustand, ausfall, ausgefallen, "
-            "cnsr, estado, etat, statut, stato",
+            "cnsr, estado, etat, statut, stato, zensiert, censurado, fallo, defaillant",
             doubts=r"\b(?:cens|status|surviv|susp|flag|indicator|delta|alive|dead|died|result|broke|f s\b|s f\b)"
+            r"|^(?:still \w+|(?:is )?(?:in use|active)|d|situacion|situacao)$"
             r"|^(?!number|no |n |count|qty).*\b(?:failed|failure|event|removed|replaced)"
             r"(?: ind| code| y n| yes no| 1 0| 0 1)?$",
         ),
@@ -221,6 +229,7 @@ LIVES = TableSpec(
         roles.FAILURES,
         roles.SURVIVORS,
         roles.SHIPPED,
+        replace(SITE, doubts=""),  # Specimens are often numbered anew at each site, and their names matter little.
     ),
     needs=(("time", "end", "start", "shipped"),),
     template="asset,age,status,pressure\nP-101,8200,failed,6.0\nP-101,5200,running,6.0\nP-102,4100,failed,9.5\n"

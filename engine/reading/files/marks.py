@@ -7,6 +7,8 @@ import zipfile
 import zlib
 from dataclasses import dataclass, field
 
+import xlrd  # type: ignore[import-untyped]
+
 NO_VALUE = "#FORMULA!"
 """Stands in the grid for a formula with no saved value."""
 _CELL = re.compile(
@@ -25,12 +27,29 @@ class Marks:
 
 
 def marks_of(content: bytes, sheet: str) -> Marks:
-    """For .xlsx and .ods; the older .xls gives none."""
+    """For .xlsx, .xls and .ods."""
+    if not content.startswith(b"PK"):
+        return _of_xls(content, sheet)
     try:
         with zipfile.ZipFile(io.BytesIO(content)) as book:
             return _of_ods(book, sheet) if "content.xml" in book.namelist() else _of_xlsx(book, sheet)
     except (zipfile.BadZipFile, zlib.error, KeyError, RuntimeError, EOFError, ValueError, OSError):
         return Marks()
+
+
+def _of_xls(content: bytes, name: str) -> Marks:
+    try:
+        options = {"logfile": io.StringIO(), "formatting_info": True, "on_demand": True, "ragged_rows": True}
+        sheet = xlrd.open_workbook(file_contents=content, **options).sheet_by_name(name)
+    except Exception:  # The library has no one kind of error for a file that it finds odd.
+        return Marks()
+    broken = {
+        (row, column): xlrd.error_text_from_code.get(sheet.cell_value(row, column), NO_VALUE)
+        for row in range(sheet.nrows)
+        for column, kind in enumerate(sheet.row_types(row))
+        if kind == xlrd.XL_CELL_ERROR
+    }
+    return Marks([row + 1 for row, about in sheet.rowinfo_map.items() if about.hidden], broken)
 
 
 def _attribute(tag: bytes, name: bytes) -> str:

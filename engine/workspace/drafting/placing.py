@@ -12,7 +12,7 @@ from engine.core.study.study import Study
 from engine.methods import METHODS
 from engine.reading.dates import date_columns
 from engine.reading.numbers import number_columns
-from engine.workflow.studies import method_of
+from engine.workflow.studies import content_of, method_of, sheet_like
 from engine.workspace.drafting.columns import columns_of, event_date
 from engine.workspace.drafting.joins import lists_assets
 from engine.workspace.drafting.kinds import Kinds
@@ -67,12 +67,19 @@ def in_order(kinds: Mapping[Sheet, Kinds]) -> list[Sheet]:
     return sorted(kinds, key=key)
 
 
+def _is_found_again(study: Study, table: str, place: Place) -> bool:
+    """Whether a later file, which is kept without the name of a sheet, would be read at this one."""
+    with contextlib.suppress(InputError):
+        return sheet_like(study, SPECS[table], content_of(study, place.file), place.file) == place.sheet
+    return False
+
+
 def _as_later_export(study: Study, table: str, place: Place) -> Study | Unused:
     source = study.tables[table]
     first = Place(source.file, source.sheet)
     if place.sheet == first.sheet and place.file in source.files:
         return Unused(place, f"{place.title} is in the study already.")
-    if place.sheet != first.sheet:
+    if place.sheet != first.sheet and (place.file in source.files or not _is_found_again(study, table, place)):
         remedy = "Put their rows in one sheet, or save each as a CSV file"
         return Unused(place, f"{place.title} has the same headings as {first.title}, but is another sheet. {remedy}.")
     return study.with_table(table, added=(*source.added, Addition(file=place.file)))

@@ -10,7 +10,7 @@ from engine.core.study.study import Study
 from engine.storage.files import safe_name, write_whole
 from engine.workspace.drafting.draft import Draft, draft, extended, reread_as
 from engine.workspace.drafting.sheets import Place, Unused
-from engine.workspace.library import workspace
+from engine.workspace.library import still_readable, workspace
 
 
 @dataclass(frozen=True)
@@ -59,7 +59,14 @@ def kept_for(study_id: str, uploads: Sequence[Upload], progress: Progress = sile
 
 def add_files(study_id: str, places: Sequence[Place]) -> list[Unused]:
     """Give a study a register, meters or a later export. Returns the files that it cannot use."""
-    return _redraft(study_id, lambda study: extended(study, places))
+
+    def with_files(study: Study) -> Draft:
+        found = extended(study, places)
+        if found.study.tables.keys() == study.tables.keys():  # A new table may first need its columns chosen.
+            still_readable(study, found.study)
+        return found
+
+    return _redraft(study_id, with_files)
 
 
 def change_kind(study_id: str, places: Sequence[Place], kind: str) -> list[Unused]:

@@ -10,11 +10,13 @@ import pandas as pd
 
 from engine.core import wording
 from engine.core.arrays import Floats
-from engine.core.data.tables import Fault, Table
+from engine.core.data.tables import Fault, Role, Table
 from engine.core.data.units import around_the_clock, unit_named, words_of
 from engine.core.errors import InputError
-from engine.methods.life.layouts.roles import SURVIVORS, rearranged
+from engine.core.notes import Note
+from engine.methods.life.layouts.roles import FAILURES, SURVIVORS, rearranged
 from engine.reading.dates import middle_of
+from engine.reading.doubts import column_question
 
 _OTHER_COUNTS = rf"risk|tested|inspected|sample|total|population|remaining|entering|{SURVIVORS.by_pattern}"
 _DAYS_IN_A_MONTH = 365.25 / 12
@@ -28,15 +30,28 @@ def _not_counts(name: str, counts: Floats) -> Fault:
 def from_life_table(table: Table) -> Table:
     """A row for each age's failures, and one for its survivors."""
     if not (roles := [role for role in ("failures", "survivors") if role in table.frame]):
+        _ask_about_counts(table, FAILURES)
         return table
     failures, survivors = table.floats("failures", 0), table.floats("survivors", 0)
     table.refuse(_not_counts("failures", failures), _not_counts("survivors", survivors))
     _refuse_other_counts(table, roles)
+    _ask_about_counts(table, SURVIVORS if "failures" in roles else FAILURES)
     heading = table.headings.get("survivors", "")
-    if len(table) > 2 and failures[1:].any() and (np.diff(survivors) == -failures[1:]).all():
+    if re.search(r"\b[ck]um", table.headings.get("failures", "").lower()) and (np.diff(failures) >= 0).all():
+        failures = np.diff(failures, prepend=0)
+    falls = -np.diff(survivors)
+    if len(table) > 2 and failures[:-1].any() and (falls == failures[:-1]).all() and (falls != failures[1:]).any():
+        survivors = np.r_[np.zeros(len(table) - 1), max(survivors[-1] - failures[-1], 0)]  # Those at risk.
+    elif len(table) > 2 and failures[1:].any() and (np.diff(survivors) == -failures[1:]).all():
         survivors = np.r_[np.zeros(len(table) - 1), survivors[-1]]  # Those left at each age are the same units.
     elif len(table) > 3 and re.search(r"surviv", heading.lower()) and (-np.diff(survivors) >= failures[1:]).all():
         survivors = np.r_[-np.diff(survivors) - failures[1:], survivors[-1]]
+    elif len(table) > 3 and failures.any() and (falls >= np.maximum(failures[:-1], 1)).all():
+        text = (
+            f'{table.file}: "{heading}" falls from row to row, and each number is taken as further units. If it counts '
+            "the same units again at each age, give only those that were last seen working at that age."
+        )
+        table = replace(table, notes=(*table.notes, Note("layout_read", "warning", text)))
     rows, unfailed = np.nonzero(np.column_stack([failures, survivors]))
     table, ending = table.keeping(rows), "removed" if re.search(r"remov|withdr", heading.lower()) else "running"
     frame = table.frame.assign(
@@ -49,6 +64,17 @@ def from_life_table(table: Table) -> Table:
         f"{wording.count(survivors.sum(), 'unit')} that had not failed when last seen."
     )
     return rearranged(table, frame, text, *roles)
+
+
+def _ask_about_counts(table: Table, role: Role) -> None:
+    """Ages at even steps, with no names and no status, are those of a life table, whatever heads its counts."""
+    steps = np.diff(table.floats("time"))
+    is_bare = set(table.frame) <= {"time", "failures", "survivors"} and len(steps) > 1 and steps[0] > 0
+    if is_bare and np.allclose(steps, steps[0]) and role.name not in (*table.frame, *table.source.columns):
+        for heading, column in table.others.items():
+            counts = column.numbers[column.words.filled]
+            if len(set(np.diff(counts))) > 1 and not _not_counts(heading, counts)[0].any():
+                raise column_question(table.file, role, heading)
 
 
 def _refuse_other_counts(table: Table, roles: list[str]) -> None:
@@ -66,6 +92,7 @@ def _refuse_other_counts(table: Table, roles: list[str]) -> None:
 
 def _month(cell: str) -> float:
     """Months since the year 0; NaN for a cell that names none."""
+    cell = re.sub(r"^([^\W\d]{3,9})\.?[- ']+(\d\d)$", r"\1 20\2", cell)  # Jan-25, as a spreadsheet shows it.
     with contextlib.suppress(ValueError):
         date = None if cell.isdecimal() else middle_of(cell) or dt.datetime.fromisoformat(cell)
         return 12.0 * date.year + date.month if date else np.nan

@@ -9,9 +9,16 @@ from engine.core.notes import Note
 from engine.records.assets import HOW_MANY
 
 _AGE = r"(?:time|times|age|ages|hours|hrs|days|months|years|cycles|km|miles|mileage|meter|reading|odometer|counter)"
-_UNFAILED = r"(?:suspen[ds]\w*|censor\w*|surviv\w*|unfailed|not failed|still running|withdrawn|withdrawals)"
+_UNFAILED = (
+    r"(?:suspen[ds]\w*|censor\w*|surviv\w*|unfailed|not failed|still running|withdrawn|withdrawals|censur\w*|zensiert)"
+)
+_FAILURES = "failed|failures|failing|fails|events?|ausfalle|deaths|broken|fall[ao]s|defaillances|pannes"
 _SO_MANY = rf"(?:(?:{HOW_MANY}|units|parts) (?:of )?(?:units |parts )?)?"
 _AT_FITTING = rf"{_AGE} (?:reading )?(?:at|on|when|@)? ?(?:install\w*|fit\w*|start|in|on)"
+_AT_ENTRY = (
+    r"\b(?:enter|entry|entree|entrada|eintritt|enrol|truncat|(?:bei )?beginn?\b|began|first seen|baseline|already)"
+    r"|^(?:t0|t ?start|time1|von|(?:observed |watched )?from(?: \w+)?)$"
+)
 
 ENTRY = Role(
     "entry",
@@ -21,7 +28,9 @@ ENTRY = Role(
     "entry, entry age, entry time, age at entry, tstart",
     by_pattern=rf"\b{_AGE} (?:at|on) (?:entry|(?:the )?(?:start|beginning) of (?:the )?(?:observ|stud|record|monitor))"
     rf"|\b(?:entry|truncation) {_AGE}\b|^(?:left )?truncat\w+(?: at)?$",
-    doubts=rf"{_AT_FITTING}$|\b(?:initial|prior|previous|starting|start) {_AGE}\b|{_AGE} (?:at first|before)",
+    doubts=rf"{_AT_FITTING}$|\b(?:initial|prior|previous|starting|start) {_AGE}\b|{_AGE} (?:at first|before)"
+    rf"|^(?!.*\b(?:id|no|number|date|temp|press|load|speed|vib|thick))(?=.*(?:{_AGE}|alter|edad|stunden|\b(?:h|at)\b)|\S+$"
+    rf"|.* from$).*(?:{_AT_ENTRY})",
     unless="fitted_at",
 )
 FITTED_AT = Role(
@@ -48,7 +57,8 @@ FAILED_ON = Role(
     "Instead of a status: a date of failure, or a cause, that is empty for each part that still runs.",
     by_pattern=r"^(?:(?:failure|fail|failed|breakdown) date|date (?:of )?(?:failure|failed)|failed on|ausfalldatum"
     r"|fecha (?:de )?falla|date (?:de )?(?:panne|defaillance))$",
-    doubts=r"\bfail|\bausfall|\bcause\b|\bdefect|\bfault|\bremov|\breplac|\bmode\b|^end(?:ed)?\b",
+    doubts=r"\bfail|\bausfall|\bcause\b|\bdefect|\bfault|\bremov|\breplac|\bmode\b|^end(?:ed)?\b"
+    r"|\b(?:break|broke|scrap|reason|date out|averia|fall[ao]|falha|panne|casse|defaill|guasto|ursache|caus[ae])",
     unless="status",
     sparse=True,
     shared=True,
@@ -58,7 +68,7 @@ FAILURES = Role(
     "Number that failed at this age",
     "number",
     "In a life table: how many units failed at the row's age, and not up to it.",
-    by_pattern=(_FAILED := rf"^{_SO_MANY}(?:failed|failures|failing|fails|events?|ausfalle)(?: units| parts| count)?$"),
+    by_pattern=(_FAILED := rf"^{_SO_MANY}(?:{_FAILURES})(?: units| parts| count)?$"),
     doubts=_FAILED,
     beside="survivors",
     unless="status",
@@ -69,7 +79,8 @@ SURVIVORS = Role(
     "Number last seen working at this age",
     "number",
     "In a life table: how many units are still running at the row's age, or were taken out unfailed.",
-    by_pattern=rf"^{_SO_MANY}(?:{_UNFAILED}|running|removed|removals|in service)(?: units| parts| count)?$",
+    by_pattern=rf"^{_SO_MANY}(?:{_UNFAILED}|running|removed|removals|(?:still )?in (?:service|use)|intact)"
+    r"(?: units| parts| count)?$",
     beside="failures",
     unless="status",
     whole=True,

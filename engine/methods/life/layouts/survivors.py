@@ -7,8 +7,8 @@ from engine.core.data.columns import Words
 from engine.core.data.tables import Table
 from engine.core.errors import InputError
 from engine.methods.life.layouts.roles import SURVIVED, rearranged
-from engine.reading.dates import no_date
 from engine.reading.doubts import column_question
+from engine.reading.statuses import says_none
 
 
 def from_two_columns(table: Table) -> Table:
@@ -20,6 +20,8 @@ def from_two_columns(table: Table) -> Table:
     if "time" not in table.frame:
         raise InputError(f"{table.file}: no column gives the ages at failure. Choose it as the age.")
     first, second = table.headings["time"], table.headings["survived"]
+    if ((failed_at == 0) != (lasted == 0)).all():  # A zero stands for the empty cell.
+        failed_at, lasted = np.where(failed_at == 0, np.nan, failed_at), np.where(lasted == 0, np.nan, lasted)
     has_both = ~np.isnan(failed_at) & ~np.isnan(lasted)
     are_lists = list(table.frame) == ["time", "survived"] and not table.others and not has_both.all()
     table.refuse(
@@ -38,18 +40,20 @@ def from_two_columns(table: Table) -> Table:
 
 
 def _ask_about_the_other_column(table: Table) -> None:
-    """A column that has numbers just where the age is empty holds the other ages."""
-    empty = np.isnan(table.floats("time"))
-    if "time" in table.frame and "end" not in table.frame and empty.any() and "survived" not in table.source.columns:
+    """A column that has numbers just where the age is empty, or a list of another length, holds the other ages."""
+    empty, are_two = np.isnan(table.floats("time")), list(table.frame) == ["time"] and len(table.others) == 1
+    if "time" in table.frame and "end" not in table.frame and "survived" not in table.source.columns:
         for heading, column in table.others.items():
-            if (np.isfinite(column.numbers) == empty).all():
+            filled = np.isfinite(column.numbers)
+            are_lists = are_two and filled[0] and (filled == empty).any() and (np.diff(filled.astype(int)) <= 0).all()
+            if are_lists or (empty.any() and (filled == empty).all()):
                 raise column_question(table.file, SURVIVED, heading)
 
 
 def from_marks(table: Table) -> Table:
     """A plus sign after the age, or an empty date of failure."""
     if "failed_on" in table.frame:
-        unfailed, heading = no_date(Words.of(table.texts("failed_on"))), table.headings["failed_on"]
+        unfailed, heading = says_none(Words.of(table.texts("failed_on"))), table.headings["failed_on"]
         status = table.texts("status") if "status" in table.frame else np.where(unfailed, "running", "failed")
         text = f'"{heading}" is empty on {wording.count(unfailed.sum(), "row")}, taken as parts that still run.'
         table = rearranged(table, table.frame.assign(status=status), text, "failed_on")
