@@ -7,7 +7,7 @@ from typing import Any, Literal
 from engine.core.data.stresses import level_key
 from engine.core.errors import InputError
 from engine.core.study.labels import LabelCorrection, LabelRule, OrderType, Relabelling
-from engine.core.study.study import Study
+from engine.core.study.study import Scenario, Study
 from engine.records.orders.table import WORK_ORDERS
 from engine.workflow.orders import order_book
 
@@ -139,9 +139,17 @@ def _move_settings(study: Study, old: str, new: str) -> Study:
     parts = {name: part for name, part in study.parts.items() if name != old}
     if new and old in study.parts:
         parts.setdefault(new, study.parts[old])
+    study = study.changed(scenarios=[_with_part_renamed(scenario, old, new) for scenario in study.scenarios])
     if new and old in study.labels.left_out:
         study = set_left_out(study, [new], True)
     return set_left_out(study, [old], False).changed(parts=parts)
+
+
+def _with_part_renamed(scenario: Scenario, old: str, new: str) -> Scenario:
+    if not scenario.parts or old not in scenario.parts:
+        return scenario
+    others = {name: keys for name, keys in scenario.parts.items() if name != old}
+    return scenario.changed(parts=({new: scenario.parts[old]} if new else {}) | others)
 
 
 def _hand_back(study: Study, name: str, read: str) -> Study:
