@@ -72,7 +72,9 @@ def folds(data: Dataset, plan: Plan, asked: Backtesting, seed: int) -> Folds[Deg
 
 def rows_of(table: Table, rows: Flags) -> Table:
     """Some rows, as if they had all come in one file."""
-    return replace(table, frame=table.frame.assign(batch=0)).keeping(rows)
+    source = table.source
+    source = source.changed(as_of=source.added[-1].as_of, added=()) if source.added else source
+    return replace(table, source=source, frame=table.frame.assign(batch=0)).keeping(rows)
 
 
 def _until(data: Dataset, name: str, known: Flags, cutoff: dt.date | str) -> Dataset:

@@ -35,7 +35,8 @@ class SuddenFailures:
         """The failures on record of parts whose readings, carried on to that day, were well short of a stated limit."""
         if not settings.sudden or (table := readings_known(data, plan)) is None:
             return cls()
-        runs = read_runs(table, data, signal_names(table)[:1], plan)[0]
+        runs = [run.without_gaps() for run in read_runs(table, data, signal_names(table)[:1], plan)[0]]
+        runs = [run for run in runs if len(run.age)]
         names, starts = (
             np.array([run.asset for run in runs], dtype=object),
             np.array([run.values[0, 0] for run in runs]),

@@ -9,7 +9,7 @@ from engine.core import wording
 from engine.core.arrays import Floats
 from engine.core.data.tables import Fault, Role, Table, TableSpec
 from engine.core.errors import InputError
-from engine.records.assets import AGE_HEADINGS, ASSET, negative
+from engine.records.assets import AGE_HEADINGS, ASSET, SITE, negative
 
 MOST_OVERHAULS = 100
 _ONLY_ASSEMBLY = "Assembly"
@@ -126,6 +126,7 @@ OVERHAULS = TableSpec(
             by_word=("rejected", "scrapped"),
         ),
         FITTED,
+        SITE,
     ),
     needs=(("time",), ("rejected",)),
     template="assembly,cycles,rejected,fitted\nE-1,1200,3,40\nE-1,2300,11,40\nE-2,1000,2,36\nE-2,2100,9,36\n",

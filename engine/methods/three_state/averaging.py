@@ -16,16 +16,18 @@ from engine.core.arrays import Floats
 from engine.core.fit import Estimate, Fit, Scores, named
 from engine.core.notes import Note
 from engine.core.progress import Progress, step, stretch
+from engine.inference.likelihood import offer
 from engine.inference.posterior import Posterior
 from engine.methods.three_state.density import pose
 from engine.methods.three_state.fitted import Fitted, stays_of
+from engine.methods.three_state.histories import Histories
 from engine.methods.three_state.sampling import peak_of, readout, sampled
 from engine.methods.three_state.screening import MOST_VARIED
-from engine.methods.three_state.stays import Stays
+from engine.methods.three_state.stays import FINE_NODES, TINY, Stays
 
 NEAR_BEST = 2.0
 """In LPML. A subset this close predicts as well as the best, for any practical purpose."""
-_ROUGH_MARGIN, _MOST_FITTED = 1.5, 16
+_ROUGH_MARGIN, _MOST_FITTED, _AT_ONCE = 1.5, 16, 20_000
 
 type Subset = tuple[str, ...]
 
@@ -92,11 +94,22 @@ def _blended(records: Fitted, fits: list[Fit], weights: Floats, rng: np.random.G
     by_subset = np.array([fit.trace["pointwise"]["loo"].to_numpy() for fit in fits])
     loo, count = -special.logsumexp(-by_subset, 0, weights[:, None]), fits[0].trace["pointwise"]["count"].to_numpy()
     posterior = Posterior(np.empty((0, 0)), fits[0].diagnostics)
-    fit = readout(records).sampled(posterior, draws("posterior"), draws("prior"), {"loo": loo, "count": count})
+    drawn = draws("posterior")
+    fit = readout(records).sampled(posterior, drawn, draws("prior"), {"loo": loo, "count": count})
+    offer(fit.trace, count, lambda some: _log_chances(records, drawn.keeping(some)))
     mean = {name: float(weights @ [vars(fit.scores)[name] for fit in fits]) for name in vars(fits[0].scores)}
     scores = Scores(**mean | {"loo": float(loo @ count), "lpml": mean["lpml"] + float(loo @ count) - mean["loo"]})
     rows: tuple[Estimate, ...] = (*fit.estimates, named(fits[0].estimates, "lpml_error"))
     return replace(fit, estimates=rows, scores=scores, notes=fits[0].notes)
+
+
+def _log_chances(records: Fitted, stays: Stays) -> Floats:
+    """Per draw and row of the records, a few draws at a time."""
+    assert records.table
+    histories, terms = Histories.of(records.table), records.covariates.matrix
+    batches = np.array_split(np.arange(len(stays)), min(len(stays) * len(terms) // _AT_ONCE + 1, len(stays)))
+    logs = np.vstack([histories.log_chances(stays.keeping(some), terms, FINE_NODES) for some in batches])
+    return np.maximum(logs, np.log(TINY))
 
 
 def _on_weights(weights: Mapping[Subset, float]) -> Note:

@@ -9,8 +9,11 @@ import engine
 from benchmarks.signal_fleets import Drift
 from engine.methods.degradation.health.model import learn
 from engine.methods.degradation.health.population import Mode
-from engine.methods.degradation.tables.runs import Run
+from engine.methods.degradation.health.ways import SUDDEN, ways_to_fail
+from engine.methods.degradation.tables.lives import read_lives
+from engine.methods.degradation.tables.runs import Run, read_runs
 from engine.workflow.backtest.running import backtest
+from engine.workflow.studies import read
 from tests.helpers import MONDAY, codes, value
 
 LEARN = {"signals": "all", "limit": "learn"}
@@ -87,6 +90,39 @@ def test_two_ways_to_wear_and_sudden_failures_are_told_apart():
     assert [id(run) for run in model.sudden] == [id(run) for run in broken]
     seconds = sorted((model.index.loadings @ mode.rise)[1] for mode in model.modes)
     assert seconds == pytest.approx([-0.7, 0.8], abs=0.1)
+
+
+def test_a_way_that_moves_the_signals_little_is_no_sudden_failure():
+    rises = np.repeat([[150.0, 0], [0, 15], [12, 0], [0, 1]], [20, 15, 2, 2], axis=0)
+    labels = ways_to_fail(rises + np.random.default_rng(0).normal(0, 0.4, rises.shape))
+    assert list(labels) == [0] * 20 + [1] * 15 + [SUDDEN] * 4
+
+
+def test_a_sharp_limit_stays_sharp_where_parts_differ_widely_along_it():
+    rng = np.random.default_rng(0)
+    ends = 15 + rng.normal(0, 8, (40, 1)) * [1, -1] + rng.normal(0, 0.3, (40, 2))
+    mode = Mode.of(np.c_[rng.normal(1, 0.2, (40, 2)), rng.normal(0, 0.3, (40, 2)), ends], np.ones(40))
+    assert np.sqrt(mode.covariance[-2:, -2:].sum()) == pytest.approx(0.3 * np.sqrt(2), rel=0.35)
+
+
+def test_a_row_with_no_reading_keeps_its_other_signals_and_its_status(wear_study):
+    rows = "A,0,1,50,\nA,10,2,52,\nA,20,,55,\nA,25,,,failed\nB,0,,50,\nB,10,,51,\nB,20,,,\n"
+    data = read(wear_study({"readings": f"asset,days,vibration,heat,status\n{rows}"}, PLAN, "days", **LEARN))
+    runs = read_runs(data.tables["readings"], data, ["vibration", "heat"])[0]
+    assert [(run.asset, run.ending, run.end) for run in runs] == [("A", "failed", 25), ("B", "running", 10)]
+    assert runs[0].values[2, 1] == 55
+    alone = read_lives(data.tables["readings"], data, "")
+    assert [list(life.value) for life in alone.lives] == [[1, 2]]
+    assert "A is forecast from an older reading" in alone.notes[0].text
+
+
+def test_a_dated_failure_after_the_last_reading_ends_a_run_of_ages(wear_study):
+    ages = {"01-01": 0, "01-11": 100, "01-21": 200, "02-01": 10, "02-11": 110, "02-21": 210}
+    rows = "".join(f"A,2024-{day},{age},{age / 10},{age / 5}\n" for day, age in ages.items())
+    history = "asset,date,reason\nA,2024-01-25,failure\nA,2024-02-23,planned\n"
+    data = read(wear_study({"readings": f"asset,date,hours,s1,s2\n{rows}", "history": history}, PLAN, "hours", **LEARN))
+    runs = read_runs(data.tables["readings"], data, ["s1", "s2"])[0]
+    assert [(run.ending, round(run.end)) for run in runs] == [("failed", 240), ("removed", 230)]
 
 
 @pytest.mark.slow

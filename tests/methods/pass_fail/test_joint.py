@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
+from engine.workflow.backtest.running import backtest
+from engine.workflow.fitted_plant import fit_part
 from tests.helpers import codes
 
 GRID = (np.arange(200_000) + 0.5) / 200_000
@@ -47,3 +49,10 @@ def test_a_history_below_the_floor_is_not_overruled_in_silence(fitted):
     poor, good = (fitted(tables((7, 8), (passed, 100)), prior="all") for passed in (40, 90))
     assert any("worse than the experts say" in note.text for note in poor.notes)
     assert "prior_conflict" not in codes(good)
+
+
+def test_the_back_test_keeps_the_history_and_the_experts(trial_study):
+    study = trial_study(tables((17, 20), (950, 1000)), prior="all", inheritance=1)
+    tested = backtest(fit_part(study, cache=False)).table
+    assert tested["observed"].sum() == 3
+    assert tested["predicted"].sum() == pytest.approx(20 * 0.052, rel=0.05)

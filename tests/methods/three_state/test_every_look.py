@@ -10,11 +10,13 @@ from scipy import integrate, stats
 import engine
 from benchmarks.three_state import inspections, lives, regraded
 from engine import InputError
+from engine.inference import likelihood
 from engine.methods.three_state import expansion
 from engine.methods.three_state.curves import HazardTables
 from engine.methods.three_state.histories import Histories
 from engine.methods.three_state.stays import Stays
 from engine.methods.three_state.tables.looks import looks_used
+from engine.workflow.backtest.running import backtest
 from engine.workflow.fitted_plant import fit_part
 from engine.workflow.studies import read
 from tests.helpers import codes
@@ -122,6 +124,20 @@ def test_the_average_takes_each_close_subset_by_its_score(graded):
     assert (real, idle) == pytest.approx((1, weight), abs=0.02)
     assert 0.1 < idle < 0.9
     assert "subsets_averaged" in codes(fit)
+
+
+@pytest.mark.slow
+def test_an_average_of_effects_per_stay_has_a_back_test_and_a_log_likelihood(graded):
+    records = followed(40, (1.0, -1.0))
+    shapes = {"shape_1": KNOWN["shape_1"], "shape_2": KNOWN["shape_2"]}
+    model = {"look": "all", "covariates": ["load"], "effects": "per_stay", "average": True, "parameters": shapes}
+    with likelihood.kept():
+        fitted = fit_part(graded(records, model, backtest={"cutoffs": 2}), cache=False)
+    logs = fitted.choice.fit.trace["log_likelihood"]["records"].to_numpy().reshape(-1, 40)
+    assert -np.log(np.exp(-logs).mean(axis=0)).sum() == pytest.approx(fitted.choice.fit.scores.lpml, abs=0.3)
+    tested = backtest(fitted).table
+    assert tested["worn_observed"].sum() == (records["state"] > 1).sum()
+    assert tested["worn_predicted"].sum() == pytest.approx(tested["worn_observed"].sum(), rel=0.2)
 
 
 def test_an_average_needs_a_posterior_and_an_effect_a_name_of_its_own(fitted):

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy import special
+from scipy import linalg, special
 
 from engine.core.arrays import Floats
 from engine.methods.degradation.health.paths import Sums, likely_rates, log_clock
@@ -14,7 +14,7 @@ LIFE, GROWTH = 0, 1
 """The first two of a part's traits: the log of its life, and of its rate times that. Its start and end follow."""
 _RATES = 13
 _LEAST_SD = (0.03, 0.03)
-_LEAST_LEVEL_SD, _SHRINKAGE = 0.004, 3.0
+_LEAST_LEVEL_SD, _SHRINKAGE, _PARTS_PER_AXIS = 0.004, 3.0, 4
 
 
 @dataclass(frozen=True)
@@ -35,8 +35,9 @@ class Mode:
         scatter = np.cov(traits.T, aweights=weights)
         start, end = np.split(mean[2:], 2)
         least = np.r_[_LEAST_SD, np.full(size - 2, _LEAST_LEVEL_SD * np.linalg.norm(end - start))]
-        kept = count / (count + _SHRINKAGE * size / 4)
-        covariance = kept * scatter + np.diag((1 - kept) * np.diag(scatter) + least**2)
+        kept, axes = count / (count + _SHRINKAGE * size / 4), _own_axes(traits)
+        unrelated = axes.T @ np.diag(np.diag(axes @ scatter @ axes.T)) @ axes
+        covariance = kept * scatter + (1 - kept) * unrelated + np.diag(least**2)
         # A normal with the same 90% range as the Student-t of a further part.
         widening = (1 + 1 / count) * (special.stdtrit(count - 1, 0.95) / special.ndtri(0.95)) ** 2
         return cls(traits, weights, mean, widening * covariance)
@@ -93,6 +94,18 @@ class Mode:
         solved = np.linalg.solve(total, miss[..., None])
         fit = sums.explained - (miss * solved[..., 0]).sum(axis=-1) - np.linalg.slogdet(total)[1]
         return Conditioned(log_rates, log_prior + fit / 2, expected + (linked * solved).sum(axis=-2))
+
+
+def _own_axes(traits: Floats) -> Floats:
+    """A row per axis, with starts and ends turned so that these parts' changes differ independently along each.
+
+    Shrinking along other axes would blur a sharp limit with the wide differences across it. Few parts cannot tell.
+    """
+    start, end = np.split(traits[:, 2:], 2, axis=1)
+    if len(traits) < _PARTS_PER_AXIS * start.shape[1]:
+        return np.eye(traits.shape[1])
+    turn = np.linalg.svd(end - start - (end - start).mean(axis=0), full_matrices=False)[2]
+    return linalg.block_diag(np.eye(2), turn, turn)
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,8 @@ _MOST_WAYS, _FEWEST_IN_A_WAY, _FEWEST_LEFT = 4, 5, 3
 _APART, _LEAST_ANGLE, _BLUR = 3.2, 0.3, 0.03
 """In standard deviations: one normal cut in half gives 2.7. The other two are in radians."""
 _UNWORN, _SHORT_OF_THE_REST = 0.2, 0.7
+_CLEAR_OF_NOISE = 5.0
+"""In standard deviations of one reading."""
 
 
 def progress_weights(rises: Floats) -> Floats:
@@ -24,12 +26,19 @@ def progress_weights(rises: Floats) -> Floats:
 def ways_to_fail(rises: Floats) -> Ints:
     """A number per part, the commonest way first; `SUDDEN` where its signals were well short of the others'."""
     sizes, labels = np.linalg.norm(rises, axis=1), np.full(len(rises), SUDDEN)
-    moved = sizes > _UNWORN * np.quantile(sizes, 0.85)
-    labels[moved] = _by_direction(rises[moved] / sizes[moved, None])
-    for label in range(labels.max() + 1):
-        group = np.flatnonzero(labels == label)
-        labels[group[_short(rises[group])]] = SUDDEN
+    # One way may move the signals far less than another, so a change well clear of the noise has a direction too.
+    moved = np.flatnonzero(_is_worn(sizes) | (sizes > _CLEAR_OF_NOISE))
+    ways = _by_direction(rises[moved] / sizes[moved, None])
+    for way in range(ways.max() + 1):
+        group = moved[ways == way]
+        group = group[_is_worn(sizes[group])]
+        if len(group) >= _FEWEST_LEFT or not ways.any():
+            labels[group[~_short(rises[group])]] = labels.max() + 1
     return labels
+
+
+def _is_worn(sizes: Floats) -> Flags:
+    return sizes > _UNWORN * np.quantile(sizes, 0.85)
 
 
 def _short(rises: Floats) -> Flags:

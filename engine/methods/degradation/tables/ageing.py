@@ -70,8 +70,9 @@ def aged(
     """`lives` has each asset's last path. Returns the fleet with today's ages, and the paths still in service."""
     assets, readings, renewals = data.tables.get("assets"), data.tables.get("readings"), renewals_of(data, plan)
     usage, (renewed, marked) = np.nan_to_num(fleet.usage_per_day), _last_renewals(fleet, renewals)
-    read, day, by_readings = _last_readings(lives, usage, readings, plan)
-    last_day = np.where(np.isnan(day), read_day(readings, plan), day)
+    filed = _file_days(fleet, readings, plan)
+    read, day, by_readings = _last_readings(lives, usage, filed, plan)
+    last_day = np.where(np.isnan(day), filed, day)
 
     gone = np.array([bool(life and life.ended) for life in lives], dtype=bool)
     by_dates = bool(readings and readings.is_dated)
@@ -125,12 +126,22 @@ def _last_renewals(fleet: Fleet, renewals: dict[str, list[Renewal]]) -> tuple[Fl
     return day, marked
 
 
+def _file_days(fleet: Fleet, table: Table | None, plan: Plan) -> Floats:
+    """Per asset: the day, from the start of the plan, of the latest file that brought a reading of it."""
+    if table is None or not table.source.added:
+        return np.full(len(fleet), read_day(table, plan))
+    sources = (table.source.changed(added=table.source.added[:count]) for count in range(len(table.source.files)))
+    days = [read_day(replace(table, source=source), plan) for source in sources]
+    latest = table.frame.groupby(table.texts("asset"))["batch"].max().to_dict()
+    return np.array([days[latest.get(name, -1)] for name in fleet.names], dtype=float)
+
+
 def _last_readings(
-    lives: Sequence[Life | None], usage: Floats, table: Table | None, plan: Plan
+    lives: Sequence[Life | None], usage: Floats, filed: Floats, plan: Plan
 ) -> tuple[Floats, Floats, Floats]:
     """Per asset: the age at its last reading, that reading's day from the start of the plan, and so its age today."""
     last = [(life.age[-1], life.day, life.unused) if life else (np.nan,) * 3 for life in lives]
     read, day, unused = np.array(last, dtype=float).reshape(-1, 3).T
     day = day - day_numbers(plan.now)
-    since = np.where(np.isnan(day), unused - read_day(table, plan) * usage, -np.minimum(day, 0) * usage)
+    since = np.where(np.isnan(day), unused - filed * usage, -np.minimum(day, 0) * usage)
     return read, day, read + since

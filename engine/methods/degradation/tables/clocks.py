@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
-from engine.core.arrays import Floats, Ints
+from engine.core.arrays import Flags, Floats, Ints
 from engine.core.data.tables import Dataset, Table
 from engine.core.data.units import UNKNOWN_UNIT, around_the_clock
 from engine.core.errors import InputError
@@ -81,8 +81,8 @@ def pace_of_dates(data: Dataset) -> tuple[dict[str, float], float]:
     return paces[paces > 0].to_dict(), around_the_clock(data.unit) or (1.0 if data.unit == UNKNOWN_UNIT else np.nan)
 
 
-def clocks(table: Table, data: Dataset, plan: Plan) -> tuple[list[Clock], list[Note]]:
-    """Asset after asset, and an asset's runs in the order in which they happened."""
+def clocks(table: Table, data: Dataset, plan: Plan, used: Flags | None = None) -> tuple[list[Clock], list[Note]]:
+    """Asset after asset, and an asset's runs in the order in which they happened. `used` marks the rows, if not all."""
     dates = table.frame.get("time" if table.is_dated else "date")
     day = np.full(len(table), np.nan) if dates is None else day_numbers(dates)
     in_field = table is not data.tables.get("tests")
@@ -97,6 +97,8 @@ def clocks(table: Table, data: Dataset, plan: Plan) -> tuple[list[Clock], list[N
         for is_dated, shift in ((True, day_numbers(plan.now)), (False, 0))
     )
     groups = {str(name): rows for name, rows in table.frame.groupby("asset", sort=False).indices.items()}
+    if used is not None:
+        groups = {name: rows[used[rows]] for name, rows in groups.items() if used[rows].any()}
     if table.is_dated:
         return _from_dates(table, data if in_field else Dataset(data.unit), groups, day, dated)
 

@@ -19,6 +19,7 @@ from engine.methods.degradation.tables.signals import status_heading
 
 ONLY_UNIT = "Unit"
 _AGE_HEADING = re.compile(r"(?:t\s*=?\s*)?(\d{1,3}(?:[ ,]\d{3})+|\d+(?:[.,]\d+)?)\s*([^\W\d]*)", re.IGNORECASE)
+_SUMMARY = re.compile(r"average|avg\.?|mean|median|min(?:imum)?|max(?:imum)?|total|mittelwert|std ?dev", re.IGNORECASE)
 _DATE_HEADING = re.compile(r"\d{4}-\d\d(-\d\d)?( 00:00:00)?|\d\d?[./]\d\d?[./]\d{4}|(\d\d?[ -])?[A-Za-z]{3,9}[ -]\d{4}")
 
 
@@ -169,9 +170,10 @@ def _stacked(table: Table, columns: list[str], role: str, labels: pd.Index) -> T
 
 
 def _from_column_per_unit(table: Table) -> Table:
-    units = _measured(table)
+    units = [heading for heading in _measured(table) if not _SUMMARY.fullmatch(heading)] or _measured(table)
     text = f"{table.file}: each of {wording.quoted(units)} is read as one unit. If not, choose the reading's column."
-    table = replace(table, notes=(*table.notes, Note("wide_table", "info", text)))
+    others = {heading: column for heading, column in table.others.items() if heading in units or not column.is_numeric}
+    table = replace(table, others=others, notes=(*table.notes, Note("wide_table", "info", text)))
     return _stacked(table, units, "asset", pd.Index(units, dtype=object))
 
 

@@ -16,6 +16,7 @@ from engine.core.study.plan import Plan
 from engine.methods.degradation.tables.clocks import AFTER_EVERY_RECORD, Clock, clocks
 from engine.methods.degradation.tables.layouts import which_reading
 from engine.methods.degradation.tables.moves import MoveScale
+from engine.methods.degradation.tables.signals import on_gaps
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,9 @@ def read_lives(
     """`start` is the value when new of a unit that gives none. `sign` is the direction of wear, where it is known."""
     if "value" not in table.frame:
         raise which_reading(table)
-    values, timed, notes = table.floats("value"), *clocks(table, data, plan)
+    values = table.floats("value")
+    timed, notes = clocks(table, data, plan, ~np.isnan(values))
+    notes += on_gaps(table, np.isnan(values))
     scale = MoveScale.of([values[clock.rows] for clock in timed])
     scale = replace(scale, sign=sign or scale.sign)
     confirmed = table.frame["replaced"].to_numpy()

@@ -7,17 +7,16 @@ import numpy as np
 import pandas as pd
 
 from engine.core import wording
-from engine.core.arrays import Floats
+from engine.core.arrays import Flags, Floats
 from engine.core.data.columns import Column
 from engine.core.data.tables import Dataset, Role, Table, TableSpec
 from engine.core.data.units import words_of
 from engine.core.errors import InputError
-from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.core.study.study import Settings
 from engine.methods.degradation.tables.layouts import long_form, which_reading
-from engine.methods.degradation.tables.signals import signal_names, values_of
-from engine.records.assets import AGE_HEADINGS, ASSET, ASSETS, negative
+from engine.methods.degradation.tables.signals import changing, endings, on_gaps, signal_names, values_of
+from engine.records.assets import AGE_HEADINGS, ASSET, ASSETS, SITE, negative
 from engine.records.history.table import unplaced
 
 _LIMIT = Role(
@@ -56,12 +55,24 @@ _ROLES = (
     ),
     _LIMIT,
     _START,
+    SITE,
 )
 
 
 def _readings(table: Table) -> Floats:
     """The reading as a column; of a table with many signals, a column for each."""
     return table.floats("value")[:, None] if "value" in table.frame else values_of(table, signal_names(table))
+
+
+def _tells_more(table: Table) -> Flags:
+    """The rows that count even with no reading: they have another signal, or say how a part ended."""
+    signals, stated = changing(table), endings(table)
+    tells = np.zeros(len(table), dtype=bool)
+    for name in signals if len(signals) > 1 else ():
+        tells |= name in table.others and np.isfinite(table.others[name].numbers)
+    if stated is not None:
+        tells |= np.isin(stated, ("failed", "removed"))
+    return tells & table.frame["time"].notna().to_numpy()
 
 
 def _check(table: Table) -> Table:
@@ -73,15 +84,8 @@ def _check(table: Table) -> Table:
             "typed after them."
         )
     if gaps.any():
-        lines = wording.listing(map(str, table.lines[gaps]))
-        text = (
-            f"{table.file}: {wording.count(gaps.sum(), 'row')} with no number as the reading left out (line {lines})."
-        )
-        times = table.frame["time"]
-        latest = times.where(~gaps).groupby(table.texts("asset")).transform("max")
-        if len(stale := table.texts("asset")[gaps & (times > latest).to_numpy()]):
-            text += f" So {wording.listing(dict.fromkeys(stale))} is forecast from an older reading."
-        notes += (Note("rows_set_aside", "warning" if len(stale) else "info", text),)
+        gaps &= ~_tells_more(table)
+    notes += on_gaps(table, gaps)
     table = table.keeping(~gaps)
     table.refuse(*unplaced(table), *[negative(table, "time")] if not table.is_dated else [])
     confirmed, names = table.source.replaced, table.texts("asset")
@@ -109,7 +113,7 @@ def _join(parts: list[Table]) -> Table:
         raise InputError(f"{parts[-1].file}: one file has dates and another has ages. Use the same in all.")
     frame = pd.concat([part.frame.assign(batch=index) for index, part in enumerate(parts)], ignore_index=True)
     others = _joined_others(parts)
-    if "value" in frame and frame["value"].isna().any():
+    if "value" in frame and not all("value" in part.frame for part in parts):
         raise which_reading(next(part for part in parts if "value" not in part.frame))
     # A row of many signals is a repeat only if every cell is.
     cells = [frame["value"]] if "value" in frame else [pd.Series(column.text) for column in others.values()]

@@ -45,6 +45,11 @@ class Run:
         """With only one of its signals."""
         return replace(self, values=self.values[:, [column]])
 
+    def without_gaps(self) -> Self:
+        """With only the ages at which every signal was read."""
+        read = np.isfinite(self.values).all(axis=1)
+        return replace(self, age=self.age[read], values=self.values[read])
+
     def head(self, count: int) -> Self:
         """With only its first few readings."""
         return replace(self, age=self.age[:count], values=self.values[:count])
@@ -59,7 +64,10 @@ def read_runs(
     renewals, runs = {} if is_test else renewals_of(data, plan), []
     for place, clock in enumerate(timed):
         is_followed = place + 1 < len(timed) and timed[place + 1].asset == clock.asset
+        until = timed[place + 1].day[0] if is_followed else np.inf
         edges = np.array([clock.origin, *clock.renewals])
+        if not table.is_dated and edges[-1] <= clock.time[-1]:
+            edges = np.append(edges, _renewed_later(renewals.get(clock.asset, []), clock, until, plan))
         # A reading at the very time of a renewal is the last of the old part, unless it is the first of all.
         part = np.searchsorted(edges[1:], clock.time, "left")
         part[0] = np.searchsorted(edges[1:], clock.time[0], "right")
@@ -76,6 +84,15 @@ def read_runs(
             age, readings = _averaged(piece.time - edges[number], values[piece.rows])
             runs.append(Run(clock.asset, age, readings, piece.rows, ending, end - edges[number], piece.day[-1]))
     return runs, notes
+
+
+def _renewed_later(renewals: Sequence[Renewal], clock: Clock, until: float, plan: Plan) -> list[float]:
+    """The age at the first dated renewal after a run's last reading, if any by the day `until`, at its own pace."""
+    days = [job.at + day_numbers(plan.now) for job in renewals if job.dated and job.action != "repair"]
+    first, last = clock.day[[0, -1]]
+    if not (days := [day for day in days if first < last < day <= until]) or clock.time[-1] in clock.renewals:
+        return []
+    return [clock.time[-1] + (min(days) - last) * (clock.time[-1] - clock.time[0]) / (last - first)]
 
 
 def _recorded(renewals: Sequence[Renewal], piece: Clock, end: float, plan: Plan) -> Ending:

@@ -5,9 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from engine.core.arrays import Floats, Texts
+from engine.core import wording
+from engine.core.arrays import Flags, Floats, Texts
 from engine.core.data.tables import Table
 from engine.core.data.units import words_of
+from engine.core.notes import Note
 from engine.reading.layout import Cells
 from engine.reading.statuses import status_words
 
@@ -67,3 +69,16 @@ def changing(table: Table) -> list[str]:
     numbers = [table.others[name].numbers if name in table.others else table.floats("value") for name in names]
     by_unit = pd.DataFrame(dict(enumerate(numbers))).groupby(table.texts("asset"))
     return [name for name, moves in zip(names, (by_unit.max() > by_unit.min()).any(), strict=True) if moves]
+
+
+def on_gaps(table: Table, gaps: Flags) -> tuple[Note, ...]:
+    """The note on rows that are left out for want of a reading. It warns where they are an asset's latest."""
+    if not gaps.any():
+        return ()
+    lines = wording.listing(map(str, table.lines[gaps]))
+    text = f"{table.file}: {wording.count(gaps.sum(), 'row')} with no number as the reading left out (line {lines})."
+    times = table.frame["time"]
+    latest = times.where(~gaps).groupby(table.texts("asset")).transform("max")
+    if len(stale := table.texts("asset")[gaps & (times > latest).to_numpy()]):
+        text += f" So {wording.listing(dict.fromkeys(stale))} is forecast from an older reading."
+    return (Note("rows_set_aside", "warning" if len(stale) else "info", text),)

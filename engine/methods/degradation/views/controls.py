@@ -162,7 +162,7 @@ def _as_path(settings: DegradationSettings) -> DegradationSettings:
 
 def _shapes(table: Table, data: Dataset) -> dict[str, str]:
     """A crack's is offered only for readings that could be a length."""
-    may_crack = table.floats("value").min() > 0 and read_lives(table, data, "").sign > 0
+    may_crack = np.nanmin(table.floats("value")) > 0 and read_lives(table, data, "").sign > 0
     return {key: title for key, title in _SHAPES.items() if key != "crack" or may_crack}
 
 

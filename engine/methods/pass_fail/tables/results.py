@@ -27,7 +27,8 @@ _YES, _NO = ("1", "1 0", "yes", "y", "true", "ja"), ("0", "0 0", "no", "n", "fal
 _NO_TRIAL = (
     "not tested, untested, no test, not done, not performed, not run, not applicable, n a, na, skipped, deferred, "
     "postponed, cancelled, canceled, pending, planned, scheduled, overdue, nicht gepruft, not inspected, not checked, "
-    "not attempted, not used, no access, void"
+    "not attempted, not used, no access, void, aborted, abandoned, invalid, inconclusive, not carried out, "
+    "no probado, no ensayado, non teste, nicht getestet"
 )
 
 

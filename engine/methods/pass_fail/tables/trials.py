@@ -150,6 +150,8 @@ TRIALS = TableSpec(
             "trials, tests, demands, attempts, starts, launches, shots, tested, n, count, total, sample size, "
             "number of trials, number of tests, number of demands, number of starts, number of launches, no of tests, "
             "no of trials, total tests, total trials, versuche, prufungen",
+            doubts=r"^(?:qty|quantity|frequency|anzahl|(?:number|no) of (?:units|valves|items|parts|times))$",
+            unless="failed",
             whole=True,
         ),
         Role(

@@ -12,7 +12,7 @@ from engine.core.errors import InputError
 from engine.core.notes import Note
 from engine.methods.three_state.stays import SOUND
 from engine.methods.three_state.tables import ages, grades
-from engine.records.assets import AGE_HEADINGS, ASSET, COUNT, USAGE, bad_counts, bad_usage, negative
+from engine.records.assets import AGE_HEADINGS, ASSET, COUNT, SITE, USAGE, bad_counts, bad_usage, negative
 
 GRADE = Role(
     "state",
@@ -103,6 +103,7 @@ INSPECTIONS = TableSpec(
         ),
         COUNT,
         USAGE,
+        SITE,
     ),
     needs=(("time", "installed"), ("time", "date"), ("state",)),
     template="asset,days,grade,inspected on,steam cycles per week,material\nV-1,45,sound,2026-03-02,6,EPDM\n"
