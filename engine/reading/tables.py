@@ -89,7 +89,9 @@ def read_table(content: bytes, spec: TableSpec, source: TableSource, unit: str, 
     cells, beyond = as_plain_numbers(as_written, roles, unit, source.decimal)
     table = _typed(cells, roles, source, unit)
     doubts = (*lesser_doubts(as_written, spec, source, headings, uses), *unit_column_notes(cells, roles, unit))
-    table = replace(table, notes=(*table.notes, *doubts))
+    in_use = tuple(heading for heading in cells.columns if heading in uses)
+    as_found = AsFound(tuple(cells.columns), len(table), cells.around, in_use)
+    table = replace(table, notes=(*table.notes, *doubts), as_found=as_found)
     if beyond.any():
         table = replace(table, frame=table.frame.assign(beyond=beyond))
     for heading, role in roles.items():
@@ -157,7 +159,7 @@ def _typed(cells: Cells, roles: dict[str, Role], source: TableSource, unit: str)
     columns, headings = pd.DataFrame(frame), {role.name: heading for heading, role in roles.items()}
     table = Table(cells.file, unit, source, cells.lines, columns, headings, others, tuple(notes), cells.left_out)
     table.refuse(*faults)
-    return replace(table, as_found=AsFound(tuple(cells.columns), len(table), cells.around))
+    return table
 
 
 def _holds_dates(heading: str, column: Column, role: Role) -> bool:

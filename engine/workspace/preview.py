@@ -8,6 +8,7 @@ import pandas as pd
 
 from engine.core.arrays import Ints
 from engine.core.data.tables import Table, TableSpec
+from engine.core.data.units import UNKNOWN_UNIT, unit_named
 from engine.core.errors import InputError
 from engine.core.study.source import TableSource
 from engine.core.study.study import Study
@@ -80,6 +81,15 @@ def preview(study: Study, spec: TableSpec) -> Preview:
         return _PREVIEWS.get(table_key(study, spec), lambda: _preview(study, spec))
     except InputError as error:
         return Preview([], pd.DataFrame(), 0, {}, {}, error)
+
+
+def with_unit_shown(study: Study, spec: TableSpec) -> Study:
+    """A study with no unit takes that of its age column, which an answer about the file may have just brought out."""
+    if study.unit != UNKNOWN_UNIT:
+        return study
+    roles = preview(study, spec).roles
+    units = {unit_named(roles.get(role.name, "")) for role in spec.roles if role.kind == "age"} - {None}
+    return study.changed(unit=units.pop()) if len(units) == 1 else study
 
 
 def _preview(study: Study, spec: TableSpec) -> Preview:

@@ -46,3 +46,8 @@ def test_a_plant_that_is_a_condition_gets_a_warning_where_it_shares_names(tmp_pa
     model = '[model.stresses]\nPlant = { law = "category" }'
     table = read_study(tmp_path, ORDERS, model=model, table="history", unit="days")
     assert any(note.level == "warning" and 'site = "Plant"' in note.text for note in table.notes)
+
+
+def test_a_condition_is_not_taken_for_the_counts_of_a_life_table(tmp_path):
+    model = '[model.stresses]\nLoad = { law = "linear" }'
+    assert len(read_study(tmp_path, "Age,Load\n100,9\n200,5\n300,4\n", model=model)) == 3

@@ -46,7 +46,7 @@ def test_a_record_that_happens_to_be_a_sum_stays(rows):
         ("Hours,Fecha de avería\n100,2024-03-01\n150,\n", "failed_on"),
         ("Hours,Still going\n100,300\n150,\n170,\n", "status"),
         ("Hours,Others\n100,300\n150,\n170,\n", "survived"),
-        ("Hours,d,c\n100,2,3\n200,5,0\n300,4,9\n", "failures"),
+        ("Hours,r,c\n100,2,3\n200,5,0\n300,4,9\n", "failures"),
     ],
 )
 def test_a_column_that_may_matter_gets_a_question(rows, role):
@@ -127,7 +127,7 @@ def test_a_year_is_no_age():
 def test_an_old_workbook_shows_its_error_cells_and_hidden_rows():
     book, buffer = xlwt.Workbook(), io.BytesIO()
     sheet = book.add_sheet("Lives")
-    for line, row in enumerate([("Hours", "Count"), (100, 2), (150,)]):
+    for line, row in enumerate([("Hours", "Count"), (100, 2), (150,), (170, 3)]):
         for column, cell in enumerate(row):
             sheet.write(line, column, cell)
     sheet.row(2).set_cell_error(1, "#REF!")

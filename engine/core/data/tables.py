@@ -94,6 +94,8 @@ class AsFound:
     rows: int = 0
     around: tuple[LeftOut, ...] = ()
     """The lines with titles and headings."""
+    in_use: tuple[str, ...] = ()
+    """The headings that the model names, or that the study is split by."""
 
 
 @dataclass(frozen=True)
@@ -145,6 +147,11 @@ class Table:
         """When its latest ages were read."""
         when = self.source.added[-1].as_of if self.source.added else self.source.as_of
         return moment(when) if when else otherwise
+
+    @property
+    def unused(self) -> dict[str, Column]:
+        """The other columns of which the study says nothing."""
+        return {heading: column for heading, column in self.others.items() if heading not in self.as_found.in_use}
 
     def find(self, heading: str) -> Column | None:
         """The other column with this heading, whatever its case and punctuation, and any unit in brackets after it."""

@@ -1,6 +1,7 @@
 """Which method suits a set of sheets, and which of its tables each sheet becomes."""
 
 import contextlib
+import datetime as dt
 from collections.abc import Mapping
 
 import numpy as np
@@ -16,6 +17,7 @@ from engine.workflow.studies import content_of, method_of, sheet_like
 from engine.workspace.drafting.columns import columns_of, event_date
 from engine.workspace.drafting.joins import lists_assets
 from engine.workspace.drafting.kinds import Kinds
+from engine.workspace.drafting.period import ORDER_TABLES
 from engine.workspace.drafting.sheets import SPECS, Place, Sheet, Unused
 
 LEADING = ("work_orders", "lives", "readings", "inspections", "overhauls", "trials", "history")
@@ -82,7 +84,8 @@ def _as_later_export(study: Study, table: str, place: Place) -> Study | Unused:
     if place.sheet != first.sheet and (place.file in source.files or not _is_found_again(study, table, place)):
         remedy = "Put their rows in one sheet, or save each as a CSV file"
         return Unused(place, f"{place.title} has the same headings as {first.title}, but is another sheet. {remedy}.")
-    return study.with_table(table, added=(*source.added, Addition(file=place.file)))
+    read_on = None if table in ORDER_TABLES else dt.date.today()  # Orders are dated by the last of them.
+    return study.with_table(table, added=(*source.added, Addition(file=place.file, as_of=read_on)))
 
 
 def placed(study: Study, sheets: dict[str, Sheet], sheet: Sheet, kinds: Kinds) -> Study | Unused:

@@ -61,7 +61,8 @@ def add_files(study_id: str, places: Sequence[Place]) -> list[Unused]:
     """Give a study a register, meters or a later export. Returns the files that it cannot use."""
 
     def with_files(study: Study) -> Draft:
-        found = extended(study, places)
+        # Its tables keep the day on which their ages were read, though the start may move.
+        found = extended(study.starting(study.plan.as_of) if study.plan.as_of else study, places)
         if found.study.tables.keys() == study.tables.keys():  # A new table may first need its columns chosen.
             still_readable(study, found.study)
         return found

@@ -7,14 +7,13 @@ from typing import Any
 import streamlit as st
 
 from engine.core.data.tables import Role, TableSpec
-from engine.core.data.units import UNKNOWN_UNIT, unit_named
 from engine.core.errors import Question
 from engine.core.study.section import moment
 from engine.core.study.study import Study
 from engine.reading.stacking import EVERY_SHEET
 from engine.workflow.account import account_of
 from engine.workspace.drafting.period import redated
-from engine.workspace.preview import Preview
+from engine.workspace.preview import Preview, with_unit_shown
 from pages.shell import session
 from pages.widgets import plan, show
 
@@ -37,10 +36,12 @@ def _assign(spec: TableSpec, seen: Preview, role: str, now: Study, heading: str)
     freed = {other: _NONE for other, used in seen.roles.items() if heading and used == heading}
     columns = {**now.tables[spec.name].columns, **freed, role: heading}
     forgotten = {"failed": None, "removed": (), "unavoidable": ()} if "status" in (role, *freed) else {}
-    changed = now.with_table(spec.name, columns=columns, **forgotten)
-    if now.unit == UNKNOWN_UNIT and any(each.name == role and each.kind == "age" for each in spec.roles):
-        changed = changed.changed(unit=unit_named(heading) or now.unit)
-    return redated(now, changed)
+    return answered(spec, now, columns=columns, **forgotten)
+
+
+def answered(spec: TableSpec, now: Study, **keys: Any) -> Study:
+    """The study with more said of how a table is read, and with the unit and the dates that follow."""
+    return redated(now, with_unit_shown(now.with_table(spec.name, **keys), spec))
 
 
 def ask(spec: TableSpec, question: Question, seen: Preview) -> None:
@@ -95,7 +96,7 @@ def reading(study: Study, spec: TableSpec, seen: Preview) -> None:
         choices["date_order"] = "Order of dates", orders
 
     def save(key: str, now: Study, value: Any) -> Study:
-        return redated(now, now.with_table(spec.name, **{key: value}, **({"columns": {}} if key in _ANEW else {})))
+        return answered(spec, now, **{key: value}, **({"columns": {}} if key in _ANEW else {}))
 
     if "counts" in spec.keys:
         choices["counts"] = (

@@ -71,7 +71,7 @@ def _ask_about_counts(table: Table, role: Role) -> None:
     steps = np.diff(table.floats("time"))
     is_bare = set(table.frame) <= {"time", "failures", "survivors"} and len(steps) > 1 and steps[0] > 0
     if is_bare and np.allclose(steps, steps[0]) and role.name not in (*table.frame, *table.source.columns):
-        for heading, column in table.others.items():
+        for heading, column in table.unused.items():
             counts = column.numbers[column.words.filled]
             if len(set(np.diff(counts))) > 1 and not _not_counts(heading, counts)[0].any():
                 raise column_question(table.file, role, heading)

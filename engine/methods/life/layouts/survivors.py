@@ -43,7 +43,7 @@ def _ask_about_the_other_column(table: Table) -> None:
     """A column that has numbers just where the age is empty, or a list of another length, holds the other ages."""
     empty, are_two = np.isnan(table.floats("time")), list(table.frame) == ["time"] and len(table.others) == 1
     if "time" in table.frame and "end" not in table.frame and "survived" not in table.source.columns:
-        for heading, column in table.others.items():
+        for heading, column in table.unused.items():
             filled = np.isfinite(column.numbers)
             are_lists = are_two and filled[0] and (filled == empty).any() and (np.diff(filled.astype(int)) <= 0).all()
             if are_lists or (empty.any() and (filled == empty).all()):
