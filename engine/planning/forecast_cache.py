@@ -1,5 +1,6 @@
 """The work on a forecast that no rule, cost or threshold changes, done once and shared by every plan."""
 
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -25,6 +26,13 @@ class ForecastCache:
     forecast: Forecast
     _risks: dict[int, Floats] = field(default_factory=dict)
     _renewals: dict[int, Renewals] = field(default_factory=dict)
+    _latest: dict[str, tuple[Hashable, Floats]] = field(default_factory=dict)
+
+    def latest(self, name: str, inputs: Hashable, make: Callable[[], Floats]) -> Floats:
+        """A result that depends on a few settings, made again only when those differ from the last time."""
+        if (kept := self._latest.get(name)) is None or kept[0] != inputs:
+            kept = self._latest[name] = inputs, make()
+        return kept[1]
 
     def _predictive(self, curves: Curves, rough: bool = False) -> Predictive:
         kinds, draws = int(self.forecast.current.kind.max(initial=0)) + 1, self.forecast.draws
