@@ -14,7 +14,8 @@ from pages.widgets import panels, show
 from pages.widgets.form import fresh_form
 
 
-def settings_form(study: Study, data: Dataset, settings: Settings, is_fitted: bool) -> None:
+def settings_form(study: Study, data: Dataset, settings: Settings, is_fitted: bool, is_due: bool = False) -> None:
+    """Where a fit `is_due` for changed records, and the settings are left alone, any comparison and choice stand."""
     form = fresh_form("model", settings, data.fingerprint)
     try:
         draft = method_of(study).edit(form, settings, data)
@@ -22,7 +23,8 @@ def settings_form(study: Study, data: Dataset, settings: Settings, is_fitted: bo
         show.error(error)
         return
     if st.button("Fit again with these settings" if is_fitted else "Fit the model", type="primary"):
-        gates.request_fit(lambda now: with_model(now, draft))
+        stands = is_due and draft == settings
+        gates.request_fit(lambda now: now if stands and now.candidates else with_model(now, draft))
 
 
 def fitted_model(fitted: FittedPart) -> None:
@@ -59,4 +61,4 @@ elif not gates.is_busy(study, data):
     what = "how long these parts last" if lasting else "how reliable these parts are"
     show.answer(f"Fit a model to learn {what}. The settings below suit most records.")
     with st.container(border=True):
-        settings_form(study, data, study.model, is_fitted=False)
+        settings_form(study, data, study.models.get(study.chosen or "", study.model), is_fitted=False, is_due=True)
