@@ -106,7 +106,7 @@ def _counts_both(cells: Cells, spec: TableSpec, free: list[str]) -> dict[str, li
 
 def _is_of_another_unit(heading: str, unit: str) -> bool:
     """Starts per week are a condition, and not the use, where ages are in hours."""
-    counted = next(filter(None, map(unit_named, re.findall(r"[^\W_]+", heading))), None)
+    counted = next(filter(None, map(unit_named, re.findall(r"[^\W_]+", re.split(r"(?i)/|\bper\b", heading)[0]))), None)
     says_period = re.search(r"(?i)^(?:usage|use)\b", heading)
     return bool(counted and not says_period and unit_named(unit) not in (None, counted))
 

@@ -11,8 +11,8 @@ from engine.core.data.tables import LeftOut
 from engine.core.errors import MOST_PROBLEMS, InputError
 from engine.core.notes import Note
 from engine.reading.files.grid import Grid
-from engine.reading.heading_rows import Knows, headings_in
-from engine.reading.totals import SEARCHED_ROWS, not_records
+from engine.reading.rows.heading_rows import Knows, headings_in
+from engine.reading.rows.totals import SEARCHED_ROWS, not_records
 
 _DITTO = r"""(?:- ?)?(?:["“”„〃″]|''|,,)(?: ?-)?|ditto|dito|dto\.?|do\.|[ií]dem|(?:same )?as above|-do-"""
 _DITTO_AMONG_TAGS = r"do|same|id\.|s\. ?o\.|[↓↑^]"

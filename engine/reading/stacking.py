@@ -14,8 +14,8 @@ from engine.core.data.tables import LeftOut
 from engine.core.errors import InputError
 from engine.core.notes import Note
 from engine.reading.formats import Grids
-from engine.reading.heading_rows import Knows
 from engine.reading.layout import Cells, find_table
+from engine.reading.rows.heading_rows import Knows
 
 EVERY_SHEET = "*"
 _NAMES_NO_ASSET = (

@@ -17,13 +17,13 @@ from engine.core.study.source import TableSource
 from engine.reading.dates import date_columns, date_notes, no_date, time_of_day
 from engine.reading.doubts import lesser_doubts, raise_doubts, settle_roles
 from engine.reading.edits import edited
-from engine.reading.filling import filled_down
 from engine.reading.formats import chosen_grid, grids_of
 from engine.reading.headings import clock_column, is_exported, is_named, match
 from engine.reading.layout import Cells, find_table
 from engine.reading.limits import check_bytes
 from engine.reading.notation import as_plain_numbers, converted
 from engine.reading.numbers import number_columns
+from engine.reading.rows.filling import filled_down
 from engine.reading.sites import qualified
 from engine.reading.stacking import EVERY_SHEET, alike_sheets, named_for_assets, stacked
 from engine.reading.stated_units import heading_notes, unit_column_notes

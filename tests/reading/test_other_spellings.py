@@ -114,7 +114,10 @@ def test_spellings_of_one_name():
     assert len(set(map(name_key, ["P-1-11", "P-11-1", "P-111", "P-10", "P-1", "P-0"]))) == 6
 
 
-@pytest.mark.parametrize(("heading", "use"), [("Std/Woche", 42), ("Usage (%)", 25), ("Jahresbetriebsstunden", 2191.5)])
+@pytest.mark.parametrize(
+    ("heading", "use"),
+    [("Std/Woche", 42), ("Operating time per week", 42), ("Usage (%)", 25), ("Jahresbetriebsstunden", 2191.5)],
+)
 def test_use_over_any_period(heading, use):
     assert read(f"Asset,Age,{heading}\nA,100,{use}\n", ASSETS).floats("usage_per_day") == pytest.approx([6])
 

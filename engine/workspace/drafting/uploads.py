@@ -11,6 +11,7 @@ from engine.storage.files import safe_name, write_whole
 from engine.workspace.drafting.draft import Draft, draft, extended, reread_as
 from engine.workspace.drafting.sheets import Place, Unused
 from engine.workspace.library import still_readable, workspace
+from engine.workspace.requests import keeping_the_fit
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,8 @@ def add_files(study_id: str, places: Sequence[Place]) -> list[Unused]:
             still_readable(study, found.study)
         return found
 
-    return _redraft(study_id, with_files)
+    with keeping_the_fit(study_id):
+        return _redraft(study_id, with_files)
 
 
 def change_kind(study_id: str, places: Sequence[Place], kind: str) -> list[Unused]:

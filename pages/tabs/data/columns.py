@@ -27,6 +27,7 @@ _READING_HELP = {
     "decimal": "Set this if numbers are read a thousand times too large or too small.",
     "date_order": "Whether 03/04 is the 3rd of April or the 4th of March.",
     "counts": "A total keeps rising, as an hour meter does. The other is the use between two readings.",
+    "cumulative": "A total is the asset's hour meter at each failure. The lives are then the gaps between them.",
     "meter": "Which of the meters in the file measures the age of these parts.",
 }
 
@@ -103,6 +104,8 @@ def reading(study: Study, spec: TableSpec, seen: Preview) -> None:
             "Readings are",
             {None: "As the file shows", "totals": "Totals", "deltas": "Use since the last"},
         )
+    if "cumulative" in spec.keys and ("asset" in seen.roles or source.cumulative):
+        choices["cumulative"] = "Each age is", {False: "One part's life", True: "The asset's total"}
     if "meter" in spec.keys and source.meter and "name" in seen.roles:
         choices["meter"] = "Meter", {source.meter: source.meter, None: "Choose another"}
 

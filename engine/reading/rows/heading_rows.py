@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from engine.core.data.units import unit_named
 from engine.core.errors import InputError
-from engine.reading.totals import filled_cells, has_number
+from engine.reading.rows.totals import filled_cells, has_number
 
 type Row = list[str]
 type Knows = Callable[[str], bool]

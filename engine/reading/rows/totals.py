@@ -8,7 +8,7 @@ from engine.core.arrays import Flags, Ints
 from engine.core.data.columns import Words
 from engine.core.data.units import unit_named
 from engine.reading.files.grid import Grid
-from engine.reading.sums import summaries
+from engine.reading.rows.sums import summaries
 
 SEARCHED_ROWS = 60
 _NUMERIC = r"[-+−]?[0-9.,' /:T-]*[0-9][0-9.,' /:-]*(?:[eE][-+]?[0-9]+)?"
