@@ -11,9 +11,9 @@ from engine.core.errors import Question
 from engine.core.study.study import Study
 from engine.reading.formats import FILE_TYPES
 from engine.workflow.studies import table_of
-from engine.workspace.drafting.period import redated
 from engine.workspace.library import add_to_table, upload_table
 from engine.workspace.preview import Preview
+from engine.workspace.requests import keeping_the_fit
 from pages.shell import session
 from pages.tabs.data import columns, drafts, drops, reasons, rows, typed
 from pages.widgets import removals, show
@@ -105,7 +105,7 @@ def card(study: Study, spec: TableSpec, seen: Preview | None, wanted: bool = Fal
                 drops.one_file("Drop a CSV file or a workbook", spec.name, FILE_TYPES, take)
             if spec.join and not seen.error:
                 with st.popover(f"Add {spec.adding}", icon=":material/add:", key=f"add_{spec.name}"):
-                    more = partial(add_to_table, session.study_id(), spec)
+                    more = partial(_add_newer, spec)
                     drops.one_file(
                         "A file with the same headings. It may overlap the earlier ones, and your choices carry over.",
                         f"{spec.name}_more",
@@ -120,6 +120,11 @@ def card(study: Study, spec: TableSpec, seen: Preview | None, wanted: bool = Fal
                 st.write("The study will no longer use this table. To use it again, upload it again.")
                 removal = partial(_without, spec.name)
                 st.button("Remove the table", key=f"remove_{spec.name}", on_click=session.edit, args=(removal,))
+
+
+def _add_newer(spec: TableSpec, file: str, content: bytes) -> None:
+    with keeping_the_fit(session.study_id()):
+        add_to_table(session.study_id(), spec, file, content)
 
 
 def _own_keys(study: Study, spec: TableSpec) -> None:
@@ -153,5 +158,5 @@ def _ask(spec: TableSpec, question: Question, seen: Preview) -> None:
         key=f"confirm_{spec.name}",
         disabled=not given,
         on_click=session.edit,
-        args=(lambda study: redated(study, study.with_table(spec.name, **{question.key: given})),),
+        args=(lambda study: columns.answered(spec, study, **{question.key: given}),),
     )
