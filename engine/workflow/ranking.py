@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -25,6 +25,8 @@ class Trial:
     settings: Settings
     fit: Fit | None
     error: str = ""
+    other_records: tuple[str, ...] = ()
+    """The keys by which it is scored on other records than the first candidate."""
 
     @property
     def status(self) -> str:
@@ -36,6 +38,9 @@ class Trial:
         """Why it should not plan, if there is a reason."""
         if self.fit is None:
             return self.error
+        if self.other_records:
+            keys = wording.listing(f"`{key}`" for key in self.other_records)
+            return f"Its score cannot be compared: it differs from the first candidate in {keys}, so uses other records"
         if not self.fit.diagnostics.converged:
             return "The sampler did not converge"
         if self.fit.scores.contradicted:
@@ -46,7 +51,7 @@ class Trial:
 
     def merit(self, criterion: str) -> float:
         """On the scale of a log predictive density, where higher is better. NaN if it has no such score."""
-        score = getattr(self.fit.scores, criterion) if self.fit else np.nan
+        score = getattr(self.fit.scores, criterion) if self.fit and not self.other_records else np.nan
         return -score / 2 if criterion in ("dic", "aic") else score
 
 
@@ -60,6 +65,13 @@ class Ranking:
     @classmethod
     def of(cls, trials: Sequence[Trial], criterion: str) -> "Ranking":
         """Where no candidate has a posterior, AIC stands in for the criterion."""
+        scored = next((trial.settings.on_records for trial in trials if trial.fit), {})
+        trials = [
+            replace(trial, other_records=keys)
+            if (keys := tuple(key for key, value in scored.items() if trial.settings.on_records[key] != value))
+            else trial
+            for trial in trials
+        ]
         if all(np.isnan(trial.merit(criterion)) for trial in trials):
             criterion = "aic"
 
