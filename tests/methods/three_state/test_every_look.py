@@ -161,3 +161,11 @@ def test_the_polynomial_for_many_parts_gives_the_exact_fit(fitted, monkeypatch):
         assert quick.estimate(row.name).estimate == pytest.approx(row.estimate, abs=0.05 * row.sd)
         assert quick.estimate(row.name).sd == pytest.approx(row.sd, rel=0.03)
     assert quick.scores.loo == pytest.approx(exact.scores.loo, abs=0.15)
+
+
+def test_a_model_of_fewer_looks_is_not_ranked_against_one_of_all(graded):
+    rivals = [{"name": "every", "look": "all"}, {"name": "one", "look": "first"}]
+    ranking = fit_part(graded(FOLLOWED, GIVEN, candidates=rivals)).choice.ranking
+    best, other = ranking.trials
+    assert (best.name, other.status, ranking.passed_over) == ("every", "rejected", None)
+    assert other.fit.scores.aic < best.fit.scores.aic
