@@ -94,7 +94,7 @@ class Periods:
 
     def totals(self, per_day: NDArray[Any]) -> NDArray[Any]:
         """Sums over each period, along the last axis."""
-        return np.add.reduceat(per_day, self.first_day, axis=-1)
+        return np.stack([days.sum(axis=-1) for days in np.split(per_day, self.first_day[1:], axis=-1)], axis=-1)
 
 
 @lru_cache(maxsize=32)

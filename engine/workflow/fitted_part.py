@@ -149,9 +149,12 @@ class FittedPart:
         return pd.DataFrame(rows)
 
     def comparison(
-        self, progress: Progress = silent, planned: PartPlan | None = None, rivals: bool = True
+        self, progress: Progress = silent, planned: PartPlan | None = None, rivals: bool = True, share: float = 1.0
     ) -> pd.DataFrame:
-        """The standings, with the plan under each model: `planned` for the chosen one, and for `rivals` each alone."""
+        """The standings, with the plan under each model: `planned` for the chosen one, and for `rivals` each alone.
+
+        With the `share` that another call's progress has reached, only the plans that it has finished are given.
+        """
         trials, rows = self.choice.ranking.trials, []
         for index, trial in enumerate(trials):
             progress(index / len(trials), f"Planning under model {index + 1} of {len(trials)}")
@@ -159,7 +162,7 @@ class FittedPart:
             with contextlib.suppress(InputError):  # A model that cannot plan still has its scores.
                 if planned and trial.name == self.choice.name:
                     decision = planned.decision
-                elif trial.fit and rivals:
+                elif trial.fit and rivals and index < round(share * len(trials)):
                     decision = self.with_trial(trial).part_plan.decision
             rows.append({name: named(decision, name).estimate for name in _COMPARED})
         return self.standings.join(pd.DataFrame(rows))

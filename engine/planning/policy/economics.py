@@ -45,10 +45,16 @@ class Economics:
         """Per draw: the fleet's jobs, failures and cost in a year, when parts are replaced at these ages."""
         return self._yearly(*self.cache.long_run.rates(np.broadcast_to(ages, self.assets.shape), self._settled))
 
+    def _at_one_age(self, name: str, age: float) -> Floats:
+        """The same for a rival to the rule, which no threshold changes."""
+        prices = (self.costs.planned.tobytes(), self.costs.failure.tobytes()) if self.costs else None
+        return self.cache.latest(name, (age, prices, self.assets.tobytes()), lambda: self._at(age))
+
     @cached_property
     def practice(self) -> Floats | None:
         """Per draw: jobs, failures and cost in a year under today's interval."""
-        return self._at(self.plan.current_interval) if self.plan.current_interval and len(self.assets) else None
+        interval = self.plan.current_interval
+        return self._at_one_age("practice", interval) if interval and len(self.assets) else None
 
     @cached_property
     def estimates(self) -> tuple[Estimate, ...]:
@@ -74,11 +80,8 @@ class Economics:
         if len(self.assets):
             cost = self._at(self.policy.interval[self._settled])[2]
             rows.append(_over_draws("yearly_cost", "Long-run cost a year under the rule", cost))
-            rows.append(
-                _over_draws(
-                    "saving_over_run_to_failure", "Saved a year over running to failure", self._at(np.inf)[2] - cost
-                )
-            )
+            saved = self._at_one_age("run_to_failure", np.inf)[2] - cost
+            rows.append(_over_draws("saving_over_run_to_failure", "Saved a year over running to failure", saved))
             if self.practice is not None:
                 rows.append(
                     _over_draws("saving_over_current", "Saved a year over today's interval", self.practice[2] - cost)

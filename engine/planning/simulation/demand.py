@@ -24,7 +24,10 @@ _CHUNK = 100_000
 
 @dataclass(frozen=True)
 class Demand:
-    """Jobs done, per future and day. The days cover the horizon, and at least one lead time."""
+    """Jobs done, per future and day. The days cover the horizon, and at least one lead time.
+
+    What is made of the counts is quickest where each day's futures lie side by side in memory.
+    """
 
     planned: Ints
     unplanned: Ints
@@ -96,9 +99,10 @@ class _Calendar:
 
         A forced job is done whatever has failed.
         """
-        none, free, allowed = len(self.asset) - 1, self.free[asset], self.timing.life_allowed(asset, now)
+        none, free = len(self.asset) - 1, self.free[asset]
         entry = np.where(failed, np.where(free & self.movable[entry], none, entry), self._own(entry + 1, asset))
         if not free.all():
+            allowed = self.timing.life_allowed(asset, now)
             while (skips := failed & self.movable[entry] & (self.following[entry] < now + allowed)).any():
                 entry = np.where(skips, self._own(entry + 1, asset), entry)
         return entry, np.where(free & (entry == none), self.timing.next_job(asset, now), self.day[entry])
@@ -115,7 +119,8 @@ def simulate(timing: Timing, jobs: Jobs, costs: Costs | None, seed: int, most: i
     month_of = np.r_[
         np.repeat(np.arange(len(months.days)), months.days), np.full(days - plan.horizon_days, len(months.days))
     ]
-    used = np.zeros((2 if forecast.removal_rate is None else 3, futures, days), dtype=np.int32)
+    by_day = np.zeros((2 if forecast.removal_rate is None else 3, days, futures), dtype=np.int32)
+    used = by_day.transpose(0, 2, 1)
     spent, events = np.zeros((2, futures, len(months.days) + 1)), []
     rng = np.random.default_rng(seed)
     new_start, seasons = _starts(forecast.replacement, forecast.draws), Seasons.of(forecast, plan, rng)
@@ -141,7 +146,7 @@ def simulate(timing: Timing, jobs: Jobs, costs: Costs | None, seed: int, most: i
                 chance = -np.expm1(forecast.replacement.log_reliability(draw, new, np.full(1, ageing.least_use)))
                 more, taken = ageing.same_day(failed, np.minimum(day + 1, job) - now, usage[asset], chance, rng)
                 count, now = count + more.astype(np.int32), now + taken
-            np.add.at(used.ravel(), (kind * futures + future) * days + day, count)
+            np.add.at(by_day.ravel(), (kind * days + day) * futures + future, count)
             price = np.where(failed, costs.failure[asset], costs.planned[asset]) if costs else np.zeros(len(asset))
             if costs:
                 row = unforeseen * futures + future

@@ -9,6 +9,7 @@ import pandas as pd
 from engine.core.arrays import Floats, Ints
 from engine.core.study.plan import Plan
 from engine.planning.calendar import Periods
+from engine.planning.spares import by_day
 from engine.planning.spares.levels import Levels
 
 type ChosenBy = Literal["service_level", "stock_level", "downtime_cost", "stock_budget"]
@@ -67,18 +68,17 @@ def repaired(demand: Ints, plan: Plan, rng: np.random.Generator) -> Ints:
     """Of the parts taken out, those that will come back from repair."""
     back = np.zeros_like(demand)
     if plan.repair_days is not None:
-        cells = np.nonzero(demand)
+        cells = by_day.cells(demand)
         back[cells] = rng.binomial(demand[cells], plan.repair_yield)
     return back
 
 
-def _outstanding(demand: Ints, days: int) -> Ints:
-    """Per future and day: the demand of the `days` that end with that day."""
-    total = np.cumsum(demand, axis=1, dtype=np.int32)
-    if days == 0:
-        return np.zeros_like(total)
-    total[:, days:] -= total[:, :-days].copy()
-    return total
+def _outstanding(demand: Ints, streams: Streams) -> Ints:
+    """Per future and day: the demand whose replacement has not yet reached the shelf."""
+    change = np.array(demand, by_day.holding(int(by_day.total(demand, 1).max())), order="F")
+    for counts, days in streams:
+        change[:, days:] -= counts[:, : max(counts.shape[1] - days, 0)]
+    return by_day.running(np.add, change)
 
 
 def _cover_by_day(outstanding: Ints) -> Floats:
@@ -102,9 +102,9 @@ def _worst_cover(cover: Floats, futures: int) -> Floats:
 
 def _fill_rates(demand: Ints, streams: Streams, outstanding: Ints, levels: int, in_batches: bool) -> Floats:
     """Per stock level: the share of the demand met from the shelf, once the first orders are due back."""
-    future, day = np.nonzero(demand)
+    future, day = by_day.cells(demand)
     # The first days, with a full shelf, would flatter it; but they stay in if that is when the demand comes.
-    per_day, start = demand.sum(axis=0), max([1, *(days for _, days in streams)]) - 1
+    per_day, start = by_day.total(demand, 0), max([1, *(days for _, days in streams)]) - 1
     if not in_batches and per_day.mean() < 1.25 * per_day[start:].mean():
         future, day = future[day >= start], day[day >= start]
     if not len(day) or not outstanding.any():
@@ -125,13 +125,12 @@ def choose_stock(demand: Ints, plan: Plan, parts_each: int, in_batches: bool) ->
 
     `demand` counts jobs, each of which takes `parts_each` parts.
     """
-    back, futures = repaired(demand, plan, np.random.default_rng(0)), len(demand)
-    streams = [
-        (counts, days)
-        for counts, days in ((demand - back, plan.lead_time_days), (back, plan.repair_days or 0))
-        if counts.any()
-    ]
-    outstanding = sum((_outstanding(*stream) for stream in streams), np.zeros_like(demand))
+    futures, streams = len(demand), [(demand, plan.lead_time_days)]
+    if plan.repair_days is not None:
+        back = repaired(demand, plan, np.random.default_rng(0))
+        streams = [(demand - back, plan.lead_time_days), (back, plan.repair_days)]
+    streams = [(counts, days) for counts, days in streams if counts.any()]
+    outstanding = _outstanding(demand, streams)
     daily = _cover_by_day(outstanding)
     delays = [max(days, 1) for _, days in streams] or [1]
     windows = daily[min(delays) - 1 :]
@@ -144,7 +143,7 @@ def choose_stock(demand: Ints, plan: Plan, parts_each: int, in_batches: bool) ->
     need = np.array([least(windows[start : start + days]) for start, days in zip(starts, periods.days, strict=True)])
     cover, fill = _worst_cover(windows, futures), _fill_rates(demand, streams, outstanding, daily.shape[1], in_batches)
     on_shelf = parts_each * np.r_[0, daily[max(delays) - 1 :].mean(axis=0).cumsum()[:-1]]
-    short = (1 - fill) * demand.mean(axis=0).mean() * 365.25
+    short = (1 - fill) * (by_day.total(demand, 0) / futures).mean() * 365.25
     priced = plan.holding_cost is not None and plan.shortage_cost is not None
     cost = (plan.holding_cost or 0) * on_shelf + (plan.shortage_cost or 0) * short if priced else np.nan
     curve = pd.DataFrame({"stock": parts_each * np.arange(len(cover)), "cover": cover, "fill_rate": fill, "cost": cost})

@@ -13,6 +13,7 @@ from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.planning.calendar import Periods, dates
 from engine.planning.simulation.demand import Demand
+from engine.planning.spares import by_day
 from engine.planning.spares.orders import Orders
 from engine.planning.spares.reordering import bought_by_day
 from engine.planning.spares.stock import Stock, choose_stock
@@ -39,10 +40,11 @@ class Spares:
         unforeseen = demand.unforeseen
         kits = np.zeros_like(unforeseen) if demand.counts_parts else demand.planned
         to_level = bought_by_day(kits, unforeseen, plan, parts_each, stock.level) if stock.sets_orders else None
-        orders = Orders.of(kits + unforeseen, plan, parts_each, to_level)
+        jobs = kits + unforeseen
+        orders = Orders.of(jobs, plan, parts_each, to_level)
         failures, planned, used = (
-            counts[:, : plan.horizon_days].sum(axis=1)
-            for counts in (demand.unplanned, demand.planned, kits + unforeseen)
+            by_day.total(counts[:, : plan.horizon_days], 1).astype(int)
+            for counts in (demand.unplanned, demand.planned, jobs)
         )
         totals: dict[str, tuple[str, NDArray[Any]]] = {
             "expected_parts": ("Parts used in the horizon", parts_each * used)
