@@ -2,7 +2,7 @@
 
 import datetime as dt
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
@@ -64,13 +64,13 @@ def counted_twice(member: Member, named: bool) -> Iterator[Note]:
     if not (marks := _marks(member)) or not (history := _history(member)):
         return
     since = min(date for _, date in marks) - dt.timedelta(_BOOKED_WITHIN_DAYS)
-    (lone, exported), machine_of = _unmatched(marks, _exported(member, since)), _machines(member)
+    (lone, exported), listed = _unmatched(marks, _exported(member, since)), _listed_machines(member)
     read_on = history.read_on(dt.datetime.min).date()
     doubts = [
         f"{mark.asset} is marked on {wording.day(mark.date)}, and {name} has an order on {wording.day(day)}"
         for mark in lone
         for asset, days in exported.items()
-        if machine_of(asset) == machine_of(name_key(mark.asset))
+        if _machine(listed, asset) == _machine(listed, name_key(mark.asset))
         for day, (name, _) in days.items()
         if mark.date <= max(day, read_on)
         and abs((day - mark.date).days) <= (_BOOKED_WITHIN_DAYS if asset == name_key(mark.asset) else SAME_JOB_DAYS)
@@ -82,6 +82,21 @@ def counted_twice(member: Member, named: bool) -> Iterator[Note]:
             "the ages, the fit and the shelf. If it was one, undo the mark, or correct the order."
         )
         yield Note("mark_unmatched", "warning", text)
+
+
+def misplaced(member: Member, named: bool) -> Iterator[Note]:
+    """Marks on a machine whose positions have since got other names, so that they renew none of them."""
+    if not (marks := _marks(member)) or not (listed := _listed_machines(member)):
+        return
+    machines = set(listed.values())
+    lost = [mark.asset for (key, _), mark in marks.items() if key not in listed and _machine(listed, key) in machines]
+    if lost:
+        text = (
+            f"{f'{member.part}: ' if named else ''}A job is marked on {wording.quoted(dict.fromkeys(lost))}, but the "
+            "records now name that machine's positions otherwise, so it renews none. Undo it, and unless an export "
+            "holds the job, mark it again."
+        )
+        yield Note("unknown_asset", "warning", text)
 
 
 def _marks(member: Member) -> dict[tuple[str, dt.date], Event]:
@@ -115,11 +130,15 @@ def _unmatched(marks: dict[tuple[str, dt.date], Event], exported: _Exported) -> 
     return list(marks.values()), exported
 
 
-def _machines(member: Member) -> Callable[[str], str]:
-    """An asset's machine, both by `name_key`. A newer export can bring a part's positions to light, or blur them."""
+def _listed_machines(member: Member) -> dict[str, str]:
+    """Each asset's machine, both by `name_key`, where the register gives one."""
     register = member.data.tables.get("assets") if member.data else None
     if not register or not (column := register.find("machine")):
-        return lambda asset: asset
+        return {}
     pairs = zip(register.texts("asset"), column.text, strict=True)
-    listed = {name_key(asset): name_key(machine) for asset, machine in pairs if machine}
-    return lambda asset: listed.get(asset) or max(filter(asset.startswith, listed.values()), key=len, default=asset)
+    return {name_key(asset): name_key(machine or asset) for asset, machine in pairs}
+
+
+def _machine(listed: dict[str, str], asset: str) -> str:
+    """A newer export can bring a part's positions to light, or blur them. "D" and "D left" are both on machine D."""
+    return listed.get(asset) or max(filter(asset.startswith, listed.values()), key=len, default=asset)

@@ -15,7 +15,7 @@ from engine.core import wording
 from engine.core.notes import Note
 from engine.core.study.plan import OpenOrder, Plan
 from engine.records.names import name_key
-from engine.workflow.done_jobs import counted_twice, done_jobs
+from engine.workflow.done_jobs import counted_twice, done_jobs, misplaced
 from engine.workflow.parts.members import Member
 
 LEDGER_KEYS = ("on_hand", "counted", "open_orders", "receipts")
@@ -84,6 +84,7 @@ class Ledger:
         of = f" of {self.name}" if named else ""
         for member in self.members:
             yield from counted_twice(member, named)
+            yield from misplaced(member, named)
         is_kept = self.plan.on_hand or self.plan.receipts or self.plan.open_orders
         lowest = int(np.cumsum([move.change for move in self.movements]).min(initial=0))
         if self.balance < 0 and is_kept:

@@ -13,10 +13,15 @@ from engine.workspace.requests import refit_if_fitted
 
 
 def edit_study(study_id: str, change: Callable[[Study], Study]) -> None:
-    """Save a change. Where a mark, the start or the use per day alters the lives, a fitted study is fitted again."""
+    """Save a change. Where it alters the lives by what has happened since, a fitted study is fitted again."""
     before, after = workspace().open(study_id), workspace().edit(study_id, change)
-    if len({(study.plan.as_of, study.plan.usage_per_day, study.events) for study in (before, after)}) > 1:
+    if _since_the_records(before) != _since_the_records(after):
         refit_if_fitted(study_id, before)
+
+
+def _since_the_records(study: Study) -> tuple[object, ...]:
+    later_files = [addition for source in study.tables.values() for addition in source.added]
+    return study.plan.as_of, study.plan.usage_per_day, study.events, later_files
 
 
 def set_aside(study: Study, spec: TableSpec, rows: BadRows) -> Study:

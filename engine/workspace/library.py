@@ -208,10 +208,12 @@ def _same_headings(study: Study, spec: TableSpec, later: str) -> bool:
 
 
 def add_to_table(study_id: str, spec: TableSpec, file: str, content: bytes) -> None:
-    """Add newer rows to a table that grows. A file that cannot be joined to it changes nothing."""
+    """Add newer rows to a table that grows. A file that it has already, or that cannot be joined, changes nothing."""
     addition = Addition(file=workspace().keep_file(study_id, file, content), as_of=dt.date.today())
 
     def change(before: Study) -> Study:
+        if addition.file in before.tables[spec.name].files:  # A busy page may hand over one drop twice.
+            return before
         study = before.with_table(spec.name, added=(*before.tables[spec.name].added, addition))
         if not _same_headings(study, spec, addition.file):
             raise InputError(

@@ -6,22 +6,31 @@ from collections.abc import Callable, Iterator
 from engine.core.data.tables import Dataset
 from engine.core.errors import InputError
 from engine.core.study.study import Study
+from engine.core.version import VERSION
 from engine.workflow.choice import expanded, ranking_key
-from engine.workflow.studies import read
+from engine.workflow.memory import key_of
+from engine.workflow.studies import method_of, read
 from engine.workspace.library import workspace
+
+
+def _edition(study: Study) -> str:
+    """Changes with what the key of a fit is made of, so that the keys of two editions cannot be compared."""
+    method = method_of(study)
+    return key_of(VERSION, method.version, sorted(method.settings.model_fields))[:8] + ":"
 
 
 def request_fit(study_id: str, change: Callable[[Study], Study]) -> str:
     """Save a change of model and have the study fitted from now on. Returns the key of that work."""
     study = workspace().edit(study_id, change)
     key = ranking_key(study, read(study))
-    workspace().want_fit(study_id, key)
+    workspace().want_fit(study_id, _edition(study) + key)
     return key
 
 
 def is_requested(study_id: str, study: Study, data: Dataset) -> bool:
-    """Whether a fit has been asked for since the records or the model last changed."""
-    return workspace().wanted_fit(study_id) == ranking_key(study, data)
+    """Whether a fit has been asked for since the records or the model last changed, or before an update."""
+    wanted, edition = workspace().wanted_fit(study_id), _edition(study)
+    return wanted == edition + ranking_key(study, data) if wanted.startswith(edition) else bool(wanted)
 
 
 @contextlib.contextmanager
@@ -37,7 +46,7 @@ def refit_if_fitted(study_id: str, before: Study) -> None:
     with contextlib.suppress(InputError):  # The data page says what is wrong with its tables.
         if workspace().wanted_fit(study_id) and is_requested(study_id, before, read(before)):
             now = workspace().open(study_id)
-            workspace().want_fit(study_id, ranking_key(now, read(now)))
+            workspace().want_fit(study_id, _edition(now) + ranking_key(now, read(now)))
 
 
 def go_back(study_id: str) -> bool:

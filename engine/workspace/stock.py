@@ -67,17 +67,20 @@ def following(before: Study, after: Study) -> Study:
 
 def _not_wound_back(before: Study, after: Study) -> Study:
     """Old records date the plan by their last order. That may be earlier than a job or a delivery since."""
-    if not (before.plan.as_of and after.plan.as_of and _has_newer_files(before, after)):
+    if not (before.plan.as_of and after.plan.as_of) or after.plan.today >= before.plan.today:
         return after
-    if all(source.file == after.tables.get(name, source).file for name, source in before.tables.items()):
-        earliest = before.plan.today
-    else:
+    if any(source.file != after.tables.get(name, source).file for name, source in before.tables.items()):
         earliest = min(before.plan.today, max(_days_of_facts(before), default=dt.date.min))
+    else:
+        earliest = before.plan.today if _has_newer_files(before, after) else dt.date.min
     return after.starting(earliest) if after.plan.today < earliest else after
 
 
 def _days_of_facts(study: Study) -> Iterator[dt.date]:
-    plans = [study.plan, *(study.plan.changed(**part.plan) for part in study.parts.values())]
+    shelves = (
+        {key: part.plan[key] for key in ("counted", "receipts") if key in part.plan} for part in study.parts.values()
+    )
+    plans = [study.plan, *map(Plan.checked, shelves)]
     yield from (event.date for event in _every_mark(study))
     yield from (fact.date for plan in plans for fact in (*plan.receipts, plan.counted) if fact)
 

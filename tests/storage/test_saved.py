@@ -14,7 +14,8 @@ from engine.methods import METHODS
 from engine.storage.archive import pack
 from engine.storage.study_file import study_bytes
 from engine.storage.traces import load_trace
-from engine.workspace import library
+from engine.workflow.studies import read
+from engine.workspace import library, requests
 from engine.workspace.store import contents_of
 from tests.storage.saved.write import without_backtest
 
@@ -97,6 +98,14 @@ def test_a_study_with_a_planners_choices_gives_every_stored_table(path, home):
             assert set(old["code"]) <= set(new["code"])
         else:
             pd.testing.assert_frame_equal(new[list(old)], old, check_dtype=False, rtol=1e-4, obj=stored.stem)
+
+
+def test_a_study_that_was_fitted_before_an_update_is_fitted_unasked(home):
+    studies, study_id = restored(SAVED / "61c3d56", home), "413d9ab2dec5"
+    study = studies.open(study_id)
+    assert requests.is_requested(study_id, study, read(study))
+    requests.request_fit(study_id, lambda same: same)
+    assert not requests.is_requested(study_id, study.changed(seed=study.seed + 1), read(study))
 
 
 def test_a_newer_study_is_refused_and_left_as_it_is(home):

@@ -1,14 +1,18 @@
 """Corrections and choices outlive the file that they were made on."""
 
+import datetime as dt
 import io
 
 import pandas as pd
 import pytest
 
-from engine.core.errors import BadRows
+from engine.core.errors import BadRows, InputError
 from engine.methods import METHODS
-from engine.workflow.studies import table_of
+from engine.workflow.fitted_plant import fit_part
+from engine.workflow.studies import specs_of, table_of
 from engine.workspace import edits, library
+from engine.workspace.drafting import uploads
+from tests.workspace.upkeep.planner import START, TODAY, Planner, added
 
 HISTORY = next(spec for spec in METHODS["life"].tables if spec.name == "history")
 ORDERS = pd.DataFrame(
@@ -94,3 +98,43 @@ def test_a_later_workbook_may_name_its_sheet_otherwise():
     library.add_to_table(study_id, HISTORY, "december.xlsx", workbook(About=about, December=CLOSED[:3]))
     library.add_to_table(study_id, HISTORY, "january.xlsx", workbook(Sheet1=CLOSED))
     assert len(failures(study_id)) == 3
+
+
+def drop(study_id, spec, file, content):
+    """As the drop zone of the data page takes it."""
+    assert uploads.add_files(study_id, uploads.kept_for(study_id, [uploads.Upload(file, content)])) == []
+
+
+def test_a_dropped_workbook_may_name_its_sheet_otherwise():
+    study_id, about = library.start_study("life"), pd.DataFrame({"Exported by": ["AB"], "Plant": ["North"]})
+    library.upload_table(study_id, HISTORY, "november.xlsx", workbook(About=about, November=ORDERS[:2]))
+    keys = {"sheet": "November", "failed": ["leak"], "removed": ["planned"]}
+    library.workspace().edit(study_id, lambda study: study.with_table("history", **keys))
+    drop(study_id, HISTORY, "january.xlsx", workbook(Sheet1=CLOSED))
+    assert len(failures(study_id)) == 3
+
+
+@pytest.mark.parametrize("take", [library.add_to_table, drop])
+def test_newer_readings_of_one_part_leave_the_others_ageing(take):
+    rows = [(asset, days, 12 - rate * days) for asset, rate in (("A", 0.004), ("B", 0.005)) for days in (0, 200, 400)]
+    readings = pd.DataFrame(rows, columns=["asset", "days", "thickness"])
+    readings["thickness"] += [0, 0.05, -0.03, 0, -0.06, 0.02]
+    planner = Planner(added({"readings": readings}, {"limit": 5, "estimator": "mle"}, method="degradation"))
+    (spec,) = specs_of(planner.study)
+    before = library.workspace().saved(planner.id)
+    with pytest.raises(InputError, match="one file has dates"):
+        take(planner.id, spec, "dated.csv", b"asset,days,thickness\nA,2020-05-17,10\nA,2020-06-17,9.9\n")
+    assert library.workspace().saved(planner.id) == before
+    take(planner.id, spec, "newer.csv", b"asset,days,thickness\nA,470,10.1\n")
+    assert list(fit_part(planner.study).forecast.fleet.age) == [470, 400 + (TODAY - START).days]
+
+
+def test_a_later_export_of_old_orders_does_not_move_the_plan_back_before_a_job():
+    study_id = edited_study(ORDERS.assign(date=ORDERS["date"].str.replace("202", "201")))
+    planner, marked = Planner(study_id), dt.date(2015, 9, 1)
+    planner.choose(as_of=dt.date(2015, 6, 1))
+    planner.mark("P1", marked)
+    later = csv(ORDERS[:1].assign(order=4005, date="2015-07-01"))
+    for take, files in ((library.add_to_table, 2), (library.add_to_table, 2), (library.upload_table, 1)):
+        take(study_id, HISTORY, "later.csv", later)
+        assert (planner.study.plan.today, len(planner.study.tables["history"].files)) == (marked, files)

@@ -11,6 +11,7 @@ from engine.core.fit import Estimate
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.planning.calendar import Periods, dates
+from engine.planning.spares import by_day
 from engine.planning.spares.stock import repaired
 
 ORDER_COLUMNS = ["order_date", "arrives", "quantity", "packs", "cost"]
@@ -35,14 +36,13 @@ class Orders:
         """
         plan = plan.changed(horizon_days=max(plan.horizon_days, plan.lead_time_days))
         lacking = _lacking(demand[:, : plan.horizon_days], plan, parts_each)
-        unordered = lacking - _on_their_way(plan, plan.lead_time_days)
-        needed = np.maximum.accumulate(np.quantile(unordered, plan.service_level, axis=0, method="inverted_cdf"))
+        unordered = lacking - _on_their_way(plan, plan.lead_time_days).astype(lacking.dtype)
+        needed = np.maximum.accumulate(by_day.enough(unordered, plan.service_level))
         if to_level is not None:
             needed = np.maximum.accumulate(to_level.mean(axis=0).round().astype(int))
         arrivals, quantities = _order_list(needed, plan)
         listed = np.bincount(arrivals, quantities, plan.horizon_days).cumsum()[: plan.horizon_days]
         delivered = listed if to_level is None else to_level
-        worst = np.maximum.accumulate(lacking, axis=1)
         table = {
             "order_date": dates(plan, (arrivals - plan.lead_time_days).astype(float)),
             "arrives": dates(plan, arrivals.astype(float)),
@@ -52,11 +52,12 @@ class Orders:
         }
         runout = {
             "date": dates(plan, np.arange(plan.horizon_days, dtype=float)),
-            "without_orders": (worst > 0).mean(axis=0),
-            "with_orders": (lacking > delivered).mean(axis=0),
+            "without_orders": by_day.total(by_day.running(np.logical_or, lacking > 0), 0) / len(lacking),
+            "with_orders": by_day.total(lacking > delivered, 0) / len(lacking),
         }
         notes = _bought_again(lacking, int(quantities.sum()), plan) if to_level is None else ()
-        return cls(pd.DataFrame(table, columns=ORDER_COLUMNS), pd.DataFrame(runout), unordered.max(axis=1), notes)
+        peak = unordered.max(axis=1).astype(int)
+        return cls(pd.DataFrame(table, columns=ORDER_COLUMNS), pd.DataFrame(runout), peak, notes)
 
     def estimates(self, plan: Plan) -> tuple[Estimate, ...]:
         """Rows of the summary."""
@@ -99,13 +100,18 @@ def _in_packs(parts: int, plan: Plan) -> int:
 def _lacking(demand: Ints, plan: Plan, parts_each: int) -> Ints:
     """Per future and day: the parts used so far, less those on hand, delivered and back from repair."""
     days = demand.shape[1]
-    net = demand.copy()
+    net = demand
     if plan.repair_days is not None and plan.repair_days < days:
+        net = demand.copy(order="K")
         net[:, plan.repair_days :] -= repaired(demand, plan, np.random.default_rng(0))[:, : days - plan.repair_days]
     supply = np.full(days, plan.on_hand)
     for order in plan.open_orders:
         supply[max(plan.day_of(order.date), 0) :] += order.quantity
-    return parts_each * net.cumsum(axis=1) - supply
+    owned = plan.on_hand + sum(order.quantity for order in plan.open_orders)
+    lacking = by_day.running(np.add, net, by_day.holding(parts_each * (int(by_day.total(demand, 1).max()) + 1) + owned))
+    lacking *= parts_each
+    lacking -= supply.astype(lacking.dtype)
+    return lacking
 
 
 def _on_their_way(plan: Plan, within: int) -> Ints:
@@ -125,7 +131,7 @@ def _bought_again(lacking: Ints, listed: int, plan: Plan) -> tuple[Note, ...]:
     if not late:
         return ()
     unordered = lacking - _on_their_way(plan, plan.day_of(max(late)))
-    needed = np.maximum.accumulate(np.quantile(unordered, plan.service_level, axis=0, method="inverted_cdf"))
+    needed = np.maximum.accumulate(by_day.enough(unordered, plan.service_level))
     if (saved := listed - int(_order_list(needed, plan)[1].sum())) <= 0:
         return ()
     text = (

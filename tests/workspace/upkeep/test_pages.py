@@ -3,7 +3,7 @@
 import pytest
 
 from tests.pages.test_pages import Tab
-from tests.workspace.upkeep.planner import day, together, worn
+from tests.workspace.upkeep.planner import Planner, day, logged, together, work_orders, worn
 
 
 @pytest.mark.slow
@@ -36,3 +36,23 @@ def test_a_budget_of_nothing_pays_for_no_job_and_a_name_in_use_is_asked_about():
     assert "already a scenario named" in tab.press("Keep").text("warning")
     assert [scenario.overrides["budget"] for scenario in tab.study.scenarios] == [None]
     assert [scenario.overrides["budget"] for scenario in tab.press("Replace it").study.scenarios] == [0]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("chosen", ["Lognormal", None])
+def test_fitting_newer_records_keeps_the_choice_of_model(chosen):
+    planner = Planner(logged("seal"))
+    candidates = [{"name": name, "distribution": name.lower()} for name in ("Weibull", "Lognormal")]
+    planner.edit(lambda study: study.changed(candidates=candidates, chosen=chosen))
+    planner.load("history", work_orders("seal", pumps=12))
+    study = Tab(planner.id).go("fit").press("Fit the model").study
+    assert (list(study.models), study.chosen) == (["Weibull", "Lognormal"], chosen)
+
+
+@pytest.mark.slow
+def test_a_click_on_a_busy_page_does_not_bring_back_the_stock_that_it_showed():
+    tab = Tab(worn(on_hand=1, open_orders=[{"date": day(2), "quantity": 5}])).go("spares").tab("Order list")
+    sent_meanwhile = tab.app._tree.get_widget_states()
+    assert tab.press("Received").widget("number_input", "Parts on hand").value == 6
+    tab.app._run(sent_meanwhile)
+    assert Planner(tab.id).held() == (6, 0)

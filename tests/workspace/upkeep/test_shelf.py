@@ -9,7 +9,7 @@ from engine.core.errors import InputError
 from engine.workspace import library, stock
 from engine.workspace.last_plan import since_the_last_plan, take_as_the_plan
 from tests.helpers import codes, value
-from tests.workspace.upkeep.planner import TODAY, Planner, day, logged, together, worn
+from tests.workspace.upkeep.planner import HISTORY, TODAY, Planner, added, day, logged, together, work_orders, worn
 
 
 def export(*rows):
@@ -30,8 +30,7 @@ def test_the_suggested_order_is_not_suggested_again_once_placed(lead_time):
 def test_an_order_that_a_new_one_would_overtake_does_not_stand_in_for_it():
     planner = Planner(worn(open_orders=[{"date": day(120), "quantity": 4}]))
     assert list(planner.plant.overview.orders["quantity"]) == [4]
-    (shelf,) = planner.plant.overview.named_shelves.values()
-    assert "buys 4 parts only because" in shelf.spares.orders.notes[0].text
+    assert "buys 4 parts only because" in notes(planner, "order_too_late")[0]
 
 
 def test_two_equal_orders_are_two_and_are_received_one_by_one_on_a_shared_shelf():
@@ -153,3 +152,16 @@ def test_a_delivery_that_is_told_late_is_dated_when_it_was_due():
     planner.receive(None)
     assert [receipt.date for receipt in planner.study.plan.receipts] == [day(2)]
     assert (planner.held(), notes(planner, "shelf_below_zero")) == ((3, 0), [])
+
+
+def test_a_mark_and_an_order_on_two_positions_of_a_machine_are_questioned():
+    orders = work_orders("seal", pumps=4).replace({"P0": "M left", "P1": "M right"})
+    assets = pd.DataFrame({"asset": ["M left", "M right", "P2", "P3"], "machine": ["M", "M", "P2", "P3"]})
+    planner = Planner(added({"history": (orders, HISTORY), "assets": assets}, {"estimator": "mle"}))
+    planner.mark("M left", day(10), "failed")
+    planner.mark("M", day(40))
+    planner.load("history", export(("M right", "seal", day(11), "leak"), ("P2", "seal", day(10), "leak")))
+    said = {note.code: note.text for note in planner.shelf().notes(False)}
+    assert said["mark_unmatched"].startswith(f"M left is marked on {wording.day(day(10))}, and M right has an order")
+    assert "P2" not in said["mark_unmatched"]
+    assert 'marked on "M", but' in said["unknown_asset"]
