@@ -7,6 +7,7 @@ from scipy import special, stats
 
 import engine
 from benchmarks.signal_fleets import Drift
+from engine.methods.degradation.health.forecast import state_of
 from engine.methods.degradation.health.model import learn
 from engine.methods.degradation.health.population import Mode
 from engine.methods.degradation.health.ways import SUDDEN, ways_to_fail
@@ -114,6 +115,12 @@ def test_a_row_with_no_reading_keeps_its_other_signals_and_its_status(wear_study
     alone = read_lives(data.tables["readings"], data, "")
     assert [list(life.value) for life in alone.lives] == [[1, 2]]
     assert "A is forecast from an older reading" in alone.notes[0].text
+
+
+def test_a_dead_sensor_is_named_by_its_asset(analysed):
+    field = RUNNING.assign(s1=RUNNING["s1"].where(RUNNING["asset"] != "P1"))
+    part = analysed({"tests": FAILED, "readings": field}, PLAN, "days", **LEARN)
+    assert state_of(part.choice.fit, part.data, part.choice.settings, part.study.plan).half_read == ["P1"]
 
 
 def test_a_dated_failure_after_the_last_reading_ends_a_run_of_ages(wear_study):

@@ -70,6 +70,12 @@ def _cautions(state: HealthState) -> Iterator[Note]:
             "signals, and the ranges may be too narrow. Add those columns, or leave them out of the model's signals."
         )
         yield Note("signals_missing", "warning", text)
+    if half_read := state.half_read:
+        text = (
+            f"A signal of the health index is empty in the latest readings of {wording.listing(half_read)}, so the "
+            "forecast rests on other signals or older readings, and its range may be too narrow. Check the sensors."
+        )
+        yield Note("signals_missing", "warning", text)
     if len(odd := state.service.fleet.names[[_is_off_pattern(part, state.model.bend) for part in state.parts]]):
         text = (
             f"The readings of {wording.listing(odd)} are unlike those of any part that the model learned from, so do "

@@ -29,6 +29,7 @@ from engine.methods.degradation.tables.signals import has_signal, value_heading
 from engine.records.history.renewals import renewals_of
 
 _MOST_DRAWS, _FEWEST_DRAWS, _DRAWS_TIMES_PARTS = 48, 8, 12_000
+_LATEST = 5
 
 
 @dataclass(frozen=True)
@@ -105,6 +106,12 @@ class HealthState:
                 f"in {self.histories.table.file}, or choose other signals."
             )
         return lacking
+
+    @property
+    def half_read(self) -> list[str]:
+        """The assets in whose latest readings a signal of the index is empty, though the table has its column."""
+        used = [at for at in self.model.index.used if self._signals[at] not in self.missing]
+        return [run.asset for run in self._field[1] if run and np.isnan(run.values[-_LATEST:, used]).all(axis=0).any()]
 
     @cached_property
     def _field(self) -> tuple[WearFleet, list[Run | None], list[str]]:
