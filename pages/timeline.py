@@ -5,11 +5,12 @@ from functools import partial
 
 import streamlit as st
 
+from engine.core.errors import InputError
 from engine.core.study.study import Study
 from engine.planning.controls import Layout
 from engine.presentation.report import report_html
 from engine.presentation.sentences.schedule import schedule_answer, schedule_figures
-from engine.storage.export import workbook_bytes
+from engine.storage.export import csv_bytes, workbook_bytes
 from engine.workflow.planning import Plant
 from engine.workflow.tables import result_tables, written
 from pages.shell import frame, gates, routes, session
@@ -41,7 +42,7 @@ def controls(study: Study, layout: Layout, needs_usage: bool) -> None:
 def exports(plant: Plant, layout: Layout) -> None:
     study, (name, label) = plant.study, layout.download
     st.caption("Take it with you")
-    show.download(label, written(plant, name), study.name, name, primary=True)
+    show.file(label, lambda: csv_bytes(written(plant, name), study.export), study.name, f"{name}.csv", primary=True)
     show.file("All tables (Excel)", lambda: workbook_bytes(result_tables(plant), study.export), study.name, "plan.xlsx")
     show.file("Report to print", partial(report_html, plant), study.name, "report.html")
     export.settings(study, written(plant, "schedule"), written(plant, "assets"))
@@ -63,22 +64,28 @@ def tabs(plant: Plant, layout: Layout) -> dict[str, Callable[[], None]]:
 
 
 def answer(plant: Plant, layout: Layout) -> None:
-    """Dates come first; the simulated figures follow into the place kept for them."""
+    """Dates and charts come first. The figures and the warnings need the simulation, and follow into their places."""
     with top:
         show.answer(schedule_answer(plant))
     with st.sidebar, st.container(gap="xsmall"):
         exports(plant, layout)
     figures = st.container()
     with st.container():
-        notes = findings.warnings_of(plant)
+        warnings = st.container()
         plan.stale_start(plant.study)
         overview.moved(plant)
     show.tabs(tabs(plant, layout), f"timeline_{session.study_id()}")
-    show.assumptions(notes)
     with figures:
-        report = schedule_figures(plant)
+        try:
+            report = schedule_figures(plant)
+            with warnings:
+                notes = findings.warnings_of(plant)
+        except InputError as problem:  # The frame would show it below the tabs, out of view.
+            show.error(problem)
+            return
         show.headlines(report.headlines)
         show.points(report.points)
+    show.assumptions(notes)
 
 
 frame.ensure()

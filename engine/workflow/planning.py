@@ -31,7 +31,17 @@ from engine.workflow.memory import Recent, key_of
 from engine.workflow.parts.members import WHOLE, Member, sources
 from engine.workflow.shelf import Ledger, distinct, ledgers_of
 
-_COMPETING, _PLANS = Recent[ForecastCache](32), Recent[PlantPlan](16)
+_COMPETING = Recent[ForecastCache](32)
+
+
+def _size(plan: PlantPlan) -> float:
+    """One for a few hundred assets over a year, and at most a sixteenth of all that is kept."""
+    assets = sum(len(part.forecast.fleet) for part in plan.alone.values())
+    return min(max(assets / 500, plan.plan.horizon_days / 366), 4)
+
+
+_PLANS = Recent[PlantPlan](64, _size)
+"""Enough for each person of a team to keep their plan, and for one to slide back over the thresholds just seen."""
 
 
 @dataclass(frozen=True)

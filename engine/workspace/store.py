@@ -10,6 +10,7 @@ import shutil
 import uuid
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from pathlib import Path, PurePosixPath
 from typing import Any, Literal
 
@@ -82,7 +83,7 @@ class Workspace:
             yield self._folder(study_id, shelf)
 
     def _parsed(self, content: bytes) -> Study:
-        return parse_study(content, STUDY_FILE, self.methods)
+        return _parsed(content, tuple(self.methods.items()))
 
     def listings(self, shelf: str = "studies") -> list[Listing]:
         """The studies, or with `shelf="deleted"` the deleted ones, last changed first."""
@@ -282,6 +283,12 @@ class Workspace:
             if not path.exists() or _read(path) != content:
                 with self._alone_with(study_id):
                     write_whole(path, content)
+
+
+@lru_cache(128)
+def _parsed(content: bytes, methods: tuple[tuple[str, Method[Any]], ...]) -> Study:
+    """One click opens its study a dozen times. A study is frozen, so all who read the same bytes can share it."""
+    return parse_study(content, STUDY_FILE, dict(methods))
 
 
 def _read(path: Path) -> bytes:

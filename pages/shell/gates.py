@@ -27,6 +27,11 @@ from engine.workspace.seen import Clash
 from pages.shell import access, routes, session
 from pages.widgets import show
 
+type SoFar = Callable[[float], None]
+"""Draws what is known of some work, given the share of it that is done."""
+
+_SHORT_SECONDS = 1.5
+
 
 def too_early(text: str, page: str, label: str) -> NoReturn:
     """Say what to do first, and lead there."""
@@ -173,7 +178,9 @@ def _in_the_background[T](kind: str, study: Study, work: Callable[[Study, Progre
         return None
 
 
-def wait_for[T](key: str, work: Callable[[Progress], T], on_cancel: Callable[[], None]) -> T | None:
+def wait_for[T](
+    key: str, work: Callable[[Progress], T], on_cancel: Callable[[], None], so_far: SoFar | None = None
+) -> T | None:
     """The result of background work. Until it is there: None, with a progress bar that redraws the page when done."""
     key = access.job_key(key)
     mark = workspace().underway(session.study_id(), "fit")
@@ -183,7 +190,7 @@ def wait_for[T](key: str, work: Callable[[Progress], T], on_cancel: Callable[[],
             return work(progress)
 
     job = jobs.start(key, marked)
-    if job.finished(within=1.5):
+    if _is_soon_done(job, so_far):
         if job.lost_a_worker():
             jobs.forget_finished(key)
         try:
@@ -206,16 +213,31 @@ def wait_for[T](key: str, work: Callable[[Progress], T], on_cancel: Callable[[],
             if st.button("Cancel", key=f"cancel:{key}"):
                 cancel()
                 st.rerun()
+        if so_far:
+            so_far(job.share)
 
     watch()
     return None
 
 
-def wait_or_skip[T](key: str, work: Callable[[Progress], T], again: str) -> T | None:
+def _is_soon_done[T](job: jobs.Job[T], so_far: SoFar | None) -> bool:
+    """Short work gets no progress bar. What is known of it shows in the meantime."""
+    if so_far is None:
+        return job.finished(within=_SHORT_SECONDS)
+    place = st.empty()  # Always, so that what follows does not move and lose its state.
+    if not job.finished():
+        with place.container():
+            so_far(job.share)
+        job.finished(within=_SHORT_SECONDS)
+        place.empty()
+    return job.finished()
+
+
+def wait_or_skip[T](key: str, work: Callable[[Progress], T], again: str, so_far: SoFar | None = None) -> T | None:
     """The result of background work, or None. Once cancelled, it waits for the button labelled `again`."""
     skipped = f"skipped:{key}"
     if not st.session_state.get(skipped):
-        return wait_for(key, work, lambda: st.session_state.update({skipped: True}))
+        return wait_for(key, work, lambda: st.session_state.update({skipped: True}), so_far)
     if st.button(again, key=f"again:{key}"):
         del st.session_state[skipped]
         st.rerun()

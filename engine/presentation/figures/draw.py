@@ -44,7 +44,7 @@ def draw(chart: Chart) -> go.Figure:
         for series in panel.series:
             *bands, main = _traces(series, panel)
             main.update(showlegend=series.name not in listed and series.kind != "contours")
-            traces += [trace.update(yaxis=f"y{number}") for trace in (*bands, main)]
+            traces += [trace | {"yaxis": f"y{number}"} for trace in (*bands, main)]
             listed.add(series.name)
     return go.Figure(traces, layout)
 
@@ -75,7 +75,7 @@ def _colour(place: int, opacity: float = 1.0) -> str:
 
 def _axis(axis: Axis, values: list[Values]) -> dict[str, Any]:
     kinds = {"log": "log", "date": "date", "category": "category"}
-    shown: dict[str, Any] = {"title": {"text": _text(axis.title)} if axis.title else None}
+    shown: dict[str, Any] = {"title": {"text": _text(axis.title)}} if axis.title else {}
     shown |= {"type": kinds.get(axis.scale, "linear")}
     shown |= {"automargin": True, "zeroline": False, "separatethousands": True}
     formats: dict[str, dict[str, Any]] = {
@@ -105,7 +105,12 @@ def _log_ticks(values: list[Values]) -> dict[str, Any]:
     return {"tickvals": [step * 10.0**decade for decade in decades for step in steps]}
 
 
-def _traces(series: Series, chart: Chart) -> list[Any]:
+def _trace(kind: str, **keys: Any) -> dict[str, Any]:
+    """Plain keys, which the figure checks once. Plotly's own objects are checked again at each change and copy."""
+    return {"type": kind, **keys}
+
+
+def _traces(series: Series, chart: Chart) -> list[dict[str, Any]]:
     x, y, colour = _values(series.x), _values(series.y), _colour(series.colour)
     common: dict[str, Any] = {"x": x, "y": y, "name": _text(series.name), "legendgroup": _text(series.name)}
     if series.labels is not None:
@@ -115,21 +120,31 @@ def _traces(series: Series, chart: Chart) -> list[Any]:
         assert series.low is not None
         common |= {"x": (series.x - series.low) / np.timedelta64(1, "ms"), "hovertemplate": "%{text}<extra></extra>"}
         edged = {"color": colour, "line": {"color": "white", "width": 1}}
-        return [go.Bar(**common, base=series.low.astype(str), orientation="h", marker=edged, textposition="none")]
+        return [
+            _trace("bar", **common, base=series.low.astype(str), orientation="h", marker=edged, textposition="none")
+        ]
     if series.kind == "contours":
         lines = {"coloring": "none", "showlabels": True, "labelformat": ",.3~r", "labelfont": {"color": colour}}
-        return [go.Contour(**common, z=series.z, contours=lines, ncontours=8, line={"color": colour}, showlegend=False)]
+        return [
+            _trace(
+                "contour", **common, z=series.z, contours=lines, ncontours=8, line={"color": colour}, showlegend=False
+            )
+        ]
     if series.kind == "paths":
         thin = {"color": _colour(series.colour, 0.55), "width": 1.1}
-        return [go.Scatter(**common, mode="lines+markers", line=thin, marker={"size": 3.5, "color": colour})]
+        return [_trace("scatter", **common, mode="lines+markers", line=thin, marker={"size": 3.5, "color": colour})]
     if series.kind == "area":
         fill = _colour(series.colour, 0.6)
         return [
-            go.Scatter(**common, mode="lines", stackgroup="all", fillcolor=fill, line={"color": colour, "width": 1})
+            _trace(
+                "scatter", **common, mode="lines", stackgroup="all", fillcolor=fill, line={"color": colour, "width": 1}
+            )
         ]
     if series.kind in ("line", "dashed", "steps"):
         style = {"color": colour, "width": 2.2, "dash": "dash" if series.kind == "dashed" else "solid"}
-        line = go.Scatter(**common, mode="lines", line=style | {"shape": "hv" if series.kind == "steps" else "linear"})
+        line = _trace(
+            "scatter", **common, mode="lines", line=style | {"shape": "hv" if series.kind == "steps" else "linear"}
+        )
         return [*_band(series), line]
     if series.low is not None and series.high is not None:
         along = "x" if chart.y.scale == "category" else "y"
@@ -144,7 +159,7 @@ def _traces(series: Series, chart: Chart) -> list[Any]:
         }
     if series.kind in ("bars", "row_bars"):
         orientation = "h" if series.kind == "row_bars" else "v"
-        return [go.Bar(**common, marker={"color": colour}, orientation=orientation, textposition="none")]
+        return [_trace("bar", **common, marker={"color": colour}, orientation=orientation, textposition="none")]
     small = len(series.x) > 100 and chart.y.scale != "category"
     symbol = {"points": "circle", "open_points": "circle-open", "diamonds": "diamond"}[series.kind]
     marker = {
@@ -152,14 +167,15 @@ def _traces(series: Series, chart: Chart) -> list[Any]:
         "size": 5 if small else 10 if series.kind == "diamonds" or len(series.x) == 1 else 8,
         "symbol": symbol,
     }
-    return [go.Scatter(**common, mode="markers", marker=marker)]
+    return [_trace("scatter", **common, mode="markers", marker=marker)]
 
 
-def _band(series: Series) -> list[Any]:
+def _band(series: Series) -> list[dict[str, Any]]:
     if series.low is None or series.high is None:
         return []
     return [
-        go.Scatter(
+        _trace(
+            "scatter",
             x=np.concatenate([series.x, series.x[::-1]]),
             y=np.concatenate([series.low, series.high[::-1]]),
             mode="none",
