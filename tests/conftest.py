@@ -1,3 +1,4 @@
+import gc
 import os
 
 import pandas as pd
@@ -9,6 +10,8 @@ import engine
 
 # Two test processes share two cores; threads inside each would only fight.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# As the server does: at its usual pace, the collector keeps looking through the libraries' objects.
+gc.set_threshold(50_000)
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=30, suppress_health_check=list(HealthCheck)
