@@ -1,6 +1,6 @@
 """Model comparison: which model to believe, and whether it matters to the decision."""
 
-from functools import partial
+from functools import cache, partial
 
 import pandas as pd
 import streamlit as st
@@ -104,7 +104,9 @@ def comparison(results: FittedPart) -> None:
     study, choice = results.study, results.choice
     show.answer(choice.ranking.verdict)
     key = key_of("decisions", study, results.data.fingerprint)
-    table = gates.wait_or_skip(key, results.comparison, "Show how the decision changes under each model")
+    planned = cache(lambda share: results.comparison(share=share))
+    again = "Show how the decision changes under each model"
+    table = gates.wait_or_skip(key, results.comparison, again, lambda share: ranking_table(results, planned(share)))
     if table is None:
         return
     show.points(decision_spread(table, study.unit))
