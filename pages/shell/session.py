@@ -88,7 +88,18 @@ def bound(
     **options: Any,
 ) -> Any:
     """A widget that shows a value of the study, and saves each change at once through `edit`."""
-    key = f"{study_id()}:{key}"
+    name, drawn = f"{study_id()}:{key}", st.session_state.setdefault("bound_values", {})
+    # A click on a busy page sends what every widget then showed. So one whose value has been changed by other means
+    # gives way to a new widget, or its old value would come back as an edit.
+    last, edition, was_edited = drawn.get(name, (value, 0, False))
+    edition += int(last != value and not was_edited)
+    drawn[name], key = (value, edition, False), f"{name}:{edition}" if edition else name
+
+    def changed() -> None:
+        if drawn[name][1] == edition:
+            drawn[name] = (value, edition, True)
+            edit(lambda now: save(now, st.session_state[key]))
+
     # Always: a widget in a closed popover, or one that has moved, is drawn afresh and would start from its default.
     st.session_state[key] = value
-    return widget(label, key=key, on_change=lambda: edit(lambda now: save(now, st.session_state[key])), **options)
+    return widget(label, key=key, on_change=changed, **options)
