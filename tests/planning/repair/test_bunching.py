@@ -10,8 +10,8 @@ import pytest
 from benchmarks.calibration.truths import END, Truth
 from engine.planning.forecast_cache import ForecastCache
 from engine.planning.simulation.events import FAILURE
-from engine.workflow.fitted_plant import fit_part
-from tests.helpers import value
+from engine.workflow.fitted_plant import fit_part, fit_plant
+from engine.workflow.planning import plan_plant
 
 BATCHES = Truth("", scale=900, batches_a_year=2)
 
@@ -38,15 +38,28 @@ def test_batches_raise_the_stock_and_leave_the_mean_demand(planned):
     assert part.demand(1000).unplanned.mean() == pytest.approx(even.demand(1000).unplanned.mean(), rel=0.1)
 
 
-def test_batches_come_at_their_pace_over_all_the_time_watched(run):
-    """Twenty assets, watched for 2,000 days, with all their 12 failures in two batches of the last 300."""
+@pytest.fixture
+def storms():
+    """Twenty assets, watched for 2,000 days: 12 failures in two late batches, and 6 leaks that came one by one."""
     names = [f"A{number}" for number in range(20)]
     dates = np.repeat([END - dt.timedelta(300), END - dt.timedelta(100)], 6)
-    orders = pd.DataFrame({"asset": names[:12], "date": dates, "reason": "breakdown"})
+    dates = [*dates, *(END - dt.timedelta(days) for days in (20, 77, 130, 201, 250, 333))]
+    orders = pd.DataFrame({"asset": names[:18], "date": dates, "reason": ["storm"] * 12 + ["leak"] * 6})
     register = pd.DataFrame({"asset": names, "installed": END - dt.timedelta(2000)})
-    tables = {"history": (orders, {"failed": ["breakdown"], "as_of": END}), "assets": register}
-    model, plan = {"estimator": "mle", "distribution": "exponential"}, {"as_of": END, "rule": "run_to_failure"}
-    assert value(run(tables, model, plan, unit="days"), "expected_failures") == pytest.approx(12 * 365 / 2000, 0.05)
+    return {"history": (orders, {"failed": ["storm", "leak"], "as_of": END}), "assets": register}
+
+
+@pytest.mark.parametrize(
+    ("plan", "top"),
+    [({}, {}), ({}, {"by": "reason", "competing": True}), ({"rule": "proof_test", "max_unavailable": 0.002}, {})],
+    ids=["one mode", "competing modes", "proof tests"],
+)
+def test_batches_keep_their_pace_over_all_the_time_watched(study, storms, plan, top):
+    model, plan = {"estimator": "mle", "distribution": "exponential"}, {"as_of": END, "rule": "run_to_failure", **plan}
+    (part,) = plan_plant(fit_plant(study(storms, model, plan, unit="days", **top))).parts.values()
+    failures = part.demand(4000).unplanned
+    assert failures.mean() == pytest.approx(18 / 2000, rel=0.06)
+    assert (failures >= 5).mean() == pytest.approx(2 / 2000, rel=0.1)
 
 
 def test_where_assets_wait_the_events_hold_the_batches_too(planned):
