@@ -55,6 +55,7 @@ def carried(study: Study, spec: TableSpec, path: str, content: bytes) -> Carried
 
     is_related = 2 * len(before.columns.keys() & after.columns.keys()) >= len(before.columns)
     words = {word.casefold() for column in after.columns.values() for word in column.distinct}
+    fitting: Any
     for key, value in choices.items():
         if key == "columns":
             fitting = {role: name for role, name in value.items() if name in after.columns or (is_related and not name)}
