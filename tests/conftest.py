@@ -1,10 +1,12 @@
 import gc
 import os
+from unittest import mock
 
 import pandas as pd
 import pytest
 import tomli_w
 from hypothesis import HealthCheck, settings
+from streamlit.components.v2.component_manager import BidiComponentManager
 
 import engine
 
@@ -23,6 +25,13 @@ settings.load_profile("seeded")
 def home(tmp_path, monkeypatch):
     monkeypatch.setenv("WEARCAST_HOME", str(tmp_path / "home"))
     return tmp_path / "home"
+
+
+@pytest.fixture(autouse=True, scope="session")
+def no_search_for_components():
+    """Wearcast uses no custom component, and each `AppTest` would read every installed package to look for them."""
+    with mock.patch.object(BidiComponentManager, "discover_and_register_components"):
+        yield
 
 
 @pytest.fixture

@@ -16,8 +16,10 @@ from engine.storage.study_file import STUDY_FILE
 
 MOST_UNPACKED_BYTES = 1_000_000_000
 _NAME_IS_UTF8 = 0x800
-_CODE_PAGES = ("utf-8", "cp437", "cp850", "cp852", "cp866", "cp857", "cp737", "cp775", "cp862", "cp720", "cp874")
-_CODE_PAGES += ("cp932", "cp936", "cp949", "cp950", "cp1258", "cp1252", "cp1250", "cp1251")
+_CODE_PAGES = (
+    *("utf-8", "cp437", "cp850", "cp852", "cp866", "cp857", "cp737", "cp775", "cp862", "cp720", "cp874"),
+    *("cp932", "cp936", "cp949", "cp950", "cp1258", "cp1252", "cp1250", "cp1251"),
+)
 """A zip does not say which its names are in. macOS writes UTF-8, and Windows the code page of its language."""
 
 

@@ -82,6 +82,7 @@ print(*sorted({"pymc", "pytensor", "nutpie"} & set(sys.modules)))
 """
 
 
+@pytest.mark.slow
 def test_neither_starting_nor_a_fit_without_nuts_imports_pymc(tmp_path):
     (tmp_path / "lives.csv").write_text("hours\n" + "\n".join(map(str, range(100, 1600, 50))))
     study = 'format = 1\nname = "x"\nmethod = "life"\nunit = "hours"\n[tables.lives]\nfile = "lives.csv"\n'

@@ -132,6 +132,7 @@ def test_curves_fall_and_their_inverse_agrees(results, which):
     assert uses[1] == pytest.approx(uses[1][:, first[same]])
 
 
+@pytest.mark.slow
 def test_the_fixed_tables_are_there_and_make_sense(plant):
     tables = result_tables(plan_plant(plant))
     for name, columns in FIXED_COLUMNS.items():

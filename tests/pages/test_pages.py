@@ -1,6 +1,7 @@
 """Each page's logic, without a browser."""
 
 import datetime as dt
+import time
 
 import numpy as np
 import pytest
@@ -33,6 +34,7 @@ class Tab:
             self.app.session_state[f"section_{self.id}_{self.opened}"] = True
         self.app.run()
         while self.app.get("progress"):
+            time.sleep(0.15)  # Drawing without a pause would take the processor from the work that it waits for.
             self.app.run()
         assert not self.app.exception
         return self
@@ -80,6 +82,7 @@ def test_a_page_opened_too_early_says_what_to_do_first(page):
     assert "Start from your own records" in tab.press("Go to data upload").text()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sample", library.samples(), ids=lambda sample: sample.folder.name)
 def test_every_page_answers_for_every_sample(sample):
     tab = Tab(library.open_sample(sample))
@@ -100,6 +103,7 @@ def test_a_bad_row_is_shown_on_the_page_and_the_file_is_kept():
     assert "needs your attention" in tab.go("fit").text("info")
 
 
+@pytest.mark.slow
 def test_a_column_role_can_be_corrected():
     tab = uploaded("a,b\n5,10\n6,20\n")
     assert "`" not in tab.text("error")
@@ -107,6 +111,7 @@ def test_a_column_role_can_be_corrected():
     assert "2 failures, 0 running, ages 10 to 20 years" in tab.set("selectbox", "Ages are in", "years").text()
 
 
+@pytest.mark.slow
 def test_conditions_priors_and_a_comparison_are_all_set_with_widgets():
     tab = uploaded(LEONI).go("fit").set("multiselect", "Conditions that change life", ["pressure"])
     tab.set("selectbox", "How pressure acts", "power").set("number_input", "Usual pressure", 9.0)
@@ -128,6 +133,7 @@ def test_known_parameters_need_no_records():
     assert "A falls due on" in tab.go("timeline").text()
 
 
+@pytest.mark.slow
 def test_plan_widgets_save_their_own_key_and_keep_another_tabs_change():
     first = uploaded(censored_lives().to_csv(index=False)).go("fit").press("Fit the model").go("spares")
     second, before = Tab(first.id).go("timeline"), first.text()
@@ -153,6 +159,7 @@ def test_markup_stays_text_in_a_chart():
     assert "<" not in str(draw(chart).to_plotly_json()["data"]) + draw(chart).layout.xaxis.title.text
 
 
+@pytest.mark.slow
 def test_a_model_that_cannot_be_fitted_leaves_the_one_before_in_use():
     tab = uploaded(censored_lives().to_csv(index=False)).go("compare").press("Compare")
     before = tab.study
@@ -166,6 +173,7 @@ def timeline(name):
     return Tab(library.open_sample(sample)).go("fit").press("Fit the model").go("timeline")
 
 
+@pytest.mark.slow
 def test_a_job_can_be_barred_undone_and_marked_done():
     tab = timeline("feed_pumps").tab("Schedule")
     before = tab.text()
@@ -176,6 +184,7 @@ def test_a_job_can_be_barred_undone_and_marked_done():
     assert [(event.asset, event.what) for event in tab.study.events] == [("P-149", "replaced")]
 
 
+@pytest.mark.slow
 def test_scenarios_are_kept_compared_and_adopted():
     tab = timeline("feed_pumps").tab("Scenarios")
     tab.widget("text_input", "Keep this plan").set_value("Now")
@@ -185,6 +194,7 @@ def test_scenarios_are_kept_compared_and_adopted():
     assert [each.name for each in tab.study.scenarios] == ["Now", "Before Now"]
 
 
+@pytest.mark.slow
 def test_another_load_moves_the_due_date():
     tab = timeline("pressure_log").tab("One asset").set("selectbox", "Asset", "V-11")
     next(each for each in tab.app.number_input if each.label == "at").set_value(10.0)
@@ -208,6 +218,7 @@ def test_newer_readings_need_no_new_fit(home):
     assert len(list(home.rglob("*.nc"))) == 1
 
 
+@pytest.mark.slow
 def test_the_order_list_follows_the_stock_an_open_order_and_the_end_of_service():
     tab = timeline("feed_pumps").go("spares").tab("Order list")
     assert "is enough for the next year" in tab.set("number_input", "Parts on hand", 500).text()
@@ -218,6 +229,7 @@ def test_the_order_list_follows_the_stock_an_open_order_and_the_end_of_service()
     assert "to last until" in tab.text("markdown")
 
 
+@pytest.mark.slow
 def test_overhaul_estimators_are_set_side_by_side_and_the_interval_moves_the_jobs():
     tab = timeline("okoh_overhauls")
     before = tab.text()
@@ -233,13 +245,14 @@ def test_the_samples_of_the_chosen_kind_come_first():
     tab = Tab()
     assert (offered(tab)[0], len(offered(tab))) == ("raw_export", len(library.samples()))
     for kind, first in (
-        ("Coded replacements", ["pump_orders"]),
+        ("Coded replacements", ["patched_gearboxes", "pump_orders"]),
         ("Wear readings", ["gas_compressors", "limon_leds", "wall_thickness"]),
     ):
         tab.app.session_state["kind"] = kind
         assert offered(tab.settle())[: len(first)] == first
 
 
+@pytest.mark.slow
 def test_one_asset_also_shows_its_chance_of_each_grade():
     tab = timeline("diaphragms").tab("One asset").set("selectbox", "Asset", "V-103").open("Asset by state")
     assert "V-103 is degraded today with a chance of" in tab.text("markdown")

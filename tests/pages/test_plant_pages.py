@@ -18,6 +18,7 @@ def started(name, **scales):
     return library.start_study("life", f"{name}.csv", lives(**scales).to_csv(index=False).encode())
 
 
+@pytest.mark.slow
 def test_one_upload_is_split_pooled_and_priced_with_widgets():
     tab = Tab(started("parts", seal=600, bearing=900, shaft=1100, cam=3000))
     assert "4 kinds of part" in tab.set("selectbox", "Analyse separately by", "kind").text()
@@ -31,6 +32,7 @@ def test_one_upload_is_split_pooled_and_priced_with_widgets():
     assert tab.go("compare").widget("button", "models for each part")
 
 
+@pytest.mark.slow
 def test_ticked_studies_are_planned_together_and_keep_their_own_settings():
     ids = [started("seals", seal=600), started("bearings", bearing=900)]
     tab = Tab()
@@ -45,6 +47,7 @@ def test_ticked_studies_are_planned_together_and_keep_their_own_settings():
     assert "1 study planned" in tab.go("data").set("checkbox", "was deleted", False).text()
 
 
+@pytest.mark.slow
 def test_a_plant_takes_open_orders_and_scenarios_as_one_part_does():
     tab = Tab(started("parts", seal=600, bearing=900)).set("selectbox", "Analyse separately by", "kind")
     tab.app.session_state[f"shelf_{tab.id}"] = "Order list"

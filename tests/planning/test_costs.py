@@ -33,6 +33,7 @@ def test_the_best_age_and_its_cost_agree_with_quadrature(run, shape, failure):
     assert tables["assets"]["due_age"][0] == pytest.approx(best.x, rel=0.005)
 
 
+@pytest.mark.slow
 def test_with_draws_the_cost_rate_is_averaged_over_them(study):
     opened = study({"lives": censored_lives(20, seed=1), "assets": fleet(0, 100)}, {}, PLAN)
     fit, tables = engine.fit(opened), engine.run(opened)

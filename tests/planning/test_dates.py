@@ -65,6 +65,7 @@ def test_the_due_age_is_where_the_mean_over_all_draws_meets_the_threshold(study)
     assert (draws.sf(100 + older["remaining_p50"]) / draws.sf(100)).mean() == pytest.approx(0.5, abs=5e-3)
 
 
+@pytest.mark.slow
 @given(age=st.floats(0, 3000), thresholds=st.lists(st.floats(0.05, 0.99), min_size=2, max_size=2))
 def test_a_higher_threshold_never_makes_the_first_job_later(run, age, thresholds):
     tables = {"lives": censored_lives(12, seed=1), "assets": fleet(age)}

@@ -42,6 +42,7 @@ def test_failures_follow_the_renewal_function(run):
     assert tables["spares"]["unplanned"].sum() == pytest.approx(value(tables, "expected_failures"))
 
 
+@pytest.mark.slow
 def test_a_failure_moves_later_jobs_as_age_replacement_says(run):
     tables = run({"assets": fleet(*[0] * 20)}, WEIBULL, {"threshold": 0.6, "horizon_days": 15000, "usage_per_day": 10})
     age = TRUE_WEIBULL.isf(0.6)

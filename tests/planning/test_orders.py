@@ -68,12 +68,14 @@ def test_repaired_parts_come_back_as_palms_theorem_says(run, share, in_the_pipel
     )
 
 
+@pytest.mark.slow
 def test_a_last_time_buy_covers_the_rest_of_the_service(run):
     tables = run(NEW, RANDOM, PLAN | {"end_of_service": MONDAY + dt.timedelta(1000), "on_hand": 30, "part_cost": 2})
     assert value(tables, "last_time_buy") == pytest.approx(stats.poisson(200).ppf(0.95) - 30, abs=1)
     assert value(tables, "last_time_buy_cost") == 2 * value(tables, "last_time_buy")
 
 
+@pytest.mark.slow
 def test_the_share_of_the_range_from_thin_data_is_the_variance_between_draws(study):
     opened = study(NEW | {"lives": censored_lives(12, seed=1, scale=20_000.0)}, {"distribution": "exponential"}, PLAN)
     means = 100 * 24 * 365 / np.exp(engine.fit(opened).draws("intercept"))
@@ -114,6 +116,7 @@ def test_with_fitted_parameters_the_stock_is_enough_in_93_futures_of_100(run):
     assert np.mean(cover) >= 0.93
 
 
+@pytest.mark.slow
 def test_the_same_seed_gives_the_same_order_list(run):
     tables = NEW | {"lives": censored_lives(30)}
     first, again = (run(tables, {}, PLAN | {"usage_per_day": 2, "currency": sign})["orders"] for sign in "€$")

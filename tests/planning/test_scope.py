@@ -11,6 +11,7 @@ from scipy import optimize, sparse
 from engine.planning.schedule import scope
 
 
+@pytest.mark.slow
 @given(st.integers(0, 1000))
 def test_a_scope_found_by_prices_keeps_the_caps_and_is_close_to_the_best(seed):
     rng = np.random.default_rng(seed)
@@ -35,6 +36,7 @@ def test_a_scope_found_by_prices_keeps_the_caps_and_is_close_to_the_best(seed):
     assert total(priced) <= 1.01 * total(best)
 
 
+@pytest.mark.slow
 def test_a_large_scope_fills_its_caps_and_is_close_to_the_bound_of_a_linear_program(monkeypatch):
     monkeypatch.setattr(scope, "_MOST_SOLVED", 60)
     rng, days = np.random.default_rng(0), np.array([0, 0.1, 0.4, 0.75, 1])

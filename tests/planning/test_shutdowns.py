@@ -169,6 +169,7 @@ def test_a_part_that_cannot_last_to_a_shutdown_past_the_horizon_takes_the_one_be
     assert jobs(run({"assets": fleet(0)}, WEIBULL, plan)) == [("A0", 331)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("horizon", [365, 9000])
 def test_a_forced_job_is_done_whatever_fails_first_and_a_long_wait_is_flagged(run, horizon):
     plan = PLAN | {"horizon_days": horizon, "rule": "run_to_failure", "forced": [{"asset": "A0", "date": on(300)}]}

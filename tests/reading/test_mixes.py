@@ -50,6 +50,7 @@ def check_orders(seed):
     assert list(zip(found["asset"], found["time"], found["action"] == "failure", strict=True)) == known, seed
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seeds", SEEDS)
 @pytest.mark.parametrize("check", [check_lives, check_orders])
 def test_any_mix_of_forms_gives_the_known_table(check, seeds):

@@ -99,6 +99,7 @@ def test_two_jobs_that_share_a_model_fit_it_once(study, monkeypatch):
     assert (shared.draws("shape") == first.result().draws("shape")).all()
 
 
+@pytest.mark.slow
 def test_a_fit_under_way_in_another_process_is_waited_for(child, write_study, monkeypatch):
     script = """
         import sys, engine

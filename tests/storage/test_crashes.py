@@ -33,6 +33,7 @@ def files_in(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file() and path.parent.name != "locks"}
 
 
+@pytest.mark.slow
 def test_a_kill_during_a_save_leaves_the_study_as_last_saved_and_says_so_once(child, study_id, home):
     script = """
         import os, sys, threading
@@ -65,6 +66,7 @@ def test_a_kill_during_a_save_leaves_the_study_as_last_saved_and_says_so_once(ch
     assert not half_copy.exists()
 
 
+@pytest.mark.slow
 def test_after_a_kill_during_a_fit_it_carries_on_and_keeps_the_finished_models(child, study_id, monkeypatch):
     script = """
         import sys, threading
@@ -126,6 +128,7 @@ def test_when_a_pool_worker_dies_the_user_is_told_and_the_next_try_works(monkeyp
     assert (dying.lost_a_worker(), again.lost_a_worker()) == (True, False)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", ["killed", "stopped"])
 def test_no_worker_outlives_the_server(child, tmp_path, how):
     script = """

@@ -46,6 +46,19 @@ def whole(study):
     return study.model_dump(exclude={"name", "include"}), contents_of(study), members
 
 
+@pytest.fixture
+def marks_left_out_of_the_fit(monkeypatch):
+    """The stored results are from before a failure marked on the timeline counted as a record."""
+    monkeypatch.setattr("engine.workflow.studies._learns_from_marks", lambda study: False)
+
+
+def test_a_stored_mark_now_counts_as_one_more_failure(home):
+    folder = SAVED / "61c3d56" / "life"
+    study = restored(folder.parent, home).open(next(folder.glob("*.zip")).stem)
+    stored = pd.read_csv(folder / "summary.csv", index_col="name")["estimate"]
+    assert engine.fit(study).estimate("failures").estimate == stored["failures"] + 1
+
+
 def test_there_is_one_of_every_kind():
     assert {path.parent.name for path in ZIPS} >= {*METHODS, "plant", "split", "budget", "later_export"}
 
@@ -62,7 +75,7 @@ def test_a_workspace_keeps_its_list_its_deleted_study_and_its_traces(release, ho
 
 
 @pytest.mark.parametrize("path", ZIPS, ids=lambda path: "-".join(path.parts[-3:-1]))
-def test_a_study_and_its_zip_open_whole_and_give_the_stored_results(path, home):
+def test_a_study_and_its_zip_open_whole_and_give_the_stored_results(path, home, marks_left_out_of_the_fit):
     studies = restored(path.parents[1], home)
     study = studies.open(path.stem)
     assert holds(tomllib.loads(study_bytes(study).decode()), tomllib.loads(studies.saved(path.stem).decode()))
@@ -85,7 +98,7 @@ def test_a_study_and_its_zip_open_whole_and_give_the_stored_results(path, home):
 
 
 @pytest.mark.parametrize("path", WITH_EVERY_TABLE, ids=lambda path: "-".join(path.parts[-3:-1]))
-def test_a_study_with_a_planners_choices_gives_every_stored_table(path, home):
+def test_a_study_with_a_planners_choices_gives_every_stored_table(path, home, marks_left_out_of_the_fit):
     study = restored(path.parents[1], home).open(path.stem)
     tables = engine.run(study)
     for stored in path.parent.glob("*.csv"):

@@ -28,6 +28,7 @@ def save(seen_studies, study_id, change):
         return library.workspace().edit(study_id, change)
 
 
+@pytest.mark.slow
 def test_a_stale_widget_does_not_overwrite_the_same_setting_until_it_has_shown_it():
     first = uploaded(censored_lives(20).to_csv(index=False)).go("fit").press("Fit the model").go("spares")
     first.set("number_input", "Lead time", 14)

@@ -77,6 +77,7 @@ def right_refusals(tables, model, plan):
     return tuple(words for words, has_cause in causes.items() if has_cause)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(36))
 def test_a_random_study(study, seed):
     *sections, top = random_study(seed)

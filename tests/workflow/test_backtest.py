@@ -53,6 +53,7 @@ def dated(back):
     return test
 
 
+@pytest.mark.slow
 def test_what_happens_after_a_cutoff_leaves_its_forecast_unchanged(dated):
     def first_row(log, seed):
         rng, names = np.random.default_rng(seed), [f"P{asset}" for asset in range(30)]
@@ -111,6 +112,7 @@ def test_parts_count_only_while_they_ran_and_stock_and_cost_follow_the_orders(da
     assert row["constant_rate"] == pytest.approx((known["reason"] == "failure").sum() / so_far * 30 * 365, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_clear_wear_out_wins_and_a_constant_rate_does_not(dated):
     worn = dated(orders())
     assert (worn.verdict, worn.bias) == ("better", "none")
@@ -157,6 +159,7 @@ def test_every_unit_is_hidden_exactly_once(rows, parts):
     assert (Backtesting(cutoffs=parts).dealt(names, counts, 0).sum(axis=0) == counts).all()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("sample", "observed", "verdict"),
     [

@@ -34,6 +34,7 @@ def where(item, progress):
     return os.getpid()
 
 
+@pytest.mark.slow
 def test_long_work_moves_to_other_processes_with_the_same_results(plant, monkeypatch):
     here = estimates(fit_plant(plant, cache=False))
     monkeypatch.setattr(executor, "WORTH_A_POOL", 0.0)

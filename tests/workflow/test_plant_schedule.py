@@ -78,6 +78,7 @@ def test_a_part_past_its_limit_gets_the_first_slot(run):
     assert found["schedule"]["asset"].iloc[0] == "B"
 
 
+@pytest.mark.slow
 def test_the_plant_sample_keeps_its_caps_and_survives_a_zip():
     workspace = library.workspace()
     study_id = library.open_sample(next(each for each in library.samples() if each.folder == SAMPLES / "whole_plant"))

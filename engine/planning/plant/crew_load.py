@@ -204,7 +204,7 @@ class CrewLoad:
                 )
                 yield Note("crew_short", "warning", f"{text} {remedy}")
         elif len(late := self._days[1][self.shifts > 0]) and not self.crew.allowed:
-            end, is_long = dates(plan, late.max(keepdims=True))[0], self.shifts.max() > len(WEEKDAYS)
+            end, is_long = dates(plan, late.max(keepdims=True))[0], int(self.shifts.max()) > len(WEEKDAYS)
             text = (
                 f"The crew cannot do {wording.count(len(late), 'job')} by the due day. The riskiest go first, and the "
                 f"last is on {wording.day(end)}."

@@ -86,10 +86,12 @@ def reading(study: Study, spec: TableSpec, seen: Preview) -> None:
     """The answers given so far, to change."""
     source, asking = study.tables[spec.name], seen.error and seen.error.question and seen.error.question.key
     sheets = {name: name for name in seen.sheets} | {EVERY_SHEET: "All with the same headings"}
-    stated = {source.encoding: source.encoding} if source.encoding else {}
+    spellings: dict[str | None, str] = {None: "As the file shows"}
+    spellings.update([(source.encoding, source.encoding)] if source.encoding else [])
+    spellings.update(seen.spellings.items())
     choices: dict[str, tuple[str, dict[Any, str]]] = {
         "sheet": ("Sheet", sheets if len(seen.sheets) > 1 else {}),
-        "encoding": ("Spelling", {None: "As the file shows", **stated, **seen.spellings} if seen.spellings else {}),
+        "encoding": ("Spelling", spellings if seen.spellings else {}),
         "decimal": ("Decimal mark", {None: "As the file shows", ".": "Point: 1,234.5", ",": "Comma: 1.234,5"}),
     }
     if any(role.kind in ("date", "moment") for role in spec.roles):

@@ -43,6 +43,7 @@ def runs_of(frame):
     ]
 
 
+@pytest.mark.slow
 def test_the_index_finds_the_signals_and_the_lives(planned):
     tables = planned({"tests": FAILED, "readings": RUNNING})
     signals, assets = tables["signals"].set_index("signal"), tables["assets"].set_index("asset").loc[LEFT.index]

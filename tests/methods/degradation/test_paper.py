@@ -22,6 +22,7 @@ def test_the_pooled_fit():
     assert fit.estimate("alpha").sd / fit.estimate("alpha").estimate == pytest.approx(3.2, abs=0.05)
 
 
+@pytest.mark.slow
 def test_every_step_of_the_papers_route():
     tables = engine.run(with_model(priors="paper"))
     units, priors = tables["test_units"].set_index("unit"), tables["priors"].set_index(["parameter", "family"])

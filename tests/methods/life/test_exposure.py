@@ -184,6 +184,7 @@ def test_a_load_that_names_nothing_is_refused(run, load, said):
         run({"assets": fleet(0)}, LOADED, {"loads": [load]})
 
 
+@pytest.mark.slow
 def test_stress_outside_the_records_is_flagged_whether_logged_or_planned(run):
     model, calm = {"stresses": {"pressure": {"use": 10}}}, log([0, 10, 20], 10, "pressure")
     assert "extrapolation" not in codes(run({"lives": LEONI, "sensors": calm}, model))
@@ -229,6 +230,7 @@ def test_reliability_stays_a_probability_and_never_rises_between_renewals(study,
     assert np.diff(curve).max() <= 1e-9
 
 
+@pytest.mark.slow
 @given(READINGS, MODELS, st.integers(0, 5), st.floats(0.1, 0.9))
 def test_splitting_a_reading_in_two_changes_nothing(study, readings, model, at, share):
     at %= len(readings)

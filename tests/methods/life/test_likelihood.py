@@ -108,6 +108,7 @@ def test_holding_a_parameter_at_its_optimum_leaves_the_rest_and_away_from_it_fit
     assert moved.scores.log_likelihood < free.scores.log_likelihood - 0.01
 
 
+@pytest.mark.slow
 @given(
     power=st.integers(-6, 9), distribution=st.sampled_from(DISTRIBUTIONS), estimator=st.sampled_from(["mle", "bayes"])
 )

@@ -56,13 +56,14 @@ def test_bayes_and_nuts_agree_with_groups_and_every_kind_of_censoring(fit):
     assert_agree(quick, slow, ["sigma", "b10"])
 
 
+@pytest.mark.slow
 def test_bayes_goes_on_to_nuts_when_its_draws_are_poor(fit, monkeypatch):
     load = np.linspace(0, 1, 40)
     lives = censored_lives(40, scale=1000 * np.exp(-load), load=load)
     good = fit(lives, stresses={"load": {}})
 
-    def from_a_bad_start(log_posterior, peak, rng, progress):
-        return importance_draws(log_posterior, Peak(peak.point + 3, 0.0, peak.root / 1000, True), rng, progress)
+    def from_a_bad_start(log_posterior, peak, *rest):
+        return importance_draws(log_posterior, Peak(peak.point + 3, 0.0, peak.root / 1000, True), *rest)
 
     monkeypatch.setattr(posterior, "importance_draws", from_a_bad_start)
     rescued = fit(lives, stresses={"load": {}})

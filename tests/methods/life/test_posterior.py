@@ -70,6 +70,7 @@ def test_loo_and_lpml_agree_with_exact_leave_one_out(fit):
     assert (scores.loo, scores.lpml) == pytest.approx((exact, exact), abs=0.2)
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_truth_about_nine_times_in_ten(fit):
     rows = [fit(censored_lives(30, seed)).estimate("b10") for seed in range(60)]
     covered = sum(row.low < 1000 * (-np.log(0.9)) ** 0.4 < row.high for row in rows)

@@ -142,6 +142,7 @@ def test_an_assembly_in_service_is_forecast_from_its_own_mix_of_ages(overhaul, s
     assert list(table["rejected"][:2]) == pytest.approx(alike.mean(axis=0), abs=0.3)
 
 
+@pytest.mark.slow
 def test_intervals_cover_the_truth_with_assemblies_of_their_own_sizes_and_times(study):
     rng, covered = np.random.default_rng(2), np.zeros(2)
     for _ in range(50):
@@ -173,6 +174,7 @@ def test_bayes_and_nuts_agree(study):
         )
 
 
+@pytest.mark.slow
 @given(st.integers(1, 60), st.lists(st.tuples(st.floats(50, 4000), st.floats(0, 1)), min_size=1, max_size=4))
 def test_replaced_plus_reused_is_always_the_number_fitted(overhaul, size, history):
     gaps, shares = np.array(history).T
@@ -261,6 +263,7 @@ def test_a_slow_repair_does_not_hide_an_early_peak(overhaul):
     )
 
 
+@pytest.mark.slow
 def test_a_last_time_buy_does_not_stop_at_the_last_known_shutdown(overhaul):
     plan, assets = {"usage_per_day": 4, "end_of_service": MONDAY + dt.timedelta(3650)}, "asset,age\nE,0\n"
     free, shut = (

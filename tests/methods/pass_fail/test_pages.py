@@ -64,6 +64,7 @@ def test_the_guide_leads_from_what_is_known_to_the_prior():
     assert "Yours gives 52.5%" in tab.set("selectbox", "Prior to plan with", "medium").press("Use this prior").text()
 
 
+@pytest.mark.slow
 def test_a_system_is_built_refused_and_mended_with_widgets():
     tab = fitted_tab(trials=THREE).open("The system")
     tab.set("multiselect", "The system holds", ["C"]).set("number_input", "blocks inside", 1)

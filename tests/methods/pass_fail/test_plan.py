@@ -56,6 +56,7 @@ def test_without_a_demand_rate_there_are_demands_and_no_dates(run):
     assert tables["assets"]["threshold_date"].isna().all() and tables["assets"]["threshold_demands"].notna().all()
 
 
+@pytest.mark.slow
 def test_units_that_never_or_always_fail_can_be_planned_for(results):
     tables = results({"states": "component,safe,failed\nnever,1,0\nalways,0,1\n"}, {"usage_per_day": 1})
     assert tables["assets"].set_index("asset")["risk"].to_dict() == {"always": 1, "never": 0}

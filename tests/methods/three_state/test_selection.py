@@ -88,6 +88,7 @@ def test_awkward_columns_are_screened_or_left_out_with_a_note(screen):
     assert (found.kept(1), found.r2[0]) == (["leak"], pytest.approx(1, abs=1e-4))
 
 
+@pytest.mark.slow
 def test_select_ranks_every_subset_by_lpml_and_resumes_after_a_cancel(graded, home):
     study = graded({"inspections": SMALL, "assets": "asset,age,x1,x2\nA,10,0.2,0.5\n"}, {"select": True, "elbow": 3})
 
@@ -109,6 +110,7 @@ def test_select_ranks_every_subset_by_lpml_and_resumes_after_a_cancel(graded, ho
     assert {"after_selection", "few_failures"} <= codes(tables)
 
 
+@pytest.mark.slow
 def test_a_selection_in_the_pool_reports_progress_stops_and_resumes(graded, home, monkeypatch):
     monkeypatch.setattr(executor, "WORTH_A_POOL", 0.0)
     monkeypatch.setattr(executor, "_processes", lambda: 2)

@@ -235,6 +235,7 @@ ROWS = st.lists(
 )
 
 
+@pytest.mark.slow
 @given(ROWS, st.booleans(), st.integers(3, 20))
 def test_every_row_is_accounted_for_and_later_rows_change_no_earlier_life(worked, rows, as_spans, until):
     def history(rows):

@@ -36,6 +36,7 @@ def test_unnamed_positions_do_not_make_random_failures_look_like_wear(tmp_path):
     assert "position_unknown" in set(tables["notes"]["code"])
 
 
+@pytest.mark.slow
 def test_a_retired_asset_counts_only_while_it_ran_and_can_be_put_back(tmp_path):
     rows = renewals("Belt snapped, replaced", PUMPS, 3, 400, DAYS, 3) + routine(PUMPS, DAYS)
     rows = [row for row in rows if row[0] != "P-7" or row[1] <= 900]

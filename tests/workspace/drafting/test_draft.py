@@ -27,6 +27,7 @@ def test_a_template_is_taken_for_what_it_is(name, tmp_path):
     assert list(drafted(tmp_path, table=SPECS[name].template).study.tables) == [name]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "folder",
     sorted(set(SAMPLES.glob("*/")) - {SAMPLES / "whole_plant", SAMPLES / "__pycache__"}),

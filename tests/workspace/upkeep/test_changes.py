@@ -101,6 +101,7 @@ def test_a_count_is_not_taken_back_from_under_a_later_one_that_agrees_with_it():
     assert planner.held() == (5, 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("parts", [("seal",), ("seal", "ring")])
 def test_what_the_shelf_started_with_outlives_the_undoing_of_the_first_count_order_or_job(parts):
     planner = Planner(logged(*parts, on_hand=5, open_orders=[{"date": day(50), "quantity": 7}]))

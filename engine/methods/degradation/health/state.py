@@ -126,7 +126,10 @@ class HealthState:
             service = WearFleet.of(self.data, self.plan, design, self.settings.start, self._sign)
             return (
                 service,
-                [life and runs_to_limit([life], self._sign, self.settings.limit)[0] for life in service.present],
+                [
+                    runs_to_limit([life], self._sign, self.settings.limit)[0] if life else None
+                    for life in service.present
+                ],
                 [],
             )
         runs, notes = read_runs(table, self.data, self._signals, self.plan)
@@ -137,7 +140,7 @@ class HealthState:
         service = WearFleet.given(paths, self.data, self.plan, design)
         return (
             service,
-            [life and last[life.asset] for life in service.present],
+            [last[life.asset] if life else None for life in service.present],
             [name for name in last if name in ended],
         )
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 from typing import Self
 
 import numpy as np
@@ -32,7 +33,7 @@ def in_batches(runs: Sequence[Run], count: int) -> Iterator[tuple[list[Run], lis
     """The known parts and the hidden ones, batch after batch. The failures are shared out evenly."""
     batch = np.argsort(np.argsort([run.ending != "failed" for run in runs], kind="stable")) % count
     for hidden in np.unique(batch):
-        yield [runs[at] for at in np.flatnonzero(batch != hidden)], [runs[at] for at in np.flatnonzero(batch == hidden)]
+        yield list(compress(runs, batch != hidden)), list(compress(runs, batch == hidden))
 
 
 @dataclass(frozen=True)
