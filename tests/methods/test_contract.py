@@ -34,14 +34,13 @@ FIXED_COLUMNS = {
 
 
 def sample_studies():
-    """Every study file of every sample, except one that only includes others. All but each method's first are slow."""
-    seen = set()
+    """Every study file of every sample, except one that only includes others. All but one of each method are slow."""
+    quick = {"feed_pumps", "wall_thickness", "diaphragms", "fire_water", "okoh_overhauls"}
     for sample in library.samples():
         for path in sorted(sample.folder.glob("*.toml")):
-            if method := tomllib.loads(path.read_text("utf-8")).get("method"):
-                marks = [pytest.mark.slow] if method in seen else []
+            if tomllib.loads(path.read_text("utf-8")).get("method"):
+                marks = [] if sample.folder.name in quick and path.stem == "study" else [pytest.mark.slow]
                 yield pytest.param(path, id=f"{sample.folder.name}-{path.stem}", marks=marks)
-                seen.add(method)
 
 
 @functools.cache
@@ -132,7 +131,6 @@ def test_curves_fall_and_their_inverse_agrees(results, which):
     assert uses[1] == pytest.approx(uses[1][:, first[same]])
 
 
-@pytest.mark.slow
 def test_the_fixed_tables_are_there_and_make_sense(plant):
     tables = result_tables(plan_plant(plant))
     for name, columns in FIXED_COLUMNS.items():

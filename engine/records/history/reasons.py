@@ -44,7 +44,8 @@ _SIGNS = (
         "failure",
         r"^f$|fail|break|broke|bruch|ausf[ae]|ausgef|defe[ck]t|leak|leck|undicht|worn|wear|verschleiss|crack|riss|burst"
         r"|seiz|fault|damage|schaden|stor|corros|korros|noise|vibrat|trip|unplanned|ungeplant|unscheduled|corrective"
-        r"|emergency|\b[ce]m\b",
+        r"|emergency|\b[ce]m\b|correcti[vf]|corrett|\bcasse|rotura|\brot[oa]\b|rottura|ruptur|fuite|\bfuga|usure"
+        r"|desgast|averia|\bpanne|\bfall[ao]\b|defaill|guasto|falha",
         "it sounds like a failure",
     ),
     ("removal", r"replac|renew|remov|install|tausch|wechsel|erneuer|ersetz|einbau|ausbau", "a new part went in"),
