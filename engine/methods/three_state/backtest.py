@@ -15,8 +15,8 @@ from engine.core.fit import Fit
 from engine.core.folds import Fold, Folds, Outcome, batches, foreseeable
 from engine.core.study.backtesting import Backtesting
 from engine.core.study.plan import Plan
-from engine.methods.three_state.curves import ANY_TIME, HazardTables
 from engine.methods.three_state.fitted import Fitted
+from engine.methods.three_state.forecasting.curves import ANY_TIME, HazardTables
 from engine.methods.three_state.histories import Histories
 from engine.methods.three_state.settings import ThreeStateSettings
 from engine.methods.three_state.stays import DEGRADED, FAILED, SOUND

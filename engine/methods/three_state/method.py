@@ -12,8 +12,9 @@ from engine.core.display.panel import Page, Panel, PanelContext
 from engine.core.display.report import Report
 from engine.core.method import Method
 from engine.core.progress import Progress
-from engine.methods.three_state import backtest, fitting, forecast, screening
+from engine.methods.three_state import backtest, fitting, screening
 from engine.methods.three_state.fitted import Fitted
+from engine.methods.three_state.forecasting import forecast
 from engine.methods.three_state.settings import Priors, ThreeStateSettings
 from engine.methods.three_state.stays import STATES
 from engine.methods.three_state.tables.inspections import INSPECTIONS, totals

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from scipy import integrate, linalg, stats
 
 from benchmarks.three_state import lives
-from engine.methods.three_state.curves import HazardTables
 from engine.methods.three_state.density import pose
 from engine.methods.three_state.fitted import Fitted
+from engine.methods.three_state.forecasting.curves import HazardTables
 from engine.methods.three_state.stays import DEGRADED, SOUND
 from engine.workflow.studies import read
 from tests.methods.three_state.conftest import KNOWN, stays_with

@@ -12,7 +12,7 @@ from benchmarks.three_state import inspections, lives, regraded
 from engine import InputError
 from engine.inference import likelihood
 from engine.methods.three_state import expansion
-from engine.methods.three_state.curves import HazardTables
+from engine.methods.three_state.forecasting.curves import HazardTables
 from engine.methods.three_state.histories import Histories
 from engine.methods.three_state.stays import Stays
 from engine.methods.three_state.tables.looks import looks_used

@@ -15,7 +15,7 @@ from engine.core.progress import silent
 from engine.core.study.plan import Plan
 from engine.methods.three_state import screening
 from engine.methods.three_state.fitted import Fitted
-from engine.methods.three_state.occupancy import Occupancy
+from engine.methods.three_state.forecasting.occupancy import Occupancy
 from engine.methods.three_state.stays import DEGRADED, FAILED, STATES
 from engine.methods.three_state.views import charts
 

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from engine.core.arrays import Flags, Floats, Ints, distinct_rows
+from engine.methods.three_state.forecasting.tabulation import Tabulator
 from engine.methods.three_state.stays import DEGRADED, FAILED, SOUND, TINY, Stays
-from engine.methods.three_state.tabulation import Tabulator
 
 POINTS = 48
 ANY_TIME = (0.0, 1.0)

@@ -14,12 +14,12 @@ from engine.core.fit import Fit
 from engine.core.forecast import Forecast
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
-from engine.methods.three_state.curves import ANY_TIME, POINTS, GradeCurves, HazardTables
 from engine.methods.three_state.fitted import Fitted
-from engine.methods.three_state.occupancy import Occupancy
-from engine.methods.three_state.service import InService
+from engine.methods.three_state.forecasting.curves import ANY_TIME, POINTS, GradeCurves, HazardTables
+from engine.methods.three_state.forecasting.occupancy import Occupancy
+from engine.methods.three_state.forecasting.service import InService
+from engine.methods.three_state.forecasting.signs import signs_of
 from engine.methods.three_state.settings import ThreeStateSettings
-from engine.methods.three_state.signs import signs_of
 from engine.methods.three_state.stays import SOUND
 from engine.methods.three_state.tables.inspections import totals
 from engine.methods.three_state.views.result_tables import own_tables

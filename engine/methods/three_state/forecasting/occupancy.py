@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.core.arrays import Flags, Floats, Ints
-from engine.methods.three_state.curves import GradeCurves
-from engine.methods.three_state.service import InService
+from engine.methods.three_state.forecasting.curves import GradeCurves
+from engine.methods.three_state.forecasting.service import InService
 from engine.methods.three_state.stays import DEGRADED, FAILED, SOUND, TINY, Stays
 
 _CELLS = 20_000

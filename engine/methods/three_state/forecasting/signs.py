@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.core.arrays import Floats, Ints
 from engine.core.signs import Sign
-from engine.methods.three_state.service import InService
+from engine.methods.three_state.forecasting.service import InService
 from engine.methods.three_state.stays import SOUND, TINY, Stays
 
 

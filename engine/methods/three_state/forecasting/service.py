@@ -15,8 +15,8 @@ from engine.core.data.units import around_the_clock
 from engine.core.fleet import Fleet
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
-from engine.methods.three_state.curves import ANY_TIME
 from engine.methods.three_state.fitted import Fitted
+from engine.methods.three_state.forecasting.curves import ANY_TIME
 from engine.methods.three_state.histories import Histories
 from engine.methods.three_state.stays import DEGRADED, FAILED, SOUND
 from engine.methods.three_state.tables.inspections import GRADE, states
