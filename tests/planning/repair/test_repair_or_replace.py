@@ -65,7 +65,7 @@ def test_where_repairs_restore_a_share_the_age_is_the_best_under_a_separate_simu
 def test_a_plan_with_no_replacement_says_why(plan, keys, code):
     assert code in codes(tables := plan(**keys))
     assert tables["schedule"].empty
-    assert set(tables["repair_or_replace"]["verdict"]) == {"Keep repairing"}
+    assert set(tables["repair_or_replace"]["verdict"]) == {"Keep repairing" if keys else "Needs the two costs"}
 
 
 def test_a_free_replacement_is_refused(plan):

@@ -35,7 +35,8 @@ def between_failures(runs: Runs) -> pd.Series:
     edges = np.array([0, 1, 2, 3, 5, 9, 17])
     labels = np.array(["None", "1", "2", "3 or 4", "5 to 8", "9 to 16", "17 or more"], dtype=object)
     sums = pd.DataFrame({"use": runs.stop - runs.entry, "failures": runs.failed})
-    sums = sums.groupby(np.searchsorted(edges, repairs, "right") - 1).sum().query(f"failures >= {_FEWEST_IN_A_BAR}")
+    sums = sums.groupby(np.searchsorted(edges, repairs, "right") - 1).sum()
+    sums = sums[sums["failures"] >= _FEWEST_IN_A_BAR]
     return pd.Series((sums["use"] / sums["failures"]).to_numpy(), labels[sums.index])
 
 

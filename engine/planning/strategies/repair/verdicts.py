@@ -13,7 +13,7 @@ from engine.planning.strategies import headlines
 from engine.planning.strategies.repair.economics import Ownership
 
 _YEAR, _MOST_BARS = 365.25, 15
-_NOW, _LATER, _REPAIR = "Replace now", "Replace when due", "Keep repairing"
+_NOW, _LATER, _REPAIR, _UNKNOWN = "Replace now", "Replace when due", "Keep repairing", "Needs the two costs"
 
 
 def verdicts(part: PartPlan) -> ResultTable:
@@ -43,10 +43,13 @@ def _table(part: PartPlan) -> pd.DataFrame:
     )
     if_kept, interval = np.where(undated, np.nan, part.failures_if_left), part.policy.interval[assets]
     interval = np.where(first > 0, fleet.age + first, interval)
+    is_open = part.costs is None and part.rule == "cost" and part.forecast.wears_out
     table = pd.DataFrame(
         {
             "asset": fleet.names,
-            "verdict": np.select([first == 0, due < plan.horizon_days], [_NOW, _LATER], _REPAIR),
+            "verdict": np.select(
+                [first == 0, due < plan.horizon_days], [_NOW, _LATER], _UNKNOWN if is_open else _REPAIR
+            ),
             "age": fleet.age,
             "best_age": np.where(np.isfinite(interval), interval, np.nan),
             "due_date": dates(plan, due),
