@@ -27,6 +27,8 @@ class Tab:
         self._timers: dict[str, float] = {}
         self.received = b""
         """All that the server sent for the last action."""
+        self.arrived: dict[str, float] = {}
+        """By kind of element, when the latest came, on the clock `time.monotonic`."""
 
     def open(self, page: str) -> None:
         """Go to a page by its address, and wait until it is drawn."""
@@ -88,10 +90,10 @@ class Tab:
         self._socket.send(request.SerializeToString())
         packets = []
         while True:
-            packets.append(packet := self._socket.recv(_PATIENCE))
-            if self._is_the_last(ForwardMsg.FromString(packet)):  # type: ignore[arg-type]
+            packets.append(packet := self._socket.recv(_PATIENCE, decode=False))
+            if self._is_the_last(ForwardMsg.FromString(packet)):
                 break
-        self.received = b"".join(packets)  # type: ignore[arg-type]
+        self.received = b"".join(packets)
 
     def _is_the_last(self, message: ForwardMsg) -> bool:
         """Takes a message into the page."""
@@ -111,6 +113,8 @@ class Tab:
                 self._timers[message.auto_rerun.fragment_id] = message.auto_rerun.interval
             case "script_finished":
                 return message.script_finished != ForwardMsg.FINISHED_EARLY_FOR_RERUN
+        if path in self._drawn:
+            self.arrived[self._drawn[path].new_element.WhichOneof("type")] = time.monotonic()
         return False
 
 

@@ -15,6 +15,7 @@ import time
 import tomllib
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -28,7 +29,7 @@ from benchmarks.timeline import distinct_assets, write_study
 
 TOP = Path(__file__).parents[1]
 THRESHOLDS = [f"{percent}%" for percent in (*range(79, 59, -1), *range(81, 99))]
-"""More than the server keeps plans for, so that every move is planned afresh."""
+"""A step at a time from the studies' own 80%, with none twice."""
 WARMING = 3
 BARE_PAGE = """
 import numpy as np, plotly.graph_objects as go, streamlit as st
@@ -77,9 +78,11 @@ def serving(checkout: Path, *writers: Callable[[Path], object]) -> Iterator[tupl
         its_code = f"import os; os.chdir({str(checkout)!r})\n"
         server = Server(Path(scratch, "home"), [*python, f"{its_code}from engine.cli import main; main()"])
         its_home = f"os.environ['WEARCAST_HOME'] = {str(server.home)!r}"
-        ids = subprocess.check_output([*python, its_code + its_home + ADD_STUDIES, *zips], text=True).split()
+        added = subprocess.run([*python, its_code + its_home + ADD_STUDIES, *zips], capture_output=True, text=True)
+        if added.returncode:
+            sys.exit(f"{checkout} cannot open a study, so name fewer rows. {added.stderr.splitlines()[-1]}")
         with server:
-            yield server, ids
+            yield server, added.stdout.split()
 
 
 def cpu_seconds(server: Server) -> float:
@@ -100,75 +103,74 @@ def cost_of(server: Server, tab: Tab, action: Callable[[str], None], values: Seq
     return (cpu_seconds(server) - used[warming]) / (len(values) - warming)
 
 
-def move_cost(server: Server, study_id: str, page: str, moves: int) -> float:
+def move_cost(server: Server, tab: Tab, page: str, moves: int) -> float:
     """Of one move of a page's slider."""
-    with light_tab(server, study_id) as tab:
-        tab.open(page)
-        tab.settle()
-        return cost_of(server, tab, tab.slide, np.resize(THRESHOLDS, WARMING + moves).tolist(), WARMING)
+    tab.open(page)
+    tab.settle()
+    return cost_of(server, tab, tab.slide, np.resize(THRESHOLDS, WARMING + moves).tolist(), WARMING)
 
 
-def bare(moves: int) -> float:
+def bare() -> float:
     """It is so cheap that it takes many moves to outlast the ticks of the CPU's clock."""
-    with tempfile.TemporaryDirectory() as home, BareServer(Path(home)) as server:
-        return move_cost(server, "", "", 10 * moves)
+    with tempfile.TemporaryDirectory() as home, BareServer(Path(home)) as server, light_tab(server) as tab:
+        return move_cost(server, tab, "", 200)
 
 
-def pumps(checkout: Path, given: argparse.Namespace) -> str:
-    """A move on the feed pumps."""
-    with serving(checkout, feed_pumps) as (server, ids):
-        cost = move_cost(server, ids[0], "timeline", given.moves)
-    return f"{1000 * cost:.0f} ms a move, {cost / given.bare:.1f} times the bare page"
+def pumps(server: Server, tab: Tab, given: argparse.Namespace) -> str:
+    """A move on the feed pumps to a new threshold, and back to one of the last ten."""
+    new = move_cost(server, tab, "timeline", given.moves)
+    seen = cost_of(server, tab, tab.slide, THRESHOLDS[: WARMING + given.moves][-2:-12:-1], 0)
+    return "; ".join(
+        f"{1000 * cost:.0f} ms {where}, {cost / given.bare:.1f} times the bare page"
+        for cost, where in ((new, "to a new threshold"), (seen, "to one just seen"))
+    )
 
 
-def thousand(checkout: Path, given: argparse.Namespace) -> str:
+def thousand(server: Server, tab: Tab, given: argparse.Namespace) -> str:
     """A move at 1,000 assets, no two alike."""
-    with serving(checkout, lambda folder: write_study(folder, "assets", distinct_assets(1000))) as (server, ids):
-        return f"{1000 * move_cost(server, ids[0], 'timeline', given.moves // 2):.0f} ms a move"
+    return f"{1000 * move_cost(server, tab, 'timeline', given.moves // 2):.0f} ms a move"
 
 
-def texts(checkout: Path, _: argparse.Namespace) -> str:
-    """A click on each tab of the data page, for a raw export with about 15,000 different texts."""
+def texts(server: Server, tab: Tab, _: argparse.Namespace) -> str:
+    """A click on each tab of the data page in turn, twice, for a raw export with about 15,000 different texts."""
     titles = ["Parts", "Assets", "Check the labels", "Your site's words", "Where the money goes"]
-    with serving(checkout, lambda folder: write_export(folder, 15_100)) as (server, ids):
-        with light_tab(server, ids[0]) as tab:
-            tab.open("")
-            tab.settle()
-            costs = [[cost_of(server, tab, tab.switch, [title], 0) for title in titles] for _ in range(3)]
-    first, later = costs[0], np.mean(costs[1:], axis=0)
-    return "; ".join(f"{title} {a:.2f} s, then {b:.2f} s" for title, a, b in zip(titles, first, later, strict=True))
+    tab.open("")
+    tab.settle()
+    costs = [cost_of(server, tab, tab.switch, [title], 0) for title in 2 * titles]
+    return f"{np.mean(costs):.2f} s a click, and at most {max(costs):.2f} s"
 
 
-def compare(checkout: Path, _: argparse.Namespace) -> str:
-    """The comparison page of the fitted feed pumps: opening it, and then comparing the models that it offers."""
-    with serving(checkout, feed_pumps) as (server, ids), light_tab(server, ids[0]) as tab:
-        cost_of(server, tab, tab.open, ["fit"], 0)
-        opening = cost_of(server, tab, tab.open, ["compare"], 0)
-        began, used = time.perf_counter(), cpu_seconds(server)
-        tab.click("Compare")
-        while not tab.elements("dataframe") and tab.tick():
-            pass
-        ranked = f"{cpu_seconds(server) - used:.1f} s ({time.perf_counter() - began:.1f} s by the clock)"
-        tab.settle()
-        whole = f"{cpu_seconds(server) - used:.1f} s ({time.perf_counter() - began:.1f} s)"
-    return f"opening {opening:.2f} s; from the click, the ranking in {ranked}, and every model's plan in {whole}"
+def compare(server: Server, tab: Tab, _: argparse.Namespace) -> str:
+    """The 20 models that the comparison page offers for the feed pumps: fitted, ranked, and each planned."""
+    cost_of(server, tab, tab.open, ["compare"], 0)
+    began = cpu_seconds(server)
+    tab.click("Compare")
+    while len(tab.elements("heading")) < 2 and tab.tick():
+        pass
+    fitted = cpu_seconds(server)
+    while not tab.elements("dataframe") and tab.tick():
+        pass
+    ranked = cpu_seconds(server)
+    tab.settle()
+    spans = (fitted - began, ranked - began, cpu_seconds(server) - began)
+    return "from the click, the verdict after {:.1f} s, the table after {:.1f} s, all after {:.1f} s".format(*spans)
 
 
 def people(checkout: Path, given: argparse.Namespace) -> str:
-    """Each has their own feed pumps, and moves the slider again a pause after its answer."""
+    """Each has their own feed pumps, and moves the slider again a pause after the page is finished."""
 
-    def keep_moving(place: int) -> list[float]:
-        waits: list[float] = []
+    def keep_moving(place: int) -> list[tuple[float, float]]:
+        tab, waits = tabs[place], list[tuple[float, float]]()
         time.sleep(given.pause * place / given.people)
-        while time.monotonic() < until:
+        while not waits or time.monotonic() < until:
             began = time.monotonic()
-            tabs[place].slide(THRESHOLDS[len(waits) % len(THRESHOLDS)])
-            waits.append(time.monotonic() - began)
-            errors.extend(tabs[place].errors)
+            tab.slide(THRESHOLDS[len(waits) % len(THRESHOLDS)])
+            waits.append((tab.arrived["plotly_chart"] - began, time.monotonic() - began))
+            errors.extend(tab.errors)
             time.sleep(given.pause)
         return waits
 
-    writers = [lambda folder, seed=seed: feed_pumps(folder, seed) for seed in range(given.people)]
+    writers = [partial(feed_pumps, seed=seed) for seed in range(given.people)]
     with serving(checkout, *writers) as (server, ids), contextlib.ExitStack() as stack:
         tabs, errors = [stack.enter_context(light_tab(server, study_id)) for study_id in ids], list[str]()
         for tab in tabs:
@@ -176,33 +178,47 @@ def people(checkout: Path, given: argparse.Namespace) -> str:
             tab.settle()
         until, used = time.monotonic() + given.seconds, cpu_seconds(server)
         with ThreadPoolExecutor(given.people) as threads:
-            waits = np.concatenate(list(threads.map(keep_moving, range(given.people))))
-        cost = (cpu_seconds(server) - used) / len(waits)
+            charts, whole = np.concatenate(list(threads.map(keep_moving, range(given.people)))).T
+        cost = (cpu_seconds(server) - used) / len(whole)
     return (
-        f"{given.people} people, {len(waits)} moves: median wait {np.median(waits):.2f} s, 95th percentile "
-        f"{np.quantile(waits, 0.95):.2f} s, {1000 * cost:.0f} ms of CPU a move, {len(errors)} errors"
+        f"{given.people} people, {len(whole)} moves: median wait {np.median(charts):.2f} s for the dates and charts, "
+        f"{np.median(whole):.2f} s for the whole page (95th percentile {np.quantile(whole, 0.95):.2f} s); "
+        f"{1000 * cost:.0f} ms of CPU a move; {len(errors)} errors"
     )
 
 
-ROWS = {row.__name__: row for row in (pumps, thousand, texts, compare, people)}
+ROWS: dict[str, tuple[Callable[[Server, Tab, argparse.Namespace], str], Callable[[Path], object]]] = {
+    "pumps": (pumps, feed_pumps),
+    "thousand": (thousand, lambda folder: write_study(folder, "assets", distinct_assets(1000))),
+    "texts": (texts, partial(write_export, count=15_100)),
+    "compare": (compare, partial(feed_pumps, seed=1)),
+}
+"""What is measured with one tab, and what writes its study."""
 
 
 def main() -> None:
     """Print each row for each checkout."""
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("rows", nargs="*", choices=list(ROWS), help="by default, all but people")
+    parser.add_argument("rows", nargs="*", choices=[*ROWS, "people"], help="by default, all but people")
     parser.add_argument("--before", type=Path, action="append", default=[], metavar="CHECKOUT")
-    parser.add_argument("--moves", type=int, default=30)
+    parser.add_argument("--moves", type=int, default=20, choices=range(2, 36), metavar="N")
     parser.add_argument("--people", type=int, default=20)
     parser.add_argument("--seconds", type=float, default=60, help="for how long the people move their sliders")
     parser.add_argument("--pause", type=float, default=2, help="seconds between an answer and the next move")
     given = parser.parse_args()
-    for row in given.rows or list(ROWS)[:-1]:
-        if row == "pumps":
-            given.bare = bare(given.moves)
-            print(f"A bare page: {1000 * given.bare:.1f} ms a move", flush=True)
-        for checkout in (*given.before, TOP):
-            print(f"{row}, {checkout}: {ROWS[row](checkout.absolute(), given)}", flush=True)
+    rows = [row for row in given.rows or ROWS if row in ROWS]
+    if "pumps" in rows:
+        given.bare = bare()
+        print(f"A bare page: {1000 * given.bare:.1f} ms a move")
+    for checkout in (*(path.absolute() for path in given.before), TOP):
+        print(checkout, flush=True)
+        if rows:
+            with serving(checkout, *(ROWS[row][1] for row in rows)) as (server, ids):
+                for row, study_id in zip(rows, ids, strict=True):
+                    with light_tab(server, study_id) as tab:
+                        print(f"  {row}: {ROWS[row][0](server, tab, given)}", flush=True)
+        if "people" in given.rows:
+            print(f"  {people(checkout, given)}", flush=True)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """A team on one server: `python -m benchmarks.team [--minutes 10] [--people 20] [--pause 2]`.
 
-Each person is a Chromium tab with its own identity and its own simulated fleet, and moves the threshold's slider on the
-timeline. One more keeps NUTS fitting. Charts and tables are sent but not drawn, to spare the server's cores.
+Each person is a light tab with its own identity and its own simulated fleet, and moves the threshold's slider on the
+timeline. One more keeps NUTS fitting. No browser runs, so the cores are the server's.
 The exit status is 1 after any error, any mixing of data, or memory that keeps growing.
 """
 
@@ -12,25 +12,21 @@ import re
 import sys
 import tempfile
 import time
-from dataclasses import dataclass, replace
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 import psutil
-from playwright.sync_api import Browser, Page
 
-from benchmarks.dashboard import Server, browser
-from engine.core.arrays import Floats
+from benchmarks.dashboard import Server
+from benchmarks.light_tab import Tab, light_tab
 from engine.workflow.fitted_plant import fit_part
 from engine.workspace import library
 from engine.workspace.admission import PROXY_SIGNS_IN
 from engine.workspace.requests import request_fit
 
 BEHIND_A_PROXY = {PROXY_SIGNS_IN: "1", "STREAMLIT_SERVER_TRUSTED_USER_HEADERS": '{"X-Forwarded-Email": "email"}'}
-LIGHT = ("--disable-gpu", "--blink-settings=imagesEnabled=false")
-NEVER_LOADED = re.compile(r"/(PlotlyChart|DataFrame)\.[\w-]+\.js")
-NEVER_LAID_OUT = ".stApp { content-visibility: hidden; }"
-IDLE = '[data-test-script-state="notRunning"]'
 FIRST_PERCENT, MOST_GROWTH, SHORTEST_FOR_MEMORY = 90, 0.05, 300
 
 
@@ -62,51 +58,50 @@ def planner(number: int) -> Person:
     return Person(name, study_id)
 
 
-def tab(chromium: Browser, server: Server, person: Person, route: str) -> Page:
-    """A browser profile of their own, on one page of their study."""
-    headers = {"X-Forwarded-Email": f"{person.name}@example.com"}
-    page = chromium.new_page(
-        viewport={"width": 800, "height": 400}, extra_http_headers=headers, reduced_motion="reduce"
+def tab_of(server: Server, person: Person) -> contextlib.AbstractContextManager[Tab]:
+    """A tab of their own on their study, as a proxy would sign it in."""
+    return light_tab(server, person.study_id, {"X-Forwarded-Email": f"{person.name}@example.com"})
+
+
+@dataclass
+class Seen:
+    """What one person was sent while moving the slider."""
+
+    moves: list[tuple[int, float, str]] = field(default_factory=list)
+    """The threshold in percent, the seconds until the page was finished, and its answer."""
+    names: set[str] = field(default_factory=set)
+    errors: list[str] = field(default_factory=list)
+
+
+def keep_moving(tab: Tab, until: float, pause: float, delay: float) -> Seen:
+    """Thirty steps down, then thirty up, and so on."""
+    seen, percent = Seen(), FIRST_PERCENT
+    time.sleep(delay)
+    while not seen.moves or time.monotonic() < until:
+        percent, began = percent + (-1 if len(seen.moves) % 60 < 30 else 1), time.monotonic()
+        tab.slide(f"{percent}%")
+        answer = "".join(heading.body for heading in tab.elements("heading")[1:2])
+        seen.moves.append((percent, time.monotonic() - began, re.sub(r"[\\\u2060]", "", answer)))
+        seen.names |= {name.decode() for name in re.findall(rb"crew\d\dq", tab.received)}
+        seen.errors += tab.errors
+        time.sleep(pause)
+    return seen
+
+
+def fitter() -> Person:
+    """With the three-state sample."""
+    act_as("crew99q")
+    sample = next(each for each in library.samples() if each.folder.name == "diaphragms")
+    return Person("crew99q", library.open_sample(sample))
+
+
+def fit_again(person: Person, tab: Tab) -> None:
+    """Ask for a new NUTS fit, and open the page that runs it."""
+    act_as(person.name)
+    request_fit(
+        person.study_id, lambda study: study.changed(seed=study.seed + 1, model=study.model.changed(estimator="nuts"))
     )
-    page.set_default_timeout(300_000)
-    page.add_init_script(path=Path(__file__).with_suffix(".js"))
-    page.route(
-        NEVER_LOADED, lambda request: request.fulfill(content_type="text/javascript", body="export default()=>null")
-    )
-    page.goto(f"{server.url}/{route}?study={person.study_id}")
-    page.add_style_tag(content="* { animation: none !important; transition: none !important; }")
-    return page
-
-
-class Fitter:
-    """Asks for a new NUTS fit of the three-state sample whenever the last is done."""
-
-    def __init__(self, chromium: Browser, server: Server) -> None:
-        act_as("crew99q")
-        sample = next(each for each in library.samples() if each.folder.name == "diaphragms")
-        self.person, self.finished = Person("crew99q", library.open_sample(sample)), 0
-        self._ask()
-        self.page = tab(chromium, server, self.person, "fit")
-        self.page.locator(".stProgress").wait_for()
-        self.page.add_style_tag(content=NEVER_LAID_OUT)
-
-    def _ask(self) -> None:
-        act_as(self.person.name)
-        request_fit(
-            self.person.study_id,
-            lambda study: study.changed(seed=study.seed + 1, model=study.model.changed(estimator="nuts")),
-        )
-
-    def is_fitting(self) -> bool:
-        """Starts the next fit if it is not."""
-        if self.page.locator(".stProgress").count():
-            return True
-        if self.page.locator(IDLE).count() and self.page.locator(".st-key-statistics").count():
-            self.finished += 1
-            self._ask()
-            self.page.locator('a[href*="/fit"]').first.dispatch_event("click")
-            self.page.locator(".stProgress").wait_for(state="attached")
-        return False
+    tab.open("fit")
 
 
 def megabytes(server: Server) -> tuple[float, float]:
@@ -118,73 +113,61 @@ def megabytes(server: Server) -> tuple[float, float]:
     return process.memory_info().rss / 1e6, workers / 1e6
 
 
-def cpu_seconds(server: Server) -> Floats:
-    """Used so far by the server without its workers, and by the browser."""
-    process, drawing = psutil.Process(server.pid), 0.0
-    for each in set(psutil.Process().children(recursive=True)) - {process, *process.children(recursive=True)}:
-        with contextlib.suppress(psutil.Error):
-            drawing += sum(each.cpu_times()[:2])
-    return np.array([sum(process.cpu_times()[:2]), drawing])
-
-
-def mixing(person: Person, names: list[str], moves: list[tuple[int, float, str]]) -> list[str]:
+def mixing(person: Person, seen: Seen) -> list[str]:
     """Each answer on the page against the engine's for that study alone, and the study as saved."""
     act_as(person.name)
-    study = library.workspace().open(person.study_id)
-    percents = (FIRST_PERCENT + np.cumsum([move[0] for move in moves])).tolist()
-    found = [f"was sent data of {names}"] * (names != [person.name])
+    study, percents = library.workspace().open(person.study_id), [move[0] for move in seen.moves]
+    found = [f"was sent data of {sorted(seen.names)}"] * (seen.names != {person.name})
     found += [f"saved a threshold of {study.plan.threshold}"] * (round(100 * study.plan.threshold) != percents[-1])
     results = fit_part(study)
     right = {
         each: replace(results, study=results.study.with_plan(threshold=each / 100)).part_plan.schedule_answer()
         for each in set(percents)
     }
-    shown = zip(percents, (move[2].replace("\u2060", "") for move in moves), strict=True)
-    return found + [f'read "{text}" for "{right[each]}"' for each, text in shown if text != right[each]]
+    return found + [f'read "{text}" for "{right[each]}"' for each, _, text in seen.moves if text != right[each]]
 
 
-def measure(server: Server, chromium: Browser, people: list[Person], seconds: float, pause: float) -> list[str]:
+def measure(server: Server, people: list[Person], seconds: float, pause: float) -> list[str]:
     """Prints the figures, and returns what went wrong."""
-    pages = []
-    for person in people:
-        pages.append(page := tab(chromium, server, person, "timeline"))
-        page.locator(".stSlider").wait_for()
-        page.locator(IDLE).wait_for()
-        page.add_style_tag(content=NEVER_LAID_OUT)
-        print(f"{len(pages)} of {len(people)} tabs are open", file=sys.stderr)
-    fitter, samples = Fitter(chromium, server), []
-    for place, page in enumerate(pages):
-        page.evaluate("given => void moveSlider(...given)", [seconds, pause, pause * place / len(pages)])
-    print("Moving the sliders", file=sys.stderr)
-    began, cpu = time.monotonic(), cpu_seconds(server)
-    while (now := time.monotonic() - began) < seconds:
-        samples.append((now, fitter.is_fitting(), *megabytes(server)))
-        fitter.page.wait_for_timeout(1000)
-    for page in pages:
-        page.wait_for_function("seen.done", polling=500)
-    cpu = cpu_seconds(server) - cpu
-    seen = [page.evaluate("({...seen, teams: [...seen.teams]})") for page in pages]
+    process, samples, errors, finished = psutil.Process(server.pid), [], list[str](), 0
+    with contextlib.ExitStack() as stack, ThreadPoolExecutor(len(people)) as threads:
+        tabs = [stack.enter_context(tab_of(server, person)) for person in people]
+        for number, tab in enumerate(tabs):
+            tab.open("timeline")
+            tab.settle()
+            print(f"{number + 1} of {len(people)} tabs are open", file=sys.stderr)
+        fit_tab = stack.enter_context(tab_of(server, statistician := fitter()))
+        fit_again(statistician, fit_tab)
+        began, cpu = time.monotonic(), sum(process.cpu_times()[:2])
+        moving = [
+            threads.submit(keep_moving, tab, began + seconds, pause, pause * place / len(tabs))
+            for place, tab in enumerate(tabs)
+        ]
+        while (now := time.monotonic() - began) < seconds:
+            samples.append((now, is_fitting := bool(fit_tab.elements("progress")), *megabytes(server)))
+            if is_fitting:
+                fit_tab.tick()
+            else:
+                errors, finished = errors + fit_tab.errors, finished + 1
+                fit_again(statistician, fit_tab)
+        seen = [each.result() for each in moving]
+        cpu = sum(process.cpu_times()[:2]) - cpu
 
-    took = np.array([move[1] for each in seen for move in each["moves"]])
+    took = np.array([move[1] for each in seen for move in each.moves])
     times, fitting, own, workers = np.array(samples).T
     fifths = [np.median(each) for each in np.array_split(own, 5)]
     busy = np.average(fitting, weights=np.diff(times, append=now))
-    errors = [f"{person.name}: {text}" for person, each in zip(people, seen, strict=True) for text in each["errors"]]
-    errors += fitter.page.locator('.stException, [data-testid="stAlertContentError"]').all_inner_texts()
+    errors += [f"{person.name}: {text}" for person, each in zip(people, seen, strict=True) for text in each.errors]
     mixed = [
-        f"{person.name} {text}"
-        for person, each in zip(people, seen, strict=True)
-        for text in mixing(person, each["teams"], each["moves"])
+        f"{person.name} {text}" for person, each in zip(people, seen, strict=True) for text in mixing(person, each)
     ]
     print(
         f"{len(people)} people, {seconds / 60:g} min, {pause:g} s between an answer and the next move: {len(took):,} "
         "moves"
     )
-    print(
-        f"Key press to finished page: median {np.median(took):.2f} s, 95th percentile {np.quantile(took, 0.95):.2f} s"
-    )
-    print(f"CPU a move: server {1000 * cpu[0] / len(took):.0f} ms, browser {1000 * cpu[1] / len(took):.0f} ms")
-    print(f"NUTS: running for {busy:.0%} of the time; {fitter.finished} fits finished")
+    print(f"Move to finished page: median {np.median(took):.2f} s, 95th percentile {np.quantile(took, 0.95):.2f} s")
+    print(f"Server's CPU a move: {1000 * cpu / len(took):.0f} ms")
+    print(f"NUTS: running for {busy:.0%} of the time; {finished} fits finished")
     print(f"Server's memory in each fifth of the run: {', '.join(f'{each:.0f}' for each in fifths)} MB")
     print(f"Workers' memory: at most {workers.max():.0f} MB")
     print(f"Errors: {len(errors)}. Mixed or wrong answers: {len(mixed)}")
@@ -202,8 +185,8 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as home:
         os.environ["WEARCAST_HOME"] = home
         people = [planner(number) for number in range(given.people)]
-        with Server(Path(home), env=BEHIND_A_PROXY) as server, browser(*LIGHT) as chromium:
-            faults = measure(server, chromium, people, 60 * given.minutes, given.pause)
+        with Server(Path(home), env=BEHIND_A_PROXY) as server:
+            faults = measure(server, people, 60 * given.minutes, given.pause)
     print(*faults[:20], sep="\n")
     return int(bool(faults))
 
