@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,8 @@ _CANCELLED = (
 _NOT_BEGUN = r"crtd|erof|w?appr|wsch|wmatl|wpcond"
 """SAP's statuses for an order that is not released, and Maximo's for one that is not started."""
 _MOST_STATUSES = 60
+_TEXTS_KEPT = 2**16
+"""Reasons may be free text, and the data page goes through all of them at each click."""
 _PLANNED = (
     r"prevent|vorbeug|pravent|\bplan|\bgeplant|\bschedul|overhaul|revision|turnus|upgrade|umbau|\bpm\b"
     r"|(?<!corrective )(?<!breakdown )(?<!emergency )(?<!unplanned )(?<!unscheduled )maintenance|wartung"
@@ -72,6 +75,7 @@ class Meaning:
     """Why this meaning is suggested; empty where the study states it."""
 
 
+@lru_cache(_TEXTS_KEPT)
 def _key(reason: str) -> str:
     """A key that all the ways of typing one reason share."""
     return " ".join(words_of(reason)) or reason
@@ -88,11 +92,12 @@ def stated(source: TableSource) -> dict[str, Meaning]:
 def meanings(table: Table) -> dict[str, Meaning]:
     """What each reason means. One that the study does not list is a removal, unless it plainly says failed."""
     known = {_key(reason): meaning for reason, meaning in stated(table.source).items()}
+    failure, removal = Meaning("failure"), Meaning("removal")
 
     def otherwise(key: str) -> Meaning:
-        return Meaning("failure" if table.source.failed is None and _PLAIN_FAILURE.fullmatch(key) else "removal")
+        return failure if table.source.failed is None and _PLAIN_FAILURE.fullmatch(key) else removal
 
-    return {reason: known.get(key := _key(reason), otherwise(key)) for reason in set(table.texts("reason"))}
+    return {reason: known.get(key := _key(reason)) or otherwise(key) for reason in set(table.texts("reason"))}
 
 
 def unavoidable(table: Table) -> tuple[Flags, list[str]]:
@@ -141,10 +146,15 @@ def unavoidable_notes(file: str, absent: list[str]) -> Iterator[Note]:
 
 def counts(table: Table, among: Flags | bool = True) -> dict[str, int]:
     """How many orders give each reason, the commonest first. Spellings of one reason are counted together."""
+    done = ~np.isin(table.texts("action"), ("running", "cancelled", "undated", "updated"))
+    return dict(_counted(tuple(table.texts("reason")[done & among])))
+
+
+@lru_cache(4)
+def _counted(reasons: tuple[str, ...]) -> dict[str, int]:
     spelling: dict[str, str] = {}
     orders: Counter[str] = Counter()
-    done = ~np.isin(table.texts("action"), ("running", "cancelled", "undated", "updated"))
-    for reason, rows in Counter(table.texts("reason")[done & among]).most_common():
+    for reason, rows in Counter(reasons).most_common():
         orders[spelling.setdefault(_key(reason), reason)] += rows
     return dict(orders.most_common())
 
@@ -155,21 +165,32 @@ def undecided(table: Table) -> list[str]:
     return [reason for reason in counts(table) if _key(reason) not in known]
 
 
+@lru_cache(_TEXTS_KEPT)
+def _sounds_like(reason: str) -> tuple[Meaning, str] | None:
+    """What a reason's words suggest, and which of `_PARTS` they name, if any."""
+    key = _key(reason)
+    if (sign := next((sign for sign in _SIGNS if re.search(sign[1], key)), None)) is None:
+        return None
+    part = next((part for part in _PARTS if re.search(part, key)), "")
+    return Meaning(sign[0], 0.5 if sign[0] == "repair" else 1.0, sign[2]), part
+
+
 def suggestions(table: Table) -> dict[str, Meaning]:
     """What each reason's words suggest. Where several parts are named, the study is taken to be of the commonest."""
     rows, suggested, parts = counts(table), {}, {}
     for reason in rows:
-        if sign := next((sign for sign in _SIGNS if re.search(sign[1], _key(reason))), None):
-            suggested[reason] = Meaning(sign[0], 0.5 if sign[0] == "repair" else 1.0, sign[2])
-            parts[reason] = next((part for part in _PARTS if re.search(part, _key(reason))), "")
+        if sound := _sounds_like(reason):
+            suggested[reason], parts[reason] = sound
     known, meant = set(rows) - set(undecided(table)), meanings(table)
     failures: Counter[str] = Counter()
     for reason, part in parts.items():
         if part and (meant[reason] if reason in known else suggested[reason]).action == "failure":
             failures[part] += rows[reason]
+    commonest = max(failures, key=failures.__getitem__, default="")
+    of_another = Meaning("removal", why="it sounds like the failure of another part")
     for reason, part in parts.items():
-        if suggested[reason].action == "failure" and failures and part not in ("", failures.most_common(1)[0][0]):
-            suggested[reason] = Meaning("removal", why="it sounds like the failure of another part")
+        if suggested[reason].action == "failure" and commonest and part not in ("", commonest):
+            suggested[reason] = of_another
     return suggested
 
 
