@@ -18,6 +18,7 @@ type Kinds = tuple[str, ...]
 """The names of the tables that a sheet could be, the likeliest first."""
 
 _GRADES = r"sound|good|fair|poor|degraded|worn|gut|mittel|schlecht"
+_PART_WORDS = {"part", "component", "position", "teil", "bauteil"}
 _MOST_GRADES = 12
 _RESULTS = r"pass(?:ed)?|fail(?:ed|ure)?|success(?:ful)?|ok|not ok|(?:nicht )?bestanden"
 
@@ -64,7 +65,7 @@ def _overhauls(sheet: Sheet) -> Kinds:
 
 
 def _dated_register(sheet: Sheet) -> Kinds:
-    """A row for each asset with its date installed, and no event: a register, whatever else it describes."""
+    """A row for each asset, or each of its parts, with a date installed and no event: a register."""
     roles, event = columns_of(sheet, SPECS["assets"]), event_date(sheet)
     if (
         not sheet.named(role_of("assets", "installed"))
@@ -78,7 +79,9 @@ def _dated_register(sheet: Sheet) -> Kinds:
     status = sheet.roles(SPECS["lives"]).get("status")
     if has_event or (status and looks_like_status(sheet[status])):
         return ()
-    return ("assets",) if contents.is_unique(sheet[roles["asset"]]) else ()
+    parts = [heading for heading in sheet.headings if _PART_WORDS & set(words_of(heading))]
+    names = pd.DataFrame({heading: sheet[heading].codes for heading in (roles["asset"], *parts)})
+    return ("assets",) if contents.is_unique(sheet[roles["asset"]]) or (parts and not names.duplicated().any()) else ()
 
 
 def _orders(sheet: Sheet) -> Kinds:

@@ -167,3 +167,9 @@ def test_a_use_per_day_sets_the_unit_and_the_summary_says_so(tmp_path):
     register = "Equipment,Hours per day\nP-101,8\nP-102,20\nP-103,12\n"
     study = drafted(tmp_path, export=orders(), register=register).study
     assert 'Ages are in hours: each day counts at the asset\'s "Hours per day".' in summary.understood(study)[1].guesses
+
+
+def test_a_register_may_have_a_row_for_each_part_of_an_asset(tmp_path):
+    rows = [f"P-10{number},{part},2019-0{number}-15" for number in (1, 2, 3) for part in ("Seal", "Bearing")]
+    found = drafted(tmp_path, register="\n".join(["Equipment,Part,Installed", *rows]))
+    assert (list(found.study.tables), found.unused) == (["assets"], ())
