@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.Common_pb2 import StringArray
 from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from streamlit.proto.WidgetStates_pb2 import WidgetState
 from websockets.sync.client import ClientConnection, connect
@@ -38,13 +39,19 @@ class Tab:
     def slide(self, value: str) -> None:
         """Move the page's first slider to one of its labels, and wait until the page is drawn."""
         slider = self.elements("slider")[0]
-        self._set[slider.id] = WidgetState(id=slider.id, string_array_value={"data": [value]})
+        self._set[slider.id] = WidgetState(id=slider.id, string_array_value=StringArray(data=[value]))
         self._run()
 
     def click(self, label: str) -> None:
         """Press the button whose label starts so."""
         button = next(each for each in self.elements("button") if each.label.startswith(label))
         self._run(WidgetState(id=button.id, trigger_value=True))
+
+    def fill(self, label: str, text: str) -> None:
+        """Type in the box with this label."""
+        box = next(each for each in self.elements("text_input") if each.label == label)
+        self._set[box.id] = WidgetState(id=box.id, string_value=text)
+        self._run()
 
     def switch(self, title: str) -> None:
         """Open one of the page's tabs."""

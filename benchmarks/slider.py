@@ -19,6 +19,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import psutil
 import tomli_w
 
@@ -61,9 +62,20 @@ class BareServer(Server):
 def feed_pumps(folder: Path, seed: int = 0) -> None:
     """The sample as it opens. Under another seed it shares no fit or plan with the first."""
     shutil.copytree(TOP / "sample_data" / "feed_pumps", folder, dirs_exist_ok=True)
-    keys = tomllib.loads((folder / "study.toml").read_text("utf-8")) | ({"seed": 1000 + seed} if seed else {})
+    keys = tomllib.loads((folder / "study.toml").read_text("utf-8"))
     keys["plan"]["as_of"] = dt.date.today()
+    if seed:
+        keys["seed"] = 1000 + seed
     (folder / "study.toml").write_text(tomli_w.dumps(keys), "utf-8")
+
+
+def free_text_reasons(folder: Path) -> None:
+    """A history whose 15,100 orders give 15,060 different reasons, none of them marked yet."""
+    write_export(folder, 15_100)
+    orders = pd.read_csv(folder / "orders.csv")[["Equipment", "Date", "Short text"]]
+    orders.to_csv(folder / "orders.csv", header=["asset", "date", "reason"], index=False)
+    tables = {"history": {"file": "orders.csv", "new_reasons": "ask"}}
+    (folder / "study.toml").write_text(tomli_w.dumps({"method": "life", "unit": "days", "tables": tables}))
 
 
 @contextlib.contextmanager
@@ -131,7 +143,15 @@ def thousand(server: Server, tab: Tab, given: argparse.Namespace) -> str:
     return f"{1000 * move_cost(server, tab, 'timeline', given.moves // 2):.0f} ms a move"
 
 
-def texts(server: Server, tab: Tab, _: argparse.Namespace) -> str:
+def reasons(server: Server, tab: Tab, _: argparse.Namespace) -> str:
+    """A search among the reasons of a history, on the data page."""
+    tab.open("")
+    return (
+        f"{cost_of(server, tab, partial(tab.fill, 'Find a reason'), ['seal', 'hose', 'fan', 'pin'], 1):.2f} s a click"
+    )
+
+
+def orders(server: Server, tab: Tab, _: argparse.Namespace) -> str:
     """A click on each tab of the data page in turn, twice, for a raw export with about 15,000 different texts."""
     titles = ["Parts", "Assets", "Check the labels", "Your site's words", "Where the money goes"]
     tab.open("")
@@ -190,7 +210,8 @@ def people(checkout: Path, given: argparse.Namespace) -> str:
 ROWS: dict[str, tuple[Callable[[Server, Tab, argparse.Namespace], str], Callable[[Path], object]]] = {
     "pumps": (pumps, feed_pumps),
     "thousand": (thousand, lambda folder: write_study(folder, "assets", distinct_assets(1000))),
-    "texts": (texts, partial(write_export, count=15_100)),
+    "reasons": (reasons, free_text_reasons),
+    "orders": (orders, partial(write_export, count=15_100)),
     "compare": (compare, partial(feed_pumps, seed=1)),
 }
 """What is measured with one tab, and what writes its study."""
