@@ -146,9 +146,10 @@ def thousand(server: Server, tab: Tab, given: argparse.Namespace) -> str:
 def reasons(server: Server, tab: Tab, _: argparse.Namespace) -> str:
     """A search among the reasons of a history, on the data page."""
     tab.open("")
-    return (
-        f"{cost_of(server, tab, partial(tab.fill, 'Find a reason'), ['seal', 'hose', 'fan', 'pin'], 1):.2f} s a click"
-    )
+    while psutil.Process(server.pid).cpu_percent(interval=1) > 5:  # A new server goes on loading libraries.
+        pass
+    search = partial(tab.fill, "Find a reason")
+    return f"{cost_of(server, tab, search, ['seal', 'hose', 'fan', 'pin'], 1):.2f} s a click"
 
 
 def orders(server: Server, tab: Tab, _: argparse.Namespace) -> str:
