@@ -7,12 +7,14 @@ import json
 import posixpath
 import re
 import shutil
+import threading
 import uuid
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import lru_cache
 from pathlib import Path, PurePosixPath
 from typing import Any, Literal
+
+from cachetools import LRUCache, cached
 
 from engine.core import wording
 from engine.core.errors import InputError
@@ -83,7 +85,7 @@ class Workspace:
             yield self._folder(study_id, shelf)
 
     def _parsed(self, content: bytes) -> Study:
-        return _parsed(content, tuple(self.methods.items()))
+        return _parsed(content, self.methods)
 
     def listings(self, shelf: str = "studies") -> list[Listing]:
         """The studies, or with `shelf="deleted"` the deleted ones, last changed first."""
@@ -285,10 +287,10 @@ class Workspace:
                     write_whole(path, content)
 
 
-@lru_cache(128)
-def _parsed(content: bytes, methods: tuple[tuple[str, Method[Any]], ...]) -> Study:
+@cached(LRUCache(128), key=lambda content, methods: (content, *methods.items()), lock=threading.Lock())
+def _parsed(content: bytes, methods: Mapping[str, Method[Any]]) -> Study:
     """One click opens its study a dozen times. A study is frozen, so all who read the same bytes can share it."""
-    return parse_study(content, STUDY_FILE, dict(methods))
+    return parse_study(content, STUDY_FILE, methods)
 
 
 def _read(path: Path) -> bytes:

@@ -148,7 +148,8 @@ def _fitted_paths(index: Index, runs: Sequence[Run]) -> tuple[Index, list[Path]]
     """Each part's path at the bend that fits best, and the index rescaled to the noise about those paths."""
     readings = [index.project(run) for run in runs]
     some = [readings[at] for at in evenly(len(readings), 40)]
-    bend = min(BENDS, key=lambda bend: sum(float((fit_path(*part, bend).residuals ** 2).sum()) for part in some))
+    misfits = [[(fit_path(age, values, bend).residuals ** 2).sum() for age, values in some] for bend in BENDS]
+    bend = BENDS[int(np.sum(misfits, axis=1).argmin())]
     paths = [fit_path(*part, bend) for part in readings]
     squares = sum((path.residuals**2).sum(axis=0) for path in paths)
     lagged = sum((path.residuals[1:] * path.residuals[:-1]).sum(axis=0) for path in paths)
