@@ -192,6 +192,8 @@ def test_from_work_orders_and_a_register_to_a_schedule_and_on_to_next_months_exp
         expect(page.get_by_text("227 lives: 128 failures, 60 running")).to_be_visible()
         for label in ("Next: fit a model", "Fit the model", "See what falls due"):
             press(page, label)
+        settle(page)
+        page.get_by_text(re.compile("Since the plan of .*: 1 failure")).click()
         expect(page.get_by_text(re.compile(r"moved \d+ due date"))).to_be_visible()
 
 

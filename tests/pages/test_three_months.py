@@ -1,10 +1,12 @@
 """Three months of one plant in a real browser: plan, order, receive, do jobs, have a failure, load the next export."""
 
+import contextlib
 import io
 import re
 
 import pandas as pd
 import pytest
+from playwright.sync_api import TimeoutError as BrowserTimeout
 from playwright.sync_api import expect
 
 from benchmarks.dashboard import Server
@@ -19,10 +21,17 @@ def table(page, label):
 
 
 def choose(page, label, option):
+    """The page is drawn again when work in the background ends, which closes an open list."""
+    box = page.get_by_role("combobox", name=label, exact=True)
+    for _ in range(10):
+        settle(page)
+        with contextlib.suppress(BrowserTimeout):
+            box.click()
+            page.get_by_role("option", name=option, exact=True).click(timeout=5_000)
+            break
+        page.keyboard.press("Escape")
     settle(page)
-    page.get_by_role("combobox", name=label, exact=True).click()
-    page.get_by_role("option", name=option, exact=True).click()
-    settle(page)
+    expect(box).to_have_value(option)
 
 
 def mark(page, part, asset, date, button):

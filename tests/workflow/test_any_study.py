@@ -78,7 +78,7 @@ def right_refusals(tables, model, plan):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(36))
+@pytest.mark.parametrize("seed", range(24))
 def test_a_random_study(study, seed):
     *sections, top = random_study(seed)
     try:

@@ -1,6 +1,7 @@
 """A trace works with ArviZ as it is, whether downloaded or taken from `wearcast.fit`."""
 
 import numpy as np
+import plotly.io
 import pytest
 from scipy import stats
 
@@ -17,9 +18,10 @@ ONE_OF_EACH_METHOD = ["feed_pumps", "wall_thickness", "diaphragms", "fire_water"
 @pytest.mark.slow
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("sample", ONE_OF_EACH_METHOD)
-def test_arviz_scores_and_draws_a_downloaded_trace(sample, tmp_path):
+def test_arviz_scores_and_draws_a_downloaded_trace(sample, tmp_path, monkeypatch):
     import arviz as az
 
+    monkeypatch.setattr(plotly.io.templates, "default", "plotly")  # The page tests' Streamlit has put in its own.
     study = wearcast.load(SAMPLES / sample)
     fitted = fit_part(study)
     (tmp_path / "trace.nc").write_bytes(trace_bytes(with_log_likelihood(fitted)))

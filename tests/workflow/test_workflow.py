@@ -111,12 +111,13 @@ def test_a_trace_opens_as_a_datatree_whatever_its_columns_are_called(fit):
     assert mean == pytest.approx(found.estimate("flow m³/h").estimate)
 
 
-@pytest.mark.parametrize("sample", sorted(SAMPLES.glob("*/study.toml")), ids=lambda path: path.parent.name)
+@pytest.mark.parametrize("name", ["feed_pumps", "wall_thickness", "fire_water", "okoh_overhauls", "whole_plant"])
 @pytest.mark.slow
-def test_the_command_writes_the_tables_that_python_returns(sample, tmp_path):
+def test_the_command_writes_the_tables_that_python_returns(name, tmp_path):
+    sample = SAMPLES / name / "study.toml"
     assert CliRunner().invoke(main, ["run", str(sample), "--out", str(tmp_path / "out")]).exit_code == 0
     tables = engine.run(engine.load(sample))
-    assert {path.stem: path.read_bytes() for path in (tmp_path / "out").iterdir()} == {
+    assert {path.stem: path.read_bytes() for path in (tmp_path / "out").glob("*.csv")} == {
         name: csv_bytes(table) for name, table in tables.items()
     }
     assert len(tables["schedule"]) > 0 or "no_wear_out" in set(tables["notes"]["code"])

@@ -1,5 +1,8 @@
 """`wearcast run` on files, with no study."""
 
+import datetime as dt
+
+import numpy as np
 import pytest
 from click.testing import CliRunner
 
@@ -20,7 +23,9 @@ def tables(folder):
 
 @pytest.mark.slow
 def test_the_command_its_saved_draft_and_the_page_give_the_same_tables(tmp_path):
-    files = [tmp_path / name for name in written(tmp_path, export=orders(120), listed=register())]
+    export = orders(120)  # Lives that are all the same would need NUTS.
+    export["Date"] -= np.array([dt.timedelta(int(days)) for days in np.random.default_rng(0).integers(0, 200, 120)])
+    files = [tmp_path / name for name in written(tmp_path, export=export, listed=register())]
     result = run(*files, "--out", tmp_path / "first")
     assert result.exit_code == 0, result.output
     assert "export.csv: work orders, 120 rows." in result.output

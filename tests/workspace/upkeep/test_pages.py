@@ -23,7 +23,8 @@ def test_a_job_is_forced_into_the_shutdown_chosen_and_marked_on_the_day_that_it_
     tab.widget("date_input", "Done on").set_value(day(7))
     assert f"P1 was replaced on {day(7).day} " in tab.press("Mark done").text("markdown")
     assert dates() == {"Seals": day(10)}
-    tab.press("Undo")
+    tab.app.button(key="undo_Rings_events_0").click()
+    tab.settle()
     assert dates() == {"Rings": day(40), "Seals": day(10)}
 
 

@@ -84,7 +84,7 @@ def test_a_load_to_come_acts_on_a_patched_asset(planned):
 @pytest.mark.slow
 def test_the_demand_follows_the_seasons(run):
     spares = run(winter_fleet().tables, {"seasonal": True}, PLAN | {"horizon_days": 365}, unit="days")["spares"]
-    january, july = spares["failures"].iloc[[0, 6]]
+    january, july = spares.set_index("period")["unplanned"][["2026-01", "2026-07"]]
     assert january / july == pytest.approx(np.exp(1.6), rel=0.35)
 
 
