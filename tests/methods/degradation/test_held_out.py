@@ -16,7 +16,7 @@ from engine.workflow.fitted_plant import fit_part
 from engine.workflow.studies import read
 from tests.helpers import MONDAY, SAMPLES, codes
 
-ALLOY = Path("/work/shared/data/public/alloya.csv")
+ALLOY = Path(__file__).parents[4] / "shared" / "data" / "public" / "alloya.csv"
 
 
 class Untouched:
