@@ -111,7 +111,7 @@ def test_the_date_of_an_old_machine_is_not_the_start_of_its_part(exported):
 @pytest.mark.parametrize("spec", [LIVES, ASSETS])
 @pytest.mark.parametrize("heading", ["Location", "Km to coast", "Length (km)", "Cycles per hour"])
 def test_a_condition_is_taken_for_neither_the_asset_nor_the_age(spec, heading):
-    table = read_table(f"Service hours,{heading}\n100,1\n200,1\n300,2\n", spec)
+    table = read_table(f"Service hours,{heading}\n100,1\n250,1\n300,2\n", spec)
     assert list(table.others) == [heading]
 
 
