@@ -56,7 +56,8 @@ class Words:
     @property
     def filled(self) -> Flags:
         """Which cells hold anything."""
-        return self.spread(self.distinct != "")
+        is_few = len(self.distinct) <= _FEW_WORDS
+        return self.spread((self.distinct.to_numpy(dtype=object) if is_few else self.distinct) != "")
 
     def keeping(self, rows: Flags | Ints) -> Self:
         """Some of the rows, and only the words that they use."""

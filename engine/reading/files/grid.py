@@ -33,7 +33,8 @@ class Grid:
         """A grid from rows of any length."""
         widths = np.array([len(row) for row in rows], dtype=int)
         check_shape(file, len(rows), int(widths.max(initial=0)))
-        columns = [Words.of(cells) for cells in itertools.zip_longest(*rows, fillvalue="")]
+        blank = Words.of([""] * len(rows))  # A spreadsheet may save thousands of empty columns.
+        columns = [Words.of(cells) if any(cells) else blank for cells in itertools.zip_longest(*rows, fillvalue="")]
         return cls(file, columns, np.array(lines, dtype=int), widths, separator)
 
     def rows(self, at: Ints) -> list[list[str]]:

@@ -1,6 +1,7 @@
 """Rows below the headings that are not records: totals, subtotals, statistics and remarks."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
@@ -50,6 +51,7 @@ def has_number(row: list[str]) -> bool:
 
 def not_records(grid: Grid, body: Flags, filled: Ints, has_footer: bool) -> list[int]:
     """Their places in the grid. `filled` is how many cells each row has."""
+    grid = replace(grid, columns=[column for column in grid.columns if column.filled.any()], typed=None)
     comments = np.flatnonzero(body & (filled == 1) & _anywhere(grid, rf"(?:# |---|```).*|{_ROW_COUNT}"))
     ruled = np.logical_and.reduce([column.spread(column.matching(f"|{_RULED}")) for column in grid.columns])
     found, rest = [*comments, *np.flatnonzero(body & ruled), *_totals(grid, body)], body.copy()
