@@ -54,6 +54,7 @@ _RESPELLINGS = (
 )
 """Patterns, and the plainer spelling of each."""
 _ORDERS = ("day_first", "month_first")
+_MOST_DIGITS = 20
 _SPREADSHEET_EPOCH = dt.datetime(1899, 12, 30)
 
 
@@ -86,6 +87,8 @@ def _year_month_day(cell: str, day_first: bool) -> tuple[int, int, int] | None:
     if packed := re.fullmatch(r"(\d{4})(\d\d)(\d\d)", cell):
         return int(packed[1]), int(packed[2]), int(packed[3])
     digits = re.findall(r"\d+", cell)
+    if any(len(run) > _MOST_DIGITS for run in digits):
+        return None
     words = words_of(re.sub(r"\d+(?:st|nd|rd|th)?", " ", cell))
     months = [USUAL_MONTHS[word] for word in words if word in USUAL_MONTHS]
     # Other languages put the day first. So LED-1-12 is no day of the Czech January.
