@@ -1,12 +1,13 @@
 """A fitted model: its draws, how far to trust them, and its headline numbers."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from engine.core.arrays import Floats
+from engine.core.data.lazy import Later, Lazy
 from engine.core.notes import Note
 
 if TYPE_CHECKING:
@@ -47,7 +48,7 @@ class Scores:
     """How well a model predicts its own data. Higher is better for LOO and LPML, lower for DIC and AIC."""
 
     log_likelihood: float = np.nan
-    p_value: float = np.nan
+    p_value: Lazy[float] = Lazy(np.nan)  # noqa: RUF009
     loo: float = np.nan
     dic: float = np.nan
     lpml: float = np.nan
@@ -61,14 +62,30 @@ class Scores:
 
 @dataclass(frozen=True)
 class Fit:
-    """The result of fitting one model. It holds nothing that depends on the plan, and loads without PyMC."""
+    """The result of fitting one model. It holds nothing that depends on the plan, and loads without PyMC.
 
-    trace: "DataTree"
+    The trace, the notes and the p-value can cost more than the fit, so a method may leave them until they are read.
+    """
+
+    trace: Lazy["DataTree"] = Lazy()  # noqa: RUF009
     """ArviZ's layout: `posterior`, and where they exist `prior`, `sample_stats`, `log_likelihood` and `pointwise`."""
     estimates: tuple[Estimate, ...]
     diagnostics: Diagnostics
     scores: Scores = field(default_factory=Scores)
-    notes: tuple[Note, ...] = ()
+    notes: Lazy[tuple[Note, ...]] = Lazy(())  # noqa: RUF009
+
+    def changed(self, **changes: Any) -> "Fit":
+        """A copy with other values for some fields. What was left until it is read stays so."""
+        return Fit(**(vars(self) | changes))
+
+    def with_notes(self, first: Iterable[Note] = (), last: Iterable[Note] = ()) -> "Fit":
+        """A copy with more notes, before and after its own."""
+        first, last = tuple(first), tuple(last)
+        return self.changed(notes=Later(lambda: (*first, *self.notes, *last))) if first or last else self
+
+    def completed(self) -> "Fit":
+        """A copy with nothing left to work out."""
+        return replace(self, scores=replace(self.scores))
 
     @property
     def has_uncertainty(self) -> bool:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from engine.core.arrays import Floats, Ints
+from engine.core.data.lazy import Later
 from engine.core.fit import Diagnostics, Estimate, Fit, Scores
 from engine.core.notes import Note
 from engine.core.progress import Progress, stretch
@@ -41,10 +42,14 @@ class Readout[P]:
         return Fit(trace, tuple(map(from_draws, self.quantities(parameters))), diagnostics, scores or Scores())
 
     def maximum_likelihood(
-        self, peak: Peak, natural: Callable[[Floats], P], p_value: float = np.nan, pointwise: Pointwise | None = None
+        self,
+        peak: Peak,
+        natural: Callable[[Floats], P],
+        p_value: float | Later[float] = np.nan,
+        pointwise: Pointwise | None = None,
     ) -> Fit:
         """The fit at the peak of the likelihood, with Wald intervals and AIC."""
-        trace = build_trace(self.variables(natural(peak.point[None])), self.coords, pointwise=pointwise)
+        trace = Later(lambda: build_trace(self.variables(natural(peak.point[None])), self.coords, pointwise=pointwise))
         estimates = from_peak(lambda theta: self.quantities(natural(theta)), peak)
         return Fit(trace, tuple(estimates), Diagnostics("optimum"), point_scores(peak.value, len(peak.point), p_value))
 
@@ -78,11 +83,11 @@ class Readout[P]:
         return replace(fit, scores=predictive.scores(density, theta, p_value(theta))), theta, predictive
 
 
-def point_scores(log_likelihood: float, fitted: int = 0, p_value: float = np.nan) -> Scores:
+def point_scores(log_likelihood: float, fitted: int = 0, p_value: float | Later[float] = np.nan) -> Scores:
     """The scores of one set of parameters, `fitted` of which were estimated. AIC = 2 (k - log L), Akaike (1974)."""
     return Scores(log_likelihood, p_value, aic=2 * (fitted - log_likelihood))
 
 
 def headed(fit: Fit, counts: Iterable[Estimate], cautions: Iterable[Note]) -> Fit:
     """The fit with a method's counts of its records, and its cautions on them, before the estimator's own."""
-    return replace(fit, estimates=(*counts, *fit.estimates), notes=(*cautions, *fit.notes))
+    return fit.changed(estimates=(*counts, *fit.estimates)).with_notes(first=cautions)

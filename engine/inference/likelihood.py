@@ -3,16 +3,15 @@
 It is far larger than the rest of a trace, so a fit keeps only its size, and holds it only when made within `kept()`.
 """
 
-import contextlib
 import math
-from collections.abc import Callable, Iterator
-from contextvars import ContextVar
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from engine.core.arrays import Floats, Ints
 from engine.inference.density import Density
+from engine.inference.switch import Switch
 
 if TYPE_CHECKING:
     from xarray import Dataset, DataTree
@@ -20,17 +19,8 @@ if TYPE_CHECKING:
 GROUP, VARIABLE, SIZE = "log_likelihood", "records", "records"
 """The trace's group, its one variable, and the posterior's attribute that counts the records."""
 MOST_VALUES, FEWEST_DRAWS = 25_000_000, 100
-_IS_KEPT = ContextVar("keep_log_likelihood", default=False)
-
-
-@contextlib.contextmanager
-def kept() -> Iterator[None]:
-    """Within this, in this thread, the trace of every sampled fit has the group `log_likelihood`."""
-    token = _IS_KEPT.set(True)
-    try:
-        yield
-    finally:
-        _IS_KEPT.reset(token)
+kept = Switch("keep_log_likelihood")
+"""Within `kept()`, the trace of every sampled fit has the group `log_likelihood`."""
 
 
 def draws_for(trace: "DataTree") -> Ints:
@@ -53,7 +43,7 @@ def offer(trace: "DataTree", counts: Floats, per_row: Callable[[Ints], Floats]) 
     """Tell a new trace of its records. `per_row` gives some draws' values for rows that stand for `counts` records."""
     repeats = np.rint(counts).astype(int)
     trace["posterior"].attrs[SIZE] = int(repeats.sum())
-    if _IS_KEPT.get() and len(chosen := draws_for(trace)):
+    if kept.is_on() and len(chosen := draws_for(trace)):
         chains, draws = (trace["posterior"].sizes[name] for name in ("chain", "draw"))
         values = np.repeat(per_row((draws * np.arange(chains)[:, None] + chosen).ravel()), repeats, axis=1)
         trace[GROUP] = group_of(trace, values.reshape(chains, len(chosen), -1))

@@ -12,9 +12,9 @@ from engine.core.errors import InputError
 from engine.core.fit import Diagnostics
 from engine.core.notes import Note
 from engine.core.progress import Progress
-from engine.inference import light
 from engine.inference.density import Density
 from engine.inference.importance import BATCH, importance_draws
+from engine.inference.light import light_fits
 from engine.inference.nuts import nuts_draws
 from engine.inference.optimum import Peak
 
@@ -42,10 +42,10 @@ class Posterior:
 def sample(density: Density, peak: Peak, estimator: str, seed: int, progress: Progress) -> Posterior:
     """`bayes` tries importance sampling and goes on to NUTS if the draws are poor; `nuts` goes there at once."""
     notes = []
-    if estimator == "bayes" or light.is_on():
+    if estimator == "bayes" or light_fits.is_on():
         why = "The model has too many parameters for the quick sampler"
         if len(peak.point) <= MOST_PARAMETERS_BY_IMPORTANCE:
-            batch = _LIGHT_BATCH if light.is_on() else BATCH
+            batch = _LIGHT_BATCH if light_fits.is_on() else BATCH
             theta, quick = importance_draws(density.log_posterior, peak, np.random.default_rng(seed), progress, batch)
             if quick.converged:
                 return Posterior(theta, quick)
@@ -53,7 +53,7 @@ def sample(density: Density, peak: Peak, estimator: str, seed: int, progress: Pr
                 f"The quick sampler's draws were poor (Pareto k {quick.pareto_k:.2f}, "
                 f"{quick.effective_draws:,.0f} effective draws)"
             )
-        if light.is_on():
+        if light_fits.is_on():
             raise InputError("The quick sampler cannot fit this model to these records.")
         notes.append(Note("used_nuts", "info", f"{why}, so the fit used NUTS."))
     theta, diverging, diagnostics = nuts_draws(density, peak, seed, progress)

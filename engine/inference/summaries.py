@@ -48,7 +48,7 @@ def from_peak(quantities: Callable[[Floats], Sequence[Quantity]], peak: Peak) ->
     for quantity in quantities(peak.point + np.vstack([np.zeros(len(peak.point)), nudge, -nudge])):
         logs = quantity.positive and bool((quantity.values > 0).all())
         working = np.log(quantity.values) if logs else quantity.values
-        up, down = np.split(working[1:], 2)
+        up, down = working[1:].reshape(2, -1)
         value, sd = float(quantity.values[0]), float(np.linalg.norm(up - down) / 2e-3)
         ends = working[0] + np.array([-Z_90, Z_90]) * sd
         low, high = map(float, np.exp(np.minimum(ends, 700)) if logs else ends)

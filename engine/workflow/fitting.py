@@ -1,7 +1,7 @@
 """Fitting models, through the cache of traces."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from engine.core.data.tables import Dataset
 from engine.core.errors import InputError
@@ -35,11 +35,14 @@ class _Task:
     settings: Settings
     seed: int
     light: bool
+    is_alone: bool
 
 
 def _fit(task: _Task, progress: Progress) -> Fit:
+    """One fit's checks can wait until they are read. Those of many add up, so they are done under the progress bar."""
     with light_fits(task.light):
-        return METHODS[task.method].fit(task.evidence, task.settings, task.seed, progress)
+        fit = METHODS[task.method].fit(task.evidence, task.settings, task.seed, progress)
+    return fit if task.is_alone else fit.completed()
 
 
 def fit_models(
@@ -62,7 +65,7 @@ def fit_models(
     def make(claimed: list[str]) -> Iterator[str]:
         order = [key for key in claimed if not is_kept(key)]  # Another request may have made some meanwhile.
         tasks = [
-            _Task(study.method, method_of(study).evidence(data), settings, study.seed, light)
+            _Task(study.method, method_of(study).evidence(data), settings, study.seed, light, len(asked) == 1)
             for study, data, settings in map(asked.__getitem__, order)
         ]
         yield from set(claimed) - set(order)
@@ -86,7 +89,7 @@ def _kept(key: str, fit: Fit, cache: bool, damage: str) -> Fit:
             save_trace(key, fit)
         except InputError as error:
             notes.append(Note("trace_not_saved", "info", f"The fit could not be saved for next time. {error}"))
-    return replace(fit, notes=(*fit.notes, *notes))
+    return fit.with_notes(last=notes)
 
 
 def fit_model(study: Study, data: Dataset, settings: Settings, progress: Progress, cache: bool = True) -> Fit:

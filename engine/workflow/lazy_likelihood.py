@@ -19,7 +19,7 @@ from engine.workflow.for_arviz import with_log_likelihood
 def with_lazy_log_likelihood(fitted: FittedPart) -> Fit:
     """The chosen fit, with a group `log_likelihood` that is worked out only when its values are first read."""
     fit = fitted.choice.fit
-    if not len(likelihood.draws_for(fit.trace)):
+    if not fit.has_uncertainty or not len(likelihood.draws_for(fit.trace)):
         return fit
     trace = fit.trace.copy()
     trace[likelihood.GROUP] = likelihood.group_of(trace, indexing.LazilyIndexedArray(_LogLikelihood(fitted)))

@@ -74,6 +74,8 @@ class Ranking:
         ]
         if all(np.isnan(trial.merit(criterion)) for trial in trials):
             criterion = "aic"
+        if len(trials) == 1:
+            return cls(tuple(trials), criterion)
 
         def order(trial: Trial) -> tuple[int, float]:
             return ("ok", "rejected", "failed").index(trial.status), np.nan_to_num(-trial.merit(criterion), nan=np.inf)

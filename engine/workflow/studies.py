@@ -186,14 +186,23 @@ def _learns_from_marks(study: Study) -> bool:
     return is_marked and learns and not (is_given or study.competing)
 
 
+def gathered_tables(study: Study) -> Dataset:
+    """Every table, checked, without those that follow from them."""
+    return _gathered_tables(study, [table_key(study, spec) for spec in specs_of(study)])
+
+
+def _gathered_tables(study: Study, table_keys: list[str]) -> Dataset:
+    return _GATHERED.get(
+        key_of(study.unit, table_keys, study.events),
+        lambda: gathered(study, {spec.name: table_of(study, spec) for spec in specs_of(study)}),
+    )
+
+
 def read(study: Study) -> Dataset:
     """Every table, checked, and those that follow from them. A split study's follow part by part, so not here."""
     specs = specs_of(study)
     table_keys = [table_key(study, spec) for spec in specs]
-    data = _GATHERED.get(
-        key_of(study.unit, table_keys, study.events),
-        lambda: gathered(study, {spec.name: table_of(study, spec) for spec in specs}),
-    )
+    data = _gathered_tables(study, table_keys)
     marks = study.events if _learns_from_marks(study) else ()
     if study.by or not (marks or any(spec.derive for spec in specs)):
         return data

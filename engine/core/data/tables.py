@@ -122,7 +122,14 @@ class Table:
         """A role's numbers, with `default` where the cell is empty or the column absent."""
         if role not in self.frame:
             return np.full(len(self), default)
-        return self.frame[role].fillna(default).to_numpy(dtype=float)
+        if (values := self._floats.get(role)) is None:
+            values = self._floats[role] = self.frame[role].to_numpy(dtype=float, na_value=np.nan)
+        return np.where(np.isnan(values), default, values)
+
+    @cached_property
+    def _floats(self) -> dict[str, Floats]:
+        """The roles read so far. Taking a column from the frame costs more than most of what is then done with it."""
+        return {}
 
     def texts(self, role: str) -> Texts:
         """A role's cells, empty where the column is absent."""

@@ -47,11 +47,9 @@ class Section(BaseModel):
     @classmethod
     def _known_keys(cls, values: Any) -> Any:
         if isinstance(values, dict) and cls.model_config["extra"] == "forbid":
-            unknown = [key for key in values if key not in cls.model_fields]
-            if unknown:
-                raise ValueError(
-                    " ".join(f'"{key}" is not a key. {suggestion(key, cls.model_fields)}' for key in unknown)
-                )
+            known = cls.model_fields
+            if unknown := [key for key in values if key not in known]:
+                raise ValueError(" ".join(f'"{key}" is not a key. {suggestion(key, known)}' for key in unknown))
         return values
 
     @classmethod

@@ -8,6 +8,7 @@ from scipy import optimize
 
 from engine.core import wording
 from engine.core.arrays import Floats
+from engine.core.data.lazy import Later
 from engine.core.data.stresses import Design, build_design
 from engine.core.data.tables import Dataset, Table
 from engine.core.errors import InputError
@@ -16,7 +17,7 @@ from engine.core.notes import Note
 from engine.core.progress import Progress
 from engine.inference.estimate import Readout, headed, point_scores
 from engine.inference.goodness import p_value
-from engine.inference.optimum import Objective, find_peak
+from engine.inference.optimum import Objective, Peak, find_peak
 from engine.methods.life import cautions, groups
 from engine.methods.life.families import FAMILIES, Family
 from engine.methods.life.lives import Lives
@@ -62,7 +63,7 @@ def fit(data: Dataset, settings: LifeSettings, seed: int, progress: Progress) ->
     if not problem.family.in_logs:
         estimates += _least_squares_cost(problem, Parameters.of(result, problem.family))
     notes = [*cautions.on_records(problem, settings), *problem.scaling.notes, *notes]
-    return headed(replace(result, estimates=estimates), _counts(problem.lives), notes)
+    return headed(result.changed(estimates=estimates), _counts(problem.lives), notes)
 
 
 def _posed(table: Table, settings: LifeSettings) -> Problem:
@@ -165,14 +166,18 @@ def _maximum_likelihood(problem: Problem, table: Table, seed: int, progress: Pro
             f"{table.file}: maximum likelihood has no answer for these records, which hold too little to pin this "
             f"model down ({wording.count(problem.lives.failures, 'failure')}). {_TRY_BAYES}, or hold the shape fixed."
         )
-    # Checked on draws from the normal approximation, since at the optimum itself the data fit better than chance.
-    rng = np.random.default_rng(seed)
-    near = np.hstack([peak.draws(rng, 1000), rng.standard_normal((1000, problem.model.groups))])
+    near = Later(partial(_draws_near, peak, problem.model.groups, seed))
     readout = _readout(problem.family, problem.design, table.unit, problem.groups)
     result = readout.maximum_likelihood(
-        peak, lambda common: problem.parameters(whole(common)), _p_value(problem, near, seed)
+        peak, lambda common: problem.parameters(whole(common)), Later(lambda: _p_value(problem, near.value(), seed))
     )
-    return replace(result, notes=(*notes, *cautions.on_early_life(problem, near)))
+    return result.changed(notes=Later(lambda: (*notes, *cautions.on_early_life(problem, near.value()))))
+
+
+def _draws_near(peak: Peak, group_count: int, seed: int) -> Floats:
+    """The checks take draws from the normal approximation, since at the optimum the data fit better than chance."""
+    rng = np.random.default_rng(seed)
+    return np.hstack([peak.draws(rng, 1000), rng.standard_normal((1000, group_count))])
 
 
 def _lower_bound(problem: Problem, table: Table) -> Fit:

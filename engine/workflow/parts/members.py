@@ -2,8 +2,9 @@
 
 import datetime as dt
 import difflib
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cache, partial
 from pathlib import PurePath
 from typing import Any
 
@@ -19,7 +20,7 @@ from engine.records.orders.histories import PartRecords
 from engine.workflow.memory import Recent, key_of
 from engine.workflow.parts.inheriting import Mentions, under
 from engine.workflow.parts.splitting import split
-from engine.workflow.studies import derived, gathered, load, read, specs_of, table_key, table_of
+from engine.workflow.studies import derived, gathered, gathered_tables, load, read, specs_of, table_key
 
 WHOLE = "(all)"
 """The name under which result tables hold the plant as a whole."""
@@ -103,8 +104,9 @@ def members_of(plant: Study, progress: Progress, without_latest_files: bool = Fa
     anywhere = Mentions.joined(mentions.values())
     for prefix, source in every.items():
         base = under(plant, source.with_plan(as_of=own_starts[prefix]), notes) if prefix else plant
-        keys = [table_key(source, spec) for spec in specs_of(source)] if not _all_failed(tables[prefix]) else []
-        from_orders = split(source).from_orders if source.by and keys else {}
+        is_split = source.by and not _all_failed(tables[prefix])
+        from_orders = split(source).from_orders if is_split else {}
+        key = cache(partial(_key_of_records, source))
         for value, part_tables in tables[prefix].items():
             progress(len(members) / count, f"Reading part {len(members) + 1} of {count}")
             name = ": ".join(filter(None, [prefix, value])) or source.name
@@ -118,7 +120,7 @@ def members_of(plant: Study, progress: Progress, without_latest_files: bool = Fa
                 study = _with(study, entry, name, notes) if entry else study
             member = Member(name, part, source, study)
             member = _from_orders(member, from_orders[value], plant.parts.get(name, Part())) if from_orders else member
-            members.append(_member(member, part_tables, key_of(keys, source.labels, value)))
+            members.append(_member(member, part_tables, key, value))
     known = {name for member in members for name in (member.name, member.part)}
     for name in plant.parts.keys() - known:
         text = f'The plant has settings for "{name}", which is none of its parts. {suggestion(name, sorted(known))}'
@@ -148,7 +150,7 @@ def _tables(
             notes += parts.notes
             yield from parts.parts.items()
         else:
-            yield "", gathered(source, {spec.name: table_of(source, spec) for spec in specs_of(source)}).tables
+            yield "", gathered_tables(source).tables
     except InputError as error:
         if not plant.include:
             raise
@@ -229,14 +231,19 @@ def _on_suggestions(members: list[Member]) -> Iterator[Note]:
         )
 
 
-def _member(member: Member, tables: _Tables, key: str) -> Member:
+def _key_of_records(source: Study) -> str:
+    return key_of([table_key(source, spec) for spec in specs_of(source)], source.labels)
+
+
+def _member(member: Member, tables: _Tables, records: Callable[[], str], value: str) -> Member:
     study, plan = member.study, member.study.plan
     try:
         if isinstance(tables, InputError):
             raise tables
         if not member.source.by and study.tables == member.source.tables:
             return replace(member, data=read(study))
-        key = key_of(key, plan.now, plan.usage_per_day, study.tables, study.model, study.candidates, study.events)
+        models = study.model, study.candidates
+        key = key_of(records(), value, plan.now, plan.usage_per_day, study.tables, models, study.events)
         dated = {
             name: replace(table, source=table.source.changed(as_of=study.tables[name].as_of))
             for name, table in tables.items()
