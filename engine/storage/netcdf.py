@@ -1,14 +1,16 @@
-"""Reading a trace's netCDF directly with h5py.
+"""A trace as netCDF-4, read and written directly with h5py.
 
-`xarray.open_datatree` gives the same tree, but takes 34 ms for a usual trace where this takes 11 ms. A plant reads
-a trace for each model of each part whenever it is opened, so for 500 traces this saves over ten seconds.
+xarray gives the same tree and the same file, but takes three times as long to read a usual trace and ten times as long
+to write one, which is longer than the fit. A plant has a trace for each model of each part.
 """
 
 import io
-from collections.abc import Hashable
+import itertools
+from collections.abc import Hashable, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 if TYPE_CHECKING:
     from xarray import DataTree
@@ -49,3 +51,48 @@ def _variable(name: str, stored: Any) -> Any:
     values = stored.asstr()[()].astype(str) if stored.dtype.kind == "O" else stored[()]
     dims = [name] if stored.is_scale else [scales[0].name.rpartition("/")[2] for scales in stored.dims]
     return xr.Variable(dims, values.astype(bool) if stored.attrs.get("dtype") == "bool" else values)
+
+
+def tree_bytes(tree: "DataTree", attributes: Mapping[str, str | int]) -> bytes:
+    """The file of a tree such as `read_tree` gives, with these attributes in place of its root's."""
+    import h5py
+
+    content, dimension_ids = io.BytesIO(), itertools.count()
+    with h5py.File(content, "w", track_order=True) as file:
+        _write_attributes(file, attributes)
+        for name, node in tree.children.items():
+            _write_group(file.create_group(name, track_order=True), node, dimension_ids)
+    return content.getvalue()
+
+
+def _write_group(group: Any, node: "DataTree", dimension_ids: Iterator[int]) -> None:
+    """In HDF5, a netCDF dimension is a dimension scale: its coordinate if it has one, or else an empty dataset."""
+    _write_attributes(group, node.attrs)
+    stored = {name: _write_variable(group, str(name), variable.values) for name, variable in node.variables.items()}
+    ids = {dim: np.int32(next(dimension_ids)) for dim in node.sizes}
+    for dim, size in node.sizes.items():
+        if dim in stored:
+            stored[dim].make_scale(dim)
+        else:
+            stored[dim] = group.create_dataset(dim, (size,), ">f4")
+            stored[dim].make_scale(f"{_BARE_DIMENSION.decode()}.{size:10}")
+        stored[dim].attrs["_Netcdf4Dimid"] = ids[dim]
+    for name, variable in node.variables.items():
+        for axis, dim in enumerate(variable.dims if name not in ids else ()):
+            stored[name].dims[axis].attach_scale(stored[dim])
+
+
+def _write_variable(group: Any, name: str, values: NDArray[Any]) -> Any:
+    import h5py
+
+    if values.dtype.kind in "OU":
+        return group.create_dataset(name, data=values.astype(object), dtype=h5py.string_dtype())
+    stored = group.create_dataset(name, data=values.astype(np.int8) if values.dtype == bool else values)
+    if values.dtype == bool:
+        stored.attrs["dtype"] = "bool"  # netCDF has no flags. This is how xarray marks them.
+    return stored
+
+
+def _write_attributes(group: Any, attributes: Mapping[Any, Any]) -> None:
+    for name, value in attributes.items():
+        group.attrs[name] = value if isinstance(value, str) else np.atleast_1d(value)

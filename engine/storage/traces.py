@@ -13,7 +13,7 @@ from engine.core.notes import Note
 from engine.core.version import VERSION
 from engine.storage import cache
 from engine.storage.files import patiently
-from engine.storage.netcdf import read_tree
+from engine.storage.netcdf import read_tree, tree_bytes
 
 TRACE_FORMAT = 1
 _ONE_AT_A_TIME = threading.Lock()
@@ -36,15 +36,14 @@ def trace_bytes(fit: Fit, sealed: bool = False) -> bytes:
         "scores": dataclasses.asdict(fit.scores),
         "notes": [dataclasses.asdict(note) for note in fit.notes],
     }
-    tree = fit.trace.copy()
-    tree.attrs = {
+    attributes: dict[str, str | int] = {
         "wearcast_format": TRACE_FORMAT,
         "wearcast_version": VERSION,
         "wearcast_fit": json.dumps(record, default=lambda value: value.item()),
         "wearcast_sealed": int(sealed),
     }
     with _ONE_AT_A_TIME:
-        content = bytes(tree.to_netcdf(engine="h5netcdf"))
+        content = tree_bytes(fit.trace, attributes)
     return content + _SEAL + hashlib.sha256(content).digest() if sealed else content
 
 
