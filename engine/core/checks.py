@@ -6,7 +6,8 @@ A hazard here is a cumulative one, with a row per draw and a column per record.
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import optimize, special
+import scipy
+from scipy import special
 
 from engine.core.arrays import Flags, Floats, Ints
 
@@ -56,7 +57,7 @@ def constant_rate(use: Floats, units: Floats, failed: Floats) -> float:
         return float(failed @ (use / np.expm1(np.minimum(np.exp(log_rate) * use, 600)))) - lasted
 
     most = np.log(failed.sum() / lasted)
-    return float(np.exp(optimize.brentq(slope, most - 60, most + 1)))
+    return float(np.exp(scipy.optimize.brentq(slope, most - 60, most + 1)))
 
 
 def failures_per_use(failures: float, use: float) -> float:

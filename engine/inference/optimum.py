@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from engine.core.arrays import Floats, Ints
 
@@ -93,14 +93,14 @@ def _climb(objective: Objective, start: Floats) -> Floats:
             value, gradient, _ = _slopes(objective, point, steps)
             return -value, -gradient
 
-        return optimize.minimize(downhill, start, jac=True, method="BFGS", options={"gtol": 1e-3}).x
+        return scipy.optimize.minimize(downhill, start, jac=True, method="BFGS", options={"gtol": 1e-3}).x
 
     @lru_cache(maxsize=2)
     def local(point: bytes) -> tuple[float, Floats, Floats]:
         value, gradient, hessian = _curvature(objective, np.frombuffer(point), steps)
         return -value, np.clip(-gradient, -1e100, 1e100), np.clip(np.nan_to_num(-hessian), -1e100, 1e100)
 
-    return optimize.minimize(
+    return scipy.optimize.minimize(
         lambda point: local(point.tobytes())[:2],
         start,
         jac=True,

@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from engine.core import wording
 from engine.core.arrays import Floats
@@ -191,7 +191,7 @@ def _lower_bound(problem: Problem, table: Table) -> Fit:
     def excess(anchor: float) -> float:
         return float(problem.density.log_likelihood(np.array([[anchor]]))[0] - np.log(0.05))
 
-    theta = np.array([[optimize.brentq(excess, -500, 500, xtol=1e-12, maxiter=2000)]])
+    theta = np.array([[scipy.optimize.brentq(excess, -500, 500, xtol=1e-12, maxiter=2000)]])
     readout = _readout(problem.family, problem.design, table.unit, problem.groups)
     result = readout.known(problem.parameters(theta), diagnostics=Diagnostics("bound"))
     estimates = tuple(

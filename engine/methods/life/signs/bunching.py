@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import ndimage, special
+import scipy
+from scipy import special
 
 from engine.core.arrays import Flags, Floats, Ints
 from engine.core.batches import Batches
@@ -76,7 +77,7 @@ def _usual(day: Ints, failures: Floats) -> Floats:
     A weekend's failures are often booked on the Monday. Full days are capped, so that a batch hides no other.
     """
     capped = np.minimum(failures, np.maximum(_FEWEST_IN_A_BATCH - 1, 3 * np.quantile(failures, 0.9)))
-    nearby = ndimage.uniform_filter1d(capped, _NEARBY_DAYS, mode="reflect")
+    nearby = scipy.ndimage.uniform_filter1d(capped, _NEARBY_DAYS, mode="reflect")
     by_weekday = 7 * (np.bincount(day % 7, capped, 7) + 3) / (capped.sum() + 21)
     return np.maximum(nearby, capped.mean()) * np.maximum(by_weekday, 1)[day % 7]
 
