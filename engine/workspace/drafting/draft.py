@@ -20,7 +20,7 @@ from engine.workspace.drafting.columns import part_column, without_doubts
 from engine.workspace.drafting.guesses import with_meanings, with_unit
 from engine.workspace.drafting.joins import joined
 from engine.workspace.drafting.kinds import Kinds, kinds_of
-from engine.workspace.drafting.period import ORDER_TABLES, with_period
+from engine.workspace.drafting.period import ORDER_TABLES, with_every_asset, with_period
 from engine.workspace.drafting.sheets import Place, Sheet, Unused, read_sheet, sheets_in
 from engine.workspace.preview import preview
 
@@ -103,6 +103,8 @@ def _filled(before: Study, files: _Recognised, progress: Progress, first: Sequen
     has_newer_rows = has_grown or new & {*ORDER_TABLES, "sensors"} or not before.tables
     if has_newer_rows and not _in_doubt(study).keys() & ORDER_TABLES:
         study = with_period(study)
+    elif "assets" in new:
+        study = with_every_asset(study)
     return Draft(study, tuple(unused))
 
 

@@ -26,14 +26,27 @@ def _last_order(table: Table) -> dt.date | None:
     return last.date() if last == last.normalize() else last.to_pydatetime()
 
 
-def _dated_tables(study: Study) -> dict[str, Table]:
+def _readable_tables(study: Study) -> dict[str, Table]:
     """Those that can be read. The others say what is wrong with them where they are shown."""
     found = {}
     for spec in specs_of(study):
         with contextlib.suppress(InputError):
-            if (table := table_of(study, spec)).is_dated:
-                found[spec.name] = table
+            found[spec.name] = table_of(study, spec)
     return found
+
+
+def _dated_tables(study: Study) -> dict[str, Table]:
+    return {name: table for name, table in _readable_tables(study).items() if table.is_dated}
+
+
+def with_every_asset(study: Study) -> Study:
+    """Planned from no earlier than the day on which the register's newest asset went in."""
+    register = _readable_tables(study).get("assets")
+    if register is None or "installed" not in register.frame:
+        return study
+    days = register.frame["installed"].dt.normalize()
+    last = days[days <= pd.Timestamp(dt.date.today())].max()
+    return study.starting(last.date()) if pd.notna(last) and last.date() > study.plan.today else study
 
 
 def looks_back(study: Study) -> bool:
@@ -65,4 +78,4 @@ def with_period(study: Study) -> Study:
         start = max(today, last, key=moment) if moment(today) - moment(last) <= _RECENT else last
     logged = [table.ends for name, table in tables.items() if name not in (*ORDER_TABLES, "meters") and table.ends]
     start = max([start, *logged], key=moment)
-    return study.with_plan(as_of=start).starting(start)
+    return with_every_asset(study.with_plan(as_of=start).starting(start))

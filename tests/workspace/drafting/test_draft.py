@@ -11,8 +11,8 @@ from engine.methods import METHODS
 from engine.storage.study_file import parse_study, study_bytes
 from engine.workflow.studies import read
 from engine.workspace.drafting import summary
-from engine.workspace.drafting.draft import draft
-from engine.workspace.drafting.sheets import SPECS
+from engine.workspace.drafting.draft import draft, extended
+from engine.workspace.drafting.sheets import SPECS, Place
 from tests.helpers import SAMPLES
 from tests.workspace.drafting.files import TODAY, drafted, orders, register
 
@@ -173,3 +173,16 @@ def test_a_register_may_have_a_row_for_each_part_of_an_asset(tmp_path):
     rows = [f"P-10{number},{part},2019-0{number}-15" for number in (1, 2, 3) for part in ("Seal", "Bearing")]
     found = drafted(tmp_path, register="\n".join(["Equipment,Part,Installed", *rows]))
     assert (list(found.study.tables), found.unused) == (["assets"], ())
+
+
+@pytest.mark.parametrize("is_coded", [False, True])
+def test_a_register_that_is_newer_than_old_orders_moves_the_start_of_the_plan(tmp_path, is_coded):
+    export, assets = orders(40, last=dt.date(2022, 1, 10)), register()
+    assets.loc[4, "Install date"] = "2022-05-01"
+    if is_coded:
+        export = export.drop(columns="Description").assign(Reason="failure")
+    alone = drafted(tmp_path, export=export).study
+    study = drafted(tmp_path, export=export, register=assets).study
+    assert (alone.plan.today, extended(alone, [Place("register.csv")]).study.plan) == (dt.date(2022, 1, 10), study.plan)
+    assert study.plan.today == dt.date(2022, 5, 1)
+    assert study.tables["history" if is_coded else "work_orders"].as_of == dt.date(2022, 1, 10)
