@@ -13,7 +13,7 @@ from engine.workflow.studies import method_of, read
 from engine.workspace.drafting.placing import tables_beside
 from engine.workspace.library import workspace
 from engine.workspace.preview import preview
-from pages.shell import frame, routes, session
+from pages.shell import access, frame, routes, session
 from pages.tabs.data import drafts, library, tables
 from pages.tabs.data import parts as plant
 from pages.tabs.data.orders import page as orders
@@ -39,6 +39,9 @@ def this_study(study: Study) -> None:
             understood(study)
         if unusable or not seen:
             drafts.unused_files()
+    if access.is_reader():
+        library.read_only()
+        return
     if seen and not unusable:
         st.subheader("Your files", anchor=drafts.ANCHOR)
     offered = tables_beside(study.method, tuple(study.tables))
@@ -91,7 +94,7 @@ def understood(study: Study) -> None:
     if known and data.obstacle:
         show.error(data.obstacle)
     show.warnings(data.notes)
-    if wanted:
+    if wanted and not access.is_reader():
         tables.card(study, wanted, None, wanted=True)
     show.charts(report.charts)
     if known and not study.by:
@@ -110,6 +113,7 @@ def unit_box(study: Study, known: bool) -> None:
         accept_new_options=True,
         placeholder="Choose a unit",
         help="The unit of the ages in your tables. Changing it converts nothing. You can type your own.",
+        disabled=access.is_reader(),
         width=180,
     )
 

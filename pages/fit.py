@@ -8,7 +8,7 @@ from engine.core.study.study import Settings, Study
 from engine.workflow.choice import with_model
 from engine.workflow.fitted_part import FittedPart
 from engine.workflow.studies import method_of
-from pages.shell import frame, gates, routes
+from pages.shell import access, frame, gates, routes
 from pages.tabs.fit import parts, verdict
 from pages.widgets import panels, show
 from pages.widgets.form import fresh_form
@@ -29,13 +29,14 @@ def settings_form(study: Study, data: Dataset, settings: Settings, is_fitted: bo
 
 def fitted_model(fitted: FittedPart) -> None:
     study, report = fitted.study, verdict.explained(fitted)
-    show.answer(report.answer)
+    show.answer(verdict.answer(fitted, report))
     verdict.figures(fitted, report)
     with st.container(horizontal=True):
         routes.button("timeline", "See what falls due")
         routes.button("compare", "Compare other models", primary=False)
-    with st.expander(f"Change the model: {show.plain(fitted.choice.name)}", icon=":material/tune:"):
-        settings_form(study, fitted.data, fitted.choice.settings, is_fitted=True)
+    if not access.is_reader():
+        with st.expander(f"Change the model: {show.plain(fitted.choice.name)}", icon=":material/tune:"):
+            settings_form(study, fitted.data, fitted.choice.settings, is_fitted=True)
     show.charts(report.charts)
     panels.sections(panels.of("fit", study, fitted.data, fitted))
     verdict.deeper(fitted)

@@ -22,6 +22,7 @@ from engine.presentation.sentences.capital import capital_answer
 from engine.presentation.sentences.crew import crew_answer
 from engine.presentation.sentences.decisions import describe_decisions
 from engine.presentation.sentences.plant import buy_down_answer
+from engine.presentation.sentences.scenarios import scenarios_answer
 from engine.presentation.sentences.totals import totals_answer
 from engine.presentation.sentences.warnings import notes_of
 from engine.workflow.fitted_part import FittedPart
@@ -78,7 +79,11 @@ def _sections(plant: Plant) -> Iterator[Section]:
         weekly = (crew.weeks_chart(load.weeks),) if settings.jobs_per_day else ()
         yield Section("The crew", Report(crew_answer(load), charts=weekly))
     if len(scenarios := scenarios_table(plant)):
-        yield with_table("Scenarios", Report(""), *tables.scenarios_view(scenarios, settings, study.unit))
+        yield with_table(
+            "Scenarios",
+            Report(scenarios_answer(scenarios, settings)),
+            *tables.scenarios_view(scenarios, settings, study.unit),
+        )
     yield from _of_one_part(part, plant.fitted.first) if part else _of_many_parts(plant)
     assumptions = [*(_assumptions(part, plant.fitted.first) if part else ())]
     assumptions += dict.fromkeys(note.text for note in notes_of(plant) if note.level == "info")
@@ -127,7 +132,7 @@ def _assumptions(part: PartPlan, fitted: FittedPart) -> Iterator[str]:
         yield from decisions
 
 
-def report_html(plant: Plant) -> bytes:
+def report_html(plant: Plant, is_what_if: bool = False) -> bytes:
     """The report of a part or a plant, with the charts' script inside it."""
     study, prints = plant.study, [fitted.data.fingerprint for fitted in plant.fitted.results.values()]
 
@@ -138,7 +143,7 @@ def report_html(plant: Plant) -> bytes:
     days = wording.count(study.plan.horizon_days, "day")
     template = jinja2.Template(Path(__file__).with_suffix(".html").read_text("utf-8"), autoescape=True)
     return template.render(
-        name=study.name,
+        name=f"{study.name} (what-if)" if is_what_if else study.name,
         subtitle=f"Maintenance plan for {days} from {wording.day(study.plan.today)}",
         sections=list(_sections(plant)),
         warnings=list(dict.fromkeys(note.text for note in notes_of(plant) if note.level == "warning")),

@@ -1,6 +1,7 @@
 """A check on the server's settings, since Streamlit passes over those that it cannot read or does not know."""
 
 import codecs
+import time
 import tomllib
 from collections.abc import Iterator, Mapping
 from functools import lru_cache
@@ -8,6 +9,7 @@ from pathlib import Path
 
 from engine.storage.files import dashboard_folder
 
+_SETTLING_SECONDS = 3
 _REMEDY = 'Save it as plain UTF-8 (in Notepad, "UTF-8" and not "UTF-8 with BOM"), and restart Wearcast.'
 
 
@@ -20,7 +22,7 @@ def config_files() -> list[Path]:
 def fault_of(path: Path) -> str:
     """Why the settings meant for this file are not in force; empty if they are, or if there are none."""
     try:
-        return _parsed(path.read_bytes(), path)[1]
+        return _settings(path)[1]
     except (FileNotFoundError, NotADirectoryError):
         return misnamed(path)
     except OSError as error:
@@ -37,7 +39,7 @@ def misnamed(path: Path) -> str:
 def names_a_header(path: Path) -> bool:
     """Whether a readable file tries to set `trustedUserHeaders`, even if misspelt or in the wrong section."""
     try:
-        return holds_a_header(_parsed(path.read_bytes(), path)[0])
+        return holds_a_header(_settings(path)[0])
     except OSError:
         return False
 
@@ -62,7 +64,19 @@ def _entries(section: Mapping[str, object]) -> Iterator[tuple[str, object]]:
             yield from _entries(value)
 
 
+def _settings(path: Path) -> tuple[Mapping[str, object], str]:
+    """A file is read again when it changes, and while it is so new that a second change could leave the same time."""
+    state = path.stat()
+    if time.time() - max(state.st_mtime, state.st_ctime) < _SETTLING_SECONDS:
+        return _parsed(path.read_bytes(), path)
+    return _remembered(path, (state.st_ino, state.st_size, state.st_mtime_ns, state.st_ctime_ns))
+
+
 @lru_cache(8)
+def _remembered(path: Path, _state: tuple[int, ...]) -> tuple[Mapping[str, object], str]:
+    return _parsed(path.read_bytes(), path)
+
+
 def _parsed(content: bytes, path: Path) -> tuple[Mapping[str, object], str]:
     """A file's settings, or none and the reason."""
     if content.startswith(codecs.BOM_UTF8):

@@ -13,7 +13,8 @@ from cachetools import TTLCache
 from engine.core.study.study import CHOICES
 from engine.workspace.changes.patches import Overtaken, Patch, differences, reverted
 
-_OF_THE_PLAN = (*CHOICES, "horizon_days", "period", "budget_period", "current_interval")
+MAY_BE_TRIED = (*CHOICES, "horizon_days", "period", "budget_period", "current_interval")
+"""The keys of the plan that a reader may set."""
 _EMPTY: tuple[object, ...] = (None, [], {})
 _MOST_KEPT, _SECONDS_KEPT = 10_000, 12 * 3600
 
@@ -57,7 +58,7 @@ def _values(content: bytes) -> dict[str, object]:
 def _is_a_choice(path: tuple[str, ...]) -> bool:
     match path:
         case ("plan", key) | ("parts", _, "plan", key):
-            return key in _OF_THE_PLAN
+            return key in MAY_BE_TRIED
         case ("scenarios" | "chosen" | "export" | "backtest", *_) | ("parts", _, "chosen"):
             return True
     return False

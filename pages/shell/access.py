@@ -8,6 +8,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from engine.core.errors import InputError
 from engine.core.people import NOBODY
+from engine.storage.files import safe_name
 from engine.storage.grants import privacy
 from engine.workspace import library
 from engine.workspace.admission import Policy, policy_of
@@ -34,6 +35,26 @@ def person() -> str:
 
 # Callbacks and fragments run without the frame, so the workspace itself asks who is there, at every use.
 library.identify_by(person)
+
+
+def note_reader(is_one: bool) -> None:
+    """Keep, for the page that is being drawn, whether its study is shared with the visitor read-only."""
+    st.session_state["is_reader"] = is_one
+
+
+def is_reader() -> bool:
+    """Whether to hold back the controls that the workspace would refuse. It is the workspace that enforces this."""
+    return st.session_state.get("is_reader", False)
+
+
+def is_what_if() -> bool:
+    """Whether the page shows a reader's own choices, and not the planner's."""
+    return is_reader() and library.workspace().is_trying(session.study_id())
+
+
+def file_name(study_name: str, ending: str) -> str:
+    """The name of a download. That of a what-if says so, so that no one takes it for the plan."""
+    return f"{safe_name(study_name, 'study')}{' (what-if)' if is_what_if() else ''} - {ending}"
 
 
 def later(make: Callable[[], bytes]) -> Callable[[], bytes]:

@@ -6,7 +6,7 @@ import streamlit as st
 
 from engine.core import wording
 from engine.workspace.changes.history import Change, changes_of, undo
-from pages.shell import session
+from pages.shell import access, session
 from pages.widgets import show
 
 _AT_A_TIME = 20
@@ -32,6 +32,8 @@ def _row(study_id: str, change: Change) -> None:
     text = show.plain(change.text)
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.markdown(f"{f'~~{text}~~' if change.undone else text}  \n:small[:gray[{show.plain(when)}]]", width="stretch")
+        if access.is_reader():
+            return
         st.button(
             "Undone" if change.undone else "Undo",
             key=f"undo_change_{change.id}",

@@ -17,7 +17,21 @@ _STYLE = """<style>
 @media (min-width: 736px) { .stMainBlockContainer { padding-left: 2.5rem; padding-right: 2.5rem; max-width: 1500px; } }
 .stSidebar :is(.stButton, .stDownloadButton), .stSidebar :is(.stButton, .stDownloadButton) button { width: 190px; }
 .stMainBlockContainer { padding-top: 3rem; }
+/* On the first visit to a server, the sidebar is drawn before its width is set. */
+.stSidebar[data-collapsed="false"] { min-width: 240px; max-width: 240px; }
 .st-key-unseen { display: none; }
+/* On a narrow screen words wrap, tables go under each other, and a number box gives the room of its steps to digits. */
+:is(.stMetric, [data-testid="stWidgetLabel"]) :is(p, div) { white-space: normal !important; }
+.stColumn:has(.stDataFrame) { min-width: min(100%, 440px); }
+@media (max-width: 1280px) {
+  .stNumberInput [data-testid^="stNumberInputStep"] { display: none; }
+  .stMetric > div { padding: 0.6rem; }
+  [data-testid="stMetricValue"] { font-size: 1.3rem; }
+}
+@media (min-width: 736px) {
+  .stHorizontalBlock:has(> .stColumn .st-key-costs) { flex-wrap: nowrap; }
+  .stHorizontalBlock:has(.st-key-costs) > .stColumn:first-child { min-width: 205px; }
+}
 </style>"""
 _THIS_RUN = threading.local()
 
@@ -40,6 +54,8 @@ def run() -> None:
     st.html(_STYLE)
     st.title(page.title, anchor=False)
     session.follow_address()
+    if session.study_id():
+        jobs.warm_up().join()  # Two threads that import the same libraries can each meet a half-loaded one.
     _THIS_RUN.framed = True
     try:
         _name_the_study(person)
@@ -66,6 +82,7 @@ def ensure() -> None:
 
 
 def _name_the_study(person: str) -> None:
+    access.note_reader(False)
     if person:
         with st.sidebar.popover(show.plain(person), icon=":material/account_circle:", type="tertiary"):
             st.caption("You see your own studies, and those shared with you.")
@@ -79,6 +96,7 @@ def _name_the_study(person: str) -> None:
         session.select("")
         st.session_state["problem"] = error
         return
+    access.note_reader(bool(person) and not grants.let_change(person))
     with st.sidebar.container(gap=None):
         st.caption("Study")
         st.markdown(f"**{show.plain(name)}**")

@@ -1,5 +1,6 @@
 """How downloads are written, to suit the program that will read them."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -26,12 +27,13 @@ def _rename(column: str, taken: list[str], study: Study, heading: str) -> Study:
     return _save("headings", study, {name: typed for name, typed in headings.items() if typed})
 
 
-def settings(study: Study, schedule: pd.DataFrame, assets: pd.DataFrame) -> None:
-    """Kept in the study, so that the command writes the same files."""
+def settings(study: Study, table: Callable[[str], pd.DataFrame]) -> None:
+    """Kept in the study, so that the command writes the same files. `table` gives a result table by its name."""
     opened = st.popover("Format of downloads", icon=":material/settings:", width=190, key="export", on_change="rerun")
     if not opened.open:
         return
-    export, taken = study.export, [*schedule, *assets]
+    export, schedule = study.export, table("schedule")
+    taken = [*schedule, *table("assets")]
     with opened:
         choices = {
             "separator": ("Separator", _SEPARATORS, "Between columns. Excel in most of Europe expects a semicolon."),

@@ -46,6 +46,7 @@ class WidgetForm:
             persist_state="session",
             placeholder="None" if options else "None available",
             disabled=not options,
+            wrap=True,
         )
 
     def number(self, key: str, label: str, value: float | None, help: str = "", empty: str = "") -> float | None:

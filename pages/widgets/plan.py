@@ -18,7 +18,8 @@ from engine.workflow.planning import Plant
 from engine.workflow.shelf import Ledger
 from engine.workflow.studies import rules_offered
 from engine.workspace.plants import decide, shelf_of
-from pages.shell import session
+from engine.workspace.trying import MAY_BE_TRIED
+from pages.shell import access, session
 from pages.widgets import show
 
 ANY_DAY: dict[str, Any] = {"min_value": dt.date(1900, 1, 1), "max_value": dt.date(2200, 12, 31)}
@@ -95,7 +96,9 @@ class Editor:
         save: Callable[[Study, Any], Study],
         **options: Any,
     ) -> None:
-        """A widget that shows a value of this plan, and saves each change at once."""
+        """A widget that shows a value of this plan, and saves each change at once. A reader cannot change a fact."""
+        if access.is_reader() and key not in MAY_BE_TRIED:
+            options["disabled"] = True
         session.bound(widget, label, f"{self.name}:{key}" if self.name else key, value, save, self.edit, **options)
 
     def draw(self, *controls: Control, **options: Any) -> None:
@@ -194,7 +197,7 @@ def start(study: Study) -> None:
     def save(now: Study, date: dt.date | None) -> Study:
         return now.starting(date or now.plan.today)
 
-    session.bound(st.date_input, "Plan from", "as_of", study.plan.today, save, help=why, **ANY_DAY)
+    Editor(study).bound(st.date_input, "Plan from", "as_of", study.plan.today, save, help=why, **ANY_DAY)
 
 
 def stale_start(study: Study) -> None:
@@ -202,4 +205,7 @@ def stale_start(study: Study) -> None:
     if study.plan.today < (today := dt.date.today()):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.caption(f"This plan starts on {wording.day(study.plan.today)}, which is past.", width="content")
-            st.button("Plan from today", on_click=session.edit, args=(lambda now: now.starting(today),), size="small")
+            if not access.is_reader():
+                st.button(
+                    "Plan from today", on_click=session.edit, args=(lambda now: now.starting(today),), size="small"
+                )

@@ -9,7 +9,7 @@ from engine.records.history import reasons
 from engine.workflow.orders import has_orders, order_book
 from engine.workflow.studies import specs_of
 from engine.workspace.preview import preview
-from pages.shell import session
+from pages.shell import access, session
 
 _MOST_TEXTS = 200
 _WHY = (
@@ -40,6 +40,7 @@ def of_a_table(study: Study, spec: TableSpec) -> None:
             accept_new_options=has_orders(study),
             placeholder="None. Pick one, or type a phrase of its text" if has_orders(study) else "None",
             help=_WHY,
+            disabled=access.is_reader(),
             width=520,
         )
 

@@ -9,7 +9,7 @@ import streamlit as st
 from engine.core import wording
 from engine.workflow.planning import Plant
 from engine.workspace.last_plan import Since, since_the_last_plan, take_as_the_plan
-from pages.shell import session
+from pages.shell import access, session
 from pages.widgets import show
 
 WHAT = {"counted": "Counted", "received": "Received", "replaced": "Job done", "failed": "Failed"}
@@ -21,12 +21,14 @@ def section(plant: Plant, more: Callable[[], None] = lambda: None) -> None:
         more()
         return
     with st.expander(_title(since), icon=":material/history:", key=f"since_{session.study_id()}"):
-        left, right = st.columns([2, 3])
+        left, right = st.columns([1, 2])
         with left:
             show.table(since.figures, {"figure": ("", "text"), "then": ("Then", "whole"), "now": ("Now", "whole")})
         with right:
             _happenings(plant, since)
         more()
+        if access.is_reader():
+            return
         why = "Clears this list, so that it tells what happens from here on. The plan and the shelf stay as they are."
         action = partial(take_as_the_plan, session.study_id(), plant)
         st.button("Count from this plan", help=why, on_click=session.attempt, args=(action,))

@@ -8,6 +8,8 @@ from engine.presentation.figures.money import money_axis
 from engine.presentation.figures.plan import period_starts
 from engine.presentation.figures.tables import cost_column
 
+_YEARS_NAMED = 12
+
 
 def weeks_chart(weeks: pd.DataFrame) -> Chart:
     """The jobs of each week under the crew's capacity, with the jobs that wait above them."""
@@ -34,6 +36,8 @@ def weeks_columns(weeks: pd.DataFrame) -> Columns:
 def capital_chart(years: pd.DataFrame, plan: Plan) -> Chart:
     """What each year spends on replacements. Where a budget puts some off, their cost is drawn above."""
     starts, across = years["start"].to_numpy(), Axis("Year starting", "date")
+    if len(years) <= _YEARS_NAMED:
+        starts, across = years["year"].astype(str).to_numpy(), Axis("Year", "category")
     waiting = Series("line", "Put off, at the year's end", starts, years["backlog_cost"].to_numpy(), 1)
     return Chart(
         "Capital plan by year",

@@ -95,7 +95,8 @@ def borrowed_chart(rows: pd.DataFrame) -> Chart:
 def jobs_view(schedule: pd.DataFrame, plan: Plan) -> tuple[pd.DataFrame, Columns]:
     """Ages are left to each asset's own view, since the parts' units differ."""
     columns = {"date": ("Date", "date"), "asset": ("Asset", "text"), "part": ("Part", "text")}
-    columns |= {"machine": ("Machine", "text")} if (schedule["machine"] != schedule["asset"]).any() else {}
+    if not all(map(str.startswith, schedule["asset"], schedule["machine"])):
+        columns["machine"] = "Machine", "text"
     columns |= {
         "risk": ("Risk until then", "percent"),
         "cost": (_money("Cost", plan), "whole"),

@@ -18,8 +18,9 @@ def capital_answer(capital: CapitalPlan) -> str:
         return wording.money(amount, plan.currency)
 
     peak, span = table.loc[table["spent_if_due"].idxmax()], wording.count(len(table), "year")
-    answer = f"Replacing each part when due takes {money(table['spent_if_due'].mean())} a year over {span}"
-    answer += f", and most in {peak['year']}: {money(peak['spent_if_due'])}." if len(table) > 1 else "."
+    answer = f"Replacing each part when due takes {money(table['spent_if_due'].mean())} "
+    most = f"and most in {peak['year']}: {money(peak['spent_if_due'])}"
+    answer += f"a year over {span}, {most}." if len(table) > 1 else f"in {peak['year']}."
     if plan.yearly_budget is None:
         return answer
     budget = f"A yearly budget of {wording.money(plan.yearly_budget, plan.currency, 10)}"

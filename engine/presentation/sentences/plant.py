@@ -87,9 +87,8 @@ def orders_report(overview: Overview) -> Report:
         first = orders[orders["order_date"] == orders["order_date"].iloc[0]]
         day = first["order_date"].iloc[0]
         when = "today" if day <= pd.Timestamp(plan.today) else f"on {wording.day(day)}"
-        answer = (
-            f"Order {wording.count(first['quantity'].sum(), 'part')} of {wording.count(len(first), 'kind')} {when}."
-        )
+        kinds = f"of {len(first):,} kinds" if len(first) > 1 else f"({first['part'].iloc[0]})"
+        answer = f"Order {wording.count(first['quantity'].sum(), 'part')} {kinds} {when}."
     short = shelves["part"][shelves["runout_chance_in_lead_time"] > 0.5]
     if len(short):
         answer += f" {wording.capital(wording.listing(short, 3))} will probably run out before an order can come."

@@ -19,6 +19,8 @@ from pages.widgets import plan, show
 
 _NONE = ""
 _MOST_STATUSES = 50
+_ACCOUNT_IN_VIEW = 300  # Characters.
+_BOX = 190  # Pixels.
 _ANEW = ("sheet", "encoding")
 """The keys that change the headings."""
 _READING_HELP = {
@@ -60,10 +62,10 @@ def roles(study: Study, spec: TableSpec, seen: Preview) -> None:
     headings = [_NONE, *seen.cells.columns]
 
     def selectors(shown: Sequence[Role]) -> None:
-        for first in range(0, len(shown), 5):
-            for column, role in zip(st.columns(5), shown[first : first + 5], strict=False):
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            for role in shown:
                 session.bound(
-                    column.selectbox,
+                    st.selectbox,
                     role.label,
                     f"role_{spec.name}_{role.name}",
                     seen.roles.get(role.name, _NONE),
@@ -71,6 +73,7 @@ def roles(study: Study, spec: TableSpec, seen: Preview) -> None:
                     options=headings,
                     format_func=lambda heading: heading or "(no column)",
                     help=role.help,
+                    width=_BOX,
                 )
 
     usual = [role for index, role in enumerate(spec.roles) if index < 4 or role.name in seen.roles]
@@ -79,7 +82,10 @@ def roles(study: Study, spec: TableSpec, seen: Preview) -> None:
         with st.expander("More kinds of column"):
             selectors([role for role in spec.roles if role not in usual])
     if seen.table:
-        st.caption(show.plain(" ".join(account_of(study, spec).rest)))
+        account = " ".join(account_of(study, spec).rest)
+        is_long = len(account) > _ACCOUNT_IN_VIEW
+        place = st.expander("What became of the other columns and lines", type="compact") if is_long else st
+        place.caption(show.plain(account))
 
 
 def reading(study: Study, spec: TableSpec, seen: Preview) -> None:
@@ -125,11 +131,11 @@ def reading(study: Study, spec: TableSpec, seen: Preview) -> None:
             )
         if 0 < len(seen.statuses) <= _MOST_STATUSES and asking != "failed":
             _statuses(spec, seen)
-        offered = [choice for choice in choices.items() if choice[1][1]]
-        for column, (key, (label, names)) in zip(st.columns(max(len(offered), 5)), offered, strict=False):
-            if asking != key:
+        row = st.container(horizontal=True)
+        for key, (label, names) in choices.items():
+            if names and asking != key:
                 session.bound(
-                    column.selectbox,
+                    row.selectbox,
                     label,
                     f"{key}_{spec.name}",
                     getattr(source, key),
@@ -138,6 +144,7 @@ def reading(study: Study, spec: TableSpec, seen: Preview) -> None:
                     format_func=names.__getitem__,
                     placeholder="As the file shows",
                     help=_READING_HELP.get(key),
+                    width=420 if key == "encoding" else 240 if key == "sheet" else _BOX,
                 )
 
 
@@ -155,4 +162,6 @@ def _statuses(spec: TableSpec, seen: Preview) -> None:
     for column, (kind, label) in zip(st.columns(2), labels.items(), strict=True):
         why = "Any other status means that the part is still running."
         key = f"{kind}_{spec.name}"
-        session.bound(column.multiselect, label, key, marked[kind], partial(save, kind), options=words, help=why)
+        session.bound(
+            column.multiselect, label, key, marked[kind], partial(save, kind), options=words, help=why, wrap=True
+        )

@@ -12,7 +12,7 @@ from engine.reading.formats import FILE_TYPES
 from engine.workspace.drafting import summary, uploads
 from engine.workspace.drafting.sheets import SPECS, Place, Unused
 from engine.workspace.drafting.uploads import Upload
-from pages.shell import session
+from pages.shell import access, session
 from pages.tabs.data import drops
 from pages.widgets import show
 
@@ -109,5 +109,6 @@ def overview(study: Study) -> None:
     if lines:
         with st.container(border=True, horizontal=True, vertical_alignment="center"):
             st.markdown("  \n".join(f":small[{line}]" for line in lines), width="stretch")
-            st.markdown(f":small[[Change or add files](#{ANCHOR})]", width="content")
+            if not access.is_reader():
+                st.markdown(f":small[[Change or add files](#{ANCHOR})]", width="content")
     unused_files()

@@ -32,12 +32,20 @@ def _act(action: Callable[[Studies, str], object], study_id: str) -> None:
     action(library.workspace(), study_id)
 
 
-def _copy(study_id: str) -> None:
+def _copy(study_id: str) -> str:
     """The copy of a fitted study shows its results unasked, even where it may not use the original's fits."""
     study, new_id = library.workspace().open(study_id), library.workspace().copy(study_id)
     with contextlib.suppress(InputError):  # The data page says what is wrong with its tables.
         if not study.has_parts and is_requested(study_id, study, read(study)):
             request_fit(new_id, lambda same: same)
+    return new_id
+
+
+def read_only() -> None:
+    """For a reader, in place of the files and their settings."""
+    with st.container(border=True, horizontal=True, vertical_alignment="center"):
+        st.markdown("This study is shared with you read-only. To change its records, work on a copy.", width="stretch")
+        st.button("Open a copy of my own", on_click=_open, args=(partial(_copy, session.study_id()),))
 
 
 def _read(files: list[Upload], progress: Progress) -> Callable[[], None]:
@@ -102,8 +110,8 @@ def samples() -> None:
         group = [listed for listed in shown if (kinds[listed] == chosen) == is_chosen]
         if group:
             st.markdown(f"**{title}**")
-        for first in range(0, len(group), 4):
-            for column, sample in zip(st.columns(4), group[first : first + 4], strict=False):
+        for first in range(0, len(group), 3):
+            for column, sample in zip(st.columns(3), group[first : first + 3], strict=False):
                 with column.container(border=True, height="stretch", vertical_alignment="distribute"):
                     badge = "" if is_chosen else f":blue-badge[{kinds[sample]}]  \n"
                     st.markdown(f"{badge}**{sample.name}**  \n:small[{sample.about}]")
@@ -163,14 +171,16 @@ def _row(listing: Listing) -> None:
         st.markdown(f"**{show.plain(listing.name)}**  \n:gray[{about}]", width="stretch")
         is_open = session.study_id() == listing.id
         st.button("Open", key=f"open_{listing.id}", disabled=is_open, on_click=session.select, args=(listing.id,))
-        with st.popover("Rename", key=f"renaming_{listing.id}"):
-            st.text_input("Name", listing.name, max_chars=200, key=name_key, on_change=rename)
+        if is_mine or grants.let_change(workspace.person):
+            with st.popover("Rename", key=f"renaming_{listing.id}"):
+                st.text_input("Name", listing.name, max_chars=200, key=name_key, on_change=rename)
         copy = partial(_copy, listing.id)
         st.button("Copy", key=f"copy_{listing.id}", on_click=session.attempt, args=(copy,))
+        what_if = " (what-if)" if not is_mine and workspace.is_trying(listing.id) else ""
         st.download_button(
             "Save as zip",
             partial(workspace.as_zip, listing.id),
-            f"{safe_name(listing.name, 'study')}.zip",
+            f"{safe_name(listing.name, 'study')}{what_if}.zip",
             "application/zip",
             key=f"zip_{listing.id}",
             on_click="ignore",

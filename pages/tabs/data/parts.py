@@ -11,7 +11,7 @@ from engine.core.study.study import Study
 from engine.workflow.parts.splitting import split
 from engine.workspace import plants
 from engine.workspace.library import workspace
-from pages.shell import routes, session
+from pages.shell import access, routes, session
 from pages.widgets import show
 
 _MEANINGS = {False: "Separate parts", True: "Ways in which one part fails"}
@@ -19,7 +19,7 @@ _MEANINGS = {False: "Separate parts", True: "Ways in which one part fails"}
 
 def splitter(study: Study) -> None:
     """For records of several part types or failure modes."""
-    if not (columns := plants.columns_to_split(study)):
+    if access.is_reader() or not (columns := plants.columns_to_split(study)):
         return
     title = "These records hold several kinds of part" if study.by else "Do these records hold several kinds of part?"
     with st.expander(title, bool(study.by), icon=":material/account_tree:"), st.container(horizontal=True):
@@ -76,7 +76,15 @@ def together(study: Study) -> None:
         with st.container(border=True, horizontal=True, vertical_alignment="center"):
             name = show.plain(offered.get(study_id, missing))
             save = partial(plants.ticking, study_id)
-            session.bound(st.checkbox, name, f"include_{study_id}", study_id in ticked, save, width="stretch")
+            session.bound(
+                st.checkbox,
+                name,
+                f"include_{study_id}",
+                study_id in ticked,
+                save,
+                width="stretch",
+                disabled=access.is_reader(),
+            )
             if study_id in offered:
                 st.button("Open", key=f"member_{study_id}", on_click=session.select, args=(study_id,))
 

@@ -17,8 +17,9 @@ from pages.widgets import plan, show
 
 _LISTED = 25
 _GUIDE = (
-    "**This failure** is the one to forecast. **Another removal** put in a new part for any other cause, such as a "
-    "planned change or the failure of something else. With **not a renewal**, the part stayed in."
+    "**This failure** is the one to forecast, whether it was patched or brought a new part. **Another removal** put "
+    "in a new part for any other cause, such as a planned change. With **not a renewal**, the part stayed in. "
+    "**A repair** is upkeep that takes some wear off a part that has not failed."
 )
 _STARTS = {None: "Leave it out", "new": "It was new when the records begin"}
 

@@ -12,7 +12,7 @@ from engine.workflow.fitted_plant import FittedPlant
 from engine.workflow.studies import method_of
 from engine.workflow.tables import borrowed_table, models_table
 from engine.workspace import plants
-from pages.shell import gates, routes, session
+from pages.shell import access, gates, routes, session
 from pages.tabs.fit import verdict
 from pages.widgets import show
 from pages.widgets.form import fresh_form
@@ -30,14 +30,16 @@ def fit(study: Study) -> None:
     if plant := gates.fitted_plant(study):
         sentence = f"{len(plant.results):,} of {wording.count(len(plant.members), _kind(study))} have a model."
         show.answer(f"{sentence} {wording.listing(plant.failed, 3)} could not be fitted." if plant.failed else sentence)
-        show.warnings(plant.notes)
+        show.warnings(note for note in plant.notes if note.code != "costs_suggested")
         with st.container(horizontal=True):
             routes.button("timeline", "See what falls due")
             routes.button("compare", "Compare other models", primary=False)
         table = models_table(plant)
         table = table.mask(table.isin(["", 0]))
+        if table["records"].nunique() == 1:
+            table["records"] = None
         show.table(table, _COLUMNS | {"warnings": ("Warnings", "whole"), "reason": ("Why not", "text")}, rows=8)
-    if study.by:
+    if study.by and not access.is_reader():
         _for_all(study)
     if plant:
         _borrowed(plant)
@@ -84,7 +86,7 @@ def picked(plant: FittedPlant) -> str:
 
 def _one(plant: FittedPlant, name: str) -> None:
     report = verdict.explained(fitted := plant.results[name])
-    st.markdown(f"**{show.plain(report.answer)}**")
+    st.markdown(f"**{show.plain(verdict.answer(fitted, report))}**")
     verdict.figures(fitted, report, plant, name)
     show.charts(report.charts)
     verdict.deeper(fitted)

@@ -17,6 +17,13 @@ def explained(fitted: FittedPart) -> Report:
     return method_of(fitted.study).explain(fitted.choice.fit, fitted.data, fitted.choice.settings)
 
 
+def answer(fitted: FittedPart, report: Report) -> str:
+    """The method's sentence, unless the records call for another model: it would then mislead with confidence."""
+    if any(finding.remedy for finding in fitted.findings):
+        return "The records contradict this model. Follow the warning below before you trust its figures."
+    return report.answer
+
+
 def figures(fitted: FittedPart, report: Report, plant: FittedPlant | None = None, name: str = "") -> None:
     """What follows the answer: its reasons, its figures and its warnings. In a plant, `name` is the part's."""
     warned = {note.text for note in fitted.model_notes if note.level == "warning"}

@@ -17,7 +17,7 @@ from engine.workflow.shelf import Ledger, distinct
 from engine.workspace import stock
 from engine.workspace.changes.log import as_one
 from engine.workspace.plants import included
-from pages.shell import session
+from pages.shell import access, session
 from pages.widgets import plan, show
 from pages.widgets.since import WHAT
 
@@ -51,7 +51,8 @@ def of_a_part(editor: plan.Editor, orders: pd.DataFrame) -> None:
             _open_order(editor, index, order)
         due = shelf.plan.today + dt.timedelta(shelf.plan.lead_time_days)
         add = partial(stock.place, due=due, quantity=shelf.plan.pack_size)
-        st.button("Add an order already placed", icon=":material/add:", on_click=editor.edit, args=(add,))
+        if not access.is_reader():
+            st.button("Add an order already placed", icon=":material/add:", on_click=editor.edit, args=(add,))
     _movements(editor, shelf)
 
 
@@ -69,15 +70,16 @@ def of_a_plant(plant: Plant) -> None:
         for shelf in distinct(plant.ledgers.values())
         for index, order in enumerate(shelf.plan.open_orders)
     ]
-    left, right = st.columns(2)
-    with left.container(border=True):
+    with st.container(border=True, gap="xsmall"):
         st.markdown("**To order next**" if suggestions else "**To order next** Nothing.")
         for suggestion in _some(suggestions, "suggested"):
             _suggested(suggestion, f"{suggestion.editor.shelf.name}: ")
-        if len(suggestions) > 1:
+        if len(suggestions) > 1 and not access.is_reader():
             st.button(f"Mark all {len(suggestions):,} as placed", on_click=_place_all, args=(plant.study, suggestions))
-    with right.container(border=True):
-        st.markdown("**On order**" if placed else "**On order** Nothing.")
+    if not placed:
+        return
+    with st.container(border=True, gap="xsmall"):
+        st.markdown("**On order**")
         for editor, index, order in _some(sorted(placed, key=lambda row: row[2].date), "placed"):
             with st.container(horizontal=True, vertical_alignment="center"):
                 text = f"{editor.shelf.name}: {wording.count(order.quantity, 'part')}, due {wording.day(order.date)}."
@@ -106,6 +108,8 @@ def _suggested(suggestion: _Suggestion, whose: str = "") -> None:
         text += f" Or have the order that is due on {due} brought forward."
     with st.container(horizontal=True, vertical_alignment="center", wrap=not whose):
         st.markdown(show.plain(text), width="stretch" if whose else "content")
+        if access.is_reader():
+            return
         why = "You have ordered these. They become an open order, and are not suggested again."
         st.button("Mark as placed", key=f"place_{editor.name}", type="primary", help=why, on_click=suggestion.place)
 
@@ -123,12 +127,15 @@ def _open_order(editor: plan.Editor, index: int, order: OpenOrder) -> None:
         save = partial(amended, "quantity")
         editor.bound(st.number_input, "Parts", f"order_parts_{index}", order.quantity, save, **options)
         _receiving(editor, index, order)
-        cancel = partial(stock.amend, order=order, new=None)
-        st.button("Remove", key=f"no_order_{index}", on_click=editor.edit, args=(cancel,))
+        if not access.is_reader():
+            cancel = partial(stock.amend, order=order, new=None)
+            st.button("Remove", key=f"no_order_{index}", on_click=editor.edit, args=(cancel,))
 
 
 def _receiving(editor: plan.Editor, index: int, order: OpenOrder) -> None:
     """One click for the usual case, and a second way for a delivery that is short or came on another day."""
+    if access.is_reader():
+        return
     settings, key = editor.shelf.plan, f"{editor.name}_{index}_{order.date}_{order.quantity}"
     day = stock.arrival_day(settings, order)
     why, whole = f"All of them came, on {wording.day(day)}.", partial(stock.receive, order=order, date=day)

@@ -5,8 +5,9 @@ import streamlit as st
 from engine.core import wording
 from engine.core.study.study import Study
 from engine.planning.controls import Control, Layout
+from engine.workflow.planning import Plant
 from engine.workspace.stock import count
-from pages.widgets import plan
+from pages.widgets import plan, show
 
 _SERVICE = Control(
     "service_level",
@@ -33,6 +34,8 @@ MONEY = Control(
     "To add to the shelves, once. It goes to the parts that save most waiting for their price. Kits for planned jobs, "
     "and the parts that replace those used, come on top.",
 )
+_COUNT = {"min_value": 0, "max_value": 10**9, "step": 1}
+_MOST_ASKED = 8
 _PERIODS = {"week": "Week", "month": "Month", "quarter": "Quarter"}
 _PERIOD = Control("period", "choice", "Show demand and order by", "The list has at most one order in each.", _PERIODS)
 
@@ -40,7 +43,7 @@ _PERIOD = Control("period", "choice", "Show demand and order by", "The list has 
 def of_the_study(study: Study, layout: Layout, needs_usage: bool) -> None:
     """In a plant these hold for the parts that have none of their own, and each part's shelf is set on its tab."""
     editor = plan.Editor(study)
-    service, lead, held, buttons = st.columns([8, 4, 4, 7], gap="medium", vertical_alignment="bottom")
+    service, lead, held, buttons = st.columns([7, 5, 5, 7], vertical_alignment="bottom")
     for place, control in ((service, _SERVICE), (lead, plan.LEAD_TIME)) if study.method else ():
         with place:
             editor.draw(control)
@@ -65,6 +68,25 @@ def of_a_shelf(editor: plan.Editor, layout: Layout) -> None:
         _repairs(editor, width=190)
 
 
+def counts(plant: Plant) -> None:
+    """A box for each shelf of a plant that has never been counted, since the order list takes those to be empty."""
+    editors = [plan.Editor.of_part(plant, shelf.parts[0]) for shelf in plant.overview.named_shelves.values()]
+    uncounted = [editor for editor in editors if not (editor.shelf.plan.counted or editor.shelf.on_hand)]
+    if not uncounted:
+        return
+    names = wording.listing([editor.shelf.name for editor in uncounted], 4)
+    with st.container(border=True, gap="xsmall"):
+        st.markdown(show.plain(f"How many do you have on the shelf? Until you say, the list assumes none of {names}."))
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            for editor in uncounted[:_MOST_ASKED]:
+                label, options = show.plain(editor.shelf.name), {"placeholder": "Not counted", "width": 160}
+                editor.bound(plan.optional_number, label, "first_count", None, _counted, **_COUNT, **options)
+
+
+def _counted(study: Study, parts: int | None) -> Study:
+    return study if parts is None else count(study, parts)
+
+
 def _on_hand(editor: plan.Editor, **options: int) -> None:
     """Shows what follows from the receipts and jobs. What is typed is a count."""
     shelf = editor.shelf
@@ -72,8 +94,7 @@ def _on_hand(editor: plan.Editor, **options: int) -> None:
         f"On the shelf on {wording.day(shelf.plan.today)}, when the plan starts. It follows the orders that you "
         "receive and the jobs that are done. Type a count to overrule it."
     )
-    limits = {"min_value": 0, "max_value": 10**9, "step": 1}
-    editor.bound(st.number_input, "Parts on hand", "on_hand", shelf.on_hand, count, help=why, **limits, **options)
+    editor.bound(st.number_input, "Parts on hand", "on_hand", shelf.on_hand, count, help=why, **_COUNT, **options)
 
 
 def _repairs(editor: plan.Editor, **options: int) -> None:

@@ -12,6 +12,7 @@ from pages.widgets import plan, removals, show
 
 
 def _orders(plant: Plant) -> None:
+    settings.counts(plant)
     ordering.of_a_plant(plant)
     if len(orders := plant.overview.orders):
         show.table(orders, plant_orders_columns(plant.plan.plan), rows=12)
@@ -19,7 +20,7 @@ def _orders(plant: Plant) -> None:
     basis = "The list covers planned jobs and failures at the service level."
     if any(stock and stock.sets_orders for stock in stocks):
         basis = "The list is what you can expect to buy. Reorder each spare when it is used."
-    st.caption(f"{basis} Enter what is on hand and on order under One part.")
+    st.caption(f"{basis} Prices, lead times and orders placed earlier are entered under One part.")
 
 
 def _stock(plant: Plant) -> None:

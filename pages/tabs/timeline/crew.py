@@ -12,7 +12,7 @@ from engine.core.study.study import Study
 from engine.planning.schedule import public_holidays
 from engine.presentation.figures.crew import weeks_chart, weeks_columns
 from engine.workflow.planning import Plant
-from pages.shell import session
+from pages.shell import access, session
 from pages.widgets import plan, show
 
 POPOVER = "crew"
@@ -25,6 +25,9 @@ def settings(study: Study) -> None:
     if not opened.open:
         return
     with opened, st.container(width=520):
+        if access.is_reader():
+            plan.Editor(study).draw(plan.JOBS_PER_DAY, width=200)
+            return
         why = "A job that falls due on another day moves to the working day before. Shutdowns keep their dates."
         days = [day for day in WEEKDAYS if day in study.plan.work_days]
         session.bound(

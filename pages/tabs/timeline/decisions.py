@@ -15,7 +15,7 @@ from engine.workflow.planning import Plant
 from engine.workspace.changes import history
 from engine.workspace.decisions import mark, undo
 from engine.workspace.stock import latest_day
-from pages.shell import session
+from pages.shell import access, session
 from pages.widgets import plan, show
 
 _LOOKS = ("inspect", "test")
@@ -71,6 +71,8 @@ def actions(plant: Plant, part_name: str, asset: str | None) -> None:
     edit = plan.Editor.of_part(plant, part_name).edit
     for label, (change, why) in buttons.items():
         st.button(label, help=why, disabled=asset is None, on_click=edit, args=(change,))
+    if access.is_reader():
+        return
     if at_shutdown:
         why, usual = "The day on which the job was really done, or the part failed.", min(state[_key("day")], latest)
         st.date_input("Done on", usual, plan.ANY_DAY["min_value"], latest, done_key, why, width=150)
@@ -99,7 +101,8 @@ def listed(editor: plan.Editor, *kinds: str) -> None:
             hidden = 0
         for index, decision in entries[hidden:]:
             with st.container(horizontal=True, vertical_alignment="center"):
-                st.button("Undo", key=f"{key}_{index}", on_click=_undo, args=(editor, kind, decision), size="small")
+                if kind != "events" or not access.is_reader():
+                    st.button("Undo", key=f"{key}_{index}", on_click=_undo, args=(editor, kind, decision), size="small")
                 st.markdown(show.plain(f"{editor.name}: {describe(decision)}" if editor.name else describe(decision)))
 
 

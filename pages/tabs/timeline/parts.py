@@ -23,6 +23,7 @@ def parts(plant: Plant) -> None:
             plan.Editor.of_part(plant, name).draw(*layout.main, *layout.costs, plan.JOB_HOURS, width=220)
         if member.suggested:
             costs = wording.listing(key.removesuffix("_cost") for key in member.suggested)
-            st.caption(f"The {costs} cost is suggested from this part's own orders. Type yours over it.")
+            are = "costs are" if len(member.suggested) > 1 else "cost is"
+            st.caption(f"The {costs} {are} suggested from this part's own orders, until you type your own.")
     if name in plant.parts:
         panels.own_tables("timeline", plant.parts[name], plant.fit_for(name))

@@ -7,6 +7,7 @@ import streamlit as st
 from engine.core import wording
 from engine.presentation.figures.money import scenarios_chart
 from engine.presentation.figures.tables import scenarios_view
+from engine.presentation.sentences.scenarios import scenarios_answer
 from engine.workflow.planning import Plant
 from engine.workflow.what_if import scenarios_table
 from engine.workspace.changes.words import name_of
@@ -37,6 +38,8 @@ def scenarios(plant: Plant) -> None:
         return
     with st.spinner("Working out each scenario"):
         table = scenarios_table(plant)
+    if answer := scenarios_answer(table, study.plan):
+        st.markdown(f"**{show.plain(answer)}**")
     show.table(*scenarios_view(table, study.plan, study.unit))
     for scenario in study.scenarios:
         if facts := other_facts(study, scenario):
@@ -44,7 +47,7 @@ def scenarios(plant: Plant) -> None:
             st.caption(show.plain(f"{text} Making it the plan takes its choices alone."))
     show.chart(scenarios_chart(table, study.plan))
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        picked = st.selectbox("Scenario", names(study), width=340)
+        picked = st.selectbox("Scenario", names(study), width=240)
         st.button("Make it the plan", on_click=session.edit, args=(partial(adopt, name=picked),))
         st.button("Delete it", on_click=session.edit, args=(partial(drop, name=picked),))
         show.download("Download the scenarios (CSV)", table, study.name, "scenarios")

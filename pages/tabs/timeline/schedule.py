@@ -13,7 +13,7 @@ from engine.storage.ics import calendar_bytes
 from engine.workflow.memory import key_of
 from engine.workflow.planning import Plant
 from engine.workflow.tables import written
-from pages.shell import session
+from pages.shell import access, session
 from pages.tabs.timeline import crew, decisions, fleet
 from pages.widgets import plan, show
 
@@ -25,7 +25,8 @@ def schedule(plant: Plant) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         crew.settings(study)
         if plant.overview.schedule["date"].notna().any():
-            events = partial(calendar_bytes, written(plant, "schedule"), study.name)
+            name = f"{study.name} (what-if)" if access.is_what_if() else study.name
+            events = partial(calendar_bytes, written(plant, "schedule"), name)
             show.file("For your calendar (.ics)", events, study.name, "schedule.ics")
         weekly = st.toggle("By week", key=f"by_week_{session.study_id()}", persist_state="session")
     if weekly:

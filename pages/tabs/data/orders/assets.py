@@ -10,7 +10,7 @@ from engine.core.study.study import Study
 from engine.records.orders.book import OrderBook
 from engine.records.orders.service import RETIRED
 from engine.workspace.labelling import set_in_service
-from pages.shell import session
+from pages.shell import access, session
 from pages.tabs.data.orders.columns import totals
 from pages.tabs.data.orders.saving import save_and_tell
 from pages.widgets import show
@@ -25,6 +25,8 @@ def retired(book: OrderBook) -> None:
     names = sorted(book.by_asset["asset"][book.by_asset["status"] == RETIRED])
     warning, buttons = st.columns([3, 1], vertical_alignment="center")
     warning.warning(show.bullets(texts), icon=":material/warning:")
+    if access.is_reader():
+        return
     with buttons.container(horizontal=True) if len(names) <= 2 else buttons.popover("Put one back"):
         for name in names[:_BUTTONS_SHOWN]:
             change = partial(set_in_service, assets=[name], in_service=True)
@@ -42,6 +44,8 @@ def draw(study: Study, book: OrderBook) -> None:
     show.table(
         book.by_asset, {"asset": ("Asset", "text"), "status": ("Status", "text"), **totals(study, book), **dates}
     )
+    if access.is_reader():
+        return
     key = f"assets_{session.study_id()}"
 
     def save(now: Study, in_service: bool) -> Study:

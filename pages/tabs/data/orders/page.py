@@ -20,9 +20,8 @@ _TABS = {
     "Where the money goes": money.draw,
     "Parts": parts.draw,
     "Assets": assets.draw,
-    "Check the labels": review.draw,
-    "Your site's words": words.draw,
 }
+_TABS_THAT_EDIT = {"Check the labels": review.draw, "Your site's words": words.draw}
 
 
 def draw(study: Study, below_the_answer: Callable[[], None] = lambda: None) -> None:
@@ -33,8 +32,8 @@ def draw(study: Study, below_the_answer: Callable[[], None] = lambda: None) -> N
             _answer(study, book)
     below_the_answer()
     if book:
-        views = {title: partial(view, study, book) for title, view in _TABS.items()}
-        show.tabs(views, tabs_key)
+        views = _TABS if access.is_reader() else _TABS | _TABS_THAT_EDIT
+        show.tabs({title: partial(view, study, book) for title, view in views.items()}, tabs_key)
     else:
         _keep(tabs_key, review.search_key())
     statements.draw(study)

@@ -10,7 +10,7 @@ from engine.core.study.study import Study
 from engine.records.orders.book import OrderBook
 from engine.workflow.memory import key_of
 from engine.workspace.labelling import rename, set_left_out
-from pages.shell import session
+from pages.shell import access, session
 from pages.tabs.data.orders.columns import money_title, totals
 from pages.tabs.data.orders.saving import save_and_tell
 from pages.widgets import show
@@ -35,7 +35,8 @@ def draw(study: Study, book: OrderBook) -> None:
         }
         show.table(planned, {**columns, **suggested, "positions": ("Positions", "text")}, rows=8)
         st.caption(f"{_MEANINGS} {_SUGGESTED}" if book.has_costs else _MEANINGS)
-    _editor(study, list(book.parts_found["part"]))
+    if not access.is_reader():
+        _editor(study, list(book.parts_found["part"]))
     if len(rest):
         st.markdown(f"**{wording.count(len(rest), 'part')} not planned**")
         show.table(rest, {"part": columns["part"], "lacks": ("Why not", "text"), **columns}, rows=8)

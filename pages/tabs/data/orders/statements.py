@@ -7,7 +7,7 @@ import streamlit as st
 from engine.core.study.study import Study
 from engine.workflow.memory import key_of
 from engine.workspace.labelling import statements, undo
-from pages.shell import session
+from pages.shell import access, session
 from pages.widgets import show
 
 _LISTED = 15
@@ -25,8 +25,9 @@ def draw(study: Study) -> None:
             listed = [each for each in listed if wanted in each.sentence.casefold()]
         for sentence, statement in {each.sentence: each for each in listed[:_LISTED]}.items():
             with st.container(horizontal=True, vertical_alignment="center"):
-                change = partial(undo, statement=statement)
-                st.button("Undo", key=f"{key}_{key_of(sentence)}", on_click=session.edit, args=(change,))
+                if not access.is_reader():
+                    change = partial(undo, statement=statement)
+                    st.button("Undo", key=f"{key}_{key_of(sentence)}", on_click=session.edit, args=(change,))
                 st.markdown(show.plain(sentence))
         if len(listed) > _LISTED:
             st.caption(f"{len(listed) - _LISTED:,} more. Search to find them.")
