@@ -8,7 +8,7 @@ from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Future, wait
 from typing import Any
 
-from engine.core.progress import Cancelled, Progress
+from engine.core.progress import Cancelled, Progress, at_checkpoints
 
 _KEPT = 32
 
@@ -25,7 +25,8 @@ class Job[T]:
     def _run(self, work: Callable[[Progress], T]) -> None:
         warm_up().join()  # Two threads that import the same libraries can each meet a half-loaded one.
         try:
-            self._outcome.set_result(work(self._report))
+            with at_checkpoints(lambda share, text: self._report(self.share, self.text)):
+                self._outcome.set_result(work(self._report))
         except Exception as error:
             self._outcome.set_exception(error)
 
@@ -86,7 +87,7 @@ def warm_up() -> threading.Thread:
     """Load in the background what the first fit will need, while the user reads."""
 
     def load() -> None:
-        for module in ("xarray", "arviz_stats.base", "h5netcdf"):
+        for module in ("xarray", "arviz_stats.base", "scipy.optimize.elementwise", "h5py"):
             importlib.import_module(module)
 
     thread = threading.Thread(target=load, daemon=True)

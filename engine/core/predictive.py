@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import elementwise
 
 from engine.core.arrays import Floats, Ints, distinct_rows
 from engine.core.forecast import Curves
+from engine.core.progress import checkpoint
 
 LOWER_BAND, UPPER_BAND = 0.05, 0.95
 _CHUNK = 60_000
@@ -20,7 +20,12 @@ _LOG_HAZARDS = np.arange(-11.0, 3.6, 0.6)
 def in_chunks(work: Callable[[Ints], Floats], items: Ints, cost: int) -> Floats:
     """`work` on a few items at a time, each needing `cost` numbers, joined along the last axis."""
     pieces = int(np.clip(len(items) * cost // _CHUNK, 1, max(len(items), 1)))
-    return np.concatenate([work(chunk) for chunk in np.array_split(items, pieces)], axis=-1)
+    done: list[Floats] = []
+    for chunk in np.array_split(items, pieces):
+        if pieces > 1:
+            checkpoint(len(done) / pieces, "Working out each asset's risks and dates")
+        done.append(work(chunk))
+    return np.concatenate(done, axis=-1)
 
 
 @dataclass(frozen=True)
@@ -117,6 +122,7 @@ class Predictive:
 
     def use_until_hazard(self, level: Floats, life: Floats, after: Floats | float = 0.0) -> Floats:
         """The further use at which the mean failure rate first reaches a level. `life` says roughly where to look."""
+        from scipy.optimize import elementwise  # Slow to import, and seldom needed.
 
         def work(at: Ints, levels: Floats, lives: Floats, earliest: Floats) -> Floats:
             def excess(share: Floats, column: Ints) -> Floats:
@@ -137,6 +143,8 @@ class Predictive:
 
     def _solve(self, at: Ints, levels: Floats, start: Floats) -> Floats:
         """Where the mean of exp(log reliability - start) equals a level. It lies between the draws' own answers."""
+        from scipy.optimize import elementwise  # Slow to import, and seldom needed.
+
         crossings = np.minimum(self.curves.use_at(self.draw, at, start + np.log(levels)), _NEVER)
         low, high = crossings.min(axis=0), crossings.max(axis=0)
         # The search runs in logs above the least positive answer, since draws can differ by hundreds of decades.

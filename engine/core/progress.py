@@ -1,6 +1,8 @@
 """How long work says how far it is, and learns that it should stop."""
 
+import contextlib
 from collections.abc import Callable, Iterator, Mapping
+from contextvars import ContextVar
 
 type Progress = Callable[[float, str], None]
 """Called often with the share done and what is going on. It raises `Cancelled` to stop the work."""
@@ -29,3 +31,21 @@ def watched[T](items: Mapping[str, T], progress: Progress, label: str) -> Iterat
     for index, item in enumerate(items.items()):
         progress(index / len(items), f"{label} {index + 1} of {len(items)}")
         yield item
+
+
+_WATCHER: ContextVar[Progress] = ContextVar("watcher", default=silent)
+
+
+def checkpoint(share: float, text: str) -> None:
+    """Progress from deep within long work, where none is passed in. The share is of this step alone."""
+    _WATCHER.get()(share, text)
+
+
+@contextlib.contextmanager
+def at_checkpoints(watcher: Progress) -> Iterator[None]:
+    """Within this, the thread's checkpoints go to a watcher, which may wait there or raise `Cancelled`."""
+    token = _WATCHER.set(watcher)
+    try:
+        yield
+    finally:
+        _WATCHER.reset(token)

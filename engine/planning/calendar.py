@@ -73,6 +73,8 @@ class WorkDays:
 
     def day_for(self, due: Floats, after: Floats | float) -> Floats:
         """The last working day by each due day. Where that is not later than `after`, the first one from it on."""
+        if self.is_open.all():
+            return due
         known = due < len(self.is_open)
         day = np.where(known, due, 0).astype(int)
         moved = np.where(self.latest[day] > after, self.latest[day], self.earliest[day])

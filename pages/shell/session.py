@@ -7,12 +7,14 @@ from typing import Any
 
 import streamlit as st
 
+from engine import jobs
 from engine.core.errors import InputError
 from engine.core.study.study import Study
 from engine.workspace import news
 from engine.workspace.edits import edit_study
 from engine.workspace.library import workspace
 from engine.workspace.seen import Clash, SeenStudies
+from pages.shell import long_work
 
 
 def study_id() -> str:
@@ -59,11 +61,13 @@ def drawing() -> Iterator[None]:
         with st.empty():  # The place is kept, so that the page's own elements do not move and lose their state.
             if told := seen_studies.news():
                 st.warning("\n\n".join(told), icon=":material/sync_problem:")
-        yield
+        with long_work.watched():
+            yield
 
 
 def attempt(action: Callable[[], object]) -> None:
     """Do something from a widget's callback, keeping any error to show at the top of the page."""
+    jobs.warm_up().join()
     try:
         with _seen_studies().looking():
             action()

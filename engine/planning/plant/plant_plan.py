@@ -73,16 +73,19 @@ class PlantPlan:
         weeks = {"weeks": self.crew_load.weeks} if self.crew_load.has_calendar else {}
         return weeks | ({"capital": self.capital.table} if self.capital.is_asked_for else {})
 
-    def simulate(self, progress: Progress = silent) -> PlantSimulation:
-        """The futures of every part, simulated on the first call."""
+    def simulate(self, progress: Progress = silent, in_brief: bool = False) -> PlantSimulation:
+        """The futures of every part, simulated on the first call.
+
+        `in_brief` is quicker where only the totals and the spares to hold are needed. The rest then costs more.
+        """
         if not self._simulations:
             saved = {name: given.saved for name, given in self.funded.grouped.items()}
-            self._simulations.append(simulate_plant(self.parts, saved, self.plan, progress))
+            self._simulations.append(simulate_plant(self.parts, saved, self.plan, progress, in_brief))
         return self._simulations[0]
 
     def _spares_of(self, name: str) -> Spares:
         shelf = self.simulate().shelves.get(shelf_name(name, self.alone[name]))
-        return shelf.spares if shelf else Spares(pd.DataFrame(), pd.DataFrame(), None, None, ())
+        return shelf.spares if shelf else Spares()
 
     @cached_property
     def funding(self) -> budget.Funding:

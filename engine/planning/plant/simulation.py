@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
@@ -17,7 +18,7 @@ from engine.planning.part_plan import PartPlan
 from engine.planning.plant.stock_budget import StockPurchase, buy_stock
 from engine.planning.simulation.demand import MOST_FUTURES, Demand
 from engine.planning.simulation.events import assets_wait
-from engine.planning.spares import pools
+from engine.planning.spares import by_day, pools
 from engine.planning.spares.holding import Holding, can_wait, use_of, with_waits
 from engine.planning.spares.summary import Spares
 from engine.planning.spares.waiting import WaitingShelf, Waits
@@ -58,9 +59,12 @@ def shelf_name(name: str, part: PartPlan) -> str:
 
 
 def simulate_plant(
-    parts: Mapping[str, PartPlan], saved: Mapping[str, Floats], plan: Plan, progress: Progress
+    parts: Mapping[str, PartPlan], saved: Mapping[str, Floats], plan: Plan, progress: Progress, in_brief: bool
 ) -> PlantSimulation:
-    """`saved` is each job's saving on a set-up. A part that cannot be simulated stops only a plant of one."""
+    """`saved` is each job's saving on a set-up. A part that cannot be simulated stops only a plant of one.
+
+    `in_brief` puts off the details of a single part's spares.
+    """
     rng, months = np.random.default_rng(0), Periods.of(plan, "month")
     futures = int(np.clip(_FUTURES_IN_ALL / len(parts), _FEWEST_FUTURES, MOST_FUTURES))
     source, bought = _Source(parts, plan, futures), dict[str, int]()
@@ -86,7 +90,7 @@ def simulate_plant(
         for name, demand in demands:
             part = parts[name]
             if part.is_dated:
-                counts = demand.unplanned[:, : part.plan.horizon_days].sum(axis=1, keepdims=True)
+                counts = by_day.total(demand.unplanned[:, : part.plan.horizon_days], 1).astype(int)[:, None]
                 failures[name] = pools.shuffled(counts, futures, 1, rng)[:, 0]
             if demand.spent is not None and part.is_dated:
                 month = np.searchsorted(months.first_day, np.nan_to_num(part.jobs.day), side="right") - 1
@@ -96,7 +100,11 @@ def simulate_plant(
             if not spares:
                 total = demand if len(names) == 1 else pools.added(total, demand, part.plan, shelf_plan, futures, rng)
         if total:
-            spares = Spares.of(total, shelf_plan, any(parts[name].is_dated for name in names))
+            dated = any(parts[name].is_dated for name in names)
+            if in_brief and len(parts) == 1:
+                spares = Spares.in_brief(total, shelf_plan, dated, partial(parts[names[0]].demand, futures))
+            else:
+                spares = Spares.of(total, shelf_plan, dated)
         if spares:
             shelves[number] = Shelf(tuple(names), shelf_plan, spares)
     purchase = source.purchase()
@@ -171,7 +179,7 @@ def _of_shelves(shelves: Mapping[str, Shelf]) -> Iterator[Note]:
     """What several shelves say alike is said once, with their names."""
     numbers: dict[Note, list[str]] = defaultdict(list)
     for number, shelf in shelves.items():
-        for note in (*shelf.spares.notes, *(shelf.spares.orders.notes if shelf.spares.orders else ())):
+        for note in shelf.spares.notes:
             numbers[note].append(number)
     for note, named in numbers.items():
         yield note if len(named) == len(shelves) else replace(note, text=f"{wording.listing(named, 4)}: {note.text}")

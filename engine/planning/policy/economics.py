@@ -47,8 +47,13 @@ class Economics:
 
     def _at_one_age(self, name: str, age: float) -> Floats:
         """The same for a rival to the rule, which no threshold changes."""
-        prices = (self.costs.planned.tobytes(), self.costs.failure.tobytes()) if self.costs else None
-        return self.cache.latest(name, (age, prices, self.assets.tobytes()), lambda: self._at(age))
+        return self.cache.latest(name, (age, self._priced), lambda: self._at(age))
+
+    @property
+    def _priced(self) -> tuple[bytes, ...]:
+        """Which assets run, and at what costs, as a key."""
+        prices = (self.costs.planned, self.costs.failure) if self.costs else ()
+        return tuple(values.tobytes() for values in (self.assets, *prices))
 
     @cached_property
     def practice(self) -> Floats | None:
@@ -97,11 +102,16 @@ class Economics:
         own_thresholds = self.cache.forecast.fleet.own.get(
             "threshold", np.full(len(self.cache.forecast.fleet), np.nan)
         )[self.assets]
-        levels = np.union1d(_THRESHOLDS, self.plan.threshold)[:, None]
-        rates = self.cache.long_run.at_threshold(
-            np.where(np.isnan(own_thresholds), levels, own_thresholds), self._settled, self.plan.threshold_on == "lower"
-        )
-        return pd.DataFrame(np.column_stack([levels, *self._yearly(*rates)]), columns=columns)
+        levels, lower = np.union1d(_THRESHOLDS, self.plan.threshold)[:, None], self.plan.threshold_on == "lower"
+
+        def curves() -> Floats:
+            each = np.where(np.isnan(own_thresholds), levels, own_thresholds)
+            return np.column_stack(
+                [levels, *self._yearly(*self.cache.long_run.at_threshold(each, self._settled, lower))]
+            )
+
+        rows = self.cache.latest("trade_off", (levels.tobytes(), lower, self._priced), curves)
+        return pd.DataFrame(rows, columns=columns, copy=True)
 
     @property
     def practice_threshold(self) -> float:

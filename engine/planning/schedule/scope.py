@@ -5,7 +5,7 @@ later one is a part fitted at the first and kept until the second; every asset t
 """
 
 import numpy as np
-from scipy import optimize, sparse
+import scipy
 
 from engine.core.arrays import Flags, Floats
 
@@ -74,7 +74,7 @@ def _by_prices(cost: Floats, forced: Flags, use: Floats, caps: Floats) -> tuple[
     rng, limited = np.random.default_rng(0), np.isfinite(caps)
     blocks = min(_BLOCKS, len(cost))
     block = rng.permutation(len(cost)) % blocks
-    within = sparse.csr_array((np.ones(len(cost)), (block, np.arange(len(cost)))))
+    within = scipy.sparse.csr_array((np.ones(len(cost)), (block, np.arange(len(cost)))))
     least = _cheapest(cost)[:, -1]
     unit = float((_path_costs(cost, forced) - least).mean()) or 1.0
     offers, regrets, loads = list[Flags](), list[Floats](), list[Floats]()
@@ -83,8 +83,8 @@ def _by_prices(cost: Floats, forced: Flags, use: Floats, caps: Floats) -> tuple[
         offers.append(offer)
         regrets.append(within @ (_path_costs(cost, offer) - least) / unit)
         loads.append(within @ (use.T[:, :, None] * offer[:, None, :])[:, limited])
-        one_each = sparse.hstack([sparse.eye_array(blocks)] * len(offers))
-        mix = optimize.linprog(
+        one_each = scipy.sparse.hstack([scipy.sparse.eye_array(blocks)] * len(offers))
+        mix = scipy.optimize.linprog(
             np.concatenate(regrets), np.vstack(loads).T, caps[limited] + 1e-9, one_each, np.ones(blocks)
         )
         prices[limited] = -unit * mix.ineqlin.marginals
@@ -116,7 +116,7 @@ def _solved(cost: Floats, forced: Flags, use: Floats, caps: Floats, exact: bool)
     asset, start, end = np.nonzero(through <= (least_work + 1e-9 * np.abs(least_work))[:, None, None])
     regret = np.maximum(cost[asset, start, end] + onward[asset, end] - onward[asset, start], 0.0)
     arcs, inner = np.arange(len(asset)), end < nodes - 1
-    balance = sparse.coo_array(
+    balance = scipy.sparse.coo_array(
         (
             np.r_[np.ones(len(arcs)), -np.ones(inner.sum())],
             (np.r_[asset * nodes + start, (asset * nodes + end)[inner]], np.r_[arcs, arcs[inner]]),
@@ -124,15 +124,17 @@ def _solved(cost: Floats, forced: Flags, use: Floats, caps: Floats, exact: bool)
         shape=(assets * nodes, len(arcs)),
     )
     leaving = (np.arange(assets * nodes) % nodes == 0).astype(float)
-    constraints = [optimize.LinearConstraint(balance, leaving, leaving)]
+    constraints = [scipy.optimize.LinearConstraint(balance, leaving, leaving)]
     for amounts, limits in zip(use, caps, strict=True):
-        load = sparse.coo_array((amounts[asset[inner]], (end[inner] - 1, arcs[inner])), shape=(nodes - 2, len(arcs)))
-        constraints.append(optimize.LinearConstraint(load, ub=limits + 1e-9))
-    solution = optimize.milp(
+        load = scipy.sparse.coo_array(
+            (amounts[asset[inner]], (end[inner] - 1, arcs[inner])), shape=(nodes - 2, len(arcs))
+        )
+        constraints.append(scipy.optimize.LinearConstraint(load, ub=limits + 1e-9))
+    solution = scipy.optimize.milp(
         1e3 * regret / (regret.max() or 1.0),
         constraints=constraints,
         integrality=np.ones(len(arcs)),
-        bounds=optimize.Bounds(0, 1),
+        bounds=scipy.optimize.Bounds(0, 1),
         options={"time_limit": _SECONDS, "mip_rel_gap": 1e-9 if exact and len(arcs) <= _EXACT_UP_TO else 1e-3},
     )
     chosen = forced.copy()

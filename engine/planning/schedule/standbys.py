@@ -5,8 +5,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse import csgraph
+import scipy
 
 from engine.core.arrays import Flags, Ints, Texts
 from engine.core.errors import InputError, suggestion
@@ -57,8 +56,8 @@ def teams_of(fleets: Mapping[str, tuple[Fleet, Texts]]) -> dict[str, Teams]:
         for name, machine in machine_of.items()
     }
     rows, columns = np.array([[unit_of[name] for name in link] for link in links], dtype=int).reshape(-1, 2).T
-    graph = sparse.coo_array((np.ones(len(links)), (rows, columns)), shape=(len(numbers), len(numbers)))
-    team, taken = csgraph.connected_components(graph, directed=False)[1], dict[tuple[int, int], int]()
+    graph = scipy.sparse.coo_array((np.ones(len(links)), (rows, columns)), shape=(len(numbers), len(numbers)))
+    team, taken = scipy.sparse.csgraph.connected_components(graph, directed=False)[1], dict[tuple[int, int], int]()
     units = {part: np.array([unit_of[name] for name in fleet.names], dtype=int) for part, (fleet, _) in fleets.items()}
     sizes = np.bincount(team)
     return {

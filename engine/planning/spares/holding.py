@@ -67,8 +67,8 @@ def with_waits(shelf: WaitingShelf, stock: Stock) -> tuple[Spares, list[tuple[De
     """The shelf's spares at a stock's level, and each part's futures."""
     by_part = shelf.reordering_to(stock.level)
     spares = Spares.of(_total(shelf, [demand for demand, _ in by_part]), shelf.plan, True, stock)
-    rows = wait_rows(reduce(add, (waits for _, waits in by_part)))
-    return replace(spares, estimates=(*spares.estimates, *rows), notes=tuple(_notes(shelf.plan, stock))), by_part
+    rows = tuple(wait_rows(reduce(add, (waits for _, waits in by_part))))
+    return replace(spares, waits=rows, notes=(*_notes(shelf.plan, stock), *spares.notes)), by_part
 
 
 def wait_rows(waits: Waits) -> Iterator[Estimate]:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.interpolate import PchipInterpolator
+import scipy
 
 from engine.core.arrays import Floats, Ints
 from engine.core.study.plan import Plan
@@ -84,7 +84,7 @@ class Levels:
         levels = np.arange(int(peaks.max(initial=1)) + 1)
         tried = _levels_to_try(int(levels[-1]), never_short[0])
         results = np.array([at(level) for level in tried.tolist()])
-        off_shelf, *losses, rate = PchipInterpolator(tried, np.nan_to_num(results))(levels).T
+        off_shelf, *losses, rate = scipy.interpolate.PchipInterpolator(tried, np.nan_to_num(results))(levels).T
         waiting, cost, shortages = np.minimum.accumulate(np.maximum(losses, 0), axis=1)
         on_shelf = np.maximum(levels + (max(plan.pack_size // unit, 1) - 1) / 2 - off_shelf, 0)
         cost = cost * (np.nan if plan.downtime_cost is None else 1)

@@ -1,5 +1,6 @@
 """From the stock on hand to an order list, the chance of running out, and a last-time buy."""
 
+import datetime as dt
 from dataclasses import dataclass
 
 import numpy as np
@@ -123,12 +124,16 @@ def _on_their_way(plan: Plan, within: int) -> Ints:
     return coming
 
 
-def _bought_again(lacking: Ints, listed: int, plan: Plan) -> tuple[Note, ...]:
-    """A warning if the list would be shorter with every open order brought forward."""
-    late = [
+def late_orders(plan: Plan) -> list[dt.date]:
+    """The dates of the open orders that come later than a new one would."""
+    return [
         order.date for order in plan.open_orders if order.quantity and plan.day_of(order.date) > plan.lead_time_days
     ]
-    if not late:
+
+
+def _bought_again(lacking: Ints, listed: int, plan: Plan) -> tuple[Note, ...]:
+    """A warning if the list would be shorter with every open order brought forward."""
+    if not (late := late_orders(plan)):
         return ()
     unordered = lacking - _on_their_way(plan, plan.day_of(max(late)))
     needed = np.maximum.accumulate(by_day.enough(unordered, plan.service_level))

@@ -120,27 +120,42 @@ def _fill_rates(demand: Ints, streams: Streams, outstanding: Ints, levels: int, 
     return np.r_[0, np.bincount(waiting, today, levels).cumsum()][:levels] / today.sum()
 
 
+def _streams(demand: Ints, plan: Plan) -> Streams:
+    streams = [(demand, plan.lead_time_days)]
+    if plan.repair_days is not None:
+        back = repaired(demand, plan, np.random.default_rng(0))
+        streams = [(demand - back, plan.lead_time_days), (back, plan.repair_days)]
+    return [(counts, days) for counts, days in streams if counts.any()]
+
+
+def _delays(streams: Streams) -> list[int]:
+    return [max(days, 1) for _, days in streams] or [1]
+
+
+def _least(cover: Floats, futures: int, plan: Plan) -> int:
+    """The least stock whose cover in the worst of some windows meets the service level."""
+    return int(np.argmax(_worst_cover(cover, futures) >= plan.service_level - 1e-12))
+
+
+def least_stock(demand: Ints, plan: Plan, parts_each: int) -> int:
+    """The level that `choose_stock` would give, without the work of all its other figures."""
+    streams = _streams(demand, plan)
+    windows = _cover_by_day(_outstanding(demand, streams))[min(_delays(streams)) - 1 :]
+    return parts_each * _least(windows, len(demand), plan)
+
+
 def choose_stock(demand: Ints, plan: Plan, parts_each: int, in_batches: bool) -> Stock:
     """The least stock that lasts through every lead time of the horizon with the chosen probability.
 
     `demand` counts jobs, each of which takes `parts_each` parts.
     """
-    futures, streams = len(demand), [(demand, plan.lead_time_days)]
-    if plan.repair_days is not None:
-        back = repaired(demand, plan, np.random.default_rng(0))
-        streams = [(demand - back, plan.lead_time_days), (back, plan.repair_days)]
-    streams = [(counts, days) for counts, days in streams if counts.any()]
-    outstanding = _outstanding(demand, streams)
+    futures, streams = len(demand), _streams(demand, plan)
+    outstanding, delays = _outstanding(demand, streams), _delays(streams)
     daily = _cover_by_day(outstanding)
-    delays = [max(days, 1) for _, days in streams] or [1]
     windows = daily[min(delays) - 1 :]
-
-    def least(cover: Floats) -> int:
-        return int(np.argmax(_worst_cover(cover, futures) >= plan.service_level - 1e-12))
-
-    level, periods = least(windows), Periods.of(plan, plan.period)
-    starts = np.minimum(periods.first_day, len(windows) - 1)
-    need = np.array([least(windows[start : start + days]) for start, days in zip(starts, periods.days, strict=True)])
+    level, periods = _least(windows, futures, plan), Periods.of(plan, plan.period)
+    spans = zip(np.minimum(periods.first_day, len(windows) - 1), periods.days, strict=True)
+    need = np.array([_least(windows[start : start + days], futures, plan) for start, days in spans])
     cover, fill = _worst_cover(windows, futures), _fill_rates(demand, streams, outstanding, daily.shape[1], in_batches)
     on_shelf = parts_each * np.r_[0, daily[max(delays) - 1 :].mean(axis=0).cumsum()[:-1]]
     short = (1 - fill) * (by_day.total(demand, 0) / futures).mean() * 365.25

@@ -1,68 +1,48 @@
 """What is kept of a simulation: demand, stock, orders and budget."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from engine.core.arrays import Floats
+from engine.core.arrays import Floats, Ints
 from engine.core.fit import Estimate
 from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.planning.calendar import Periods, dates
 from engine.planning.simulation.demand import Demand
 from engine.planning.spares import by_day
-from engine.planning.spares.orders import Orders
+from engine.planning.spares.orders import Orders, late_orders
 from engine.planning.spares.reordering import bought_by_day
-from engine.planning.spares.stock import Stock, choose_stock
+from engine.planning.spares.stock import Stock, choose_stock, least_stock
 
 
 @dataclass(frozen=True)
-class Spares:
-    """The tables are empty, and there is no stock or order list, where no asset has a known pace."""
+class Details:
+    """The demand by period, the stock and the orders, with their rows of the summary."""
 
     table: pd.DataFrame
     budget: pd.DataFrame
-    stock: Stock | None
-    orders: Orders | None
-    estimates: tuple[Estimate, ...]
-    notes: tuple[Note, ...] = ()
+    stock: Stock | None = None
+    orders: Orders | None = None
+    estimates: tuple[Estimate, ...] = ()
 
     @classmethod
-    def of(cls, demand: Demand, plan: Plan, dated: bool, stock: Stock | None = None) -> "Spares":
-        """From the simulated futures. Unless `stock` is given, it is the plan's level or meets its service level."""
+    def of(cls, demand: Demand, plan: Plan, dated: bool, stock: Stock | None = None) -> "Details":
+        """Unless `stock` is given, it is the plan's level or meets its service level."""
         parts_each, stock = _parts_each(demand, plan), stock or stock_for(demand, plan)
         table, budget = _spares_table(demand, stock, plan, parts_each), budget_table(demand.spent, plan)
         if not dated:
-            return cls(table.iloc[:0], budget.iloc[:0], None, None, ())
+            return cls(table.iloc[:0], budget.iloc[:0])
         unforeseen = demand.unforeseen
         kits = np.zeros_like(unforeseen) if demand.counts_parts else demand.planned
         to_level = bought_by_day(kits, unforeseen, plan, parts_each, stock.level) if stock.sets_orders else None
-        jobs = kits + unforeseen
-        orders = Orders.of(jobs, plan, parts_each, to_level)
-        failures, planned, used = (
-            by_day.total(counts[:, : plan.horizon_days], 1).astype(int)
-            for counts in (demand.unplanned, demand.planned, jobs)
-        )
-        totals: dict[str, tuple[str, NDArray[Any]]] = {
-            "expected_parts": ("Parts used in the horizon", parts_each * used)
-        }
-        if not demand.counts_parts:
-            totals["expected_failures"] = "Failures in the horizon", failures
-            totals["expected_jobs"] = "Planned jobs carried out", planned
-        if demand.removed is not None:
-            totals["expected_removals"] = "Unplanned removals with no failure", used - failures - planned
-        if demand.spent is not None:
-            totals["expected_cost"] = "Cost of the horizon", demand.spent.sum(axis=(0, 2))
+        orders = Orders.of(kits + unforeseen, plan, parts_each, to_level)
         estimates = (
-            *(simulated(name, label, values) for name, (label, values) in totals.items()),
-            Estimate(
-                "data_share",
-                "Share of the demand's variance due to thin data",
-                float(_data_share(used, demand.draws)),
-            ),
             Estimate("stock", "Spares to hold", stock.level),
             Estimate("stock_cover", "Chance that they last the worst lead time", stock.cover),
             Estimate("fill_rate", "Share of demand met from the shelf", stock.fill_rate),
@@ -73,12 +53,100 @@ class Spares:
         return cls(table, budget, stock, orders, estimates)
 
 
-def stock_for(demand: Demand, plan: Plan) -> Stock:
-    """The plan's own level, or else the least that meets its service level. Demand after the end of service is cut."""
+@dataclass(frozen=True)
+class Spares:
+    """The tables are empty, and there is no stock or order list, where no asset has a known pace."""
+
+    totals: tuple[Estimate, ...] = ()
+    """The rows of the summary on what the horizon uses and costs."""
+    level: int | None = None
+    """The spares to hold."""
+    notes: tuple[Note, ...] = ()
+    details: Callable[[], Details] = lambda: Details(pd.DataFrame(), pd.DataFrame())
+    waits: tuple[Estimate, ...] = ()
+    """The rows of the summary on waiting for spares, where assets do."""
+
+    @classmethod
+    def of(cls, demand: Demand, plan: Plan, dated: bool, stock: Stock | None = None) -> "Spares":
+        """From the simulated futures, as in `Details.of`."""
+        details = Details.of(demand, plan, dated, stock)
+        if details.stock is None or details.orders is None:
+            return cls(details=lambda: details)
+        return cls(_totals(demand, plan), details.stock.level, details.orders.notes, lambda: details)
+
+    @classmethod
+    def in_brief(cls, demand: Demand, plan: Plan, dated: bool, again: Callable[[], Demand]) -> "Spares":
+        """The same, but the details wait until they are asked for. The futures are then simulated `again`."""
+        if not dated or late_orders(plan):  # Only the order list shows whether to warn of those.
+            return cls.of(demand, plan, dated)
+        _cut_at_end_of_service(demand, plan)
+        level = plan.stock_level
+        if level is None:
+            level = least_stock(demand.unforeseen, plan, _parts_each(demand, plan))
+        return cls(_totals(demand, plan), level, (), cache(lambda: Details.of(again(), plan, dated)))
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """The `spares` result table."""
+        return self.details().table
+
+    @property
+    def budget(self) -> pd.DataFrame:
+        """The `budget` result table."""
+        return self.details().budget
+
+    @property
+    def stock(self) -> Stock | None:
+        """The level to hold, and what each level gives."""
+        return self.details().stock
+
+    @property
+    def orders(self) -> Orders | None:
+        """What to buy, and when."""
+        return self.details().orders
+
+    @property
+    def estimates(self) -> tuple[Estimate, ...]:
+        """All of its rows of the summary."""
+        return *self.totals, *self.details().estimates, *self.waits
+
+
+def _totals(demand: Demand, plan: Plan) -> tuple[Estimate, ...]:
+    def in_horizon(counts: Ints) -> Ints:
+        return by_day.total(counts[:, : plan.horizon_days], 1).astype(int)
+
+    used = planned = in_horizon(demand.planned)
+    totals: dict[str, tuple[str, NDArray[Any]]] = {}
+    if not demand.counts_parts:
+        failures = in_horizon(demand.unplanned)
+        used = used + failures
+        totals["expected_failures"] = "Failures in the horizon", failures
+        totals["expected_jobs"] = "Planned jobs carried out", planned
+    if demand.removed is not None:
+        removals = in_horizon(demand.removed)
+        used = used + removals
+        totals["expected_removals"] = "Unplanned removals with no failure", removals
+    if demand.spent is not None:
+        totals["expected_cost"] = "Cost of the horizon", demand.spent.sum(axis=(0, 2))
+    return (
+        simulated("expected_parts", "Parts used in the horizon", _parts_each(demand, plan) * used),
+        *(simulated(name, label, values) for name, (label, values) in totals.items()),
+        Estimate(
+            "data_share", "Share of the demand's variance due to thin data", float(_data_share(used, demand.draws))
+        ),
+    )
+
+
+def _cut_at_end_of_service(demand: Demand, plan: Plan) -> None:
     if plan.end_of_service and (end := plan.day_of(plan.end_of_service)) > 0:
         for counts in (demand.planned, demand.unplanned, demand.removed):
             if counts is not None:
                 counts[:, end:] = 0
+
+
+def stock_for(demand: Demand, plan: Plan) -> Stock:
+    """The plan's own level, or else the least that meets its service level. Demand after the end of service is cut."""
+    _cut_at_end_of_service(demand, plan)
     stock = choose_stock(demand.unforeseen, plan, _parts_each(demand, plan), demand.counts_parts)
     return stock if plan.stock_level is None else stock.held_at(plan.stock_level, "stock_level", plan.holding_cost)
 

@@ -18,7 +18,7 @@ def span(part: PartPlan) -> str:
 
 def expected(label: str, part: PartPlan, name: str, help: str = "") -> Headline:
     """A simulated count from the summary, with its range."""
-    if np.isnan((row := named(part.decision, name)).estimate):
+    if np.isnan((row := named(part.spares.totals, name)).estimate):
         return Headline(label, "Unknown", "Needs the use per day")
     value = f"{row.estimate:,.0f}" if row.estimate >= 10 else wording.number(row.estimate, 2)
     why = f"{help} The count falls in its 90% range nine times in ten.".strip()
@@ -33,7 +33,7 @@ def planned_jobs(part: PartPlan) -> Headline:
 
 def cost(part: PartPlan) -> tuple[Headline, ...]:
     """The cost of the horizon, or nothing where the costs are not given."""
-    if not np.isfinite((row := named(part.decision, "expected_cost")).estimate):
+    if not np.isfinite((row := named(part.spares.totals, "expected_cost")).estimate):
         return ()
     within = f"{wording.number(row.low)} to {wording.number(row.high)}" if row.low < row.high else ""
     why = f"Of jobs and failures in {span(part)}, with its 90% range."

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
-from scipy.stats import qmc
+import scipy
 
 from engine.core.arrays import Floats, Ints
 from engine.core.signs import Stages
@@ -48,7 +48,7 @@ class Cycles:
         """From Sobol points, crowded towards the short delays that the failures come from."""
         draw = some_draws(draws)
         width = 2 ** int(np.log2(_LIVES / len(draw)))
-        points = qmc.Sobol(2, rng=0).random(_LIVES)[: len(draw) * width].clip(1e-9, 1 - 1e-9)
+        points = scipy.stats.qmc.Sobol(2, rng=0).random(_LIVES)[: len(draw) * width].clip(1e-9, 1 - 1e-9)
         onset_luck, root = points.T.reshape(2, len(draw), width)
         onset, delay = stages.uses(draw, np.array([place]), onset_luck, root**2)
         longest = 1e4 * min(float(np.median(onset + delay)), 1e100)

@@ -11,10 +11,11 @@ from engine.core.errors import InputError
 from engine.core.forecast import Curves
 from engine.planning.calendar import days_until
 from engine.planning.schedule.jobs import Jobs, Timing
-from engine.planning.simulation.demand import Ageing, count_futures
+from engine.planning.simulation.ageing import Ageing
+from engine.planning.simulation.demand import chunks_of, count_futures
 from engine.planning.strategies.inspect.cycles import some_draws
 
-_CHUNK, _MOST_LIVES_PER_FUTURE, _EFFORT_PER_LIFE = 100_000, 500_000, 4
+_MOST_LIVES_PER_FUTURE, _EFFORT_PER_LIFE = 500_000, 4
 
 
 class Lives(Protocol):
@@ -74,7 +75,7 @@ def simulate_looks(timing: Timing, jobs: Jobs, lives: Lives, seed: int, most_fut
     running, looks, rng = np.flatnonzero(usage > 0), _Looks(timing, jobs), np.random.default_rng(seed)
     draw_of, draws = count_futures(_EFFORT_PER_LIFE * _lives(timing, running), days, forecast.draws, most_futures)
     futures, rounds = len(draw_of), [np.empty((5, 0))]
-    for chunk in np.array_split(running, max(1, len(running) * futures // _CHUNK)) if len(running) else ():
+    for chunk in chunks_of(running, futures):
         asset, future = np.repeat(chunk, futures), np.tile(np.arange(futures), len(chunk))
         shows, fails = (days_until(use, usage[asset]) for use in lives.present(draw_of[future], asset, rng))
         is_present = 1

@@ -191,7 +191,7 @@ class Rounds(PartPlan):
         count = int((~self.replaces & ~np.isnan(self.jobs.day)).sum())
         looks = Headline(f"{self.noun.capitalize()}s", f"{count:,}", f"In {headlines.span(self)}")
         failures = headlines.expected("Failures to expect", self, "expected_failures", "Even with every job done.")
-        spares = self.stock_headline(self.spares.stock.level) if self.spares.stock else headlines.NO_STOCK
+        spares = headlines.NO_STOCK if self.spares.level is None else self.stock_headline(self.spares.level)
         return interval, looks, failures, *headlines.cost(self), spares
 
     def stock_answer(self) -> str:

@@ -16,7 +16,9 @@ from engine.planning.calendar import days_until
 from engine.planning.controls import PARTS_PER_JOB, THRESHOLD_ON, Control, Layout
 from engine.planning.policy.economics import Economics
 from engine.planning.policy.policy import Costs
-from engine.planning.simulation.demand import MOST_FUTURES, Ageing, Demand, simulate
+from engine.planning.simulation.ageing import Ageing
+from engine.planning.simulation.demand import MOST_FUTURES, Demand
+from engine.planning.simulation.replacing import simulate
 from engine.planning.strategies.on_demand import thresholds
 from engine.planning.strategies.replacement.schedule import exposed
 from engine.planning.strategies.replacement.strategy import Replacement

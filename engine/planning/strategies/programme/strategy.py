@@ -85,9 +85,9 @@ class WorkProgramme(PartPlan):
         plan, spares = self.plan, headlines.NO_STOCK
         when = "Once past the listed ages" if plan.overhauls and not plan.overhaul_interval else ""
         interval = Headline("Overhaul interval", f"{wording.number(self.policy.typical_interval, 4)} {self.unit}", when)
-        if stock := self.spares.stock:
+        if (level := self.spares.level) is not None:
             why = f"Enough for the busiest lead time, at a service level of {wording.percent(plan.service_level)}."
-            spares = Headline("Spares to hold", f"{stock.level:,}", "At the busiest time", why)
+            spares = Headline("Spares to hold", f"{level:,}", "At the busiest time", why)
         rejected = headlines.expected("Parts rejected", self, "expected_parts")
         return interval, headlines.planned_jobs(self), rejected, *headlines.cost(self), spares
 

@@ -9,7 +9,6 @@ from typing import Self
 
 import numpy as np
 from scipy import special
-from scipy.optimize import elementwise
 
 from engine.core.arrays import Floats, Ints, distinct_rows
 from engine.core.forecast import Curves, Forecast
@@ -32,6 +31,7 @@ def share_failed(curves: Curves, draw: Ints, asset: Ints, start: Floats, interva
 
 def longest_interval(curves: Curves, draw: Ints, asset: Ints, start: Floats, limit: float) -> Floats:
     """Per asset and start, the interval at which `share_failed` reaches the limit."""
+    from scipy.optimize import elementwise  # Slow to import, and seldom needed.
 
     def solve(rows: Ints) -> Floats:
         at, after, surely = asset[rows], start[rows], min(2 * limit, (1 + limit) / 2)

@@ -12,7 +12,7 @@ from engine.planning.calendar import Periods, days_until
 from engine.planning.policy.policy import Costs
 from engine.planning.schedule.jobs import Jobs, Timing
 from engine.planning.simulation.bunching import Seasons, add_batches
-from engine.planning.simulation.demand import Demand, count_futures
+from engine.planning.simulation.demand import Demand, chunks_of, count_futures
 
 _CHUNK, _SAMPLED = 200_000, 200
 _MOST_PER_FUTURE, _MOST_PER_DAY = 200_000, 24
@@ -37,7 +37,7 @@ def simulate(timing: Timing, jobs: Jobs, recurrence: Recurrence, costs: Costs | 
     month_of = np.r_[np.repeat(np.arange(len(months.days)), months.days), np.full(days, len(months.days))]
     used, spent = np.zeros((2, futures, days), dtype=np.int32), np.zeros((2, futures, len(months.days) + 1))
     stretches = np.flatnonzero((end > start) & (usage[asset] > 0))
-    for chunk in np.array_split(stretches, max(1, len(stretches) * futures // _CHUNK)):
+    for chunk in chunks_of(stretches, futures, _CHUNK):
         stretch, future = np.repeat(chunk, futures), np.tile(np.arange(futures), len(chunk))
         age = np.where(is_new[stretch], 0.0, recurrence.virtual_age[draw_of[future], asset[stretch]])
         now = start[stretch]

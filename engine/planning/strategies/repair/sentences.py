@@ -58,8 +58,7 @@ def schedule_headlines(part: PartPlan) -> tuple[Headline, ...]:
             (f"{wording.number(best)} {part.unit}", "Since new") if best > 0 else ("No age", "Keep repairing")
         )
         age = Headline(age.label, value, detail, why)
-    stock = part.spares.stock
-    spares = part.stock_headline(stock.level) if stock else headlines.NO_STOCK
+    spares = headlines.NO_STOCK if part.spares.level is None else part.stock_headline(part.spares.level)
     repairs = headlines.expected("Repairs to expect", part, "expected_failures", "Even with every replacement done.")
     return age, replace(headlines.planned_jobs(part), label="Replacements"), repairs, *headlines.cost(part), spares
 

@@ -80,11 +80,11 @@ def schedule_headlines(part: PartPlan) -> tuple[Headline, ...]:
             "earlier than the fit's best estimate alone would say."
         )
         due_age = Headline("Due age", f"{wording.number(age)} {part.unit}", "At the usual conditions", why)
-    if stock := part.spares.stock:
+    if (held := part.spares.level) is not None:
         level = wording.percent(part.plan.service_level)
         why = f"Kept on the shelf, at a service level of {level}. Parts for planned jobs are ordered for their dates."
         detail = "Plus parts for the jobs" if part.kit_jobs else f"{level} service level"
-        spares = Headline("Spares for failures", f"{stock.level:,}", detail, why)
+        spares = Headline("Spares for failures", f"{held:,}", detail, why)
     failures = headlines.expected("Failures to expect", part, "expected_failures", "Even with every job done.")
     return due_age, headlines.planned_jobs(part), failures, *headlines.cost(part), spares
 

@@ -16,7 +16,9 @@ from engine.planning.controls import PARTS_PER_JOB, THRESHOLD_ON, Control, Layou
 from engine.planning.part_plan import PartPlan
 from engine.planning.policy.economics import Economics
 from engine.planning.policy.policy import Costs, Policy
-from engine.planning.simulation.demand import MOST_FUTURES, Ageing, Demand, simulate
+from engine.planning.simulation.ageing import Ageing
+from engine.planning.simulation.demand import MOST_FUTURES, Demand
+from engine.planning.simulation.replacing import simulate
 from engine.planning.strategies.replacement import rules, schedule, sentences
 from engine.planning.strategies.replacement.schedule_cost import ScheduleCost, expected_slot_costs
 
