@@ -27,14 +27,21 @@ class LifeCurves:
     def kind(self) -> Ints:
         return distinct_rows(self.conditions, self.age)[1]
 
+    @cached_property
+    def _in_a_row(self) -> Floats:
+        return self.location.ravel()
+
+    def _location(self, draw: Ints, asset: Ints) -> Floats:
+        """One index picks several times faster than a pair."""
+        return self._in_a_row[draw * self.location.shape[1] + self.conditions[asset]]
+
     def log_reliability(self, draw: Ints, asset: Ints, use: Floats) -> Floats:
-        location = self.location[draw, self.conditions[asset]]
-        return self.family.log_reliability(self.age[asset] + use, location, self.sigma[draw])
+        return self.family.log_reliability(self.age[asset] + use, self._location(draw, asset), self.sigma[draw])
 
     def use_at(self, draw: Ints, asset: Ints, log_reliability: Floats) -> Floats:
         with np.errstate(divide="ignore"):
             z = self.family.standard.z_at(log_reliability)
-        age = self.family.age(self.location[draw, self.conditions[asset]] + self.sigma[draw] * z)
+        age = self.family.age(self._location(draw, asset) + self.sigma[draw] * z)
         return np.maximum(age - self.age[asset], 0.0)
 
 
