@@ -4,7 +4,7 @@ import argparse
 import sys
 
 from benchmarks.calibration import report
-from benchmarks.calibration.running import CASES, DATA_SETS, Run, keep, kept, run
+from benchmarks.calibration.running import CASES, DATA_SETS, Run, keep, kept, run, usual_data_sets
 
 
 def main() -> int:
@@ -13,17 +13,18 @@ def main() -> int:
     parser.add_argument("method", nargs="?", choices=list(CASES), help="all five if left out")
     parser.add_argument("--case", default="", help="run only the cases with this text in their name")
     parser.add_argument("--resume", action="store_true", help="run only the cases that have no kept result")
-    parser.add_argument("--data-sets", type=int, default=DATA_SETS, help="per case (default: %(default)s)")
+    parser.add_argument("--data-sets", type=int, help=f"per case (default: {DATA_SETS} for most)")
     asked = parser.parse_args()
-    if asked.data_sets < 2:
+    if asked.data_sets is not None and asked.data_sets < 2:
         parser.error("give at least 2 data sets")
     every: list[Run] = []
     for method in [asked.method] if asked.method else CASES:
         runs = []
         for case in CASES[method]:
-            done = kept(method, case, asked.data_sets)
+            data_sets = asked.data_sets or usual_data_sets(case)
+            done = kept(method, case, data_sets)
             if asked.case in case.name and not (done and asked.resume):
-                keep(method, done := run(case, asked.data_sets))
+                keep(method, done := run(case, data_sets))
                 print(f"{method}, {case.name}: {done.cpu_seconds:.0f} CPU s", file=sys.stderr, flush=True)
             runs += [done] if done else []
         if runs:
@@ -34,9 +35,9 @@ def main() -> int:
     if not every:
         parser.error(f'no case has "{asked.case}" in its name')
     missed, checked = (sum(len(find(each)) for each in every) for find in (report.misses, report.coverages))
-    full = sum(not outcome.is_light for each in every for outcome in each.outcomes)
+    full = [not outcome.is_light for each in every for outcome in each.outcomes]
     print(
-        f"\n{missed} of {checked} coverages miss their target. {full} of {len(every) * asked.data_sets:,} data sets "
+        f"\n{missed} of {checked} coverages miss their target. {sum(full)} of {len(full):,} data sets "
         f"needed a full fit. {sum(each.cpu_seconds for each in every) / 60:.0f} CPU minutes."
     )
     return int(missed > 0)

@@ -2,9 +2,11 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from unittest.mock import patch
 
 import numpy as np
 import pandas as pd
+from scipy import stats
 
 from benchmarks.calibration.trial import Outcome, Records, TrueLife
 from benchmarks.signal_fleets import Drift
@@ -93,7 +95,10 @@ class Paths:
 
 @dataclass(frozen=True)
 class WornOrBroken:
-    """A gamma process with a stated limit, in parts that also break once in `every` days."""
+    """A gamma process with a stated limit, in parts that also break once in `every` days.
+
+    The forecast is slow to tabulate, so it averages over as few draws as it does for a large fleet.
+    """
 
     parts: int
     every: float
@@ -117,30 +122,41 @@ class WornOrBroken:
             values = np.r_[0, wear[part]][read]
             frames.append(pd.DataFrame({"asset": f"P{part}", "time": ages[read], "value": values, "failed": status}))
             left |= {f"P{part}": end - ages[read[-1]]} if end > today else {}
-        records = Records.of("degradation", {"readings": pd.concat(frames)}, limit=LIMIT, sudden=True)
-        return _remaining(records, pd.Series(left), rng, {})
+        table, judged = pd.concat(frames), pd.Series(left)[:_ASSETS]
+        assets = table.groupby("asset")["time"].max()[judged.index].rename_axis("asset").reset_index(name="age")
+        records = Records.of("degradation", {"readings": table, "assets": assets}, limit=LIMIT, sudden=True)
+        with patch("engine.methods.degradation.beliefs._MOST_DRAWS", 40):
+            return _remaining(records, judged, rng, {})
 
 
 @dataclass(frozen=True)
 class Cracks:
-    """Read over the first part of their growth from 1 to 2. Each data set has its own power of Paris's law."""
+    """Read over the first part of their growth from 1 to 2. Each data set has its own power of Paris's law, 4 ± 1.
+
+    As the model has it, that power holds beyond the readings, and 4 until then. With `is_one_law` it holds from new.
+    """
 
     parts: int
+    is_one_law: bool = False
     is_small = False
 
     @property
     def name(self) -> str:
-        return f"Cracks: {self.parts} parts, power 4 ± 1, wiener"
+        return f"Cracks: {self.parts} parts, power 4 ± 1 {'from new' if self.is_one_law else 'beyond the readings'}"
 
     def trial(self, rng: np.random.Generator) -> Outcome:
-        bend, ages, paces = rng.normal(4, 1) / 2 - 1, np.arange(7.0), rng.lognormal(np.log(0.03), 0.2, self.parts)
-        lengths = (1 - bend * paces[:, None] * ages) ** (-1 / bend) + rng.normal(0, 0.004, (self.parts, 7)) * (ages > 0)
+        later, ages, paces = rng.normal(4, 1) / 2 - 1, np.arange(7.0), rng.lognormal(np.log(0.03), 0.2, self.parts)
+        bend = later if self.is_one_law else 1.0
+        true = (1 - bend * paces[:, None] * ages) ** (-1 / bend)
+        lengths = true + rng.normal(0, 0.004, true.shape) * (ages > 0)
+        # The two laws give the same growth at the mean length.
+        left = (true[:, -1] ** -later - 2**-later) / later / (paces * stats.gmean(true, axis=None) ** (bend - later))
         names = [f"P{part}" for part in range(self.parts)]
         table = pd.DataFrame(
             {"asset": np.repeat(names, 7), "time": np.tile(ages, self.parts), "value": lengths.ravel()}
         )
         records = Records.of("degradation", {"readings": table}, limit=2, process="wiener", crack=True, power_sd=1)
-        return _remaining(records, pd.Series((1 - 2**-bend) / bend / paces - ages[-1], names), rng, {})
+        return _remaining(records, pd.Series(left, names), rng, {})
 
 
 CASES = (
@@ -153,4 +169,5 @@ CASES = (
     Paths(20, Drift(signals=1, noise=0.03, limit_spread=0.0), is_stated=True),
     WornOrBroken(60, 20),
     Cracks(20),
+    Cracks(20, is_one_law=True),
 )

@@ -100,7 +100,8 @@ class Peaks:
     def is_small(self) -> bool:
         return False
 
-    def _records(self, rng: np.random.Generator) -> dict[str, pd.DataFrame]:
+    def records(self, rng: np.random.Generator) -> dict[str, pd.DataFrame]:
+        """The orders, the register and the log."""
         days, names = np.arange(0, _LOGGED_DAYS + 1, 5), [f"M{at}" for at in range(self.assets)]
         size, first = (self.assets, len(days)), pd.Timestamp(PLAN.today) - pd.Timedelta(days=_LOGGED_DAYS)
         load = rng.uniform(0, 0.5, size) + 3 * (rng.random(size) < rng.uniform(0, 0.1, (self.assets, 1)))
@@ -122,7 +123,7 @@ class Peaks:
     def trial(self, rng: np.random.Generator) -> Outcome:
         with tempfile.TemporaryDirectory() as folder:
             tables: dict[str, dict[str, object]] = {}
-            for name, frame in self._records(rng).items():
+            for name, frame in self.records(rng).items():
                 frame.to_csv(Path(folder) / f"{name}.csv", index=False)
                 tables[name] = {"file": f"{name}.csv"}
             tables["history"]["failed"] = ["failure"]

@@ -66,13 +66,17 @@ def coverage_table(runs: Sequence[Run]) -> str:
             for name, each in coverages(run).items()
         }
         cells |= {name: f"**{cells[name]} miss**" for name in misses(run)}
-        return [run.case.name + " †" * run.case.is_small, *(cells.get(name, "") for name in names)]
+        title = f"{run.case.name} †" if run.case.is_small else run.case.name
+        return [title, f"{len(run.outcomes):,}", *(cells.get(name, "") for name in names)]
 
-    return _markdown(["Case", *names], map(row, runs))
+    return _markdown(["Case", "Data sets", *names], map(row, runs))
 
 
 def cost_table(runs: Sequence[Run]) -> str:
-    """The mean and the 95th percentile of the extra cost, where both estimators have an answer."""
+    """The mean and the 95th percentile of the extra cost, where both estimators have an answer.
+
+    The difference of the means is paired, and has its standard error.
+    """
 
     def row(run: Run) -> list[str]:
         costs = 100 * np.array([[own["default"], own["mle"]] for each in run.outcomes if (own := each.extra_cost)])
@@ -80,6 +84,9 @@ def cost_table(runs: Sequence[Run]) -> str:
         cells = [f"{own.mean():.1f} ({np.quantile(own, 0.95):.1f})" if len(own) else "" for own in both.T]
         unanswered = costs[np.isnan(costs[:, 1]), 0]
         rest = f"{len(unanswered)} (default: {unanswered.mean():.1f})" if len(unanswered) else "0"
-        return [run.case.name, str(len(costs)), *cells, rest]
+        gaps = both[:, 0] - both[:, 1]
+        gap = f"{gaps.mean():+.1f} ± {stats.sem(gaps):.1f}" if len(gaps) > 1 else ""
+        return [run.case.name, f"{len(costs):,}", *cells, gap, rest]
 
-    return _markdown(["Case", "Data sets", "Default", "Maximum likelihood", "That has no answer for"], map(row, runs))
+    heading = ["Case", "Data sets", "Default", "Maximum likelihood", "Difference", "That has no answer for"]
+    return _markdown(heading, map(row, runs))

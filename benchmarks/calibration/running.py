@@ -34,6 +34,16 @@ class Run:
     cpu_seconds: float
 
 
+def usual_data_sets(case: Case) -> int:
+    """More where they are cheap or the verdict is close, and fewer where each is slow and judges 20 forecasts."""
+    match case:
+        case life.Lives(failures=5, shape=2.2) | pass_fail.Informed():
+            return 5 * DATA_SETS
+        case degradation.Paths():
+            return DATA_SETS // 3
+    return DATA_SETS
+
+
 def run(case: Case, data_sets: int = DATA_SETS) -> Run:
     """Each data set has a seed of its own, which follows from the case's name."""
     began, seed = time.process_time(), zlib.crc32(case.name.encode())

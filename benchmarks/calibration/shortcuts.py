@@ -46,4 +46,5 @@ def shortened() -> Iterator[None]:
         stack.enter_context(patch("engine.methods.degradation.scoring.later_readings", lambda *_: np.empty(0)))
         stack.enter_context(patch("engine.inference.estimate.predictive_scores", _from_one_draw))
         stack.enter_context(patch("engine.methods.three_state.forecasting.forecast._MOST_DRAWS", 50))
+        stack.enter_context(patch("engine.methods.three_state.goodness._MOST_CELLS", 1))
         yield
