@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from engine.core.arrays import Flags, Floats, evenly
 from engine.methods.degradation.processes.gauge import Gauge
@@ -60,7 +60,7 @@ def _rising(age: Floats, wear: Floats, exact: bool, unseen: float) -> tuple[Floa
     """
     if (np.diff(wear) > 0).all():
         return age, wear
-    level = optimize.isotonic_regression(wear, weights=np.r_[1e12 if exact else 1.0, np.ones(len(wear) - 1)]).x
+    level = scipy.optimize.isotonic_regression(wear, weights=np.r_[1e12 if exact else 1.0, np.ones(len(wear) - 1)]).x
     run = np.r_[0, np.cumsum(np.diff(level) > 1e-6 * unseen)]
     if run[-1] == 0:
         return age[[0, -1]], level[0] + np.array([0, unseen])

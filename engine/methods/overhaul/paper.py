@@ -1,7 +1,7 @@
 """The paper's two estimators. They take the overhaul times for failure times, and never look at the counts."""
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from engine.core import wording
 from engine.core.arrays import Floats
@@ -33,5 +33,5 @@ def from_times(times: Floats, estimator: str, forgetting: float | tuple[float, .
 
     if score(1e4) > 0:
         raise InputError("The overhaul ages that count are too alike for the paper's estimator. Use the Bayesian one.")
-    shape = optimize.brentq(score, 1e-3, 1e4)
+    shape = scipy.optimize.brentq(score, 1e-3, 1e4)
     return float(np.exp(logs.max()) * np.average(np.exp(shape * below), weights=weights) ** (1 / shape)), shape

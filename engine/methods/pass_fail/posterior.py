@@ -5,7 +5,6 @@ from functools import cached_property
 
 import numpy as np
 from scipy import special
-from scipy.optimize import elementwise
 
 from engine.core.arrays import Floats, Ints
 from engine.methods.pass_fail.priors import Odds, Prior
@@ -69,6 +68,8 @@ class Posterior:
 
     def quantile(self, share: float) -> Floats:
         """The reliability below which a share of each item's posterior lies."""
+        from scipy.optimize import elementwise  # Slow to import, and seldom needed.
+
         edges, below = self._cells.edges, self._cells.below
         rows, cell = np.arange(len(edges)), (below < share).sum(axis=1) - 1
         start, high, wanted = edges[rows, cell], edges[rows, cell + 1], share - below[rows, cell]

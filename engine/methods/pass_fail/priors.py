@@ -6,7 +6,8 @@ from functools import cache
 from typing import Self
 
 import numpy as np
-from scipy import interpolate, special
+import scipy
+from scipy import special
 
 from engine.core.arrays import Flags, Floats, Ints
 
@@ -122,7 +123,7 @@ def floor_prior(low: Floats, high: Floats) -> Prior:
 
 
 @cache
-def _two_level_density(ceiling: float) -> interpolate.CubicSpline:
+def _two_level_density(ceiling: float) -> "scipy.interpolate.CubicSpline":
     """Its log, less that of the chance of passing, against the inverse sinh of the log-odds."""
     nodes, weights = special.roots_legendre(12)
 
@@ -136,7 +137,7 @@ def _two_level_density(ceiling: float) -> interpolate.CubicSpline:
     at = Odds.at(np.sinh(stretched)[:, None])
     mixed = (a_weight[:, None] * b_weight / (ceiling - 1)) / special.beta(a[:, None], b)
     values = ((np.exp((a - 1) * at.log_pass) @ mixed) * np.exp(b * at.log_fail)).sum(axis=1)
-    return interpolate.CubicSpline(stretched, np.log(values))
+    return scipy.interpolate.CubicSpline(stretched, np.log(values))
 
 
 def two_level_prior(ceiling: float, items: int) -> Prior:

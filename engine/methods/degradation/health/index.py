@@ -6,7 +6,7 @@ from typing import Literal, Self
 
 import numpy as np
 import pandas as pd
-from scipy import ndimage
+import scipy
 
 from engine.core.arrays import Floats, Ints
 from engine.methods.degradation.tables.runs import Run
@@ -70,7 +70,7 @@ def _without_spikes(values: Floats, most: Floats) -> Floats:
     """With a gap for each reading that is further than `most` from the median of its neighbours."""
     if len(values) < 5:
         return values
-    usual = ndimage.median_filter(np.nan_to_num(_filled(values)), size=(5, 1), mode="mirror")
+    usual = scipy.ndimage.median_filter(np.nan_to_num(_filled(values)), size=(5, 1), mode="mirror")
     return np.where(np.abs(values - usual) > most, np.nan, values)
 
 

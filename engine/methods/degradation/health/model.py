@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import interpolate, special, stats
+import scipy
+from scipy import special
 
 from engine.core import wording
 from engine.core.arrays import Floats, Ints, evenly
@@ -76,7 +77,7 @@ class HealthModel:
         weights = [mode.given(age, values, read + coarse, self.bend).log_weight for mode in self.modes]
         logs = special.logsumexp(weights, axis=2)
         logs = np.maximum(logs - logs.max(), -1e6)
-        between = interpolate.Akima1DInterpolator(np.log(coarse), logs, axis=1)
+        between = scipy.interpolate.Akima1DInterpolator(np.log(coarse), logs, axis=1)
         return Outlook(read, left, between(np.clip(np.log(left), *np.log(coarse[[0, -1]]))))
 
     def log_chances(self, outlook: Outlook, trust: float, shifts: Floats | None = None) -> Floats:
@@ -190,6 +191,6 @@ def _for_the_unseen(lives: Floats, others: Floats) -> Floats:
     """
     if not len(others):
         return np.ones(len(lives))
-    seen = stats.ecdf(stats.CensoredData(uncensored=others, right=lives)).sf.evaluate(lives * (1 - 1e-9))
+    seen = scipy.stats.ecdf(scipy.stats.CensoredData(uncensored=others, right=lives)).sf.evaluate(lives * (1 - 1e-9))
     weights = 1 / np.maximum(seen, 0.1)
     return weights / weights.mean()

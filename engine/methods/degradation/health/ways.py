@@ -1,7 +1,7 @@
 """Sorting failed parts by how they failed: in which direction their signals drifted, or suddenly."""
 
 import numpy as np
-from scipy import stats
+import scipy
 
 from engine.core.arrays import Flags, Floats, Ints
 
@@ -46,7 +46,10 @@ def _short(rises: Floats) -> Flags:
     short = np.zeros(len(rises), dtype=bool)
     for _ in range(3):
         progress = rises @ progress_weights(rises[~short])
-        middle, scatter = np.median(progress[~short]), stats.median_abs_deviation(progress[~short], scale="normal")
+        middle, scatter = (
+            np.median(progress[~short]),
+            scipy.stats.median_abs_deviation(progress[~short], scale="normal"),
+        )
         below = progress < min(middle - 3 * scatter, _SHORT_OF_THE_REST * middle)
         short = below if (~below).sum() >= _FEWEST_LEFT else short
     return short

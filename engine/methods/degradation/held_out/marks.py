@@ -6,7 +6,8 @@ from itertools import compress
 from typing import Self
 
 import numpy as np
-from scipy import special, stats
+import scipy
+from scipy import special
 
 from engine.core import wording
 from engine.core.arrays import Flags, Floats, Ints, evenly
@@ -77,11 +78,11 @@ def by_age_alone(known: Sequence[Run], cuts: Cuts) -> HazardTable:
     logs, failed = np.log([max(run.end, 1e-300) for run in known]), np.array([run.ending == "failed" for run in known])
     mean, sd, count = logs[failed].mean(), max(logs[failed].std(), _LEAST_SD), max(int(failed.sum()), 2)
     if not failed.all():
-        mean, sd = stats.norm.fit(stats.CensoredData.right_censored(logs, ~failed), loc=mean, scale=sd)
+        mean, sd = scipy.stats.norm.fit(scipy.stats.CensoredData.right_censored(logs, ~failed), loc=mean, scale=sd)
     scale = max(sd, _LEAST_SD) * np.sqrt((count + 1) / (count - 1))
     left = np.tile(np.geomspace(1e-3, 20, 300) * cuts.life, (len(cuts.heads), 1))
     lives = cuts.read[:, None] + left
-    chances = stats.t.logpdf(np.log(lives), count - 1, mean, scale) + np.log(left / lives)
+    chances = scipy.stats.t.logpdf(np.log(lives), count - 1, mean, scale) + np.log(left / lives)
     every = np.arange(len(left))
     return HazardTable.of_chances(every, left, special.log_softmax(chances, axis=1)[None], np.zeros(len(left)))
 

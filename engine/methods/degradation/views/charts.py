@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.optimize import elementwise
 
 from engine.core import wording
 from engine.core.arrays import Floats, Ints, evenly
@@ -63,6 +62,8 @@ def reading_axis(label: str, *values: Floats) -> Axis:
 
 def _fan(state: WearState, belief: Belief, pace: Pace, since: float, ages: Floats, limit: float) -> Floats:
     """The band of the reading at later ages (5%, 50% and 95%), cut off a little past the limit."""
+    from scipy.optimize import elementwise  # Slow to import, and seldom needed.
+
     level, end = state.sign * float(state.gauge.reading(belief.level).mean()), state.sign * limit
     reach = max(abs(end - level), abs(end - state.sign * state.usual_start))
     clock, low, high = ages**pace.c - since**pace.c, level - reach, max(end, level) + reach / 2

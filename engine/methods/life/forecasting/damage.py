@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
-from scipy import sparse
+import scipy
 
 from engine.core.arrays import Floats, Ints
 from engine.core.data.stresses import Design
@@ -138,7 +138,7 @@ class Damage:
         step = np.searchsorted(cuts, fine[:-1], side="right") - 1
         share = np.diff(fine) / np.maximum(self.edges[stretch + 1] - self.edges[stretch], 1e-300)
         shape = len(cuts) - 1, self.rate.shape[1]
-        weights = sparse.csr_array((share * self.weight[stretch], (step, self.keys[stretch])), shape=shape)
+        weights = scipy.sparse.csr_array((share * self.weight[stretch], (step, self.keys[stretch])), shape=shape)
         return (weights @ self.rate[draws].T).T, np.bincount(step, share * self.run[stretch], len(cuts) - 1)
 
     def walk(

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-from scipy import stats
+import scipy
 
 from engine.core import wording
 from engine.core.arrays import Flags, Floats
@@ -42,7 +42,7 @@ def with_removals(forecast: Forecast, data: Dataset, plan: Plan) -> Forecast:
     watched = float(lives.count @ (lives.typical_age - lives.entry))
     if not count or watched <= 0:
         return forecast
-    low, high = watched / stats.gamma.ppf([0.95, 0.05], count)
+    low, high = watched / scipy.stats.gamma.ppf([0.95, 0.05], count)
     text = (
         f"The records hold {wording.count(int(count), 'removal')} of a kind that goes on under any plan: one in "
         f"{wording.number(watched / count)} {data.unit} (90% range {wording.number(low)} to {wording.number(high)}). "
@@ -65,7 +65,7 @@ def rates(count: float, watched: float, draws: int) -> Floats:
     A constant rate with a prior that is flat in its logarithm has the posterior Gamma(count, watched). The draws are
     its quantiles, shuffled because the rate is independent of the life model.
     """
-    quantiles = stats.gamma.ppf((np.arange(draws) + 0.5) / draws, count)
+    quantiles = scipy.stats.gamma.ppf((np.arange(draws) + 0.5) / draws, count)
     return np.random.default_rng(0).permutation(quantiles) / quantiles.mean() * count / watched
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-from scipy import stats
+import scipy
 
 from engine.core import wording
 from engine.core.arrays import Floats
@@ -54,7 +54,7 @@ def _points(fitted: Fitted, settings: LifeSettings) -> Iterator[str]:
         )
     if settings.asset_effects:
         k = fit.estimate("asset_spread").estimate ** -2
-        worst = wording.number(stats.gamma.ppf(0.95, k) / k, 2)
+        worst = wording.number(scipy.stats.gamma.ppf(0.95, k) / k, 2)
         yield (
             f"Each asset has its own rate: one in twenty fails at least {worst} times as often as an average one of "
             "its age. One with few records is drawn toward the average."

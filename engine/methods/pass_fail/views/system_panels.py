@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from engine.core import wording
 from engine.core.display.chances import fine_percent
@@ -140,7 +140,7 @@ def demands(context: PanelContext[PassFailSettings], form: PanelForm) -> None:
         return curves(np.exp(log_use))[plan.threshold_on == "lower"] - plan.threshold
 
     level, rate = wording.percent(plan.threshold), plan.usage_per_day
-    use = np.exp(optimize.brentq(excess, -40, 30)) if excess(30) < 0 < excess(-40) else np.inf
+    use = np.exp(scipy.optimize.brentq(excess, -40, 30)) if excess(30) < 0 < excess(-40) else np.inf
     answer = f"The system's chance of no failed demand falls to {level} after {wording.number(use)} demands"
     if np.isinf(use):
         answer = f"The system's chance of no failed demand never falls to {level}"
