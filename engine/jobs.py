@@ -1,16 +1,49 @@
 """Long work in the background. A job belongs to the server, so it outlives a page, a reload and a closed tab."""
 
+import contextlib
 import functools
 import importlib
+import math
 import threading
+import time
 from collections import OrderedDict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, Future, wait
 from typing import Any
 
 from engine.core.progress import Cancelled, Progress, at_checkpoints
 
 _KEPT = 32
+_QUICK_SECONDS, _LONGEST_PAUSE = 1.0, 0.5
+_PAGES: dict[int, float] = {}
+"""By thread, when it began to draw a page."""
+
+
+@contextlib.contextmanager
+def going_first() -> Iterator[None]:
+    """Surrounds the drawing of a page. Long work lets it go first, for as long as a quick page takes."""
+    _PAGES[threading.get_ident()] = time.monotonic()
+    try:
+        yield
+    finally:
+        _PAGES.pop(threading.get_ident(), None)
+
+
+class GivingWay:
+    """Pauses for long work. Python runs one thread at a time, so such work would slow everyone's pages."""
+
+    def __init__(self) -> None:
+        self._not_before = 0.0
+
+    def __call__(self) -> None:
+        """Wait while other pages are drawn. However many there are, the work keeps a third of the time."""
+        began = now = time.monotonic()
+        if began < self._not_before:
+            return
+        while now - began < _LONGEST_PAUSE and now - max(_PAGES.copy().values(), default=-math.inf) < _QUICK_SECONDS:
+            time.sleep(0.01)
+            now = time.monotonic()
+        self._not_before = now + (now - began) / 2
 
 
 class Job[T]:
@@ -18,7 +51,7 @@ class Job[T]:
 
     def __init__(self, work: Callable[[Progress], T]) -> None:
         self.share, self.text = 0.0, "Starting"
-        self._stop = threading.Event()
+        self._stop, self._give_way = threading.Event(), GivingWay()
         self._outcome: Future[T] = Future()
         threading.Thread(target=self._run, args=(work,), daemon=True).start()
 
@@ -34,9 +67,12 @@ class Job[T]:
         if self._stop.is_set():
             raise Cancelled
         self.share, self.text = min(max(share, self.share), 1.0), text
+        self._give_way()
 
     def finished(self, within: float = 0.0) -> bool:
         """Whether it has ended, waiting up to some seconds for that."""
+        if within and not self._outcome.done():
+            _PAGES.pop(threading.get_ident(), None)  # The work must not wait for a page that waits for it.
         return bool(wait([self._outcome], timeout=within).done)
 
     def result(self) -> T:

@@ -13,7 +13,7 @@ from engine.presentation.sentences.schedule import schedule_answer, schedule_fig
 from engine.storage.export import csv_bytes, workbook_bytes
 from engine.workflow.planning import Plant
 from engine.workflow.tables import result_tables, written
-from pages.shell import frame, gates, routes, session
+from pages.shell import access, frame, gates, routes, session
 from pages.tabs.timeline import TABS, TABS_OF_A_PLANT, crew, decisions, overview, shutdowns
 from pages.widgets import export, findings, panels, plan, show
 
@@ -44,8 +44,8 @@ def exports(plant: Plant, layout: Layout) -> None:
     st.caption("Take it with you")
     show.file(label, lambda: csv_bytes(written(plant, name), study.export), study.name, f"{name}.csv", primary=True)
     show.file("All tables (Excel)", lambda: workbook_bytes(result_tables(plant), study.export), study.name, "plan.xlsx")
-    show.file("Report to print", partial(report_html, plant), study.name, "report.html")
-    export.settings(study, written(plant, "schedule"), written(plant, "assets"))
+    show.file("Report to print", partial(report_html, plant, access.is_what_if()), study.name, "report.html")
+    export.settings(study, partial(written, plant))
     routes.button("spares", "See the spares", primary=False)
 
 
@@ -77,6 +77,7 @@ def answer(plant: Plant, layout: Layout) -> None:
     show.tabs(tabs(plant, layout), f"timeline_{session.study_id()}")
     with figures:
         try:
+            plant.plan.simulate(in_brief=True)
             report = schedule_figures(plant)
             with warnings:
                 notes = findings.warnings_of(plant)

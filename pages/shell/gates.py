@@ -12,7 +12,7 @@ from engine import jobs
 from engine.core.data.tables import Dataset
 from engine.core.data.units import UNKNOWN_UNIT
 from engine.core.errors import InputError
-from engine.core.progress import Cancelled, Progress
+from engine.core.progress import Cancelled, Progress, at_checkpoints, silent
 from engine.core.study.study import Study
 from engine.planning.controls import Layout
 from engine.workflow.choice import choose, ranking_key, try_models
@@ -216,7 +216,8 @@ def wait_for[T](
         if so_far:
             so_far(job.share)
 
-    watch()
+    with at_checkpoints(silent):  # It has a progress bar of its own.
+        watch()
     return None
 
 

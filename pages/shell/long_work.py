@@ -1,4 +1,4 @@
-"""Work that a page does while it is drawn: after two seconds it shows its progress, and can be cancelled."""
+"""Work that a page does while it is drawn: if it is long, it shows its progress, and can be cancelled."""
 
 import contextlib
 import time
@@ -7,6 +7,8 @@ from collections.abc import Iterator
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from engine import jobs
+from engine.core.errors import InputError
 from engine.core.progress import Cancelled, at_checkpoints
 
 _UNSEEN_SECONDS, _SECONDS_BETWEEN = 1.5, 0.25
@@ -18,13 +20,15 @@ class _Watch:
 
     def __init__(self, place: DeltaGenerator, is_cancelled: bool) -> None:
         self.place, self.is_cancelled = place, is_cancelled
-        self.due = time.monotonic() + _UNSEEN_SECONDS
+        self.due, self.give_way = time.monotonic() + _UNSEEN_SECONDS, jobs.GivingWay()
         self.bar: DeltaGenerator | None = None
 
     def __call__(self, share: float, text: str) -> None:
         # At a look into the session, Streamlit ends a run that a newer click has overtaken.
         if self.is_cancelled or _CANCELLED in st.session_state:
             raise Cancelled
+        if self.bar:
+            self.give_way()
         if (now := time.monotonic()) < self.due:
             return
         self.due = now + _SECONDS_BETWEEN
@@ -41,12 +45,15 @@ def watched() -> Iterator[None]:
     place = st.empty()
     watch = _Watch(place, st.session_state.pop(_CANCELLED, False))
     try:
-        with at_checkpoints(watch):
+        with jobs.going_first(), at_checkpoints(watch):
             yield
     except Cancelled:
         box = place.container(border=True, horizontal=True, vertical_alignment="center")
         box.markdown("Cancelled. Change a setting, or start again.")
         box.button("Start again", key="restart_page")
-        return
-    if watch.bar:
+    except InputError:
         place.empty()
+        raise
+    else:
+        if watch.bar:
+            place.empty()

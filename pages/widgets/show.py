@@ -16,7 +16,6 @@ from engine.presentation.figures.draw import draw
 from engine.presentation.figures.tables import in_words
 from engine.presentation.sentences.warnings import WARNINGS_SHOWN, notes_of
 from engine.storage.export import csv_bytes
-from engine.storage.files import safe_name
 from engine.workflow.fitted_part import FittedPart
 from engine.workflow.planning import Plant
 from pages.shell import access, session
@@ -184,7 +183,7 @@ def _column(values: pd.Series, title: str, kind: str) -> tuple[pd.Series, Any]:
             return in_words(values, kind), st.column_config.TextColumn(title, alignment="right")
         case "money":
             values = values.map(lambda amount: float(f"{amount:.3g}"))
-    typical = values.abs().max() / 10 if kind == "money" else values.abs().median()
+    typical = values.abs().max() if kind == "money" else values.abs().median()
     decimals = {"whole": 0, "tenths": 1, "thousandths": 3}.get(
         kind, 0 if not typical < 100 else 1 if typical >= 1 or not typical else 4
     )
@@ -196,7 +195,7 @@ def file(label: str, make: Callable[[], bytes], study_name: str, ending: str, pr
     st.download_button(
         label,
         access.later(make),
-        f"{safe_name(study_name, 'study')} - {ending}",
+        access.file_name(study_name, ending),
         key=f"file_{ending}",
         on_click="ignore",
         icon=":material/download:",

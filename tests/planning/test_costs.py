@@ -34,11 +34,13 @@ def test_the_best_age_and_its_cost_agree_with_quadrature(run, shape, failure):
 
 
 @pytest.mark.slow
-def test_with_draws_the_cost_rate_is_averaged_over_them(study):
+def test_with_draws_each_counts_by_its_cost_of_running_to_failure(study):
     opened = study({"lives": censored_lives(20, seed=1), "assets": fleet(0, 100)}, {}, PLAN)
     fit, tables = engine.fit(opened), engine.run(opened)
-    best = cheapest(stats.weibull_min(fit.draws("shape"), scale=np.exp(fit.draws("intercept"))))
-    assert (value(tables, "best_age"), value(tables, "cost_rate")) == pytest.approx((best.x, best.fun), rel=0.015)
+    life = stats.weibull_min(fit.draws("shape"), scale=np.exp(fit.draws("intercept")))
+    age = optimize.minimize_scalar(lambda age: cost_rate(life, age) @ (1 / life.mean()), bounds=(20, 3000)).x
+    assert value(tables, "best_age") == pytest.approx(age, rel=0.015)
+    assert value(tables, "cost_rate") == pytest.approx(cost_rate(life, age).mean(), rel=0.015)
     assert list(tables["assets"]["due_age"]) == pytest.approx([value(tables, "best_age")] * 2, rel=1e-3)
     assert value(tables, "saving_over_run_to_failure", "low") < value(tables, "saving_over_run_to_failure")
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from engine.core.arrays import Flags, Floats
+from engine.core.progress import checkpoint
 from engine.core.study.plan import Plan
 from engine.planning.part_plan import PartPlan
 from engine.planning.plant import budget
@@ -44,7 +45,8 @@ def afforded(
     cut = {name: np.zeros(len(jobs), dtype=bool) for name, jobs in asked.items()}
     funded = _with_savings(parts, asked, cut, plan, group, crew)
     done = shutdowns.used_up((part.timing for part in parts.values()), plan)
-    for _ in range(_ROUNDS_OF_SLOTS):
+    for rounds in range(_ROUNDS_OF_SLOTS):
+        checkpoint(rounds / _ROUNDS_OF_SLOTS, "Sharing out the budget")
         assert funded.funding
         paid = funded.funding.funded
         offered = _offered_again(funded.asked, paid, bids, plan, done)

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.core.arrays import Flags, Floats, Ints, Texts
+from engine.core.progress import checkpoint
 from engine.core.study.plan import Plan
 from engine.planning.calendar import has_crew_calendar, year_of
 from engine.planning.part_plan import PartPlan
@@ -32,7 +33,9 @@ class _Part:
     part_plan: PartPlan
     jobs: Jobs
     """Their days are changed in place."""
+    cost: Floats
     use: Floats
+    """What each asset's job takes of a shutdown's caps, with 0 where that is not known."""
     movable: Flags
     moved: Flags
     saved: Floats
@@ -43,8 +46,8 @@ class _Part:
         decided = [*timing.forced, *(asset for asset, _ in timing.barred)]
         movable = (~teams.has_partner | timing.needs_shutdown) & ~np.isin(np.arange(len(fleet)), decided)
         movable &= part_plan.is_movable(np.arange(len(fleet)))
-        copied = replace(jobs, day=jobs.day.copy())
-        return cls(part_plan, copied, needs(timing), movable, np.zeros(len(jobs), bool), np.zeros(len(jobs)))
+        copied, use, count = replace(jobs, day=jobs.day.copy()), needs(timing), len(jobs)
+        return cls(part_plan, copied, use[2], np.nan_to_num(use), movable, np.zeros(count, bool), np.zeros(count))
 
     def bring_forward(self, job: int, to: float, setup: float, room: dict[float, Floats], crew: Floats | None) -> bool:
         """If that pays, and needs no further job. The risk that it also takes away is not counted.
@@ -55,14 +58,14 @@ class _Part:
         later = np.flatnonzero(self.jobs.asset == asset)
         earlier, later, early = later[later < job], later[later >= job], day[job] - to
         life = float(timing.life_allowed(np.array(asset), np.array(to)))
-        cost = self.use[2, asset]
+        cost = self.cost[asset]
         if not self.movable[asset] or (day[earlier] >= to).any() or not cost * early / life < min(setup, cost):
             return False
         horizon = timing.plan.horizon_days
         if timing.plan.yearly_budget is not None and len(set(year_of(timing.plan, np.array([to, day[job]]))[0])) > 1:
             return False
         if timing.needs_shutdown[asset]:
-            use = np.nan_to_num(self.use[:, asset])
+            use = self.use[:, asset]
             if to not in room or (use > room[to]).any() or to + life < (day[later[1]] if len(later) > 1 else horizon):
                 return False
             room[to], room[day[job]], later = room[to] - use, room[day[job]] + use, later[:1]
@@ -112,8 +115,9 @@ def group(
             if np.isfinite(day):
                 waiting[machines[name][asset]].append((day, name, job))
             if part.part_plan.timing.needs_shutdown[asset] and day in room:
-                room[day] = room[day] - np.nan_to_num(part.use[:, asset])
-    for queue in waiting.values():
+                room[day] = room[day] - part.use[:, asset]
+    for done, queue in enumerate(waiting.values()):
+        checkpoint(done / len(waiting), "Joining the jobs on each machine")
         heapq.heapify(queue)
         visit, present = -1.0, set[str]()
         while queue:
@@ -124,7 +128,7 @@ def group(
                 and name not in present
                 and (day == visit or part.bring_forward(job, visit, plan.setup_cost or 0, room, crew))
             ):
-                part.saved[job] = min(plan.setup_cost or 0, np.nan_to_num(part.use[2, part.jobs.asset[job]]))
+                part.saved[job] = min(plan.setup_cost or 0, part.use[2, part.jobs.asset[job]])
                 present.add(name)
                 queue[:] = sorted((parts[other].jobs.day[at], other, at) for _, other, at in queue)
             else:

@@ -77,6 +77,12 @@ def _least_cost(cache: ForecastCache, plan: Plan) -> Policy:
         text = f"Interest is left out for {wording.count(unpaced, 'asset')} with no use per day. Give it."
         notes.append(Note("interest_unused", "warning", text))
     typical = float(cache.typical_long_run.best_age(*costs.typical(plan), interest.typical_per_use(plan, fleet))[0])
+    if np.isfinite(typical) and not cache.typical_long_run.pays_on_average(typical, *costs.typical(plan)):
+        text = (
+            "The due age is a precaution. It pays if these parts are as short-lived as the records allow, but on "
+            "average running to failure is no dearer. More failures on record, or your own ranges, would settle it."
+        )
+        notes.append(Note("wear_out_unsure", "warning", text))
     return Policy(np.nan_to_num(first, nan=np.inf, posinf=np.inf), interval, typical, tuple(notes))
 
 
