@@ -47,6 +47,16 @@ class Clock:
         return self.between(begin, self.times[-1]) / (self.times[-1] - begin)
 
 
+def use_between(clocks: Mapping[str, Clock], assets: pd.Series, begin: Floats, end: Floats) -> Floats:
+    """How much each of many assets ran between two times of its own."""
+    which, names = pd.factorize(assets)
+    own = [clocks[name] for name in names.tolist()]
+    use = (end - begin) * np.array([clock.rate for clock in own], dtype=float)[which]
+    for row in np.flatnonzero(np.array([clock.is_measured for clock in own], dtype=bool)[which]):
+        use[row] = own[which[row]].between(begin[row], end[row])
+    return use
+
+
 def _falls(frame: pd.DataFrame, role: str) -> bool:
     """Whether readings fall too often to be those of a meter that is now and then replaced."""
     steps = frame.dropna(subset=role).sort_values("time").groupby("asset")[role].diff().dropna()

@@ -5,6 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import pandas as pd
 
@@ -23,6 +24,7 @@ _LOGS = ("history", "work_orders", "meters", "readings", "inspections")
 checked or ordered name by name, so the names that they list apart stay apart."""
 
 
+@lru_cache(2**16)
 def name_key(name: str) -> str:
     """A key that all the ways of writing one asset's name share."""
     bare = re.sub("[–\u2010]", "-", "".join(unicodedata.normalize("NFKC", name).casefold().split()))

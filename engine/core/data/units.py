@@ -24,14 +24,16 @@ _WORDS = {
 UNITS = tuple(_WORDS)
 UNKNOWN_UNIT = "units of age"
 """A new study's unit until a heading or the user names one."""
+_BETWEEN_JOINED_WORDS, _WORD = re.compile(r"(?<=[a-z])(?=[A-Z][a-z])"), re.compile(r"[^\W_]+")
 _UNIT_OF = {word: unit for unit, words in _WORDS.items() for word in words.split()}
 
 
 def words_of(text: str) -> list[str]:
     """The words of a heading or a label, without case, accents or punctuation."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", text)
-    bare = "".join(c for c in unicodedata.normalize("NFKD", spaced) if not unicodedata.combining(c))
-    return re.findall(r"[^\W_]+", bare.casefold())
+    bare = _BETWEEN_JOINED_WORDS.sub(" ", text)
+    if not bare.isascii():
+        bare = "".join(c for c in unicodedata.normalize("NFKD", bare) if not unicodedata.combining(c))
+    return _WORD.findall(bare.casefold())
 
 
 def unit_named(text: str) -> str | None:

@@ -31,22 +31,17 @@ def _place(history: Table, files: Texts, row: int) -> str:
 def rows_of(history: Table, fates: Mapping[int, Fate], spells: pd.DataFrame) -> pd.DataFrame:
     """A row for each line of the history's files: used, merged or set aside, and why."""
     files, ended = _files(history), spells[spells["outcome"] != "running"]
-    unused = dict(zip(ended["row"], ended["left_out"], strict=True))
-    renewed = set(spells["row"][spells["left_out"] == ""]) | set(
-        ended["row"][
-            (ended["end"] == spells["begin"].shift(-1)[ended.index]) & (spells["left_out"].shift(-1)[ended.index] == "")
-        ]
-    )
-    uses, whys = [], []
-    for row in range(len(history)):
-        fate = fates[row]
-        use, why = fate.use, fate.why + (f" {_place(history, files, fate.other)}" if fate.other >= 0 else "")
-        if cause := unused.get(row):
-            use = "used" if row in renewed else "set aside"
-            starts = "Starts the next life. " if row in renewed else ""
-            why = f"{starts}The life that it ends is left out: {cause.lower()}"
-        uses.append(use)
-        whys.append(why)
+    in_order = [fates[row] for row in range(len(history))]
+    uses: list[str] = [fate.use for fate in in_order]
+    whys = [f"{fate.why} {_place(history, files, fate.other)}" if fate.other >= 0 else fate.why for fate in in_order]
+    next_spell = spells[["begin", "left_out"]].shift(-1).loc[ended.index]
+    starts_a_life = (ended["end"] == next_spell["begin"]) & (next_spell["left_out"] == "")
+    renewed = {*spells["row"][spells["left_out"] == ""].tolist(), *ended["row"][starts_a_life].tolist()}
+    unused = ended[(ended["left_out"] != "") & (ended["row"] >= 0) & ~ended["row"].duplicated(keep="last")]
+    for row, cause in zip(unused["row"].tolist(), unused["left_out"].tolist(), strict=True):
+        uses[row] = "used" if row in renewed else "set aside"
+        starts = "Starts the next life. " if row in renewed else ""
+        whys[row] = f"{starts}The life that it ends is left out: {cause.lower()}"
     columns = {"file": files, "line": history.lines, "asset": history.texts("asset")}
     columns |= {role: history.frame[role] for role in ("installed", "time") if role in history.frame}
     rows = pd.DataFrame(columns | {"reason": history.texts("reason"), "use": uses, "why": whys})

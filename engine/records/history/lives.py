@@ -32,9 +32,9 @@ from engine.records.history.register import (
     without_unlisted,
 )
 from engine.records.history.renewals import Measured
-from engine.records.history.spells import LIVED, Extent, build_spells, has_spans, on_axis
+from engine.records.history.spells import LIVED, Extent, Spell, build_spells, has_spans, on_axis
 from engine.records.history.table import HISTORY
-from engine.records.meters import Clock, clocks_of, logs_of, mean_readings
+from engine.records.meters import Clock, clocks_of, logs_of, mean_readings, use_between
 from engine.records.sensors.exposures import Exposures, exposures_of
 
 _STATUSES = {"failure": "failed", "removal": "removed", "running": "running"}
@@ -101,8 +101,8 @@ def lives_of(data: Dataset, plan: Plan) -> WorkedLives:
     extents = _extents(data, fleet, clocks, on_axis(until), read_on, before)
     spell_account = build_spells(history, extents, before)
     stays = with_relaying(spell_account.spells, history, extents) if is_patched(history) else spell_account.spells
-    spells = pd.DataFrame(map(vars, stays), columns=["asset", "begin", "end", "outcome", "row"])
-    places = [fleet.places[name] for name in spells["asset"]]
+    spells = pd.DataFrame(list(stays), columns=Spell._fields)
+    places = np.array([fleet.places[name] for name in spells["asset"].tolist()], dtype=int)
     spells["first_seen"] = _register_days(register, fleet, "first_seen")[places]
     spells["gone"] = (spells["outcome"] == "running") & (_register_days(register, fleet, "left_on")[places] < before)
     spells = with_carried(_aged(spells, history, clocks))
@@ -243,8 +243,7 @@ def _aged(spells: pd.DataFrame, history: Table, clocks: Mapping[str, Clock]) -> 
     since, watched = begin.fillna(spells["first_seen"]).fillna(opening), np.fmax(begin, stated).where(~unknown, end)
 
     def run(stop: pd.Series) -> Any:
-        spans = zip(spells["asset"], since, stop, strict=True)
-        return np.round(np.maximum([clocks[name].between(*ends) for name, *ends in spans], 0.0), 9)
+        return np.round(np.maximum(use_between(clocks, spells["asset"], since.to_numpy(), stop.to_numpy()), 0.0), 9)
 
     age = run(end)
     entry = np.minimum(run(watched), age)

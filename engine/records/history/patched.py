@@ -60,9 +60,9 @@ def with_relaying(spells: Sequence[Spell], history: Table, extents: Mapping[str,
         if before and before.asset == spell.asset and not is_old and extents[spell.asset].fitted < spell.end:
             day = max(extents[spell.asset].fitted, before.end)
             yield Spell(spell.asset, before.end, day, "removal", before.row if day > before.end else -1)
-            spell = replace(spell, begin=day)
+            spell = spell._replace(begin=day)
         elif is_old and math.isnan(spell.begin) and since[spell.row] < spell.end:
-            spell = replace(spell, begin=since[spell.row])
+            spell = spell._replace(begin=since[spell.row])
         before = spell if is_old and spell.outcome == "failure" else None
         yield spell
 

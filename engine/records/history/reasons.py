@@ -220,7 +220,7 @@ def statuses(table: Table) -> dict[str, dict[str, int]]:
     by_heading = {}
     for heading, column in table.others.items():
         says_so = re.search(r"stat|zustand|cancel|delet|losch|storn", _key(heading))
-        if says_so or heading in table.source.cancelled:
+        if (says_so and not re.search(r"(date|datum|time|zeit)$", _key(heading))) or heading in table.source.cancelled:
             rows = Counter(word for cell in column.words.text for word in set(cell.split()))
             by_heading[heading] = dict(rows.most_common(_MOST_STATUSES))
     return by_heading

@@ -4,6 +4,7 @@ import datetime as dt
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,8 +21,7 @@ from engine.records.history.spells import LIVED, fitted_on, has_spans
 _DAY = pd.Timedelta(days=1)
 
 
-@dataclass(frozen=True)
-class Renewal:
+class Renewal(NamedTuple):
     """A failure, a removal or a repair."""
 
     at: float
@@ -57,10 +57,12 @@ def renewals_of(data: Dataset, plan: Plan) -> dict[str, list[Renewal]]:
             fitted = table.frame.assign(time=fitted_on(table), action="removal", share=1.0)
             rows = pd.concat([rows, fitted[table.frame["action"].isin(LIVED) & fitted["time"].notna()]])
         rows = rows.sort_values("action").drop_duplicates(["asset", "time"])
-        at = days_from_start(rows["time"], plan) if table.is_dated else rows["time"]
-        for asset, when, action, share in zip(rows["asset"], at, rows["action"], rows["share"], strict=True):
-            if not table.is_dated or when < 1:
-                renewals[asset].append(Renewal(min(when, 0) if table.is_dated else when, table.is_dated, action, share))
+        if dated := table.is_dated:
+            days = days_from_start(rows["time"], plan)
+            rows = rows.assign(time=np.minimum(days, 0))[days < 1]
+        columns = (rows[role].tolist() for role in ("asset", "time", "action", "share"))
+        for asset, at, action, share in zip(*columns, strict=True):
+            renewals[asset].append(Renewal(at, dated, action, share))
     for event in data.events:
         if (day := plan.day_of(event.date)) <= 0:
             renewals[event.asset].append(
@@ -129,16 +131,16 @@ def ages_today(
     for name, events in renewals.items():
         if (place := fleet.places.get(name)) is None or not wanted[place]:
             continue
-        events = sorted((event for event in events if event.dated), key=lambda event: event.at)
-        for event in events:
-            is_news = np.isnan(fleet.age[place]) or event.at > read or (event.marked and event.at > marked_from)
-            if not np.isnan(known[place]):
-                is_news = event.marked and event.at > known_on - 1
-            if event.action != "repair" and is_news:
-                since = -event.at * (np.nan_to_num(usage[place]) if event.marked else usage[place])
-                age[place] = repaired[place] = np.fmin(age[place], since)
-        for event in events:
-            if event.action == "repair" and (since := -event.at * usage[place]) < age[place]:
+        dated, pace = [event for event in events if event.dated], float(usage[place])
+        news = [event for event in dated if event.action != "repair"]
+        if not np.isnan(known[place]):
+            news = [event for event in news if event.marked and event.at > known_on - 1]
+        elif not np.isnan(fleet.age[place]):
+            news = [event for event in news if event.at > read or (event.marked and event.at > marked_from)]
+        ages = [-event.at * (np.nan_to_num(pace) if event.marked else pace) for event in news]
+        age[place] = repaired[place] = np.fmin.reduce([age[place], *ages])
+        for event in sorted((event for event in dated if event.action == "repair"), key=lambda event: event.at):
+            if (since := -event.at * pace) < age[place]:
                 repaired[place] = (repaired[place] - since) * (1 - event.share) + since
     if (unknown := wanted & np.isnan(age)).any():
         raise InputError(

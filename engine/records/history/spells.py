@@ -7,9 +7,9 @@ import datetime as dt
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from itertools import pairwise
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,6 @@ from engine.core.data.tables import Table
 LIVED = ("failure", "removal", "running")
 """The actions of rows that stand for a part's life, or for its end."""
 _EPOCH, _DAY = pd.Timestamp(1970, 1, 1), pd.Timedelta(days=1)
-_ENDINGS = {"failure": "A failure", "removal": "Removed without this failure", "running": "Still running"}
 _UNUSED = {
     "ignored": "Its reason is not a renewal",
     "cancelled": "A cancelled order",
@@ -62,8 +61,7 @@ def fitted_on(table: Table) -> pd.Series:
     return pd.Series(dates, dtype=frame["installed"].dtype)
 
 
-@dataclass(frozen=True)
-class Spell:
+class Spell(NamedTuple):
     """One part's stay."""
 
     asset: str
@@ -76,8 +74,7 @@ class Spell:
     """The row that tells of it: for a part still running, perhaps the one that put it in. -1 if there is none."""
 
 
-@dataclass(frozen=True)
-class Fate:
+class Fate(NamedTuple):
     """What became of a row."""
 
     use: Literal["used", "merged", "set aside"]
@@ -85,6 +82,13 @@ class Fate:
     other: int = -1
     """The row that it was merged into, or that it overlaps."""
     doubtful: bool = False
+
+
+_ENDINGS = {
+    "failure": Fate("used", "A failure"),
+    "removal": Fate("used", "Removed without this failure"),
+    "running": Fate("used", "Still running"),
+}
 
 
 @dataclass(frozen=True)
@@ -158,7 +162,7 @@ def _merged(spells: Iterable[Spell], fates: dict[int, Fate]) -> list[Spell]:
             )
         else:
             if math.isnan(same.begin) and spell.begin < spell.end:
-                kept[key] = replace(same, begin=spell.begin)
+                kept[key] = same._replace(begin=spell.begin)
             fates[spell.row] = Fate("merged", "The same part as", same.row)
     return sorted(kept.values(), key=lambda stay: (stay.end if math.isnan(stay.begin) else stay.begin, stay.end))
 
@@ -179,7 +183,7 @@ def _without_second_orders(
                 kept.append(spell)
                 continue
             first, second = sorted((kept[-1], spell), key=lambda stay: stay.outcome != "failure")
-            kept[-1] = replace(first, end=kept[-1].end)
+            kept[-1] = first._replace(end=kept[-1].end)
             fates[second.row] = Fate("merged", "The same job as", first.row)
     return single
 
@@ -188,16 +192,17 @@ def _in_turn(spells: list[Spell], fitted: float, fates: dict[int, Fate]) -> list
     """An asset's spells, each begun where the one before ended, unless its row says when."""
     chain: list[Spell] = []
     for spell in spells:
-        last, fate = chain[-1] if chain else None, Fate("used", _ENDINGS[spell.outcome])
+        last, fate = chain[-1] if chain else None, _ENDINGS[spell.outcome]
         if last and last.outcome == "running":
             if math.isnan(spell.begin):
-                chain[-1] = replace(spell, begin=last.begin)
+                chain[-1] = spell._replace(begin=last.begin)
                 fates[last.row], fates[spell.row] = Fate("merged", "The same part as", spell.row), fate
                 continue
-            last = chain[-1] = replace(last, end=spell.begin, outcome="removal")
+            last = chain[-1] = last._replace(end=spell.begin, outcome="removal")
             fates[last.row] = Fate("used", "Never removed, so taken as removed unfailed by", spell.row, True)
         if math.isnan(spell.begin):
-            spell = replace(spell, begin=last.end if last else fitted if fitted < spell.end else math.nan)
+            begin = last.end if last else fitted if fitted < spell.end else math.nan
+            spell = Spell(spell.asset, begin, spell.end, spell.outcome, spell.row)
         elif last and spell.begin < last.end - 1:
             fate = Fate("used", "Installed before the removal on", last.row, True)
         fates[spell.row] = fate
@@ -208,7 +213,7 @@ def _in_turn(spells: list[Spell], fitted: float, fates: dict[int, Fate]) -> list
 def _with_present(asset: str, spells: list[Spell], extent: Extent, goes_on: bool) -> list[Spell]:
     """An asset's spells, with that of the part that is in it now."""
     if spells and spells[-1].outcome == "running":
-        return [*spells[:-1], replace(spells[-1], end=max(extent.until, spells[-1].begin))]
+        return [*spells[:-1], spells[-1]._replace(end=max(extent.until, spells[-1].begin))]
     if math.isnan(extent.until) or (spells and not goes_on):
         return spells
     if not spells:
