@@ -107,7 +107,11 @@ class Density:
 
     def log_likelihood(self, theta: Floats) -> Floats:
         """The log-likelihood of all the data, per draw."""
-        return sum((values @ piece.rows["count"] for piece, values in self.pointwise(theta)), np.zeros(len(theta)))
+        total = np.zeros(len(theta))
+        with np.errstate(over="ignore"):  # A draw far out in a tail may add up to minus infinity.
+            for piece, values in self.pointwise(theta):
+                total += values @ piece.rows["count"]
+        return total
 
     def log_posterior(self, theta: Floats) -> Floats:
         """The log posterior per draw, up to a constant."""
