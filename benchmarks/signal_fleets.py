@@ -23,6 +23,11 @@ class Drift:
     sudden: float = 0.0
     """Sudden failures per day."""
     every: float = 3.0
+    regimes: int = 1
+    shift: float = 3.0
+    """The standard deviation of what a regime adds to each signal."""
+    stay: int = 1
+    """How many readings pass before the regime is drawn again."""
 
     def _lives(self, rng: np.random.Generator) -> tuple[int, float, float]:
         """A part's way to wear, the age at which it would wear out, and that at which it fails."""
@@ -36,6 +41,9 @@ class Drift:
         wear = start + (end - start) * np.expm1(growth * ages / life) / np.expm1(growth)
         moves = np.r_[_MOVES[way], np.zeros(self.signals)][: self.signals]
         values = wear[:, None] * moves + rng.normal(0, self.noise, (len(ages), self.signals))
+        if self.regimes > 1:
+            shifts = np.random.default_rng(self.regimes).normal(0, self.shift, (self.regimes, self.signals))
+            values += shifts[np.repeat(rng.integers(self.regimes, size=len(ages)), self.stay)[: len(ages)]]
         return pd.DataFrame(
             {"asset": name, "time": ages, **{f"s{at + 1}": values[:, at] for at in range(self.signals)}}
         )

@@ -79,7 +79,9 @@ class Paths:
     def name(self) -> str:
         signals = "one signal and its limit" if self.is_stated else f"{self.drift.signals} signals"
         ways = ", two ways to wear" if self.drift.ways > 1 else ""
-        return f"Path: {self.failures} failures, {signals}{ways}{', and sudden failures' if self.drift.sudden else ''}"
+        sudden = ", and sudden failures" if self.drift.sudden else ""
+        regimes = f", {self.drift.regimes} regimes" if self.drift.regimes > 1 else ""
+        return f"Path: {self.failures} failures, {signals}{ways}{sudden}{regimes}"
 
     @property
     def is_small(self) -> bool:
@@ -167,6 +169,7 @@ CASES = (
     Paths(6, Drift()),
     Paths(40, Drift(ways=2, sudden=0.002)),
     Paths(20, Drift(signals=1, noise=0.03, limit_spread=0.0), is_stated=True),
+    Paths(15, Drift(regimes=4, stay=3)),
     WornOrBroken(60, 20),
     Cracks(20),
     Cracks(20, is_one_law=True),

@@ -18,6 +18,7 @@ from engine.inference.summaries import Quantity, from_draws
 from engine.methods.degradation.hazards import HazardTable
 from engine.methods.degradation.health.model import HealthModel, Outlook
 from engine.methods.degradation.health.records import Histories, learned
+from engine.methods.degradation.health.regimes import jump_together
 from engine.methods.degradation.held_out.marks import Cuts, HeldOut, Marks, by_age_alone, in_batches, typical_life
 from engine.methods.degradation.held_out.processes import BATCHES, MOST_PER_BATCH
 from engine.methods.degradation.settings import DegradationSettings
@@ -120,6 +121,18 @@ def _held_out(histories: Histories, progress: Progress) -> tuple[float, HeldOut 
 
 def _cautions(histories: Histories, model: HealthModel, is_tested: bool) -> Iterator[Note]:
     yield from histories.notes
+    if histories.regimes:
+        text = (
+            f"The log switches between {len(histories.regimes.shifts)} operating regimes, such as loads or speeds. "
+            "Every reading is shifted to the commonest one, so that a change of regime does not pass for wear."
+        )
+        yield Note("regimes_found", "info", text)
+    if jump_together(histories.runs):
+        text = (
+            "Several signals often jump at once, as they do when the load or speed changes, and that can pass for "
+            "wear. Keep only the readings under one load, or add a column that gives the load at each reading."
+        )
+        yield Note("signals_jump", "warning", text)
     standings = zip(histories.signals, model.index.standings, strict=True)
     if dropped := [name for name, standing in standings if standing != "used"]:
         text = f"The health index leaves out {wording.quoted(dropped)}: flat, or lost in noise, as parts wear."

@@ -101,7 +101,8 @@ def learn(runs: Sequence[Run], signals: Sequence[str], limit: float | str, file:
     if "used" not in standings:
         raise InputError(
             f"{file}: none of {wording.quoted(signals)} drifts by more than its noise as the parts age, so they cannot "
-            "tell when a part will fail. Add other signals, or start a study of failure records from these lives."
+            "tell when a part will fail. If the load varies, keep only the readings under one load. Else add other "
+            "signals, or start a study of failure records from these lives."
         )
     index = learn_index(followed, standings)
     followed = [run for run in followed if len(index.project(run)[0]) >= FEWEST_READINGS]

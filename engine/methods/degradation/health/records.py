@@ -12,6 +12,7 @@ from engine.core.errors import InputError, suggestion
 from engine.core.notes import Note
 from engine.methods.degradation.evidence import main_table
 from engine.methods.degradation.health.model import HealthModel, learn
+from engine.methods.degradation.health.regimes import Regimes
 from engine.methods.degradation.settings import LEARN, DegradationSettings
 from engine.methods.degradation.tables.lives import read_lives
 from engine.methods.degradation.tables.runs import Run, read_runs, runs_to_limit
@@ -27,6 +28,8 @@ class Histories:
     limit: float | str
     runs: tuple[Run, ...]
     notes: tuple[Note, ...]
+    regimes: Regimes | None = None
+    """Where the log switches between several. The runs are then as if read in the commonest."""
 
     @classmethod
     def of(cls, data: Dataset, settings: DegradationSettings) -> Self:
@@ -36,7 +39,9 @@ class Histories:
         if settings.learns_limit:
             signals = _signals(table, settings)
             runs, notes = read_runs(table, data, signals)
-            return cls(table, signals, LEARN, tuple(runs), tuple(notes))
+            if regimes := Regimes.found(table, signals, runs):
+                runs = read_runs(table, data, signals, less=regimes.shifts_in(table, len(signals)))[0]
+            return cls(table, signals, LEARN, tuple(runs), tuple(notes), regimes)
         if settings.signals:
             raise InputError(
                 f'A health index has no limit that could be stated. Give `limit = "{LEARN}"`, or leave `signals` out.'

@@ -132,7 +132,8 @@ class HealthState:
                 ],
                 [],
             )
-        runs, notes = read_runs(table, self.data, self._signals, self.plan)
+        less = regimes.shifts_in(table, len(self._signals)) if (regimes := self.histories.regimes) else 0.0
+        runs, notes = read_runs(table, self.data, self._signals, self.plan, less)
         last, assets = {run.asset: run for run in runs}, self.data.tables.get("assets")
         listed = {*renewals_of(self.data, self.plan), *(assets.texts("asset") if assets else ())}
         ended = {name for name, run in last.items() if run.ending != "running"} - listed

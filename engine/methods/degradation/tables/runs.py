@@ -56,10 +56,13 @@ class Run:
 
 
 def read_runs(
-    table: Table, data: Dataset, signals: Sequence[str], plan: Plan = AFTER_EVERY_RECORD
+    table: Table, data: Dataset, signals: Sequence[str], plan: Plan = AFTER_EVERY_RECORD, less: Floats | float = 0.0
 ) -> tuple[list[Run], list[Note]]:
-    """A test unit ran to failure unless a status says otherwise. In service, a status or the history must say so."""
-    values, stated, is_test = values_of(table, signals), endings(table), table is data.tables.get("tests")
+    """A test unit ran to failure unless a status says otherwise. In service, a status or the history must say so.
+
+    `less` is taken off the readings, per row and signal.
+    """
+    values, stated, is_test = values_of(table, signals) - less, endings(table), table is data.tables.get("tests")
     timed, notes = clocks(table, data, plan)
     renewals, runs = {} if is_test else renewals_of(data, plan), []
     for place, clock in enumerate(timed):
