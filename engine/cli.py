@@ -1,5 +1,6 @@
 """The `wearcast` command."""
 
+import atexit
 import errno
 import gc
 import os
@@ -27,6 +28,7 @@ if TYPE_CHECKING:
 
     from engine.core.study.study import Study
 
+OBJECTS_BETWEEN_COLLECTIONS = 50_000
 _ADDRESS = "127.0.0.1"
 _USUAL_PORT = 8501
 _MOST_WARNINGS, _MOST_OF_A_PLANT, _SECONDS_BETWEEN_LINES = 25, 5, 15
@@ -56,6 +58,9 @@ class _Unusable(click.ClickException):
 @click.pass_context
 def main(context: click.Context, port: int | None, no_browser: bool, address: str, proxy_signs_in: bool) -> None:
     """Start the dashboard, by default on this computer only."""
+    # At its usual pace, the collector spends a sixth of the start looking through new modules, and again at the exit.
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     if context.invoked_subcommand is None:
         os.environ.update({PROXY_SIGNS_IN: "1"} if proxy_signs_in else {})
         _serve(address, _free_port(address, port), no_browser)
@@ -140,13 +145,14 @@ def _progress_lines() -> Progress:
 def _study_of(files: Sequence[Path], out: Path, progress: Progress) -> "Study":
     """The study that is named, or else a draft from the files, once it is saved and raises no question."""
     from engine.storage.study_file import STUDY_FILE
-    from engine.workflow.studies import load
-    from engine.workspace.drafting import saving, summary
+    from engine.workflow.studies import is_study, load
 
-    if studies := [file for file in files if saving.is_study(file)]:
+    if studies := [file for file in files if is_study(file)]:
         if len(files) > 1:
             raise InputError(f"{studies[0]} is a study or a folder. Give one study alone, or only files of records.")
         return load(studies[0])
+    from engine.workspace.drafting import saving, summary
+
     draft = saving.draft_for(files, out, progress)
     progress(1.0, "")
     for table in summary.understood(draft.study):
@@ -212,9 +218,6 @@ def _free_port(address: str, wanted: int | None) -> int:
 
 
 def _serve(address: str, port: int, no_browser: bool) -> None:
-    gc.set_threshold(
-        50_000
-    )  # At its usual pace, the collector spends a sixth of the start looking through new modules.
     import streamlit.config
     import streamlit.web.cli
 

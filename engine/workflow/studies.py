@@ -3,6 +3,7 @@
 import contextlib
 import hashlib
 import os
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
@@ -42,6 +43,15 @@ def load(path: str | os.PathLike[str]) -> Study:
     study = parse_study(read_file(file), file.name, METHODS).located(file.parent)
     strategy_for(study.plan.rule)  # Refuses a rule that no strategy has.
     return study
+
+
+def is_study(path: Path) -> bool:
+    """Whether a path is of a study or its folder, and not of records. Under another name, its `method` key tells."""
+    if path.is_dir() or path.suffix.lower() == ".toml":
+        return True
+    with contextlib.suppress(OSError, ValueError), path.open("rb") as file:
+        return bool(re.search(rb"(?m)^(?:method|include) *= *[\"'\[]", file.read(10_000)))
+    return False
 
 
 def method_of(study: Study) -> Method[Any]:

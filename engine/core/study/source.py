@@ -29,6 +29,13 @@ class Correction(RowAt):
     value: Word
 
 
+COMMON_KEYS = (
+    *("file", "sheet", "encoding", "columns", "failed"),
+    *("decimal", "date_order", "as_of", "set_aside", "corrections"),
+)
+"""The keys that every table takes. Any other applies only where the table's spec lists it."""
+
+
 class TableSource(Section):
     """Where a table is, and the answers to whatever its file leaves open."""
 

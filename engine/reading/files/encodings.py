@@ -5,7 +5,6 @@ import re
 import unicodedata
 from collections import Counter
 
-import charset_normalizer
 
 from engine.core import wording
 from engine.core.errors import InputError, Question
@@ -171,6 +170,8 @@ def _guess(file: str, content: bytes) -> str:
     if fits[best[0]] >= _GOOD_FIT:
         if len({b" ".join(words).decode(page, errors="replace") for page in best}) == 1:
             return best[0]
+        import charset_normalizer
+
         detected = charset_normalizer.from_bytes(content[:_SAMPLED_BYTES]).best() if is_another_script else None
         if detected and (name := {"gb18030": "gbk", "big5": "cp950"}.get(detected.encoding, detected.encoding)) in best:
             return name

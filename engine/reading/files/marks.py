@@ -7,7 +7,6 @@ import zipfile
 import zlib
 from dataclasses import dataclass, field
 
-import xlrd  # type: ignore[import-untyped]
 
 NO_VALUE = "#FORMULA!"
 """Stands in the grid for a formula with no saved value."""
@@ -38,6 +37,8 @@ def marks_of(content: bytes, sheet: str) -> Marks:
 
 
 def _of_xls(content: bytes, name: str) -> Marks:
+    import xlrd  # type: ignore[import-untyped]
+
     try:
         options = {"logfile": io.StringIO(), "formatting_info": True, "on_demand": True, "ragged_rows": True}
         sheet = xlrd.open_workbook(file_contents=content, **options).sheet_by_name(name)

@@ -224,7 +224,9 @@ def _extents(
         bool(row >= 0) if register else True if name in logged else None
         for name, row in zip(fleet.names, fleet.rows, strict=True)
     ]
-    return dict(zip(fleet.names, map(Extent, ends, fitted, present, in_service), strict=True))
+    return dict(
+        zip(fleet.names, map(Extent, ends.tolist(), fitted.tolist(), present.tolist(), in_service), strict=True)
+    )
 
 
 def _aged(spells: pd.DataFrame, history: Table, clocks: Mapping[str, Clock]) -> pd.DataFrame:

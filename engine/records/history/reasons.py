@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -89,7 +89,7 @@ def stated(source: TableSource) -> dict[str, Meaning]:
     return listed | dict.fromkeys(() if isinstance(source.ignore, dict) else source.ignore, Meaning("ignored"))
 
 
-def meanings(table: Table) -> dict[str, Meaning]:
+def meanings(table: Table, only: Iterable[str] | None = None) -> dict[str, Meaning]:
     """What each reason means. One that the study does not list is a removal, unless it plainly says failed."""
     known = {_key(reason): meaning for reason, meaning in stated(table.source).items()}
     failure, removal = Meaning("failure"), Meaning("removal")
@@ -97,7 +97,8 @@ def meanings(table: Table) -> dict[str, Meaning]:
     def otherwise(key: str) -> Meaning:
         return failure if table.source.failed is None and _PLAIN_FAILURE.fullmatch(key) else removal
 
-    return {reason: known.get(key := _key(reason)) or otherwise(key) for reason in set(table.texts("reason"))}
+    reasons = set(table.texts("reason")) if only is None else only
+    return {reason: known.get(key := _key(reason)) or otherwise(key) for reason in reasons}
 
 
 def unavoidable(table: Table) -> tuple[Flags, list[str]]:

@@ -9,6 +9,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from itertools import pairwise
+from operator import attrgetter
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -220,7 +221,7 @@ def _with_present(asset: str, spells: list[Spell], extent: Extent, goes_on: bool
         begin = extent.present if math.isnan(extent.fitted) else extent.fitted
         exists = extent.in_service and not begin > extent.until + 1
         return [Spell(asset, begin, max(extent.until, begin), "running", -1)] if exists else []
-    last = max(spells, key=lambda spell: spell.end)
+    last = max(spells, key=attrgetter("end"))
     # A later date installed tells of a renewal that the orders lack. How the part before it ended is not known.
     begin = extent.fitted if last.end < extent.fitted <= extent.until else last.end
     return [*spells, Spell(asset, begin, max(extent.until, begin), "running", last.row)]

@@ -3,10 +3,6 @@
 from collections import defaultdict
 from functools import cache
 
-from rapidfuzz import process
-from rapidfuzz.distance import OSA
-from spellchecker import SpellChecker
-
 from engine.records.text.lexicon import FAULTS, NOUNS, VERBS, Words, lexicon
 from engine.records.text.tokens import fold
 
@@ -58,6 +54,8 @@ def singular(noun: str) -> str:
 
 @cache
 def _dictionary(language: str) -> frozenset[str]:
+    from spellchecker import SpellChecker
+
     return frozenset(map(fold, SpellChecker(language=language).word_frequency.keys()))
 
 
@@ -90,6 +88,9 @@ def _words_by_initial() -> dict[str, list[str]]:
 
 def _nearest(word: str) -> str | None:
     """The known word within a slip or two. In the shortest words, only a dropped or swapped letter is a slip."""
+    from rapidfuzz import process
+    from rapidfuzz.distance import OSA
+
     slips = 2 if len(word) >= SHORTEST_WITH_TWO_SLIPS else 1
     match = process.extractOne(word, _words_by_initial().get(word[0], []), scorer=OSA.distance, score_cutoff=slips)
     if not match or (len(word) == len(match[0]) == SHORTEST_CORRECTED and sorted(word) != sorted(match[0])):
