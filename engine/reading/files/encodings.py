@@ -5,7 +5,6 @@ import re
 import unicodedata
 from collections import Counter
 
-
 from engine.core import wording
 from engine.core.errors import InputError, Question
 from engine.core.notes import Note

@@ -7,7 +7,6 @@ import zipfile
 import zlib
 from dataclasses import dataclass, field
 
-
 NO_VALUE = "#FORMULA!"
 """Stands in the grid for a formula with no saved value."""
 _CELL = re.compile(
