@@ -12,7 +12,8 @@ from typing import Any
 import engine
 from benchmarks.peers import plain_pymc
 from benchmarks.peers.cases import DEVICE_A, PUBLIC, TRUE_SLOPES, Case, simulated
-from benchmarks.peers.timing import Libraries, fit_seconds, peak_bytes
+from benchmarks.peers.command import seconds_to_run
+from benchmarks.peers.timing import Libraries, fit_seconds, peak_bytes, seconds_with_checks
 from engine.core.fit import Fit
 
 _SAME_LOG_LIKELIHOOD, _SAME_IN_SDS, _TRUE_IN_SDS = 0.01, 0.25, 4.0
@@ -54,19 +55,24 @@ def _apart[T](work: Callable[..., T], *arguments: Any) -> T:
 
 
 def maximum_likelihood(libraries: Libraries, public: Path, scratch: Path, details: list[str]) -> Iterator[Row]:
-    """The median of the data sets' ratios. Each set adds a line to `details`."""
-    pairs, agreed = [], True
+    """The median and the least of the data sets' ratios. Each set adds a line to `details`."""
+    pairs, agreed = {}, True
     for case in PUBLIC:
-        ours, fit = fit_seconds(case.study(public, scratch, "mle"), 9)
+        study = case.study(public, scratch, "mle")
+        (ours, fit), checked = fit_seconds(study, 15), seconds_with_checks(study, 5)
         peers = [libraries.fit(call, case, public, runs) for call, runs in (("surpyval_mle", 5), ("lifelines_mle", 3))]
         gap = max(abs(peer.values[0] - fit.scores.log_likelihood) for peer in peers)
         agreed &= gap < _SAME_LOG_LIKELIHOOD
-        pairs.append((ours, theirs := min(peer.seconds for peer in peers)))
+        pairs[case.name] = ours, (theirs := min(peer.seconds for peer in peers))
         times = " | ".join(map(said, (ours, *(peer.seconds for peer in peers))))
-        details.append(f"| {case.name} | {times} | {theirs / ours:.1f}× | {gap:.0e} |")
-    ours, theirs = map(statistics.median, zip(*pairs, strict=True))
+        with_checks = f"{said(checked)}, {theirs / checked:.1f}×"
+        details.append(f"| {case.name} | {times} | {theirs / ours:.1f}× | {with_checks} | {gap:.0e} |")
+    ratios = {name: theirs / ours for name, (ours, theirs) in pairs.items()}
+    ours, theirs = map(statistics.median, zip(*pairs.values(), strict=True))
     work, peer = f"Maximum likelihood, median of {len(PUBLIC)} data sets", "The faster of SurPyval and lifelines"
-    yield _faster(work, ours, peer, theirs, 5, agreed, statistics.median(b / a for a, b in pairs))
+    yield _faster(work, ours, peer, theirs, 10, agreed, statistics.median(ratios.values()))
+    ours, theirs = pairs[worst := min(ratios, key=ratios.__getitem__)]
+    yield _faster(f"The same, on the set where it gains least, {worst}", ours, peer, theirs, 5, agreed)
 
 
 def bayesian(libraries: Libraries, public: Path, scratch: Path) -> Iterator[Row]:
@@ -123,10 +129,21 @@ def cached(scratch: Path) -> Iterator[Row]:
     yield Row("A cached fit, of the 1,000 rows", seconds, "", said(seconds), "100 ms", seconds <= 0.1, same)
 
 
+def command(scratch: Path) -> Iterator[Row]:
+    """Beside two measures of what its libraries cost."""
+    seconds = seconds_to_run(scratch, 5)
+    for work, beside, theirs in (
+        ("`wearcast run` on the feed pumps, fits cached", "Importing the engine's main libraries", seconds.usual),
+        ("The same", "Importing only what that run loads of them", seconds.loaded),
+    ):
+        ratio = seconds.run / theirs
+        yield Row(work, seconds.run, f"{beside}, {said(theirs)}", f"{ratio:.2f}× as long", "1.6×", ratio <= 1.6, None)
+
+
 def starting(scratch: Path) -> Iterator[Row]:
     """It needs a browser."""
     from benchmarks.peers.startup import seconds_to_start
 
-    ours, empty = seconds_to_start(scratch, 3)
+    ours, empty = seconds_to_start(scratch, 5)
     work, beside = "Starting the server, to a usable first page", f"An empty Streamlit app, {said(empty)}"
-    yield Row(work, ours, beside, f"{ours / empty:.2f}× as long", "2×", ours <= 2 * empty, None)
+    yield Row(work, ours, beside, f"{ours / empty:.2f}× as long", "2×", ours < 2 * empty, None)

@@ -25,6 +25,17 @@ def fit_seconds(study: Study, runs: int, cache: bool = False) -> tuple[float, Fi
     return statistics.median(seconds), fit
 
 
+def seconds_with_checks(study: Study, runs: int) -> float:
+    """The median CPU time of a new fit and of reading all that it leaves until it is read."""
+    seconds = []
+    for _ in range(runs + 1):
+        began = time.process_time()
+        fit = engine.fit(study, cache=False)
+        _ = fit.scores.p_value, fit.notes, fit.trace
+        seconds.append(time.process_time() - began)
+    return statistics.median(seconds[1:])
+
+
 def peak_bytes() -> int:
     """The most memory that this process has held."""
     if sys.platform == "win32":
