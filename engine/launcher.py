@@ -21,6 +21,7 @@ PYTHON = ENVIRONMENT / SCRIPTS / f"python{SUFFIX}"
 INTERRUPTED = 130
 NEVER_COMPILE = ("--only-binary", ":all:", "--no-binary", "wearcast", "--no-binary", "odfpy")
 """Wheels only, but for the two packages that have none and are pure Python."""
+_YES = ("1", "true", "yes", "on", "y", "t")
 
 
 def succeeds(*command: str | Path, env: dict[str, str] | None = None) -> bool:
@@ -42,9 +43,8 @@ def pip_settings() -> dict[str, str]:
     return {**settings, **from_environment}
 
 
-def uv_environment() -> dict[str, str]:
+def uv_environment(pip: dict[str, str]) -> dict[str, str]:
     """The environment in which uv reaches packages as pip does, since it reads none of pip's settings."""
-    pip = pip_settings()
     extra_indexes = [url for url in pip.get("extra-index-url", "").split() if url.startswith(("http:", "https:"))]
     wanted = {
         "UV_SYSTEM_CERTS": "true",  # A company that inspects TLS puts its certificate among the system's.
@@ -61,6 +61,15 @@ def uv_environment() -> dict[str, str]:
     return {**{name: value for name, value in wanted.items() if value}, **os.environ}
 
 
+def uv_options(pip: dict[str, str]) -> list[str]:
+    """The rest of pip's settings: folders or pages of wheels, and whether those are all that there is."""
+    options = [
+        f"--find-links={Path(place).expanduser() if place[0] == '~' else place}"
+        for place in pip.get("find-links", "").split()
+    ]
+    return [*options, "--no-index"] if pip.get("no-index", "").lower() in _YES else options
+
+
 def remedy(complaint: str) -> str:
     """What to do about uv's complaint."""
     complaint = " ".join(complaint.split())
@@ -75,6 +84,11 @@ def remedy(complaint: str) -> str:
         return (
             f"A library that Wearcast needs has no ready-made build for this computer ({platform.machine()}), and "
             f"nothing was compiled. {way} Or use Wearcast on a colleague's computer from your browser: docs/team.md."
+        )
+    if "in the provided package locations" in complaint:
+        return (
+            "pip is set to use no package server (no-index), and its find-links lack the library named above. Ask "
+            "whoever keeps them to add its wheel, and run this again."
         )
     if "certificate" in complaint.lower():
         return (
@@ -119,14 +133,15 @@ def install(groups: list[str]) -> None:
     if PYTHON.exists() and all(stamp.exists() for stamp in stamps):
         return
     print("Setting Wearcast up. This takes a minute or two, once.", flush=True)
-    uv, env = find_uv(), uv_environment()
+    uv, pip = find_uv(), pip_settings()
+    env = uv_environment(pip)
     create = (uv, "venv", "--quiet", "--clear", "--python", python_to_use(), ENVIRONMENT)
     if not PYTHON.exists() and not succeeds(*create, env=env):
         sys.exit(
             "Wearcast needs Python 3.12 or 3.13, and none could be found or fetched. Install one and run this again."
         )
     command = [str(uv), "pip", "install", "--quiet", "--compile-bytecode", "--python", str(PYTHON), "--editable", "."]
-    command += [*NEVER_COMPILE, *(word for group in groups for word in ("--group", group))]
+    command += [*NEVER_COMPILE, *uv_options(pip), *(word for group in groups for word in ("--group", group))]
     ended = subprocess.run(command, cwd=TOP, env=env, stderr=subprocess.PIPE, check=False)
     if ended.returncode:
         complaint = ended.stderr.decode(errors="replace")
