@@ -139,5 +139,6 @@ with saved:
     plant.combine()
     library.studies()
 if not session.study_id():
+    library.load_widgets()
     show.load_chart_library()
 session.start_at_the_top()

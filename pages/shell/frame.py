@@ -19,7 +19,7 @@ _STYLE = """<style>
 .stMainBlockContainer { padding-top: 3rem; }
 /* On the first visit to a server, the sidebar is drawn before its width is set. */
 .stSidebar[data-collapsed="false"] { min-width: 240px; max-width: 240px; }
-.st-key-unseen { display: none; }
+.st-key-unseen, .st-key-unseen_widgets { display: none; }
 /* On a narrow screen words wrap, tables go under each other, and a number box gives the room of its steps to digits. */
 :is(.stMetric, [data-testid="stWidgetLabel"]) :is(p, div) { white-space: normal !important; }
 .stColumn:has(.stDataFrame) { min-width: min(100%, 440px); }

@@ -12,6 +12,8 @@ from engine.workflow.memory import key_of
 from pages.shell import session
 from pages.widgets.show import charts, plain
 
+_CELL = 240  # Pixels.
+
 
 @dataclass(frozen=True)
 class WidgetForm:
@@ -87,7 +89,11 @@ class WidgetForm:
             self.place.caption(plain(text))
 
     def columns(self, count: int) -> Sequence[Self]:
-        return [replace(self, place=column) for column in self.place.columns(count)]
+        """Four or more go on to another row where the screen is narrow, so that their words are not cut off."""
+        if count < 4:
+            return [replace(self, place=column) for column in self.place.columns(count)]
+        row = self.place.container(horizontal=True, vertical_alignment="bottom")
+        return [replace(self, place=row.container(width=_CELL)) for _ in range(count)]
 
     def section(self, title: str, opened: bool = False) -> Self:
         return replace(self, place=self.place.expander(plain(title), expanded=opened))

@@ -7,9 +7,11 @@ import pytest
 
 from engine.storage.grants import Grants
 from engine.storage.study_file import study_bytes
+from engine.workflow.studies import read
 from engine.workspace import labelling, library
 from engine.workspace.changes import history, log
 from engine.workspace.last_plan import Snapshot
+from tests.storage.saved.write_settings import STUDIES
 from tests.storage.saved.write_upkeep import OWNER, PLANNER, READER, START
 from tests.storage.test_saved import SAVED, holds
 from tests.workspace.upkeep.planner import Planner
@@ -42,3 +44,19 @@ def test_a_workspace_that_was_lived_in_opens_whole(name, home, monkeypatch):
         history.undo(planner.id, change.id)
     study = planner.study
     assert (study.parts, study.scenarios, study.plan.today, labelling.statements(study)) == ({}, (), START, [])
+
+
+@pytest.mark.parametrize("name", ["first.zip"])
+def test_the_keys_for_a_crew_money_stock_repairs_and_looks_open_as_they_were_stored(name, home):
+    with zipfile.ZipFile(SAVED / "settings" / name) as archive:
+        archive.extractall(home)
+    studies = library.workspace()
+    opened = {listing.name.removesuffix(" (simulated)"): studies.open(listing.id) for listing in studies.listings()}
+    assert opened.keys() == {*STUDIES, "Gas compressors"}
+    for title, study in opened.items():
+        now = tomllib.loads(study_bytes(study).decode())
+        assert holds(now, tomllib.loads((study.folder / "study.toml").read_text("utf-8")))
+        assert read(study).tables
+        if title in STUDIES:
+            (_, table, _), keys, model, plan = STUDIES[title]
+            assert holds(now, {"tables": {table: keys}, "model": model, "plan": plan})

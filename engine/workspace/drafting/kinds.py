@@ -60,6 +60,12 @@ def _same_column(sheet: Sheet, role: str) -> set[str]:
     return {name for name, each in sheet.roles(SPECS["lives"]).items() if each == heading}
 
 
+def _filled_template(sheet: Sheet) -> Kinds:
+    """By their cells, a wear test's units look like assets in service, and typed orders that repeat look like codes."""
+    headings, alike = ",".join(sheet.headings), (("tests", "readings"), ("work_orders", "history"))
+    return next((kinds for kinds in alike if headings == SPECS[kinds[0]].template.partition("\n")[0]), ())
+
+
 def _overhauls(sheet: Sheet) -> Kinds:
     return ("overhauls",) if {"time", "rejected"} <= _numeric(sheet, "overhauls") else ()
 
@@ -216,6 +222,7 @@ def _register(sheet: Sheet) -> Kinds:
 
 
 _TESTS: tuple[Callable[[Sheet], Kinds], ...] = (
+    _filled_template,
     _overhauls,
     _lives_without_status,
     _dated_register,

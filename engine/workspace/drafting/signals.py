@@ -5,6 +5,7 @@ import re
 import pandas as pd
 
 from engine.core.data.units import words_of
+from engine.methods.degradation.health.regimes import in_one_regime
 from engine.reading import contents
 from engine.reading.numbers import number_columns
 from engine.reading.statuses import looks_like_status
@@ -29,6 +30,7 @@ def has_many_signals(sheet: Sheet, asset: str | None, time: str | None) -> bool:
         return False
     frame = pd.DataFrame({name: each.numbers for name, each in number_columns(sheet.cells, numeric, None).items()})
     parts = sheet[asset].codes
+    frame = pd.DataFrame(in_one_regime(frame.to_numpy(dtype=float), parts))
     ranks = frame.groupby(parts).rank()
     ranks, order = ranks - ranks.groupby(parts).transform("mean"), frame.groupby(parts).cumcount()
     order = order - order.groupby(parts).transform("mean")

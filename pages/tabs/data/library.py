@@ -119,6 +119,13 @@ def samples() -> None:
                     st.button("Open this sample", key=f"sample_{sample.folder.name}", on_click=_open, args=(opening,))
 
 
+def load_widgets() -> None:
+    """Unseen, so that the browser fetches their code while the user reads, and a study opens with no grey boxes."""
+    with st.container(key="unseen_widgets"):
+        st.radio("Unseen", [""], disabled=True)
+        st.selectbox("Unseen", [""], disabled=True)
+
+
 def _kind(sample: library.Sample, starts: list[library.Start]) -> str:
     titles = (start.title for start in starts if start.method == sample.method and start.spec.name in _tables(sample))
     return next(titles, "All kinds together")

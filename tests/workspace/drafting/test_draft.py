@@ -21,7 +21,7 @@ METERS = "Equipment,Date,Running hours\nP-101,2020-01-13,100\nP-101,2021-01-13,5
 
 
 @pytest.mark.parametrize(
-    "name", ["work_orders", "lives", "history", "readings", "inspections", "overhauls", "trials", "assets"]
+    "name", ["work_orders", "lives", "history", "readings", "tests", "inspections", "overhauls", "trials", "assets"]
 )
 def test_a_template_is_taken_for_what_it_is(name, tmp_path):
     assert list(drafted(tmp_path, table=SPECS[name].template).study.tables) == [name]

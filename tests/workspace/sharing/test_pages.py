@@ -214,3 +214,42 @@ def test_one_persons_progress_and_cancel_do_not_reach_another(be, ben_reads_anas
     be(ANA)
     assert apps[ANA].run().session_state["got"] == ANA
     assert apps[BEN].session_state["got"] is None
+
+
+def test_a_reader_is_offered_nothing_that_would_be_refused_and_a_what_if_is_named_so(visit, be, monkeypatch):
+    ana, study_id, names = be(ANA), new_study("Seals"), []
+    ana.edit(study_id, lambda study: study.with_plan(threshold=0.9, usage_per_day=5, horizon_days=1000))
+    ana.share(study_id, [BEN], read_only=True)
+    monkeypatch.setattr(st, "download_button", lambda label, make, name, *_, **__: names.append(name))
+
+    def offered(tab):
+        kinds = (tab.app.button, tab.app.number_input, tab.app.text_input, tab.app.selectbox)
+        return {each.label for kind in kinds for each in kind if not each.disabled}
+
+    def on_every_page(person):
+        tab = visit(person, study_id)
+        tab.app.session_state[f"changes_{study_id}"] = True
+        labels = offered(tab.settle())
+        if person == ANA:
+            tab.go("fit").press("Fit the model")
+        return tab, labels.union(*(offered(tab.go(page)) for page in ("fit", "spares", "timeline")))
+
+    facts = {
+        "Undo",
+        "Name",
+        "Ages are in",
+        "Remove the table",
+        "Cost of a failure",
+        "Parts on hand",
+        "Price of one part",
+    }
+    assert facts <= on_every_page(ANA)[1]
+    tab, labels = on_every_page(BEN)
+    assert (facts & labels, {"Replace a part", "Open a copy of my own"} - labels) == (set(), set())
+    assert not any("what-if" in name for name in names)
+    names.clear()
+    tab.set("select_slider", "Reliability threshold", 60.0)
+    assert "Seals (what-if) - schedule.csv" in names
+    assert all("(what-if)" in name for name in names)
+    tab.go("data").press("Open a copy of my own")
+    assert "Remove the table" in offered(tab)

@@ -1,0 +1,28 @@
+"""The sentence over the scenarios' table."""
+
+import pandas as pd
+import pytest
+
+from engine.core.study.plan import Plan
+from engine.presentation.sentences.scenarios import scenarios_answer
+
+NAN = float("nan")
+
+
+@pytest.mark.parametrize(
+    ("costs", "yearly", "expected"),
+    [
+        ([900, 600], [500, 400], '"Late" costs least in the next year: 300 less than this plan.'),
+        ([900, 600], [500, 700], "300 less than this plan. In the long run it costs 200 a year more."),
+        ([900, 897], [500, 500], "No scenario costs clearly less in the next year."),
+        ([NAN, NAN], [NAN, NAN], "about 3 against this plan's 8, for 20 jobs against 10."),
+    ],
+)
+def test_the_best_is_named_with_what_it_takes(costs, yearly, expected):
+    table = pd.DataFrame({"scenario": ["This plan", "Late"], "planned_jobs": [10, 20], "expected_failures": [8, 3]})
+    assert scenarios_answer(table.assign(cost=costs, yearly_cost=yearly), Plan()).endswith(expected)
+
+
+def test_a_scenario_that_could_not_be_worked_out_gives_no_verdict():
+    table = pd.DataFrame({"scenario": ["This plan", "Broken"], "cost": [900, NAN]})
+    assert scenarios_answer(table, Plan()) == ""
