@@ -12,6 +12,7 @@ from engine.core.errors import InputError
 from engine.core.fit import Estimate, Fit, Scores
 from engine.core.notes import Note
 from engine.core.progress import Progress
+from engine.inference.association import on_unused_conditions
 from engine.inference.estimate import Readout, headed
 from engine.inference.likelihood import offer_density
 from engine.inference.optimum import find_peak
@@ -34,6 +35,7 @@ from engine.methods.degradation.evidence import Evidence
 from engine.methods.degradation.held_out import processes
 from engine.methods.degradation.settings import DegradationSettings
 from engine.methods.degradation.steps import Steps
+from engine.methods.degradation.tables.signals import changing, status_heading
 
 _FEW_PARTS, _FEW_STEPS, _MANY_DIPS = 4, 10, 0.15
 
@@ -143,6 +145,7 @@ def _cautions(evidence: Evidence, steps: Steps) -> Iterator[Note]:
     assert evidence.records
     yield from evidence.records.notes
     yield from dips_note(evidence.records.table.file, steps, sum(len(life.age) - 1 for life in evidence.lives))
+    yield from _on_spare_columns(evidence)
     parts, seen = int(steps.moves.sum()), int(steps.real.sum())
     if parts < _FEW_PARTS or seen < _FEW_STEPS:
         text = (
@@ -150,6 +153,16 @@ def _cautions(evidence: Evidence, steps: Steps) -> Iterator[Note]:
             "readings, so how much other parts differ is mostly assumed."
         )
         yield Note("few_units", "warning", text)
+
+
+def _on_spare_columns(evidence: Evidence) -> Iterator[Note]:
+    """Only a column that stays the same through a part's life can be a condition, and only before any is in use."""
+    assert evidence.records
+    table, lives = evidence.records.table, [life for life in evidence.lives if life.age[-1] > life.age[0]]
+    if table.others and lives and not evidence.settings.stresses:
+        pace = np.array([(life.value[-1] - life.value[0]) / (life.age[-1] - life.age[0]) for life in lives])
+        others = [*changing(table), *filter(None, [status_heading(table)])]
+        yield from on_unused_conditions(table, np.array([life.rows[0] for life in lives]), pace, others)
 
 
 def dips_note(file: str, steps: Steps, possible: int) -> Iterator[Note]:

@@ -8,6 +8,7 @@ from engine.core import wording
 from engine.core.arrays import Flags, Floats, Ints
 from engine.core.data.tables import Table
 from engine.core.notes import Note
+from engine.inference.association import on_unused_conditions
 from engine.methods.three_state.covariates import Covariates
 from engine.methods.three_state.fitted import Fitted
 from engine.methods.three_state.settings import ThreeStateSettings
@@ -67,6 +68,16 @@ def on_ages(table: Table) -> Iterator[Note]:
             "nine parts in ten, and sways the whole fit. Check it, and its unit."
         )
         yield Note("outlying_age", "warning", text)
+
+
+def on_spare_columns(table: Table, settings: ThreeStateSettings) -> Iterator[Note]:
+    """Columns that go with a part's grade for its age, where no condition is in use or was searched for."""
+    if settings.covariates or settings.screened or "count" in table.frame or not np.ptp(table.floats("time")):
+        return
+    ages, state = table.frame["time"].rank().to_numpy(), states(table)
+    worse = state - np.polyval(np.polyfit(ages, state, 1), ages)
+    if np.ptp(state):
+        yield from on_unused_conditions(table, np.arange(len(table)), worse, ())
 
 
 def _correlation(first: Floats, second: Ints, table: Table) -> float:

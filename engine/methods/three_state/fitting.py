@@ -51,6 +51,7 @@ def fit(data: Dataset, settings: ThreeStateSettings, seed: int, progress: Progre
             *cautions.on_ages(table),
             *cautions.on_states(records.looks or table, settings),
             *cautions.on_levels(covariates),
+            *cautions.on_spare_columns(table, settings),
         ]
         separating = cautions.separating(records, free)
         if settings.estimator == "mle":

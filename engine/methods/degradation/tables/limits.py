@@ -63,8 +63,7 @@ def refuse_wrong_side(names: Texts, limits: Floats, starts: Floats, sign: int, l
     if missing.any():
         who = "" if missing.all() else f" for {wording.listing(names[missing])}"
         raise InputError(
-            f"No limit is given{who}. Give the reading at which a part is worn out, on the data page "
-            "(in a study file: `limit`)."
+            f"No limit is given{who}. Give the reading at which a part is worn out (in a study file: `limit`)."
         )
     if len(wrong := np.flatnonzero(sign * (limits - starts) <= 0)):
         at, who = wrong[0], "" if len(wrong) == len(names) else f" for {wording.listing(names[wrong])}"

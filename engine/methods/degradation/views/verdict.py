@@ -35,7 +35,8 @@ def describe(data: Dataset) -> Report:
             )
         elif table:
             records = read_lives(table, data, "")
-            way = {1: f"; {signal(table).lower()} rises with wear", -1: f"; {signal(table).lower()} falls with wear"}
+            what = "the reading" if "wear" in signal(table).lower() else signal(table).lower()
+            way = {1: f"; {what} rises with wear", -1: f"; {what} falls with wear"}
             sentences.append(
                 f"{wording.count(len(table), 'reading')} of {wording.count(table.frame['asset'].nunique(), noun)}, "
                 "to an "

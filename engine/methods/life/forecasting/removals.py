@@ -82,8 +82,9 @@ def _unmarked(records: Table) -> Iterator[Note]:
     """Where none is marked, the removals that do not sound planned. The texts of raw orders are only a hint of that."""
     source = records.source
     if "action" in records.frame:
-        action, meant = records.texts("action"), reasons.meanings(records)
+        action = records.texts("action")
         rows = reasons.counts(records, among=action == "removal")
+        meant = reasons.meanings(records, only=rows)
         words = [word for word in rows if meant[word].action == "removal" and reasons.names_another_cause(word)]
         removals, failures = sum(rows[word] for word in words), int((action == "failure").sum())
     elif words := list(filter(reasons.names_another_cause, source.removed)):

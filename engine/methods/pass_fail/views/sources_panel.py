@@ -14,6 +14,7 @@ _STEPS = {
     "with_experts": "With the experts",
     "with_both": "With both",
 }
+_NOTICED = 1e-3
 
 
 def sources(analysis: Analysis, form: PanelForm) -> None:
@@ -25,12 +26,18 @@ def sources(analysis: Analysis, form: PanelForm) -> None:
         f"The field trials alone give {row['component']} a lower limit of {alone}. With the history it is {history}, "
         f"with the experts {experts}, and with both {both}."
     )
-    caution = "If the experts drew on this same history, it counts twice. Then use only one of the two."
+    cautions = ["If the experts drew on this same history, it counts twice. Then use only one of the two."]
+    if row["with_both"] < row["with_history"] - _NOTICED:
+        cautions.insert(0, "With both, the history shares its weight with the experts, so it lifts the limit less.")
     points = Series("diamonds", "", limits, np.array(list(_STEPS.values()), dtype=object))
     caption = f"At {fine_percent(analysis.settings.confidence)} confidence."
     across, up = Axis("Lower limit", "percent"), Axis("", "category")
     form.report(
-        Report(answer, points=(caution,), charts=(Chart("The lower limit, by source", caption, across, up, (points,)),))
+        Report(
+            answer,
+            points=tuple(cautions),
+            charts=(Chart("The lower limit, by source", caption, across, up, (points,)),),
+        )
     )
     columns = {name: (title, "limit") for name, title in _STEPS.items()}
     form.table("sources", analysis.sources, {"component": ("Component", "text"), **columns})

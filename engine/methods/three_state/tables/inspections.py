@@ -29,10 +29,10 @@ def _on_names(table: Table) -> Iterator[Note]:
     if "asset" in table.frame or "asset" in table.source.columns:
         return
     for heading, column in table.others.items():
-        if not column.is_numeric and column.words.filled.all() and len(column.words.distinct) > 20 + len(table) / 3:
+        if not column.is_numeric and column.words.filled.all() and len(column.words.distinct) > 12 + len(table) / 12:
             text = (
                 f'{table.file}: if "{heading}" names the assets, choose it as the asset. Until then each row counts '
-                "as another asset, named for its line."
+                "as another asset, named for its line, and later looks at one part make the ranges too narrow."
             )
             yield Note("assets_unnamed", "warning", text)
             return
