@@ -59,8 +59,11 @@ def maximum_likelihood(libraries: Libraries, public: Path, scratch: Path, detail
     pairs, agreed = {}, True
     for case in PUBLIC:
         study = case.study(public, scratch, "mle")
-        (ours, fit), checked = fit_seconds(study, 15), seconds_with_checks(study, 5)
-        peers = [libraries.fit(call, case, public, runs) for call, runs in (("surpyval_mle", 5), ("lifelines_mle", 3))]
+        # The two close rivals take turns, so that a change in the machine's speed meets both.
+        turns = [(fit_seconds(study, 9), libraries.fit("surpyval_mle", case, public, 2)) for _ in range(5)]
+        ours, checked = statistics.median(seconds for (seconds, _), _ in turns), seconds_with_checks(study, 5)
+        surpyval = sorted((answer for _, answer in turns), key=lambda answer: answer.seconds)[len(turns) // 2]
+        peers, fit = (surpyval, libraries.fit("lifelines_mle", case, public, 3)), engine.fit(study, cache=False)
         gap = max(abs(peer.values[0] - fit.scores.log_likelihood) for peer in peers)
         agreed &= gap < _SAME_LOG_LIKELIHOOD
         pairs[case.name] = ours, (theirs := min(peer.seconds for peer in peers))

@@ -36,7 +36,7 @@ def _is_among(heading: str, names: Iterable[str]) -> bool:
 
 def conditions_of(study: Study) -> list[str]:
     """The columns that the model, a candidate or a part's own model names."""
-    models = [dict(study.model), *(each.model_extra or {} for each in study.candidates)]
+    models = [vars(study.model), *(each.model_extra or {} for each in study.candidates)]
     models += [part.model for part in study.parts.values()]
     named = (model.get(key) for model in models for key in _NAMING_KEYS)
     return sorted({str(name) for names in named if isinstance(names, dict | list | tuple) for name in names})
@@ -44,10 +44,10 @@ def conditions_of(study: Study) -> list[str]:
 
 def uses_of(study: Study, spec: TableSpec) -> Uses:
     """Only those that bear on how a table is read, so that a long log is not read again for each new model."""
-    patterns = [pattern for role in spec.roles for pattern in (role.by_pattern, role.doubts, role.hints) if pattern]
     goes_by_cells = any(role.kind == "age" for role in spec.roles)
 
     def bears(name: str) -> bool:
+        patterns = (pattern for role in spec.roles for pattern in (role.by_pattern, role.doubts, role.hints) if pattern)
         return goes_by_cells or any(re.search(pattern, " ".join(words_of(name))) for pattern in patterns)
 
     return Uses(tuple(filter(bears, conditions_of(study))), study.by)

@@ -158,13 +158,13 @@ class FittedPart:
         trials, rows = self.choice.ranking.trials, []
         for index, trial in enumerate(trials):
             progress(index / len(trials), f"Planning under model {index + 1} of {len(trials)}")
-            decision: tuple[Estimate, ...] = ()
+            row = dict.fromkeys(_COMPARED, np.nan)
             with contextlib.suppress(InputError):  # A model that cannot plan still has its scores.
                 if planned and trial.name == self.choice.name:
-                    decision = planned.decision
+                    row = _compared(planned)
                 elif trial.fit and rivals and index < round(share * len(trials)):
-                    decision = self.with_trial(trial).part_plan.decision
-            rows.append({name: named(decision, name).estimate for name in _COMPARED})
+                    row = _compared(self.with_trial(trial).part_plan)
+            rows.append(row)
         return self.standings.join(pd.DataFrame(rows))
 
     def curves(self, names: list[str]) -> dict[str, pd.DataFrame]:
@@ -177,6 +177,12 @@ class FittedPart:
         reach = [cache.typical.remaining(0.8)[0] for cache in caches.values()]
         oldest = min(float(np.median(reach)), 1e30) if reach else 1.0
         return {name: typical_curve(cache, oldest) for name, cache in caches.items()}
+
+
+def _compared(plan: PartPlan) -> dict[str, float]:
+    """The figures by which models' plans are compared. They need no order list, and no demand by period."""
+    rows, level = (*plan.counts, *plan.spares.totals), plan.spares.level
+    return {name: named(rows, name).estimate for name in _COMPARED} | ({} if level is None else {"stock": level})
 
 
 def summary_table(rows: tuple[Estimate, ...]) -> pd.DataFrame:

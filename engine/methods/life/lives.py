@@ -1,6 +1,7 @@
 """The `lives` table: a row per life, brought to one form whatever way it was censored."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -31,22 +32,22 @@ class Lives:
         start, end, entry, count = (table.floats(role) for role in ("start", "end", "entry", "count"))
         return cls(start, end, entry, count, table.texts("status"))
 
-    @property
+    @cached_property
     def failed(self) -> Flags:
         """Rows that failed, whether or not the exact age is known."""
         return np.isfinite(self.end)
 
-    @property
+    @cached_property
     def failures(self) -> int:
         """How many units failed."""
         return int(self.count[self.failed].sum())
 
-    @property
+    @cached_property
     def telling(self) -> Flags:
         """Rows that say something about life: all but the survivors that were never watched."""
         return self.failed | (self.start > self.entry)
 
-    @property
+    @cached_property
     def typical_age(self) -> Floats:
         """One age to stand for each row."""
         return np.where(self.failed, (self.start + self.end) / 2, self.start)

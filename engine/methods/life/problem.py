@@ -109,7 +109,9 @@ def pose(table: Table, settings: LifeSettings) -> Problem:
     units = np.where(lives.failed, 1, watched) @ (lives.count * lives.telling)
     anchor_z = family.standard.quantile((lives.failures + 1) / (2 * units + 2))
     ranges = settings.priors if isinstance(settings.priors, EngineersPrior) else EngineersPrior()
-    constants = prior_constants(ranges, lives, family, design, scaling, anchor_z) | paper_constants(scaling)
+    constants = prior_constants(ranges, lives, family, design, scaling, anchor_z)
+    if settings.priors == "paper":
+        constants |= paper_constants(scaling)
     constants["anchor_z"] = anchor_z
     if fixed.sigma is not None:
         constants["log_sigma"] = np.log(fixed.sigma / scaling.y_scale)

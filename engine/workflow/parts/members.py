@@ -104,6 +104,8 @@ def members_of(plant: Study, progress: Progress, without_latest_files: bool = Fa
     anywhere = Mentions.joined(mentions.values())
     for prefix, source in every.items():
         base = under(plant, source.with_plan(as_of=own_starts[prefix]), notes) if prefix else plant
+        if base.has_parts or base.parts:
+            base = base.changed(by=None, competing=False, pooling=False, include=(), parts={})
         is_split = source.by and not _all_failed(tables[prefix])
         from_orders = split(source).from_orders if is_split else {}
         key = cache(partial(_key_of_records, source))
@@ -111,8 +113,7 @@ def members_of(plant: Study, progress: Progress, without_latest_files: bool = Fa
             progress(len(members) / count, f"Reading part {len(members) + 1} of {count}")
             name = ": ".join(filter(None, [prefix, value])) or source.name
             part = (prefix or "All modes") if source.competing else name
-            study = base.changed(by=None, competing=False, pooling=False, include=(), parts={})
-            study = mentions.get((prefix, value), anywhere).concerning(study, anywhere)
+            study = mentions.get((prefix, value), anywhere).concerning(base, anywhere)
             for entry in (
                 source.parts.get(value) if prefix else None,
                 *map(plant.parts.get, dict.fromkeys([part, name])),
