@@ -101,9 +101,9 @@ class Answer:
     is_light: bool
 
     def holds(self, truth: Mapping[str, float]) -> dict[str, float]:
-        """Whether each row of the summary has the true value in its range."""
-        rows = {name: self.fit.estimate(name) for name in truth}
-        return {name: float(row.low <= truth[name] <= row.high) for name, row in rows.items()}
+        """Whether each row of the summary has the true value in its range. An effect that was dropped has none."""
+        rows = {row.name: row for row in self.fit.estimates}
+        return {name: float(name in rows and rows[name].low <= true <= rows[name].high) for name, true in truth.items()}
 
     @property
     def remaining(self) -> tuple[Floats, Floats]:
