@@ -2,7 +2,9 @@
 
 import contextlib
 import functools
+import gc
 import importlib
+import itertools
 import math
 import threading
 import time
@@ -13,7 +15,7 @@ from typing import Any
 
 from engine.core.progress import Cancelled, Progress, at_checkpoints
 
-_KEPT = 32
+_KEPT, _PAGES_PER_COLLECTION = 32, 25
 _QUICK_SECONDS, _LONGEST_PAUSE = 1.0, 0.5
 _PAGES: dict[int, float] = {}
 """By thread, when it began to draw a page."""
@@ -118,6 +120,18 @@ def forget_finished(key: str) -> None:
             del _JOBS[key]
 
 
+_PAGES_DRAWN = itertools.count(1)
+
+
+def collect_garbage() -> None:
+    """Call after each page. A plan refers to itself, so only a full collection frees one that is no longer kept.
+
+    Python would wait for hundreds of them, and Streamlit's own collection after every page costs as much as the page.
+    """
+    if not next(_PAGES_DRAWN) % _PAGES_PER_COLLECTION:
+        gc.collect()
+
+
 @functools.cache
 def warm_up() -> threading.Thread:
     """Load in the background what the first fit will need, while the user reads."""
@@ -125,6 +139,7 @@ def warm_up() -> threading.Thread:
     def load() -> None:
         for module in ("xarray", "arviz_stats.base", "scipy.optimize.elementwise", "h5py"):
             importlib.import_module(module)
+        gc.freeze()  # The libraries stay to the end, so `collect_garbage` need not look through them.
 
     thread = threading.Thread(target=load, daemon=True)
     thread.start()

@@ -57,3 +57,5 @@ def watched() -> Iterator[None]:
     else:
         if watch.bar:
             place.empty()
+    finally:
+        jobs.collect_garbage()

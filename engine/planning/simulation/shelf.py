@@ -8,6 +8,9 @@ from heapq import heapify, heappop, heappushpop, heapreplace
 import numpy as np
 
 from engine.core.arrays import Flags, Floats, Ints
+from engine.core.progress import checkpoint
+
+_FUTURES_PER_CHECKPOINT = 50
 
 
 @dataclass(frozen=True)
@@ -93,7 +96,9 @@ def play(needs: Needs, future: int, supply: Supply) -> tuple[list[float], list[f
 def play_all(needs: Needs, futures: Ints, supply: Supply) -> tuple[Ints, Floats, Floats]:
     """The needs of some futures, with the days on which each arises and is met."""
     rows, arises, met = list[int](), list[float](), list[float]()
-    for future in futures.tolist():
+    for done, future in enumerate(futures.tolist()):
+        if not done % _FUTURES_PER_CHECKPOINT:
+            checkpoint(done / len(futures), "Simulating the waits for spares")
         days = play(needs, future, supply)
         rows += range(needs.bounds[future], needs.bounds[future + 1])
         arises += days[0]
