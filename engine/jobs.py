@@ -132,15 +132,27 @@ def collect_garbage() -> None:
         gc.collect()
 
 
-@functools.cache
-def warm_up() -> threading.Thread:
-    """Load in the background what the first fit will need, while the user reads."""
+class _WarmUp(threading.Thread):
+    """It lets the browser fetch the first page's files first, unless someone waits for it."""
 
-    def load() -> None:
+    def __init__(self) -> None:
+        super().__init__(daemon=True)
+        self._is_wanted = threading.Event()
+
+    def run(self) -> None:
+        self._is_wanted.wait(2.0)
         for module in ("xarray", "arviz_stats.base", "scipy.optimize.elementwise", "h5py"):
             importlib.import_module(module)
         gc.freeze()  # The libraries stay to the end, so `collect_garbage` need not look through them.
 
-    thread = threading.Thread(target=load, daemon=True)
+    def join(self, timeout: float | None = None) -> None:
+        self._is_wanted.set()
+        super().join(timeout)
+
+
+@functools.cache
+def warm_up() -> threading.Thread:
+    """Load in the background what the first fit will need, while the user reads."""
+    thread = _WarmUp()
     thread.start()
     return thread
