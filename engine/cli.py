@@ -3,9 +3,11 @@
 import atexit
 import errno
 import gc
+import importlib
 import os
 import socket
 import sys
+import threading
 import time
 from collections.abc import Sequence
 from pathlib import Path
@@ -230,6 +232,8 @@ def _serve(address: str, port: int, no_browser: bool) -> None:
             raise _Unusable(str(error)) from None
         if policy.kind == "proxy":
             click.echo("Warning: no header names the visitor, so everyone shares one set of studies.", err=True)
+        host = f"[{address}]" if ":" in address else address
+        click.echo(f"Wearcast is at http://{host}:{port}. Keep this window open while you use it. Ctrl+C stops it.")
 
     try:
         check_readable(config_files())  # Streamlit would print a traceback.
@@ -239,5 +243,17 @@ def _serve(address: str, port: int, no_browser: bool) -> None:
     app = dashboard_folder() / "app.py"
     # The rest of the configuration is in .streamlit/ beside the app. These flags outrank the environment.
     options = {"server.address": address, "server.port": port, "browser.gatherUsageStats": "false"}
+    options |= {"logger.hideWelcomeMessage": "true"}
     options |= {"server.headless": "true"} if no_browser else {}
+    threading.Thread(target=_load_the_engine, daemon=True).start()
     streamlit.web.cli.main(["run", str(app), *(f"--{name}={value}" for name, value in options.items())])
+
+
+def _load_the_engine() -> None:
+    """Import what every page needs while the browser starts, and not once it has asked. The server goes first."""
+    from streamlit import runtime
+
+    while not runtime.exists() or runtime.get_instance().state == runtime.RuntimeState.INITIAL:
+        time.sleep(0.02)
+    for module in ("pandas", "engine.workspace.library", "engine.workflow.planning"):
+        importlib.import_module(module)

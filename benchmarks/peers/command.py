@@ -13,7 +13,8 @@ _RUN = "from engine.cli import main; main()"
 _LISTING = """import sys
 from engine.cli import main
 main(standalone_mode=False)
-print(*(name for name, module in sys.modules.items() if getattr(module.__spec__, "name", "") == name))"""
+specs = {name: getattr(module, "__spec__", None) for name, module in list(sys.modules.items())}
+print(*(name for name, spec in specs.items() if spec and spec.name == name and spec.has_location))"""
 _USUAL_LIBRARIES = ("numpy", "pandas", "scipy.optimize", "scipy.stats", "xarray", "h5py", "pydantic.main", "click")
 
 
