@@ -24,10 +24,7 @@ def read_tree(content: bytes) -> "DataTree":
     import xarray as xr
 
     with h5py.File(io.BytesIO(content)) as file:
-        groups = {}
-        for name, group in file.items():
-            variables = {key: _variable(key, stored) for key, stored in group.items() if not _is_bare(stored)}
-            groups[name] = xr.Dataset(variables, attrs=_attributes(group))
+        groups = {name: xr.Dataset(_variables(group), attrs=_attributes(group)) for name, group in file.items()}
         tree = xr.DataTree.from_dict(groups)
         tree.attrs = _attributes(file)
     return tree
@@ -41,16 +38,27 @@ def _attributes(group: Any) -> dict[Hashable, Any]:
     }
 
 
-def _is_bare(stored: Any) -> bool:
-    return stored.is_scale and stored.attrs["NAME"].startswith(_BARE_DIMENSION)
-
-
-def _variable(name: str, stored: Any) -> Any:
+def _variables(group: Any) -> dict[str, Any]:
+    import h5py
     import xarray as xr
 
-    values = stored.asstr()[()].astype(str) if stored.dtype.kind == "O" else stored[()]
-    dims = [name] if stored.is_scale else [scales[0].name.rpartition("/")[2] for scales in stored.dims]
-    return xr.Variable(dims, values.astype(bool) if stored.attrs.get("dtype") == "bool" else values)
+    datasets = dict(group.items())
+    dimensions = {stored.id: name for name, stored in datasets.items() if stored.is_scale}
+    variables = {}
+    for name, stored in datasets.items():
+        if stored.id not in dimensions:
+            dims = [h5py.h5ds.iterate(stored.id, axis, dimensions.get) for axis in range(stored.ndim)]
+            variables[name] = xr.Variable(dims, _values(stored))
+        elif not h5py.h5ds.get_scale_name(stored.id).startswith(_BARE_DIMENSION):
+            variables[name] = xr.Variable([name], _values(stored))
+    return variables
+
+
+def _values(stored: Any) -> NDArray[Any]:
+    if stored.dtype.kind == "O":
+        return stored.asstr()[()].astype(str)
+    is_flag = stored.dtype == np.int8 and stored.attrs.get("dtype") == "bool"
+    return stored[()].astype(bool) if is_flag else stored[()]
 
 
 def tree_bytes(tree: "DataTree", attributes: Mapping[str, str | int]) -> bytes:
