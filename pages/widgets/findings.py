@@ -47,7 +47,7 @@ def warnings(fitted: FittedPart, notes: Sequence[Note], plant: FittedPlant | Non
                 for finding in rest:
                     _row(finding, button)
         told = {finding.note for finding in found}
-        show.warnings(note for note in notes if note not in told)
+        show.warnings((note for note in notes if note not in told), 1 if found else _SHOWN)
 
 
 def _row(finding: Finding, button: _Button) -> None:
