@@ -114,7 +114,9 @@ def _log_chances(records: Fitted, stays: Stays) -> Floats:
 
 def _on_weights(weights: Mapping[Subset, float]) -> Note:
     shares = [f"{', '.join(subset) or 'age alone'} ({wording.percent(weight)})" for subset, weight in weights.items()]
-    text = f"One subset of the conditions is clearly the best, and has all the weight: {shares[0]}."
+    text = (
+        f"The forecast rests on {wording.listing(['age', *next(iter(weights))], 8)}: no other choice predicts as well."
+    )
     if len(shares) > 1:
         more = f"; and {len(shares) - 5} more" if len(shares) > 5 else ""
         text = (

@@ -18,7 +18,7 @@ from engine.methods.three_state.covariates import check_names, usable_columns
 from engine.methods.three_state.density import Grades, free_effects, pose
 from engine.methods.three_state.fitted import Fitted
 from engine.methods.three_state.histories import Histories
-from engine.methods.three_state.sampling import readout, sampled
+from engine.methods.three_state.sampling import peak_of, readout, sampled
 from engine.methods.three_state.settings import STAY_PARAMETERS, ThreeStateSettings
 from engine.methods.three_state.stays import FINE_NODES, TINY, Stays
 from engine.methods.three_state.tables.inspections import totals
@@ -55,7 +55,7 @@ def fit(data: Dataset, settings: ThreeStateSettings, seed: int, progress: Progre
         ]
         separating = cautions.separating(records, free)
         if settings.estimator == "mle":
-            result = _maximum_likelihood(pose(table, covariates, settings), records, table, separating)
+            result = _maximum_likelihood(pose(table, covariates, settings), records, table, separating, progress)
         else:
             result = (averaged if settings.average else sampled)(records, seed, progress)
             notes += cautions.on_separation(separating)
@@ -92,7 +92,9 @@ def _known(records: Fitted) -> Fit:
     )
 
 
-def _maximum_likelihood(density: Grades, records: Fitted, table: Table, separating: list[str]) -> Fit:
+def _maximum_likelihood(
+    density: Grades, records: Fitted, table: Table, separating: list[str], progress: Progress
+) -> Fit:
     remedy = "Use the Bayesian estimator"
     if not totals(table)[2] and "scale_2" not in records.settings.parameters:
         raise InputError(
@@ -104,8 +106,8 @@ def _maximum_likelihood(density: Grades, records: Fitted, table: Table, separati
             f"{wording.quoted(separating)} separates the grades perfectly, so maximum likelihood finds no limit to "
             f"its effect. {remedy}, or leave it out."
         )
-    near = find_peak(density.log_posterior, density.start).point
-    peak = find_peak(density.log_likelihood, near)
+    density, near = peak_of(density, progress)
+    peak = find_peak(density.log_likelihood, near.point)
     if peak.found:
         density = density.accurate_at(peak.point[None])
         peak = find_peak(density.log_likelihood, peak.point)

@@ -119,8 +119,8 @@ def _held_out(histories: Histories, progress: Progress) -> tuple[float, HeldOut 
     return _TRUSTS[best], HeldOut(marks[best], Marks.joined(age_alone), histories.table.unit)
 
 
-def _cautions(histories: Histories, model: HealthModel, is_tested: bool) -> Iterator[Note]:
-    yield from histories.notes
+def on_regimes(histories: Histories) -> Iterator[Note]:
+    """On the operating regimes that were taken out of the signals, and on leaps that are left."""
     if histories.regimes:
         text = (
             f"The log switches between {len(histories.regimes.shifts)} operating regimes, such as loads or speeds. "
@@ -133,6 +133,11 @@ def _cautions(histories: Histories, model: HealthModel, is_tested: bool) -> Iter
             "wear. Keep only the readings under one load, or add a column that gives the load at each reading."
         )
         yield Note("signals_jump", "warning", text)
+
+
+def _cautions(histories: Histories, model: HealthModel, is_tested: bool) -> Iterator[Note]:
+    yield from histories.notes
+    yield from on_regimes(histories)
     standings = zip(histories.signals, model.index.standings, strict=True)
     if dropped := [name for name, standing in standings if standing != "used"]:
         text = f"The health index leaves out {wording.quoted(dropped)}: flat, or lost in noise, as parts wear."

@@ -13,6 +13,7 @@ from engine.core.errors import InputError
 from engine.core.fit import Fit, named
 from engine.methods.degradation.evidence import learned_from, main_table
 from engine.methods.degradation.health.dial import signals_table
+from engine.methods.degradation.health.fitting import on_regimes
 from engine.methods.degradation.health.model import FEWEST_PARTS
 from engine.methods.degradation.health.records import Histories, learned
 from engine.methods.degradation.held_out.processes import FEWEST_FAILURES
@@ -88,7 +89,7 @@ def overview(settings: DegradationSettings, data: Dataset) -> Report:
         f"{wording.count(len(model.worn), 'part')} wore out on record, and the limit is learned from them. "
         f"{len(table)} of {wording.count(len(histories.signals), 'signal')} drifted as they wore."
     )
-    return Report(answer, charts=tuple(charts))
+    return Report(answer, points=tuple(note.text for note in on_regimes(histories)), charts=tuple(charts))
 
 
 def rivals(form: Form, settings: DegradationSettings, data: Dataset) -> list[DegradationSettings]:

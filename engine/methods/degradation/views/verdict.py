@@ -27,8 +27,9 @@ from engine.methods.degradation.views.result_tables import averaged
 def describe(data: Dataset) -> Report:
     """What the tables hold, in words. A panel draws the paths, beside the limit."""
     sentences: list[str] = []
+    has_signals = any("value" not in table.frame for table in data.only("tests", "readings").tables.values())
     for name, noun in (("tests", "test unit"), ("readings", "asset")):
-        if (table := data.tables.get(name)) and "value" not in table.frame:
+        if (table := data.tables.get(name)) and has_signals:
             sentences.append(
                 f"{wording.count(len(table), 'reading')} of {wording.count(table.frame['asset'].nunique(), noun)}, "
                 f"each of {wording.count(len(signal_names(table)), 'signal')}."

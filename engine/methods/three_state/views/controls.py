@@ -47,7 +47,7 @@ def edit(form: Form, settings: ThreeStateSettings, data: Dataset) -> ThreeStateS
             draft["look"] = left.choice("look", "Of a part seen more than once, fit to", looks, settings.look, why)
     if covariates:
         why = "A load may bring on wear and yet do little once it shows. The comparison page tests that."
-        ways = {"shared": "Both stays alike", "per_stay": "Each stay in its own way"}
+        ways = {"shared": "Sound and degraded parts alike", "per_stay": "Sound and degraded parts differently"}
         draft["effects"] = right.choice("effects", "The conditions act on", ways, settings.effects, why)
     is_sampled = draft["estimator"] in ("bayes", "nuts")
     draft["average"] = settings.average and is_sampled and set(covariates) == set(settings.covariates)

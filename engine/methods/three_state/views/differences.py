@@ -41,7 +41,8 @@ def of_the_ranking(context: PanelContext[ThreeStateSettings], table: pd.DataFram
     if (top := table.iloc[0])["model"] != best:
         yield f"The subset {top['subset']} scores higher, but fails its checks."
     if context.rivals[first][0].average:
-        yield "The Models tab puts the average of the close subsets first, since the best score is partly luck."
+        if len(near) > 1:
+            yield "The Models tab puts the average of the close subsets first, since the best score is partly luck."
     elif first != best:
         why = "it goes by another score than LPML, which is used here"
         if first not in set(table["model"]):

@@ -115,5 +115,5 @@ def effects_chart(effects: list[Effect]) -> Chart:
         Axis("Median life after the change", "percent"),
         Axis("", "category"),
         (Series("points", "", ratio, names, 0, low, high),),
-        (Mark("x", 1.0, ""),),
+        (Mark("x", 1.0, "No change"),),
     )

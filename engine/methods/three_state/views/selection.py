@@ -168,7 +168,8 @@ def _ranking(context: PanelContext[ThreeStateSettings], subsets: Subsets, form: 
         fewer = wording.listing(["age", *leaner.covariates], 8)
         form.text(f"Fewer things to track: a model of just {fewer} predicts as well, for any practical purpose.")
     offer = leaner if context.settings == settings or context.settings.average else settings
-    if offer != context.settings and form.button("use", f"Plan with {wording.listing(['age', *offer.covariates], 8)}"):
+    is_in_use = offer == context.settings or (context.settings.average and len(near) == 1)
+    if not is_in_use and form.button("use", f"Plan with {wording.listing(['age', *offer.covariates], 8)}"):
         form.use(offer)
     form.report(Report("", charts=(_lpml_chart(table), *([effects_chart(effects)] if effects else []))))
     columns = {"subset": ("Conditions", "text"), "standing": ("Standing", "text"), "lpml": ("LPML", "tenths")}
