@@ -47,27 +47,27 @@ class Method[S: Settings](Protocol):
     is_ranked: bool = True
     """Whether its models are fitted as rivals and ranked. If not, its panels are the comparison page."""
     unfitted: frozenset[str] = frozenset()
-    """Keys of the model that only the forecast uses. They need no new fit, and all candidates share them."""
+    """Keys of the model that are facts about the part, such as its limit, so that all candidates share them."""
 
     def strategy(self, settings: S) -> str:
         """The planning strategy that is usual for its forecasts, by its name in `planning/strategies`."""
         return "replacement"
 
     def starting_settings(self) -> S:
-        """The model of a new study. It may use more of the records than the defaults of a study file do."""
-        return self.settings()
+        """The model of a new study that has no records yet."""
+        return self.suggested(Dataset("", {}))
 
     def has_signs(self, settings: S) -> bool:
         """Whether its forecasts have `signs`, so that a page can offer the rules that need them before any fit."""
         return False
 
     def unfitted_in(self, settings: S) -> frozenset[str]:
-        """Those of the `unfitted` keys that this model's fit does not depend on."""
+        """The keys that this model's fit does not depend on, so that a change to them needs no new fit."""
         return self.unfitted
 
     def suggested(self, data: Dataset) -> S:
-        """The model that a new study of these records starts with, once they are read."""
-        return self.starting_settings()
+        """The model that a new study starts with. It may use more of the records than a study file's defaults do."""
+        return self.settings()
 
     def evidence(self, data: Dataset) -> Dataset:
         """The tables that a fit learns from. A change to any other needs no new fit."""

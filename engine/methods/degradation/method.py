@@ -46,7 +46,6 @@ class DegradationMethod(Method[DegradationSettings]):
     edit = staticmethod(controls.edit)
     rivals = staticmethod(controls.rivals)
     contrast = staticmethod(learning.contrast)
-    folds = staticmethod(backtest.folds)
 
     def has_signs(self, settings: DegradationSettings) -> bool:
         return not settings.follows_path
@@ -64,7 +63,11 @@ class DegradationMethod(Method[DegradationSettings]):
     def folds_for(
         self, settings: DegradationSettings, data: Dataset, plan: Plan, asked: Backtesting, seed: int
     ) -> Folds[DegradationSettings]:
-        return by_parts.folds(data, settings, asked) if settings.rests_on_lives else self.folds(data, plan, asked, seed)
+        return (
+            by_parts.folds(data, settings, asked)
+            if settings.rests_on_lives
+            else backtest.folds(data, plan, asked, seed)
+        )
 
     def panels(self, page: Page, context: PanelContext[DegradationSettings]) -> tuple[Panel, ...]:
         if page == "data":

@@ -24,7 +24,9 @@ _FUTURES = 2000
 _COLUMNS: Columns = {"overhauls": ("Overhauls", "whole"), "overhauls_covered": ("With enough parts", "whole")}
 
 
-def folds(data: Dataset, plan: Plan, asked: Backtesting, seed: int) -> Folds[OverhaulSettings]:
+def folds(
+    settings: OverhaulSettings, data: Dataset, plan: Plan, asked: Backtesting, seed: int
+) -> Folds[OverhaulSettings]:
     """The folds of a back-test: each assembly's last overhauls, or whole assemblies where none has had two."""
     if (table := data.tables.get("overhauls")) is None or len(table) < 2:
         raise InputError("It takes two recorded overhauls: one to learn from, and one to forecast.")

@@ -52,7 +52,7 @@ class OverhaulMethod(Method[OverhaulSettings]):
 
     fit = staticmethod(fitting.fit)
     forecast = staticmethod(forecast.forecast)
-    folds = staticmethod(backtest.folds)
+    folds_for = staticmethod(backtest.folds)
 
     def strategy(self, settings: OverhaulSettings) -> str:
         return "programme"

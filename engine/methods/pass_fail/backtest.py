@@ -20,7 +20,9 @@ from engine.methods.pass_fail.tables.results import STATES
 _DRAWS = 200
 
 
-def folds(data: Dataset, plan: Plan, asked: Backtesting, seed: int) -> Folds[PassFailSettings]:
+def folds(
+    settings: PassFailSettings, data: Dataset, plan: Plan, asked: Backtesting, seed: int
+) -> Folds[PassFailSettings]:
     """Each trial falls into one part, by chance."""
     table = data.tables.get("trials")
     if table is None or not Tallies.of(data).trials.sum() > 1:

@@ -51,9 +51,9 @@ class PassFailMethod(Method[PassFailSettings]):
     fit = staticmethod(fitting.fit)
     explain = staticmethod(verdict.explain)
     forecast = staticmethod(forecast.forecast)
-    folds = staticmethod(backtest.folds)
+    folds_for = staticmethod(backtest.folds)
 
-    def starting_settings(self) -> PassFailSettings:
+    def suggested(self, data: Dataset) -> PassFailSettings:
         return PassFailSettings(prior="all")
 
     def strategy(self, settings: PassFailSettings) -> str:

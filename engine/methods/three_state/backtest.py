@@ -27,7 +27,9 @@ _DRAWS, _NODES, _FEWEST_TO_LEARN = 100, 24, 10
 _COLUMNS: Columns = {"worn_predicted": ("Expected not sound", "tenths"), "worn_observed": ("Found not sound", "whole")}
 
 
-def folds(data: Dataset, plan: Plan, asked: Backtesting, seed: int) -> Folds[ThreeStateSettings]:
+def folds(
+    settings: ThreeStateSettings, data: Dataset, plan: Plan, asked: Backtesting, seed: int
+) -> Folds[ThreeStateSettings]:
     """One survey, even if it took some weeks, has no past to stand in."""
     if (table := data.tables.get("inspections")) is None:
         raise InputError("The study has no inspections to test the model on.")

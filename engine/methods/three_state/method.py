@@ -42,9 +42,9 @@ class ThreeStateMethod(Method[ThreeStateSettings]):
     explain = staticmethod(verdict.explain)
     details = staticmethod(verdict.details)
     forecast = staticmethod(forecast.forecast)
-    folds = staticmethod(backtest.folds)
+    folds_for = staticmethod(backtest.folds)
 
-    def starting_settings(self) -> ThreeStateSettings:
+    def suggested(self, data: Dataset) -> ThreeStateSettings:
         return ThreeStateSettings(look="all")
 
     def unfitted_in(self, settings: ThreeStateSettings) -> frozenset[str]:
@@ -100,7 +100,7 @@ class ThreeStateMethod(Method[ThreeStateSettings]):
             "Constant risk in each state": free.changed(parameters={"shape_1": 1.0, "shape_2": 1.0}),
         }
         if settings.covariates and settings.effects == "shared":
-            offered["Conditions that act on each stay in its own way"] = free.changed(effects="per_stay")
+            offered["Conditions that act differently on sound and degraded parts"] = free.changed(effects="per_stay")
         elif settings.covariates:
             offered["Conditions that act on both stays alike"] = free.changed(effects="shared")
         why = "Each is another view of how the risk changes with age. All use the same conditions."
