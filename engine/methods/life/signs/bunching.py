@@ -18,6 +18,7 @@ _LEAST_BATCHED, _MOST_ON_ONE_DAY_OF_THE_MONTH = 0.01, 0.6
 _ORDINARY_CHANCE = 0.1
 """Once batches are certain, a day joins them if no more than so many ordinary days would be as full."""
 _FEWEST_DAYS_FOR_SEASONS, _LEAST_SWING = 700, 1.4
+_SLOW_AGEING_YEARS, _MOST_YEARS, _STEPS_A_YEAR = 3, 1000, 73
 
 
 @dataclass(frozen=True)
@@ -138,10 +139,29 @@ def _expected_by_month(model: Hazards) -> Floats:
     )
     months = np.arange(first, last + np.timedelta64(2, "M"))
     edges, expected = months.astype("datetime64[D]").astype(float), np.zeros(12)
+    hazard = _cumulative_hazard(model, 365.25 * float(np.nanmedian(runs.stop / lasting)))
     for month, start, end in zip(months.astype(int) % 12, edges, edges[1:], strict=False):
         rows = np.flatnonzero((opened < end) & (runs.ended >= start))
         ages = runs.stop[rows] * (np.array([[start], [end]]) - runs.began[rows]) / lasting[rows]
         ages = sets.offset[rows] + np.clip(ages, runs.entry[rows], runs.stop[rows])
-        before, after = np.interp(ages, np.r_[0, sets.ages], model.cumulative)
+        before, after = np.interp(ages, *hazard)
         expected[month] += model.risk[rows] @ (after - before)
     return expected
+
+
+def _cumulative_hazard(model: Hazards, year: float) -> tuple[Floats, Floats]:
+    """Ages, and the hazard so far at each. `year` is a usual year's use.
+
+    Where assets went in at one time of year, as when a register says 1 January for all, a hazard of any shape takes
+    the seasons for an effect of age. So where failures come over many years of age, it is averaged over a year.
+    The first year is kept out of that, since early failures do depend on the month of age.
+    """
+    sets = model.sets
+    ages = np.r_[0, sets.ages]
+    spread = np.ptp(np.quantile(sets.ages, [0.25, 0.75], weights=sets.failures, method="inverted_cdf"))
+    if not (spread > _SLOW_AGEING_YEARS * year and ages[-1] < _MOST_YEARS * year):
+        return ages, model.cumulative
+    grid = np.arange(0, ages[-1] + year / _STEPS_A_YEAR, year / _STEPS_A_YEAR)
+    steps = np.diff(np.interp(grid, ages, model.cumulative))
+    averaged = scipy.ndimage.uniform_filter1d(steps, _STEPS_A_YEAR, mode="reflect")
+    return grid, np.r_[0, np.cumsum(np.where(grid[1:] < 1.5 * year, steps, averaged))]
