@@ -1,5 +1,8 @@
 """Life regression as a `Method`."""
 
+from dataclasses import replace
+
+from engine.core import wording
 from engine.core.data.tables import Dataset, TableSpec
 from engine.core.display.panel import Page, Panel, PanelContext
 from engine.core.display.report import Chart, Report
@@ -60,7 +63,14 @@ class LifeMethod(Method[LifeSettings]):
 
     def explain(self, fit: Fit, data: Dataset, settings: LifeSettings) -> Report:
         fitted = Fitted.of(fit, data, settings)
-        return with_extras(verdict.explain(fit, fitted), fitted, settings)
+        report = with_extras(verdict.explain(fit, fitted), fitted, settings)
+        if (log := data.tables.get("sensors")) and log.others and not settings.stresses:
+            hint = (
+                f"This fit ignores the logged {wording.listing(log.others)}. If that changes life, choose it as a "
+                'condition under "Change the model": short peaks then count for the damage that they do.'
+            )
+            report = replace(report, points=(*report.points, hint))
+        return report
 
     def details(self, fit: Fit, data: Dataset, settings: LifeSettings) -> tuple[Chart, ...]:
         fitted = Fitted.of(fit, data, settings)
