@@ -44,13 +44,14 @@ def this_study(study: Study) -> None:
         return
     if seen and not unusable:
         st.subheader("Your files", anchor=drafts.ANCHOR)
+        drafts.more_files()
     offered = tables_beside(study.method, tuple(study.tables))
     for spec in sorted(method.tables, key=lambda spec: (spec.name not in unusable, spec.name not in seen)):
         if spec.name in seen or (spec.name in offered and (unusable or spec is not companion(study))):
             tables.card(study, spec, seen.get(spec.name), wanted=not seen and spec is method.tables[0])
     if unusable and not has_orders(study):  # An asset that is listed twice may be so once for each part.
         plant.splitter(study)
-    if seen:
+    if unusable:
         drafts.more_files()
 
 

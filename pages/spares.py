@@ -11,13 +11,14 @@ from engine.workflow.planning import Plant
 from engine.workflow.tables import written
 from pages.shell import frame, gates, session
 from pages.tabs.spares import one_part, settings, shelves
-from pages.widgets import findings, panels, show
+from pages.widgets import findings, panels, plan, show
 
 
 def figures(plant: Plant, report: Report) -> None:
     show.headlines(report.headlines)
     with st.container():
         findings.warnings_of(plant)
+        plan.stale_start(plant.study)
     if not any(shelf.spares.orders for shelf in plant.overview.named_shelves.values()) and plant.only_part:
         return
     if plant.study.has_parts:
@@ -59,6 +60,6 @@ if planned:
     show.assumptions(notes_of(planned))
 else:
     # Tabs that are not drawn while a plan is made would forget which of them is open.
-    for key in (f"spares_{session.study_id()}", f"shelf_{session.study_id()}"):
+    for key in (f"spares_{session.study_id()}", f"shelf_{session.study_id()}", f"counts_{session.study_id()}"):
         if key in st.session_state:
             st.session_state[key] = st.session_state[key]

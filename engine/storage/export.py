@@ -6,7 +6,6 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
-import xlsxwriter
 
 from engine.core.errors import InputError
 from engine.core.study.study import Export
@@ -53,6 +52,8 @@ def csv_bytes(table: pd.DataFrame, export: Export = _USUAL) -> bytes:
 
 def workbook_bytes(tables: Mapping[str, pd.DataFrame], export: Export = _USUAL) -> bytes:
     """A sheet per table. Text stays text, so 007 keeps its zeros and =1+1 is never run."""
+    import xlsxwriter
+
     if long := [name for name, table in tables.items() if len(table) >= _ROWS_IN_A_SHEET]:
         raise InputError(f'The table "{long[0]}" has more rows than a sheet holds. Take the tables as CSV files.')
     buffer = io.BytesIO()

@@ -8,6 +8,7 @@ import tomli_w
 
 from engine.core.errors import InputError, suggestion
 from engine.core.method import Method
+from engine.core.study.source import COMMON_KEYS, TableSource
 from engine.core.study.study import STUDY_FORMAT, Settings, Study
 
 STUDY_FILE = "study.toml"
@@ -40,7 +41,7 @@ def parse_study(content: bytes, file: str, methods: Mapping[str, Method[Any]]) -
         {**values, "model": method.settings.checked(values.get("model", {}), f"{file}, [model]")}, file
     )
     for spec in method.tables:
-        special = {key for known in methods.values() for other in known.tables for key in other.keys} - set(spec.keys)
+        special = [key for key in TableSource.model_fields if key not in (*COMMON_KEYS, *spec.keys)]
         if spec.name in study.tables and (foreign := [key for key in special if getattr(study.tables[spec.name], key)]):
             raise InputError(f'{file}, tables.{spec.name}: "{foreign[0]}" does not apply to this table. Remove it.')
     if "work_orders" in study.tables:

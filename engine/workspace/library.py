@@ -7,7 +7,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path, PurePath
 
-from engine.core.data.tables import TableSpec
+from engine.core.data.tables import Dataset, TableSpec
 from engine.core.data.units import UNKNOWN_UNIT, unit_named
 from engine.core.errors import InputError
 from engine.core.people import NOBODY
@@ -107,7 +107,7 @@ def start_study(method: str, file: str = "", content: bytes | None = None, table
         name=name,
         method=method,
         unit=unit,
-        model=METHODS[method].starting_settings(),
+        model=METHODS[method].suggested(Dataset(unit)),
         plan=Plan(as_of=dt.date.today(), work_days=MONDAY_TO_FRIDAY),
     )
     study_id = workspace().add(study, {})

@@ -20,8 +20,9 @@ _STYLE = """<style>
 /* On the first visit to a server, the sidebar is drawn before its width is set. */
 .stSidebar[data-collapsed="false"] { min-width: 240px; max-width: 240px; }
 .st-key-unseen, .st-key-unseen_widgets { display: none; }
-/* On a narrow screen words wrap, tables go under each other, and a number box gives the room of its steps to digits. */
+/* On a narrow screen words and tabs wrap, tables stack, and a number box gives the room of its steps to digits. */
 :is(.stMetric, [data-testid="stWidgetLabel"]) :is(p, div) { white-space: normal !important; }
+.stTabs [role="tablist"] { flex-wrap: wrap; row-gap: 0; }
 .stColumn:has(.stDataFrame) { min-width: min(100%, 440px); }
 @media (max-width: 1280px) {
   .stNumberInput [data-testid^="stNumberInputStep"] { display: none; }

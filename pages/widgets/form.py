@@ -92,7 +92,7 @@ class WidgetForm:
         """Four or more go on to another row where the screen is narrow, so that their words are not cut off."""
         if count < 4:
             return [replace(self, place=column) for column in self.place.columns(count)]
-        row = self.place.container(horizontal=True, vertical_alignment="bottom")
+        row = self.place.container(horizontal=True)
         return [replace(self, place=row.container(width=_CELL)) for _ in range(count)]
 
     def section(self, title: str, opened: bool = False) -> Self:

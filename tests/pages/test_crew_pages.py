@@ -51,3 +51,13 @@ def test_long_lives_get_a_capital_plan_and_a_budget_of_nothing_is_one():
     tab.set("number_input", "Cost of a planned job", 100.0).set("radio", "Show", "Within the horizon")
     assert tab.set("number_input", "Budget for planned jobs", 0.0).study.plan.budget == 0
     assert "The schedule is empty" in tab.tab("Schedule").text("caption")
+
+
+@pytest.mark.slow
+def test_patched_assets_get_a_capital_plan_however_short_their_lives():
+    sample = next(each for each in library.samples() if each.folder.name == "patched_gearboxes")
+    edit_study(study_id := library.open_sample(sample), lambda study: study.changed(backtest={"enabled": False}))
+    tab = CrewTab(study_id).go("fit").press("Fit the model").go("timeline").tab("Budget")
+    tab.set("radio", "Show", "Capital plan by year").set("number_input", "Plan ahead (years)", 3)
+    assert "a year over 3 years" in tab.text("markdown")
+    assert tab.study.plan.horizon_days == (dt.date(2029, 12, 1) - tab.study.plan.today).days

@@ -47,3 +47,12 @@ def test_a_plant_is_told_what_its_money_buys():
     assert "Add 3 parts of 2 kinds to the stock, for 900" in tab.text("markdown")
     assert "The cheapest levels would take" in tab.set("number_input", "Cost of downtime", 20.0).text("markdown")
     assert "more to hold than it saves" in tab.set("number_input", "Money for stock", 10.0**6).text("markdown")
+
+
+@pytest.mark.slow
+def test_a_plant_asks_for_its_shelves_until_each_is_counted():
+    tab = started(lives(seal=600, bearing=900), by="kind").go("spares")
+    before = int(figures(tab)["Parts to order"])
+    assert int(figures(tab.set("number_input", "seal", 2))["Parts to order"]) == before - 2
+    assert [tab.widget("number_input", part).value for part in ("seal", "bearing")] == [2, None]
+    assert "seal" not in [box.label for box in tab.set("number_input", "bearing", 0).app.number_input]

@@ -26,6 +26,7 @@ def test_patched_equipment_goes_from_an_upload_to_a_repair_or_replace_list(page,
         press(page, "Next: fit a model")
         press(page, "Fit the model")
         expect(page.get_by_text("Failures come sooner after each repair")).to_be_visible()
+        expect(page.get_by_role("heading", name="The records contradict this model")).to_be_visible()
         expect(page.get_by_text("Tested on records that it had not seen")).to_be_visible()
         settle(page)
         press(page, "See the evidence")

@@ -66,7 +66,7 @@ def period_names(table: pd.DataFrame, period: str) -> pd.Series:
 
 
 def spares_view(spares: pd.DataFrame, plan: Plan) -> tuple[pd.DataFrame, Columns]:
-    """Each range as one cell beside its mean."""
+    """The total's range is one cell beside it. Those of its two shares are left to the download."""
     shown, columns = (
         spares.assign(period=period_names(spares, plan.period)),
         {"period": (plan.period.capitalize(), "text")},
@@ -76,11 +76,10 @@ def spares_view(spares: pd.DataFrame, plan: Plan) -> tuple[pd.DataFrame, Columns
         if spares["unplanned"].any() and spares["planned"].any()
         else {}
     )
-    for name, title in (kinds | {"total": "Total"}).items():
-        ends = zip(spares[f"{name}_p05"], spares[f"{name}_p95"], strict=True)
-        shown[f"{name}_range"] = [f"{low:,} to {high:,}" if low < high else f"{low:,}" for low, high in ends]
-        columns |= {name: (title, "tenths"), f"{name}_range": (f"{title}, 90% range", "range")}
-    return shown, columns | {"stock_needed": ("Stock needed", "whole")}
+    ends = zip(spares["total_p05"], spares["total_p95"], strict=True)
+    shown["total_range"] = [f"{low:,} to {high:,}" if low < high else f"{low:,}" for low, high in ends]
+    columns |= {name: (title, "tenths") for name, title in (kinds | {"total": "Total"}).items()}
+    return shown, columns | {"total_range": ("90% range", "range"), "stock_needed": ("Stock needed", "whole")}
 
 
 def orders_columns(plan: Plan) -> Columns:

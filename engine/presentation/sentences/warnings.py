@@ -8,7 +8,7 @@ from engine.core.notes import Note, gravity
 from engine.workflow.parts.members import WHOLE
 from engine.workflow.planning import Plant
 
-WARNINGS_SHOWN = 5
+WARNINGS_SHOWN = 3
 
 _EACH_TOLD = 2
 

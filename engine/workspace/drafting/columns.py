@@ -13,6 +13,7 @@ _VAGUE = {"id", "name", "serial", "serial no", "serial number"}
 """Headings that name the asset in a register, but may name the row itself in a log."""
 _PART = r"parts?|part (?:type|name)|comp|component(?: type| name)?|object part(?: text)?|bauteil|komponente|objektteil"
 _MOST_CODES = 50
+_MOST_CONDITION_VALUES, _MOST_LOOKS = 20, 8
 
 
 def _with_word(sheet: Sheet, pattern: str, among: list[str]) -> list[str]:
@@ -138,7 +139,16 @@ def _of_readings(sheet: Sheet, usual: dict[str, str]) -> dict[str, str | None]:
     return found
 
 
+def _of_inspections(sheet: Sheet, usual: dict[str, str]) -> dict[str, str | None]:
+    """Where no heading names the asset, it is the one column of words with too many values for a condition."""
+    free = contents.name_columns(sheet.cells, [each for each in sheet.headings if each not in usual.values()])
+    fewest = max(_MOST_CONDITION_VALUES, len(sheet.cells.lines) / _MOST_LOOKS)
+    names = [each for each in free if not sheet.has_numbers(each) and contents.variety(sheet[each]) > fewest]
+    return {"asset": names[0]} if len(names) == 1 and "asset" not in usual else {}
+
+
 _BY_CELLS = {
+    "inspections": _of_inspections,
     "work_orders": _of_orders,
     "history": _of_history,
     "assets": _of_register,

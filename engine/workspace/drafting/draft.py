@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePath
 
+from engine.core.data.tables import Dataset
 from engine.core.data.units import UNKNOWN_UNIT
 from engine.core.errors import InputError
 from engine.core.progress import Progress, silent
@@ -79,7 +80,8 @@ def _from_nothing(places: Sequence[Place], folder: Path, stated: Mapping[Place, 
     if not any(files.kinds.values()):
         raise InputError(*(each.why for each in files.unread), *map(placing.fits_nothing, files.kinds))
     method = placing.method_for(files.kinds, tuple(stated.values()))
-    empty = Study(method=method, unit=UNKNOWN_UNIT, model=METHODS[method].starting_settings()).located(folder)
+    model = METHODS[method].suggested(Dataset(UNKNOWN_UNIT))
+    empty = Study(method=method, unit=UNKNOWN_UNIT, model=model).located(folder)
     found = _filled(empty, files, progress, first=tuple(stated))
     name = PurePath(next(iter(found.study.tables.values())).file).stem.replace("_", " ").strip()[:200]
     return Draft(found.study.changed(name=name or "New study").with_plan(work_days=MONDAY_TO_FRIDAY), found.unused)

@@ -1,8 +1,6 @@
 """A draft as the command leaves it: a study file in the folder of the results."""
 
-import contextlib
 import itertools
-import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -12,15 +10,6 @@ from engine.reading.tables import read_file
 from engine.storage.files import move, write_whole
 from engine.storage.study_file import STUDY_FILE, study_bytes
 from engine.workspace.drafting.draft import Draft, draft
-
-
-def is_study(path: Path) -> bool:
-    """Whether a path is of a study or its folder, and not of records. Under another name, its `method` key tells."""
-    if path.is_dir() or path.suffix.lower() == ".toml":
-        return True
-    with contextlib.suppress(OSError, ValueError), path.open("rb") as file:
-        return bool(re.search(rb"(?m)^(?:method|include) *= *[\"'\[]", file.read(10_000)))
-    return False
 
 
 def draft_for(files: Sequence[Path], out: Path, progress: Progress) -> Draft:

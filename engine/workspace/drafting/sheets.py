@@ -16,7 +16,7 @@ from engine.reading.layout import Cells, find_table
 from engine.reading.stacking import EVERY_SHEET, alike_sheets, named_for_assets, stacked
 from engine.reading.tables import read_file
 
-SPECS = {spec.name: spec for method in reversed(METHODS.values()) for spec in method.tables}
+SPECS = {spec.name: spec for method in reversed([*METHODS.values()]) for spec in method.tables}
 """Every kind of table, by name. One that several methods take is here as the first of them has it."""
 _ROLES = list({role for name in SPECS.keys() - {"trials", "states"} for role in SPECS[name].roles})
 """Those whose headings mark the row of headings. Trials' headings, such as N and OK, are common as cells too."""

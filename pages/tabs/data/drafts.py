@@ -54,7 +54,7 @@ def more_files() -> None:
         return lambda: _remember(uploads.add_files(session.study_id(), places))
 
     drops.several_files(
-        "Drop more files: an asset register, meter readings, or a later export", "more", FILE_TYPES, read
+        "Drop more files: a later export, an asset register or meter readings", "more", FILE_TYPES, read
     )
 
 

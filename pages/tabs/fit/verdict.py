@@ -11,6 +11,9 @@ from engine.workflow.for_arviz import with_log_likelihood
 from engine.workflow.studies import method_of
 from pages.widgets import findings, show
 
+_VERDICT_STANDS = ("seasonal", "bad_actors")
+"""Findings under which it still holds for an average asset in an average season."""
+
 
 def explained(fitted: FittedPart) -> Report:
     """The method's verdict on the fit."""
@@ -19,7 +22,7 @@ def explained(fitted: FittedPart) -> Report:
 
 def answer(fitted: FittedPart, report: Report) -> str:
     """The method's sentence, unless the records call for another model: it would then mislead with confidence."""
-    if any(finding.remedy for finding in fitted.findings):
+    if any(finding.remedy and finding.note.code not in _VERDICT_STANDS for finding in fitted.findings):
         return "The records contradict this model. Follow the warning below before you trust its figures."
     return report.answer
 

@@ -7,6 +7,7 @@ from engine.core.study.study import Study
 from engine.planning.controls import Control, Layout
 from engine.workflow.planning import Plant
 from engine.workspace.stock import count
+from pages.shell import session
 from pages.widgets import plan, show
 
 _SERVICE = Control(
@@ -35,7 +36,7 @@ MONEY = Control(
     "and the parts that replace those used, come on top.",
 )
 _COUNT = {"min_value": 0, "max_value": 10**9, "step": 1}
-_MOST_ASKED = 8
+_MOST_IN_VIEW = 8
 _PERIODS = {"week": "Week", "month": "Month", "quarter": "Quarter"}
 _PERIOD = Control("period", "choice", "Show demand and order by", "The list has at most one order in each.", _PERIODS)
 
@@ -69,18 +70,20 @@ def of_a_shelf(editor: plan.Editor, layout: Layout) -> None:
 
 
 def counts(plant: Plant) -> None:
-    """A box for each shelf of a plant that has never been counted, since the order list takes those to be empty."""
+    """A box for each shelf of a plant while some have never been counted, since the order list takes those as empty."""
     editors = [plan.Editor.of_part(plant, shelf.parts[0]) for shelf in plant.overview.named_shelves.values()]
-    uncounted = [editor for editor in editors if not (editor.shelf.plan.counted or editor.shelf.on_hand)]
-    if not uncounted:
+    held = [each.shelf.on_hand if each.shelf.plan.counted or each.shelf.on_hand else None for each in editors]
+    if None not in held:
         return
-    names = wording.listing([editor.shelf.name for editor in uncounted], 4)
-    with st.container(border=True, gap="xsmall"):
-        st.markdown(show.plain(f"How many do you have on the shelf? Until you say, the list assumes none of {names}."))
-        with st.container(horizontal=True, vertical_alignment="bottom"):
-            for editor in uncounted[:_MOST_ASKED]:
-                label, options = show.plain(editor.shelf.name), {"placeholder": "Not counted", "width": 160}
-                editor.bound(plan.optional_number, label, "first_count", None, _counted, **_COUNT, **options)
+    title, key = "How many are on the shelves? Until you say, the list assumes none", f"counts_{session.study_id()}"
+    section = st.expander(
+        title, len(editors) <= _MOST_IN_VIEW, icon=":material/inventory_2:", key=key, on_change="rerun"
+    )
+    if section.open:
+        with section, st.container(horizontal=True, vertical_alignment="bottom"):
+            for editor, parts in zip(editors, held, strict=True):
+                label, options = show.plain(editor.shelf.name), {"placeholder": "Not counted", "width": 150}
+                editor.bound(plan.optional_number, label, "first_count", parts, _counted, **_COUNT, **options)
 
 
 def _counted(study: Study, parts: int | None) -> Study:
