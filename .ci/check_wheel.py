@@ -56,6 +56,13 @@ def check_command(wearcast: Path, dashboard: Path) -> None:
     assert {"plan.xlsx", "report.html"} <= {path.name for path in Path("out").iterdir()}
 
 
+def check_raw_export(wearcast: Path, dashboard: Path) -> None:
+    """An export and its register, with no study, give an order list."""
+    files = [dashboard / "sample_data" / "raw_export" / name for name in ("orders.csv", "register.csv")]
+    call(wearcast, "run", *files, "--out", "drafted")
+    assert "mechanical seal" in Path("drafted", "orders.csv").read_text("utf-8-sig"), "No seal is to be ordered."
+
+
 def check_dashboard(wearcast: Path) -> None:
     """It offers every sample, in its own colours, and fits one."""
     theme = tomllib.loads((TOP / ".streamlit" / "config.toml").read_text("utf-8"))["theme"]["light"]
@@ -84,6 +91,7 @@ def main(source: str | None = None) -> None:
         dashboard = install(source, scripts)
         check_files(dashboard)
         check_command(scripts / f"wearcast{SUFFIX}", dashboard)
+        check_raw_export(scripts / f"wearcast{SUFFIX}", dashboard)
         check_dashboard(scripts / f"wearcast{SUFFIX}")
         os.chdir(TOP)
     print(f"The installed Wearcast works ({time.monotonic() - began:.0f} s).")
