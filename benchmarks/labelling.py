@@ -86,7 +86,7 @@ def write_export(folder: Path, count: int) -> tuple[Path, int]:
         {
             "Order": 4_000_000 + np.arange(count),
             "Equipment": [f"M-{number}" for number in rng.integers(max(count // ORDERS_PER_ASSET, 1), size=count)],
-            "Date": _FIRST_DAY + np.sort(rng.integers(3650, size=count)),
+            "Date": _FIRST_DAY + np.sort(rng.integers(3650, size=count)).astype("timedelta64[D]"),
             "Order Type": rng.choice(["PM01", "PM02"], count),
             "Short text": [text_of(rng, list(row)) for row in pieces],
             "Cost": rng.lognormal(6, 1.2, count).round(2),
@@ -134,7 +134,7 @@ def write_renewals(folder: Path, count: int, parts: int, raw: bool) -> Path:
         {
             "Order": 4_000_000 + np.arange(len(position)),
             "Equipment": [f"M-{number}" for number in position // parts],
-            "Date": _FIRST_DAY + days[position, turn].astype(int),
+            "Date": _FIRST_DAY + days[position, turn].astype("timedelta64[D]"),
         }
     )
     keys: dict[str, object] = {"format": 1, "method": "life", "unit": "days"}
@@ -152,7 +152,7 @@ def write_renewals(folder: Path, count: int, parts: int, raw: bool) -> Path:
         if parts > 1:
             orders["Part"], keys["by"] = part, "Part"
     orders.sort_values("Date", kind="stable").to_csv(folder / "orders.csv", index=False)
-    keys["plan"] = {"as_of": (_FIRST_DAY + int(last)).item()}
+    keys["plan"] = {"as_of": (_FIRST_DAY + np.timedelta64(int(last), "D")).item()}
     (folder / "study.toml").write_text(tomli_w.dumps(keys))
     return folder / "study.toml"
 
