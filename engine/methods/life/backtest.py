@@ -30,7 +30,7 @@ type _Hazard = Callable[[Floats], Floats]
 """Per draw and hidden life, the hazard that it has borne by some ages."""
 
 
-def folds(data: Dataset, plan: Plan, asked: Backtesting, seed: int) -> Folds[LifeSettings]:
+def folds(settings: LifeSettings, data: Dataset, plan: Plan, asked: Backtesting, seed: int) -> Folds[LifeSettings]:
     """The folds of a back-test: past dates for dated work orders, else random batches of the failure records.
 
     Failure records beside a history have no dates, so there is no telling when they were known.

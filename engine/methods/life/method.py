@@ -46,7 +46,7 @@ class LifeMethod(Method[LifeSettings]):
     rivals = staticmethod(controls.rivals)
     fit = staticmethod(fitting.fit)
     findings = staticmethod(findings)
-    folds = staticmethod(backtest.folds)
+    folds_for = staticmethod(backtest.folds)
     borrow = staticmethod(pooling.borrowed_priors)
 
     def strategy(self, settings: LifeSettings) -> str:
