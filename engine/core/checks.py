@@ -66,7 +66,9 @@ def failures_per_use(failures: float, use: float) -> float:
 
 
 def _averaged(hazard: Floats) -> Floats:
-    return np.log(len(hazard)) - special.logsumexp(-hazard, axis=0)
+    """The hazard whose chance of survival is the mean of the draws'. SciPy's `logsumexp` takes over twice as long."""
+    least = hazard.min(axis=0)
+    return least - np.log(np.exp(least - hazard).mean(axis=0))
 
 
 def _borne(lasted: Floats, last: Floats) -> Floats:
