@@ -5,6 +5,7 @@ import tomllib
 import zipfile
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -50,6 +51,13 @@ def whole(study):
 def marks_left_out_of_the_fit(monkeypatch):
     """The stored results are from before a failure marked on the timeline counted as a record."""
     monkeypatch.setattr("engine.workflow.studies._learns_from_marks", lambda study: False)
+
+
+@pytest.fixture
+def draws_weigh_alike(monkeypatch):
+    """The stored results are from before the cheapest age weighed each draw by its cost of running to failure."""
+    alike = property(lambda self: np.full_like(self._to_failure, 1 / len(self._to_failure)))
+    monkeypatch.setattr("engine.planning.policy.long_run.LongRun._stakes", alike)
 
 
 def test_a_stored_mark_now_counts_as_one_more_failure(home):
@@ -98,7 +106,9 @@ def test_a_study_and_its_zip_open_whole_and_give_the_stored_results(path, home, 
 
 
 @pytest.mark.parametrize("path", WITH_EVERY_TABLE, ids=lambda path: "-".join(path.parts[-3:-1]))
-def test_a_study_with_a_planners_choices_gives_every_stored_table(path, home, marks_left_out_of_the_fit):
+def test_a_study_with_a_planners_choices_gives_every_stored_table(
+    path, home, marks_left_out_of_the_fit, draws_weigh_alike
+):
     study = restored(path.parents[1], home).open(path.stem)
     tables = engine.run(study)
     for stored in path.parent.glob("*.csv"):
