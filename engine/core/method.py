@@ -53,10 +53,6 @@ class Method[S: Settings](Protocol):
         """The planning strategy that is usual for its forecasts, by its name in `planning/strategies`."""
         return "replacement"
 
-    def starting_settings(self) -> S:
-        """The model of a new study that has no records yet."""
-        return self.suggested(Dataset("", {}))
-
     def has_signs(self, settings: S) -> bool:
         """Whether its forecasts have `signs`, so that a page can offer the rules that need them before any fit."""
         return False
@@ -113,13 +109,9 @@ class Method[S: Settings](Protocol):
     def forecast(self, fit: Fit, data: Dataset, settings: S, plan: Plan) -> Forecast:
         """Each asset's curves, conditioned on all that is known of it."""
 
-    def folds(self, data: Dataset, plan: Plan, asked: Backtesting, seed: int) -> Folds[S]:
-        """For a back-test: the records with some hidden, several times over. An `InputError` says why not."""
-        raise InputError("This kind of study has no back-test.")
-
     def folds_for(self, settings: S, data: Dataset, plan: Plan, asked: Backtesting, seed: int) -> Folds[S]:
-        """The folds that suit a model. Most methods have one kind for all."""
-        return self.folds(data, plan, asked, seed)
+        """For a model's back-test: the records with some hidden, several times over. An `InputError` says why not."""
+        raise InputError("This kind of study has no back-test.")
 
     def panels(self, page: Page, context: PanelContext[S]) -> tuple[Panel, ...]:
         """What it adds to a page."""

@@ -17,7 +17,7 @@ from engine.inference.density import Block
 from engine.inference.optimum import Peak, find_peak
 from engine.methods.three_state.density import Grades
 
-FEWEST_ROWS = 10_000
+FEWEST_ROWS = 3_000
 _ROWS_PER_KIND, _MOST_STEPS = 500, 8
 _POINTS_PER_TERM, _MOST_POINTS, _WIDTH = 1.25, 1500, 1.2
 _LARGEST_MISS = 0.03
