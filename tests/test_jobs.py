@@ -28,7 +28,7 @@ def clock(monkeypatch):
     """Its time passes only in a sleep."""
     clock = SimpleNamespace(now=100.0, monotonic=lambda: clock.now)
     clock.sleep = lambda seconds: setattr(clock, "now", clock.now + seconds)
-    monkeypatch.setattr(jobs, "time", clock)
+    monkeypatch.setattr(jobs.turns, "time", clock)
     return clock
 
 

@@ -1,51 +1,17 @@
 """Long work in the background. A job belongs to the server, so it outlives a page, a reload and a closed tab."""
 
-import contextlib
-import functools
-import gc
-import importlib
-import itertools
-import math
 import threading
-import time
 from collections import OrderedDict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import BrokenExecutor, Future, wait
 from typing import Any
 
 from engine.core.progress import Cancelled, Progress, at_checkpoints
+from engine.jobs.housekeeping import warm_up
+from engine.jobs.turns import GivingWay, stand_back
 
-_KEPT, _PAGES_PER_COLLECTION = 32, 25
-_QUICK_SECONDS, _LONGEST_PAUSE = 1.0, 0.5
-_PAGES: dict[int, float] = {}
-"""By thread, when it began to draw a page."""
-
-
-@contextlib.contextmanager
-def going_first() -> Iterator[None]:
-    """Surrounds the drawing of a page. Long work lets it go first, for as long as a quick page takes."""
-    _PAGES[threading.get_ident()] = time.monotonic()
-    try:
-        yield
-    finally:
-        _PAGES.pop(threading.get_ident(), None)
-
-
-class GivingWay:
-    """Pauses for long work. Python runs one thread at a time, so such work would slow everyone's pages."""
-
-    def __init__(self) -> None:
-        self._not_before = 0.0
-
-    def __call__(self) -> None:
-        """Wait while other pages are drawn. However many there are, the work keeps a third of the time."""
-        began = now = time.monotonic()
-        if began < self._not_before:
-            return
-        while now - began < _LONGEST_PAUSE and now - max(_PAGES.copy().values(), default=-math.inf) < _QUICK_SECONDS:
-            time.sleep(0.01)
-            now = time.monotonic()
-        self._not_before = now + (now - began) / 2
+_KEPT = 128
+"""Each open study has a few finished jobs that its pages go on asking for."""
 
 
 class Job[T]:
@@ -74,7 +40,7 @@ class Job[T]:
     def finished(self, within: float = 0.0) -> bool:
         """Whether it has ended, waiting up to some seconds for that."""
         if within and not self._outcome.done():
-            _PAGES.pop(threading.get_ident(), None)  # The work must not wait for a page that waits for it.
+            stand_back()  # The work must not wait for a page that waits for it.
         return bool(wait([self._outcome], timeout=within).done)
 
     def result(self) -> T:
@@ -118,41 +84,3 @@ def forget_finished(key: str) -> None:
     with _LOCK:
         if key in _JOBS and _JOBS[key].finished():
             del _JOBS[key]
-
-
-_PAGES_DRAWN = itertools.count(1)
-
-
-def collect_garbage() -> None:
-    """Call after each page. A plan refers to itself, so only a full collection frees one that is no longer kept.
-
-    Python would wait for hundreds of them, and Streamlit's own collection after every page costs as much as the page.
-    """
-    if not next(_PAGES_DRAWN) % _PAGES_PER_COLLECTION:
-        gc.collect()
-
-
-class _WarmUp(threading.Thread):
-    """It lets the browser fetch the first page's files first, unless someone waits for it."""
-
-    def __init__(self) -> None:
-        super().__init__(daemon=True)
-        self._is_wanted = threading.Event()
-
-    def run(self) -> None:
-        self._is_wanted.wait(2.0)
-        for module in ("xarray", "arviz_stats.base", "scipy.optimize.elementwise", "h5py"):
-            importlib.import_module(module)
-        gc.freeze()  # The libraries stay to the end, so `collect_garbage` need not look through them.
-
-    def join(self, timeout: float | None = None) -> None:
-        self._is_wanted.set()
-        super().join(timeout)
-
-
-@functools.cache
-def warm_up() -> threading.Thread:
-    """Load in the background what the first fit will need, while the user reads."""
-    thread = _WarmUp()
-    thread.start()
-    return thread

@@ -1,0 +1,7 @@
+"""The server's own work: background jobs with progress and cancel, who goes first, and housekeeping."""
+
+from engine.jobs.housekeeping import collect_garbage, warm_up
+from engine.jobs.running import Job, cancel, forget_finished, start
+from engine.jobs.turns import GivingWay, going_first
+
+__all__ = ["GivingWay", "Job", "cancel", "collect_garbage", "forget_finished", "going_first", "start", "warm_up"]
