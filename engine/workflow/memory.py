@@ -6,6 +6,8 @@ from collections.abc import Callable
 
 from cachetools import LRUCache
 
+_ROWS_OF_LARGE, _SMALL_PER_LARGE = 100_000, 8
+
 
 def key_of(*parts: object) -> str:
     """A digest of the parts' text."""
@@ -19,6 +21,11 @@ class Recent[T]:
         # A value that outweighs the whole cache is kept alone: it is the dearest to make again.
         self._values = LRUCache[str, T](size, getsizeof=lambda value: min(max(weight(value), 1), size))
         self._lock = threading.Lock()
+
+    @classmethod
+    def by_rows(cls, large: int, rows: Callable[[T], int]) -> "Recent[T]":
+        """Room for so many large values, or for enough small ones that each person of a team keeps theirs."""
+        return cls(_SMALL_PER_LARGE * large, lambda value: _SMALL_PER_LARGE * min(rows(value) / _ROWS_OF_LARGE, 1))
 
     def find(self, key: str) -> T | None:
         """The kept value, if there is one."""

@@ -16,7 +16,11 @@ from engine.records.orders.table import WORK_ORDERS
 from engine.workflow.memory import Recent, key_of
 from engine.workflow.studies import gathered, specs_of, table_key, table_of
 
-_TEXTS, _BOOKS, _PARTS = Recent[pd.DataFrame](4), Recent[OrderBook](4), Recent[dict[str, PartRecords]](4)
+_TEXTS = Recent[pd.DataFrame].by_rows(4, len)
+_BOOKS = Recent[OrderBook].by_rows(4, lambda book: len(book.table))
+_PARTS = Recent[dict[str, PartRecords]].by_rows(
+    4, lambda parts: sum(len(table) for part in parts.values() for table in part.tables.values())
+)
 _STALE_AFTER = dt.timedelta(days=365)
 
 
