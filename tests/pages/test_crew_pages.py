@@ -56,7 +56,8 @@ def test_long_lives_get_a_capital_plan_and_a_budget_of_nothing_is_one():
 @pytest.mark.slow
 def test_patched_assets_get_a_capital_plan_however_short_their_lives():
     sample = next(each for each in library.samples() if each.folder.name == "patched_gearboxes")
-    edit_study(study_id := library.open_sample(sample), lambda study: study.changed(backtest={"enabled": False}))
+    study_id = library.open_sample(sample)
+    edit_study(study_id, lambda study: study.changed(backtest={"enabled": False}).with_plan(planned_cost=3000))
     tab = CrewTab(study_id).go("fit").press("Fit the model").go("timeline").tab("Budget")
     tab.set("radio", "Show", "Capital plan by year").set("number_input", "Plan ahead (years)", 3)
     assert "a year over 3 years" in tab.text("markdown")

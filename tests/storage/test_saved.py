@@ -15,6 +15,7 @@ from engine.methods import METHODS
 from engine.storage.archive import pack
 from engine.storage.study_file import study_bytes
 from engine.storage.traces import load_trace
+from engine.workflow.memory import Recent
 from engine.workflow.studies import read
 from engine.workspace import library, requests
 from engine.workspace.store import contents_of
@@ -58,6 +59,9 @@ def draws_weigh_alike(monkeypatch):
     """The stored results are from before the cheapest age weighed each draw by its cost of running to failure."""
     alike = property(lambda self: np.full_like(self._to_failure, 1 / len(self._to_failure)))
     monkeypatch.setattr("engine.planning.policy.long_run.LongRun._stakes", alike)
+    find, keep = Recent.find, Recent.keep  # What other tests left in memory has the real weights.
+    monkeypatch.setattr(Recent, "find", lambda self, key: find(self, f"alike {key}"))
+    monkeypatch.setattr(Recent, "keep", lambda self, key, value: keep(self, f"alike {key}", value))
 
 
 def test_a_stored_mark_now_counts_as_one_more_failure(home):
