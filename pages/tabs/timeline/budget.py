@@ -1,5 +1,7 @@
 """What the plan spends, and what a limit on that would leave out."""
 
+from typing import Any
+
 import streamlit as st
 
 from engine.core.study.study import Study
@@ -52,7 +54,12 @@ def _capital(plant: Plant) -> None:
         plan.Editor(study).draw(plan.YEARLY_BUDGET, plan.INTEREST, width=200)
         if len(years) and not capital.has_long_lives:
             why = "The schedule and the order list then run as far ahead."
-            options = {"min_value": 1, "max_value": max(MOST_YEARS, len(years)), "help": why, "width": 200}
+            options: dict[str, Any] = {
+                "min_value": 1,
+                "max_value": max(MOST_YEARS, len(years)),
+                "help": why,
+                "width": 200,
+            }
             session.bound(st.number_input, "Plan ahead (years)", "years_ahead", len(years), _years_ahead, **options)
     if len(years):
         show.chart(capital_chart(years, capital.plan))
