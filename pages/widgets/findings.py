@@ -54,7 +54,8 @@ def _row(finding: Finding, button: _Button) -> None:
     text, buttons = st.columns([3, 1], vertical_alignment="center")
     text.warning(show.bullets([finding.note.text]), icon=":material/warning:")
     with buttons.container(gap="xsmall"):
-        button(finding)
+        if not access.is_reader():
+            button(finding)
         chart = st.popover("See the evidence", icon=":material/bar_chart:", width="stretch")
         with chart, st.container(width=600):
             show.chart(finding.chart, f"finding_{finding.note.code}")

@@ -1,6 +1,22 @@
-"""What is kept in memory between two drawings of a page."""
+"""Recent results in memory."""
 
 from engine.workflow.memory import Recent
+
+
+def test_the_value_unused_for_longest_makes_room():
+    recent = Recent[str](2)
+    for key in "abac":
+        recent.get(key, key.upper)
+    assert [recent.find(key) for key in "abc"] == ["A", None, "C"]
+
+
+def test_weights_bound_what_is_kept_and_too_heavy_a_value_is_kept_alone():
+    recent = Recent[str](5, weight=len)
+    for word in ("ab", "cd", "ef"):
+        recent.keep(word, word)
+    assert [recent.find(word) for word in ("ab", "cd", "ef")] == [None, "cd", "ef"]
+    recent.keep("long", "far too long")
+    assert [recent.find(word) for word in ("ef", "long")] == [None, "far too long"]
 
 
 def kept_of(sizes):
