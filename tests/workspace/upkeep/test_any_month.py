@@ -268,6 +268,7 @@ class Months(RuleBasedStateMachine):
 
     @rule()
     def restart(self):
+        gc.unfreeze()  # Frozen objects are not listed.
         for kept in (each for each in gc.get_objects() if type(each) is Recent):
             kept._values.clear()
 
