@@ -30,9 +30,8 @@ from engine.records.parts import told_apart
 from engine.storage.study_file import STUDY_FILE, parse_study
 from engine.workflow.memory import Recent, key_of
 
-_TABLES = Recent[Table](16)
-_GATHERED = Recent[Dataset](8)
-_DERIVED = Recent[Dataset](8)
+_TABLES = Recent[Table].by_rows(16, len)
+_GATHERED, _DERIVED = (Recent[Dataset].by_rows(8, lambda data: sum(map(len, data.tables.values()))) for _ in range(2))
 _HASHED_UP_TO = 2_000_000
 
 

@@ -33,8 +33,14 @@ class Split:
     from_orders: Mapping[str, PartRecords] = field(default_factory=dict)
     """Where the parts were read from the texts of work orders."""
 
+    @property
+    def rows(self) -> int:
+        """Of all the parts' tables."""
+        usable = (tables for tables in self.parts.values() if not isinstance(tables, InputError))
+        return sum(len(table) for tables in usable for table in tables.values())
 
-_SPLITS = Recent[Split](4)
+
+_SPLITS = Recent[Split].by_rows(4, lambda split: split.rows)
 
 
 def split(study: Study, progress: Progress = silent) -> Split:
