@@ -252,7 +252,7 @@ class PartPlan(ABC):
         """Simulated demand and cost, and the stock that covers them."""
         if self.allotment:
             return self.allotment.spares()
-        return spares_alone(self.demand(), self.plan, self.forecast.fleet)
+        return spares_alone(self.demand, self.plan, self.forecast.fleet, in_brief=True)
 
     @cached_property
     def failures_if_left(self) -> Floats:
@@ -273,8 +273,10 @@ class PartPlan(ABC):
         if self.plan.shutdowns and max(shutdown.date for shutdown in self.plan.shutdowns) < self.plan.end_of_service:
             # Work will not stop with the last shutdown known today, so allow for every job being done when due.
             plans.append(plans[0].changed(shutdowns=()))
-        lists = ((plan, replace(self.alone, plan=plan).spares.orders) for plan in plans)
-        buys = [orders.last_time_buy(plan) for plan, orders in lists if orders]
+        buys = []
+        for plan in plans:
+            spares = spares_alone(replace(self.alone, plan=plan).demand, plan, self.forecast.fleet, in_brief=False)
+            buys += [spares.orders.last_time_buy(plan)] if spares.orders else []
         return max(buys, key=lambda rows: rows[0].estimate, default=())
 
     @cached_property
