@@ -32,8 +32,8 @@ def on_unused_conditions(table: Table, rows: Ints, pace: Floats, used: Collectio
 
 def _by_chance(column: Column, rows: Ints, pace: Floats) -> float:
     """The p-value of an F-test on ranks, against a straight line or, for words, their groups. 1 if it is slight."""
-    cells = column.numbers[rows] if column.is_numeric else np.where(column.words.filled, column.text, None)[rows]
-    frame = pd.DataFrame({"cell": cells, "pace": pace}).dropna()
+    cells = (column.numbers if column.is_numeric else column.text)[rows]
+    frame = pd.DataFrame({"cell": cells, "pace": pace})[column.words.filled[rows]].dropna()
     ranks, levels = frame["pace"].rank(), frame["cell"].nunique()
     if len(frame) < _FEWEST_PARTS or levels < 2 or ranks.nunique() < 2:
         return 1.0
