@@ -3,8 +3,6 @@
 from collections import defaultdict
 from functools import cache
 
-from babel.dates import get_month_names
-
 from engine.core.data.units import words_of
 
 _USUAL_NAMES = (
@@ -29,6 +27,8 @@ _LANGUAGES = ("fr", "es", "pt", "it", "nl", "sv", "da", "nb", "fi", "pl", "cs", 
 @cache
 def other_months() -> dict[str, int]:
     """Whole names, their usual short forms and their first three letters. A word for two months names neither."""
+    from babel.dates import get_month_names
+
     named, cut = defaultdict[str, set[int]](set), defaultdict[str, set[int]](set)
     for language in _LANGUAGES:
         for names in (

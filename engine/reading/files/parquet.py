@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
-import pyarrow.parquet as pq
 
 from engine.core.data.columns import Words
 from engine.core.errors import InputError
@@ -17,6 +16,8 @@ PARQUET_START = b"PAR1"
 
 def parquet_columns(file: str, content: bytes) -> list[tuple[Words, bool]]:
     """Each column with its heading on top, and whether it holds numbers and not text."""
+    import pyarrow.parquet as pq
+
     try:
         parquet = pq.ParquetFile(io.BytesIO(content))
         check_shape(file, parquet.metadata.num_rows, parquet.metadata.num_columns)
