@@ -9,7 +9,8 @@ from pathlib import Path
 
 import engine
 from benchmarks.timeline import distinct_assets, peak_memory, write_study
-from engine.workflow.fitted_plant import fit_part
+from engine.workflow.fitted_plant import fit_part, plant_of_one
+from engine.workflow.planning import plan_plant
 
 
 def run_one(count: int) -> None:
@@ -19,7 +20,8 @@ def run_one(count: int) -> None:
         study = engine.load(write_study(Path(folder), "assets", distinct_assets(count)))
         results = fit_part(study.with_plan(horizon_days=1826, threshold=0.8))
         began = time.perf_counter()
-        parts = results.part_plan.spares.table["total"].sum()
+        (part,) = plan_plant(plant_of_one(results)).parts.values()
+        parts = part.spares.table["total"].sum()
         print(
             f"{count:,} assets, {parts:,.0f} parts: {time.perf_counter() - began:.1f} s, {peak_memory():.2f} GB at "
             "the peak"

@@ -48,7 +48,8 @@ def risk_chart(assets: pd.DataFrame, plan: Plan) -> Chart:
     dated = assets["risk"].notna().any()
     top = (assets.dropna(subset="risk") if dated else assets).head(_RANKED)
     if dated and top["risk"].median() > 0.99:
-        values, axis = top["remaining_p50"] / top["usage_per_day"], Axis("Days until failure is an even chance")
+        values = (top["remaining_p50"] / top["usage_per_day"]).sort_values(kind="stable")
+        top, axis = top.loc[values.index], Axis("Days until failure is an even chance")
     elif dated:
         values, axis = (
             top["risk"],
