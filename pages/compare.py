@@ -14,7 +14,7 @@ from engine.workflow.fitted_part import FittedPart
 from engine.workflow.memory import key_of
 from engine.workflow.ranking import CRITERIA, decision_spread
 from engine.workflow.studies import method_of
-from pages.shell import frame, gates, routes, session
+from pages.shell import access, frame, gates, routes, session
 from pages.tabs.compare import backtest, parts
 from pages.widgets import panels, show
 from pages.widgets.form import fresh_form
@@ -27,7 +27,8 @@ def rivals_form(study: Study, data: Dataset) -> None:
     rivals = method_of(study).rivals(form, study.model, data)
     if study.chosen:
         st.caption(show.plain(f"The plan stays with {study.chosen}, which you chose, whichever model ranks first."))
-    if st.button(f"Compare {len(set(map(repr, rivals)))} models", type="primary", disabled=len(rivals) < 2):
+    label = f"Compare {len(set(map(repr, rivals)))} models"
+    if st.button(label, type="primary", disabled=len(rivals) < 2 or access.is_reader()):
         gates.request_fit(lambda now: with_rivals(now, rivals))
 
 

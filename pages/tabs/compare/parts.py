@@ -9,7 +9,7 @@ from engine.workflow.choice import with_rivals
 from engine.workflow.studies import method_of
 from engine.workflow.tables import models_table
 from engine.workspace import plants
-from pages.shell import gates, session
+from pages.shell import access, gates, session
 from pages.tabs.compare import backtest
 from pages.tabs.fit.parts import picked
 from pages.widgets import show
@@ -46,7 +46,7 @@ def compare(study: Study) -> None:
             st.button(
                 label,
                 type="primary",
-                disabled=len(rivals) < 2,
+                disabled=len(rivals) < 2 or access.is_reader(),
                 on_click=session.edit,
                 args=(partial(with_rivals, rivals=rivals),),
             )
