@@ -50,3 +50,8 @@ def test_an_age_pays_on_average_only_if_it_beats_running_to_failure():
     assert np.isfinite(age := doubtful.best_age(*COSTS)[0])
     assert not doubtful.pays_on_average(age / 3, *COSTS)
     assert long_run(np.array([2.0]), np.array([300.0])).pays_on_average(age, *COSTS)
+
+
+def test_the_error_of_the_table_of_ages_does_not_pass_for_a_saving():
+    shapes, scales = np.random.default_rng(0).lognormal(np.log([[1.0], [400]]), [[0.1], [1.0]], (2, 200))
+    assert np.isinf(long_run(shapes, scales).best_age(np.array([1.0]), np.array([2.0]))[0])

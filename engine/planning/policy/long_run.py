@@ -132,7 +132,8 @@ class LongRun:
         per unit of age, it is the age with the least present cost of all cycles.
         """
         kind = self._kinds[1]
-        to_failure = (self._stakes * self._to_failure).sum(axis=0)[kind]
+        # The table runs a little below the exact rate, and that must not pass for a saving.
+        to_failure = np.minimum((self._stakes * self._to_failure).sum(axis=0), self._table[-1][-1])[kind]
         if interest is not None and interest.any():
             age, jobs, failures = self._with_interest(interest)
             cost = planned_cost * jobs + failure_cost * failures
