@@ -5,6 +5,7 @@ from functools import partial
 
 import streamlit as st
 
+from engine import jobs
 from engine.core.errors import InputError
 from engine.core.study.study import Study
 from engine.planning.controls import Layout
@@ -77,7 +78,9 @@ def answer(plant: Plant, layout: Layout) -> None:
     show.tabs(tabs(plant, layout), f"timeline_{session.study_id()}")
     with figures:
         try:
-            plant.plan.simulate(in_brief=True)
+            if not plant.plan.is_simulated:
+                with jobs.in_turn():
+                    plant.plan.simulate(in_brief=True)
             report = schedule_figures(plant)
             with warnings:
                 notes = findings.warnings_of(plant)

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from engine import jobs
-from engine.core.progress import Cancelled, checkpoint
+from engine.core.progress import Cancelled, at_checkpoints, checkpoint
 
 
 def test_a_job_stops_at_a_checkpoint_though_it_reports_no_progress():
@@ -61,3 +61,22 @@ def test_work_does_not_wait_for_the_page_that_waits_for_it(clock):
         awaited.set()
         job.result()
     assert clock.now == 100
+
+
+def test_a_turn_is_waited_for_until_it_proves_long(clock):
+    has_turn, done, waits = threading.Event(), threading.Event(), []
+
+    def hold_the_turn():
+        with jobs.in_turn():
+            has_turn.set()
+            done.wait()
+
+    def waiting(share, text):
+        waits.append(text)
+        clock.sleep(0.6)
+
+    threading.Thread(target=hold_the_turn, daemon=True).start()
+    has_turn.wait()
+    with at_checkpoints(waiting), jobs.in_turn():
+        done.set()
+    assert len(waits) == 2

@@ -16,7 +16,10 @@ _HERE = Path(__file__).parent
 _STYLE = """<style>
 @media (min-width: 736px) { .stMainBlockContainer { padding-left: 2.5rem; padding-right: 2.5rem; max-width: 1500px; } }
 .stSidebar :is(.stButton, .stDownloadButton), .stSidebar :is(.stButton, .stDownloadButton) button { width: 190px; }
+.stSidebar .stPopover button { min-width: 190px; }
 .stMainBlockContainer { padding-top: 3rem; }
+div:has(> .st-key-long_work) { position: fixed; right: 2.5rem; bottom: 1.5rem; z-index: 100; width: min(520px, 80vw); }
+.st-key-long_work { background: Canvas; box-shadow: 0 2px 12px #0004; }
 /* On the first visit to a server, the sidebar is drawn before its width is set. */
 .stSidebar[data-collapsed="false"] { min-width: 240px; max-width: 240px; }
 .st-key-unseen, .st-key-unseen_widgets { display: none; }

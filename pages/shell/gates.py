@@ -24,7 +24,7 @@ from engine.workflow.studies import dated, read, strategy_of
 from engine.workspace import requests
 from engine.workspace.library import workspace
 from engine.workspace.seen import Clash
-from pages.shell import access, routes, session
+from pages.shell import access, long_work, routes, session
 from pages.widgets import show
 
 type SoFar = Callable[[float], None]
@@ -126,6 +126,8 @@ class ReadyToPlan:
 
     def plant(self) -> Plant | None:
         """None while it is under way, or with the reason shown why there is none."""
+        if long_work.is_cancelled():
+            return None
         if self.fitted is None:
             return _in_the_background("plan", self.study, analyse)
         try:

@@ -12,50 +12,59 @@ from engine.core.errors import InputError
 from engine.core.progress import Cancelled, at_checkpoints
 
 _UNSEEN_SECONDS, _SECONDS_BETWEEN = 1.5, 0.25
-_CANCELLED = "page_cancelled"
+_LONG_CPU_SECONDS = 1.0
+"""A page that has used so much lets other pages go first."""
 
 
 class _Watch:
-    """Called at the engine's checkpoints."""
+    """Called at the engine's checkpoints. The frame's style holds its bar at the foot of the window, so that no control moves."""
 
-    def __init__(self, place: DeltaGenerator, is_cancelled: bool) -> None:
-        self.place, self.is_cancelled = place, is_cancelled
-        self.due, self.give_way = time.monotonic() + _UNSEEN_SECONDS, jobs.GivingWay()
-        self.bar: DeltaGenerator | None = None
+    def __init__(self, place: DeltaGenerator) -> None:
+        self._due = time.monotonic() + _UNSEEN_SECONDS
+        self._long_from, self._give_way = time.thread_time() + _LONG_CPU_SECONDS, jobs.GivingWay()
+        self._place = place
+        self._bar: DeltaGenerator | None = None
 
     def __call__(self, share: float, text: str) -> None:
-        # At a look into the session, Streamlit ends a run that a newer click has overtaken.
-        if self.is_cancelled or _CANCELLED in st.session_state:
+        if is_cancelled():  # At this look into the session, Streamlit also ends a run that a newer click has overtaken.
             raise Cancelled
-        if self.bar:
-            self.give_way()
-        if (now := time.monotonic()) < self.due:
+        if time.thread_time() > self._long_from:
+            self._give_way()
+        if (now := time.monotonic()) < self._due:
             return
-        self.due = now + _SECONDS_BETWEEN
-        if self.bar is None:
-            box = self.place.container(border=True, horizontal=True, vertical_alignment="center")
-            self.bar = box.empty()
-            box.button("Cancel", key="cancel_page", on_click=st.session_state.update, args=({_CANCELLED: True},))
-        self.bar.progress(share, text)
+        self._due = now + _SECONDS_BETWEEN
+        if self._bar is None:
+            box = self._place.container(key="long_work", border=True, horizontal=True, vertical_alignment="center")
+            self._bar = box.empty()
+            box.button("Cancel", key="cancel_page", on_click=st.session_state.update, args=({"cancelling": True},))
+        self._bar.progress(share, text)
+
+    def clear(self) -> None:
+        """Take the bar away."""
+        if self._bar is not None:
+            self._place.empty()
+
+
+def is_cancelled() -> bool:
+    """Whether this drawing of the page follows a click on Cancel. It then shows its controls, and does no long work."""
+    return st.session_state.get("cancelled", False)
 
 
 @contextlib.contextmanager
 def watched() -> Iterator[None]:
-    """Surrounds a page. Once cancelled, it is drawn only up to its first long work, which is after its controls."""
-    place = st.empty()
-    watch = _Watch(place, st.session_state.pop(_CANCELLED, False))
-    try:
-        with jobs.going_first(), at_checkpoints(watch):
-            yield
-    except Cancelled:
+    """Surrounds a page."""
+    st.session_state["cancelled"] = st.session_state.pop("cancelling", False)
+    watch = _Watch(place := st.empty())  # The place is kept, so that the page's own elements do not move.
+    if is_cancelled():
         box = place.container(border=True, horizontal=True, vertical_alignment="center")
         box.markdown("Cancelled. Change a setting, or start again.")
         box.button("Start again", key="restart_page")
+    try:
+        with contextlib.suppress(Cancelled), jobs.going_first(), at_checkpoints(watch):
+            yield
+        watch.clear()
     except InputError:
-        place.empty()
+        watch.clear()
         raise
-    else:
-        if watch.bar:
-            place.empty()
     finally:
         jobs.collect_garbage()

@@ -23,6 +23,11 @@ def test_the_best_is_named_with_what_it_takes(costs, yearly, expected):
     assert scenarios_answer(table.assign(cost=costs, yearly_cost=yearly), Plan()).endswith(expected)
 
 
+def test_a_saving_from_putting_jobs_off_is_told_with_its_failures():
+    table = pd.DataFrame({"scenario": ["This plan", "No money"], "cost": [900, 600], "expected_failures": [1.8, 4.7]})
+    assert "But it has about 4.7 failures against 1.8" in scenarios_answer(table.assign(yearly_cost=500), Plan())
+
+
 def test_a_scenario_that_could_not_be_worked_out_gives_no_verdict():
     table = pd.DataFrame({"scenario": ["This plan", "Broken"], "cost": [900, NAN]})
     assert scenarios_answer(table, Plan()) == ""

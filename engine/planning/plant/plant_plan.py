@@ -73,6 +73,11 @@ class PlantPlan:
         weeks = {"weeks": self.crew_load.weeks} if self.crew_load.has_calendar else {}
         return weeks | ({"capital": self.capital.table} if self.capital.is_asked_for else {})
 
+    @property
+    def is_simulated(self) -> bool:
+        """Whether `simulate` has nothing left to do."""
+        return bool(self._simulations)
+
     def simulate(self, progress: Progress = silent, in_brief: bool = False) -> PlantSimulation:
         """The futures of every part, simulated on the first call.
 

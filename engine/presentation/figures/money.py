@@ -29,7 +29,8 @@ def trade_off_chart(part: PartPlan, practice: tuple[float, Floats] | None) -> Ch
     reach = [values[0], *values[levels <= max(plan.threshold, 0.9)][-1:]]
     if costed:
         best = [int(values.argmin())]
-        lower.append(Series("points", f"Cheapest: {wording.percent(levels[best[0]])}", levels[best], values[best], 2))
+        name = f"Cheapest on average: {wording.percent(levels[best[0]])}"
+        lower.append(Series("points", name, levels[best], values[best], 2))
     if practice:
         at, (jobs, failed, cost) = np.array([practice[0]]), practice[1]
         reach.append(cost if costed else jobs)

@@ -7,6 +7,7 @@ from engine.core.study.plan import Plan
 
 _NEGLIGIBLE = 0.01
 """A saving of less than this share may be the scatter of the simulation."""
+_MORE_FAILURES = 0.05
 
 
 def scenarios_answer(table: pd.DataFrame, plan: Plan) -> str:
@@ -24,6 +25,9 @@ def scenarios_answer(table: pd.DataFrame, plan: Plan) -> str:
         return f"{name} has the fewest failures in {span}: about {theirs} against this plan's {own}, for {jobs}."
     saving = wording.money(ours["cost"] - best["cost"], plan.currency, 2)
     answer = f"{name} costs least in {span}: {saving} less than this plan."
+    if best["expected_failures"] > (1 + _MORE_FAILURES) * ours["expected_failures"]:
+        theirs, own = (wording.number(row["expected_failures"], 2) for row in (best, ours))
+        answer += f" But it has about {theirs} failures against {own}, and jobs that it puts off are still to be paid for."
     if best["yearly_cost"] > (1 + _NEGLIGIBLE) * ours["yearly_cost"]:
         more = wording.money(best["yearly_cost"] - ours["yearly_cost"], plan.currency, 2)
         return f"{answer} In the long run it costs {more} a year more."

@@ -40,7 +40,10 @@ def savings(part: PartPlan) -> str:
     if not phrases:
         return ""
     when_due = ", with each job done when due," if plan.shutdowns else ""
-    return f"In the long run{when_due} this rule costs {', and '.join(phrases)}."
+    sentence = f"In the long run{when_due} this rule costs {', and '.join(phrases)}."
+    if plan.rule == "cost" and any(named(part.economics.estimates, name).estimate < 0 for name in rivals):
+        return f"{sentence} It errs on the early side while the life is in doubt, since a late job costs far more."
+    return sentence
 
 
 def overrides_answer(part: PartPlan) -> str:
