@@ -179,3 +179,12 @@ def test_a_forced_job_is_done_whatever_fails_first_and_a_long_wait_is_flagged(ru
     simulated = value(barred, "expected_failures") - value(free, "expected_failures")
     assert value(barred, "override_failures") == pytest.approx(simulated, rel=0.05)
     assert "fails_before_slot" in codes(barred)
+
+
+def test_the_budget_leaves_out_no_more_jobs_than_the_shutdown_could_hold(run):
+    shutdown = {"date": MONDAY + dt.timedelta(10), "jobs": 4}
+    plan = {"as_of": MONDAY, "shutdowns": [shutdown], "budget": 200, "planned_cost": 100, "failure_cost": 900}
+    tables = run({"assets": fleet(*range(700, 1300, 50), usage_per_day=1)}, WEIBULL, plan)
+    (told,) = tables["notes"].query("code == 'budget_reached'")["text"]
+    assert len(tables["schedule"]) == 2
+    assert told.startswith("The budget leaves out 2 jobs that the rules ask for. For 200 more")

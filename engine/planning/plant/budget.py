@@ -52,6 +52,7 @@ def _offers(name: str, part_plan: PartPlan, jobs: Jobs) -> pd.DataFrame:
             "year": np.where(part_plan.jobs_renew, year_of(plan, jobs.day)[0], _NO_YEAR),
             "bound": bound,
             "cut": False,
+            "stands_in": False,
         }
     )
 
@@ -97,6 +98,9 @@ def fund(part_plans: Mapping[str, PartPlan], offers: pd.DataFrame, plan: Plan, e
         else:
             stopped.add(asset)
     offers = offers.assign(funded=funded).sort_values("funded", ascending=False, kind="stable")
+    kept = offers.sort_index().groupby("part")["funded"]
+    # More money would not buy a job that was only offered the slot of another, since that one would take it back.
+    offers = offers[offers["funded"] | ~offers["stands_in"]]
     total = offers[["cost", "prevented", "saved"]].cumsum(skipna=False)
     curve = pd.DataFrame(
         {
@@ -108,7 +112,6 @@ def fund(part_plans: Mapping[str, PartPlan], offers: pd.DataFrame, plan: Plan, e
         }
     )
     shown = np.union1d(evenly(len(curve), _MOST_POINTS), [sum(funded)])
-    kept = offers.sort_index().groupby("part")["funded"]
     return Funding(
         everything | {str(name): rows.to_numpy(dtype=bool) for name, rows in kept},
         curve.iloc[shown if left.any() else []].reset_index(drop=True),

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
+import pandas as pd
 
 from engine.core.arrays import Flags, Floats
 from engine.core.progress import checkpoint
@@ -42,8 +43,7 @@ def afforded(
     """A shutdown's slot whose job the budget cuts is offered to the next job, which a cheaper one may still fill."""
     if plan.budget is None and not crew.allowed:
         return Funded(asked, group(asked))
-    cut = {name: np.zeros(len(jobs), dtype=bool) for name, jobs in asked.items()}
-    funded = _with_savings(parts, asked, cut, plan, group, crew)
+    funded = _with_savings(parts, asked, budget.offers_of(parts, asked), plan, group, crew)
     done = shutdowns.used_up((part.timing for part in parts.values()), plan)
     for rounds in range(_ROUNDS_OF_SLOTS):
         checkpoint(rounds / _ROUNDS_OF_SLOTS, "Sharing out the budget")
@@ -52,9 +52,12 @@ def afforded(
         offered = _offered_again(funded.asked, paid, bids, plan, done)
         if not any(map(len, offered.values())):
             break
-        asked = {name: Jobs.of([jobs, offered.get(name, Jobs.of([]))]) for name, jobs in funded.asked.items()}
-        cut = {name: _among(asked[name], jobs.only(~paid[name])) for name, jobs in funded.asked.items()}
-        funded = _with_savings(parts, asked, cut, plan, group, crew)
+        more = {name: Jobs.of([jobs, offered.get(name, Jobs.of([]))]) for name, jobs in funded.asked.items()}
+        offers = budget.offers_of(parts, more).assign(
+            cut=np.concatenate([_among(more[name], funded.asked[name].only(~paid[name])) for name in parts]),
+            stands_in=np.concatenate([~_among(more[name], asked[name]) for name in parts]),
+        )
+        funded = _with_savings(parts, more, offers, plan, group, crew)
     return funded
 
 
@@ -80,13 +83,12 @@ def _offered_again(
 def _with_savings(
     parts: Mapping[str, PartPlan],
     asked: Mapping[str, Jobs],
-    cut: Mapping[str, Flags],
+    offers: pd.DataFrame,
     plan: Plan,
     group: Group,
     crew: Crew,
 ) -> Funded:
-    """What shared set-ups save pays for more jobs, which may save more again. Jobs that were `cut` stay so."""
-    offers = budget.offers_of(parts, asked).assign(cut=np.concatenate([cut[name] for name in parts]))
+    """What shared set-ups save pays for more jobs, which may save more again. Offers that were cut stay so."""
     saved, best = 0.0, None
     for _ in range(_ROUNDS_OF_SAVING):
         funding = budget.fund(parts, offers, plan, saved)
