@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Iterator
 
-import numpy as np
 import pandas as pd
 import scipy
 

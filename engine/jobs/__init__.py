@@ -4,4 +4,14 @@ from engine.jobs.housekeeping import collect_garbage, warm_up
 from engine.jobs.running import Job, cancel, forget_finished, start
 from engine.jobs.turns import GivingWay, going_first, in_turn
 
-__all__ = ["GivingWay", "Job", "cancel", "collect_garbage", "forget_finished", "going_first", "in_turn", "start", "warm_up"]
+__all__ = [
+    "GivingWay",
+    "Job",
+    "cancel",
+    "collect_garbage",
+    "forget_finished",
+    "going_first",
+    "in_turn",
+    "start",
+    "warm_up",
+]

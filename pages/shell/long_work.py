@@ -17,7 +17,7 @@ _LONG_CPU_SECONDS = 1.0
 
 
 class _Watch:
-    """Called at the engine's checkpoints. The frame's style holds its bar at the foot of the window, so that no control moves."""
+    """Called at the engine's checkpoints. Its bar floats at the foot of the window, so that no control moves."""
 
     def __init__(self, place: DeltaGenerator) -> None:
         self._due = time.monotonic() + _UNSEEN_SECONDS

@@ -27,7 +27,9 @@ def scenarios_answer(table: pd.DataFrame, plan: Plan) -> str:
     answer = f"{name} costs least in {span}: {saving} less than this plan."
     if best["expected_failures"] > (1 + _MORE_FAILURES) * ours["expected_failures"]:
         theirs, own = (wording.number(row["expected_failures"], 2) for row in (best, ours))
-        answer += f" But it has about {theirs} failures against {own}, and jobs that it puts off are still to be paid for."
+        answer += (
+            f" But it has about {theirs} failures against {own}, and jobs that it puts off are still to be paid for."
+        )
     if best["yearly_cost"] > (1 + _NEGLIGIBLE) * ours["yearly_cost"]:
         more = wording.money(best["yearly_cost"] - ours["yearly_cost"], plan.currency, 2)
         return f"{answer} In the long run it costs {more} a year more."
