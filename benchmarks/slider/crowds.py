@@ -62,6 +62,10 @@ def beside(checkout: Path, given: argparse.Namespace) -> str:
         time.sleep(0.5)
         return waited
 
+    def plan_the_plant() -> None:
+        planner.open("timeline")
+        planner.settle()
+
     with (
         serving(checkout, feed_pumps, partial(write_plant, types=200)) as (server, ids),
         light_tab(server, ids[0]) as mover,
@@ -72,7 +76,7 @@ def beside(checkout: Path, given: argparse.Namespace) -> str:
         mover.settle()
         values = itertools.cycle(f"{percent}%" for percent in range(98, 20, -1))
         alone, waits = [wait_at(next(values)) for _ in range(10)][WARMING:], []
-        plant = thread.submit(lambda: (planner.open("timeline"), planner.settle()))
+        plant = thread.submit(plan_the_plant)
         while not plant.done():
             waits.append(wait_at(next(values)))
     return (

@@ -69,8 +69,8 @@ class Fit:
 
     trace: Lazy["DataTree"] = Lazy()  # noqa: RUF009
     """ArviZ's layout: `posterior`, and where they exist `prior`, `sample_stats`, `log_likelihood` and `pointwise`."""
-    estimates: tuple[Estimate, ...]
-    diagnostics: Diagnostics
+    estimates: tuple[Estimate, ...]  # type: ignore[misc]  # mypy takes `Lazy()` for a default.
+    diagnostics: Diagnostics  # type: ignore[misc]
     scores: Scores = field(default_factory=Scores)
     notes: Lazy[tuple[Note, ...]] = Lazy(())  # noqa: RUF009
 

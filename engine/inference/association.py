@@ -16,7 +16,7 @@ _FALSE_ALARMS, _LEAST_SHARE = 0.01, 0.04
 _FEWEST_PARTS, _MOST_PARTS, _MOST_LEVELS = 6, 5000, 12
 
 
-def on_unused_conditions(table: Table, rows: Ints, pace: Floats, used: Collection[str]) -> Iterator[Note]:
+def on_unused_conditions(table: Table, rows: Ints, pace: Floats | Ints, used: Collection[str]) -> Iterator[Note]:
     """A warning on spare columns that explain `pace`, which is any measure of the wear of the part in each row."""
     some, taken = evenly(len(rows), _MOST_PARTS), {id(table.find(name)) for name in used}
     spare = {name: column for name, column in table.others.items() if id(column) not in taken}
@@ -29,7 +29,7 @@ def on_unused_conditions(table: Table, rows: Ints, pace: Floats, used: Collectio
         yield Note("condition_unused", "warning", text)
 
 
-def _by_chance(column: Column, rows: Ints, pace: Floats) -> float:
+def _by_chance(column: Column, rows: Ints, pace: Floats | Ints) -> float:
     """The p-value of an F-test on ranks, against a straight line or, for words, their groups. 1 if it is slight."""
     cells = (column.numbers if column.is_numeric else column.text)[rows]
     frame = pd.DataFrame({"cell": cells, "pace": pace})[column.words.filled[rows]].dropna()

@@ -53,7 +53,7 @@ class _Running(NamedTuple):
     def within(self, days: int) -> "_Running":
         """Those that come out in the days simulated."""
         going = np.flatnonzero(np.minimum(self.fails, self.job) < days)
-        return _Running(*(values[going] for values in self))
+        return _Running(self.cell[going], self.entry[going], self.job[going], self.fails[going], self.removed[going])
 
 
 class _Futures:
