@@ -63,4 +63,4 @@ else:
     for key in (f"spares_{session.study_id()}", f"shelf_{session.study_id()}", f"counts_{session.study_id()}"):
         if key in st.session_state:
             st.session_state[key] = st.session_state[key]
-    settings.waiting_set(ready.study)
+    plan.those_set(ready.study, settings.DOWNTIME, settings.MONEY)

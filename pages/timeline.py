@@ -112,4 +112,4 @@ else:
     decisions.listed(plan.Editor(ready.study), "forced", "barred", "loads")
     if ready.study.plan.shutdowns:
         shutdowns.editor(ready.study)
-    plan.budgets_set(ready.study)
+    plan.those_set(ready.study, plan.BUDGET, plan.YEARLY_BUDGET)

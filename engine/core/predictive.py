@@ -122,7 +122,7 @@ class Predictive:
 
     def use_until_hazard(self, level: Floats, life: Floats, after: Floats | float = 0.0) -> Floats:
         """The further use at which the mean failure rate first reaches a level. `life` says roughly where to look."""
-        from scipy.optimize import elementwise  # Slow to import, and seldom needed.
+        from scipy.optimize import elementwise  # Slow to import, and the first page does not need it.
 
         def work(at: Ints, levels: Floats, lives: Floats, earliest: Floats) -> Floats:
             def excess(share: Floats, column: Ints) -> Floats:
@@ -143,7 +143,7 @@ class Predictive:
 
     def _solve(self, at: Ints, levels: Floats, start: Floats) -> Floats:
         """Where the mean of exp(log reliability - start) equals a level. It lies between the draws' own answers."""
-        from scipy.optimize import elementwise  # Slow to import, and seldom needed.
+        from scipy.optimize import elementwise  # Slow to import, and the first page does not need it.
 
         crossings = np.minimum(self.curves.use_at(self.draw, at, start + np.log(levels)), _NEVER)
         low, high = crossings.min(axis=0), crossings.max(axis=0)

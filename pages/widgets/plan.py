@@ -178,9 +178,9 @@ def optional_number(label: str, **options: Any) -> None:
     st.number_input(label, value=None, **options)
 
 
-def budgets_set(study: Study) -> None:
-    """The budgets that have a value, for a page whose plan one of them may be stopping."""
-    Editor(study).draw(*(box for box in (BUDGET, YEARLY_BUDGET) if getattr(study.plan, box.key) is not None), width=260)
+def those_set(study: Study, *controls: Control) -> None:
+    """The controls that have a value, for a page whose plan one of them may be stopping."""
+    Editor(study).draw(*(box for box in controls if getattr(study.plan, box.key) is not None), width=260)
 
 
 def pick_part(plant: Plant, label: str) -> str:

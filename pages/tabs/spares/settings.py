@@ -61,11 +61,6 @@ def of_the_study(study: Study, layout: Layout, needs_usage: bool) -> None:
         editor.draw(layout.usage, width=260)
 
 
-def waiting_set(study: Study) -> None:
-    """The settings that make assets wait for spares, where set, for a page whose plan they may be holding up."""
-    plan.Editor(study).draw(*(box for box in (DOWNTIME, MONEY) if getattr(study.plan, box.key) is not None), width=260)
-
-
 def of_a_shelf(editor: plan.Editor, layout: Layout) -> None:
     """One part of a plant."""
     with st.container(border=True, horizontal=True):
