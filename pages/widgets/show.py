@@ -12,13 +12,14 @@ from engine.core import wording
 from engine.core.display.report import Chart, Columns, Headline, ResultTable
 from engine.core.errors import InputError
 from engine.core.notes import Note, warnings_among
-from engine.presentation.figures.draw import draw
+from engine.presentation.figures.draw import keys_of
 from engine.presentation.figures.tables import in_words
 from engine.presentation.sentences.warnings import WARNINGS_SHOWN, notes_of
 from engine.storage.export import csv_bytes
 from engine.workflow.fitted_part import FittedPart
 from engine.workflow.planning import Plant
 from pages.shell import access, session
+from pages.widgets.unchecked import Unchecked
 
 _ROW, _WARNINGS_SHOWN = 33, 2
 
@@ -99,7 +100,9 @@ def chart(figure: Chart, key: str = "") -> None:
     """A chart under its title, with its caption."""
     with st.container(border=True, gap="xsmall", height="stretch"):
         st.markdown(f"**{plain(figure.title)}**")
-        st.plotly_chart(draw(figure), key=f"{key}:{figure.title}", config={"displayModeBar": False}, alt=figure.title)
+        st.plotly_chart(
+            Unchecked(keys_of(figure)), key=f"{key}:{figure.title}", config={"displayModeBar": False}, alt=figure.title
+        )
         if figure.caption:
             st.caption(plain(figure.caption))
 

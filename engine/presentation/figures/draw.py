@@ -16,6 +16,11 @@ _HEIGHT, _ROW_HEIGHT, _PANEL_HEIGHT = 300, 15, 100
 
 def draw(chart: Chart) -> go.Figure:
     """The title and caption are left to the page."""
+    return go.Figure(keys_of(chart))
+
+
+def keys_of(chart: Chart) -> dict[str, Any]:
+    """The figure as plotly's plain keys, unchecked and with no template."""
     rows = len({name for series in chart.series for name in series.y}) if chart.y.scale == "category" else 0
     panels, named = (chart, *chart.above), {series.name for panel in (chart, *chart.above) for series in panel.series}
     height = max(_HEIGHT, 90 + _ROW_HEIGHT * rows) + _PANEL_HEIGHT * max(
@@ -46,7 +51,7 @@ def draw(chart: Chart) -> go.Figure:
             main.update(showlegend=series.name not in listed and series.kind != "contours")
             traces += [trace | {"yaxis": f"y{number}"} for trace in (*bands, main)]
             listed.add(series.name)
-    return go.Figure(traces, layout)
+    return {"data": traces, "layout": layout}
 
 
 def _margins(chart: Chart) -> dict[str, Any]:

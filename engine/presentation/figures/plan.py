@@ -65,18 +65,19 @@ def risk_chart(assets: pd.DataFrame, plan: Plan) -> Chart:
 
 def schedule_chart(schedule: pd.DataFrame, plan: Plan, unit: str) -> Chart:
     """A row per asset and a dot per job."""
-    dated = schedule.dropna(subset="date")
-    names = dated["asset"].unique()
-    shown = dated[dated["asset"].isin(names[:_SCHEDULED])].head(_MOST_JOBS)
-    overdue = shown["reason"].str.startswith("Overdue")
+    date, asset, age, reason = (schedule[name].to_numpy() for name in ("date", "asset", "age", "reason"))
+    dated = np.flatnonzero(~np.isnat(date))
+    order, names = pd.factorize(asset[dated])
+    shown = dated[order < _SCHEDULED][:_MOST_JOBS]
+    overdue = np.array([text.startswith("Overdue") for text in reason[shown]], dtype=bool)
     series = tuple(
         Series(
             kind,  # type: ignore[arg-type]
             name,
-            jobs["date"].to_numpy(),
-            jobs["asset"].to_numpy(dtype=object),
+            date[jobs],
+            asset[jobs],
             colour,
-            labels=np.array([f"{job.asset}, at {wording.number(job.age)} {unit}" for job in jobs.itertuples()]),
+            labels=np.array([f"{asset[job]}, at {wording.number(age[job])} {unit}" for job in jobs]),
         )
         for kind, name, jobs, colour in (
             ("points", "Overdue", shown[overdue], 1),
