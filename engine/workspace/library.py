@@ -2,8 +2,9 @@
 
 import contextlib
 import datetime as dt
+import threading
 import tomllib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from pathlib import Path, PurePath
 
@@ -48,6 +49,7 @@ def _nobody() -> str:
 
 
 _asking: Callable[[], str] = _nobody
+_THIS_THREAD = threading.local()
 
 
 def identify_by(person: Callable[[], str]) -> None:
@@ -58,7 +60,17 @@ def identify_by(person: Callable[[], str]) -> None:
 
 def workspace() -> GuardedWorkspace:
     """The studies of whoever is asking."""
-    return GuardedWorkspace(home(), METHODS, person=_asking())
+    return getattr(_THIS_THREAD, "workspace", None) or GuardedWorkspace(home(), METHODS, person=_asking())
+
+
+@contextlib.contextmanager
+def asked_once() -> Iterator[None]:
+    """For the drawing of one page, which needs the workspace dozens of times. Grants are still read at each use."""
+    before, _THIS_THREAD.workspace = getattr(_THIS_THREAD, "workspace", None), workspace()
+    try:
+        yield
+    finally:
+        _THIS_THREAD.workspace = before
 
 
 def samples() -> list[Sample]:

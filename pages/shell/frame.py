@@ -8,7 +8,7 @@ import streamlit as st
 from engine import jobs
 from engine.core.errors import InputError
 from engine.workspace.admission import Closed, SignedOut
-from engine.workspace.library import workspace
+from engine.workspace.library import asked_once, workspace
 from pages.shell import access, changes, routes, session, sharing
 from pages.widgets import show
 
@@ -62,20 +62,25 @@ def run() -> None:
         jobs.warm_up().join()  # Two threads that import the same libraries can each meet a half-loaded one.
     _THIS_RUN.framed = True
     try:
-        _name_the_study(person)
-        # The place is kept even when empty, so that the page's own elements do not move and lose their state.
-        with st.empty():
-            if problem := st.session_state.pop("problem", None):
-                show.error(problem)
-        if person and session.study_id() and page.title != routes.page("data").title:
-            workspace().open_whole(session.study_id())
-        with session.drawing():
-            page.run()
+        with asked_once():
+            _draw(page, person)
     except InputError as error:
         show.error(error)
     finally:
         _THIS_RUN.framed = False
         jobs.warm_up()
+
+
+def _draw(page: st.Page, person: str) -> None:
+    _name_the_study(person)
+    # The place is kept even when empty, so that the page's own elements do not move and lose their state.
+    with st.empty():
+        if problem := st.session_state.pop("problem", None):
+            show.error(problem)
+    if person and session.study_id() and page.title != routes.page("data").title:
+        workspace().open_whole(session.study_id())
+    with session.drawing():
+        page.run()
 
 
 def ensure() -> None:

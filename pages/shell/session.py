@@ -12,7 +12,7 @@ from engine.core.errors import InputError
 from engine.core.study.study import Study
 from engine.workspace import news
 from engine.workspace.edits import edit_study
-from engine.workspace.library import workspace
+from engine.workspace.library import asked_once, workspace
 from engine.workspace.seen import Clash, SeenStudies
 from pages.shell import long_work
 
@@ -69,7 +69,7 @@ def attempt(action: Callable[[], object]) -> None:
     """Do something from a widget's callback, keeping any error to show at the top of the page."""
     jobs.warm_up().join()
     try:
-        with _seen_studies().looking():
+        with asked_once(), _seen_studies().looking():
             action()
     except InputError as error:
         st.session_state["problem"] = error
