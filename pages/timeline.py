@@ -80,7 +80,7 @@ def answer(plant: Plant, layout: Layout) -> None:
         try:
             if not plant.plan.is_simulated:
                 with jobs.in_turn():
-                    plant.plan.simulate(in_brief=True)
+                    plant.plan.simulate_in_brief()
             report = schedule_figures(plant)
             with warnings:
                 notes = findings.warnings_of(plant)

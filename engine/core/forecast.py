@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
@@ -121,6 +122,13 @@ class Forecast:
     """Where the records show that failures bunch on single days."""
     removal_rate: Floats | None = None
     """Per draw: the removals per unit of use that go on under any plan, whatever a part's age. Each renews the part."""
+
+    @cached_property
+    def new_is_whole(self) -> bool:
+        """Whether every new part starts at a reliability of one. Under a normal distribution of lives, none does."""
+        draws, places = np.arange(self.draws), np.unique(self.replacement.kind, return_index=True)[1]
+        some_draws = np.array_split(draws[:, None], int(np.clip(len(places) // 50, 1, self.draws)))
+        return not any(self.replacement.log_reliability(some, places, np.zeros(1)).any() for some in some_draws)
 
     def fitted(self, asset: Ints, day: Floats) -> Ints:
         """The place in `replacement` of a part fitted to an asset on a day."""

@@ -38,7 +38,8 @@ class ForecastCache:
         kinds, draws = int(self.forecast.current.kind.max(initial=0)) + 1, self.forecast.draws
         stride = next(stride for most, stride in _DRAWS_BY_FLEET if kinds <= most)
         stride = min(draws if rough else stride, max(1, draws // _FEWEST_DRAWS))
-        return Predictive(curves, np.arange(stride // 2, draws, stride)[:, None])
+        is_whole = curves is self.forecast.replacement and self.forecast.new_is_whole
+        return Predictive(curves, np.arange(stride // 2, draws, stride)[:, None], is_whole)
 
     @cached_property
     def current(self) -> Predictive:

@@ -31,7 +31,10 @@ from engine.planning.schedule.jobs import Jobs, Timing
 from engine.planning.schedule.levelling import level
 from engine.planning.schedule.standbys import teams_of
 from engine.planning.simulation.demand import MOST_FUTURES, Demand
+from engine.planning.simulation.events import assets_wait
+from engine.planning.simulation.outline import Outline
 from engine.planning.spares.holding import spares_alone
+from engine.planning.spares.orders import late_orders
 from engine.planning.spares.stock import kits_table
 from engine.planning.spares.summary import Spares
 
@@ -112,6 +115,10 @@ class PartPlan(ABC):
     def is_offered(cls, has_signs: bool) -> bool:
         """Whether a page offers its rules, for records that do or do not show wear before a failure."""
         return True
+
+    def outline(self) -> Outline | None:
+        """Of the futures of `demand`, where the strategy has a quicker way to that."""
+        return None
 
     def rule_sentence(self) -> str:
         """For a report's assumptions: when parts are replaced. Empty where no rule decides that."""
@@ -224,6 +231,9 @@ class PartPlan(ABC):
         table, given, jobs = self.list_jobs(), self.allotment, self.jobs
         if given is None:
             return table
+        if not given.saved.any():
+            places = self.forecast.fleet.places
+            return table.assign(machine=given.machines[[places[name] for name in table["asset"].tolist()]])
         keys = {"asset": self.forecast.fleet.names[jobs.asset], "date": dates(self.plan, jobs.day)}
         shared = pd.DataFrame(
             keys | {"machine": given.machines[jobs.asset], "moved": given.moved, "saved": given.saved}
@@ -252,7 +262,16 @@ class PartPlan(ABC):
         """Simulated demand and cost, and the stock that covers them."""
         if self.allotment:
             return self.allotment.spares()
-        return spares_alone(self.demand, self.plan, self.forecast.fleet, in_brief=True)
+        whole = cache(lambda: spares_alone(self.demand(), self.plan, self.forecast.fleet))
+        return self.spares_in_brief(whole) or whole()
+
+    def spares_in_brief(self, whole: Callable[[], Spares]) -> Spares | None:
+        """For a part with a shelf of its own: see `Spares.in_brief`. None where its figures or notes need the whole."""
+        plan = self.plan
+        if not self.is_dated or assets_wait(plan) or late_orders(plan):
+            return None
+        is_plain = plan.repair_days is None and plan.end_of_service is None
+        return Spares.in_brief((self.outline() if is_plain else None) or self.demand(), plan, whole)
 
     @cached_property
     def failures_if_left(self) -> Floats:
@@ -275,7 +294,7 @@ class PartPlan(ABC):
             plans.append(plans[0].changed(shutdowns=()))
         buys = []
         for plan in plans:
-            spares = spares_alone(replace(self.alone, plan=plan).demand, plan, self.forecast.fleet, in_brief=False)
+            spares = spares_alone(replace(self.alone, plan=plan).demand(), plan, self.forecast.fleet)
             buys += [spares.orders.last_time_buy(plan)] if spares.orders else []
         return max(buys, key=lambda rows: rows[0].estimate, default=())
 

@@ -40,6 +40,7 @@ class PlantPlan:
     crew: Crew
     capital: CapitalPlan
     _simulations: list[PlantSimulation] = field(default_factory=list)
+    _briefs: list[Spares] = field(default_factory=list)
 
     @cached_property
     def parts(self) -> dict[str, PartPlan]:
@@ -75,20 +76,28 @@ class PlantPlan:
 
     @property
     def is_simulated(self) -> bool:
-        """Whether `simulate` has nothing left to do."""
-        return bool(self._simulations)
+        """Whether the totals, the spares to hold and the notes need no more simulation."""
+        return bool(self._simulations or self._briefs)
 
-    def simulate(self, progress: Progress = silent, in_brief: bool = False) -> PlantSimulation:
-        """The futures of every part, simulated on the first call.
-
-        `in_brief` is quicker where only the totals and the spares to hold are needed. The rest then costs more.
-        """
+    def simulate(self, progress: Progress = silent) -> PlantSimulation:
+        """The futures of every part, simulated on the first call."""
         if not self._simulations:
             saved = {name: given.saved for name, given in self.funded.grouped.items()}
-            self._simulations.append(simulate_plant(self.parts, saved, self.plan, progress, in_brief))
+            self._simulations.append(simulate_plant(self.parts, saved, self.plan, progress))
         return self._simulations[0]
 
+    def simulate_in_brief(self) -> None:
+        """Only as far as `is_simulated` needs, which is quicker for a single part. The rest then takes a second go."""
+        (name, part), *others = self.parts.items()
+        if not others and (spares := part.spares_in_brief(partial(self._whole_spares_of, name))):
+            self._briefs.append(spares)
+        else:
+            self.simulate()
+
     def _spares_of(self, name: str) -> Spares:
+        return self._briefs[0] if self._briefs else self._whole_spares_of(name)
+
+    def _whole_spares_of(self, name: str) -> Spares:
         shelf = self.simulate().shelves.get(shelf_name(name, self.alone[name]))
         return shelf.spares if shelf else Spares()
 
@@ -104,7 +113,7 @@ class PlantPlan:
         """On the crew, the shutdowns, the budgets and the simulation. Each part has its own besides."""
         ranks_jobs = self.funded.funding is not None or len(self.parts) > 1
         money = *self.capital.notes(), *(self.funding.notes if ranks_jobs else ())
-        return *self.crew_load.notes, *self.shutdown_notes, *money, *self.simulate().notes
+        return *self.crew_load.notes, *self.shutdown_notes, *money, *(() if self._briefs else self.simulate().notes)
 
 
 def plan_together(

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import partial
 
 import numpy as np
 
@@ -59,12 +58,9 @@ def shelf_name(name: str, part: PartPlan) -> str:
 
 
 def simulate_plant(
-    parts: Mapping[str, PartPlan], saved: Mapping[str, Floats], plan: Plan, progress: Progress, in_brief: bool
+    parts: Mapping[str, PartPlan], saved: Mapping[str, Floats], plan: Plan, progress: Progress
 ) -> PlantSimulation:
-    """`saved` is each job's saving on a set-up. A part that cannot be simulated stops only a plant of one.
-
-    `in_brief` puts off the details of a single part's spares.
-    """
+    """`saved` is each job's saving on a set-up. A part that cannot be simulated stops only a plant of one."""
     rng, months = np.random.default_rng(0), Periods.of(plan, "month")
     futures = int(np.clip(_FUTURES_IN_ALL / len(parts), _FEWEST_FUTURES, MOST_FUTURES))
     source, bought = _Source(parts, plan, futures), dict[str, int]()
@@ -100,11 +96,7 @@ def simulate_plant(
             if not spares:
                 total = demand if len(names) == 1 else pools.added(total, demand, part.plan, shelf_plan, futures, rng)
         if total:
-            dated = any(parts[name].is_dated for name in names)
-            if in_brief and len(parts) == 1:
-                spares = Spares.in_brief(total, shelf_plan, dated, partial(parts[names[0]].demand, futures))
-            else:
-                spares = Spares.of(total, shelf_plan, dated)
+            spares = Spares.of(total, shelf_plan, dated=any(parts[name].is_dated for name in names))
         if spares:
             shelves[number] = Shelf(tuple(names), shelf_plan, spares)
     purchase = source.purchase()

@@ -1,7 +1,7 @@
 """What the rule costs in a year of the long run, beside today's interval and running to failure."""
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from engine.planning.policy.interest import typical_per_use
 from engine.planning.policy.policy import Costs, Policy
 
 _YEAR = 365.25
+_ONLY = np.zeros(1, dtype=int)
 _THRESHOLDS = np.r_[np.arange(10, 100), 99.5] / 100
 
 
@@ -72,7 +73,7 @@ class Economics:
         best = float(typical.best_age(planned, failure, interest)[0]) if can_pay else np.inf
 
         def rate(name: str, label: str, age: float) -> Estimate:
-            jobs, failures = typical.rates(np.array([age]), np.zeros(1, dtype=int))
+            jobs, failures = self.cache.latest(name, age, lambda: np.array(typical.rates(np.array([age]), _ONLY)))
             return _over_draws(name, f"{label}, per unit of age", (planned * jobs + failure * failures)[:, 0])
 
         rows = [
@@ -116,7 +117,9 @@ class Economics:
     @property
     def practice_threshold(self) -> float:
         """The threshold that today's interval amounts to, on average over the fleet."""
-        return float(self.cache.new.reliability(self.plan.current_interval or np.nan, self._settled).mean())
+        interval = self.plan.current_interval or np.nan
+        each = partial(self.cache.new.reliability, interval, self._settled)
+        return float(self.cache.latest("practice_threshold", (interval, self._priced), each).mean())
 
 
 def _over_draws(name: str, label: str, values: Floats) -> Estimate:

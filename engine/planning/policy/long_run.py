@@ -83,7 +83,7 @@ class LongRun:
 
         def work(rows: Ints) -> Floats:
             at, age = assets[rows], np.where(np.isinf(ages[rows]), 1.0, ages[rows])
-            start = curves.log_reliability(draw, at, np.zeros(1))
+            start = self.new.start(at)
             log_lasting = curves.log_reliability(draw, at, age) - start
             # Integrate only as far as a part can last, and in the square root of age, where the curve is smoother.
             reach = age[None, :]

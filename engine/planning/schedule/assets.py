@@ -9,6 +9,8 @@ from engine.planning.forecast_cache import ForecastCache
 from engine.planning.schedule.jobs import Jobs, Timing
 
 _MOST_RENEWALS_DRAWN = 60
+_POINTS, _FEWEST_POINTS = 80, 12
+"""Across a path, which is one every six pixels or so; and from one job to the next."""
 
 
 def assets_table(cache: ForecastCache, timing: Timing) -> pd.DataFrame:
@@ -42,17 +44,18 @@ def reliability_path(cache: ForecastCache, jobs: Jobs, plan: Plan, asset: int) -
     edges = np.r_[0, jobs.day[jobs.asset == asset], plan.horizon_days][: _MOST_RENEWALS_DRAWN + 2]
     pieces = []
     for index in range(len(edges) - 1):
-        days = np.linspace(edges[index], edges[index + 1], 60 if len(edges) < 10 else 15)
+        share = (edges[index + 1] - edges[index]) / edges[-1]
+        days = np.linspace(edges[index], edges[index + 1], max(round(_POINTS * share), _FEWEST_POINTS))
         place = int(forecast.fitted(np.array(asset), days[0])) if index else asset
         band = (cache.new if index else now).band(place, (days - days[0]) * usage)
         pieces.append(np.column_stack([days, *band]))
     days, low, mean, high = np.vstack(pieces).T
     when = pd.Timestamp(plan.today) + pd.to_timedelta(np.round(days * 86400), unit="s")
-    if_left = now.band(asset, days * usage)[1]
+    if_left = now.mean_curve(asset, days * usage)
     return pd.DataFrame({"date": when, "reliability": mean, "low": low, "high": high, "if_left": if_left})
 
 
 def typical_curve(cache: ForecastCache, oldest: float) -> pd.DataFrame:
     """The reliability of a new part at the usual conditions, up to an age."""
     age = np.linspace(0, oldest, 100)
-    return pd.DataFrame({"age": age, "reliability": cache.typical.band(0, age)[1]})
+    return pd.DataFrame({"age": age, "reliability": cache.typical.mean_curve(0, age)})

@@ -38,19 +38,20 @@ class OnSchedule:
     def release(self, rows: Ints, curves: Curves, place: Ints, start: Floats, fitted: Floats, luck: Floats) -> Ints:
         """The cells whose part may fail before its job. Those with no job left to simulate are dropped too.
 
-        Per row, the part has a `place` in the curves, the day on which it was `fitted`, and a log reliability at
-        the `start` for each draw. `luck` is per cell.
+        `rows` are all that hold any. Per row, the part has a `place` in the curves, the day on which it was `fitted`,
+        and a log reliability at the `start` for each draw. `luck` is per cell.
         """
         timing, job = self.calendar.timing, self.job[rows]
         days = timing.plan.days_simulated
         use = np.maximum(np.minimum(job, days) - fitted, 0) * timing.forecast.fleet.usage_per_day[self.assets[rows]]
         with np.errstate(invalid="ignore"):
             hazard = start - curves.log_reliability(self.draws, place[:, None], _MARGIN * use[:, None])
-        by_draw = luck[rows].reshape(len(rows), -1, len(self.draws))
-        lasts = (by_draw > _MARGIN * hazard[:, None, :]).reshape(len(rows), -1)
-        doubtful = np.zeros_like(self.holds)
-        doubtful[rows] = self.holds[rows] & ~lasts
-        self.holds[rows] &= lasts & (job < days)[:, None]
+        needed = np.zeros((len(luck), 1, len(self.draws)))
+        needed[rows, 0] = _MARGIN * hazard
+        lasts = (luck.reshape(len(luck), -1, len(self.draws)) > needed).reshape(luck.shape)
+        doubtful = self.holds & ~lasts
+        self.holds &= lasts
+        self.holds[rows[job >= days]] = False
         return np.flatnonzero(doubtful)
 
     def pass_jobs(self, rows: Ints) -> None:

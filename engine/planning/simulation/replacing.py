@@ -1,5 +1,7 @@
 """Simulated futures of a fleet whose parts are renewed by planned jobs and by failures."""
 
+from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -7,16 +9,19 @@ import numpy as np
 from engine.core import wording
 from engine.core.arrays import Flags, Floats, Ints
 from engine.core.errors import InputError
-from engine.core.forecast import Curves, Forecast
-from engine.planning.calendar import Periods, days_until
+from engine.core.forecast import Forecast
+from engine.core.study.plan import Plan
+from engine.planning.calendar import days_until
 from engine.planning.policy.policy import Costs
 from engine.planning.schedule.jobs import Jobs, Timing
 from engine.planning.simulation.ageing import Ageing
 from engine.planning.simulation.bunching import Seasons, add_batches
-from engine.planning.simulation.demand import Demand, chunks_of, count_futures
+from engine.planning.simulation.demand import MOST_FUTURES, Demand, chunks_of, count_futures
 from engine.planning.simulation.events import FAILURE, FEWEST_PLAYED, JOB, MOST_NEEDS, REMOVAL, Events, assets_wait
 from engine.planning.simulation.job_calendar import JobCalendar
 from engine.planning.simulation.on_schedule import OnSchedule
+from engine.planning.simulation.outline import Calls, Outline, Totals
+from engine.planning.simulation.tallies import BriefTally, DailyTally, Tally
 
 _MOST_LIVES_PER_FUTURE = 2_000_000
 _MOST_LIVES_THAT_WAIT = 100_000
@@ -24,19 +29,24 @@ _MOST_LIVES_THAT_WAIT = 100_000
 
 def simulate(timing: Timing, jobs: Jobs, costs: Costs | None, seed: int, most: int, ageing: Ageing) -> Demand:
     """A failure, or an unavoidable removal, renews the part and moves its later jobs. A spare is always at hand."""
-    forecast, plan = timing.forecast, timing.plan
-    assets = np.flatnonzero(~np.isnan(forecast.fleet.usage_per_day))
-    lives = _lives(timing, assets, plan.days_simulated, ageing)
-    most = _fewer(most, lives) if assets_wait(plan) else most
-    draw_of, draws = count_futures(lives, plan.days_simulated, forecast.draws, most)
-    futures = _Futures(JobCalendar(timing, jobs), costs, ageing, draw_of, draws, np.random.default_rng(seed))
-    for chunk in chunks_of(assets, len(draw_of)):
-        futures.play(chunk)
-    used, spent = futures.by_day.transpose(0, 2, 1), futures.spent[:, :-1].transpose(0, 2, 1)
-    events = Events.of(futures.events) if assets_wait(plan) else None
+    futures = _Futures(JobCalendar(timing, jobs), costs, ageing, most, seed)
+    tally = futures.play(DailyTally)
+    used, spent = tally.jobs.transpose(0, 2, 1), tally.spent[:, :-1].transpose(0, 2, 1)
+    events = Events.of(futures.events) if futures.keeps_events else None
     events = add_batches(used[FAILURE], spent[1], events, timing, costs, seed)
-    removed = None if forecast.removal_rate is None else used[REMOVAL]
-    return Demand(used[JOB], used[FAILURE], spent if costs else None, draws, removed=removed, events=events)
+    removed = None if timing.forecast.removal_rate is None else used[REMOVAL]
+    return Demand(used[JOB], used[FAILURE], spent if costs else None, len(futures.draws), False, removed, events)
+
+
+def outline(timing: Timing, jobs: Jobs, costs: Costs | None, seed: int, ageing: Ageing) -> Outline | None:
+    """Of the futures that `simulate` gives. None where failures come in batches, or a table by day is as short."""
+    futures = _Futures(JobCalendar(timing, jobs), costs, ageing, MOST_FUTURES, seed)
+    if timing.forecast.batches or futures.lives > futures.days:
+        return None
+    tally = futures.play(BriefTally)
+    planned, unplanned, *removed = tally.jobs.astype(int)
+    totals = Totals(planned, unplanned, next(iter(removed), None), tally.spent if costs else None, len(futures.draws))
+    return Outline(totals, Calls(np.concatenate(tally.futures), np.concatenate(tally.days)))
 
 
 class _Running(NamedTuple):
@@ -57,47 +67,64 @@ class _Running(NamedTuple):
 
 
 class _Futures:
-    """Adds up the jobs per kind, day and future, and the money per kind, month and future."""
+    """As many futures as a fixed effort allows. The same seed gives the same ones, whatever adds them up."""
 
-    def __init__(
-        self,
-        calendar: JobCalendar,
-        costs: Costs | None,
-        ageing: Ageing,
-        draw_of: Ints,
-        draws: int,
-        rng: np.random.Generator,
-    ) -> None:
+    def __init__(self, calendar: JobCalendar, costs: Costs | None, ageing: Ageing, most: int, seed: int) -> None:
         forecast, plan = calendar.timing.forecast, calendar.timing.plan
-        self.calendar, self.forecast, self.ageing, self.rng = calendar, forecast, ageing, rng
-        self.draw_of, self.draws, self.count, self.days = draw_of, draw_of[:draws], len(draw_of), plan.days_simulated
-        self.usage, self.keeps_events = forecast.fleet.usage_per_day, assets_wait(plan)
+        self.calendar, self.forecast, self.ageing, self.rng = calendar, forecast, ageing, np.random.default_rng(seed)
+        self.usage, self.days, self.keeps_events = forecast.fleet.usage_per_day, plan.days_simulated, assets_wait(plan)
+        self.dated = np.flatnonzero(~np.isnan(self.usage))
+        self.lives = _lives(calendar.timing, self.dated, self.days, ageing)
+        most = _fewer(most, self.lives) if self.keeps_events else most
+        self.draw_of, draws = count_futures(self.lives, self.days, forecast.draws, most)
+        self.draws, self.count, self.events = self.draw_of[:draws], len(self.draw_of), list[Events]()
         self.costs = costs or Costs(np.zeros(len(self.usage)), np.zeros(len(self.usage)))
-        months = Periods.of(plan, "month").days  # A last one holds the days past the horizon.
-        self.month_of = np.repeat(np.arange(len(months) + 1), [*months, self.days - plan.horizon_days])
-        self.by_day = np.zeros((2 if forecast.removal_rate is None else 3, self.days, self.count), dtype=np.int32)
-        self.spent, self.events = np.zeros((2, len(months) + 1, self.count)), list[Events]()
-        self.new_start, self.seasons = _starts(forecast.replacement, forecast.draws), Seasons.of(forecast, plan, rng)
+        self.seasons = Seasons.of(forecast, plan, self.rng)
 
-    def play(self, assets: Ints) -> None:
+    @cached_property
+    def _new_starts(self) -> Floats:
+        """Per draw and kind."""
+        curves, draws = self.forecast.replacement, np.arange(self.forecast.draws)[:, None]
+        return curves.log_reliability(draws, np.unique(curves.kind, return_index=True)[1], np.zeros(1))
+
+    def _new_start(self, draw: Ints, place: Ints) -> Floats:
+        """The log reliability of new parts, or one number for them all."""
+        is_whole, kind = self.forecast.new_is_whole, self.forecast.replacement.kind
+        return np.zeros(1) if is_whole else self._new_starts[draw, kind[place]]
+
+    def play[T: Tally](self, tally_of: Callable[[Plan, int, int], T]) -> T:
+        """Every future of every asset that has dates."""
+        tally = tally_of(self.calendar.timing.plan, 2 if self.forecast.removal_rate is None else 3, self.count)
+        for chunk in chunks_of(self.dated, self.count):
+            self._play(chunk, tally)
+        return tally
+
+    def _play(self, assets: Ints, tally: Tally) -> None:
         """Every future of some assets, a life at a time."""
         scheduled = OnSchedule(self.calendar, assets, self.draws, self.count)
         running = self._present_parts(scheduled)
         while len(rows := scheduled.rows) or len(running.cell):
-            now, unforeseen = self._take_out(assets, running)
+            now, unforeseen = self._take_out(assets, running, tally)
             is_renewed, luck = scheduled.holds.copy(), np.zeros(scheduled.holds.shape)
             is_renewed.ravel()[running.cell] = True
             luck[is_renewed] = self.rng.standard_exponential(np.count_nonzero(is_renewed))
             renewed = [(running.cell, running.entry, now, unforeseen)]
             if len(rows):
-                renewed.append(self._scheduled_jobs(scheduled, rows, luck))
+                renewed.append(self._scheduled_jobs(scheduled, rows, luck, tally))
             running = self._new_parts(assets, luck, *map(np.concatenate, zip(*renewed, strict=True)))
+
+    def _row_and_future(self, cell: Ints) -> tuple[Ints, Ints]:
+        """As `np.divmod`, which takes several times as long."""
+        row = cell // self.count
+        return row, cell - row * self.count
 
     def _present_parts(self, scheduled: OnSchedule) -> _Running:
         """Over the futures, each asset's first life takes every quantile once, which steadies the averages."""
         assets, curves = scheduled.assets, self.forecast.current
-        strata = self.rng.permuted(np.broadcast_to(np.arange(self.count), scheduled.holds.shape), axis=1)
-        quantile = (strata + self.rng.random(strata.shape)) / self.count
+        quantile = np.tile(np.arange(self.count, dtype=float), (len(assets), 1))
+        self.rng.permuted(quantile, axis=1, out=quantile)
+        quantile += self.rng.random(quantile.shape)
+        quantile /= self.count
         starts = curves.log_reliability(self.draws, assets[:, None], np.zeros(1))
         is_plain = self.forecast.removal_rate is None and self.seasons.daily is None and not self.ageing.least_use
         if is_plain and not self.keeps_events:
@@ -105,7 +132,7 @@ class _Futures:
             cell = scheduled.release(scheduled.rows, curves, assets, starts, np.zeros(len(assets)), quantile)
         else:
             cell = scheduled.release_all()
-        row, future = np.divmod(cell, self.count)
+        row, future = self._row_and_future(cell)
         asset, draw, start = assets[row], self.draw_of[future], starts[row, future % len(self.draws)]
         level = start + np.log1p(-quantile.ravel()[cell])
         use = self.seasons.use_at(curves, draw, asset, start, level, 0, self.usage[asset])
@@ -114,9 +141,9 @@ class _Futures:
         ends = _or_removed(self.forecast, fails, 0.0, draw, asset, self.rng)
         return _Running(cell, self.calendar.first[asset], self.calendar.first_day[asset], *ends).within(self.days)
 
-    def _take_out(self, assets: Ints, parts: _Running) -> tuple[Floats, Flags]:
+    def _take_out(self, assets: Ints, parts: _Running, tally: Tally) -> tuple[Floats, Flags]:
         """Counts the end of each part. Returns when its successor is in, and whether it came out before its job."""
-        row, future = np.divmod(parts.cell, self.count)
+        row, future = self._row_and_future(parts.cell)
         asset, unforeseen, began = assets[row], parts.fails < parts.job, np.minimum(parts.fails, parts.job)
         kind = np.where(unforeseen, np.where(parts.removed, REMOVAL, FAILURE), JOB)
         failed, now, day, count = kind == FAILURE, began, began.astype(int), np.ones(len(asset), dtype=np.int32)
@@ -127,32 +154,30 @@ class _Futures:
             more, taken = self.ageing.same_day(failed, days_left, self.usage[asset], chance, self.rng)
             count, now = count + more.astype(np.int32), now + taken
         price = np.where(failed, self.costs.failure[asset], self.costs.planned[asset])
-        month = unforeseen * self.spent.shape[1] + self.month_of[day]
-        np.add.at(self.by_day.ravel(), (kind * self.days + day) * self.count + future, count)
-        np.add.at(self.spent.ravel(), month * self.count + future, count * price)
+        tally.add(kind, day, future, count, price)
         if self.keeps_events:
             batch = Events(future, asset, began, kind, price, ~unforeseen & self.calendar.is_fixed(asset, parts.entry))
             self.events.append(batch.at(np.repeat(np.arange(len(asset)), count)))
         return now, unforeseen
 
-    def _scheduled_jobs(self, scheduled: OnSchedule, rows: Ints, luck: Floats) -> tuple[Ints, Ints, Floats, Flags]:
+    def _scheduled_jobs(
+        self, scheduled: OnSchedule, rows: Ints, luck: Floats, tally: Tally
+    ) -> tuple[Ints, Ints, Floats, Flags]:
         """Counts some assets' next jobs. Returns the cells whose new part may not last, as `_new_parts` takes them."""
         entry, now, assets = scheduled.entry.copy(), scheduled.job.copy(), scheduled.assets[rows]
-        for row, day, price in zip(rows, now[rows].astype(int), self.costs.planned[assets], strict=True):
-            self.by_day[JOB, day] += scheduled.holds[row]
-            self.spent[0, self.month_of[day]] += price * scheduled.holds[row]
+        tally.add_scheduled(now[rows].astype(int), scheduled.holds[rows], self.costs.planned[assets])
         scheduled.pass_jobs(rows)
         curves, new = self.forecast.replacement, self.forecast.fitted(assets, now[rows])
-        start = self.new_start[self.draws, curves.kind[new, None]]
+        start = self._new_start(self.draws, new[:, None])
         cell = scheduled.release(rows, curves, new, start, now[rows], luck)
         return cell, entry[cell // self.count], now[cell // self.count], np.zeros(len(cell), dtype=bool)
 
     def _new_parts(self, assets: Ints, luck: Floats, cell: Ints, entry: Ints, now: Floats, upset: Flags) -> _Running:
         """The parts fitted `now`, at the job of an `entry` or, where the schedule is `upset`, before it."""
-        row, future = np.divmod(cell, self.count)
+        row, future = self._row_and_future(cell)
         asset, draw, curves = assets[row], self.draw_of[future], self.forecast.replacement
         new, usage = self.forecast.fitted(asset, now), self.usage[asset]
-        start = self.new_start[draw, curves.kind[new]]
+        start = self._new_start(draw, new)
         use = self.seasons.use_at(curves, draw, new, start, start - luck.ravel()[cell], now, usage)
         fails = now + np.maximum(days_until(self.ageing.next_failure(use), usage), self.ageing.shortest_days)
         ends = _or_removed(self.forecast, fails, now, draw, asset, self.rng)
@@ -180,11 +205,6 @@ def _fewer(most: int, lives: float) -> int:
             "stock."
         )
     return int(np.clip(MOST_NEEDS / max(lives, 1), FEWEST_PLAYED, most))
-
-
-def _starts(curves: Curves, draws: int) -> Floats:
-    """Per draw and kind."""
-    return curves.log_reliability(np.arange(draws)[:, None], np.unique(curves.kind, return_index=True)[1], np.zeros(1))
 
 
 def _lives(timing: Timing, assets: Ints, days: int, ageing: Ageing) -> float:

@@ -1,6 +1,6 @@
 """The spares of a shelf for which assets wait: the level to hold, and the futures that follow from it."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 from operator import add
@@ -54,12 +54,11 @@ def can_wait(uses: Sequence[Use]) -> bool:
     return any(use.assets for use in uses) and not any(use.demand.counts_parts for use in uses)
 
 
-def spares_alone(simulate: Callable[[], Demand], plan: Plan, fleet: Fleet, in_brief: bool) -> Spares:
-    """The spares of a part that has its shelf to itself, with no limit on money. See `Spares.in_brief`."""
-    uses = [use_of(demand := simulate(), plan, fleet)]
+def spares_alone(demand: Demand, plan: Plan, fleet: Fleet) -> Spares:
+    """The spares of a part that has its shelf to itself, with no limit on money."""
+    uses = [use_of(demand, plan, fleet)]
     if not (assets_wait(plan) and can_wait(uses)):
-        dated = not np.isnan(fleet.usage_per_day).all()
-        return Spares.in_brief(demand, plan, dated, simulate) if in_brief else Spares.of(demand, plan, dated)
+        return Spares.of(demand, plan, dated=not np.isnan(fleet.usage_per_day).all())
     shelf = WaitingShelf.of(uses, plan)
     return with_waits(shelf, Holding.of(shelf).stock)[0]
 

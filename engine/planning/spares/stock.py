@@ -9,6 +9,8 @@ import pandas as pd
 from engine.core.arrays import Floats, Ints
 from engine.core.study.plan import Plan
 from engine.planning.calendar import Periods
+from engine.planning.simulation.demand import Demand
+from engine.planning.simulation.outline import Calls, Outline
 from engine.planning.spares import by_day
 from engine.planning.spares.levels import Levels
 
@@ -89,6 +91,21 @@ def _cover_by_day(outstanding: Ints) -> Floats:
     )
 
 
+def _cover_of_calls(calls: Calls, futures: int, plan: Plan) -> Floats:
+    """`_cover_by_day` from a list. A call adds one to what its future has outstanding, until its order arrives."""
+    days = plan.days_simulated + 1  # All that is still outstanding arrives on one more day.
+    arrival = np.minimum(calls.day + plan.lead_time_days, days - 1)
+    # One number holds the future, the day, and whether it is an arrival, since numbers sort fastest.
+    changes = np.r_[2 * (calls.future * days + calls.day), 2 * (calls.future * days + arrival) + 1]
+    changes = np.sort(changes.astype(by_day.holding(2 * futures * days)))
+    is_arrival, day = changes & 1, (changes >> 1) % days
+    step = 1 - 2 * is_arrival
+    passed = step.cumsum() - 1 + is_arrival
+    levels = int(passed.max(initial=-1)) + 3
+    exceeding = np.bincount(day.astype(int) * levels + passed, step, days * levels).reshape(days, levels).cumsum(axis=0)
+    return (futures - exceeding[:-1]) / futures
+
+
 def _worst_cover(cover: Floats, futures: int) -> Floats:
     """Per stock level: its cover in the worst window.
 
@@ -137,11 +154,18 @@ def _least(cover: Floats, futures: int, plan: Plan) -> int:
     return int(np.argmax(_worst_cover(cover, futures) >= plan.service_level - 1e-12))
 
 
-def least_stock(demand: Ints, plan: Plan, parts_each: int) -> int:
-    """The level that `choose_stock` would give, without the work of all its other figures."""
-    streams = _streams(demand, plan)
-    windows = _cover_by_day(_outstanding(demand, streams))[min(_delays(streams)) - 1 :]
-    return parts_each * _least(windows, len(demand), plan)
+def least_stock(futures: Demand | Outline, plan: Plan) -> int:
+    """The level in jobs that `choose_stock` would give, without the work of all its other figures.
+
+    An outline cannot tell which parts come back from repair, so it serves only where none does.
+    """
+    if isinstance(futures, Outline):
+        count, delay = len(futures.totals.planned), max(plan.lead_time_days, 1)
+        daily = _cover_of_calls(futures.calls, count, plan)
+    else:
+        streams = _streams(demand := futures.unforeseen, plan)
+        count, delay, daily = len(demand), min(_delays(streams)), _cover_by_day(_outstanding(demand, streams))
+    return _least(daily[delay - 1 :], count, plan)
 
 
 def choose_stock(demand: Ints, plan: Plan, parts_each: int, in_batches: bool) -> Stock:

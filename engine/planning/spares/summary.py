@@ -15,8 +15,9 @@ from engine.core.notes import Note
 from engine.core.study.plan import Plan
 from engine.planning.calendar import Periods, dates
 from engine.planning.simulation.demand import Demand
+from engine.planning.simulation.outline import Outline, Totals
 from engine.planning.spares import by_day
-from engine.planning.spares.orders import Orders, late_orders
+from engine.planning.spares.orders import Orders
 from engine.planning.spares.reordering import bought_by_day
 from engine.planning.spares.stock import Stock, choose_stock, least_stock
 
@@ -72,18 +73,18 @@ class Spares:
         details = Details.of(demand, plan, dated, stock)
         if details.stock is None or details.orders is None:
             return cls(details=lambda: details)
-        return cls(_totals(demand, plan), details.stock.level, details.orders.notes, lambda: details)
+        totals = _rows(_in_horizon(demand, plan), plan)
+        return cls(totals, details.stock.level, details.orders.notes, lambda: details)
 
     @classmethod
-    def in_brief(cls, demand: Demand, plan: Plan, dated: bool, again: Callable[[], Demand]) -> "Spares":
-        """The same, but the details wait until they are asked for. The futures are then simulated `again`."""
-        if not dated or late_orders(plan):  # Only the order list shows whether to warn of those.
-            return cls.of(demand, plan, dated)
-        _cut_at_end_of_service(demand, plan)
-        level = plan.stock_level
-        if level is None:
-            level = least_stock(demand.unforeseen, plan, _parts_each(demand, plan))
-        return cls(_totals(demand, plan), level, (), cache(lambda: Details.of(again(), plan, dated)))
+    def in_brief(cls, futures: Demand | Outline, plan: Plan, whole: Callable[[], "Spares"]) -> "Spares":
+        """The totals and the level of the `whole`, which is worked out only when its details are asked for."""
+        if isinstance(futures, Demand):
+            _cut_at_end_of_service(futures, plan)
+        totals = _in_horizon(futures, plan) if isinstance(futures, Demand) else futures.totals
+        if (level := plan.stock_level) is None:
+            level = _parts_each(totals, plan) * least_stock(futures, plan)
+        return cls(_rows(totals, plan), level, (), cache(lambda: whole().details()))
 
     @property
     def table(self) -> pd.DataFrame:
@@ -111,29 +112,31 @@ class Spares:
         return *self.totals, *self.details().estimates, *self.waits
 
 
-def _totals(demand: Demand, plan: Plan) -> tuple[Estimate, ...]:
-    def in_horizon(counts: Ints) -> Ints:
+def _in_horizon(demand: Demand, plan: Plan) -> Totals:
+    def total(counts: Ints) -> Ints:
         return by_day.total(counts[:, : plan.horizon_days], 1).astype(int)
 
-    used = planned = in_horizon(demand.planned)
-    totals: dict[str, tuple[str, NDArray[Any]]] = {}
-    if not demand.counts_parts:
-        failures = in_horizon(demand.unplanned)
-        used = used + failures
-        totals["expected_failures"] = "Failures in the horizon", failures
-        totals["expected_jobs"] = "Planned jobs carried out", planned
-    if demand.removed is not None:
-        removals = in_horizon(demand.removed)
-        used = used + removals
-        totals["expected_removals"] = "Unplanned removals with no failure", removals
-    if demand.spent is not None:
-        totals["expected_cost"] = "Cost of the horizon", demand.spent.sum(axis=(0, 2))
+    removed = None if demand.removed is None else total(demand.removed)
+    spent = None if demand.spent is None else demand.spent.sum(axis=(0, 2))
+    return Totals(total(demand.planned), total(demand.unplanned), removed, spent, demand.draws, demand.counts_parts)
+
+
+def _rows(totals: Totals, plan: Plan) -> tuple[Estimate, ...]:
+    used, rows = totals.planned, list[Estimate]()
+    if not totals.counts_parts:
+        used = used + totals.unplanned
+        rows.append(simulated("expected_failures", "Failures in the horizon", totals.unplanned))
+        rows.append(simulated("expected_jobs", "Planned jobs carried out", totals.planned))
+    if totals.removed is not None:
+        used = used + totals.removed
+        rows.append(simulated("expected_removals", "Unplanned removals with no failure", totals.removed))
+    if totals.spent is not None:
+        rows.append(simulated("expected_cost", "Cost of the horizon", totals.spent))
+    thin_data = float(_data_share(used, totals.draws))
     return (
-        simulated("expected_parts", "Parts used in the horizon", _parts_each(demand, plan) * used),
-        *(simulated(name, label, values) for name, (label, values) in totals.items()),
-        Estimate(
-            "data_share", "Share of the demand's variance due to thin data", float(_data_share(used, demand.draws))
-        ),
+        simulated("expected_parts", "Parts used in the horizon", _parts_each(totals, plan) * used),
+        *rows,
+        Estimate("data_share", "Share of the demand's variance due to thin data", thin_data),
     )
 
 
@@ -156,8 +159,8 @@ def simulated(name: str, label: str, values: NDArray[Any]) -> Estimate:
     return Estimate(name, label, float(values.mean()), float(values.std()), *map(float, _range(values)))
 
 
-def _parts_each(demand: Demand, plan: Plan) -> int:
-    return 1 if demand.counts_parts else plan.parts_per_job
+def _parts_each(futures: Demand | Totals, plan: Plan) -> int:
+    return 1 if futures.counts_parts else plan.parts_per_job
 
 
 def _range(values: NDArray[Any]) -> NDArray[Any]:

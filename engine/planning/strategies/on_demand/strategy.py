@@ -17,8 +17,6 @@ from engine.planning.controls import PARTS_PER_JOB, THRESHOLD_ON, Control, Layou
 from engine.planning.policy.economics import Economics
 from engine.planning.policy.policy import Costs
 from engine.planning.simulation.ageing import Ageing
-from engine.planning.simulation.demand import MOST_FUTURES, Demand
-from engine.planning.simulation.replacing import simulate
 from engine.planning.strategies.on_demand import thresholds
 from engine.planning.strategies.replacement.schedule import exposed
 from engine.planning.strategies.replacement.strategy import Replacement
@@ -47,9 +45,7 @@ class OnDemand(Replacement):
 
     rules: ClassVar[Mapping[str, str]] = {}
     modes_can_compete = False
-
-    def demand(self, most_futures: int = MOST_FUTURES) -> Demand:
-        return simulate(self.timing, self.jobs, self.costs, self.seed, most_futures, Demands())
+    ageing = Demands()
 
     def own_notes(self) -> Iterator[Note]:
         yield from thresholds.notes(self.assets)

@@ -90,5 +90,5 @@ def programme_path(programme: Programme, cache: ForecastCache, plan: Plan, asset
     days, *worn = np.transpose(rows)
     mean, low, high = 1 - np.array(worn) / size
     when = pd.Timestamp(plan.today) + pd.to_timedelta(np.round(days * 86400), unit="s")
-    if_left = cache.current.band(asset, days * fleet.usage_per_day[asset])[1]
+    if_left = cache.current.mean_curve(asset, days * fleet.usage_per_day[asset])
     return pd.DataFrame({"date": when, "reliability": mean, "low": low, "high": high, "if_left": if_left})

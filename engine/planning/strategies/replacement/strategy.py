@@ -16,9 +16,10 @@ from engine.planning.controls import PARTS_PER_JOB, THRESHOLD_ON, Control, Layou
 from engine.planning.part_plan import PartPlan
 from engine.planning.policy.economics import Economics
 from engine.planning.policy.policy import Costs, Policy
+from engine.planning.simulation import replacing
 from engine.planning.simulation.ageing import Ageing
 from engine.planning.simulation.demand import MOST_FUTURES, Demand
-from engine.planning.simulation.replacing import simulate
+from engine.planning.simulation.outline import Outline
 from engine.planning.strategies.replacement import rules, schedule, sentences
 from engine.planning.strategies.replacement.schedule_cost import ScheduleCost, expected_slot_costs
 
@@ -37,6 +38,7 @@ class Replacement(PartPlan):
         "run_to_failure": "Only when it fails",
     }
     modes_can_compete = True
+    ageing: ClassVar[Ageing] = Ageing()
 
     schedule_answer = sentences.schedule_answer
     schedule_headlines = sentences.schedule_headlines
@@ -52,7 +54,10 @@ class Replacement(PartPlan):
         return schedule.schedule_table(self.cache, self.timing, self.jobs)
 
     def demand(self, most_futures: int = MOST_FUTURES) -> Demand:
-        return simulate(self.timing, self.jobs, self.costs, self.seed, most_futures, Ageing())
+        return replacing.simulate(self.timing, self.jobs, self.costs, self.seed, most_futures, self.ageing)
+
+    def outline(self) -> Outline | None:
+        return replacing.outline(self.timing, self.jobs, self.costs, self.seed, self.ageing)
 
     def own_notes(self) -> Iterator[Note]:
         yield from self.policy.notes
