@@ -31,8 +31,12 @@ def loaded_by(code, *arguments):
 
 @pytest.mark.slow
 def test_the_first_page_waits_for_no_library_that_it_does_not_use():
-    """At the top of a module, write `import scipy` and use `scipy.stats.gamma`: SciPy then loads it at first use."""
+    """At the top of a module, write `import scipy` and use `scipy.stats.gamma`: SciPy then loads it at first use.
+
+    For `scipy.special`, write `from engine.core import special`.
+    """
     slow = {f"scipy.{name}" for name in ("stats", "optimize", "sparse", "interpolate", "ndimage", "integrate")}
+    slow |= {"scipy.special", "scipy.linalg"}
     assert loaded_by(_FIRST_PAGE) & {*slow, "xarray", "h5py", "xlsxwriter", "rapidfuzz", "jinja2"} == set()
 
 

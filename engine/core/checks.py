@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 import scipy
-from scipy import special
 
+from engine.core import special
 from engine.core.arrays import Flags, Floats, Ints
 
 _FUTURES, _MOST_DRAWS, _FEWEST_DRAWS, _MOST_CELLS = 4000, 500, 40, 2_000_000

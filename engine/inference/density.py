@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 import numpy as np
-from scipy import special
 
+from engine.core import special
 from engine.core.arrays import Floats
 
 type Tensor = Any
@@ -38,8 +38,8 @@ NUMPY = Ops(
     log=np.log,
     softplus=lambda x: np.logaddexp(0, x),
     log1mexp=lambda x: np.log(-np.expm1(x)),
-    log_ndtr=special.log_ndtr,
-    gammaln=special.gammaln,
+    log_ndtr=lambda x: special.log_ndtr(x),
+    gammaln=lambda x: special.gammaln(x),
     log1p=np.log1p,
     expm1=np.expm1,
     beside=lambda parts: np.concatenate([part.T for part in parts]).T,

@@ -2,16 +2,16 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from statistics import NormalDist
 
 import numpy as np
-from scipy import special
 
 from engine.core.arrays import Floats
 from engine.core.display.report import Axis, Chart, Series
 from engine.core.fit import Estimate
 from engine.inference.optimum import Peak
 
-Z_90 = float(special.ndtri(0.95))
+Z_90 = NormalDist().inv_cdf(0.95)
 
 
 @dataclass(frozen=True)

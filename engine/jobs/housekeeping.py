@@ -28,7 +28,7 @@ class _WarmUp(threading.Thread):
 
     def run(self) -> None:
         self._is_wanted.wait(2.0)
-        for module in ("xarray", "arviz_stats.base", "scipy.optimize.elementwise", "h5py"):
+        for module in ("scipy.special", "xarray", "arviz_stats.base", "scipy.optimize.elementwise", "h5py"):
             importlib.import_module(module)
         gc.freeze()  # The libraries stay to the end, so `collect_garbage` need not look through them.
 

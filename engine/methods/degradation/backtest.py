@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
-from engine.core import checks, wording
+from engine.core import checks, special, wording
 from engine.core.arrays import Flags, Floats
 from engine.core.data.tables import Dataset, Table
 from engine.core.display.report import Axis, Chart, Columns, Series

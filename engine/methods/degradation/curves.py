@@ -5,8 +5,8 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from scipy import special
 
+from engine.core import special
 from engine.core.arrays import Flags, Floats, Ints
 from engine.methods.degradation.processes.process import Belief
 

@@ -6,9 +6,8 @@ from threading import Lock
 
 import numpy as np
 from cachetools import LRUCache, cached
-from scipy import special
 
-from engine.core import wording
+from engine.core import special, wording
 from engine.core.data.tables import Dataset
 from engine.core.extrapolation import extrapolation, is_untested, left_out
 from engine.core.fit import Fit

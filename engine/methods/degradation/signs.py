@@ -8,9 +8,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy import special
 
-from engine.core import wording
+from engine.core import special, wording
 from engine.core.arrays import Floats, Ints
 from engine.core.signs import Sign
 from engine.methods.degradation.curves import WearCurves

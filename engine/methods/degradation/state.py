@@ -5,8 +5,8 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
-from scipy import special
 
+from engine.core import special
 from engine.core.arrays import Flags, Floats, Ints, distinct_rows
 from engine.core.study.plan import Plan
 from engine.methods.degradation.beliefs import Beliefs

@@ -4,9 +4,8 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from scipy import special
 
-from engine.core import wording
+from engine.core import special, wording
 from engine.core.arrays import Floats
 from engine.core.data.tables import Dataset
 from engine.core.forecast import Curves, Forecast

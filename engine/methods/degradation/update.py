@@ -8,8 +8,8 @@ the outset, with the weak prior of a fit to the field alone, and the readings de
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
+from engine.core import special
 from engine.core.arrays import Floats
 from engine.inference.density import Density
 from engine.inference.optimum import Objective, Peak, find_peak

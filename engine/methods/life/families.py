@@ -9,8 +9,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
+from engine.core import special
 from engine.core.arrays import Floats
 from engine.inference.density import NUMPY, Ops, Tensor
 

@@ -1,14 +1,14 @@
 """Group effects: each source's own level of life, drawn from a common normal."""
 
 import numpy as np
-from scipy import special
 
+from engine.core import special
 from engine.core.arrays import Floats
 from engine.inference.density import NUMPY
 from engine.inference.optimum import find_peak
 from engine.methods.life.problem import Problem
 
-_NODES, _WEIGHTS = special.roots_hermitenorm(41)
+_NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(41)
 
 
 def separate(pooled: Problem) -> Problem:

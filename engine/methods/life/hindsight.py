@@ -7,9 +7,8 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
-from engine.core import checks
+from engine.core import checks, special
 from engine.core.arrays import Flags, Floats, Ints
 from engine.core.data.tables import Dataset, Table
 from engine.core.errors import InputError

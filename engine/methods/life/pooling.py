@@ -8,8 +8,8 @@ records speak against that prior does not take it.
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-from scipy import special
 
+from engine.core import special
 from engine.core.arrays import Floats
 from engine.core.data.tables import Dataset
 from engine.core.fit import Estimate, Fit

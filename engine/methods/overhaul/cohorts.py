@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
+from engine.core import special
 from engine.core.arrays import Floats, Ints
 from engine.methods.overhaul.tables import Assembly
 

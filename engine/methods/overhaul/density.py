@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
+from engine.core import special
 from engine.core.arrays import Flags, Floats, Ints
 from engine.inference.density import NUMPY, Arrays, Block, Density, Ops, Tensor
 from engine.methods.overhaul.tables import Assembly

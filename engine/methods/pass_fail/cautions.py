@@ -4,9 +4,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-from scipy import special
 
-from engine.core import wording
+from engine.core import special, wording
 from engine.core.arrays import Flags
 from engine.core.display.chances import fine_percent
 from engine.core.notes import Note

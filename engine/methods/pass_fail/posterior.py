@@ -4,12 +4,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import special
 
+from engine.core import special
 from engine.core.arrays import Floats, Ints
 from engine.methods.pass_fail.priors import Odds, Prior
 
-_NODES, _WEIGHTS = special.roots_legendre(5)
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)
 _SLICES = 10
 
 

@@ -7,8 +7,8 @@ from typing import Self
 
 import numpy as np
 import scipy
-from scipy import special
 
+from engine.core import special
 from engine.core.arrays import Flags, Floats, Ints
 
 _STEPS = np.sinh(np.r_[np.linspace(-6, 6, 41), 6 + 0.9 * np.arange(1, 15)])

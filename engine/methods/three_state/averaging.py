@@ -9,9 +9,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
-from scipy import special
 
-from engine.core import wording
+from engine.core import special, wording
 from engine.core.arrays import Floats
 from engine.core.fit import Estimate, Fit, Scores, named
 from engine.core.notes import Note

@@ -9,8 +9,8 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
-from scipy import special
 
+from engine.core import special
 from engine.core.arrays import Flags, Floats, Ints
 from engine.core.data.tables import Table
 from engine.inference.density import NUMPY, Arrays, Ops, Tensor

@@ -6,8 +6,8 @@ A belief is two independent normals: on the log of the shape, and on the log of 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
+from engine.core import special
 from engine.core.arrays import Floats
 from engine.methods.three_state.settings import Priors, Stay
 from engine.methods.three_state.stays import Stays

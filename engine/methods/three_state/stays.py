@@ -11,8 +11,8 @@ from functools import cache
 from typing import NamedTuple, Self
 
 import numpy as np
-from scipy import special
 
+from engine.core import special
 from engine.core.arrays import Floats
 from engine.inference.density import NUMPY, Ops, Tensor
 

@@ -4,13 +4,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import special
 
+from engine.core import special
 from engine.core.arrays import Floats, Ints, distinct_rows
 from engine.core.predictive import LOWER_BAND, Predictive, in_chunks
+from engine.planning.quadrature import from_zero_to_one
 
 _LOG_HAZARDS = np.r_[np.arange(-19.0, -6.0, 0.6), np.arange(-6.0, 2.6, 0.25)]
-_NODES, _WEIGHTS = special.roots_sh_legendre(10)
+_NODES, _WEIGHTS = from_zero_to_one(10)
 _GONE = -12
 """The log reliability beyond which a part adds nothing to the mean life."""
 _WORTHWHILE = 1e-3

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import special
 
+from engine.core import special
 from engine.core.arrays import Floats, Ints, distinct_rows, evenly
 from engine.core.forecast import Curves, Forecast
 from engine.core.mean_failures import mean_failures

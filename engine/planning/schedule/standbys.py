@@ -55,9 +55,11 @@ def teams_of(fleets: Mapping[str, tuple[Fleet, Texts]]) -> dict[str, Teams]:
         name: numbers.setdefault(name if machine in within else machine, len(numbers))
         for name, machine in machine_of.items()
     }
-    rows, columns = np.array([[unit_of[name] for name in link] for link in links], dtype=int).reshape(-1, 2).T
-    graph = scipy.sparse.coo_array((np.ones(len(links)), (rows, columns)), shape=(len(numbers), len(numbers)))
-    team, taken = scipy.sparse.csgraph.connected_components(graph, directed=False)[1], dict[tuple[int, int], int]()
+    team, taken = np.arange(len(numbers)), dict[tuple[int, int], int]()
+    if links:
+        rows, columns = np.array([[unit_of[name] for name in link] for link in links]).T
+        graph = scipy.sparse.coo_array((np.ones(len(links)), (rows, columns)), shape=(len(numbers), len(numbers)))
+        team = scipy.sparse.csgraph.connected_components(graph, directed=False)[1]
     units = {part: np.array([unit_of[name] for name in fleet.names], dtype=int) for part, (fleet, _) in fleets.items()}
     sizes = np.bincount(team)
     return {

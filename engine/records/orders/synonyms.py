@@ -7,7 +7,8 @@ from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
-from scipy.special import pdtr, pdtrc
+
+from engine.core import special
 
 _IDLE_WORDS = frozenset({"mechanical", "pump", "shaft", "drive"})
 """Before a noun, these seldom tell one part from another."""
@@ -84,11 +85,11 @@ def _are_one(first: np.ndarray, second: np.ndarray, presumed: bool) -> bool:
     soon = _SHARE_OF_A_LIFE * float(np.median(gaps[gaps > 0]))
     seen, expected = _soon_after(first, second, soon) + _soon_after(second, first, soon)
     if not presumed:
-        return bool(seen < _MOST_OF_EXPECTED * expected and pdtr(seen, expected) < _CHANCE)
+        return bool(seen < _MOST_OF_EXPECTED * expected and special.pdtr(seen, expected) < _CHANCE)
     # A part that fails at random does so soon after its own renewals too.
     own_seen, own_expected = _soon_after(first, first, soon) + _soon_after(second, second, soon)
     share = max((own_seen + 2) / (own_expected + 2), _LEAST_OF_EXPECTED)
-    return bool(seen < _MOST_OF_EXPECTED * expected or not seen or pdtrc(seen - 1, share * expected) >= _CHANCE)
+    return bool(seen < _MOST_OF_EXPECTED * expected or not seen or special.pdtrc(seen - 1, share * expected) >= _CHANCE)
 
 
 def _soon_after(renewals: np.ndarray, later: np.ndarray, soon: float) -> np.ndarray:

@@ -5,8 +5,8 @@ from typing import Self
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
+from engine.core import special
 from engine.core.arrays import Floats
 from engine.methods.degradation.health.model import HealthModel, Outlook
 from engine.methods.degradation.health.paths import log_clock

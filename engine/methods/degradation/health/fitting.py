@@ -3,9 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 import numpy as np
-from scipy import special
 
-from engine.core import wording
+from engine.core import special, wording
 from engine.core.arrays import Floats, Ints
 from engine.core.data.tables import Dataset
 from engine.core.errors import InputError

@@ -5,9 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
-from scipy import special
 
-from engine.core import wording
+from engine.core import special, wording
 from engine.core.arrays import Floats, Ints, evenly
 from engine.core.errors import InputError
 from engine.methods.degradation.health.index import Index, learn_index, screen

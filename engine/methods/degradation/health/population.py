@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy import linalg, special
+import scipy
 
+from engine.core import special
 from engine.core.arrays import Floats
 from engine.methods.degradation.health.paths import Sums, likely_rates, log_clock
 from engine.methods.degradation.health.ways import progress_weights
@@ -105,7 +106,7 @@ def _own_axes(traits: Floats) -> Floats:
     if len(traits) < _PARTS_PER_AXIS * start.shape[1]:
         return np.eye(traits.shape[1])
     turn = np.linalg.svd(end - start - (end - start).mean(axis=0), full_matrices=False)[2]
-    return linalg.block_diag(np.eye(2), turn, turn)
+    return scipy.linalg.block_diag(np.eye(2), turn, turn)
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from scipy import special
 
-from engine.core import wording
+from engine.core import special, wording
 from engine.core.arrays import Flags, Floats, distinct_rows
 from engine.core.data.stresses import build_design
 from engine.core.data.tables import Dataset

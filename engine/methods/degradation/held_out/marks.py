@@ -7,9 +7,8 @@ from typing import Self
 
 import numpy as np
 import scipy
-from scipy import special
 
-from engine.core import wording
+from engine.core import special, wording
 from engine.core.arrays import Flags, Floats, Ints, evenly
 from engine.core.fit import Estimate, Fit
 from engine.core.forecast import Curves

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import NamedTuple, Self
 
 import numpy as np
-from scipy import special
 
+from engine.core import special
 from engine.core.arrays import Floats, Ints, distinct_rows
 from engine.inference.density import Arrays, Block, Ops, Tensor
 from engine.methods.degradation.processes.process import Pace, Process

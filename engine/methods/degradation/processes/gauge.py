@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
+from engine.core import special
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
 

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import NamedTuple, Self
 
 import numpy as np
-from scipy import special
 
+from engine.core import special
 from engine.core.arrays import Floats, Ints
 from engine.inference.density import NUMPY, Arrays, Block, Ops, Tensor
 from engine.methods.degradation.processes.gamma import log_ages

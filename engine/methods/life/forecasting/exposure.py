@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from scipy import special
 
+from engine.core import special
 from engine.inference.density import NUMPY, Tensor
 from engine.methods.life.families import Family
 

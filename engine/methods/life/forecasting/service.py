@@ -5,9 +5,8 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import special
 
-from engine.core import wording
+from engine.core import special, wording
 from engine.core.arrays import Flags, Floats, Ints
 from engine.core.data.stresses import Factor, read_stress
 from engine.core.data.tables import Dataset, Table

@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
 
+from engine.core import special
 from engine.core.arrays import Floats
 from engine.core.errors import InputError
 from engine.methods.life.settings import LifeSettings
@@ -21,14 +21,15 @@ class Extra:
     unconstrained: Callable[[float], float] = np.log
 
 
+_SHARE = (lambda log_odds: special.expit(log_odds)), (lambda share: special.logit(share))
 WAVES = ("year_cos", "year_sin", "half_year_cos", "half_year_sin")
 EXTRAS: Mapping[str, Extra] = {
     # Close to even between 0 and 1.
-    "restoration": Extra(0.0, 1.8, special.expit, special.logit),
+    "restoration": Extra(0.0, 1.8, *_SHARE),
     # The standard deviation of the assets' rates over their mean: 0.1 to 2.6 with 90% probability.
     "asset_spread": Extra(-0.7, 1.0),
     # From 2% to 41% of parts, with a shape of 0.4 to 2.7, and 1% to 50% of the others' scale.
-    "early_share": Extra(-2.2, 1.1, special.expit, special.logit),
+    "early_share": Extra(-2.2, 1.1, *_SHARE),
     "early_shape": Extra(0.0, 0.6),
     "early_ratio": Extra(-2.7, 1.2),
     # The life of parts fitted since the change over that of those before: 0.2 to 5.

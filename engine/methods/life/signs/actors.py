@@ -2,8 +2,8 @@
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
+from engine.core import special
 from engine.core.arrays import Flags, Floats
 from engine.methods.life.signs.hazards import Hazards, RiskSets
 from engine.methods.life.signs.runs import Runs

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 import scipy
-from scipy import special
 
+from engine.core import special
 from engine.core.arrays import Flags, Floats, Ints
 from engine.core.batches import Batches
 from engine.core.data.tables import Table

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
+from engine.core import special
 from engine.core.data.tables import Table
 from engine.methods.life.lives import Lives
 

@@ -5,9 +5,8 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
-from engine.core import wording
+from engine.core import special, wording
 from engine.core.arrays import Floats, Texts
 from engine.core.display.report import Axis, Chart, Mark, Report, ResultTable, Series
 from engine.core.study.plan import Plan

@@ -8,15 +8,15 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy import special
 
 from engine.core.arrays import Floats, Ints, distinct_rows
 from engine.core.forecast import Curves, Forecast
 from engine.core.predictive import in_chunks
+from engine.planning.quadrature import from_zero_to_one
 from engine.planning.strategies.inspect.cycles import some_draws
 from engine.planning.strategies.inspect.intervals import grouped
 
-_NODES, _WEIGHTS = special.roots_sh_legendre(8)
+_NODES, _WEIGHTS = from_zero_to_one(8)
 _MOST_GROUPS, _MOST_DRAWS, _POINTS_PER_DOUBLING, _OLDEST = 40, 200, 4, 0.95
 _SHORTEST, _LONGEST = 1e-100, 1e100
 
