@@ -1,7 +1,6 @@
 """From a file's bytes to rows of text, whatever saved it."""
 
 import io
-from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -11,8 +10,10 @@ from python_calamine import CalamineError, CalamineWorkbook
 
 from engine.core import wording
 from engine.core.errors import InputError, Question, suggestion
+from engine.core.progress import checkpoint
 from engine.reading.files import encodings
 from engine.reading.files.grid import Grid
+from engine.reading.files.kept import Grids, read_once
 from engine.reading.files.marks import marks_of
 from engine.reading.files.markup import is_markup, markup_sheets
 from engine.reading.files.parquet import PARQUET_START, parquet_columns
@@ -23,13 +24,15 @@ from engine.reading.limits import check_bytes, check_extent, check_shape, check_
 FILE_TYPES = ("csv", "tsv", "txt", "xlsx", "xlsm", "xls", "ods", "parquet", "htm", "html", "mhtml", "xml")
 _WORKBOOK_STARTS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
-type Grids = dict[str, Callable[[], Grid]]
-"""By name, what reads each sheet that holds anything. A file with no sheets has one, with no name."""
-
 
 def grids_of(file: str, content: bytes, encoding: str | None = None) -> Grids:
     """Read by content, since exports often carry the wrong extension."""
     check_bytes(file, len(content))
+    return read_once(_grids_of, file, content, None if content.startswith(_WORKBOOK_STARTS) else encoding)
+
+
+def _grids_of(file: str, content: bytes, encoding: str | None) -> Grids:
+    checkpoint(0.0, f"Opening {file}")
     if content.startswith(_WORKBOOK_STARTS):
         return {name: partial(_sheet_grid, file, content, sheet) for name, sheet in _sheets(file, content).items()}
     if content.startswith(PARQUET_START):

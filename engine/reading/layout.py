@@ -10,6 +10,7 @@ from engine.core.data.columns import Words
 from engine.core.data.tables import LeftOut
 from engine.core.errors import MOST_PROBLEMS, InputError
 from engine.core.notes import Note
+from engine.core.progress import checkpoint
 from engine.reading.files.grid import Grid
 from engine.reading.rows.heading_rows import Knows, headings_in
 from engine.reading.rows.totals import SEARCHED_ROWS, not_records
@@ -55,6 +56,7 @@ def find_table(grid: Grid, is_known: Knows) -> Cells:
         repeated |= body & _rows_like(grid, title) & (filled == sum(map(bool, title)))
     body &= ~repeated
 
+    checkpoint(0.0, f"Finding the table in {grid.file}")
     aside = not_records(grid, body, filled, has_footer=sum(map(bool, header)) > 1)
     body[aside] = False
     if not body.any():
@@ -64,6 +66,7 @@ def find_table(grid: Grid, is_known: Knows) -> Cells:
     columns: dict[str, Words] = {}
     typed, notes = {}, [*grid.notes, *_hidden_notes(grid, body)]
     for index, heading in enumerate(header):
+        checkpoint(index / len(header), f"Finding the table in {grid.file}")
         if heading or grid.columns[index].filled[body].any():
             name = wording.unused(" ".join(heading.split()) or f"Column {index + 1}", columns)
             words = grid.columns[index].keeping(body)

@@ -13,7 +13,7 @@ from engine.core.data.columns import Words
 from engine.core.data.tables import LeftOut
 from engine.core.errors import InputError
 from engine.core.notes import Note
-from engine.reading.formats import Grids
+from engine.reading.files.kept import Grids
 from engine.reading.layout import Cells, find_table
 from engine.reading.rows.heading_rows import Knows
 

@@ -13,6 +13,7 @@ from engine.core.data.tables import AsFound, Fault, Role, Table, TableSpec, not_
 from engine.core.data.units import words_of
 from engine.core.errors import InputError, Question
 from engine.core.notes import Note
+from engine.core.progress import checkpoint
 from engine.core.study.source import TableSource
 from engine.reading.dates import date_columns, date_notes, no_date, time_of_day
 from engine.reading.doubts import lesser_doubts, raise_doubts, settle_roles
@@ -83,6 +84,7 @@ def read_table(content: bytes, spec: TableSpec, source: TableSource, unit: str, 
     """The table typed and checked."""
     as_written = edited(read_cells(content, spec, source), source, spec)
     headings = settle_roles(as_written, spec, source, unit, uses)
+    checkpoint(0.0, f"Checking the columns of {as_written.file}")
     raise_doubts(as_written, spec, source, headings, unit, uses)
     roles = {headings[role.name]: role for role in spec.roles if role.name in headings}
     roles |= {heading: replace(role, shared=True) for heading, role in roles.items() if role.daily and heading in uses}
@@ -119,7 +121,8 @@ def _typed(cells: Cells, roles: dict[str, Role], source: TableSource, unit: str)
 
     frame, notes = {}, list(cells.notes)
     faults: list[Fault] = []
-    for heading, role in roles.items():
+    for done, (heading, role) in enumerate(roles.items()):
+        checkpoint(done / len(roles), f"Checking the columns of {cells.file}")
         text = cells.columns[heading]
         if role.kind == "text":
             frame[role.name] = pd.Series(pd.Categorical.from_codes(text.codes, text.distinct))

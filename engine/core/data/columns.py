@@ -41,10 +41,16 @@ class Words:
         """A value per row, from a value per distinct word."""
         return np.asarray(per_word)[self.codes]
 
+    @cached_property
+    def _matched(self) -> dict[str, Flags]:
+        return {}
+
     def matching(self, pattern: str) -> Flags:
         """Which distinct words match a pattern in full, in any letter case."""
         if len(self.distinct) > _FEW_WORDS:
-            return self.distinct.str.fullmatch(pattern, case=False).to_numpy(dtype=bool)
+            if pattern not in self._matched:
+                self._matched[pattern] = self.distinct.str.fullmatch(pattern, case=False).to_numpy(dtype=bool)
+            return self._matched[pattern].copy()
         matches = re.compile(pattern, re.IGNORECASE).fullmatch
         return np.array([len(word) < 500 and bool(matches(word)) for word in self.distinct.tolist()], dtype=bool)
 

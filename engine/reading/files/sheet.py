@@ -5,11 +5,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from engine.core.progress import checkpoint
 from engine.reading.files.grid import Grid, trimmed
 from engine.reading.limits import check_extent
 
 type Merge = tuple[tuple[int, int], tuple[int, int]]
 """The first and the last cell of a merged range, each as row and column from 0."""
+_ROWS_PER_CHECKPOINT = 20_000
 
 
 @dataclass(frozen=True)
@@ -37,12 +39,18 @@ class Sheet:
                     break
                 if any(cell != "" for cell in row):
                     row[left] = rows[top][left]
-        grid = Grid.of(file, [[_cell_text(cell) for cell in row] for row in rows], list(range(1, len(rows) + 1)))
+        texts: list[list[str]] = []
+        for start in range(0, len(rows), _ROWS_PER_CHECKPOINT):
+            checkpoint(start / len(rows), f"Reading {file}")
+            texts += ([_cell_text(cell) for cell in row] for row in rows[start : start + _ROWS_PER_CHECKPOINT])
+        grid = Grid.of(file, texts, list(range(1, len(rows) + 1)))
         typed = np.array([[not isinstance(cell, str) for cell in row] for row in rows], dtype=bool)
         return replace(grid, typed=typed, hidden=tuple(self.hidden))
 
 
 def _cell_text(cell: object) -> str:
+    if isinstance(cell, str):
+        return trimmed(cell)
     if isinstance(cell, bool):
         return str(cell).lower()
     if isinstance(cell, dt.timedelta):

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from engine.core import special
+from engine.core.progress import checkpoint
 
 _IDLE_WORDS = frozenset({"mechanical", "pump", "shaft", "drive"})
 """Before a noun, these seldom tell one part from another."""
@@ -43,7 +44,8 @@ def synonyms(orders: pd.DataFrame, renamed: Collection[str]) -> dict[str, str]:
     by_noun: dict[str, list[str]] = {}
     for name in sorted(counts.index, key=lambda name: (-len(rows.get(name, ())), name)):
         by_noun.setdefault(noun_of(name), []).append(name)
-    for noun, names in by_noun.items():
+    for done, (noun, names) in enumerate(by_noun.items()):
+        checkpoint(done / len(by_noun), "Finding the names that mean one part")
         if len(names) < 2:
             continue
         kinds = {name: int(counts[name]) for name in names if name != noun}
@@ -78,8 +80,9 @@ def _groups(events: dict[str, np.ndarray], likely: set[str]) -> list[list[str]]:
 
 def _are_one(first: np.ndarray, second: np.ndarray, presumed: bool) -> bool:
     """Whether failures under each name are rare soon after a renewal under the other."""
-    both = np.sort(np.concatenate([first, second]), order=["place", "day"])
-    gaps = np.diff(both["day"])[np.diff(both["place"]) == 0]
+    place, day = (np.r_[first[name], second[name]] for name in ("place", "day"))
+    order = np.lexsort((day, place))
+    gaps = np.diff(day[order])[np.diff(place[order]) == 0]
     if not gaps.any():
         return presumed
     soon = _SHARE_OF_A_LIFE * float(np.median(gaps[gaps > 0]))
