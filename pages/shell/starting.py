@@ -6,19 +6,22 @@ from collections.abc import Iterator
 
 import streamlit as st
 
+from pages.shell import routes
+
 
 @contextlib.contextmanager
 def shown() -> Iterator[None]:
-    """The browser would be idle, so unseen widgets have it fetch the code of those on the first page."""
+    """The browser would be idle, so widgets in a closed box have it fetch the code of those on the first page."""
+    is_first = "pages.shell.frame" not in sys.modules
+    if is_first:
+        st.navigation(routes.pages(), position="hidden")  # Streamlit would list the pages' files.
     place = st.empty()  # Always, so that the page's own elements do not move.
-    if is_first := "pages.shell.frame" not in sys.modules:
-        with place.container():
-            st.markdown("Starting Wearcast… <style>.st-key-starting { display: none; }</style>", unsafe_allow_html=True)
-            with st.container(key="starting"):
-                st.button("Unseen")
-                st.file_uploader("Unseen")
-                st.pills("Unseen", [""])
-                st.text_area("Unseen")
+    if is_first:
+        with place.expander("Starting Wearcast", icon="spinner", type="compact"):
+            st.button("Unseen", disabled=True)
+            st.file_uploader("Unseen", disabled=True)
+            st.pills("Unseen", [""], disabled=True)
+            st.text_area("Unseen", disabled=True)
     yield
     if is_first:
         place.empty()
