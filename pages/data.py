@@ -1,5 +1,6 @@
 """Data upload: bring records in, and see what was understood."""
 
+import contextlib
 from functools import partial
 
 import streamlit as st
@@ -7,6 +8,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from engine.core.data.tables import TableSpec
 from engine.core.data.units import UNITS, UNKNOWN_UNIT
+from engine.core.progress import Cancelled
 from engine.core.study.study import Study
 from engine.workflow.orders import has_orders
 from engine.workflow.studies import method_of, read
@@ -126,7 +128,7 @@ examples: DeltaGenerator
 if session.study_id():
     current, new, saved = st.tabs(["This study", "New study", "All studies"], key=f"tabs_{session.study_id()}")
     examples = new
-    with current:
+    with current, contextlib.suppress(Cancelled):  # The other studies can still be opened.
         (this_study if session.study().method else plant.together)(session.study())
 else:
     new, first, examples, last = (st.container() for _ in range(4))

@@ -11,12 +11,12 @@ from engine.core.study.study import Study
 from engine.planning.controls import Layout
 from engine.presentation.report import report_html
 from engine.presentation.sentences.schedule import schedule_answer, schedule_figures
-from engine.storage.export import csv_bytes, workbook_bytes
+from engine.storage.export import csv_bytes
 from engine.workflow.planning import Plant
-from engine.workflow.tables import result_tables, written
+from engine.workflow.tables import workbook_of, written
 from pages.shell import access, frame, gates, routes, session
 from pages.tabs.timeline import TABS, TABS_OF_A_PLANT, crew, decisions, overview, shutdowns
-from pages.widgets import export, findings, panels, plan, show
+from pages.widgets import downloads, export, findings, panels, plan, show
 
 
 def controls(study: Study, layout: Layout, needs_usage: bool) -> None:
@@ -44,8 +44,8 @@ def exports(plant: Plant, layout: Layout) -> None:
     study, (name, label) = plant.study, layout.download
     st.caption("Take it with you")
     show.file(label, lambda: csv_bytes(written(plant, name), study.export), study.name, f"{name}.csv", primary=True)
-    show.file("All tables (Excel)", lambda: workbook_bytes(result_tables(plant), study.export), study.name, "plan.xlsx")
-    show.file("Report to print", partial(report_html, plant, access.is_what_if()), study.name, "report.html")
+    downloads.long_file("All tables (Excel)", partial(workbook_of, plant), study.name, "plan.xlsx")
+    downloads.long_file("Report to print", partial(report_html, plant, access.is_what_if()), study.name, "report.html")
     export.settings(study, partial(written, plant))
     routes.button("spares", "See the spares", primary=False)
 

@@ -94,3 +94,8 @@ def unused(name: str, taken: Container[str], stem: str = "") -> str:
     """The name, or if that is taken, its stem with the first free number: "Seals (2)"."""
     numbered = (f"{stem or name} ({copy})" for copy in itertools.count(2))
     return next(option for option in itertools.chain([name], numbered) if option not in taken)
+
+
+def as_tried(name: str, is_what_if: bool) -> str:
+    """A study's name. That of a reader's what-if says so, so that no one takes it for the plan."""
+    return f"{name} (what-if)" if is_what_if else name

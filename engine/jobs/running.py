@@ -44,13 +44,16 @@ class Job[T]:
         return bool(wait([self._outcome], timeout=within).done)
 
     def result(self) -> T:
-        """What the work returned, or its error raised."""
+        """What the work returned, or its error raised. It waits for the end."""
         return self._outcome.result()
+
+    def error(self) -> BaseException | None:
+        """What ended it, if it has failed."""
+        return self._outcome.exception() if self.finished() else None
 
     def lost_a_worker(self) -> bool:
         """Whether it failed only because a process died, so that another try may well succeed."""
-        error = self._outcome.exception() if self.finished() else None
-        return error is not None and isinstance(error.__context__, BrokenExecutor)
+        return (error := self.error()) is not None and isinstance(error.__context__, BrokenExecutor)
 
     def stop(self) -> None:
         """Make the work end at its next report."""

@@ -10,6 +10,7 @@ from plotly.offline import get_plotlyjs
 
 from engine.core import wording
 from engine.core.display.report import Chart, Columns, Report
+from engine.core.progress import Progress, silent
 from engine.core.version import VERSION
 from engine.planning.part_plan import PartPlan
 from engine.presentation.figures import crew, money, plan, tables
@@ -132,7 +133,7 @@ def _assumptions(part: PartPlan, fitted: FittedPart) -> Iterator[str]:
         yield from decisions
 
 
-def report_html(plant: Plant, is_what_if: bool = False) -> bytes:
+def report_html(plant: Plant, is_what_if: bool = False, progress: Progress = silent) -> bytes:
     """The report of a part or a plant, with the charts' script inside it."""
     study, prints = plant.study, [fitted.data.fingerprint for fitted in plant.fitted.results.values()]
 
@@ -140,10 +141,11 @@ def report_html(plant: Plant, is_what_if: bool = False) -> bytes:
         figure = draw(chart).update_layout(template="plotly_white", width=680)
         return figure.to_html(full_html=False, include_plotlyjs=False, config={"staticPlot": True})
 
+    progress(0.0, "Writing the report")
     days = wording.count(study.plan.horizon_days, "day")
     template = jinja2.Template(Path(__file__).with_suffix(".html").read_text("utf-8"), autoescape=True)
     return template.render(
-        name=f"{study.name} (what-if)" if is_what_if else study.name,
+        name=wording.as_tried(study.name, is_what_if),
         subtitle=f"Maintenance plan for {days} from {wording.day(study.plan.today)}",
         sections=list(_sections(plant)),
         warnings=list(dict.fromkeys(note.text for note in notes_of(plant) if note.level == "warning")),

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from engine.core.errors import InputError
+from engine.core.progress import Progress, silent, watched
 from engine.core.study.study import Export
 
 _USUAL = Export()
@@ -50,7 +51,7 @@ def csv_bytes(table: pd.DataFrame, export: Export = _USUAL) -> bytes:
     return written.encode("utf-8-sig")
 
 
-def workbook_bytes(tables: Mapping[str, pd.DataFrame], export: Export = _USUAL) -> bytes:
+def workbook_bytes(tables: Mapping[str, pd.DataFrame], export: Export = _USUAL, progress: Progress = silent) -> bytes:
     """A sheet per table. Text stays text, so 007 keeps its zeros and =1+1 is never run."""
     import xlsxwriter
 
@@ -59,7 +60,8 @@ def workbook_bytes(tables: Mapping[str, pd.DataFrame], export: Export = _USUAL) 
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as book:
         bold = book.add_format({"bold": True})
-        for name, table in sorted(tables.items(), key=lambda item: item[0] not in _FIRST_SHEETS):
+        in_order = dict(sorted(tables.items(), key=lambda item: item[0] not in _FIRST_SHEETS))
+        for name, table in watched(in_order, progress, "Writing sheet"):
             sheet = book.add_worksheet(name)
             for index, (heading, (_, values)) in enumerate(zip(_headings(table, export), table.items(), strict=True)):
                 style = book.add_format({"num_format": _number_format(values, export)})

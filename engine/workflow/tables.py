@@ -8,9 +8,10 @@ import pandas as pd
 from engine.core.errors import InputError
 from engine.core.fit import named
 from engine.core.notes import Note, notes_table
-from engine.core.progress import Progress, silent, step, watched
+from engine.core.progress import Progress, silent, step, stretch, watched
 from engine.core.study.study import Study
 from engine.planning.plant.overview import stacked
+from engine.storage.export import workbook_bytes
 from engine.workflow.account import account_notes
 from engine.workflow.backtest import backtest_table
 from engine.workflow.fitted_part import summary_table
@@ -138,8 +139,8 @@ def _by_part(plant: Plant, progress: Progress) -> dict[str, pd.DataFrame]:
 
 def result_tables(plant: Plant, progress: Progress = silent) -> dict[str, pd.DataFrame]:
     """Every table by name, each with a leading `part` unless the study is of one. Some come only if filled."""
-    overview, by_part, single = plant.overview, _by_part(plant, progress), not plant.study.is_plant
-    backtest, notes = _backtests(plant, progress)
+    overview, by_part, single = plant.overview, _by_part(plant, stretch(progress, 0, 0.3)), not plant.study.is_plant
+    backtest, notes = _backtests(plant, stretch(progress, 0.3, 0.9))
     always = {
         "summary": _summary(plant),
         "comparison": by_part.pop("comparison"),
@@ -149,7 +150,7 @@ def result_tables(plant: Plant, progress: Progress = silent) -> dict[str, pd.Dat
         "orders": overview.orders,
     }
     of_the_whole = {"budget": overview.budget, "shutdowns": overview.shutdowns, **plant.plan.tables}
-    of_the_whole["scenarios"] = scenarios_table(plant, progress)
+    of_the_whole["scenarios"] = scenarios_table(plant, stretch(progress, 0.9, 1))
     if not single:
         always["parts"] = parts_table(plant)
         of_the_whole |= {"machines": overview.machines, "buy_down": plant.plan.funding.curve}
@@ -167,6 +168,12 @@ def result_tables(plant: Plant, progress: Progress = silent) -> dict[str, pd.Dat
         name: table for name, table in sometimes.items() if len(table) or (single and name in of_methods)
     }
     return {name: _as_written(plant, name, table) for name, table in tables.items()} | _of_orders(plant.study)
+
+
+def workbook_of(plant: Plant, progress: Progress = silent) -> bytes:
+    """Every table as a sheet."""
+    tables = result_tables(plant, stretch(progress, 0, 0.8))
+    return workbook_bytes(tables, plant.study.export, stretch(progress, 0.8, 1))
 
 
 def written(plant: Plant, name: str) -> pd.DataFrame:

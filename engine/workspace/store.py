@@ -313,10 +313,14 @@ def _renamed(part: str, names: Mapping[str, str]) -> str:
     return part if old is None else names[old] + part.removeprefix(old)
 
 
+def stored_name(file: str) -> str:
+    """The name under which an uploaded file is kept."""
+    return safe_name(PurePosixPath(file.replace("\\", "/")).name, "table.csv")
+
+
 def _store(folder: Path, file: str, content: bytes) -> str:
     """Each content has its own folder, so a new upload never overwrites an old one of the same name."""
-    name = safe_name(PurePosixPath(file.replace("\\", "/")).name, "table.csv")
-    path = f"tables/{hashlib.sha256(content).hexdigest()[:8]}/{name}"
+    path = f"tables/{hashlib.sha256(content).hexdigest()[:8]}/{stored_name(file)}"
     write_whole(folder / path, content)
     return path
 

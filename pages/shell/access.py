@@ -6,6 +6,7 @@ import streamlit as st
 from streamlit import runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 
+from engine.core import wording
 from engine.core.errors import InputError
 from engine.core.people import NOBODY
 from engine.storage.files import safe_name
@@ -53,8 +54,8 @@ def is_what_if() -> bool:
 
 
 def file_name(study_name: str, ending: str) -> str:
-    """The name of a download. That of a what-if says so, so that no one takes it for the plan."""
-    return f"{safe_name(study_name, 'study')}{' (what-if)' if is_what_if() else ''} - {ending}"
+    """The name of a download."""
+    return f"{wording.as_tried(safe_name(study_name, 'study'), is_what_if())} - {ending}"
 
 
 def later(make: Callable[[], bytes]) -> Callable[[], bytes]:

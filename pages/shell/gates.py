@@ -59,7 +59,9 @@ def readable() -> tuple[Study, Dataset]:
 def request_fit(change: Callable[[Study], Study]) -> None:
     """Save a change of model, and draw the page again with its fit under way."""
     try:
-        jobs.forget_finished(access.job_key(requests.request_fit(session.study_id(), change)))
+        with at_checkpoints(silent):  # A newer click must not cut a save short.
+            key = requests.request_fit(session.study_id(), change)
+        jobs.forget_finished(access.job_key(key))
     except Clash as clash:
         st.session_state["problem"] = clash
     st.rerun()

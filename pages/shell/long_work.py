@@ -11,7 +11,7 @@ from engine import jobs
 from engine.core.errors import InputError
 from engine.core.progress import Cancelled, at_checkpoints
 
-_UNSEEN_SECONDS, _SECONDS_BETWEEN = 1.5, 0.25
+UNSEEN_SECONDS, _SECONDS_BETWEEN = 1.5, 0.25
 _LONG_CPU_SECONDS = 1.0
 """A page that has used so much lets other pages go first."""
 
@@ -20,7 +20,7 @@ class _Watch:
     """Called at the engine's checkpoints. Its bar floats at the foot of the window, so that no control moves."""
 
     def __init__(self, place: DeltaGenerator) -> None:
-        self._due = time.monotonic() + _UNSEEN_SECONDS
+        self._due = time.monotonic() + UNSEEN_SECONDS
         self._long_from, self._give_way = time.thread_time() + _LONG_CPU_SECONDS, jobs.GivingWay()
         self._place = place
         self._bar: DeltaGenerator | None = None

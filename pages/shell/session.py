@@ -9,6 +9,7 @@ import streamlit as st
 
 from engine import jobs
 from engine.core.errors import InputError
+from engine.core.progress import at_checkpoints, silent
 from engine.core.study.study import Study
 from engine.workspace import news
 from engine.workspace.edits import edit_study
@@ -69,7 +70,8 @@ def attempt(action: Callable[[], object]) -> None:
     """Do something from a widget's callback, keeping any error to show at the top of the page."""
     jobs.warm_up().join()
     try:
-        with asked_once(), _seen_studies().looking():
+        # Checkpoints are silenced, since a newer click must not cut a save short.
+        with asked_once(), _seen_studies().looking(), at_checkpoints(silent):
             action()
     except InputError as error:
         st.session_state["problem"] = error

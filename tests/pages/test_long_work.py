@@ -1,11 +1,16 @@
 """A page's own long work shows its progress and can be cancelled, in a browser."""
 
+import io
 import shutil
 
 import pytest
+from playwright.sync_api import expect
+from python_calamine import CalamineWorkbook
 
 from benchmarks.dashboard import Server
+from benchmarks.labelling import write_export
 from benchmarks.timeline import distinct_assets, write_study
+from engine.workspace import library
 from engine.workspace.requests import load_zip
 
 
@@ -24,3 +29,42 @@ def test_a_large_fleet_shows_progress_and_keeps_its_controls_when_cancelled(page
         assert not page.get_by_text("Failures to expect").count()
         page.get_by_role("button", name="Start again").click()
         page.get_by_text("Working out each asset").wait_for()
+
+
+def opened(sample):
+    return library.open_sample(next(each for each in library.samples() if each.folder.name == sample))
+
+
+@pytest.mark.slow
+def test_a_long_download_shows_progress_can_be_cancelled_and_then_comes_whole(page, home, capfd):
+    downloads = []
+    page.on("download", downloads.append)
+    with Server(home) as server:
+        page.goto(f"{server.url}/timeline?study={opened('raw_export')}")
+        page.get_by_role("button", name="All tables (Excel)").click()
+        side = page.get_by_test_id("stSidebar")
+        side.get_by_role("button", name="Cancel").click()
+        expect(side.get_by_role("progressbar")).to_have_count(0)
+        assert not downloads
+        with page.expect_download() as coming:
+            page.get_by_role("button", name="All tables (Excel)").click()
+        assert {"schedule", "backtest"} <= set(
+            CalamineWorkbook.from_filelike(io.BytesIO(coming.value.path().read_bytes())).sheet_names
+        )
+        expect(side.get_by_role("progressbar")).to_have_count(0)
+        assert "Failed" not in side.inner_text()
+    assert (len(downloads), "Traceback" in capfd.readouterr().err) == (1, False)
+
+
+@pytest.mark.slow
+def test_reading_a_large_file_can_be_cancelled_and_leaves_no_study(page, home, tmp_path):
+    write_export(tmp_path, 60_000)
+    with Server(home) as server:
+        page.goto(server.url)
+        page.get_by_text("Drop your files here").wait_for()
+        page.locator("input[type=file]").first.set_input_files(tmp_path / "orders.csv")
+        page.get_by_text("Reading text").wait_for()
+        page.get_by_role("button", name="Cancel").click()
+        expect(page.get_by_role("progressbar")).to_have_count(0)
+        assert page.get_by_text("Start from your own records").is_visible()
+    assert library.workspace().listings() == []

@@ -1,17 +1,22 @@
 """Drafts in the workspace: a new study from dropped files, more files for a study, and a file read as another kind."""
 
+import contextlib
 import tempfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 
+from engine.core.errors import InputError
 from engine.core.progress import Progress, silent
 from engine.core.study.study import Study
-from engine.storage.files import safe_name, write_whole
+from engine.reading.formats import grids_of
+from engine.reading.layout import find_table
+from engine.storage.files import write_whole
 from engine.workspace.drafting.draft import Draft, draft, extended, reread_as
 from engine.workspace.drafting.sheets import Place, Unused
 from engine.workspace.library import still_readable, workspace
 from engine.workspace.requests import keeping_the_fit
+from engine.workspace.store import stored_name
 
 
 @dataclass(frozen=True)
@@ -30,12 +35,16 @@ class Unsaved:
     contents: dict[str, bytes]
 
 
+def look_at(upload: Upload) -> None:
+    """The slow half of reading a file as any kind of table, which is then quick. It may be broken off."""
+    with contextlib.suppress(InputError):  # The study will say what is wrong with it.
+        for grid in grids_of(stored_name(upload.name), upload.content).values():
+            find_table(grid(), lambda heading: False)
+
+
 def draft_of(uploads: Sequence[Upload], progress: Progress = silent) -> Unsaved:
     """The slow half of starting a study from files. It leaves nothing behind, so it may be broken off."""
-    contents = {
-        f"{index}/" + safe_name(PurePosixPath(each.name.replace("\\", "/")).name, "table.csv"): each.content
-        for index, each in enumerate(uploads)
-    }
+    contents = {f"{index}/{stored_name(each.name)}": each.content for index, each in enumerate(uploads)}
     with tempfile.TemporaryDirectory() as folder:
         for file, content in contents.items():
             write_whole(Path(folder) / file, content)

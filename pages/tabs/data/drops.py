@@ -1,12 +1,15 @@
 """Drop zones. Each hands over what is dropped once, is then empty again, and has a place to paste a table."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
-from engine.core.progress import Progress, silent
-from engine.workspace.drafting.uploads import Upload
+from engine.core.progress import Progress, at_checkpoints, silent
+from engine.workspace.drafting.uploads import Upload, look_at
 from pages.shell import session
+from pages.widgets import show
 
 type Reader = Callable[[list[Upload], Progress], Callable[[], None]]
 """Reads files without changing any study, and returns the quick step that saves the outcome."""
@@ -33,31 +36,41 @@ def _paste_box(key: str, take: Callable[[Upload], None]) -> None:
 
 def one_file(label: str, key: str, types: Sequence[str], take: Callable[[str, bytes], None]) -> None:
     """`take` gets the file's name and bytes."""
-    key = _zone_key(key)
 
-    def dropped() -> None:
-        if file := st.session_state[key]:
-            _empty_the_zones()
-            session.attempt(lambda: take(file.name, file.getvalue()))
+    def read(files: list[Upload], progress: Progress) -> Callable[[], None]:
+        look_at(files[0])
+        return partial(take, files[0].name, files[0].content)
 
-    st.file_uploader(label, list(types), key=key, on_change=dropped)
-    _paste_box(key, lambda upload: take(upload.name, upload.content))
+    file = st.file_uploader(label, list(types), key=(key := _zone_key(key)))
+    _hand_over([file] if file else [], key, read)
 
 
 def several_files(label: str, key: str, types: Sequence[str], read: Reader) -> None:
-    """The browser may ask for the page again while the files are read, so nothing is saved until that is done."""
+    """`read` gets them all at once."""
     key = _zone_key(key)
-    files = st.file_uploader(label, list(types), accept_multiple_files=True, key=key)
-    bar = st.empty()
+    _hand_over(st.file_uploader(label, list(types), accept_multiple_files=True, key=key), key, read)
+
+
+def _hand_over(files: Sequence[UploadedFile], key: str, read: Reader) -> None:
+    """The browser may ask for the page again while the files are read, so nothing is saved until that is done."""
+    place = st.empty()
     _paste_box(key, lambda upload: read([upload], silent)())
     if not files:
         return
+    with place.container(horizontal=True, vertical_alignment="center"):
+        bar = st.progress(0.0, "Reading")
+        st.button("Cancel", key=f"{key}_cancel", on_click=_empty_the_zones)
 
     def progress(share: float, text: str) -> None:
-        bar.progress(min(max(share, 0.0), 1.0), text)
+        bar.progress(min(max(share, 0.0), 1.0), show.plain(text))
+
+    def read_them() -> None:
+        with at_checkpoints(progress):
+            steps.append(read([Upload(file.name, file.getvalue()) for file in files], progress))
 
     steps: list[Callable[[], None]] = []
-    session.attempt(lambda: steps.append(read([Upload(file.name, file.getvalue()) for file in files], progress)))
+    session.attempt(read_them)
+    place.progress(1.0, "Saving")
     _empty_the_zones()
     for save in steps:
         session.attempt(save)

@@ -183,11 +183,11 @@ def _row(listing: Listing) -> None:
                 st.text_input("Name", listing.name, max_chars=200, key=name_key, on_change=rename)
         copy = partial(_copy, listing.id)
         st.button("Copy", key=f"copy_{listing.id}", on_click=session.attempt, args=(copy,))
-        what_if = " (what-if)" if not is_mine and workspace.is_trying(listing.id) else ""
+        name = wording.as_tried(safe_name(listing.name, "study"), not is_mine and workspace.is_trying(listing.id))
         st.download_button(
             "Save as zip",
             partial(workspace.as_zip, listing.id),
-            f"{safe_name(listing.name, 'study')}{what_if}.zip",
+            f"{name}.zip",
             "application/zip",
             key=f"zip_{listing.id}",
             on_click="ignore",

@@ -1,15 +1,18 @@
 """One fitted model: what it says in a planner's words, and the statistics behind that."""
 
+from functools import partial
+
 import streamlit as st
 
 from engine.core.display.report import Report
+from engine.core.progress import Progress
 from engine.presentation.figures.sampling import how_made, trace_charts
 from engine.storage.traces import trace_bytes
 from engine.workflow.fitted_part import FittedPart, summary_table
 from engine.workflow.fitted_plant import FittedPlant
 from engine.workflow.for_arviz import with_log_likelihood
 from engine.workflow.studies import method_of
-from pages.widgets import findings, show
+from pages.widgets import downloads, findings, show
 
 _VERDICT_STANDS = ("seasonal", "bad_actors")
 """Findings under which it still holds for an average asset in an average season."""
@@ -49,6 +52,10 @@ def deeper(fitted: FittedPart) -> None:
             _statistics(fitted)
 
 
+def _trace(fitted: FittedPart, progress: Progress) -> bytes:
+    return trace_bytes(with_log_likelihood(fitted, progress))
+
+
 def _statistics(fitted: FittedPart) -> None:
     study, fit = fitted.study, fitted.choice.fit
     st.write(how_made(fit.diagnostics))
@@ -59,7 +66,7 @@ def _statistics(fitted: FittedPart) -> None:
     }
     columns |= {"low": ("90% range from", "number"), "high": ("to", "number")}
     show.table(summary_table(fitted.fit_estimates), columns, rows=30)
-    show.file("Download the trace (netCDF)", lambda: trace_bytes(with_log_likelihood(fitted)), study.name, "trace.nc")
+    downloads.long_file("Download the trace (netCDF)", partial(_trace, fitted), study.name, "trace.nc")
     if details := method_of(study).details(fit, fitted.data, fitted.choice.settings):
         st.markdown("**What the records changed.** Dashed is the prior, before the records; solid is the posterior.")
         show.charts(details, "details", per_row=4)

@@ -5,6 +5,7 @@ from functools import partial
 import pandas as pd
 import streamlit as st
 
+from engine.core import wording
 from engine.presentation.figures.plant import jobs_view
 from engine.presentation.figures.tables import schedule_view
 from engine.presentation.sentences.crew import crew_answer
@@ -25,7 +26,7 @@ def schedule(plant: Plant) -> None:
     with st.container(horizontal=True, vertical_alignment="center"):
         crew.settings(study)
         if plant.overview.schedule["date"].notna().any():
-            name = f"{study.name} (what-if)" if access.is_what_if() else study.name
+            name = wording.as_tried(study.name, access.is_what_if())
             events = partial(calendar_bytes, written(plant, "schedule"), name)
             show.file("For your calendar (.ics)", events, study.name, "schedule.ics")
         weekly = st.toggle("By week", key=f"by_week_{session.study_id()}", persist_state="session")
