@@ -15,10 +15,12 @@ from typing import TYPE_CHECKING
 
 import click
 
+from engine import jobs
 from engine.core import people, wording
 from engine.core.errors import InputError
 from engine.core.progress import Progress
 from engine.core.version import VERSION
+from engine.inference.priority import put_pages_first
 from engine.storage import grants
 from engine.storage.files import dashboard_folder, home
 from engine.workflow.executor import SCHEDULER
@@ -245,6 +247,8 @@ def _serve(address: str, port: int, no_browser: bool) -> None:
     options = {"server.address": address, "server.port": port, "browser.gatherUsageStats": "false"}
     options |= {"logger.hideWelcomeMessage": "true"}
     options |= {"server.headless": "true"} if no_browser else {}
+    jobs.share_one_heap()
+    put_pages_first()
     threading.Thread(target=_load_the_engine, daemon=True).start()
     streamlit.web.cli.main(["run", str(app), *(f"--{name}={value}" for name, value in options.items())])
 

@@ -13,12 +13,14 @@ import numpy as np
 
 from engine.inference.density import Model, Ops
 from engine.inference.messages import Message, receive, send
+from engine.inference.priority import stand_behind_pages
 
 _KEPT_MODELS = 16
 
 
 def main() -> None:
     """Answer requests from standard input until it closes."""
+    stand_behind_pages()
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     # Private copies of the pipes, so that nothing a library prints or starts can touch the messages.
     questions, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")

@@ -1,12 +1,15 @@
 """What the server does for itself: loading libraries ahead of need, and freeing memory."""
 
+import ctypes
 import functools
 import gc
 import importlib
 import itertools
+import sys
 import threading
 
 _PAGES_PER_COLLECTION = 25
+_M_ARENA_MAX = -8
 _PAGES_DRAWN = itertools.count(1)
 
 
@@ -17,6 +20,15 @@ def collect_garbage() -> None:
     """
     if not next(_PAGES_DRAWN) % _PAGES_PER_COLLECTION:
         gc.collect()
+
+
+def share_one_heap() -> None:
+    """Call before any thread starts. Each page has its own thread, and GNU's C library gives each a heap of its own.
+
+    What one of them frees is then of no use to the others, and a busy server holds 200 MB more.
+    """
+    if sys.platform == "linux" and (set_option := getattr(ctypes.CDLL(None), "mallopt", None)):
+        set_option(_M_ARENA_MAX, 1)
 
 
 class _WarmUp(threading.Thread):

@@ -15,6 +15,7 @@ from typing import Any
 from engine.core.errors import InputError
 from engine.core.progress import Progress, silent, step
 from engine.core.version import VERSION
+from engine.inference.priority import stand_behind_pages
 
 SCHEDULER = "WEARCAST_SCHEDULER"
 """The environment variable that holds the address of a Dask scheduler."""
@@ -80,7 +81,7 @@ def _processes() -> int:
     return min(loky.cpu_count(), _MOST_PROCESSES)
 
 
-def _end_with(parent: int) -> None:
+def _start_worker(parent: int) -> None:
     """A worker is of no use once the server has gone, however that happened."""
     import psutil
 
@@ -91,6 +92,7 @@ def _end_with(parent: int) -> None:
                 time.sleep(0.5)
         os._exit(0)
 
+    stand_behind_pages()
     threading.Thread(target=watch, daemon=True).start()
 
 
@@ -120,7 +122,7 @@ def _executor() -> Iterator[tuple[Executor, Callable[[], None]]]:
         import loky
 
         threads = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"), "1")
-        options = {"timeout": _IDLE_SECONDS, "initializer": _end_with, "initargs": (os.getpid(),), "env": threads}
+        options = {"timeout": _IDLE_SECONDS, "initializer": _start_worker, "initargs": (os.getpid(),), "env": threads}
         yield loky.get_reusable_executor(_processes(), **options), lambda: None
         return
     try:

@@ -24,7 +24,7 @@ from engine.planning.part_plan import PartPlan
 from engine.planning.schedule.assets import typical_curve
 from engine.workflow.choice import Choice
 from engine.workflow.fitting import fit_key
-from engine.workflow.memory import Recent, key_of
+from engine.workflow.memory import Editions, Recent, key_of
 from engine.workflow.ranking import Trial
 from engine.workflow.studies import method_of, strategy_of
 
@@ -37,7 +37,7 @@ _SCORE_LABELS = {
     "aic": "AIC (lower is better)",
 }
 _COMPARED = ("due_age", "planned_jobs", "expected_failures", "stock")
-_CACHES = Recent[ForecastCache](200_000, weight=lambda cache: 100 + len(cache.forecast.fleet))
+_CACHES = Editions(Recent[ForecastCache](200_000, weight=lambda cache: 100 + len(cache.forecast.fleet)), most=12)
 """Weighed in assets, with 100 for what a cache holds however small its fleet."""
 _FINDINGS = Recent[tuple[Finding, ...]](4096)
 _PART_PLANS = Recent[PartPlan](64)
@@ -50,6 +50,8 @@ class FittedPart:
     study: Study
     data: Dataset
     choice: Choice
+    member: str = ""
+    """Its name, in a study of several parts."""
 
     @cached_property
     def forecast_key(self) -> str:
@@ -63,7 +65,8 @@ class FittedPart:
     def cache(self) -> ForecastCache:
         """Its forecast, with the work on it that every plan shares."""
         forecast = partial(method_of(self.study).forecast, self.choice.fit, self.data, self.choice.settings)
-        return _CACHES.get(self.forecast_key, lambda: ForecastCache(forecast(self.study.plan)))
+        whose = self.study.folder, self.member, self.choice.name
+        return _CACHES.get(whose, self.forecast_key, lambda: ForecastCache(forecast(self.study.plan)))
 
     @property
     def forecast(self) -> Forecast:

@@ -100,9 +100,8 @@ def _chosen(
     for name, (study, data) in ready.items():
         models = models_of(study)
         try:
-            results[name] = FittedPart(
-                study, data, choose(study, trials_of(models, list(itertools.islice(fits, len(models)))))
-            )
+            trials = trials_of(models, list(itertools.islice(fits, len(models))))
+            results[name] = FittedPart(study, data, choose(study, trials), name)
         except InputError as error:
             failed[name] = error
     return results

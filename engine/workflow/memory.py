@@ -2,11 +2,12 @@
 
 import hashlib
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 
 from cachetools import LRUCache
 
 _ROWS_OF_LARGE, _SMALL_PER_LARGE = 100_000, 8
+_MOST_THINGS = 4096
 
 
 def key_of(*parts: object) -> str:
@@ -38,6 +39,31 @@ class Recent[T]:
             self._values[key] = value
         return value
 
+    def drop(self, key: str) -> None:
+        """Forget a value, if it is kept."""
+        with self._lock:
+            self._values.pop(key, None)
+
     def get(self, key: str, make: Callable[[], T]) -> T:
         """The kept value, or else a new one."""
         return self.keep(key, make()) if (value := self.find(key)) is None else value
+
+
+class Editions[T]:
+    """Recent values of things that change, such as a study's forecast. Only the last few of each thing are kept.
+
+    One study that is edited all day would otherwise fill the room that is meant for a large plant.
+    """
+
+    def __init__(self, values: Recent[T], most: int) -> None:
+        self._values, self._most = values, most
+        self._keys, self._lock = LRUCache[Hashable, list[str]](_MOST_THINGS), threading.Lock()
+
+    def get(self, thing: Hashable, key: str, make: Callable[[], T]) -> T:
+        """As `Recent.get`."""
+        with self._lock:
+            keys = [*(each for each in self._keys.get(thing, ()) if each != key), key]
+            self._keys[thing] = keys[-self._most :]
+        for old in keys[: -self._most]:
+            self._values.drop(old)
+        return self._values.get(key, make)

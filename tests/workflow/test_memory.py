@@ -1,6 +1,6 @@
 """Recent results in memory."""
 
-from engine.workflow.memory import Recent
+from engine.workflow.memory import Editions, Recent
 
 
 def test_the_value_unused_for_longest_makes_room():
@@ -29,3 +29,11 @@ def kept_of(sizes):
 def test_twenty_people_keep_their_small_tables_but_only_a_few_huge_ones_stay():
     assert kept_of([5000] * 20) == list(range(20))
     assert kept_of([2_000_000] * 20) == [16, 17, 18, 19]
+
+
+def test_one_thing_that_keeps_changing_leaves_room_for_the_others():
+    editions = Editions(recent := Recent[str](4), most=2)
+    editions.get("quiet", "q", "q".upper)
+    for key in "abcdefeg":
+        assert editions.get("busy", key, key.upper) == key.upper()
+    assert [key for key in "qabcdefg" if recent.find(key)] == ["q", "e", "g"]
