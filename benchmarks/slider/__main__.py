@@ -29,7 +29,7 @@ def main() -> None:
     rows = [row for row in given.rows or ROWS if row in ROWS]
     if "pumps" in rows:
         given.bare = bare()
-        print(f"A bare page: {1000 * given.bare:.1f} ms a move")
+        print(f"A bare page: {1000 * given.bare:.1f} ms a move; {1000 * bare(False):.1f} ms under Streamlit's defaults")
     for checkout in (*(path.absolute() for path in given.before), TOP):
         print(checkout, flush=True)
         if rows:

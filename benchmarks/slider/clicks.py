@@ -42,9 +42,13 @@ def move_cost(server: Server, tab: Tab, page: str, moves: int) -> float:
     return cost_of(server, tab, tab.slide, np.resize(THRESHOLDS, WARMING + moves).tolist(), WARMING)
 
 
-def bare() -> float:
+def bare(has_our_settings: bool = True) -> float:
     """It is so cheap that it takes many moves to outlast the ticks of the CPU's clock."""
-    with tempfile.TemporaryDirectory() as home, BareServer(Path(home)) as server, light_tab(server) as tab:
+    with (
+        tempfile.TemporaryDirectory() as home,
+        BareServer(Path(home), has_our_settings) as server,
+        light_tab(server) as tab,
+    ):
         return move_cost(server, tab, "", 200)
 
 

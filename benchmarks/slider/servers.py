@@ -39,13 +39,19 @@ for path in map(pathlib.Path, sys.argv[1:]):
 
 
 class BareServer(Server):
-    """A page with a slider and a chart, under the dashboard's own settings."""
+    """A page with a slider and a chart, under the dashboard's own settings or else Streamlit's defaults."""
+
+    def __init__(self, home: Path, has_our_settings: bool) -> None:
+        super().__init__(home)
+        if has_our_settings:
+            shutil.copytree(TOP / ".streamlit", home / ".streamlit")
 
     def command(self) -> list[str]:
-        shutil.copytree(TOP / ".streamlit", self.home / ".streamlit")
         (app := self.home / "bare.py").write_text(BARE_PAGE)
         flags = [f"--server.address={self.address}", f"--server.port={self.port}", "--server.headless=true"]
-        return [sys.executable, "-m", "streamlit", "run", str(app), *flags]
+        # Streamlit also takes settings from the folder that it is started in.
+        at_home = f"import os, streamlit.web.cli; os.chdir({str(self.home)!r}); streamlit.web.cli.main()"
+        return [sys.executable, "-c", at_home, "run", str(app), *flags, "--browser.gatherUsageStats=false"]
 
 
 def feed_pumps(folder: Path, seed: int = 0) -> None:

@@ -5,7 +5,6 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
-import pandas as pd
 
 from engine.core.arrays import Flags, Floats, Ints
 from engine.core.forecast import Curves, Forecast
@@ -89,14 +88,13 @@ class ForecastCache:
         return self.reliability < _NO_CHANCE
 
     @cached_property
-    def remaining_life(self) -> pd.DataFrame:
-        """What is left of each part if nothing is done."""
-        table = pd.DataFrame({f"remaining_p{share:02}": self.current.remaining(share / 100) for share in (5, 50, 95)})
+    def remaining_life(self) -> dict[str, Floats]:
+        """What is left of each part if nothing is done, as columns of the `assets` table."""
+        left = {f"remaining_p{share:02}": self.current.remaining(share / 100) for share in (5, 50, 95)}
         # A mean beyond the 95th percentile is made by a few far-fetched draws, and may not even exist.
         mean = self.current.mean_remaining()
-        return table.assign(remaining_mean=np.where(mean <= table["remaining_p95"], mean, np.nan)).replace(
-            np.inf, np.nan
-        )
+        left["remaining_mean"] = np.where(mean <= left["remaining_p95"], mean, np.nan)
+        return {name: np.where(values == np.inf, np.nan, values) for name, values in left.items()}
 
     def risk(self, days: int) -> Floats:
         """Each part's chance of failing within some days, if nothing is done."""

@@ -16,21 +16,21 @@ _POINTS, _FEWEST_POINTS = 80, 12
 def assets_table(cache: ForecastCache, timing: Timing) -> pd.DataFrame:
     """A row per asset, the riskiest first."""
     fleet, first = cache.forecast.fleet, timing.policy.first
-    table = pd.DataFrame(
-        {
-            "asset": fleet.names,
-            "age": fleet.age,
-            "reliability": cache.reliability,
-            "risk": cache.risk(timing.plan.horizon_days),
-            **cache.remaining_life,
-            "due_age": np.where(np.isfinite(first), fleet.age + first, np.nan),
-            "due_date": dates(timing.plan, timing.first_due),
-            "usage_per_day": fleet.usage_per_day,
-        }
-    )
+    risk, left = cache.risk(timing.plan.horizon_days), cache.remaining_life
     # Among assets that are all but certain to fail, the soonest comes first.
-    soon = days_until(table["remaining_p50"].to_numpy(), fleet.usage_per_day)
-    return table.iloc[np.lexsort((table["reliability"], soon, -table["risk"].round(4)))].reset_index(drop=True)
+    soon = days_until(left["remaining_p50"], fleet.usage_per_day)
+    order = np.lexsort((cache.reliability, soon, -risk.round(4)))
+    columns = {
+        "asset": fleet.names,
+        "age": fleet.age,
+        "reliability": cache.reliability,
+        "risk": risk,
+        **left,
+        "due_age": np.where(np.isfinite(first), fleet.age + first, np.nan),
+        "due_date": dates(timing.plan, timing.first_due).to_numpy(),
+        "usage_per_day": fleet.usage_per_day,
+    }
+    return pd.DataFrame({name: values[order] for name, values in columns.items()})
 
 
 def reliability_path(cache: ForecastCache, jobs: Jobs, plan: Plan, asset: int) -> pd.DataFrame:

@@ -2,6 +2,8 @@
 
 import contextlib
 import datetime as dt
+import os
+import re
 import tomllib
 import uuid
 from collections.abc import Iterator
@@ -18,7 +20,7 @@ from engine.workspace.changes.patches import Patch, differences
 
 CHANGE_FORMAT = 1
 MOST_CHANGES = 500
-_FOLDER = "changes"
+_FOLDER, _NAME = "changes", re.compile(r"[0-9]{8}\.toml")
 
 
 @dataclass(frozen=True)
@@ -68,21 +70,25 @@ def preparing() -> Iterator[None]:
         _PREPARING.reset(token)
 
 
-def _files(folder: Path) -> list[Path]:
-    return sorted((folder / _FOLDER).glob("[0-9]" * 8 + ".toml"))
+def _names(folder: Path) -> list[str]:
+    """Every click lists hundreds of them, which takes ten times as long as paths."""
+    try:
+        return sorted(filter(_NAME.fullmatch, os.listdir(folder / _FOLDER)))  # noqa: PTH208
+    except OSError:
+        return []
 
 
 def record(folder: Path, before: bytes, after: bytes, person: str) -> None:
     """Note a save. The study is on disk by now, so a full disk is no reason to report that it failed."""
     if not (patches := tuple(differences(tomllib.loads(before.decode()), tomllib.loads(after.decode())))):
         return
-    files, action = _files(folder), _ACTION.get() or _Action((folder.name,))
-    number = int(files[-1].stem) + 1 if files else 1
+    names, action = _names(folder), _ACTION.get() or _Action((folder.name,))
+    number = int(Path(names[-1]).stem) + 1 if names else 1
     now = dt.datetime.now(dt.UTC)
     with contextlib.suppress(InputError):
         save(folder, Entry(number, action.id, action.studies, now, person, patches, prepares=_PREPARING.get()))
-    for path in files[: 1 - MOST_CHANGES]:
-        discard(path)
+    for name in names[: 1 - MOST_CHANGES]:
+        discard(folder / _FOLDER / name)
 
 
 def save(folder: Path, entry: Entry) -> None:
@@ -95,9 +101,9 @@ def save(folder: Path, entry: Entry) -> None:
 def entries(folder: Path) -> list[Entry]:
     """Oldest first. One that is damaged, or in a newer format, is passed over."""
     readable = []
-    for path in _files(folder):
+    for name in _names(folder):
         with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
-            readable.append(_parsed(path.read_bytes()))
+            readable.append(_parsed((folder / _FOLDER / name).read_bytes()))
     return readable
 
 
