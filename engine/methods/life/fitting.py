@@ -31,6 +31,8 @@ from engine.methods.life.recurrent.problem import GapProblem, at_a_bound, pose_g
 from engine.methods.life.settings import LifeSettings
 
 _MANY_ROWS = 2000
+_WIDE_START = 1.0
+"""The log of a scatter, in standard units."""
 _TRY_BAYES = "Use the Bayesian estimator, which gives an answer with an honest range"
 
 
@@ -149,7 +151,7 @@ def _maximum_likelihood(problem: Problem, table: Table, seed: int, progress: Pro
         )
     # With billions of failures, rounding in the log-likelihood would hide its peak.
     shrink, likelihood = max(1.0, problem.lives.failures / 1e6), _watched(problem.density.log_likelihood, progress)
-    peak = find_peak(lambda theta: likelihood(theta) / shrink, problem.density.start, single=True)
+    peak = find_peak(lambda theta: likelihood(theta) / shrink, _likeliest_start(problem), single=True)
     peak = replace(peak, value=peak.value * shrink, root=peak.root / np.sqrt(shrink))
     notes: list[Note] = []
     whole: Objective = np.asarray
@@ -172,6 +174,15 @@ def _maximum_likelihood(problem: Problem, table: Table, seed: int, progress: Pro
         peak, lambda common: problem.parameters(whole(common)), Later(lambda: _p_value(problem, near.value(), seed))
     )
     return result.changed(notes=Later(lambda: (*notes, *cautions.on_early_life(problem, near.value()))))
+
+
+def _likeliest_start(problem: Problem) -> Floats:
+    """The usual start is wide enough for any records. Where a few lives lie far out, a narrower one saves steps."""
+    start, at = problem.density.start, int(problem.model.free_anchor)
+    if not problem.model.free_sigma or start[at] < _WIDE_START:
+        return start
+    starts = start - np.outer([0.0, 1.0, 2.0], np.arange(len(start)) == at)
+    return starts[np.argmax(problem.density.log_likelihood(starts))]
 
 
 def _draws_near(peak: Peak, group_count: int, seed: int) -> Floats:
