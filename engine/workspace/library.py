@@ -12,6 +12,7 @@ from engine.core.data.tables import Dataset, TableSpec
 from engine.core.data.units import UNKNOWN_UNIT, unit_named
 from engine.core.errors import InputError
 from engine.core.people import NOBODY
+from engine.core.progress import Cancelled
 from engine.core.study.plan import MONDAY_TO_FRIDAY, Plan
 from engine.core.study.section import moment
 from engine.core.study.source import Addition, TableSource
@@ -64,9 +65,12 @@ def workspace() -> GuardedWorkspace:
 
 
 @contextlib.contextmanager
-def asked_once() -> Iterator[None]:
-    """For the drawing of one page, which needs the workspace dozens of times. Grants are still read at each use."""
-    before, _THIS_THREAD.workspace = getattr(_THIS_THREAD, "workspace", None), workspace()
+def asked_once(answer: GuardedWorkspace | None = None) -> Iterator[None]:
+    """For the drawing of one page, which needs the workspace dozens of times. Grants are still read at each use.
+
+    Work that a page starts in another thread brings the page's `answer` with it.
+    """
+    before, _THIS_THREAD.workspace = getattr(_THIS_THREAD, "workspace", None), answer or workspace()
     try:
         yield
     finally:
@@ -122,11 +126,18 @@ def start_study(method: str, file: str = "", content: bytes | None = None, table
         model=METHODS[method].suggested(Dataset(unit)),
         plan=Plan(as_of=dt.date.today(), work_days=MONDAY_TO_FRIDAY),
     )
+    offered = [start.spec for start in starts() if start.method == method]
     study_id = workspace().add(study, {})
     if content is not None:
-        offered = [start.spec for start in starts() if start.method == method]
-        spec = next((spec for spec in offered[1:] if spec.name == table), None) or _likeliest(offered, file, content)
-        upload_table(study_id, spec, file, content)
+        try:
+            spec = next((spec for spec in offered[1:] if spec.name == table), None) or _likeliest(
+                offered, file, content
+            )
+            upload_table(study_id, spec, file, content)
+        except Cancelled:
+            workspace().delete(study_id)
+            workspace().erase(study_id)
+            raise
     return study_id
 
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 
 from engine.core.data.tables import Dataset
 from engine.core.errors import InputError
+from engine.core.progress import at_checkpoints, silent
 from engine.core.study.study import Study
 from engine.core.version import VERSION
 from engine.workflow.choice import expanded, ranking_key
@@ -38,7 +39,8 @@ def keeping_the_fit(study_id: str) -> Iterator[None]:
     """Surrounds a change that may alter the evidence or the model. A study that was fitted is fitted again unasked."""
     before = workspace().open(study_id)
     yield
-    refit_if_fitted(study_id, before)
+    with at_checkpoints(silent):  # The change is saved, so it is too late to cancel.
+        refit_if_fitted(study_id, before)
 
 
 def refit_if_fitted(study_id: str, before: Study) -> None:
@@ -69,7 +71,7 @@ def give_up(study_id: str) -> None:
 def load_zip(content: bytes, file: str) -> str:
     """Add a saved study, ready to show its results."""
     study_id = workspace().add_zip(content, file)
-    with contextlib.suppress(InputError):  # The upload page says what is wrong with its tables.
+    with contextlib.suppress(InputError), at_checkpoints(silent):  # The upload page says what is wrong with its tables.
         if not workspace().open(study_id).has_parts:
             request_fit(study_id, expanded)
     return study_id

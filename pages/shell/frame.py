@@ -9,7 +9,7 @@ from engine import jobs
 from engine.core.errors import InputError
 from engine.workspace.admission import Closed, SignedOut
 from engine.workspace.library import asked_once, workspace
-from pages.shell import access, changes, routes, session, sharing
+from pages.shell import access, changes, reading, routes, session, sharing
 from pages.widgets import show
 
 _HERE = Path(__file__).parent
@@ -74,7 +74,8 @@ def run() -> None:
 def _draw(page: st.Page, person: str) -> None:
     _name_the_study(person)
     # The place is kept even when empty, so that the page's own elements do not move and lose their state.
-    with st.empty():
+    with (place := st.empty()):
+        reading.wait(place)
         if problem := st.session_state.pop("problem", None):
             show.error(problem)
     if person and session.study_id() and page.title != routes.page("data").title:

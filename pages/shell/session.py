@@ -50,17 +50,18 @@ def study() -> Study:
     return workspace().open(study_id())
 
 
-def _seen_studies() -> SeenStudies:
+def seen_studies() -> SeenStudies:
+    """What this tab has shown of each study."""
     return st.session_state.setdefault("sight", SeenStudies())
 
 
 @contextlib.contextmanager
 def drawing() -> Iterator[None]:
     """Surrounds a page. Says what has happened to the study elsewhere, and keeps the page from undoing that."""
-    seen_studies = _seen_studies()
-    with seen_studies.looking(news.catch_up(seen_studies, study_id())):
+    seen = seen_studies()
+    with seen.looking(news.catch_up(seen, study_id())):
         with st.empty():  # The place is kept, so that the page's own elements do not move and lose their state.
-            if told := seen_studies.news():
+            if told := seen.news():
                 st.warning("\n\n".join(told), icon=":material/sync_problem:")
         with long_work.watched():
             yield
@@ -71,7 +72,7 @@ def attempt(action: Callable[[], object]) -> None:
     jobs.warm_up().join()
     try:
         # Checkpoints are silenced, since a newer click must not cut a save short.
-        with asked_once(), _seen_studies().looking(), at_checkpoints(silent):
+        with asked_once(), seen_studies().looking(), at_checkpoints(silent):
             action()
     except InputError as error:
         st.session_state["problem"] = error

@@ -19,9 +19,7 @@ def shown() -> Iterator[None]:
     if is_first:
         with place.expander("Starting Wearcast", icon="spinner", type="compact"):
             st.button("Unseen", disabled=True)
-            st.file_uploader("Unseen", disabled=True)
             st.pills("Unseen", [""], disabled=True)
-            st.text_area("Unseen", disabled=True)
     yield
     if is_first:
         place.empty()

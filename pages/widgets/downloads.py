@@ -27,6 +27,8 @@ class _Making:
 
     def fetch(self, make: Callable[[Progress], bytes]) -> bytes:
         """For the browser's request."""
+        if self.job:  # The button was drawn afresh, and pressed again.
+            self.job.stop()
         self.job = job = jobs.Job(make)
         return job.result()
 

@@ -68,3 +68,18 @@ def test_reading_a_large_file_can_be_cancelled_and_leaves_no_study(page, home, t
         expect(page.get_by_role("progressbar")).to_have_count(0)
         assert page.get_by_text("Start from your own records").is_visible()
     assert library.workspace().listings() == []
+
+
+@pytest.mark.slow
+def test_a_file_that_is_being_read_is_saved_though_the_page_is_left(page, home, tmp_path):
+    rows = "".join(f"A{row},{1000 + row % 9000},failed\n" for row in range(300_000))
+    (file := tmp_path / "newer.csv").write_text(f"asset,hours,status\n{rows}")
+    study_id = opened("feed_pumps")
+    with Server(home) as server:
+        page.goto(f"{server.url}/?study={study_id}")
+        page.get_by_role("button", name="Replace the file").click()
+        page.get_by_test_id("stPopoverBody").locator("input[type=file]").set_input_files(file)
+        page.get_by_role("progressbar").wait_for()
+        page.get_by_role("link", name="Reliability timeline").dispatch_event("click")
+        page.get_by_role("button", name="Go to").wait_for()
+    assert library.workspace().open(study_id).tables["lives"].file.endswith("newer.csv")

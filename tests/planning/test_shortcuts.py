@@ -1,6 +1,7 @@
 """The quicker ways to a plan's simulated figures give what the plain ways do."""
 
 import datetime as dt
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from engine.core.study.plan import Plan
 from engine.planning.simulation.on_schedule import OnSchedule
 from engine.planning.simulation.outline import Calls, Outline, Totals
 from engine.planning.spares.stock import choose_stock, least_stock
+from engine.planning.strategies.replacement.strategy import Replacement
 from engine.workflow.fitted_plant import fit_plant
 from engine.workflow.planning import plan_plant
 from tests.helpers import MONDAY, censored_lives, fleet
@@ -77,3 +79,12 @@ def test_a_list_of_calls_needs_the_stock_that_their_table_does(rate, **plan):
     calls = Calls(*np.divmod(rng.permutation(np.repeat(np.arange(counts.size), counts.ravel())), counts.shape[1]))
     outline = Outline(Totals(np.zeros(200), counts.sum(axis=1), None, None, 1), calls)
     assert least_stock(outline, plan) == choose_stock(counts, plan, 1, in_batches=False).level
+
+
+def test_a_rule_with_futures_of_its_own_has_its_own_brief_figures(study):
+    class NeverFails(Replacement):
+        def demand(self, most_futures=1000):
+            return replace(usual := super().demand(most_futures), unplanned=0 * usual.unplanned)
+
+    part = plan_plant(fit_plant(study({"lives": censored_lives(), "assets": ASSETS}, {}, COSTS))).only_part.alone
+    assert (part.spares.level > 0, NeverFails(part.cache, part.plan, part.unit, part.seed).spares.level) == (True, 0)

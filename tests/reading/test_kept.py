@@ -5,11 +5,12 @@ import io
 import pandas as pd
 import pytest
 
+from engine.core.progress import Cancelled, at_checkpoints
 from engine.reading import formats
 from engine.reading.formats import read_grid
 from engine.workflow.studies import read
 from engine.workspace.drafting.uploads import Upload, draft_of, start_from
-from engine.workspace.library import workspace
+from engine.workspace.library import start_study, workspace
 
 
 def lives(last):
@@ -42,3 +43,12 @@ def test_each_sheet_of_a_large_workbook_is_its_own():
         for last in (1, 2):
             lives(last).to_excel(book, sheet_name=f"S{last}", index=False)
     assert [read_grid("a.xlsx", content.getvalue(), name).columns[0][-1] for name in ("S2", "S1", "S2")] == [*"212"]
+
+
+def test_a_start_that_is_cancelled_leaves_no_study():
+    def cancel(share, text):
+        raise Cancelled
+
+    with pytest.raises(Cancelled), at_checkpoints(cancel):
+        start_study("life", "lives.csv", lives(7).to_csv(index=False).encode())
+    assert workspace().listings() == workspace().listings("deleted") == []

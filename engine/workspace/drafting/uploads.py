@@ -1,16 +1,12 @@
 """Drafts in the workspace: a new study from dropped files, more files for a study, and a file read as another kind."""
 
-import contextlib
 import tempfile
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from engine.core.errors import InputError
 from engine.core.progress import Progress, silent
 from engine.core.study.study import Study
-from engine.reading.formats import grids_of
-from engine.reading.layout import find_table
 from engine.storage.files import write_whole
 from engine.workspace.drafting.draft import Draft, draft, extended, reread_as
 from engine.workspace.drafting.sheets import Place, Unused
@@ -33,13 +29,6 @@ class Unsaved:
 
     draft: Draft
     contents: dict[str, bytes]
-
-
-def look_at(upload: Upload) -> None:
-    """The slow half of reading a file as any kind of table, which is then quick. It may be broken off."""
-    with contextlib.suppress(InputError):  # The study will say what is wrong with it.
-        for grid in grids_of(stored_name(upload.name), upload.content).values():
-            find_table(grid(), lambda heading: False)
 
 
 def draft_of(uploads: Sequence[Upload], progress: Progress = silent) -> Unsaved:

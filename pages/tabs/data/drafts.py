@@ -1,6 +1,7 @@
 """Dropped files: what was understood of each file, and the files that were not used."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 
 import streamlit as st
 
@@ -21,41 +22,38 @@ ANCHOR = "your-files"
 _KINDS = {name: SPECS[name].label for name in sorted(SPECS, key=lambda name: SPECS[name].label)}
 
 
-def _unused() -> dict[Place, Unused]:
-    return st.session_state.setdefault(f"unused_{session.study_id()}", {})
+def _unused(study_id: str) -> dict[Place, Unused]:
+    return st.session_state.setdefault(f"unused_{study_id}", {})
 
 
-def _remember(unused: Sequence[Unused]) -> None:
-    _unused().update({file.place: file for file in unused})
+def _remember(study_id: str, unused: Sequence[Unused]) -> None:
+    _unused(study_id).update({file.place: file for file in unused})
 
 
 def _forget(place: Place) -> None:
-    _unused().pop(place, None)
+    _unused(session.study_id()).pop(place, None)
+
+
+def _open(study_id: str, unused: Sequence[Unused]) -> None:
+    session.select(study_id)
+    _remember(study_id, unused)
 
 
 def read_new(files: list[Upload], progress: Progress) -> Callable[[], None]:
-    """Draft a study from files. The step that is returned saves and opens it."""
-    draft = uploads.draft_of(files, progress)
+    """Draft and save a study from files. The step that is returned opens it."""
+    return partial(_open, *uploads.start_from(uploads.draft_of(files, progress)))
 
-    def start() -> None:
-        study_id, unused = uploads.start_from(draft)
-        session.select(study_id)
-        _remember(unused)
 
-    return start
+def _add(study_id: str, files: list[Upload], progress: Progress) -> Callable[[], None]:
+    progress(0.0, "Working out what each file holds")
+    places = uploads.kept_for(study_id, files, progress)
+    return partial(_remember, study_id, uploads.add_files(study_id, places))
 
 
 def more_files() -> None:
     """A drop zone for the open study."""
-
-    def read(files: list[Upload], progress: Progress) -> Callable[[], None]:
-        progress(0.0, "Working out what each file holds")
-        places = uploads.kept_for(session.study_id(), files, progress)
-        return lambda: _remember(uploads.add_files(session.study_id(), places))
-
-    drops.several_files(
-        "Drop more files: a later export, an asset register or meter readings", "more", FILE_TYPES, read
-    )
+    label, study_id = "Drop more files: a later export, an asset register or meter readings", session.study_id()
+    drops.several_files(label, "more", FILE_TYPES, lambda files: partial(_add, study_id, files))
 
 
 def _kind_box(label: str, places: Sequence[Place], kind: str | None, key: str) -> None:
@@ -63,7 +61,7 @@ def _kind_box(label: str, places: Sequence[Place], kind: str | None, key: str) -
         if chosen := st.session_state[key]:
             unused = uploads.change_kind(session.study_id(), places, chosen)
             _forget(places[0])
-            _remember(unused)
+            _remember(session.study_id(), unused)
 
     st.session_state[key] = kind
     st.selectbox(
@@ -88,7 +86,7 @@ def kind_box(study: Study, spec: TableSpec) -> None:
 
 def unused_files() -> None:
     """Each with why, and a way to say what it is."""
-    for place, entry in list(_unused().items()):
+    for place, entry in list(_unused(session.study_id()).items()):
         key = f"{session.study_id()}:unused_{place.file}_{place.sheet}"
         cause, remedy = st.columns([2, 1], vertical_alignment="center")
         cause.warning(f"Not used: {show.plain(entry.why)}", icon=":material/draft:")

@@ -17,7 +17,7 @@ from engine.workspace.drafting.uploads import Upload
 from engine.workspace.guarded import GuardedWorkspace as Studies
 from engine.workspace.requests import is_requested, load_zip, request_fit
 from engine.workspace.store import Listing
-from pages.shell import session, sharing
+from pages.shell import reading, session, sharing
 from pages.tabs.data import drafts, drops
 from pages.tabs.data.tables import template_button
 from pages.widgets import show
@@ -53,7 +53,11 @@ def _read(files: list[Upload], progress: Progress) -> Callable[[], None]:
         return drafts.read_new(files, progress)
     if len(files) > 1:
         raise InputError(f"{saved[0].name} is a saved study. Drop it alone, and add the other files once it is open.")
-    return lambda: session.select(load_zip(saved[0].content, saved[0].name))
+    return partial(session.select, load_zip(saved[0].content, saved[0].name))
+
+
+def _read_as(kind: library.Start, file: Upload, _: Progress) -> Callable[[], None]:
+    return partial(session.select, library.start_study(kind.method, file.name, file.content, kind.spec.name))
 
 
 def start() -> None:
@@ -64,7 +68,7 @@ def start() -> None:
             "**Drop your files here, as they were exported.** Work orders, an asset register, meters, readings or "
             "grades: Wearcast works out what each one is. A study saved as a zip opens here too."
         )
-        drops.several_files(label, "new", (*FILE_TYPES, "zip"), _read)
+        drops.several_files(label, "new", (*FILE_TYPES, "zip"), lambda files: partial(_read, files))
         with st.expander("No file yet? Get a template, type records in, or start without any", type="compact"):
             _by_kind()
 
@@ -81,10 +85,9 @@ def _by_kind() -> None:
         return
     method, spec = kinds[title].method, kinds[title].spec
 
-    def take(file: str, content: bytes) -> None:
+    def take(file: Upload) -> reading.Work:
         # A file can arrive before the page has been drawn again for the kind just chosen.
-        now = kinds[st.session_state.get("kind") or title]
-        session.select(library.start_study(now.method, file, content, now.spec.name))
+        return partial(_read_as, kinds[st.session_state.get("kind") or title], file)
 
     st.markdown(f"**{spec.label}.** {spec.help}")
     with st.container(horizontal=True):

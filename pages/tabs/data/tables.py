@@ -1,5 +1,6 @@
 """One table of a study: its file, what each column means, and any question about it."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -8,13 +9,15 @@ import streamlit as st
 from engine.core import wording
 from engine.core.data.tables import TableSpec
 from engine.core.errors import Question
+from engine.core.progress import Progress
 from engine.core.study.study import Study
 from engine.reading.formats import FILE_TYPES
 from engine.workflow.studies import table_of
+from engine.workspace.drafting.uploads import Upload
 from engine.workspace.library import add_to_table, upload_table
 from engine.workspace.preview import Preview
 from engine.workspace.requests import keeping_the_fit
-from pages.shell import session
+from pages.shell import reading, session
 from pages.tabs.data import columns, drafts, drops, reasons, rows, typed
 from pages.widgets import removals, show
 from pages.widgets.form import fresh_form
@@ -35,10 +38,11 @@ def template_button(spec: TableSpec, key: str) -> None:
 
 def card(study: Study, spec: TableSpec, seen: Preview | None, wanted: bool = False) -> None:
     """Everything about one table. One that is `wanted` and not there yet is shown ready to take its file."""
-    lost_key = f"not_carried_{session.study_id()}_{spec.name}"
+    study_id = session.study_id()
+    lost_key = _lost_key(study_id, spec)
 
-    def take(file: str, content: bytes) -> None:
-        st.session_state[lost_key] = upload_table(session.study_id(), spec, file, content)
+    def take(file: Upload) -> reading.Work:
+        return partial(_put, study_id, spec, file)
 
     if seen is None:
         with st.expander(f"Add {spec.label.lower()}", expanded=wanted, icon=":material/add:"):
@@ -105,12 +109,11 @@ def card(study: Study, spec: TableSpec, seen: Preview | None, wanted: bool = Fal
                 drops.one_file("Drop a CSV file or a workbook", spec.name, FILE_TYPES, take)
             if spec.join and not seen.error:
                 with st.popover(f"Add {spec.adding}", icon=":material/add:", key=f"add_{spec.name}"):
-                    more = partial(_add_newer, spec)
                     drops.one_file(
                         "A file with the same headings. It may overlap the earlier ones, and your choices carry over.",
                         f"{spec.name}_more",
                         FILE_TYPES,
-                        more,
+                        lambda file: partial(_add_newer, study_id, spec, file),
                     )
             if source.added:
                 undo = partial(Study.with_table, name=spec.name, added=source.added[:-1])
@@ -122,9 +125,19 @@ def card(study: Study, spec: TableSpec, seen: Preview | None, wanted: bool = Fal
                 st.button("Remove the table", key=f"remove_{spec.name}", on_click=session.edit, args=(removal,))
 
 
-def _add_newer(spec: TableSpec, file: str, content: bytes) -> None:
-    with keeping_the_fit(session.study_id()):
-        add_to_table(session.study_id(), spec, file, content)
+def _lost_key(study_id: str, spec: TableSpec) -> str:
+    return f"not_carried_{study_id}_{spec.name}"
+
+
+def _put(study_id: str, spec: TableSpec, file: Upload, _: Progress) -> Callable[[], None]:
+    lost = upload_table(study_id, spec, file.name, file.content)
+    return lambda: st.session_state.update({_lost_key(study_id, spec): lost})
+
+
+def _add_newer(study_id: str, spec: TableSpec, file: Upload, _: Progress) -> Callable[[], None]:
+    with keeping_the_fit(study_id):
+        add_to_table(study_id, spec, file.name, file.content)
+    return lambda: None
 
 
 def _own_keys(study: Study, spec: TableSpec) -> None:

@@ -57,6 +57,8 @@ class Replacement(PartPlan):
         return replacing.simulate(self.timing, self.jobs, self.costs, self.seed, most_futures, self.ageing)
 
     def outline(self) -> Outline | None:
+        if type(self).demand is not Replacement.demand:  # A rule with futures of its own.
+            return None
         return replacing.outline(self.timing, self.jobs, self.costs, self.seed, self.ageing)
 
     def own_notes(self) -> Iterator[Note]:
