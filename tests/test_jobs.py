@@ -63,7 +63,8 @@ def test_work_does_not_wait_for_the_page_that_waits_for_it(clock):
     assert clock.now == 100
 
 
-def test_a_turn_is_waited_for_until_it_proves_long(clock):
+@pytest.mark.parametrize("turn", [jobs.in_turn, jobs.going_first])
+def test_a_turn_is_waited_for_until_it_proves_long(clock, turn):
     has_turn, done, waits = threading.Event(), threading.Event(), []
 
     def hold_the_turn():
@@ -73,10 +74,10 @@ def test_a_turn_is_waited_for_until_it_proves_long(clock):
 
     def waiting(share, text):
         waits.append(text)
-        clock.sleep(0.6)
+        clock.sleep(0.15)
 
     threading.Thread(target=hold_the_turn, daemon=True).start()
     has_turn.wait()
-    with at_checkpoints(waiting), jobs.in_turn():
+    with at_checkpoints(waiting), turn():
         done.set()
     assert len(waits) == 2
