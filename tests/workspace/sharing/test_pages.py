@@ -253,3 +253,11 @@ def test_a_reader_is_offered_nothing_that_would_be_refused_and_a_what_if_is_name
     assert all("(what-if)" in name for name in names)
     tab.go("data").press("Open a copy of my own")
     assert "Remove the table" in offered(tab)
+
+
+def test_a_file_that_is_read_in_the_background_belongs_to_whoever_dropped_it(visit, be):
+    tab = visit(ANA)
+    tab.widget("text_area", "Copy the cells").set_value("hours\tstatus\n1200\tF\n800\tS\n")
+    assert "1 failure, 1 running" in tab.press("Use the pasted table").text()
+    (listing,) = be(ANA).listings()
+    assert (be(ANA).grants(listing.id), be(BEN).listings()) == (Grants(ANA), [])
