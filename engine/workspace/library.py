@@ -126,14 +126,12 @@ def start_study(method: str, file: str = "", content: bytes | None = None, table
         model=METHODS[method].suggested(Dataset(unit)),
         plan=Plan(as_of=dt.date.today(), work_days=MONDAY_TO_FRIDAY),
     )
-    offered = [start.spec for start in starts() if start.method == method]
     study_id = workspace().add(study, {})
     if content is not None:
+        offered = [start.spec for start in starts() if start.method == method]
+        named = next((spec for spec in offered[1:] if spec.name == table), None)
         try:
-            spec = next((spec for spec in offered[1:] if spec.name == table), None) or _likeliest(
-                offered, file, content
-            )
-            upload_table(study_id, spec, file, content)
+            upload_table(study_id, named or _likeliest(offered, file, content), file, content)
         except Cancelled:
             workspace().delete(study_id)
             workspace().erase(study_id)

@@ -46,23 +46,19 @@ class _Making:
         """Whether there is nothing left to watch."""
         return self.job.finished() if self.job else time.monotonic() > (self.clicked or 0) + _LONGEST_TO_ASK
 
-    def close(self) -> None:
-        """Forget the file, and raise what is wrong with the study if that stopped it."""
+    def close(self) -> InputError | None:
+        """Forget the file. Returns what is wrong with the study, if that stopped it."""
         job, self.job, self.clicked = self.job, None, None
         if job and isinstance(error := job.error(), InputError):
             self.edition += 1
-            raise error
+            return error
+        return None
 
 
 def long_file(label: str, make: Callable[[Progress], bytes], study_name: str, ending: str) -> None:
     """As `show.file`."""
     making = st.session_state.setdefault(f"making_{session.study_id()}_{ending}", _Making())
-    problem = None
-    if making.clicked and making.is_over():
-        try:
-            making.close()
-        except InputError as error:
-            problem = error
+    problem = making.close() if making.clicked and making.is_over() else None
     st.download_button(
         label,
         access.later(partial(making.fetch, make)),

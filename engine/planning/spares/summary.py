@@ -81,7 +81,9 @@ class Spares:
         """The totals and the level of the `whole`, which is worked out only when its details are asked for."""
         if isinstance(futures, Demand):
             _cut_at_end_of_service(futures, plan)
-        totals = _in_horizon(futures, plan) if isinstance(futures, Demand) else futures.totals
+            totals = _in_horizon(futures, plan)
+        else:
+            totals = futures.totals
         if (level := plan.stock_level) is None:
             level = _parts_each(totals, plan) * least_stock(futures, plan)
         return cls(_rows(totals, plan), level, (), cache(lambda: whole().details()))

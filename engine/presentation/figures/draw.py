@@ -111,7 +111,7 @@ def _log_ticks(values: list[Values]) -> dict[str, Any]:
 
 
 def _trace(kind: str, **keys: Any) -> dict[str, Any]:
-    """Plain keys, which the figure checks once. Plotly's own objects are checked again at each change and copy."""
+    """Plain keys, since plotly's own objects are checked at each change and copy."""
     return {"type": kind, **keys}
 
 

@@ -71,7 +71,7 @@ def preparing() -> Iterator[None]:
 
 
 def _names(folder: Path) -> list[str]:
-    """Every click lists hundreds of them, which takes ten times as long as paths."""
+    """Every click lists hundreds of them, and names are far quicker to list and sort than paths."""
     try:
         return sorted(filter(_NAME.fullmatch, os.listdir(folder / _FOLDER)))  # noqa: PTH208
     except OSError:
